@@ -1,0 +1,3 @@
+//! File formats, to and from a `Model`.
+
+pub mod step;

@@ -1,0 +1,19 @@
+//! The one definition of the mapping between a `Model` and ifcOWL triples.
+//!
+//! [`Vocabulary`] gives each attribute a [`Shape`](vocabulary::Shape). [`Description`] follows
+//! the shapes from an entity to its triples, and every writer, store and patch takes them from
+//! there. [`read`] follows the same shapes back. `docs/ifcowl.md` describes the result.
+
+mod describe;
+mod graph;
+mod namespaces;
+mod vocabulary;
+mod words;
+mod writer;
+
+pub use self::describe::{Description, Literal, Object, Step};
+pub use self::graph::ModelGraph;
+pub use self::namespaces::*;
+pub use self::vocabulary::Vocabulary;
+pub use self::words::Word;
+pub use self::writer::{Layout, write};

@@ -1,0 +1,77 @@
+//! The IFC releases whose facts are built in.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Origin, Schema, express};
+
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub enum Release {
+    Ifc2x3,
+    Ifc4,
+    Ifc4x3,
+}
+
+impl Release {
+    pub const ALL: [Self; 3] = [Self::Ifc2x3, Self::Ifc4, Self::Ifc4x3];
+
+    /// The name that a STEP header gives.
+    pub fn identifier(self) -> &'static str {
+        ["IFC2X3", "IFC4", "IFC4X3_ADD2"][self as usize]
+    }
+
+    /// The release for a schema identifier, and whether its facts are exactly that schema's.
+    pub fn nearest(identifier: &str) -> Option<(Self, bool)> {
+        let name = identifier.trim().to_ascii_uppercase();
+        let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+        Some(match &*name {
+            "IFC2X3" | "IFC2X3_TC1" => (Self::Ifc2x3, true),
+            "IFC4" | "IFC4_ADD2" | "IFC4_ADD2_TC1" => (Self::Ifc4, true),
+            "IFC4X3_ADD2" => (Self::Ifc4x3, true),
+            _ if starts(&["IFC1", "IFC2"]) => (Self::Ifc2x3, false),
+            // IFC4X1 only adds to IFC4, while IFC4X3 reworks what it added.
+            _ if starts(&["IFC4X1", "IFC4_", "IFC4RC"]) => (Self::Ifc4, false),
+            _ if starts(&["IFC"]) => (Self::Ifc4x3, false),
+            _ => return None,
+        })
+    }
+
+    pub fn schema(self) -> Arc<Schema> {
+        static SCHEMAS: [OnceLock<Arc<Schema>>; 3] = [const { OnceLock::new() }; 3];
+        let facts = match self {
+            Self::Ifc2x3 => include_str!("facts/IFC2X3.exp"),
+            Self::Ifc4 => include_str!("facts/IFC4.exp"),
+            Self::Ifc4x3 => include_str!("facts/IFC4X3_ADD2.exp"),
+        };
+        #[expect(clippy::expect_used, reason = "a test reads each of the built-in files")]
+        let read = || Arc::new(express::read(facts, Origin::BuiltIn(self)).expect("valid facts"));
+        SCHEMAS[self as usize].get_or_init(read).clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_release_has_its_entities() {
+        let entities = |release: Release| {
+            let schema = release.schema();
+            let own = schema.declarations().filter(|(_, declaration)| !declaration.in_header);
+            own.filter(|(id, _)| schema.entity(*id).is_some()).count()
+        };
+        assert_eq!(Release::ALL.map(entities), [653, 776, 876]);
+    }
+
+    #[test]
+    fn attributes_are_inherited_and_derived() {
+        let schema = Release::Ifc4.schema();
+        let unit = schema.find("ifcsiunit").unwrap();
+        let slots = schema.slots(unit).iter();
+        let found: Vec<_> =
+            slots.map(|slot| (&*schema.attribute(slot.attribute).name, slot.derived)).collect();
+        assert_eq!(
+            found,
+            [("Dimensions", true), ("UnitType", false), ("Prefix", false), ("Name", false)]
+        );
+    }
+}

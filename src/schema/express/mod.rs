@@ -1,0 +1,71 @@
+//! Reads EXPRESS (ISO 10303-11): tokens, then declarations with names, then linked facts.
+
+mod link;
+mod parser;
+mod tokens;
+
+use super::{Origin, Schema};
+use crate::support::error::Result;
+
+/// The records of a STEP header (ISO 10303-21), so that they can be handled as entities.
+const HEADER: &str = "SCHEMA header;
+ENTITY FILE_DESCRIPTION; Description: LIST [1:?] OF STRING; ImplementationLevel: STRING; END_ENTITY;
+ENTITY FILE_NAME; Name, TimeStamp: STRING; Author, Organization: LIST [1:?] OF STRING;
+  PreprocessorVersion, OriginatingSystem, Authorization: STRING; END_ENTITY;
+ENTITY FILE_SCHEMA; SchemaIdentifiers: LIST [1:?] OF STRING; END_ENTITY;
+END_SCHEMA;";
+
+pub fn read(source: &str, origin: Origin) -> Result<Schema> {
+    link::link(parser::parse(source)?, parser::parse(HEADER)?.declarations, origin)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::schema::Schema;
+
+    #[test]
+    fn reads_what_data_depends_on_and_skips_the_rest() {
+        let schema = Schema::from_express(
+            b"(* outer (* inner *) *) schema shop 'version 1'; -- it's a tail remark
+            CONSTANT n : INTEGER := 3; END_CONSTANT;
+            TYPE label = STRING(10) FIXED; WHERE w: SELF <> 'END_TYPE;'; END_TYPE;
+            ENTITY thing ABSTRACT SUPERTYPE OF (ONEOF(a, b) ANDOR c); name, code: label;
+              UNIQUE ur1: SELF\\thing.name, code; END_ENTITY;
+            ENTITY a SUBTYPE OF (thing); x: ARRAY [0:2] OF OPTIONAL REAL(6); END_ENTITY;
+            ENTITY b SUBTYPE OF (thing); parts: SET [1:n] OF a; END_ENTITY;
+            ENTITY c SUBTYPE OF (a, b); SELF\\b.parts: SET OF c;
+              DERIVE SELF\\thing.code: label := 'x'; size: INTEGER := SIZEOF([1, 2]);
+              INVERSE wholes: SET [0:1] OF b FOR parts; END_ENTITY;
+            FUNCTION f(x: GENERIC): BOOLEAN; FUNCTION g: REAL; RETURN(1.); END_FUNCTION;
+              RETURN (TRUE); END_FUNCTION;
+            END_SCHEMA;",
+        )
+        .unwrap();
+        let c = schema.find("C").unwrap();
+        let spell = |slot: &crate::schema::Slot| {
+            let attribute = schema.attribute(slot.attribute);
+            let star = if slot.derived { "*" } else { "" };
+            format!("{star}{}: {}", attribute.name, schema.spell(&attribute.kind))
+        };
+        assert_eq!(
+            schema.slots(c).iter().map(spell).collect::<Vec<_>>(),
+            ["name: label", "*code: label", "x: ARRAY [3:3] OF REAL", "parts: SET [1:?] OF a"]
+        );
+        assert_eq!(schema.inverses(c).map(|i| &*i.name).collect::<Vec<_>>(), ["wholes"]);
+        let thing = schema.entity(schema.find("thing").unwrap()).unwrap();
+        assert_eq!((thing.is_abstract, thing.one_of[0].len(), thing.keys[0].len()), (true, 2, 2));
+    }
+
+    #[test]
+    fn faults_have_a_line() {
+        for (body, message) in [
+            ("ENTITY a; x: b; END_ENTITY;", "line 2: b is not declared"),
+            ("TYPE a = b; END_TYPE; TYPE b = a; END_TYPE;", "line 2: a is defined by itself"),
+            ("ENTITY a SUBTYPE OF (a); END_ENTITY;", "line 2: a is defined by itself"),
+            ("ENTITY a; x REAL; END_ENTITY;", "line 2: expected `:`, found `REAL`"),
+        ] {
+            let source = format!("SCHEMA s;\n{body}\nEND_SCHEMA;");
+            assert_eq!(Schema::from_express(source.as_bytes()).unwrap_err().to_string(), message);
+        }
+    }
+}

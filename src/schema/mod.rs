@@ -1,0 +1,175 @@
+//! EXPRESS facts: entities, attributes, types and inverses.
+
+mod builtin;
+mod express;
+mod types;
+
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use self::builtin::Release;
+pub(crate) use self::types::*;
+use crate::support::error::Result;
+use crate::support::text;
+
+/// The facts of an EXPRESS schema that data depends on. Rules and functions are left out.
+pub struct Schema {
+    name: String,
+    origin: Origin,
+    declarations: Vec<Declaration>,
+    attributes: Vec<Attribute>,
+    /// Keyed by upper-case name, since EXPRESS ignores case.
+    by_name: FxHashMap<Box<str>, DeclarationId>,
+}
+
+/// Where a schema comes from, which is what a repository needs to get it again.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub(crate) enum Origin {
+    BuiltIn(Release),
+    Express(Arc<str>),
+}
+
+impl Schema {
+    /// Reads a schema from the bytes of an EXPRESS file.
+    pub fn from_express(bytes: &[u8]) -> Result<Self> {
+        // Only remarks hold anything but ASCII, in whatever code page their author had.
+        let source: Arc<str> = String::from_utf8_lossy(&text::without_mark(bytes)?).into();
+        express::read(&source, Origin::Express(source.clone()))
+    }
+
+    /// The schema's name, such as `IFC4`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// Looks an entity or type up, in any letter case.
+    pub(crate) fn find(&self, name: &str) -> Option<DeclarationId> {
+        let found = self.by_name.get(name);
+        found.or_else(|| self.by_name.get(&*name.to_ascii_uppercase())).copied()
+    }
+
+    /// Every declaration, including the three records of a STEP header.
+    pub(crate) fn declarations(&self) -> impl Iterator<Item = (DeclarationId, &Declaration)> {
+        (0..).map(DeclarationId).zip(&self.declarations)
+    }
+
+    pub(crate) fn declaration(&self, id: DeclarationId) -> &Declaration {
+        &self.declarations[id.index()]
+    }
+
+    pub(crate) fn entity(&self, id: DeclarationId) -> Option<&EntityType> {
+        match &self.declaration(id).kind {
+            Kind::Entity(entity) => Some(entity),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn attributes(&self) -> impl Iterator<Item = (AttributeId, &Attribute)> {
+        (0..).map(AttributeId).zip(&self.attributes)
+    }
+
+    pub(crate) fn attribute(&self, id: AttributeId) -> &Attribute {
+        &self.attributes[id.index()]
+    }
+
+    /// The positions in a record of the entity, inherited ones first. Empty for a type.
+    pub(crate) fn slots(&self, entity: DeclarationId) -> &[Slot] {
+        self.entity(entity).map_or(&[], |entity| &entity.slots)
+    }
+
+    /// The position of an explicit attribute in a record of the entity.
+    pub(crate) fn position(&self, entity: DeclarationId, attribute: &str) -> Option<usize> {
+        self.slots(entity).iter().position(|slot| self.attribute(slot.attribute).name == attribute)
+    }
+
+    /// The entity's inverse attributes, inherited ones included.
+    pub(crate) fn inverses(&self, entity: DeclarationId) -> impl Iterator<Item = &Inverse> {
+        let ancestors = self.entity(entity).map_or(&[][..], |entity| &entity.ancestors);
+        ancestors.iter().filter_map(|id| self.entity(*id)).flat_map(|entity| &entity.inverses)
+    }
+
+    /// Whether `entity` is `ancestor` or inherits from it.
+    pub(crate) fn is_subtype(&self, entity: DeclarationId, ancestor: DeclarationId) -> bool {
+        self.entity(entity).is_some_and(|entity| entity.ancestors.contains(&ancestor))
+    }
+
+    /// The entities and defined types that a select allows, through any nested selects.
+    pub(crate) fn select_leaves(&self, select: DeclarationId) -> Vec<DeclarationId> {
+        let (mut seen, mut next, mut leaves) = (vec![select], 0, Vec::new());
+        while let Some(&id) = seen.get(next) {
+            next += 1;
+            let members = match &self.declaration(id).kind {
+                Kind::Select(members) => &members[..],
+                Kind::Defined(Type::Named(target)) if self.is_select(*target) => &[*target],
+                _ => {
+                    leaves.push(id);
+                    continue;
+                }
+            };
+            for member in members {
+                if !seen.contains(member) {
+                    seen.push(*member);
+                }
+            }
+        }
+        leaves
+    }
+
+    fn is_select(&self, id: DeclarationId) -> bool {
+        matches!(self.resolve_named(id), Resolved::Select(_))
+    }
+
+    /// What a type comes to once the names of defined types are followed.
+    pub(crate) fn resolve<'a>(&'a self, kind: &'a Type) -> Resolved<'a> {
+        match kind {
+            Type::Simple(simple, width) => Resolved::Simple(*simple, *width),
+            Type::Aggregate(aggregate) => Resolved::Aggregate(aggregate),
+            Type::Named(id) => self.resolve_named(*id),
+        }
+    }
+
+    /// As [`Self::resolve`], for a declaration.
+    pub(crate) fn resolve_named(&self, id: DeclarationId) -> Resolved<'_> {
+        match &self.declaration(id).kind {
+            Kind::Entity(_) => Resolved::Entity(id),
+            Kind::Enumeration(items) => Resolved::Enumeration(id, items),
+            Kind::Select(_) => Resolved::Select(id),
+            Kind::Defined(underlying) => self.resolve(underlying),
+        }
+    }
+
+    /// Whether the type is a SET, whose order means nothing.
+    pub(crate) fn is_set(&self, kind: &Type) -> bool {
+        self.resolve(kind).is_set()
+    }
+
+    /// A type as EXPRESS spells it.
+    pub(crate) fn spell(&self, kind: &Type) -> String {
+        match kind {
+            Type::Simple(simple, _) => simple.keyword().to_owned(),
+            Type::Named(id) => self.declaration(*id).name.clone(),
+            Type::Aggregate(aggregate) => {
+                let (kind, member) = (aggregate.kind.keyword(), self.spell(&aggregate.member));
+                format!("{kind} {} OF {member}", aggregate.bounds)
+            }
+        }
+    }
+}
+
+impl PartialEq for Schema {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.origin == other.origin
+    }
+}
+
+impl fmt::Debug for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Schema({})", self.name)
+    }
+}

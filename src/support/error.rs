@@ -1,0 +1,149 @@
+//! The library's error type.
+
+use std::fmt;
+use std::io;
+
+/// The result of a library call.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Reading or writing failed.
+    Io,
+    /// The input breaks the grammar of its format.
+    Syntax,
+    /// The input is well formed, but makes no sense for the request.
+    Invalid,
+    /// The input passes one of the documented limits.
+    Limit,
+    /// A revision, item or other named thing does not exist.
+    NotFound,
+    /// A repository's files are damaged.
+    Damaged,
+}
+
+/// What went wrong, where, and what may help.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    file: Option<String>,
+    line: Option<u64>,
+    hint: Option<String>,
+    io: Option<io::ErrorKind>,
+}
+
+impl Error {
+    /// Creates an error without a place.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let message = message.into();
+        Self(Box::new(Details { kind, message, file: None, line: None, hint: None, io: None }))
+    }
+
+    pub(crate) fn syntax(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Syntax, message)
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    pub(crate) fn not_found(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::NotFound, message)
+    }
+
+    pub(crate) fn damaged(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Damaged, message)
+    }
+
+    /// Names the file that the error is about, unless it has one already.
+    #[must_use]
+    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
+        self.0.file.get_or_insert_with(|| file.to_string());
+        self
+    }
+
+    /// Sets the line, counted from 1, unless the error has one already.
+    #[must_use]
+    pub(crate) fn at_line(mut self, line: impl Into<u64>) -> Self {
+        let line = line.into();
+        self.0.line = self.0.line.or((line > 0).then_some(line));
+        self
+    }
+
+    /// Adds a sentence that says what to do next.
+    #[must_use]
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The file that the error is about.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The line in that file, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.0.line
+    }
+
+    /// What to do next.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.hint.as_deref()
+    }
+
+    /// The operating system's reason, for an error of kind [`ErrorKind::Io`].
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.0.io
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_place(f, self.file(), self.line())?;
+        f.write_str(self.message())
+    }
+}
+
+/// Writes `file:line: ` the way compilers do, so that editors can follow it.
+pub(crate) fn write_place(
+    f: &mut fmt::Formatter<'_>,
+    file: Option<&str>,
+    line: Option<u64>,
+) -> fmt::Result {
+    match (file, line) {
+        (Some(file), Some(line)) => write!(f, "{file}:{line}: "),
+        (Some(file), None) => write!(f, "{file}: "),
+        (None, Some(line)) => write!(f, "line {line}: "),
+        (None, None) => Ok(()),
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        // A reader or writer of ours may have wrapped a precise error to pass it through `io`.
+        error.downcast::<Self>().unwrap_or_else(|error| {
+            let mut result = Self::new(ErrorKind::Io, error.to_string());
+            result.0.io = Some(error.kind());
+            result
+        })
+    }
+}

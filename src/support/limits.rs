@@ -1,0 +1,46 @@
+//! Bounds on input, far above real files. `docs/limits.md` lists them.
+
+use std::io::{self, Read};
+
+use super::error::{Error, ErrorKind};
+
+/// Lists and typed values inside one attribute, and types inside one EXPRESS type.
+pub const VALUE_DEPTH: usize = 64;
+/// Elements inside one another in XML, and arrays or objects in JSON-LD.
+pub const DOCUMENT_DEPTH: usize = 512;
+/// Bytes in one input, after decompression. Offsets into a model are 32 bits wide.
+pub const INPUT_BYTES: u64 = 4_000_000_000;
+/// How many times its own size an archive may expand to. IFC deflates to about a sixth.
+pub const EXPANSION_RATIO: u64 = 200;
+/// Bytes that any archive may expand to, whatever the ratio.
+pub const EXPANSION_FLOOR: u64 = 64 << 20;
+/// Bytes that the entities of one XML document may expand to.
+pub const ENTITY_BYTES: u64 = 64 << 20;
+
+/// The error for input past a limit.
+pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Limit, format!("{what} exceeds the limit of {limit}"))
+}
+
+/// Reads a whole input.
+pub fn read_input(reader: impl Read, expected: u64) -> Result<Vec<u8>, Error> {
+    let too_large = || exceeded("the input's size", format_args!("{INPUT_BYTES} bytes"));
+    if expected > INPUT_BYTES {
+        return Err(too_large());
+    }
+    read_at_most(reader, INPUT_BYTES, expected)?.ok_or_else(too_large)
+}
+
+/// Reads what `packed` bytes of an archive expand to.
+pub fn read_expanded(reader: impl Read, packed: usize) -> Result<Vec<u8>, Error> {
+    let limit = (packed as u64).saturating_mul(EXPANSION_RATIO).clamp(EXPANSION_FLOOR, INPUT_BYTES);
+    let bytes = read_at_most(reader, limit, 0)
+        .map_err(|error| Error::syntax(format!("the archive is damaged or cut off: {error}")))?;
+    bytes.ok_or_else(|| exceeded("the archive's expansion", format_args!("{limit} bytes")))
+}
+
+fn read_at_most(reader: impl Read, limit: u64, expected: u64) -> io::Result<Option<Vec<u8>>> {
+    let mut bytes = Vec::with_capacity(usize::try_from(expected).unwrap_or(0));
+    reader.take(limit + 1).read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= limit).then_some(bytes))
+}

@@ -1,0 +1,43 @@
+//! Output files that appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use super::error::{Error, Result};
+
+/// Writes a file through a temporary one beside it, which replaces `path` only on success.
+///
+/// A symbolic link is followed, and a device or named pipe is written in place.
+pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    replace(path, write).map_err(|error| match error.io_kind() {
+        Some(_) => error.in_file(path.display()),
+        None => error,
+    })
+}
+
+fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        return fill(&File::options().write(true).open(path)?, write);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let temporary = tempfile::Builder::new()
+        .prefix(".purlin-")
+        // The default would be readable by its owner alone.
+        .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+    let result = fill(temporary.as_file(), write)?;
+    if let Some(existing) = existing {
+        temporary.as_file().set_permissions(existing.permissions())?;
+    }
+    temporary.persist(target).map_err(|error| Error::from(error.error))?;
+    Ok(result)
+}
+
+fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    let mut buffered = BufWriter::with_capacity(1 << 16, file);
+    let result = write(&mut buffered)?;
+    buffered.flush()?;
+    Ok(result)
+}

@@ -1,0 +1,100 @@
+//! Finds the encoding of text files, and positions in them.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::error::{Error, Result};
+
+/// The encoding that a file shows by a byte-order mark or by the zero bytes of UTF-16,
+/// and the length of the mark.
+pub fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(bytes).or(match bytes {
+        [1..=127, 0, 1..=127, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=127, 0, 1..=127, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    })
+}
+
+/// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes stay as they are.
+pub fn without_mark(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    match marked_encoding(bytes) {
+        None => Ok(Cow::Borrowed(bytes)),
+        Some((encoding, mark)) if encoding == UTF_8 => Ok(Cow::Borrowed(&bytes[mark..])),
+        Some((encoding, mark)) => {
+            Ok(Cow::Owned(decode_as(&bytes[mark..], encoding)?.into_owned().into_bytes()))
+        }
+    }
+}
+
+/// Decodes a format that is UTF-8 unless it is marked otherwise.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let (encoding, mark) = marked_encoding(bytes).unwrap_or((UTF_8, 0));
+    decode_as(&bytes[mark..], encoding)
+}
+
+/// Decodes without replacing anything: bytes that the encoding does not have are an error.
+pub fn decode_as<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>> {
+    encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
+        let lossy = encoding.decode_without_bom_handling(bytes).0;
+        let line = line_at(lossy.as_bytes(), lossy.find('\u{FFFD}').unwrap_or(0));
+        Error::syntax(format!("the text is not valid {}", encoding.name()))
+            .at_line(line)
+            .with_hint("Save the file as UTF-8.")
+    })
+}
+
+/// The line, counted from 1, of a byte offset. Lines end in LF, CR LF or CR.
+pub fn line_at(bytes: &[u8], offset: usize) -> u32 {
+    Lines::default().at(bytes, offset)
+}
+
+/// Counts lines for offsets that mostly increase.
+#[derive(Default)]
+pub struct Lines {
+    offset: usize,
+    ends: u32,
+}
+
+impl Lines {
+    /// The line, counted from 1, of a byte offset.
+    pub fn at(&mut self, bytes: &[u8], offset: usize) -> u32 {
+        let offset = offset.min(bytes.len());
+        if offset < self.offset {
+            *self = Self::default();
+        }
+        for found in memchr::memchr2_iter(b'\n', b'\r', &bytes[self.offset..offset]) {
+            let at = self.offset + found;
+            let before_feed = bytes[at] == b'\r' && bytes.get(at + 1) == Some(&b'\n');
+            self.ends = self.ends.saturating_add(u32::from(!before_feed));
+        }
+        self.offset = offset;
+        self.ends.saturating_add(1)
+    }
+}
+
+/// `1 wall`, `2 walls`: a count with an English noun.
+pub fn count(number: usize, noun: &str) -> String {
+    match (number, noun.strip_suffix('y')) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) if !stem.ends_with('e') => format!("{number} {stem}ies"),
+        _ => format!("{number} {noun}s"),
+    }
+}
+
+/// Makes users' text safe for one line of a terminal, by spelling out control characters.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.chars().any(char::is_control) {
+        return Cow::Borrowed(text);
+    }
+    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    Cow::Owned(text.chars().map(spell).collect())
+}
+
+/// The start of a text that may be long, for a message.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{}…", printable(&text[..end])),
+        None => printable(text).into_owned(),
+    }
+}
