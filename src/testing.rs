@@ -53,7 +53,9 @@ pub fn scrambled(model: &Model, seed: u64) -> Model {
                 let mut members: Vec<_> = members.collect();
                 random.shuffle(&mut members);
                 let set = builder.open_list();
-                members.into_iter().for_each(|member| builder.copy_value(member, &mut |id| new_ids[id]));
+                members
+                    .into_iter()
+                    .for_each(|member| builder.copy_value(member, &mut |id| new_ids[id]));
                 builder.close(set);
             } else {
                 builder.copy_value(value, &mut |id| new_ids[id]);

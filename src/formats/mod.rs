@@ -1,3 +1,6 @@
-//! File formats, to and from a `Model`.
+//! File formats: STEP and XML to and from a `Model`, RDF syntaxes to and from a `Graph`.
 
+pub mod archive;
+pub mod rdf;
 pub mod step;
+pub mod xml;

@@ -65,7 +65,8 @@ pub fn step_names(model: &Model) -> Names {
                 return name.extend(["_", itoa::Buffer::new().format(numbers.get(id))]);
             }
             header_name(model, id, name);
-            let rank = header.entry(model.class(id).hash).and_modify(|rank| *rank += 1).or_insert(1);
+            let rank =
+                header.entry(model.class(id).hash).and_modify(|rank| *rank += 1).or_insert(1);
             if *rank > 1 {
                 _ = write!(name, "-{rank}");
             }
@@ -92,7 +93,8 @@ fn class_name(model: &Model, id: EntityId, name: &mut String) {
 }
 
 fn base32(hash: u64, name: &mut String) {
-    let digit = |index: u32| b"0123456789abcdefghjkmnpqrstvwxyz"[(hash >> (5 * index)) as usize & 31];
+    let digit =
+        |index: u32| b"0123456789abcdefghjkmnpqrstvwxyz"[(hash >> (5 * index)) as usize & 31];
     name.extend((0..13).map(|index| char::from(digit(index))));
 }
 
@@ -138,7 +140,8 @@ impl Places<'_> {
     fn name_unreferenced(&mut self) {
         let Structure { model, links, content, .. } = self.structure;
         let unreached = |id: &EntityId| self.state[*id] == State::Unreached;
-        let tops: Vec<_> = model.ids().filter(unreached).filter(|id| links.to(*id).is_empty()).collect();
+        let tops: Vec<_> =
+            model.ids().filter(unreached).filter(|id| links.to(*id).is_empty()).collect();
         for &id in &tops {
             let named = links.from(id).iter().filter(|link| self.state[link.other] == State::Named);
             let targets = named.map(|link| mix(link.place.into(), self.places[link.other]));
@@ -170,7 +173,8 @@ impl Places<'_> {
                     self.state[link.other] = State::Reached;
                 }
             }
-            next.iter().for_each(|id| self.places[*id] = mix(self.places[*id], self.structure.kind(*id)));
+            next.iter()
+                .for_each(|id| self.places[*id] = mix(self.places[*id], self.structure.kind(*id)));
             level = next;
         }
     }
@@ -181,7 +185,8 @@ impl Places<'_> {
         let places = level.iter().map(|id| self.places[*id]);
         let shared: FxHashSet<u64> = places.filter(|place| !self.taken.insert(*place)).collect();
         let tied = level.iter().filter(|id| shared.contains(&self.places[**id]));
-        let by_content = |&id| (mix(self.places[id], self.structure.content[id]), self.colours[id], id);
+        let by_content =
+            |&id| (mix(self.places[id], self.structure.content[id]), self.colours[id], id);
         let mut tied: Vec<(u64, u64, EntityId)> = tied.map(by_content).collect();
         tied.sort_unstable();
         for twins in tied.chunk_by(|a, b| a.0 == b.0) {

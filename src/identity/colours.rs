@@ -51,7 +51,9 @@ impl Colouring<'_> {
             let levels = entities.chunk_by(|a, b| height[*a] == height[*b]);
             for level in levels.clone().rev().chain(levels.skip(1)) {
                 fresh.clear();
-                fresh.extend(level.iter().map(|id| self.with_neighbours(*id, |id| self.colours[id])));
+                fresh.extend(
+                    level.iter().map(|id| self.with_neighbours(*id, |id| self.colours[id])),
+                );
                 level.iter().zip(&fresh).for_each(|(id, colour)| self.colours[*id] = *colour);
             }
             let (distinct, still_shared) = self.keep_twins(&mut entities);
@@ -66,7 +68,10 @@ impl Colouring<'_> {
     fn with_neighbours(&self, id: EntityId, of: impl Fn(EntityId) -> u64) -> u64 {
         let links = &self.structure.links;
         let sums = [links.from(id), links.to(id)].map(|links| {
-            links.iter().map(|link| mix(link.place.into(), of(link.other))).fold(0, u64::wrapping_add)
+            links
+                .iter()
+                .map(|link| mix(link.place.into(), of(link.other)))
+                .fold(0, u64::wrapping_add)
         });
         sums.into_iter().fold(self.colours[id], mix)
     }
@@ -91,7 +96,9 @@ impl Colouring<'_> {
             let form = colours.fold(0, u64::wrapping_add);
             let copy = copies.entry(form).or_default();
             *copy += 1;
-            group.iter().for_each(|id| self.colours[*id] = mix(self.colours[*id], mix(form, *copy)));
+            group
+                .iter()
+                .for_each(|id| self.colours[*id] = mix(self.colours[*id], mix(form, *copy)));
         }
     }
 

@@ -63,7 +63,11 @@ impl Names {
 
     pub fn set_cells(&mut self, id: EntityId, mut cells: CellKeys) {
         cells.retain(|_, keys| !keys.iter().zip(1..).all(|(key, position)| *key == position));
-        if cells.is_empty() { self.cells.remove(&id) } else { self.cells.insert(id, cells) };
+        if cells.is_empty() {
+            self.cells.remove(&id)
+        } else {
+            self.cells.insert(id, cells)
+        };
     }
 }
 

@@ -60,7 +60,13 @@ pub struct Description<'a> {
 enum Content<'a> {
     Simple(Word, Simple, Value<'a>),
     /// A cell, with the members from its own on, its position, and the keys of the list's cells.
-    Cell { class: Word, member: &'a Shape, rest: Values<'a>, at: u32, keys: &'a [u32] },
+    Cell {
+        class: Word,
+        member: &'a Shape,
+        rest: Values<'a>,
+        at: u32,
+        keys: &'a [u32],
+    },
     Set(Word, &'a Shape, Values<'a>),
     /// A node of one of our classes, with a statement about it and a value of any shape in it.
     Other(Word, Option<(Word, Object<'a>)>, Option<Value<'a>>),
@@ -118,21 +124,32 @@ impl<'a> Description<'a> {
             (Value::Set(_), Shape::Set { class: None, .. }) => Some(Word::EMPTY_SET),
             (_, shape) => {
                 let object = self.object(value, shape, 0, step);
-                return self.triples.push((0, word, object));
+                self.triples.push((0, word, object));
+                // Without the marker this would read as a set of one.
+                matches!(shape, Shape::Set { class: None, .. }).then_some(Word::SINGLE)
             }
         };
         self.triples.extend(marker.map(|marker| (0, marker, Object::Word(word))));
     }
 
     /// One triple for each member of a set. Nodes are named below `place`, by rank.
-    fn members(&mut self, subject: u32, word: Word, place: u32, members: Values<'a>, shape: &'a Shape) {
+    fn members(
+        &mut self,
+        subject: u32,
+        word: Word,
+        place: u32,
+        members: Values<'a>,
+        shape: &'a Shape,
+    ) {
         let names = &*self.model.names;
         let first = self.triples.len();
-        let is_direct = |member: &Value| matches!((member, shape), (Value::Reference(_), Shape::Choice));
+        let is_direct =
+            |member: &Value| matches!((member, shape), (Value::Reference(_), Shape::Choice));
         let direct = members.filter(is_direct).filter_map(Value::as_entity);
         self.triples.extend(direct.map(|id| (subject, word, Object::Entity(id))));
         let mut others: Vec<_> = members.filter(|member| !is_direct(member)).collect();
-        others.sort_by_cached_key(|v| hash_value(*v, &|id| hash::text(names.get(id)), &f64::to_bits));
+        others
+            .sort_by_cached_key(|v| hash_value(*v, &|id| hash::text(names.get(id)), &f64::to_bits));
         for (member, rank) in others.into_iter().zip(1..) {
             let object = self.object(member, shape, place, Step::Member(rank));
             self.triples.push((subject, word, object));
@@ -150,7 +167,8 @@ impl<'a> Description<'a> {
         let mut objects: Vec<_> = self.triples.drain(first..).map(|(.., object)| object).collect();
         objects.sort_unstable_by_key(key);
         let mut repeats = Vec::new();
-        objects.dedup_by(|next, kept| (key(next) == key(kept)).then(|| repeats.push(*next)).is_some());
+        objects
+            .dedup_by(|next, kept| (key(next) == key(kept)).then(|| repeats.push(*next)).is_some());
         self.triples.extend(objects.into_iter().map(|object| (subject, word, object)));
         if !repeats.is_empty() {
             let node = self.defer(place, Step::Repeats, Content::Repeats(word, repeats));
@@ -170,15 +188,23 @@ impl<'a> Description<'a> {
     }
 
     /// What a triple has for a value. A node for it is named by `step` below `parent`.
-    fn object(&mut self, value: Value<'a>, shape: &'a Shape, parent: u32, step: Step) -> Object<'a> {
+    fn object(
+        &mut self,
+        value: Value<'a>,
+        shape: &'a Shape,
+        parent: u32,
+        step: Step,
+    ) -> Object<'a> {
         let vocabulary = self.vocabulary;
         let other = |class, about| Content::Other(class, about, None);
         let content = match (value, shape) {
             (Value::Reference(id), Shape::Choice | Shape::Any) => return Object::Entity(id),
-            (Value::Item(item), Shape::Enumeration(id)) => match vocabulary.item(*id, &item.keyword) {
-                Some(word) => return Object::Word(word),
-                None => other(Word::ITEM, Some((Word::KEYWORD, string(&item.keyword)))),
-            },
+            (Value::Item(item), Shape::Enumeration(id)) => {
+                match vocabulary.item(*id, &item.keyword) {
+                    Some(word) => return Object::Word(word),
+                    None => other(Word::ITEM, Some((Word::KEYWORD, string(&item.keyword)))),
+                }
+            }
             (Value::List(rest), &Shape::List { cell: class, ref member, .. }) if rest.len() > 0 => {
                 // The cells of a list in a cell are named right below that cell.
                 let place = if step == Step::Contents { parent } else { self.node(parent, step) };
@@ -234,7 +260,8 @@ impl<'a> Description<'a> {
             (Value::List(members), Shape::List { .. }) => members.len() > 0,
             (Value::Set(_), Shape::Set { .. }) => true,
             (Value::Item(item), Shape::Enumeration(_)) if matches!(outer, Shape::Choice) => {
-                let attribute = self.vocabulary.schema().attribute(self.attribute_of(parent, step)?);
+                let attribute =
+                    self.vocabulary.schema().attribute(self.attribute_of(parent, step)?);
                 self.vocabulary.enumeration_in(&attribute.kind, &item.keyword) == name.declaration
             }
             _ => false,
@@ -272,7 +299,9 @@ impl<'a> Description<'a> {
 
     fn fill(&mut self, node: u32, content: Content<'a>) {
         let class = match content {
-            Content::Simple(class, ..) | Content::Set(class, ..) | Content::Other(class, ..) => class,
+            Content::Simple(class, ..) | Content::Set(class, ..) | Content::Other(class, ..) => {
+                class
+            }
             Content::Cell { class, .. } => class,
             Content::Repeats(..) => Word::REPEATED_MEMBERS,
         };
@@ -286,11 +315,14 @@ impl<'a> Description<'a> {
                 if rest.len() > 0 {
                     let (at, list) = (at + 1, self.nodes[node as usize].0);
                     let key = Step::Member(keys.get(at as usize).copied().unwrap_or(at + 1));
-                    let next = self.defer(list, key, Content::Cell { class, member, rest, at, keys });
+                    let next =
+                        self.defer(list, key, Content::Cell { class, member, rest, at, keys });
                     self.triples.push((node, Word::HAS_NEXT, next));
                 }
             }
-            Content::Set(_, member, members) => self.members(node, Word::HAS_SET, node, members, member),
+            Content::Set(_, member, members) => {
+                self.members(node, Word::HAS_SET, node, members, member)
+            }
             Content::Other(_, about, value) => {
                 self.triples.extend(about.map(|(word, object)| (node, word, object)));
                 if let Some(value) = value {

@@ -58,7 +58,11 @@ impl ModelGraph {
             nodes.push(NamedNode::new_unchecked(iri));
         }
         let triple = |&(subject, predicate, object): &(u32, Word, Object)| {
-            Triple::new(nodes[subject as usize].clone(), self.word(predicate), self.term(object, &nodes))
+            Triple::new(
+                nodes[subject as usize].clone(),
+                self.word(predicate),
+                self.term(object, &nodes),
+            )
         };
         description.triples.iter().map(triple).collect()
     }

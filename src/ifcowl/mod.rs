@@ -7,13 +7,20 @@
 mod describe;
 mod graph;
 mod namespaces;
+mod ontology;
+mod read;
 mod vocabulary;
 mod words;
 mod writer;
 
+#[cfg(test)]
+mod tests;
+
 pub use self::describe::{Description, Literal, Object, Step};
 pub use self::graph::ModelGraph;
 pub use self::namespaces::*;
-pub use self::vocabulary::Vocabulary;
-pub use self::words::Word;
+pub use self::ontology::{hierarchy, ontology};
+pub use self::read::{Dialect, read, read_part};
+pub use self::vocabulary::{Shape, Vocabulary};
+pub use self::words::{Space, Word};
 pub use self::writer::{Layout, write};

@@ -46,7 +46,8 @@ pub fn schema_of_namespace(namespace: &str) -> Option<String> {
     ];
     let release = hosts.into_iter().find_map(|host| path.strip_prefix(host))?.strip_suffix('#')?;
     let name = release.trim_end_matches("/OWL").replace('/', "_").to_ascii_uppercase();
-    let name = name.replace("IFC4_1", "IFC4X1").replace("IFC4_2", "IFC4X2").replace("IFC4_3", "IFC4X3");
+    let name =
+        name.replace("IFC4_1", "IFC4X1").replace("IFC4_2", "IFC4X2").replace("IFC4_3", "IFC4X3");
     // The addenda of one release share the identifier that STEP files give.
     Some(match name.split('_').next()? {
         release @ ("IFC2X3" | "IFC4" | "IFC4X1" | "IFC4X2") => release.to_owned(),

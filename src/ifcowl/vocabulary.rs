@@ -81,7 +81,8 @@ impl Vocabulary {
                 items.iter().for_each(|item| _ = this.add(Space::Ifc, item));
             }
         }
-        this.typed = schema.declarations().map(|(id, _)| this.shape(&Type::Named(id), true)).collect();
+        this.typed =
+            schema.declarations().map(|(id, _)| this.shape(&Type::Named(id), true)).collect();
         for (_, attribute) in schema.attributes() {
             let (space, owner) = this.words[this.class(attribute.owner).0 as usize].clone();
             let word = this.add(space, &property_name(&attribute.name, &owner));
@@ -108,7 +109,9 @@ impl Vocabulary {
         match resolved {
             Resolved::Entity(_) | Resolved::Select(_) => Shape::Choice,
             Resolved::Enumeration(id, _) => Shape::Enumeration(id),
-            Resolved::Simple(simple, _) => Shape::Wrapper(named.unwrap_or(self.simple(simple)), simple),
+            Resolved::Simple(simple, _) => {
+                Shape::Wrapper(named.unwrap_or(self.simple(simple)), simple)
+            }
             Resolved::Aggregate(aggregate) => {
                 let member = Arc::new(self.shape(&aggregate.member, false));
                 if outermost && resolved.is_set() {
@@ -190,7 +193,9 @@ impl Vocabulary {
 
     /// The individual for an item, if the enumeration has it.
     pub fn item(&self, enumeration: DeclarationId, item: &str) -> Option<Word> {
-        let Kind::Enumeration(items) = &self.schema.declaration(enumeration).kind else { return None };
+        let Kind::Enumeration(items) = &self.schema.declaration(enumeration).kind else {
+            return None;
+        };
         self.find_in(Space::Ifc, item).filter(|_| items.iter().any(|known| known == item))
     }
 

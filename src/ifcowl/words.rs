@@ -18,7 +18,8 @@ pub enum Space {
 }
 
 impl Space {
-    pub const ALL: [Self; 6] = [Self::Ifc, Self::Express, Self::List, Self::Step, Self::Rdf, Self::Owl];
+    pub const ALL: [Self; 6] =
+        [Self::Ifc, Self::Express, Self::List, Self::Step, Self::Rdf, Self::Owl];
 
     pub fn prefix(self) -> &'static str {
         ["ifc", "express", "list", "step", "rdf", "owl"][self as usize]
@@ -66,6 +67,7 @@ fixed_words! {
     SURPLUS Step "surplus",
     ATTRIBUTE_COUNT Step "attributeCount",
     EMPTY_SET Step "emptySet",
+    SINGLE Step "single",
     UNSET Step "unset",
     DERIVED Step "derived",
     REPEATS Step "repeats",

@@ -22,13 +22,7 @@ pub enum Layout {
     NQuads,
 }
 
-/// `progress` is told how many records have been written.
-pub fn write(
-    graph: &ModelGraph,
-    layout: Layout,
-    out: &mut dyn Write,
-    progress: &dyn Fn(usize),
-) -> io::Result<()> {
+pub fn write(graph: &ModelGraph, layout: Layout, out: &mut dyn Write) -> io::Result<()> {
     let style = Style::new(graph, layout);
     out.write_all(style.opening().as_bytes())?;
     let total = graph.named.model.len();
@@ -47,7 +41,6 @@ pub fn write(
             });
             ready.iter().try_for_each(|text| out.write_all(text.as_bytes()))
         })?;
-        progress(start.min(total));
         std::mem::swap(&mut ready, &mut filling);
     }
     out.write_all(if layout == Layout::TriG { b"}\n" } else { b"" })
@@ -81,7 +74,11 @@ impl<'a> Style<'a> {
             words: graph.vocabulary.words().map(word).collect(),
             open: if terse { "inst:".to_owned() } else { format!("<{}", graph.prefix) },
             close: if terse { "" } else { ">" },
-            end: if layout == Layout::NQuads { format!(" <{}> .\n", graph.iri) } else { " .\n".into() },
+            end: if layout == Layout::NQuads {
+                format!(" <{}> .\n", graph.iri)
+            } else {
+                " .\n".into()
+            },
         }
     }
 
@@ -89,8 +86,11 @@ impl<'a> Style<'a> {
         let graph = self.graph;
         let mut text = String::new();
         if self.terse {
-            let spaces = Space::ALL.map(|s| (s.prefix(), s.namespace(graph.vocabulary.namespace())));
-            for (prefix, namespace) in spaces.into_iter().chain([("xsd", XSD), ("inst", &*graph.prefix)]) {
+            let spaces =
+                Space::ALL.map(|s| (s.prefix(), s.namespace(graph.vocabulary.namespace())));
+            for (prefix, namespace) in
+                spaces.into_iter().chain([("xsd", XSD), ("inst", &*graph.prefix)])
+            {
                 text.extend(["@prefix ", prefix, ": <", namespace, "> .\n"]);
             }
             text.push('\n');
@@ -124,7 +124,13 @@ impl<'a> Style<'a> {
     }
 
     /// Spells every node, without what closes it. Node `n` lies between `ends[n]` and the next.
-    fn name_nodes(&self, id: EntityId, of: &Description, names: &mut String, ends: &mut Vec<usize>) {
+    fn name_nodes(
+        &self,
+        id: EntityId,
+        of: &Description,
+        names: &mut String,
+        ends: &mut Vec<usize>,
+    ) {
         names.clear();
         self.open_entity(id, names);
         ends.splice(.., [0, names.len()]);

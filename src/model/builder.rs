@@ -186,7 +186,8 @@ impl Builder {
 
     /// The keyword and the number of attributes of each record so far.
     pub fn record_forms(&self) -> impl Iterator<Item = (&str, usize)> {
-        let form = |r: &Record| (&*self.keywords[r.class.index()], self.tape.members(r.start).len());
+        let form =
+            |r: &Record| (&*self.keywords[r.class.index()], self.tape.members(r.start).len());
         self.records.iter().map(form)
     }
 
@@ -226,7 +227,8 @@ impl Builder {
         let set_types: Vec<_> = tape.symbols.iter().map(is_set).collect();
         if set_types.contains(&true) {
             for cell in 0..tape.tags.len() {
-                if tape.tags[cell] == Tag::Typed && set_types[unpack(tape.payloads[cell]).0 as usize]
+                if tape.tags[cell] == Tag::Typed
+                    && set_types[unpack(tape.payloads[cell]).0 as usize]
                 {
                     mark(&mut tape.tags[cell + 1]);
                 }

@@ -39,6 +39,11 @@ impl Schema {
         express::read(&source, Origin::Express(source.clone()))
     }
 
+    /// Whether the text starts as an EXPRESS file does.
+    pub(crate) fn is_express(bytes: &[u8]) -> bool {
+        express::is_express(&String::from_utf8_lossy(&bytes[..bytes.len().min(1 << 18)]))
+    }
+
     /// The schema's name, such as `IFC4`.
     pub fn name(&self) -> &str {
         &self.name

@@ -67,6 +67,13 @@ pub struct Warning {
     pub count: u64,
 }
 
+impl Warning {
+    /// A message gives the fault, and then after a semicolon how it is tolerated.
+    pub(crate) fn fault(&self) -> &str {
+        self.message.rsplit_once("; ").map_or(&self.message, |(fault, _)| fault)
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write_place(f, self.file.as_deref(), self.line)?;
@@ -124,9 +131,7 @@ impl Warnings {
     pub(crate) fn strict_error(&self) -> Option<Error> {
         let refused = self.0.iter().filter(|warning| warning.kind.breaks_strict());
         let first = refused.min_by_key(|warning| warning.line)?;
-        // A message gives the fault, and then after a semicolon how it is tolerated.
-        let fault = first.message.rsplit_once("; ").map_or(&*first.message, |(fault, _)| fault);
-        let error = Error::syntax(fault).at_line(first.line.unwrap_or(0));
+        let error = Error::syntax(first.fault()).at_line(first.line.unwrap_or(0));
         Some(error.with_hint("Without --strict the file is read, with a warning."))
     }
 }

@@ -29,7 +29,10 @@ pub fn choose_schema(
         };
         let best = Release::ALL.into_iter().max_by_key(fit).unwrap_or(Release::Ifc4);
         warnings.add(WarningKind::Schema, 1_u32, || {
-            format!("the file names no schema; it is read as {}, which fits best", best.identifier())
+            format!(
+                "the file names no schema; it is read as {}, which fits best",
+                best.identifier()
+            )
         });
         return Ok(best.schema());
     };

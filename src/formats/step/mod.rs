@@ -13,6 +13,7 @@ mod tests;
 pub use self::header::{add_default_header, choose_schema};
 pub use self::numbers::Numbers;
 pub use self::reader::read;
+pub use self::strings::decode_leftover_escapes;
 pub use self::writer::{spell_value, write};
 
 /// Whether the text starts as a STEP file does, after any comments.

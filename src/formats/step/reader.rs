@@ -156,7 +156,11 @@ impl Reader<'_> {
         let class = parser.builder.symbol(keyword);
         let record = parser.builder.open_record(class, Section::Data);
         parser.builder.set_source(Source { number, line });
-        if is_complex { parser.partial_records()? } else { parser.members(0)? }
+        if is_complex {
+            parser.partial_records()?
+        } else {
+            parser.members(0)?
+        }
         parser.builder.close(record);
         parser.end_statement()
     }

@@ -40,6 +40,16 @@ pub fn decode<'a>(
     }
 }
 
+/// Decodes a text that another tool took from a STEP file without decoding it. Returns `None`
+/// unless it has escapes for characters, and all its backslashes start valid escapes.
+pub fn decode_leftover_escapes(text: &str) -> Option<String> {
+    ["\\X\\", "\\X2\\", "\\X4\\", "\\S\\"].iter().find(|escape| text.contains(**escape))?;
+    let (quoted, mut scratch, mut valid) = (text.replace('\'', "''") + "',", String::new(), true);
+    let mut warn = |kind, _: &str| valid &= kind == WarningKind::Encoding;
+    let decoded = decode(quoted.as_bytes(), &mut scratch, &mut warn)?.0.to_owned();
+    valid.then_some(decoded)
+}
+
 fn push(text: &mut String, c: char, used: usize) -> usize {
     text.push(c);
     used

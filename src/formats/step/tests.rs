@@ -94,7 +94,10 @@ fn errors_give_the_line_and_the_cause() {
     for (body, message) in [
         ("#1=IFCX(1,\r\n,2);", "line 9: expected a value, found `,2);`"),
         ("#1=IFCX('open);", "line 8: the file is cut off, or this string is never closed"),
-        ("#1=IFCX(1.E999);", "line 8: expected a number within the range of a double, found `1.E999);`"),
+        (
+            "#1=IFCX(1.E999);",
+            "line 8: expected a number within the range of a double, found `1.E999);`",
+        ),
         ("", "line 11: the file is empty: its data has no records"),
         (&deep, "line 8: the nesting of a value exceeds the limit of 64"),
     ] {

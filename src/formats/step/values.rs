@@ -84,13 +84,18 @@ impl<'a> Parser<'a> {
 
     #[inline]
     pub fn expect(&mut self, byte: u8) -> Result<()> {
-        if self.accept(byte)? { Ok(()) } else { Err(self.unexpected(&format!("`{}`", byte as char))) }
+        if self.accept(byte)? {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{}`", byte as char)))
+        }
     }
 
     pub fn accept_word(&mut self, word: &str) -> Result<bool> {
         self.peek()?;
         let found = self.rest().split_at_checked(word.len()).is_some_and(|(start, after)| {
-            start.eq_ignore_ascii_case(word.as_bytes()) && !after.first().is_some_and(|b| is_word(*b))
+            start.eq_ignore_ascii_case(word.as_bytes())
+                && !after.first().is_some_and(|b| is_word(*b))
         });
         self.at += if found { word.len() } else { 0 };
         Ok(found)
@@ -136,7 +141,8 @@ impl<'a> Parser<'a> {
     pub fn number_sign(&mut self) -> Result<u64> {
         self.at += 1;
         let digits = self.take_while(|byte| byte.is_ascii_digit());
-        let add = |number: u64, digit: &u8| number.checked_mul(10)?.checked_add((digit - b'0').into());
+        let add =
+            |number: u64, digit: &u8| number.checked_mul(10)?.checked_add((digit - b'0').into());
         match digits.iter().try_fold(0, add).filter(|number| *number <= i64::MAX as u64) {
             _ if digits.is_empty() => Err(self.unexpected("a number after `#`")),
             Some(number) => Ok(number),
@@ -242,7 +248,8 @@ impl<'a> Parser<'a> {
 
     fn number(&mut self) -> Result<()> {
         let start = self.at;
-        let token = self.take_while(|byte| is_word(byte) || matches!(byte, b'.' | b'-' | b'+' | b'#'));
+        let token =
+            self.take_while(|byte| is_word(byte) || matches!(byte, b'.' | b'-' | b'+' | b'#'));
         let digits = token.strip_prefix(b"-").or(token.strip_prefix(b"+")).unwrap_or(token);
         let whole = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();
         let integer = || std::str::from_utf8(token).ok()?.parse().ok();

@@ -96,7 +96,9 @@ fn real(value: f64, text: &mut String) {
     let mut buffer = ryu::Buffer::new();
     let digits = buffer.format_finite(value);
     match digits.split_once('e') {
-        Some((mantissa, exponent)) if mantissa.contains('.') => text.extend([mantissa, "E", exponent]),
+        Some((mantissa, exponent)) if mantissa.contains('.') => {
+            text.extend([mantissa, "E", exponent])
+        }
         Some((mantissa, exponent)) => text.extend([mantissa, ".E", exponent]),
         None => text.push_str(digits.strip_suffix('0').unwrap_or(digits)),
     }

@@ -15,6 +15,11 @@ ENTITY FILE_NAME; Name, TimeStamp: STRING; Author, Organization: LIST [1:?] OF S
 ENTITY FILE_SCHEMA; SchemaIdentifiers: LIST [1:?] OF STRING; END_ENTITY;
 END_SCHEMA;";
 
+pub fn is_express(source: &str) -> bool {
+    let mut tokens = tokens::Tokens::new(source);
+    tokens.accept("SCHEMA") && tokens.name().is_ok()
+}
+
 pub fn read(source: &str, origin: Origin) -> Result<Schema> {
     link::link(parser::parse(source)?, parser::parse(HEADER)?.declarations, origin)
 }

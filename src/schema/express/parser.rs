@@ -51,7 +51,8 @@ pub enum ParsedType<'a> {
 }
 
 const SECTIONS: &[&str] = &["DERIVE", "INVERSE", "UNIQUE", "WHERE", "END_ENTITY"];
-const SKIPPED_BLOCKS: &[&str] = &["FUNCTION", "PROCEDURE", "RULE", "CONSTANT", "SUBTYPE_CONSTRAINT"];
+const SKIPPED_BLOCKS: &[&str] =
+    &["FUNCTION", "PROCEDURE", "RULE", "CONSTANT", "SUBTYPE_CONSTRAINT"];
 
 pub fn parse(source: &str) -> Result<ParsedSchema<'_>> {
     let tokens = &mut Tokens::new(source);
@@ -112,7 +113,11 @@ fn type_body<'a>(tokens: &mut Tokens<'a>) -> Result<Body<'a>> {
         Body::Defined(kind(tokens, 0)?)
     };
     tokens.expect(";")?;
-    if tokens.is("WHERE") { tokens.skip_past("END_TYPE")? } else { tokens.expect("END_TYPE")? }
+    if tokens.is("WHERE") {
+        tokens.skip_past("END_TYPE")?
+    } else {
+        tokens.expect("END_TYPE")?
+    }
     tokens.expect(";")?;
     Ok(body)
 }
@@ -148,7 +153,8 @@ fn kind<'a>(tokens: &mut Tokens<'a>, depth: usize) -> Result<ParsedType<'a>> {
         let width = most.filter(|_| simple != Simple::Real).map(|most| Width { most, fixed });
         return Ok(ParsedType::Simple(simple, width));
     }
-    let Some(aggregate) = AggregateKind::ALL.into_iter().find(|a| tokens.accept(a.keyword())) else {
+    let Some(aggregate) = AggregateKind::ALL.into_iter().find(|a| tokens.accept(a.keyword()))
+    else {
         return Ok(ParsedType::Named(tokens.name()?));
     };
     let mut bounds = Bounds::default();
@@ -210,7 +216,11 @@ fn entity<'a>(tokens: &mut Tokens<'a>) -> Result<ParsedEntity<'a>> {
         tokens.expect(";")?;
         entity.keys.push(key.into_iter().map(|(_, name)| name).collect());
     }
-    if tokens.is("WHERE") { tokens.skip_past("END_ENTITY")? } else { tokens.expect("END_ENTITY")? }
+    if tokens.is("WHERE") {
+        tokens.skip_past("END_ENTITY")?
+    } else {
+        tokens.expect("END_ENTITY")?
+    }
     tokens.expect(";")?;
     Ok(entity)
 }

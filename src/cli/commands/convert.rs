@@ -1,0 +1,62 @@
+use std::path::PathBuf;
+
+use purlin::{Format, Naming, Result, Writer};
+
+use crate::cli::Outcome;
+use crate::cli::input::ReadOptions;
+use crate::cli::output::OutputOptions;
+use crate::cli::ui::Ui;
+
+/// Convert a model, a rule file, a schema or RDF to another format
+///
+/// IFC and ifcOWL convert into each other, as do mvdXML and mvdOWL. An EXPRESS schema becomes its
+/// ifcOWL ontology. The input's format is recognised by its content.
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file, `-` for standard input, or REV:NAME
+    input: PathBuf,
+
+    #[command(flatten)]
+    output: OutputOptions,
+
+    /// What IRIs start with. The graph is <IRI>model [default: urn:purlin:]
+    #[arg(long, value_name = "IRI")]
+    base: Option<String>,
+
+    /// How entities are named [default: stable]
+    #[arg(long)]
+    names: Option<Names>,
+
+    /// The namespace of the schema's classes and properties
+    #[arg(long, value_name = "IRI")]
+    ifc_namespace: Option<String>,
+
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Names {
+    /// By GlobalId and place, whatever the STEP numbers are
+    Stable,
+    /// As IFCtoRDF does: <base>IfcWall_12
+    Step,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let mut writer = Writer::new(args.output.format(Format::Turtle)?).with_strict(args.read.strict);
+    if let Some(base) = &args.base {
+        writer = writer.with_base(base)?;
+    }
+    if let Some(namespace) = &args.ifc_namespace {
+        writer = writer.with_ifc_namespace(namespace)?;
+    }
+    writer = match args.names {
+        Some(Names::Stable) => writer.with_naming(Naming::Stable),
+        Some(Names::Step) => writer.with_naming(Naming::Step),
+        None => writer,
+    };
+    let document = args.read.read(ui, &args.input)?;
+    args.output.write(ui, &writer, &document)?;
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,156 @@
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use purlin::{BuiltInQuery, Dataset, Error, ErrorKind, Loading, Query, Result, ResultFormat};
+use serde_json::json;
+
+use crate::cli::Outcome;
+use crate::cli::input::{ReadOptions, stem};
+use crate::cli::ui::{ReportFormat, Ui};
+
+/// Run a SPARQL query on files or on the repository
+///
+/// The prefixes ifc:, express:, list:, mvd:, history: and the usual W3C ones are declared already.
+/// The default graph has all documents and the class hierarchy of their schemas, so
+/// `?w a/rdfs:subClassOf* ifc:IfcWall` finds every kind of wall.
+#[derive(clap::Args)]
+pub struct Args {
+    /// SPARQL text, a .rq file, `-` for standard input, or the name of a built-in query
+    ///
+    /// Without it, the built-in queries are listed.
+    query: Option<String>,
+
+    /// Models, rule files or RDF [default: the repository]
+    files: Vec<PathBuf>,
+
+    /// Query the repository as it was at this revision
+    #[arg(long, value_name = "REV", conflicts_with = "files")]
+    at: Option<String>,
+
+    /// Load graphs into the store, or mount them beside it. The answers are the same
+    #[arg(long)]
+    graphs: Option<Graphs>,
+
+    /// The format of the answer
+    #[arg(long, default_value = "table")]
+    format: AnswerFormat,
+
+    /// Write the answer to this file
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+
+    /// List the built-in queries
+    #[arg(long, conflicts_with = "query")]
+    list: bool,
+
+    /// Print the text of the built-in query, without running it
+    #[arg(long, requires = "query", conflicts_with = "files")]
+    show: bool,
+
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Graphs {
+    Load,
+    Mount,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum AnswerFormat {
+    #[value(alias = "text")]
+    Table,
+    Csv,
+    Tsv,
+    #[value(alias = "jsonld")]
+    Json,
+    #[value(alias = "rdf")]
+    Xml,
+    #[value(alias = "turtle")]
+    Ttl,
+    Nt,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let Some(argument) = &args.query else { return list(ui, args.format) };
+    if args.show {
+        ui.line(built_in(argument)?.text().trim_end())?;
+        return Ok(Outcome::Success);
+    }
+    let query = parse(argument)?;
+    let loading = match args.graphs {
+        Some(Graphs::Load) => Loading::Load,
+        Some(Graphs::Mount) => Loading::Mount,
+        None => Loading::Automatic,
+    };
+    let dataset = of_files(ui, &args, loading)?;
+    ui.working("Running the query".to_owned());
+    let answer = dataset.query(&query)?;
+    let format = match args.format {
+        AnswerFormat::Table => ResultFormat::Table,
+        AnswerFormat::Csv => ResultFormat::Csv,
+        AnswerFormat::Tsv => ResultFormat::Tsv,
+        AnswerFormat::Json => ResultFormat::Json,
+        AnswerFormat::Xml => ResultFormat::Xml,
+        AnswerFormat::Ttl => ResultFormat::Turtle,
+        AnswerFormat::Nt => ResultFormat::NTriples,
+    };
+    ui.output(args.output.as_deref(), |out, _| answer.write(format, out))?;
+    Ok(Outcome::Success)
+}
+
+fn list(ui: &mut Ui, format: AnswerFormat) -> Result<Outcome> {
+    let all = BuiltInQuery::all();
+    let entries: Vec<_> =
+        all.iter().map(|q| json!({"name": q.name(), "description": q.description()})).collect();
+    let format =
+        if matches!(format, AnswerFormat::Json) { ReportFormat::Json } else { ReportFormat::Text };
+    ui.report(format, &json!({ "queries": entries }), |out| {
+        Ok(all
+            .iter()
+            .try_for_each(|query| writeln!(out, "{:12}{}", query.name(), query.description()))?)
+    })?;
+    Ok(Outcome::Success)
+}
+
+fn built_in(name: &str) -> Result<BuiltInQuery> {
+    BuiltInQuery::find(name).ok_or_else(|| {
+        Error::new(ErrorKind::NotFound, format!("there is no built-in query or file named {name}"))
+            .with_hint("`purlin query --list` shows the built-in queries.")
+    })
+}
+
+fn parse(argument: &str) -> Result<Query> {
+    if argument == "-" {
+        let mut bytes = Vec::new();
+        std::io::stdin().read_to_end(&mut bytes)?;
+        Query::from_slice(&bytes).map_err(|error| error.in_file("standard input"))
+    } else if BuiltInQuery::find(argument).is_none() && Path::new(argument).is_file() {
+        let query = std::fs::read(argument)
+            .map_err(Error::from)
+            .and_then(|bytes| Query::from_slice(&bytes));
+        query.map_err(|error| error.in_file(argument))
+    } else if argument.contains(['{', '<']) || argument.contains(' ') && !argument.ends_with(".rq")
+    {
+        Query::parse(argument).map_err(|error| error.in_file("query"))
+    } else {
+        Query::parse(built_in(argument)?.text())
+    }
+}
+
+/// One file is named `model`. Several are named by their stems, with a number where those repeat.
+fn of_files(ui: &mut Ui, args: &Args, loading: Loading) -> Result<Dataset> {
+    let mut dataset = Dataset::new(loading)?;
+    let mut taken = Vec::new();
+    for file in &args.files {
+        let stem = if args.files.len() == 1 { "model".to_owned() } else { stem(file) };
+        let numbered = (2..).map(|number| format!("{stem}-{number}"));
+        let name = std::iter::once(stem.clone()).chain(numbered).find(|name| !taken.contains(name));
+        let name = name.unwrap_or_default();
+        let document = args.read.read(ui, file)?;
+        dataset.add(&name, &document, &mut ui.warnings)?;
+        taken.push(name);
+    }
+    Ok(dataset)
+}

@@ -1,0 +1,50 @@
+//! The command line. Each command has a file that parses arguments, calls the library and prints.
+
+mod commands;
+mod input;
+mod output;
+mod ui;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::commands::Command;
+use self::ui::Ui;
+
+/// Building models as linked data.
+///
+/// Exit status: 0 for success, 1 for a negative answer (not conformant, conflicts), 2 for an error.
+#[derive(Parser)]
+#[command(name = "purlin", version, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// How a command that ran to its end turned out.
+#[derive(Clone, Copy, Eq, PartialEq)]
+enum Outcome {
+    Success,
+    Negative,
+}
+
+impl Outcome {
+    fn positive_if(condition: bool) -> Self {
+        if condition { Self::Success } else { Self::Negative }
+    }
+}
+
+pub fn main() -> ExitCode {
+    let mut ui = Ui::new();
+    let result = Arguments::parse().command.run(&mut ui);
+    ui.show_warnings();
+    match result {
+        Ok(Outcome::Success) => ExitCode::SUCCESS,
+        Ok(Outcome::Negative) => ExitCode::from(1),
+        Err(error) => {
+            ui.show_error(&error);
+            ExitCode::from(2)
+        }
+    }
+}

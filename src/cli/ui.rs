@@ -1,0 +1,135 @@
+//! Standard output for results, and standard error for warnings, errors and progress.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use anstyle::{AnsiColor, Style};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
+use purlin::{Error, Result, Warnings};
+use serde::Serialize;
+
+/// The two formats that every report has.
+#[derive(Clone, Copy, Default, Eq, PartialEq, clap::ValueEnum)]
+pub enum ReportFormat {
+    #[default]
+    Text,
+    Json,
+}
+
+pub struct Ui {
+    /// Pass this to the library. What it collects is shown before the next result.
+    pub warnings: Warnings,
+    shown: usize,
+    progress: Option<ProgressBar>,
+}
+
+impl Ui {
+    pub fn new() -> Self {
+        Self { warnings: Warnings::new(), shown: 0, progress: None }
+    }
+
+    /// Whether results should have colour, by the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
+    pub fn colour(&self) -> bool {
+        anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
+    }
+
+    /// Shows on a terminal what is being done, once that has taken half a second.
+    pub fn working(&mut self, activity: String) {
+        if !io::stderr().is_terminal() {
+            return;
+        }
+        let progress = self.progress.get_or_insert_with(|| {
+            let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
+            bar.set_style(ProgressStyle::with_template("").unwrap_or_else(|_| bar.style()));
+            bar.enable_steady_tick(Duration::from_millis(100));
+            bar
+        });
+        let line = move |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+            if state.elapsed() > Duration::from_millis(500) {
+                let spinner = ["|", "/", "-", "\\"][state.elapsed().as_millis() as usize / 100 % 4];
+                _ = write!(out, "{spinner} {activity} ({} s)", state.elapsed().as_secs());
+            }
+        };
+        if let Ok(style) = ProgressStyle::with_template("{line}") {
+            progress.set_style(style.with_key("line", line));
+        }
+    }
+
+    fn stop_progress(&mut self) {
+        self.progress.take().into_iter().for_each(|progress| progress.finish_and_clear());
+    }
+
+    /// Writes a result. If the reader has gone, the command goes on to its own exit status.
+    pub fn print(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write, &mut Warnings) -> Result<()>,
+    ) -> Result<()> {
+        self.show_warnings();
+        // Windows needs colour switched on; the bytes themselves pass through unchanged.
+        let stdout = anstream::AutoStream::always_ansi(io::stdout().lock());
+        let mut out = BufWriter::with_capacity(1 << 16, stdout);
+        match write(&mut out, &mut self.warnings).and_then(|()| Ok(out.flush()?)) {
+            Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => Ok(()),
+            Err(error) => {
+                // What is still buffered would only be the start of a result.
+                drop(out.into_parts());
+                Err(error)
+            }
+            Ok(()) => Ok(()),
+        }
+    }
+
+    /// Writes a result to a file, whole or not at all, or without a path or with `-` prints it.
+    pub fn output(
+        &mut self,
+        path: Option<&Path>,
+        write: impl FnOnce(&mut dyn Write, &mut Warnings) -> Result<()>,
+    ) -> Result<()> {
+        match path.filter(|path| *path != Path::new("-")) {
+            Some(path) => purlin::write_file(path, |out| write(out, &mut self.warnings)),
+            None => self.print(write),
+        }
+    }
+
+    pub fn line(&mut self, text: impl std::fmt::Display) -> Result<()> {
+        self.print(|out, _| Ok(writeln!(out, "{text}")?))
+    }
+
+    /// Prints a report as JSON, or as `text` writes it.
+    pub fn report(
+        &mut self,
+        format: ReportFormat,
+        report: &impl Serialize,
+        text: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
+        self.print(
+            |out, _| if format == ReportFormat::Json { write_json(report, out) } else { text(out) },
+        )
+    }
+
+    pub fn show_warnings(&mut self) {
+        self.stop_progress();
+        for warning in &self.warnings.as_slice()[self.shown..] {
+            note(AnsiColor::Yellow, "warning", &warning.to_string());
+        }
+        self.shown = self.warnings.as_slice().len();
+    }
+
+    pub fn show_error(&mut self, error: &Error) {
+        note(AnsiColor::Red, "error", &error.to_string());
+        error.hint().into_iter().for_each(|hint| note(AnsiColor::Cyan, "hint", hint));
+    }
+}
+
+pub fn write_json(report: &impl Serialize, out: &mut dyn Write) -> Result<()> {
+    serde_json::to_writer_pretty(&mut *out, report).map_err(io::Error::from)?;
+    Ok(writeln!(out)?)
+}
+
+fn note(colour: AnsiColor, label: &str, text: &str) {
+    let style = Style::new().fg_color(Some(colour.into())).bold();
+    let text: String =
+        text.chars().map(|c| if c.is_control() && c != '\n' { '\u{FFFD}' } else { c }).collect();
+    _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {text}");
+}

@@ -1,0 +1,91 @@
+//! The formats that documents are written in.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use oxigraph::io::RdfFormat;
+
+use crate::support::error::Error;
+
+/// An output format. Input formats are recognised by content.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Format {
+    /// An IFC file in STEP (ISO 10303-21).
+    Step,
+    /// ifcXML.
+    IfcXml,
+    /// A ZIP archive with one STEP file.
+    IfcZip,
+    /// Turtle.
+    Turtle,
+    /// N-Triples.
+    NTriples,
+    /// N-Quads.
+    NQuads,
+    /// TriG.
+    TriG,
+    /// RDF/XML.
+    RdfXml,
+    /// JSON-LD.
+    JsonLd,
+    /// mvdXML.
+    MvdXml,
+}
+
+/// Each format's names, which are also its file extensions. The first is the usual one.
+const NAMES: &[(Format, &[&str])] = &[
+    (Format::Step, &["ifc", "step", "stp", "p21"]),
+    (Format::IfcXml, &["ifcxml"]),
+    (Format::IfcZip, &["ifczip"]),
+    (Format::Turtle, &["ttl", "turtle"]),
+    (Format::NTriples, &["nt", "ntriples", "n-triples"]),
+    (Format::NQuads, &["nq", "nquads", "n-quads"]),
+    (Format::TriG, &["trig"]),
+    (Format::RdfXml, &["rdf", "rdfxml", "owl"]),
+    (Format::JsonLd, &["jsonld", "json-ld", "json"]),
+    (Format::MvdXml, &["mvdxml"]),
+];
+
+impl Format {
+    /// The format that a file's extension shows, before any `.gz`.
+    pub fn from_path(path: &Path) -> Option<Self> {
+        let plain = if is_gzip(path) { Path::new(path.file_stem()?) } else { path };
+        plain.extension()?.to_str()?.parse().ok()
+    }
+
+    /// The usual name, which is also the usual file extension.
+    pub fn name(self) -> &'static str {
+        NAMES.iter().find(|(format, _)| *format == self).map_or("", |(_, names)| names[0])
+    }
+
+    pub(crate) fn rdf(self) -> Option<RdfFormat> {
+        Some(match self {
+            Self::Turtle => RdfFormat::Turtle,
+            Self::NTriples => RdfFormat::NTriples,
+            Self::NQuads => RdfFormat::NQuads,
+            Self::TriG => RdfFormat::TriG,
+            Self::RdfXml => RdfFormat::RdfXml,
+            Self::JsonLd => RdfFormat::JsonLd { profile: Default::default() },
+            _ => return None,
+        })
+    }
+}
+
+pub(super) fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = NAMES
+            .iter()
+            .find(|(_, names)| names.iter().any(|known| known.eq_ignore_ascii_case(name)));
+        found.map(|(format, _)| *format).ok_or_else(|| {
+            let known: Vec<_> = NAMES.iter().map(|(_, names)| names[0]).collect();
+            Error::invalid(format!("the formats are {}", known.join(", ")))
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! Documents of any kind, recognised by their content and written in any format that suits them.
+
+mod format;
+mod querying;
+mod reader;
+mod validation;
+mod writer;
+
+use std::sync::Arc;
+
+use oxigraph::model::NamedNode;
+
+pub use self::format::Format;
+pub use self::reader::Reader;
+pub use self::writer::{Naming, Writer};
+use crate::formats::rdf::{Graph, RdfFile};
+use crate::identity::{NamedModel, Names};
+use crate::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
+use crate::model::Model;
+use crate::rdf::DEFAULT_BASE;
+use crate::schema::Schema;
+use crate::support::error::{Error, Result};
+use crate::support::warning::{Warning, Warnings};
+
+/// The name of a document that is not in a repository.
+pub(crate) const LONE_NAME: &str = "model";
+
+/// A model, a rule file, a schema or any RDF, from a file or from a repository.
+#[derive(Clone)]
+pub struct Document {
+    /// What messages call it.
+    pub(crate) file: String,
+    pub(crate) content: Content,
+    /// The IRI of its graph, if it comes from a repository.
+    pub(crate) item: Option<String>,
+    /// What reading tolerated.
+    pub(crate) faults: Vec<Warning>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Content {
+    /// With the names that a repository has for it.
+    Model(Arc<Model>, Option<Arc<Names>>),
+    /// With the dialect, if it is ifcOWL.
+    Rdf(RdfFile, Option<Dialect>),
+    /// The decoded text of a rule file in XML.
+    Rules(Arc<str>),
+    Schema(Arc<Schema>),
+}
+
+impl Document {
+    pub(crate) fn new(file: impl Into<String>, content: Content) -> Self {
+        Self { file: file.into(), content, item: None, faults: Vec::new() }
+    }
+
+    /// The path or revision that it was read from.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// What it is, with an article, for a message.
+    pub(crate) fn description(&self) -> &'static str {
+        match self.content {
+            Content::Model(..) => "a model",
+            Content::Rdf(_, Some(_)) => "an ifcOWL model",
+            Content::Rdf(_, None) => "RDF without IFC entities",
+            Content::Rules(_) => "a rule file",
+            Content::Schema(_) => "an EXPRESS schema",
+        }
+    }
+
+    /// Whether it is a model, in any format.
+    pub fn is_model(&self) -> bool {
+        matches!(self.content, Content::Model(..) | Content::Rdf(_, Some(_)))
+    }
+
+    /// The model that it holds. ifcOWL is read back into one.
+    pub fn model(&self, warnings: &mut Warnings) -> Result<Arc<Model>> {
+        match &self.content {
+            Content::Model(model, _) => Ok(model.clone()),
+            Content::Rdf(file, Some(dialect)) => self.about(warnings, |warnings| {
+                ifcowl::read(&file.union(), dialect, warnings).map(Arc::new)
+            }),
+            _ => Err(self.unsuitable("a model")),
+        }
+    }
+
+    /// The model under the names of its repository, or else under its own.
+    pub(crate) fn named_model(&self, warnings: &mut Warnings) -> Result<NamedModel> {
+        Ok(match &self.content {
+            Content::Model(model, Some(names)) => {
+                NamedModel { model: model.clone(), names: names.clone() }
+            }
+            _ => NamedModel::canonical(self.model(warnings)?),
+        })
+    }
+
+    /// The IRI of its graph where the user chooses none.
+    pub(crate) fn iri(&self) -> String {
+        self.item.clone().unwrap_or_else(|| format!("{DEFAULT_BASE}{LONE_NAME}"))
+    }
+
+    pub(crate) fn model_graph(&self, warnings: &mut Warnings) -> Result<ModelGraph> {
+        Ok(ModelGraph::new(self.named_model(warnings)?, &self.iri()))
+    }
+
+    /// All its triples. Where it has no IRIs of its own, they lie under `iri`.
+    pub(crate) fn graph(&self, iri: &str, warnings: &mut Warnings) -> Result<Arc<Graph>> {
+        Ok(match &self.content {
+            Content::Model(..) => {
+                Arc::new(ModelGraph::new(self.named_model(warnings)?, iri).triples().collect())
+            }
+            Content::Rdf(file, _) => file.union(),
+            Content::Rules(text) => {
+                Arc::new(self.about(warnings, |w| crate::rules::read_xml(text, iri, w))?)
+            }
+            Content::Schema(schema) => Arc::new(ifcowl::ontology(&Vocabulary::of(schema))),
+        })
+    }
+
+    /// Runs a step whose errors and warnings are about this document.
+    pub(crate) fn about<T>(
+        &self,
+        warnings: &mut Warnings,
+        step: impl FnOnce(&mut Warnings) -> Result<T>,
+    ) -> Result<T> {
+        let mut own = Warnings::new();
+        let result = step(&mut own);
+        warnings.append(own, Some(&self.file));
+        result.map_err(|error| error.in_file(&self.file))
+    }
+
+    pub(crate) fn unsuitable(&self, wanted: &str) -> Error {
+        Error::invalid(format!("this is {}, where {wanted} is needed", self.description()))
+            .in_file(&self.file)
+    }
+}
+
+/// Checks that names can be appended to a base.
+pub(crate) fn check_base(base: &str) -> Result<()> {
+    let invalid = |error| {
+        Error::invalid(format!("{base} is no absolute IRI: {error}"))
+            .with_hint("A base looks like https://example.org/project/ or urn:example:")
+    };
+    NamedNode::new(base)
+        .and_then(|_| NamedNode::new(format!("{base}a/b")))
+        .map(drop)
+        .map_err(invalid)
+}
+
+/// The IRI of the graph of the item with this name.
+pub(crate) fn item_iri(base: &str, name: &str) -> String {
+    const ESCAPED: &percent_encoding::AsciiSet =
+        &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+    format!("{base}{}", percent_encoding::utf8_percent_encode(name, ESCAPED))
+}

@@ -1,0 +1,83 @@
+//! Puts documents into a dataset.
+
+use std::sync::Arc;
+
+use oxigraph::model::{BlankNode, NamedNode, NamedOrBlankNode, Term, Triple};
+
+use super::{Content, Document, item_iri};
+use crate::formats::rdf::{Graph, graph_node};
+use crate::ifcowl::ModelGraph;
+use crate::rdf::{DEFAULT_BASE, Dataset, Loading, Source, Visibility};
+use crate::support::error::{Error, Result};
+use crate::support::hash;
+use crate::support::warning::Warnings;
+
+impl Dataset {
+    /// Adds a document as the graph `urn:purlin:<name>`, which is part of the default graph.
+    /// The named graphs of an RDF file keep their names.
+    ///
+    /// ```
+    /// use purlin::{Dataset, Loading, Query, Reader, ResultFormat, Warnings};
+    ///
+    /// let mut warnings = Warnings::new();
+    /// let document = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// let mut dataset = Dataset::new(Loading::Automatic)?;
+    /// dataset.add("house", &document, &mut warnings)?;
+    /// let query = Query::parse("SELECT (COUNT(*) AS ?n) { ?c a ifc:IfcColumn }")?;
+    /// let mut csv = Vec::new();
+    /// dataset.query(&query)?.write(ResultFormat::Csv, &mut csv)?;
+    /// assert_eq!(csv, b"n\r\n8\r\n");
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn add(&mut self, name: &str, document: &Document, warnings: &mut Warnings) -> Result<()> {
+        let iri = item_iri(DEFAULT_BASE, name);
+        let own_name = || NamedOrBlankNode::from(NamedNode::new_unchecked(&iri));
+        let graphs = match &document.content {
+            Content::Model(..) => {
+                vec![(
+                    own_name(),
+                    Source::Model(ModelGraph::new(document.named_model(warnings)?, &iri)),
+                )]
+            }
+            Content::Rdf(file, dialect) => {
+                dialect.iter().for_each(|dialect| self.add_schema(&dialect.vocabulary));
+                let graphs = file.graphs.iter().map(|(name, graph)| {
+                    (graph_node(name).unwrap_or_else(own_name), Source::Graph(scoped(graph, &iri)))
+                });
+                graphs.collect()
+            }
+            _ => vec![(own_name(), Source::Graph(document.graph(&iri, warnings)?))],
+        };
+        let loading = if self.loading() == Loading::Load { Loading::Load } else { Loading::Mount };
+        for (name, source) in graphs {
+            if self.has_graph(&name) {
+                let message = format!("the dataset has a graph {name} already");
+                return Err(Error::invalid(message).in_file(&document.file));
+            }
+            self.insert(name, source, Visibility::Default, loading)?;
+        }
+        Ok(())
+    }
+}
+
+/// Keeps the blank nodes of one file apart from those with the same labels in another.
+fn scoped(graph: &Arc<Graph>, scope: &str) -> Arc<Graph> {
+    if !(0..graph.terms().len() as u32).any(|id| graph.term(id).is_blank_node()) {
+        return graph.clone();
+    }
+    let scope = hash::text(scope) as u32;
+    let rename = |node: &mut BlankNode| {
+        *node = BlankNode::new_unchecked(format!("f{scope:x}x{}", node.as_str()))
+    };
+    let renamed = graph.triples().map(|triple| {
+        let mut triple = Triple::from(triple);
+        if let NamedOrBlankNode::BlankNode(node) = &mut triple.subject {
+            rename(node);
+        }
+        if let Term::BlankNode(node) = &mut triple.object {
+            rename(node);
+        }
+        triple
+    });
+    Arc::new(renamed.collect())
+}

@@ -1,0 +1,152 @@
+//! Reads a document of whichever kind its content shows.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Content, Document, LONE_NAME};
+use crate::formats::rdf::RdfFile;
+use crate::formats::{archive, rdf, step, xml};
+use crate::ifcowl::Dialect;
+use crate::model::Model;
+use crate::rdf::DEFAULT_BASE;
+use crate::schema::Schema;
+use crate::support::error::{Error, Result};
+use crate::support::warning::Warnings;
+use crate::support::{limits, text};
+use crate::validate::warn_of_misfits;
+
+/// Reads [`Document`]s.
+///
+/// ```
+/// use purlin::{Reader, Warnings};
+///
+/// let mut warnings = Warnings::new();
+/// let document = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+/// assert_eq!(document.model(&mut warnings)?.schema().name(), "IFC4");
+/// assert!(warnings.as_slice().is_empty());
+/// # Ok::<_, purlin::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    schema: Option<Arc<Schema>>,
+    strict: bool,
+}
+
+impl Reader {
+    /// A reader that tolerates what it can, with warnings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads models with this schema, whichever they name.
+    #[must_use]
+    pub fn with_schema(mut self, schema: Schema) -> Self {
+        self.schema = Some(Arc::new(schema));
+        self
+    }
+
+    /// Refuses faults in syntax, encoding, header, numbers, references, classes and the number
+    /// of attributes, which are otherwise warned about.
+    #[must_use]
+    pub fn with_strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// Reads a file.
+    pub fn read_path(&self, path: impl AsRef<Path>, warnings: &mut Warnings) -> Result<Document> {
+        let name = path.as_ref().display().to_string();
+        let read = || {
+            let file = File::open(path)?;
+            limits::read_input(&file, file.metadata()?.len())
+        };
+        self.read_slice(&name, &read().map_err(|error| error.in_file(&name))?, warnings)
+    }
+
+    /// Reads a stream. `name` is what messages call it.
+    pub fn read(&self, name: &str, input: impl Read, warnings: &mut Warnings) -> Result<Document> {
+        let bytes = limits::read_input(input, 0).map_err(|error| error.in_file(name))?;
+        self.read_slice(name, &bytes, warnings)
+    }
+
+    /// Reads bytes. `name` is what messages call them.
+    pub fn read_slice(
+        &self,
+        name: &str,
+        bytes: &[u8],
+        warnings: &mut Warnings,
+    ) -> Result<Document> {
+        let mut own = Warnings::new();
+        let content = self.content(bytes, &mut own);
+        if let Some(error) = own.strict_error().filter(|_| self.strict && content.is_ok()) {
+            return Err(error.in_file(name));
+        }
+        let faults = own.as_slice().to_vec();
+        warnings.append(own, Some(name));
+        Ok(Document {
+            faults,
+            ..Document::new(name, content.map_err(|error| error.in_file(name))?)
+        })
+    }
+
+    fn content(&self, bytes: &[u8], warnings: &mut Warnings) -> Result<Content> {
+        let unpacked = archive::unpack(bytes, warnings)?;
+        let bytes = unpacked.as_deref().unwrap_or(bytes);
+        let plain = text::without_mark(bytes)?;
+        // Relative IRIs in RDF lie where a model's entities would.
+        let base = format!("{DEFAULT_BASE}{LONE_NAME}/");
+        if plain.trim_ascii().is_empty() {
+            Err(Error::invalid("the file is empty"))
+        } else if step::is_step(&plain) {
+            Ok(checked(step::read(bytes, self.schema.clone(), warnings)?, warnings))
+        } else if xml::is_xml(&plain) {
+            self.xml(&xml::decode(bytes)?, &base, warnings)
+        } else if Schema::is_express(&plain) {
+            Ok(Content::Schema(Arc::new(Schema::from_express(bytes)?)))
+        } else if plain.iter().take(1000).any(|byte| *byte == 0) {
+            Err(unknown_format())
+        } else {
+            let file = text::decode(bytes).and_then(|text| rdf::read(&text, &base));
+            self.rdf(
+                file.map_err(
+                    |error| if rdf::may_be_rdf(&plain) { error } else { unknown_format() },
+                )?,
+            )
+        }
+    }
+
+    fn xml(&self, text: &str, base: &str, _warnings: &mut Warnings) -> Result<Content> {
+        match xml::root_name(text).unwrap_or_default().as_str() {
+            "RDF" => self.rdf(rdf::read_xml(text, base)?),
+            root if crate::rules::is_rule_root(root) => Ok(Content::Rules(text.into())),
+            root => {
+                xml::parse(text)?;
+                let root = text::excerpt(root);
+                Err(Error::invalid(format!(
+                    "this is XML with the root <{root}>, which Purlin does not read"
+                )))
+            }
+        }
+    }
+
+    fn rdf(&self, file: RdfFile) -> Result<Content> {
+        // A graph that mixes schemas is no model, but it is RDF like any other.
+        let dialect = match Dialect::of(&file.union(), self.schema.as_ref()) {
+            Err(error) if error.hint().is_some() => return Err(error),
+            found => found.ok().flatten(),
+        };
+        Ok(Content::Rdf(file, dialect))
+    }
+}
+
+fn checked(model: Model, warnings: &mut Warnings) -> Content {
+    warn_of_misfits(&model, warnings);
+    Content::Model(Arc::new(model), None)
+}
+
+fn unknown_format() -> Error {
+    Error::syntax("the file is in no format that Purlin reads")
+        .with_hint("Purlin reads IFC, ifcXML, ifcZIP, RDF, mvdXML and EXPRESS.")
+}

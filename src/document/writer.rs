@@ -1,0 +1,261 @@
+//! Writes a document in another format.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use oxigraph::io::RdfFormat;
+use oxigraph::model::GraphName;
+
+use super::format::is_gzip;
+use super::{Content, Document, Format, LONE_NAME, check_base};
+use crate::formats::rdf::{self, RdfFile};
+use crate::formats::{archive, step};
+use crate::identity::{NamedModel, step_names};
+use crate::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
+use crate::rdf::{DEFAULT_BASE, standard_prefixes};
+use crate::schema::Schema;
+use crate::support::error::{Error, Result};
+use crate::support::output::write_file;
+use crate::support::warning::{WarningKind, Warnings};
+
+/// How entities get their IRIs.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Naming {
+    /// From GlobalIds and places, so that they do not depend on STEP numbers.
+    #[default]
+    Stable,
+    /// From class and STEP number, right after the base, as IFCtoRDF does: `IfcWall_12`.
+    Step,
+}
+
+/// Writes [`Document`]s.
+///
+/// ```
+/// use purlin::{Format, Reader, Warnings, Writer};
+///
+/// let mut warnings = Warnings::new();
+/// let document = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+/// let mut turtle = Vec::new();
+/// Writer::new(Format::Turtle).write(&document, &mut turtle, &mut warnings)?;
+/// assert!(String::from_utf8_lossy(&turtle).contains("a ifc:IfcColumn"));
+/// # Ok::<_, purlin::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Writer {
+    format: Format,
+    base: Option<String>,
+    naming: Option<Naming>,
+    namespace: Option<String>,
+    strict: bool,
+}
+
+impl Writer {
+    /// A writer for one format.
+    pub fn new(format: Format) -> Self {
+        Self { format, base: None, naming: None, namespace: None, strict: false }
+    }
+
+    /// Sets what the IRIs of the graph and its entities start with.
+    pub fn with_base(mut self, base: &str) -> Result<Self> {
+        check_base(base)?;
+        self.base = Some(base.to_owned());
+        Ok(self)
+    }
+
+    /// Sets how entities get their IRIs.
+    #[must_use]
+    pub fn with_naming(mut self, naming: Naming) -> Self {
+        self.naming = Some(naming);
+        self
+    }
+
+    /// Sets the namespace of the schema's terms. A missing `#` at its end is added.
+    pub fn with_ifc_namespace(mut self, namespace: &str) -> Result<Self> {
+        let namespace =
+            namespace.to_owned() + if namespace.ends_with(['#', '/', ':']) { "" } else { "#" };
+        check_base(&namespace)?;
+        self.namespace = Some(namespace);
+        Ok(self)
+    }
+
+    /// Refuses to leave out or to repair anything on the way from RDF to a model.
+    #[must_use]
+    pub fn with_strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// Writes a file, whole or not at all. It is gzipped if its name ends in `.gz`.
+    pub fn write_path(
+        &self,
+        document: &Document,
+        path: impl AsRef<Path>,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        write_file(path.as_ref(), |out| {
+            if !is_gzip(path.as_ref()) {
+                return self.write(document, out, warnings);
+            }
+            let mut packed = BufWriter::new(GzEncoder::new(out, Compression::new(3)));
+            self.write(document, &mut packed, warnings)?;
+            packed.into_inner().map_err(|error| error.into_error())?.finish()?;
+            Ok(())
+        })
+    }
+
+    /// Writes to a stream, which should be buffered.
+    pub fn write(
+        &self,
+        document: &Document,
+        out: &mut dyn Write,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let Some(syntax) = self.format.rdf() else { return self.native(document, out, warnings) };
+        let renames = self.base.is_some() || self.naming.is_some() || self.namespace.is_some();
+        match &document.content {
+            Content::Model(..) => write_model(&self.model_graph(document, warnings)?, syntax, out),
+            Content::Rdf(_, Some(_)) if renames => {
+                write_model(&self.model_graph(document, warnings)?, syntax, out)
+            }
+            Content::Rdf(file, _) => {
+                if file.graphs.len() > 1 && !syntax.supports_datasets() {
+                    let message =
+                        format!("{} has no named graphs; they are merged into one", syntax.name());
+                    self.tolerate(document, warnings, |own| {
+                        Ok(own.push(WarningKind::LeftOut, 0_u32, message))
+                    })?;
+                    let merged =
+                        RdfFile { prefixes: file.prefixes.clone(), ..RdfFile::of(file.union()) };
+                    return write_file_graphs(&merged, syntax, out);
+                }
+                write_file_graphs(file, syntax, out)
+            }
+            Content::Rules(_) => {
+                let graph = document.graph(&self.iri(document), warnings)?;
+                write_graph(graph, &[], syntax, out)
+            }
+            Content::Schema(schema) => {
+                let vocabulary = self.vocabulary(schema);
+                let prefix = [("ifc".to_owned(), vocabulary.namespace().to_owned())];
+                write_graph(Arc::new(ifcowl::ontology(&vocabulary)), &prefix, syntax, out)
+            }
+        }
+    }
+
+    /// Writes one of the formats that are not RDF.
+    fn native(
+        &self,
+        document: &Document,
+        out: &mut dyn Write,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        if self.format == Format::MvdXml {
+            return crate::rules::write_xml(&*document.graph(&self.iri(document), warnings)?, out)
+                .map_err(|error| {
+                    if error.io_kind().is_some() { error } else { error.in_file(&document.file) }
+                });
+        }
+        let model = self.tolerate(document, warnings, |own| document.model(own))?;
+        match self.format {
+            Format::IfcZip => {
+                let mut bytes = Vec::new();
+                step::write(&model, &mut bytes)?;
+                archive::zip("model.ifc", &bytes, out)
+            }
+            Format::Step => Ok(step::write(&model, out)?),
+            _ => {
+                Err(Error::invalid(format!("a model cannot be written as {}", self.format.name())))
+            }
+        }
+    }
+
+    /// Runs a step whose warnings strict writing makes errors of.
+    fn tolerate<T>(
+        &self,
+        document: &Document,
+        warnings: &mut Warnings,
+        step: impl FnOnce(&mut Warnings) -> Result<T>,
+    ) -> Result<T> {
+        document.about(warnings, |own| {
+            let result = step(own)?;
+            let refusal = own.strict_error().filter(|_| self.strict);
+            refusal.map_or(Ok(result), |error| {
+                *own = Warnings::new();
+                Err(error)
+            })
+        })
+    }
+
+    fn iri(&self, document: &Document) -> String {
+        self.base.as_ref().map_or_else(|| document.iri(), |base| format!("{base}{LONE_NAME}"))
+    }
+
+    fn vocabulary(&self, schema: &Arc<Schema>) -> Arc<Vocabulary> {
+        let chosen = |namespace: &String| Vocabulary::in_namespace(schema, namespace.clone());
+        self.namespace.as_ref().map_or_else(|| Vocabulary::of(schema), chosen)
+    }
+
+    fn model_graph(&self, document: &Document, warnings: &mut Warnings) -> Result<ModelGraph> {
+        let graph = if self.naming == Some(Naming::Step) {
+            let model = self.tolerate(document, warnings, |own| document.model(own))?;
+            let base = self.base.as_deref().unwrap_or(DEFAULT_BASE);
+            let named = NamedModel::new(model.clone(), step_names(&model));
+            ModelGraph { prefix: base.to_owned(), ..ModelGraph::new(named, base) }
+        } else {
+            let named = self.tolerate(document, warnings, |own| document.named_model(own))?;
+            ModelGraph::new(named, &self.iri(document))
+        };
+        Ok(ModelGraph { vocabulary: self.vocabulary(graph.named.model.schema()), ..graph })
+    }
+}
+
+fn write_model(graph: &ModelGraph, syntax: RdfFormat, out: &mut dyn Write) -> Result<()> {
+    let layout = match syntax {
+        RdfFormat::Turtle => Layout::Turtle,
+        RdfFormat::TriG => Layout::TriG,
+        RdfFormat::NTriples => Layout::NTriples,
+        RdfFormat::NQuads => Layout::NQuads,
+        _ => {
+            let namespace = graph.vocabulary.namespace();
+            let prefixes =
+                Space::ALL.map(|space| (space.prefix().into(), space.namespace(namespace).into()));
+            return rdf::write(syntax, &prefixes, out, |emit| {
+                graph
+                    .triples()
+                    .try_for_each(|triple| emit(triple.in_graph(GraphName::DefaultGraph).as_ref()))
+            });
+        }
+    };
+    Ok(ifcowl::write(graph, layout, out)?)
+}
+
+/// Writes a graph of ours, with those standard prefixes that it uses.
+fn write_graph(
+    graph: Arc<rdf::Graph>,
+    own: &[(String, String)],
+    syntax: RdfFormat,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let iris = || (0..graph.terms().len() as u32).filter_map(|id| graph.iri(id));
+    let is_wanted = |(prefix, namespace): &(String, String)| {
+        own.iter().all(|(_, taken)| taken != namespace)
+            && (prefix == "xsd" || iris().any(|iri| iri.starts_with(namespace)))
+    };
+    let prefixes =
+        own.iter().cloned().chain(standard_prefixes().into_iter().filter(is_wanted)).collect();
+    write_file_graphs(&RdfFile { prefixes, ..RdfFile::of(graph.clone()) }, syntax, out)
+}
+
+fn write_file_graphs(file: &RdfFile, syntax: RdfFormat, out: &mut dyn Write) -> Result<()> {
+    rdf::write(syntax, &file.prefixes, out, |emit| {
+        let mut quads = file
+            .graphs
+            .iter()
+            .flat_map(|(name, graph)| graph.triples().map(move |t| t.in_graph(name)));
+        quads.try_for_each(emit)
+    })
+}

@@ -1,0 +1,176 @@
+//! A set of triples over numbered terms, which can be walked from subject to objects.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use oxigraph::model::{NamedNodeRef, NamedOrBlankNodeRef, Term, TermRef, TripleRef};
+use rustc_hash::FxBuildHasher;
+
+/// A term of one graph. Terms are numbered in the order they were first seen.
+pub type TermId = u32;
+
+#[derive(Clone, Default)]
+pub struct Terms {
+    terms: Vec<Term>,
+    index: HashTable<TermId>,
+}
+
+impl Terms {
+    pub fn len(&self) -> usize {
+        self.terms.len()
+    }
+
+    pub fn get(&self, id: TermId) -> &Term {
+        &self.terms[id as usize]
+    }
+
+    pub fn find<'a>(&self, term: impl Into<TermRef<'a>>) -> Option<TermId> {
+        let term = term.into();
+        self.index.find(FxBuildHasher.hash_one(term), |id| self.get(*id).as_ref() == term).copied()
+    }
+
+    pub fn add(&mut self, term: TermRef) -> TermId {
+        self.find(term).unwrap_or_else(|| {
+            let Self { terms, index } = self;
+            let id = terms.len() as TermId;
+            terms.push(term.into_owned());
+            let hash = |id: &TermId| FxBuildHasher.hash_one(terms[*id as usize].as_ref());
+            index.insert_unique(hash(&id), id, hash);
+            id
+        })
+    }
+}
+
+#[derive(Default)]
+pub struct GraphBuilder {
+    terms: Terms,
+    rows: Vec<[TermId; 3]>,
+}
+
+impl GraphBuilder {
+    pub fn add<'a>(
+        &mut self,
+        subject: impl Into<NamedOrBlankNodeRef<'a>>,
+        predicate: impl Into<NamedNodeRef<'a>>,
+        object: impl Into<TermRef<'a>>,
+    ) {
+        let terms = [subject.into().into(), predicate.into().into(), object.into()];
+        let row = terms.map(|term| self.terms.add(term));
+        self.rows.push(row);
+    }
+
+    pub fn insert<'a>(&mut self, triple: impl Into<TripleRef<'a>>) {
+        let triple = triple.into();
+        self.add(triple.subject, triple.predicate, triple.object);
+    }
+
+    pub fn finish(mut self) -> Graph {
+        self.rows.sort_unstable();
+        self.rows.dedup();
+        let mut starts = vec![0_u32; self.terms.len() + 1];
+        self.rows.iter().for_each(|row| starts[row[0] as usize + 1] += 1);
+        (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        Graph { terms: self.terms, rows: self.rows, starts }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Graph {
+    terms: Terms,
+    /// Sorted, without repeats.
+    rows: Vec<[TermId; 3]>,
+    starts: Vec<u32>,
+}
+
+impl Graph {
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    pub fn term(&self, id: TermId) -> &Term {
+        self.terms.get(id)
+    }
+
+    /// The IRI of a term, if it is one.
+    pub fn iri(&self, id: TermId) -> Option<&str> {
+        if let Term::NamedNode(node) = self.term(id) { Some(node.as_str()) } else { None }
+    }
+
+    pub fn find_iri(&self, iri: &str) -> Option<TermId> {
+        self.terms.find(NamedNodeRef::new_unchecked(iri))
+    }
+
+    pub fn rows(&self) -> &[[TermId; 3]] {
+        &self.rows
+    }
+
+    /// The positions in [`Self::rows`] of the triples about a subject.
+    pub fn about(&self, subject: TermId) -> Range<usize> {
+        self.starts[subject as usize] as usize..self.starts[subject as usize + 1] as usize
+    }
+
+    pub fn objects(
+        &self,
+        subject: TermId,
+        predicate: &str,
+    ) -> impl Iterator<Item = TermId> + use<'_> {
+        let (rows, predicate) = (&self.rows[self.about(subject)], self.find_iri(predicate));
+        let first = rows.partition_point(|row| Some(row[1]) < predicate);
+        rows[first..].iter().take_while(move |row| Some(row[1]) == predicate).map(|row| row[2])
+    }
+
+    /// The subjects that have the given class. This looks at every triple.
+    pub fn instances(&self, class: &str) -> impl Iterator<Item = TermId> + use<'_> {
+        let wanted =
+            self.find_iri(oxigraph::model::vocab::rdf::TYPE.as_str()).zip(self.find_iri(class));
+        let rows = if wanted.is_some() { &self.rows[..] } else { &[] };
+        rows.iter().filter(move |row| Some((row[1], row[2])) == wanted).map(|row| row[0])
+    }
+
+    pub fn contains(&self, triple: TripleRef) -> bool {
+        let terms = [triple.subject.into(), triple.predicate.into(), triple.object];
+        match terms.map(|term| self.terms.find(term)) {
+            [Some(s), Some(p), Some(o)] => {
+                self.rows[self.about(s)].binary_search(&[s, p, o]).is_ok()
+            }
+            _ => false,
+        }
+    }
+
+    /// Every triple, grouped by subject.
+    pub fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
+        self.rows.iter().filter_map(|&[subject, predicate, object]| {
+            let subject = match self.term(subject) {
+                Term::BlankNode(node) => NamedOrBlankNodeRef::from(node),
+                _ => NamedNodeRef::new_unchecked(self.iri(subject)?).into(),
+            };
+            let predicate = NamedNodeRef::new_unchecked(self.iri(predicate)?);
+            Some(TripleRef::new(subject, predicate, self.term(object)))
+        })
+    }
+}
+
+impl<'a> FromIterator<TripleRef<'a>> for Graph {
+    fn from_iter<I: IntoIterator<Item = TripleRef<'a>>>(triples: I) -> Self {
+        let mut builder = GraphBuilder::default();
+        triples.into_iter().for_each(|triple| builder.insert(triple));
+        builder.finish()
+    }
+}
+
+impl FromIterator<oxigraph::model::Triple> for Graph {
+    fn from_iter<I: IntoIterator<Item = oxigraph::model::Triple>>(triples: I) -> Self {
+        let mut builder = GraphBuilder::default();
+        triples.into_iter().for_each(|triple| builder.insert(&triple));
+        builder.finish()
+    }
+}

@@ -1,0 +1,42 @@
+//! The W3C syntaxes of RDF, to and from graphs in memory.
+
+mod graph;
+mod read;
+mod write;
+
+use oxigraph::model::{GraphName, NamedOrBlankNode};
+
+pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
+pub use self::read::{may_be_rdf, read, read_xml};
+pub use self::write::write;
+
+/// The name of a graph that is not the default one.
+pub fn graph_node(name: &GraphName) -> Option<NamedOrBlankNode> {
+    match name {
+        GraphName::NamedNode(node) => Some(node.clone().into()),
+        GraphName::BlankNode(node) => Some(node.clone().into()),
+        GraphName::DefaultGraph => None,
+    }
+}
+
+/// The graphs of one file.
+#[derive(Clone, Default)]
+pub struct RdfFile {
+    /// Only graphs with triples, in the order of the file.
+    pub graphs: Vec<(GraphName, std::sync::Arc<Graph>)>,
+    pub prefixes: Vec<(String, String)>,
+}
+
+impl RdfFile {
+    pub fn of(graph: impl Into<std::sync::Arc<Graph>>) -> Self {
+        Self { graphs: vec![(GraphName::DefaultGraph, graph.into())], prefixes: Vec::new() }
+    }
+
+    /// All the triples, whatever their graph.
+    pub fn union(&self) -> std::sync::Arc<Graph> {
+        match &self.graphs[..] {
+            [(_, graph)] => graph.clone(),
+            graphs => Graph::from_iter(graphs.iter().flat_map(|(_, graph)| graph.triples())).into(),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Reads RDF in whichever syntax its content shows.
+
+use oxigraph::io::{JsonLdProfileSet, RdfFormat, RdfParser};
+use oxigraph::model::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
+use rustc_hash::FxHashMap;
+
+use super::{GraphBuilder, RdfFile};
+use crate::support::error::{Error, Result};
+use crate::support::text::line_at;
+use crate::support::{hash, limits};
+
+/// Whether the first statement starts like RDF, so that a syntax error is worth reporting as one.
+pub fn may_be_rdf(bytes: &[u8]) -> bool {
+    let mut lines = bytes.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
+    let first = lines.find(|line| !line.is_empty() && !line.starts_with(b"#")).unwrap_or_default();
+    let word = first.split(u8::is_ascii_whitespace).next().unwrap_or_default().to_ascii_uppercase();
+    matches!(&word[..], b"PREFIX" | b"BASE" | b"GRAPH" | [b'@' | b'<' | b'_' | b'[' | b'{', ..])
+        || word.contains(&b':')
+}
+
+/// Reads any syntax but RDF/XML. Relative IRIs are resolved against `base`.
+pub fn read(text: &str, base: &str) -> Result<RdfFile> {
+    let mut marks = text.chars().filter(|c| !c.is_whitespace());
+    if matches!((marks.next(), marks.next()), (Some('{'), Some('"' | '}')) | (Some('['), Some('{')))
+    {
+        check_json_depth(text)?;
+        return parse(text, RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() }, base);
+    }
+    // N-Quads includes N-Triples, and TriG includes Turtle. The one that gets further is meant.
+    parse(text, RdfFormat::NQuads, base).or_else(|first| {
+        let further = |second: Error| if first.line() > second.line() { first } else { second };
+        parse(text, RdfFormat::TriG, base).map_err(further)
+    })
+}
+
+/// Reads RDF/XML that has been through `xml::decode`.
+pub fn read_xml(text: &str, base: &str) -> Result<RdfFile> {
+    // Oxigraph gives no line for malformed XML, and takes a file that is cut off for complete.
+    crate::formats::xml::parse(text)?;
+    parse(&for_oxigraph(text), RdfFormat::RdfXml, base)
+}
+
+/// Oxigraph takes only UTF-8 in the declaration, and only double quotes around an entity's value.
+fn for_oxigraph(text: &str) -> String {
+    let text = text.trim_start();
+    let text =
+        text.strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>")).map_or(text, |x| x.1);
+    let mut parts = text.split("<!ENTITY");
+    let mut result = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let single = part.find(['"', '\'']).is_some_and(|at| part[at..].starts_with('\''));
+        result.extend(["<!ENTITY", &part.replacen('\'', "\"", if single { 2 } else { 0 })]);
+    }
+    result
+}
+
+fn parse(text: &str, format: RdfFormat, base: &str) -> Result<RdfFile> {
+    let parser = RdfParser::from_format(format).with_base_iri(base);
+    let parser = parser.map_err(|error| Error::invalid(format!("{base} is no IRI: {error}")))?;
+    let mut quads = parser.for_slice(text);
+    let mut labels = (format != RdfFormat::NQuads).then(|| Labels { text, ..Labels::default() });
+    let (mut graphs, mut positions) =
+        (Vec::<(GraphName, GraphBuilder)>::new(), FxHashMap::default());
+    for quad in &mut quads {
+        let mut quad = quad.map_err(|error| {
+            let line = error.location().map_or(0, |place| place.start.line + 1);
+            let message = error.to_string();
+            let cause =
+                message.split_once(": ").filter(|(place, _)| place.starts_with("Parser error"));
+            let cause = crate::support::text::printable(cause.map_or(&message, |(_, cause)| cause));
+            let name = if format == RdfFormat::TriG { "Turtle" } else { format.name() };
+            Error::syntax(format!("invalid {name}: {cause}")).at_line(line)
+        })?;
+        labels.iter_mut().for_each(|labels| labels.settle(&mut quad));
+        let position = positions.get(&quad.graph_name).copied().unwrap_or_else(|| {
+            positions.insert(quad.graph_name.clone(), graphs.len());
+            graphs.push((quad.graph_name.clone(), GraphBuilder::default()));
+            graphs.len() - 1
+        });
+        graphs[position].1.add(&quad.subject, &quad.predicate, &quad.object);
+    }
+    let mut prefixes: Vec<_> =
+        quads.prefixes().map(|(a, b)| (a.to_owned(), b.to_owned())).collect();
+    prefixes.sort();
+    let graphs = graphs.into_iter().map(|(name, graph)| (name, graph.finish().into())).collect();
+    Ok(RdfFile { graphs, prefixes })
+}
+
+/// Replaces the random labels that the parser gives to `[]`, so that each run reads the same.
+#[derive(Default)]
+struct Labels<'a> {
+    text: &'a str,
+    salt: Option<u32>,
+    given: FxHashMap<u128, usize>,
+}
+
+impl Labels<'_> {
+    fn settle(&mut self, quad: &mut Quad) {
+        if let NamedOrBlankNode::BlankNode(node) = &mut quad.subject {
+            self.label(node);
+        }
+        if let Term::BlankNode(node) = &mut quad.object {
+            self.label(node);
+        }
+        if let GraphName::BlankNode(node) = &mut quad.graph_name {
+            self.label(node);
+        }
+    }
+
+    fn label(&mut self, node: &mut BlankNode) {
+        if let Some(random) = node.as_ref().unique_id().filter(|id| *id > u64::MAX.into()) {
+            let next = self.given.len() + 1;
+            let number = self.given.entry(random).or_insert(next);
+            let salt = self.salt.get_or_insert_with(|| hash::text(self.text) as u32);
+            *node = BlankNode::new_unchecked(format!("n{salt:x}x{number}"));
+        }
+    }
+}
+
+fn check_json_depth(text: &str) -> Result<()> {
+    let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            _ if std::mem::take(&mut escaped) => {}
+            b'\\' => escaped = in_string,
+            b'"' => in_string = !in_string,
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > limits::DOCUMENT_DEPTH {
+            let error = limits::exceeded("the nesting of JSON", limits::DOCUMENT_DEPTH);
+            return Err(error.at_line(line_at(text.as_bytes(), at)));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,145 @@
+//! From ifcOWL triples back to a model: ours, and those of other converters.
+
+mod dialect;
+mod entities;
+mod values;
+
+use rustc_hash::FxHashMap;
+
+pub use self::dialect::Dialect;
+use super::{Vocabulary, Word};
+use crate::formats::rdf::{Graph, TermId};
+use crate::formats::step;
+use crate::model::{Builder, EntityId, Model};
+use crate::schema::DeclarationId;
+use crate::support::error::{Error, Result};
+use crate::support::warning::{WarningKind, Warnings};
+
+/// Reads a whole model. Triples that are no part of it are warned about.
+pub fn read(graph: &Graph, dialect: &Dialect, warnings: &mut Warnings) -> Result<Model> {
+    let mut reader = Reader::new(graph, &dialect.vocabulary, warnings);
+    reader.is_foreign = !reader.has_header();
+    let subjects = reader.find_entities()?;
+    if subjects.is_empty() {
+        return Err(Error::invalid("the graph has no IFC entities"));
+    }
+    reader.records(&subjects)?;
+    if reader.is_foreign {
+        step::add_default_header(&mut reader.builder, &dialect.identifier);
+    }
+    reader.warn_of_unused();
+    reader.builder.finish(dialect.vocabulary.schema().clone())
+}
+
+/// Reads some entities of a model, and returns the term of each record. Terms for which
+/// `is_outside` holds and which the graph does not describe become stand-ins.
+pub fn read_part(
+    graph: &Graph,
+    vocabulary: &Vocabulary,
+    is_outside: &dyn Fn(&str) -> bool,
+    warnings: &mut Warnings,
+) -> Result<(Model, Vec<TermId>)> {
+    let mut reader = Reader::new(graph, vocabulary, warnings);
+    let subjects = reader.find_entities()?;
+    let mut terms: Vec<_> = subjects.iter().map(|subject| subject.term).collect();
+    for term in 0..graph.terms().len() as TermId {
+        if graph.about(term).is_empty() && graph.iri(term).is_some_and(is_outside) {
+            reader.entities[term as usize] = Some(EntityId::from_index(terms.len()));
+            terms.push(term);
+        }
+    }
+    reader.records(&subjects)?;
+    (subjects.len()..terms.len()).for_each(|_| _ = reader.builder.outside());
+    reader.warn_of_unused();
+    Ok((reader.builder.finish(vocabulary.schema().clone())?, terms))
+}
+
+struct Reader<'a> {
+    graph: &'a Graph,
+    vocabulary: &'a Vocabulary,
+    /// By term.
+    words: Vec<Option<Word>>,
+    entities: Vec<Option<EntityId>>,
+    classes: FxHashMap<Word, DeclarationId>,
+    /// By row of the graph: whether it has gone into the model.
+    used: Vec<bool>,
+    /// How many more values may be read. Shared and circular nodes could give any number.
+    budget: usize,
+    is_foreign: bool,
+    builder: Builder,
+    warnings: &'a mut Warnings,
+}
+
+impl<'a> Reader<'a> {
+    fn new(graph: &'a Graph, vocabulary: &'a Vocabulary, warnings: &'a mut Warnings) -> Self {
+        let terms = 0..graph.terms().len() as TermId;
+        let declarations = vocabulary.schema().declarations();
+        Self {
+            graph,
+            vocabulary,
+            words: terms.map(|term| dialect::word(vocabulary, graph.iri(term)?)).collect(),
+            entities: vec![None; graph.terms().len()],
+            classes: declarations.map(|(id, _)| (vocabulary.class(id), id)).collect(),
+            used: vec![false; graph.len()],
+            budget: crate::support::limits::VALUES_PER_TRIPLE * (graph.len() + 10_000),
+            is_foreign: false,
+            builder: Builder::default(),
+            warnings,
+        }
+    }
+
+    fn word(&self, term: TermId) -> Option<Word> {
+        self.words[term as usize]
+    }
+
+    fn has_header(&self) -> bool {
+        self.words.contains(&Some(Word::HEADER))
+    }
+
+    /// The objects of a subject's triples with this predicate, which then count as used.
+    fn take_all(&mut self, subject: TermId, predicate: Word) -> Vec<TermId> {
+        let rows = self.graph.rows();
+        let found = self
+            .graph
+            .about(subject)
+            .filter(|row| self.words[rows[*row][1] as usize] == Some(predicate));
+        found.inspect(|row| self.used[*row] = true).map(|row| rows[row][2]).collect()
+    }
+
+    fn take(&mut self, subject: TermId, predicate: Word) -> Result<Option<TermId>> {
+        match self.take_all(subject, predicate)[..] {
+            [] => Ok(None),
+            [object] => Ok(Some(object)),
+            ref objects => {
+                let (count, name) = (objects.len(), self.vocabulary.spelling(predicate).1);
+                Err(self.fault(subject, &format!("has {count} values for {name}, which takes one")))
+            }
+        }
+    }
+
+    fn require(&mut self, subject: TermId, predicate: Word) -> Result<TermId> {
+        let name = self.vocabulary.spelling(predicate).1;
+        self.take(subject, predicate)?.ok_or_else(|| self.fault(subject, &format!("has no {name}")))
+    }
+
+    fn fault(&self, subject: TermId, problem: &str) -> Error {
+        Error::invalid(format!("{} {problem}", self.graph.term(subject)))
+    }
+
+    fn warn_of_unused(&mut self) {
+        for (row, _) in self.graph.rows().iter().zip(&self.used).filter(|(_, used)| !**used) {
+            let [subject, predicate, object] = *row;
+            let about_the_model =
+                matches!(self.word(predicate), Some(Word::IMPORTS | Word::HEADER))
+                    || self.word(object) == Some(Word::ONTOLOGY);
+            if !about_the_model {
+                let [subject, predicate] = [subject, predicate].map(|term| self.graph.term(term));
+                self.warnings.add(WarningKind::LeftOut, 0_u32, || {
+                    format!(
+                        "the triple {subject} {predicate} is no part of the model; it is left out"
+                    )
+                });
+            }
+        }
+    }
+}

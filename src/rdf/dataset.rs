@@ -1,0 +1,249 @@
+//! The dataset: an Oxigraph store, and graphs that are mounted beside it.
+
+use std::sync::{Arc, OnceLock};
+
+use oxigraph::model::{NamedNode, NamedOrBlankNode, Quad, QuadRef, Term};
+use oxigraph::sparql::{QueryEvaluationError, QueryResults};
+use oxigraph::store::{StorageError, Store};
+use rustc_hash::FxHashSet;
+use spareval::QueryEvaluator;
+
+use super::mount::Mount;
+use super::view::View;
+use super::{Answer, Query, Reach};
+use crate::formats::rdf::Graph;
+use crate::ifcowl::{self, ModelGraph, Vocabulary};
+use crate::support::error::{Error, ErrorKind, Result};
+
+/// Up to about this many triples, loading a graph into the store takes no time to speak of.
+const QUICK_TO_LOAD: usize = 20_000;
+/// About how many triples an entity gives.
+const TRIPLES_PER_ENTITY: usize = 10;
+
+/// How graphs get into a [`Dataset`]. The answers are the same either way.
+#[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
+#[non_exhaustive]
+pub enum Loading {
+    /// Load what is quick to load, and mount the rest.
+    #[default]
+    Automatic,
+    /// Copy the triples into the Oxigraph store.
+    Load,
+    /// Query an index over the data where it lies.
+    Mount,
+}
+
+/// What a graph's triples come from.
+#[derive(Clone)]
+pub(crate) enum Source {
+    Model(ModelGraph),
+    Graph(Arc<Graph>),
+}
+
+/// Whether a named graph is also part of the default graph.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(crate) enum Visibility {
+    Default,
+    NamedOnly,
+}
+
+#[derive(Clone)]
+pub(super) struct Mounted {
+    pub mount: Arc<Mount>,
+    pub name: Option<NamedOrBlankNode>,
+    pub in_default: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Stored {
+    pub store: Store,
+    /// The store's graphs that belong to the dataset.
+    pub graphs: FxHashSet<NamedOrBlankNode>,
+    pub default: Vec<NamedOrBlankNode>,
+    /// Those of the default graph, so that other patterns need not ask the store. `None` is unknown.
+    default_predicates: Option<FxHashSet<NamedNode>>,
+}
+
+impl Stored {
+    pub fn default_may_have(&self, predicate: &Term) -> bool {
+        let Term::NamedNode(predicate) = predicate else { return false };
+        self.default_predicates.as_ref().is_none_or(|known| known.contains(predicate))
+    }
+
+    /// Whether the quad's graph is the first part of the default graph to have its triple.
+    pub fn leads_default(
+        &self,
+        quad: &Quad,
+        name: &NamedOrBlankNode,
+    ) -> Result<bool, StorageError> {
+        let Some(position) = self.default.iter().position(|known| known == name) else {
+            return Ok(false);
+        };
+        for earlier in &self.default[..position] {
+            let twin = QuadRef::new(&quad.subject, &quad.predicate, &quad.object, earlier.as_ref());
+            if self.store.contains(twin)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Named graphs that can be queried with SPARQL.
+///
+/// The default graph is the union of the models, rules and other documents in it, with the class
+/// hierarchy of the models' schemas. A schema's whole ontology is the graph named by its namespace.
+pub struct Dataset {
+    stored: Arc<Stored>,
+    mounts: Vec<Mounted>,
+    loading: Loading,
+    /// The schemas of the default graph's models, each with its ontology once a query needs it.
+    schemas: Vec<(Arc<Vocabulary>, OnceLock<Arc<Mount>>)>,
+    built_in_ontologies: [OnceLock<Arc<Mount>>; 3],
+}
+
+impl Dataset {
+    /// Creates an empty dataset in memory.
+    pub fn new(loading: Loading) -> Result<Self> {
+        let mut dataset = Self::on_store(Store::new()?, loading);
+        Arc::make_mut(&mut dataset.stored).default_predicates = Some(FxHashSet::default());
+        Ok(dataset)
+    }
+
+    /// A dataset that shows none of the store's graphs until they are adopted.
+    pub(crate) fn on_store(store: Store, loading: Loading) -> Self {
+        let (graphs, default, mounts, schemas, built_in_ontologies) = Default::default();
+        let stored = Arc::new(Stored { store, graphs, default, default_predicates: None });
+        Self { stored, mounts, loading, schemas, built_in_ontologies }
+    }
+
+    pub(crate) fn loading(&self) -> Loading {
+        self.loading
+    }
+
+    pub(crate) fn has_graph(&self, name: &NamedOrBlankNode) -> bool {
+        self.stored.graphs.contains(name)
+            || self.mounts.iter().any(|m| m.name.as_ref() == Some(name))
+    }
+
+    /// Adds a graph under a name that the dataset does not have yet.
+    pub(crate) fn insert(
+        &mut self,
+        name: NamedOrBlankNode,
+        source: Source,
+        visibility: Visibility,
+        loading: Loading,
+    ) -> Result<()> {
+        let size = match &source {
+            Source::Model(graph) => graph.named.model.len() * TRIPLES_PER_ENTITY,
+            Source::Graph(graph) => graph.len(),
+        };
+        let in_default = visibility == Visibility::Default;
+        if let (Source::Model(graph), true) = (&source, in_default) {
+            self.add_schema(&graph.vocabulary);
+        }
+        if loading == Loading::Mount || loading == Loading::Automatic && size > QUICK_TO_LOAD {
+            let mount = match source {
+                Source::Model(graph) => Mount::of_model(graph),
+                Source::Graph(graph) => Mount::of_graph(&graph),
+            };
+            self.mounts.push(Mounted { mount, name: Some(name), in_default });
+            return Ok(());
+        }
+        let Stored { store, default_predicates, .. } = Arc::make_mut(&mut self.stored);
+        let mut predicates = default_predicates.as_mut().filter(|_| in_default);
+        let triples: Box<dyn Iterator<Item = _>> = match &source {
+            Source::Model(graph) => Box::new(graph.triples()),
+            Source::Graph(graph) => Box::new(graph.triples().map(|triple| triple.into_owned())),
+        };
+        let quads = triples.map(|triple| {
+            if let Some(known) =
+                predicates.as_mut().filter(|known| !known.contains(&triple.predicate))
+            {
+                known.insert(triple.predicate.clone());
+            }
+            triple.in_graph(name.clone())
+        });
+        store.extend(quads)?;
+        self.adopt(name, visibility);
+        Ok(())
+    }
+
+    /// Makes a graph that the store already has part of the dataset.
+    pub(crate) fn adopt(&mut self, name: NamedOrBlankNode, visibility: Visibility) {
+        let stored = Arc::make_mut(&mut self.stored);
+        stored.default.extend((visibility == Visibility::Default).then(|| name.clone()));
+        stored.graphs.insert(name);
+    }
+
+    /// Says that the default graph has instances of this vocabulary, and adds its hierarchy.
+    pub(crate) fn add_schema(&mut self, vocabulary: &Arc<Vocabulary>) {
+        if self.vocabularies().all(|known| known.namespace() != vocabulary.namespace()) {
+            let mount = Mount::of_graph(&ifcowl::hierarchy(vocabulary));
+            self.mounts.push(Mounted { mount, name: None, in_default: true });
+            self.schemas.push((vocabulary.clone(), OnceLock::new()));
+        }
+    }
+
+    fn vocabularies(&self) -> impl Iterator<Item = &Arc<Vocabulary>> {
+        self.schemas.iter().map(|(vocabulary, _)| vocabulary)
+    }
+
+    /// Runs a query. Its results are computed as the answer is read.
+    pub fn query(&self, query: &Query) -> Result<Answer> {
+        let namespaces: Vec<_> = self.vocabularies().map(|known| known.namespace()).collect();
+        let (parsed, prefixes) = query.parse_for(&namespaces)?;
+        Ok(Answer::new(self.evaluate(&parsed, query.reach())?, prefixes))
+    }
+
+    /// Runs a parsed query that reads no more named graphs than `reach` says.
+    pub(crate) fn evaluate(
+        &self,
+        query: &spargebra::Query,
+        reach: &Reach,
+    ) -> Result<QueryResults<'static>> {
+        let mut mounts = self.mounts.clone();
+        let mut add = |namespace: &str, mount: &dyn Fn() -> Arc<Mount>| {
+            let name = NamedOrBlankNode::from(NamedNode::new_unchecked(namespace));
+            if !self.has_graph(&name) {
+                mounts.push(Mounted { mount: mount(), name: Some(name), in_default: false });
+            }
+        };
+        let ontology = |vocabulary: &Vocabulary| Mount::of_graph(&ifcowl::ontology(vocabulary));
+        for (vocabulary, cache) in
+            self.schemas.iter().filter(|(v, _)| reach.includes(v.namespace()))
+        {
+            add(vocabulary.namespace(), &|| cache.get_or_init(|| ontology(vocabulary)).clone());
+        }
+        // The ontology of a schema that no model uses is there for a query that names it.
+        for (release, cache) in
+            crate::schema::Release::ALL.into_iter().zip(&self.built_in_ontologies)
+        {
+            let namespace = ifcowl::release_namespace(release);
+            if reach.names(namespace)
+                && self.vocabularies().all(|known| known.namespace() != namespace)
+            {
+                let build = || ontology(&Vocabulary::of(&release.schema()));
+                add(namespace, &|| cache.get_or_init(build).clone());
+            }
+        }
+        Ok(QueryEvaluator::new().prepare(query).execute(View::new(mounts, self.stored.clone()))?)
+    }
+}
+
+impl From<StorageError> for Error {
+    fn from(error: StorageError) -> Self {
+        Self::new(ErrorKind::Io, format!("the store failed: {error}"))
+    }
+}
+
+impl From<QueryEvaluationError> for Error {
+    fn from(error: QueryEvaluationError) -> Self {
+        match error {
+            QueryEvaluationError::UnsupportedService(_) => Self::invalid(
+                "SERVICE is not supported, since Purlin never fetches a URL for a query",
+            ),
+            error => Self::invalid(format!("the query failed: {error}")),
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! The dataset that queries run on, and what they return.
+
+mod answer;
+mod dataset;
+mod mount;
+mod prefixes;
+mod query;
+mod table;
+mod view;
+
+#[cfg(test)]
+mod tests;
+
+pub use self::answer::{Answer, ResultFormat};
+pub use self::dataset::{Dataset, Loading};
+pub(crate) use self::dataset::{Source, Visibility};
+pub(crate) use self::prefixes::*;
+pub(crate) use self::query::Reach;
+pub use self::query::{BuiltInQuery, Query};

@@ -1,0 +1,75 @@
+//! A graph that is queried where it lies, as integers, without being loaded into the store.
+
+mod index;
+mod model_terms;
+
+use std::sync::Arc;
+
+use oxigraph::model::{Term, TermRef};
+
+pub use self::index::Index;
+use self::model_terms::ModelTerms;
+use super::view::as_stored;
+use crate::formats::rdf::{Graph, TermId, Terms};
+use crate::ifcowl::ModelGraph;
+
+pub struct Mount {
+    dictionary: Dictionary,
+    pub index: Index,
+}
+
+enum Dictionary {
+    Model(Box<ModelTerms>),
+    Plain(Terms),
+}
+
+impl Mount {
+    pub fn of_model(graph: ModelGraph) -> Arc<Self> {
+        let (terms, rows) = ModelTerms::number(graph);
+        let index = Index::new(rows, terms.len());
+        Arc::new(Self { dictionary: Dictionary::Model(Box::new(terms)), index })
+    }
+
+    pub fn of_graph(graph: &Graph) -> Arc<Self> {
+        let mut terms = Terms::default();
+        let all = (0..graph.terms().len() as TermId).map(|id| as_stored(graph.term(id).clone()));
+        let ids: Vec<_> = all.map(|term| terms.add(term.as_ref())).collect();
+        let mut rows: Vec<_> =
+            graph.rows().iter().map(|row| row.map(|id| ids[id as usize])).collect();
+        // Two spellings of one number have become one term.
+        rows.sort_unstable();
+        rows.dedup();
+        Arc::new(Self {
+            index: Index::new(rows, terms.len()),
+            dictionary: Dictionary::Plain(terms),
+        })
+    }
+
+    pub fn term(&self, id: TermId) -> Term {
+        match &self.dictionary {
+            Dictionary::Model(terms) => terms.term(id),
+            Dictionary::Plain(terms) => terms.get(id).clone(),
+        }
+    }
+
+    /// The number of a term in the form that a store gives it.
+    pub fn find(&self, term: TermRef) -> Option<TermId> {
+        match &self.dictionary {
+            Dictionary::Model(terms) => terms.find(term),
+            Dictionary::Plain(terms) => terms.find(term),
+        }
+    }
+
+    /// The value of a term if it is a double, which spares printing and parsing it.
+    pub fn double(&self, id: TermId) -> Option<f64> {
+        if let Dictionary::Model(terms) = &self.dictionary { terms.double(id) } else { None }
+    }
+
+    /// A quick test that is false only where `other` cannot have this term.
+    pub fn may_share(&self, id: TermId, other: &Self) -> bool {
+        match (&self.dictionary, &other.dictionary) {
+            (Dictionary::Model(own), Dictionary::Model(other)) => own.may_share(id, other),
+            _ => true,
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! The prefixes that queries have without declaring them, and our own namespaces.
+
+use crate::ifcowl::{EXPRESS, LIST, OWL, RDF, RDFS, STEP, XSD, release_namespace};
+use crate::schema::Release;
+
+pub const MVD: &str = "urn:purlin:mvd#";
+pub const HISTORY: &str = "urn:purlin:history#";
+pub const PROV: &str = "http://www.w3.org/ns/prov#";
+pub const SHACL: &str = "http://www.w3.org/ns/shacl#";
+/// What an item's name is appended to, unless the user chooses another base.
+pub const DEFAULT_BASE: &str = "urn:purlin:";
+
+/// Every prefix but `ifc:`, which depends on the models.
+pub fn standard_prefixes() -> Vec<(String, String)> {
+    [
+        ("ifc2x3", release_namespace(Release::Ifc2x3)),
+        ("ifc4", release_namespace(Release::Ifc4)),
+        ("ifc4x3", release_namespace(Release::Ifc4x3)),
+        ("express", EXPRESS),
+        ("list", LIST),
+        ("step", STEP),
+        ("mvd", MVD),
+        ("history", HISTORY),
+        ("plan", "urn:purlin:plan#"),
+        ("rdf", RDF),
+        ("rdfs", RDFS),
+        ("owl", OWL),
+        ("xsd", XSD),
+        ("prov", PROV),
+        ("sh", SHACL),
+        ("skos", "http://www.w3.org/2004/02/skos/core#"),
+        ("dcterms", "http://purl.org/dc/terms/"),
+    ]
+    .map(|(prefix, namespace)| (prefix.to_owned(), namespace.to_owned()))
+    .into()
+}

@@ -1,0 +1,191 @@
+//! SPARQL queries, users' and built-in ones.
+
+use spargebra::SparqlParser;
+
+use super::standard_prefixes;
+use crate::support::error::{Error, Result};
+use crate::support::limits;
+
+/// Stands for `ifc:` while it is not known which models a query is for.
+const UNKNOWN_IFC: &str = "urn:purlin:unknown-schema#";
+
+/// A SPARQL 1.1 query whose syntax has been checked.
+#[derive(Clone, Debug)]
+pub struct Query {
+    text: String,
+    reach: Reach,
+    uses_ifc: bool,
+}
+
+/// The named graphs that a query can read. Only those have to be filled.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reach {
+    any: bool,
+    named: Vec<String>,
+}
+
+impl Reach {
+    pub const DEFAULT_GRAPH: Self = Self { any: false, named: Vec::new() };
+    pub const EVERYTHING: Self = Self { any: true, named: Vec::new() };
+
+    /// Reads the graphs off the query as spargebra prints it, where each keyword has one spelling.
+    /// The same words in a literal only make the reach wider.
+    pub fn of(printed: &str) -> Self {
+        let mut reach = Self::default();
+        let mut words = printed.split_whitespace().peekable();
+        while let Some(word) = words.next() {
+            if ["GRAPH", "FROM", "NAMED"].iter().any(|keyword| word.ends_with(keyword)) {
+                let next = words.peek().copied().unwrap_or_default();
+                reach.any |= next.starts_with('?');
+                let iri = next.strip_prefix('<').and_then(|rest| rest.split_once('>'));
+                reach.named.extend(iri.map(|(iri, _)| iri.to_owned()));
+            }
+        }
+        reach
+    }
+
+    pub fn includes(&self, graph: &str) -> bool {
+        self.any || self.names(graph)
+    }
+
+    /// Whether some graph whose name starts so can be read.
+    pub fn includes_any_under(&self, prefix: &str) -> bool {
+        self.any || self.named.iter().any(|name| name.starts_with(prefix))
+    }
+
+    pub fn names(&self, graph: &str) -> bool {
+        self.named.iter().any(|name| name == graph)
+    }
+}
+
+impl Query {
+    /// Parses a query. The usual prefixes, and `ifc:` for the queried models, are declared already.
+    pub fn parse(text: &str) -> Result<Self> {
+        let printed = parse_with(text, Some(UNKNOWN_IFC), SparqlParser::parse_query)?.to_string();
+        let mut reach = Reach::of(&printed);
+        reach.any |= reach.includes_any_under(UNKNOWN_IFC);
+        Ok(Self { text: text.to_owned(), reach, uses_ifc: printed.contains(UNKNOWN_IFC) })
+    }
+
+    /// Parses the bytes of a query file, in UTF-8 or UTF-16.
+    pub fn from_slice(bytes: &[u8]) -> Result<Self> {
+        Self::parse(&crate::support::text::decode(bytes)?)
+    }
+
+    pub(crate) fn reach(&self) -> &Reach {
+        &self.reach
+    }
+
+    /// The query for models in these namespaces, and the prefixes that it was given.
+    pub(super) fn parse_for(
+        &self,
+        namespaces: &[&str],
+    ) -> Result<(spargebra::Query, Vec<(String, String)>)> {
+        let ifc = ifc_namespace(namespaces, self.uses_ifc)?;
+        let prefixes = ifc.map(|ifc| ("ifc".to_owned(), ifc.to_owned())).into_iter();
+        let query = parse_with(&self.text, ifc.or(Some(UNKNOWN_IFC)), SparqlParser::parse_query)?;
+        Ok((query, prefixes.chain(standard_prefixes()).collect()))
+    }
+}
+
+/// What `ifc:` stands for among models in these namespaces.
+pub(super) fn ifc_namespace<'a>(namespaces: &[&'a str], is_used: bool) -> Result<Option<&'a str>> {
+    match namespaces {
+        [only] => Ok(Some(only)),
+        _ if !is_used => Ok(None),
+        [] => Err(Error::invalid(
+            "the query uses `ifc:`, but there is no model to take its schema from",
+        )
+        .with_hint("Name a model, or use `ifc2x3:`, `ifc4:` or `ifc4x3:`.")),
+        [first, second, ..] => Err(Error::invalid(format!(
+            "`ifc:` is ambiguous, since the models' schemas differ: <{first}> and <{second}>"
+        ))
+        .with_hint("Use `ifc2x3:`, `ifc4:` or `ifc4x3:`.")),
+    }
+}
+
+pub(super) fn parse_with<T>(
+    text: &str,
+    ifc: Option<&str>,
+    parse: impl Fn(SparqlParser, &str) -> Result<T, spargebra::SparqlSyntaxError>,
+) -> Result<T> {
+    let mut depth = 0_usize;
+    for byte in text.bytes() {
+        depth = (depth + usize::from(b"([{".contains(&byte)))
+            .saturating_sub(b")]}".contains(&byte).into());
+        if depth > limits::DOCUMENT_DEPTH {
+            return Err(limits::exceeded("the nesting of the query", limits::DOCUMENT_DEPTH));
+        }
+    }
+    let mut parser = SparqlParser::new();
+    for (prefix, namespace) in
+        standard_prefixes().into_iter().chain(ifc.map(|ifc| ("ifc".into(), ifc.into())))
+    {
+        parser = parser
+            .with_prefix(prefix, namespace)
+            .map_err(|error| Error::invalid(error.to_string()))?;
+    }
+    parse(parser, text).map_err(|error| syntax_error(&error.to_string(), text))
+}
+
+/// Turns `error at 2:7: expected one of …` into an error with a line, and the text at that place.
+fn syntax_error(message: &str, text: &str) -> Error {
+    let parts = || {
+        let (place, cause) = message.strip_prefix("error at ")?.split_once(": ")?;
+        let (line, column) = place.split_once(':')?;
+        Some((line.parse::<u32>().ok()?, column.parse::<usize>().ok()?, cause))
+    };
+    let Some((line, column, cause)) = parts() else {
+        return Error::syntax(format!("invalid SPARQL: {message}"));
+    };
+    let source = text.lines().nth(line as usize - 1).unwrap_or_default();
+    let near: String = source.chars().take(column + 10).skip(column.saturating_sub(30)).collect();
+    // The parser lists every character that could follow, which helps nobody.
+    let cause = match cause {
+        _ if cause.contains("Prefix not found") => ": a prefix is not declared".to_owned(),
+        _ if cause.len() < 100 => format!(": {cause}"),
+        _ => String::new(),
+    };
+    let near = crate::support::text::printable(near.trim());
+    Error::syntax(format!("invalid SPARQL at column {column}, near `{near}`{cause}")).at_line(line)
+}
+
+/// A query that ships with Purlin.
+#[derive(Clone, Copy, Debug)]
+pub struct BuiltInQuery {
+    name: &'static str,
+    text: &'static str,
+}
+
+macro_rules! built_in {
+    ($($name:literal),*) => {
+        &[$(BuiltInQuery { name: $name, text: include_str!(concat!("../../queries/", $name, ".rq")) }),*]
+    };
+}
+
+impl BuiltInQuery {
+    /// All of them, by name.
+    pub fn all() -> &'static [Self] {
+        built_in!("changes", "documents", "properties", "storeys")
+    }
+
+    /// Looks one up by its name.
+    pub fn find(name: &str) -> Option<Self> {
+        Self::all().iter().copied().find(|query| query.name == name)
+    }
+
+    /// The name that the command line takes.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// One sentence on what it lists.
+    pub fn description(self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+
+    /// The SPARQL text, with its comments.
+    pub fn text(self) -> &'static str {
+        self.text
+    }
+}
