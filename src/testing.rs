@@ -25,6 +25,15 @@ pub fn read(file: &str) -> Model {
     step::read(file.as_bytes(), None, &mut Warnings::new()).unwrap()
 }
 
+/// A graph from Turtle that may use the standard prefixes, and `:` for `urn:x:`.
+pub fn turtle(text: &str) -> Arc<crate::formats::rdf::Graph> {
+    let prefixes = crate::rdf::standard_prefixes().into_iter();
+    let prefixes: String = prefixes.map(|(name, iri)| format!("PREFIX {name}: <{iri}> ")).collect();
+    crate::formats::rdf::read(&format!("{prefixes}PREFIX : <urn:x:> {text}"), "urn:x:")
+        .unwrap()
+        .union()
+}
+
 pub fn to_step(model: &Model) -> String {
     let mut bytes = Vec::new();
     step::write(model, &mut bytes).unwrap();

@@ -1,20 +1,91 @@
 //! Chooses what a document is validated against.
 
+use std::sync::Arc;
+
 use super::{Content, Document};
+use crate::formats::rdf::{Graph, RdfFile};
+use crate::ifcowl::{self, ModelGraph};
+use crate::rdf::{SHACL, standard_prefixes};
 use crate::support::error::Result;
 use crate::support::warning::{WarningKind, Warnings};
-use crate::validate::{Finding, FindingKind, Validation, validate_model};
+use crate::validate::{
+    Finding, FindingKind, Validation, shacl, validate_graph, validate_ifcowl, validate_model,
+};
 
 impl Document {
-    /// Validates a model against its schema. WHERE rules are not evaluated.
+    /// Validates a model against its schema, and ifcOWL also against its ontology.
+    /// WHERE rules are not evaluated.
     pub fn validate(&self, warnings: &mut Warnings) -> Result<Validation> {
-        let model = match &self.content {
-            Content::Model(..) | Content::Rdf(_, Some(_)) => self.model(warnings)?,
-            _ => return Err(self.unsuitable("a model")),
+        let (against, findings) = match &self.content {
+            Content::Model(model, _) => {
+                let findings = validate_model(model).into_iter().map(|(_, finding)| finding);
+                (model.schema().name().to_owned(), self.syntax_findings().chain(findings).collect())
+            }
+            Content::Rdf(file, Some(dialect)) => (
+                format!("{} and its ifcOWL ontology", dialect.vocabulary.schema().name()),
+                self.about(warnings, |own| validate_ifcowl(&file.union(), dialect, own))?,
+            ),
+            _ => {
+                let hint = "Say what to validate it against, with --ontology or --shapes.";
+                return Err(self.unsuitable("a model").with_hint(hint));
+            }
         };
-        let findings = validate_model(&model).into_iter().map(|(_, finding)| finding);
-        let findings = self.syntax_findings().chain(findings).collect();
-        Ok(Validation::new(&self.file, model.schema().name().to_owned(), findings))
+        Ok(Validation::new(&self.file, against, findings))
+    }
+
+    /// Validates the document's triples against an ontology, read as a closed world: terms,
+    /// domains, ranges and cardinalities. Nothing that the ontology imports is fetched.
+    pub fn validate_with_ontology(
+        &self,
+        ontology: &Self,
+        warnings: &mut Warnings,
+    ) -> Result<Validation> {
+        let (axioms, data) = (ontology.rdf("an ontology")?, self.graph(&self.iri(), warnings)?);
+        let findings = ontology.about(warnings, |_| validate_graph(&data, &axioms))?;
+        Ok(Validation::new(&self.file, ontology.file.clone(), findings))
+    }
+
+    /// Validates the document's triples against SHACL shapes, and also returns the standard
+    /// validation report. The shapes see a model's class hierarchy, and the triples of `ontology`.
+    ///
+    /// Shapes that cannot be evaluated are an error, and shapes without a target get a warning.
+    pub fn validate_with_shapes(
+        &self,
+        shapes: &Self,
+        ontology: Option<&Self>,
+        warnings: &mut Warnings,
+    ) -> Result<(Validation, Self)> {
+        let shapes_graph = shapes.rdf("a file of SHACL shapes")?;
+        let model = matches!(self.content, Content::Model(..))
+            .then(|| self.model_graph(warnings))
+            .transpose()?;
+        let (mut data, vocabulary) = match (&model, &self.content) {
+            (Some(model), _) => (Arc::new(model.triples().collect()), Some(&model.vocabulary)),
+            (_, Content::Rdf(file, dialect)) => {
+                (file.union(), dialect.as_ref().map(|d| &d.vocabulary))
+            }
+            _ => (self.graph(&self.iri(), warnings)?, None),
+        };
+        let hierarchy = vocabulary.map(|vocabulary| Arc::new(ifcowl::hierarchy(vocabulary)));
+        for more in hierarchy.into_iter().chain(ontology.map(|o| o.rdf("an ontology")).transpose()?)
+        {
+            data = Arc::new(Graph::merged(&[&data, &more]));
+        }
+        let mut results = shapes.about(warnings, |own| shacl(&data, &shapes_graph, own))?;
+        for finding in &mut results.findings {
+            model.iter().for_each(|model| place_in_model(finding, model));
+        }
+        let prefixes = standard_prefixes().into_iter().filter(|(_, iri)| iri == SHACL).collect();
+        let report = Content::Rdf(RdfFile { prefixes, ..RdfFile::of(results.report) }, None);
+        let validation = Validation::new(&self.file, shapes.file.clone(), results.findings);
+        Ok((validation, Self::new("the validation report", report)))
+    }
+
+    fn rdf(&self, wanted: &str) -> Result<Arc<Graph>> {
+        match &self.content {
+            Content::Rdf(file, _) => Ok(file.union()),
+            _ => Err(self.unsuitable(wanted)),
+        }
     }
 
     /// What reading tolerated and the model no longer shows.
@@ -39,5 +110,12 @@ impl Document {
                 ..Finding::new(FindingKind::Syntax, fault.fault().to_owned() + &places)
             }
         })
+    }
+}
+
+/// Adds the record that the finding's node belongs to.
+fn place_in_model(finding: &mut Finding, graph: &ModelGraph) {
+    if let Some((id, _)) = finding.subject.as_deref().and_then(|iri| graph.owner(iri)) {
+        finding.place(&graph.named.model, id);
     }
 }

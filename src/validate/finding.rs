@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
+use oxigraph::model::TermRef;
 use serde::Serialize;
 
+use crate::model::{EntityId, Model};
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
 
@@ -87,6 +89,24 @@ impl Finding {
     pub(crate) fn new(kind: FindingKind, message: String) -> Self {
         let (line, number, global_id, class, attribute, subject) = Default::default();
         Self { kind, message, line, number, global_id, class, attribute, subject }
+    }
+
+    /// Names the record that it is about.
+    pub(crate) fn place(&mut self, model: &Model, id: EntityId) {
+        let source = model.source(id);
+        self.line = Some(source.line.into()).filter(|line| *line > 0);
+        self.number = Some(source.number).filter(|number| *number > 0);
+        self.global_id = model.global_id(id).map(str::to_owned);
+        self.class = Some(model.class(id).name().to_owned());
+    }
+
+    /// Names the node that it is about: an IRI as it is, anything else as in Turtle.
+    pub(crate) fn about(self, node: TermRef) -> Self {
+        let subject = match node {
+            TermRef::NamedNode(node) => node.as_str().to_owned(),
+            _ => node.to_string(),
+        };
+        Self { subject: Some(subject), ..self }
     }
 }
 

@@ -79,12 +79,7 @@ fn finding(
     kind: FindingKind,
     rest: &str,
 ) -> Finding {
-    let source = model.source(id);
-    Finding {
-        line: Some(source.line.into()).filter(|line| *line > 0),
-        number: Some(source.number).filter(|number| *number > 0),
-        global_id: model.global_id(id).map(str::to_owned),
-        class: Some(model.class(id).name().to_owned()),
+    let mut finding = Finding {
         attribute: match position {
             Some(position) => Some(model.attribute_name(id, position)),
             // The sentence about an inverse attribute starts with its name.
@@ -93,7 +88,9 @@ fn finding(
                 .and_then(|rest| Some(rest.split_once(',')?.0.to_owned())),
         },
         ..Finding::new(kind, format!("{} {rest}", subject(model, id, position)))
-    }
+    };
+    finding.place(model, id);
+    finding
 }
 
 fn check_inverses(model: &Model, report: &mut Report) {

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use purlin::Result;
+use purlin::{Format, Result, Writer};
 
 use crate::cli::Outcome;
 use crate::cli::input::ReadOptions;
@@ -9,10 +9,14 @@ use crate::cli::ui::{ReportFormat, Ui};
 /// Findings of one kind that the text report lists without --all.
 const SHOWN: usize = 20;
 
-/// Validate a model against its schema
+/// Validate a model against its schema, or RDF against an ontology or SHACL shapes
 ///
-/// Checks required attributes, types, selects, enumerations, bounds, abstract classes, inverse
-/// cardinalities, uniqueness and the form of GlobalIds. WHERE rules are not evaluated.
+/// A model is checked for required attributes, types, selects, enumerations, bounds, abstract
+/// classes, inverse cardinalities, uniqueness and the form of GlobalIds. WHERE rules are not
+/// evaluated.
+///
+/// ifcOWL and mvdOWL are checked against their ontologies, read as a closed world: unknown terms,
+/// domains, ranges and cardinalities. Other RDF needs --ontology or --shapes.
 ///
 /// Exits with 1 if there are findings.
 #[derive(clap::Args)]
@@ -20,9 +24,17 @@ pub struct Args {
     /// A file, `-` for standard input, or REV:NAME
     file: PathBuf,
 
+    /// Validate against these SHACL shapes instead
+    #[arg(long, value_name = "S.ttl")]
+    shapes: Option<PathBuf>,
+
+    /// Validate against this ontology instead; with --shapes it gives the class hierarchy
+    #[arg(long, value_name = "O.ttl")]
+    ontology: Option<PathBuf>,
+
     /// The format of the report
-    #[arg(long, default_value = "text")]
-    format: ReportFormat,
+    #[arg(long, default_value = "text", requires_if("shacl", "shapes"))]
+    format: Report,
 
     /// List every finding in the text report, and not only the first of each kind
     #[arg(long)]
@@ -32,10 +44,36 @@ pub struct Args {
     read: ReadOptions,
 }
 
+#[derive(Clone, Copy, Eq, PartialEq, clap::ValueEnum)]
+enum Report {
+    Text,
+    Json,
+    /// The standard SHACL validation report, in Turtle
+    Shacl,
+}
+
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let shapes = args.shapes.map(|path| args.read.read(ui, &path)).transpose()?;
+    let ontology = args.ontology.map(|path| args.read.read(ui, &path)).transpose()?;
     let document = args.read.read(ui, &args.file)?;
-    let validation = document.validate(&mut ui.warnings)?;
+    ui.working(format!("Validating {}", document.file()));
+    let validation = match (&shapes, &ontology) {
+        (Some(shapes), _) => {
+            let (validation, report) =
+                document.validate_with_shapes(shapes, ontology.as_ref(), &mut ui.warnings)?;
+            if args.format == Report::Shacl {
+                ui.print(|out, warnings| {
+                    Writer::new(Format::Turtle).write(&report, out, warnings)
+                })?;
+                return Ok(Outcome::positive_if(validation.valid));
+            }
+            validation
+        }
+        (None, Some(ontology)) => document.validate_with_ontology(ontology, &mut ui.warnings)?,
+        (None, None) => document.validate(&mut ui.warnings)?,
+    };
+    let format = if args.format == Report::Json { ReportFormat::Json } else { ReportFormat::Text };
     let most = if args.all { usize::MAX } else { SHOWN };
-    ui.report(args.format, &validation, |out| validation.write_text(most, out))?;
+    ui.report(format, &validation, |out| validation.write_text(most, out))?;
     Ok(Outcome::positive_if(validation.valid))
 }

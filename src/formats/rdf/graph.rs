@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use hashbrown::HashTable;
-use oxigraph::model::{NamedNodeRef, NamedOrBlankNodeRef, Term, TermRef, TripleRef};
+use oxigraph::model::{BlankNode, NamedNodeRef, NamedOrBlankNodeRef, Term, TermRef, TripleRef};
 use rustc_hash::FxBuildHasher;
 
 /// A term of one graph. Terms are numbered in the order they were first seen.
@@ -84,6 +84,23 @@ pub struct Graph {
 }
 
 impl Graph {
+    /// The triples of several graphs, whose blank nodes are kept apart.
+    pub fn merged(graphs: &[&Self]) -> Self {
+        let mut builder = GraphBuilder::default();
+        for (index, graph) in graphs.iter().enumerate() {
+            let mut add = |term: &Term| match term {
+                Term::BlankNode(node) if index > 0 => {
+                    let node = BlankNode::new_unchecked(format!("g{index}x{}", node.as_str()));
+                    builder.terms.add(node.as_ref().into())
+                }
+                _ => builder.terms.add(term.as_ref()),
+            };
+            let ids: Vec<_> = graph.terms.terms.iter().map(&mut add).collect();
+            builder.rows.extend(graph.rows.iter().map(|row| row.map(|term| ids[term as usize])));
+        }
+        builder.finish()
+    }
+
     pub fn len(&self) -> usize {
         self.rows.len()
     }
@@ -126,6 +143,18 @@ impl Graph {
         let (rows, predicate) = (&self.rows[self.about(subject)], self.find_iri(predicate));
         let first = rows.partition_point(|row| Some(row[1]) < predicate);
         rows[first..].iter().take_while(move |row| Some(row[1]) == predicate).map(|row| row[2])
+    }
+
+    /// The members of an RDF list, or `None` if the node starts no well-formed one.
+    pub fn list(&self, mut cell: TermId) -> Option<Vec<TermId>> {
+        use oxigraph::model::vocab::rdf::{FIRST, NIL, REST};
+        let mut members = Vec::new();
+        while self.iri(cell) != Some(NIL.as_str()) {
+            members.push(self.objects(cell, FIRST.as_str()).next()?);
+            cell =
+                self.objects(cell, REST.as_str()).next().filter(|_| members.len() < self.len())?;
+        }
+        Some(members)
     }
 
     /// The subjects that have the given class. This looks at every triple.

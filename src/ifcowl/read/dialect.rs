@@ -27,6 +27,11 @@ pub struct Dialect {
 }
 
 impl Dialect {
+    /// The vocabulary's IRI for a term, also for one in a namespace of earlier converters.
+    pub fn usual_iri(&self, iri: &str) -> Option<String> {
+        word(&self.vocabulary, iri).map(|word| self.vocabulary.iri(word))
+    }
+
     /// `None` if the graph has no instances of an ifcOWL namespace.
     pub fn of(graph: &Graph, given: Option<&Arc<Schema>>) -> Result<Option<Self>> {
         let (namespace, identifier) = match (&namespaces(graph)[..], stated(graph)) {
