@@ -6,6 +6,9 @@ mod reader;
 mod validation;
 mod writer;
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use oxigraph::model::NamedNode;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Content, Document, LONE_NAME};
 use crate::formats::rdf::RdfFile;
-use crate::formats::{archive, rdf, step, xml};
+use crate::formats::{archive, ifcxml, rdf, step, xml};
 use crate::ifcowl::Dialect;
 use crate::model::Model;
 use crate::rdf::DEFAULT_BASE;
@@ -117,9 +117,12 @@ impl Reader {
         }
     }
 
-    fn xml(&self, text: &str, base: &str, _warnings: &mut Warnings) -> Result<Content> {
+    fn xml(&self, text: &str, base: &str, warnings: &mut Warnings) -> Result<Content> {
         match xml::root_name(text).unwrap_or_default().as_str() {
             "RDF" => self.rdf(rdf::read_xml(text, base)?),
+            root if ifcxml::is_root(root) => {
+                Ok(checked(ifcxml::read(text, self.schema.clone(), warnings)?, warnings))
+            }
             root if crate::rules::is_rule_root(root) => Ok(Content::Rules(text.into())),
             root => {
                 xml::parse(text)?;

@@ -12,7 +12,7 @@ use oxigraph::model::GraphName;
 use super::format::is_gzip;
 use super::{Content, Document, Format, LONE_NAME, check_base};
 use crate::formats::rdf::{self, RdfFile};
-use crate::formats::{archive, step};
+use crate::formats::{archive, ifcxml, step};
 use crate::identity::{NamedModel, step_names};
 use crate::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
 use crate::rdf::{DEFAULT_BASE, standard_prefixes};
@@ -165,6 +165,12 @@ impl Writer {
                 let mut bytes = Vec::new();
                 step::write(&model, &mut bytes)?;
                 archive::zip("model.ifc", &bytes, out)
+            }
+            Format::IfcXml => {
+                let mut own = Warnings::new();
+                let written = ifcxml::write(&model, out, &mut own);
+                warnings.append(own, Some(&document.file));
+                written
             }
             Format::Step => Ok(step::write(&model, out)?),
             _ => {

@@ -14,13 +14,13 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     let rank = |id: &EntityId| RECORDS.iter().position(|word| **word == *model.class(*id).keyword);
     header.sort_by_key(|id| rank(id).unwrap_or(RECORDS.len()));
     for id in header {
-        record(model, id, &reference, &mut text);
+        spell_record(model, id, &reference, &mut text);
     }
     text.push_str("ENDSEC;\nDATA;\n");
     for id in model.section(Section::Data) {
         reference(id, &mut text);
         text.push('=');
-        record(model, id, &reference, &mut text);
+        spell_record(model, id, &reference, &mut text);
         if text.len() > 1 << 16 {
             out.write_all(text.as_bytes())?;
             text.clear();
@@ -30,7 +30,8 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(text.as_bytes())
 }
 
-fn record(
+/// Appends a record without its number, as one line.
+pub fn spell_record(
     model: &Model,
     id: EntityId,
     reference: &impl Fn(EntityId, &mut String),

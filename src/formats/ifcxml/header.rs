@@ -1,0 +1,121 @@
+//! The header, which has one text for each field of STEP's, and the schema, which it does not name.
+
+use roxmltree::Node;
+
+use super::lexical;
+use crate::model::{Builder, Model, Section, Source, Value};
+
+/// Each field's element, in the XSD's order, and whether STEP has a list for it. The last is
+/// FILE_DESCRIPTION's, and the others are FILE_NAME's.
+const FIELDS: [(&str, bool); 8] = [
+    ("name", false),
+    ("time_stamp", false),
+    ("author", true),
+    ("organization", true),
+    ("preprocessor_version", false),
+    ("originating_system", false),
+    ("authorization", false),
+    ("documentation", true),
+];
+const IMPLEMENTATION_LEVEL: &str = "2;1";
+
+/// The texts of each field.
+#[derive(Default)]
+pub struct Header {
+    fields: [Vec<String>; 8],
+    pub line: u32,
+}
+
+impl Header {
+    /// Returns whether a header has such a field.
+    pub fn set(&mut self, name: &str, text: String) -> bool {
+        let Some(at) = FIELDS.iter().position(|(known, _)| known.eq_ignore_ascii_case(name)) else {
+            return false;
+        };
+        let has_room = FIELDS[at].1 || self.fields[at].is_empty();
+        self.fields[at].extend(has_room.then_some(text));
+        has_room
+    }
+
+    /// Adds the three records of a STEP header.
+    pub fn build(&self, identifier: &str, builder: &mut Builder) {
+        let fields: Vec<_> =
+            self.fields.iter().map(Vec::as_slice).zip(FIELDS.map(|f| f.1)).collect();
+        let (level, identifier) = ([IMPLEMENTATION_LEVEL.to_owned()], [identifier.to_owned()]);
+        for (keyword, fields) in [
+            ("FILE_DESCRIPTION", &[fields[7], (&level, false)][..]),
+            ("FILE_NAME", &fields[..7]),
+            ("FILE_SCHEMA", &[(&identifier, true)]),
+        ] {
+            let class = builder.symbol(keyword);
+            let record = builder.open_record(class, Section::Header);
+            builder.set_source(Source { number: 0, line: self.line });
+            for (texts, is_list) in fields {
+                let list = is_list.then(|| builder.open_list());
+                let texts = texts.iter().map(String::as_str).chain(texts.is_empty().then_some(""));
+                texts.for_each(|text| builder.value(Value::Text(text)));
+                list.into_iter().for_each(|list| builder.close(list));
+            }
+            builder.close(record);
+        }
+    }
+}
+
+/// The header's element, and whether it gives back the model's header.
+pub fn element(model: &Model) -> (String, bool) {
+    let value = |keyword: &str, position| {
+        let record =
+            model.section(Section::Header).find(|id| *model.class(*id).keyword == *keyword);
+        record.map_or(Value::Unset, |id| model.value(id, position))
+    };
+    let (mut text, mut header) = (String::from("  <header>\n"), Header::default());
+    let mut is_exact = true;
+    for (at, (name, _)) in FIELDS.into_iter().enumerate() {
+        let value = if at == 7 { value("FILE_DESCRIPTION", 0) } else { value("FILE_NAME", at) };
+        let members = value.members().into_iter().flatten().chain([value]);
+        let joined = members.filter_map(Value::as_text).collect::<Vec<_>>().join(", ");
+        let is_time =
+            || joined.get(10..11) == Some("T") && joined.parse::<jiff::civil::DateTime>().is_ok();
+        if !joined.is_empty() && (name != "time_stamp" || is_time()) {
+            let (escaped, is_whole) = lexical::string(&joined);
+            text += &format!("    <{name}>{escaped}</{name}>\n");
+            is_exact &= is_whole;
+            header.set(name, joined);
+        }
+    }
+    let mut builder = Builder::default();
+    header.build(model.schema().name(), &mut builder);
+    let spell = |model: &Model| {
+        let mut text = String::new();
+        for id in model.section(Section::Header) {
+            crate::formats::step::spell_record(model, id, &|_, _: &mut String| {}, &mut text);
+        }
+        text
+    };
+    is_exact &=
+        builder.finish(model.schema().clone()).is_ok_and(|back| spell(&back) == spell(model));
+    (text + "  </header>\n", is_exact)
+}
+
+/// The STEP identifier of the schema that an element's namespace or its XML attributes name.
+pub fn identifier(node: Node) -> Option<String> {
+    let names = ["schemaLocation", "express", "configuration", "schema"];
+    let stated = node.attributes().filter(|attribute| names.contains(&attribute.name()));
+    let namespaces =
+        node.tag_name().namespace().into_iter().chain(node.namespaces().map(|n| n.uri()));
+    namespaces.chain(stated.map(|attribute| attribute.value())).find_map(release)
+}
+
+/// `IFC4X3_ADD2` for `…/RELEASE/IFC4_3/ADD2/XML`, and so on.
+fn release(address: &str) -> Option<String> {
+    let address = address.to_ascii_uppercase();
+    let release = address.split("IFC").skip(1).find_map(|rest| match *rest.as_bytes() {
+        [major @ b'1'..=b'9', b'X' | b'_', minor @ b'1'..=b'9', ..] => {
+            Some(format!("IFC{}X{}", major as char, minor as char))
+        }
+        [b'2', b'X', ..] => Some("IFC2X_FINAL".to_owned()),
+        [major @ b'1'..=b'9', ..] => Some(format!("IFC{}", major as char)),
+        _ => None,
+    })?;
+    Some(if release == "IFC4X3" && address.contains("ADD2") { release + "_ADD2" } else { release })
+}
