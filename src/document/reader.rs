@@ -123,6 +123,12 @@ impl Reader {
             root if ifcxml::is_root(root) => {
                 Ok(checked(ifcxml::read(text, self.schema.clone(), warnings)?, warnings))
             }
+            "ifc" => {
+                Err(Error::invalid("this is IfcConvert's XML summary of a model, and not ifcXML")
+                    .with_hint(
+                        "It lacks the geometry and more. Use the IFC file that it was made from.",
+                    ))
+            }
             root if crate::rules::is_rule_root(root) => Ok(Content::Rules(text.into())),
             root => {
                 xml::parse(text)?;

@@ -7,6 +7,9 @@ mod ontology;
 mod records;
 mod shacl;
 
+#[cfg(test)]
+mod tests;
+
 pub use self::finding::{Finding, FindingKind, Validation};
 pub(crate) use self::ifcowl::validate_ifcowl;
 pub(crate) use self::model::{validate_model, warn_of_misfits};

@@ -115,7 +115,13 @@ fn check_inverses(model: &Model, report: &mut Report) {
             let mut holders: Vec<_> = holders.map(|link| link.other).collect();
             holders.dedup();
             let bounds = inverse.bounds.unwrap_or(Bounds { least: 1, most: Some(1) });
-            if !bounds.contains(holders.len()) {
+            // An entity of an unknown class may be the one that is missed, and has its own finding.
+            let is_in_doubt = || {
+                let is_unknown = |other| model.class(other).declaration.is_none();
+                holders.len() < bounds.least as usize
+                    && links.to(id).iter().any(|link| is_unknown(link.other))
+            };
+            if !bounds.contains(holders.len()) && !is_in_doubt() {
                 report(id, None, FindingKind::Inverse, &|| {
                     let (name, source) = (&inverse.name, &schema.declaration(inverse.source).name);
                     let some: Vec<_> =

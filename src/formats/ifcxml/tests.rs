@@ -105,6 +105,16 @@ fn lists_of_lists_are_read_in_each_spelling() {
 }
 
 #[test]
+fn the_list_of_a_defined_type_is_read_with_and_without_its_wrapper() {
+    assert_reads(
+        "<IfcSite RefLatitude='1 2 3'><RefLongitude>
+          <IfcCompoundPlaneAngleMeasure-wrapper>4 5 6</IfcCompoundPlaneAngleMeasure-wrapper>
+        </RefLongitude></IfcSite>",
+        &["#1=IFCSITE($,$,$,$,$,$,$,$,$,(1,2,3),(4,5,6),$,$,$);"],
+    );
+}
+
+#[test]
 fn what_does_not_fit_is_kept_or_warned_about() {
     let warnings = assert_reads(
         "<IfcVector id='i1' magnitude='1,5' Colour='red'><Orientation ref='gone'/></IfcVector>

@@ -69,9 +69,21 @@ impl<'a> Axioms<'a> {
         self.types(term).any(|class| self.0.iri(class).is_some_and(|iri| local_name(iri) == local))
     }
 
-    pub fn is_class(self, term: TermId) -> bool {
-        ["Class", "Datatype", "DeprecatedClass"].iter().any(|kind| self.has_type(term, kind))
-            || self.0.objects(term, rdfs::SUB_CLASS_OF.as_str()).next().is_some()
+    /// The terms that are declared as classes, or used as such.
+    pub fn classes(self) -> FxHashSet<TermId> {
+        let mut classes = FxHashSet::default();
+        for (&[subject, _, object], triple) in self.0.rows().iter().zip(self.0.triples()) {
+            let kind = || self.0.iri(object).filter(|iri| is_built_in(iri)).map(local_name);
+            match triple.predicate {
+                rdfs::SUB_CLASS_OF => classes.extend([subject, object]),
+                rdfs::DOMAIN | rdfs::RANGE => classes.extend([object]),
+                rdf::TYPE if matches!(kind(), Some("Class" | "Datatype")) => {
+                    classes.extend([subject])
+                }
+                _ => {}
+            }
+        }
+        classes
     }
 
     /// `None` if the term is no property.

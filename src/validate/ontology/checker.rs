@@ -28,6 +28,7 @@ pub struct Checker<'a> {
     properties: FxHashMap<TermId, Property>,
     /// The subjects by object and property, for the properties whose inverse is restricted.
     incoming: FxHashMap<[TermId; 2], Vec<TermId>>,
+    classes: FxHashSet<TermId>,
     /// The namespaces that the ontology has classes in.
     namespaces: FxHashSet<&'a str>,
 }
@@ -52,7 +53,7 @@ impl<'a> Checker<'a> {
         let known: Vec<_> = (0..data.terms().len() as TermId).map(find).collect();
         let predicates: FxHashSet<_> = data.rows().iter().map(|row| row[1]).collect();
         let property = |term: TermId| Some((term, axioms.property(known[term as usize]?)?));
-        let classes = (0..ontology.terms().len() as TermId).filter(|term| axioms.is_class(*term));
+        let classes = axioms.classes();
         let mut this = Self {
             data,
             axioms,
@@ -62,7 +63,12 @@ impl<'a> Checker<'a> {
             profile_of: Vec::new(),
             profiles: Vec::new(),
             incoming: FxHashMap::default(),
-            namespaces: classes.filter_map(|class| ontology.iri(class)).map(namespace).collect(),
+            namespaces: classes
+                .iter()
+                .filter_map(|class| ontology.iri(*class))
+                .map(namespace)
+                .collect(),
+            classes,
         };
         this.classify();
         this.index_inverses();
@@ -76,7 +82,7 @@ impl<'a> Checker<'a> {
 
     fn is_unknown_class(&self, class: TermId) -> bool {
         !self.data.iri(class).is_some_and(is_built_in)
-            && !self.known[class as usize].is_some_and(|class| self.axioms.is_class(class))
+            && !self.known[class as usize].is_some_and(|class| self.classes.contains(&class))
     }
 
     fn classify(&mut self) {

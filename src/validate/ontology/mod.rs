@@ -30,7 +30,7 @@ pub struct Fault {
 pub fn validate_graph(data: &Graph, ontology: &Graph) -> Result<Vec<Finding>> {
     let axioms = Axioms(ontology);
     let mut subjects = ontology.rows().iter().map(|row| row[0]);
-    if !subjects.any(|term| axioms.is_class(term) || axioms.property(term).is_some()) {
+    if axioms.classes().is_empty() && !subjects.any(|term| axioms.property(term).is_some()) {
         return Err(Error::invalid("the ontology declares no class and no property"));
     }
     Ok(findings(data, faults(data, ontology, &|_| None)))

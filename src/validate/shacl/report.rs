@@ -4,7 +4,8 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNodeRef, Term, TermRef};
 use shacl_rust::{PathElement, ValidationResult, sh};
 
-use super::{ShapeResults, shapes};
+use super::ShapeResults;
+use super::rewrite::component;
 use crate::formats::rdf::{Graph, GraphBuilder};
 use crate::rdf::SHACL;
 use crate::support::error::{Error, Result};
@@ -34,23 +35,15 @@ pub fn describe(results: &[ValidationResult], shapes: &Graph) -> Result<ShapeRes
     Ok(ShapeResults { findings, report: graph.finish() })
 }
 
-fn component<'a>(result: &ValidationResult<'a>, shapes: &Graph) -> NamedNodeRef<'a> {
-    match result.source_constraint_component().unwrap_or(sh::SPARQL_CONSTRAINT_COMPONENT) {
-        sh::XONE_CONSTRAINT_COMPONENT if !shapes::has_xone(shapes, result.source_shape()) => {
-            sh::NODE_CONSTRAINT_COMPONENT
-        }
-        component => component,
-    }
-}
-
 /// The shape's own messages, or else the engine's.
 fn messages(result: &ValidationResult, shapes: &Graph) -> Vec<Literal> {
     let shape = shapes.terms().find(result.source_shape());
     let own = shape.into_iter().flat_map(|shape| shapes.objects(shape, sh::MESSAGE.as_str()));
     let own: Vec<_> = own.filter_map(|id| shapes.term(id).clone().try_into().ok()).collect();
     match component(result, shapes) {
-        _ if !own.is_empty() => own,
-        sh::NODE_CONSTRAINT_COMPONENT => vec!["Value does not conform to the node shape".into()],
+        // The engine has filled in the variables of a query's messages.
+        (component, _) if !own.is_empty() && component != sh::SPARQL_CONSTRAINT_COMPONENT => own,
+        (_, Some(message)) => vec![message.into()],
         _ => result.messages().iter().map(|text| text.as_str().into()).collect(),
     }
 }
@@ -69,7 +62,7 @@ fn finding(result: &ValidationResult, shapes: &Graph) -> Finding {
     let value = result.value().filter(|value| *value != focus);
     message.extend(value.map(|value| format!(" {value}")));
     let texts: Vec<_> = messages(result, shapes).iter().map(|m| m.value().to_owned()).collect();
-    let name = local_name(component(result, shapes).as_str());
+    let name = local_name(component(result, shapes).0.as_str());
     let name = name.trim_end_matches("ConstraintComponent");
     let severity = result.severity().as_str().trim_start_matches(SHACL);
     message += &format!(": {} ({name}, {severity})", texts.join("; "));
@@ -86,8 +79,12 @@ fn add_result(
     graph.add(node, sh::FOCUS_NODE, result.focus_node());
     graph.add(node, sh::RESULT_SEVERITY, result.severity());
     graph.add(node, sh::SOURCE_SHAPE, &of_shapes(result.source_shape().into()));
-    graph.add(node, sh::SOURCE_CONSTRAINT_COMPONENT, component(result, shapes));
-    result.value().into_iter().for_each(|value| graph.add(node, sh::VALUE, value));
+    let (component, _) = component(result, shapes);
+    graph.add(node, sh::SOURCE_CONSTRAINT_COMPONENT, component);
+    // A query that binds no value is about its focus node.
+    let is_query = component == sh::SPARQL_CONSTRAINT_COMPONENT;
+    let value = result.value().or(is_query.then(|| result.focus_node()));
+    value.into_iter().for_each(|value| graph.add(node, sh::VALUE, value));
     messages(result, shapes).iter().for_each(|text| graph.add(node, sh::RESULT_MESSAGE, text));
     match result.result_path().map(|path| (path.get_source(), path.get_elements())) {
         Some((Some(source), _)) => {

@@ -1,12 +1,10 @@
 //! Guards the engine, which passes over what it does not understand and overflows on recursion.
 
-use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{self as ox, BlankNode, NamedOrBlankNodeRef, Term, TermRef, TripleRef};
-use rustc_hash::{FxHashMap, FxHashSet};
-use shacl_rust::sh;
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{self as ox, Term, TermRef, TripleRef};
+use rustc_hash::FxHashMap;
 
 use crate::formats::rdf::{Graph, TermId};
-use crate::ifcowl::OWL;
 use crate::rdf::SHACL;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -176,6 +174,9 @@ fn beyond_engine(
             "is only supported with i, m and s"
         }
         "property" if !has(object, "path") => "has no sh:path",
+        "path" if inverts_literals(shapes, data, &shapes.list(object)?) => {
+            "goes back from a literal, which is not supported"
+        }
         "closed" if has(subject, "path") => "is only supported on node shapes",
         "or" | "xone" | "in" if shapes.list(object)?.is_empty() => "is an empty list",
         "target" | "sparql" if !has(object, "select") => "is only supported with sh:select",
@@ -190,6 +191,11 @@ fn beyond_engine(
         _ => return None,
     };
     Some(problem.into())
+}
+
+fn inverts_literals(shapes: &Graph, data: &Graph, steps: &[TermId]) -> bool {
+    let is_inverse = |step| value(shapes, step, "inversePath").is_some();
+    steps.windows(2).any(|pair| is_inverse(pair[1]) && reaches_literals(shapes, data, pair[0]))
 }
 
 fn reaches_literals(shapes: &Graph, data: &Graph, path: TermId) -> bool {
@@ -225,42 +231,4 @@ fn unparsed(shapes: &ox::Graph, name: &str, triple: TripleRef) -> Option<String>
     }
     let error = shacl_rust::parser::parse_shape(shapes, triple.subject, None).err()?;
     Some(format!("is not supported: {error}"))
-}
-
-/// The same shapes in forms that the engine gets right.
-pub fn for_engine(shapes: &Graph) -> ox::Graph {
-    let is_off = |triple: &TripleRef| {
-        triple.predicate == sh::DEACTIVATED
-            && matches!(triple.object, TermRef::Literal(flag) if flag.value() == "true")
-    };
-    let off: FxHashSet<NamedOrBlankNodeRef> =
-        shapes.triples().filter(is_off).map(|triple| triple.subject).collect();
-    let mut graph = ox::Graph::new();
-    for (index, triple) in shapes.triples().enumerate() {
-        let TripleRef { subject, predicate, object } = triple;
-        // The engine evaluates a deactivated shape where another one holds it.
-        if off.contains(&subject) && ![sh::PATH, sh::DEACTIVATED, rdf::TYPE].contains(&predicate) {
-            continue;
-        }
-        if predicate == sh::NODE && !has_xone(shapes, subject) {
-            // Its sh:node refuses every literal, and exactly one of one shape means the same.
-            let cell = BlankNode::new_unchecked(format!("xone{index}"));
-            graph.insert(TripleRef::new(subject, sh::XONE, &cell));
-            graph.insert(TripleRef::new(&cell, rdf::FIRST, object));
-            graph.insert(TripleRef::new(&cell, rdf::REST, rdf::NIL));
-            continue;
-        }
-        if matches!(object, TermRef::NamedNode(class) if class.as_str().strip_prefix(OWL) == Some("Class"))
-            && predicate == rdf::TYPE
-        {
-            graph.insert(TripleRef::new(subject, rdf::TYPE, rdfs::CLASS));
-        }
-        graph.insert(triple);
-    }
-    graph
-}
-
-/// Whether a result about sh:xone on this shape is the shape's own.
-pub fn has_xone(shapes: &Graph, shape: NamedOrBlankNodeRef) -> bool {
-    shapes.terms().find(shape).and_then(|shape| value(shapes, shape, "xone")).is_some()
 }

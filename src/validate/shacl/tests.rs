@@ -35,6 +35,18 @@ fn node_shapes_apply_to_literals_and_deactivated_ones_do_not() {
 }
 
 #[test]
+fn digits_are_no_number_and_a_path_can_return_to_its_start() {
+    let shapes = turtle(
+        ":S sh:targetNode :a ; sh:property [ sh:path :size ; sh:maxExclusive 9 ],
+            [ sh:path [ sh:oneOrMorePath :next ] ; sh:hasValue :a ] .",
+    );
+    let data = turtle(":a :size '5' ; :next :b . :b :next :a .");
+    let findings = shacl(&data, &shapes, &mut Warnings::new()).unwrap().findings;
+    assert_eq!(findings.len(), 1);
+    assert!(findings[0].message.ends_with("with the bound (MaxExclusive, Violation)"));
+}
+
+#[test]
 fn the_report_has_the_whole_path() {
     let shapes =
         turtle(&on_elements("sh:property [ sh:path (:on :name) ; sh:datatype xsd:string ]"));
@@ -61,6 +73,7 @@ fn what_would_not_be_evaluated_is_refused() {
         ("sh:node :Missing", "in place of a node that the file describes"),
         ("sh:sparql [ sh:select 'SELECT' ]", "is no SPARQL query"),
         ("sh:target [ sh:select 'SELECT * { SERVICE <urn:x:s> {} }' ]", "calls a service"),
+        ("sh:property [ sh:path (:name [ sh:inversePath :name ]) ]", "goes back from a literal"),
         ("sh:js [ ]", "sh:js of <urn:x:S> is not part"),
         (
             "sh:property [ sh:path :name ; sh:qualifiedValueShape [ ] ; sh:qualifiedMinCount 1 ]",

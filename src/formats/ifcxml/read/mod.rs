@@ -133,6 +133,8 @@ impl<'a> Reader<'a> {
                 _ if node.is_pi() => self.note(node),
                 "header" | "iso_10303_28_header" => self.header(node),
                 "uos" | "ifcXML" => self.top_level(node),
+                "express" | "configuration"
+                    if elements(node).next().is_none() && text_of(node).trim().is_empty() => {}
                 "express" | "configuration" | "schema_population" => {
                     self.leave_out(node, || format!("<{}> is no part of the model", name(node)));
                 }

@@ -24,8 +24,16 @@ impl<'a> Reader<'a> {
         }
         let mut children = elements(node);
         let (first, second) = (children.next(), children.next());
+        let is_own_type = |child: &Node| matches!(kind, Type::Named(id) if self.schema.find(name(*child).trim_end_matches("-wrapper")) == Some(*id));
         let is_blank = || !self.is_first_generation && !node::has_content(node);
         match resolved {
+            // The list of a defined type may stand inside an element of that type.
+            Resolved::Aggregate(_)
+                if second.is_none()
+                    && let Some(only) = first.filter(is_own_type) =>
+            {
+                return self.value(only, kind, depth + 1);
+            }
             Resolved::Aggregate(list) => return self.list(node, list, depth),
             Resolved::Entity(class) if self.is_entity(node, class) || is_blank() => {
                 return Ok(self.entity(node, Some(class)));
@@ -81,13 +89,11 @@ impl<'a> Reader<'a> {
             None if own == spelled && text_of(node).trim().is_empty() => {
                 Ok(self.entity(node, None))
             }
-            None => Ok(typed(Raw::Text(text_of(node)))).inspect(|_| {
-                if let Some(child) = elements(node).next() {
-                    self.leave_out(child, || {
-                        format!("<{}> is inside the unknown type {own}", name(child))
-                    });
-                }
-            }),
+            None if elements(node).next().is_none() => Ok(typed(Raw::Text(text_of(node)))),
+            None => {
+                self.check_depth(node, depth)?;
+                self.members(node, kind, depth).map(|members| typed(Raw::List(members)))
+            }
         }
     }
 
@@ -96,6 +102,7 @@ impl<'a> Reader<'a> {
         if node::reference(node).is_some() || node::is_marked_as_entity(node) {
             return Ok(self.entity(node, None));
         }
+        self.check_depth(node, depth)?;
         // Any entity will do as the type of what may be an entity or a typed value.
         let any = self.schema.declarations().find(|(id, _)| self.schema.entity(*id).is_some());
         match any.filter(|_| elements(node).next().is_some()) {
