@@ -18,6 +18,8 @@ pub const EXPANSION_FLOOR: u64 = 64 << 20;
 pub const VALUES_PER_TRIPLE: usize = 64;
 /// Bytes that the entities of one XML document may add, on top of four times its size.
 pub const ENTITY_BYTES: u64 = 64 << 20;
+/// SHACL shapes that one shape may come to, with each counted as often as it is used.
+pub const EXPANDED_SHAPES: usize = 1_000_000;
 
 /// The error for input past a limit.
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {

@@ -97,13 +97,18 @@ pub fn element(model: &Model) -> (String, bool) {
     (text + "  </header>\n", is_exact)
 }
 
-/// The STEP identifier of the schema that an element's namespace or its XML attributes name.
-pub fn identifier(node: Node) -> Option<String> {
-    let names = ["schemaLocation", "express", "configuration", "schema"];
-    let stated = node.attributes().filter(|attribute| names.contains(&attribute.name()));
-    let namespaces =
-        node.tag_name().namespace().into_iter().chain(node.namespaces().map(|n| n.uri()));
-    namespaces.chain(stated.map(|attribute| attribute.value())).find_map(release)
+/// The STEP identifier of the schema that a document names.
+pub fn identifier(root: Node) -> Option<String> {
+    let start = || root.descendants().filter(Node::is_element).take(32);
+    // The entities' own namespace counts first: Revit wraps IFC2X3 in elements of IFC2X2.
+    let entity = start().find(|node| node.tag_name().name().starts_with("Ifc"));
+    entity.and_then(|entity| release(entity.tag_name().namespace()?)).or_else(|| {
+        let names = ["schema_name", "schemaLocation", "express", "configuration", "schema"];
+        let stated =
+            start().flat_map(|node| node.attributes()).filter(|a| names.contains(&a.name()));
+        let namespaces = start().flat_map(|node| node.namespaces()).map(|space| space.uri());
+        stated.map(|attribute| attribute.value()).chain(namespaces).find_map(release)
+    })
 }
 
 /// `IFC4X3_ADD2` for `…/RELEASE/IFC4_3/ADD2/XML`, and so on.

@@ -15,10 +15,12 @@ pub use self::writer::write;
 
 /// Whether a document with this root element is ifcXML. Some are a single entity.
 pub fn is_root(name: &str) -> bool {
-    let is_entity =
-        name.strip_prefix("Ifc").is_some_and(|rest| rest.starts_with(char::is_uppercase));
-    is_entity
-        || ["ifcXML", "iso_10303_28", "uos"].iter().any(|root| root.eq_ignore_ascii_case(name))
+    let class = name.strip_prefix("Ifc");
+    is_container(name) || class.is_some_and(|rest| rest.starts_with(char::is_uppercase))
+}
+
+fn is_container(name: &str) -> bool {
+    ["ifcXML", "iso_10303_28", "uos"].iter().any(|root| root.eq_ignore_ascii_case(name))
 }
 
 /// The STEP number in an id such as `i12`.

@@ -59,6 +59,40 @@ fn the_first_generation_is_read_with_its_header_lines_and_numbers() {
 }
 
 #[test]
+fn the_entities_namespace_counts_and_not_that_of_their_wrappers() {
+    let (model, warnings) = parse(
+        "<iso_10303_28 xmlns:old='http://www.iai-tech.org/ifcXML/IFC2x2/FINAL'>
+        <express id='e' external=''/><schema_population governing_schema='e'/>
+        <old:uos xmlns='http://www.iai-tech.org/ifcXML/IFC2x3/FINAL'><IfcMeasureWithUnit>
+          <ValueComponent><ifcreal-wrapper>-nan(ind)</ifcreal-wrapper></ValueComponent>
+        </IfcMeasureWithUnit></old:uos></iso_10303_28>",
+    )
+    .unwrap();
+    assert_eq!(records(&model), "#1=IFCMEASUREWITHUNIT(IFCREAL(-1.#IND),$);");
+    assert_eq!(warnings, ["line 4: -nan(ind) is no number in XML; it is read as NaN"]);
+}
+
+#[test]
+fn an_attributes_element_may_be_the_entity_itself() {
+    let warnings = assert_reads(
+        "<IfcAnnotation><Placement xsi:type='IfcLocalPlacement'>
+           <RelativePlacement xsi:type='IfcAxis2Placement2D'><Location Coordinates='0 1'/></RelativePlacement>
+         </Placement></IfcAnnotation>
+         <IfcProject><UnitsInContext><Units xsi:type='IfcMonetaryUnit' Currency='EUR'/></UnitsInContext></IfcProject>",
+        &[
+            "#1=IFCANNOTATION($,$,$,$,$,#2,$);",
+            "#2=IFCLOCALPLACEMENT($,#3);",
+            "#3=IFCAXIS2PLACEMENT2D(#4,$);",
+            "#4=IFCCARTESIANPOINT((0.,1.));",
+            "#5=IFCPROJECT($,$,$,$,$,$,$,$,#6);",
+            "#6=IFCUNITASSIGNMENT((#7));",
+            "#7=IFCMONETARYUNIT('EUR');",
+        ],
+    );
+    assert_eq!(warnings, [""; 0]);
+}
+
+#[test]
 fn inverse_attributes_stand_in_for_references() {
     let warnings = assert_reads(
         "<IfcActor id='a'><IsDefinedBy><IfcRelDefinesByProperties id='r'/></IsDefinedBy>
@@ -129,7 +163,7 @@ fn what_does_not_fit_is_kept_or_warned_about() {
     assert_eq!(
         warnings,
         [
-            "line 2: 1,5 has a decimal comma; it is read as 1.5",
+            "line 2: 1,5 is no number in XML; it is read as 1.5",
             "line 2: IfcVector has no attribute Colour; it is left out",
             "line 4: the id i5 is used again; both are kept, and references go to the first",
             "line 2: the id gone is referred to, but not defined; it is kept as #6",

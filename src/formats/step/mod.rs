@@ -14,6 +14,7 @@ pub use self::header::{add_default_header, choose_schema};
 pub use self::numbers::Numbers;
 pub use self::reader::read;
 pub use self::strings::decode_leftover_escapes;
+pub use self::values::non_finite;
 pub use self::writer::{spell_record, spell_value, write};
 
 /// Whether the text starts as a STEP file does, after any comments.

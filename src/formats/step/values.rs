@@ -312,7 +312,7 @@ impl<'a> Parser<'a> {
 }
 
 /// What C libraries print for an infinity or a NaN: `-1.#IND`, `1.#INF00`, `-nan`, `inf`.
-fn non_finite(token: &[u8]) -> Option<f64> {
+pub fn non_finite(token: &[u8]) -> Option<f64> {
     let token = String::from_utf8_lossy(token).to_ascii_uppercase();
     let sign = if token.starts_with('-') { -1.0 } else { 1.0 };
     let word = token.trim_start_matches(['-', '+']).trim_start_matches("1.#");

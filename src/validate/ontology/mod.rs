@@ -2,6 +2,7 @@
 
 mod axioms;
 mod checker;
+mod world;
 
 #[cfg(test)]
 mod tests;
@@ -9,7 +10,7 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use self::axioms::Axioms;
-use self::checker::Checker;
+use self::world::World;
 use super::{Finding, FindingKind, local_name};
 use crate::formats::rdf::{Graph, TermId};
 use crate::support::error::{Error, Result};
@@ -42,7 +43,7 @@ pub fn faults(
     ontology: &Graph,
     rename: &dyn Fn(&str) -> Option<String>,
 ) -> Vec<Fault> {
-    Checker::new(data, Axioms(ontology), rename).run()
+    World::new(data, Axioms(ontology), rename).faults()
 }
 
 /// An unknown term is reported at its first use, with the number of its uses.

@@ -45,9 +45,6 @@ const PARAMETERS: [(Takes, bool, &str); 13] = [
     ),
 ];
 
-/// How many shapes one shape may come to, since the engine copies a shape for each use.
-const EXPANDED_SHAPES: usize = 1_000_000;
-
 fn parameter(name: &str) -> Option<(Takes, bool)> {
     let found = PARAMETERS.iter().find(|(.., names)| names.split(' ').any(|known| known == name));
     found.map(|(takes, repeats, _)| (*takes, *repeats))
@@ -120,8 +117,8 @@ fn expanded_size(
             size += expanded_size(shapes, part, sizes, depth + 1)?;
         }
     }
-    if size > EXPANDED_SHAPES {
-        return Err(limits::exceeded("the expansion of one shape", EXPANDED_SHAPES));
+    if size > limits::EXPANDED_SHAPES {
+        return Err(limits::exceeded("the expansion of one shape", limits::EXPANDED_SHAPES));
     }
     sizes.insert(node, Some(size));
     Ok(size)

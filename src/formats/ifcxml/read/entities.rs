@@ -43,9 +43,13 @@ impl<'a> Reader<'a> {
     }
 
     fn position(&self, class: DeclarationId, name: &str) -> Option<usize> {
-        let mut attributes =
-            self.schema.slots(class).iter().map(|s| self.schema.attribute(s.attribute));
-        attributes.position(|attribute| attribute.name.eq_ignore_ascii_case(name))
+        let find = |name: &str| {
+            let mut attributes =
+                self.schema.slots(class).iter().map(|s| self.schema.attribute(s.attribute));
+            attributes.position(|attribute| attribute.name.eq_ignore_ascii_case(name))
+        };
+        // GeometryGym has its own name for a product's placement.
+        find(name).or_else(|| find("ObjectPlacement").filter(|_| name == "Placement"))
     }
 
     fn inverse(&self, class: DeclarationId, name: &str) -> Option<&'a Inverse> {

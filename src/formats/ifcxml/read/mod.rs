@@ -31,9 +31,8 @@ use crate::support::warning::{WarningKind, Warnings};
 pub fn read(text: &str, schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> Result<Model> {
     let document = xml::parse(text)?;
     let (root, line_starts) = (document.root_element(), line_starts(text, document.input_text()));
-    let is_first_generation =
-        !name(root).eq_ignore_ascii_case("ifcXML") && !name(root).starts_with("Ifc");
-    let named = root.descendants().filter(Node::is_element).take(32).find_map(header::identifier);
+    let is_first_generation = matches!(name(root), "iso_10303_28" | "uos");
+    let named = header::identifier(root);
     let identifier =
         named.or(schema.as_ref().map(|schema| schema.name().into())).unwrap_or_else(|| {
             let usual = if is_first_generation { "IFC2X3" } else { "IFC4" };
@@ -58,9 +57,10 @@ pub fn read(text: &str, schema: Option<Arc<Schema>>, warnings: &mut Warnings) ->
         notes,
         warnings,
     };
-    match name(root).starts_with("Ifc") && !name(root).eq_ignore_ascii_case("ifcXML") {
-        true => _ = reader.entity(root, None),
-        false => reader.top_level(root),
+    if super::is_container(name(root)) {
+        reader.top_level(root);
+    } else {
+        reader.entity(root, None);
     }
     while let Some((node, index)) = reader.pending.pop_front() {
         reader.fill(node, index)?;
@@ -132,11 +132,13 @@ impl<'a> Reader<'a> {
             match name(node) {
                 _ if node.is_pi() => self.note(node),
                 "header" | "iso_10303_28_header" => self.header(node),
-                "uos" | "ifcXML" => self.top_level(node),
-                "express" | "configuration"
-                    if elements(node).next().is_none() && text_of(node).trim().is_empty() => {}
+                other if super::is_container(other) => self.top_level(node),
                 "express" | "configuration" | "schema_population" => {
-                    self.leave_out(node, || format!("<{}> is no part of the model", name(node)));
+                    if elements(node).next().is_some() || !text_of(node).trim().is_empty() {
+                        self.leave_out(node, || {
+                            format!("<{}> is no part of the model", name(node))
+                        });
+                    }
                 }
                 _ => _ = self.entity(node, None),
             }

@@ -8,6 +8,8 @@ use super::Reader;
 use super::instances::Raw;
 use super::node::{self, elements, name, text_of};
 use crate::formats::ifcxml::lexical;
+use crate::formats::step;
+use crate::model::Value;
 use crate::schema::{Resolved, Simple, Type};
 use crate::support::error::Result;
 use crate::support::limits;
@@ -134,16 +136,13 @@ impl<'a> Reader<'a> {
 
     fn number(&mut self, node: Node, word: &str, whole: bool) -> Option<Raw<'a>> {
         let number = lexical::number(word, whole).or_else(|| {
-            let pointed = word.replacen(',', ".", 1);
-            let number = lexical::number(&pointed, false).filter(|_| !whole)?;
+            let with_point = || lexical::number(&word.replacen(',', ".", 1), false)?.as_number();
+            let real =
+                step::non_finite(word.trim_end_matches("(ind)").as_bytes()).or_else(with_point)?;
             self.warn(WarningKind::Number, node, || {
-                format!(
-                    "{} has a decimal comma; it is read as {}",
-                    excerpt(word),
-                    excerpt(&pointed)
-                )
+                format!("{} is no number in XML; it is read as {real}", excerpt(word))
             });
-            Some(number)
+            Some(Value::Real(real))
         });
         number.map(Raw::Plain)
     }
