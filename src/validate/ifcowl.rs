@@ -67,6 +67,8 @@ struct Covered<'a> {
     attributes: FxHashMap<TermId, Vec<Option<String>>>,
     /// Value nodes and list cells, and entities of unknown classes.
     nodes: FxHashSet<TermId>,
+    /// The entities that a faulty value refers to, whose inverse attributes it may be meant to fill.
+    targets: FxHashSet<TermId>,
 }
 
 /// Whether `property` is the local name that ifcOWL gives an attribute.
@@ -76,8 +78,8 @@ fn is_property_of(property: &str, attribute: &str) -> bool {
 
 impl<'a> Covered<'a> {
     fn new(graph: &'a Graph, entities: &[TermId]) -> Self {
-        let (attributes, nodes) = Default::default();
-        Self { graph, entities: entities.iter().copied().collect(), attributes, nodes }
+        let (attributes, nodes, targets) = Default::default();
+        Self { graph, entities: entities.iter().copied().collect(), attributes, nodes, targets }
     }
 
     fn add(&mut self, entity: TermId, attribute: Option<&str>, kind: FindingKind) {
@@ -94,10 +96,9 @@ impl<'a> Covered<'a> {
         let rows = |node| graph.rows()[graph.about(node)].iter();
         let mut pending: Vec<_> = rows(entity).filter(is_meant).map(|row| row[2]).collect();
         while let Some(node) = pending.pop() {
-            if !self.entities.contains(&node)
-                && !graph.about(node).is_empty()
-                && self.nodes.insert(node)
-            {
+            if self.entities.contains(&node) {
+                self.targets.insert(node);
+            } else if !graph.about(node).is_empty() && self.nodes.insert(node) {
                 pending.extend(rows(node).map(|row| row[2]));
             }
         }
@@ -116,6 +117,7 @@ impl<'a> Covered<'a> {
             })
         };
         self.nodes.contains(&fault.subject)
+            || fault.kind == FindingKind::Cardinality && self.targets.contains(&fault.subject)
             || fault.term.is_some_and(is_unknown_entity)
             || self.attributes.get(&fault.subject).is_some_and(|all| all.iter().any(is_same))
     }

@@ -48,6 +48,14 @@ fn ifcowl_has_the_findings_of_its_model_and_meets_our_shapes() {
 }
 
 #[test]
+fn an_unknown_entity_is_one_fault_in_ifcowl_too() {
+    let records =
+        "#1=IFCOPENINGELEMENT('0000000000000000000001',$,$,$,$,$,$,$,$);#2=IFCRELCUTS(#1);";
+    let found = findings(&through(&document(testing::model(records)), Format::Turtle).unwrap());
+    assert_eq!(found.iter().map(|f| f.kind).collect::<Vec<_>>(), [FindingKind::UnknownClass]);
+}
+
+#[test]
 fn faults_of_ifcowl_are_found_whether_or_not_it_is_a_model() {
     use FindingKind::*;
     let name = "ifc:name_IfcMaterial [ a ifc:IfcLabel ; e:hasString 'Oak' ]";

@@ -88,5 +88,6 @@ pub fn is_keyword(text: &str) -> bool {
 
 /// An XML name as a keyword that STEP can spell.
 pub fn keyword(name: &str) -> String {
-    name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+    let start = if name.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "_" };
+    start.to_owned() + &name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }

@@ -195,6 +195,11 @@ fn bad_documents_are_refused_with_their_line() {
 }
 
 #[test]
+fn any_name_becomes_a_keyword_that_step_can_spell() {
+    assert_reads("<a xsi:type='3-d'/>\n<a xsi:type=''/>", &["#1=_3_D();", "#2=_();"]);
+}
+
+#[test]
 fn binaries_lose_their_padding() {
     assert_eq!(lexical::binary("a8", 3).as_deref(), Some("315"));
     assert_eq!(lexical::binary("00ff", 0).as_deref(), Some("000FF"));

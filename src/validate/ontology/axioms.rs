@@ -220,8 +220,15 @@ pub fn is_of_datatype(literal: LiteralRef, datatype: &str) -> bool {
     let is_well_formed = match own {
         xsd::DOUBLE | xsd::FLOAT | xsd::DECIMAL => text.parse::<f64>().is_ok(),
         xsd::BOOLEAN => matches!(text, "true" | "false" | "1" | "0"),
+        xsd::DATE | xsd::DATE_TIME => is_date(text, own == xsd::DATE_TIME),
         xsd::HEX_BINARY => hex::decode(text).is_ok(),
         _ => true,
     };
     is_well_formed && [own, rdfs::LITERAL].iter().any(|known| known.as_str() == datatype)
+}
+
+/// Whether the text starts with a day of the calendar, and has a time exactly if it should.
+fn is_date(text: &str, with_time: bool) -> bool {
+    let Some((day, rest)) = text.trim_start_matches('-').split_at_checked(10) else { return false };
+    day.parse::<jiff::civil::Date>().is_ok() && rest.starts_with('T') == with_time
 }

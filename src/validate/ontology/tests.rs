@@ -8,6 +8,7 @@ const ONTOLOGY: &str = "
     :Door rdfs:subClassOf :Element, [ owl:onProperty :fills ; owl:someValuesFrom :Wall ] .
     :Colour a owl:Class . :red a :Colour .
     :name a owl:DatatypeProperty ; rdfs:range xsd:string .
+    :built rdfs:range xsd:date .
     :mark rdfs:subPropertyOf :name .
     :leaves a owl:FunctionalProperty ; rdfs:domain :Door ; rdfs:range xsd:positiveInteger .
     :colour a owl:ObjectProperty ; rdfs:range :Colour .
@@ -22,7 +23,7 @@ fn messages(data: &str) -> Vec<String> {
 #[test]
 fn subclasses_subproperties_inverses_and_individuals_count() {
     let data = ":w a :Wall ; :name 'W' ; :colour :red ; :holds :d ; rdfs:comment 'fine' .
-        :d a :Door ; :mark 'D' ; :leaves 2 .";
+        :d a :Door ; :mark 'D' ; :leaves 2 ; :built '2024-02-29'^^xsd:date .";
     assert_eq!(messages(data), [""; 0]);
 }
 
@@ -54,6 +55,7 @@ fn each_fault_is_found_once() {
         assert_eq!(messages(data), [expected]);
     }
     assert_eq!(messages(&format!("{door} :leaves 0 .")).len(), 1);
+    assert_eq!(messages(":a :built '29.02.2024'^^xsd:date .").len(), 1);
 }
 
 #[test]
