@@ -2,7 +2,7 @@
 
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{
-    self as ox, BlankNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef,
+    self as ox, BlankNode, NamedNodeRef, NamedOrBlankNodeRef, Term, TermRef, TripleRef,
 };
 use rustc_hash::FxHashSet;
 use shacl_rust::{ValidationResult, sh};
@@ -58,31 +58,46 @@ pub fn for_engine(shapes: &Graph) -> ox::Graph {
         }
         add(subject, predicate, object);
     }
-    unroll_paths(&mut graph);
+    unroll_paths(shapes, &mut graph);
     graph
 }
 
 /// The engine's `p+` never comes back to its start, and `p/p*` does.
-fn unroll_paths(graph: &mut ox::Graph) {
-    let all = |predicate| -> Vec<_> {
-        graph.triples_for_predicate(predicate).map(TripleRef::into_owned).collect()
-    };
-    let (paths, repeats) = (all(sh::PATH), all(sh::ONE_OR_MORE_PATH));
-    for (index, path) in paths.into_iter().enumerate() {
-        let Some(repeat) =
-            repeats.iter().find(|repeat| path.object == repeat.subject.clone().into())
-        else {
+fn unroll_paths(shapes: &Graph, graph: &mut ox::Graph) {
+    let repeated = |step| shapes.objects(step, sh::ONE_OR_MORE_PATH.as_str()).next();
+    let predicate = shapes.find_iri(sh::PATH.as_str());
+    for path in shapes.rows().iter().filter(|row| Some(row[1]) == predicate).map(|row| row[2]) {
+        let steps = shapes.list(path).unwrap_or_else(|| vec![path]);
+        let Term::BlankNode(start) = shapes.term(path) else { continue };
+        if !steps.iter().any(|step| repeated(*step).is_some()) {
             continue;
+        }
+        let mut unrolled = Vec::new();
+        for step in steps {
+            unrolled.push(shapes.term(repeated(step).unwrap_or(step)).clone());
+            if let Some(inner) = repeated(step) {
+                let more = BlankNode::new_unchecked(format!("more{step}"));
+                graph.insert(TripleRef::new(&more, sh::ZERO_OR_MORE_PATH, shapes.term(inner)));
+                unrolled.push(more.into());
+            }
+        }
+        // The new list keeps the path's node, by which the report finds the path as it was written.
+        let old: Vec<_> = graph.triples_for_subject(start).map(TripleRef::into_owned).collect();
+        old.iter()
+            .filter(|old| old.predicate != sh::ONE_OR_MORE_PATH)
+            .for_each(|old| _ = graph.remove(old));
+        let cell = |at| {
+            if at == 0 {
+                start.clone()
+            } else {
+                BlankNode::new_unchecked(format!("path{path}x{at}"))
+            }
         };
-        let [cell, more] =
-            ["cell", "more"].map(|name| BlankNode::new_unchecked(format!("{name}{index}")));
-        // The list keeps the path's node, by which the report finds the path as it was written.
-        if graph.object_for_subject_predicate(&repeat.subject, rdf::FIRST).is_none() {
-            graph.insert(TripleRef::new(&repeat.subject, rdf::FIRST, &repeat.object));
-            graph.insert(TripleRef::new(&repeat.subject, rdf::REST, &cell));
-            graph.insert(TripleRef::new(&cell, rdf::FIRST, &more));
-            graph.insert(TripleRef::new(&cell, rdf::REST, rdf::NIL));
-            graph.insert(TripleRef::new(&more, sh::ZERO_OR_MORE_PATH, &repeat.object));
+        for (at, step) in unrolled.iter().enumerate() {
+            let rest: Term =
+                if at + 1 == unrolled.len() { rdf::NIL.into() } else { cell(at + 1).into() };
+            graph.insert(TripleRef::new(&cell(at), rdf::FIRST, step));
+            graph.insert(TripleRef::new(&cell(at), rdf::REST, &rest));
         }
     }
 }

@@ -38,7 +38,8 @@ fn node_shapes_apply_to_literals_and_deactivated_ones_do_not() {
 fn digits_are_no_number_and_a_path_can_return_to_its_start() {
     let shapes = turtle(
         ":S sh:targetNode :a ; sh:property [ sh:path :size ; sh:maxExclusive 9 ],
-            [ sh:path [ sh:oneOrMorePath :next ] ; sh:hasValue :a ] .",
+            [ sh:path [ sh:oneOrMorePath :next ] ; sh:hasValue :a ],
+            [ sh:path (:next [ sh:oneOrMorePath :next ]) ; sh:hasValue :b ] .",
     );
     let data = turtle(":a :size '5' ; :next :b . :b :next :a .");
     let findings = shacl(&data, &shapes, &mut Warnings::new()).unwrap().findings;
