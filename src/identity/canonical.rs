@@ -41,8 +41,7 @@ impl Structure<'_> {
                     name.extend(utf8_percent_encode(global_id, ESCAPED));
                 } else if is_data(model, id) {
                     class_name(model, id, name);
-                    name.push('-');
-                    return base32(places.places[id], name);
+                    return join_hashed("", places.places[id], name);
                 } else {
                     header_name(model, id, name);
                 }
@@ -92,10 +91,20 @@ fn class_name(model: &Model, id: EntityId, name: &mut String) {
     }
 }
 
-fn base32(hash: u64, name: &mut String) {
-    let digit =
-        |index: u32| b"0123456789abcdefghjkmnpqrstvwxyz"[(hash >> (5 * index)) as usize & 31];
-    name.extend((0..13).map(|index| char::from(digit(index))));
+const DIGITS: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
+
+/// Appends a name that ends in a hash: the start, a hyphen, and 13 digits with the lowest first.
+pub fn join_hashed(start: &str, hash: u64, name: &mut String) {
+    name.extend([start, "-"]);
+    name.extend((0..13).map(|index| char::from(DIGITS[(hash >> (5 * index)) as usize & 31])));
+}
+
+/// The inverse of [`join_hashed`].
+pub fn split_hashed(name: &str) -> Option<(&str, u64)> {
+    let (start, digits) = name.rsplit_once('-').filter(|(_, digits)| digits.len() == 13)?;
+    let add =
+        |hash: u64, digit| Some(hash.checked_mul(32)? | memchr::memchr(digit, DIGITS)? as u64);
+    Some((start, digits.bytes().rev().try_fold(0, add)?))
 }
 
 #[derive(Clone, Copy, PartialEq)]

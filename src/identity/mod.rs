@@ -1,13 +1,22 @@
 //! Names for entities that do not depend on STEP numbers, and the matching of two models.
 
+mod blank_nodes;
 mod canonical;
+mod cells;
 mod colours;
+mod matching;
 mod names;
+mod profile;
+mod sequence;
 mod structure;
 
 #[cfg(test)]
 mod tests;
 
-pub use self::canonical::{SCHEME, step_names};
+pub use self::blank_nodes::BlankNodes;
+pub use self::canonical::{SCHEME, join_hashed, split_hashed, step_names};
+pub use self::matching::{Matched, match_models};
 pub use self::names::{CellKeys, NamedModel, Names};
+pub use self::profile::Profile;
+pub use self::sequence::align;
 pub use self::structure::{Structure, hash_value};

@@ -13,7 +13,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use self::builder::{Builder, Open, SymbolId};
-pub(crate) use self::links::Links;
+pub(crate) use self::links::{Link, Links};
 pub(crate) use self::symbol::{Role, Symbol};
 pub(crate) use self::table::PerEntity;
 pub(crate) use self::value::{Tape, Value, Values};
