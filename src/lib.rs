@@ -1,12 +1,15 @@
 #![doc = include_str!("../README.md")]
 #![allow(dead_code, unused_imports)]
 
+mod changes;
+mod delta;
 mod document;
 mod formats;
 mod identity;
 mod ifcowl;
 mod model;
 mod rdf;
+mod repo;
 mod rules;
 mod schema;
 mod support;
@@ -17,11 +20,21 @@ mod validate;
 /// The version of Oxigraph whose terms and results this API uses.
 pub use oxigraph;
 
+pub use crate::changes::{Diff, DiffFormat, ItemChange, ItemStatus, Merge, Patch, Summary};
+pub use crate::delta::{
+    ChangeKind, Choices, Conflict, ConflictKind, ElementChange, ElementChanges, EntityCounts, Side,
+    ValueChange,
+};
 pub use crate::document::{Document, Format, Naming, Reader, Writer};
 pub use crate::model::Model;
-pub use crate::rdf::{Answer, BuiltInQuery, Dataset, Loading, Query, ResultFormat};
+pub use crate::rdf::{Answer, BuiltInQuery, Dataset, Loading, Query, ResultFormat, Update};
+pub use crate::repo::{
+    Blame, Commit, Damage, ItemKind, ItemState, LogFilter, MergeOutcome, Reference, Repository,
+    Status, Verification,
+};
 pub use crate::schema::Schema;
 pub use crate::support::error::{Error, ErrorKind, Result};
 pub use crate::support::output::write_file;
+pub use crate::support::text::printable;
 pub use crate::support::warning::{Warning, WarningKind, Warnings};
 pub use crate::validate::{Finding, FindingKind, Validation};

@@ -1,8 +1,9 @@
 //! Arguments that name a document: a file, `-` for standard input, or `REV:NAME`.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use purlin::{Document, Error, Reader, Result, Schema};
+use purlin::{Document, Error, Reader, Repository, Result, Schema};
 
 use super::ui::Ui;
 
@@ -35,8 +36,33 @@ impl ReadOptions {
                 &mut ui.warnings,
             );
         }
+        if let Some(spelling) = argument.to_str().filter(|text| is_revision_item(text)) {
+            return repository()?.get(spelling);
+        }
         self.reader()?.read_path(argument, &mut ui.warnings)
     }
+}
+
+/// The repository that the current folder is in.
+pub fn repository() -> Result<Repository> {
+    Repository::open(".")
+}
+
+/// A file of that name comes first, and `C:\model.ifc` is a path.
+pub fn is_revision_item(argument: &str) -> bool {
+    let name = argument.split_once(':').map(|(_, name)| name);
+    name.is_some_and(|name| !name.contains(['/', '\\'])) && !Path::new(argument).exists()
+}
+
+/// The bytes of an argument that is `-` or names a file, with what messages call them.
+pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
+    let mut bytes = Vec::new();
+    if argument == "-" {
+        std::io::stdin().read_to_end(&mut bytes)?;
+        return Ok(Some((bytes, "standard input")));
+    }
+    let read = || std::fs::read(argument).map_err(|error| Error::from(error).in_file(argument));
+    Path::new(argument).is_file().then(|| Ok((read()?, argument))).transpose()
 }
 
 /// A file's name without its folder, its extension and any `.gz`.

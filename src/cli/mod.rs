@@ -1,7 +1,9 @@
 //! The command line. Each command has a file that parses arguments, calls the library and prints.
 
 mod commands;
+mod history;
 mod input;
+mod merging;
 mod output;
 mod ui;
 

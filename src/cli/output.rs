@@ -36,6 +36,14 @@ impl OutputOptions {
         })
     }
 
+    /// Writes a document, in its own format where the options name none. Git, for one, gives its
+    /// merge driver files without an extension.
+    pub fn write_like(&self, ui: &mut Ui, document: &Document, default: Format) -> Result<()> {
+        let has_extension = self.path().is_some_and(|path| path.extension().is_some());
+        let format = if has_extension { self.format(default)? } else { self.to.unwrap_or(default) };
+        self.write(ui, &Writer::new(format), document)
+    }
+
     pub fn write(&self, ui: &mut Ui, writer: &Writer, document: &Document) -> Result<()> {
         match self.path() {
             Some(path) => {

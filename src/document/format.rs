@@ -6,6 +6,7 @@ use std::str::FromStr;
 use oxigraph::io::RdfFormat;
 
 use crate::support::error::Error;
+use crate::support::output::is_gzip;
 
 /// An output format. Input formats are recognised by content.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -70,10 +71,6 @@ impl Format {
             _ => return None,
         })
     }
-}
-
-pub(super) fn is_gzip(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }
 
 impl FromStr for Format {

@@ -34,10 +34,20 @@ pub struct Document {
     /// What messages call it.
     pub(crate) file: String,
     pub(crate) content: Content,
-    /// The IRI of its graph, if it comes from a repository.
-    pub(crate) item: Option<String>,
+    pub(crate) item: Option<Tracked>,
+    /// That of its file, unless that is the usual one for its kind.
+    pub(crate) format: Option<Format>,
     /// What reading tolerated.
     pub(crate) faults: Vec<Warning>,
+}
+
+/// The item of a repository that a document is a version of.
+#[derive(Clone)]
+pub(crate) struct Tracked {
+    pub name: String,
+    pub iri: String,
+    /// The text of the rule file that the version was made from.
+    pub source: Option<Arc<str>>,
 }
 
 #[derive(Clone)]
@@ -53,12 +63,27 @@ pub(crate) enum Content {
 
 impl Document {
     pub(crate) fn new(file: impl Into<String>, content: Content) -> Self {
-        Self { file: file.into(), content, item: None, faults: Vec::new() }
+        Self { file: file.into(), content, item: None, format: None, faults: Vec::new() }
     }
 
     /// The path or revision that it was read from.
     pub fn file(&self) -> &str {
         &self.file
+    }
+
+    /// The format to write it in where none is chosen: that of its file, or the usual one for it.
+    pub fn format(&self) -> Format {
+        self.format.unwrap_or(match &self.content {
+            Content::Model(..) => Format::Step,
+            Content::Rules(_) => Format::MvdXml,
+            Content::Rdf(file, _) if file.graphs.len() > 1 => Format::TriG,
+            Content::Rdf(file, _)
+                if self.item.is_some() && crate::rules::is_rule_graph(&file.union()) =>
+            {
+                Format::MvdXml
+            }
+            _ => Format::Turtle,
+        })
     }
 
     /// What it is, with an article, for a message.
@@ -100,7 +125,9 @@ impl Document {
 
     /// The IRI of its graph where the user chooses none.
     pub(crate) fn iri(&self) -> String {
-        self.item.clone().unwrap_or_else(|| format!("{DEFAULT_BASE}{LONE_NAME}"))
+        self.item
+            .as_ref()
+            .map_or_else(|| format!("{DEFAULT_BASE}{LONE_NAME}"), |item| item.iri.clone())
     }
 
     pub(crate) fn model_graph(&self, warnings: &mut Warnings) -> Result<ModelGraph> {

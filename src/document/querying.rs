@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use oxigraph::model::{BlankNode, NamedNode, NamedOrBlankNode, Term, Triple};
+use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
 
 use super::{Content, Document, item_iri};
 use crate::formats::rdf::{Graph, graph_node};
+use crate::identity::BlankNodes;
 use crate::ifcowl::ModelGraph;
 use crate::rdf::{DEFAULT_BASE, Dataset, Loading, Source, Visibility};
 use crate::support::error::{Error, Result};
@@ -62,22 +63,12 @@ impl Dataset {
 
 /// Keeps the blank nodes of one file apart from those with the same labels in another.
 fn scoped(graph: &Arc<Graph>, scope: &str) -> Arc<Graph> {
-    if !(0..graph.terms().len() as u32).any(|id| graph.term(id).is_blank_node()) {
-        return graph.clone();
-    }
     let scope = hash::text(scope) as u32;
-    let rename = |node: &mut BlankNode| {
-        *node = BlankNode::new_unchecked(format!("f{scope:x}x{}", node.as_str()))
-    };
-    let renamed = graph.triples().map(|triple| {
-        let mut triple = Triple::from(triple);
-        if let NamedOrBlankNode::BlankNode(node) = &mut triple.subject {
-            rename(node);
+    let labels = (0..graph.terms().len() as u32).filter_map(|id| match graph.term(id) {
+        Term::BlankNode(node) => {
+            Some((node.as_str().to_owned(), format!("f{scope:x}x{}", node.as_str())))
         }
-        if let Term::BlankNode(node) = &mut triple.object {
-            rename(node);
-        }
-        triple
+        _ => None,
     });
-    Arc::new(renamed.collect())
+    BlankNodes::relabel(graph, &labels.collect())
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Content, Document, LONE_NAME};
+use super::{Content, Document, Format, LONE_NAME};
 use crate::formats::rdf::RdfFile;
 use crate::formats::{archive, ifcxml, rdf, step, xml};
 use crate::ifcowl::Dialect;
@@ -85,10 +85,20 @@ impl Reader {
         }
         let faults = own.as_slice().to_vec();
         warnings.append(own, Some(name));
-        Ok(Document {
-            faults,
-            ..Document::new(name, content.map_err(|error| error.in_file(name))?)
-        })
+        let content = content.map_err(|error| error.in_file(name))?;
+        let start = text::without_mark(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
+        let format = match (&content, start.trim_ascii_start()) {
+            (Content::Model(..), [b'P', b'K', ..]) => Some(Format::IfcZip),
+            (Content::Model(..), [b'<', ..]) => Some(Format::IfcXml),
+            (Content::Rdf(..), [b'{', ..]) => Some(Format::JsonLd),
+            (Content::Rdf(..), start)
+                if start.starts_with(b"<?xml") || start.starts_with(b"<rdf:RDF") =>
+            {
+                Some(Format::RdfXml)
+            }
+            _ => None,
+        };
+        Ok(Document { faults, format, ..Document::new(name, content) })
     }
 
     fn content(&self, bytes: &[u8], warnings: &mut Warnings) -> Result<Content> {

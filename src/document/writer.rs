@@ -1,21 +1,18 @@
 //! Writes a document in another format.
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
 use oxigraph::io::RdfFormat;
 use oxigraph::model::GraphName;
 
-use super::format::is_gzip;
 use super::{Content, Document, Format, LONE_NAME, check_base};
 use crate::formats::rdf::{self, RdfFile};
-use crate::formats::{archive, ifcxml, step};
+use crate::formats::{archive, ifcxml, step, xml};
 use crate::identity::{NamedModel, step_names};
 use crate::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
-use crate::rdf::{DEFAULT_BASE, standard_prefixes};
+use crate::rdf::{DEFAULT_BASE, prefixes_in};
 use crate::schema::Schema;
 use crate::support::error::{Error, Result};
 use crate::support::output::write_file;
@@ -96,15 +93,7 @@ impl Writer {
         path: impl AsRef<Path>,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        write_file(path.as_ref(), |out| {
-            if !is_gzip(path.as_ref()) {
-                return self.write(document, out, warnings);
-            }
-            let mut packed = BufWriter::new(GzEncoder::new(out, Compression::new(3)));
-            self.write(document, &mut packed, warnings)?;
-            packed.into_inner().map_err(|error| error.into_error())?.finish()?;
-            Ok(())
-        })
+        write_file(path.as_ref(), |out| self.write(document, out, warnings))
     }
 
     /// Writes to a stream, which should be buffered.
@@ -153,6 +142,14 @@ impl Writer {
         out: &mut dyn Write,
         warnings: &mut Warnings,
     ) -> Result<()> {
+        // A repository keeps a rule file's text, with its comments and layout.
+        let source = document.item.as_ref().and_then(|item| item.source.as_deref());
+        let is_asked_for = |text: &&str| {
+            xml::root_name(text).is_some_and(|root| root.eq_ignore_ascii_case(self.format.name()))
+        };
+        if let Some(text) = source.filter(is_asked_for) {
+            return Ok(out.write_all(xml::declared_as_utf8(text).as_bytes())?);
+        }
         if self.format == Format::MvdXml {
             return crate::rules::write_xml(&*document.graph(&self.iri(document), warnings)?, out)
                 .map_err(|error| {
@@ -246,13 +243,10 @@ fn write_graph(
     syntax: RdfFormat,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let iris = || (0..graph.terms().len() as u32).filter_map(|id| graph.iri(id));
-    let is_wanted = |(prefix, namespace): &(String, String)| {
-        own.iter().all(|(_, taken)| taken != namespace)
-            && (prefix == "xsd" || iris().any(|iri| iri.starts_with(namespace)))
-    };
+    let is_new =
+        |(_, namespace): &(String, String)| own.iter().all(|(_, taken)| taken != namespace);
     let prefixes =
-        own.iter().cloned().chain(standard_prefixes().into_iter().filter(is_wanted)).collect();
+        own.iter().cloned().chain(prefixes_in(&graph).into_iter().filter(is_new)).collect();
     write_file_graphs(&RdfFile { prefixes, ..RdfFile::of(graph.clone()) }, syntax, out)
 }
 

@@ -60,6 +60,18 @@ pub fn root_name(text: &str) -> Option<String> {
     }
 }
 
+/// The result of [`decode`], with a declaration that fits it.
+pub fn declared_as_utf8(text: &str) -> Cow<'_, str> {
+    static ENCODING: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r#"^([ \t\r\n]*<\?xml[^>]*encoding *= *["'])([^"']*)"#));
+    match ENCODING.captures(text) {
+        Some(found) if !found[2].eq_ignore_ascii_case("utf-8") => {
+            ENCODING.replace(text, "${1}UTF-8")
+        }
+        _ => Cow::Borrowed(text),
+    }
+}
+
 /// Escapes text for an element or an attribute, so that white space survives parsing.
 pub fn escape(text: &str) -> Result<Cow<'_, str>> {
     check_characters(text)?;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::{NamedNode, NamedOrBlankNode, Quad, QuadRef, Term};
+use oxigraph::model::{NamedNode, NamedOrBlankNode, Quad, QuadRef, Term, Triple};
 use oxigraph::sparql::{QueryEvaluationError, QueryResults};
 use oxigraph::store::{StorageError, Store};
 use rustc_hash::FxHashSet;
@@ -38,6 +38,15 @@ pub enum Loading {
 pub(crate) enum Source {
     Model(ModelGraph),
     Graph(Arc<Graph>),
+}
+
+impl Source {
+    pub fn triples(&self) -> Box<dyn Iterator<Item = Triple> + '_> {
+        match self {
+            Self::Model(graph) => Box::new(graph.triples()),
+            Self::Graph(graph) => Box::new(graph.triples().map(Triple::from)),
+        }
+    }
 }
 
 /// Whether a named graph is also part of the default graph.
@@ -152,11 +161,7 @@ impl Dataset {
         }
         let Stored { store, default_predicates, .. } = Arc::make_mut(&mut self.stored);
         let mut predicates = default_predicates.as_mut().filter(|_| in_default);
-        let triples: Box<dyn Iterator<Item = _>> = match &source {
-            Source::Model(graph) => Box::new(graph.triples()),
-            Source::Graph(graph) => Box::new(graph.triples().map(|triple| triple.into_owned())),
-        };
-        let quads = triples.map(|triple| {
+        let quads = source.triples().map(|triple| {
             if let Some(known) =
                 predicates.as_mut().filter(|known| !known.contains(&triple.predicate))
             {
@@ -202,6 +207,10 @@ impl Dataset {
         query: &spargebra::Query,
         reach: &Reach,
     ) -> Result<QueryResults<'static>> {
+        Ok(QueryEvaluator::new().prepare(query).execute(self.view(reach))?)
+    }
+
+    pub(super) fn view(&self, reach: &Reach) -> View {
         let mut mounts = self.mounts.clone();
         let mut add = |namespace: &str, mount: &dyn Fn() -> Arc<Mount>| {
             let name = NamedOrBlankNode::from(NamedNode::new_unchecked(namespace));
@@ -227,7 +236,7 @@ impl Dataset {
                 add(namespace, &|| cache.get_or_init(build).clone());
             }
         }
-        Ok(QueryEvaluator::new().prepare(query).execute(View::new(mounts, self.stored.clone()))?)
+        View::new(mounts, self.stored.clone())
     }
 }
 

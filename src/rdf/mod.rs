@@ -6,6 +6,7 @@ mod mount;
 mod prefixes;
 mod query;
 mod table;
+mod update;
 mod view;
 
 #[cfg(test)]
@@ -17,3 +18,5 @@ pub(crate) use self::dataset::{Source, Visibility};
 pub(crate) use self::prefixes::*;
 pub(crate) use self::query::Reach;
 pub use self::query::{BuiltInQuery, Query};
+pub use self::update::Update;
+pub(crate) use self::view::as_stored;

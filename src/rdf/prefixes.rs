@@ -1,5 +1,6 @@
 //! The prefixes that queries have without declaring them, and our own namespaces.
 
+use crate::formats::rdf::Graph;
 use crate::ifcowl::{EXPRESS, LIST, OWL, RDF, RDFS, STEP, XSD, release_namespace};
 use crate::schema::Release;
 
@@ -33,4 +34,13 @@ pub fn standard_prefixes() -> Vec<(String, String)> {
     ]
     .map(|(prefix, namespace)| (prefix.to_owned(), namespace.to_owned()))
     .into()
+}
+
+/// The standard prefixes that a graph has a use for.
+pub fn prefixes_in(graph: &Graph) -> Vec<(String, String)> {
+    let iris = || (0..graph.terms().len() as u32).filter_map(|id| graph.iri(id));
+    let is_used = |(prefix, namespace): &(String, String)| {
+        prefix == "xsd" || iris().any(|iri| iri.starts_with(namespace))
+    };
+    standard_prefixes().into_iter().filter(is_used).collect()
 }

@@ -7,7 +7,7 @@ use crate::support::error::{Error, Result};
 use crate::support::limits;
 
 /// Stands for `ifc:` while it is not known which models a query is for.
-const UNKNOWN_IFC: &str = "urn:purlin:unknown-schema#";
+pub(super) const UNKNOWN_IFC: &str = "urn:purlin:unknown-schema#";
 
 /// A SPARQL 1.1 query whose syntax has been checked.
 #[derive(Clone, Debug)]
@@ -34,7 +34,7 @@ impl Reach {
         let mut reach = Self::default();
         let mut words = printed.split_whitespace().peekable();
         while let Some(word) = words.next() {
-            if ["GRAPH", "FROM", "NAMED"].iter().any(|keyword| word.ends_with(keyword)) {
+            if ["GRAPH", "FROM", "NAMED", "USING"].iter().any(|keyword| word.ends_with(keyword)) {
                 let next = words.peek().copied().unwrap_or_default();
                 reach.any |= next.starts_with('?');
                 let iri = next.strip_prefix('<').and_then(|rest| rest.split_once('>'));

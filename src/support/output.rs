@@ -4,16 +4,32 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
 use super::error::{Error, Result};
 
 /// Writes a file through a temporary one beside it, which replaces `path` only on success.
 ///
-/// A symbolic link is followed, and a device or named pipe is written in place.
+/// It is gzipped if its name ends in `.gz`. A symbolic link is followed, and a device or named pipe is written in place.
 pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    let write = |out: &mut dyn Write| {
+        if !is_gzip(path) {
+            return write(out);
+        }
+        let mut packed = BufWriter::new(GzEncoder::new(out, Compression::new(3)));
+        let result = write(&mut packed)?;
+        packed.into_inner().map_err(|error| error.into_error())?.finish()?;
+        Ok(result)
+    };
     replace(path, write).map_err(|error| match error.io_kind() {
         Some(_) => error.in_file(path.display()),
         None => error,
     })
+}
+
+pub fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }
 
 fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {

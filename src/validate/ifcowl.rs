@@ -32,7 +32,7 @@ pub fn validate_ifcowl(
     let mut faults = ontology::faults(graph, &ontology, &|iri| dialect.usual_iri(iri));
     // The triples that reading would warn about are unknown terms or out of their domain.
     let read = ifcowl::read_part(graph, &dialect.vocabulary, &|_| false, &mut Warnings::new());
-    let (model, terms) = match read {
+    let (model, terms, _) = match read {
         Ok(read) => read,
         Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
         Err(error) => {

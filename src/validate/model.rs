@@ -2,10 +2,11 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::records::{Checker, Report, instance_hash, spell};
 use super::{Finding, FindingKind};
+use crate::identity::NamedModel;
 use crate::model::{EntityId, Links, Model, Role, Section, Value, is_guid};
 use crate::schema::{AttributeId, Bounds, DeclarationId};
 use crate::support::hash::mix;
@@ -29,6 +30,30 @@ pub fn validate_model(model: &Model) -> Vec<(EntityId, Finding)> {
     findings
         .extend(inverses.into_iter().chain(collect(check_keys)).chain(collect(check_global_ids)));
     findings.sort_by_key(|(id, _)| *id);
+    findings
+}
+
+/// The findings of a model that none of its earlier versions has for the entity of the same name.
+pub fn new_findings(named: &NamedModel, earlier: &[&NamedModel]) -> Vec<(EntityId, Finding)> {
+    let mut findings = validate_model(&named.model);
+    // A copy of an entity has its name, followed by a tilde.
+    let key = |of: &NamedModel, (id, finding): &(EntityId, Finding)| {
+        let name = of.names.get(*id).split('~').next().unwrap_or_default();
+        // Which of two equal values is the repeat depends on the order of the file.
+        let subject = if finding.kind == FindingKind::Unique {
+            of.model.global_id(*id).unwrap_or(of.model.class(*id).name())
+        } else {
+            name
+        };
+        (subject.to_owned(), finding.kind, finding.attribute.clone())
+    };
+    for version in earlier {
+        if !findings.is_empty() {
+            let known: FxHashSet<_> =
+                validate_model(&version.model).iter().map(|found| key(version, found)).collect();
+            findings.retain(|found| !known.contains(&key(named, found)));
+        }
+    }
     findings
 }
 

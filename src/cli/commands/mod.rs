@@ -22,12 +22,60 @@ macro_rules! commands {
     };
 }
 
+mod add;
+mod apply;
+mod blame;
+mod branch;
+mod checkout;
+mod commit;
+mod config;
 mod convert;
+mod demo;
+mod diff;
+mod dump;
+mod get;
+mod git_diff;
+mod init;
+mod log;
+mod merge;
+mod merge_file;
 mod query;
+mod revert;
+mod rm;
+mod show;
+mod status;
+mod tag;
+mod unstage;
+mod update;
 mod validate;
+mod verify;
 
 commands! {
     Convert convert,
     Query query,
     Validate validate,
+    Diff diff,
+    Apply apply,
+    MergeFile merge_file,
+    GitDiff git_diff,
+    Demo demo,
+    Init init,
+    Config config,
+    Add add,
+    Rm rm,
+    Unstage unstage,
+    Status status,
+    Commit commit,
+    Log log,
+    Show show,
+    Get get,
+    Blame blame,
+    Dump dump,
+    Verify verify,
+    Branch branch,
+    Checkout checkout,
+    Tag tag,
+    Merge merge,
+    Revert revert,
+    Update update,
 }

@@ -1,11 +1,10 @@
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use purlin::{BuiltInQuery, Dataset, Error, ErrorKind, Loading, Query, Result, ResultFormat};
 use serde_json::json;
 
 use crate::cli::Outcome;
-use crate::cli::input::{ReadOptions, stem};
+use crate::cli::input::{ReadOptions, file_content, repository, stem};
 use crate::cli::ui::{ReportFormat, Ui};
 
 /// Run a SPARQL query on files or on the repository
@@ -84,7 +83,18 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         Some(Graphs::Mount) => Loading::Mount,
         None => Loading::Automatic,
     };
-    let dataset = of_files(ui, &args, loading)?;
+    let dataset = if args.files.is_empty() {
+        ui.working("Reading the repository".to_owned());
+        let repository = repository().map_err(|error| match error.kind() {
+            ErrorKind::NotFound => {
+                error.with_hint("Name the files to query, or create one with `purlin init`.")
+            }
+            _ => error,
+        })?;
+        repository.dataset(args.at.as_deref(), loading, Some(&query))?
+    } else {
+        of_files(ui, &args, loading)?
+    };
     ui.working("Running the query".to_owned());
     let answer = dataset.query(&query)?;
     let format = match args.format {
@@ -122,15 +132,10 @@ fn built_in(name: &str) -> Result<BuiltInQuery> {
 }
 
 fn parse(argument: &str) -> Result<Query> {
-    if argument == "-" {
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes)?;
-        Query::from_slice(&bytes).map_err(|error| error.in_file("standard input"))
-    } else if BuiltInQuery::find(argument).is_none() && Path::new(argument).is_file() {
-        let query = std::fs::read(argument)
-            .map_err(Error::from)
-            .and_then(|bytes| Query::from_slice(&bytes));
-        query.map_err(|error| error.in_file(argument))
+    if BuiltInQuery::find(argument).is_none()
+        && let Some((bytes, name)) = file_content(argument)?
+    {
+        Query::from_slice(&bytes).map_err(|error| error.in_file(name))
     } else if argument.contains(['{', '<']) || argument.contains(' ') && !argument.ends_with(".rq")
     {
         Query::parse(argument).map_err(|error| error.in_file("query"))

@@ -4,6 +4,7 @@ mod dialect;
 mod entities;
 mod values;
 
+use oxigraph::model::{Triple, TripleRef};
 use rustc_hash::FxHashMap;
 
 pub use self::dialect::Dialect;
@@ -31,14 +32,14 @@ pub fn read(graph: &Graph, dialect: &Dialect, warnings: &mut Warnings) -> Result
     reader.builder.finish(dialect.vocabulary.schema().clone())
 }
 
-/// Reads some entities of a model, and returns the term of each record. Terms for which
-/// `is_outside` holds and which the graph does not describe become stand-ins.
+/// Reads some entities of a model, and returns the term of each record and the unused triples.
+/// Terms for which `is_outside` holds and which the graph does not describe become stand-ins.
 pub fn read_part(
     graph: &Graph,
     vocabulary: &Vocabulary,
     is_outside: &dyn Fn(&str) -> bool,
     warnings: &mut Warnings,
-) -> Result<(Model, Vec<TermId>)> {
+) -> Result<(Model, Vec<TermId>, Vec<Triple>)> {
     let mut reader = Reader::new(graph, vocabulary, warnings);
     let subjects = reader.find_entities()?;
     let mut terms: Vec<_> = subjects.iter().map(|subject| subject.term).collect();
@@ -50,8 +51,8 @@ pub fn read_part(
     }
     reader.records(&subjects)?;
     (subjects.len()..terms.len()).for_each(|_| _ = reader.builder.outside());
-    reader.warn_of_unused();
-    Ok((reader.builder.finish(vocabulary.schema().clone())?, terms))
+    let unused = reader.unused().map(Triple::from).collect();
+    Ok((reader.builder.finish(vocabulary.schema().clone())?, terms, unused))
 }
 
 struct Reader<'a> {
@@ -126,20 +127,22 @@ impl<'a> Reader<'a> {
         Error::invalid(format!("{} {problem}", self.graph.term(subject)))
     }
 
+    /// The triples that have not gone into the model, but for those about the model as a whole.
+    fn unused(&self) -> impl Iterator<Item = TripleRef<'a>> {
+        let rows =
+            self.graph.rows().iter().zip(&self.used).map(|(&[_, predicate, object], used)| {
+                *used
+                    || matches!(self.word(predicate), Some(Word::IMPORTS | Word::HEADER))
+                    || self.word(object) == Some(Word::ONTOLOGY)
+            });
+        self.graph.triples().zip(rows).filter(|(_, used)| !used).map(|(triple, _)| triple)
+    }
+
     fn warn_of_unused(&mut self) {
-        for (row, _) in self.graph.rows().iter().zip(&self.used).filter(|(_, used)| !**used) {
-            let [subject, predicate, object] = *row;
-            let about_the_model =
-                matches!(self.word(predicate), Some(Word::IMPORTS | Word::HEADER))
-                    || self.word(object) == Some(Word::ONTOLOGY);
-            if !about_the_model {
-                let [subject, predicate] = [subject, predicate].map(|term| self.graph.term(term));
-                self.warnings.add(WarningKind::LeftOut, 0_u32, || {
-                    format!(
-                        "the triple {subject} {predicate} is no part of the model; it is left out"
-                    )
-                });
-            }
+        for TripleRef { subject, predicate, .. } in self.unused().collect::<Vec<_>>() {
+            self.warnings.add(WarningKind::LeftOut, 0_u32, || {
+                format!("the triple {subject} {predicate} is no part of the model; it is left out")
+            });
         }
     }
 }

@@ -1,0 +1,23 @@
+//! Changes to documents of any kind, as triples, patches and reports.
+
+mod diff;
+mod edit;
+mod forms;
+mod item;
+mod merge;
+mod patch;
+mod resources;
+mod summary;
+mod text;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use self::diff::ItemDiff;
+pub use self::diff::{Diff, DiffFormat};
+pub(crate) use self::edit::TripleEdit;
+pub(crate) use self::item::{Change, Item, Sign};
+pub use self::merge::Merge;
+pub(crate) use self::merge::merge_items;
+pub use self::patch::Patch;
+pub use self::summary::{ItemChange, ItemStatus, Summary};

@@ -1,0 +1,98 @@
+//! Applies rows to a model. Only the entities that they touch go through triples.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use oxigraph::model::{GraphName, NamedOrBlankNode, Quad};
+use rustc_hash::FxHashMap;
+
+use super::Row;
+use super::apply::{edit, no_effect};
+use super::target::Target;
+use crate::changes::Sign;
+use crate::changes::edit::replace_records;
+use crate::formats::rdf::{Graph, RdfFile};
+use crate::identity::{NamedModel, Names};
+use crate::ifcowl::{ModelGraph, Vocabulary};
+use crate::model::{Model, Section};
+use crate::schema::Release;
+use crate::support::error::{Error, Result};
+use crate::support::warning::{WarningKind, Warnings};
+
+/// `base` must have its canonical names.
+pub fn apply_to_model<'a>(
+    base: &NamedModel,
+    target: &Target,
+    rows: impl Iterator<Item = &'a Row>,
+    warnings: &mut Warnings,
+) -> Result<Arc<Model>> {
+    let graph = ModelGraph::new(under_patch_names(base, target), &target.graph);
+    let mut by_entity = BTreeMap::<_, Vec<_>>::new();
+    for row in rows {
+        let NamedOrBlankNode::NamedNode(subject) = &row.quad.subject else {
+            return Err(Error::invalid("a model has no blank nodes").at_line(row.line));
+        };
+        let row =
+            Row { quad: Quad { graph_name: GraphName::DefaultGraph, ..row.quad.clone() }, ..*row };
+        by_entity.entry(graph.owner(subject.as_str()).map(|(id, _)| id)).or_default().push(row);
+    }
+    // The header is no part of what makes a file the same model, so it may differ.
+    by_entity.retain(|id, rows| {
+        let Some(id) = id.filter(|id| base.model.section_of(*id) == Section::Header) else {
+            return true;
+        };
+        let triples: Graph = graph.entity_triples(id).into_iter().collect();
+        let fits = rows
+            .iter()
+            .all(|row| triples.contains(row.quad.as_ref().into()) == (row.sign == Sign::Deleted));
+        if !fits {
+            let record = &base.model.class(id).keyword;
+            warnings.push(
+                WarningKind::Notice,
+                0_u32,
+                format!(
+                    "the file's {record} is not the one that the patch changes; it stays as it is"
+                ),
+            );
+        }
+        fits
+    });
+    let touched: BTreeSet<_> = by_entity.keys().flatten().copied().collect();
+    let before: Graph = graph
+        .own_triples()
+        .chain(touched.iter().flat_map(|id| graph.entity_triples(*id)))
+        .collect();
+    let mut rows: Vec<_> = by_entity.into_values().flatten().collect();
+    rows.sort_by_key(|row| (row.sign == Sign::Added, row.line));
+    let after =
+        edit(&RdfFile::of(before), rows.into_iter(), &mut |row| Err(no_effect(row)))?.union();
+    let [from, to] =
+        target.states.each_ref().map(|state| state.as_ref().map(|state| state.kind.as_str()));
+    let release = to.filter(|_| from != to).and_then(Release::nearest);
+    let vocabulary =
+        release.map_or(graph.vocabulary.clone(), |(release, _)| Vocabulary::of(&release.schema()));
+    let (result, unused) = replace_records(&graph, &touched, &after, &vocabulary)?;
+    unused.first().map_or(Ok(result.model), |triple| {
+        Err(Error::invalid(format!("the triple {triple} would be no part of the model")))
+    })
+}
+
+/// Gives the entities that the patch mentions its names for them, and moves others out of the way.
+fn under_patch_names(base: &NamedModel, target: &Target) -> NamedModel {
+    let used: FxHashMap<_, _> = target
+        .names
+        .iter()
+        .filter_map(|(used, [own, _])| Some((own.as_deref()?, used.as_str())))
+        .collect();
+    let mut names = Names::default();
+    for own in base.model.ids().map(|id| base.names.get(id)) {
+        match used.get(own) {
+            None if target.names.contains_key(own) => names.push(&format!("!{own}"), None),
+            name => {
+                let name = name.copied().unwrap_or(own);
+                names.push(name, target.cells[0].get(name));
+            }
+        }
+    }
+    NamedModel::new(base.model.clone(), names)
+}

@@ -1,0 +1,44 @@
+use std::path::PathBuf;
+
+use purlin::{Patch, Result};
+
+use crate::cli::Outcome;
+use crate::cli::input::{ReadOptions, file_content};
+use crate::cli::output::OutputOptions;
+use crate::cli::ui::Ui;
+
+/// Apply an RDF Patch to a file: all of it, or nothing
+///
+/// A patch from `purlin diff` or `purlin log` applies to any file that holds the same model,
+/// however it is numbered, and is refused for any other. Other tools' patches apply row by row.
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file, or REV:NAME
+    base: PathBuf,
+
+    /// A patch or a patch log, or `-` for standard input
+    patch: PathBuf,
+
+    #[command(flatten)]
+    output: OutputOptions,
+
+    /// Undo the patch
+    #[arg(long)]
+    reverse: bool,
+
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let patch = match file_content(args.patch.to_str().unwrap_or_default())? {
+        Some((bytes, name)) => Patch::from_slice(name, &bytes)?,
+        None => Patch::from_path(&args.patch)?,
+    };
+    let base = args.read.read(ui, &args.base)?;
+    ui.working("Applying the patch".to_owned());
+    let result =
+        if args.reverse { patch.reversed() } else { patch }.apply(&base, &mut ui.warnings)?;
+    args.output.write_like(ui, &result, base.format())?;
+    Ok(Outcome::Success)
+}

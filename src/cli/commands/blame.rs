@@ -1,0 +1,50 @@
+use purlin::{Result, printable};
+use serde_json::json;
+
+use crate::cli::Outcome;
+use crate::cli::history::{byline, headline};
+use crate::cli::input::repository;
+use crate::cli::ui::{ReportFormat, Ui};
+
+/// Show who changed an element, when and how
+///
+/// Bookkeeping and float noise do not count as changes.
+#[derive(clap::Args)]
+pub struct Args {
+    /// Any GlobalId that the element has had
+    #[arg(value_name = "GLOBALID")]
+    global_id: String,
+
+    /// Look back from this revision
+    #[arg(long, value_name = "REV", default_value = "HEAD")]
+    at: String,
+
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: ReportFormat,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    ui.working("Reading the history".to_owned());
+    let (entries, colour) = (repository()?.blame(&args.global_id, &args.at)?, ui.colour());
+    ui.report(args.format, &json!({ "history": entries }), |out| {
+        if entries.is_empty() {
+            writeln!(out, "{} is no element, so it has no changes of its own", args.global_id)?;
+        }
+        for entry in &entries {
+            let (element, item) =
+                (&entry.element, entry.element.item.as_deref().unwrap_or_default());
+            let name = printable(element.name.as_deref().unwrap_or_default());
+            writeln!(
+                out,
+                "{}\n           {}",
+                headline(&entry.commit, colour),
+                byline(&entry.commit)
+            )?;
+            writeln!(out, "  {} {} '{name}' in {item}", entry.status, element.class)?;
+            element.write_changes(colour, out)?;
+        }
+        Ok(())
+    })?;
+    Ok(Outcome::Success)
+}

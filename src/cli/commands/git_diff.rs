@@ -1,0 +1,43 @@
+use std::path::PathBuf;
+
+use purlin::{Diff, Result, printable};
+
+use crate::cli::Outcome;
+use crate::cli::history::DiffOptions;
+use crate::cli::input::ReadOptions;
+use crate::cli::ui::Ui;
+
+/// Serve as git's diff driver
+///
+/// Set it up with `git config diff.purlin.command "purlin git-diff"`, and the line
+/// `*.ifc diff=purlin` in .gitattributes.
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    shown: DiffOptions,
+
+    /// What git passes: PATH OLD-FILE OLD-ID OLD-MODE NEW-FILE NEW-ID NEW-MODE
+    #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<PathBuf>,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let title = format!("purlin diff {}", printable(&args.arguments[0].to_string_lossy()));
+    match &args.arguments[..] {
+        // Git gives `.` for the id of a version that does not exist.
+        [_, _, id, ..] if id.as_os_str() == "." => ui.line(format!("{title}\nThe file is new"))?,
+        [_, _, _, _, _, id, ..] if id.as_os_str() == "." => {
+            ui.line(format!("{title}\nThe file is deleted"))?
+        }
+        [_, old, _, _, new, ..] => {
+            let read = ReadOptions::default();
+            let (old, new) = (read.read(ui, old)?, read.read(ui, new)?);
+            let (diff, colour) =
+                (args.shown.prepare(Diff::between(&old, &new, &mut ui.warnings)?), ui.colour());
+            ui.line(title)?;
+            ui.print(|out, _| args.shown.write(&diff, colour, out))?;
+        }
+        _ => ui.line(format!("{title}\nThe file is not merged"))?,
+    }
+    Ok(Outcome::Success)
+}

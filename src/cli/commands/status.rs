@@ -1,0 +1,41 @@
+use purlin::Result;
+
+use crate::cli::Outcome;
+use crate::cli::input::repository;
+use crate::cli::ui::{ReportFormat, Ui};
+
+/// Show the current branch, the items and what is staged
+#[derive(clap::Args)]
+pub struct Args {
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: ReportFormat,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let status = repository()?.status()?;
+    ui.report(args.format, &status, |out| {
+        let branch =
+            status.branch.as_ref().map_or("no branch".to_owned(), |name| format!("branch {name}"));
+        let head = status
+            .head
+            .as_ref()
+            .map_or("with no commits yet".to_owned(), |id| format!("at {id:.10}"));
+        writeln!(out, "On {branch}, {head}")?;
+        if let Some(message) = &status.merging {
+            writeln!(
+                out,
+                "\"{}\" has stopped at conflicts; `purlin merge` lists them",
+                purlin::printable(message)
+            )?;
+        }
+        let width = status.items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0);
+        for item in &status.items {
+            let state =
+                item.status.map_or("committed".to_owned(), |status| format!("staged: {status}"));
+            writeln!(out, "  {:width$}  {:5}  {state}", item.name, item.kind)?;
+        }
+        Ok(())
+    })?;
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,221 @@
+//! Commits, branches, and the dataset that follows from them.
+
+mod blame;
+mod branches;
+mod dataset;
+mod history;
+mod log;
+mod merging;
+mod revisions;
+mod staging;
+mod storage;
+#[cfg(feature = "rocksdb")]
+mod store;
+mod update;
+mod verify;
+mod versions;
+
+#[cfg(test)]
+mod tests;
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+pub use self::blame::Blame;
+pub use self::branches::Reference;
+pub use self::log::{Commit, LogFilter};
+pub use self::merging::MergeOutcome;
+pub use self::staging::{ItemState, Status};
+pub use self::storage::ItemKind;
+use self::storage::{Head, ObjectId, Objects, State, disk};
+pub use self::verify::{Damage, Verification};
+use crate::document::{check_base, item_iri};
+use crate::rdf::DEFAULT_BASE;
+use crate::support::error::{Error, Result};
+
+const FOLDER: &str = ".purlin";
+/// The newest format that this release reads, and the one that it writes.
+const FORMAT: u32 = 1;
+const CONFIG_KEYS: [&str; 1] = ["author"];
+
+/// A history of models, rule files and other RDF, kept in a `.purlin` folder.
+///
+/// There is no working tree. Each call reads the repository's present state, and calls that
+/// change it wait for one another, also across processes.
+///
+/// ```
+/// use purlin::{Reader, Repository, Warnings};
+///
+/// let folder = tempfile::tempdir()?;
+/// let (repository, mut warnings) = (Repository::init(folder.path(), None)?, Warnings::new());
+/// for file in ["data/house.ifc", "data/house-b.ifc"] {
+///     let document = Reader::new().read_path(file, &mut warnings)?;
+///     repository.add("architecture", &document, &mut warnings)?;
+///     repository.commit(file, Some("Structural design"))?;
+/// }
+/// let summary = repository.diff("HEAD~1", "HEAD")?.summary();
+/// assert_eq!(summary.elements.modified.len(), 5);
+/// # Ok::<_, purlin::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Repository {
+    /// The `.purlin` folder.
+    root: PathBuf,
+    objects: Objects,
+}
+
+impl Repository {
+    /// Creates a repository in a folder. Its items' IRIs start with `base`, or with `urn:purlin:`.
+    pub fn init(folder: impl AsRef<Path>, base: Option<&str>) -> Result<Self> {
+        let (folder, base) = (folder.as_ref(), base.unwrap_or(DEFAULT_BASE));
+        check_base(base)?;
+        if folder.join(FOLDER).exists() {
+            return Err(Error::invalid("there is a repository here already")
+                .in_file(folder.join(FOLDER).display()));
+        }
+        let create = || {
+            // It is put together under another name, so that it appears whole.
+            fs::create_dir_all(folder)?;
+            let unfinished = tempfile::Builder::new().prefix(".purlin-").tempdir_in(folder)?;
+            let root = unfinished.path().join(FOLDER);
+            let (config, branches, tags, staged) = Default::default();
+            let head = Head::Branch("main".to_owned());
+            disk::replace(
+                &root,
+                &root.join("format"),
+                format!("purlin repository {FORMAT}\n").as_bytes(),
+            )?;
+            Self::at(root.clone()).save(&State {
+                base: base.to_owned(),
+                config,
+                head,
+                branches,
+                tags,
+                staged,
+                merge: None,
+            })?;
+            fs::rename(root, folder.join(FOLDER))?;
+            Ok::<_, Error>(disk::sync_folder(folder)?)
+        };
+        create().map_err(|error| error.in_file(folder.display()))?;
+        Self::open(folder)
+    }
+
+    /// Opens the repository in this folder or in the nearest one above it.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let start = std::path::absolute(folder)?;
+        let root = start
+            .ancestors()
+            .map(|folder| folder.join(FOLDER))
+            .find(|root| root.is_dir())
+            .ok_or_else(|| {
+            Error::not_found("there is no repository in this folder or above it")
+                .with_hint("`purlin init` creates one.")
+        })?;
+        let path = root.join("format");
+        let text = fs::read(&path).map_err(|error| Error::from(error).in_file(path.display()))?;
+        let number = str::from_utf8(&text).ok().and_then(|text| {
+            text.strip_prefix("purlin repository ")?.strip_suffix('\n')?.parse::<u32>().ok()
+        });
+        match number {
+            Some(FORMAT) => Ok(Self::at(root)),
+            Some(newer) if newer > FORMAT => Err(Error::invalid(format!(
+                "the repository has format {newer}, and this release reads formats up to {FORMAT}"
+            ))
+            .in_file(path.display())
+            .with_hint("Open it with a newer Purlin.")),
+            _ => Err(Error::damaged("the file that states the repository's format is damaged")
+                .in_file(path.display())),
+        }
+    }
+
+    fn at(root: PathBuf) -> Self {
+        Self { objects: Objects::new(&root), root }
+    }
+
+    /// The settings: `base`, and `author` if it is set.
+    pub fn config(&self) -> Result<std::collections::BTreeMap<String, String>> {
+        let State { mut config, base, .. } = self.state()?;
+        config.insert("base".to_owned(), base);
+        Ok(config)
+    }
+
+    /// Changes a setting. An empty value removes it.
+    pub fn set_config(&self, key: &str, value: &str) -> Result<()> {
+        if !CONFIG_KEYS.contains(&key) {
+            let why = if key == "base" {
+                "is fixed by `init`, since all IRIs start with it"
+            } else {
+                "is not known"
+            };
+            return Err(Error::invalid(format!("the setting {key} {why}"))
+                .with_hint(format!("You can set: {}.", CONFIG_KEYS.join(", "))));
+        }
+        self.change(|state| {
+            state.config.insert(key.to_owned(), value.trim().to_owned());
+            state.config.retain(|_, value| !value.is_empty());
+            Ok(())
+        })
+    }
+
+    fn state(&self) -> Result<State> {
+        let path = self.root.join("state");
+        let bytes = fs::read(&path).map_err(|error| Error::from(error).in_file(path.display()))?;
+        let json = bytes
+            .split_at_checked(65)
+            .filter(|(sum, json)| *sum == format!("{}\n", ObjectId::of(json)).as_bytes());
+        json.and_then(|(_, json)| serde_json::from_slice(json).ok()).ok_or_else(|| {
+            Error::damaged(
+                "the state is damaged, which affects the branches, the tags and what is staged",
+            )
+            .in_file(path.display())
+            .with_hint(
+                "The commits are intact. docs/repository-format.md says how to mend the state.",
+            )
+        })
+    }
+
+    fn save(&self, state: &State) -> Result<()> {
+        let json = serde_json::to_string_pretty(state).map_err(std::io::Error::from)? + "\n";
+        let text = format!("{}\n{json}", ObjectId::of(json.as_bytes()));
+        disk::replace(&self.root, &self.root.join("state"), text.as_bytes())
+    }
+
+    /// A lock that the operating system releases when its process ends, however it ends.
+    fn lock_file(&self, name: &str) -> Result<File> {
+        let path = self.root.join(name);
+        let file = File::options().create(true).truncate(false).write(true).open(&path);
+        file.map_err(|error| Error::from(error).in_file(path.display()))
+    }
+
+    /// Changes the state, with no other writer in between. Objects are written first and the
+    /// state last, so a failure at any point leaves the old state.
+    fn change<T>(&self, edit: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
+        let lock = self.lock_file("lock")?;
+        lock.lock()?;
+        // Whatever is here was left by a writer that died, or is a reader's dispensable snapshot.
+        for entry in fs::read_dir(self.root.join(disk::UNFINISHED)).into_iter().flatten().flatten()
+        {
+            _ = fs::remove_file(entry.path());
+        }
+        let before = self.state()?;
+        let mut state = before.clone();
+        let result = edit(&mut state)?;
+        if state != before {
+            self.save(&state)?;
+        }
+        drop(lock);
+        #[cfg(feature = "rocksdb")]
+        if state.head_commit() != before.head_commit() {
+            // The store is derived. If it cannot follow now, the next query brings it up to date.
+            _ = self.follow_in_store();
+        }
+        Ok(result)
+    }
+}
+
+impl State {
+    fn iri(&self, name: &str) -> String {
+        item_iri(&self.base, name)
+    }
+}

@@ -1,0 +1,9 @@
+//! The files of a repository. `docs/repository-format.md` describes them.
+
+pub mod codec;
+pub mod disk;
+mod objects;
+mod records;
+
+pub use self::objects::{ObjectId, Objects, seal, unseal};
+pub use self::records::*;
