@@ -15,8 +15,8 @@ const SHOWN: usize = 20;
 /// classes, inverse cardinalities, uniqueness and the form of GlobalIds. WHERE rules are not
 /// evaluated.
 ///
-/// ifcOWL and mvdOWL are checked against their ontologies, read as a closed world: unknown terms,
-/// domains, ranges and cardinalities. Other RDF needs --ontology or --shapes.
+/// ifcOWL is also checked against its ontology, read as a closed world: unknown terms, domains,
+/// ranges and cardinalities. Other RDF needs --ontology or --shapes.
 ///
 /// Exits with 1 if there are findings.
 #[derive(clap::Args)]
