@@ -25,12 +25,16 @@ pub use crate::delta::{
     ChangeKind, Choices, Conflict, ConflictKind, ElementChange, ElementChanges, EntityCounts, Side,
     ValueChange,
 };
-pub use crate::document::{Document, Format, Naming, Reader, Writer};
+pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
 pub use crate::model::Model;
 pub use crate::rdf::{Answer, BuiltInQuery, Dataset, Loading, Query, ResultFormat, Update};
 pub use crate::repo::{
     Blame, Commit, Damage, ItemKind, ItemState, LogFilter, MergeOutcome, Reference, Repository,
     Status, Verification,
+};
+pub use crate::rules::{
+    CheckFormat, CheckedElement, Direction, ElementResult, Report, Requirement, RuleResult,
+    Verdict, VerdictChange,
 };
 pub use crate::schema::Schema;
 pub use crate::support::error::{Error, ErrorKind, Result};

@@ -32,6 +32,12 @@ pub enum Format {
     JsonLd,
     /// mvdXML.
     MvdXml,
+    /// IDS.
+    Ids,
+    /// One SPARQL query with all the rules of a rule file.
+    Sparql,
+    /// SHACL shapes for the rules of a rule file, in Turtle.
+    Shacl,
 }
 
 /// Each format's names, which are also its file extensions. The first is the usual one.
@@ -46,6 +52,9 @@ const NAMES: &[(Format, &[&str])] = &[
     (Format::RdfXml, &["rdf", "rdfxml", "owl"]),
     (Format::JsonLd, &["jsonld", "json-ld", "json"]),
     (Format::MvdXml, &["mvdxml"]),
+    (Format::Ids, &["ids"]),
+    (Format::Sparql, &["sparql", "rq"]),
+    (Format::Shacl, &["shacl"]),
 ];
 
 impl Format {

@@ -1,5 +1,6 @@
 //! Documents of any kind, recognised by their content and written in any format that suits them.
 
+mod checking;
 mod format;
 mod querying;
 mod reader;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use oxigraph::model::NamedNode;
 
+pub use self::checking::Checker;
 pub use self::format::Format;
 pub use self::reader::Reader;
 pub use self::writer::{Naming, Writer};

@@ -167,5 +167,5 @@ fn checked(model: Model, warnings: &mut Warnings) -> Content {
 
 fn unknown_format() -> Error {
     Error::syntax("the file is in no format that Purlin reads")
-        .with_hint("Purlin reads IFC, ifcXML, ifcZIP, RDF, mvdXML and EXPRESS.")
+        .with_hint("Purlin reads IFC, ifcXML, ifcZIP, RDF, mvdXML, IDS and EXPRESS.")
 }

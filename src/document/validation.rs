@@ -14,7 +14,7 @@ use crate::validate::{
 
 impl Document {
     /// Validates a model against its schema, and ifcOWL also against its ontology.
-    /// WHERE rules are not evaluated.
+    /// WHERE rules are not evaluated. For a rule file, this finds the faults in its rules.
     pub fn validate(&self, warnings: &mut Warnings) -> Result<Validation> {
         let (against, findings) = match &self.content {
             Content::Model(model, _) => {
@@ -25,6 +25,11 @@ impl Document {
                 format!("{} and its ifcOWL ontology", dialect.vocabulary.schema().name()),
                 self.about(warnings, |own| validate_ifcowl(&file.union(), dialect, own))?,
             ),
+            _ if self.is_rules() => {
+                let file = self.rule_file(warnings)?;
+                let against = format!("{} for {}", file.title(), file.release().identifier());
+                (against, self.about(warnings, |_| file.lint())?)
+            }
             _ => {
                 let hint = "Say what to validate it against, with --ontology or --shapes.";
                 return Err(self.unsuitable("a model").with_hint(hint));

@@ -1,5 +1,7 @@
 //! Writes a document in another format.
 
+mod rules;
+
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
@@ -13,7 +15,7 @@ use crate::formats::{archive, ifcxml, step, xml};
 use crate::identity::{NamedModel, step_names};
 use crate::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
 use crate::rdf::{DEFAULT_BASE, prefixes_in};
-use crate::schema::Schema;
+use crate::schema::{Release, Schema};
 use crate::support::error::{Error, Result};
 use crate::support::output::write_file;
 use crate::support::warning::{WarningKind, Warnings};
@@ -47,13 +49,15 @@ pub struct Writer {
     base: Option<String>,
     naming: Option<Naming>,
     namespace: Option<String>,
+    /// The schema that rules are compiled for.
+    release: Option<Release>,
     strict: bool,
 }
 
 impl Writer {
     /// A writer for one format.
     pub fn new(format: Format) -> Self {
-        Self { format, base: None, naming: None, namespace: None, strict: false }
+        Self { format, base: None, naming: None, namespace: None, release: None, strict: false }
     }
 
     /// Sets what the IRIs of the graph and its entities start with.
@@ -150,11 +154,8 @@ impl Writer {
         if let Some(text) = source.filter(is_asked_for) {
             return Ok(out.write_all(xml::declared_as_utf8(text).as_bytes())?);
         }
-        if self.format == Format::MvdXml {
-            return crate::rules::write_xml(&*document.graph(&self.iri(document), warnings)?, out)
-                .map_err(|error| {
-                    if error.io_kind().is_some() { error } else { error.in_file(&document.file) }
-                });
+        if matches!(self.format, Format::MvdXml | Format::Ids | Format::Sparql | Format::Shacl) {
+            return self.rules(document, out, warnings);
         }
         let model = self.tolerate(document, warnings, |own| document.model(own))?;
         match self.format {

@@ -5,6 +5,7 @@ use crate::ifcowl::{EXPRESS, LIST, OWL, RDF, RDFS, STEP, XSD, release_namespace}
 use crate::schema::Release;
 
 pub const MVD: &str = "urn:purlin:mvd#";
+pub const IDS: &str = "urn:purlin:ids#";
 pub const HISTORY: &str = "urn:purlin:history#";
 pub const PROV: &str = "http://www.w3.org/ns/prov#";
 pub const SHACL: &str = "http://www.w3.org/ns/shacl#";
@@ -21,6 +22,7 @@ pub fn standard_prefixes() -> Vec<(String, String)> {
         ("list", LIST),
         ("step", STEP),
         ("mvd", MVD),
+        ("ids", IDS),
         ("history", HISTORY),
         ("plan", "urn:purlin:plan#"),
         ("rdf", RDF),

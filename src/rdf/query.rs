@@ -166,7 +166,7 @@ macro_rules! built_in {
 impl BuiltInQuery {
     /// All of them, by name.
     pub fn all() -> &'static [Self] {
-        built_in!("changes", "documents", "properties", "storeys")
+        built_in!("changes", "documents", "properties", "storeys", "units")
     }
 
     /// Looks one up by its name.

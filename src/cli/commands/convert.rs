@@ -9,8 +9,9 @@ use crate::cli::ui::Ui;
 
 /// Convert a model, a rule file, a schema or RDF to another format
 ///
-/// IFC and ifcOWL convert into each other, as do mvdXML and mvdOWL. An EXPRESS schema becomes its
-/// ifcOWL ontology. The input's format is recognised by its content.
+/// IFC and ifcOWL convert into each other, as do mvdXML or IDS and their triples. Rules also
+/// become SPARQL or SHACL, and an EXPRESS schema becomes its ifcOWL ontology. The input's format is
+/// recognised by its content.
 #[derive(clap::Args)]
 pub struct Args {
     /// A file, `-` for standard input, or REV:NAME
@@ -31,6 +32,10 @@ pub struct Args {
     #[arg(long, value_name = "IRI")]
     ifc_namespace: Option<String>,
 
+    /// The schema of the models that exported SPARQL or SHACL is for [default: that of the rules]
+    #[arg(long, value_name = "NAME")]
+    ifc_schema: Option<String>,
+
     #[command(flatten)]
     read: ReadOptions,
 }
@@ -50,6 +55,9 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     }
     if let Some(namespace) = &args.ifc_namespace {
         writer = writer.with_ifc_namespace(namespace)?;
+    }
+    if let Some(schema) = &args.ifc_schema {
+        writer = writer.with_ifc_schema(schema)?;
     }
     writer = match args.names {
         Some(Names::Stable) => writer.with_naming(Naming::Stable),

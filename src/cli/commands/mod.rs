@@ -26,6 +26,7 @@ mod add;
 mod apply;
 mod blame;
 mod branch;
+mod check;
 mod checkout;
 mod commit;
 mod config;
@@ -33,6 +34,7 @@ mod convert;
 mod demo;
 mod diff;
 mod dump;
+mod filter;
 mod get;
 mod git_diff;
 mod init;
@@ -53,6 +55,8 @@ mod verify;
 commands! {
     Convert convert,
     Query query,
+    Check check,
+    Filter filter,
     Validate validate,
     Diff diff,
     Apply apply,

@@ -1,0 +1,141 @@
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use purlin::{CheckFormat, Checker, Direction, Error, ErrorKind, Result};
+
+use crate::cli::Outcome;
+use crate::cli::input::ReadOptions;
+use crate::cli::ui::Ui;
+
+/// Check a model against mvdXML, mvdOWL or IDS
+///
+/// Each failure says which element breaks which rule, and what was found. A faulty rule is
+/// reported as not evaluable, and the others are still checked.
+///
+/// Exits with 1 if a mandatory or excluded rule is broken or cannot be evaluated.
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file, `-` for standard input, or REV:NAME
+    model: PathBuf,
+
+    /// A rule file, its triples, or REV:NAME
+    rules: PathBuf,
+
+    /// The format of the report [default: by the extension of OUT, or text]
+    #[arg(long)]
+    format: Option<Format>,
+
+    /// Write the report to this file
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+
+    /// List every rule, note and failing element in the text report
+    #[arg(long)]
+    all: bool,
+
+    #[command(flatten)]
+    choice: RuleOptions,
+
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+/// Which rules count, and how they are read.
+#[derive(clap::Args)]
+pub struct RuleOptions {
+    /// Count only what this exchange requires [default: all exchanges]
+    #[arg(long, value_name = "NAME")]
+    exchange: Option<String>,
+
+    /// Use only the concepts or specifications with this name or id
+    #[arg(long, value_name = "NAME")]
+    concept: Option<String>,
+
+    /// Count only the requirements for this direction [default: both]
+    #[arg(long)]
+    direction: Option<Way>,
+
+    /// mvdXML: `[Type]=` is false for a subtype
+    #[arg(long)]
+    exact_types: bool,
+
+    /// mvdXML: `reg'…'` may match any part of a string
+    #[arg(long)]
+    pattern_search: bool,
+
+    /// mvdXML: read a concept's plain list of rules, as IfcDoc writes its tables, as alternatives
+    #[arg(long)]
+    tables_as_alternatives: bool,
+
+    /// mvdXML: how far a real may be from the rule's, in the model's units
+    #[arg(long, value_name = "T", default_value = "0")]
+    tolerance: f64,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Way {
+    Import,
+    Export,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    #[value(alias = "txt")]
+    Text,
+    Json,
+    Csv,
+    Html,
+    #[value(alias = "bcfzip")]
+    Bcf,
+    #[value(alias = "xml")]
+    Junit,
+    Shacl,
+    #[value(alias = "turtle")]
+    Ttl,
+}
+
+impl RuleOptions {
+    pub fn checker(&self) -> Result<Checker> {
+        let mut checker = Checker::new()
+            .with_exact_types(self.exact_types)
+            .with_pattern_search(self.pattern_search)
+            .with_tables_as_alternatives(self.tables_as_alternatives)
+            .with_tolerance(self.tolerance)?;
+        checker = self.exchange.iter().fold(checker, Checker::with_exchange);
+        checker = self.concept.iter().fold(checker, Checker::with_concept);
+        Ok(match self.direction {
+            Some(Way::Import) => checker.with_direction(Direction::Import),
+            Some(Way::Export) => checker.with_direction(Direction::Export),
+            None => checker,
+        })
+    }
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let checker = args.choice.checker()?;
+    let rules = args.read.read(ui, &args.rules)?;
+    let model = args.read.read(ui, &args.model)?;
+    ui.working(format!("Checking {}", args.model.display()));
+    let report = checker.check(&model, &rules, &mut ui.warnings)?;
+    let format = match args.format.or_else(|| by_extension(args.output.as_deref()?)) {
+        None | Some(Format::Text) if args.all => CheckFormat::FullText,
+        None | Some(Format::Text) => CheckFormat::Text,
+        Some(Format::Json) => CheckFormat::Json,
+        Some(Format::Csv) => CheckFormat::Csv,
+        Some(Format::Html) => CheckFormat::Html,
+        Some(Format::Bcf) => CheckFormat::Bcf,
+        Some(Format::Junit) => CheckFormat::JUnit,
+        Some(Format::Shacl) => CheckFormat::Shacl,
+        Some(Format::Ttl) => CheckFormat::Turtle,
+    };
+    if format == CheckFormat::Bcf && args.output.is_none() && std::io::stdout().is_terminal() {
+        let error = Error::new(ErrorKind::Invalid, "a BCF report is a ZIP archive, and no text");
+        return Err(error.with_hint("Write it to a file with -o report.bcf"));
+    }
+    ui.output(args.output.as_deref(), |out, _| report.write(format, out))?;
+    Ok(Outcome::positive_if(report.conforms))
+}
+
+fn by_extension(path: &Path) -> Option<Format> {
+    clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+}

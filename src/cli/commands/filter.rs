@@ -1,0 +1,42 @@
+use std::path::PathBuf;
+
+use purlin::{Format, Result, Writer};
+
+use super::check::RuleOptions;
+use crate::cli::Outcome;
+use crate::cli::input::ReadOptions;
+use crate::cli::output::OutputOptions;
+use crate::cli::ui::Ui;
+
+/// Write the part of a model that a view or an IDS covers
+///
+/// Keeps the elements that the rules apply to, what their templates or facets read, and what a
+/// valid file needs besides: geometry, units, the project and the spatial structure above them.
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file, `-` for standard input, or REV:NAME
+    model: PathBuf,
+
+    /// A rule file, its triples, or REV:NAME
+    rules: PathBuf,
+
+    #[command(flatten)]
+    output: OutputOptions,
+
+    #[command(flatten)]
+    choice: RuleOptions,
+
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let (checker, writer) =
+        (args.choice.checker()?, Writer::new(args.output.format(Format::Step)?));
+    let rules = args.read.read(ui, &args.rules)?;
+    let model = args.read.read(ui, &args.model)?;
+    ui.working(format!("Filtering {}", args.model.display()));
+    let part = checker.filter(&model, &rules, &mut ui.warnings)?;
+    args.output.write(ui, &writer, &part)?;
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,176 @@
+//! Checks a model against a rule file.
+
+use super::{Content, Document};
+use crate::ifcowl::Vocabulary;
+use crate::rdf::DEFAULT_BASE;
+use crate::rules::{self, Direction, Engine, Options, Report, RuleFile};
+use crate::support::error::{Error, Result};
+use crate::support::warning::{WarningKind, Warnings};
+
+/// Checks models against mvdXML, mvdOWL or IDS.
+///
+/// ```
+/// use purlin::{Checker, Reader, Verdict, Warnings};
+///
+/// let mut warnings = Warnings::new();
+/// let model = Reader::new().read_path("data/house-b.ifc", &mut warnings)?;
+/// let view = Reader::new().read_path("data/view.mvdxml", &mut warnings)?;
+/// let report = Checker::new().check(&model, &view, &mut warnings)?;
+/// assert!(!report.conforms);
+/// assert_eq!((report.rules[0].status, report.rules[0].failed), (Verdict::Fail, 1));
+/// # Ok::<_, purlin::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Checker {
+    options: Options,
+}
+
+impl Checker {
+    /// A checker for all the rules of a file, in all its exchanges.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Counts only what the exchange with this name, code or uuid requires.
+    #[must_use]
+    pub fn with_exchange(mut self, exchange: impl Into<String>) -> Self {
+        self.options.exchange = Some(exchange.into());
+        self
+    }
+
+    /// Checks only the concepts or specifications with this name, uuid or identifier.
+    #[must_use]
+    pub fn with_concept(mut self, concept: impl Into<String>) -> Self {
+        self.options.concept = Some(concept.into());
+        self
+    }
+
+    /// Counts only the requirements for this direction of an exchange.
+    #[must_use]
+    pub fn with_direction(mut self, direction: Direction) -> Self {
+        self.options.direction = Some(direction);
+        self
+    }
+
+    /// Makes mvdXML's `[Type]=` false for a subtype.
+    #[must_use]
+    pub fn with_exact_types(mut self, exact: bool) -> Self {
+        self.options.exact_types = exact;
+        self
+    }
+
+    /// Lets mvdXML's `reg'…'` match any part of a string, and not only the whole.
+    #[must_use]
+    pub fn with_pattern_search(mut self, search: bool) -> Self {
+        self.options.searches_patterns = search;
+        self
+    }
+
+    /// Reads a concept's plain list of rules as alternatives, which IfcDoc's tables mostly are.
+    #[must_use]
+    pub fn with_tables_as_alternatives(mut self, alternatives: bool) -> Self {
+        self.options.tables_as_alternatives = alternatives;
+        self
+    }
+
+    /// Sets how far a real may be from that of an mvdXML rule which states no precision.
+    pub fn with_tolerance(mut self, tolerance: f64) -> Result<Self> {
+        if !(tolerance.is_finite() && tolerance >= 0.0) {
+            return Err(Error::invalid(format!(
+                "the tolerance is {tolerance}, and must be 0 or more"
+            )));
+        }
+        self.options.tolerance = tolerance;
+        Ok(self)
+    }
+
+    /// Checks a model. A faulty rule is reported as such, and the others are still checked.
+    pub fn check(
+        &self,
+        model: &Document,
+        rules: &Document,
+        warnings: &mut Warnings,
+    ) -> Result<Report> {
+        let results = run(model, rules, &self.options, warnings, |engine, rules| {
+            Ok((rules::check(engine, rules)?, engine.graph.named.model.schema().clone()))
+        });
+        results
+            .map(|(results, schema)| Report::new(&model.file, &rules.file, schema.name(), results))
+    }
+
+    /// The part of a model that the rules cover: the elements that they apply to, what their
+    /// templates or facets read, and what a valid file needs besides. Entities keep their IRIs.
+    pub fn filter(
+        &self,
+        model: &Document,
+        rules: &Document,
+        warnings: &mut Warnings,
+    ) -> Result<Document> {
+        let options = Options { covers: true, ..self.options.clone() };
+        let (part, faulty) = run(model, rules, &options, warnings, |engine, compiled| {
+            let part = rules::extract(&engine.graph.named, &rules::cover(engine, compiled)?)?;
+            Ok((part, compiled.iter().filter_map(rules::Rule::fault).cloned().collect::<Vec<_>>()))
+        })?;
+        rules.about(warnings, |own| {
+            for fault in faulty {
+                own.add(WarningKind::Rule, fault.line, || {
+                    format!("{}; what the rule needs may be missing", fault.message)
+                });
+            }
+            Ok(())
+        })?;
+        Ok(Document { content: Content::Model(part.model, Some(part.names)), ..model.clone() })
+    }
+}
+
+/// Compiles the rules while the model is being indexed, and hands both to `job`.
+fn run<T>(
+    model: &Document,
+    rules: &Document,
+    options: &Options,
+    warnings: &mut Warnings,
+    job: impl FnOnce(&Engine, &[rules::Rule]) -> Result<T>,
+) -> Result<T> {
+    // ifcOWL is read back only once.
+    let (plain, mut own) = (model.model(warnings)?, Warnings::new());
+    let names = if let Content::Model(_, names) = &model.content { names.clone() } else { None };
+    let vocabulary = Vocabulary::of(plain.schema());
+    let model = Document { content: Content::Model(plain, names), ..model.clone() };
+    let (engine, compiled) = rayon::join(
+        || model.model_graph(&mut own).and_then(Engine::new),
+        || {
+            let file = rules.rule_file(warnings)?;
+            rules.about(warnings, |warnings| file.compile(&vocabulary, options, warnings))
+        },
+    );
+    warnings.append(own, None);
+    job(&engine?, &compiled?)
+}
+
+impl Document {
+    /// Whether it is mvdXML or IDS, as XML or as triples.
+    pub fn is_rules(&self) -> bool {
+        match &self.content {
+            Content::Rules(_) => true,
+            Content::Rdf(file, _) => rules::is_rule_graph(&file.union()),
+            _ => false,
+        }
+    }
+
+    pub(super) fn rule_file(&self, warnings: &mut Warnings) -> Result<RuleFile> {
+        let iri = self
+            .item
+            .as_ref()
+            .map_or_else(|| format!("{DEFAULT_BASE}rules"), |item| item.iri.clone());
+        // The text that a repository keeps has the same triples, and lines for the messages.
+        let source = self.item.as_ref().and_then(|item| item.source.as_ref());
+        self.about(warnings, |warnings| match &self.content {
+            _ if let Some(text) = source => RuleFile::from_xml(text, &iri, warnings),
+            Content::Rules(text) => RuleFile::from_xml(text, &iri, warnings),
+            Content::Rdf(file, _) if self.is_rules() => {
+                RuleFile::from_graph(&file.union(), warnings)
+            }
+            _ => Err(self.unsuitable("a rule file")),
+        })
+    }
+}

@@ -1,0 +1,9 @@
+<Markup>
+  <Header><File isExternal="true"><Filename>{file}</Filename></File></Header>
+  <Topic Guid="{topic}" TopicType="{kind}" TopicStatus="Open">
+    <Title>{title}</Title>
+    <CreationDate>{now}</CreationDate>
+    <CreationAuthor>Purlin</CreationAuthor>
+    <Description>{description}</Description>
+  </Topic>
+{viewpoint}</Markup>

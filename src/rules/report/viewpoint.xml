@@ -1,0 +1,7 @@
+<VisualizationInfo Guid="{view}">
+  <Components>
+    <Selection>
+{selection}    </Selection>
+    <Visibility DefaultVisibility="true"/>
+  </Components>
+</VisualizationInfo>
