@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use oxigraph::model::{NamedOrBlankNodeRef, Term, TermRef, Triple};
+use oxigraph::model::{NamedOrBlankNode, NamedOrBlankNodeRef, Term, TermRef, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Item;
@@ -23,6 +23,7 @@ pub struct TripleEdit {
     iri: String,
     /// For each triple that was named, in its stored spelling: the triple as it is to be there.
     outcome: FxHashMap<Triple, Option<Triple>>,
+    inserted_subjects: FxHashSet<NamedOrBlankNode>,
 }
 
 fn stored(triple: &Triple) -> Triple {
@@ -31,7 +32,7 @@ fn stored(triple: &Triple) -> Triple {
 
 impl TripleEdit {
     pub fn new(item: Item, iri: String) -> Self {
-        Self { item, iri, outcome: FxHashMap::default() }
+        Self { item, iri, outcome: FxHashMap::default(), inserted_subjects: FxHashSet::default() }
     }
 
     pub fn iri(&self) -> &str {
@@ -56,6 +57,7 @@ impl TripleEdit {
             None
         };
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+            || self.inserted_subjects.contains(&node.into_owned())
             || matches!(&self.item, Item::Graph(graph) if graph.terms().find(node).is_some_and(|id| !graph.about(id).is_empty()))
     }
 
@@ -66,22 +68,24 @@ impl TripleEdit {
     }
 
     pub fn insert(&mut self, triple: Triple) {
+        self.inserted_subjects.insert(triple.subject.clone());
         self.outcome.insert(stored(&triple), Some(triple));
     }
 
     pub fn delete(&mut self, triple: &Triple) {
-        if self.describes(triple.subject.as_ref()) || self.outcome.contains_key(&stored(triple)) {
+        if self.describes(triple.subject.as_ref()) {
             self.outcome.insert(stored(triple), None);
         }
     }
 
     fn applied_to(&self, triples: impl Iterator<Item = Triple>) -> Graph {
         let mut present = FxHashSet::default();
-        let stays = |triple: &Triple| {
-            let key = stored(triple);
-            self.outcome
-                .get(&key)
-                .is_none_or(|outcome| outcome.is_some() && (present.insert(key), true).1)
+        let stays = |triple: &Triple| match self.outcome.get_key_value(&stored(triple)) {
+            Some((key, Some(_))) => {
+                present.insert(key);
+                true
+            }
+            named => named.is_none(),
         };
         let kept: Vec<_> = triples.filter(stays).collect();
         let mut added: Vec<_> = self

@@ -60,8 +60,7 @@ impl Item {
             && file.graphs.len() > 1
         {
             let message = "the file has several graphs; their triples are taken as one graph";
-            document
-                .about(warnings, |own| Ok(own.push(WarningKind::LeftOut, 0_u32, message.into())))?;
+            warnings.push_about(&document.file, WarningKind::LeftOut, message.into());
         }
         Self::Graph(document.graph(iri, warnings)?).named_after(previous, iri)
     }
@@ -141,9 +140,8 @@ impl Document {
             .or(left_out.map(|warning| warning.fault()));
         if let Some(reason) = reason {
             let message = format!("{reason}; the file is handled as plain RDF, and not as a model");
-            return self
-                .about(warnings, |own| Ok(own.push(WarningKind::Notice, 0_u32, message)))
-                .map(|()| None);
+            warnings.push_about(&self.file, WarningKind::Notice, message);
+            return Ok(None);
         }
         warnings.append(own, None);
         model.map(Some)

@@ -14,7 +14,7 @@ pub struct OutputOptions {
 
     /// The output format [default: by the extension of OUT]
     ///
-    /// One of ifc, ifcxml, ifczip, ttl, nt, nq, trig, rdf, jsonld, mvdxml, ids, sparql and shacl.
+    /// One of ifc, ifcxml, ifczip, ttl, nt, nq, trig, rdf, jsonld, xml, mvdxml, ids, sparql and shacl.
     #[arg(long, value_name = "FORMAT")]
     to: Option<Format>,
 }

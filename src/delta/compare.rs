@@ -17,8 +17,15 @@ const KEPT: usize = 20;
 /// Below this depth entities are only compared as wholes, so that no chain overflows the stack.
 const DEEPEST: usize = 48;
 /// Sets whose members' labels say enough in a path.
-pub const SILENT: [&str; 5] =
-    ["HasProperties", "Quantities", "HasQuantities", "Representations", "Properties"];
+pub const SILENT: [&str; 7] = [
+    "Children",
+    "Attributes",
+    "HasProperties",
+    "Quantities",
+    "HasQuantities",
+    "Representations",
+    "Properties",
+];
 
 #[derive(Clone, Debug)]
 pub struct Difference {

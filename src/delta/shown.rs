@@ -50,6 +50,7 @@ pub fn main_attribute(model: &Model, id: EntityId) -> Option<usize> {
         "IFCPROPERTYSINGLEVALUE" => "NominalValue",
         "IFCPROPERTYENUMERATEDVALUE" => "EnumerationValues",
         "IFCPROPERTYLISTVALUE" => "ListValues",
+        "ELEMENT" | "ATTRIBUTE" | "CHARACTERS" | "COMMENT" => "Text",
         "IFCCARTESIANPOINT" | "IFCDIRECTION" => return Some(0),
         keyword if keyword.starts_with("IFCQUANTITY") => return Some(3),
         _ => return None,

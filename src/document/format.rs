@@ -30,6 +30,8 @@ pub enum Format {
     RdfXml,
     /// JSON-LD.
     JsonLd,
+    /// The XML that suits the document: CityGML, LandXML, ifcXML or mvdXML.
+    Xml,
     /// mvdXML.
     MvdXml,
     /// IDS.
@@ -51,6 +53,7 @@ const NAMES: &[(Format, &[&str])] = &[
     (Format::TriG, &["trig"]),
     (Format::RdfXml, &["rdf", "rdfxml", "owl"]),
     (Format::JsonLd, &["jsonld", "json-ld", "json"]),
+    (Format::Xml, &["xml", "gml", "citygml", "landxml"]),
     (Format::MvdXml, &["mvdxml"]),
     (Format::Ids, &["ids"]),
     (Format::Sparql, &["sparql", "rq"]),

@@ -76,6 +76,7 @@ impl Document {
     /// The format to write it in where none is chosen: that of its file, or the usual one for it.
     pub fn format(&self) -> Format {
         self.format.unwrap_or(match &self.content {
+            Content::Model(model, _) if model.schema().is_xml() => Format::Xml,
             Content::Model(..) => Format::Step,
             Content::Rules(_) => Format::MvdXml,
             Content::Rdf(file, _) if file.graphs.len() > 1 => Format::TriG,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Content, Document, Format, LONE_NAME};
 use crate::formats::rdf::RdfFile;
-use crate::formats::{archive, ifcxml, rdf, step, xml};
+use crate::formats::{archive, ifcxml, rdf, step, xml, xml_tree};
 use crate::ifcowl::Dialect;
 use crate::model::Model;
 use crate::rdf::DEFAULT_BASE;
@@ -89,7 +89,7 @@ impl Reader {
         let start = text::without_mark(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
         let format = match (&content, start.trim_ascii_start()) {
             (Content::Model(..), [b'P', b'K', ..]) => Some(Format::IfcZip),
-            (Content::Model(..), [b'<', ..]) => Some(Format::IfcXml),
+            (Content::Model(..), [b'<', ..]) => Some(Format::Xml),
             (Content::Rdf(..), [b'{', ..]) => Some(Format::JsonLd),
             (Content::Rdf(..), start)
                 if start.starts_with(b"<?xml") || start.starts_with(b"<rdf:RDF") =>
@@ -133,6 +133,9 @@ impl Reader {
             root if ifcxml::is_root(root) => {
                 Ok(checked(ifcxml::read(text, self.schema.clone(), warnings)?, warnings))
             }
+            root if xml_tree::is_root(root) => {
+                Ok(Content::Model(Arc::new(xml_tree::read(text)?), None))
+            }
             "ifc" => {
                 Err(Error::invalid("this is IfcConvert's XML summary of a model, and not ifcXML")
                     .with_hint(
@@ -166,6 +169,7 @@ fn checked(model: Model, warnings: &mut Warnings) -> Content {
 }
 
 fn unknown_format() -> Error {
-    Error::syntax("the file is in no format that Purlin reads")
-        .with_hint("Purlin reads IFC, ifcXML, ifcZIP, RDF, mvdXML, IDS and EXPRESS.")
+    Error::syntax("the file is in no format that Purlin reads").with_hint(
+        "Purlin reads IFC, ifcXML, ifcZIP, RDF, mvdXML, IDS, EXPRESS, CityGML and LandXML.",
+    )
 }

@@ -11,7 +11,7 @@ use oxigraph::model::GraphName;
 
 use super::{Content, Document, Format, LONE_NAME, check_base};
 use crate::formats::rdf::{self, RdfFile};
-use crate::formats::{archive, ifcxml, step, xml};
+use crate::formats::{archive, ifcxml, step, xml, xml_tree};
 use crate::identity::{NamedModel, step_names};
 use crate::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
 use crate::rdf::{DEFAULT_BASE, prefixes_in};
@@ -119,7 +119,8 @@ impl Writer {
                     let message =
                         format!("{} has no named graphs; they are merged into one", syntax.name());
                     self.tolerate(document, warnings, |own| {
-                        Ok(own.push(WarningKind::LeftOut, 0_u32, message))
+                        own.push(WarningKind::LeftOut, 0_u32, message);
+                        Ok(())
                     })?;
                     let merged =
                         RdfFile { prefixes: file.prefixes.clone(), ..RdfFile::of(file.union()) };
@@ -149,12 +150,16 @@ impl Writer {
         // A repository keeps a rule file's text, with its comments and layout.
         let source = document.item.as_ref().and_then(|item| item.source.as_deref());
         let is_asked_for = |text: &&str| {
-            xml::root_name(text).is_some_and(|root| root.eq_ignore_ascii_case(self.format.name()))
+            xml::root_name(text).is_some_and(|root| {
+                self.format == Format::Xml || root.eq_ignore_ascii_case(self.format.name())
+            })
         };
         if let Some(text) = source.filter(is_asked_for) {
             return Ok(out.write_all(xml::declared_as_utf8(text).as_bytes())?);
         }
-        if matches!(self.format, Format::MvdXml | Format::Ids | Format::Sparql | Format::Shacl) {
+        if matches!(self.format, Format::MvdXml | Format::Ids | Format::Sparql | Format::Shacl)
+            || self.format == Format::Xml && !document.is_model()
+        {
             return self.rules(document, out, warnings);
         }
         let model = self.tolerate(document, warnings, |own| document.model(own))?;
@@ -164,7 +169,8 @@ impl Writer {
                 step::write(&model, &mut bytes)?;
                 archive::zip("model.ifc", &bytes, out)
             }
-            Format::IfcXml => {
+            Format::Xml if model.schema().is_xml() => xml_tree::write(&model, out),
+            Format::IfcXml | Format::Xml => {
                 let mut own = Warnings::new();
                 let written = ifcxml::write(&model, out, &mut own);
                 warnings.append(own, Some(&document.file));

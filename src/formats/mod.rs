@@ -5,3 +5,4 @@ pub mod ifcxml;
 pub mod rdf;
 pub mod step;
 pub mod xml;
+pub mod xml_tree;

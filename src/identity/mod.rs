@@ -15,7 +15,7 @@ mod tests;
 
 pub use self::blank_nodes::BlankNodes;
 pub use self::canonical::{SCHEME, join_hashed, split_hashed, step_names};
-pub use self::matching::{Matched, match_models};
+pub use self::matching::match_models;
 pub use self::names::{CellKeys, NamedModel, Names};
 pub use self::profile::Profile;
 pub use self::sequence::align;

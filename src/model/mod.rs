@@ -12,7 +12,7 @@ mod value;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use self::builder::{Builder, Open, SymbolId};
+pub(crate) use self::builder::{Builder, SymbolId};
 pub(crate) use self::links::{Link, Links};
 pub(crate) use self::symbol::{Role, Symbol};
 pub(crate) use self::table::PerEntity;
@@ -154,6 +154,12 @@ impl Model {
         // Without a declaration only the form tells a GlobalId from another first attribute.
         let plausible = if class.declaration.is_some() { !text.is_empty() } else { is_guid(text) };
         plausible.then_some(text)
+    }
+
+    /// The class that people know the entity by, which in XML is its tag.
+    pub(crate) fn shown_class(&self, id: EntityId) -> &str {
+        let tag = self.schema.is_xml().then(|| self.get(id, "Tag").as_text()).flatten();
+        tag.unwrap_or(self.class(id).name())
     }
 
     /// The name that people know the entity by, if it has one.

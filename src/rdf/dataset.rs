@@ -1,5 +1,6 @@
 //! The dataset: an Oxigraph store, and graphs that are mounted beside it.
 
+use std::fs::File;
 use std::sync::{Arc, OnceLock};
 
 use oxigraph::model::{NamedNode, NamedOrBlankNode, Quad, QuadRef, Term, Triple};
@@ -41,6 +42,14 @@ pub(crate) enum Source {
 }
 
 impl Source {
+    /// About how many triples it has.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Model(graph) => graph.named.model.len() * TRIPLES_PER_ENTITY,
+            Self::Graph(graph) => graph.len(),
+        }
+    }
+
     pub fn triples(&self) -> Box<dyn Iterator<Item = Triple> + '_> {
         match self {
             Self::Model(graph) => Box::new(graph.triples()),
@@ -71,6 +80,8 @@ pub(super) struct Stored {
     pub default: Vec<NamedOrBlankNode>,
     /// Those of the default graph, so that other patterns need not ask the store. `None` is unknown.
     default_predicates: Option<FxHashSet<NamedNode>>,
+    /// Keeps writers away from a store on disk for as long as an answer reads it.
+    _lock: Option<Arc<File>>,
 }
 
 impl Stored {
@@ -114,15 +125,21 @@ pub struct Dataset {
 impl Dataset {
     /// Creates an empty dataset in memory.
     pub fn new(loading: Loading) -> Result<Self> {
-        let mut dataset = Self::on_store(Store::new()?, loading);
+        let mut dataset = Self::on_store(Store::new()?, loading, None);
         Arc::make_mut(&mut dataset.stored).default_predicates = Some(FxHashSet::default());
         Ok(dataset)
     }
 
     /// A dataset that shows none of the store's graphs until they are adopted.
-    pub(crate) fn on_store(store: Store, loading: Loading) -> Self {
+    pub(crate) fn on_store(store: Store, loading: Loading, lock: Option<File>) -> Self {
         let (graphs, default, mounts, schemas, built_in_ontologies) = Default::default();
-        let stored = Arc::new(Stored { store, graphs, default, default_predicates: None });
+        let stored = Arc::new(Stored {
+            store,
+            graphs,
+            default,
+            default_predicates: None,
+            _lock: lock.map(Arc::new),
+        });
         Self { stored, mounts, loading, schemas, built_in_ontologies }
     }
 
@@ -143,15 +160,13 @@ impl Dataset {
         visibility: Visibility,
         loading: Loading,
     ) -> Result<()> {
-        let size = match &source {
-            Source::Model(graph) => graph.named.model.len() * TRIPLES_PER_ENTITY,
-            Source::Graph(graph) => graph.len(),
-        };
         let in_default = visibility == Visibility::Default;
         if let (Source::Model(graph), true) = (&source, in_default) {
             self.add_schema(&graph.vocabulary);
         }
-        if loading == Loading::Mount || loading == Loading::Automatic && size > QUICK_TO_LOAD {
+        if loading == Loading::Mount
+            || loading == Loading::Automatic && source.size() > QUICK_TO_LOAD
+        {
             let mount = match source {
                 Source::Model(graph) => Mount::of_model(graph),
                 Source::Graph(graph) => Mount::of_graph(&graph),

@@ -1,1 +1,122 @@
+use crate::testing::{HOUSE, HOUSE_B, document, room, step_file};
+use crate::{BuiltInQuery, Dataset, Loading, Query, ResultFormat, Warnings};
 
+fn dataset(loading: Loading, files: &[&str]) -> Dataset {
+    let mut dataset = Dataset::new(loading).unwrap();
+    for (file, name) in files.iter().zip(["a", "b", "c", "d"]) {
+        dataset.add(name, &document(file), &mut Warnings::new()).unwrap();
+    }
+    dataset
+}
+
+fn answer(dataset: &Dataset, query: &str, format: ResultFormat) -> crate::Result<String> {
+    let mut bytes = Vec::new();
+    dataset.query(&Query::parse(query)?)?.write(format, &mut bytes)?;
+    Ok(String::from_utf8(bytes).unwrap())
+}
+
+fn sorted_lines(text: &str) -> Vec<&str> {
+    let mut lines: Vec<_> = text.lines().collect();
+    lines.sort_unstable();
+    lines
+}
+
+/// Says things about the first model, one of them twice in different spellings.
+const NOTES: &str = "@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+    <urn:purlin:a/000000000000000000Wall> <urn:x:depth> '3.0E0'^^xsd:double , '3'^^xsd:double ; <urn:x:note> [ <urn:x:text> 'Wall' ] .
+    <urn:purlin:a/000000000000000000Wall.Name> <https://w3id.org/express#hasString> 'Wall' .";
+
+const QUERIES: &[&str] = &[
+    "SELECT * { ?s ?p ?o }",
+    "SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g",
+    "SELECT ?w { ?w a/rdfs:subClassOf* ifc:IfcBuildingElement }",
+    "SELECT ?p ?o { <urn:purlin:a/000000000000000000Wall> ?p ?o }",
+    "SELECT ?s ?p { ?s ?p <urn:purlin:a/000000000000000000Wall.Name> }",
+    "SELECT ?p { <urn:purlin:a/000000000000000000Wall> ?p ifc:SOLIDWALL }",
+    "SELECT ?s { ?s express:hasDouble 3.0e0 }",
+    "SELECT ?s { BIND(1.5e0 * 2 AS ?v) ?s express:hasDouble ?v }",
+    "SELECT ?s { ?w <urn:x:depth> ?v . ?s express:hasDouble ?v }",
+    "SELECT ?s { ?n <urn:x:text> ?v . ?s express:hasString ?v }",
+    "SELECT (STR(?v) AS ?text) (COUNT(*) AS ?n) { ?s express:hasDouble|express:hasInteger|express:hasBoolean ?v } GROUP BY ?v",
+    "SELECT ?p (COUNT(?v) AS ?n) (MAX(?v) AS ?most) { ?p ifc:coordinates_IfcCartesianPoint/list:hasNext*/list:hasContents/express:hasDouble ?v } GROUP BY ?p",
+    "SELECT ?w ?tag { ?w ifc:globalId_IfcRoot ?id OPTIONAL { ?w ifc:tag_IfcElement/express:hasString ?tag } FILTER NOT EXISTS { ?w a ifc:IfcPropertySet } }",
+    "SELECT ?c { GRAPH <urn:purlin:b> { ?s a ?c } MINUS { GRAPH <urn:purlin:a> { ?t a ?c } } }",
+    "SELECT ?s FROM <urn:purlin:c> { ?s a ifc:IfcColumn }",
+    "SELECT ?o { ?s ifc:name_IfcRoot ?n BIND(IRI(CONCAT(STR(?s), '.Name')) AS ?made) ?made !rdf:type ?o FILTER(sameTerm(?made, ?n)) }",
+    "SELECT ?range { GRAPH ifc: { ifc:name_IfcRoot rdfs:range ?range } }",
+    "ASK { ?s step:header ?h }",
+];
+
+#[test]
+fn loaded_and_mounted_graphs_give_the_same_answers() {
+    let odd = room(&[(
+        "",
+        "#90=IFCPIXELTEXTURE(.T.,.F.,$,$,$,1,1,1,(\"0FF\",\"3A\"));#91=IFCDIRECTION((-1.#IND,1.E300,1.E-7));",
+    )]);
+    let [loaded, mounted] = [Loading::Load, Loading::Mount]
+        .map(|loading| dataset(loading, &[&odd, HOUSE, HOUSE_B, NOTES]));
+    let built_in = BuiltInQuery::all()
+        .iter()
+        .filter(|query| query.name() != "changes")
+        .map(|query| query.text());
+    for query in QUERIES.iter().copied().chain(built_in) {
+        let [expected, found] =
+            [&loaded, &mounted].map(|dataset| answer(dataset, query, ResultFormat::Tsv).unwrap());
+        assert!(query.starts_with("ASK") || expected.lines().count() > 1, "no rows for {query}");
+        assert_eq!(sorted_lines(&found), sorted_lines(&expected), "{query}");
+    }
+}
+
+#[test]
+fn the_default_graph_has_each_triple_once() {
+    let query = "SELECT (COUNT(*) AS ?n) { <urn:purlin:a/000000000000000000Wall.Name> express:hasString ?o }";
+    for loading in [Loading::Load, Loading::Mount] {
+        assert_eq!(
+            answer(&dataset(loading, &[&room(&[]), NOTES, NOTES]), query, ResultFormat::Tsv)
+                .unwrap(),
+            "?n\n1\n"
+        );
+    }
+}
+
+#[test]
+fn documents_are_found_in_the_forms_of_both_schemas() {
+    let wall = "#1=IFCWALL('w',$,'Wall',$,$,$,$,$";
+    let old = format!(
+        "{wall});#2=IFCDOCUMENTREFERENCE('a.pdf',$,$);#3=IFCDOCUMENTINFORMATION('S-1','Tied',$,(#2),$,$,$,'b',$,$,$,$,$,$,$,$,$);
+         #4=IFCDOCUMENTREFERENCE($,'S-2','Bare');#5=IFCRELASSOCIATESDOCUMENT('r',$,$,$,(#1),#2);#6=IFCRELASSOCIATESDOCUMENT('s',$,$,$,(#1),#4);"
+    );
+    let new = format!(
+        "{wall},$);#2=IFCDOCUMENTREFERENCE('new.pdf',$,$,$,#3);#3=IFCDOCUMENTINFORMATION('S-3','Tied',$,'old.pdf',$,$,$,$,$,$,$,$,$,$,$,$,$);
+         #5=IFCRELASSOCIATESDOCUMENT('r',$,$,$,(#1),#2);#6=IFCRELASSOCIATESDOCUMENT('s',$,$,$,(#1),#3);"
+    );
+    let both = dataset(Loading::Mount, &[&step_file("IFC2X3", &old), &step_file("IFC4", &new)]);
+    let found =
+        answer(&both, BuiltInQuery::find("documents").unwrap().text(), ResultFormat::Csv).unwrap();
+    let expected = ["S-1,Tied,b,a.pdf", "S-2,Bare,,", "S-3,Tied,,new.pdf", "S-3,Tied,,old.pdf"]
+        .map(|row| format!("w,IfcWall,Wall,{row}"));
+    assert_eq!(found.lines().skip(1).collect::<Vec<_>>(), expected);
+    let ambiguous = answer(&both, "ASK { ?s a ifc:IfcWall }", ResultFormat::Table).unwrap_err();
+    assert!(ambiguous.message().starts_with("`ifc:` is ambiguous"));
+}
+
+#[test]
+fn a_table_is_aligned_and_keeps_control_characters_off_the_terminal() {
+    let query = r#"SELECT ?class ?text { VALUES (?class ?text) { (ifc:IfcWall "a\u001B[0m\nb") (<urn:x> UNDEF) } }"#;
+    let table = answer(&dataset(Loading::Mount, &[HOUSE]), query, ResultFormat::Table).unwrap();
+    assert_eq!(
+        table,
+        "class        text\n-----------  -------------\nifc:IfcWall  a\\u{1b}[0m\\nb\n<urn:x>\n(2 rows)\n"
+    );
+}
+
+#[test]
+fn a_bad_query_has_its_line_and_no_url_is_fetched() {
+    assert_eq!(Query::parse("SELECT *\n{ ?s ?p }").unwrap_err().line(), Some(2));
+    let service = answer(
+        &dataset(Loading::Mount, &[]),
+        "SELECT * { SERVICE <urn:x> { ?s ?p ?o } }",
+        ResultFormat::Csv,
+    );
+    assert!(service.unwrap_err().message().starts_with("SERVICE is not supported"));
+}

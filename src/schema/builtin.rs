@@ -48,6 +48,21 @@ impl Release {
     }
 }
 
+impl Schema {
+    /// The schema that CityGML and LandXML are held in.
+    pub(crate) fn xml() -> Arc<Self> {
+        static SCHEMA: OnceLock<Arc<Schema>> = OnceLock::new();
+        #[expect(clippy::expect_used, reason = "a test reads the built-in file")]
+        let read =
+            || Arc::new(Self::from_express(include_bytes!("facts/XML.exp")).expect("valid facts"));
+        SCHEMA.get_or_init(read).clone()
+    }
+
+    pub(crate) fn is_xml(&self) -> bool {
+        self.name == "XML"
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -119,6 +119,11 @@ impl Warnings {
         self.0.push(Warning { kind, message, file: None, line, count: 1 });
     }
 
+    /// Adds a warning about a file as a whole.
+    pub(crate) fn push_about(&mut self, file: &str, kind: WarningKind, message: String) {
+        self.0.push(Warning { kind, message, file: Some(file.to_owned()), line: None, count: 1 });
+    }
+
     /// Takes over the warnings about one file.
     pub(crate) fn append(&mut self, other: Self, file: Option<&str>) {
         for mut warning in other.0 {

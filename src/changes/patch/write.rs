@@ -62,14 +62,16 @@ impl State {
     }
 }
 
+type Lookup<T> = Box<dyn Fn(&str) -> T + Send>;
+
 /// One version under its canonical names.
 struct Canonical {
     state: State,
     /// With the header.
     whole: Digest,
     /// The canonical name for a name in the patch.
-    name_of: Box<dyn Fn(&str) -> Option<String> + Send>,
-    has_name: Box<dyn Fn(&str) -> bool + Send>,
+    name_of: Lookup<Option<String>>,
+    has_name: Lookup<bool>,
 }
 
 fn canonical(item: &ItemDiff, side: usize) -> Result<Option<Canonical>> {

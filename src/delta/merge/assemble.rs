@@ -145,7 +145,13 @@ impl<'a> Merger<'a, '_, '_> {
                     Some([]) => {
                         let is_wanted = ids[BASE].is_none()
                             && self.find(self.inputs[*side].name(*target))[BASE].is_some();
-                        return is_wanted.then(|| self.warn(|| format!("a new {} is left out, since the other side replaced what it is for", title(model, id)))).unwrap_or(());
+                        if is_wanted {
+                            let what = title(model, id);
+                            self.warn(|| {
+                                format!("a new {what} is left out, since its shape is replaced")
+                            });
+                        }
+                        return;
                     }
                     Some(all) if copies == [None] && all.len() > 1 => {
                         copies = all.iter().copied().map(Some).collect()

@@ -204,12 +204,37 @@ impl<'a> Merger<'a, '_, '_> {
             .collect()
     }
 
+    /// In XML, the elements with an identity that lie nearest inside or around one, and the
+    /// entities on the way there. IFC's elements only meet through relationships.
+    fn nested(&self, (side, id): (usize, EntityId), outwards: bool) -> [Vec<(usize, EntityId)>; 2] {
+        let (model, links) =
+            (self.inputs[side].model(), &self.inputs[side].version.profile.structure.links);
+        let (mut found, mut seen) = ([Vec::new(), Vec::new()], FxHashSet::default());
+        let mut todo: Vec<_> = model.schema().is_xml().then_some(id).into_iter().collect();
+        while let Some(id) = todo.pop() {
+            for next in if outwards { links.to(id) } else { links.from(id) }
+                .iter()
+                .map(|link| link.other)
+                .filter(|id| seen.insert(*id))
+            {
+                let is_between = model.role(next) != Role::Object;
+                found[usize::from(is_between)].push((side, next));
+                todo.extend(is_between.then_some(next));
+            }
+        }
+        found
+    }
+
     /// An element that stays keeps what it stands in, its type, its openings and its parts.
     fn revive(&mut self, mut todo: Vec<(usize, EntityId)>, refused: &FxHashSet<&str>) {
         while let Some((side, id)) = todo.pop() {
             let name = self.inputs[side].name(id);
             if !refused.contains(name) && self.dead.remove(name) {
                 self.revived.insert(name);
+                let ([around, between], [inside, _]) =
+                    (self.nested((side, id), true), self.nested((side, id), false));
+                self.revived.extend(between.into_iter().map(|(_, id)| self.inputs[side].name(id)));
+                todo.extend(around.into_iter().chain(inside));
                 todo.extend(self.neighbours((side, id), "Related", &SUPPORTS));
                 todo.extend(self.neighbours((side, id), "Related", &["IFCRELDEFINESBYTYPE"]));
                 let is_assembly = self.inputs[side].model().is_a(id, "IFCELEMENT");
@@ -225,7 +250,9 @@ impl<'a> Merger<'a, '_, '_> {
     /// What was added into an element goes with it.
     fn drop_dependants(&mut self, mut todo: Vec<(usize, EntityId)>) {
         while let Some(gone) = todo.pop() {
-            for (side, id) in self.neighbours(gone, "Relating", &SUPPORTS) {
+            let [inside, _] = self.nested(gone, false);
+            for (side, id) in self.neighbours(gone, "Relating", &SUPPORTS).into_iter().chain(inside)
+            {
                 let (model, name) = (self.inputs[side].model(), self.inputs[side].name(id));
                 let ids = self.find(name);
                 if ids[BASE].is_none() && ids[other(side)].is_none() && self.dead.insert(name) {

@@ -154,7 +154,7 @@ fn conflict(
         if is_own { path.to_owned() } else { format!("{}.{path}", super::shown::title(model, id)) };
     let about = Conflict::about_resource(
         &format!("{iri}/{}", of.name(element)),
-        model.class(element).name(),
+        model.shown_class(element),
         model.label(element),
         kind,
         path.trim_matches('.'),

@@ -108,6 +108,11 @@ impl<'a> Input<'a> {
         self.version.name(id)
     }
 
+    /// Whether a reference to the entity stands for all that is in it.
+    pub fn is_value(&self, id: EntityId, weak: bool) -> bool {
+        !(self.anchor[id] || weak && self.owned[id])
+    }
+
     /// With `weak`, what belongs to an element counts by its name alone. That is how styles and
     /// layers refer to shapes, which are not theirs to change.
     pub fn hash(&self, value: Value, weak: bool) -> u64 {

@@ -10,7 +10,7 @@ use crate::delta::compare::{Differences, SILENT};
 use crate::delta::shown::{main_attribute, shown};
 use crate::delta::spell;
 use crate::delta::tolerance::Measure;
-use crate::model::{EntityId, Role, Section, Value};
+use crate::model::{EntityId, Section, Value};
 use crate::support::hash;
 
 /// Attributes that are a shape, of which halves from two sides make no sense together.
@@ -126,28 +126,29 @@ impl<'a> Merger<'a, '_, '_> {
                 Some(if same_class { model.value(id, position) } else { model.get(id, &name()) })
             };
             let three = [BASE, FIRST, SECOND].map(get);
-            let hashes = self.hashes(three, place.weak);
             let renews_id = position == 0 && model.global_id(id).is_some();
             let quiet = is_bookkeeping
                 || renews_id
                 || skip.contains(&position)
                 || model.class(id).owner_history == Some(position);
-            values.push(match unopposed(hashes).or_else(|| quiet.then(|| self.later(three))) {
-                Some(side) => Out::Copy(side, three[side].unwrap_or(Value::Unset)),
-                None => {
-                    let name = name();
-                    let silent = SILENT.contains(&&*name)
-                        || name == "HasPropertySets"
-                        || main_attribute(model, id) == Some(position);
-                    let step = place.then(if silent { "" } else { &name });
-                    let inner = Place {
-                        whole: SHAPES.contains(&&*name),
-                        attribute: Some((ids, position)),
-                        ..step
-                    };
-                    self.value(three, &inner).unwrap_or(Out::Copy(side, Value::Unset))
-                }
-            });
+            values.push(
+                match self.plain_choice(three, place).or_else(|| quiet.then(|| self.later(three))) {
+                    Some(side) => Out::Copy(side, three[side].unwrap_or(Value::Unset)),
+                    None => {
+                        let name = name();
+                        let silent = SILENT.contains(&&*name)
+                            || name == "HasPropertySets"
+                            || main_attribute(model, id) == Some(position);
+                        let step = place.then(if silent { "" } else { &name });
+                        let inner = Place {
+                            whole: SHAPES.contains(&&*name),
+                            attribute: Some((ids, position)),
+                            ..step
+                        };
+                        self.value(three, &inner).unwrap_or(Out::Copy(side, Value::Unset))
+                    }
+                },
+            );
         }
         Some(Record { like: (side, id), values, sources: ids })
     }
@@ -180,6 +181,16 @@ impl<'a> Merger<'a, '_, '_> {
         let mut only = [None; 3];
         only[side] = ids[side];
         self.record(only, place, &[])
+    }
+
+    /// The side to take a value from whole. There is none if a deletion in it has been undone.
+    fn plain_choice(&self, values: Three<Value>, place: &Place) -> Option<usize> {
+        let mut held = values[BASE]
+            .filter(|_| !self.revived.is_empty())
+            .into_iter()
+            .flat_map(Value::references);
+        let is_undone = held.any(|id| self.revived.contains(self.inputs[BASE].name(id)));
+        unopposed(self.hashes(values, place.weak)).filter(|_| !is_undone)
     }
 
     fn hashes(&self, values: Three<Value>, weak: bool) -> Three<u64> {
@@ -249,7 +260,7 @@ impl<'a> Merger<'a, '_, '_> {
     /// Merges a value. `None` if the result has none.
     pub(super) fn value(&mut self, values: Three<Value<'a>>, place: &Place) -> Option<Out<'a>> {
         let copy = |side: usize| values[side].map(|value| Out::Copy(side, value));
-        if let Some(side) = unopposed(self.hashes(values, place.weak)) {
+        if let Some(side) = self.plain_choice(values, place) {
             return copy(side);
         }
         if !place.whole
@@ -324,9 +335,11 @@ impl<'a> Merger<'a, '_, '_> {
                 Value::Set(_) | Value::Unset,
                 Value::Set(_) | Value::Unset,
             ) => self.members(values, false, place),
-            (None | Some(Value::List(_)), Value::List(_), Value::List(_)) => {
-                self.members(values, true, place)
-            }
+            (
+                None | Some(Value::List(_)),
+                Value::List(_) | Value::Unset,
+                Value::List(_) | Value::Unset,
+            ) => self.members(values, true, place),
             _ => None,
         }
     }
@@ -340,9 +353,7 @@ impl<'a> Merger<'a, '_, '_> {
         };
         let (model, id) = (self.inputs[FIRST].model(), ids[FIRST]?);
         let is_mergeable = present().all(|(input, own)| {
-            !input.anchor[own]
-                && !(place.weak && input.owned[own])
-                && input.model().class(own).hash == model.class(id).hash
+            input.is_value(own, place.weak) && input.model().class(own).hash == model.class(id).hash
         });
         if !is_mergeable
             || ["IFCREPRESENTATIONITEM", "IFCREPRESENTATION", "IFCPROFILEDEF", "IFCNAMEDUNIT"]
@@ -371,9 +382,7 @@ impl<'a> Merger<'a, '_, '_> {
         let lists = values
             .map(|value| value.and_then(Value::members).into_iter().flatten().collect::<Vec<_>>());
         let label = |side: usize, member: &Value| {
-            let id = member.as_entity().filter(|id| {
-                !inputs[side].anchor[*id] && !(place.weak && inputs[side].owned[*id])
-            })?;
+            let id = member.as_entity().filter(|id| inputs[side].is_value(*id, place.weak))?;
             inputs[side].model().label(id)
         };
         let name = |side: usize, member: &Value| {
@@ -407,20 +416,15 @@ impl<'a> Merger<'a, '_, '_> {
         for three in order.into_iter().map(|key| by_key[&key]) {
             let (side, member) = any(&three)?;
             let entity = member.as_entity();
-            if entity.is_some_and(|id| {
-                inputs[side].model().role(id) == Role::Object
-                    && self.revived.contains(inputs[side].name(id))
-            }) {
+            let is_deleted = three[FIRST].is_none() || three[SECOND].is_none();
+            if is_deleted && entity.is_some_and(|id| self.revived.contains(inputs[side].name(id))) {
                 members.push(Out::Copy(side, member));
                 continue;
             }
             // The same new value counts once, even under two names.
-            if let (None, Some(id)) = (
-                three[BASE],
-                entity.filter(|id| {
-                    !(inputs[side].anchor[*id] || place.weak && inputs[side].owned[*id])
-                }),
-            ) {
+            if let (None, Some(id)) =
+                (three[BASE], entity.filter(|id| inputs[side].is_value(*id, place.weak)))
+            {
                 let content = inputs[side].version.profile.content(id);
                 if added[other(side)].remove(&content) {
                     continue;

@@ -98,7 +98,7 @@ impl ElementChange {
         let model = &named.model;
         Self {
             global_id: model.global_id(id).map(str::to_owned),
-            class: model.class(id).name().to_owned(),
+            class: model.shown_class(id).to_owned(),
             name: model.label(id).map(str::to_owned),
             item: None,
             changes: Vec::new(),
@@ -245,6 +245,7 @@ impl Walk<'_> {
                 "ObjectPlacement" if self.placement(values, &mut element) => continue,
                 "ObjectPlacement" => (ChangeKind::Placement, name.as_str()),
                 "Representation" | "RepresentationMaps" => (ChangeKind::Geometry, name.as_str()),
+                "Children" | "Attributes" => (ChangeKind::Attribute, ""),
                 _ => (ChangeKind::Attribute, name.as_str()),
             };
             let found = self.comparer.attribute(

@@ -36,6 +36,9 @@ pub fn choose_schema(
         });
         return Ok(best.schema());
     };
+    if identifier == "XML" {
+        return Ok(Schema::xml());
+    }
     let identifier = excerpt(&identifier);
     let (release, exact) = Release::nearest(&identifier).ok_or_else(|| {
         Error::invalid(format!("{identifier} is not an IFC schema"))

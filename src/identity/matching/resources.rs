@@ -184,11 +184,19 @@ impl Matcher<'_> {
         self.descend();
     }
 
-    /// Resources that moved to another parent unchanged, highest first.
+    /// Resources that moved to another parent, unchanged or but for float noise, highest first.
     pub(super) fn pair_leftovers(&mut self) {
         let free = self.free(|side, id| {
             !side.structure.keyed[id] || side.model().role(id) == Role::Definition
         });
+        if free.iter().any(Vec::is_empty) {
+            return;
+        }
+        // The odd offset keeps round numbers away from where the rounding tips over.
+        let rounded = self
+            .sides
+            .each_ref()
+            .map(|side| side.structure.hashes(|real| (real * 1e4 + 0.37).floor().to_bits()));
         let mut levels = BTreeMap::<u32, Candidates>::new();
         for (at, side) in self.sides.iter().enumerate() {
             for &id in &free[at] {
@@ -203,6 +211,7 @@ impl Matcher<'_> {
                     Some(key(&this.sides[side], id))
                 });
             }
+            self.pair_by(&mut level, Ties::Pair, |_, side, id| Some(rounded[side][id]));
             self.descend();
         }
     }

@@ -45,7 +45,8 @@ impl Dialect {
         };
         // The terms are those of the namespace's schema, even where the header names another.
         let of_terms = schema_of_namespace(&namespace).unwrap_or_else(|| identifier.clone());
-        let built_in = || Release::nearest(&of_terms).map(|(release, _)| release.schema());
+        let release = Release::nearest(&of_terms).map(|(release, _)| release);
+        let built_in = || release.map(Release::schema).or((of_terms == "XML").then(Schema::xml));
         let schema = given.cloned().or_else(built_in).ok_or_else(|| {
             Error::invalid(format!("the graph's schema, {of_terms}, is not built in"))
                 .with_hint("Give its EXPRESS file with --schema.")

@@ -1,0 +1,115 @@
+use crate::testing::{document, written};
+use crate::{Choices, Diff, DiffFormat, Format, Merge, Patch, Side, Warnings};
+
+const CITY: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+<!-- two houses -->
+<CityModel xmlns="http://www.opengis.net/citygml/2.0" xmlns:gml="http://www.opengis.net/gml" xmlns:b="urn:b">
+  <cityObjectMember>
+    <b:Building gml:id="north">
+      <b:height uom="m">7.5</b:height>
+      <b:boundedBy>
+        <b:RoofSurface gml:id="roof">
+          <gml:posList>0 0 7 1 0 7</gml:posList>
+        </b:RoofSurface>
+      </b:boundedBy>
+    </b:Building>
+  </cityObjectMember>
+  <cityObjectMember>
+    <b:Building gml:id="south">
+      <b:height uom="m">9</b:height>
+      <gml:description>a &lt; <b:em>b</b:em> &amp; c</gml:description>
+    </b:Building>
+  </cityObjectMember>
+</CityModel>
+"#;
+
+fn with_member(city: &str, id: &str) -> String {
+    city.replace("</CityModel>", &format!("  <cityObjectMember>\n    <b:Building gml:id=\"{id}\"/>\n  </cityObjectMember>\n</CityModel>"))
+}
+
+fn merge(ours: &str, theirs: &str, choices: Choices) -> Merge {
+    Merge::of(&document(CITY), &document(ours), &document(theirs), &choices, &mut Warnings::new())
+        .unwrap()
+}
+
+#[test]
+fn a_document_comes_back_directly_and_through_rdf_and_step() {
+    assert_eq!(written(&document(CITY), Format::Xml), CITY);
+    for format in [Format::Turtle, Format::Step] {
+        assert_eq!(written(&document(&written(&document(CITY), format)), Format::Xml), CITY);
+    }
+}
+
+#[test]
+fn a_change_is_found_by_id_and_applies_as_a_patch() {
+    let (old, new) = (document(CITY), CITY.replace(">9<", ">10<"));
+    let diff = Diff::between(&old, &document(&new), &mut Warnings::new()).unwrap();
+    let modified = serde_json::json!(diff.summary().elements.modified);
+    assert_eq!(
+        (&modified[0]["globalId"], &modified[0]["class"]),
+        (&"south".into(), &"b:Building".into())
+    );
+    assert_eq!(
+        modified[0]["changes"],
+        serde_json::json!([{"kind": "attribute", "path": "b:height", "old": "9", "new": "10"}])
+    );
+    let mut patch = Vec::new();
+    diff.write(DiffFormat::Patch, &mut patch).unwrap();
+    let applied =
+        Patch::from_slice("p", &patch).unwrap().apply(&old, &mut Warnings::new()).unwrap();
+    assert_eq!(written(&applied, Format::Xml), new);
+}
+
+#[test]
+fn landxml_is_matched_by_name_within_its_parent() {
+    let land = |first: &str, second: &str| {
+        document(&format!(
+            "<LandXML><Surface name='EG'>{first}</Surface><Alignment name='EG'>{second}</Alignment><Parcel name='7'/></LandXML>"
+        ))
+    };
+    let diff = Diff::between(&land("1", "2"), &land("1", "3"), &mut Warnings::new()).unwrap();
+    let ids: Vec<_> = diff
+        .summary()
+        .elements
+        .modified
+        .into_iter()
+        .map(|element| element.global_id.unwrap())
+        .collect();
+    assert_eq!(ids, ["/Alignment/EG"]);
+    assert!(
+        written(&land("1", "2"), Format::Xml)
+            .contains("<Alignment name=\"EG\">2</Alignment>\n  <Parcel name=\"7\"/>")
+    );
+}
+
+#[test]
+fn independent_changes_merge() {
+    let (ours, theirs) = (
+        with_member(&CITY.replace(">9<", ">10<"), "east"),
+        with_member(&CITY.replace(">7.5<", ">8<"), "west"),
+    );
+    let merged = written(&merge(&ours, &theirs, Choices::default()).document.unwrap(), Format::Xml);
+    let both = CITY.replace(">9<", ">10<").replace(">7.5<", ">8<");
+    assert!(
+        [["east", "west"], ["west", "east"]]
+            .iter()
+            .any(|[a, b]| merged == with_member(&with_member(&both, a), b)),
+        "{merged}"
+    );
+}
+
+#[test]
+fn a_change_inside_a_deleted_building_is_a_conflict() {
+    let (start, end) =
+        (CITY.find("  <cityObjectMember>").unwrap(), CITY.rfind("  <cityObjectMember>").unwrap());
+    let (deleted, changed) =
+        ([&CITY[..start], &CITY[end..]].concat(), CITY.replace("1 0 7", "2 0 7"));
+    assert_eq!(
+        merge(&deleted, &changed, Choices::default()).conflicts[0].global_id.as_deref(),
+        Some("roof")
+    );
+    for (side, expected) in [(Side::Ours, &deleted), (Side::Theirs, &changed)] {
+        let merged = merge(&deleted, &changed, Choices::default().with_preference(side));
+        assert_eq!(written(&merged.document.unwrap(), Format::Xml), *expected);
+    }
+}
