@@ -30,7 +30,7 @@ impl Repository {
         #[cfg(feature = "rocksdb")]
         if is_current
             && loading != Loading::Mount
-            && let Some(dataset) = self.stored_dataset(tip)?
+            && let Some(dataset) = self.stored_dataset(&state, tip)?
         {
             return Ok(dataset);
         }

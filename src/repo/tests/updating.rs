@@ -1,0 +1,67 @@
+use super::Fixture;
+use crate::testing::{document, room};
+use crate::{Update, Warnings};
+
+const WALL: &str = "<urn:purlin:model/000000000000000000Wall>";
+
+fn run(fixture: &Fixture, text: &str) -> crate::Result<usize> {
+    fixture.update(&Update::parse(text)?).map(|changed| changed.len())
+}
+
+#[test]
+fn one_statement_fixes_a_property() {
+    let fixture = Fixture::new();
+    let fix = "DELETE { ?v express:hasString ?old } INSERT { ?v express:hasString 'F30' }
+        WHERE { ?p ifc:name_IfcProperty/express:hasString 'Fire' ; ifc:nominalValue_IfcPropertySingleValue ?v . ?v express:hasString ?old }";
+    assert_eq!(run(&fixture, fix).unwrap(), 1);
+    assert_eq!(run(&fixture, fix).unwrap(), 0);
+    fixture.commit("Fix", None).unwrap();
+    assert!(fixture.holds("HEAD:model", &room(&[("'F90'", "'F30'")])));
+}
+
+#[test]
+fn new_entities_may_be_blank_nodes_and_later_operations_see_earlier_ones() {
+    let fixture = Fixture::new();
+    fixture.record_file("notes", "<urn:a> <urn:b> 01 .");
+    let text = format!(
+        "INSERT {{ ?set ifc:hasProperties_IfcPropertySet [ a ifc:IfcPropertySingleValue ; ifc:name_IfcProperty [ express:hasString 'New' ] ] }}
+         WHERE {{ ?set a ifc:IfcPropertySet }} ;
+         INSERT {{ ?p ifc:nominalValue_IfcPropertySingleValue [ a ifc:IfcLengthMeasure ; express:hasDouble 2.5 ] }}
+         WHERE {{ ?p ifc:name_IfcProperty/express:hasString 'New' }} ;
+         DELETE WHERE {{ {WALL} ifc:tag_IfcElement ?tag }} ; DELETE DATA {{ <urn:a> <urn:b> 1 }} ; INSERT DATA {{ GRAPH <urn:purlin:notes> {{ <urn:c> <urn:d> 2 }} }}"
+    );
+    assert_eq!(run(&fixture, &text).unwrap(), 2);
+    let added = ("", "#80=IFCPROPERTYSINGLEVALUE('New',$,IFCLENGTHMEASURE(2.5),$);");
+    assert!(
+        fixture.holds(":model", &room(&[("(#62,#63)", "(#62,#63,#80)"), added, ("'W1'", "$")]))
+    );
+    assert!(fixture.holds(":notes", "<urn:c> <urn:d> 2 ."));
+}
+
+#[test]
+fn an_update_that_leaves_no_valid_model_is_refused_whole() {
+    let fixture = Fixture::new();
+    fixture.add("notes", &document("<urn:a> <urn:b> 1 ."), &mut Warnings::new()).unwrap();
+    fixture.commit("Notes", None).unwrap();
+    for (text, reason) in [
+        (format!("DELETE WHERE {{ {WALL} ?p ?o }}"), "which would not exist"),
+        (format!("DELETE WHERE {{ {WALL} ifc:globalId_IfcRoot ?o }}"), "GlobalId is required"),
+        (
+            format!("INSERT DATA {{ {WALL} ifc:name_IfcRoot [ express:hasString 'second' ] }}"),
+            "has 2 values",
+        ),
+        (format!("INSERT DATA {{ {WALL} rdfs:comment 'x' }}"), "is no term of the schema"),
+        (format!("INSERT DATA {{ {WALL} express:hasString 'x' }}"), "would be no part of it"),
+        ("INSERT DATA { <urn:new> <urn:b> 1 }".to_owned(), "it is not clear which item"),
+        (
+            "INSERT DATA { GRAPH <urn:purlin:history> { <urn:a> <urn:b> 1 } }".to_owned(),
+            "is not the graph of an item",
+        ),
+        ("LOAD <urn:elsewhere>".to_owned(), "LOAD is not supported"),
+    ] {
+        let error =
+            run(&fixture, &format!("INSERT DATA {{ <urn:a> <urn:b> 2 }} ; {text}")).unwrap_err();
+        assert!(error.message().contains(reason), "{error}");
+        assert!(fixture.status().unwrap().items.iter().all(|item| item.status.is_none()));
+    }
+}

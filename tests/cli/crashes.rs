@@ -1,0 +1,62 @@
+//! Real kills and real write failures.
+
+use std::process::Stdio;
+use std::time::Instant;
+
+use crate::Project;
+
+#[test]
+fn a_command_killed_at_any_moment_leaves_the_old_or_the_new_state() {
+    let (project, mut random) = (Project::with_repository(), fastrand::Rng::with_seed(5));
+    let mut committed = "house.ifc";
+    for _ in 0..12 {
+        let next = if committed == "house.ifc" { "house-b.ifc" } else { "house.ifc" };
+        for line in [format!("add {next} --as architecture"), "commit -m Next".to_owned()] {
+            // The moments are spread over the time that the machine needs for such a command.
+            let start = Instant::now();
+            project.run(if line.starts_with("add") {
+                "diff HEAD:architecture house.ifc"
+            } else {
+                "status"
+            });
+            let moment = start.elapsed().mul_f64(2.0 * random.f64());
+            let mut child = project
+                .command(&line, &[])
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap();
+            std::thread::sleep(moment);
+            child.kill().unwrap();
+            child.wait().unwrap();
+        }
+        project.run("verify");
+        let holds = |file: &str| {
+            project.run(&format!("diff HEAD:architecture {file}")) == "No differences\n"
+        };
+        committed = [committed, next].into_iter().find(|file| holds(file)).unwrap();
+        // No lock is left that would hold this up.
+        project.run("unstage");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_the_system_refuses_changes_nothing() {
+    let project = Project::with_repository();
+    let limited = |line: &str| {
+        let script = format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {line}");
+        let output = std::process::Command::new("sh")
+            .args(["-c", &script, crate::BINARY])
+            .current_dir(project.path(""))
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(2), "{output:?}");
+    };
+    limited("add house-b.ifc --as second");
+    limited("get HEAD:architecture -o out.ifc");
+    assert!(!project.path("out.ifc").exists());
+    assert_eq!(project.json(0, "status")["items"].as_array().unwrap().len(), 1);
+    project.run("verify");
+    project.run("add house-b.ifc --as second");
+}
