@@ -1,0 +1,75 @@
+"""Measures whole processes in turns, and prints each pair as ratios."""
+
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+Command = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    mebibytes: float
+
+
+def run(*commands: Command, cwd: Path | None = None) -> Cost:
+    """Run commands one after the other. Exit status 1 is a verdict, and no failure."""
+    seconds, peak = 0.0, 0
+    for command in commands:
+        with tempfile.NamedTemporaryFile("r") as report:
+            # GNU time starts the command from a small process, whose memory does not count.
+            timed = ["time", "-q", "-f", "%M", "-o", report.name, *map(str, command)]
+            start = time.perf_counter()
+            done = subprocess.run(
+                timed, check=False, cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+            )
+            seconds += time.perf_counter() - start
+            if done.returncode > 1 or b"Traceback" in done.stderr:
+                raise RuntimeError(f"{command} failed: {done.stderr.decode()[-400:]}")
+            peak = max(peak, int(report.read()))
+    return Cost(seconds, peak / 1024)
+
+
+class Table:
+    """A Markdown table with one row for each comparison."""
+
+    def __init__(self, runs: int) -> None:
+        self.runs = runs
+        self.missed = False
+        print("| Job | Against | Time | Ratio | Bar | Peak memory | Ratio | Bar |")
+        print("|---|---|---|---|---|---|---|---|")
+
+    def compare(
+        self,
+        job: str,
+        against: str,
+        ours: Callable[[], Cost],
+        peer: Callable[[], Cost],
+        bars: tuple[float, float | None],
+        runs: int | None = None,
+    ) -> None:
+        """The ratios are medians over pairs of runs, so that a slow moment hits both sides."""
+        pairs = [(ours(), peer()) for _ in range(runs or self.runs)]
+        cells = [job, against]
+        fields = (("seconds", "{:.3f} s"), ("mebibytes", "{:.0f} MiB"))
+        for (field, form), bar in zip(fields, bars, strict=True):
+            values = [[getattr(cost, field) for cost in pair] for pair in pairs]
+            medians = (form.format(statistics.median(side)) for side in zip(*values, strict=True))
+            ratio = statistics.median(a / b for a, b in values)
+            cells += [" / ".join(medians), *self.judged(ratio, bar)]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+    def size(self, job: str, against: str, ours: int, other: int, bar: float) -> None:
+        sizes = f"{ours / 2**20:.1f} MiB / {other / 2**20:.1f} MiB on disk"
+        cells = [job, against, "", "", "", sizes, *self.judged(ours / other, bar)]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+    def judged(self, ratio: float, bar: float | None) -> list[str]:
+        misses = bar is not None and ratio > bar
+        self.missed |= misses
+        return [f"{ratio:.2f}" + " (missed)" * misses, "" if bar is None else f"{bar:g}"]
