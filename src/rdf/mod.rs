@@ -16,7 +16,7 @@ pub use self::answer::{Answer, ResultFormat};
 pub use self::dataset::{Dataset, Loading};
 pub(crate) use self::dataset::{Source, Visibility};
 pub(crate) use self::prefixes::*;
-pub(crate) use self::query::Reach;
 pub use self::query::{BuiltInQuery, Query};
+pub(crate) use self::query::{Reach, parse_with};
 pub use self::update::Update;
 pub(crate) use self::view::as_stored;

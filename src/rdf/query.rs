@@ -104,7 +104,7 @@ pub(super) fn ifc_namespace<'a>(namespaces: &[&'a str], is_used: bool) -> Result
     }
 }
 
-pub(super) fn parse_with<T>(
+pub(crate) fn parse_with<T>(
     text: &str,
     ifc: Option<&str>,
     parse: impl Fn(SparqlParser, &str) -> Result<T, spargebra::SparqlSyntaxError>,

@@ -68,7 +68,7 @@ impl Writer {
             Ok(rules)
         })?;
         if self.format == Format::Sparql {
-            return Ok(out.write_all(rules::query(&rules, &vocabulary)?.as_bytes())?);
+            return Ok(out.write_all(rules::query(&rules, &vocabulary).as_bytes())?);
         }
         let shapes = document.about(warnings, |own| Ok(rules::shapes(&rules, &vocabulary, own)))?;
         let prefix = [("ifc".to_owned(), vocabulary.namespace().to_owned())];

@@ -3,14 +3,13 @@
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term};
 use rustc_hash::FxHashMap;
-use spargebra::algebra::GraphPattern;
 
 use super::layout::lay_out;
 use super::sparql::miscount;
 use crate::formats::rdf::{Graph, GraphBuilder};
 use crate::ifcowl::{Vocabulary, Word};
 use crate::rdf::SHACL;
-use crate::rules::logic::{Body, Condition, Operand, Operator, Path, Rule, Sparql, THIS};
+use crate::rules::logic::{Body, Condition, Operand, Operator, Path, Rule, Sparql, THIS, variable};
 use crate::rules::report::Verdict;
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -18,7 +17,7 @@ type Node = NamedOrBlankNode;
 
 /// One node shape for each rule, named as the rule is.
 pub fn shapes(rules: &[Rule], vocabulary: &Vocabulary, warnings: &mut Warnings) -> Graph {
-    let sparql = Sparql { vocabulary, units: &GraphPattern::default() };
+    let sparql = Sparql { vocabulary, units: variable("units").into() };
     let mut shapes =
         Shapes { sparql, graph: GraphBuilder::default(), known: FxHashMap::default(), blanks: 0 };
     for (at, rule) in
@@ -225,6 +224,12 @@ impl Shapes<'_> {
         match self.sparql.only_term(member) {
             Some(term) if least == 1 => self.say(&shape, "hasValue", term),
             _ if *member == Condition::TRUE => self.say(&shape, "minCount", Literal::from(least)),
+            // Some engines cannot count literals that fit a shape, but can say that not all fail it.
+            _ if least == 1 && member.depth() == 0 => {
+                let member = self.shape(member);
+                self.say(&shape, "not", member);
+                return self.with("not", shape);
+            }
             _ => {
                 let member = self.shape(member);
                 self.say(&shape, "qualifiedValueShape", member);

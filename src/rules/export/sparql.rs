@@ -1,19 +1,17 @@
 //! All the rules of a file as one standard SPARQL query.
 
 use oxigraph::model::Literal;
-use spargebra::algebra::GraphPattern;
 
 use super::layout::{comment, lay_out};
 use crate::ifcowl::{EXPRESS, LIST, RDF, Vocabulary, XSD};
-use crate::rules::logic::{Body, Condition, Rule, Sparql, THIS, units};
-use crate::support::error::Result;
+use crate::rules::logic::{Body, Condition, Rule, Sparql, THIS, units, variable};
 
 const HEAD: &str = "\
 # Each row has a rule, an element that it applies to, and in ?holds the rule's raw result.
 # A row with ?problem is about the rule as a whole. Each block of the union can be run on its own.
 ";
 
-pub fn query(rules: &[Rule], vocabulary: &Vocabulary) -> Result<String> {
+pub fn query(rules: &[Rule], vocabulary: &Vocabulary) -> String {
     let prefixes = [
         ("ifc", vocabulary.namespace()),
         ("express", EXPRESS),
@@ -24,8 +22,7 @@ pub fn query(rules: &[Rule], vocabulary: &Vocabulary) -> Result<String> {
     let mut text = format!("# Rules for {} models in ifcOWL.\n{HEAD}", vocabulary.schema().name());
     prefixes.iter().for_each(|(prefix, iri)| text.push_str(&format!("PREFIX {prefix}: <{iri}>\n")));
     text.push_str("\nSELECT ?rule ?requirement ?this ?globalId ?holds ?problem {\n");
-    let (units, mut is_first) = (units(vocabulary)?, true);
-    let sparql = Sparql { vocabulary, units: &units };
+    let (sparql, mut is_first) = (Sparql { vocabulary, units: variable("units").into() }, true);
     for rule in rules {
         text.push_str(&comment(&format!("{}, for {}", rule.name, rule.applies_to), 1));
         let [id, requirement] = [&*rule.id, rule.requirement.name()].map(Literal::from);
@@ -41,7 +38,7 @@ pub fn query(rules: &[Rule], vocabulary: &Vocabulary) -> Result<String> {
             text.push_str("  }\n\n");
         }
     }
-    Ok(text.trim_end().to_owned() + if is_first { "\n  FILTER(false)\n}\n" } else { "\n}\n" })
+    text.trim_end().to_owned() + if is_first { "\n  FILTER(false)\n}\n" } else { "\n}\n" }
 }
 
 /// The parts of each block, with their comments. Users' text is in them only as printed terms.
@@ -50,11 +47,15 @@ fn blocks<'a>(rule: &'a Rule, sparql: &Sparql) -> Vec<Vec<(Option<&'a str>, Stri
     if let Body::Faulty(remark) = &rule.body {
         return vec![vec![problem(&format!("not evaluable: {}", remark.message))]];
     }
-    let (mut blocks, scope) = (Vec::new(), sparql.scope(&rule.scope, THIS));
+    let leaves = if let Body::Check(logic) = &rule.body { logic.leaves() } else { Vec::new() };
+    let converts =
+        rule.scope.filter.converts() || leaves.iter().any(|leaf| leaf.condition.converts());
+    let units = if converts { format!("{{ {} }} ", units::query()) } else { String::new() };
+    let (mut blocks, scope) = (Vec::new(), format!("{units}{}", sparql.scope(&rule.scope, THIS)));
     let is_possible = rule.scope.condition() != Condition::FALSE;
     if let (Body::Check(logic), true) = (&rule.body, is_possible) {
         let mut clauses = vec![(Some("The elements that it applies to"), format!("{{ {scope} }}"))];
-        for (leaf, position) in logic.leaves().into_iter().zip(1..) {
+        for (leaf, position) in leaves.into_iter().zip(1..) {
             let test = sparql.test(&leaf.condition, THIS);
             clauses.push((Some(&leaf.statement), format!("BIND({test} AS ?rule{position})")));
         }
@@ -66,7 +67,7 @@ fn blocks<'a>(rule: &'a Rule, sparql: &Sparql) -> Vec<Vec<(Option<&'a str>, Stri
     }
     if let Some(wrong) = miscount(rule, "?number") {
         let counted = match is_possible {
-            true => counted(&scope),
+            true => format!("{{ SELECT (COUNT(?this) AS ?number) {{ {scope} }} }}"),
             false => "BIND(0 AS ?number)".to_owned(),
         };
         let test = (Some("The number of its elements"), format!("{counted} FILTER({wrong})"));
@@ -76,10 +77,6 @@ fn blocks<'a>(rule: &'a Rule, sparql: &Sparql) -> Vec<Vec<(Option<&'a str>, Stri
         ]);
     }
     blocks
-}
-
-fn counted(scope: &GraphPattern) -> String {
-    format!("{{ SELECT (COUNT(?this) AS ?number) {{ {scope} }} }}")
 }
 
 /// The test that `number` is one that the rule does not allow, if there are any such.

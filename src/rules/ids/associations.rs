@@ -56,8 +56,14 @@ impl Facets<'_> {
             );
             Condition::some(own.clone(), inner).or(Condition::named(ELEMENT, of_type))
         };
+        let either = |overriding, inner| routes.inherited(&own, overriding, inner);
         let fits_system =
             system.as_ref().map_or(Condition::TRUE, |system| in_system(system.text()));
+        // With one system the same is a plain condition, which SHACL's core can state.
+        let in_wanted = |inner: Condition| match system.as_ref().and_then(Restriction::only) {
+            Some(_) => either(fits_system.clone(), fits_system.clone().and(inner)),
+            None => any(fits_system.clone().and(inner)),
+        };
         let fits_value = value.as_ref().map_or(Condition::TRUE, |value| has_code(value.text()));
         let expected = system.as_ref().map(Restriction::words).unwrap_or_default();
         let mut probes = vec![Probe::of(
@@ -65,17 +71,17 @@ impl Facets<'_> {
             any(in_system(Condition::Mark(FOUND))),
             expected,
         )];
-        let subject = system.map_or("the classification".to_owned(), |s| {
+        let subject = system.as_ref().map_or("the classification".to_owned(), |s| {
             format!("the classification in {}", s.name())
         });
         if let Some(value) = &value {
-            probes[0].passes = any(fits_system.clone());
-            let found = any(fits_system.clone().and(has_code(Condition::Mark(FOUND))));
+            probes[0].passes = in_wanted(Condition::TRUE);
+            let found = in_wanted(has_code(Condition::Mark(FOUND)));
             probes.push(Probe::of(&subject, found, value.words()));
         }
         Ok(Facet {
-            met: any(fits_system.and(fits_value)),
-            excused: !any(Condition::TRUE),
+            met: in_wanted(fits_value),
+            excused: !either(Condition::FALSE, is_classification),
             statement: statement(&subject, value.as_ref()),
             probes,
         })
@@ -84,11 +90,7 @@ impl Facets<'_> {
     pub fn material(&self, node: &Node) -> Compiled<Facet> {
         let (routes, value) = (self.routes, Restriction::optional(node, "value")?);
         let own = routes.across("IfcRelAssociatesMaterial", "RelatedObjects", "RelatingMaterial");
-        let any = |inner: Condition| {
-            let of_type = Condition::some(routes.to_type().then(own.clone()), inner.clone());
-            Condition::some(own.clone(), inner)
-                .or((!Condition::some(own.clone(), Condition::TRUE)).and(of_type))
-        };
+        let any = |inner| routes.inherited(&own, Condition::TRUE, inner);
         let parts =
             Path::any(MATERIAL_PARTS.map(|(entity, name)| routes.to(entity, &[name]))).repeated();
         let named = |name| {

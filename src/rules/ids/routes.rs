@@ -45,6 +45,14 @@ impl Routes<'_> {
         self.across("IfcRelDefinesByType", "RelatedObjects", "RelatingType")
     }
 
+    /// The path leads to a node that meets `inner`: from the element, or from its type unless it
+    /// leads from the element to a node that meets `overriding`.
+    pub fn inherited(self, path: &Path, overriding: Condition, inner: Condition) -> Condition {
+        let of_type = Condition::some(self.to_type().then(path.clone()), inner.clone());
+        Condition::some(path.clone(), inner)
+            .or(of_type.and(!Condition::some(path.clone(), overriding)))
+    }
+
     /// One of the attributes is a string that meets the condition.
     pub fn text(self, entity: &str, attributes: &[&str], inner: Condition) -> Condition {
         Condition::some(self.to(entity, attributes), Condition::value(&[Word::HAS_STRING], inner))

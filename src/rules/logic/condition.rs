@@ -1,10 +1,8 @@
 //! Conditions on one node of an ifcOWL graph. The constructors simplify as they build.
 
-use std::cmp::Ordering;
-
 use oxigraph::model::Literal;
 
-use super::Path;
+use super::{Operator, Path};
 use crate::ifcowl::Word;
 
 /// A name for a node, by which a condition further down refers to it.
@@ -37,38 +35,6 @@ pub enum Condition {
     Mark(Name),
     /// The result of a rule's leaf with this position.
     Leaf(usize),
-}
-
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
-pub enum Operator {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
-impl Operator {
-    pub fn symbol(self) -> &'static str {
-        ["=", "!=", "<", "<=", ">", ">="][self as usize]
-    }
-
-    /// What stands before the operand in a sentence.
-    pub fn words(self) -> &'static str {
-        ["", "other than ", "less than ", "at most ", "more than ", "at least "][self as usize]
-    }
-
-    pub fn accepts(self, order: Ordering) -> bool {
-        match self {
-            Self::Equal => order.is_eq(),
-            Self::NotEqual => order.is_ne(),
-            Self::Less => order.is_lt(),
-            Self::LessOrEqual => order.is_le(),
-            Self::Greater => order.is_gt(),
-            Self::GreaterOrEqual => order.is_ge(),
-        }
-    }
 }
 
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
@@ -283,6 +249,11 @@ impl Condition {
     /// Whether this condition or one in it passes the test.
     pub fn has(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self) || self.inner().into_iter().any(|inner| inner.has(test))
+    }
+
+    /// Whether it needs the model's units.
+    pub fn converts(&self) -> bool {
+        self.has(&|inner| matches!(inner, Self::Converts(..)))
     }
 
     /// The most steps that it takes from the node, as a measure of its cost.

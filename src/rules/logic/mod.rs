@@ -1,16 +1,23 @@
 //! What mvdXML and IDS both compile to, and its translation to SPARQL.
 
+mod access;
+mod algebra;
 mod condition;
 mod marks;
+mod operator;
 mod path;
 mod pattern;
 mod rule;
 mod sparql;
 mod target;
+pub mod units;
 
-pub use self::condition::{Condition, Name, Operand, Operator};
+pub use self::access::{Access, Kinds};
+pub use self::algebra::{bind, select, values, variable};
+pub use self::condition::{Condition, Name, Operand};
+pub use self::operator::Operator;
 pub use self::path::Path;
 pub use self::pattern::Pattern;
 pub use self::rule::*;
-pub use self::sparql::{Sparql, THIS, UNITS, bind, select, units, values, variable};
-pub use self::target::{Access, Kinds, Target};
+pub use self::sparql::{Sparql, THIS};
+pub use self::target::Target;

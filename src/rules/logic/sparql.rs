@@ -9,20 +9,19 @@ use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, Function, GraphPattern,
     PropertyPathExpression,
 };
-use spargebra::term::{GroundTerm, TermPattern, TriplePattern};
-use spargebra::{Query, SparqlParser};
+use spargebra::term::{TermPattern, TriplePattern};
 
-use super::{Condition, FOUND, Name, Operand, Operator, Path, Scope};
-use crate::ifcowl::{EXPRESS, Vocabulary, Word};
-use crate::support::error::{Error, Result};
+use super::algebra::{balanced, bind, compare, values, variable};
+use super::{Condition, FOUND, Name, Operand, Operator, Path, Scope, units};
+use crate::ifcowl::{Vocabulary, Word};
 
 /// The variable for the element that a query is about.
 pub const THIS: &str = "this";
 
 pub struct Sparql<'a> {
     pub vocabulary: &'a Vocabulary,
-    /// Binds `?unit`, `?factor` and `?offset`: the query for them, or its results.
-    pub units: &'a GraphPattern,
+    /// The result of [`units::query`], or the variable that has it.
+    pub units: Expression,
 }
 
 /// Where a condition is tested.
@@ -121,8 +120,13 @@ impl Sparql<'_> {
                 self.follow(then(left, counted), number, &below)
             }
             Condition::Converts(name, inner) => {
-                let (units, below) = self.converted(*name, place);
-                self.follow(then(left, units), inner, &below)
+                let [expr, number] =
+                    units::convert(&self.units, place.node.clone(), place.named(*name));
+                self.follow(
+                    GraphPattern::Filter { expr, inner: Box::new(left) },
+                    inner,
+                    &place.at(number),
+                )
             }
             Condition::Length(inner) => self.follow(left, inner, &length(place)),
             Condition::Let(name, inner) => self.follow(left, inner, &place.naming(*name)),
@@ -174,8 +178,11 @@ impl Sparql<'_> {
                 self.exists(counted, number, &below)
             }
             Condition::Converts(name, inner) => {
-                let (units, below) = self.converted(*name, place);
-                self.exists(units, inner, &below)
+                let [is_known, number] = units::convert(&self.units, node(), place.named(*name));
+                match self.expression(inner, &place.at(number)) {
+                    _ if **inner == Condition::TRUE => is_known,
+                    fits => Expression::And(Box::new(is_known), Box::new(fits)),
+                }
             }
             Condition::Length(inner) => self.expression(inner, &length(place)),
             Condition::Among(words) => Expression::In(
@@ -245,14 +252,6 @@ impl Sparql<'_> {
         (GraphPattern::Project { inner: Box::new(group), variables }, counted)
     }
 
-    fn converted(&self, number: Name, place: &Place) -> (GraphPattern, Place) {
-        let of = |name| Box::new(Expression::from(variable(name)));
-        let expr = Expression::SameTerm(of("unit"), Box::new(place.node.clone()));
-        let scaled = Expression::Multiply(Box::new(place.named(number)), of("factor"));
-        let converted = place.at(Expression::Add(Box::new(scaled), of("offset")));
-        (GraphPattern::Filter { expr, inner: Box::new(self.units.clone()) }, converted)
-    }
-
     fn step(&self, from: Variable, path: &Path, to: TermPattern) -> GraphPattern {
         let (subject, word, object) = match path {
             Path::Forward(word) => (from.into(), word, to),
@@ -288,59 +287,4 @@ impl Sparql<'_> {
 
 fn length(place: &Place) -> Place {
     place.at(Expression::FunctionCall(Function::StrLen, vec![place.node.clone()]))
-}
-
-fn compare(left: Expression, operator: Operator, right: Expression) -> Expression {
-    let (left, right) = (Box::new(left), Box::new(right));
-    match operator {
-        Operator::Equal => Expression::Equal(left, right),
-        Operator::NotEqual => Expression::Not(Box::new(Expression::Equal(left, right))),
-        Operator::Less => Expression::Less(left, right),
-        Operator::LessOrEqual => Expression::LessOrEqual(left, right),
-        Operator::Greater => Expression::Greater(left, right),
-        Operator::GreaterOrEqual => Expression::GreaterOrEqual(left, right),
-    }
-}
-
-/// Joins one or more parts into a shallow tree, since engines walk such trees by recursion.
-fn balanced<T>(mut parts: Vec<T>, join: &impl Fn(Box<T>, Box<T>) -> T) -> T {
-    if parts.len() < 2 {
-        return parts.swap_remove(0);
-    }
-    let second = parts.split_off(parts.len() / 2);
-    join(Box::new(balanced(parts, join)), Box::new(balanced(second, join)))
-}
-
-pub fn variable(name: &str) -> Variable {
-    Variable::new_unchecked(name)
-}
-
-pub fn bind(inner: GraphPattern, name: &str, expression: Expression) -> GraphPattern {
-    GraphPattern::Extend { inner: Box::new(inner), variable: variable(name), expression }
-}
-
-pub fn values(names: &[&str], rows: impl Iterator<Item = Vec<GroundTerm>>) -> GraphPattern {
-    let bindings = rows.map(|row| row.into_iter().map(Some).collect()).collect();
-    GraphPattern::Values { variables: names.iter().copied().map(variable).collect(), bindings }
-}
-
-pub fn select(names: &[&str], inner: GraphPattern) -> Query {
-    let variables = names.iter().copied().map(variable).collect();
-    let pattern = GraphPattern::Project { inner: Box::new(inner), variables };
-    Query::Select { dataset: None, pattern, base_iri: None }
-}
-
-/// The variables of [`units`].
-pub const UNITS: [&str; 3] = ["unit", "factor", "offset"];
-
-/// The built-in query for what turns a number in each of a model's units into SI.
-pub fn units(vocabulary: &Vocabulary) -> Result<GraphPattern> {
-    let parser = [("ifc", vocabulary.namespace()), ("express", EXPRESS)]
-        .into_iter()
-        .try_fold(SparqlParser::new(), |parser, (prefix, iri)| parser.with_prefix(prefix, iri));
-    let parser = parser.map_err(|error| Error::invalid(error.to_string()))?;
-    match parser.parse_query(include_str!("../../../queries/units.rq")) {
-        Ok(Query::Select { pattern, .. }) => Ok(pattern),
-        _ => Err(Error::invalid("the built-in query for units is not valid")),
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::ptr;
 
+use super::definitions::description;
 use super::groups::{Groups, flag};
 use super::requirements::lineage;
 use super::template::uuid;
@@ -254,18 +255,4 @@ fn applies_to(root: &Node) -> String {
         (Some(name), Some(entity)) if name != entity => format!("{name} ({entity})"),
         _ => root.label().to_owned(),
     }
-}
-
-/// The first definition as plain text. Most are HTML.
-fn description(concept: &Node) -> Option<String> {
-    let body = concept.all("Definition").find_map(|definition| definition.first("Body"))?.content();
-    let mut pieces = body.split('<');
-    let first = pieces.next().unwrap_or_default().to_owned();
-    let text = pieces.fold(first, |text, piece| match piece.split_once('>') {
-        Some((tag, rest)) if !tag.starts_with(|c: char| c.is_whitespace() || c.is_numeric()) => {
-            text + " " + rest
-        }
-        _ => text + "<" + piece,
-    });
-    Some(text.split_whitespace().collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
 }

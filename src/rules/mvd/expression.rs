@@ -5,6 +5,8 @@ use crate::support::text::excerpt;
 
 /// Brackets, negations and two-sided connectives inside one another.
 const DEPTH: usize = 32;
+/// Terms in one expression.
+const TERMS: usize = 512;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
@@ -95,6 +97,9 @@ pub fn parse(text: &str) -> Result<Option<Parsed>, String> {
     let mut parser = Parser { rest: text, brackets: 0, used: 0, is_mixed: false };
     let expression = parser.group(0)?;
     match parser.rest.trim() {
+        _ if expression.terms().len() > TERMS => {
+            Err(format!("it exceeds the limit of {TERMS} terms"))
+        }
         "" => Ok(Some(Parsed { expression, is_mixed: parser.is_mixed })),
         _ => Err(parser.expected("AND or OR")),
     }

@@ -42,7 +42,8 @@ impl<'a> Groups<'a, '_> {
             nodes = rule_nodes(group)?;
             if is_table(group) && nodes.len() > 1 {
                 let rows = self.each(user, group, 1)?;
-                let table = (!rows.is_empty()).then(|| (group, Logic::Group(Junction::Any, rows)));
+                let table =
+                    (!rows.is_empty()).then_some((group, Logic::Group(Junction::Any, rows)));
                 return Ok(table.into_iter().collect());
             }
         }

@@ -2,6 +2,7 @@
 
 mod concepts;
 mod constraints;
+mod definitions;
 mod demands;
 mod expression;
 mod groups;

@@ -40,26 +40,23 @@ impl Statement<'_> {
         let (mut given, demands): (Vec<_>, Vec<_>) =
             parts.iter().cloned().partition(|part| self.name(part).is_some());
         let names = given.iter().filter_map(|part| self.name(part)).collect::<Vec<_>>().join(".");
-        if demands.is_empty() {
-            let probes = vec![Probe::of(&names, Condition::FALSE, "")];
-            return Ok(Leaf { condition, statement: format!("{names} is present"), probes });
+        let (mut probes, mut statements) = (Vec::new(), Vec::new());
+        if !names.is_empty() && !demands.first().is_some_and(|first| self.is_value(first)) {
+            probes.push(Probe::of(&names, Condition::FALSE, ""));
+            statements.push(format!("{names} is present"));
         }
-        let mut names = Some(names).filter(|_| given.len() > 1);
-        let (mut probes, mut statements) = (Vec::<Probe>::new(), Vec::new());
-        let context = given.first().and_then(|part| self.name(part)).map(str::to_owned);
         for part in demands {
             if let Some(earlier) = probes.last_mut() {
                 earlier.passes = self.satisfy(&given, Row::default())?;
             }
             probes.push(match &part {
                 Expression::Term(term) => {
-                    // The first demand on a named property is about its value.
-                    let id = if term.left.id.is_empty() { "the element" } else { &term.left.id };
-                    let subject = names.take().unwrap_or_else(|| match &context {
-                        Some(context) => format!("{id} of {context}"),
-                        None => id.to_owned(),
-                    });
-                    let probe = self.probe(term, subject, &given)?;
+                    let subject = match &*term.left.id {
+                        _ if !names.is_empty() && self.is_value(&part) => &names,
+                        "" => "the element",
+                        id => id,
+                    };
+                    let probe = self.probe(term, subject.to_owned(), &given)?;
                     statements.push(format!("{} is {}", probe.subject, expectation(term)));
                     probe
                 }
@@ -100,19 +97,31 @@ impl Statement<'_> {
             return None;
         };
         let (Right::Quoted(name) | Right::Bare(name)) = right else { return None };
-        let is_named = |entity: &str| {
-            let pairs = NAMED
-                .map(|named| self.target.schema.find(entity).zip(self.target.schema.find(named)));
-            pairs.into_iter().flatten().any(|(entity, named)| self.target.is_a(entity, named))
+        let is_name = self.reads(&left.id, &NAMED, |attribute| attribute == "Name");
+        (left.metric == Metric::Value && is_name).then_some(name)
+    }
+
+    /// Whether this part of a rule is about the value of a property or quantity.
+    fn is_value(&self, part: &Expression) -> bool {
+        let holds_value = |attribute: &str| attribute.trim_end_matches('s').ends_with("Value");
+        matches!(part, Expression::Term(term) if self.reads(&term.left.id, &NAMED[..2], holds_value))
+    }
+
+    /// Whether the RuleID is somewhere that of such an attribute of one of the entities.
+    fn reads(&self, id: &str, entities: &[&str], accept: impl Fn(&str) -> bool) -> bool {
+        let schema = self.target.schema;
+        let is_holder = |own: &str| {
+            let mut pairs =
+                entities.iter().filter_map(|name| schema.find(own).zip(schema.find(name)));
+            pairs.any(|(own, wanted)| self.target.is_a(own, wanted))
         };
-        let is_name = |way: &Vec<&Branch>| {
+        self.root.places(id).iter().any(|way| {
             let mut kinds = way.iter().rev().map(|branch| &branch.kind);
             let attribute = kinds.find(|kind| matches!(kind, Kind::Attribute(_)));
             let entity = kinds.find(|kind| matches!(kind, Kind::Entity(_)));
-            matches!((attribute, entity), (Some(Kind::Attribute("Name")), Some(Kind::Entity(e))) if is_named(e))
-        };
-        (left.metric == Metric::Value && self.root.places(&left.id).iter().any(is_name))
-            .then_some(name)
+            matches!(attribute, Some(Kind::Attribute(name)) if accept(name))
+                && matches!(entity, Some(Kind::Entity(name)) if is_holder(name))
+        })
     }
 }
 

@@ -6,9 +6,10 @@ use super::{Report, RuleResult, Verdict, VerdictChange};
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
 
-/// The elements of a rule, and the rules that do not fail, that a short report lists.
+/// How much a short report lists. Among many rules, each gets one element.
 const ELEMENTS: usize = 5;
 const RULES: usize = 10;
+const FAILED_RULES: usize = 30;
 
 pub fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "{}", printable(&report.headline()))?;
@@ -32,12 +33,16 @@ pub fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> 
         let needs_attention = *status <= Verdict::Warning || report.since.is_some();
         let is_shown = |rule: &&&RuleResult| is_full || needs_attention || rule.failed > 0;
         let shown: Vec<_> = rules.iter().filter(is_shown).collect();
-        let most = if is_full || *status == Verdict::Fail { usize::MAX } else { RULES };
+        let most = match status {
+            _ if is_full => usize::MAX,
+            Verdict::Fail => FAILED_RULES,
+            _ => RULES,
+        };
         for rule in shown.iter().take(most) {
-            let elements = match status {
+            let elements = match shown.len() {
                 _ if is_full => usize::MAX,
-                Verdict::Information if shown.len() > RULES => 1,
-                _ => ELEMENTS,
+                ..=RULES => ELEMENTS,
+                _ => 1,
             };
             is_cut |= write_rule(rule, elements, out)?;
         }

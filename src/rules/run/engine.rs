@@ -6,14 +6,14 @@ use oxigraph::model::{Literal, NamedNode, Term};
 use oxigraph::sparql::{QueryResults, QuerySolution};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::GroundTerm;
+use spargebra::{Query, SparqlParser};
 
 use crate::ifcowl::{ModelGraph, Word};
 use crate::model::{EntityId, Section};
-use crate::rdf::{Dataset, Loading, Reach, Source, Visibility};
-use crate::rules::logic::{Condition, Scope, Sparql, THIS, UNITS, bind, select, units, values};
+use crate::rdf::{Dataset, Loading, Reach, Source, Visibility, parse_with};
+use crate::rules::logic::{Condition, Scope, Sparql, THIS, bind, select, units, values};
 use crate::rules::report::CheckedElement;
 use crate::support::error::Result;
 
@@ -28,7 +28,7 @@ pub struct Engine {
     dataset: Dataset,
     /// The classes and properties that the model cannot have, which queries leave out.
     absent: FxHashSet<Word>,
-    units: OnceLock<GraphPattern>,
+    units: OnceLock<Literal>,
 }
 
 impl Engine {
@@ -48,16 +48,20 @@ impl Engine {
 
     /// The condition as it stands for this model, and what translates it.
     fn prepare(&self, condition: &Condition) -> Result<(Condition, Sparql<'_>)> {
-        static NO_UNITS: GraphPattern = GraphPattern::Bgp { patterns: Vec::new() };
         let condition = condition.within(&|word| !self.absent.contains(&word));
-        let vocabulary = &*self.graph.vocabulary;
-        if self.units.get().is_none() && condition.has(&|c| matches!(c, Condition::Converts(..))) {
-            let rows = self.solutions(&select(&UNITS, units(vocabulary)?))?;
-            let row =
-                |row: &QuerySolution| UNITS.iter().map(|name| ground(row.get(*name)?)).collect();
-            self.units.get_or_init(|| values(&UNITS, rows.iter().filter_map(row)));
+        let units = if condition.converts() { self.units()? } else { Literal::from("") };
+        Ok((condition, Sparql { vocabulary: &self.graph.vocabulary, units: units.into() }))
+    }
+
+    fn units(&self) -> Result<Literal> {
+        if let Some(known) = self.units.get() {
+            return Ok(known.clone());
         }
-        Ok((condition, Sparql { vocabulary, units: self.units.get().unwrap_or(&NO_UNITS) }))
+        let namespace = Some(self.graph.vocabulary.namespace());
+        let rows =
+            self.solutions(&parse_with(&units::query(), namespace, SparqlParser::parse_query)?)?;
+        let text = rows.first().and_then(|row| row.get("units")?.clone().try_into().ok());
+        Ok(self.units.get_or_init(|| text.unwrap_or_else(|| Literal::from(""))).clone())
     }
 
     pub fn entity(&self, term: &Term) -> Option<EntityId> {
@@ -161,10 +165,6 @@ impl Engine {
             iri: self.graph.entity(id).into_string(),
         })
     }
-}
-
-fn ground(term: &Term) -> Option<GroundTerm> {
-    term.clone().try_into().ok()
 }
 
 fn absent(graph: &ModelGraph) -> FxHashSet<Word> {
