@@ -1,0 +1,54 @@
+//! The part of a model that rules cover.
+
+use purlin::{Checker, Format, Warnings};
+
+use crate::support::*;
+
+fn filtered(model: &str, rules: &str) -> String {
+    let warnings = &mut Warnings::new();
+    let part = convert(
+        &Checker::new().filter(&read(model), &read(rules), warnings).unwrap(),
+        Format::Step,
+    );
+    let findings = read(&part).validate(warnings).unwrap().findings;
+    assert!(findings.is_empty(), "{findings:#?}");
+    let verdicts = |model| {
+        check_with(&Checker::new(), model, rules).rules.iter().map(holding).collect::<Vec<_>>()
+    };
+    assert_eq!(verdicts(&part), verdicts(model));
+    part
+}
+
+#[test]
+fn a_view_keeps_its_elements_and_what_its_templates_read() {
+    let part = filtered(WALLS, &view([rule("T_Value='F90'"), rule("Relations[Size]=2")]));
+    for kept in [
+        "IFCWALL(",
+        "IFCWALLTYPE",
+        "IFCPROPERTYSET",
+        "IFCBUILDINGSTOREY",
+        "IFCPROJECT",
+        "IFCSIUNIT",
+    ] {
+        assert!(part.contains(kept), "{kept}");
+    }
+    for dropped in ["IFCSLAB", "IFCMATERIAL", "IFCCLASSIFICATION"] {
+        assert!(!part.contains(dropped), "{dropped}");
+    }
+}
+
+#[test]
+fn an_ids_keeps_what_its_facets_read() {
+    let part =
+        filtered(WALLS, &crate::ids::on_walls(crate::ids::cases().into_iter().map(|case| case.0)));
+    assert!(part.contains("IFCMATERIAL") && !part.contains("IFCSLAB"));
+}
+
+#[test]
+fn elements_keep_their_geometry() {
+    let part = filtered(
+        include_str!("../../data/house.ifc"),
+        &file(&templates(), &root("IfcColumn", &concept("c", &rule("Name!='x'")))),
+    );
+    assert!(part.contains("IFCEXTRUDEDAREASOLID") && !part.contains("IFCWALL("));
+}

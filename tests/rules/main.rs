@@ -1,0 +1,15 @@
+//! Rule checking, through the library and the command line.
+#![allow(clippy::unwrap_used, clippy::panic, reason = "the helpers of tests fail as tests do")]
+
+mod commands;
+mod concepts;
+mod export;
+mod filter;
+mod ids;
+mod lint;
+mod parameters;
+mod random;
+mod reports;
+mod support;
+mod templates;
+mod triples;
