@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::{ItemChange, Summary};
-use crate::delta::{ElementChange, ElementChanges, ValueChange, spell};
+use crate::delta::{ChangeKind, ElementChange, ElementChanges, ValueChange, spell};
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
 
@@ -146,7 +146,14 @@ impl Page<'_> {
         let kinds: Vec<_> = element.changes.chunk_by(|a, b| a.kind == b.kind).collect();
         let mut hidden = element.more_changes;
         for changes in &kinds {
-            let shown = self.limit(changes.len(), (CHANGES / kinds.len()).max(3));
+            let shown = self.limit(
+                changes.len(),
+                if changes[0].kind == ChangeKind::Geometry {
+                    4
+                } else {
+                    (CHANGES / kinds.len()).max(3)
+                },
+            );
             hidden = hidden.saturating_add(changes.len() - shown);
             changes[..shown].iter().try_for_each(|change| self.change(change))?;
         }

@@ -54,6 +54,11 @@ pub fn is_revision_item(argument: &str) -> bool {
     name.is_some_and(|name| !name.contains(['/', '\\'])) && !Path::new(argument).exists()
 }
 
+/// The `NAME` of an argument that is `REV:NAME`.
+pub fn item_name(argument: &Path) -> Option<&str> {
+    Some(argument.to_str().filter(|text| is_revision_item(text))?.split_once(':')?.1)
+}
+
 /// The bytes of an argument that is `-` or names a file, with what messages call them.
 pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
     let mut bytes = Vec::new();

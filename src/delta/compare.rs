@@ -5,15 +5,18 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
-use super::shown::{main_attribute, shown, shown_entity, title};
+use super::shown::{main_attribute, shown, shown_entity, title, titles};
 use super::tolerance::{Measure, Tolerance};
 use crate::identity::{NamedModel, Profile, align, hash_value};
 use crate::model::{EntityId, Model, PerEntity, Role, Value};
 use crate::schema::Type;
 use crate::support::hash;
+use crate::support::text::count;
 
 /// How many differences are kept for one value. A changed mesh has thousands.
 const KEPT: usize = 20;
+/// How many differences of a list of numbers are told one by one.
+const LISTED: usize = 4;
 /// Below this depth entities are only compared as wholes, so that no chain overflows the stack.
 const DEEPEST: usize = 48;
 /// Sets whose members' labels say enough in a path.
@@ -199,7 +202,10 @@ impl<'a> Comparer<'a> {
         let same_content = self.old.profile.content(old) == self.new.profile.content(new);
         let wholly = |same: bool| match same {
             true => Rc::default(),
-            false => Rc::new(Differences::one(json!(title(before, old)), json!(title(after, new)))),
+            false => {
+                let [old, new] = titles([(before, old), (after, new)]);
+                Rc::new(Differences::one(json!(old), json!(new)))
+            }
         };
         if before.role(old) == Role::Object || after.role(new) == Role::Object {
             return wholly(same_name);
@@ -296,6 +302,15 @@ impl<'a> Comparer<'a> {
                 true,
                 &mut found,
             );
+        }
+        // Nobody reads the vertices of a mesh one by one.
+        if found.total > LISTED && whole.iter().all(|list| list.references().next().is_none()) {
+            let differing = format!(
+                "{}, with {}",
+                count(new.len(), "member"),
+                count(found.total, "difference")
+            );
+            return Differences::one(json!(count(old.len(), "member")), json!(differing));
         }
         if is_tuple && found.total > 0 {
             return Differences::one(

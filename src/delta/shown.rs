@@ -88,17 +88,22 @@ pub fn title(model: &Model, id: EntityId) -> String {
     }
 }
 
+/// The titles of two different entities, with their GlobalIds if nothing else tells them apart.
+pub fn titles(entities: [(&Model, EntityId); 2]) -> [String; 2] {
+    let [first, second] = entities.map(|(model, id)| title(model, id));
+    match entities.map(|(model, id)| model.global_id(id)) {
+        [Some(one), Some(other)] if first == second => {
+            [format!("{first} ({one})"), format!("{second} ({other})")]
+        }
+        _ => [first, second],
+    }
+}
+
 /// A value for reading. `rounded` drops the digits that exporters' arithmetic leaves behind.
 pub fn spell(value: &Json, rounded: bool) -> String {
     match value {
         Json::Null => "(none)".to_owned(),
-        // An entity comes with its class, and with its name in quotes already.
-        Json::String(text)
-            if text.starts_with("Ifc") && (text.ends_with('\'') || !text.contains(' '))
-                || text.contains(" → ") =>
-        {
-            printable(text).into_owned()
-        }
+        Json::String(text) if is_description(text) => printable(text).into_owned(),
         Json::String(text) => format!("'{}'", printable(text)),
         Json::Array(members) => {
             format!(
@@ -117,4 +122,12 @@ pub fn spell(value: &Json, rounded: bool) -> String {
         }
         other => other.to_string(),
     }
+}
+
+/// Whether a text is one of ours, for an entity, a long list or a change, which needs no quotes.
+fn is_description(text: &str) -> bool {
+    let (first, rest) = text.split_once(' ').unwrap_or((text, ""));
+    first.starts_with("Ifc") && (rest.is_empty() || rest.starts_with('\''))
+        || first.parse::<usize>().is_ok() && rest.starts_with("member")
+        || text.contains(" → ")
 }

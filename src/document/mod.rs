@@ -78,13 +78,9 @@ impl Document {
         self.format.unwrap_or(match &self.content {
             Content::Model(model, _) if model.schema().is_xml() => Format::Xml,
             Content::Model(..) => Format::Step,
-            Content::Rules(_) => Format::MvdXml,
+            Content::Rules(_) => Format::Xml,
             Content::Rdf(file, _) if file.graphs.len() > 1 => Format::TriG,
-            Content::Rdf(file, _)
-                if self.item.is_some() && crate::rules::is_rule_graph(&file.union()) =>
-            {
-                Format::MvdXml
-            }
+            Content::Rdf(..) if self.item.is_some() && self.is_rules() => Format::Xml,
             _ => Format::Turtle,
         })
     }

@@ -14,7 +14,8 @@ pub(super) const UNKNOWN_IFC: &str = "urn:purlin:unknown-schema#";
 pub struct Query {
     text: String,
     reach: Reach,
-    uses_ifc: bool,
+    /// With every IRI in full.
+    printed: String,
 }
 
 /// The named graphs that a query can read. Only those have to be filled.
@@ -64,12 +65,17 @@ impl Query {
         let printed = parse_with(text, Some(UNKNOWN_IFC), SparqlParser::parse_query)?.to_string();
         let mut reach = Reach::of(&printed);
         reach.any |= reach.includes_any_under(UNKNOWN_IFC);
-        Ok(Self { text: text.to_owned(), reach, uses_ifc: printed.contains(UNKNOWN_IFC) })
+        Ok(Self { text: text.to_owned(), reach, printed })
     }
 
     /// Parses the bytes of a query file, in UTF-8 or UTF-16.
     pub fn from_slice(bytes: &[u8]) -> Result<Self> {
         Self::parse(&crate::support::text::decode(bytes)?)
+    }
+
+    /// Whether it has an IRI that starts so.
+    pub(crate) fn mentions(&self, start: &str) -> bool {
+        self.printed.contains(&format!("<{start}"))
     }
 
     pub(crate) fn reach(&self) -> &Reach {
@@ -81,7 +87,7 @@ impl Query {
         &self,
         namespaces: &[&str],
     ) -> Result<(spargebra::Query, Vec<(String, String)>)> {
-        let ifc = ifc_namespace(namespaces, self.uses_ifc)?;
+        let ifc = ifc_namespace(namespaces, self.mentions(UNKNOWN_IFC))?;
         let prefixes = ifc.map(|ifc| ("ifc".to_owned(), ifc.to_owned())).into_iter();
         let query = parse_with(&self.text, ifc.or(Some(UNKNOWN_IFC)), SparqlParser::parse_query)?;
         Ok((query, prefixes.chain(standard_prefixes()).collect()))
@@ -166,7 +172,7 @@ macro_rules! built_in {
 impl BuiltInQuery {
     /// All of them, by name.
     pub fn all() -> &'static [Self] {
-        built_in!("changes", "documents", "properties", "storeys", "units")
+        built_in!("changes", "documents", "failures", "properties", "storeys", "units")
     }
 
     /// Looks one up by its name.

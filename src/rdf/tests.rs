@@ -57,7 +57,7 @@ fn loaded_and_mounted_graphs_give_the_same_answers() {
         .map(|loading| dataset(loading, &[&odd, HOUSE, HOUSE_B, NOTES]));
     let built_in = BuiltInQuery::all()
         .iter()
-        .filter(|query| query.name() != "changes")
+        .filter(|query| !["changes", "failures"].contains(&query.name()))
         .map(|query| query.text());
     for query in QUERIES.iter().copied().chain(built_in) {
         let [expected, found] =

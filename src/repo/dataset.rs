@@ -11,11 +11,14 @@ use crate::changes::Item;
 use crate::document::Format;
 use crate::formats::rdf;
 use crate::ifcowl::Dialect;
-use crate::rdf::{Dataset, Loading, Query, Reach, Source, Visibility, standard_prefixes};
+use crate::rdf::{
+    Dataset, HISTORY, Loading, MVD, Query, Reach, Source, Visibility, standard_prefixes,
+};
 use crate::support::error::{Error, Result};
 
 impl Repository {
-    /// The dataset at a revision, or at `HEAD`: a graph for each item, and the history up to there.
+    /// The dataset at a revision, or at `HEAD`: a graph for each item, the history up to there,
+    /// and the results of checking each model against each rule file.
     ///
     /// Given a query, only the graphs that it can read are filled, which is much quicker.
     pub fn dataset(
@@ -26,11 +29,31 @@ impl Repository {
     ) -> Result<Dataset> {
         let state = self.state()?;
         let tip = self.resolve(&state, revision.unwrap_or("HEAD"))?;
+        let reach = &query.map_or(Reach::EVERYTHING, |query| query.reach().clone());
+        let mut dataset = self.items_and_history(&state, tip, loading, reach)?;
+        // Checking takes time, so `GRAPH ?g` alone does not bring the results in.
+        let results = NamedNode::new_unchecked(state.results_iri());
+        let uses_their_terms = query
+            .is_none_or(|query| query.mentions(MVD) || query.mentions(&format!("{HISTORY}Check")));
+        if reach.names(results.as_str()) || reach.includes(results.as_str()) && uses_their_terms {
+            let graph = Source::Graph(Arc::new(self.results(&state, tip)?));
+            dataset.insert(results.into(), graph, Visibility::NamedOnly, Loading::Mount)?;
+        }
+        Ok(dataset)
+    }
+
+    fn items_and_history(
+        &self,
+        state: &State,
+        tip: ObjectId,
+        loading: Loading,
+        reach: &Reach,
+    ) -> Result<Dataset> {
         let is_current = Some(tip) == state.head_commit();
         #[cfg(feature = "rocksdb")]
         if is_current
             && loading != Loading::Mount
-            && let Some(dataset) = self.stored_dataset(&state, tip)?
+            && let Some(dataset) = self.stored_dataset(state, tip)?
         {
             return Ok(dataset);
         }
@@ -40,16 +63,11 @@ impl Repository {
         for (name, version) in self.tree(Some(tip))? {
             add_item(&mut dataset, &state.iri(&name), &self.item(version)?, for_items)?;
         }
-        self.history_graphs(
-            &state,
-            Some(tip),
-            query.map_or(&Reach::EVERYTHING, Query::reach),
-            &mut |name, source| {
-                // A long history has thousands of small graphs, which the store handles best.
-                let loading = if loading == Loading::Load { loading } else { Loading::Automatic };
-                dataset.insert(name.into(), source, Visibility::NamedOnly, loading)
-            },
-        )?;
+        self.history_graphs(state, Some(tip), reach, &mut |name, source| {
+            // A long history has thousands of small graphs, which the store handles best.
+            let loading = if loading == Loading::Load { loading } else { Loading::Automatic };
+            dataset.insert(name.into(), source, Visibility::NamedOnly, loading)
+        })?;
         Ok(dataset)
     }
 
@@ -74,7 +92,7 @@ impl Repository {
         Ok(())
     }
 
-    /// Writes the items, the history and the delta graphs at a revision as N-Quads, TriG or JSON-LD.
+    /// Writes the dataset at a revision as N-Quads, TriG or JSON-LD.
     pub fn dump(&self, revision: &str, format: Format, out: &mut dyn Write) -> Result<()> {
         let syntax = format.rdf().filter(|syntax| syntax.supports_datasets()).ok_or_else(|| {
             Error::invalid(format!("{} has no named graphs", format.name()))
@@ -92,7 +110,11 @@ impl Repository {
                     self.item(version)?.source(&state.iri(&name)),
                 )?;
             }
-            self.history_graphs(&state, Some(tip), &Reach::EVERYTHING, &mut add)
+            self.history_graphs(&state, Some(tip), &Reach::EVERYTHING, &mut add)?;
+            add(
+                NamedNode::new_unchecked(state.results_iri()),
+                Source::Graph(Arc::new(self.results(&state, tip)?)),
+            )
         })
     }
 }

@@ -34,7 +34,7 @@ impl State {
         self.iri("history")
     }
 
-    fn commit_iri(&self, id: ObjectId) -> String {
+    pub(super) fn commit_iri(&self, id: ObjectId) -> String {
         format!("{}/commit/{id}", self.history_iri())
     }
 }

@@ -6,6 +6,7 @@ mod dataset;
 mod history;
 mod log;
 mod merging;
+mod results;
 mod revisions;
 mod staging;
 mod storage;

@@ -54,6 +54,31 @@ fn a_version_is_taken_wherever_a_file_is() {
     project.run("validate HEAD:architecture");
     project.expect(0, "check HEAD~1:architecture HEAD:view", &[]);
     project.expect(1, "check HEAD:architecture HEAD:view", &[]);
+    let failures = project.run("query failures --format csv");
+    assert_eq!(failures.lines().count(), 2, "{failures}");
+    assert!(
+        failures.contains("architecture,view,")
+            && failures.contains(",fail,3o0dzo7q9LNBz_KAOW$gwu,")
+    );
+    for (status, line, change) in [
+        (1, "HEAD:architecture HEAD:view --since HEAD~1", "broken"),
+        (0, "house.ifc HEAD:view --since HEAD:architecture", "mended"),
+    ] {
+        let rules = project.json(status, &format!("check {line}"))["rules"].clone();
+        let elements: Vec<_> = rules
+            .as_array()
+            .unwrap()
+            .iter()
+            .flat_map(|rule| rule["elements"].as_array().unwrap())
+            .collect();
+        assert_eq!(
+            elements
+                .iter()
+                .map(|element| (&element["name"], &element["change"]))
+                .collect::<Vec<_>>(),
+            [(&"Wall GF east".into(), &change.into())]
+        );
+    }
     assert_eq!(project.run("get HEAD:view"), project.read("view.mvdxml"));
     let walls = project
         .expect(

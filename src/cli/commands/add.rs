@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use purlin::{Error, ErrorKind, Result};
 
 use crate::cli::Outcome;
-use crate::cli::input::{ReadOptions, is_revision_item, repository, stem};
+use crate::cli::input::{ReadOptions, item_name, repository, stem};
 use crate::cli::ui::Ui;
 
 /// Stage a file as the next version of an item
@@ -25,9 +25,7 @@ pub struct Args {
 }
 
 fn default_name(file: &Path) -> String {
-    let item =
-        file.to_str().filter(|text| is_revision_item(text)).and_then(|text| text.split_once(':'));
-    item.map_or_else(|| stem(file), |(_, name)| name.to_owned())
+    item_name(file).map_or_else(|| stem(file), str::to_owned)
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {

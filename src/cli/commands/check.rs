@@ -1,10 +1,10 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use purlin::{CheckFormat, Checker, Direction, Error, ErrorKind, Result};
+use purlin::{CheckFormat, Checker, Direction, Document, Error, ErrorKind, Result, Warnings};
 
 use crate::cli::Outcome;
-use crate::cli::input::ReadOptions;
+use crate::cli::input::{ReadOptions, item_name, repository};
 use crate::cli::ui::Ui;
 
 /// Check a model against mvdXML, mvdOWL or IDS
@@ -28,6 +28,12 @@ pub struct Args {
     /// Write the report to this file
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+
+    /// Show only what was broken or mended since this revision, file or REV:NAME
+    ///
+    /// The exit status is still that of the whole check.
+    #[arg(long, value_name = "REV")]
+    since: Option<String>,
 
     /// List every rule, note and failing element in the text report
     #[arg(long)]
@@ -116,7 +122,12 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let rules = args.read.read(ui, &args.rules)?;
     let model = args.read.read(ui, &args.model)?;
     ui.working(format!("Checking {}", args.model.display()));
-    let report = checker.check(&model, &rules, &mut ui.warnings)?;
+    let mut report = checker.check(&model, &rules, &mut ui.warnings)?;
+    if let Some(since) = &args.since {
+        let (model, rules) = earlier(ui, &args, since, rules)?;
+        // Whatever the rules give warnings for has been said once.
+        report = report.since(&checker.check(&model, &rules, &mut Warnings::new())?);
+    }
     let format = match args.format.or_else(|| by_extension(args.output.as_deref()?)) {
         None | Some(Format::Text) if args.all => CheckFormat::FullText,
         None | Some(Format::Text) => CheckFormat::Text,
@@ -134,6 +145,27 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     }
     ui.output(args.output.as_deref(), |out, _| report.write(format, out))?;
     Ok(Outcome::positive_if(report.conforms))
+}
+
+/// The model as it was, and the rules as they were if the repository had them by then.
+fn earlier(ui: &mut Ui, args: &Args, since: &str, rules: Document) -> Result<(Document, Document)> {
+    if since.contains(':') || Path::new(since).is_file() {
+        return Ok((args.read.read(ui, Path::new(since))?, rules));
+    }
+    let at_that_time = |argument: &Path| Some(format!("{since}:{}", item_name(argument)?));
+    let model = at_that_time(&args.model).ok_or_else(|| {
+        Error::new(
+            ErrorKind::Invalid,
+            format!("it is not clear which model of {since} to compare with"),
+        )
+        .with_hint(format!("Name it: --since {since}:NAME"))
+    })?;
+    let repository = repository()?;
+    let model = repository.get(&model)?;
+    match at_that_time(&args.rules).map(|rules| repository.get(&rules)) {
+        Some(Err(error)) if error.kind() == ErrorKind::NotFound => Ok((model, rules)),
+        found => Ok((model, found.unwrap_or(Ok(rules))?)),
+    }
 }
 
 fn by_extension(path: &Path) -> Option<Format> {

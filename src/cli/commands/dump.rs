@@ -7,7 +7,8 @@ use crate::cli::ui::Ui;
 
 /// Write the whole dataset as N-Quads or TriG
 ///
-/// It has a graph for each item, the history graph, and the added and removed graph of each change.
+/// It has a graph for each item, the history graph, the added and removed graph of each change,
+/// and the results of checking each model against each rule file.
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]

@@ -182,9 +182,14 @@ fn collect(of: &Version, other: &Version, element: EntityId, side: usize, facts:
         } else {
             ChangeKind::Property
         };
+        // A predefined set is known by its class. Revit names it after some one of its users.
+        let is_named = kind == ChangeKind::Quantity || model.is_a(set, "IFCPROPERTYSET");
         add(
             kind,
-            model.label(set).filter(|name| !name.is_empty()).unwrap_or(model.class(set).name()),
+            model
+                .label(set)
+                .filter(|name| is_named && !name.is_empty())
+                .unwrap_or(model.class(set).name()),
             set,
         );
     }

@@ -37,7 +37,7 @@ impl Writer {
             return self.compiled(document, out, warnings);
         }
         let (graph, mut xml) = (document.graph(&self.iri(document), warnings)?, Vec::new());
-        if rules::is_ids(&graph) != (self.format == Format::Ids) {
+        if self.format != Format::Xml && rules::is_ids(&graph) != (self.format == Format::Ids) {
             let error = Error::invalid("mvdXML and IDS do not convert into each other");
             return Err(error.in_file(&document.file));
         }

@@ -124,3 +124,26 @@ fn a_patch_log_takes_any_version_to_the_last_and_back() {
         assert!(fixture.holds(to, &crate::testing::written(&result, Format::Step)));
     }
 }
+
+#[test]
+fn the_history_and_the_results_have_the_shapes_of_their_ontology() {
+    let fixture = Fixture::new();
+    fixture.record_file("view", include_str!("../../../data/view.mvdxml"));
+    let state = fixture.state().unwrap();
+    let (history, results) = (
+        fixture.history(&state, state.head_commit()).unwrap().0,
+        fixture.results(&state, state.head_commit().unwrap()).unwrap(),
+    );
+    let ontology =
+        crate::formats::rdf::read(include_str!("../../../ontologies/history.ttl"), "urn:x:")
+            .unwrap()
+            .union();
+    let data = crate::formats::rdf::Graph::merged(&[&history, &results]);
+    let mut warnings = Warnings::new();
+    assert!(crate::validate::shacl(&data, &ontology, &mut warnings).unwrap().findings.is_empty());
+    assert_eq!(warnings.as_slice(), [], "each shape has a target");
+    let terms = (0..data.terms().len() as u32)
+        .filter_map(|id| data.iri(id))
+        .filter(|iri| iri.starts_with(crate::rdf::HISTORY));
+    assert_eq!(terms.filter(|iri| ontology.find_iri(iri).is_none()).collect::<Vec<_>>(), [""; 0]);
+}
