@@ -111,6 +111,16 @@ fn facets_hold_for_the_right_walls() {
 }
 
 #[test]
+fn a_unit_of_its_own_is_never_taken_for_the_projects() {
+    let model = WALLS.replace(
+        "IFCCONVERSIONBASEDUNIT(#97,.LENGTHUNIT.,'foot',#95)",
+        "IFCCONTEXTDEPENDENTUNIT(#97,.LENGTHUNIT.,'bay')",
+    );
+    let rules = on_walls([property("", "Common", "Width", "1")]);
+    assert_eq!(holding(&check_with(&Checker::new(), &model, &rules).rules[0]), "B");
+}
+
+#[test]
 fn facets_also_choose_the_elements() {
     let rated = specification("", &property("", "Common", "Fire", "F90"), "");
     let high = specification("", &facet("attribute", &[("name", "Elevation"), ("value", "3")]), "");

@@ -94,13 +94,13 @@ impl Routes<'_> {
             return kinds.value(&[Word::HAS_DOUBLE], inner);
         }
         let converts = |inner| Condition::Converts(NUMBER, Box::new(inner));
-        let by_own =
-            |inner| Condition::at(PROPERTY, Condition::some(unit.clone(), converts(inner)));
-        let by_project =
-            |inner| Condition::at(VALUE, Condition::some(Path::CLASS, converts(inner)));
-        let unconverted = (!by_project(Condition::TRUE)).and(inner.clone());
-        let otherwise = (!by_own(Condition::TRUE)).and(by_project(inner.clone()).or(unconverted));
-        let number = Condition::named(NUMBER, by_own(inner).or(otherwise));
+        // A unit that is not SI at heart, such as a currency, leaves the number as it is.
+        let as_it_is = (!converts(Condition::TRUE)).and(Condition::at(NUMBER, inner.clone()));
+        let number = converts(inner).or(as_it_is);
+        let own = |inner| Condition::at(PROPERTY, Condition::some(unit.clone(), inner));
+        let of_project = Condition::at(VALUE, Condition::some(Path::CLASS, number.clone()));
+        let number =
+            Condition::named(NUMBER, own(number).or((!own(Condition::TRUE)).and(of_project)));
         Condition::named(VALUE, kinds.value(&[Word::HAS_DOUBLE], number))
     }
 }

@@ -134,6 +134,7 @@ impl Expression {
         let joined = |parts: &[Self], word| parts.iter().map(inner).collect::<Vec<_>>().join(word);
         match self {
             Self::Term(term) => term.text.clone(),
+            Self::And(parts) | Self::Or(parts) if parts.len() == 1 => parts[0].spell(),
             Self::Not(part) => format!("NOT {}", inner(part)),
             Self::And(parts) => joined(parts, " AND "),
             Self::Or(parts) => joined(parts, " OR "),

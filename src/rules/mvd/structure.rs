@@ -96,7 +96,7 @@ impl Structure<'_> {
     pub fn constraints(&self, root: &Branch, kinds: &Kinds) -> Compiled<Option<Logic>> {
         let mut texts = Vec::new();
         let Some(condition) = self.selects(root, kinds, &mut texts)? else { return Ok(None) };
-        let subject = format!("`{}`", texts.join("`, `"));
+        let subject = format!("`{}`", texts.join("` with `"));
         let probes =
             vec![Probe { lack: "does not hold", ..Probe::of(&subject, Condition::FALSE, "") }];
         Ok(Some(Logic::Leaf(Leaf { condition, statement: format!("{subject} holds"), probes })))
