@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::delta::{Delta, Digest};
 use crate::document::{Content, Document, Tracked};
-use crate::formats::rdf::{Graph, RdfFile};
+use crate::formats::rdf::{Graph, RdfFile, Sign};
 use crate::identity::{BlankNodes, NamedModel, match_models};
 use crate::ifcowl::{Dialect, ModelGraph};
 use crate::model::Model;
@@ -26,13 +26,6 @@ pub enum Item {
 pub enum Change {
     Model(Delta),
     Graph { removed: Arc<Graph>, added: Arc<Graph> },
-}
-
-/// Whether a triple is deleted or added.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Sign {
-    Deleted,
-    Added,
 }
 
 impl Item {

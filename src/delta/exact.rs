@@ -64,14 +64,22 @@ impl Delta {
     /// Compares the records that have the same name.
     pub fn between(old: &NamedModel, new: &NamedModel) -> Result<Self> {
         let same_schema = old.model.schema() == new.model.schema();
-        let unchanged = |buffer: &mut Vec<u8>, index: usize| {
-            let id = EntityId::from_index(index);
-            let partner = old.own(new.names.get(id)).filter(|_| same_schema)?;
+        let unchanged = |(buffer, next): &mut (Vec<u8>, usize), index: usize| {
+            let (id, name) =
+                (EntityId::from_index(index), new.names.get(EntityId::from_index(index)));
+            // Two versions mostly have their records in the same order, which spares a look-up.
+            let guess =
+                Some(EntityId::from_index(*next)).filter(|guess| guess.index() < old.model.len());
+            let guess = guess.filter(|guess| {
+                old.names.get(*guess) == name && old.model.section_of(*guess) != Section::Outside
+            });
+            let partner = guess.or_else(|| old.own(name)).filter(|_| same_schema)?;
+            *next = partner.index() + 1;
             (Digest::of_record(old, partner, buffer) == Digest::of_record(new, id, buffer))
                 .then_some(partner)
         };
         let kept: Vec<_> =
-            (0..new.model.len()).into_par_iter().map_init(Vec::new, unchanged).collect();
+            (0..new.model.len()).into_par_iter().map_init(Default::default, unchanged).collect();
         let mut old_kept = vec![false; old.model.len()];
         kept.iter().flatten().for_each(|id| old_kept[id.index()] = true);
         let before: Vec<_> = old.model.own_ids().filter(|id| !old_kept[id.index()]).collect();

@@ -7,7 +7,7 @@ use spargebra::{GraphUpdateOperation, SparqlParser, term};
 
 use super::query::{UNKNOWN_IFC, ifc_namespace, parse_with};
 use super::{Dataset, Reach};
-use crate::changes::Sign;
+use crate::formats::rdf::Sign;
 use crate::support::error::{Error, Result};
 
 /// A SPARQL 1.1 Update whose syntax has been checked.

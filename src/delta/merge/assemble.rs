@@ -6,8 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::memberships::Holder;
 use super::values::{Out, Place, Record};
-use super::{BASE, FIRST, Merger, SECOND, any};
-use crate::delta::shown::title;
+use super::{FIRST, Merger, SECOND, any};
 use crate::identity::{CellKeys, NamedModel, Names};
 use crate::model::{Builder, EntityId, Role, Section, Value};
 use crate::support::error::Result;
@@ -15,12 +14,12 @@ use crate::support::hash::{self, mix};
 
 /// What tells the records of the result apart.
 #[derive(Clone, Copy, Eq, Hash, PartialEq)]
-enum Key {
+pub enum Key {
     Identity(u64),
     Node(usize),
 }
 
-enum Job<'a> {
+pub enum Job<'a> {
     Anchor(&'a str),
     Value(usize, EntityId),
     Node(usize),
@@ -28,12 +27,12 @@ enum Job<'a> {
 }
 
 #[derive(Default)]
-struct Assembly<'a> {
+pub struct Assembly<'a> {
     builder: Builder,
     names: Names,
     ids: FxHashMap<Key, EntityId>,
     /// Every record that has been made under a name, or as a copy of it.
-    versions: FxHashMap<&'a str, Vec<EntityId>>,
+    pub versions: FxHashMap<&'a str, Vec<EntityId>>,
     /// For each GlobalId in use, the inputs in which it is that record's.
     global_ids: FxHashMap<&'a str, [bool; 3]>,
     jobs: VecDeque<Job<'a>>,
@@ -42,7 +41,7 @@ struct Assembly<'a> {
 
 impl<'a> Assembly<'a> {
     /// Records are built in the order they are asked for, so each one's id is known at once.
-    fn request(&mut self, key: Option<Key>, name: &'a str, job: Job<'a>) -> EntityId {
+    pub fn request(&mut self, key: Option<Key>, name: &'a str, job: Job<'a>) -> EntityId {
         if let Some(known) = key.and_then(|key| self.ids.get(&key)) {
             return *known;
         }
@@ -89,6 +88,7 @@ impl<'a> Merger<'a, '_, '_> {
         }
         self.build(&mut assembly);
         // Styles and layers come last, when it is known which shapes there are.
+        self.revive_shapes(&assembly);
         for name in loose {
             self.add_loose(name, &mut assembly);
             self.build(&mut assembly);
@@ -115,98 +115,8 @@ impl<'a> Merger<'a, '_, '_> {
         })
     }
 
-    fn add_loose(&mut self, name: &'a str, assembly: &mut Assembly<'a>) {
-        let ids = self.find(name);
-        let Some((side, id)) = any(&ids).filter(|_| !assembly.versions.contains_key(name)) else {
-            return;
-        };
-        let (input, is_deleted) = (
-            &self.inputs[side],
-            ids[BASE].is_some() && (ids[FIRST].is_none() || ids[SECOND].is_none()),
-        );
-        let model = input.model();
-        let is_layer = model.class(id).keyword.starts_with("IFCPRESENTATIONLAYER");
-        // A side deletes a layer that has become empty, which says nothing about new members.
-        if is_deleted && !is_layer {
-            return;
-        }
-        if input.anchor[id] || model.global_id(id).is_some() {
-            self.reference(side, id, assembly);
-            return;
-        }
-        let Some(mut record) = self.record(ids, &Place::new((side, id), "", true), &[]) else {
-            return;
-        };
-        let mut copies = vec![None];
-        for value in &mut record.values {
-            let versions = |side: usize, id| self.weak_targets(side, id, assembly);
-            match value {
-                Out::Copy(side, Value::Reference(target)) => match versions(*side, *target) {
-                    Some([]) => {
-                        let is_wanted = ids[BASE].is_none()
-                            && self.find(self.inputs[*side].name(*target))[BASE].is_some();
-                        if is_wanted {
-                            let what = title(model, id);
-                            self.warn(|| {
-                                format!("a new {what} is left out, since its shape is replaced")
-                            });
-                        }
-                        return;
-                    }
-                    Some(all) if copies == [None] && all.len() > 1 => {
-                        copies = all.iter().copied().map(Some).collect()
-                    }
-                    _ => {}
-                },
-                Out::Copy(side, Value::Set(members)) => {
-                    *value = Out::Members(members.map(|member| Out::Copy(*side, member)).collect())
-                }
-                _ => {}
-            }
-            if let Out::Members(members) = value {
-                let before = members.len();
-                let base_members: FxHashSet<_> = ids[BASE]
-                    .filter(|_| is_deleted)
-                    .into_iter()
-                    .flat_map(|id| self.inputs[BASE].model().references(id))
-                    .map(|id| self.inputs[BASE].name(id))
-                    .collect();
-                members.retain(|member| match member {
-                    Out::Copy(side, Value::Reference(id)) => {
-                        versions(*side, *id) != Some(&[])
-                            && !base_members.contains(self.inputs[*side].name(*id))
-                    }
-                    _ => true,
-                });
-                if members.is_empty() && before > 0 {
-                    return;
-                }
-            }
-        }
-        for (copy, target) in copies.into_iter().enumerate() {
-            let key = (copy == 0).then_some(Key::Identity(input.identity[id]));
-            assembly.request(key, name, Job::Record(record.clone(), target));
-        }
-    }
-
-    /// What the result has for something of an element that a style or layer refers to.
-    /// `None` if the reference is an ordinary one.
-    fn weak_targets<'s>(
-        &self,
-        side: usize,
-        id: EntityId,
-        assembly: &'s Assembly<'a>,
-    ) -> Option<&'s [EntityId]> {
-        let input = &self.inputs[side];
-        let is_shape = ["IFCREPRESENTATIONITEM", "IFCREPRESENTATION", "IFCPRODUCTREPRESENTATION"]
-            .iter()
-            .any(|class| input.model().is_a(id, class));
-        let is_weak = input.owned[id] && (is_shape || input.model().global_id(id).is_some());
-        is_weak.then(|| assembly.versions.get(input.name(id)).map_or(&[][..], Vec::as_slice))
-    }
-
     /// The record for an entity of one input. `None` if it is deleted.
-    fn reference(
+    pub(super) fn reference(
         &self,
         side: usize,
         id: EntityId,

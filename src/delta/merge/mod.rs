@@ -8,10 +8,13 @@
 //! - *Memberships* say that an element is in a storey, or has a type or a property set. They merge
 //!   element by element, and the relationships that hold them are put together again afterwards.
 
+mod aggregates;
 mod assemble;
 mod conflict;
 mod deletions;
+mod loose;
 mod memberships;
+mod records;
 mod sides;
 mod values;
 

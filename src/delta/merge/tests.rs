@@ -243,6 +243,17 @@ fn a_style_follows_the_other_sides_shape() {
 }
 
 #[test]
+fn a_shape_that_is_kept_against_its_removal_keeps_its_style() {
+    let shape = &crate::testing::ROOM
+        [crate::testing::ROOM.find("#34=").unwrap()..crate::testing::ROOM.find("#50=").unwrap()];
+    let (bare, deeper): (Edits, Edits) =
+        (&[(shape, ""), ("#31,#34", "#31,$")], &[("#38,3.", "#38,4.")]);
+    assert_is(merged(bare, deeper, Some(Side::Ours)), bare);
+    let kept = records(&merged(bare, deeper, Some(Side::Theirs)));
+    assert!(kept.contains("IFCSTYLEDITEM") && kept.contains("'Grey'"), "{kept}");
+}
+
+#[test]
 fn conflicts_are_settled_one_by_one() {
     let [base, ours, theirs] = [
         room(&[]),

@@ -1,21 +1,14 @@
-//! Merges one record, attribute by attribute, and what lies in its attributes.
+//! Merges one value: from one side, by its parts, or as the referee decides.
 
-use std::collections::BTreeMap;
-
-use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
-use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three, any, other};
-use crate::delta::compare::{Differences, SILENT};
-use crate::delta::shown::{main_attribute, shown};
+use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three};
+use crate::delta::compare::Differences;
+use crate::delta::shown::shown;
 use crate::delta::spell;
 use crate::delta::tolerance::Measure;
-use crate::model::{EntityId, Section, Value};
-use crate::support::hash;
+use crate::model::{EntityId, Value};
 
-/// Attributes that are a shape, of which halves from two sides make no sense together.
-const SHAPES: [&str; 4] =
-    ["Representation", "MappedRepresentation", "ConnectionGeometry", "ObjectPlacement"];
 /// Values nested deeper than this conflict as wholes.
 const DEEPEST: usize = 24;
 
@@ -46,11 +39,11 @@ pub struct Place {
     pub path: String,
     /// Whether references into elements count by name; see [`Input::hash`](super::sides::Input::hash).
     pub weak: bool,
-    depth: usize,
+    pub depth: usize,
     /// Whether the value must come from one side.
-    whole: bool,
+    pub whole: bool,
     /// The entities and the position of the attribute that the value is in.
-    attribute: Option<(Three<EntityId>, usize)>,
+    pub attribute: Option<(Three<EntityId>, usize)>,
 }
 
 impl Place {
@@ -58,7 +51,7 @@ impl Place {
         Self { subject, path: path.to_owned(), weak, depth: 0, whole: false, attribute: None }
     }
 
-    fn then(&self, step: &str) -> Self {
+    pub fn then(&self, step: &str) -> Self {
         let path =
             if step.is_empty() { self.path.clone() } else { format!("{}.{step}", self.path) };
         Self { path, depth: self.depth + 1, ..self.clone() }
@@ -75,116 +68,8 @@ pub fn unopposed(hashes: Three<u64>) -> Option<usize> {
 }
 
 impl<'a> Merger<'a, '_, '_> {
-    /// Merges entities of which at least one side has one. A side without one counts as the base.
-    pub(super) fn record(
-        &mut self,
-        ids: Three<EntityId>,
-        place: &Place,
-        skip: &[usize],
-    ) -> Option<Record<'a>> {
-        let inputs = self.inputs;
-        let (Some(_), Some(_)) = (ids[FIRST], ids[SECOND]) else {
-            let (side, id) = any(&ids)?;
-            return Some(Record {
-                like: (side, id),
-                values: inputs[side]
-                    .model()
-                    .values(id)
-                    .map(|value| Out::Copy(side, value))
-                    .collect(),
-                sources: ids,
-            });
-        };
-        let classes =
-            [BASE, FIRST, SECOND].map(|side| ids[side].map(|id| inputs[side].model().class(id)));
-        let side =
-            unopposed(classes.map(|class| class.map(|class| class.hash))).unwrap_or_else(|| {
-                self.decide(
-                    place.subject,
-                    ConflictKind::BothModified,
-                    &place.then("Class").path,
-                    classes.map(|class| json!(class.map(|class| class.name()))),
-                )
-            });
-        let (model, id) = (inputs[side].model(), ids[side]?);
-        if model.is_a(id, "IFCOBJECTPLACEMENT") {
-            return self.placement(ids, place);
-        }
-        let same_class = classes.iter().flatten().all(|class| class.hash == model.class(id).hash);
-        let is_bookkeeping = model.section_of(id) == Section::Header
-            || &*model.class(id).keyword == "IFCAPPLICATION";
-        let count = [FIRST, SECOND]
-            .into_iter()
-            .filter(|_| same_class)
-            .filter_map(|side| Some(inputs[side].model().values(ids[side]?).len()))
-            .max();
-        let mut values = Vec::new();
-        for position in 0..count.unwrap_or(model.values(id).len()) {
-            let name = || model.attribute_name(id, position);
-            let get = |side: usize| {
-                let (model, id) = (inputs[side].model(), ids[side]?);
-                Some(if same_class { model.value(id, position) } else { model.get(id, &name()) })
-            };
-            let three = [BASE, FIRST, SECOND].map(get);
-            let renews_id = position == 0 && model.global_id(id).is_some();
-            let quiet = is_bookkeeping
-                || renews_id
-                || skip.contains(&position)
-                || model.class(id).owner_history == Some(position);
-            values.push(
-                match self.plain_choice(three, place).or_else(|| quiet.then(|| self.later(three))) {
-                    Some(side) => Out::Copy(side, three[side].unwrap_or(Value::Unset)),
-                    None => {
-                        let name = name();
-                        let silent = SILENT.contains(&&*name)
-                            || name == "HasPropertySets"
-                            || main_attribute(model, id) == Some(position);
-                        let step = place.then(if silent { "" } else { &name });
-                        let inner = Place {
-                            whole: SHAPES.contains(&&*name),
-                            attribute: Some((ids, position)),
-                            ..step
-                        };
-                        self.value(three, &inner).unwrap_or(Out::Copy(side, Value::Unset))
-                    }
-                },
-            );
-        }
-        Some(Record { like: (side, id), values, sources: ids })
-    }
-
-    /// Of two owner histories, the one with the later date. Otherwise simply the first.
-    fn later(&self, values: Three<Value>) -> usize {
-        let date = |side: usize| {
-            let (model, id) = (self.inputs[side].model(), values[side]?.as_entity()?);
-            ["LastModifiedDate", "CreationDate"]
-                .into_iter()
-                .find_map(|name| model.get(id, name).as_number())
-        };
-        if date(SECOND) > date(FIRST) { SECOND } else { FIRST }
-    }
-
-    /// What a placement is relative to and where it is in that are one value.
-    fn placement(&mut self, ids: Three<EntityId>, place: &Place) -> Option<Record<'a>> {
-        let inputs = self.inputs;
-        let all = [BASE, FIRST, SECOND]
-            .map(|side| ids[side].map(|id| Value::List(inputs[side].model().values(id))));
-        let side = unopposed(self.hashes(all, false)).unwrap_or_else(|| {
-            let found = [(FIRST, SECOND), (BASE, FIRST), (BASE, SECOND)]
-                .map(|(a, b)| self.record_differences(ids, a, b));
-            self.choose(
-                &found,
-                ids.map(|id| id.map(Value::Reference)),
-                &place.then("ObjectPlacement"),
-            )
-        });
-        let mut only = [None; 3];
-        only[side] = ids[side];
-        self.record(only, place, &[])
-    }
-
     /// The side to take a value from whole. There is none if a deletion in it has been undone.
-    fn plain_choice(&self, values: Three<Value>, place: &Place) -> Option<usize> {
+    pub(super) fn plain_choice(&self, values: Three<Value>, place: &Place) -> Option<usize> {
         let mut held = values[BASE]
             .filter(|_| !self.revived.is_empty())
             .into_iter()
@@ -193,42 +78,9 @@ impl<'a> Merger<'a, '_, '_> {
         unopposed(self.hashes(values, place.weak)).filter(|_| !is_undone)
     }
 
-    fn hashes(&self, values: Three<Value>, weak: bool) -> Three<u64> {
+    pub(super) fn hashes(&self, values: Three<Value>, weak: bool) -> Three<u64> {
         [BASE, FIRST, SECOND]
             .map(|side| values[side].map(|value| self.inputs[side].hash(value, weak)))
-    }
-
-    /// The differences of two records that are neither bookkeeping nor noise, nor inside an anchor.
-    pub(super) fn record_differences(
-        &mut self,
-        ids: Three<EntityId>,
-        from: usize,
-        to: usize,
-    ) -> Differences {
-        let (Some(old), Some(new)) = (ids[from], ids[to]) else {
-            return Differences::one(Json::Null, Json::Null);
-        };
-        let (before, after) = (self.inputs[from].model(), self.inputs[to].model());
-        if before.class(old).hash != after.class(new).hash {
-            let mut found = Differences::default();
-            found.nest(
-                &Differences::one(json!(before.class(old).name()), json!(after.class(new).name())),
-                || ".Class".into(),
-            );
-            return found;
-        }
-        let mut found = Differences::default();
-        let first = usize::from(after.global_id(new).is_some());
-        for position in (first..after.values(new).len())
-            .filter(|at| after.class(new).owner_history != Some(*at))
-        {
-            let mut values = [None; 3];
-            (values[from], values[to]) =
-                (Some(before.value(old, position)), Some(after.value(new, position)));
-            let part = self.differences(values, from, to, Some((ids, position)));
-            found.nest(&part, || format!(".{}", after.attribute_name(new, position)));
-        }
-        found
     }
 
     pub(super) fn differences(
@@ -275,7 +127,12 @@ impl<'a> Merger<'a, '_, '_> {
     }
 
     /// The side whose change is more than noise, or the referee's if both are.
-    fn choose(&mut self, found: &[Differences; 3], values: Three<Value>, place: &Place) -> usize {
+    pub(super) fn choose(
+        &mut self,
+        found: &[Differences; 3],
+        values: Three<Value>,
+        place: &Place,
+    ) -> usize {
         if found[BASE].total == 0 || found[SECOND].total == 0 {
             return FIRST;
         }
@@ -370,120 +227,4 @@ impl<'a> Merger<'a, '_, '_> {
         self.known_nodes.insert(ids, self.nodes.len() - 1);
         Some(Out::Node(self.nodes.len() - 1))
     }
-
-    /// Merges a set, or a list of entities, member by member.
-    fn members(
-        &mut self,
-        values: Three<Value<'a>>,
-        ordered: bool,
-        place: &Place,
-    ) -> Option<Out<'a>> {
-        let inputs = self.inputs;
-        let lists = values
-            .map(|value| value.and_then(Value::members).into_iter().flatten().collect::<Vec<_>>());
-        let label = |side: usize, member: &Value| {
-            let id = member.as_entity().filter(|id| inputs[side].is_value(*id, place.weak))?;
-            inputs[side].model().label(id)
-        };
-        let name = |side: usize, member: &Value| {
-            member.as_entity().map_or_else(
-                || inputs[side].hash(*member, place.weak),
-                |id| hash::text(inputs[side].name(id)),
-            )
-        };
-        let distinct = |keys: &Vec<u64>| keys.iter().collect::<FxHashSet<_>>().len() == keys.len();
-        let keys_by = |key: &dyn Fn(usize, &Value) -> u64| {
-            [BASE, FIRST, SECOND]
-                .map(|side| lists[side].iter().map(|member| key(side, member)).collect::<Vec<_>>())
-        };
-        let by_label = keys_by(&|side, member| {
-            label(side, member).filter(|_| !ordered).map_or_else(|| name(side, member), hash::text)
-        });
-        let keys = [by_label, keys_by(&name)].into_iter().find(|keys| keys.iter().all(distinct))?;
-        if ordered && lists.iter().flatten().any(|member| member.as_entity().is_none()) {
-            return None;
-        }
-        let mut by_key = BTreeMap::<u64, Three<Value>>::new();
-        for side in [BASE, FIRST, SECOND] {
-            keys[side]
-                .iter()
-                .zip(&lists[side])
-                .for_each(|(key, member)| by_key.entry(*key).or_default()[side] = Some(*member));
-        }
-        let order = if ordered { merged_order(&keys)? } else { by_key.keys().copied().collect() };
-        let (mut members, mut added) =
-            (Vec::new(), [FxHashSet::default(), FxHashSet::default(), FxHashSet::default()]);
-        for three in order.into_iter().map(|key| by_key[&key]) {
-            let (side, member) = any(&three)?;
-            let entity = member.as_entity();
-            let is_deleted = three[FIRST].is_none() || three[SECOND].is_none();
-            if is_deleted && entity.is_some_and(|id| self.revived.contains(inputs[side].name(id))) {
-                members.push(Out::Copy(side, member));
-                continue;
-            }
-            // The same new value counts once, even under two names.
-            if let (None, Some(id)) =
-                (three[BASE], entity.filter(|id| inputs[side].is_value(*id, place.weak)))
-            {
-                let content = inputs[side].version.profile.content(id);
-                if added[other(side)].remove(&content) {
-                    continue;
-                }
-                added[side].insert(content);
-            }
-            members.extend(self.value(
-                three,
-                &Place { attribute: None, ..place.then(label(side, &member).unwrap_or_default()) },
-            ));
-        }
-        Some(if members.is_empty() && self.is_optional(place) {
-            Out::Copy(FIRST, Value::Unset)
-        } else {
-            Out::Members(members)
-        })
-    }
-
-    fn is_optional(&self, place: &Place) -> bool {
-        let slot = |(ids, position): (Three<EntityId>, usize)| {
-            let (side, id) = any(&ids)?;
-            let model = self.inputs[side].model();
-            Some(
-                model
-                    .schema()
-                    .attribute(
-                        model.schema().slots(model.class(id).declaration?).get(position)?.attribute,
-                    )
-                    .optional,
-            )
-        };
-        place.attribute.and_then(slot).unwrap_or(false)
-    }
-}
-
-/// All the keys of both sides, each addition after the member that it followed. `None` if the
-/// sides have reordered the old members in different ways.
-fn merged_order(keys: &[Vec<u64>; 3]) -> Option<Vec<u64>> {
-    let sets = keys.each_ref().map(|keys| keys.iter().collect::<FxHashSet<_>>());
-    let common = |side: usize| {
-        keys[side]
-            .iter()
-            .filter(|key| sets.iter().all(|set| set.contains(key)))
-            .copied()
-            .fold(0, hash::mix)
-    };
-    let lead = unopposed([BASE, FIRST, SECOND].map(|side| Some(common(side))))?;
-    let (mut following, mut last) = (BTreeMap::<Option<u64>, Vec<u64>>::new(), None);
-    for key in &keys[other(lead)] {
-        if sets[lead].contains(key) {
-            last = Some(*key)
-        } else {
-            following.entry(last).or_default().push(*key)
-        }
-    }
-    let mut order = following.remove(&None).unwrap_or_default();
-    for key in &keys[lead] {
-        order.push(*key);
-        order.extend(following.remove(&Some(*key)).unwrap_or_default());
-    }
-    Some(order)
 }

@@ -105,10 +105,6 @@ impl Graph {
         self.rows.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
-    }
-
     pub fn terms(&self) -> &Terms {
         &self.terms
     }

@@ -10,6 +10,13 @@ pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
 pub use self::read::{may_be_rdf, read, read_xml};
 pub use self::write::write;
 
+/// Whether a triple is deleted or added.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Sign {
+    Deleted,
+    Added,
+}
+
 /// The name of a graph that is not the default one.
 pub fn graph_node(name: &GraphName) -> Option<NamedOrBlankNode> {
     match name {

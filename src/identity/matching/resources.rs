@@ -28,11 +28,20 @@ impl Matcher<'_> {
         let mut ballots = BTreeMap::<u32, Vec<[EntityId; 2]>>::new();
         let mut votes = Vec::new();
         loop {
-            for pair in std::mem::take(&mut self.fresh) {
+            while let Some(pair) = self.fresh.pop() {
                 self.vote(pair, &mut votes);
-                for vote in votes.drain(..).filter(|vote| self.may_pair(*vote)) {
+                // Going depth first, and backwards, follows the order in which exporters write.
+                for vote in votes.drain(..) {
+                    if !self.may_pair(vote) {
+                        continue;
+                    }
+                    let [old, new] = self.sides.each_ref().map(|side| &side.structure);
+                    if old.links.to(vote[OLD]).len() == 1 && new.links.to(vote[NEW]).len() == 1 {
+                        // There will be no other vote for either.
+                        self.pair(vote);
+                        continue;
+                    }
                     // A property set comes before any resource, since it has votes of its own.
-                    let new = &self.sides[NEW].structure;
                     let height =
                         if new.keyed[vote[NEW]] { u32::MAX } else { new.height[vote[NEW]] };
                     ballots.entry(height).or_default().push(vote);

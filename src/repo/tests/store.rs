@@ -1,6 +1,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 
+use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::store::Store;
 
 use super::Fixture;
@@ -15,9 +16,11 @@ impl Fixture {
 
     /// Opens the store as another tool would, and compares it with a dump.
     fn assert_store_is_current(&self) {
-        let (expected, mut dump) = (Store::new().unwrap(), Vec::new());
+        let mut dump = Vec::new();
         self.dump("HEAD", Format::NQuads, &mut dump).unwrap();
-        expected.load_from_slice(oxigraph::io::RdfFormat::NQuads, &dump).unwrap();
+        let dumped = RdfParser::from_format(RdfFormat::NQuads).for_slice(&dump).map(Result::unwrap);
+        let expected = Store::new().unwrap();
+        expected.extend(dumped).unwrap();
         let quads = |store: Store| {
             store.iter().map(|quad| quad.unwrap().to_string()).collect::<BTreeSet<_>>()
         };
