@@ -106,9 +106,24 @@ impl Document {
         match &self.content {
             Content::Model(model, _) => Ok(model.clone()),
             Content::Rdf(file, Some(dialect)) => self.about(warnings, |warnings| {
+                let project = format!("{}IfcProject", dialect.vocabulary.namespace());
+                let graphs = file.graphs.iter().map(|(_, graph)| graph);
+                ifcowl::check_one_model(
+                    graphs.filter_map(|g| g.instances(&project).next()).count(),
+                )?;
                 ifcowl::read(&file.union(), dialect, warnings).map(Arc::new)
             }),
-            _ => Err(self.unsuitable("a model")),
+            _ => self.check_dialect().and(Err(self.unsuitable("a model"))),
+        }
+    }
+
+    /// Fails for ifcOWL that is held as plain RDF, since its schema is unknown or mixed.
+    fn check_dialect(&self) -> Result<()> {
+        match &self.content {
+            Content::Rdf(file, None) => {
+                Dialect::of(&file.union(), None).map(drop).map_err(|e| e.in_file(&self.file))
+            }
+            _ => Ok(()),
         }
     }
 

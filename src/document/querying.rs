@@ -1,5 +1,6 @@
 //! Puts documents into a dataset.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
@@ -7,11 +8,11 @@ use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
 use super::{Content, Document, item_iri};
 use crate::formats::rdf::{Graph, graph_node};
 use crate::identity::BlankNodes;
-use crate::ifcowl::ModelGraph;
+use crate::ifcowl::{ModelGraph, STEP};
 use crate::rdf::{DEFAULT_BASE, Dataset, Loading, Source, Visibility};
 use crate::support::error::{Error, Result};
 use crate::support::hash;
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 impl Dataset {
     /// Adds a document as the graph `urn:purlin:<name>`, which is part of the default graph.
@@ -33,6 +34,15 @@ impl Dataset {
     pub fn add(&mut self, name: &str, document: &Document, warnings: &mut Warnings) -> Result<()> {
         let iri = item_iri(DEFAULT_BASE, name);
         let own_name = || NamedOrBlankNode::from(NamedNode::new_unchecked(&iri));
+        for model in document.model_iris(&iri) {
+            if !self.models.insert(model.clone()) {
+                let message = format!(
+                    "an earlier file has the model <{model}> too, so their entities are merged; \
+                     convert each with a --base of its own, or query the IFC files"
+                );
+                warnings.push_about(&document.file, WarningKind::Notice, message);
+            }
+        }
         let graphs = match &document.content {
             Content::Model(..) => {
                 vec![(
@@ -53,11 +63,28 @@ impl Dataset {
         for (name, source) in graphs {
             if self.has_graph(&name) {
                 let message = format!("the dataset has a graph {name} already");
-                return Err(Error::invalid(message).in_file(&document.file));
+                let hint = "Convert each model with a --base of its own, or query the IFC files.";
+                return Err(Error::invalid(message).with_hint(hint).in_file(&document.file));
             }
             self.insert(name, source, Visibility::Default, loading)?;
         }
         Ok(())
+    }
+}
+
+impl Document {
+    /// The IRIs that its models' entities lie under, where `own` is that of one without IRIs.
+    fn model_iris(&self, own: &str) -> BTreeSet<String> {
+        let in_graph = |graph: &Graph| -> Vec<_> {
+            let header = graph.find_iri(&format!("{STEP}header"));
+            let rows = graph.rows().iter().filter(|row| Some(row[1]) == header);
+            rows.filter_map(|row| graph.iri(row[0])).map(str::to_owned).collect()
+        };
+        match &self.content {
+            Content::Model(..) => [own.to_owned()].into(),
+            Content::Rdf(file, _) => file.graphs.iter().flat_map(|(_, g)| in_graph(g)).collect(),
+            _ => BTreeSet::new(),
+        }
     }
 }
 

@@ -119,17 +119,14 @@ impl Reader {
             Err(unknown_format())
         } else {
             let file = text::decode(bytes).and_then(|text| rdf::read(&text, &base));
-            self.rdf(
-                file.map_err(
-                    |error| if rdf::may_be_rdf(&plain) { error } else { unknown_format() },
-                )?,
-            )
+            file.map(|file| self.rdf(file))
+                .map_err(|error| if rdf::may_be_rdf(&plain) { error } else { unknown_format() })
         }
     }
 
     fn xml(&self, text: &str, base: &str, warnings: &mut Warnings) -> Result<Content> {
         match xml::root_name(text).unwrap_or_default().as_str() {
-            "RDF" => self.rdf(rdf::read_xml(text, base)?),
+            "RDF" => Ok(self.rdf(rdf::read_xml(text, base)?)),
             root if ifcxml::is_root(root) => {
                 Ok(checked(ifcxml::read(text, self.schema.clone(), warnings)?, warnings))
             }
@@ -153,13 +150,10 @@ impl Reader {
         }
     }
 
-    fn rdf(&self, file: RdfFile) -> Result<Content> {
-        // A graph that mixes schemas is no model, but it is RDF like any other.
-        let dialect = match Dialect::of(&file.union(), self.schema.as_ref()) {
-            Err(error) if error.hint().is_some() => return Err(error),
-            found => found.ok().flatten(),
-        };
-        Ok(Content::Rdf(file, dialect))
+    fn rdf(&self, file: RdfFile) -> Content {
+        // A graph of mixed or unknown schemas is no model, but it is RDF like any other.
+        let dialect = Dialect::of(&file.union(), self.schema.as_ref()).ok().flatten();
+        Content::Rdf(file, dialect)
     }
 }
 

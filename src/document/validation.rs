@@ -3,18 +3,22 @@
 use std::sync::Arc;
 
 use super::{Content, Document};
-use crate::formats::rdf::{Graph, RdfFile};
+use crate::formats::rdf::{self, Graph, RdfFile};
 use crate::ifcowl::{self, ModelGraph};
-use crate::rdf::{SHACL, standard_prefixes};
+use crate::rdf::{DEFAULT_BASE, SHACL, standard_prefixes};
 use crate::support::error::Result;
 use crate::support::warning::{WarningKind, Warnings};
 use crate::validate::{
     Finding, FindingKind, Validation, shacl, validate_graph, validate_ifcowl, validate_model,
 };
 
+const MVD_ONTOLOGY: &str = include_str!("../../ontologies/mvdowl.ttl");
+const IDS_ONTOLOGY: &str = include_str!("../../ontologies/ids.ttl");
+
 impl Document {
     /// Validates a model against its schema, and ifcOWL also against its ontology.
-    /// WHERE rules are not evaluated. For a rule file, this finds the faults in its rules.
+    /// WHERE rules are not evaluated. For a rule file, this finds the faults in its rules,
+    /// and checks rules in RDF against their ontology.
     pub fn validate(&self, warnings: &mut Warnings) -> Result<Validation> {
         let (against, findings) = match &self.content {
             Content::Model(model, _) => {
@@ -28,9 +32,18 @@ impl Document {
             _ if self.is_rules() => {
                 let file = self.rule_file(warnings)?;
                 let against = format!("{} for {}", file.title(), file.release().identifier());
-                (against, self.about(warnings, |_| file.lint())?)
+                let mut findings = self.about(warnings, |_| file.lint())?;
+                if let Content::Rdf(triples, _) = &self.content {
+                    let data = triples.union();
+                    let text =
+                        if crate::rules::is_ids(&data) { IDS_ONTOLOGY } else { MVD_ONTOLOGY };
+                    findings
+                        .extend(validate_graph(&data, &rdf::read(text, DEFAULT_BASE)?.union())?);
+                }
+                (against, findings)
             }
             _ => {
+                self.check_dialect()?;
                 let hint = "Say what to validate it against, with --ontology or --shapes.";
                 return Err(self.unsuitable("a model").with_hint(hint));
             }

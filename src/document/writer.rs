@@ -115,6 +115,9 @@ impl Writer {
                 write_model(&self.model_graph(document, warnings)?, syntax, out)
             }
             Content::Rdf(file, _) => {
+                if renames {
+                    document.check_dialect()?;
+                }
                 if file.graphs.len() > 1 && !syntax.supports_datasets() {
                     let message =
                         format!("{} has no named graphs; they are merged into one", syntax.name());
@@ -133,6 +136,7 @@ impl Writer {
                 write_graph(graph, &[], syntax, out)
             }
             Content::Schema(schema) => {
+                self.check_namespace(schema)?;
                 let vocabulary = self.vocabulary(schema);
                 let prefix = [("ifc".to_owned(), vocabulary.namespace().to_owned())];
                 write_graph(Arc::new(ifcowl::ontology(&vocabulary)), &prefix, syntax, out)
@@ -209,6 +213,20 @@ impl Writer {
         self.namespace.as_ref().map_or_else(|| Vocabulary::of(schema), chosen)
     }
 
+    /// A known namespace tells readers the schema, so it must not tell them another one.
+    fn check_namespace(&self, schema: &Schema) -> Result<()> {
+        let Some(namespace) = &self.namespace else { return Ok(()) };
+        let release = |name: &str| Release::nearest(name).map(|(release, _)| release);
+        let own = schema.name();
+        let fits = |name: &String| {
+            name.eq_ignore_ascii_case(own) || release(name).is_some_and(|r| Some(r) == release(own))
+        };
+        ifcowl::schema_of_namespace(namespace).filter(|name| !fits(name)).map_or(Ok(()), |name| {
+            let message = format!("<{namespace}> is for {name}, and the schema is {own}");
+            Err(Error::invalid(message).with_hint("Purlin does not convert between releases."))
+        })
+    }
+
     fn model_graph(&self, document: &Document, warnings: &mut Warnings) -> Result<ModelGraph> {
         let graph = if self.naming == Some(Naming::Step) {
             let model = self.tolerate(document, warnings, |own| document.model(own))?;
@@ -219,6 +237,7 @@ impl Writer {
             let named = self.tolerate(document, warnings, |own| document.named_model(own))?;
             ModelGraph::new(named, &self.iri(document))
         };
+        self.check_namespace(graph.named.model.schema())?;
         Ok(ModelGraph { vocabulary: self.vocabulary(graph.named.model.schema()), ..graph })
     }
 }

@@ -20,7 +20,7 @@ pub use self::describe::{Description, Literal, Object, Step};
 pub use self::graph::ModelGraph;
 pub use self::namespaces::*;
 pub use self::ontology::{hierarchy, ontology};
-pub use self::read::{Dialect, read, read_part};
+pub use self::read::{Dialect, OLD_NAMESPACES, check_one_model, read, read_part};
 pub use self::vocabulary::{Shape, Vocabulary};
 pub use self::words::{Space, Word};
 pub use self::writer::{Layout, write};

@@ -9,11 +9,13 @@ use oxigraph::store::{StorageError, Store};
 use rustc_hash::FxHashSet;
 use spareval::QueryEvaluator;
 
+use super::fitting::Fitting;
 use super::mount::Mount;
 use super::view::View;
 use super::{Answer, Query, Reach};
 use crate::formats::rdf::Graph;
 use crate::ifcowl::{self, ModelGraph, Vocabulary};
+use crate::schema::Release;
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// Up to about this many triples, loading a graph into the store takes no time to speak of.
@@ -120,6 +122,8 @@ pub struct Dataset {
     /// The schemas of the default graph's models, each with its ontology once a query needs it.
     schemas: Vec<(Arc<Vocabulary>, OnceLock<Arc<Mount>>)>,
     built_in_ontologies: [OnceLock<Arc<Mount>>; 3],
+    /// The IRIs of the models in the documents that were added.
+    pub(crate) models: FxHashSet<String>,
 }
 
 impl Dataset {
@@ -140,7 +144,7 @@ impl Dataset {
             default_predicates: None,
             _lock: lock.map(Arc::new),
         });
-        Self { stored, mounts, loading, schemas, built_in_ontologies }
+        Self { stored, mounts, loading, schemas, built_in_ontologies, models: FxHashSet::default() }
     }
 
     pub(crate) fn loading(&self) -> Loading {
@@ -212,8 +216,31 @@ impl Dataset {
     /// Runs a query. Its results are computed as the answer is read.
     pub fn query(&self, query: &Query) -> Result<Answer> {
         let namespaces: Vec<_> = self.vocabularies().map(|known| known.namespace()).collect();
-        let (parsed, prefixes) = query.parse_for(&namespaces)?;
+        let (mut parsed, prefixes) = query.parse_for(&namespaces)?;
+        if let (true, spargebra::Query::Select { pattern, .. }) = (query.is_built_in(), &mut parsed)
+        {
+            let has_predicate = &|predicate: &NamedNode| self.may_have(predicate);
+            Fitting { aliases: self.aliases(), has_predicate }.fit(pattern);
+        }
         Ok(Answer::new(self.evaluate(&parsed, query.reach())?, prefixes))
+    }
+
+    /// The other namespaces that a standard one's terms may be in.
+    fn aliases(&self) -> Vec<(&str, &str)> {
+        let own = self.vocabularies().map(|vocabulary| {
+            let release = Release::nearest(vocabulary.schema().name());
+            let release = release.map_or(Release::Ifc4, |(release, _)| release);
+            (ifcowl::release_namespace(release), vocabulary.namespace())
+        });
+        let old = ifcowl::OLD_NAMESPACES.map(|(old, space)| (space.namespace(""), old));
+        own.filter(|(standard, own)| standard != own).chain(old).collect()
+    }
+
+    fn may_have(&self, predicate: &NamedNode) -> bool {
+        let ask =
+            spargebra::SparqlParser::new().parse_query(&format!("ASK {{ ?s {predicate} ?o }}"));
+        let answer = ask.ok().map(|ask| self.evaluate(&ask, &Reach::DEFAULT_GRAPH));
+        !matches!(answer, Some(Ok(QueryResults::Boolean(false))))
     }
 
     /// Runs a parsed query that reads no more named graphs than `reach` says.
@@ -240,9 +267,7 @@ impl Dataset {
             add(vocabulary.namespace(), &|| cache.get_or_init(|| ontology(vocabulary)).clone());
         }
         // The ontology of a schema that no model uses is there for a query that names it.
-        for (release, cache) in
-            crate::schema::Release::ALL.into_iter().zip(&self.built_in_ontologies)
-        {
+        for (release, cache) in Release::ALL.into_iter().zip(&self.built_in_ontologies) {
             let namespace = ifcowl::release_namespace(release);
             if reach.names(namespace)
                 && self.vocabularies().all(|known| known.namespace() != namespace)

@@ -2,6 +2,7 @@
 
 mod answer;
 mod dataset;
+mod fitting;
 mod mount;
 mod prefixes;
 mod query;

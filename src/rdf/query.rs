@@ -78,6 +78,10 @@ impl Query {
         self.printed.contains(&format!("<{start}"))
     }
 
+    pub(super) fn is_built_in(&self) -> bool {
+        BuiltInQuery::all().iter().any(|query| query.text.trim_end() == self.text.trim_end())
+    }
+
     pub(crate) fn reach(&self) -> &Reach {
         &self.reach
     }
@@ -115,14 +119,7 @@ pub(crate) fn parse_with<T>(
     ifc: Option<&str>,
     parse: impl Fn(SparqlParser, &str) -> Result<T, spargebra::SparqlSyntaxError>,
 ) -> Result<T> {
-    let mut depth = 0_usize;
-    for byte in text.bytes() {
-        depth = (depth + usize::from(b"([{".contains(&byte)))
-            .saturating_sub(b")]}".contains(&byte).into());
-        if depth > limits::DOCUMENT_DEPTH {
-            return Err(limits::exceeded("the nesting of the query", limits::DOCUMENT_DEPTH));
-        }
-    }
+    check_depth(text.as_bytes())?;
     let mut parser = SparqlParser::new();
     for (prefix, namespace) in
         standard_prefixes().into_iter().chain(ifc.map(|ifc| ("ifc".into(), ifc.into())))
@@ -132,6 +129,40 @@ pub(crate) fn parse_with<T>(
             .map_err(|error| Error::invalid(error.to_string()))?;
     }
     parse(parser, text).map_err(|error| syntax_error(&error.to_string(), text))
+}
+
+/// Counts the brackets outside strings and comments.
+fn check_depth(text: &[u8]) -> Result<()> {
+    let (mut at, mut depth, mut iri_end) = (0, 0_usize, 0);
+    while let Some(rest @ [byte, ..]) = text.get(at..) {
+        let mut length = 1;
+        match byte {
+            b'(' | b'[' | b'{' => depth += 1,
+            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+            // What looks like an IRI may be a comparison, so its brackets count.
+            _ if at < iri_end => {}
+            b'<' => {
+                let end = rest[1..].iter().position(|b| *b <= b' ' || b"<>\"{}".contains(b));
+                iri_end = end.filter(|end| rest[end + 1] == b'>').map_or(0, |end| at + end + 1);
+            }
+            b'\\' => length = 2,
+            b'#' => length = rest.iter().take_while(|b| !b"\r\n".contains(b)).count(),
+            b'"' | b'\'' => {
+                let quote = &rest[..if rest.starts_with(&[*byte; 3]) { 3 } else { 1 }];
+                length = quote.len();
+                while length < rest.len() && !rest[length..].starts_with(quote) {
+                    length += 1 + usize::from(rest[length] == b'\\');
+                }
+                length += quote.len();
+            }
+            _ => {}
+        }
+        if depth > limits::DOCUMENT_DEPTH {
+            return Err(limits::exceeded("the nesting of the query", limits::DOCUMENT_DEPTH));
+        }
+        at += length;
+    }
+    Ok(())
 }
 
 /// Turns `error at 2:7: expected one of …` into an error with a line, and the text at that place.

@@ -28,6 +28,7 @@ pub fn validate_ifcowl(
     dialect: &Dialect,
     warnings: &mut Warnings,
 ) -> Result<Vec<Finding>> {
+    dialect.warn_if_inexact(warnings);
     let ontology = whole_ontology(&dialect.vocabulary)?;
     let mut faults = ontology::faults(graph, &ontology, &|iri| dialect.usual_iri(iri));
     // The triples that reading would warn about are unknown terms or out of their domain.

@@ -192,3 +192,12 @@ fn rule_files_are_compared_and_merged_by_concept() {
     project.run("apply view.mvdxml rules.rdfp -o applied.mvdxml");
     project.run("diff applied.mvdxml both.mvdxml --exit-code");
 }
+
+#[test]
+fn the_extension_chooses_the_format_of_an_answer() {
+    let project = Project::new();
+    project.run("query storeys house.ifc -o rows.csv");
+    assert!(project.read("rows.csv").starts_with("storey,elevation,"));
+    project.run("query storeys house.ifc -o rows.csv --format tsv");
+    assert!(project.read("rows.csv").starts_with("?storey\t?elevation"));
+}

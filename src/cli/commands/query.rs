@@ -30,9 +30,9 @@ pub struct Args {
     #[arg(long)]
     graphs: Option<Graphs>,
 
-    /// The format of the answer
-    #[arg(long, default_value = "table")]
-    format: AnswerFormat,
+    /// The format of the answer [default: by the extension of OUT, or else table]
+    #[arg(long)]
+    format: Option<AnswerFormat>,
 
     /// Write the answer to this file
     #[arg(short, long, value_name = "OUT")]
@@ -72,7 +72,13 @@ enum AnswerFormat {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let Some(argument) = &args.query else { return list(ui, args.format) };
+    let of_extension = || {
+        let name = args.output.as_ref()?.file_name()?.to_str()?;
+        let (_, extension) = name.strip_suffix(".gz").unwrap_or(name).rsplit_once('.')?;
+        clap::ValueEnum::from_str(extension, true).ok()
+    };
+    let format = args.format.or_else(of_extension).unwrap_or(AnswerFormat::Table);
+    let Some(argument) = &args.query else { return list(ui, format) };
     if args.show {
         ui.line(built_in(argument)?.text().trim_end())?;
         return Ok(Outcome::Success);
@@ -97,7 +103,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     };
     ui.working("Running the query".to_owned());
     let answer = dataset.query(&query)?;
-    let format = match args.format {
+    let format = match format {
         AnswerFormat::Table => ResultFormat::Table,
         AnswerFormat::Csv => ResultFormat::Csv,
         AnswerFormat::Tsv => ResultFormat::Tsv,

@@ -16,7 +16,8 @@ const SHOWN: usize = 20;
 /// evaluated.
 ///
 /// ifcOWL is also checked against its ontology, read as a closed world: unknown terms, domains,
-/// ranges and cardinalities. Other RDF needs --ontology or --shapes.
+/// ranges and cardinalities. So are mvdOWL and IDS in RDF, besides the faults in their rules.
+/// Other RDF needs --ontology or --shapes.
 ///
 /// Exits with 1 if there are findings.
 #[derive(clap::Args)]

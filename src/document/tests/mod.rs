@@ -1,6 +1,7 @@
 //! Generated models through every format and back, and through validation.
 
 mod generator;
+mod rdf;
 mod validation;
 
 use std::sync::Arc;

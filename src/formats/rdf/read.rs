@@ -36,13 +36,15 @@ pub fn read(text: &str, base: &str) -> Result<RdfFile> {
 /// Reads RDF/XML that has been through `xml::decode`.
 pub fn read_xml(text: &str, base: &str) -> Result<RdfFile> {
     // Oxigraph gives no line for malformed XML, and takes a file that is cut off for complete.
-    crate::formats::xml::parse(text)?;
-    parse(&for_oxigraph(text), RdfFormat::RdfXml, base)
+    let document = crate::formats::xml::parse(text)?;
+    let (prolog, root) = document.input_text().split_at(document.root_element().range().start);
+    drop(document);
+    parse(&(for_oxigraph(prolog) + root), RdfFormat::RdfXml, base)
 }
 
 /// Oxigraph takes only UTF-8 in the declaration, and only double quotes around an entity's value.
-fn for_oxigraph(text: &str) -> String {
-    let text = text.trim_start();
+fn for_oxigraph(prolog: &str) -> String {
+    let text = prolog.trim_start();
     let text =
         text.strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>")).map_or(text, |x| x.1);
     let mut parts = text.split("<!ENTITY");

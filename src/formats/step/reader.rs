@@ -71,6 +71,11 @@ impl Reader<'_> {
         }
         if self.statement("HEADER")? {
             self.header()?;
+        } else if self.parser.rest().get(..5).is_some_and(|s| s.eq_ignore_ascii_case(b"FILE_")) {
+            let message =
+                "the header does not start with HEADER; its records are read all the same";
+            self.parser.warn(WarningKind::Syntax, message);
+            self.header()?;
         }
         if !self.parser.accept_word("DATA")? {
             return Err(self.parser.unexpected("DATA"));

@@ -17,7 +17,7 @@ pub fn decode<'a>(
     let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && *byte != b'\'' && *byte != b'\\';
     let mut at = bytes.iter().take_while(|byte| is_plain(byte)).count();
     let start = std::str::from_utf8(&bytes[..at]).ok()?;
-    if bytes.get(at) == Some(&b'\'') && bytes.get(at + 1) != Some(&b'\'') {
+    if bytes.get(at) == Some(&b'\'') && !matches!(bytes.get(at + 1), Some(b'\'' | b'\r' | b'\n')) {
         return Some((start, at + 1));
     }
     scratch.clear();
@@ -26,14 +26,18 @@ pub fn decode<'a>(
     loop {
         at += match &bytes[at..] {
             [] => return None,
-            [b'\'', b'\'', ..] => push(scratch, '\'', 2),
-            [b'\'', ..] => return Some((scratch, at + 1)),
+            [b'\'', after @ ..] => match unwrapped(after).next() {
+                Some((gap, b'\'')) => push(scratch, '\'', gap + 2),
+                _ => return Some((scratch, at + 1)),
+            },
             // Line ends are no part of the data, even inside a string.
             [b'\r' | b'\n', ..] => 1,
-            rest @ [b'\\', ..] => escape(rest, &mut page, scratch, warn).unwrap_or_else(|| {
-                warn(WarningKind::Escape, "a backslash starts no escape; it is kept as it is");
-                push(scratch, '\\', 1)
-            }),
+            rest @ [b'\\', ..] => escape(rest, &mut page, scratch, warn)
+                .or_else(|| wrapped_escape(rest, &mut page, scratch, warn))
+                .unwrap_or_else(|| {
+                    warn(WarningKind::Escape, "a backslash starts no escape; it is kept as it is");
+                    push(scratch, '\\', 1)
+                }),
             [byte @ 0..=127, ..] => push(scratch, char::from(*byte), 1),
             rest => raw(rest, scratch, warn),
         };
@@ -106,6 +110,24 @@ fn escape(
         }
         _ => return None,
     })
+}
+
+/// Like [`escape`], for one with line ends in its markers.
+fn wrapped_escape(
+    bytes: &[u8],
+    page: &mut u8,
+    text: &mut String,
+    warn: &mut impl FnMut(WarningKind, &str),
+) -> Option<usize> {
+    let digits = unwrapped(bytes).skip(4).take_while(|(_, byte)| byte.is_ascii_hexdigit()).count();
+    // The opening marker, the digits, and enough to see how the escape ends.
+    let (places, joined): (Vec<_>, Vec<_>) = unwrapped(bytes).take(4 + digits + 8).unzip();
+    Some(places[escape(&joined, page, text, warn)? - 1] + 1)
+}
+
+/// The bytes that are no line ends, with their places.
+fn unwrapped(bytes: &[u8]) -> impl Iterator<Item = (usize, u8)> {
+    bytes.iter().copied().enumerate().filter(|(_, byte)| !b"\r\n".contains(byte))
 }
 
 /// Whether a comma or bracket follows the apostrophes that `bytes` starts with.

@@ -112,3 +112,20 @@ fn a_file_cut_anywhere_in_its_data_is_refused() {
         assert!(read_bytes(&file.as_bytes()[..end]).0.is_err(), "cut at {end}");
     }
 }
+
+#[test]
+fn a_line_may_end_anywhere_in_a_string() {
+    let spelling = r"it''s \X\E4\X2\00FC\X0\\\\PE\\S\d";
+    for at in 0..=spelling.len() {
+        let wrapped = format!("{}\r\n{}", &spelling[..at], &spelling[at..]);
+        assert_eq!(text_of(&wrapped), r"it's äü\ф", "{wrapped}");
+    }
+}
+
+#[test]
+fn a_missing_header_keyword_and_microsofts_nan_are_tolerated() {
+    let file = step_file("IFC4", "#1=IFCX(-nan(ind),nan(ind));").replace("HEADER;", "");
+    let (records, kinds) = read_bytes(file.as_bytes());
+    assert_eq!(records.unwrap(), "#1=IFCX(-1.#IND,-1.#IND);");
+    assert_eq!(kinds, [WarningKind::Syntax, WarningKind::Number]);
+}

@@ -216,7 +216,7 @@ impl<'a> Parser<'a> {
             Some(b'0'..=b'9' | b'-' | b'+' | b'.') => self.number()?,
             _ => {
                 let keyword = self.keyword("a value")?;
-                if self.peek()? != Some(b'(')
+                if (self.peek()? != Some(b'(') || self.nan_suffix() > 0)
                     && let Some(real) = non_finite(keyword)
                 {
                     self.non_finite(keyword, real);
@@ -273,7 +273,18 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// The length of what Microsoft's C library prints after `nan`, if that comes next.
+    fn nan_suffix(&self) -> usize {
+        let follows = |suffix: &&str| {
+            self.rest()
+                .get(..suffix.len())
+                .is_some_and(|s| s.eq_ignore_ascii_case(suffix.as_bytes()))
+        };
+        ["(ind)", "(snan)"].into_iter().find(follows).map_or(0, str::len)
+    }
+
     fn non_finite(&mut self, token: &[u8], real: f64) {
+        self.at += if real.is_nan() { self.nan_suffix() } else { 0 };
         let token = String::from_utf8_lossy(token);
         self.warn(WarningKind::Number, &format!("{token} is no number; it is kept as {real}"));
         self.builder.value(Value::Real(real));

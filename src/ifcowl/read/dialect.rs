@@ -10,9 +10,10 @@ use crate::formats::rdf::{Graph, TermId};
 use crate::ifcowl::{EXPRESS, LIST, OWL, STEP, Space, Vocabulary, Word, schema_of_namespace};
 use crate::schema::{Release, Schema};
 use crate::support::error::{Error, Result};
+use crate::support::warning::{WarningKind, Warnings};
 
 /// Where earlier converters had the terms that ifcOWL imports.
-const OLD_NAMESPACES: [(&str, Space); 4] = [
+pub const OLD_NAMESPACES: [(&str, Space); 4] = [
     ("http://purl.org/voc/express#", Space::Express),
     ("http://w3id.org/express#", Space::Express),
     ("http://www.co-ode.org/ontologies/list.owl#", Space::List),
@@ -24,6 +25,8 @@ pub struct Dialect {
     pub vocabulary: Arc<Vocabulary>,
     /// What a STEP header would call the schema.
     pub identifier: String,
+    /// The release of the terms, if the nearest built-in one stands in for it.
+    inexact: Option<String>,
 }
 
 impl Dialect {
@@ -45,13 +48,24 @@ impl Dialect {
         };
         // The terms are those of the namespace's schema, even where the header names another.
         let of_terms = schema_of_namespace(&namespace).unwrap_or_else(|| identifier.clone());
-        let release = Release::nearest(&of_terms).map(|(release, _)| release);
+        let nearest = Release::nearest(&of_terms);
+        let release = nearest.map(|(release, _)| release);
         let built_in = || release.map(Release::schema).or((of_terms == "XML").then(Schema::xml));
         let schema = given.cloned().or_else(built_in).ok_or_else(|| {
             Error::invalid(format!("the graph's schema, {of_terms}, is not built in"))
                 .with_hint("Give its EXPRESS file with --schema.")
         })?;
-        Ok(Some(Self { vocabulary: Vocabulary::in_namespace(&schema, namespace), identifier }))
+        let inexact = (given.is_none() && matches!(nearest, Some((_, false)))).then_some(of_terms);
+        let vocabulary = Vocabulary::in_namespace(&schema, namespace);
+        Ok(Some(Self { vocabulary, identifier, inexact }))
+    }
+
+    pub fn warn_if_inexact(&self, warnings: &mut Warnings) {
+        if let Some(release) = &self.inexact {
+            let nearest = self.vocabulary.schema().name();
+            let message = format!("{release} is not built in; it is read as {nearest}");
+            warnings.push(WarningKind::Schema, 0_u32, message);
+        }
     }
 }
 

@@ -81,7 +81,8 @@ impl Reader<'_> {
         let parts = self.graph.iri(term).and_then(|iri| iri.rsplit_once('_'));
         let class = class.map_or("", |class| &self.vocabulary.schema().declaration(class).name);
         let digits = parts.filter(|(start, _)| start.ends_with(class)).map(|(_, digits)| digits);
-        digits.and_then(|digits| digits.parse::<u32>().ok()).unwrap_or(0).into()
+        let number = digits.and_then(|digits| digits.parse::<i64>().ok());
+        number.and_then(|number| number.try_into().ok()).unwrap_or(0)
     }
 
     pub fn records(&mut self, subjects: &[Subject]) -> Result<()> {

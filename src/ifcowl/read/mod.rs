@@ -5,9 +5,9 @@ mod entities;
 mod values;
 
 use oxigraph::model::{Triple, TripleRef};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::dialect::Dialect;
+pub use self::dialect::{Dialect, OLD_NAMESPACES};
 use super::{Vocabulary, Word};
 use crate::formats::rdf::{Graph, TermId};
 use crate::formats::step;
@@ -18,18 +18,31 @@ use crate::support::warning::{WarningKind, Warnings};
 
 /// Reads a whole model. Triples that are no part of it are warned about.
 pub fn read(graph: &Graph, dialect: &Dialect, warnings: &mut Warnings) -> Result<Model> {
+    dialect.warn_if_inexact(warnings);
     let mut reader = Reader::new(graph, &dialect.vocabulary, warnings);
-    reader.is_foreign = !reader.has_header();
+    check_one_model(reader.count_models())?;
+    reader.is_foreign = !reader.has_header() && !reader.has_our_node_names();
     let subjects = reader.find_entities()?;
     if subjects.is_empty() {
         return Err(Error::invalid("the graph has no IFC entities"));
     }
     reader.records(&subjects)?;
-    if reader.is_foreign {
+    if !reader.has_header() {
         step::add_default_header(&mut reader.builder, &dialect.identifier);
     }
     reader.warn_of_unused();
     reader.builder.finish(dialect.vocabulary.schema().clone())
+}
+
+/// Refuses to fuse several models into one.
+pub fn check_one_model(count: usize) -> Result<()> {
+    if count > 1 {
+        return Err(Error::invalid(format!("the file has {count} models, where one is needed"))
+            .with_hint(
+                "Put each model in a file of its own; a CONSTRUCT query can take one out.",
+            ));
+    }
+    Ok(())
 }
 
 /// Reads some entities of a model, and returns the term of each record and the unused triples.
@@ -95,6 +108,33 @@ impl<'a> Reader<'a> {
 
     fn has_header(&self) -> bool {
         self.words.contains(&Some(Word::HEADER))
+    }
+
+    /// Our models each have a header. Those of others each import the ontology and have a project.
+    fn count_models(&self) -> usize {
+        let subjects = |predicate, object: &dyn Fn(TermId) -> bool| {
+            let rows = self.graph.rows().iter();
+            let rows = rows.filter(|row| self.word(row[1]) == Some(predicate) && object(row[2]));
+            rows.map(|row| row[0]).collect::<FxHashSet<_>>().len()
+        };
+        let namespace = self.vocabulary.namespace().trim_end_matches('#');
+        let is_ontology =
+            |o| self.graph.iri(o).is_some_and(|o| o.trim_end_matches('#') == namespace);
+        let projects = || subjects(Word::TYPE, &|class| self.local(class) == Some("IfcProject"));
+        match subjects(Word::HEADER, &|_| true) {
+            headers @ 2.. => headers,
+            _ => subjects(Word::IMPORTS, &is_ontology).min(projects()),
+        }
+    }
+
+    /// Whether a value node is named by its entity and attribute, as no other converter does.
+    fn has_our_node_names(&self) -> bool {
+        let is_ours = |&[subject, predicate, object]: &[TermId; 3]| {
+            let step = self.graph.iri(object)?.strip_prefix(self.graph.iri(subject)?)?;
+            let (attribute, _) = self.local(predicate)?.split_once('_')?;
+            Some(step.strip_prefix('.')?.eq_ignore_ascii_case(attribute))
+        };
+        self.graph.rows().iter().any(|row| is_ours(row) == Some(true))
     }
 
     /// The objects of a subject's triples with this predicate, which then count as used.

@@ -33,7 +33,7 @@ pub fn shacl(data: &Graph, shapes: &Graph, warnings: &mut Warnings) -> Result<Sh
     shapes::check(shapes, data)?;
     let dataset = ValidationDataset::from_triples_with_experimental_index(
         data.triples().map(TripleRef::into_owned),
-        rewrite::for_engine(shapes),
+        rewrite::for_engine(shapes, data),
     )
     .map_err(unsupported)?;
     let parsed = shacl_rust::parse_shapes(dataset.shapes_graph()).map_err(unsupported)?;

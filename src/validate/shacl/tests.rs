@@ -100,3 +100,30 @@ fn idle_shapes_and_imports_are_warned_about() {
         ]
     );
 }
+
+#[test]
+fn a_bound_passes_only_numbers_within_it() {
+    let shapes = turtle(
+        ":S sh:targetNode :a ; sh:property [ sh:path :n ; sh:maxInclusive 9007199254740992 ] .",
+    );
+    for (value, count) in [
+        ("5, 5.5, 5e0, '5'^^xsd:byte, 9007199254740992", 0),
+        ("'5'@en", 1),
+        ("'2005'^^xsd:gYear", 1),
+        ("'NaN'^^xsd:double, 5e0", 1),
+        ("9007199254740993", 1),
+    ] {
+        let results = shacl(&turtle(&format!(":a :n {value} .")), &shapes, &mut Warnings::new());
+        let findings = results.unwrap().findings;
+        assert_eq!(findings.len(), count, "{value}");
+        assert!(findings.iter().all(|f| f.message.ends_with("(MaxInclusive, Violation)")));
+    }
+}
+
+#[test]
+fn every_negation_of_a_shape_counts() {
+    let shapes = "sh:property [ sh:path :height ; sh:not [ sh:hasValue 3 ], [ sh:hasValue -1 ] ]";
+    let (findings, _) = run(&on_elements(shapes)).unwrap();
+    assert_eq!(findings.len(), 2);
+    assert!(findings.iter().all(|finding| finding.ends_with("(Not, Violation)")), "{findings:?}");
+}
