@@ -3,7 +3,7 @@
 use super::{Content, Document};
 use crate::ifcowl::Vocabulary;
 use crate::rdf::DEFAULT_BASE;
-use crate::rules::{self, Direction, Engine, Options, Report, RuleFile};
+use crate::rules::{self, Direction, Engine, Iris, Options, Report, RuleFile};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -108,7 +108,8 @@ impl Checker {
     ) -> Result<Document> {
         let options = Options { covers: true, ..self.options.clone() };
         let (part, faulty) = run(model, rules, &options, warnings, |engine, compiled| {
-            let part = rules::extract(&engine.graph.named, &rules::cover(engine, compiled)?)?;
+            let part =
+                rules::extract(&engine.iris.stable().named, &rules::cover(engine, compiled)?)?;
             Ok((part, compiled.iter().filter_map(rules::Rule::fault).cloned().collect::<Vec<_>>()))
         })?;
         rules.about(warnings, |own| {
@@ -131,19 +132,18 @@ fn run<T>(
     warnings: &mut Warnings,
     job: impl FnOnce(&Engine, &[rules::Rule]) -> Result<T>,
 ) -> Result<T> {
-    // ifcOWL is read back only once.
-    let (plain, mut own) = (model.model(warnings)?, Warnings::new());
+    let plain = model.model(warnings)?;
     let names = if let Content::Model(_, names) = &model.content { names.clone() } else { None };
     let vocabulary = Vocabulary::of(plain.schema());
-    let model = Document { content: Content::Model(plain, names), ..model.clone() };
+    let iris = Iris::new(plain, names, model.iri());
     let (engine, compiled) = rayon::join(
-        || model.model_graph(&mut own).and_then(Engine::new),
+        || Engine::new(iris),
         || {
             let file = rules.rule_file(warnings)?;
             rules.about(warnings, |warnings| file.compile(&vocabulary, options, warnings))
         },
     );
-    warnings.append(own, None);
+
     job(&engine?, &compiled?)
 }
 

@@ -9,6 +9,7 @@ mod export;
 mod extract;
 mod file;
 mod ids;
+mod iris;
 mod logic;
 mod mvd;
 mod report;
@@ -20,6 +21,7 @@ use std::io::Write;
 pub(crate) use self::export::{query, shapes};
 pub(crate) use self::extract::extract;
 pub(crate) use self::file::{Options, RuleFile};
+pub(crate) use self::iris::Iris;
 pub(crate) use self::logic::Rule;
 pub use self::mvd::Direction;
 pub use self::report::{

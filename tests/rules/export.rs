@@ -43,7 +43,7 @@ fn assert_query_agrees(rules: &str) {
         report.rules.iter().flat_map(|rule| rule.elements.iter().map(move |result| (rule, result)));
     let boolean = "^^<http://www.w3.org/2001/XMLSchema#boolean>";
     let row = |(rule, r): (&purlin::RuleResult, &purlin::ElementResult)| {
-        format!("{:?} <{}> \"{}\"{boolean} ", rule.id, r.element.iri, r.holds)
+        format!("{:?} <{}> \"{}\"{boolean} ", rule.id, r.element.iri(), r.holds)
     };
     let mut expected: Vec<_> = each.map(row).collect();
     expected.sort();

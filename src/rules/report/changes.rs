@@ -47,8 +47,8 @@ fn keyed<'a>(rules: impl Iterator<Item = &'a RuleResult>) -> impl Iterator<Item 
 }
 
 impl CheckedElement {
-    fn key(&self) -> &str {
-        self.global_id.as_deref().unwrap_or(&self.iri)
+    fn key(&self) -> String {
+        self.global_id.clone().unwrap_or_else(|| self.iri())
     }
 }
 
@@ -60,11 +60,11 @@ impl RuleResult {
             _ => None,
         };
         let old_offenders = || old.into_iter().flat_map(Self::offenders);
-        let mut broke = FxHashMap::<&str, usize>::default();
+        let mut broke = FxHashMap::<String, usize>::default();
         old_offenders().for_each(|result| *broke.entry(result.element.key()).or_default() += 1);
         let mut take = |element: &CheckedElement| {
             broke
-                .get_mut(element.key())
+                .get_mut(&element.key())
                 .filter(|count| **count > 0)
                 .map(|count| *count -= 1)
                 .is_some()

@@ -1,5 +1,6 @@
 //! The report as one page that needs no other file.
 
+use std::hash::Hash;
 use std::io::Write;
 
 use serde_json::{Value, json};
@@ -9,12 +10,12 @@ use crate::support::error::Result;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     // Elements and reasons repeat from rule to rule, so results hold their positions in two lists.
-    let (mut elements, mut reasons) = (Listed::default(), Listed::default());
+    let (mut elements, mut reasons) = (Listed::new(), Listed::new());
     let mut rules = Vec::new();
     for rule in &report.rules {
         let mut results = Vec::new();
         for result in &rule.elements {
-            let element = elements.position(&result.element.iri, || json!(*result.element));
+            let element = elements.position(result.element.id, || json!(*result.element));
             let reason = result.reason.as_ref().map(|text| reasons.position(text, || json!(text)));
             results.push(json!([element, reason, result.change]));
         }
@@ -56,14 +57,17 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     )?)
 }
 
-#[derive(Default)]
-struct Listed<'a> {
-    positions: rustc_hash::FxHashMap<&'a str, usize>,
+struct Listed<K> {
+    positions: rustc_hash::FxHashMap<K, usize>,
     items: Vec<Value>,
 }
 
-impl<'a> Listed<'a> {
-    fn position(&mut self, key: &'a str, item: impl FnOnce() -> Value) -> usize {
+impl<K: Eq + Hash> Listed<K> {
+    fn new() -> Self {
+        Self { positions: Default::default(), items: Vec::new() }
+    }
+
+    fn position(&mut self, key: K, item: impl FnOnce() -> Value) -> usize {
         *self.positions.entry(key).or_insert_with(|| {
             self.items.push(item());
             self.items.len() - 1

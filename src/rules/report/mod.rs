@@ -18,7 +18,9 @@ use oxigraph::model::GraphNameRef;
 use serde::{Serialize, Serializer};
 
 pub use self::verdicts::{Requirement, Verdict, VerdictChange};
+use super::Iris;
 use crate::formats::rdf::{self, Graph};
+use crate::model::EntityId;
 use crate::rdf::{DEFAULT_BASE, prefixes_in};
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
@@ -110,9 +112,10 @@ pub struct CheckedElement {
     pub name: Option<String>,
     /// Its STEP number, if the model was read from such a file.
     pub number: Option<u64>,
-    /// Its node among the model's triples.
     #[serde(skip)]
-    pub iri: String,
+    pub(super) id: EntityId,
+    #[serde(skip)]
+    pub(super) iris: Arc<Iris>,
 }
 
 fn shared<S: Serializer>(element: &Arc<CheckedElement>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -233,6 +236,11 @@ impl RuleResult {
 }
 
 impl CheckedElement {
+    /// Its node among the model's triples.
+    pub fn iri(&self) -> String {
+        self.iris.stable().entity(self.id).into_string()
+    }
+
     /// As a sentence names it: `IfcWall 2O2Fr$t4X7Zf8NOew3FLOH 'North'`.
     fn describe(&self) -> String {
         let id = self.global_id.clone().or(self.number.map(|number| format!("#{number}")));

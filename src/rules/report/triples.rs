@@ -26,7 +26,7 @@ impl Report {
             for (result, position) in rule.elements.iter().zip(1..) {
                 let node = format!("{own}/{position}");
                 triples.part(&own, "ElementResult", &node);
-                triples.link(&node, "element", &result.element.iri);
+                triples.link(&node, "element", &result.element.iri());
                 triples.literal(&node, "holds", &Literal::from(result.holds));
                 triples.literal(&node, "verdict", rule.status_of(result).name());
                 let texts = [("globalId", &result.element.global_id), ("reason", &result.reason)];
@@ -45,9 +45,9 @@ impl Report {
         let sh = |local: &str| NamedNode::new_unchecked([SHACL, local].concat());
         graph.add(&report, rdf::TYPE, &sh("ValidationReport"));
         for rule in &self.rules {
-            let whole = rule.reason.iter().map(|reason| (&rule.iri, reason));
+            let whole = rule.reason.iter().map(|reason| (rule.iri.clone(), reason));
             let each =
-                rule.elements.iter().filter_map(|r| Some((&r.element.iri, r.reason.as_ref()?)));
+                rule.elements.iter().filter_map(|r| Some((r.element.iri(), r.reason.as_ref()?)));
             for (focus, reason) in whole.chain(each) {
                 count += 1;
                 let result = NamedNode::new_unchecked(format!("{iri}/{count}"));

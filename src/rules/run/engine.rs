@@ -13,6 +13,7 @@ use spargebra::{Query, SparqlParser};
 use crate::ifcowl::{ModelGraph, Word};
 use crate::model::{EntityId, Section};
 use crate::rdf::{Dataset, Loading, Reach, Source, Visibility, parse_with};
+use crate::rules::Iris;
 use crate::rules::logic::{Condition, Scope, Sparql, THIS, bind, select, units, values};
 use crate::rules::report::CheckedElement;
 use crate::support::error::Result;
@@ -25,6 +26,7 @@ pub type Set = Vec<EntityId>;
 
 pub struct Engine {
     pub graph: ModelGraph,
+    pub iris: Arc<Iris>,
     dataset: Dataset,
     /// The classes and properties that the model cannot have, which queries leave out.
     absent: FxHashSet<Word>,
@@ -32,11 +34,12 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(graph: ModelGraph) -> Result<Self> {
+    pub fn new(iris: Iris) -> Result<Self> {
+        let (graph, iris) = (iris.quick(), Arc::new(iris));
         let mut dataset = Dataset::new(Loading::Mount)?;
         let (name, source) = (NamedNode::new_unchecked(&graph.iri), Source::Model(graph.clone()));
         dataset.insert(name.into(), source, Visibility::Default, Loading::Mount)?;
-        Ok(Self { absent: absent(&graph), graph, dataset, units: OnceLock::new() })
+        Ok(Self { absent: absent(&graph), graph, iris, dataset, units: OnceLock::new() })
     }
 
     fn solutions(&self, query: &Query) -> Result<Vec<QuerySolution>> {
@@ -162,7 +165,8 @@ impl Engine {
             class: model.class(id).name().to_owned(),
             name: model.label(id).map(str::to_owned),
             number: Some(model.source(id).number).filter(|number| *number > 0),
-            iri: self.graph.entity(id).into_string(),
+            id,
+            iris: self.iris.clone(),
         })
     }
 }
