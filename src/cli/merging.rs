@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use purlin::{Choices, Conflict, MergeOutcome, Result, Side};
+use purlin::{Choices, Conflict, ConflictKind, MergeOutcome, Result, Side};
 
 use super::Outcome;
 use super::history::{announce, headline};
@@ -83,7 +83,11 @@ pub fn write_conflicts(
     if !open.is_empty() {
         writeln!(out, "The merge stopped at {}", count(open))?;
         Conflict::write_text(open, out)?;
-        writeln!(out, "\n{advice}")?;
+        if open.iter().all(|conflict| conflict.kind == ConflictKind::Invalid) {
+            writeln!(out, "\nNo choice settles this. Mend one side, and merge again.")?;
+        } else {
+            writeln!(out, "\n{advice}")?;
+        }
     }
     Ok(())
 }

@@ -40,6 +40,14 @@ impl Comparer<'_> {
                 })
                 .collect()
         };
+        // XML elements that came or went are told by their tags and ids, not by their places.
+        if self.new.model().schema().is_xml() {
+            let mut names = [hashes(self.old, &old), hashes(self.new, &new)];
+            names.iter_mut().for_each(|names| names.sort_unstable());
+            if names[0] != names[1] {
+                return self.sets(old, new, measure);
+            }
+        }
         let same_length = old.len() == new.len();
         let by_position = same_length
             && (0..old.len()).all(|at| self.values(old[at], new[at], measure).total == 0);

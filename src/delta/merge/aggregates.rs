@@ -75,6 +75,7 @@ impl<'a> Merger<'a, '_, '_> {
                 &Place { attribute: None, ..place.then(label(side, &member).unwrap_or_default()) },
             ));
         }
+        members.retain(|member| !self.is_emptied(member));
         Some(if members.is_empty() && self.is_optional(place) {
             Out::Copy(FIRST, Value::Unset)
         } else {

@@ -93,6 +93,7 @@ impl<'a> Merger<'a, '_, '_> {
             self.add_loose(name, &mut assembly);
             self.build(&mut assembly);
         }
+        self.warn_of_unused_edits(&assembly);
         Ok(NamedModel::new(
             assembly.builder.finish(inputs[FIRST].model().schema().clone())?,
             assembly.names,

@@ -33,7 +33,7 @@ pub enum ConflictKind {
     ModifiedDeleted,
     /// One added a reference to what the other deleted.
     ReferenceToDeleted,
-    /// Each side is valid, but together they break the schema.
+    /// Each side is valid, but together they are not.
     Invalid,
 }
 
@@ -118,6 +118,12 @@ impl Conflict {
                     printable(&conflict.path)
                 );
                 writeln!(out, "{}", heading.trim_end())?;
+                if let (ConflictKind::Invalid, Some(fault)) =
+                    (conflict.kind, conflict.ours.as_str())
+                {
+                    writeln!(out, "      together: {}", printable(fault))?;
+                    continue;
+                }
                 let rounded = spell(&conflict.ours, true) != spell(&conflict.theirs, true);
                 let deleted = matches!(
                     conflict.kind,

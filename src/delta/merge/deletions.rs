@@ -24,7 +24,7 @@ const SUPPORTS: [&str; 5] = [
 /// Why a deletion is a conflict: its kind, a path, and the values in the base and on the other side.
 type Objection = (ConflictKind, String, Json, Json);
 
-fn modified(path: &str, found: &Differences) -> Option<Objection> {
+pub(super) fn modified(path: &str, found: &Differences) -> Option<Objection> {
     let first = found.first.first()?;
     let new = if first.new.is_null() { json!("(removed)") } else { first.new.clone() };
     Some((ConflictKind::ModifiedDeleted, format!("{path}{}", first.path), first.old.clone(), new))
@@ -75,7 +75,12 @@ impl<'a> Merger<'a, '_, '_> {
         }
     }
 
-    fn keeps(&mut self, keeper: usize, id: EntityId, (kind, path, old, new): Objection) -> bool {
+    pub(super) fn keeps(
+        &mut self,
+        keeper: usize,
+        id: EntityId,
+        (kind, path, old, new): Objection,
+    ) -> bool {
         let mut values = [old, Json::Null, Json::Null];
         values[keeper] = new;
         self.decide((keeper, id), kind, &path, values) == keeper

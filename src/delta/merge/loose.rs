@@ -3,16 +3,23 @@
 use rustc_hash::FxHashSet;
 
 use super::assemble::{Assembly, Job, Key};
+use super::deletions::modified;
 use super::values::{Out, Place};
-use super::{BASE, FIRST, Merger, SECOND, any};
+use super::{BASE, FIRST, Merger, SECOND, Three, any, other};
 use crate::delta::shown::title;
-use crate::model::{EntityId, Value};
+use crate::model::{EntityId, Role, Value};
+
+/// What describes the faces or parts of one version of a shape.
+const FITTED: [&str; 3] = ["IFCINDEXEDCOLOURMAP", "IFCTEXTURECOORDINATE", "IFCSHAPEASPECT"];
 
 impl<'a> Merger<'a, '_, '_> {
-    /// A shape that one side deleted and that stays all the same keeps its styles and layers.
+    /// A shape or material that one side deleted and that stays all the same keeps its styles,
+    /// layers and properties.
     pub(super) fn revive_shapes(&mut self, assembly: &Assembly<'a>) {
         let base = &self.inputs[BASE];
-        for id in base.model().ids().filter(|id| base.owned[*id] && !base.anchor[*id]) {
+        for id in base.model().ids().filter(|id| {
+            (base.owned[*id] || base.anchor[*id]) && base.model().role(*id) != Role::Relationship
+        }) {
             let name = base.name(id);
             if assembly.versions.contains_key(name) && self.find(name).contains(&None) {
                 self.revived.insert(name);
@@ -21,7 +28,7 @@ impl<'a> Merger<'a, '_, '_> {
     }
 
     pub(super) fn add_loose(&mut self, name: &'a str, assembly: &mut Assembly<'a>) {
-        let ids = self.find(name);
+        let ids = self.following_its_shape(self.find(name), assembly);
         let Some((side, id)) = any(&ids).filter(|_| !assembly.versions.contains_key(name)) else {
             return;
         };
@@ -34,7 +41,7 @@ impl<'a> Merger<'a, '_, '_> {
         // A side deletes a layer that has become empty, which says nothing about new members.
         let is_needed =
             model.references(id).any(|target| self.revived.contains(input.name(target)));
-        if is_deleted && !is_layer && !is_needed {
+        if is_deleted && !is_layer && !is_needed && !self.outlives_deletion(ids, assembly) {
             return;
         }
         if input.anchor[id] || model.global_id(id).is_some() {
@@ -94,6 +101,76 @@ impl<'a> Merger<'a, '_, '_> {
         for (copy, target) in copies.into_iter().enumerate() {
             let key = (copy == 0).then_some(Key::Identity(input.identity[id]));
             assembly.request(key, name, Job::Record(record.clone(), target));
+        }
+    }
+
+    /// A colour map or an aspect only fits the shape that it was made for, so it comes from the
+    /// side whose shape won a conflict.
+    fn following_its_shape(
+        &self,
+        ids: Three<EntityId>,
+        assembly: &Assembly<'a>,
+    ) -> Three<EntityId> {
+        let has_lost = |loser: &usize| {
+            [*loser, BASE].into_iter().filter_map(|side| Some((side, ids[side]?))).any(
+                |(side, id)| {
+                    let (input, model) = (&self.inputs[side], self.inputs[side].model());
+                    FITTED.iter().any(|class| model.is_a(id, class))
+                        && model.references(id).any(|target| {
+                            self.overruled.contains(&(*loser, input.name(target)))
+                                && self.weak_targets(side, target, assembly).is_some()
+                        })
+                },
+            )
+        };
+        let Some(loser) = [FIRST, SECOND].into_iter().find(has_lost) else { return ids };
+        let mut only = [None; 3];
+        only[other(loser)] = ids[other(loser)];
+        only
+    }
+
+    /// Whether what one side deleted stays, because the other changed it and wins the conflict.
+    fn outlives_deletion(&mut self, ids: Three<EntityId>, assembly: &Assembly<'a>) -> bool {
+        let (Some((keeper, id)), Some(old)) = (any(&ids), ids[BASE]) else { return false };
+        let (input, base) = (&self.inputs[keeper], &self.inputs[BASE]);
+        let model = input.model();
+        let edit = (0..model.values(id).len()).find_map(|position| {
+            let mut values = [None; 3];
+            values[BASE] = Some(base.model().value(old, position));
+            values[keeper] = Some(model.value(id, position));
+            let hashes = self.hashes(values, true);
+            let found = (hashes[BASE] != hashes[keeper])
+                .then(|| self.differences(values, BASE, keeper, Some((ids, position))))?;
+            modified(&model.attribute_name(id, position), &found)
+        });
+        let Some(edit) = edit else { return false };
+        if model.references(id).any(|to| self.weak_targets(keeper, to, assembly) == Some(&[])) {
+            let what = title(model, id);
+            self.warn(|| format!("a changed {what} is left out, since its shape is gone"));
+            return false;
+        }
+        self.keeps(keeper, id, edit)
+    }
+
+    /// Warns of each material, style and the like that one side changed and the other deleted,
+    /// where nothing uses it any more.
+    pub(super) fn warn_of_unused_edits(&mut self, assembly: &Assembly<'a>) {
+        let (inputs, model) = (self.inputs, self.inputs[BASE].model());
+        for old in model.ids().filter(|id| inputs[BASE].anchor[*id] && !inputs[BASE].loose[*id]) {
+            let name = inputs[BASE].name(old);
+            if model.role(old) != Role::Resource
+                || assembly.versions.contains_key(name)
+                || model.is_a(old, "IFCOBJECTPLACEMENT")
+            {
+                continue;
+            }
+            let ids = self.find(name);
+            if let Some((keeper, id)) = any(&ids).filter(|(side, _)| *side != BASE)
+                && self.record_differences(ids, BASE, keeper).total > 0
+            {
+                let what = title(inputs[keeper].model(), id);
+                self.warn(|| format!("the changed {what} is left out, since nothing uses it"));
+            }
         }
     }
 

@@ -70,17 +70,24 @@ impl<'a> Merger<'a, '_, '_> {
             });
             for holder in holders {
                 let (class, path) = (model.class(holder.id).name(), path_of(input, &holder));
-                let by_target = |id| {
-                    if input.anchor[id] {
-                        hash::text(input.name(id))
-                    } else {
-                        input.version.profile.content(id)
-                    }
+                // An edited reference and a renamed set count as what they were in the base.
+                let base = &self.inputs[BASE];
+                let before = |id| base.version.named.own(input.name(id));
+                let by_target = |id| match before(id) {
+                    _ if input.anchor[id] => hash::text(input.name(id)),
+                    Some(old) => base.version.profile.content(old),
+                    None => input.version.profile.content(id),
                 };
+                let old_name = holder.target.as_entity().and_then(|id| {
+                    let old = before(id).filter(|_| model.role(id) == Role::Definition)?;
+                    base.model()
+                        .label(old)
+                        .filter(|_| base.model().global_id(old) == model.global_id(id))
+                });
                 let kind = if path == class {
                     holder.target.references().map(by_target).fold(0, u64::wrapping_add)
                 } else {
-                    hash::text(path)
+                    hash::text(old_name.unwrap_or(path))
                 };
                 for member in model.value(holder.id, holder.positions[1]).references() {
                     let keys = (0..).map(|rank| (input.name(member), class, kind, rank));
@@ -132,7 +139,7 @@ impl<'a> Merger<'a, '_, '_> {
                 Some(side) => targets[side].map(|target| Out::Copy(side, target)),
                 None => self.value(targets, &place),
             };
-            let Some(target) = target else { continue };
+            let Some(target) = target.filter(|target| !self.is_emptied(target)) else { continue };
             let identity = match target {
                 Out::Copy(side, value)
                     if self.refers_to(side, value, |name| self.dead.contains(name)) =>

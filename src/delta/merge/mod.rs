@@ -10,6 +10,7 @@
 
 mod aggregates;
 mod assemble;
+mod coherence;
 mod conflict;
 mod deletions;
 mod loose;
@@ -81,6 +82,7 @@ pub fn merge_models(
         iri,
         dead: FxHashSet::default(),
         revived: FxHashSet::default(),
+        overruled: FxHashSet::default(),
         nodes: Vec::new(),
         known_nodes: FxHashMap::default(),
         warnings,
@@ -104,22 +106,21 @@ fn check_validity(
     iri: &str,
     referee: &mut Referee,
 ) -> Result<()> {
-    let findings = new_findings(merged, &sides);
-    let Some((id, finding)) = findings.first() else { return Ok(()) };
-    let version = Version::new(merged);
-    let values = [Json::Null, json!(finding.message), json!(finding.message)];
-    referee.decide(conflict(
-        &version,
-        *id,
-        iri,
-        ConflictKind::Invalid,
-        finding.attribute.as_deref().unwrap_or_default(),
-        values,
-    ));
+    let finding = new_findings(merged, &sides).into_iter().next();
+    let fault = finding
+        .map(|(id, finding)| (id, finding.attribute.unwrap_or_default(), finding.message))
+        .or_else(|| {
+            coherence::new_fault(merged, sides).map(|(id, text)| (id, String::new(), text))
+        });
+    let Some((id, path, message)) = fault else { return Ok(()) };
+    let values = [Json::Null, json!(message), json!(message)];
+    let about = conflict(&Version::new(merged), id, iri, ConflictKind::Invalid, &path, values);
+    let element = format!("{} {}", about.class, about.global_id.as_ref().unwrap_or(&about.iri));
+    referee.decide(about);
     if referee.has_open_conflicts() {
         return Ok(());
     }
-    Err(Error::invalid(format!("together the two sides break the schema: {}", finding.message))
+    Err(Error::invalid(format!("together the two sides break {element}: {message}"))
         .with_hint("Mend one side, and merge again."))
 }
 
@@ -138,6 +139,8 @@ fn conflict(
         let ends = links.from(element).iter().filter(|link| model.role(link.other) == Role::Object);
         let next = if model.role(element) == Role::Relationship {
             ends.collect::<Vec<_>>()
+        } else if model.is_a(element, "IFCSTYLEDITEM") && links.to(element).is_empty() {
+            links.from(element).iter().take(1).collect()
         } else {
             links.to(element).iter().collect()
         };
@@ -145,7 +148,14 @@ fn conflict(
             !model.attribute_name(element, link.attribute.into()).starts_with("Related")
         };
         let nearest = next.iter().min_by_key(|link| {
-            (model.role(link.other) != Role::Object, related(link), of.name(link.other))
+            let is_dead_end =
+                links.to(link.other).is_empty() && model.role(link.other) == Role::Resource;
+            (
+                model.role(link.other) != Role::Object,
+                is_dead_end,
+                related(link),
+                of.name(link.other),
+            )
         });
         match nearest.filter(|link| seen.insert(link.other)) {
             Some(link) => element = link.other,
@@ -153,6 +163,7 @@ fn conflict(
         }
     }
     let is_own = element == id || model.is_a(id, "IFCOBJECTPLACEMENT");
+    let path = path.trim_start_matches('.');
     let path =
         if is_own { path.to_owned() } else { format!("{}.{path}", super::shown::title(model, id)) };
     let about = Conflict::about_resource(
@@ -177,6 +188,8 @@ struct Merger<'a, 'r, 'c> {
     dead: FxHashSet<&'a str>,
     /// The names of the elements that one side deleted, and that stay.
     revived: FxHashSet<&'a str>,
+    /// The parts of shapes that lost a conflict, as the losing side and the part's name.
+    overruled: FxHashSet<(usize, &'a str)>,
     /// Values that were put together from both sides.
     nodes: Vec<Record<'a>>,
     known_nodes: FxHashMap<Three<EntityId>, usize>,

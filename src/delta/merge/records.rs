@@ -3,9 +3,10 @@
 use serde_json::{Value as Json, json};
 
 use super::values::{Out, Place, Record, unopposed};
-use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three, any};
+use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three, any, other};
 use crate::delta::compare::{Differences, SILENT};
 use crate::delta::shown::main_attribute;
+use crate::delta::spell;
 use crate::model::{EntityId, Section, Value};
 
 /// Attributes that are a shape, of which halves from two sides make no sense together.
@@ -35,15 +36,7 @@ impl<'a> Merger<'a, '_, '_> {
         };
         let classes =
             [BASE, FIRST, SECOND].map(|side| ids[side].map(|id| inputs[side].model().class(id)));
-        let side =
-            unopposed(classes.map(|class| class.map(|class| class.hash))).unwrap_or_else(|| {
-                self.decide(
-                    place.subject,
-                    ConflictKind::BothModified,
-                    &place.then("Class").path,
-                    classes.map(|class| json!(class.map(|class| class.name()))),
-                )
-            });
+        let side = self.class_side(ids, place);
         let (model, id) = (inputs[side].model(), ids[side]?);
         if model.is_a(id, "IFCOBJECTPLACEMENT") {
             return self.placement(ids, place);
@@ -64,13 +57,29 @@ impl<'a> Merger<'a, '_, '_> {
                 Some(if same_class { model.value(id, position) } else { model.get(id, &name()) })
             };
             let three = [BASE, FIRST, SECOND].map(get);
+            // The other class lacks the attribute, or means something else by it.
+            let is_own = !same_class && !self.shares(ids, side, position);
+            let is_lost = |side: usize| {
+                three[side].filter(|value| value.as_entity().is_some()).is_some_and(|value| {
+                    self.refers_to(side, value, |name| self.dead.contains(name))
+                })
+            };
+            let forced = match [FIRST, SECOND].map(is_lost) {
+                _ if is_own => Some(side),
+                [true, false] => Some(SECOND),
+                [false, true] => Some(FIRST),
+                _ => None,
+            };
             let renews_id = position == 0 && model.global_id(id).is_some();
             let quiet = is_bookkeeping
                 || renews_id
                 || skip.contains(&position)
                 || model.class(id).owner_history == Some(position);
             values.push(
-                match self.plain_choice(three, place).or_else(|| quiet.then(|| self.later(three))) {
+                match forced
+                    .or_else(|| self.plain_choice(three, place))
+                    .or_else(|| quiet.then(|| self.later(three)))
+                {
                     Some(side) => Out::Copy(side, three[side].unwrap_or(Value::Unset)),
                     None => {
                         let name = name();
@@ -89,6 +98,49 @@ impl<'a> Merger<'a, '_, '_> {
             );
         }
         Some(Record { like: (side, id), values, sources: ids })
+    }
+
+    /// The side whose class is taken. A new class conflicts with an edit that it has no place for.
+    fn class_side(&mut self, ids: Three<EntityId>, place: &Place) -> usize {
+        let inputs = self.inputs;
+        let classes =
+            [BASE, FIRST, SECOND].map(|side| ids[side].map(|id| inputs[side].model().class(id)));
+        let hashes = classes.map(|class| class.map(|class| class.hash));
+        let mut shown = classes.map(|class| json!(class.map(|class| class.name())));
+        if let Some(side) = unopposed(hashes) {
+            let (editor, model) = (other(side), inputs[other(side)].model());
+            let (Some(old), Some(new), true) =
+                (ids[BASE], ids[editor], hashes[side] != hashes[editor])
+            else {
+                return side;
+            };
+            let lost = (0..model.values(new).len()).find_map(|position| {
+                let mut values = [None; 3];
+                values[BASE] = Some(inputs[BASE].model().value(old, position));
+                values[editor] = Some(model.value(new, position));
+                let found = self.differences(values, BASE, editor, Some((ids, position)));
+                let change = found.first.first().filter(|_| !self.shares(ids, editor, position))?;
+                let [name, old, new] = [
+                    model.attribute_name(new, position).to_string(),
+                    spell(&change.old, true),
+                    spell(&change.new, true),
+                ];
+                Some(format!("{name}{}: {old} → {new}", change.path))
+            });
+            let Some(lost) = lost else { return side };
+            shown[editor] = json!(lost);
+        }
+        self.decide(place.subject, ConflictKind::BothModified, &place.then("Class").path, shown)
+    }
+
+    /// Whether the other side's class has the very attribute that `side`'s has at `position`.
+    fn shares(&self, ids: Three<EntityId>, side: usize, position: usize) -> bool {
+        let slots = |side: usize| {
+            let model = self.inputs[side].model();
+            Some(model.schema().slots(model.class(ids[side]?).declaration?))
+        };
+        let attribute = |side: usize| Some(slots(side)?.get(position)?.attribute);
+        attribute(side) == attribute(other(side))
     }
 
     /// Of two owner histories, the one with the later date. Otherwise simply the first.

@@ -160,6 +160,9 @@ pub fn check_compatible(ours: &NamedModel, theirs: &NamedModel, base: &NamedMode
 
 /// For each kind of named unit that the project assigns, its prefix and name.
 fn units(model: &Model) -> FxHashMap<&str, [String; 2]> {
+    if model.schema().is_xml() {
+        return xml_units(model);
+    }
     let project =
         model.section(Section::Data).find(|id| &*model.class(*id).keyword == "IFCPROJECT");
     let assignment = project.and_then(|id| model.get(id, "UnitsInContext").as_entity());
@@ -171,6 +174,16 @@ fn units(model: &Model) -> FxHashMap<&str, [String; 2]> {
         (&*kind.keyword != "USERDEFINED").then_some((&*kind.keyword, spelling))
     };
     assignment.into_iter().flat_map(|id| model.references(id)).filter_map(unit).collect()
+}
+
+/// LandXML's units, which are attributes of `Metric` or `Imperial`.
+fn xml_units(model: &Model) -> FxHashMap<&str, [String; 2]> {
+    let systems = model.ids().filter(|id| matches!(model.label(*id), Some("Metric" | "Imperial")));
+    let unit = |id| {
+        let kind = model.label(id).filter(|name| name.ends_with("Unit"))?;
+        Some((kind, [String::new(), model.get(id, "Text").as_text()?.to_owned()]))
+    };
+    systems.flat_map(|id| model.get(id, "Attributes").references()).filter_map(unit).collect()
 }
 
 /// Gives what both sides added the same name, where their exports named it differently.

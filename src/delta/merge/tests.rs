@@ -296,3 +296,104 @@ fn random_edits_merge_the_same_either_way_round() {
     }
     assert!(clean >= 12, "only {clean} merged");
 }
+
+/// Like [`merged`], from a base with further records.
+fn merged_from(
+    more: &str,
+    ours: Edits,
+    theirs: Edits,
+    prefer: Option<Side>,
+) -> Result<String, Vec<String>> {
+    let [base, ours, theirs] =
+        [&[], ours, theirs].map(|edits| room(&[&[("", more)], edits].concat()));
+    let choices = prefer.into_iter().fold(Choices::default(), Choices::with_preference);
+    let (result, conflicts) = attempt([&base, &ours, &theirs], &choices).unwrap();
+    let line = |c: &Conflict| format!("{:?} {}", c.kind, c.path);
+    result.map(|model| records(&model)).ok_or_else(|| conflicts.iter().map(line).collect())
+}
+
+#[test]
+fn a_colour_map_comes_with_the_mesh_that_wins() {
+    let mesh = "#80=IFCBEAM('000000000000000000Beam',$,'Beam',$,$,$,#81,$,$);#81=IFCPRODUCTDEFINITIONSHAPE($,$,(#82));
+        #82=IFCSHAPEREPRESENTATION(#2,'Body','Tessellation',(#83));#83=IFCTRIANGULATEDFACESET(#84,$,$,((1,2,3)),$);
+        #84=IFCCARTESIANPOINTLIST3D(((0.,0.,0.),(1.,0.,0.),(0.,1.,0.)));
+        #85=IFCINDEXEDCOLOURMAP(#83,$,#86,(1));#86=IFCCOLOURRGBLIST(((1.,0.,0.)));";
+    let moved: Edits = &[("(0.,1.,0.))", "(0.,2.,0.))")];
+    let doubled: Edits = &[("((1,2,3))", "((1,2,3),(3,2,1))"), ("#86,(1))", "#86,(1,1))")];
+    for (side, indices) in [(Side::Ours, ",(1));"), (Side::Theirs, ",(1,1));")] {
+        let text = merged_from(mesh, moved, doubled, Some(side)).unwrap();
+        let map = text.lines().find(|line| line.contains("COLOURMAP")).unwrap();
+        assert!(map.ends_with(indices), "{map}");
+    }
+}
+
+#[test]
+fn an_edit_of_what_nothing_refers_to_conflicts_with_its_deletion() {
+    let place = "#80=IFCMAPCONVERSION(#2,#81,1000.,5.,0.,$,$,$);#81=IFCPROJECTEDCRS('EPSG:25832',$,$,$,$,$,$);";
+    let (removed, corrected): (Edits, Edits) = (&[(place, "")], &[("1000.,5.", "7777.,5.")]);
+    assert_eq!(
+        merged_from(place, removed, corrected, None).unwrap_err(),
+        ["ModifiedDeleted Eastings"]
+    );
+    assert!(merged_from(place, removed, corrected, Some(Side::Theirs)).unwrap().contains("7777."));
+    assert!(!merged_from(place, removed, &[("'Wall'", "'A'")], None).unwrap().contains("EPSG"));
+}
+
+#[test]
+fn a_deleted_material_that_the_other_side_uses_keeps_its_properties() {
+    let oak = "#80=IFCMATERIAL('Oak',$,$);#81=IFCMATERIALPROPERTIES('Wood',$,(#82),#80);#82=IFCPROPERTYSINGLEVALUE('Grain',$,$,$);";
+    let used = "#83=IFCRELASSOCIATESMATERIAL('0000000000000000000Oak',$,$,$,(#50),#80);";
+    assert!(merged_from(oak, &[(oak, "")], &[("", used)], None).unwrap().contains("'Grain'"));
+}
+
+#[test]
+fn two_edits_of_one_document_reference_merge_or_conflict() {
+    let plan = "#80=IFCDOCUMENTREFERENCE('a.pdf','P1',$,$,$);#81=IFCRELASSOCIATESDOCUMENT('000000000000000000Plan',$,$,$,(#30),#80);";
+    let moved: Edits = &[("a.pdf", "b.pdf")];
+    let text = merged_from(plan, moved, &[("'P1'", "'P2'")], None).unwrap();
+    assert!(text.contains("('b.pdf','P2'") && !text.contains("a.pdf"), "{text}");
+    assert_eq!(
+        merged_from(plan, moved, &[("a.pdf", "c.pdf")], None).unwrap_err(),
+        ["BothModified IfcRelAssociatesDocument.Location"]
+    );
+}
+
+#[test]
+fn a_renamed_set_is_the_same_set_and_an_emptied_one_goes() {
+    let (renamed, edited) = (("'Common'", "'General'"), ("'F90'", "'F30'"));
+    assert_is(merged(&[renamed], &[edited], None), &[renamed, edited]);
+    assert!(merged_from("", &[renamed], &[("'Common'", "'Other'")], None).is_err());
+    let [fire, u] = ["#62=", "#63="]
+        .map(|start| crate::testing::ROOM.lines().find(|line| line.starts_with(start)).unwrap());
+    let result =
+        merged(&[(fire, ""), ("(#62,#63)", "(#63)")], &[(u, ""), ("(#62,#63)", "(#62)")], None);
+    assert!(!records(&result).contains("PROPERT"));
+}
+
+#[test]
+fn a_new_class_conflicts_with_an_edit_that_it_has_no_place_for() {
+    let proxy: Edits = &[("IFCDOOR", "IFCBUILDINGELEMENTPROXY"), ("'D1',2.,1.,$,$,$", "'D1',$")];
+    let taller: Edits = &[("'D1',2.", "'D1',3.")];
+    assert_eq!(merged_from("", proxy, taller, None).unwrap_err(), ["BothModified Class"]);
+    assert_is(merged(proxy, taller, Some(Side::Ours)), proxy);
+    assert_is(merged(proxy, taller, Some(Side::Theirs)), taller);
+    assert_is(
+        merged(proxy, &[("'Door'", "'Gate'")], None),
+        &[proxy[0], proxy[1], ("'Door'", "'Gate'")],
+    );
+}
+
+#[test]
+fn an_opening_stays_with_its_host_if_the_new_one_is_deleted() {
+    let rehosted: Edits = &[("$,#30,#101)", "$,#50,#101)")];
+    let text = merged_from(&window(100, 'A'), rehosted, WITHOUT_DOOR, Some(Side::Theirs)).unwrap();
+    assert!(text.contains("$,#30,#101)") && !text.contains("IFCDOOR"), "{text}");
+}
+
+#[test]
+fn placements_that_are_relative_to_each_other_stop_the_merge() {
+    let other = "#80=IFCBEAM('000000000000000000Beam',$,'Beam',$,$,#81,$,$,$);#81=IFCLOCALPLACEMENT(#21,#3);";
+    let found =
+        merged_from(other, &[("(#21,#3)", "(#31,#3)")], &[("(#21,#32)", "(#81,#32)")], None);
+    assert_eq!(found.unwrap_err(), ["Invalid "]);
+}

@@ -1,13 +1,14 @@
 //! Merges one value: from one side, by its parts, or as the referee decides.
 
+use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
-use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three};
+use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three, other};
 use crate::delta::compare::Differences;
 use crate::delta::shown::shown;
 use crate::delta::spell;
 use crate::delta::tolerance::Measure;
-use crate::model::{EntityId, Value};
+use crate::model::{EntityId, Role, Value};
 
 /// Values nested deeper than this conflict as wholes.
 const DEEPEST: usize = 24;
@@ -115,6 +116,17 @@ impl<'a> Merger<'a, '_, '_> {
         if let Some(side) = self.plain_choice(values, place) {
             return copy(side);
         }
+        // A side that deletes a shape may leave its style behind, pointing at nothing.
+        if place.weak
+            && let Some(Value::Reference(_)) = values[BASE]
+            && let Some(side) = unopposed(self.hashes(values, true))
+        {
+            return copy(if matches!(values[side], Some(Value::Unset)) {
+                other(side)
+            } else {
+                side
+            });
+        }
         if !place.whole
             && place.depth < DEEPEST
             && let Some(parts) = self.by_parts(values, place)
@@ -138,6 +150,16 @@ impl<'a> Merger<'a, '_, '_> {
         }
         if found[FIRST].total == 0 {
             return SECOND;
+        }
+        // A layer lists the parts of a shape too, and their conflict is the shape's.
+        let part = values[BASE].and_then(Value::as_entity).filter(|_| place.weak);
+        let has_lost = |side: &usize| {
+            let base = &self.inputs[BASE];
+            let mut items = part.into_iter().flat_map(|id| base.model().references(id));
+            items.any(|item| self.overruled.contains(&(*side, base.name(item))))
+        };
+        if let Some(loser) = [FIRST, SECOND].into_iter().find(has_lost) {
+            return other(loser);
         }
         let is_there = |side: usize| values[side].is_some();
         let kind = match [BASE, FIRST, SECOND].map(is_there) {
@@ -176,7 +198,33 @@ impl<'a> Merger<'a, '_, '_> {
                 ("", [BASE, FIRST, SECOND].map(tell))
             }
         };
-        self.decide(place.subject, kind, &format!("{}{path}", place.path), shown)
+        let winner = self.decide(place.subject, kind, &format!("{}{path}", place.path), shown);
+        if place.whole {
+            self.overrule(other(winner), values);
+        }
+        winner
+    }
+
+    /// Notes all that is in a shape that lost, before and after the loser's change.
+    fn overrule(&mut self, loser: usize, values: Three<Value>) {
+        for side in [BASE, loser] {
+            let (input, mut seen) = (&self.inputs[side], FxHashSet::default());
+            let mut todo: Vec<_> = values[side].into_iter().flat_map(Value::references).collect();
+            while let Some(id) = todo.pop() {
+                if !input.anchor[id] && seen.insert(id) {
+                    self.overruled.insert((loser, input.name(id)));
+                    todo.extend(input.model().references(id));
+                }
+            }
+        }
+    }
+
+    /// Whether it is a property set from which the two sides have removed all between them.
+    pub(super) fn is_emptied(&self, value: &Out) -> bool {
+        let Out::Node(node) = value else { return false };
+        let Record { like: (side, id), values, .. } = &self.nodes[*node];
+        self.inputs[*side].model().role(*id) == Role::Definition
+            && values.iter().any(|value| matches!(value, Out::Members(left) if left.is_empty()))
     }
 
     fn by_parts(&mut self, values: Three<Value<'a>>, place: &Place) -> Option<Out<'a>> {

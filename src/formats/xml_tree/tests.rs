@@ -113,3 +113,29 @@ fn a_change_inside_a_deleted_building_is_a_conflict() {
         assert_eq!(written(&merged.document.unwrap(), Format::Xml), *expected);
     }
 }
+
+#[test]
+fn a_feature_with_another_id_and_content_is_another_feature() {
+    let ours = CITY.replace("\"south\"", "\"school\"").replace(">9<", ">20<");
+    let conflicts = merge(&ours, &CITY.replace("&amp; c", "&amp; d"), Choices::default()).conflicts;
+    let found: Vec<_> = conflicts.iter().map(|c| (c.global_id.as_deref(), c.kind)).collect();
+    assert_eq!(found, [(Some("south"), crate::ConflictKind::ModifiedDeleted)]);
+}
+
+#[test]
+fn a_feature_in_two_places_or_a_dead_link_stops_a_merge() {
+    let roof = &CITY[CITY.find("<b:boundedBy>").unwrap()..CITY.find("    </b:Building>").unwrap()];
+    let bare = CITY.replace(roof, "");
+    let south = bare.replace("<gml:description>", &format!("{roof}<gml:description>"));
+    let top = bare.replace("</CityModel>", &format!("{roof}</CityModel>"));
+    let link = CITY.replace(
+        "<gml:description>",
+        "<b:on xmlns:x=\"urn:x\" x:href=\"#roof\"/><gml:description>",
+    );
+    for (ours, theirs, fault) in [
+        (&south, &top, "it is in two places"),
+        (&bare, &link, "it links to #roof, which is deleted"),
+    ] {
+        assert_eq!(merge(ours, theirs, Choices::default()).conflicts[0].ours, fault);
+    }
+}

@@ -54,7 +54,9 @@ impl Matcher<'_> {
             },
             |side, id| side.model().is_a(id, "IFCPROJECT").then_some(0),
         ];
-        for key in keys {
+        // In XML a tag is a class, and there is no placement to tell namesakes apart.
+        let count = if self.sides[0].model().schema().is_xml() { 1 } else { keys.len() };
+        for key in keys.into_iter().take(count) {
             self.pair_by(&mut objects, Ties::Skip, |this, side, id| key(&this.sides[side], id));
         }
     }

@@ -58,6 +58,12 @@ impl Matcher<'_> {
             && after.partners[new].is_none()
             && before.class(old) == after.class(new)
             && match after.model().role(new) {
+                // In XML the label is a tag, or the id of the feature inside.
+                _ if after.model().schema().is_xml()
+                    && before.structure.kind(old) != after.structure.kind(new) =>
+                {
+                    false
+                }
                 Role::Resource => !before.structure.keyed[old] && !after.structure.keyed[new],
                 Role::Definition => before.structure.kind(old) == after.structure.kind(new),
                 Role::Object | Role::Relationship => false,
@@ -101,10 +107,11 @@ impl Matcher<'_> {
     fn vote_in_list(&self, lists: [Values; 2], votes: &mut Vec<[EntityId; 2]>) {
         let [old, new] = lists.map(Iterator::collect::<Vec<_>>);
         let hashes = |side: &Side, members: &[Value]| -> Vec<u64> {
-            members
-                .iter()
-                .map(|member| hash_value(*member, &|id| side.content(id), &f64::to_bits))
-                .collect()
+            // The wrapper of an XML feature is known by the feature's id.
+            let wraps =
+                |id| side.model().schema().is_xml() && &*side.model().class(id).keyword == "MEMBER";
+            let key = |id| if wraps(id) { side.structure.kind(id) } else { side.content(id) };
+            members.iter().map(|member| hash_value(*member, &key, &f64::to_bits)).collect()
         };
         let (before, after) = (hashes(&self.sides[OLD], &old), hashes(&self.sides[NEW], &new));
         // A member that only moved within its list is still the same entity.

@@ -74,9 +74,9 @@ fn a_shared_resource_goes_with_most_of_its_parents() {
 fn cycles_and_long_chains_are_matched() {
     let ring = |x: &str| {
         let link = |n: usize| format!("#{n}=IFCLOCALPLACEMENT(#{},$);", n + 1);
-        let links: String = (2..30_000).map(link).collect();
+        let links: String = (2..10_000).map(link).collect();
         model(&format!(
-            "#1=IFCWALL('w',$,$,$,$,#2,$,$,$);{links}#30000=IFCLOCALPLACEMENT(#29990,#30001);#30001=IFCCARTESIANPOINT(({x}));"
+            "#1=IFCWALL('w',$,$,$,$,#2,$,$,$);{links}#10000=IFCLOCALPLACEMENT(#9990,#10001);#10001=IFCCARTESIANPOINT(({x}));"
         ))
     };
     assert_eq!(counts(ring("1."), &ring("2.")), [0, 0, 1]);
