@@ -157,8 +157,12 @@ impl Repository {
             }
         }
         let mut commits: Vec<_> = found.into_iter().collect();
+        // Of two parents from the same second, the one that was merged into comes first.
+        let merged_in: FxHashSet<_> =
+            commits.iter().flat_map(|(_, commit)| commit.parents.iter().skip(1).copied()).collect();
         commits.sort_by_cached_key(|(id, commit)| {
-            Reverse((commit.generation, commit.time.parse::<jiff::Timestamp>().ok(), *id))
+            let time = commit.time.parse::<jiff::Timestamp>().ok();
+            Reverse((commit.generation, time, !merged_in.contains(id), *id))
         });
         Ok(commits)
     }
