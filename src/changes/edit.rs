@@ -9,9 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Item;
 use crate::delta::Delta;
 use crate::formats::rdf::Graph;
+use crate::formats::step::HEADER_RECORDS;
 use crate::identity::{NamedModel, Names};
 use crate::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
-use crate::model::EntityId;
+use crate::model::{EntityId, Section};
 use crate::rdf::as_stored;
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
@@ -154,6 +155,14 @@ impl TripleEdit {
             unused.iter().find(|triple| self.outcome.contains_key(&stored(triple)))
         {
             return Err(refused(&format!("the triple {triple} would be no part of it")));
+        }
+        let has_record = |named: &NamedModel, keyword: &str| {
+            let model = &named.model;
+            model.section(Section::Header).any(|id| *model.class(id).keyword == *keyword)
+        };
+        let is_lost = |keyword: &&str| has_record(named, keyword) && !has_record(&result, keyword);
+        if let Some(keyword) = HEADER_RECORDS.into_iter().find(is_lost) {
+            return Err(refused(&format!("the header would lack {keyword}")));
         }
         match new_findings(&result, &[named]).first() {
             Some((_, finding)) => Err(refused(&finding.message)),

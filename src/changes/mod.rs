@@ -3,8 +3,10 @@
 mod diff;
 mod edit;
 mod forms;
+mod graph_merge;
 mod item;
 mod merge;
+mod parts;
 mod patch;
 mod resources;
 mod summary;

@@ -6,6 +6,7 @@ use oxigraph::model::Term;
 use oxigraph::model::vocab::{rdf, rdfs};
 use serde_json::{Value as Json, json};
 
+use super::parts::{self, Retargeted};
 use crate::delta::{ChangeKind, ElementChange, ElementChanges, ValueChange};
 use crate::formats::rdf::{Graph, TermId};
 
@@ -25,7 +26,16 @@ const KEPT: usize = 20;
 /// For each path from a resource, the old and the new values.
 type Values = BTreeMap<String, [Vec<Json>; 2]>;
 
-pub fn summarise(versions: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {
+/// `rows` are the triples that only the old and only the new version has.
+pub fn summarise([old, new]: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {
+    let Some(aligned) = parts::named_after(new, old, Retargeted::Edited) else {
+        return summarise_rows([old, new], rows);
+    };
+    let only = |a: &Graph, b: &Graph| a.triples().filter(|t| !b.contains(*t)).collect::<Graph>();
+    summarise_rows([old, &aligned], [&only(old, &aligned), &only(&aligned, old)])
+}
+
+fn summarise_rows(versions: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {
     let are_rules = versions.into_iter().any(crate::rules::is_rule_graph);
     let mut changed = BTreeMap::<String, Values>::new();
     for (side, (graph, rows)) in versions.into_iter().zip(rows).enumerate() {

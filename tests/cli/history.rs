@@ -98,6 +98,10 @@ fn a_version_is_taken_wherever_a_file_is() {
             .filter(|row| row.starts_with("A "))
             .all(|row| row.ends_with("<urn:purlin:architecture> ."))
     );
+    std::fs::write(project.path("none.rdfp"), project.run("log --format patch HEAD..HEAD"))
+        .unwrap();
+    project.run("apply house.ifc none.rdfp -o same.ifc");
+    project.run("diff house.ifc same.ifc");
     project.run("add HEAD~1:architecture");
     assert_eq!(project.json(0, "diff")["elements"]["modified"].as_array().unwrap().len(), 5);
 }

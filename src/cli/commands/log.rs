@@ -63,6 +63,8 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.print(|out, _| match args.format {
         LogFormat::Json => write_json(&json!({ "commits": commits }), out),
         LogFormat::Text => write_text(&commits, args.graph, colour, out),
+        // No bytes at all could not be told from a patch that was cut off.
+        LogFormat::Patch if commits.is_empty() => Ok(out.write_all(b"TX .\nTC .\n")?),
         LogFormat::Patch => {
             let changes = |commit: &Commit| repository.changes(&commit.id, filter.item.as_deref());
             commits

@@ -10,7 +10,7 @@ mod writer;
 #[cfg(test)]
 mod tests;
 
-pub use self::header::{add_default_header, choose_schema};
+pub use self::header::{RECORDS as HEADER_RECORDS, add_default_header, choose_schema};
 pub use self::numbers::Numbers;
 pub use self::reader::read;
 pub use self::strings::decode_leftover_escapes;

@@ -57,6 +57,7 @@ fn an_update_that_leaves_no_valid_model_is_refused_whole() {
             "INSERT DATA { GRAPH <urn:purlin:history> { <urn:a> <urn:b> 1 } }".to_owned(),
             "is not the graph of an item",
         ),
+        ("DELETE WHERE { ?s ?p ?o }".to_owned(), "the header would lack FILE_DESCRIPTION"),
         ("LOAD <urn:elsewhere>".to_owned(), "LOAD is not supported"),
     ] {
         let error =

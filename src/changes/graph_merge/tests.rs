@@ -1,0 +1,169 @@
+use crate::testing::{document, written};
+use crate::{Choices, ConflictKind, Diff, Document, Format, Merge, Side, Warnings};
+
+fn merge([base, ours, theirs]: [&str; 3], prefer: Option<Side>) -> Merge {
+    let choices = prefer.into_iter().fold(Choices::default(), Choices::with_preference);
+    let [base, ours, theirs] = [base, ours, theirs].map(document);
+    Merge::of(&base, &ours, &theirs, &choices, &mut Warnings::new()).unwrap()
+}
+
+#[track_caller]
+fn assert_is(merge: Merge, expected: &str) {
+    let found: Document = merge.document.unwrap_or_else(|| panic!("{:?}", merge.conflicts));
+    let diff = Diff::between(&found, &document(expected), &mut Warnings::new()).unwrap();
+    assert!(diff.is_empty(), "{}", written(&found, Format::Turtle));
+}
+
+/// Whichever side is ours.
+#[track_caller]
+fn assert_merges([base, one, other]: [String; 3], expected: &str) {
+    assert_is(merge([&base, &one, &other], None), expected);
+    assert_is(merge([&base, &other, &one], None), expected);
+}
+
+/// `settled` is the result of preferring the first side, and the second.
+#[track_caller]
+fn assert_conflict([base, one, other]: &[String; 3], kind: ConflictKind, settled: [&str; 2]) {
+    let (straight, crossed) = ([Side::Ours, Side::Theirs], [Side::Theirs, Side::Ours]);
+    for (files, sides) in [([&**base, one, other], straight), ([base, other, one], crossed)] {
+        let kinds: Vec<_> = merge(files, None).conflicts.iter().map(|c| c.kind).collect();
+        assert_eq!(kinds, [kind]);
+        assert_is(merge(files, Some(sides[0])), settled[0]);
+        assert_is(merge(files, Some(sides[1])), settled[1]);
+    }
+}
+
+#[track_caller]
+fn assert_either(files: [String; 3], kind: ConflictKind) {
+    assert_conflict(&files, kind, [&files[1], &files[2]]);
+}
+
+/// Specifications as `name:facet,facet`. `Tag!` prohibits an attribute, and `=Oak` is a material.
+fn ids(specifications: &str) -> String {
+    let facet = |facet: &str| {
+        let cardinality = if facet.ends_with('!') { " cardinality='prohibited'" } else { "" };
+        let (kind, field) =
+            if facet.starts_with('=') { ("material", "value") } else { ("attribute", "name") };
+        let value = facet.trim_matches(['=', '!']);
+        format!(
+            "<{kind}{cardinality}><{field}><simpleValue>{value}</simpleValue></{field}></{kind}>"
+        )
+    };
+    let specification = |text: &str| {
+        let (name, facets) = text.split_once(':').unwrap_or((text, "Name"));
+        let facets: String = facets.split(',').map(facet).collect();
+        format!(
+            "<specification name='{name}' ifcVersion='IFC4'><applicability/>\
+             <requirements>{facets}</requirements></specification>"
+        )
+    };
+    let all: String = specifications.split(' ').map(specification).collect();
+    format!(
+        "<ids xmlns='http://standards.buildingsmart.org/IDS'><info><title>t</title></info>\
+         <specifications>{all}</specifications></ids>"
+    )
+}
+
+/// Roots as `uuid:concept,concept`. A concept's first letter is its uuid.
+fn mvd(roots: &str) -> String {
+    let concept = |name: &str| format!("<Concept uuid='{}' name='{name}'/>", &name[..1]);
+    let root = |text: &str| {
+        let (uuid, concepts) = text.split_once(':').unwrap();
+        let concepts: String = concepts.split(',').map(concept).collect();
+        format!("<ConceptRoot uuid='{uuid}'><Concepts>{concepts}</Concepts></ConceptRoot>")
+    };
+    let roots: String = roots.split(' ').map(root).collect();
+    format!(
+        "<mvdXML><Views><ModelView uuid='v'><Roots>{roots}</Roots></ModelView></Views></mvdXML>"
+    )
+}
+
+fn turtle(objects: &str) -> String {
+    format!("@prefix : <urn:x:> . :a :p {objects} .")
+}
+
+#[test]
+fn an_edit_stays_with_its_facet_when_an_earlier_one_goes() {
+    assert_merges(["s:A,B,C,D", "s:A,C,D", "s:A,B,C!,D"].map(ids), &ids("s:A,C!,D"));
+    assert_merges(["s:A,B,C,D", "s:A,C,D", "s:A,B,D"].map(ids), &ids("s:A,D"));
+    assert_merges(["s:=A,=B,=C", "s:=B,=C", "s:=A,=B!,=C"].map(ids), &ids("s:=B!,=C"));
+    assert_merges(["s:A,B", "s:X,A,B", "s:A,B!,Y"].map(ids), &ids("s:X,A,B!,Y"));
+    assert_merges(["s:A s:B s:C", "s:B s:C", "s:A s:B! s:C"].map(ids), &ids("s:B! s:C"));
+}
+
+#[test]
+fn an_edit_never_lands_on_another_facet() {
+    assert_either(["s:A,B,C", "s:A,C", "s:A,B!,C"].map(ids), ConflictKind::ModifiedDeleted);
+    assert_either(["s:A,B", "s:A,X", "s:A,B!"].map(ids), ConflictKind::ModifiedDeleted);
+    assert_either(["s:A,B", "s:A,X", "s:A,Y"].map(ids), ConflictKind::BothModified);
+    assert_either(["s:A", "s:A,B", "s:A,B!"].map(ids), ConflictKind::BothAdded);
+}
+
+#[test]
+fn a_renamed_specification_is_the_same_one() {
+    assert_merges(["a:A b:B", "x:A b:B", "a:A! b:B"].map(ids), &ids("x:A! b:B"));
+    assert_either(["a:A b:B", "x:A b:B", "y:A b:B"].map(ids), ConflictKind::BothModified);
+    assert_either(["a:A b:B", "x:A b:B", "b:B"].map(ids), ConflictKind::ModifiedDeleted);
+}
+
+#[test]
+fn a_removed_facet_is_one_change() {
+    let [old, new] = ["s:A,Gone,Next,Last", "s:A,Next,Last"].map(|text| document(&ids(text)));
+    let diff = Diff::between(&old, &new, &mut Warnings::new()).unwrap();
+    let text = serde_json::to_string(&diff.summary()).unwrap();
+    assert!(text.contains("Gone") && !text.contains("Next") && !text.contains("Last"), "{text}");
+}
+
+#[test]
+fn the_order_of_siblings_merges_as_an_order() {
+    assert_merges(["a b c d", "a c d", "a b d"].map(ids), &ids("a d"));
+    assert_merges(["a b", "a b y", "a b x"].map(ids), &ids("a b x y"));
+    assert_merges(["a b c", "c a b", "a x b c"].map(ids), &ids("c a x b"));
+    assert_merges(["r:a,b", "r:a", "r:a,b,c"].map(mvd), &mvd("r:a,c"));
+    assert_either(["a b c", "c a b", "b a c"].map(ids), ConflictKind::BothModified);
+}
+
+#[test]
+fn a_wrapper_that_one_side_empties_and_the_other_fills_is_there_once() {
+    let emptied = mvd("r:a").replace("<Concept uuid='a' name='a'/>", "");
+    assert_merges([mvd("r:a"), emptied, mvd("r:a,b")], &mvd("r:b"));
+}
+
+#[test]
+fn what_is_kept_against_a_deletion_keeps_its_containers() {
+    let settled = [&*mvd("s:z"), &*mvd("r:a2 s:z")];
+    let files = ["r:a,b s:z", "s:z", "r:a2,b s:z"].map(mvd);
+    assert_conflict(&files, ConflictKind::ModifiedDeleted, settled);
+    let settled = [&*mvd("s:y,z"), &*mvd("r:c,y s:z")];
+    let files = ["r:a s:y,z", "s:y,z", "r:a,c,y s:z"].map(mvd);
+    assert_conflict(&files, ConflictKind::ReferenceToDeleted, settled);
+}
+
+#[test]
+fn templates_that_are_moved_into_each_other_conflict() {
+    let file = |body: String| format!("<mvdXML><Templates>{body}</Templates></mvdXML>");
+    let leaf = |uuid| format!("<ConceptTemplate uuid='{uuid}'/>");
+    let nested = |outer, inner| {
+        let inner = format!("<SubTemplates>{}</SubTemplates>", leaf(inner));
+        format!("<ConceptTemplate uuid='{outer}'>{inner}</ConceptTemplate>")
+    };
+    let files = [leaf("a") + &leaf("b"), nested("a", "b"), nested("b", "a")];
+    assert_either(files.map(file), ConflictKind::BothModified);
+}
+
+#[test]
+fn a_list_is_one_value() {
+    assert_either(["(1 2 3 4)", "(1 3 4)", "(1 2 4)"].map(turtle), ConflictKind::BothModified);
+    let lists = ["(1 2) ; :q (3 4)", "(2) ; :q (3 4)", "(1 2) ; :q (3 5 4)"];
+    assert_merges(lists.map(turtle), &turtle("(2) ; :q (3 5 4)"));
+}
+
+#[test]
+fn each_language_has_its_own_value() {
+    let labels = |en: &str, de: &str| turtle(&format!("'{en}'@en, '{de}'@de"));
+    let base = || labels("x", "y");
+    assert_either([base(), labels("1", "y"), labels("2", "y")], ConflictKind::BothModified);
+    assert_merges([base(), labels("1", "y"), labels("x", "2")], &labels("1", "2"));
+    assert_either([turtle("'x'@en"), labels("x", "1"), labels("x", "2")], ConflictKind::BothAdded);
+    assert_either(["1, 2", "1, 3", "1, 4"].map(turtle), ConflictKind::BothModified);
+}
