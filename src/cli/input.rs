@@ -39,6 +39,7 @@ impl ReadOptions {
         if let Some(spelling) = argument.to_str().filter(|text| is_revision_item(text)) {
             return repository()?.get(spelling);
         }
+        ui.inputs.extend(argument.canonicalize());
         self.reader()?.read_path(argument, &mut ui.warnings)
     }
 }

@@ -1,7 +1,7 @@
 //! Standard output for results, and standard error for warnings, errors and progress.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
@@ -20,13 +20,15 @@ pub enum ReportFormat {
 pub struct Ui {
     /// Pass this to the library. What it collects is shown before the next result.
     pub warnings: Warnings,
+    /// The files that have been read, as canonical paths.
+    pub inputs: Vec<PathBuf>,
     shown: usize,
     progress: Option<ProgressBar>,
 }
 
 impl Ui {
     pub fn new() -> Self {
-        Self { warnings: Warnings::new(), shown: 0, progress: None }
+        Self { warnings: Warnings::new(), inputs: Vec::new(), shown: 0, progress: None }
     }
 
     /// Whether results should have colour, by the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
@@ -90,6 +92,20 @@ impl Ui {
             Some(path) => purlin::write_file(path, |out| write(out, &mut self.warnings)),
             None => self.print(write),
         }
+    }
+
+    /// Like [`Self::output`], for a report, which must not take the place of what it is about.
+    pub fn output_report(
+        &mut self,
+        path: Option<&Path>,
+        write: impl FnOnce(&mut dyn Write, &mut Warnings) -> Result<()>,
+    ) -> Result<()> {
+        let existing = path.and_then(|path| path.canonicalize().ok());
+        if let Some(input) = existing.filter(|path| self.inputs.contains(path)) {
+            let message = format!("the output would replace the input {}", input.display());
+            return Err(Error::new(purlin::ErrorKind::Invalid, message));
+        }
+        self.output(path, write)
     }
 
     pub fn line(&mut self, text: impl std::fmt::Display) -> Result<()> {

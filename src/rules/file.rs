@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::logic::{Remark, Rule, Target};
 use super::source::{self, Language, Lines, Node, Triples};
-use super::{Direction, ids, mvd};
+use super::{Direction, ids, mvd, strays};
 use crate::formats::rdf::Graph;
 use crate::ifcowl::Vocabulary;
 use crate::schema::{Origin, Release};
@@ -123,7 +123,8 @@ impl RuleFile {
         options: &Options,
         warnings: &mut Warnings,
     ) -> Result<Vec<Rule>> {
-        let rules = self.rules(&Target::new(vocabulary), options)?;
+        let target = Target::new(vocabulary);
+        let rules = self.rules(&target, options)?;
         if rules.is_empty() {
             return Err(match (&options.concept, &options.exchange) {
                 (Some(name), None) => {
@@ -148,32 +149,38 @@ impl RuleFile {
         for remark in mvd::general(&self.root).into_iter().chain(self.strays()) {
             warnings.push(WarningKind::Rule, remark.line, remark.message);
         }
+        self.warn_of_unknown_names(&target, &rules, warnings);
         Ok(rules)
     }
 
     fn rules(&self, target: &Target, options: &Options) -> Result<Vec<Rule>> {
-        match (self.language.is_ids(), &options.exchange) {
-            (false, _) => mvd::compile(&self.root, target, options),
-            (true, None) => Ok(ids::compile(&self.root, target, options)),
-            (true, Some(_)) => Err(Error::invalid("an IDS file has no exchanges to choose from")),
+        let mut rules = match (self.language.is_ids(), &options.exchange) {
+            (false, _) => mvd::compile(&self.root, target, options)?,
+            (true, None) => ids::compile(&self.root, target, options),
+            (true, Some(_)) => {
+                return Err(Error::invalid("an IDS file has no exchanges to choose from"));
+            }
+        };
+        for stray in strays::find(self.language, &self.root) {
+            stray.spoil(&mut rules, |node| options.selects(node));
+        }
+        Ok(rules)
+    }
+
+    /// Such a name gives no error, since no instance has it, so a rule with it may pass unseen.
+    fn warn_of_unknown_names(&self, target: &Target, rules: &[Rule], warnings: &mut Warnings) {
+        let of_rules = rules.iter().flat_map(|rule| &rule.remarks).cloned();
+        let mut unknown = of_rules.chain(mvd::unknown_names(&self.root, target)).filter(|remark| {
+            matches!(remark.kind, FindingKind::UnknownClass | FindingKind::UnknownTerm)
+        });
+        if let Some(first) = unknown.next() {
+            let message = format!("{}; `purlin validate` lists all such names", first.message);
+            warnings.push(WarningKind::Rule, first.line, message);
         }
     }
 
-    /// Elements that the language does not have, outside documentation. They may hide rules.
-    fn strays(&self) -> Vec<Remark> {
-        const FREE: [&str; 4] = ["Definition", "DefaultSettings", "annotation", "info"];
-        let (mut found, mut pending) = (Vec::new(), vec![&self.root]);
-        while let Some(node) = pending.pop() {
-            if FREE.contains(&&*node.name) {
-                continue;
-            } else if self.language.knows(node) {
-                pending.extend(node.elements().into_iter().rev());
-            } else {
-                let message = format!("<{}> is no part of {}", excerpt(&node.name), self.title());
-                found.push(Remark::of_kind(FindingKind::UnknownTerm, node, message));
-            }
-        }
-        found
+    fn strays(&self) -> impl Iterator<Item = Remark> {
+        strays::find(self.language, &self.root).into_iter().map(|stray| stray.remark)
     }
 
     /// All that is wrong or doubtful in the file, for the release that it is for.

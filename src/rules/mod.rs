@@ -15,6 +15,7 @@ mod mvd;
 mod report;
 mod run;
 mod source;
+mod strays;
 
 use std::io::Write;
 

@@ -83,6 +83,10 @@ impl Schema {
         &self.attributes[id.index()]
     }
 
+    pub(crate) fn has_attribute_named(&self, name: &str) -> bool {
+        self.attributes.iter().any(|attribute| &*attribute.name == name)
+    }
+
     /// The positions in a record of the entity, inherited ones first. Empty for a type.
     pub(crate) fn slots(&self, entity: DeclarationId) -> &[Slot] {
         self.entity(entity).map_or(&[], |entity| &entity.slots)

@@ -98,3 +98,8 @@ pub fn excerpt(text: &str) -> String {
         None => printable(text).into_owned(),
     }
 }
+
+/// Whether the text is a slip of the keyboard away from the word. Letter case is no slip.
+pub fn is_misspelling(text: &str, word: &str) -> bool {
+    (1..=2).contains(&strsim::osa_distance(&text.to_lowercase(), &word.to_lowercase()))
+}

@@ -36,3 +36,14 @@ fn rules_are_exported_for_the_chosen_schema() {
     assert!(code == Some(0) && text.contains("IFC2x3/TC1/OWL#"));
     assert_eq!(purlin(&["convert", "data/view.mvdxml", "--to", "ids"]).0, Some(2));
 }
+
+#[test]
+fn a_report_never_replaces_its_input() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = folder.path().join("house.ifc");
+    let size = std::fs::copy("data/house.ifc", &model).unwrap();
+    let path = model.to_str().unwrap();
+    let (code, text) = purlin(&["check", path, "data/view.mvdxml", "-o", path]);
+    assert!(code == Some(2) && text.contains("would replace the input"), "{text}");
+    assert_eq!(model.metadata().unwrap().len(), size);
+}

@@ -10,6 +10,7 @@ mod lint;
 mod parameters;
 mod random;
 mod reports;
+mod slips;
 mod support;
 mod templates;
 mod triples;

@@ -31,7 +31,7 @@ pub struct Args {
 
     /// Show only what was broken or mended since this revision, file or REV:NAME
     ///
-    /// The exit status is still that of the whole check.
+    /// The exit status is still that of the whole check, so the report may be empty when it is 1.
     #[arg(long, value_name = "REV")]
     since: Option<String>,
 
@@ -143,7 +143,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         let error = Error::new(ErrorKind::Invalid, "a BCF report is a ZIP archive, and no text");
         return Err(error.with_hint("Write it to a file with -o report.bcf"));
     }
-    ui.output(args.output.as_deref(), |out, _| report.write(format, out))?;
+    ui.output_report(args.output.as_deref(), |out, _| report.write(format, out))?;
     Ok(Outcome::positive_if(report.conforms))
 }
 

@@ -60,6 +60,6 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         }
     };
     let (diff, colour) = (args.shown.prepare(diff), ui.colour() && args.output.is_none());
-    ui.output(args.output.as_deref(), |out, _| args.shown.write(&diff, colour, out))?;
+    ui.output_report(args.output.as_deref(), |out, _| args.shown.write(&diff, colour, out))?;
     Ok(Outcome::positive_if(!args.exit_code || diff.is_empty()))
 }

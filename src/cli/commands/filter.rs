@@ -12,6 +12,9 @@ use crate::cli::ui::Ui;
 ///
 /// Keeps the elements that the rules apply to, what their templates or facets read, and what a
 /// valid file needs besides: geometry, units, the project and the spatial structure above them.
+///
+/// What the rules forbid is left out, and so is what only a faulty rule is about. Check the
+/// original, since the part may conform where the whole does not.
 #[derive(clap::Args)]
 pub struct Args {
     /// A file, `-` for standard input, or REV:NAME

@@ -112,7 +112,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         AnswerFormat::Ttl => ResultFormat::Turtle,
         AnswerFormat::Nt => ResultFormat::NTriples,
     };
-    ui.output(args.output.as_deref(), |out, _| answer.write(format, out))?;
+    ui.output_report(args.output.as_deref(), |out, _| answer.write(format, out))?;
     Ok(Outcome::Success)
 }
 

@@ -60,10 +60,11 @@ impl Facets<'_> {
         let (routes, target) = (self.routes, self.routes.0);
         let name = Restriction::required(node, "name")?;
         let (classes, types) = (self.classes(&name), self.standing_in(&name));
-        if classes.is_empty() && types.is_empty() {
+        let is_upper = !name.name().contains("Ifc")
+            && name.values().iter().all(|name| *name == name.to_uppercase());
+        if !is_upper && !name.values().is_empty() || classes.is_empty() && types.is_empty() {
             let is_elsewhere =
                 |name: &String| Release::ALL.iter().any(|r| r.schema().find(name).is_some());
-            let is_upper = name.values().iter().all(|name| *name == name.to_uppercase());
             let hint = if is_upper { "" } else { "; IDS spells entities in upper case" };
             let message =
                 format!("{} has no entity {}{hint}", target.schema.name(), excerpt(&name.name()));

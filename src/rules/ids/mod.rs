@@ -16,8 +16,9 @@ use super::logic::{
 };
 use super::report::Requirement;
 use super::source::Node;
-use crate::schema::Bounds;
+use crate::schema::{Bounds, Release};
 use crate::support::text::excerpt;
+use crate::validate::FindingKind;
 
 /// Each facet with its parameters.
 const FACETS: [(&str, &[&str]); 6] = [
@@ -66,12 +67,33 @@ fn check_parts(node: &Node, allowed: &[&str], attributes: &[&str]) -> Compiled<(
             return Err(Remark::new(part, format!("<{}> has no {what} in IDS 1.0", node.name)));
         }
     }
+    check_attributes(node, attributes)
+}
+
+fn check_attributes(node: &Node, attributes: &[&str]) -> Compiled<()> {
     let mut plain = node.attributes.iter().filter(|attribute| attribute.namespace.is_empty());
     match plain.find(|own| !attributes.iter().any(|known| known.eq_ignore_ascii_case(&own.name))) {
         Some(own) => {
             let message =
                 format!("<{}> has no attribute {} in IDS 1.0", node.name, excerpt(&own.name));
             Err(Remark::new(node, message))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Where lacking an attribute is no failure, a misspelt one would let everything pass.
+fn check_attribute_names(facet: &Node) -> Compiled<()> {
+    if facet.name != "attribute" {
+        return Ok(());
+    }
+    let is_anywhere = |name: &&String| {
+        Release::ALL.iter().any(|release| release.schema().has_attribute_named(name))
+    };
+    match Restriction::required(facet, "name")?.values().iter().find(|name| !is_anywhere(name)) {
+        Some(name) => {
+            let message = format!("no IFC schema has an attribute '{}'", excerpt(name));
+            Err(Remark::of_kind(FindingKind::UnknownTerm, facet, message))
         }
         None => Ok(()),
     }
@@ -85,6 +107,14 @@ impl Facets<'_> {
         let applicability = node.first("applicability").filter(|node| !node.elements().is_empty());
         let applicability =
             applicability.ok_or_else(|| Remark::new(node, "it has no applicability"))?;
+        check_attributes(applicability, &["minOccurs", "maxOccurs"])?;
+        node.all("requirements").try_for_each(|node| check_attributes(node, &["description"]))?;
+        for facet in applicability.elements() {
+            if facet.get("cardinality").is_some_and(|word| word != "required") {
+                return Err(Remark::new(facet, "a facet of the applicability has no cardinality"));
+            }
+            check_attribute_names(facet)?;
+        }
         let kinds = self.population(applicability)?;
         let facets = applicability.elements().into_iter().map(|facet| self.facet(facet, &kinds));
         let facets = facets.collect::<Compiled<Vec<_>>>()?;
@@ -139,11 +169,12 @@ impl Facets<'_> {
         else {
             return Err(Remark::new(node, format!("<{}> is no facet", excerpt(&node.name))));
         };
-        check_parts(
-            node,
-            parameters,
-            &["cardinality", "instructions", "uri", "dataType", "relation"],
-        )?;
+        let own = match name {
+            "property" => "dataType",
+            "partOf" => "relation",
+            _ => "",
+        };
+        check_parts(node, parameters, &["cardinality", "instructions", "uri", own])?;
         if let Some(whole) = node.first("entity") {
             check_parts(whole, FACETS[0].1, &["instructions"])?;
         }
@@ -159,6 +190,9 @@ impl Facets<'_> {
 
     fn requirement(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Logic> {
         let Facet { met, excused, statement, probes } = self.facet(node, kinds)?;
+        if node.get("cardinality").is_some_and(|word| word != "required") {
+            check_attribute_names(node)?;
+        }
         let is_impossible = met == Condition::FALSE && !kinds.entities.is_empty();
         if is_impossible && self.remarks.last().is_none_or(|last| last.iri != node.iri) {
             self.remarks

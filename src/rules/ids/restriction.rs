@@ -51,6 +51,12 @@ impl Restriction {
 
     fn read(restriction: &Node) -> Compiled<Self> {
         use Operator::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
+        if restriction.text.as_ref().is_some_and(|text| !text.trim().is_empty()) {
+            return Err(Remark::new(
+                restriction,
+                "<restriction> cannot hold text; use simpleValue",
+            ));
+        }
         let mut this = Self::default();
         for part in restriction.elements().into_iter().filter(|part| part.name != "annotation") {
             let fault = |what: &str| Remark::new(part, format!("<{}> {what}", excerpt(&part.name)));

@@ -1,7 +1,7 @@
 //! The grammar of `Parameters` and of a constraint's `Expression`.
 
 use crate::rules::logic::Operator;
-use crate::support::text::excerpt;
+use crate::support::text::{excerpt, is_misspelling};
 
 /// Brackets, negations and two-sided connectives inside one another.
 const DEPTH: usize = 32;
@@ -259,10 +259,14 @@ impl<'a> Parser<'a> {
         if text.is_empty() {
             return Err(self.expected("a value"));
         }
-        Ok(parameter(text)
-            .ok()
-            .flatten()
-            .map_or_else(|| Right::Bare(text.into()), Right::Parameter))
+        // Brackets may be a part of a bare value, such as a unit.
+        let bracketed = text.strip_suffix(']').and_then(|text| text.rsplit_once('['));
+        let is_metric =
+            |(_, word): (&str, &str)| Metric::ALL.iter().any(|m| is_misspelling(word, m.name()));
+        let parameter = parameter(text).or_else(|cause| {
+            if bracketed.is_some_and(is_metric) { Err(cause) } else { Ok(None) }
+        })?;
+        Ok(parameter.map_or_else(|| Right::Bare(text.into()), Right::Parameter))
     }
 
     /// Text up to a connective, a spelled operator, or a character that ends it.

@@ -49,17 +49,27 @@ pub fn lint(file: &Node, target: &Target) -> Vec<Remark> {
                 let text = node.raw("Parameters").or(node.raw("Expression")).unwrap_or_default();
                 remarks.extend(parse(text).err().map(|cause| unreadable(node, text, &cause)));
             }
-            "ConceptTemplate" => {
-                let mut entities = Vec::new();
-                for name in words(node, "applicableEntity") {
-                    entities.extend(&known(node, name, target, &mut remarks).entities);
-                }
-                rules(node, &Kinds::of_entities(entities), target, &mut remarks);
-            }
+            "ConceptTemplate" => template(node, target, &mut remarks),
             _ => {}
         }
     }
     remarks
+}
+
+/// What the templates name, and the schema lacks.
+pub fn unknown_names(file: &Node, target: &Target) -> Vec<Remark> {
+    let mut remarks = Vec::new();
+    let templates = file.descendants().filter(|node| node.name == "ConceptTemplate");
+    templates.for_each(|node| template(node, target, &mut remarks));
+    remarks
+}
+
+fn template(node: &Node, target: &Target, remarks: &mut Vec<Remark>) {
+    let mut entities = Vec::new();
+    for name in words(node, "applicableEntity") {
+        entities.extend(&known(node, name, target, remarks).entities);
+    }
+    rules(node, &Kinds::of_entities(entities), target, remarks);
 }
 
 fn known(

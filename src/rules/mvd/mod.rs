@@ -17,7 +17,7 @@ mod template;
 
 use self::concepts::{Placed, Root};
 pub use self::links::add_links;
-pub use self::lint::{general, lint};
+pub use self::lint::{general, lint, unknown_names};
 pub use self::requirements::Direction;
 use self::requirements::Exchanges;
 use self::template::Templates;

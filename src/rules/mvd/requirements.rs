@@ -9,6 +9,7 @@ use crate::rules::report::Requirement;
 use crate::rules::source::Node;
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
+use crate::validate::FindingKind;
 
 /// The way that a model goes in an exchange.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -23,6 +24,8 @@ pub enum Direction {
 pub struct Exchanges<'a> {
     /// The uuids of the exchanges that count, or `None` for all.
     chosen: Option<FxHashSet<String>>,
+    /// The uuids of all the file's exchanges.
+    known: FxHashSet<String>,
     /// The views that those with a chosen exchange extend.
     inherited: Vec<&'a Node>,
     direction: Option<Direction>,
@@ -49,7 +52,9 @@ pub fn lineage<'a>(file: &'a Node, view: &'a Node) -> Vec<&'a Node> {
 
 impl<'a> Exchanges<'a> {
     pub fn new(file: &'a Node, options: &Options) -> Result<Self> {
-        let mut this = Self { chosen: None, inherited: Vec::new(), direction: options.direction };
+        let known = index(file, "ExchangeRequirement").into_keys().collect();
+        let mut this =
+            Self { chosen: None, known, inherited: Vec::new(), direction: options.direction };
         let Some(wanted) = &options.exchange else { return Ok(this) };
         let (mut names, mut chosen) = (Vec::new(), FxHashSet::default());
         for view in file.descendants().filter(|node| node.name == "ModelView") {
@@ -91,6 +96,15 @@ impl<'a> Exchanges<'a> {
             return Ok(vec![Requirement::None]);
         }
         let takes_all = is_inherited && !stated.iter().any(is_chosen);
+        for node in stated.iter().filter(|_| !takes_all && !stated.iter().any(is_chosen)) {
+            let id = node.get("exchangeRequirement").unwrap_or_default();
+            let binds =
+                matches!(requirement(node), Ok(Requirement::Mandatory | Requirement::Excluded));
+            if binds && !self.known.contains(&uuid(id)) {
+                let message = format!("no exchange has the uuid '{}'", excerpt(id));
+                return Err(Remark::of_kind(FindingKind::DanglingReference, node, message));
+            }
+        }
         let counting =
             stated.into_iter().filter(|r| takes_all || is_chosen(r)).filter(goes_this_way);
         let all = counting.map(requirement).collect::<Compiled<Vec<_>>>()?;
