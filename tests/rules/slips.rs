@@ -75,7 +75,12 @@ fn a_slip_in_a_specification_blocks() {
          <requirements>{name}</requirements></specification></specifications></ids>"
     );
     assert!(check(&sound).conforms);
+    let bearing = [("propertySet", "P"), ("baseName", "Bearing"), ("value", "TRUE")]
+        .map(|(tag, text)| format!("<{tag}><simpleValue>{text}</simpleValue></{tag}>"));
+    let bearing =
+        format!("</entity><property dataType='IFCBOOLEAN'>{}</property>", bearing.concat());
     for (from, to, expected) in [
+        ("</entity>", &*bearing, "'TRUE' is neither true nor false"),
         ("minOccurs", "maxOcurs", "<applicability> has no attribute maxOcurs in IDS 1.0"),
         (
             "<entity>",

@@ -82,8 +82,15 @@ fn check_attributes(node: &Node, attributes: &[&str]) -> Compiled<()> {
     }
 }
 
-/// Where lacking an attribute is no failure, a misspelt one would let everything pass.
-fn check_attribute_names(facet: &Node) -> Compiled<()> {
+/// Where not matching is no failure, a facet that nothing can match would let everything pass.
+fn check_can_match(facet: &Node) -> Compiled<()> {
+    if facet.get("dataType") == Some("IFCBOOLEAN")
+        && let Some(value) = Restriction::optional(facet, "value")?
+        && let Some(word) =
+            value.values().iter().find(|word| !["true", "false", "1", "0"].contains(&word.as_str()))
+    {
+        return Err(Remark::new(facet, format!("'{}' is neither true nor false", excerpt(word))));
+    }
     if facet.name != "attribute" {
         return Ok(());
     }
@@ -113,7 +120,7 @@ impl Facets<'_> {
             if facet.get("cardinality").is_some_and(|word| word != "required") {
                 return Err(Remark::new(facet, "a facet of the applicability has no cardinality"));
             }
-            check_attribute_names(facet)?;
+            check_can_match(facet)?;
         }
         let kinds = self.population(applicability)?;
         let facets = applicability.elements().into_iter().map(|facet| self.facet(facet, &kinds));
@@ -191,7 +198,7 @@ impl Facets<'_> {
     fn requirement(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Logic> {
         let Facet { met, excused, statement, probes } = self.facet(node, kinds)?;
         if node.get("cardinality").is_some_and(|word| word != "required") {
-            check_attribute_names(node)?;
+            check_can_match(node)?;
         }
         let is_impossible = met == Condition::FALSE && !kinds.entities.is_empty();
         if is_impossible && self.remarks.last().is_none_or(|last| last.iri != node.iri) {
