@@ -12,6 +12,15 @@ use crate::model::{EntityId, Role, Value};
 /// What describes the faces or parts of one version of a shape.
 const FITTED: [&str; 3] = ["IFCINDEXEDCOLOURMAP", "IFCTEXTURECOORDINATE", "IFCSHAPEASPECT"];
 
+/// Geometry that exporters leave behind. With nothing referring to it, it is no part of the design.
+const LITTER: [&str; 5] = [
+    "IFCGEOMETRICREPRESENTATIONITEM",
+    "IFCTOPOLOGICALREPRESENTATIONITEM",
+    "IFCREPRESENTATION",
+    "IFCPROFILEDEF",
+    "IFCOBJECTPLACEMENT",
+];
+
 impl<'a> Merger<'a, '_, '_> {
     /// A shape or material that one side deleted and that stays all the same keeps its styles,
     /// layers and properties.
@@ -134,6 +143,9 @@ impl<'a> Merger<'a, '_, '_> {
         let (Some((keeper, id)), Some(old)) = (any(&ids), ids[BASE]) else { return false };
         let (input, base) = (&self.inputs[keeper], &self.inputs[BASE]);
         let model = input.model();
+        if LITTER.iter().any(|class| model.is_a(id, class)) {
+            return false;
+        }
         let edit = (0..model.values(id).len()).find_map(|position| {
             let mut values = [None; 3];
             values[BASE] = Some(base.model().value(old, position));

@@ -340,6 +340,13 @@ fn an_edit_of_what_nothing_refers_to_conflicts_with_its_deletion() {
 }
 
 #[test]
+fn geometry_that_nothing_refers_to_is_deleted_without_a_conflict() {
+    let litter = "#80=IFCAXIS2PLACEMENT3D(#81,#38,$);#81=IFCCARTESIANPOINT((7.,7.,7.));";
+    let text = merged_from(litter, &[(litter, "")], &[("7.,7.,7.", "8.,8.,8.")], None).unwrap();
+    assert!(!text.contains("7.,7.,7."), "{text}");
+}
+
+#[test]
 fn a_deleted_material_that_the_other_side_uses_keeps_its_properties() {
     let oak = "#80=IFCMATERIAL('Oak',$,$);#81=IFCMATERIALPROPERTIES('Wood',$,(#82),#80);#82=IFCPROPERTYSINGLEVALUE('Grain',$,$,$);";
     let used = "#83=IFCRELASSOCIATESMATERIAL('0000000000000000000Oak',$,$,$,(#50),#80);";
