@@ -124,7 +124,7 @@ impl RuleFile {
         warnings: &mut Warnings,
     ) -> Result<Vec<Rule>> {
         let target = Target::new(vocabulary);
-        let rules = self.rules(&target, options)?;
+        let (rules, strays) = self.rules(&target, options)?;
         if rules.is_empty() {
             return Err(match (&options.concept, &options.exchange) {
                 (Some(name), None) => {
@@ -146,14 +146,15 @@ impl RuleFile {
             let message = format!("the rules are written for {stated}; they are read for {used}");
             warnings.push(WarningKind::Notice, 0_u32, message);
         }
-        for remark in mvd::general(&self.root).into_iter().chain(self.strays()) {
+        for remark in mvd::general(&self.root).into_iter().chain(strays) {
             warnings.push(WarningKind::Rule, remark.line, remark.message);
         }
         self.warn_of_unknown_names(&target, &rules, warnings);
         Ok(rules)
     }
 
-    fn rules(&self, target: &Target, options: &Options) -> Result<Vec<Rule>> {
+    /// The rules, and what is misspelt or misplaced in the file.
+    fn rules(&self, target: &Target, options: &Options) -> Result<(Vec<Rule>, Vec<Remark>)> {
         let mut rules = match (self.language.is_ids(), &options.exchange) {
             (false, _) => mvd::compile(&self.root, target, options)?,
             (true, None) => ids::compile(&self.root, target, options),
@@ -161,10 +162,11 @@ impl RuleFile {
                 return Err(Error::invalid("an IDS file has no exchanges to choose from"));
             }
         };
-        for stray in strays::find(self.language, &self.root) {
+        let strays = strays::find(self.language, &self.root);
+        for stray in &strays {
             stray.spoil(&mut rules, |node| options.selects(node));
         }
-        Ok(rules)
+        Ok((rules, strays.into_iter().map(|stray| stray.remark).collect()))
     }
 
     /// Such a name gives no error, since no instance has it, so a rule with it may pass unseen.
@@ -179,19 +181,16 @@ impl RuleFile {
         }
     }
 
-    fn strays(&self) -> impl Iterator<Item = Remark> {
-        strays::find(self.language, &self.root).into_iter().map(|stray| stray.remark)
-    }
-
     /// All that is wrong or doubtful in the file, for the release that it is for.
     pub fn lint(&self) -> Result<Vec<Finding>> {
         let vocabulary = Vocabulary::of(&self.release().schema());
         let target = Target::new(&vocabulary);
         let mut remarks = mvd::lint(&self.root, &target);
-        for rule in self.rules(&target, &Options::default())? {
+        let (rules, strays) = self.rules(&target, &Options::default())?;
+        for rule in rules {
             remarks.extend(rule.remarks.iter().chain(rule.fault()).cloned());
         }
-        remarks.extend(self.strays());
+        remarks.extend(strays);
         let mut seen = FxHashSet::default();
         remarks.retain(|remark| seen.insert((remark.iri.clone(), remark.message.clone())));
         Ok(remarks.into_iter().map(Remark::finding).collect())

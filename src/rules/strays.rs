@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::logic::{Body, Remark, Rule, Scope};
+use super::logic::{Body, Remark, Rule};
 use super::report::Requirement;
 use super::source::{Language, Node};
-use crate::schema::Bounds;
 use crate::support::text::{excerpt, is_misspelling};
 use crate::validate::FindingKind;
 
@@ -110,25 +109,8 @@ impl Stray<'_> {
             }
         }
         if !is_reported {
-            rules.push(self.as_rule());
-        }
-    }
-
-    fn as_rule(&self) -> Rule {
-        let node = self.owner.unwrap_or(self.node);
-        Rule {
-            id: node.get("uuid").unwrap_or(node.label()).to_owned(),
-            iri: node.iri.clone(),
-            name: node.label().to_owned(),
-            description: None,
-            applies_to: "no element".to_owned(),
-            line: node.line,
-            requirement: Requirement::Mandatory,
-            remarks: Vec::new(),
-            scope: Scope::EMPTY,
-            occurs: Bounds::default(),
-            body: Body::Faulty(self.remark.clone()),
-            reach: Vec::new(),
+            let node = self.owner.unwrap_or(self.node);
+            rules.push(Rule::blank(node, node.get("uuid"), Body::Faulty(self.remark.clone())));
         }
     }
 }

@@ -140,16 +140,13 @@ impl<'a> Merger<'a, '_, '_> {
 
     /// Whether what one side deleted stays, because the other changed it and wins the conflict.
     fn outlives_deletion(&mut self, ids: Three<EntityId>, assembly: &Assembly<'a>) -> bool {
-        let (Some((keeper, id)), Some(old)) = (any(&ids), ids[BASE]) else { return false };
-        let (input, base) = (&self.inputs[keeper], &self.inputs[BASE]);
-        let model = input.model();
+        let (Some((keeper, id)), Some(_)) = (any(&ids), ids[BASE]) else { return false };
+        let model = self.inputs[keeper].model();
         if LITTER.iter().any(|class| model.is_a(id, class)) {
             return false;
         }
         let edit = (0..model.values(id).len()).find_map(|position| {
-            let mut values = [None; 3];
-            values[BASE] = Some(base.model().value(old, position));
-            values[keeper] = Some(model.value(id, position));
+            let values = self.values_at(ids, position);
             let hashes = self.hashes(values, true);
             let found = (hashes[BASE] != hashes[keeper])
                 .then(|| self.differences(values, BASE, keeper, Some((ids, position))))?;

@@ -106,18 +106,16 @@ impl<'a> Merger<'a, '_, '_> {
         let classes =
             [BASE, FIRST, SECOND].map(|side| ids[side].map(|id| inputs[side].model().class(id)));
         let hashes = classes.map(|class| class.map(|class| class.hash));
-        let mut shown = classes.map(|class| json!(class.map(|class| class.name())));
+        let mut lost_edit = None;
         if let Some(side) = unopposed(hashes) {
             let (editor, model) = (other(side), inputs[other(side)].model());
-            let (Some(old), Some(new), true) =
+            let (Some(_), Some(new), true) =
                 (ids[BASE], ids[editor], hashes[side] != hashes[editor])
             else {
                 return side;
             };
             let lost = (0..model.values(new).len()).find_map(|position| {
-                let mut values = [None; 3];
-                values[BASE] = Some(inputs[BASE].model().value(old, position));
-                values[editor] = Some(model.value(new, position));
+                let values = self.values_at(ids, position);
                 let found = self.differences(values, BASE, editor, Some((ids, position)));
                 let change = found.first.first().filter(|_| !self.shares(ids, editor, position))?;
                 let [name, old, new] = [
@@ -128,6 +126,10 @@ impl<'a> Merger<'a, '_, '_> {
                 Some(format!("{name}{}: {old} → {new}", change.path))
             });
             let Some(lost) = lost else { return side };
+            lost_edit = Some((editor, lost));
+        }
+        let mut shown = classes.map(|class| json!(class.map(|class| class.name())));
+        if let Some((editor, lost)) = lost_edit {
             shown[editor] = json!(lost);
         }
         self.decide(place.subject, ConflictKind::BothModified, &place.then("Class").path, shown)
@@ -173,6 +175,12 @@ impl<'a> Merger<'a, '_, '_> {
         self.record(only, place, &[])
     }
 
+    /// What each of the records has at one position.
+    pub(super) fn values_at(&self, ids: Three<EntityId>, position: usize) -> Three<Value<'a>> {
+        [BASE, FIRST, SECOND]
+            .map(|side| Some(self.inputs[side].model().value(ids[side]?, position)))
+    }
+
     /// The differences of two records that are neither bookkeeping nor noise, nor inside an anchor.
     pub(super) fn record_differences(
         &mut self,
@@ -197,9 +205,7 @@ impl<'a> Merger<'a, '_, '_> {
         for position in (first..after.values(new).len())
             .filter(|at| after.class(new).owner_history != Some(*at))
         {
-            let mut values = [None; 3];
-            (values[from], values[to]) =
-                (Some(before.value(old, position)), Some(after.value(new, position)));
+            let values = self.values_at(ids, position);
             let part = self.differences(values, from, to, Some((ids, position)));
             found.nest(&part, || format!(".{}", after.attribute_name(new, position)));
         }

@@ -16,7 +16,7 @@ use super::logic::{
 };
 use super::report::Requirement;
 use super::source::Node;
-use crate::schema::{Bounds, Release};
+use crate::schema::Release;
 use crate::support::text::excerpt;
 use crate::validate::FindingKind;
 
@@ -37,18 +37,9 @@ pub fn compile(file: &Node, target: &Target, options: &Options) -> Vec<Rule> {
 
 fn specification(node: &Node, routes: Routes, options: &Options) -> Rule {
     let mut rule = Rule {
-        id: node.get("identifier").unwrap_or(node.label()).to_owned(),
-        iri: node.iri.clone(),
-        name: node.label().to_owned(),
         description: node.get("description").or(node.get("instructions")).map(str::to_owned),
-        applies_to: "no element".to_owned(),
-        line: node.line,
-        requirement: Requirement::Mandatory,
-        remarks: Vec::new(),
-        scope: Scope::EMPTY,
-        occurs: Bounds::default(),
-        body: Body::Documentation,
         reach: if options.covers { reach(node, routes) } else { Vec::new() },
+        ..Rule::blank(node, node.get("identifier"), Body::Documentation)
     };
     let mut facets = Facets { routes, remarks: Vec::new() };
     rule.body = facets.specification(node, &mut rule).map_or_else(Body::Faulty, Body::Check);

@@ -31,6 +31,24 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// A mandatory rule for a node, which applies to no element so far.
+    pub fn blank(node: &Node, id: Option<&str>, body: Body) -> Self {
+        Self {
+            id: id.unwrap_or(node.label()).to_owned(),
+            iri: node.iri.clone(),
+            name: node.label().to_owned(),
+            description: None,
+            applies_to: "no element".to_owned(),
+            line: node.line,
+            requirement: Requirement::Mandatory,
+            remarks: Vec::new(),
+            scope: Scope::EMPTY,
+            occurs: Bounds::default(),
+            body,
+            reach: Vec::new(),
+        }
+    }
+
     /// Why it cannot be evaluated.
     pub fn fault(&self) -> Option<&Remark> {
         if let Body::Faulty(remark) = &self.body { Some(remark) } else { None }
