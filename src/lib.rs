@@ -7,6 +7,7 @@ mod formats;
 mod identity;
 mod ifcowl;
 mod model;
+mod plans;
 mod rdf;
 mod repo;
 mod rules;
@@ -26,6 +27,7 @@ pub use crate::delta::{
 };
 pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
 pub use crate::model::Model;
+pub use crate::plans::{LinkMethod, LinkStatus, Plan, PlanFile, PlanSettings, PlanVersion};
 pub use crate::rdf::{Answer, BuiltInQuery, Dataset, Loading, Query, ResultFormat, Update};
 pub use crate::repo::{
     Blame, Commit, Damage, ItemKind, ItemState, LogFilter, MergeOutcome, Reference, Repository,

@@ -7,6 +7,7 @@ use crate::schema::Release;
 pub const MVD: &str = "urn:purlin:mvd#";
 pub const IDS: &str = "urn:purlin:ids#";
 pub const HISTORY: &str = "urn:purlin:history#";
+pub const PLAN: &str = "urn:purlin:plan#";
 pub const PROV: &str = "http://www.w3.org/ns/prov#";
 pub const SHACL: &str = "http://www.w3.org/ns/shacl#";
 /// What an item's name is appended to, unless the user chooses another base.
@@ -24,7 +25,7 @@ pub fn standard_prefixes() -> Vec<(String, String)> {
         ("mvd", MVD),
         ("ids", IDS),
         ("history", HISTORY),
-        ("plan", "urn:purlin:plan#"),
+        ("plan", PLAN),
         ("rdf", RDF),
         ("rdfs", RDFS),
         ("owl", OWL),

@@ -1,13 +1,15 @@
 //! Commits, branches, and the dataset that follows from them.
 
 mod blame;
+mod blobs;
 mod branches;
 mod dataset;
 mod history;
 mod log;
 mod merging;
 mod results;
-mod revisions;
+mod revision;
+mod spellings;
 mod staging;
 mod storage;
 #[cfg(feature = "rocksdb")]
@@ -23,9 +25,11 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 pub use self::blame::Blame;
+pub(crate) use self::blobs::Blob;
 pub use self::branches::Reference;
 pub use self::log::{Commit, LogFilter};
 pub use self::merging::MergeOutcome;
+pub(crate) use self::revision::{Models, Revision};
 pub use self::staging::{ItemState, Status};
 pub use self::storage::ItemKind;
 use self::storage::{Head, ObjectId, Objects, State, disk};

@@ -48,33 +48,40 @@ impl Repository {
         document: &Document,
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
+        self.edit(|next| next.add(name, document, warnings))
+    }
+
+    pub(super) fn stage_document(
+        &self,
+        state: &mut State,
+        name: &str,
+        document: &Document,
+        warnings: &mut Warnings,
+    ) -> Result<Option<ItemStatus>> {
         check_item_name(name)?;
-        self.change(|state| {
-            state.require_no_merge()?;
-            let previous = self.committed(state, name)?;
-            let item = Item::read(
-                document,
-                &state.iri(name),
-                previous.as_ref().map(|(_, item)| item),
-                warnings,
-            )?;
-            if let Some((was, is)) = previous
-                .as_ref()
-                .map(|(_, old)| (kind_of(old), kind_of(&item)))
-                .filter(|(was, is)| was != is)
-            {
-                return Err(Error::invalid(format!(
-                    "the item {name} is of the kind {was}, and this is of the kind {is}"
-                ))
-                .in_file(&document.file)
-                .with_hint("Choose another name with --as."));
-            }
-            let source = match &document.content {
-                Content::Rules(text) => Some(&**text),
-                _ => document.item.as_ref().and_then(|item| item.source.as_deref()),
-            };
-            self.stage(state, name, previous.as_ref(), &item, source)
-        })
+        let previous = self.committed(state, name)?;
+        let item = Item::read(
+            document,
+            &state.iri(name),
+            previous.as_ref().map(|(_, item)| item),
+            warnings,
+        )?;
+        if let Some((was, is)) = previous
+            .as_ref()
+            .map(|(_, old)| (kind_of(old), kind_of(&item)))
+            .filter(|(was, is)| was != is)
+        {
+            return Err(Error::invalid(format!(
+                "the item {name} is of the kind {was}, and this is of the kind {is}"
+            ))
+            .in_file(&document.file)
+            .with_hint("Choose another name with --as."));
+        }
+        let source = match &document.content {
+            Content::Rules(text) => Some(&**text),
+            _ => document.item.as_ref().and_then(|item| item.source.as_deref()),
+        };
+        self.stage(state, name, previous.as_ref(), &item, source)
     }
 
     pub(super) fn committed(&self, state: &State, name: &str) -> Result<Option<(ObjectId, Item)>> {
@@ -252,7 +259,7 @@ impl State {
     }
 }
 
-fn check_item_name(name: &str) -> Result<()> {
+pub(super) fn check_item_name(name: &str) -> Result<()> {
     let problem = match name {
         _ if RESERVED.contains(&name) => "is that of one of the repository's own graphs",
         "" | "." | ".." => "is empty",

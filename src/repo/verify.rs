@@ -153,7 +153,9 @@ impl Repository {
                 Ok(_) => report.versions += 1,
                 Err(error) => note(faults, error, uses[&id].clone()),
             }
-            if let (Ok(_), Err(error)) = (&rebuilt, self.source(id)) {
+            let files =
+                self.version(id).into_iter().flat_map(|v| v.source.into_iter().chain(v.blobs));
+            for error in files.filter_map(|file| self.objects.get(file).err()) {
                 note(faults, &error, uses[&id].clone());
             }
             todo.extend(

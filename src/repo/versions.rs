@@ -83,8 +83,13 @@ impl Repository {
             return Ok(parent);
         }
         let change = change.map_or_else(|| Change::creating(item), Ok)?;
+        let blobs = match &change {
+            Change::Graph { added, .. } => self.blobs_in(added),
+            Change::Model(_) => Vec::new(),
+        };
         let (change, digest) = rayon::join(|| codec::encode(&change), || item.digest().to_string());
         let record = VersionRecord {
+            blobs,
             kind: kind_of(item),
             parent,
             change: self.objects.put(&change)?,
@@ -108,12 +113,22 @@ impl Repository {
         })?;
         let tree = self.tree_at(&state, revision)?;
         let version = *tree.get(name).ok_or_else(|| no_such_item(name, &tree, revision))?;
+        self.document(&state, revision, name, version)
+    }
+
+    pub(super) fn document(
+        &self,
+        state: &State,
+        revision: &str,
+        name: &str,
+        version: ObjectId,
+    ) -> Result<Document> {
         let tracked = Tracked {
             name: name.to_owned(),
             iri: state.iri(name),
             source: self.source(version)?.map(Into::into),
         };
-        Ok(self.item(version)?.into_document(spelling.to_owned(), Some(tracked)))
+        Ok(self.item(version)?.into_document(format!("{revision}:{name}"), Some(tracked)))
     }
 
     /// The difference between two revisions. An empty one stands for what is staged.

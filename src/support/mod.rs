@@ -6,3 +6,4 @@ pub mod limits;
 pub mod output;
 pub mod text;
 pub mod warning;
+pub mod words;

@@ -89,6 +89,10 @@ impl Objects {
         self.root.join("objects").join(&digits[..2]).join(&digits[2..])
     }
 
+    pub fn has(&self, id: ObjectId) -> bool {
+        self.path(id).is_file()
+    }
+
     pub fn get(&self, id: ObjectId) -> Result<Vec<u8>> {
         let path = self.path(id);
         let damaged = |problem: &str| {

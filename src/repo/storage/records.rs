@@ -107,4 +107,7 @@ pub struct VersionRecord {
     pub digest: String,
     /// The text of a rule file, with the comments and the layout that its triples lack.
     pub source: Option<ObjectId>,
+    /// The stored files that the change's added triples refer to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blobs: Vec<ObjectId>,
 }

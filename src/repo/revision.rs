@@ -1,0 +1,153 @@
+//! The items of one revision, for the modules that build on a repository.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::storage::{ItemKind, ObjectId, State, Tree};
+use super::versions::no_such_item;
+use super::{Commit, Repository};
+use crate::changes::{Item, ItemStatus};
+use crate::document::Document;
+use crate::formats::rdf::Graph;
+use crate::identity::NamedModel;
+use crate::support::error::{Error, Result};
+use crate::support::warning::Warnings;
+
+/// Models by their items' names.
+pub(crate) type Models = BTreeMap<String, NamedModel>;
+
+/// The items of a commit, or those that the next commit would have.
+#[derive(Clone)]
+pub(crate) struct Revision<'a> {
+    pub repository: &'a Repository,
+    pub(super) state: State,
+    /// For what is staged, the commit that it follows.
+    pub(super) commit: Option<ObjectId>,
+    pub(super) tree: Tree,
+    /// As the user gave it. Empty for what is staged.
+    spelling: String,
+}
+
+impl Repository {
+    /// An empty revision stands for what is staged, on top of `HEAD`.
+    pub(crate) fn revision(&self, spelling: &str) -> Result<Revision<'_>> {
+        self.revision_in(self.state()?, spelling)
+    }
+
+    pub(super) fn revision_in(&self, state: State, spelling: &str) -> Result<Revision<'_>> {
+        let commit = match spelling {
+            "" => state.head_commit(),
+            _ => Some(self.resolve(&state, spelling)?),
+        };
+        let tree = self.tree_at(&state, spelling)?;
+        Ok(Revision { repository: self, state, commit, tree, spelling: spelling.to_owned() })
+    }
+
+    /// Stages changes to any number of items, all or none, with no other writer in between.
+    pub(crate) fn edit<T>(&self, edit: impl FnOnce(&mut Revision) -> Result<T>) -> Result<T> {
+        self.change(|state| {
+            state.require_no_merge()?;
+            let mut next = self.revision_in(state.clone(), "")?;
+            let result = edit(&mut next)?;
+            *state = next.state;
+            Ok(result)
+        })
+    }
+}
+
+impl Revision<'_> {
+    /// The IRI of an item's graph. Its entities lie under that and a slash.
+    pub fn iri(&self, name: &str) -> String {
+        self.state.iri(name)
+    }
+
+    pub fn base(&self) -> &str {
+        &self.state.base
+    }
+
+    pub fn commit(&self) -> Result<Option<Commit>> {
+        self.commit.map(|id| self.repository.describe(&self.state, id)).transpose()
+    }
+
+    pub fn kind(&self, name: &str) -> Result<Option<ItemKind>> {
+        self.tree.get(name).map(|id| Ok(self.repository.version(*id)?.kind)).transpose()
+    }
+
+    /// The names of the items of one kind, in order.
+    pub fn names(&self, kind: ItemKind) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for name in self.tree.keys() {
+            names.extend((self.kind(name)? == Some(kind)).then(|| name.clone()));
+        }
+        Ok(names)
+    }
+
+    /// Equal for two versions of an item with the same content.
+    pub fn digest(&self, name: &str) -> Result<Option<String>> {
+        self.tree.get(name).map(|id| Ok(self.repository.version(*id)?.digest)).transpose()
+    }
+
+    pub fn item(&self, name: &str) -> Result<Option<Item>> {
+        self.tree.get(name).map(|id| self.repository.item(*id)).transpose()
+    }
+
+    pub fn document(&self, name: &str) -> Result<Document> {
+        let version =
+            self.tree.get(name).ok_or_else(|| no_such_item(name, &self.tree, &self.spelling))?;
+        self.repository.document(&self.state, &self.spelling, name, *version)
+    }
+
+    pub fn model(&self, name: &str) -> Result<NamedModel> {
+        match self.item(name)? {
+            Some(Item::Model(model)) => Ok(model),
+            Some(Item::Graph(_)) => Err(Error::invalid(format!("the item {name} is no model"))),
+            None => Err(no_such_item(name, &self.tree, &self.spelling)),
+        }
+    }
+
+    /// The IFC models.
+    pub fn models(&self) -> Result<Models> {
+        let read = |name: String| self.model(&name).map(|model| (name, model));
+        let mut models: Models =
+            self.names(ItemKind::Model)?.into_par_iter().map(read).collect::<Result<_>>()?;
+        models.retain(|_, named| !named.model.schema().is_xml());
+        Ok(models)
+    }
+
+    /// The triples of an item that Purlin keeps under a fixed name. Empty if there is none yet.
+    pub fn graph(&self, name: &str) -> Result<Arc<Graph>> {
+        match (self.kind(name)?, self.item(name)?) {
+            (None, _) => Ok(Arc::default()),
+            (Some(ItemKind::Rdf), Some(Item::Graph(graph))) => Ok(graph),
+            (Some(kind), _) => Err(Error::invalid(format!(
+                "the item {name} is of the kind {kind}, but this command needs its name"
+            ))
+            .with_hint(format!(
+                "Rename it with `purlin add :{name} --as OTHER` and `purlin rm {name}`."
+            ))),
+        }
+    }
+
+    /// Inside [`Repository::edit`]: stages an item whose names are final.
+    pub fn stage(&mut self, name: &str, item: &Item) -> Result<Option<ItemStatus>> {
+        super::staging::check_item_name(name)?;
+        let previous = self.repository.committed(&self.state, name)?;
+        let status = self.repository.stage(&mut self.state, name, previous.as_ref(), item, None)?;
+        self.tree = self.repository.tree_at(&self.state, "")?;
+        Ok(status)
+    }
+
+    /// Inside [`Repository::edit`]: as [`Repository::add`].
+    pub fn add(
+        &mut self,
+        name: &str,
+        document: &Document,
+        warnings: &mut Warnings,
+    ) -> Result<Option<ItemStatus>> {
+        let status = self.repository.stage_document(&mut self.state, name, document, warnings)?;
+        self.tree = self.repository.tree_at(&self.state, "")?;
+        Ok(status)
+    }
+}
