@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import drawings
 import layout
 from layout import Element, Filling, Kind, Revision, Storey
 
@@ -151,7 +152,8 @@ class House:
 
 
 def main() -> None:
-    """Write every revision."""
+    """Write every revision, and the plans."""
+    drawings.write(Path(__file__).parent)
     for revision in layout.REVISIONS:
         path = Path(__file__).with_name(revision.file)
         path.write_text(House(revision).text(), encoding="ascii", newline="\n")

@@ -8,6 +8,7 @@ mod identity;
 mod ifcowl;
 mod model;
 mod plans;
+mod project;
 mod rdf;
 mod repo;
 mod rules;
@@ -22,12 +23,16 @@ pub use oxigraph;
 
 pub use crate::changes::{Diff, DiffFormat, ItemChange, ItemStatus, Merge, Patch, Summary};
 pub use crate::delta::{
-    ChangeKind, Choices, Conflict, ConflictKind, ElementChange, ElementChanges, EntityCounts, Side,
-    ValueChange,
+    ChangeKind, Choices, Conflict, ConflictKind, Effect, ElementChange, ElementChanges,
+    EntityCounts, Side, ValueChange,
 };
 pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
 pub use crate::model::Model;
-pub use crate::plans::{LinkMethod, LinkStatus, Plan, PlanFile, PlanSettings, PlanVersion};
+pub use crate::plans::{
+    DateOrder, Decision, Hyphen, IndexedPlan, Indexer, LinkCounts, LinkFilter, LinkMethod,
+    LinkStatus, ModelElement, Plan, PlanFile, PlanFilter, PlanLink, PlanSettings, PlanVersion,
+    Plans, StalePlan, UnmatchedPosition,
+};
 pub use crate::rdf::{Answer, BuiltInQuery, Dataset, Loading, Query, ResultFormat, Update};
 pub use crate::repo::{
     Blame, Commit, Damage, ItemKind, ItemState, LogFilter, MergeOutcome, Reference, Repository,
@@ -39,6 +44,7 @@ pub use crate::rules::{
 };
 pub use crate::schema::Schema;
 pub use crate::support::error::{Error, ErrorKind, Result};
+pub use crate::support::foreign::CONTAINED_THREAD;
 pub use crate::support::output::write_file;
 pub use crate::support::text::printable;
 pub use crate::support::warning::{Warning, WarningKind, Warnings};

@@ -22,5 +22,6 @@ pub(crate) use self::item::{Change, Item};
 pub use self::merge::Merge;
 pub(crate) use self::merge::merge_items;
 pub use self::patch::Patch;
-pub use self::summary::{ItemChange, ItemStatus, Summary};
+pub use self::summary::{ItemChange, Summary};
+pub use crate::delta::ItemStatus;
 pub(crate) use crate::formats::rdf::Sign;

@@ -3,37 +3,8 @@
 use serde::Serialize;
 
 use super::{Change, Diff, Item, ItemDiff};
-use crate::delta::{ElementChange, ElementChanges, EntityCounts, summarise};
+use crate::delta::{ElementChange, ElementChanges, EntityCounts, ItemStatus, summarise};
 use crate::model::Section;
-
-/// What happened to an item as a whole.
-#[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ItemStatus {
-    /// Only the new state has it.
-    Added,
-    /// Only the old state has it.
-    Removed,
-    /// Both have it, and it differs.
-    Modified,
-}
-
-impl ItemStatus {
-    pub(crate) fn of(in_old: bool, in_new: bool) -> Self {
-        match (in_old, in_new) {
-            (false, _) => Self::Added,
-            (_, false) => Self::Removed,
-            _ => Self::Modified,
-        }
-    }
-}
-
-impl std::fmt::Display for ItemStatus {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(["added", "removed", "modified"][*self as usize])
-    }
-}
 
 /// How much of one item changed.
 #[derive(Clone, Debug, Serialize)]

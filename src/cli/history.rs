@@ -108,3 +108,12 @@ pub fn list_references(
         })?)
     })
 }
+
+/// `  modified IfcColumn 'A2' 2O2Fr… in architecture`, and its changed values.
+pub fn write_effect(effect: &purlin::Effect, colour: bool, out: &mut dyn Write) -> Result<()> {
+    let purlin::ElementChange { class, name, global_id, item, .. } = &effect.element;
+    let [name, global_id, item] =
+        [name, global_id, item].map(|text| printable(text.as_deref().unwrap_or_default()));
+    writeln!(out, "  {} {class} '{name}' {global_id} in {item}", effect.status)?;
+    effect.element.write_changes(colour, out)
+}

@@ -2,6 +2,7 @@
 
 mod compare;
 mod digest;
+mod effects;
 mod exact;
 mod merge;
 mod rewrite_rule;
@@ -10,6 +11,7 @@ mod summary;
 mod tolerance;
 
 pub use self::digest::Digest;
+pub use self::effects::{Effect, Effects, ItemStatus};
 pub use self::exact::{Delta, EntityCounts};
 pub use self::merge::{Choices, Conflict, ConflictKind, Referee, Side, merge_models};
 pub use self::rewrite_rule::RewriteRule;

@@ -53,6 +53,22 @@ fn unzip(bytes: &[u8], warnings: &mut Warnings) -> Result<Vec<u8>> {
     limits::read_expanded(archive.by_index(index).map_err(damaged)?, bytes.len())
 }
 
+/// Fails for a ZIP archive that expands too far, before another library unpacks it.
+pub fn check_expansion(bytes: &[u8]) -> Result<()> {
+    let Ok(mut archive) = ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
+    let mut total = 0;
+    for index in 0..archive.len() {
+        if let Ok(entry) = archive.by_index(index) {
+            total += limits::read_expanded(entry, bytes.len())?.len() as u64;
+        }
+        if total > limits::expansion(bytes.len()) {
+            let limit = format!("{} bytes", limits::expansion(bytes.len()));
+            return Err(limits::exceeded("the archive's expansion", limit));
+        }
+    }
+    Ok(())
+}
+
 /// Writes an archive with one file. The same content gives the same bytes.
 pub fn zip(name: &str, content: &[u8], out: &mut dyn Write) -> Result<()> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));

@@ -4,7 +4,9 @@
 //! changes: edits build a new one with a [`Builder`].
 
 mod builder;
+pub(crate) mod editor;
 mod links;
+pub(crate) mod relations;
 mod symbol;
 mod table;
 mod value;

@@ -148,6 +148,11 @@ impl Plan {
         self.versions.last().unwrap_or(&NONE)
     }
 
+    pub(crate) fn version(&self, index: &str) -> Result<&PlanVersion> {
+        let unknown = || Error::not_found(format!("{} has no index {index}", self.number));
+        Ok(&self.versions[self.position(index).ok_or_else(unknown)?])
+    }
+
     /// The position of the version with this index, in either letter case.
     pub(crate) fn position(&self, index: &str) -> Option<usize> {
         self.versions.iter().position(|known| known.index.eq_ignore_ascii_case(index))

@@ -56,6 +56,7 @@ impl Fitting<'_> {
             }
             Join { left, right }
             | LeftJoin { left, right, .. }
+            | GraphPattern::Lateral { left, right }
             | Union { left, right }
             | Minus { left, right } => {
                 self.fit(left);

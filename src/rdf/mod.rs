@@ -6,6 +6,7 @@ mod fitting;
 mod mount;
 mod prefixes;
 mod query;
+mod rows;
 mod table;
 mod update;
 mod view;

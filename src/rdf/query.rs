@@ -203,7 +203,19 @@ macro_rules! built_in {
 impl BuiltInQuery {
     /// All of them, by name.
     pub fn all() -> &'static [Self] {
-        built_in!("changes", "documents", "failures", "properties", "storeys", "units")
+        built_in!(
+            "changes",
+            "documents",
+            "failures",
+            "plans",
+            "plans-by-attribute",
+            "plans-by-heuristic",
+            "plans-by-structure",
+            "positions",
+            "properties",
+            "storeys",
+            "units"
+        )
     }
 
     /// Looks one up by its name.

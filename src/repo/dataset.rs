@@ -17,11 +17,8 @@ use crate::rdf::{
 use crate::support::error::{Error, Result};
 
 impl Repository {
-    /// The dataset at a revision, or at `HEAD`: a graph for each item, the history up to there,
-    /// and the results of checking each model against each rule file.
-    ///
-    /// Given a query, only the graphs that it can read are filled, which is much quicker.
-    pub fn dataset(
+    /// The items, the history and the results at a revision, as far as a query can read them.
+    pub(crate) fn recorded_dataset(
         &self,
         revision: Option<&str>,
         loading: Loading,

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::storage::{ItemKind, ObjectId, State, Tree};
 use super::versions::no_such_item;
 use super::{Commit, Repository};
-use crate::changes::{Item, ItemStatus};
+use crate::changes::{Change, Item, ItemStatus};
 use crate::document::Document;
 use crate::formats::rdf::Graph;
 use crate::identity::NamedModel;
@@ -128,6 +128,45 @@ impl Revision<'_> {
                 "Rename it with `purlin add :{name} --as OTHER` and `purlin rm {name}`."
             ))),
         }
+    }
+
+    /// Equal for two revisions with the same models.
+    pub fn fingerprint(&self) -> Result<Vec<(String, Option<String>)>> {
+        let names = self.names(ItemKind::Model)?.into_iter();
+        names.map(|name| self.digest(&name).map(|digest| (name, digest))).collect()
+    }
+
+    /// An earlier commit, with the first version after it of each item that it still lacked.
+    pub fn first_versions(&self, commit: &str) -> Result<Self> {
+        let mut earlier = self.repository.revision_in(self.state.clone(), commit)?;
+        if self.tree.keys().any(|name| !earlier.tree.contains_key(name)) {
+            let before = self.repository.ancestry(earlier.commit)?;
+            let before: std::collections::BTreeSet<_> =
+                before.into_iter().map(|(id, _)| id).collect();
+            let later = self.repository.ancestry(self.commit)?.into_iter().rev();
+            let trees =
+                later.filter(|(id, _)| !before.contains(id)).map(|(_, commit)| commit.items);
+            for (name, version) in trees.chain([self.tree.clone()]).flatten() {
+                earlier.tree.entry(name).or_insert(version);
+            }
+        }
+        Ok(earlier)
+    }
+
+    /// Each commit that changed an RDF item, oldest first, with the triples that it added.
+    pub fn additions(
+        &self,
+        name: &str,
+    ) -> Result<impl Iterator<Item = Result<(String, Arc<Graph>)>>> {
+        let (repository, mut seen) = (self.repository, std::collections::BTreeSet::new());
+        let commits = repository.ancestry(self.commit)?.into_iter().rev();
+        let versions = commits.filter_map(move |(id, commit)| Some((id, *commit.items.get(name)?)));
+        Ok(versions.filter(move |(_, version)| seen.insert(*version)).map(move |(id, version)| {
+            Ok(match repository.stored_change(&repository.version(version)?)? {
+                Change::Graph { added, .. } => (id.to_string(), added),
+                Change::Model(_) => (id.to_string(), Arc::default()),
+            })
+        }))
     }
 
     /// Inside [`Repository::edit`]: stages an item whose names are final.

@@ -20,6 +20,10 @@ pub const VALUES_PER_TRIPLE: usize = 64;
 pub const ENTITY_BYTES: u64 = 64 << 20;
 /// SHACL shapes that one shape may come to, with each counted as often as it is used.
 pub const EXPANDED_SHAPES: usize = 1_000_000;
+/// Positions that one range of a plan register may stand for.
+pub const POSITIONS_IN_RANGE: u64 = 10_000;
+/// How often the pages of one PDF may draw forms and images for its text to be read.
+pub const PDF_FORMS: usize = 1_000_000;
 
 /// The error for input past a limit.
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
@@ -35,9 +39,14 @@ pub fn read_input(reader: impl Read, expected: u64) -> Result<Vec<u8>, Error> {
     read_at_most(reader, INPUT_BYTES, expected)?.ok_or_else(too_large)
 }
 
+/// The bytes that `packed` bytes of an archive may expand to.
+pub fn expansion(packed: usize) -> u64 {
+    (packed as u64).saturating_mul(EXPANSION_RATIO).clamp(EXPANSION_FLOOR, INPUT_BYTES)
+}
+
 /// Reads what `packed` bytes of an archive expand to.
 pub fn read_expanded(reader: impl Read, packed: usize) -> Result<Vec<u8>, Error> {
-    let limit = (packed as u64).saturating_mul(EXPANSION_RATIO).clamp(EXPANSION_FLOOR, INPUT_BYTES);
+    let limit = expansion(packed);
     let bytes = read_at_most(reader, limit, 0)
         .map_err(|error| Error::syntax(format!("the archive is damaged or cut off: {error}")))?;
     bytes.ok_or_else(|| exceeded("the archive's expansion", format_args!("{limit} bytes")))

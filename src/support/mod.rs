@@ -1,6 +1,8 @@
 //! What every other module stands on: errors, warnings, limits, text decoding and safe output.
 
+pub mod code_pages;
 pub mod error;
+pub mod foreign;
 pub mod hash;
 pub mod limits;
 pub mod output;

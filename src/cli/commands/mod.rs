@@ -1,10 +1,5 @@
 //! One file for each command. The doc comment of its `Args` is its help text.
 
-use purlin::Result;
-
-use super::Outcome;
-use super::ui::Ui;
-
 macro_rules! commands {
     ($($variant:ident $module:ident,)*) => {
         #[derive(clap::Subcommand)]
@@ -13,7 +8,7 @@ macro_rules! commands {
         }
 
         impl Command {
-            pub fn run(self, ui: &mut Ui) -> Result<Outcome> {
+            pub fn run(self, ui: &mut crate::cli::ui::Ui) -> purlin::Result<crate::cli::Outcome> {
                 match self {
                     $(Self::$variant(args) => $module::run(ui, args),)*
                 }
@@ -41,6 +36,7 @@ mod init;
 mod log;
 mod merge;
 mod merge_file;
+mod plans;
 mod query;
 mod revert;
 mod rm;
@@ -82,4 +78,5 @@ commands! {
     Merge merge,
     Revert revert,
     Update update,
+    Plans plans,
 }

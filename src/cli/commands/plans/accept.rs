@@ -1,0 +1,18 @@
+use purlin::{Decision, Result};
+
+use super::Choice;
+use crate::cli::Outcome;
+use crate::cli::ui::Ui;
+
+/// Say that a plan shows some elements
+///
+/// They need not have been suggested. Without GlobalIds, all the plan's suggestions are accepted.
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    choice: Choice,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    args.choice.decide(ui, Decision::Accept, "accepted")
+}

@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use purlin::Result;
+
+use crate::cli::Outcome;
+use crate::cli::input::repository;
+use crate::cli::ui::Ui;
+
+/// Write a plan's stored file
+#[derive(clap::Args)]
+pub struct Args {
+    /// The plan's number
+    plan: String,
+
+    /// The index [default: the current one]
+    #[arg(long)]
+    index: Option<String>,
+
+    /// Read this revision [default: HEAD with what is staged]
+    #[arg(long, value_name = "REV")]
+    at: Option<String>,
+
+    /// The file to write. Its extension chooses among several files of the plan
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let (repository, extension) = (repository()?, args.output.extension().and_then(|e| e.to_str()));
+    let plans = repository.plans().at(&args.at.unwrap_or_default());
+    let content = plans.file(&args.plan, args.index.as_deref(), extension)?;
+    ui.output(Some(&args.output), |out, _| Ok(out.write_all(&content)?))?;
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,28 @@
+use purlin::{LinkCounts, Result};
+
+use crate::cli::input::repository;
+use crate::cli::ui::{ReportFormat, Ui};
+use crate::cli::{Outcome, table};
+
+/// Link the plans to the elements that they show
+///
+/// It goes by positions and GlobalIds, by the models' own document associations, and by storey,
+/// zone and element type. Then it suggests plans from those of similar elements. Run it again after
+/// any change: what a person has accepted or rejected stays.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: ReportFormat,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    ui.working("Linking".to_owned());
+    let counts = repository()?.plans().link(&mut ui.warnings)?;
+    let LinkCounts { accepted, suggested, rejected, orphans, added, removed, .. } = counts;
+    ui.report(args.format, &counts, |out| {
+        let [links, orphans] = [(accepted, "link"), (orphans, "orphan")].map(|(n, noun)| table::count(n, noun));
+        Ok(writeln!(out, "{links} ({added} new, {removed} removed), {suggested} suggested, {rejected} rejected, {orphans}")?)
+    })?;
+    Ok(Outcome::Success)
+}

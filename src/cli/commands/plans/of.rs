@@ -1,0 +1,42 @@
+use purlin::{LinkFilter, LinkStatus, PlanLink, Result};
+use serde_json::json;
+
+use super::View;
+use crate::cli::ui::Ui;
+use crate::cli::{Outcome, table};
+
+/// List the plans that show an element
+#[derive(clap::Args)]
+pub struct Args {
+    /// The element
+    #[arg(value_name = "GLOBALID")]
+    global_id: String,
+
+    #[command(flatten)]
+    view: View,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let mut filter = LinkFilter::default();
+    (filter.global_id, filter.statuses) =
+        (Some(args.global_id), vec![LinkStatus::Accepted, LinkStatus::Orphan]);
+    let links = args.view.links(&filter)?;
+    let row = |link: &PlanLink| {
+        let PlanLink { plan, index, plan_type, title, model, method, status, .. } = link.clone();
+        [
+            plan,
+            index,
+            plan_type.unwrap_or_default(),
+            title.unwrap_or_default(),
+            model,
+            method.to_string(),
+            status.to_string(),
+        ]
+    };
+    let headings = ["plan", "index", "type", "title", "model", "method", "status"];
+    let nothing = "No plan is linked to it; `purlin plans suggest GLOBALID` lists any suggestions";
+    ui.report(args.view.format, &json!({ "links": links }), |out| {
+        table::write(out, headings, links.iter().map(row), nothing)
+    })?;
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,18 @@
+use purlin::{Decision, Result};
+
+use super::Choice;
+use crate::cli::Outcome;
+use crate::cli::ui::Ui;
+
+/// Say that a plan does not show some elements
+///
+/// Linking will not bring them back. Without GlobalIds, all the plan's suggestions are rejected.
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    choice: Choice,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    args.choice.decide(ui, Decision::Reject, "rejected")
+}

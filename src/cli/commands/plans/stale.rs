@@ -1,0 +1,51 @@
+use purlin::{Result, printable};
+use serde_json::json;
+
+use super::View;
+use crate::cli::input::repository;
+use crate::cli::ui::Ui;
+use crate::cli::{Outcome, table};
+
+/// List the plans whose elements have changed since their current index was committed
+#[derive(clap::Args)]
+pub struct Args {
+    /// Exit with 1 if any plan is stale
+    #[arg(long)]
+    exit_code: bool,
+
+    /// List every element, and not only the first three of a plan
+    #[arg(long)]
+    all: bool,
+
+    #[command(flatten)]
+    view: View,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    ui.working("Comparing the models".to_owned());
+    let (plans, colour) = (repository()?.plans().at(&args.view.at).stale()?, ui.colour());
+    let shown = if args.all { usize::MAX } else { 3 };
+    ui.report(args.view.format, &json!({ "plans": plans }), |out| {
+        for plan in &plans {
+            let (name, count) = (
+                format!("{} {}", plan.plan, plan.index),
+                table::count(plan.elements.len(), "element"),
+            );
+            writeln!(
+                out,
+                "{}: {count} changed since {:.10}",
+                printable(name.trim_end()),
+                plan.recorded
+            )?;
+            plan.elements
+                .iter()
+                .take(shown)
+                .try_for_each(|effect| crate::cli::history::write_effect(effect, colour, out))?;
+            if plan.elements.len() > shown {
+                writeln!(out, "  and {} more, which --all lists", plan.elements.len() - shown)?;
+            }
+        }
+        Ok(plans.is_empty().then(|| writeln!(out, "No plan is stale")).unwrap_or(Ok(()))?)
+    })?;
+    Ok(Outcome::positive_if(plans.is_empty() || !args.exit_code))
+}

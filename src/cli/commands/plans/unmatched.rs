@@ -1,0 +1,23 @@
+use purlin::Result;
+use serde_json::json;
+
+use super::View;
+use crate::cli::input::repository;
+use crate::cli::ui::Ui;
+use crate::cli::{Outcome, table};
+
+/// List the plans' positions and GlobalIds that no element has
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    view: View,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let positions = repository()?.plans().at(&args.view.at).unmatched_positions()?;
+    let rows = positions.iter().cloned().map(|open| [open.plan, open.index, open.position]);
+    ui.report(args.view.format, &json!({ "positions": positions }), |out| {
+        table::write(out, ["plan", "index", "position"], rows, "No position is without an element")
+    })?;
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,87 @@
+//! The relationships between a model's objects, as pairs.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{EntityId, Model};
+
+/// A class of relationship, with its attributes for the upper and for the lower end.
+pub type Relation = (&'static str, &'static str, &'static str);
+
+pub const CONTAINS: Relation =
+    ("IfcRelContainedInSpatialStructure", "RelatingStructure", "RelatedElements");
+pub const REFERENCES: Relation =
+    ("IfcRelReferencedInSpatialStructure", "RelatingStructure", "RelatedElements");
+pub const AGGREGATES: Relation = ("IfcRelAggregates", "RelatingObject", "RelatedObjects");
+pub const NESTS: Relation = ("IfcRelNests", "RelatingObject", "RelatedObjects");
+pub const VOIDS: Relation =
+    ("IfcRelVoidsElement", "RelatingBuildingElement", "RelatedOpeningElement");
+pub const PROJECTS: Relation =
+    ("IfcRelProjectsElement", "RelatingElement", "RelatedFeatureElement");
+pub const TYPES: Relation = ("IfcRelDefinesByType", "RelatingType", "RelatedObjects");
+pub const GROUPS: Relation = ("IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects");
+pub const BOUNDS: Relation = ("IfcRelSpaceBoundary", "RelatingSpace", "RelatedBuildingElement");
+
+/// For each entity, those at the other end.
+#[derive(Default)]
+pub struct Neighbours(FxHashMap<EntityId, Vec<EntityId>>);
+
+impl Neighbours {
+    pub fn of(&self, id: EntityId) -> &[EntityId] {
+        self.0.get(&id).map_or(&[], Vec::as_slice)
+    }
+
+    /// The given entities and all that they lead to, the nearest first.
+    pub fn closure(&self, start: impl IntoIterator<Item = EntityId>) -> Vec<EntityId> {
+        let mut seen = FxHashSet::default();
+        let mut found: Vec<_> = start.into_iter().filter(|id| seen.insert(*id)).collect();
+        let mut next = 0;
+        while let Some(id) = found.get(next) {
+            found.extend(self.of(*id).iter().filter(|id| seen.insert(**id)));
+            next += 1;
+        }
+        found
+    }
+}
+
+impl FromIterator<(EntityId, EntityId)> for Neighbours {
+    fn from_iter<I: IntoIterator<Item = (EntityId, EntityId)>>(pairs: I) -> Self {
+        let mut all = Self::default();
+        pairs.into_iter().for_each(|(from, to)| all.0.entry(from).or_default().push(to));
+        all
+    }
+}
+
+impl Model {
+    /// The entities of a class and its subtypes.
+    pub(crate) fn instances(&self, class: &str) -> impl Iterator<Item = EntityId> + use<'_> {
+        let wanted = self.schema.find(class);
+        let fits = |symbol: &super::Symbol| {
+            symbol
+                .declaration
+                .zip(wanted)
+                .is_some_and(|(own, class)| self.schema.is_subtype(own, class))
+        };
+        let fitting: Vec<_> = self.symbols().iter().map(fits).collect();
+        self.ids().filter(move |id| fitting[self.records[id.index()].class.index()])
+    }
+
+    /// The lower and the upper end of each such relationship.
+    pub(crate) fn pairs(
+        &self,
+        relations: &[Relation],
+    ) -> impl Iterator<Item = (EntityId, EntityId)> {
+        relations.iter().flat_map(move |(class, upper, lower)| {
+            self.instances(class).flat_map(move |id| {
+                let upper = self.get(id, upper).as_entity();
+                self.get(id, lower).references().filter_map(move |lower| Some((lower, upper?)))
+            })
+        })
+    }
+
+    /// What is built: the elements without openings and virtual ones.
+    pub(crate) fn built_elements(&self) -> impl Iterator<Item = EntityId> {
+        let others = ["IfcFeatureElementSubtraction", "IfcVirtualElement"];
+        let others: FxHashSet<_> = others.iter().flat_map(|class| self.instances(class)).collect();
+        self.instances("IfcElement").filter(move |id| !others.contains(id))
+    }
+}

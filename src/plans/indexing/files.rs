@@ -1,0 +1,333 @@
+//! Tells registers from plans, and gathers the entries and the stored files of each.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use regex::Regex;
+
+use super::column::Column;
+use super::entry::{Entry, Remarks};
+use super::positions::pattern;
+use super::sheet::{self, Sheet};
+use super::{Indexer, Key, bar_list, pdf, rows};
+use crate::plans::{PlanFile, Register};
+use crate::repo::Repository;
+use crate::support::error::{Error, Result};
+use crate::support::foreign::contained;
+use crate::support::warning::Warnings;
+use crate::support::{limits, text};
+
+const TABLES: [&str; 3] = ["csv", "tsv", "txt"];
+const WORKBOOKS: [&str; 4] = ["xlsx", "xlsm", "xls", "ods"];
+
+pub struct Run<'a> {
+    pub repository: &'a Repository,
+    pub options: &'a Indexer,
+    pub key: Option<Key>,
+    pub models: Vec<String>,
+}
+
+fn content(path: &Path) -> Result<Vec<u8>> {
+    let file = File::open(path)?;
+    limits::read_input(&file, file.metadata()?.len())
+}
+
+fn stem(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+}
+
+impl Run<'_> {
+    pub fn read(
+        &self,
+        path: &Path,
+        given: &Entry,
+        register: &Register,
+        remarks: &mut Remarks,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<Entry>> {
+        let bytes = content(path)?;
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let start = text::without_mark(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
+        let location = if path.is_relative() {
+            path.as_os_str()
+        } else {
+            path.file_name().unwrap_or_default()
+        };
+        let store = || {
+            let checksum = Some(self.repository.put_blob(&bytes)?.checksum());
+            Ok::<_, Error>(PlanFile {
+                location: location.to_string_lossy().replace('\\', "/"),
+                checksum,
+            })
+        };
+        let is_packed = bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0");
+        let is_table = TABLES.contains(&&*extension) || WORKBOOKS.contains(&&*extension);
+        let sheets = if bytes.trim_ascii().is_empty() {
+            return Err(Error::invalid("the file is empty"));
+        } else if bar_list::is_bar_list(start.trim_ascii_start()) {
+            let (entries, file) = (
+                bar_list::read(
+                    &crate::support::code_pages::decode_undeclared(&bytes, warnings)?,
+                    &self.models,
+                )?,
+                store()?,
+            );
+            return Ok(entries
+                .into_iter()
+                .map(|entry| Entry { files: vec![file.clone()], ..overridden(entry, given) })
+                .collect());
+        } else if pdf::is_pdf(&bytes) || extension == "pdf" || !is_table && !has_header(&start) {
+            let is_pdf = pdf::is_pdf(&bytes) || extension == "pdf";
+            let said = is_pdf.then(|| pdf::read(&bytes, self.options, remarks)).transpose()?;
+            return Ok(vec![self.plan(
+                store()?,
+                said.unwrap_or_default(),
+                given,
+                register,
+                remarks,
+            )?]);
+        } else if is_packed {
+            contained(|| sheet::from_workbook(&bytes))
+                .unwrap_or_else(|| Err(Error::syntax("the workbook is damaged")))?
+        } else {
+            vec![sheet::from_csv(&bytes, warnings)?]
+        };
+        self.register(&sheets, path.parent().unwrap_or(Path::new("")), given, register, remarks)
+    }
+
+    /// What is given counts most, then the key, then the PDF, and then a guess from the name.
+    fn plan(
+        &self,
+        file: PlanFile,
+        said: Entry,
+        given: &Entry,
+        register: &Register,
+        remarks: &mut Remarks,
+    ) -> Result<Entry> {
+        let mut entry = Entry { is_weak: given.values.is_empty(), ..given.clone() };
+        let name = file.name();
+        if let Some(listed) = listed(name, register) {
+            entry.fill_from(listed);
+        } else if let Some(key) = &self.key {
+            match self.by_key(key, name, remarks) {
+                Ok(named) => entry.fill_from(named),
+                Err(_) if given.get(&Column::Plan).is_some() => {}
+                Err(error) => return Err(error),
+            }
+        }
+        for column in [Column::Plan, Column::Index] {
+            if let Some((own, other)) = entry
+                .get(&column)
+                .zip(said.get(&column))
+                .filter(|(a, b)| !a.eq_ignore_ascii_case(b))
+            {
+                remarks.add("differs", || {
+                    format!("the PDF gives {other} as its {}; {own} is taken", column.name())
+                });
+            }
+        }
+        entry.fill_from(said);
+        let mut guess = guessed(stem(name), entry.get(&Column::Plan), register);
+        if entry.get(&Column::Plan).is_none()
+            && !register.plans.contains_key(guess.get(&Column::Plan).unwrap_or_default())
+        {
+            remarks.add("guess", || format!(
+                "no key is set, so the name is read as plan {} with index '{}'; `purlin plans config key` sets one",
+                guess.get(&Column::Plan).unwrap_or_default(), guess.get(&Column::Index).unwrap_or_default()
+            ));
+        }
+        if self.key.is_some() {
+            guess.values.remove(&Column::Index);
+        }
+        entry.fill_from(guess);
+        Ok(Entry { files: vec![file], ..entry })
+    }
+
+    fn by_key(&self, key: &Key, name: &str, remarks: &mut Remarks) -> Result<Entry> {
+        let fields = key.read(stem(name)).map_err(|problem| {
+            Error::invalid(format!("the name {name} {problem}"))
+                .with_hint("Give another pattern with --key, or the plan's number with --plan.")
+        })?;
+        let (mut entry, options) =
+            (Entry::default(), self.options.clone().with_hyphen(super::Hyphen::Text));
+        fields.iter().try_for_each(|(column, text)| {
+            entry.set(column, text, "the name", &options, remarks)
+        })?;
+        Ok(entry)
+    }
+
+    fn register(
+        &self,
+        sheets: &[Sheet],
+        folder: &Path,
+        given: &Entry,
+        register: &Register,
+        remarks: &mut Remarks,
+    ) -> Result<Vec<Entry>> {
+        if sheets.iter().all(|sheet| sheet.header().is_none()) {
+            return Err(Error::invalid("no row near the top has a heading for the plan's number")
+                .with_hint("A register has a column such as Plan, Plannummer or Drawing No."));
+        }
+        let (mut entries, mut known) = (Vec::<(Entry, String)>::new(), BTreeMap::new());
+        for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
+            let Some(rows) = rows::read(sheet, self.options, remarks)? else {
+                let name = sheet.name.as_deref().unwrap_or_default();
+                remarks.add("sheet", || {
+                    format!("the sheet {name} has no heading for a plan's number; it is left out")
+                });
+                continue;
+            };
+            for (entry, place) in rows {
+                let mut entry = overridden(entry, given);
+                self.find_files(&mut entry, folder, &place, remarks)?;
+                if let (None, Some(file)) = (entry.get(&Column::Plan), entry.files.first()) {
+                    let named = self
+                        .key
+                        .as_ref()
+                        .map(|key| self.by_key(key, file.name(), remarks))
+                        .transpose()?;
+                    entry.fill_from(
+                        named.unwrap_or_else(|| guessed(stem(file.name()), None, register)),
+                    );
+                }
+                let id = [Column::Plan, Column::Index]
+                    .map(|c| entry.get(&c).unwrap_or_default().to_owned());
+                match known.insert(id.clone(), known.get(&id).copied().unwrap_or(entries.len())) {
+                    Some(at) => join(&mut entries[at], entry, &place)?,
+                    None => entries.push((entry, place)),
+                }
+            }
+        }
+        if entries.is_empty() {
+            return Err(Error::invalid("the register has a header, but no plans"));
+        }
+        Ok(entries.into_iter().map(|(entry, _)| entry).collect())
+    }
+
+    /// Stores the files that an entry names. A register may come from anyone, so it only reaches
+    /// into its own folder and the one that the user gives.
+    pub fn find_files(
+        &self,
+        entry: &mut Entry,
+        folder: &Path,
+        place: &str,
+        remarks: &mut Remarks,
+    ) -> Result<()> {
+        let folders = [Some(folder), self.options.folder.as_deref()].into_iter().flatten();
+        let folders: Vec<_> =
+            folders.filter_map(|folder| folder.join(".").canonicalize().ok()).collect();
+        for location in entry.values.remove(&Column::File).unwrap_or_default() {
+            let mut file = PlanFile { location, checksum: None };
+            let tried = [&file.location.replace('\\', "/"), file.name()].map(str::to_owned);
+            let paths =
+                tried.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name)));
+            let existing: Vec<_> = paths
+                .filter_map(|path| path.canonicalize().ok())
+                .filter(|path| path.is_file())
+                .collect();
+            match existing.iter().find(|path| folders.iter().any(|folder| path.starts_with(folder))) {
+                Some(path) => {
+                    let bytes = content(path).map_err(|error| error.in_file(path.display()))?;
+                    file.checksum = Some(self.repository.put_blob(&bytes)?.checksum());
+                }
+                None if file.location.contains("://") => {}
+                None if existing.is_empty() => remarks.add("missing", || format!(
+                    "{place} names the file {}, which is missing; the plan is kept without it", file.location
+                )),
+                None => remarks.add("outside", || format!(
+                    "{place} names {}, outside the register's folder; it is not stored unless --folder allows it", file.location
+                )),
+            }
+            entry.files.push(file);
+        }
+        Ok(())
+    }
+}
+
+fn has_header(start: &[u8]) -> bool {
+    !start.contains(&0)
+        && sheet::from_csv(start, &mut Warnings::new())
+            .is_ok_and(|sheet| sheet.header().is_some_and(|(_, known)| known > 1))
+}
+
+fn overridden(mut entry: Entry, given: &Entry) -> Entry {
+    entry.values.extend(given.values.clone());
+    entry
+}
+
+fn naming(plan: &str, index: &str) -> Entry {
+    let values = [(Column::Plan, plan), (Column::Index, index)]
+        .into_iter()
+        .filter(|(_, text)| !text.is_empty());
+    Entry {
+        values: values.map(|(column, text)| (column, [text.to_owned()].into())).collect(),
+        ..Entry::default()
+    }
+}
+
+/// The one version that waits for a file of this name.
+fn listed(name: &str, register: &Register) -> Option<Entry> {
+    let versions = register
+        .plans
+        .values()
+        .flat_map(|plan| plan.versions.iter().map(move |version| (plan, version)));
+    let mut waiting = versions.filter(|(_, version)| {
+        version.files.iter().any(|file| file.name() == name && file.checksum.is_none())
+    });
+    waiting
+        .next()
+        .filter(|_| waiting.next().is_none())
+        .map(|(plan, version)| naming(&plan.number, &version.index))
+}
+
+/// `S-101_b` is index b of S-101. After a known number, any separator will do.
+fn guessed(stem: &str, number: Option<&str>, register: &Register) -> Entry {
+    static INDEX: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"^(.+)[-_ .]([A-Za-z]|[PC]\d\d|\d\d?|\d{4}-\d\d-\d\d)$"));
+    let is_known =
+        |plan: &str| number.map_or(register.plans.contains_key(plan), |number| number == plan);
+    let parts = INDEX.captures(stem).filter(|_| !is_known(stem)).map(|found| found.extract().1);
+    // The end of a date also looks like a number.
+    let dated = stem.len().checked_sub(11).and_then(|at| stem.split_at_checked(at));
+    let dated = dated.filter(|(plan, end)| {
+        !plan.is_empty() && end.starts_with('_') && end[1..].parse::<jiff::civil::Date>().is_ok()
+    });
+    match (dated, parts) {
+        (Some((plan, end)), _) => naming(plan, &end[1..]),
+        (_, Some([plan, index]))
+            if is_known(plan)
+                || stem[plan.len()..].starts_with('_')
+                    && index.starts_with(char::is_alphabetic) =>
+        {
+            naming(plan, index)
+        }
+        _ => naming(stem, ""),
+    }
+}
+
+/// Rows about one version add up their lists, and must agree on the rest.
+fn join((first, first_place): &mut (Entry, String), second: Entry, place: &str) -> Result<()> {
+    for (column, values) in second.values {
+        let known = first.values.entry(column.clone()).or_default();
+        known.extend(values);
+        if known.len() > 1 && !column.is_list() {
+            let all: Vec<_> = std::mem::take(known).into_iter().collect();
+            match column {
+                // A PDF and a DWG of one index may be of different days.
+                Column::Date => known.extend(all.last().cloned()),
+                Column::Other(_) => _ = known.insert(all.join("; ")),
+                _ => {
+                    return Err(Error::invalid(format!(
+                        "the rows of {first_place} and {place} have the same plan and index, but {} as the {}",
+                        all.join(" and "),
+                        column.name()
+                    )));
+                }
+            }
+        }
+    }
+    first.files.extend(second.files);
+    Ok(())
+}

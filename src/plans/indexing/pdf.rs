@@ -1,0 +1,157 @@
+//! What a PDF says of itself: its metadata, and the labelled values in its text.
+
+use std::sync::LazyLock;
+
+use pdf_extract::{Dictionary, Document, Object, PlainTextOutput, decode_text_string};
+use regex::Regex;
+
+use super::Indexer;
+use super::column::Column;
+use super::entry::{Entry, Remarks};
+use super::positions::pattern;
+use crate::support::error::{Error, Result};
+use crate::support::foreign::contained;
+use crate::support::limits;
+
+pub fn is_pdf(bytes: &[u8]) -> bool {
+    memchr::memmem::find(&bytes[..bytes.len().min(1024)], b"%PDF-").is_some()
+}
+
+/// Metadata of ours comes first, then the text, then the title and author that any PDF has.
+pub fn read(bytes: &[u8], options: &Indexer, remarks: &mut Remarks) -> Result<Entry> {
+    let loaded = contained(|| Document::load_mem(bytes).ok()).flatten();
+    let document = loaded.ok_or_else(|| Error::syntax("the PDF is damaged or cut off"))?;
+    let text = contained(|| text(&document)).flatten().unwrap_or_else(|| {
+        remarks.add("text", || {
+            "the PDF's text cannot be read, so only its name and metadata count".to_owned()
+        });
+        String::new()
+    });
+    let (mut special, mut usual) = (Vec::new(), Vec::new());
+    let info = document.trailer.get_deref(b"Info", &document).and_then(Object::as_dict);
+    for (name, value) in info.into_iter().flatten() {
+        let value = document.dereference(value).and_then(|(_, value)| decode_text_string(value));
+        match (&*String::from_utf8_lossy(name), value.unwrap_or_default()) {
+            ("Subject" | "Keywords", value) => special.extend(labelled(&value.replace(';', "\n"))),
+            ("CreationDate", value) => {
+                usual.push((Column::Date, value.trim_start_matches("D:").chars().take(8).collect()))
+            }
+            (name @ ("Title" | "Author"), value) => usual.push((Column::of(name), value)),
+            (name, value) => special.push((Column::of(name), value)),
+        }
+    }
+    let mut entry = Entry::default();
+    for (place, values) in [
+        ("the PDF's metadata", special),
+        ("the PDF's text", in_text(&text)),
+        ("the PDF's metadata", usual),
+    ] {
+        let mut own = Entry::default();
+        for (column, value) in values.iter().filter(|(c, _)| c.is_known() && *c != Column::File) {
+            own.set(column, value, place, options, remarks)?;
+        }
+        own.values.retain(|column, values| {
+            let is_clear = column.is_list() || values.len() < 2;
+            if !is_clear && !entry.values.contains_key(column) {
+                let all: Vec<_> = values.iter().take(4).cloned().collect();
+                remarks.add("several", || {
+                    format!(
+                        "{place} gives {} as the {}; none is taken",
+                        all.join(" and "),
+                        column.name()
+                    )
+                });
+            }
+            is_clear
+        });
+        entry.fill_from(own);
+    }
+    Ok(entry)
+}
+
+/// `Index: b` and `Plan-Nr. = S-101`, also several to a line.
+fn labelled(text: &str) -> Vec<(Column, String)> {
+    let mut found = Vec::new();
+    for line in text.lines() {
+        let (mut column, mut parts) = (None, line.split([':', '=']).peekable());
+        while let Some(part) = parts.next() {
+            let words: Vec<_> = part.split_whitespace().collect();
+            let label = |length| Column::of(&words[words.len() - length..].join(" "));
+            // The next label is the last two words if those are one, and else the last.
+            let length = match parts.peek() {
+                None => 0,
+                Some(_)
+                    if words.len() > 1
+                        && label(2).is_known()
+                        && words[words.len() - 2].starts_with(char::is_alphabetic) =>
+                {
+                    2
+                }
+                Some(_) => words.len().min(1),
+            };
+            found.extend(column.map(|column| (column, words[..words.len() - length].join(" "))));
+            column = Some(label(length));
+        }
+    }
+    found
+}
+
+/// Besides labelled values, a drawing has `Pos. 12` and GlobalIds beside what it shows.
+fn in_text(text: &str) -> Vec<(Column, String)> {
+    static POSITION: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r"\b(?:Pos|POS)(?:\.? ?-?Nr)?(?:\. *| +)([\w./-]*\d\w*)"));
+    let callouts =
+        POSITION.captures_iter(text).map(|found| (Column::Position, found[1].to_owned()));
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$');
+    let is_id = |word: &&str| {
+        crate::model::is_guid(word)
+            && word.starts_with(['0', '1', '2', '3'])
+            && word.contains(char::is_lowercase)
+            && word.contains(char::is_uppercase)
+    };
+    let ids = words.filter(is_id).map(|id| (Column::GlobalId, id.to_owned()));
+    labelled(text).into_iter().chain(callouts).chain(ids).collect()
+}
+
+fn text(document: &Document) -> Option<String> {
+    let mut budget = limits::PDF_FORMS;
+    for page in document.page_iter() {
+        let (own, inherited) = document.get_page_resources(page).ok()?;
+        let resources = own.or_else(|| document.get_dictionary(*inherited.first()?).ok());
+        if let Some(resources) = resources {
+            check_forms(
+                document,
+                &document.get_page_content(page).ok()?,
+                resources,
+                0,
+                &mut budget,
+            )?;
+        }
+    }
+    let mut text = String::new();
+    pdf_extract::output_doc(document, &mut PlainTextOutput::new(&mut text)).ok()?;
+    Some(text)
+}
+
+/// `None` if forms draw each other without end, which the extractor would follow.
+fn check_forms(
+    document: &Document,
+    content: &[u8],
+    resources: &Dictionary,
+    depth: usize,
+    budget: &mut usize,
+) -> Option<()> {
+    static DRAW: LazyLock<Regex> = LazyLock::new(|| pattern(r"/([^\s/]+)\s+Do\b"));
+    let Ok(forms) = resources.get_deref(b"XObject", document).and_then(Object::as_dict) else {
+        return Some(());
+    };
+    for name in DRAW.captures_iter(&String::from_utf8_lossy(content)) {
+        *budget = budget.checked_sub(1).filter(|_| depth < limits::VALUE_DEPTH)?;
+        let form =
+            forms.get_deref(name[1].as_bytes(), document).and_then(Object::as_stream).ok()?;
+        let own = form.dict.get_deref(b"Resources", document).and_then(Object::as_dict);
+        let content = form.decompressed_content().unwrap_or_else(|_| form.content.clone());
+        check_forms(document, &content, own.unwrap_or(resources), depth + 1, budget)?;
+    }
+    Some(())
+}

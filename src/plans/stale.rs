@@ -1,0 +1,106 @@
+//! The plans whose elements have changed since their current versions were recorded.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use oxigraph::model::TripleRef;
+use oxigraph::model::vocab::rdf;
+use serde::Serialize;
+
+use super::linking::{Links, would_hold};
+use super::resolving::Resolver;
+use super::triples::{ITEM, Iris, term};
+use super::{LinkStatus, Plans, Register};
+use crate::delta::{Effect, Effects};
+use crate::repo::{Models, Revision};
+use crate::support::error::Result;
+
+/// A plan that no longer shows what the model has.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct StalePlan {
+    /// The plan's number.
+    pub plan: String,
+    /// Its current index.
+    pub index: String,
+    /// The id of the commit that recorded that index.
+    pub recorded: String,
+    /// What has changed since, among the elements that it showed then or would show now.
+    pub elements: Vec<Effect>,
+}
+
+impl Plans<'_> {
+    /// The stale plans, by number. A change that was undone, bookkeeping, float noise and document
+    /// associations outdate nothing.
+    pub fn stale(&self) -> Result<Vec<StalePlan>> {
+        let now = self.revision()?;
+        let (register, models) = (Register::at(&now)?, now.models()?);
+        let mut cohorts = BTreeMap::<_, (Vec<_>, BTreeMap<_, _>)>::new();
+        for (commit, plans) in recordings(&now, &register)? {
+            let baseline = now.first_versions(&commit)?;
+            let cohort = cohorts
+                .entry(baseline.fingerprint()?)
+                .or_insert_with(|| (vec![baseline], BTreeMap::new()));
+            cohort.1.extend(plans.into_iter().map(|plan| (plan, commit.clone())));
+        }
+        cohorts.remove(&now.fingerprint()?);
+        let (mut stale, mut present) = (Vec::new(), None);
+        for (baseline, plans) in cohorts.values() {
+            let then = baseline[0].models()?;
+            let effects = Effects::between(&then, &models, |name| now.iri(name))?;
+            if effects.is_empty() {
+                continue;
+            }
+            let present = match &present {
+                Some(links) => links,
+                None => present.insert(shown(&register, &models, now.base())?),
+            };
+            let mut elements = BTreeMap::<&str, BTreeSet<_>>::new();
+            let past = would_hold(&register, &then, now.base())?;
+            for key in present.keys().chain(past.keys()).filter(|key| plans.contains_key(&key.plan))
+            {
+                elements.entry(&key.plan).or_default().extend(effects.on(&key.model, &key.element));
+            }
+            stale.extend(elements.into_iter().filter(|(_, found)| !found.is_empty()).map(
+                |(plan, found)| StalePlan {
+                    plan: plan.to_owned(),
+                    index: register.plans[plan].current().index.clone(),
+                    recorded: plans[plan].clone(),
+                    elements: found.into_iter().map(|at| effects.get(at).clone()).collect(),
+                },
+            ));
+        }
+        stale.sort_by(|a, b| a.plan.cmp(&b.plan));
+        Ok(stale)
+    }
+}
+
+/// The stored links that hold, and those that linking would add.
+fn shown(register: &Register, models: &Models, base: &str) -> Result<Links> {
+    let mut links = Resolver::new(models).rebound(register.links.clone());
+    links.retain(|_, link| link.status == LinkStatus::Accepted);
+    links.extend(would_hold(register, models, base)?);
+    Ok(links)
+}
+
+/// The commits whose added graphs first have each plan's current version.
+fn recordings(revision: &Revision, register: &Register) -> Result<Vec<(String, Vec<String>)>> {
+    let (iris, class) = (Iris(revision.base()), term("Version"));
+    let mut open: Vec<_> = register
+        .plans
+        .values()
+        .map(|plan| (plan.number.clone(), iris.version(&plan.number, &plan.current().index)))
+        .collect();
+    let mut found = Vec::new();
+    for step in revision.additions(ITEM)? {
+        if open.is_empty() {
+            break;
+        }
+        let (commit, added) = step?;
+        let recorded = open.extract_if(.., |(_, version)| {
+            added.contains(TripleRef::new(&*version, rdf::TYPE, &class))
+        });
+        found.push((commit, recorded.map(|(number, _)| number).collect::<Vec<_>>()));
+    }
+    found.retain(|(_, plans)| !plans.is_empty());
+    Ok(found)
+}

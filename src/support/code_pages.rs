@@ -1,0 +1,59 @@
+//! Text in a code page that it does not declare, as spreadsheets save CSV.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{MACINTOSH, WINDOWS_1252};
+
+use super::error::Result;
+use super::text::{decode, decode_as, line_at, marked_encoding};
+use super::warning::{WarningKind, Warnings};
+
+/// What Western registers have beyond ASCII.
+const USUAL: &str = "äöüÄÖÜßéèêëÉàâáçîïíôóùûúñåÅæøØ°²³§µ×€–…„“”’\u{A0}";
+/// The upper half of code page 850, which is what "CSV (MS-DOS)" means.
+const DOS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐\
+    └┴┬├─┼ãÃ╚╔╩╦╠═╬¤ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u{AD}±‗¾¶§÷¸°¨·¹³²■\u{A0}";
+
+/// UTF-8 or UTF-16 if it is either, and else the likeliest code page, with a warning.
+pub fn decode_undeclared<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result<Cow<'a, str>> {
+    let Some(fault) = str::from_utf8(bytes).err().filter(|_| marked_encoding(bytes).is_none())
+    else {
+        return decode(bytes);
+    };
+    let upper: Vec<_> = DOS.chars().collect();
+    let dos = bytes
+        .iter()
+        .map(|b| b.checked_sub(128).map_or(char::from(*b), |at| upper[usize::from(at)]));
+    let western = [
+        ("windows-1252", decode_as(bytes, WINDOWS_1252)?),
+        ("code page 850", dos.collect()),
+        ("Mac Roman", decode_as(bytes, MACINTOSH)?),
+    ];
+    let (name, text) = match western.into_iter().find(|(_, text)| is_usual(text)) {
+        Some(found) => found,
+        None => {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(bytes, true);
+            let encoding = detector.guess(None, Utf8Detection::Deny);
+            (encoding.name(), decode_as(bytes, encoding)?)
+        }
+    };
+    let word =
+        text.split(|c: char| c.is_ascii() && !c.is_alphanumeric()).find(|word| !word.is_ascii());
+    let word = super::text::excerpt(word.unwrap_or_default());
+    let message = format!("the file is not UTF-8; it is read as {name}, which gives {word}");
+    warnings.push(WarningKind::CodePage, line_at(bytes, fault.valid_up_to()), message);
+    Ok(text)
+}
+
+/// The wrong code page gives rare letters, runs of them, or signs and capitals inside words.
+fn is_usual(text: &str) -> bool {
+    let letters: Vec<_> = text.chars().collect();
+    let is_odd = |three: &[char]| {
+        let inside = three[0].is_alphabetic() && three[2].is_lowercase();
+        let is_sign = !three[1].is_lowercase() && !"–’\u{A0}".contains(three[1]);
+        three.iter().all(|c| !c.is_ascii()) || inside && !three[1].is_ascii() && is_sign
+    };
+    letters.iter().all(|c| c.is_ascii() || USUAL.contains(*c)) && !letters.windows(3).any(is_odd)
+}
