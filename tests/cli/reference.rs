@@ -2,6 +2,15 @@
 
 use crate::Project;
 
+/// The commands that a help text lists.
+fn commands_in(help: &str) -> Vec<String> {
+    let section = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let listed =
+        section.take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
+    let names = listed.filter_map(|line| line.split_whitespace().next());
+    names.filter(|name| *name != "help").map(str::to_owned).collect()
+}
+
 #[test]
 fn the_command_reference_is_current() {
     let project = Project::new();
@@ -11,22 +20,14 @@ fn the_command_reference_is_current() {
             .replace("purlin.exe", "purlin")
     };
     let overview = help("--help");
-    let listed = overview
-        .lines()
-        .skip_while(|line| *line != "Commands:")
-        .skip(1)
-        .take_while(|line| !line.is_empty());
-    let names = listed
-        .filter(|line| !line.starts_with("   "))
-        .filter_map(|line| line.split_whitespace().next());
     let mut page = format!(
         "# Commands\n\nThis page is generated: `UPDATE_DOCS=1 cargo test --test cli reference`.\n\n```text\n{overview}```\n"
     );
-    for name in names.filter(|name| *name != "help") {
-        let text: Vec<_> = help(&format!("{name} --help"))
-            .lines()
-            .map(|line| line.trim_end().to_owned())
-            .collect();
+    let mut open: Vec<_> = commands_in(&overview).into_iter().rev().collect();
+    while let Some(name) = open.pop() {
+        let text = help(&format!("{name} --help"));
+        open.extend(commands_in(&text).iter().rev().map(|own| format!("{name} {own}")));
+        let text: Vec<_> = text.lines().map(str::trim_end).collect();
         page += &format!("\n## {name}\n\n```text\n{}\n```\n", text.join("\n"));
     }
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/commands.md");
