@@ -4,6 +4,7 @@ mod changes;
 mod delta;
 mod document;
 mod formats;
+mod icdd;
 mod identity;
 mod ifcowl;
 mod model;
@@ -27,6 +28,10 @@ pub use crate::delta::{
     EntityCounts, Side, ValueChange,
 };
 pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
+pub use crate::icdd::{
+    Conformance, Container, ContainerFault, ContainerFinding, ContainerWriter, Exported, Imported,
+    Severity,
+};
 pub use crate::model::Model;
 pub use crate::plans::{
     DateOrder, Decision, Hyphen, IndexedPlan, Indexer, LinkCounts, LinkFilter, LinkMethod,

@@ -205,6 +205,7 @@ impl BuiltInQuery {
     pub fn all() -> &'static [Self] {
         built_in!(
             "changes",
+            "container-links",
             "documents",
             "failures",
             "plans",

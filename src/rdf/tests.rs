@@ -23,6 +23,9 @@ fn sorted_lines(text: &str) -> Vec<&str> {
 
 /// Says things about the first model, one of them twice in different spellings.
 const NOTES: &str = "@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+    @prefix ls: <https://standards.iso.org/iso/21597/-1/ed-1/en/Linkset#> .
+    [] ls:hasLinkElement [ <urn:purlin:icdd#element> <urn:purlin:a/000000000000000000Wall> ] ,
+        [ ls:hasDocument [ <https://standards.iso.org/iso/21597/-1/ed-1/en/Container#name> 'Tasks' ] ] .
     <urn:purlin:a/000000000000000000Wall> <urn:x:depth> '3.0E0'^^xsd:double , '3'^^xsd:double ; <urn:x:note> [ <urn:x:text> 'Wall' ] .
     <urn:purlin:a/000000000000000000Wall.Name> <https://w3id.org/express#hasString> 'Wall' .";
 

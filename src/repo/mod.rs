@@ -30,6 +30,7 @@ pub use self::branches::Reference;
 pub use self::log::{Commit, LogFilter};
 pub use self::merging::MergeOutcome;
 pub(crate) use self::revision::{Models, Revision};
+pub(crate) use self::staging::check_item_name;
 pub use self::staging::{ItemState, Status};
 pub use self::storage::ItemKind;
 use self::storage::{Head, ObjectId, Objects, State, disk};

@@ -259,7 +259,7 @@ impl State {
     }
 }
 
-pub(super) fn check_item_name(name: &str) -> Result<()> {
+pub(crate) fn check_item_name(name: &str) -> Result<()> {
     let problem = match name {
         _ if RESERVED.contains(&name) => "is that of one of the repository's own graphs",
         "" | "." | ".." => "is empty",

@@ -14,6 +14,8 @@ pub const INPUT_BYTES: u64 = 4_000_000_000;
 pub const EXPANSION_RATIO: u64 = 200;
 /// Bytes that any archive may expand to, whatever the ratio.
 pub const EXPANSION_FLOOR: u64 = 64 << 20;
+/// Files and folders in one container.
+pub const ARCHIVE_ENTRIES: usize = 100_000;
 /// Values that one ifcOWL triple may give on average, through nodes that are shared.
 pub const VALUES_PER_TRIPLE: usize = 64;
 /// Bytes that the entities of one XML document may add, on top of four times its size.

@@ -5,6 +5,7 @@ mod crashes;
 mod files;
 mod git;
 mod history;
+mod icdd;
 mod reference;
 
 use std::path::Path;

@@ -32,6 +32,7 @@ mod dump;
 mod filter;
 mod get;
 mod git_diff;
+mod icdd;
 mod init;
 mod log;
 mod merge;
@@ -79,4 +80,5 @@ commands! {
     Revert revert,
     Update update,
     Plans plans,
+    Icdd icdd,
 }

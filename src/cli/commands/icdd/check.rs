@@ -1,0 +1,38 @@
+use std::path::PathBuf;
+
+use purlin::{Container, Result};
+
+use crate::cli::Outcome;
+use crate::cli::ui::{ReportFormat, Ui};
+
+/// Places of one finding that the text report lists without --all.
+const SHOWN: usize = 3;
+
+/// Check a container against ISO 21597
+///
+/// This covers the archive's layout, the index, the linksets, files, checksums, and identifiers
+/// that name no element of their model. It follows the standard's ontologies and the final draft
+/// of Part 1; the published text was not available.
+///
+/// Exits with 1 if there are errors.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The container
+    file: PathBuf,
+
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: ReportFormat,
+
+    /// List every place of a finding in the text report, and not only the first
+    #[arg(long)]
+    all: bool,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    ui.working(format!("Checking {}", args.file.display()));
+    let report = Container::read_path(&args.file)?.check();
+    let most = if args.all { usize::MAX } else { SHOWN };
+    ui.report(args.format, &report, |out| report.write_text(most, out))?;
+    Ok(Outcome::positive_if(report.conforms))
+}

@@ -1,0 +1,63 @@
+use std::path::{Path, PathBuf};
+
+use purlin::{ContainerWriter, Result};
+
+use crate::cli::Outcome;
+use crate::cli::input::repository;
+use crate::cli::ui::{ReportFormat, Ui};
+
+/// Write a commit as a container
+///
+/// It holds the models, rule files, other RDF, plans, a report for each model and rule file, the
+/// links between elements and plans, and all of each imported container. The same commit and
+/// options give the same bytes.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The file to write, usually with the extension .icdd
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+
+    /// The organisation that publishes the container
+    #[arg(long, value_name = "NAME")]
+    publisher: String,
+
+    /// The commit to write [default: HEAD]
+    #[arg(long, value_name = "REV")]
+    at: Option<String>,
+
+    /// Add each model as ifcOWL
+    #[arg(long)]
+    ifcowl: bool,
+
+    /// Add the RDF Patch from this revision
+    #[arg(long, value_name = "REV")]
+    since: Option<String>,
+
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: ReportFormat,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let repository = repository()?;
+    let writer = ContainerWriter::new(args.publisher).with_ifcowl(args.ifcowl);
+    let writer = args.at.into_iter().fold(writer, ContainerWriter::with_revision);
+    let writer = args.since.into_iter().fold(writer, ContainerWriter::with_patch_since);
+    ui.working(format!("Writing {}", args.output.display()));
+    let mut exported = None;
+    ui.output(Some(&args.output), |out, warnings| {
+        exported = Some(writer.write(&repository, out, warnings)?);
+        Ok(())
+    })?;
+    if let Some(exported) = exported.filter(|_| args.output != Path::new("-")) {
+        ui.report(args.format, &exported, |out| {
+            let (file, commit) = (args.output.display(), &exported.commit[..10]);
+            let (documents, links) = (exported.documents, exported.links);
+            Ok(writeln!(
+                out,
+                "Wrote {file} from {commit}. Documents: {documents}. Links: {links}."
+            )?)
+        })?;
+    }
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,48 @@
+use std::path::PathBuf;
+
+use purlin::{Container, Result};
+
+use crate::cli::Outcome;
+use crate::cli::input::{repository, stem};
+use crate::cli::ui::{ReportFormat, Ui};
+
+/// Stage all that a container holds
+///
+/// Models, rule files and RDF become items, and every file is stored as it is. The index and the
+/// linksets become one more item, with their link ends tied to the models' elements. Plans that
+/// Purlin exported are merged into the register. The container need not conform.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The container
+    file: PathBuf,
+
+    /// The name of the container's item [default: the file's name without its extension]
+    #[arg(long = "as", value_name = "NAME")]
+    name: Option<String>,
+
+    /// The format of the report
+    #[arg(long, default_value = "text")]
+    format: ReportFormat,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let repository = repository()?;
+    ui.working(format!("Importing {}", args.file.display()));
+    let (container, name) =
+        (Container::read_path(&args.file)?, args.name.unwrap_or(stem(&args.file)));
+    let imported = repository.import_container(&container, &name, &mut ui.warnings)?;
+    ui.report(args.format, &imported, |out| {
+        for item in &imported.items {
+            match item.status {
+                Some(status) => writeln!(out, "Staged {} ({status})", item.name)?,
+                None => writeln!(out, "Left {} as it is", item.name)?,
+            }
+        }
+        Ok(writeln!(
+            out,
+            "Documents: {}. Links: {}. Ends at a model's element: {}, and {} without one.",
+            imported.documents, imported.links, imported.resolved, imported.unresolved
+        )?)
+    })?;
+    Ok(Outcome::Success)
+}
