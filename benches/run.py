@@ -14,6 +14,7 @@ import zipfile
 from functools import partial
 from pathlib import Path
 
+import precast
 from grow import grow
 from measure import Cost, Table, run
 
@@ -121,8 +122,25 @@ class Bench:
         diff = partial(self.purlin, "diff", model, "next.ifc", "--format", "patch")
         self.table.compare("`add` and `commit`", "`diff` of the files", commit, diff, (2, None))
 
+    def plans(self) -> None:
+        def link(repository: Path) -> Cost:
+            self.purlin("unstage", cwd=repository)
+            return self.purlin("plans", "link", cwd=repository)
 
-NEEDS = {
+        small, large = (self.scratch / f"precast-{count}" for count in (5_000, 50_000))
+        for folder, count in ((small, 5_000), (large, 50_000)):
+            self.purlin("init", folder)
+            precast.write(folder / "model.ifc", folder / "register.csv", count)
+            for words in ("add model.ifc", "plans add register.csv", "commit -m Add"):
+                self.purlin(*words.split(), cwd=folder)
+        first = partial(self.purlin, "query", WALLS, large / "model.ifc")
+        job, ours = "Link 2,000 plans to 50,000 elements", partial(link, large)
+        self.table.compare(job, "a first answer on the model", ours, first, (3, None))
+        self.table.compare(job, "a tenth of both", ours, partial(link, small), (12, 12))
+
+
+NEEDS: dict[str, list[str]] = {
+    "plans": [],
     "files": ["model"],
     "diff": ["old", "new"],
     "rules": ["model", "view", "ids"],

@@ -63,9 +63,36 @@ impl<'a> Methods<'a> {
         Ok(matches)
     }
 
+    /// The plans' positions and GlobalIds without a match.
+    pub fn unmatched(&self, matches: &[Match]) -> Vec<(&'a Plan, &'a String)> {
+        let matched: FxHashSet<_> = (matches.iter())
+            .map(|found| {
+                (
+                    &*found.plan.number,
+                    found.position.as_deref().unwrap_or(found.element.global_id()),
+                )
+            })
+            .collect();
+        let named = |plan: &'a Plan| {
+            plan.current()
+                .positions
+                .iter()
+                .chain(&plan.current().global_ids)
+                .map(move |own| (plan, own))
+        };
+        let all = self.register.plans.values().flat_map(named);
+        all.filter(|(plan, position)| !matched.contains(&(&*plan.number, position.as_str())))
+            .collect()
+    }
+
     /// A match is only a suggestion where the plan does not tell which model or storey it means.
     pub fn by_attribute(&self, remarks: &mut Remarks) -> Result<Links> {
         let mut matches = self.matches()?;
+        for (plan, position) in self.unmatched(&matches) {
+            remarks.add("unmatched", || format!(
+                "{} has the position {position}, which no element has; `purlin plans unmatched` lists them", plan.number
+            ));
+        }
         let (mut homes, mut doubts) = (FxHashMap::default(), BTreeMap::new());
         for Match { plan, element, position } in &matches {
             let (version, Some(position)) = (plan.current(), position) else { continue };

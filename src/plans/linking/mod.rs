@@ -67,7 +67,8 @@ impl Plans<'_> {
         self.edit(|register, next| {
             let (models, mut remarks) = (next.models()?, Remarks::default());
             if models.is_empty() {
-                return Err(Error::invalid("there is no model to link to").with_hint("`purlin add FILE` stages one."));
+                return Err(Error::invalid("there is no model to link to")
+                    .with_hint("`purlin add FILE` stages one."));
             }
             let resolver = Resolver::new(&models);
             let before = resolver.rebound(std::mem::take(&mut register.links));
@@ -77,7 +78,8 @@ impl Plans<'_> {
             let methods = Methods::new(&facts, &plans)?;
             methods.remark_on_words(&mut remarks);
             let is_kept = |(key, link): &(&_, &super::LinkState)| {
-                link.decided || link.status == LinkStatus::Accepted && resolver.find(key, link).is_none()
+                link.decided
+                    || link.status == LinkStatus::Accepted && resolver.find(key, link).is_none()
             };
             let kept = before.iter().filter(is_kept).map(|(key, link)| (key.clone(), link.clone()));
             register.links = certain(&methods, associated, kept, &mut remarks)?;
@@ -90,7 +92,7 @@ impl Plans<'_> {
             let linked: BTreeSet<_> = register.links.keys().map(|key| &key.plan).collect();
             register.plans.retain(|number, plan| !plan.from_model || linked.contains(number));
             for number in register.plans.keys().filter(|number| !linked.contains(number)) {
-                remarks.add("nothing", || format!("{number} is linked to nothing; `purlin plans unmatched` lists the positions that no element has"));
+                remarks.add("nothing", || format!("{number} is linked to nothing"));
             }
             remarks.report(None, warnings);
             Ok(count(&before, &register.links, &resolver))
@@ -102,30 +104,16 @@ impl Plans<'_> {
         let revision = self.revision()?;
         let (register, models) = (Register::at(&revision)?, revision.models()?);
         let facts = Facts::new(&register, &models, revision.base())?;
-        let matches = Methods::new(&facts, &register)?.matches()?;
-        let matched: BTreeSet<_> = (matches.iter())
-            .map(|found| {
-                (
-                    &*found.plan.number,
-                    found.position.as_deref().unwrap_or(found.element.global_id()),
-                )
-            })
-            .collect();
-        let mut unmatched = Vec::new();
-        for plan in register.plans.values() {
-            let version = plan.current();
-            let open = version
-                .positions
-                .iter()
-                .chain(&version.global_ids)
-                .filter(|p| !matched.contains(&(&*plan.number, &***p)));
-            unmatched.extend(open.map(|position| UnmatchedPosition {
-                plan: plan.number.clone(),
-                index: version.index.clone(),
-                position: position.clone(),
-            }));
-        }
-        Ok(unmatched)
+        let methods = Methods::new(&facts, &register)?;
+        let unmatched =
+            methods.unmatched(&methods.matches()?).into_iter().map(|(plan, position)| {
+                UnmatchedPosition {
+                    plan: plan.number.clone(),
+                    index: plan.current().index.clone(),
+                    position: position.clone(),
+                }
+            });
+        Ok(unmatched.collect())
     }
 }
 
