@@ -41,7 +41,9 @@ impl Digest {
     }
 
     pub fn of_graph(graph: &Graph) -> Self {
-        graph.triples().map(|triple| Self(xxh3_128(triple.to_string().as_bytes()))).sum()
+        let mut sum = 0_u128;
+        graph.for_each_line(|line| sum = sum.wrapping_add(xxh3_128(line.as_bytes())));
+        Self(sum)
     }
 }
 

@@ -34,18 +34,16 @@ impl Plans<'_> {
     pub fn stale(&self) -> Result<Vec<StalePlan>> {
         let now = self.revision()?;
         let (register, models) = (Register::at(&now)?, now.models()?);
-        let mut cohorts = BTreeMap::<_, (Vec<_>, BTreeMap<_, _>)>::new();
+        let mut cohorts = BTreeMap::new();
         for (commit, plans) in recordings(&now, &register)? {
             let baseline = now.first_versions(&commit)?;
-            let cohort = cohorts
-                .entry(baseline.fingerprint()?)
-                .or_insert_with(|| (vec![baseline], BTreeMap::new()));
+            let cohort = cohorts.entry(baseline.fingerprint()?).or_insert((baseline, BTreeMap::new()));
             cohort.1.extend(plans.into_iter().map(|plan| (plan, commit.clone())));
         }
         cohorts.remove(&now.fingerprint()?);
         let (mut stale, mut present) = (Vec::new(), None);
         for (baseline, plans) in cohorts.values() {
-            let then = baseline[0].models()?;
+            let then = baseline.models()?;
             let effects = Effects::between(&then, &models, |name| now.iri(name))?;
             if effects.is_empty() {
                 continue;

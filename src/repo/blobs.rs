@@ -14,10 +14,6 @@ const PREFIX: &str = "urn:purlin:blob:";
 pub(crate) struct Blob(ObjectId);
 
 impl Blob {
-    pub fn of(content: &[u8]) -> Self {
-        Self(ObjectId::of(content))
-    }
-
     pub fn from_checksum(digits: &str) -> Option<Self> {
         ObjectId::try_from(digits.to_owned()).ok().map(Self)
     }

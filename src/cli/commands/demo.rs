@@ -14,11 +14,14 @@ pub struct Args {
     folder: Option<PathBuf>,
 }
 
-const FILES: [(&str, &str); 3] = [
-    ("house.ifc", include_str!("../../../data/house.ifc")),
-    ("house-b.ifc", include_str!("../../../data/house-b.ifc")),
-    ("view.mvdxml", include_str!("../../../data/view.mvdxml")),
-];
+macro_rules! sample {
+    ($($name:literal),*) => { &[$(($name, include_bytes!(concat!("../../../data/", $name)))),*] };
+}
+
+const FILES: &[(&str, &[u8])] = sample!(
+    "house.ifc", "house-b.ifc", "view.mvdxml", "register.csv", "plans/S-101_a.pdf", "plans/S-102_a.pdf",
+    "plans/R-201_a.pdf", "plans/R-202_a.pdf", "plans/R-203_a.pdf", "plans/D-301_a.pdf"
+);
 
 const WALLS: &str = "SELECT ?w ?name { ?w a/rdfs:subClassOf* ifc:IfcWall ; ifc:name_IfcRoot/express:hasString ?name } ORDER BY ?name";
 
@@ -29,7 +32,10 @@ const STEPS: &[(&str, &[&str])] = &[
     ("", &["config", "author", "Structural design"]),
     ("", &["add", "house.ifc", "--as", "architecture"]),
     ("", &["add", "view.mvdxml"]),
+    ("Plans come with a register, and are linked by position and by storey.", &["plans", "add", "register.csv"]),
+    ("", &["plans", "link"]),
     ("", &["commit", "-m", "First issue"]),
+    ("", &["plans", "of", "0SRBnXO1XKRgRIeU8VO$SU"]),
     ("", &["check", "HEAD:architecture", "HEAD:view"]),
     (
         "The next export has other STEP numbers throughout.",
@@ -45,12 +51,11 @@ const STEPS: &[(&str, &[&str])] = &[
         "The revision also lowered a fire rating, which the view does not allow.",
         &["check", "HEAD:architecture", "HEAD:view"],
     ),
-    (
-        "SPARQL finds each element's plans, the history, and any past version.",
-        &["query", "documents"],
-    ),
-    ("", &["query", "changes"]),
+    ("It has outdated the plans that show those elements.", &["plans", "stale"]),
+    ("SPARQL answers on the history, and on any past version.", &["query", "changes"]),
     ("", &["query", "--at", "HEAD~1", WALLS]),
+    ("An ICDD container takes it all to the client.", &["icdd", "export", "--publisher", "Structural design", "-o", "house.icdd"]),
+    ("", &["icdd", "check", "house.icdd"]),
 ];
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
@@ -77,23 +82,24 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
 }
 
 fn walk_through(ui: &mut Ui) -> Result<()> {
+    std::fs::create_dir("plans")?;
     FILES.iter().try_for_each(|(name, content)| std::fs::write(name, content))?;
     let bold = if ui.colour() { anstyle::Style::new().bold() } else { anstyle::Style::new() };
-    ui.line("# The sample project is a concrete house: house.ifc, its revision house-b.ifc, and view.mvdxml.")?;
+    ui.line("# The sample project is a concrete house: house.ifc, its revision house-b.ifc, a view, and plans.")?;
     for (remark, words) in STEPS {
         if !remark.is_empty() {
             ui.line(format!("\n# {remark}"))?;
         }
         let quoted = words
             .iter()
-            .map(|word| if word.contains(' ') { format!("'{word}'") } else { (*word).to_owned() });
+            .map(|word| if word.contains([' ', '$']) { format!("'{word}'") } else { (*word).to_owned() });
         ui.line(format!("{bold}$ purlin {}{bold:#}", quoted.collect::<Vec<_>>().join(" ")))?;
         if Arguments::parse_from(["purlin"].iter().chain(*words)).command.run(ui)?
             == Outcome::Negative
         {
             ui.line("(exit status 1)")?;
         }
-        if let [.., "-o", file] = words {
+        if let [.., "-o", file] = words && !file.ends_with(".icdd") {
             show_part(ui, file)?;
         }
     }

@@ -171,6 +171,17 @@ impl Graph {
         }
     }
 
+    /// Every triple as N-Triples has it, without the full stop. Each term is only spelled once.
+    pub fn for_each_line(&self, mut take: impl FnMut(&str)) {
+        let spelled: Vec<_> = self.terms.terms.iter().map(Term::to_string).collect();
+        let mut line = String::new();
+        for [subject, predicate, object] in self.rows.iter().map(|row| row.map(|id| &*spelled[id as usize])) {
+            line.clear();
+            line.extend([subject, " ", predicate, " ", object]);
+            take(&line);
+        }
+    }
+
     /// Every triple, grouped by subject.
     pub fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
         self.rows.iter().filter_map(|&[subject, predicate, object]| {

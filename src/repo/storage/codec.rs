@@ -42,7 +42,9 @@ pub fn decode(bytes: &[u8]) -> Option<Change> {
 }
 
 fn encode_graph(graph: &Graph) -> Vec<u8> {
-    graph.triples().flat_map(|triple| format!("{triple} .\n").into_bytes()).collect()
+    let mut text = String::new();
+    graph.for_each_line(|line| text.extend([line, " .\n"]));
+    text.into_bytes()
 }
 
 fn decode_graph(bytes: &[u8]) -> Option<Arc<Graph>> {
