@@ -37,7 +37,8 @@ impl Plans<'_> {
         let mut cohorts = BTreeMap::new();
         for (commit, plans) in recordings(&now, &register)? {
             let baseline = now.first_versions(&commit)?;
-            let cohort = cohorts.entry(baseline.fingerprint()?).or_insert((baseline, BTreeMap::new()));
+            let cohort =
+                cohorts.entry(baseline.fingerprint()?).or_insert((baseline, BTreeMap::new()));
             cohort.1.extend(plans.into_iter().map(|plan| (plan, commit.clone())));
         }
         cohorts.remove(&now.fingerprint()?);

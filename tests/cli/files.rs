@@ -12,7 +12,8 @@ fn the_demo_walks_through_the_main_job() {
     for part in [
         "$ purlin diff HEAD~1 HEAD\nElements: 0 added, 0 removed, 5 modified",
         "'F30'",
-        "plans/S-101_a.pdf",
+        "R-201 a: 4 elements changed",
+        "house.icdd",
         "(9 rows)",
     ] {
         assert!(shown.contains(part), "the demo lacks {part}:\n{shown}");

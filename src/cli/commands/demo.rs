@@ -19,8 +19,16 @@ macro_rules! sample {
 }
 
 const FILES: &[(&str, &[u8])] = sample!(
-    "house.ifc", "house-b.ifc", "view.mvdxml", "register.csv", "plans/S-101_a.pdf", "plans/S-102_a.pdf",
-    "plans/R-201_a.pdf", "plans/R-202_a.pdf", "plans/R-203_a.pdf", "plans/D-301_a.pdf"
+    "house.ifc",
+    "house-b.ifc",
+    "view.mvdxml",
+    "register.csv",
+    "plans/S-101_a.pdf",
+    "plans/S-102_a.pdf",
+    "plans/R-201_a.pdf",
+    "plans/R-202_a.pdf",
+    "plans/R-203_a.pdf",
+    "plans/D-301_a.pdf"
 );
 
 const WALLS: &str = "SELECT ?w ?name { ?w a/rdfs:subClassOf* ifc:IfcWall ; ifc:name_IfcRoot/express:hasString ?name } ORDER BY ?name";
@@ -32,7 +40,10 @@ const STEPS: &[(&str, &[&str])] = &[
     ("", &["config", "author", "Structural design"]),
     ("", &["add", "house.ifc", "--as", "architecture"]),
     ("", &["add", "view.mvdxml"]),
-    ("Plans come with a register, and are linked by position and by storey.", &["plans", "add", "register.csv"]),
+    (
+        "Plans come with a register, and are linked by position and by storey.",
+        &["plans", "add", "register.csv"],
+    ),
     ("", &["plans", "link"]),
     ("", &["commit", "-m", "First issue"]),
     ("", &["plans", "of", "0SRBnXO1XKRgRIeU8VO$SU"]),
@@ -54,7 +65,10 @@ const STEPS: &[(&str, &[&str])] = &[
     ("It has outdated the plans that show those elements.", &["plans", "stale"]),
     ("SPARQL answers on the history, and on any past version.", &["query", "changes"]),
     ("", &["query", "--at", "HEAD~1", WALLS]),
-    ("An ICDD container takes it all to the client.", &["icdd", "export", "--publisher", "Structural design", "-o", "house.icdd"]),
+    (
+        "An ICDD container takes it all to the client.",
+        &["icdd", "export", "--publisher", "Structural design", "-o", "house.icdd"],
+    ),
     ("", &["icdd", "check", "house.icdd"]),
 ];
 
@@ -90,16 +104,18 @@ fn walk_through(ui: &mut Ui) -> Result<()> {
         if !remark.is_empty() {
             ui.line(format!("\n# {remark}"))?;
         }
-        let quoted = words
-            .iter()
-            .map(|word| if word.contains([' ', '$']) { format!("'{word}'") } else { (*word).to_owned() });
+        let quoted = words.iter().map(|word| {
+            if word.contains([' ', '$']) { format!("'{word}'") } else { (*word).to_owned() }
+        });
         ui.line(format!("{bold}$ purlin {}{bold:#}", quoted.collect::<Vec<_>>().join(" ")))?;
         if Arguments::parse_from(["purlin"].iter().chain(*words)).command.run(ui)?
             == Outcome::Negative
         {
             ui.line("(exit status 1)")?;
         }
-        if let [.., "-o", file] = words && !file.ends_with(".icdd") {
+        if let [.., "-o", file] = words
+            && !file.ends_with(".icdd")
+        {
             show_part(ui, file)?;
         }
     }

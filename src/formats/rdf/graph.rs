@@ -175,7 +175,9 @@ impl Graph {
     pub fn for_each_line(&self, mut take: impl FnMut(&str)) {
         let spelled: Vec<_> = self.terms.terms.iter().map(Term::to_string).collect();
         let mut line = String::new();
-        for [subject, predicate, object] in self.rows.iter().map(|row| row.map(|id| &*spelled[id as usize])) {
+        for [subject, predicate, object] in
+            self.rows.iter().map(|row| row.map(|id| &*spelled[id as usize]))
+        {
             line.clear();
             line.extend([subject, " ", predicate, " ", object]);
             take(&line);

@@ -137,3 +137,25 @@ fn the_register_fits_its_shapes_and_keeps_foreign_statements() {
         register.validate_with_shapes(&shapes, None, &mut warnings).unwrap().0.findings.is_empty()
     );
 }
+
+#[test]
+fn the_queries_run_by_name_on_the_repository() {
+    let site = Site::new(
+        "Plan;Type;Storey;Element type;Positions\nP;formwork;EG;;1\nQ;formwork;;wall;\nR;detail;;;",
+    );
+    site.decide(Accept, "R", "A");
+    site.commit();
+    for (name, expected) in [
+        ("plans", 4),
+        ("positions", 4),
+        ("plans-by-attribute", 2),
+        ("plans-by-structure", 1),
+        ("plans-by-heuristic", 2),
+    ] {
+        let query = crate::Query::parse(crate::BuiltInQuery::find(name).unwrap().text()).unwrap();
+        for loading in [crate::Loading::Load, crate::Loading::Mount] {
+            let dataset = site.repository.dataset(None, loading, Some(&query)).unwrap();
+            assert_eq!(dataset.rows(name).unwrap().count(), expected, "{name}");
+        }
+    }
+}
