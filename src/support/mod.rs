@@ -4,6 +4,7 @@ pub mod code_pages;
 pub mod error;
 pub mod foreign;
 pub mod hash;
+pub mod http;
 pub mod limits;
 pub mod output;
 pub mod text;
