@@ -4,6 +4,7 @@ mod changes;
 mod delta;
 mod document;
 mod formats;
+mod geometry;
 mod icdd;
 mod identity;
 mod ifcowl;
