@@ -39,10 +39,12 @@ pub use crate::plans::{
     LinkStatus, ModelElement, Plan, PlanFile, PlanFilter, PlanLink, PlanSettings, PlanVersion,
     Plans, StalePlan, UnmatchedPosition,
 };
-pub use crate::rdf::{Answer, BuiltInQuery, Dataset, Loading, Query, ResultFormat, Update};
+pub use crate::rdf::{
+    Answer, BuiltInQuery, Dataset, Endpoint, Loading, Query, ResultFormat, Update,
+};
 pub use crate::repo::{
-    Blame, Commit, Damage, ItemKind, ItemState, LogFilter, MergeOutcome, Reference, Repository,
-    Status, Verification,
+    Blame, Commit, Damage, ItemKind, ItemState, LogFilter, MergeOutcome, Publication,
+    PublishOptions, Reference, Repository, Status, Verification,
 };
 pub use crate::rules::{
     CheckFormat, CheckedElement, Direction, ElementResult, Report, Requirement, RuleResult,

@@ -5,6 +5,7 @@ mod history;
 mod input;
 mod merging;
 mod output;
+mod server;
 mod table;
 mod ui;
 

@@ -2,8 +2,8 @@
 
 use super::{Content, Document};
 use crate::ifcowl::Vocabulary;
-use crate::rdf::DEFAULT_BASE;
-use crate::rules::{self, Direction, Engine, Iris, Options, Report, RuleFile};
+use crate::rdf::{DEFAULT_BASE, Endpoint};
+use crate::rules::{self, Direction, Engine, Iris, Options, RemoteModel, Report, RuleFile};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -23,6 +23,7 @@ use crate::support::warning::{WarningKind, Warnings};
 #[derive(Clone, Debug, Default)]
 pub struct Checker {
     options: Options,
+    endpoint: Option<Endpoint>,
 }
 
 impl Checker {
@@ -84,6 +85,14 @@ impl Checker {
         Ok(self)
     }
 
+    /// Runs the queries of [`Self::check`] on a server that this version of the model has been
+    /// [published](crate::Repository::publish) to. A wrong or partial answer from it is an error.
+    #[must_use]
+    pub fn with_endpoint(mut self, endpoint: Endpoint) -> Self {
+        self.endpoint = Some(endpoint);
+        self
+    }
+
     /// Checks a model. A faulty rule is reported as such, and the others are still checked.
     pub fn check(
         &self,
@@ -91,9 +100,12 @@ impl Checker {
         rules: &Document,
         warnings: &mut Warnings,
     ) -> Result<Report> {
-        let results = run(model, rules, &self.options, warnings, |engine, rules| {
-            Ok((rules::check(engine, rules)?, engine.graph.named.model.schema().clone()))
-        });
+        let results =
+            run(model, rules, &self.options, self.endpoint.as_ref(), warnings, |engine, rules| {
+                let results = rules::check(engine, rules);
+                engine.remote.iter().try_for_each(RemoteModel::require_unchanged)?;
+                Ok((results?, engine.graph.named.model.schema().clone()))
+            });
         results
             .map(|(results, schema)| Report::new(&model.file, &rules.file, schema.name(), results))
     }
@@ -107,7 +119,7 @@ impl Checker {
         warnings: &mut Warnings,
     ) -> Result<Document> {
         let options = Options { covers: true, ..self.options.clone() };
-        let (part, faulty) = run(model, rules, &options, warnings, |engine, compiled| {
+        let (part, faulty) = run(model, rules, &options, None, warnings, |engine, compiled| {
             let part =
                 rules::extract(&engine.iris.stable().named, &rules::cover(engine, compiled)?)?;
             Ok((part, compiled.iter().filter_map(rules::Rule::fault).cloned().collect::<Vec<_>>()))
@@ -129,13 +141,23 @@ fn run<T>(
     model: &Document,
     rules: &Document,
     options: &Options,
+    endpoint: Option<&Endpoint>,
     warnings: &mut Warnings,
     job: impl FnOnce(&Engine, &[rules::Rule]) -> Result<T>,
 ) -> Result<T> {
     let plain = model.model(warnings)?;
     let names = if let Content::Model(_, names) = &model.content { names.clone() } else { None };
     let vocabulary = Vocabulary::of(plain.schema());
-    let iris = Iris::new(plain, names, model.iri());
+    let mut iris = Iris::new(plain.clone(), names, model.iri());
+    let mut remote = None;
+    if let Some(endpoint) = endpoint {
+        let (named, item) = (iris.stable().named.clone(), model.item.as_ref());
+        let base = item.and_then(|item| item.iri.strip_suffix(&super::item_iri("", &item.name)));
+        let item = item.map(|item| item.iri.as_str());
+        let found = RemoteModel::find(endpoint, base.unwrap_or(DEFAULT_BASE), item, &named)?;
+        iris = Iris::new(plain, Some(named.names), found.graph.as_str().to_owned());
+        remote = Some(found);
+    }
     let (engine, compiled) = rayon::join(
         || Engine::new(iris),
         || {
@@ -143,8 +165,9 @@ fn run<T>(
             rules.about(warnings, |warnings| file.compile(&vocabulary, options, warnings))
         },
     );
-
-    job(&engine?, &compiled?)
+    let mut engine = engine?;
+    engine.remote = remote;
+    job(&engine, &compiled?)
 }
 
 impl Document {

@@ -18,7 +18,7 @@ use crate::support::error::Result;
 pub struct ItemStep {
     pub iri: String,
     pub item: String,
-    versions: [Option<ObjectId>; 2],
+    pub versions: [Option<ObjectId>; 2],
 }
 
 impl ItemStep {

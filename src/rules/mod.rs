@@ -29,7 +29,7 @@ pub use self::report::{
     CheckFormat, CheckedElement, ElementResult, Report, Requirement, RuleResult, Verdict,
     VerdictChange,
 };
-pub(crate) use self::run::{Engine, check, cover};
+pub(crate) use self::run::{Engine, RemoteModel, check, cover};
 use self::source::{Language, Lines, Node, Triples};
 use crate::formats::rdf::Graph;
 use crate::support::error::Result;

@@ -5,6 +5,7 @@ use purlin::{CheckFormat, Checker, Direction, Document, Error, ErrorKind, Result
 
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, item_name, repository};
+use crate::cli::server::endpoint;
 use crate::cli::ui::Ui;
 
 /// Check a model against mvdXML, mvdOWL or IDS
@@ -38,6 +39,16 @@ pub struct Args {
     /// List every rule, note and failing element in the text report
     #[arg(long)]
     all: bool,
+
+    /// Run the queries on this SPARQL server, which the model has been published to
+    ///
+    /// Credentials are those of `publish`. The earlier model of --since is checked here.
+    #[arg(long, value_name = "URL")]
+    endpoint: Option<String>,
+
+    /// How long one request to the server may take
+    #[arg(long, value_name = "SECONDS", default_value = "300", requires = "endpoint", value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
 
     #[command(flatten)]
     choice: RuleOptions,
@@ -119,10 +130,12 @@ impl RuleOptions {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let checker = args.choice.checker()?;
+    let server = args.endpoint.as_deref().map(|url| endpoint(url, args.timeout)).transpose()?;
     let rules = args.read.read(ui, &args.rules)?;
     let model = args.read.read(ui, &args.model)?;
     ui.working(format!("Checking {}", args.model.display()));
-    let mut report = checker.check(&model, &rules, &mut ui.warnings)?;
+    let on_server = server.into_iter().fold(checker.clone(), Checker::with_endpoint);
+    let mut report = on_server.check(&model, &rules, &mut ui.warnings)?;
     if let Some(since) = &args.since {
         let (model, rules) = earlier(ui, &args, since, rules)?;
         // Whatever the rules give warnings for has been said once.

@@ -38,6 +38,7 @@ mod log;
 mod merge;
 mod merge_file;
 mod plans;
+mod publish;
 mod query;
 mod revert;
 mod rm;
@@ -81,4 +82,5 @@ commands! {
     Update update,
     Plans plans,
     Icdd icdd,
+    Publish publish,
 }

@@ -82,6 +82,11 @@ impl Sparql<'_> {
         self.keep(GraphPattern::Join { left, right }, &scope.filter, &Place::of(subject))
     }
 
+    /// The path between two named variables.
+    pub fn link(&self, from: &str, path: &Path, to: &str) -> GraphPattern {
+        self.step(variable(from), path, variable(to).into())
+    }
+
     /// Binds `?found` to the nodes that the condition marks, for each solution's `?this`.
     pub fn found(&self, elements: GraphPattern, condition: &Condition) -> GraphPattern {
         self.follow(elements, condition, &Place::of(THIS))

@@ -10,6 +10,7 @@ use spargebra::algebra::GraphPattern;
 use spargebra::term::GroundTerm;
 use spargebra::{Query, SparqlParser};
 
+use super::RemoteModel;
 use crate::ifcowl::{ModelGraph, Word};
 use crate::model::{EntityId, Section};
 use crate::rdf::{Dataset, Loading, Reach, Source, Visibility, parse_with};
@@ -27,6 +28,8 @@ pub type Set = Vec<EntityId>;
 pub struct Engine {
     pub graph: ModelGraph,
     pub iris: Arc<Iris>,
+    /// Where the sets behind the verdicts are asked for, if not only here.
+    pub remote: Option<RemoteModel>,
     dataset: Dataset,
     /// The classes and properties that the model cannot have, which queries leave out.
     absent: FxHashSet<Word>,
@@ -39,7 +42,14 @@ impl Engine {
         let mut dataset = Dataset::new(Loading::Mount)?;
         let (name, source) = (NamedNode::new_unchecked(&graph.iri), Source::Model(graph.clone()));
         dataset.insert(name.into(), source, Visibility::Default, Loading::Mount)?;
-        Ok(Self { absent: absent(&graph), graph, iris, dataset, units: OnceLock::new() })
+        Ok(Self {
+            absent: absent(&graph),
+            graph,
+            iris,
+            remote: None,
+            dataset,
+            units: OnceLock::new(),
+        })
     }
 
     fn solutions(&self, query: &Query) -> Result<Vec<QuerySolution>> {
@@ -76,10 +86,22 @@ impl Engine {
         values(&[THIS], elements.iter().map(|id| vec![self.graph.entity(*id).into()]))
     }
 
-    fn set(&self, pattern: GraphPattern) -> Result<Set> {
+    fn set(
+        &self,
+        sparql: &Sparql,
+        elements: GraphPattern,
+        condition: &Condition,
+        remote: Option<&RemoteModel>,
+    ) -> Result<Set> {
+        let remote = remote.map(|remote| (remote, elements.clone()));
+        let pattern = sparql.filtered(elements, condition);
         let solutions = self.solutions(&select(&[THIS], pattern))?;
         let mut set: Set = solutions.iter().filter_map(|row| self.entity(row.get(THIS)?)).collect();
         set.sort_unstable();
+        if let Some((remote, elements)) = remote {
+            let nodes = set.iter().map(|id| self.graph.entity(*id)).collect();
+            remote.confirm(sparql, &elements, condition, &nodes)?;
+        }
         Ok(set)
     }
 
@@ -90,17 +112,32 @@ impl Engine {
             return Ok(Set::new());
         }
         let (filter, sparql) = self.prepare(&scope.filter)?;
-        self.set(sparql.scope(&Scope { classes, filter }, THIS))
+        let typed = sparql.scope(&Scope { classes, filter: Condition::TRUE }, THIS);
+        self.set(&sparql, typed, &filter, self.remote.as_ref())
     }
 
     /// Those of the elements that meet the condition.
     pub fn meeting(&self, condition: &Condition, elements: &[EntityId]) -> Result<Set> {
+        self.meeting_on(self.remote.as_ref(), condition, elements)
+    }
+
+    /// As [`Self::meeting`], for what no verdict depends on, and so no server is asked for.
+    pub fn meeting_here(&self, condition: &Condition, elements: &[EntityId]) -> Result<Set> {
+        self.meeting_on(None, condition, elements)
+    }
+
+    fn meeting_on(
+        &self,
+        remote: Option<&RemoteModel>,
+        condition: &Condition,
+        elements: &[EntityId],
+    ) -> Result<Set> {
         let (condition, sparql) = self.prepare(condition)?;
         if condition == Condition::FALSE {
             return Ok(Set::new());
         }
         let parts = elements.par_chunks(ELEMENTS_PER_QUERY);
-        let sets = parts.map(|part| self.set(sparql.filtered(self.table(part), &condition)));
+        let sets = parts.map(|part| self.set(&sparql, self.table(part), &condition, remote));
         Ok(sets.collect::<Result<Vec<_>>>()?.concat())
     }
 

@@ -6,6 +6,8 @@
 mod cover;
 mod engine;
 mod reasons;
+mod remote;
+mod steps;
 
 use std::sync::Arc;
 
@@ -16,6 +18,7 @@ pub use self::cover::cover;
 pub use self::engine::Engine;
 use self::engine::{Batch, Set};
 use self::reasons::{Evidence, Explainer};
+pub use self::remote::RemoteModel;
 use super::logic::{Body, Leaf, Logic, Rule};
 use super::report::{CheckedElement, ElementResult, Requirement, RuleResult, Verdict};
 use crate::model::EntityId;

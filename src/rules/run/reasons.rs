@@ -47,7 +47,7 @@ impl Evidence {
             values.values_mut().for_each(Vec::dedup);
             Ok(values)
         })?;
-        let passes = passes.run(|condition, elements| engine.meeting(condition, elements))?;
+        let passes = passes.run(|condition, elements| engine.meeting_here(condition, elements))?;
         Ok(Self { passes, found, tickets })
     }
 
