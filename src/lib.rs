@@ -8,6 +8,7 @@ mod geometry;
 mod icdd;
 mod identity;
 mod ifcowl;
+mod links;
 mod model;
 mod plans;
 mod project;
@@ -32,6 +33,11 @@ pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
 pub use crate::icdd::{
     Conformance, Container, ContainerFault, ContainerFinding, ContainerWriter, Exported, Imported,
     Severity,
+};
+pub use crate::links::{
+    AffectedElement, AffectedPlan, AffectedRule, AffectedVerdict, DerivedLinks, ElementLink,
+    ElementLinkMethod, ElementLinkStatus, ElementLinks, Impact, LinkRelation, LinkedElement,
+    OnDelete,
 };
 pub use crate::model::Model;
 pub use crate::plans::{

@@ -1,7 +1,7 @@
 //! The changes that matter to whoever depends on an element: its own, and those of its parts,
 //! its openings and its type.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -49,6 +49,15 @@ pub struct Effect {
     /// The element, with its changed values.
     #[serde(flatten)]
     pub element: ElementChange,
+}
+
+impl Effect {
+    /// The kinds of its changed values, each once, by their words in JSON.
+    pub fn aspects(&self) -> Vec<String> {
+        let kinds: BTreeSet<_> = self.element.changes.iter().map(|change| change.kind).collect();
+        let word = |kind| Some(serde_json::to_value(kind).ok()?.as_str()?.to_owned());
+        kinds.into_iter().filter_map(word).collect()
+    }
 }
 
 #[derive(Default)]
@@ -128,6 +137,13 @@ impl Effects {
 
     pub fn get(&self, number: usize) -> &Effect {
         &self.all[number]
+    }
+
+    /// The item and the name of each element that any effect reaches, with their numbers.
+    pub fn reached(&self) -> impl Iterator<Item = (&str, &str, &[usize])> {
+        self.reaching.iter().flat_map(|(item, all)| {
+            all.iter().map(move |(name, numbers)| (&**item, &**name, &**numbers))
+        })
     }
 
     /// The numbers of the effects on one element.

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use ifc_lite_processing::{
-    Features, MeshData, MeshFrame, ProcessingRequest, ProcessingResult, TessellationQuality,
-    geometry_pool_builder, process,
+    Features, MeshData, MeshFrame, ProcessingRequest, ProcessingResult, geometry_pool_builder,
+    process,
 };
 use rustc_hash::FxHashMap;
 
-use super::{Bounds, Detail, Geometry, MapConversion, Part, Shape};
+use super::{Bounds, Geometry, MapConversion, Part, Shape};
 use crate::formats::step::{self, Numbers};
 use crate::identity::NamedModel;
 use crate::model::{EntityId, Model};
@@ -16,10 +16,10 @@ use crate::support::error::{Error, Result};
 use crate::support::foreign::{CONTAINED_THREAD, contained};
 
 impl Geometry {
-    pub fn of(NamedModel { model, .. }: &NamedModel, detail: Detail) -> Result<Self> {
+    pub fn of(NamedModel { model, .. }: &NamedModel) -> Result<Self> {
         let mut file = Vec::new();
         step::write(model, &mut file)?;
-        let result = contained(|| run(&file, detail))
+        let result = contained(|| run(&file))
             .flatten()
             .ok_or_else(|| Error::invalid("the model's geometry cannot be meshed"))?;
         let numbers = Numbers::new(model);
@@ -46,13 +46,9 @@ impl Geometry {
     }
 }
 
-fn run(file: &[u8], detail: Detail) -> Option<ProcessingResult> {
+fn run(file: &[u8]) -> Option<ProcessingResult> {
     let request = ProcessingRequest::full_pass()
-        .features(Features::default().properties(false).presentation_layers(false))
-        .quality(match detail {
-            Detail::Coarse => TessellationQuality::Low,
-            Detail::Normal => TessellationQuality::Medium,
-        });
+        .features(Features::default().properties(false).presentation_layers(false));
     // The library needs deep stacks, and a panic starts on one of the pool's threads.
     let pool = geometry_pool_builder().thread_name(|_| CONTAINED_THREAD.to_owned()).build().ok()?;
     Some(pool.install(|| process(file, &request, &mut ())))

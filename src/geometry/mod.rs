@@ -25,13 +25,6 @@ pub struct Geometry {
     pub length_unit: f64,
 }
 
-/// How finely curved surfaces are divided.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub enum Detail {
-    Coarse,
-    Normal,
-}
-
 /// One product, with its openings cut out.
 pub struct Shape {
     pub product: EntityId,
@@ -47,14 +40,8 @@ pub struct Part {
     /// Three for each triangle.
     pub indices: Vec<u32>,
     /// Red, green, blue and opacity, from 0 to 1.
+    #[cfg_attr(not(test), expect(dead_code, reason = "only drawing needs it"))]
     pub colour: [f32; 4],
-}
-
-impl Geometry {
-    /// Around all shapes. `None` if there are none.
-    pub fn bounds(&self) -> Option<Bounds> {
-        self.shapes.iter().map(|shape| shape.bounds).reduce(Bounds::union)
-    }
 }
 
 impl Shape {

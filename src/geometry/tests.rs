@@ -1,10 +1,10 @@
-use super::{Bounds, Detail, Geometry, Point};
+use super::{Bounds, Geometry, Point};
 use crate::identity::NamedModel;
 use crate::testing::{read, room};
 
 /// The room's wall is 5 by 0.2 by 3 units, around X = 1.
 fn geometry(edits: &[(&str, &str)]) -> Geometry {
-    Geometry::of(&NamedModel::canonical(read(&room(edits)).into()), Detail::Normal).unwrap()
+    Geometry::of(&NamedModel::canonical(read(&room(edits)).into())).unwrap()
 }
 
 #[track_caller]
@@ -16,7 +16,7 @@ fn assert_near(found: Point, expected: Point) {
 #[track_caller]
 fn assert_wall(geometry: &Geometry, min: Point, max: Point) {
     let from_points = Bounds::around(geometry.shapes[0].points()).unwrap();
-    for bounds in [geometry.bounds().unwrap(), from_points] {
+    for bounds in [geometry.shapes[0].bounds, from_points] {
         assert_near(bounds.min, min);
         assert_near(bounds.max, max);
     }

@@ -1,5 +1,7 @@
 //! The classes and properties of ISO 21597, as one table that checking and repair both read.
 
+use crate::links::LinkRelation;
+
 /// The IRI of a term, such as `term!(ct "name")`.
 macro_rules! term {
     (ct $local:literal) => {
@@ -16,6 +18,9 @@ macro_rules! term {
     };
     (kept $local:literal) => {
         concat!("urn:purlin:icdd:kept#", $local)
+    };
+    (link $local:literal) => {
+        concat!("urn:purlin:link#", $local)
     };
     (owl $local:literal) => {
         concat!("http://www.w3.org/2002/07/owl#", $local)
@@ -34,6 +39,12 @@ pub(super) use term;
 
 pub const TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 pub const INDICATOR: &str = "ICDD-Part1-Container";
+/// The relations between elements that Part 2 has a type for.
+pub const RELATIONS: [(LinkRelation, &str); 3] = [
+    (LinkRelation::Identical, term!(els "IsIdenticalTo")),
+    (LinkRelation::Alternative, term!(els "IsAlternativeTo")),
+    (LinkRelation::Conflicts, term!(els "ConflictsWith")),
+];
 /// The standard's three namespaces, and then ours.
 const PREFIXES: [(&str, &str); 5] = [
     ("ct", term!(ct "")),
@@ -67,7 +78,7 @@ pub const IDENTIFIER: &str = term!(ls "Identifier");
 pub const BY_STRING: &str = term!(ls "StringBasedIdentifier");
 pub const BY_QUERY: &str = term!(ls "QueryBasedIdentifier");
 pub const BY_URI: &str = term!(ls "URIBasedIdentifier");
-const BINARY: &str = term!(ls "BinaryLink");
+pub const BINARY: &str = term!(ls "BinaryLink");
 const DIRECTED: &str = term!(ls "DirectedLink");
 const ONE_TO_MANY: &str = term!(ls "Directed1toNLink");
 

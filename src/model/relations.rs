@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{EntityId, Model};
+use super::{EntityId, Model, Role};
 
 /// A class of relationship, with its attributes for the upper and for the lower end.
 pub type Relation = (&'static str, &'static str, &'static str);
@@ -63,6 +63,12 @@ impl Model {
         };
         let fitting: Vec<_> = self.symbols().iter().map(fits).collect();
         self.ids().filter(move |id| fitting[self.records[id.index()].class.index()])
+    }
+
+    /// The objects and types that have a GlobalId, with it.
+    pub(crate) fn objects(&self) -> impl Iterator<Item = (&str, EntityId)> {
+        let objects = self.ids().filter(|id| self.role(*id) == Role::Object);
+        objects.filter_map(|id| Some((self.global_id(id)?, id)))
     }
 
     /// The lower and the upper end of each such relationship.

@@ -1,8 +1,8 @@
 //! What a person does to the register: decisions on links, removals and settings.
 
 use super::indexing::Key;
-use super::resolving::Resolver;
 use super::{LinkKey, LinkMethod, LinkState, LinkStatus, PlanSettings, Plans, Register};
+use crate::repo::Resolver;
 use crate::support::error::{Error, Result};
 
 /// What a person says about a link.

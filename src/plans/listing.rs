@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::resolving::Resolver;
 use super::words::{classes, folded, plan_type, storey_key};
 use super::{LinkMethod, LinkStatus, Plan, PlanSettings, PlanVersion, Plans, Register};
 use crate::delta::ElementChange;
 use crate::model::relations::{AGGREGATES, NESTS, Neighbours};
+use crate::repo::Resolver;
 use crate::support::error::{Error, Result};
 
 /// Which plan versions to list. Letter case only matters in positions.

@@ -25,7 +25,9 @@ pub use self::listing::{LinkFilter, ModelElement, PlanFilter, PlanLink};
 pub(crate) use self::register::{LinkKey, LinkState, Register};
 pub use self::register::{LinkMethod, LinkStatus, Plan, PlanFile, PlanSettings, PlanVersion};
 pub use self::stale::StalePlan;
+pub(crate) use self::stale::shown_graph;
 pub(crate) use self::triples::{ITEM, Iris};
+pub(crate) use self::words::storey_key;
 use crate::repo::{Repository, Revision};
 use crate::support::error::{Error, Result};
 

@@ -7,11 +7,11 @@ use oxigraph::model::vocab::rdf;
 use serde::Serialize;
 
 use super::linking::{Links, would_hold};
-use super::resolving::Resolver;
 use super::triples::{ITEM, Iris, term};
 use super::{LinkStatus, Plans, Register};
 use crate::delta::{Effect, Effects};
-use crate::repo::{Models, Revision};
+use crate::formats::rdf::Graph;
+use crate::repo::{ItemKind, Models, Resolver, Revision};
 use crate::support::error::Result;
 
 /// A plan that no longer shows what the model has.
@@ -71,6 +71,16 @@ impl Plans<'_> {
         stale.sort_by(|a, b| a.plan.cmp(&b.plan));
         Ok(stale)
     }
+}
+
+/// The register with only the links that hold, stored or not.
+pub(crate) fn shown_graph(revision: &Revision, models: &Models) -> Result<Graph> {
+    if revision.kind(ITEM)? != Some(ItemKind::Rdf) {
+        return Ok(Graph::default());
+    }
+    let register = Register::at(revision)?;
+    let links = shown(&register, models, revision.base())?;
+    Ok(Register { links, ..register }.to_graph(revision.base()))
 }
 
 /// The stored links that hold, and those that linking would add.

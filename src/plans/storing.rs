@@ -1,11 +1,8 @@
 //! Reads the register of a revision, and stages a changed one.
 
-use std::sync::Arc;
-
 use super::register::Register;
 use super::triples::ITEM;
-use crate::changes::Item;
-use crate::formats::rdf::Graph;
+use crate::rdf::PLAN;
 use crate::repo::Revision;
 use crate::support::error::Result;
 
@@ -19,24 +16,12 @@ impl Register {
         next: &mut Revision,
         edit: impl FnOnce(&mut Self, &Revision) -> Result<T>,
     ) -> Result<T> {
-        let stored = next.graph(ITEM)?;
-        let before = Self::from_graph(&stored)?;
+        let before = Self::at(next)?;
         let mut register = before.clone();
         let result = edit(&mut register, next)?;
         if register != before {
-            let mut graph = register.to_graph(next.base());
-            let mut foreign = stored.triples().filter(|triple| !is_ours(triple)).peekable();
-            if foreign.peek().is_some() {
-                graph = graph.triples().chain(foreign).collect::<Graph>();
-            }
-            next.stage(ITEM, &Item::Graph(Arc::new(graph)))?;
+            next.stage_terms(ITEM, PLAN, register.to_graph(next.base()))?;
         }
         Ok(result)
     }
-}
-
-fn is_ours(triple: &oxigraph::model::TripleRef) -> bool {
-    let in_namespace = |iri: &str| iri.starts_with(crate::rdf::PLAN);
-    in_namespace(triple.predicate.as_str())
-        || matches!(triple.object, oxigraph::model::TermRef::NamedNode(class) if in_namespace(class.as_str()))
 }

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use oxigraph::model::vocab::{rdf, xsd};
-use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef, Term};
+use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef};
 
 use super::register::{LinkKey, LinkState, Register};
 use super::{LinkStatus, Plan, PlanFile, PlanSettings, PlanVersion};
 use crate::document::item_iri;
-use crate::formats::rdf::{Graph, GraphBuilder, TermId};
+use crate::formats::rdf::{Graph, GraphBuilder, Properties, TermId};
 use crate::rdf::PLAN;
 use crate::repo::Blob;
 use crate::support::error::{Error, Result};
@@ -117,7 +117,8 @@ impl Register {
 
     /// Reads the `plan:` properties of a graph. It goes by neither classes nor the form of IRIs.
     pub fn from_graph(graph: &Graph) -> Result<Self> {
-        let (reader, mut register) = (Reader::new(graph), Self::default());
+        let (reader, mut register) =
+            (Properties::new(graph, ("plan", PLAN), "the plan register"), Self::default());
         let all =
             |local| reader.subjects(local).flat_map(|node| reader.texts(node, local)).collect();
         register.settings = PlanSettings {
@@ -198,62 +199,7 @@ pub fn describe_links<'a>(
     }
 }
 
-struct Reader<'a> {
-    graph: &'a Graph,
-    /// The graph's terms in our namespace, by their local names.
-    terms: rustc_hash::FxHashMap<&'a str, TermId>,
-}
-
-impl<'a> Reader<'a> {
-    fn new(graph: &'a Graph) -> Self {
-        let local = |id| Some((graph.iri(id)?.strip_prefix(PLAN)?, id));
-        Self { graph, terms: (0..graph.terms().len() as TermId).filter_map(local).collect() }
-    }
-
-    fn subjects(&self, local: &str) -> impl Iterator<Item = TermId> + use<> {
-        let predicate = self.terms.get(local).copied();
-        let rows = self.graph.rows().iter().filter(|row| Some(row[1]) == predicate);
-        let mut subjects: Vec<_> = rows.map(|row| row[0]).collect();
-        subjects.dedup();
-        subjects.into_iter()
-    }
-
-    fn objects(&self, node: TermId, local: &str) -> impl Iterator<Item = TermId> + use<'a> {
-        let predicate = self.terms.get(local).copied();
-        let rows = self.graph.rows()[self.graph.about(node)].iter();
-        rows.filter(move |row| Some(row[1]) == predicate).map(|row| row[2])
-    }
-
-    fn texts(&self, node: TermId, local: &str) -> impl Iterator<Item = String> + use<'a> {
-        let graph = self.graph;
-        self.objects(node, local).map(move |id| match graph.term(id) {
-            Term::Literal(literal) => literal.value().to_owned(),
-            Term::NamedNode(node) => node.as_str().to_owned(),
-            other => other.to_string(),
-        })
-    }
-
-    fn text(&self, node: TermId, local: &str) -> Result<Option<String>> {
-        let mut texts = self.texts(node, local);
-        match (texts.next(), texts.next()) {
-            (only, None) => Ok(only),
-            _ => Err(self.fault(node, &format!("has several values of plan:{local}"))),
-        }
-    }
-
-    fn required(&self, node: TermId, local: &str) -> Result<String> {
-        self.text(node, local)?.ok_or_else(|| self.fault(node, &format!("has no plan:{local}")))
-    }
-
-    fn is_true(&self, node: TermId, local: &str) -> bool {
-        self.texts(node, local).any(|value| value == "true" || value == "1")
-    }
-
-    fn fault(&self, node: TermId, problem: &str) -> Error {
-        Error::invalid(format!("in the plan register, {} {problem}", self.graph.term(node)))
-            .with_hint("Correct it with `purlin update`.")
-    }
-
+impl Properties<'_> {
     fn plan(&self, node: TermId) -> Result<Plan> {
         let nodes: Vec<_> = self.objects(node, "version").collect();
         let depth = |version: TermId| {

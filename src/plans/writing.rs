@@ -6,12 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::associations::{self, Association, CONFIRMED, DERIVED};
-use super::resolving::Resolver;
 use super::{LinkMethod, LinkStatus, Plan, Plans, Register, order};
 use crate::document::{Content, Document};
 use crate::model::editor::{Editor, NewValue};
 use crate::model::{EntityId, Links, Model};
-use crate::repo::Models;
+use crate::repo::{Models, Resolver};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 

@@ -23,5 +23,6 @@ pub use self::query::{BuiltInQuery, Query};
 pub(crate) use self::query::{Reach, parse_with};
 pub use self::remote::Endpoint;
 pub(crate) use self::remote::{Entry, Record, Server};
+pub(crate) use self::rows::Row;
 pub use self::update::Update;
 pub(crate) use self::view::as_stored;

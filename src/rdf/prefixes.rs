@@ -8,6 +8,7 @@ pub const MVD: &str = "urn:purlin:mvd#";
 pub const IDS: &str = "urn:purlin:ids#";
 pub const HISTORY: &str = "urn:purlin:history#";
 pub const PLAN: &str = "urn:purlin:plan#";
+pub const LINK: &str = "urn:purlin:link#";
 pub const PROV: &str = "http://www.w3.org/ns/prov#";
 pub const SHACL: &str = "http://www.w3.org/ns/shacl#";
 /// What an item's name is appended to, unless the user chooses another base.
@@ -26,6 +27,7 @@ pub fn standard_prefixes() -> Vec<(String, String)> {
         ("ids", IDS),
         ("history", HISTORY),
         ("plan", PLAN),
+        ("link", LINK),
         ("ct", "https://standards.iso.org/iso/21597/-1/ed-1/en/Container#"),
         ("ls", "https://standards.iso.org/iso/21597/-1/ed-1/en/Linkset#"),
         ("els", "https://standards.iso.org/iso/21597/-2/ed-1/en/ExtendedLinkset#"),

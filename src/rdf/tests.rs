@@ -61,7 +61,7 @@ fn loaded_and_mounted_graphs_give_the_same_answers() {
     let built_in = BuiltInQuery::all()
         .iter()
         .filter(|query| !["changes", "failures"].contains(&query.name()))
-        .filter(|query| !query.name().starts_with("plans"))
+        .filter(|query| !["impact", "plans"].iter().any(|start| query.name().starts_with(start)))
         .map(|query| query.text());
     for query in QUERIES.iter().copied().chain(built_in) {
         let [expected, found] =

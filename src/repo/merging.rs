@@ -128,6 +128,7 @@ impl Repository {
             return Ok(MergeOutcome::default());
         }
         if !merge.reverts && bases.contains(&head) {
+            self.seek_approval(state, None, &self.tree(Some(merge.commit))?, warnings)?;
             state.advance(merge.commit);
             return Ok(MergeOutcome {
                 commit: Some(self.describe(state, merge.commit)?),
@@ -175,13 +176,9 @@ impl Repository {
         if merge.reverts && tree == ours {
             return Ok(MergeOutcome { settled, ..MergeOutcome::default() });
         }
-        let id = self.record(
-            state,
-            Some(merge.commit).filter(|_| !merge.reverts),
-            tree,
-            &merge.message,
-            merge.author,
-        )?;
+        let merged = Some(merge.commit).filter(|_| !merge.reverts);
+        self.seek_approval(state, merged, &tree, warnings)?;
+        let id = self.record(state, merged, tree, &merge.message, merge.author)?;
         Ok(MergeOutcome {
             settled,
             commit: Some(self.describe(state, id)?),

@@ -7,7 +7,9 @@ mod dataset;
 mod history;
 mod log;
 mod merging;
+mod policy;
 mod publish;
+mod resolver;
 mod results;
 mod revision;
 mod spellings;
@@ -30,7 +32,9 @@ pub(crate) use self::blobs::Blob;
 pub use self::branches::Reference;
 pub use self::log::{Commit, LogFilter};
 pub use self::merging::MergeOutcome;
+pub(crate) use self::policy::Policy;
 pub use self::publish::{Publication, PublishOptions};
+pub(crate) use self::resolver::Resolver;
 pub(crate) use self::revision::{Models, Revision};
 pub(crate) use self::staging::check_item_name;
 pub use self::staging::{ItemState, Status};
@@ -59,7 +63,7 @@ const CONFIG_KEYS: [&str; 1] = ["author"];
 /// for file in ["data/house.ifc", "data/house-b.ifc"] {
 ///     let document = Reader::new().read_path(file, &mut warnings)?;
 ///     repository.add("architecture", &document, &mut warnings)?;
-///     repository.commit(file, Some("Structural design"))?;
+///     repository.commit(file, Some("Structural design"), &mut warnings)?;
 /// }
 /// let summary = repository.diff("HEAD~1", "HEAD")?.summary();
 /// assert_eq!(summary.elements.modified.len(), 5);

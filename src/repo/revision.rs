@@ -1,12 +1,13 @@
 //! The items of one revision, for the modules that build on a repository.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use oxigraph::model::{NamedNodeRef, TermRef, TripleRef};
 use rayon::prelude::*;
 
 use super::storage::{ItemKind, ObjectId, State, Tree};
-use super::versions::no_such_item;
+use super::versions::{differing, no_such_item};
 use super::{Commit, Repository};
 use crate::changes::{Change, Item, ItemStatus};
 use crate::document::Document;
@@ -45,6 +46,16 @@ impl Repository {
         Ok(Revision { repository: self, state, commit, tree, spelling: spelling.to_owned() })
     }
 
+    pub(super) fn revision_of(
+        &self,
+        state: &State,
+        commit: Option<ObjectId>,
+        tree: Tree,
+    ) -> Revision<'_> {
+        let spelling = commit.map(String::from).unwrap_or_default();
+        Revision { repository: self, state: state.clone(), commit, tree, spelling }
+    }
+
     /// Stages changes to any number of items, all or none, with no other writer in between.
     pub(crate) fn edit<T>(&self, edit: impl FnOnce(&mut Revision) -> Result<T>) -> Result<T> {
         self.change(|state| {
@@ -69,6 +80,33 @@ impl Revision<'_> {
 
     pub fn commit(&self) -> Result<Option<Commit>> {
         self.commit.map(|id| self.repository.describe(&self.state, id)).transpose()
+    }
+
+    pub fn commit_iri(&self) -> Option<String> {
+        self.commit.map(|id| self.state.commit_iri(id))
+    }
+
+    /// A commit's first parent. That of the first commit has no items.
+    pub fn parent(&self) -> Result<Self> {
+        let record = self.commit.map(|id| self.repository.commit_record(id)).transpose()?;
+        let parent = record.and_then(|record| record.parents.first().copied());
+        Ok(self.repository.revision_of(&self.state, parent, self.repository.tree(parent)?))
+    }
+
+    /// The items of one kind that were added, removed or modified.
+    pub fn changed_since(&self, earlier: &Self, kind: ItemKind) -> Result<BTreeSet<String>> {
+        let mut names = BTreeSet::new();
+        for (name, _) in differing(&earlier.tree, &self.tree) {
+            let is_of_kind = [earlier.kind(name)?, self.kind(name)?].contains(&Some(kind));
+            names.extend(is_of_kind.then(|| name.to_owned()));
+        }
+        Ok(names)
+    }
+
+    /// A commit's verdicts, for the pairs of a model and a rule file that are wanted.
+    pub fn results(&self, is_wanted: &dyn Fn(&str, &str) -> bool) -> Result<Graph> {
+        let results = |id| self.repository.some_results(&self.state, id, is_wanted);
+        Ok(self.commit.map(results).transpose()?.unwrap_or_default())
     }
 
     pub fn kind(&self, name: &str) -> Result<Option<ItemKind>> {
@@ -109,9 +147,13 @@ impl Revision<'_> {
 
     /// The IFC models.
     pub fn models(&self) -> Result<Models> {
+        self.models_where(|_| true)
+    }
+
+    pub fn models_where(&self, is_wanted: impl Fn(&String) -> bool) -> Result<Models> {
+        let names: Vec<_> = self.names(ItemKind::Model)?.into_iter().filter(is_wanted).collect();
         let read = |name: String| self.model(&name).map(|model| (name, model));
-        let mut models: Models =
-            self.names(ItemKind::Model)?.into_par_iter().map(read).collect::<Result<_>>()?;
+        let mut models: Models = names.into_par_iter().map(read).collect::<Result<_>>()?;
         models.retain(|_, named| !named.model.schema().is_xml());
         Ok(models)
     }
@@ -141,8 +183,7 @@ impl Revision<'_> {
         let mut earlier = self.repository.revision_in(self.state.clone(), commit)?;
         if self.tree.keys().any(|name| !earlier.tree.contains_key(name)) {
             let before = self.repository.ancestry(earlier.commit)?;
-            let before: std::collections::BTreeSet<_> =
-                before.into_iter().map(|(id, _)| id).collect();
+            let before: BTreeSet<_> = before.into_iter().map(|(id, _)| id).collect();
             let later = self.repository.ancestry(self.commit)?.into_iter().rev();
             let trees =
                 later.filter(|(id, _)| !before.contains(id)).map(|(_, commit)| commit.items);
@@ -158,7 +199,7 @@ impl Revision<'_> {
         &self,
         name: &str,
     ) -> Result<impl Iterator<Item = Result<(String, Arc<Graph>)>>> {
-        let (repository, mut seen) = (self.repository, std::collections::BTreeSet::new());
+        let (repository, mut seen) = (self.repository, BTreeSet::new());
         let commits = repository.ancestry(self.commit)?.into_iter().rev();
         let versions = commits.filter_map(move |(id, commit)| Some((id, *commit.items.get(name)?)));
         Ok(versions.filter(move |(_, version)| seen.insert(*version)).map(move |(id, version)| {
@@ -176,6 +217,21 @@ impl Revision<'_> {
         let status = self.repository.stage(&mut self.state, name, previous.as_ref(), item, None)?;
         self.tree = self.repository.tree_at(&self.state, "")?;
         Ok(status)
+    }
+
+    /// Inside [`Repository::edit`]: replaces what an RDF item says in the terms of a namespace.
+    pub fn stage_terms(&mut self, name: &str, namespace: &str, mut graph: Graph) -> Result<()> {
+        let is_foreign = |triple: &TripleRef| {
+            let is_ours = |node: NamedNodeRef| node.as_str().starts_with(namespace);
+            !is_ours(triple.predicate)
+                && !matches!(triple.object, TermRef::NamedNode(class) if is_ours(class))
+        };
+        let stored = self.graph(name)?;
+        let mut foreign = stored.triples().filter(is_foreign).peekable();
+        if foreign.peek().is_some() {
+            graph = graph.triples().chain(foreign).collect();
+        }
+        self.stage(name, &Item::Graph(Arc::new(graph))).map(drop)
     }
 
     /// Inside [`Repository::edit`]: as [`Repository::add`].

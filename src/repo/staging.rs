@@ -174,7 +174,14 @@ impl Repository {
     }
 
     /// Commits what is staged. Without an author, the configured one or the login name is taken.
-    pub fn commit(&self, message: &str, author: Option<&str>) -> Result<Commit> {
+    ///
+    /// Deleting a linked element is a warning or an error, as [`crate::OnDelete`] says.
+    pub fn commit(
+        &self,
+        message: &str,
+        author: Option<&str>,
+        warnings: &mut Warnings,
+    ) -> Result<Commit> {
         let id = self.change(|state| {
             state.require_no_merge()?;
             state.require_branch()?;
@@ -183,6 +190,7 @@ impl Repository {
                     .with_hint("`purlin add FILE` stages a new version."));
             }
             let (author, tree) = (state.author(author)?, self.tree_at(state, "")?);
+            self.seek_approval(state, None, &tree, warnings)?;
             self.record(state, None, tree, message, author)
         })?;
         self.describe(&self.state()?, id)

@@ -6,6 +6,7 @@ mod files;
 mod git;
 mod history;
 mod icdd;
+mod links;
 mod reference;
 
 use std::path::Path;

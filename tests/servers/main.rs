@@ -34,7 +34,7 @@ impl Project {
 
     fn commit(&self, name: &str, text: &str) {
         self.repository.add(name, &read(text), &mut Warnings::new()).unwrap();
-        self.repository.commit(name, Some("Tester")).unwrap();
+        self.repository.commit(name, Some("Tester"), &mut Warnings::new()).unwrap();
     }
 
     /// A warning would mean that a delta went wrong, and the graph was sent whole.

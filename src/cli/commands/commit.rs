@@ -22,7 +22,7 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let commit = repository()?.commit(&args.message, args.author.as_deref())?;
+    let commit = repository()?.commit(&args.message, args.author.as_deref(), &mut ui.warnings)?;
     match args.format {
         ReportFormat::Text => announce(ui, &commit)?,
         ReportFormat::Json => ui.print(|out, _| write_json(&commit, out))?,

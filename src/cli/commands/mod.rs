@@ -33,7 +33,9 @@ mod filter;
 mod get;
 mod git_diff;
 mod icdd;
+mod impact;
 mod init;
+mod links;
 mod log;
 mod merge;
 mod merge_file;
@@ -81,6 +83,8 @@ commands! {
     Revert revert,
     Update update,
     Plans plans,
+    Links links,
+    Impact impact,
     Icdd icdd,
     Publish publish,
 }

@@ -1,12 +1,14 @@
 //! The W3C syntaxes of RDF, to and from graphs in memory.
 
 mod graph;
+mod properties;
 mod read;
 mod write;
 
 use oxigraph::model::{GraphName, NamedOrBlankNode};
 
 pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
+pub use self::properties::Properties;
 pub use self::read::{may_be_rdf, read, read_xml};
 pub use self::write::write;
 

@@ -57,7 +57,7 @@ impl Export<'_> {
 
     /// Whether an RDF item goes into the index and the linksets, and so is no document.
     fn is_written_as_links(&self, name: &str) -> Result<bool> {
-        Ok(name == crate::plans::ITEM
+        Ok([crate::plans::ITEM, crate::links::ITEM].contains(&name)
             || is_import(&*self.revision.graph(name)?, &self.revision.iri(name)))
     }
 

@@ -3,6 +3,7 @@
 mod documents;
 mod imports;
 mod items;
+mod links;
 mod linkset;
 mod plans;
 
@@ -35,7 +36,7 @@ const DERIVED: &str = "urn:purlin:icdd:";
 /// let (repository, mut warnings) = (Repository::init(folder.path(), None)?, Warnings::new());
 /// let model = Reader::new().read_path("data/house.ifc", &mut warnings)?;
 /// repository.add("architecture", &model, &mut warnings)?;
-/// repository.commit("First design", None)?;
+/// repository.commit("First design", None, &mut warnings)?;
 ///
 /// let mut bytes = Vec::new();
 /// ContainerWriter::new("Example Engineers").write(&repository, &mut bytes, &mut warnings)?;
@@ -115,6 +116,7 @@ impl ContainerWriter {
         }
         since.iter().try_for_each(|since| export.add_patch(since))?;
         export.add_plans()?;
+        export.add_element_links()?;
         export.restore_derived()?;
         export.describe(self.publisher.trim());
         export.finish(out)

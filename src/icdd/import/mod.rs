@@ -1,6 +1,7 @@
 //! Stages a container: its files as blobs, its models and RDF as items, and its statements.
 
 mod items;
+mod links;
 mod merging;
 mod plans;
 
@@ -17,7 +18,7 @@ use super::finding::{Conformance, ContainerFault, Severity};
 use super::repair::{Repair, Repairs};
 use super::statements::{Node, Statements};
 use super::vocabulary::*;
-use crate::changes::Item;
+use crate::changes::{Item, ItemStatus};
 use crate::formats::rdf::Graph;
 use crate::identity::match_models;
 use crate::repo::{ItemKind, ItemState, Repository, Revision};
@@ -29,7 +30,7 @@ use crate::support::warning::{WarningKind, Warnings};
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Imported {
-    /// The container's own item first, then those of its files and the plan register.
+    /// The container's own item first, then those of its files, the plan register and the links.
     pub items: Vec<ItemState>,
     /// How many documents the index has.
     pub documents: usize,
@@ -108,7 +109,9 @@ impl Import<'_, '_> {
         let earlier = self.revision.item(self.name)?;
         let earlier_graph = match &earlier {
             Some(Item::Graph(graph)) if is_import(graph, &iri) => graph.clone(),
-            None if self.name != crate::plans::ITEM => Arc::default(),
+            None if ![crate::plans::ITEM, crate::links::ITEM].contains(&self.name) => {
+                Arc::default()
+            }
             _ => {
                 let name = printable(self.name);
                 return Err(Error::invalid(format!("the name {name} is that of another item"))
@@ -120,6 +123,7 @@ impl Import<'_, '_> {
         let placed = self.store_files(&origin)?;
         self.resolve(&placed);
         self.take_plans(&origin, &placed)?;
+        self.take_links(&origin, &placed)?;
         for (subject, linksets) in &self.container.stated_in {
             if self.statements.about(subject).is_some() {
                 for linkset in linksets {
@@ -215,6 +219,17 @@ impl Import<'_, '_> {
                 ));
             }
         }
+    }
+
+    /// Lists an RDF item that Purlin keeps under a fixed name.
+    fn report_item(&mut self, name: &str) -> Result<()> {
+        let committed =
+            self.revision.commit()?.map(|head| self.revision.repository.revision(&head.id));
+        let before = committed.transpose()?.map_or(Ok(None), |head| head.digest(name))?;
+        let has_changed = before != self.revision.digest(name)?;
+        let status = has_changed.then(|| ItemStatus::of(before.is_some(), true));
+        self.result.items.push(ItemState { name: name.to_owned(), kind: ItemKind::Rdf, status });
+        Ok(())
     }
 
     fn warn(&mut self, message: String) {

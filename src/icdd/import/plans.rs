@@ -5,14 +5,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use super::Import;
 use super::items::{Origin, Placed};
 use super::merging::merge;
-use crate::changes::ItemStatus;
 use crate::icdd::elements::{Elements, identifier_text};
 use crate::icdd::faults::ends_of;
 use crate::icdd::statements::{Node, Statements};
 use crate::icdd::vocabulary::*;
 use crate::identity::NamedModel;
 use crate::plans::{ITEM, LinkKey, LinkMethod, LinkState, LinkStatus, Register};
-use crate::repo::{ItemKind, ItemState};
+use crate::repo::ItemKind;
 use crate::support::error::Result;
 
 /// A plan's number, a model's item and a GlobalId.
@@ -86,13 +85,7 @@ impl Import<'_, '_> {
         let messages =
             Register::edit(self.revision, |ours, _| Ok(merge(ours, theirs, &base, &gone)))?;
         messages.into_iter().for_each(|message| self.warn(message));
-        let committed =
-            self.revision.commit()?.map(|head| self.revision.repository.revision(&head.id));
-        let before = committed.transpose()?.map_or(Ok(None), |head| head.digest(ITEM))?;
-        let has_changed = before != self.revision.digest(ITEM)?;
-        let status = has_changed.then(|| ItemStatus::of(before.is_some(), true));
-        self.result.items.push(ItemState { name: ITEM.to_owned(), kind: ItemKind::Rdf, status });
-        Ok(())
+        self.report_item(ITEM)
     }
 }
 

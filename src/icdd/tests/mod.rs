@@ -2,6 +2,7 @@
 
 mod checking;
 mod exchange;
+mod links;
 mod plans;
 
 use std::collections::BTreeMap;
@@ -116,7 +117,7 @@ impl Project {
     }
 
     fn commit(&self) {
-        self.repository.commit("A step", Some("Tester")).unwrap();
+        self.repository.commit("A step", Some("Tester"), &mut Warnings::new()).unwrap();
     }
 
     fn add(&mut self, name: &str, text: &str) {

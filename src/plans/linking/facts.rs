@@ -174,7 +174,8 @@ impl<'a> Builder<'_, 'a> {
         let versions = || self.register.plans.values().map(|plan| plan.current());
         let wanted: FxHashSet<_> =
             versions().flat_map(|v| &v.global_ids).map(String::as_str).collect();
-        let by_id: FxHashMap<_, _> = groups::objects(model)
+        let by_id: FxHashMap<_, _> = model
+            .objects()
             .filter(|(id, _)| wanted.contains(id))
             .map(|(global_id, id)| (id, global_id))
             .collect();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::model::relations::{
     AGGREGATES, BOUNDS, CONTAINS, GROUPS, NESTS, Neighbours, REFERENCES, TYPES,
 };
-use crate::model::{EntityId, Model, Role};
+use crate::model::{EntityId, Model};
 use crate::plans::PlanSettings;
 use crate::plans::words::{classes, folded, storey_key};
 
@@ -109,12 +109,4 @@ pub fn class_words<'a>(
     };
     let fits = |word: &&str| settings.meanings(word).into_iter().flat_map(classes).any(is_above);
     words.iter().copied().filter(fits).collect()
-}
-
-/// What a plan can be linked to.
-pub fn objects(model: &Model) -> impl Iterator<Item = (&str, EntityId)> {
-    model
-        .ids()
-        .filter(|id| model.role(*id) == Role::Object)
-        .filter_map(|id| Some((model.global_id(id)?, id)))
 }

@@ -13,15 +13,13 @@ use oxigraph::model::NamedNode;
 use serde::Serialize;
 
 use self::facts::Facts;
-pub(super) use self::groups::objects;
 pub(super) use self::methods::Links;
 use self::methods::Methods;
 use super::indexing::Remarks;
-use super::resolving::Resolver;
 use super::triples::{Iris, term};
 use super::{LinkMethod, LinkStatus, Plans, Register, associations};
 use crate::rdf::{Dataset, Loading, Query, Source, Visibility};
-use crate::repo::{Models, Revision};
+use crate::repo::{Models, Resolver, Revision};
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
 

@@ -72,7 +72,7 @@ impl Site {
     }
 
     fn commit(&self) {
-        self.repository.commit("Next", Some("Tester")).unwrap();
+        self.repository.commit("Next", Some("Tester"), &mut Warnings::new()).unwrap();
     }
 
     /// Returns the warnings.

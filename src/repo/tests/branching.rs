@@ -92,7 +92,7 @@ fn branches_that_merged_each_other_merge_again() {
 fn an_item_that_one_side_removed_and_the_other_changed_is_a_conflict() {
     let fixture = Fixture::forked(&[FIRE], &[GATE]);
     fixture.remove("model").unwrap();
-    fixture.commit("Drop", None).unwrap();
+    fixture.commit("Drop", None, &mut Warnings::new()).unwrap();
     assert_eq!(fixture.merge_in("side").conflicts[0].class, "Item");
     fixture
         .continue_merge(&Choices::default().with_preference(Side::Theirs), &mut Warnings::new())
@@ -124,7 +124,10 @@ fn nothing_is_lost_by_a_checkout_or_by_deleting_a_branch() {
     assert_eq!(fixture.unstage(None).unwrap(), ["model"]);
     fixture.checkout("HEAD~1", None).unwrap();
     fixture.add("model", &document(&room(&[DEEP])), &mut Warnings::new()).unwrap();
-    assert_eq!(fixture.commit("x", None).unwrap_err().message(), "no branch is checked out");
+    assert_eq!(
+        fixture.commit("x", None, &mut Warnings::new()).unwrap_err().message(),
+        "no branch is checked out"
+    );
 }
 
 #[test]

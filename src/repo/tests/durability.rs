@@ -14,7 +14,7 @@ fn a_disk_that_fills_at_any_step_leaves_the_old_state() {
         STEPS_LEFT.set(steps);
         let result = fixture
             .add("model", &document(&new), &mut Warnings::new())
-            .and_then(|_| fixture.commit("x", None));
+            .and_then(|_| fixture.commit("x", None, &mut Warnings::new()));
         STEPS_LEFT.set(usize::MAX);
         assert!(fixture.verify().unwrap().intact, "after {steps} steps");
         let Err(error) = result else {
@@ -42,7 +42,7 @@ fn two_writers_lose_nothing() {
                         )
                         .unwrap();
                     // The other writer may have committed this already.
-                    repository.commit(writer, None).map_or_else(
+                    repository.commit(writer, None, &mut Warnings::new()).map_or_else(
                         |error| assert_eq!(error.message(), "nothing is staged"),
                         drop,
                     );

@@ -34,7 +34,7 @@ impl Fixture {
 
     fn record_file(&self, name: &str, file: &str) {
         self.add(name, &document(file), &mut Warnings::new()).unwrap();
-        self.commit(&format!("Change {name}"), Some("Tester")).unwrap();
+        self.commit(&format!("Change {name}"), Some("Tester"), &mut Warnings::new()).unwrap();
     }
 
     fn edit(&self, edits: &[(&str, &str)]) {

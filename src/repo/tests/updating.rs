@@ -15,7 +15,7 @@ fn one_statement_fixes_a_property() {
         WHERE { ?p ifc:name_IfcProperty/express:hasString 'Fire' ; ifc:nominalValue_IfcPropertySingleValue ?v . ?v express:hasString ?old }";
     assert_eq!(run(&fixture, fix).unwrap(), 1);
     assert_eq!(run(&fixture, fix).unwrap(), 0);
-    fixture.commit("Fix", None).unwrap();
+    fixture.commit("Fix", None, &mut Warnings::new()).unwrap();
     assert!(fixture.holds("HEAD:model", &room(&[("'F90'", "'F30'")])));
 }
 
@@ -42,7 +42,7 @@ fn new_entities_may_be_blank_nodes_and_later_operations_see_earlier_ones() {
 fn an_update_that_leaves_no_valid_model_is_refused_whole() {
     let fixture = Fixture::new();
     fixture.add("notes", &document("<urn:a> <urn:b> 1 ."), &mut Warnings::new()).unwrap();
-    fixture.commit("Notes", None).unwrap();
+    fixture.commit("Notes", None, &mut Warnings::new()).unwrap();
     for (text, reason) in [
         (format!("DELETE WHERE {{ {WALL} ?p ?o }}"), "which would not exist"),
         (format!("DELETE WHERE {{ {WALL} ifc:globalId_IfcRoot ?o }}"), "GlobalId is required"),

@@ -30,7 +30,10 @@ fn a_new_header_is_a_new_version_and_new_numbers_are_none() {
         Some(ItemStatus::Modified)
     );
     assert_eq!(add(&to_step(&scrambled(&read(&room(&[])), 1))), None);
-    assert_eq!(fixture.commit("x", None).unwrap_err().message(), "nothing is staged");
+    assert_eq!(
+        fixture.commit("x", None, &mut Warnings::new()).unwrap_err().message(),
+        "nothing is staged"
+    );
 }
 
 #[test]
@@ -39,7 +42,7 @@ fn the_history_graph_leads_to_the_added_and_removed_triples() {
     fixture.edit(&[("'F90'", "'F30'")]);
     fixture.record_file("notes", "<urn:a> <urn:b> [ <urn:c> 1 ] .");
     fixture.remove("notes").unwrap();
-    fixture.commit("Drop the notes", Some("Tester")).unwrap();
+    fixture.commit("Drop the notes", Some("Tester"), &mut Warnings::new()).unwrap();
     let values = "SELECT ?old ?new { GRAPH ?h { ?c history:change ?change . ?change history:removed ?r ; history:added ?a }
         GRAPH ?r { ?node express:hasString ?old } GRAPH ?a { ?node express:hasString ?new } ?property ?has ?node }";
     let fire = "SELECT ?v { ?p ifc:nominalValue_IfcPropertySingleValue/express:hasString ?v }";
