@@ -38,6 +38,14 @@ impl Association {
         let plan = register.plans.get(&self.plan);
         self.description(model) == DERIVED && plan.is_some_and(|plan| plan.current().has_criteria())
     }
+
+    /// Whether it refers to a superseded index, and the current one names other things.
+    pub fn is_outdated(&self, register: &Register) -> bool {
+        register.plans.get(&self.plan).is_some_and(|plan| {
+            let at = plan.position(&self.version.index);
+            at.is_some_and(|at| plan.versions[at].criteria() != plan.current().criteria())
+        })
+    }
 }
 
 fn text<'a>(model: &'a Model, id: Option<EntityId>, attributes: &[&str]) -> Option<&'a str> {
@@ -127,6 +135,21 @@ pub fn links(register: &mut Register, models: &Models, remarks: &mut Remarks) ->
             });
         }
         for association in all.into_iter().filter(|found| !found.is_derived(model, register)) {
+            let doubt = association.is_outdated(register).then(|| {
+                let (old, new) = (&association.version, register.plans[&association.plan].current());
+                format!(
+                    "the model refers to index '{}', but '{}' names other storeys, zones, types or positions",
+                    old.index, new.index
+                )
+            });
+            if let Some(doubt) = &doubt {
+                remarks.add("outdated", || {
+                    format!(
+                        "the associations of {} in {name} no longer make links: {doubt}",
+                        association.plan
+                    )
+                });
+            }
             for id in model.get(association.relationship, "RelatedObjects").references() {
                 let Some(global_id) = model.global_id(id) else { continue };
                 let key = LinkKey {
@@ -134,10 +157,18 @@ pub fn links(register: &mut Register, models: &Models, remarks: &mut Remarks) ->
                     model: name.clone(),
                     element: named.names.get(id).to_owned(),
                 };
-                links.insert(
-                    key,
-                    LinkState::new(global_id, LinkMethod::Association, LinkStatus::Accepted),
-                );
+                let link = LinkState::new(global_id, LinkMethod::Association, LinkStatus::Accepted);
+                if doubt.is_none() {
+                    links.insert(key, link);
+                } else {
+                    let (status, reason) = (LinkStatus::Suggested, doubt.clone());
+                    links.entry(key).or_insert(LinkState {
+                        status,
+                        score: Some(0.5),
+                        reason,
+                        ..link
+                    });
+                }
             }
             let Association { plan: number, version, .. } = association;
             match register.plans.get(&number).filter(|plan| !plan.from_model) {
@@ -160,7 +191,10 @@ pub fn links(register: &mut Register, models: &Models, remarks: &mut Remarks) ->
         });
         for version in found.versions {
             match plan.position(&version.index) {
-                Some(at) => plan.versions[at] = version,
+                Some(at) => {
+                    let arrived_stale = plan.versions[at].arrived_stale;
+                    plan.versions[at] = PlanVersion { arrived_stale, ..version };
+                }
                 None => _ = plan.insert(version),
             }
         }

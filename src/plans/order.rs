@@ -1,8 +1,18 @@
-//! Which of two indexes is the earlier.
+//! Whether two indexes are the same, and which is the earlier.
 
 use std::cmp::Ordering;
 
 use super::PlanVersion;
+
+/// Equal for spellings of one index: `A` and `a`, or `1` and `01`.
+pub fn index_key(index: &str) -> String {
+    let is_number = !index.is_empty() && index.bytes().all(|byte| byte.is_ascii_digit());
+    if is_number { format!("0{}", index.trim_start_matches('0')) } else { index.to_lowercase() }
+}
+
+pub fn is_same_index(first: &str, second: &str) -> bool {
+    index_key(first) == index_key(second)
+}
 
 /// By their indexes where those are of one series, and else by their dates.
 pub fn precedes(first: &PlanVersion, second: &PlanVersion) -> bool {

@@ -76,6 +76,8 @@ pub struct PlanVersion {
     pub global_ids: BTreeSet<String>,
     /// A register's further columns and a key's further fields.
     pub fields: BTreeMap<String, String>,
+    /// Whether it was already stale in the container that it came in.
+    pub arrived_stale: bool,
 }
 
 /// A file of a plan version.
@@ -153,9 +155,11 @@ impl Plan {
         Ok(&self.versions[self.position(index).ok_or_else(unknown)?])
     }
 
-    /// The position of the version with this index, in either letter case.
+    /// The position of the version with this index, however it is spelled.
     pub(crate) fn position(&self, index: &str) -> Option<usize> {
-        self.versions.iter().position(|known| known.index.eq_ignore_ascii_case(index))
+        let indexes = || self.versions.iter().map(|known| &known.index);
+        (indexes().position(|known| known == index))
+            .or_else(|| indexes().position(|known| order::is_same_index(known, index)))
     }
 
     /// Puts a new index last, unless it is known to come before others. Returns its position.
@@ -170,9 +174,11 @@ impl Plan {
 impl PlanVersion {
     /// Whether it says anything from which links follow.
     pub(crate) fn has_criteria(&self) -> bool {
+        self.criteria().iter().any(|values| !values.is_empty())
+    }
+
+    pub(crate) fn criteria(&self) -> [&BTreeSet<String>; 5] {
         [&self.positions, &self.global_ids, &self.storeys, &self.zones, &self.element_types]
-            .iter()
-            .any(|values| !values.is_empty())
     }
 }
 

@@ -16,16 +16,19 @@ use crate::support::error::Result;
 
 /// A plan that no longer shows what the model has.
 #[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct StalePlan {
     /// The plan's number.
     pub plan: String,
     /// Its current index.
     pub index: String,
-    /// The id of the commit that recorded that index.
+    /// The id of the commit that recorded that index. Empty if it is only staged.
     pub recorded: String,
     /// What has changed since, among the elements that it showed then or would show now.
     pub elements: Vec<Effect>,
+    /// Whether it was already stale in the container that it came in, by changes not known here.
+    pub arrived_stale: bool,
 }
 
 impl Plans<'_> {
@@ -35,11 +38,12 @@ impl Plans<'_> {
         let now = self.revision()?;
         let (register, models) = (Register::at(&now)?, now.models()?);
         let mut cohorts = BTreeMap::new();
-        for (commit, plans) in recordings(&now, &register)? {
-            let baseline = now.first_versions(&commit)?;
+        let recordings = recordings(&now, &register)?;
+        for (commit, plans) in &recordings {
+            let baseline = now.first_versions(commit)?;
             let cohort =
                 cohorts.entry(baseline.fingerprint()?).or_insert((baseline, BTreeMap::new()));
-            cohort.1.extend(plans.into_iter().map(|plan| (plan, commit.clone())));
+            cohort.1.extend(plans.iter().map(|plan| (plan.clone(), commit)));
         }
         cohorts.remove(&now.fingerprint()?);
         let (mut stale, mut present) = (Vec::new(), None);
@@ -64,11 +68,24 @@ impl Plans<'_> {
                     plan: plan.to_owned(),
                     index: register.plans[plan].current().index.clone(),
                     recorded: plans[plan].clone(),
+                    arrived_stale: register.plans[plan].current().arrived_stale,
                     elements: found.into_iter().map(|at| effects.get(at).clone()).collect(),
                 },
             ));
         }
+        for plan in register.plans.values().filter(|plan| plan.current().arrived_stale) {
+            let recording = recordings.iter().find(|(_, plans)| plans.contains(&plan.number));
+            stale.push(StalePlan {
+                plan: plan.number.clone(),
+                index: plan.current().index.clone(),
+                recorded: recording.map(|(commit, _)| commit.clone()).unwrap_or_default(),
+                elements: Vec::new(),
+                arrived_stale: true,
+            });
+        }
+        // The sort is stable, so of a plan's two entries the one with elements stays.
         stale.sort_by(|a, b| a.plan.cmp(&b.plan));
+        stale.dedup_by(|a, b| a.plan == b.plan);
         Ok(stale)
     }
 }

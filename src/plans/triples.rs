@@ -147,6 +147,9 @@ fn describe_version(
     let node = iris.version(number, &version.index);
     graph.add(&node, rdf::TYPE, &term("Version"));
     graph.add(&node, &term("index"), text(&version.index));
+    if version.arrived_stale {
+        graph.add(&node, &term("stale"), &Literal::from(true));
+    }
     for (local, value) in version.texts() {
         value.iter().for_each(|value| graph.add(&node, &term(local), text(value)));
     }
@@ -223,7 +226,8 @@ impl Properties<'_> {
 
     fn version(&self, node: TermId) -> Result<PlanVersion> {
         let (index, date) = (self.required(node, "index")?, self.text(node, "date")?);
-        let mut version = PlanVersion { index, date, ..PlanVersion::default() };
+        let arrived_stale = self.is_true(node, "stale");
+        let mut version = PlanVersion { index, date, arrived_stale, ..PlanVersion::default() };
         for (local, value) in version.texts() {
             *value = self.text(node, local)?;
         }

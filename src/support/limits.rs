@@ -22,6 +22,8 @@ pub const VALUES_PER_TRIPLE: usize = 64;
 pub const ENTITY_BYTES: u64 = 64 << 20;
 /// SHACL shapes that one shape may come to, with each counted as often as it is used.
 pub const EXPANDED_SHAPES: usize = 1_000_000;
+/// Bytes that the merged cells of a plan register may add to it.
+pub const MERGED_CELL_BYTES: usize = 64 << 20;
 /// Positions that one range of a plan register may stand for.
 pub const POSITIONS_IN_RANGE: u64 = 10_000;
 /// How often the pages of one PDF may draw forms and images for its text to be read.

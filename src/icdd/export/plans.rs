@@ -9,15 +9,17 @@ use crate::icdd::vocabulary::*;
 use crate::plans::{Iris, LinkStatus, Plan, PlanFile, PlanVersion, Register};
 use crate::repo::Blob;
 use crate::support::error::Result;
+use crate::support::text::count;
 
 const IRIS: Iris = Iris(DERIVED);
 
 impl Export<'_> {
     pub(super) fn add_plans(&mut self) -> Result<()> {
-        let register = Register::at(&self.revision)?;
+        let mut register = Register::at(&self.revision)?;
         if register == Register::default() {
             return Ok(());
         }
+        self.mark_stale(&mut register)?;
         let linkset = self.add_linkset("plans", "Which plans show which elements");
         self.statements.add(&linkset, term!(icdd "register"), Node::iri(IRIS.register().as_str()));
         let mut own = Statements::of(&register.to_graph(DERIVED));
@@ -56,6 +58,24 @@ impl Export<'_> {
                 documents.iter().map(|document| End { document, global_id: None }).collect();
             let from = End { document: &model, global_id };
             self.add_link(&linkset, &node, term!(els "IsElaboratedBy"), from, &to);
+        }
+        Ok(())
+    }
+
+    /// The verdicts follow from the history, which the receiver does not get.
+    fn mark_stale(&mut self, register: &mut Register) -> Result<()> {
+        let stale = self.revision.repository.plans().at(&self.commit.id).stale()?;
+        for found in &stale {
+            let plan = register.plans.get_mut(&found.plan);
+            if let Some(version) = plan.and_then(|plan| plan.versions.last_mut()) {
+                version.arrived_stale = true;
+            }
+        }
+        if !stale.is_empty() {
+            let mut numbers: Vec<_> = stale.iter().take(5).map(|found| &*found.plan).collect();
+            numbers.extend((stale.len() > numbers.len()).then_some("…"));
+            let plans = count(stale.len(), "stale plan");
+            self.warn(format!("{plans} exported, and marked so: {}", numbers.join(", ")));
         }
         Ok(())
     }
@@ -104,6 +124,10 @@ impl Export<'_> {
             [(term!(ct "versionID"), index), (term!(ct "description"), version.title.as_ref())]
         {
             text.into_iter().for_each(|text| statements.add(&node, property, Node::text(text)));
+        }
+        if version.arrived_stale {
+            let note = Node::text("Stale: elements that it shows have changed since it was issued");
+            statements.add(&node, term!(ct "versionDescription"), note);
         }
         if let Some(date) = &version.date {
             let time = Node::typed(format!("{date}T00:00:00"), term!(xsd "dateTime"));

@@ -58,8 +58,13 @@ pub fn merge(
 }
 
 fn merge_plan(ours: &mut Plan, theirs: Plan, base: Option<&Plan>, messages: &mut Vec<String>) {
-    for version in theirs.versions {
+    for mut version in theirs.versions {
         let known = base.and_then(|plan| plan.versions.get(plan.position(&version.index)?));
+        // The mark is no content to disagree on, and only a new index ends it.
+        if let Some(at) = ours.position(&version.index).filter(|_| known != Some(&version)) {
+            version.arrived_stale |= ours.versions[at].arrived_stale;
+            ours.versions[at].arrived_stale = version.arrived_stale;
+        }
         match ours.position(&version.index).map(|at| &mut ours.versions[at]) {
             _ if known == Some(&version) => {}
             None => _ = ours.insert(version),

@@ -82,10 +82,23 @@ impl Import<'_, '_> {
             statements.take(&subject, &property);
         }
         let base = origin.exported.as_ref().map(Register::at).transpose()?.unwrap_or_default();
+        forget_own_verdicts(&mut theirs, &base);
         let messages =
             Register::edit(self.revision, |ours, _| Ok(merge(ours, theirs, &base, &gone)))?;
         messages.into_iter().for_each(|message| self.warn(message));
         self.report_item(ITEM)
+    }
+}
+
+/// What was stale in an export from here follows from the history here, and may yet be undone.
+fn forget_own_verdicts(theirs: &mut Register, base: &Register) {
+    for (number, plan) in &mut theirs.plans {
+        for version in &mut plan.versions {
+            if let Some(known) = base.plans.get(number).and_then(|p| p.version(&version.index).ok())
+            {
+                version.arrived_stale = known.arrived_stale;
+            }
+        }
     }
 }
 

@@ -154,3 +154,26 @@ fn what_happened_here_since_the_export_stays() {
     assert_eq!(register.plans["D-3"].current().title.as_deref(), Some("Detail"));
     assert!(project.has_warned("the decision stays"));
 }
+
+#[test]
+fn a_stale_plan_stays_so_until_a_new_index() {
+    let stale = |project: &Project| {
+        let plans = project.repository.plans().stale().unwrap();
+        Vec::from_iter(plans.into_iter().map(|plan| (plan.plan, plan.arrived_stale)))
+    };
+    let mut project = planned();
+    project.add("model", &model().replace("'Slab'", "'Thicker'"));
+    let out = project.export();
+    assert!(project.has_warned("1 stale plan exported, and marked so: B-2"));
+    assert!(out.text("Index.rdf").contains("Stale: "));
+    project.import(&out, "returned");
+    assert_eq!(stale(&project), [("B-2".to_owned(), false)]);
+
+    let (mut other, mut third) = (Project::new(None), Project::new(None));
+    other.import(&out, "delivery");
+    third.import(&other.export(), "passed-on");
+    assert_eq!([stale(&other), stale(&third)].concat(), vec![("B-2".to_owned(), true); 2]);
+    let indexer = crate::Indexer::new().with_value("plan", "B-2").with_value("index", "a");
+    other.repository.plans().add(&[] as &[&str], &indexer, &mut Warnings::new()).unwrap();
+    assert_eq!(stale(&other), []);
+}

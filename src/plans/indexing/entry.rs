@@ -36,6 +36,8 @@ pub struct Entry {
     pub files: Vec<PlanFile>,
     /// The empty cells of lists, which leave what an earlier run has put there.
     pub blanks: Vec<(Column, String)>,
+    /// The title that a program gave a PDF, which only counts for a version without any.
+    pub spare_title: Option<String>,
     /// Whether it only fills what the register lacks.
     pub is_weak: bool,
 }
@@ -110,6 +112,7 @@ impl Entry {
         for (column, values) in other.values {
             self.values.entry(column).or_insert(values);
         }
+        self.spare_title = self.spare_title.take().or(other.spare_title);
     }
 
     /// The plan, the index, and what this did to the register.
@@ -145,6 +148,10 @@ impl Entry {
             }
         }
         let keeps = self.is_weak && before.is_some();
+        version.title = version
+            .title
+            .take()
+            .or(self.spare_title.filter(|_| !self.values.contains_key(&Column::Title)));
         for (column, values) in self.values {
             assign(version, column, values, keeps, &register.settings);
         }
@@ -161,8 +168,9 @@ impl Entry {
 fn inherit(plan: &mut Plan, at: usize) {
     let Some(earlier) = at.checked_sub(1).map(|at| plan.versions[at].clone()) else { return };
     let PlanVersion { index, date, .. } = std::mem::take(&mut plan.versions[at]);
-    let (editor, files, fields) = Default::default();
-    plan.versions[at] = PlanVersion { index, date, editor, files, fields, ..earlier };
+    let (editor, files, fields, arrived_stale) = Default::default();
+    plan.versions[at] =
+        PlanVersion { index, date, editor, files, fields, arrived_stale, ..earlier };
 }
 
 fn list<'a>(version: &'a mut PlanVersion, column: &Column) -> Option<&'a mut BTreeSet<String>> {

@@ -3,16 +3,13 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::Path;
-use std::sync::LazyLock;
-
-use regex::Regex;
 
 use super::column::Column;
 use super::entry::{Entry, Remarks};
-use super::positions::pattern;
+use super::names::{guessed, stem};
 use super::sheet::{self, Sheet};
-use super::{Indexer, Key, bar_list, pdf, rows};
-use crate::plans::{PlanFile, Register};
+use super::{Indexer, Key, bar_list, pdf, rows, workbook};
+use crate::plans::{PlanFile, Register, order};
 use crate::repo::Repository;
 use crate::support::error::{Error, Result};
 use crate::support::foreign::contained;
@@ -32,10 +29,6 @@ pub struct Run<'a> {
 fn content(path: &Path) -> Result<Vec<u8>> {
     let file = File::open(path)?;
     limits::read_input(&file, file.metadata()?.len())
-}
-
-fn stem(name: &str) -> &str {
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
 impl Run<'_> {
@@ -89,73 +82,12 @@ impl Run<'_> {
                 remarks,
             )?]);
         } else if is_packed {
-            contained(|| sheet::from_workbook(&bytes))
+            contained(|| workbook::read(&bytes))
                 .unwrap_or_else(|| Err(Error::syntax("the workbook is damaged")))?
         } else {
             vec![sheet::from_csv(&bytes, warnings)?]
         };
         self.register(&sheets, path.parent().unwrap_or(Path::new("")), given, register, remarks)
-    }
-
-    /// What is given counts most, then the key, then the PDF, and then a guess from the name.
-    fn plan(
-        &self,
-        file: PlanFile,
-        said: Entry,
-        given: &Entry,
-        register: &Register,
-        remarks: &mut Remarks,
-    ) -> Result<Entry> {
-        let mut entry = Entry { is_weak: given.values.is_empty(), ..given.clone() };
-        let name = file.name();
-        if let Some(listed) = listed(name, register) {
-            entry.fill_from(listed);
-        } else if let Some(key) = &self.key {
-            match self.by_key(key, name, remarks) {
-                Ok(named) => entry.fill_from(named),
-                Err(_) if given.get(&Column::Plan).is_some() => {}
-                Err(error) => return Err(error),
-            }
-        }
-        for column in [Column::Plan, Column::Index] {
-            if let Some((own, other)) = entry
-                .get(&column)
-                .zip(said.get(&column))
-                .filter(|(a, b)| !a.eq_ignore_ascii_case(b))
-            {
-                remarks.add("differs", || {
-                    format!("the PDF gives {other} as its {}; {own} is taken", column.name())
-                });
-            }
-        }
-        entry.fill_from(said);
-        let mut guess = guessed(stem(name), entry.get(&Column::Plan), register);
-        if entry.get(&Column::Plan).is_none()
-            && !register.plans.contains_key(guess.get(&Column::Plan).unwrap_or_default())
-        {
-            remarks.add("guess", || format!(
-                "no key is set, so the name is read as plan {} with index '{}'; `purlin plans config key` sets one",
-                guess.get(&Column::Plan).unwrap_or_default(), guess.get(&Column::Index).unwrap_or_default()
-            ));
-        }
-        if self.key.is_some() {
-            guess.values.remove(&Column::Index);
-        }
-        entry.fill_from(guess);
-        Ok(Entry { files: vec![file], ..entry })
-    }
-
-    fn by_key(&self, key: &Key, name: &str, remarks: &mut Remarks) -> Result<Entry> {
-        let fields = key.read(stem(name)).map_err(|problem| {
-            Error::invalid(format!("the name {name} {problem}"))
-                .with_hint("Give another pattern with --key, or the plan's number with --plan.")
-        })?;
-        let (mut entry, options) =
-            (Entry::default(), self.options.clone().with_hyphen(super::Hyphen::Text));
-        fields.iter().try_for_each(|(column, text)| {
-            entry.set(column, text, "the name", &options, remarks)
-        })?;
-        Ok(entry)
     }
 
     fn register(
@@ -166,9 +98,20 @@ impl Run<'_> {
         register: &Register,
         remarks: &mut Remarks,
     ) -> Result<Vec<Entry>> {
+        let (hidden, sheets): (Vec<_>, Vec<_>) = sheets.iter().partition(|sheet| sheet.is_hidden);
+        let hidden: Vec<_> = hidden.iter().filter_map(|sheet| sheet.name.as_deref()).collect();
+        let hidden = match hidden[..] {
+            [] => None,
+            [name] => Some(format!("the sheet {name} is hidden; it is left out")),
+            _ => Some(format!("the sheets {} are hidden; they are left out", hidden.join(", "))),
+        };
+        hidden.iter().for_each(|message| remarks.add("hidden", || message.clone()));
         if sheets.iter().all(|sheet| sheet.header().is_none()) {
-            return Err(Error::invalid("no row near the top has a heading for the plan's number")
-                .with_hint("A register has a column such as Plan, Plannummer or Drawing No."));
+            let aside = hidden.map(|message| format!(", and {message}")).unwrap_or_default();
+            return Err(Error::invalid(format!(
+                "no row near the top has a heading for the plan's number{aside}"
+            ))
+            .with_hint("A register has a column such as Plan, Plannummer or Drawing No."));
         }
         let (mut entries, mut known) = (Vec::<(Entry, String)>::new(), BTreeMap::new());
         for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
@@ -192,8 +135,9 @@ impl Run<'_> {
                         named.unwrap_or_else(|| guessed(stem(file.name()), None, register)),
                     );
                 }
-                let id = [Column::Plan, Column::Index]
-                    .map(|c| entry.get(&c).unwrap_or_default().to_owned());
+                let [plan, index] =
+                    [Column::Plan, Column::Index].map(|c| entry.get(&c).unwrap_or_default());
+                let id = (plan.to_owned(), order::index_key(index));
                 match known.insert(id.clone(), known.get(&id).copied().unwrap_or(entries.len())) {
                     Some(at) => join(&mut entries[at], entry, &place)?,
                     None => entries.push((entry, place)),
@@ -257,59 +201,10 @@ fn overridden(mut entry: Entry, given: &Entry) -> Entry {
     entry
 }
 
-fn naming(plan: &str, index: &str) -> Entry {
-    let values = [(Column::Plan, plan), (Column::Index, index)]
-        .into_iter()
-        .filter(|(_, text)| !text.is_empty());
-    Entry {
-        values: values.map(|(column, text)| (column, [text.to_owned()].into())).collect(),
-        ..Entry::default()
-    }
-}
-
-/// The one version that waits for a file of this name.
-fn listed(name: &str, register: &Register) -> Option<Entry> {
-    let versions = register
-        .plans
-        .values()
-        .flat_map(|plan| plan.versions.iter().map(move |version| (plan, version)));
-    let mut waiting = versions.filter(|(_, version)| {
-        version.files.iter().any(|file| file.name() == name && file.checksum.is_none())
-    });
-    waiting
-        .next()
-        .filter(|_| waiting.next().is_none())
-        .map(|(plan, version)| naming(&plan.number, &version.index))
-}
-
-/// `S-101_b` is index b of S-101. After a known number, any separator will do.
-fn guessed(stem: &str, number: Option<&str>, register: &Register) -> Entry {
-    static INDEX: LazyLock<Regex> =
-        LazyLock::new(|| pattern(r"^(.+)[-_ .]([A-Za-z]|[PC]\d\d|\d\d?|\d{4}-\d\d-\d\d)$"));
-    let is_known =
-        |plan: &str| number.map_or(register.plans.contains_key(plan), |number| number == plan);
-    let parts = INDEX.captures(stem).filter(|_| !is_known(stem)).map(|found| found.extract().1);
-    // The end of a date also looks like a number.
-    let dated = stem.len().checked_sub(11).and_then(|at| stem.split_at_checked(at));
-    let dated = dated.filter(|(plan, end)| {
-        !plan.is_empty() && end.starts_with('_') && end[1..].parse::<jiff::civil::Date>().is_ok()
-    });
-    match (dated, parts) {
-        (Some((plan, end)), _) => naming(plan, &end[1..]),
-        (_, Some([plan, index]))
-            if is_known(plan)
-                || stem[plan.len()..].starts_with('_')
-                    && index.starts_with(char::is_alphabetic) =>
-        {
-            naming(plan, index)
-        }
-        _ => naming(stem, ""),
-    }
-}
-
 /// Rows about one version add up their lists, and must agree on the rest.
 fn join((first, first_place): &mut (Entry, String), second: Entry, place: &str) -> Result<()> {
-    for (column, values) in second.values {
+    // The index is the same, however the second row spells it.
+    for (column, values) in second.values.into_iter().filter(|(c, _)| *c != Column::Index) {
         let known = first.values.entry(column.clone()).or_default();
         known.extend(values);
         if known.len() > 1 && !column.is_list() {

@@ -5,11 +5,16 @@ mod column;
 mod dates;
 mod entry;
 mod files;
+mod header;
 mod key;
+mod labels;
+mod names;
+mod number_format;
 mod pdf;
 mod positions;
 mod rows;
 mod sheet;
+mod workbook;
 
 use std::path::{Path, PathBuf};
 
@@ -154,6 +159,26 @@ fn by_hand(given: &Entry, register: &Register) -> Result<Entry> {
     Ok(entry)
 }
 
+/// `s-101` beside `S-101` is more often a slip than a second plan.
+fn remark_on_case<'a>(
+    numbers: impl Iterator<Item = &'a String>,
+    register: &'a Register,
+    remarks: &mut Remarks,
+) {
+    let mut new = std::collections::BTreeMap::new();
+    let mut remark = |first: &str, second: &str| {
+        remarks.add("case", || {
+            format!("{first} and {second} differ only in letter case; they are kept as two plans")
+        });
+    };
+    for number in numbers.filter(|number| !register.plans.contains_key(*number)) {
+        new.insert(number.to_lowercase(), number).inspect(|other| remark(other, number));
+    }
+    for known in register.plans.keys().take_while(|_| !new.is_empty()) {
+        new.get(&known.to_lowercase()).inspect(|number| remark(known, number));
+    }
+}
+
 fn enter(
     mut entries: Vec<Entry>,
     register: &mut Register,
@@ -174,6 +199,7 @@ fn enter(
     entries.sort_by_cached_key(|entry| {
         (number(entry), order[&number(entry)].position(&version(entry).index))
     });
+    remark_on_case(order.keys(), register, remarks);
     for entry in entries {
         let (plan, index, status) = entry.enter(register, remarks);
         let current = &register.plans[&plan].current().index;

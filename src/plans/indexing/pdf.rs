@@ -8,6 +8,7 @@ use regex::Regex;
 use super::Indexer;
 use super::column::Column;
 use super::entry::{Entry, Remarks};
+use super::labels::{in_text, labelled};
 use super::positions::pattern;
 use crate::support::error::{Error, Result};
 use crate::support::foreign::contained;
@@ -27,7 +28,7 @@ pub fn read(bytes: &[u8], options: &Indexer, remarks: &mut Remarks) -> Result<En
         });
         String::new()
     });
-    let (mut special, mut usual) = (Vec::new(), Vec::new());
+    let (mut entry, mut special, mut usual) = (Entry::default(), Vec::new(), Vec::new());
     let info = document.trailer.get_deref(b"Info", &document).and_then(Object::as_dict);
     for (name, value) in info.into_iter().flatten() {
         let value = document.dereference(value).and_then(|(_, value)| decode_text_string(value));
@@ -36,14 +37,15 @@ pub fn read(bytes: &[u8], options: &Indexer, remarks: &mut Remarks) -> Result<En
             ("CreationDate", value) => {
                 usual.push((Column::Date, value.trim_start_matches("D:").chars().take(8).collect()))
             }
-            (name @ ("Title" | "Author"), value) => usual.push((Column::of(name), value)),
+            ("Title" | "Author", value) if is_placeholder(&value) => {}
+            ("Title", value) => entry.spare_title = Some(value.trim().to_owned()),
+            ("Author", value) => usual.push((Column::Editor, value)),
             (name, value) => special.push((Column::of(name), value)),
         }
     }
-    let mut entry = Entry::default();
     for (place, values) in [
         ("the PDF's metadata", special),
-        ("the PDF's text", in_text(&text)),
+        ("the PDF's text", in_text(&text, remarks)),
         ("the PDF's metadata", usual),
     ] {
         let mut own = Entry::default();
@@ -69,48 +71,17 @@ pub fn read(bytes: &[u8], options: &Indexer, remarks: &mut Remarks) -> Result<En
     Ok(entry)
 }
 
-/// `Index: b` and `Plan-Nr. = S-101`, also several to a line.
-fn labelled(text: &str) -> Vec<(Column, String)> {
-    let mut found = Vec::new();
-    for line in text.lines() {
-        let (mut column, mut parts) = (None, line.split([':', '=']).peekable());
-        while let Some(part) = parts.next() {
-            let words: Vec<_> = part.split_whitespace().collect();
-            let label = |length| Column::of(&words[words.len() - length..].join(" "));
-            // The next label is the last two words if those are one, and else the last.
-            let length = match parts.peek() {
-                None => 0,
-                Some(_)
-                    if words.len() > 1
-                        && label(2).is_known()
-                        && words[words.len() - 2].starts_with(char::is_alphabetic) =>
-                {
-                    2
-                }
-                Some(_) => words.len().min(1),
-            };
-            found.extend(column.map(|column| (column, words[..words.len() - length].join(" "))));
-            column = Some(label(length));
-        }
-    }
-    found
-}
-
-/// Besides labelled values, a drawing has `Pos. 12` and GlobalIds beside what it shows.
-fn in_text(text: &str) -> Vec<(Column, String)> {
-    static POSITION: LazyLock<Regex> =
-        LazyLock::new(|| pattern(r"\b(?:Pos|POS)(?:\.? ?-?Nr)?(?:\. *| +)([\w./-]*\d\w*)"));
-    let callouts =
-        POSITION.captures_iter(text).map(|found| (Column::Position, found[1].to_owned()));
-    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$');
-    let is_id = |word: &&str| {
-        crate::model::is_guid(word)
-            && word.starts_with(['0', '1', '2', '3'])
-            && word.contains(char::is_lowercase)
-            && word.contains(char::is_uppercase)
-    };
-    let ids = words.filter(is_id).map(|id| (Column::GlobalId, id.to_owned()));
-    labelled(text).into_iter().chain(callouts).chain(ids).collect()
+/// What programs write where nobody gave a title or an author.
+fn is_placeholder(value: &str) -> bool {
+    static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(concat!(
+            r"(?i)^\W*(untitled|unbenannt|ohne titel|anonymous|anonym|unspecified|unknown|unbekannt",
+            r"|none|user|benutzer|admin|administrator|layout|modell?|sheet|blatt|drawing|zeichnung",
+            r"|document|dokument)?[\W_]*\d{0,2}\W*$|^microsoft \w+ - |^[a-z]:\\|^\\\\",
+            r"|\.(pdf|dwg|dxf|dgn|rvt|pln|plt|ndw|vwx|ifc|docx?|xlsx?|ps|tiff?|png|jpe?g)\b",
+        ))
+    });
+    PLACEHOLDER.is_match(value.trim())
 }
 
 fn text(document: &Document) -> Option<String> {

@@ -1,10 +1,9 @@
 //! The rows of a register, as entries.
 
-use std::collections::BTreeMap;
-
 use super::column::Column;
 use super::entry::{Entry, Remarks};
-use super::sheet::{Cell, Form, Row, Sheet, letters};
+use super::header::Header;
+use super::sheet::{Cell, Form, Sheet, Shown, letters};
 use super::{Indexer, dates};
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
@@ -15,11 +14,16 @@ pub fn read(
     options: &Indexer,
     remarks: &mut Remarks,
 ) -> Result<Option<Vec<(Entry, String)>>> {
-    let Some((top, _)) = sheet.header() else { return Ok(None) };
-    let header = &sheet.rows[&top];
-    let columns = columns(sheet, top, remarks);
+    let Some(header) = Header::find(sheet, remarks) else { return Ok(None) };
+    let (top, columns) = (header.top, &header.columns);
+    for (row, at) in sheet.uncomputed.iter().filter(|(row, _)| *row >= top) {
+        remarks.add("formula", || format!(
+            "{} has a formula without a value, and counts as empty; a spreadsheet program saves it with one",
+            sheet.place(*row, *at)
+        ));
+    }
     let column_of = |wanted: Column| columns.iter().find(|(_, c)| **c == wanted).map(|(at, _)| *at);
-    let rows = || sheet.rows.range(top + 1..).filter(|(_, row)| !repeats(header, row));
+    let rows = || sheet.rows.range(top + 1..).filter(|(_, row)| !header.has(row));
     let all_dates = rows().filter_map(|(_, row)| Some(&*row.get(&column_of(Column::Date)?)?.text));
     let options =
         Indexer { dates: options.dates.or_else(|| dates::order(all_dates)), ..options.clone() };
@@ -33,9 +37,21 @@ pub fn read(
                     .with_hint("A cell with the separator in it needs quotation marks."));
             }
             let unnamed = Column::Other(format!("column {}", letters(at)));
-            let column = columns.get(&at).unwrap_or(&unnamed);
-            check_form(column, cell, &place, remarks)?;
-            entry.set(column, &cell.text, &place, &options, remarks)?;
+            let column = columns.get(&at).unwrap_or_else(|| {
+                remarks.add("no heading", || {
+                    format!("{place} has no heading; it is kept as the field '{}'", unnamed.name())
+                });
+                &unnamed
+            });
+            let text = text_of(column, cell, &place, remarks)?;
+            entry.set(column, text, &place, &options, remarks)?;
+        }
+        // Under one merged number, a row without an index continues the index above.
+        if column_of(Column::Plan).and_then(|at| row.get(&at)).is_some_and(|cell| cell.is_merged)
+            && let Some(index) =
+                entries.last().and_then(|(above, _)| above.values.get(&Column::Index))
+        {
+            entry.values.entry(Column::Index).or_insert_with(|| index.clone());
         }
         let blank = columns.iter().filter(|(at, column)| column.is_list() && !row.contains_key(at));
         entry.blanks =
@@ -72,42 +88,23 @@ pub fn read(
     Ok(Some(entries))
 }
 
-/// A long register repeats its header on each page.
-fn repeats(header: &Row, row: &Row) -> bool {
-    header.values().map(|cell| &cell.text).eq(row.values().map(|cell| &cell.text))
-}
-
-/// Of two headings for one single value, the surer counts, and the other is a further column.
-fn columns(sheet: &Sheet, top: u32, remarks: &mut Remarks) -> BTreeMap<u32, Column> {
-    let mut ranked: Vec<_> = sheet.rows[&top]
-        .iter()
-        .map(|(at, cell)| (Column::ranked(&cell.text), *at, &cell.text))
-        .collect();
-    ranked.sort_by_key(|((_, rank), at, _)| (*rank, *at));
-    let mut columns = BTreeMap::<u32, Column>::new();
-    for ((mut column, _), at, heading) in ranked {
-        // `Pos.` also heads the running numbers of a list that has a column of positions.
-        let adds_up = column.is_list() && column != Column::Position;
-        if let Some((first, _)) = columns.iter().find(|(_, known)| **known == column && !adds_up) {
-            if column.is_known() {
-                remarks.add("twice", || {
-                    format!(
-                        "{} gives the {}, so {} in {} is kept as a further column",
-                        sheet.place(top, *first),
-                        column.name(),
-                        excerpt(heading),
-                        sheet.place(top, at)
-                    )
-                });
-            }
-            column = Column::Other(heading.clone());
-            if columns.values().any(|known| *known == column) {
-                column = Column::Other(format!("{heading} ({})", letters(at)));
-            }
-        }
-        columns.insert(at, column);
+/// A number that is a name is what the spreadsheet displays: `007`, and not 7.
+fn text_of<'a>(
+    column: &Column,
+    cell: &'a Cell,
+    place: &str,
+    remarks: &mut Remarks,
+) -> Result<&'a str> {
+    let is_name = matches!(column, Column::Plan | Column::Index | Column::Position);
+    match &cell.shown {
+        Shown::As(text) if is_name => return Ok(text),
+        Shown::Unknown if is_name => remarks.add("format", || format!(
+            "{place} holds the number {}, which its format may display otherwise; it is taken as it stands",
+            cell.text
+        )),
+        _ => check_form(column, cell, place, remarks)?,
     }
-    columns
+    Ok(&cell.text)
 }
 
 /// Spreadsheets make numbers and dates of positions as they are typed.

@@ -1,12 +1,8 @@
 //! The cells of a CSV file or a workbook.
 
 use std::collections::BTreeMap;
-use std::io::Cursor;
-
-use calamine::{Data, Reader, Sheets};
 
 use super::column::Column;
-use crate::formats::archive;
 use crate::support::error::{Error, Result};
 use crate::support::text::{self, Lines};
 use crate::support::warning::Warnings;
@@ -21,9 +17,24 @@ pub enum Form {
     Fault,
 }
 
+/// How a spreadsheet displays a cell.
+#[derive(Clone, Default)]
+pub enum Shown {
+    #[default]
+    Plainly,
+    /// By a number format, such as `007` for 7.
+    As(String),
+    /// By a number format that is too intricate, or that cannot be read.
+    Unknown,
+}
+
+#[derive(Clone)]
 pub struct Cell {
     pub text: String,
     pub form: Form,
+    pub shown: Shown,
+    /// Whether it is merged with the cell above, whose value it has.
+    pub is_merged: bool,
 }
 
 /// By column, from 0. Empty cells are left out.
@@ -37,12 +48,15 @@ pub struct Sheet {
     pub rows: BTreeMap<u32, Row>,
     /// In CSV, how many fields each row has.
     pub widths: BTreeMap<u32, u32>,
+    /// The rows and columns of formulas that were saved without a value.
+    pub uncomputed: Vec<(u32, u32)>,
+    pub is_hidden: bool,
 }
 
 impl Sheet {
-    fn put(&mut self, row: u32, column: u32, text: &str, form: Form) {
+    pub fn put(&mut self, row: u32, column: u32, text: &str, form: Form, shown: Shown) {
         if !text.trim().is_empty() {
-            let cell = Cell { text: text.trim().to_owned(), form };
+            let cell = Cell { text: text.trim().to_owned(), form, shown, is_merged: false };
             self.rows.entry(row).or_default().insert(column, cell);
         }
     }
@@ -56,7 +70,11 @@ impl Sheet {
     /// The first of the rows near the top that has most known headings, and how many those are.
     pub fn header(&self) -> Option<(u32, usize)> {
         let rate = |(number, row): (&u32, &Row)| {
-            let columns: Vec<_> = row.values().map(|cell| Column::of(&cell.text)).collect();
+            let columns: Vec<_> = row
+                .values()
+                .filter(|cell| !cell.is_merged)
+                .map(|cell| Column::of(&cell.text))
+                .collect();
             let names_plans = columns.contains(&Column::Plan) || columns.contains(&Column::File);
             names_plans.then(|| (*number, columns.iter().filter(|c| c.is_known()).count()))
         };
@@ -76,6 +94,11 @@ pub fn letters(column: u32) -> String {
 /// With the separator under which most headings are known.
 pub fn from_csv(bytes: &[u8], warnings: &mut Warnings) -> Result<Sheet> {
     let text = crate::support::code_pages::decode_undeclared(bytes, warnings)?;
+    if let Some(at) = text.find('\0') {
+        let line = text::line_at(text.as_bytes(), at);
+        return Err(Error::syntax(format!("line {line} has a NUL byte, which no text has"))
+            .with_hint("Save the register again, as CSV in UTF-8."));
+    }
     let read = [b';', b'\t', b',', b'|'].map(|separator| with_separator(&text, separator));
     let known = |(sheet, _): &(Sheet, _)| sheet.header().map(|(_, known)| known);
     match read.into_iter().min_by_key(|read| std::cmp::Reverse(known(read))).unwrap_or_default() {
@@ -106,56 +129,8 @@ fn with_separator(text: &str, separator: u8) -> (Sheet, Option<(u32, u32)>) {
             inside_cells += text::line_at(cell.as_bytes(), cell.len()) - 1;
             // `="001.234"` is how programs keep a spreadsheet from making a number of it.
             let guarded = cell.strip_prefix("=\"").and_then(|cell| cell.strip_suffix('"'));
-            sheet.put(row, column, guarded.unwrap_or(cell), Form::Text);
+            sheet.put(row, column, guarded.unwrap_or(cell), Form::Text, Shown::Plainly);
         }
     }
     (sheet, None)
-}
-
-pub fn from_workbook(bytes: &[u8]) -> Result<Vec<Sheet>> {
-    archive::check_expansion(bytes)?;
-    let unreadable = |error: &dyn std::fmt::Display| {
-        Error::syntax(format!("the workbook cannot be read: {error}"))
-    };
-    let mut workbook =
-        calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|e| unreadable(&e))?;
-    let mut sheets = Vec::new();
-    for name in workbook.sheet_names() {
-        let mut sheet = Sheet { name: Some(name.clone()), ..Sheet::default() };
-        let mut put = |(row, column): (u32, u32), data: &Data| {
-            let (text, form) = spelled(data);
-            sheet.put(row.saturating_add(1), column, &text, form);
-        };
-        if let Sheets::Xlsx(workbook) = &mut workbook {
-            // Cell by cell, since one stray cell far out would make a range huge.
-            let mut cells = match workbook.worksheet_cells_reader(&name) {
-                Err(calamine::XlsxError::NotAWorksheet(_)) => continue,
-                cells => cells.map_err(|e| unreadable(&e))?,
-            };
-            while let Some(cell) = cells.next_cell().map_err(|e| unreadable(&e))? {
-                put(cell.get_position(), &cell.get_value().clone().into());
-            }
-        } else {
-            let range = workbook.worksheet_range(&name).map_err(|e| unreadable(&e))?;
-            let (top, left) = range.start().unwrap_or_default();
-            range.used_cells().for_each(|(row, column, data)| {
-                put((top + row as u32, left + column as u32), data)
-            });
-        }
-        sheets.push(sheet);
-    }
-    Ok(sheets)
-}
-
-fn spelled(data: &Data) -> (String, Form) {
-    match data {
-        Data::Float(number) if number.fract() != 0.0 => (number.to_string(), Form::Fraction),
-        Data::DateTime(time) => {
-            let (year, month, day, ..) = time.to_ymd_hms_milli();
-            (format!("{year:04}-{month:02}-{day:02}"), Form::Date)
-        }
-        Data::DateTimeIso(time) => (time.chars().take(10).collect(), Form::Date),
-        Data::Error(_) => (data.to_string(), Form::Fault),
-        _ => (data.to_string(), Form::Text),
-    }
 }

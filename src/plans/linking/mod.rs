@@ -83,7 +83,7 @@ impl Plans<'_> {
             register.links = certain(&methods, associated, kept, &mut remarks)?;
             for (key, found) in methods.by_heuristic(register)? {
                 let link = register.links.entry(key).or_insert_with(|| found.clone());
-                if link.score < found.score {
+                if link.score < found.score && link.method != LinkMethod::Association {
                     *link = found;
                 }
             }

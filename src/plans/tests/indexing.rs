@@ -184,7 +184,7 @@ fn keys_leave_the_index_out_of_the_number() {
 #[test]
 fn a_pdf_is_known_by_its_title_block_and_stored() {
     let (site, pdf) = (Site::empty(), include_bytes!("../../../data/plans/R-202_a.pdf"));
-    assert_eq!(site.add("scan.pdf", pdf).unwrap(), "");
+    assert!(site.add("scan.pdf", pdf).unwrap().contains("R-202 as its plan number, which is not"));
     let found = only(&site);
     assert_eq!(
         (&*site.plans()[0].number, &*found.index, &*found.plan_type.unwrap()),

@@ -2,6 +2,8 @@
 
 mod indexing;
 mod linking;
+mod pdfs;
+mod sheets;
 mod stale;
 mod writing;
 
@@ -102,6 +104,17 @@ impl Site {
             .plans()
             .list(&PlanFilter { all_versions: true, ..PlanFilter::default() })
             .unwrap()
+    }
+
+    /// Each version as `plan/index=positions`.
+    fn versions(&self) -> String {
+        let describe = |plan: Plan| {
+            plan.versions.into_iter().map(move |version| {
+                let positions = Vec::from_iter(version.positions).join(",");
+                format!("{}/{}={positions}", plan.number, version.index)
+            })
+        };
+        self.plans().into_iter().flat_map(describe).collect::<Vec<_>>().join(" ")
     }
 
     /// `P:A` for an accepted link, with `?` for a suggestion, `!` if rejected and `†` for an orphan.

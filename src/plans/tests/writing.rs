@@ -87,3 +87,32 @@ fn a_models_own_associations_are_links_and_stay() {
     let after = write_back(&site);
     assert!(!after.contains("R43") && after.contains("'North'"));
 }
+
+#[test]
+fn an_index_without_a_file_has_no_location() {
+    let site = Site::new("Plan;Index;Positions;File\nP;a;1;old.pdf");
+    assert!(write_back(&site).contains("old.pdf"));
+    site.add("r.csv", "Plan;Index\nP;b").unwrap();
+    let text = write_back(&site);
+    assert!(text.contains("'b'") && !text.contains("old.pdf"), "{text}");
+}
+
+#[test]
+fn associations_to_an_index_that_showed_other_things_are_only_suggested() {
+    let site = Site::empty();
+    let records = "#40=IFCDOCUMENTINFORMATION('P','P',$,$,$,$,$,'a',$,$,$,$,$,$,$,$,$);
+        #41=IFCRELASSOCIATESDOCUMENT('0000000000000000000R41',$,$,$,(#13,#14),#40);";
+    site.model("frame", &[("", records)]);
+    site.add("r.csv", "Plan;Index;Positions\nP;a;9\nP;b;").unwrap();
+    site.link();
+    assert_eq!(site.links(), "P:D P:W");
+    site.add("r.csv", "Plan;Index;Positions\nP;c;2").unwrap();
+    site.link();
+    assert_eq!(site.links(), "P:D P:W?");
+    let links = site.repository.plans().links(&crate::LinkFilter::default()).unwrap();
+    assert!(links[1].reason.as_ref().unwrap().contains("index 'a', but 'c'"));
+    let text = write_back(&site);
+    site.link();
+    assert_eq!(site.links(), "P:D P:W?");
+    assert!(text.contains("'c'") && same(&text, &write_back(&site)));
+}

@@ -31,12 +31,13 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
                 format!("{} {}", plan.plan, plan.index),
                 table::count(plan.elements.len(), "element"),
             );
-            writeln!(
-                out,
-                "{}: {count} changed since {:.10}",
-                printable(name.trim_end()),
-                plan.recorded
-            )?;
+            let changed = format!("{count} changed since {:.10}", plan.recorded);
+            let reason = match (plan.arrived_stale, plan.elements.is_empty()) {
+                (false, _) => changed,
+                (true, true) => "arrived stale in a container".to_owned(),
+                (true, false) => format!("arrived stale in a container, and {changed}"),
+            };
+            writeln!(out, "{}: {reason}", printable(name.trim_end()))?;
             plan.elements
                 .iter()
                 .take(shown)
