@@ -67,6 +67,13 @@ fn the_graphs_of_others_are_left_alone() {
 }
 
 #[test]
+fn a_failed_write_is_repeated() {
+    let (project, mock) = (Project::new("urn:test:", "notes", &small(1)), Mock::start());
+    mock.faults().fails_once = true;
+    assert_eq!(project.publish(&mock.endpoint()).unwrap().triples, mock.quads().len());
+}
+
+#[test]
 fn a_lost_triple_is_an_error() {
     let (project, mock) = (Project::new("urn:test:", "notes", &small(1)), Mock::start());
     mock.faults().loses_a_triple = true;

@@ -24,6 +24,7 @@ pub struct Faults {
     pub most_rows: Option<usize>,
     pub most_bytes: Option<usize>,
     pub loses_a_triple: bool,
+    pub fails_once: bool,
     pub times_out: bool,
     pub refuses_exists_in_exists: bool,
 }
@@ -104,6 +105,9 @@ fn answer(
         }
         _ if faults.most_bytes.is_some_and(|most| body.len() > most) => {
             return StatusCode::PAYLOAD_TOO_LARGE.into_response();
+        }
+        "/set/data" if std::mem::take(&mut faults.fails_once) => {
+            return StatusCode::INTERNAL_SERVER_ERROR.into_response();
         }
         "/set/update" => update(store, &field(body, "update")),
         "/set/data" => {

@@ -18,6 +18,8 @@ use crate::support::error::{Error, ErrorKind, Result};
 const FORM: &str = "application/x-www-form-urlencoded";
 /// No result that is asked for comes near this, so a server that sends more is not listened to.
 const RESULT_BYTES: u64 = 1 << 30;
+/// In milliseconds.
+const RETRY_PAUSES: [u64; 3] = [200, 1000, 3000];
 
 /// A server whose query service has answered.
 pub struct Server {
@@ -37,7 +39,14 @@ impl Service {
     fn post(&self, graph: Option<&str>, media_type: &str, body: &str) -> Result<()> {
         for (at, place) in self.places.iter().enumerate().skip(self.current.load(Ordering::Relaxed))
         {
-            let response = place.post(graph, media_type, body)?;
+            let mut response = place.post(graph, media_type, body)?;
+            // A busy store answers 500 for a transaction that lost out. Every write can be repeated.
+            for pause in RETRY_PAUSES {
+                if response.status().as_u16() == 500 {
+                    std::thread::sleep(std::time::Duration::from_millis(pause));
+                    response = place.post(graph, media_type, body)?;
+                }
+            }
             if !matches!(response.status().as_u16(), 404 | 405 | 415) {
                 self.current.store(at, Ordering::Relaxed);
                 // Reading to the end lets the connection be used again.
