@@ -46,7 +46,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
                 writeln!(out, "  and {} more, which --all lists", plan.elements.len() - shown)?;
             }
         }
-        Ok(plans.is_empty().then(|| writeln!(out, "No plan is stale")).unwrap_or(Ok(()))?)
+        if plans.is_empty() {
+            writeln!(out, "No plan is stale")?;
+        }
+        Ok(())
     })?;
     Ok(Outcome::positive_if(plans.is_empty() || !args.exit_code))
 }
