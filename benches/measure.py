@@ -65,11 +65,14 @@ class Table:
         print(f"| {' | '.join(cells)} |", flush=True)
 
     def size(self, job: str, against: str, ours: int, other: int, bar: float) -> None:
-        sizes = f"{ours / 2**20:.1f} MiB / {other / 2**20:.1f} MiB on disk"
+        sizes = f"{ours / 2**10:,.0f} KiB / {other / 2**10:,.0f} KiB of data"
         cells = [job, against, "", "", "", sizes, *self.judged(ours / other, bar)]
         print(f"| {' | '.join(cells)} |", flush=True)
 
     def judged(self, ratio: float, bar: float | None) -> list[str]:
         misses = bar is not None and ratio > bar
         self.missed |= misses
-        return [f"{ratio:.2f}" + " (missed)" * misses, "" if bar is None else f"{bar:g}"]
+        return [
+            f"{ratio:.{2 if ratio >= 0.01 else 4}f}" + " (missed)" * misses,
+            "" if bar is None else f"{bar:g}",
+        ]

@@ -34,14 +34,20 @@ def write(model: Path, register: Path, elements: int) -> None:
             kind = ("COLUMN", "BEAM", "WALL")[at // PER_PLAN % 3]
             contained.append(rooted(kind, f"'E {level}.{at}',$,$,{place},{shape},$,$"))
             values = {"PieceMark": f"P{at // PER_POSITION:03}", "SerialNumber": f"{level}.{at}"}
-            each = [add("PROPERTYSINGLEVALUE", f"'{n}',$,IFCLABEL('{v}'),$") for n, v in values.items()]
-            own = rooted("PROPERTYSET", f"'Pset_PrecastConcreteElementGeneral',$,({','.join(each)})")
+            each = [
+                add("PROPERTYSINGLEVALUE", f"'{n}',$,IFCLABEL('{v}'),$") for n, v in values.items()
+            ]
+            own = rooted(
+                "PROPERTYSET", f"'Pset_PrecastConcreteElementGeneral',$,({','.join(each)})"
+            )
             rooted("RELDEFINESBYPROPERTIES", f"$,$,({contained[-1]}),{own}")
             if at % PER_PLAN == 0:
                 first, last = at // PER_POSITION, (at + PER_PLAN) // PER_POSITION - 1
                 rows.append(f"R-{level}-{at};a;reinforcement;Level {level};P{first:03}..P{last:03}")
         rooted("RELCONTAINEDINSPATIALSTRUCTURE", f"$,$,({','.join(contained)}),{storey}")
-    header = "FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('IFC4'));"
+    header = (
+        "FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('IFC4'));"
+    )
     data = "\n".join(records)
     text = f"ISO-10303-21;\nHEADER;\n{header}\nENDSEC;\nDATA;\n{data}\nENDSEC;\nEND-ISO-10303-21;\n"
     model.write_text(text, encoding="ascii")

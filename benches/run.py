@@ -6,6 +6,8 @@ Exits with 1 if a ratio misses its bar.
 
 import argparse
 import io
+import json
+import os
 import re
 import subprocess
 import sys
@@ -16,6 +18,7 @@ from pathlib import Path
 
 import precast
 from grow import grow
+from load import Load
 from measure import Cost, Table, run
 
 WALLS = "SELECT ?n { ?w a/rdfs:subClassOf* ifc:IfcWall ; ifc:name_IfcRoot/express:hasString ?n }"
@@ -115,9 +118,7 @@ class Bench:
         text = model.read_text("latin-1")
         repository = self.repository("room", text, 20)
         stored = sum(path.stat().st_size for path in repository.rglob("*") if path.is_file())
-        with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.write(model, "model.ifc")
-        self.table.size("Twenty revisions", "three zipped copies", stored, 3 * packed.tell(), 1)
+        self.table.size("Twenty revisions", "three zipped copies", stored, 3 * zipped(model), 1)
         commit = lambda: self.revise(repository, text, next(steps))
         diff = partial(self.purlin, "diff", model, "next.ifc", "--format", "patch")
         self.table.compare("`add` and `commit`", "`diff` of the files", commit, diff, (2, None))
@@ -138,6 +139,37 @@ class Bench:
         self.table.compare(job, "a first answer on the model", ours, first, (3, None))
         self.table.compare(job, "a tenth of both", ours, partial(link, small), (12, 12))
 
+    def push(self) -> None:
+        model = self.options.model
+        text = model.read_text("latin-1")
+        hub, own = self.repository("pushed", text, 1), self.scratch / "pushing"
+        words = [self.options.bin, "token", "add", "bench", "--role", "write"]
+        os.environ["PURLIN_TOKEN"] = subprocess.check_output(words, cwd=hub, text=True)
+        words = [self.options.bin, "serve", "--listen", "127.0.0.1:0"]
+        with subprocess.Popen(
+            words, cwd=hub, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as server:
+            try:
+                assert server.stdout
+                self.purlin("clone", server.stdout.readline().decode().split()[-1], own)
+                self.revise(own, text, 1)
+                words = [self.options.bin, "push", "--format", "json"]
+                sent = json.loads(subprocess.check_output(words, cwd=own))["bytes"]
+            finally:
+                server.kill()
+        self.table.size("Push a renamed element", "the zipped model", sent, zipped(model), 0.01)
+
+    def load(self) -> None:
+        (folder := self.scratch / "load").mkdir()
+        load = Load(self.options.bin, folder, self.options.old.read_text("latin-1"), seconds=60)
+        self.table.missed |= not load.run()
+
+
+def zipped(model: Path) -> int:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(model, "model.ifc")
+    return packed.tell()
+
 
 NEEDS: dict[str, list[str]] = {
     "plans": [],
@@ -146,6 +178,8 @@ NEEDS: dict[str, list[str]] = {
     "rules": ["model", "view", "ids"],
     "history": ["old"],
     "room": ["model"],
+    "push": ["model"],
+    "load": ["old"],
 }
 
 

@@ -5,6 +5,7 @@ mod delta;
 mod document;
 mod formats;
 mod geometry;
+mod hub;
 mod icdd;
 mod identity;
 mod ifcowl;
@@ -30,6 +31,9 @@ pub use crate::delta::{
     EntityCounts, Side, ValueChange,
 };
 pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
+pub use crate::hub::{
+    Fetched, Gate, GateReport, Hub, HubClient, HubSettings, Pushed, Role, Server, Token, Webhook,
+};
 pub use crate::icdd::{
     Conformance, Container, ContainerFault, ContainerFinding, ContainerWriter, Exported, Imported,
     Severity,

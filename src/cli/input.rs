@@ -77,3 +77,8 @@ pub fn stem(path: &Path) -> String {
     let plain = path.file_stem().filter(|_| gzipped).map_or(path, Path::new);
     plain.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
+
+/// A client with the token from the environment, where a command line would show it to others.
+pub fn authorised(client: purlin::HubClient) -> purlin::HubClient {
+    client.with_token(std::env::var("PURLIN_TOKEN").unwrap_or_default())
+}

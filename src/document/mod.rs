@@ -101,6 +101,12 @@ impl Document {
         matches!(self.content, Content::Model(..) | Content::Rdf(_, Some(_)))
     }
 
+    /// Whether it is a model, and not CityGML or LandXML.
+    pub(crate) fn is_ifc(&self) -> bool {
+        self.is_model()
+            && !matches!(&self.content, Content::Model(model, _) if model.schema().is_xml())
+    }
+
     /// The model that it holds. ifcOWL is read back into one.
     pub fn model(&self, warnings: &mut Warnings) -> Result<Arc<Model>> {
         match &self.content {

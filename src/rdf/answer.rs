@@ -42,6 +42,11 @@ impl Answer {
         Self { results, prefixes }
     }
 
+    /// Whether it is triples, and not rows or yes or no.
+    pub fn is_graph(&self) -> bool {
+        matches!(self.results, QueryResults::Graph(_))
+    }
+
     /// The results in Oxigraph's own types.
     pub fn into_results(self) -> QueryResults<'static> {
         self.results

@@ -7,7 +7,7 @@ use oxigraph::model::{NamedNode, NamedOrBlankNode, Quad, QuadRef, Term, Triple};
 use oxigraph::sparql::{QueryEvaluationError, QueryResults};
 use oxigraph::store::{StorageError, Store};
 use rustc_hash::FxHashSet;
-use spareval::QueryEvaluator;
+use spareval::{CancellationToken, QueryEvaluator};
 
 use super::fitting::Fitting;
 use super::mount::Mount;
@@ -215,6 +215,10 @@ impl Dataset {
 
     /// Runs a query. Its results are computed as the answer is read.
     pub fn query(&self, query: &Query) -> Result<Answer> {
+        self.query_until(query, CancellationToken::new())
+    }
+
+    pub(crate) fn query_until(&self, query: &Query, cancel: CancellationToken) -> Result<Answer> {
         let namespaces: Vec<_> = self.vocabularies().map(|known| known.namespace()).collect();
         let (mut parsed, prefixes) = query.parse_for(&namespaces)?;
         if let (true, spargebra::Query::Select { pattern, .. }) = (query.is_built_in(), &mut parsed)
@@ -222,7 +226,8 @@ impl Dataset {
             let has_predicate = &|predicate: &NamedNode| self.may_have(predicate);
             Fitting { aliases: self.aliases(), has_predicate }.fit(pattern);
         }
-        Ok(Answer::new(self.evaluate(&parsed, query.reach())?, prefixes))
+        let evaluator = QueryEvaluator::new().with_cancellation_token(cancel);
+        Ok(Answer::new(evaluator.prepare(&parsed).execute(self.view(query.reach()))?, prefixes))
     }
 
     /// The other namespaces that a standard one's terms may be in.

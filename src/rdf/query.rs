@@ -1,6 +1,7 @@
 //! SPARQL queries, users' and built-in ones.
 
-use spargebra::SparqlParser;
+use oxigraph::model::NamedNode;
+use spargebra::{Query as Parsed, SparqlParser};
 
 use super::standard_prefixes;
 use crate::support::error::{Error, Result};
@@ -16,6 +17,8 @@ pub struct Query {
     reach: Reach,
     /// With every IRI in full.
     printed: String,
+    /// In place of its own `FROM` and `FROM NAMED`.
+    graphs: Option<spargebra::algebra::QueryDataset>,
 }
 
 /// The named graphs that a query can read. Only those have to be filled.
@@ -65,12 +68,35 @@ impl Query {
         let printed = parse_with(text, Some(UNKNOWN_IFC), SparqlParser::parse_query)?.to_string();
         let mut reach = Reach::of(&printed);
         reach.any |= reach.includes_any_under(UNKNOWN_IFC);
-        Ok(Self { text: text.to_owned(), reach, printed })
+        Ok(Self { text: text.to_owned(), reach, printed, graphs: None })
     }
 
     /// Parses the bytes of a query file, in UTF-8 or UTF-16.
     pub fn from_slice(bytes: &[u8]) -> Result<Self> {
         Self::parse(&crate::support::text::decode(bytes)?)
+    }
+
+    /// The query on these graphs, whichever it names itself. Without any, it stays as it is.
+    pub(crate) fn on_graphs(mut self, default: Vec<NamedNode>, named: Vec<NamedNode>) -> Self {
+        if !default.is_empty() || !named.is_empty() {
+            self.reach
+                .named
+                .extend(default.iter().chain(&named).map(|name| name.as_str().to_owned()));
+            self.graphs = Some(spargebra::algebra::QueryDataset { default, named: Some(named) });
+        }
+        self
+    }
+
+    /// Equal for two queries that a repository fills the same graphs for: those that they can
+    /// read, and those that the terms of our vocabularies bring in.
+    pub(crate) fn needs(&self) -> String {
+        let iris =
+            self.printed.split('<').filter_map(|rest| rest.split_once('>')).map(|(iri, _)| iri);
+        let is_ours = |iri: &&str| {
+            iri.starts_with("urn:purlin:") && iri.contains('#') && !iri.starts_with(UNKNOWN_IFC)
+        };
+        let terms: std::collections::BTreeSet<_> = iris.filter(is_ours).collect();
+        format!("{:?} {terms:?}", self.reach)
     }
 
     /// Whether it has an IRI that starts so.
@@ -93,7 +119,13 @@ impl Query {
     ) -> Result<(spargebra::Query, Vec<(String, String)>)> {
         let ifc = ifc_namespace(namespaces, self.mentions(UNKNOWN_IFC))?;
         let prefixes = ifc.map(|ifc| ("ifc".to_owned(), ifc.to_owned())).into_iter();
-        let query = parse_with(&self.text, ifc.or(Some(UNKNOWN_IFC)), SparqlParser::parse_query)?;
+        let mut query =
+            parse_with(&self.text, ifc.or(Some(UNKNOWN_IFC)), SparqlParser::parse_query)?;
+        let (Parsed::Select { dataset, .. }
+        | Parsed::Construct { dataset, .. }
+        | Parsed::Describe { dataset, .. }
+        | Parsed::Ask { dataset, .. }) = &mut query;
+        *dataset = self.graphs.clone().or(dataset.take());
         Ok((query, prefixes.chain(standard_prefixes()).collect()))
     }
 }

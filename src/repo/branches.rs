@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Repository;
 use super::storage::{Head, ObjectId, State};
+use super::{ORIGIN, Repository};
 use crate::support::error::{Error, Result};
 
 /// A branch or a tag.
@@ -48,18 +48,7 @@ impl Repository {
     }
 
     fn new_reference(&self, state: &State, name: &str, revision: &str) -> Result<ObjectId> {
-        let is_odd = |c: char| c.is_control() || c.is_whitespace() || "~^:?*[\\".contains(c);
-        if matches!(name, "" | "HEAD" | "@")
-            || name.starts_with('-')
-            || name.contains("..")
-            || name.contains(is_odd)
-        {
-            return Err(Error::invalid(format!("'{name}' cannot be a name"))
-                .with_hint("A name is not HEAD, does not start with -, and has no space, `..` or any of ~^:?*[\\"));
-        }
-        if state.branches.contains_key(name) || state.tags.contains_key(name) {
-            return Err(Error::invalid(format!("there is a branch or tag named {name} already")));
-        }
+        state.check_new_name(name)?;
         self.resolve(state, revision)
     }
 
@@ -72,7 +61,7 @@ impl Repository {
                     .with_hint("Check out another branch first."));
             }
             let id = state.branches.remove(name).ok_or_else(|| unknown("branch", name))?;
-            let others = state.branches.values().chain(state.tags.values()).copied();
+            let others = state.tips();
             if !force && !self.ancestry(others)?.iter().any(|(reached, _)| *reached == id) {
                 return Err(Error::invalid(format!(
                     "{name} has commits that no other branch or tag has"
@@ -94,6 +83,12 @@ impl Repository {
     pub fn checkout(&self, revision: &str, new_branch: Option<&str>) -> Result<()> {
         self.change(|state| {
             state.require_no_merge()?;
+            // A branch that only the hub has is started here.
+            if let (Some(id), Ok(())) =
+                (state.remote.get(revision).copied(), state.check_new_name(revision))
+            {
+                state.branches.insert(revision.to_owned(), id);
+            }
             let id = new_branch.map_or_else(
                 || self.resolve(state, revision),
                 |name| self.new_reference(state, name, revision),
@@ -111,6 +106,25 @@ impl Repository {
             }
             Ok(())
         })
+    }
+}
+
+impl State {
+    pub(super) fn check_new_name(&self, name: &str) -> Result<()> {
+        let is_odd = |c: char| c.is_control() || c.is_whitespace() || "~^:?*[\\".contains(c);
+        if matches!(name, "" | "HEAD" | "@")
+            || name.starts_with('-')
+            || name.starts_with(ORIGIN)
+            || name.contains("..")
+            || name.contains(is_odd)
+        {
+            return Err(Error::invalid(format!("'{name}' cannot be a name"))
+                .with_hint("A name is not HEAD, does not start with - or origin/, and has no space, `..` or any of ~^:?*[\\"));
+        }
+        if self.branches.contains_key(name) || self.tags.contains_key(name) {
+            return Err(Error::invalid(format!("there is a branch or tag named {name} already")));
+        }
+        Ok(())
     }
 }
 

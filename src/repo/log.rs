@@ -67,7 +67,7 @@ impl Repository {
             Some(Err(revision)) => tips.push(or_head(revision)?),
             None => tips.extend(state.head_commit()),
         }
-        tips.extend(state.branches.values().chain(state.tags.values()).filter(|_| filter.all));
+        tips.extend(state.tips().filter(|_| filter.all));
         let mut commits = self.walk(tips, filter.first_parent)?;
         if let Some(item) = filter
             .item
@@ -121,6 +121,8 @@ impl Repository {
             .map(|(name, _)| name.clone())
             .collect();
         names.sort_by_key(|name| state.head != Head::Branch(name.clone()));
+        let remote = state.remote.iter().filter(|(_, named)| **named == id);
+        names.extend(remote.map(|(name, _)| format!("{}{name}", super::ORIGIN)));
         Ok(Commit {
             id: id.to_string(),
             items: self.item_states(&self.tree(parents.first().copied())?, &items)?,

@@ -4,6 +4,7 @@ mod blame;
 mod blobs;
 mod branches;
 mod dataset;
+mod exchange;
 mod history;
 mod log;
 mod merging;
@@ -30,6 +31,7 @@ use std::path::{Path, PathBuf};
 pub use self::blame::Blame;
 pub(crate) use self::blobs::Blob;
 pub use self::branches::Reference;
+pub(crate) use self::exchange::{Move, ORIGIN, Pack, References};
 pub use self::log::{Commit, LogFilter};
 pub use self::merging::MergeOutcome;
 pub(crate) use self::policy::Policy;
@@ -39,7 +41,8 @@ pub(crate) use self::revision::{Models, Revision};
 pub(crate) use self::staging::check_item_name;
 pub use self::staging::{ItemState, Status};
 pub use self::storage::ItemKind;
-use self::storage::{Head, ObjectId, Objects, State, disk};
+pub(crate) use self::storage::ObjectId;
+use self::storage::{Head, Objects, State, disk};
 pub use self::verify::{Damage, Verification};
 use crate::document::{check_base, item_iri};
 use crate::rdf::DEFAULT_BASE;
@@ -48,7 +51,7 @@ use crate::support::error::{Error, Result};
 const FOLDER: &str = ".purlin";
 /// The newest format that this release reads, and the one that it writes.
 const FORMAT: u32 = 1;
-const CONFIG_KEYS: [&str; 1] = ["author"];
+const CONFIG_KEYS: [&str; 2] = ["author", "remote"];
 
 /// A history of models, rule files and other RDF, kept in a `.purlin` folder.
 ///
@@ -79,7 +82,15 @@ pub struct Repository {
 impl Repository {
     /// Creates a repository in a folder. Its items' IRIs start with `base`, or with `urn:purlin:`.
     pub fn init(folder: impl AsRef<Path>, base: Option<&str>) -> Result<Self> {
-        let (folder, base) = (folder.as_ref(), base.unwrap_or(DEFAULT_BASE));
+        Self::create(folder.as_ref(), base.unwrap_or(DEFAULT_BASE), |_| Ok(()))
+    }
+
+    /// The repository only appears once `fill` has succeeded.
+    pub(crate) fn create(
+        folder: &Path,
+        base: &str,
+        fill: impl FnOnce(&Self) -> Result<()>,
+    ) -> Result<Self> {
         check_base(base)?;
         if folder.join(FOLDER).exists() {
             return Err(Error::invalid("there is a repository here already")
@@ -90,7 +101,7 @@ impl Repository {
             fs::create_dir_all(folder)?;
             let unfinished = tempfile::Builder::new().prefix(".purlin-").tempdir_in(folder)?;
             let root = unfinished.path().join(FOLDER);
-            let (config, branches, tags, staged) = Default::default();
+            let (config, branches, tags, remote, staged) = Default::default();
             let head = Head::Branch("main".to_owned());
             disk::replace(
                 &root,
@@ -103,9 +114,11 @@ impl Repository {
                 head,
                 branches,
                 tags,
+                remote,
                 staged,
                 merge: None,
             })?;
+            fill(&Self::at(root.clone()))?;
             fs::rename(root, folder.join(FOLDER))?;
             Ok::<_, Error>(disk::sync_folder(folder)?)
         };
@@ -145,7 +158,7 @@ impl Repository {
         Self { objects: Objects::new(&root), root }
     }
 
-    /// The settings: `base`, and `author` if it is set.
+    /// The settings: `base`, and `author` and the hub's URL `remote` if they are set.
     pub fn config(&self) -> Result<std::collections::BTreeMap<String, String>> {
         let State { mut config, base, .. } = self.state()?;
         config.insert("base".to_owned(), base);
@@ -163,7 +176,12 @@ impl Repository {
             return Err(Error::invalid(format!("the setting {key} {why}"))
                 .with_hint(format!("You can set: {}.", CONFIG_KEYS.join(", "))));
         }
+        if key == "remote" && !value.trim().is_empty() {
+            crate::support::http::parse(value.trim())?;
+        }
         self.change(|state| {
+            // What another hub had says nothing about this one.
+            state.remote.retain(|_, _| key != "remote");
             state.config.insert(key.to_owned(), value.trim().to_owned());
             state.config.retain(|_, value| !value.is_empty());
             Ok(())

@@ -34,6 +34,10 @@ impl Repository {
         Ok(tree)
     }
 
+    pub(crate) fn commit_id(&self, revision: &str) -> Result<ObjectId> {
+        self.resolve(&self.state()?, revision)
+    }
+
     pub(super) fn resolve(&self, state: &State, revision: &str) -> Result<ObjectId> {
         let (name, mut rest) =
             revision.split_at(revision.find(['~', '^']).unwrap_or(revision.len()));
@@ -94,11 +98,14 @@ impl Repository {
         if name == "HEAD" || name == "@" {
             return state.head_commit().ok_or_else(no_commits);
         }
-        if let Some(id) = state.branches.get(name).or(state.tags.get(name)) {
+        let remote = name.strip_prefix(super::ORIGIN).and_then(|name| state.remote.get(name));
+        if let Some(id) = state.branches.get(name).or(state.tags.get(name)).or(remote) {
             return Ok(*id);
         }
         let is_id = name.len() >= 4 && name.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let mut found = if is_id {
+        let mut found = if let Ok(whole) = ObjectId::try_from(name.to_owned()) {
+            vec![whole]
+        } else if is_id {
             self.objects.starting_with(&name.to_ascii_lowercase())?
         } else {
             Vec::new()

@@ -196,6 +196,16 @@ impl Repository {
         self.describe(&self.state()?, id)
     }
 
+    /// The depth, the shortcut and the generation of a commit with these parents.
+    pub(super) fn position(&self, parents: &[ObjectId]) -> Result<(u64, Option<ObjectId>, u64)> {
+        let records: Vec<_> =
+            parents.iter().map(|id| self.commit_record(*id)).collect::<Result<_>>()?;
+        let depth = records.first().map_or(0, |parent| parent.depth.saturating_add(1));
+        let shortcut = parents.first().map(|parent| self.ancestor(*parent, depth & (depth - 1)));
+        let generation = records.iter().map(|parent| parent.generation.saturating_add(1)).max();
+        Ok((depth, shortcut.transpose()?, generation.unwrap_or(0)))
+    }
+
     /// Makes a commit on the current branch. Each changed item's version follows the one there.
     pub(super) fn record(
         &self,
@@ -209,15 +219,10 @@ impl Repository {
             return Err(Error::invalid("the message is empty"));
         }
         let parents: Vec<_> = state.head_commit().into_iter().chain(merged).collect();
-        let records: Vec<_> =
-            parents.iter().map(|id| self.commit_record(*id)).collect::<Result<_>>()?;
-        let depth = records.first().map_or(0, |parent| parent.depth + 1);
+        let (depth, shortcut, generation) = self.position(&parents)?;
         let id = self.objects.put_json(&CommitRecord {
-            shortcut: parents
-                .first()
-                .map(|parent| self.ancestor(*parent, depth & (depth - 1)))
-                .transpose()?,
-            generation: records.iter().map(|parent| parent.generation + 1).max().unwrap_or(0),
+            shortcut,
+            generation,
             time: jiff::ZonedDateTime::now().strftime("%Y-%m-%dT%H:%M:%S%:z").to_string(),
             message: message.trim().to_owned(),
             parents,

@@ -101,7 +101,12 @@ impl Repository {
                 uses.entry(*version).or_default().push(format!(":{name} (staged)"))
             });
         }
-        let named = state.branches.iter().chain(&state.tags).map(|(name, id)| (*id, name.clone()));
+        let named = state
+            .branches
+            .iter()
+            .chain(&state.tags)
+            .chain(&state.remote)
+            .map(|(name, id)| (*id, name.clone()));
         let mut todo: Vec<_> = state
             .head_commit()
             .map(|id| (id, "HEAD".to_owned()))
@@ -168,7 +173,7 @@ impl Repository {
         }
     }
 
-    fn rebuild(&self, id: ObjectId, start: Option<Item>) -> Result<Item> {
+    pub(super) fn rebuild(&self, id: ObjectId, start: Option<Item>) -> Result<Item> {
         let (version, file) = (self.version(id)?, self.objects.path(id));
         let start = start.map_or_else(
             || version.parent.map(|parent| self.item(parent)).transpose(),

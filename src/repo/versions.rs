@@ -61,6 +61,9 @@ impl Repository {
     }
 
     fn write_snapshot(&self, id: ObjectId, item: &Item) -> Result<()> {
+        if !self.objects.is_on_disk(id) {
+            return Ok(());
+        }
         let content =
             [id.to_string().into_bytes(), codec::encode(&Change::creating(item)?)].concat();
         disk::replace(&self.root, &self.snapshot_path(id), &seal(&content)?)

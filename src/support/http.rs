@@ -29,7 +29,9 @@ pub fn is_loopback(url: &Url) -> bool {
 
 /// It follows no redirect, so credentials and data only go where the user said.
 pub fn client_for(url: &Url) -> ClientBuilder {
-    _ = rustls::crypto::ring::default_provider().install_default();
+    #[expect(deprecated, reason = "the provider with post-quantum key exchange is a large C build")]
+    let provider = rustls::crypto::ring::default_provider();
+    _ = provider.install_default();
     let builder = ClientBuilder::new()
         .user_agent(concat!("purlin/", env!("CARGO_PKG_VERSION")))
         .redirect(reqwest::redirect::Policy::none())

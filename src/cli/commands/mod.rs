@@ -23,13 +23,16 @@ mod blame;
 mod branch;
 mod check;
 mod checkout;
+mod clone;
 mod commit;
 mod config;
 mod convert;
 mod demo;
 mod diff;
 mod dump;
+mod fetch;
 mod filter;
+mod gate;
 mod get;
 mod git_diff;
 mod icdd;
@@ -41,16 +44,21 @@ mod merge;
 mod merge_file;
 mod plans;
 mod publish;
+mod pull;
+mod push;
 mod query;
 mod revert;
 mod rm;
+mod serve;
 mod show;
 mod status;
 mod tag;
+mod token;
 mod unstage;
 mod update;
 mod validate;
 mod verify;
+mod webhook;
 
 commands! {
     Convert convert,
@@ -87,4 +95,12 @@ commands! {
     Impact impact,
     Icdd icdd,
     Publish publish,
+    Serve serve,
+    Token token,
+    Gate gate,
+    Webhook webhook,
+    Clone clone,
+    Fetch fetch,
+    Pull pull,
+    Push push,
 }

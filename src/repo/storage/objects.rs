@@ -2,11 +2,13 @@
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fmt, fs};
 
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
+use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -67,21 +69,42 @@ pub fn seal(content: &[u8]) -> Result<Vec<u8>> {
 
 /// `None` if any byte has changed.
 pub fn unseal(bytes: &[u8]) -> Option<Vec<u8>> {
+    unseal_within(bytes, 2 * limits::INPUT_BYTES)
+}
+
+/// Gives no more than the first `most` bytes.
+pub fn unseal_within(bytes: &[u8], most: u64) -> Option<Vec<u8>> {
     let (packed, _) =
         bytes.split_last_chunk().filter(|(packed, sum)| xxh3_64(packed).to_le_bytes() == **sum)?;
     let mut content = Vec::new();
-    ZlibDecoder::new(packed).take(2 * limits::INPUT_BYTES).read_to_end(&mut content).ok()?;
+    ZlibDecoder::new(packed).take(most).read_to_end(&mut content).ok()?;
     Some(content)
 }
 
 #[derive(Clone)]
 pub struct Objects {
     root: PathBuf,
+    /// Sealed objects that are read like the stored ones, but are not on the disk.
+    beside: Arc<FxHashMap<ObjectId, Vec<u8>>>,
 }
 
 impl Objects {
     pub fn new(root: &Path) -> Self {
-        Self { root: root.to_owned() }
+        Self { root: root.to_owned(), beside: Arc::default() }
+    }
+
+    pub fn beside(&self, objects: Arc<FxHashMap<ObjectId, Vec<u8>>>) -> Self {
+        Self { root: self.root.clone(), beside: objects }
+    }
+
+    pub fn is_on_disk(&self, id: ObjectId) -> bool {
+        !self.beside.contains_key(&id)
+    }
+
+    /// Stores an object that `other` has beside the disk.
+    pub fn adopt(&self, id: ObjectId, other: &Self) -> Result<()> {
+        let sealed = other.beside.get(&id).filter(|_| self.get(id).is_err());
+        sealed.map_or(Ok(()), |sealed| disk::replace(&self.root, &self.path(id), sealed))
     }
 
     pub fn path(&self, id: ObjectId) -> PathBuf {
@@ -90,19 +113,29 @@ impl Objects {
     }
 
     pub fn has(&self, id: ObjectId) -> bool {
-        self.path(id).is_file()
+        self.beside.contains_key(&id) || self.path(id).is_file()
     }
 
     pub fn get(&self, id: ObjectId) -> Result<Vec<u8>> {
+        Ok(self.read(id)?.1)
+    }
+
+    /// An intact object as it is stored.
+    pub fn sealed(&self, id: ObjectId) -> Result<Vec<u8>> {
+        Ok(self.read(id)?.0)
+    }
+
+    fn read(&self, id: ObjectId) -> Result<(Vec<u8>, Vec<u8>)> {
         let path = self.path(id);
         let damaged = |problem: &str| {
             Error::damaged(format!("the object is {problem}"))
                 .in_file(path.display())
                 .with_hint("`purlin verify` says what this affects.")
         };
-        match fs::read(&path) {
+        match self.beside.get(&id).map_or_else(|| fs::read(&path), |sealed| Ok(sealed.clone())) {
             Ok(bytes) => unseal(&bytes)
                 .filter(|content| ObjectId::of(content) == id)
+                .map(|content| (bytes, content))
                 .ok_or_else(|| damaged("damaged")),
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(damaged("missing")),
             Err(error) => Err(Error::from(error).in_file(path.display())),

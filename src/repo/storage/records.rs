@@ -18,6 +18,9 @@ pub struct State {
     pub head: Head,
     pub branches: BTreeMap<String, ObjectId>,
     pub tags: BTreeMap<String, ObjectId>,
+    /// The hub's branches, as they were last seen.
+    #[serde(default)]
+    pub remote: BTreeMap<String, ObjectId>,
     /// The versions for the next commit. `None` removes the item.
     pub staged: BTreeMap<String, Option<ObjectId>>,
     pub merge: Option<PendingMerge>,

@@ -1,0 +1,77 @@
+use std::path::PathBuf;
+
+use purlin::{Gate, Result};
+use serde_json::json;
+
+use crate::cli::input::{ReadOptions, item_name, repository, stem};
+use crate::cli::ui::{ReportFormat, Ui};
+use crate::cli::{Outcome, table};
+
+/// Make this repository's hub refuse pushes that break rules
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Guard a branch with a copy of a rule file
+    Add {
+        /// mvdXML, mvdOWL or IDS, as a file or as REV:NAME
+        rules: PathBuf,
+        /// The gate's name [default: that of the rules]
+        #[arg(long = "as", value_name = "NAME")]
+        name: Option<String>,
+        /// The branch, or those that start so, as in 'issue-*'
+        #[arg(long, default_value = "main")]
+        branch: String,
+        /// Only check this model, or those that start so [default: all]
+        #[arg(long = "model", value_name = "NAME")]
+        models: Vec<String>,
+        /// Only this exchange of a view counts
+        #[arg(long, value_name = "NAME")]
+        exchange: Option<String>,
+    },
+    /// List the gates
+    List {
+        /// The format of the report
+        #[arg(long, default_value = "text")]
+        format: ReportFormat,
+    },
+    /// Take a gate away
+    Rm {
+        /// Its name
+        name: String,
+    },
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    let repository = repository()?;
+    let settings = repository.hub_settings();
+    match args.action {
+        Action::Add { rules, name, branch, models, exchange } => {
+            let name = name
+                .or_else(|| item_name(&rules).map(str::to_owned))
+                .unwrap_or_else(|| stem(&rules));
+            let (mut gate, rules) =
+                (Gate::new(&name, &branch), ReadOptions::default().read(ui, &rules)?);
+            (gate.models, gate.exchange) = (models, exchange);
+            settings.add_gate(gate, &rules, &mut ui.warnings)?;
+            ui.line(format!("A push to {branch} has to pass {name}"))
+        }
+        Action::Rm { name } => {
+            settings.remove_gate(&name).and_then(|()| ui.line(format!("Removed the gate {name}")))
+        }
+        Action::List { format } => {
+            let gates = settings.gates()?;
+            let rows = gates.iter().cloned().map(|gate| {
+                [gate.name, gate.branch, gate.models.join(", "), gate.exchange.unwrap_or_default()]
+            });
+            ui.report(format, &json!({ "gates": gates }), |out| {
+                table::write(out, ["name", "branch", "models", "exchange"], rows, "No gates")
+            })
+        }
+    }?;
+    Ok(Outcome::Success)
+}

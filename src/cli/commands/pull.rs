@@ -1,0 +1,27 @@
+use purlin::{HubClient, Result};
+
+use crate::cli::Outcome;
+use crate::cli::input::{authorised, repository};
+use crate::cli::merging::ChoiceOptions;
+use crate::cli::ui::Ui;
+
+/// Fetch, and merge the hub's branch into the current one
+///
+/// Conflicts are settled as after `merge`.
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    choices: ChoiceOptions,
+
+    /// The author of a merge commit
+    #[arg(long, value_name = "NAME")]
+    author: Option<String>,
+}
+
+pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    ui.working("Pulling".to_owned());
+    let (repository, choices) = (repository()?, args.choices.choices());
+    let client = authorised(HubClient::of(&repository)?);
+    let outcome = client.pull(&repository, args.author.as_deref(), &choices, &mut ui.warnings)?;
+    args.choices.report(ui, &outcome)
+}

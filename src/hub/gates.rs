@@ -1,0 +1,71 @@
+//! Checks the models of a push against the rules that guard its branch.
+
+use serde::{Deserialize, Serialize};
+
+use super::settings::{Gate, Kept, covers};
+use crate::document::{Checker, Document, Reader};
+use crate::repo::{ItemKind, Revision};
+use crate::rules::CheckFormat;
+use crate::support::error::Result;
+use crate::support::warning::Warnings;
+
+/// Why a gate has refused a model.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct GateReport {
+    /// The gate's name.
+    pub gate: String,
+    /// The model's item.
+    pub model: String,
+    /// The report for people, or why there is none.
+    pub text: String,
+    /// The report as `check --format json` gives it. Null if the model could not be checked.
+    pub report: serde_json::Value,
+}
+
+/// Only changed models are checked, so that one discipline's faults do not hold up another.
+pub fn refusals<'a>(
+    gates: impl Iterator<Item = &'a Kept<Gate>>,
+    branch: &str,
+    before: Option<&Revision>,
+    after: &Revision,
+) -> Result<Vec<GateReport>> {
+    let mut refusals = Vec::new();
+    for Kept { shown: gate, private: text } in
+        gates.filter(|kept| covers(std::slice::from_ref(&kept.shown.branch), branch))
+    {
+        let rules = Reader::new().read_slice(&gate.name, text.as_bytes(), &mut Warnings::new())?;
+        // ifcOWL with further statements is tracked as plain RDF, and is a model all the same.
+        for name in [after.names(ItemKind::Model)?, after.names(ItemKind::Rdf)?].concat() {
+            let earlier = before.map(|before| before.digest(&name)).transpose()?.flatten();
+            if !covers(&gate.models, &name) || earlier == after.digest(&name)? {
+                continue;
+            }
+            let model = Document { file: name.clone(), ..after.document(&name)? };
+            if model.is_ifc() || gate.models.contains(&name) {
+                refusals.extend(check(gate, &model, &rules)?);
+            }
+        }
+    }
+    Ok(refusals)
+}
+
+fn check(gate: &Gate, model: &Document, rules: &Document) -> Result<Option<GateReport>> {
+    let checker = gate.exchange.iter().fold(Checker::new(), Checker::with_exchange);
+    let (text, report) = match checker.check(model, rules, &mut Warnings::new()) {
+        Ok(report) if report.conforms => return Ok(None),
+        Ok(report) => {
+            let mut text = Vec::new();
+            report.write(CheckFormat::Text, &mut text)?;
+            (
+                String::from_utf8_lossy(&text).into_owned(),
+                serde_json::to_value(&report).unwrap_or_default(),
+            )
+        }
+        Err(error) => (
+            format!("{} cannot be checked: {}\n", model.file, error.message()),
+            serde_json::Value::Null,
+        ),
+    };
+    Ok(Some(GateReport { gate: gate.name.clone(), model: model.file.clone(), text, report }))
+}

@@ -1,0 +1,240 @@
+//! The hub, which serves a repository over HTTP, and its client.
+
+mod cache;
+mod client;
+mod events;
+mod gates;
+mod guard;
+mod limits;
+mod negotiation;
+mod reply;
+mod routes;
+mod settings;
+mod webhooks;
+
+#[cfg(test)]
+mod tests;
+
+use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use tokio::sync::{Semaphore, watch};
+
+use self::cache::Cache;
+pub use self::client::{Fetched, HubClient, Pushed};
+use self::events::Events;
+pub use self::gates::GateReport;
+pub use self::settings::{Gate, HubSettings, Role, Token, Webhook};
+use crate::rdf::Dataset;
+use crate::repo::{References, Repository};
+use crate::support::error::{Error, Result};
+
+/// The parsers of XML and SPARQL recurse, up to the limit on nesting.
+const STACK_BYTES: usize = 128 << 20;
+/// The most bytes in any request but a push.
+const SMALL_REQUEST: u64 = 1 << 20;
+
+/// Serves a repository: pushes and clones, downloads, SPARQL, events and pages.
+///
+/// ```
+/// use purlin::{Hub, HubClient, Repository, Warnings};
+///
+/// let folder = tempfile::tempdir()?;
+/// let server = Hub::new(Repository::init(folder.path(), None)?).bind("127.0.0.1:0")?;
+/// let (url, stopper) = (server.url(), server.stopper());
+/// let running = std::thread::spawn(|| server.run());
+/// let clone = HubClient::new(&url)?.clone_into(folder.path().join("copy"), &mut Warnings::new())?;
+/// assert_eq!(clone.config()?["remote"], url);
+/// stopper();
+/// # running.join().unwrap()?;
+/// # Ok::<_, purlin::Error>(())
+/// ```
+pub struct Hub {
+    repository: Repository,
+    options: Options,
+}
+
+struct Options {
+    hosts: Vec<String>,
+    query_time: Duration,
+    query_memory: u64,
+    result_bytes: u64,
+    push_bytes: u64,
+    /// The wait before a webhook's second attempt. Each further one doubles it.
+    retry: Duration,
+    log: Box<dyn Fn(&str) + Send + Sync>,
+}
+
+impl Hub {
+    /// A hub with the default limits.
+    pub fn new(repository: Repository) -> Self {
+        let options = Options {
+            hosts: Vec::new(),
+            query_time: Duration::from_secs(30),
+            query_memory: 2 << 30,
+            result_bytes: 64 << 20,
+            push_bytes: 1 << 30,
+            retry: Duration::from_secs(2),
+            log: Box::new(|_| {}),
+        };
+        Self { repository, options }
+    }
+
+    /// Also answers under this host name, as behind a proxy.
+    #[must_use]
+    pub fn with_host(mut self, name: impl Into<String>) -> Self {
+        self.options.hosts.push(name.into());
+        self
+    }
+
+    /// Stops a query after this time, in place of 30 seconds.
+    #[must_use]
+    pub fn with_query_time(mut self, time: Duration) -> Self {
+        self.options.query_time = time;
+        self
+    }
+
+    /// On Linux, stops a query once the hub has grown by this many bytes, in place of 2 GiB.
+    #[must_use]
+    pub fn with_query_memory(mut self, bytes: u64) -> Self {
+        self.options.query_memory = bytes;
+        self
+    }
+
+    /// Refuses to send a query's result of more bytes than this, in place of 64 MiB.
+    #[must_use]
+    pub fn with_result_size(mut self, bytes: u64) -> Self {
+        self.options.result_bytes = bytes;
+        self
+    }
+
+    /// Refuses a push of more bytes than this, in place of 1 GiB.
+    #[must_use]
+    pub fn with_push_size(mut self, bytes: u64) -> Self {
+        self.options.push_bytes = bytes;
+        self
+    }
+
+    /// Hands over a line for each request and each failed delivery. No line has a token.
+    #[must_use]
+    pub fn with_log(mut self, log: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        self.options.log = Box::new(log);
+        self
+    }
+
+    /// Starts to listen. Any address but loopback is refused until there is a token.
+    pub fn bind(self, address: &str) -> Result<Server> {
+        let unusable = |error: std::io::Error| {
+            Error::from(error)
+                .in_file(address)
+                .with_hint("Choose another address, such as 127.0.0.1:7879.")
+        };
+        let addresses: Vec<_> = address.to_socket_addrs().map_err(unusable)?.collect();
+        // Under a host name it is behind a proxy, through which anyone may come.
+        let is_local = addresses.iter().all(|address| address.ip().is_loopback())
+            && self.options.hosts.is_empty();
+        if !is_local && self.repository.hub_settings().read()?.tokens.is_empty() {
+            return Err(Error::invalid(
+                "without a token, the hub only listens on loopback and under no host name",
+            )
+            .with_hint("`purlin token add NAME --role read` makes one."));
+        }
+        let (listener, key) =
+            (TcpListener::bind(&addresses[..]).map_err(unusable)?, settings::secret()?);
+        let workers = std::thread::available_parallelism().map_or(2, usize::from).max(2);
+        let (references, address) = (self.repository.references()?, listener.local_addr()?);
+        let shared = Shared {
+            repository: self.repository,
+            options: self.options,
+            is_local,
+            key: is_local.then(|| settings::hashed(&key)),
+            session: OnceLock::new(),
+            events: Events::new(),
+            datasets: Cache::new(4),
+            queries: Arc::new(Semaphore::new(2 * workers)),
+            transfers: Arc::new(Semaphore::new(4 * workers)),
+            pushes: Arc::new(Semaphore::new(workers)),
+            subscribers: Arc::new(Semaphore::new(256)),
+            stopping: watch::Sender::new(false),
+        };
+        Ok(Server {
+            listener,
+            address,
+            references,
+            key: is_local.then_some(key),
+            shared: Arc::new(shared),
+        })
+    }
+}
+
+/// What all requests have.
+struct Shared {
+    repository: Repository,
+    options: Options,
+    /// Whether only this machine can reach it.
+    is_local: bool,
+    /// The hashes of the one-time link's key, and of the token that it was exchanged for.
+    key: Option<String>,
+    session: OnceLock<String>,
+    events: Events,
+    datasets: Cache<Dataset>,
+    /// How many of each may be under way, which bounds the memory.
+    queries: Arc<Semaphore>,
+    transfers: Arc<Semaphore>,
+    pushes: Arc<Semaphore>,
+    subscribers: Arc<Semaphore>,
+    stopping: watch::Sender<bool>,
+}
+
+impl Shared {
+    fn log(&self, line: &str) {
+        (self.options.log)(&crate::support::text::printable(line));
+    }
+}
+
+/// A hub that has its address, and answers once it runs.
+pub struct Server {
+    listener: TcpListener,
+    address: SocketAddr,
+    references: References,
+    key: Option<String>,
+    shared: Arc<Shared>,
+}
+
+impl Server {
+    /// Where it listens.
+    pub fn url(&self) -> String {
+        format!("http://{}/", self.address)
+    }
+
+    /// On loopback, a link that lets the first browser that opens it make changes.
+    pub fn link(&self) -> Option<String> {
+        self.key.as_ref().map(|key| format!("{}#key={key}", self.url()))
+    }
+
+    /// A function that makes [`Self::run`] return.
+    pub fn stopper(&self) -> impl Fn() + Send + Sync + use<> {
+        let shared = self.shared.clone();
+        move || _ = shared.stopping.send_replace(true)
+    }
+
+    /// Answers requests until it is stopped. The process may also just end: what the hub has
+    /// acknowledged is on the disk.
+    pub fn run(self) -> Result<()> {
+        let Self { listener, references, shared, .. } = self;
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .thread_stack_size(STACK_BYTES)
+            .enable_all()
+            .build()?;
+        listener.set_nonblocking(true)?;
+        let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
+        let listener =
+            axum::serve::ListenerExt::tap_io(listener, |stream| _ = stream.set_nodelay(true));
+        runtime.spawn(events::watch(shared.clone(), references));
+        runtime.spawn(axum::serve(listener, routes::all(shared.clone())).into_future());
+        _ = runtime.block_on(shared.stopping.subscribe().wait_for(|stop| *stop));
+        runtime.shutdown_timeout(Duration::from_secs(5));
+        Ok(())
+    }
+}

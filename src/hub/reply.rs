@@ -1,0 +1,180 @@
+//! Failures as responses, and work that blocks.
+
+use std::io::{self, BufWriter, Write};
+use std::time::Duration;
+
+use axum::Json;
+use axum::body::{Body, Bytes};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use futures_util::{StreamExt, stream};
+use serde::{Deserialize, Serialize};
+use tokio::sync::mpsc;
+
+use super::GateReport;
+use crate::support::error::{Error, ErrorKind, Result};
+
+/// How long a client may take to send or to read a part of a body.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The body of every response that is no success.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Problem {
+    pub error: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gates: Vec<GateReport>,
+}
+
+impl Problem {
+    pub fn stale(branch: &str) -> Self {
+        let error = format!("the hub's {branch} has commits that you lack");
+        Self {
+            error,
+            hint: Some("`purlin pull` merges them. Then push again.".into()),
+            ..Self::default()
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure(pub StatusCode, pub Box<Problem>);
+
+pub type Reply<T = Response> = std::result::Result<T, Failure>;
+
+impl Failure {
+    pub fn new(status: StatusCode, error: impl Into<String>) -> Self {
+        Self(status, Box::new(Problem { error: error.into(), ..Problem::default() }))
+    }
+
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.1.hint = Some(hint.into());
+        self
+    }
+}
+
+impl From<Error> for Failure {
+    /// Leaves the file out, which would show the hub's folders.
+    fn from(error: Error) -> Self {
+        let status = match error.kind() {
+            ErrorKind::NotFound => StatusCode::NOT_FOUND,
+            ErrorKind::Limit => StatusCode::PAYLOAD_TOO_LARGE,
+            ErrorKind::Syntax | ErrorKind::Invalid => StatusCode::BAD_REQUEST,
+            _ => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        let (hint, line) = (error.hint().map(str::to_owned), error.line());
+        Self(
+            status,
+            Box::new(Problem { error: error.message().to_owned(), hint, line, gates: Vec::new() }),
+        )
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        let mut response = (self.0, Json(&self.1)).into_response();
+        if self.0 == StatusCode::UNAUTHORIZED {
+            response
+                .headers_mut()
+                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
+        response.extensions_mut().insert(self);
+        response
+    }
+}
+
+pub async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Reply<T> + Send + 'static,
+) -> Reply<T> {
+    let failed =
+        |_| Err(Failure::new(StatusCode::INTERNAL_SERVER_ERROR, "the hub failed at this request"));
+    tokio::task::spawn_blocking(work).await.unwrap_or_else(failed)
+}
+
+pub fn too_large(limit: u64) -> Failure {
+    Failure::new(
+        StatusCode::PAYLOAD_TOO_LARGE,
+        format!("the request exceeds the hub's limit of {limit} bytes"),
+    )
+}
+
+/// A request's whole body.
+pub async fn body(body: Body, limit: u64) -> Reply<Vec<u8>> {
+    let (mut bytes, mut chunks) = (Vec::new(), body.into_data_stream());
+    loop {
+        match tokio::time::timeout(PATIENCE, chunks.next()).await {
+            Ok(None) => return Ok(bytes),
+            Ok(Some(Ok(chunk))) if (bytes.len() + chunk.len()) as u64 > limit => {
+                return Err(too_large(limit));
+            }
+            Ok(Some(Ok(chunk))) => bytes.extend_from_slice(&chunk),
+            _ => {
+                return Err(Failure::new(
+                    StatusCode::REQUEST_TIMEOUT,
+                    "the request's body broke off",
+                ));
+            }
+        }
+    }
+}
+
+pub async fn json<T: serde::de::DeserializeOwned>(request: Body) -> Reply<T> {
+    let bytes = body(request, super::SMALL_REQUEST).await?;
+    serde_json::from_slice(&bytes).map_err(|error| {
+        Failure::new(StatusCode::BAD_REQUEST, format!("the body is not the expected JSON: {error}"))
+    })
+}
+
+struct Sender(mpsc::Sender<Result<Option<Bytes>>>);
+
+impl Sender {
+    fn send(&self, part: Result<Option<Bytes>>) -> io::Result<()> {
+        let sent = tokio::runtime::Handle::current().block_on(self.0.send_timeout(part, PATIENCE));
+        sent.map_err(|_| io::ErrorKind::BrokenPipe.into())
+    }
+}
+
+impl Write for &Sender {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.send(Ok(Some(Bytes::copy_from_slice(bytes)))).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A body that is sent as it is written. An early failure gets its status, and a later one breaks
+/// the connection, so that no client takes a part for the whole.
+pub async fn streamed(
+    write: impl FnOnce(&mut dyn Write) -> Result<()> + Send + 'static,
+) -> Reply<Body> {
+    let (sender, mut receiver) = mpsc::channel(4);
+    tokio::task::spawn_blocking(move || {
+        let sender = Sender(sender);
+        let mut out = BufWriter::with_capacity(1 << 18, &sender);
+        let result = write(&mut out).and_then(|()| Ok(out.flush()?));
+        drop(out.into_parts());
+        _ = sender.send(result.map(|()| None));
+    });
+    let broken = || Err(Error::new(ErrorKind::Io, "the hub failed at this request"));
+    let Some(first) = receiver.recv().await.unwrap_or_else(broken)? else {
+        return Ok(Body::empty());
+    };
+    let rest = stream::unfold(receiver, move |mut receiver| async move {
+        let part = receiver.recv().await.unwrap_or_else(broken).transpose()?;
+        Some((part, receiver))
+    });
+    Ok(Body::from_stream(stream::iter([Ok(first)]).chain(rest)))
+}
+
+/// The headers of a file to be saved. It is never shown as a page.
+pub fn download(name: &str, media_type: &str) -> [(header::HeaderName, String); 2] {
+    let name =
+        percent_encoding::utf8_percent_encode(name, percent_encoding::NON_ALPHANUMERIC).to_string();
+    let disposition = format!("attachment; filename*=UTF-8''{}", name.replace("%2E", "."));
+    [(header::CONTENT_TYPE, media_type.to_owned()), (header::CONTENT_DISPOSITION, disposition)]
+}

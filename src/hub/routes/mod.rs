@@ -1,0 +1,90 @@
+//! The hub's routes. `docs/hub.md` lists them.
+
+mod downloads;
+mod exchange;
+mod session;
+mod sparql;
+mod stream;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::FromRequestParts;
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use axum::routing::{get, post};
+
+use super::Shared;
+use super::reply::{Failure, Reply};
+
+type Hub = axum::extract::State<Arc<Shared>>;
+
+/// How long a transfer waits for its turn.
+const QUEUE_TIME: Duration = Duration::from_secs(120);
+
+pub fn all(hub: Arc<Shared>) -> Router {
+    let read_only = || async {
+        Failure::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take this method")
+            .with_hint("Graphs only change by a push.")
+    };
+    Router::new()
+        .route("/sparql", get(sparql::query).post(sparql::query))
+        .route("/store", get(sparql::graph))
+        .route("/api/references", get(exchange::references))
+        .route("/api/fetch", post(exchange::fetch))
+        .route("/api/push", get(exchange::may_push).post(exchange::push))
+        .route("/api/items/{name}", get(downloads::item))
+        .route("/api/patch", get(downloads::patch))
+        .route("/api/files/{checksum}", get(downloads::file))
+        .route("/api/events", get(stream::events))
+        .route("/api/session", post(session::open))
+        .method_not_allowed_fallback(read_only)
+        .fallback(|| async { Failure::new(StatusCode::NOT_FOUND, "the hub has no such route") })
+        .layer(axum::middleware::from_fn_with_state(hub.clone(), super::guard::guard))
+        .with_state(hub)
+}
+
+/// The parameters of a URL or a form.
+#[derive(Clone, Default)]
+pub struct Parameters(Vec<(String, String)>);
+
+impl Parameters {
+    fn add(&mut self, encoded: &[u8]) -> Reply<()> {
+        if percent_encoding::percent_decode(encoded).decode_utf8().is_err() {
+            return Err(Failure::new(StatusCode::BAD_REQUEST, "the parameters are not UTF-8"));
+        }
+        self.0.extend(url::form_urlencoded::parse(encoded).into_owned());
+        Ok(())
+    }
+
+    fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+        self.0.iter().filter(move |(own, _)| own == name).map(|(_, value)| value.as_str())
+    }
+
+    fn get(&self, name: &str) -> Reply<Option<&str>> {
+        let mut values = self.all(name);
+        match (values.next(), values.next()) {
+            (only, None) => Ok(only),
+            _ => Err(Failure::new(
+                StatusCode::BAD_REQUEST,
+                format!("the parameter {name} is given twice"),
+            )),
+        }
+    }
+
+    /// The id of the commit that a parameter names, or of `HEAD`. What is staged is never served.
+    fn commit(&self, name: &str, hub: &Shared) -> Reply<String> {
+        let revision = self.get(name)?.filter(|revision| !revision.is_empty());
+        Ok(hub.repository.commit_id(revision.unwrap_or("HEAD"))?.to_string())
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Parameters {
+    type Rejection = Failure;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Reply<Self> {
+        let mut parameters = Self::default();
+        parameters.add(parts.uri.query().unwrap_or_default().as_bytes()).map(|()| parameters)
+    }
+}

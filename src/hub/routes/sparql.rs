@@ -1,0 +1,147 @@
+//! The SPARQL 1.1 Protocol for queries, and the Graph Store Protocol for reading.
+
+use std::sync::Arc;
+
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, Method, StatusCode, header};
+use axum::response::IntoResponse;
+use oxigraph::model::NamedNode;
+use oxigraph::sparql::QueryResults;
+
+use super::{Hub, Parameters, QUEUE_TIME};
+use crate::hub::limits::{turn, within};
+use crate::hub::negotiation::{ROWS, TRIPLES, choose};
+use crate::hub::reply::{self, Failure, Reply, blocking, streamed};
+use crate::hub::{SMALL_REQUEST, Shared};
+use crate::rdf::{Dataset, Loading, Query};
+use crate::support::error::{Error, Result};
+
+fn bad(problem: &str) -> Failure {
+    Failure::new(StatusCode::BAD_REQUEST, problem)
+}
+
+fn iri(text: &str) -> Result<NamedNode> {
+    NamedNode::new(text).map_err(|error| Error::invalid(format!("{text} is no IRI: {error}")))
+}
+
+impl Shared {
+    /// The commit is fixed first, so a query sees all of one and nothing of the next. A hub without
+    /// commits has an empty dataset.
+    pub(super) fn dataset(
+        &self,
+        parameters: &Parameters,
+        query: &Query,
+    ) -> Reply<(String, Arc<Dataset>)> {
+        if parameters.get("revision")?.is_none()
+            && self.repository.references()?.branches.is_empty()
+        {
+            return Ok((String::new(), Arc::new(Dataset::new(Loading::Mount)?)));
+        }
+        let commit = parameters.commit("revision", self)?;
+        let fill = || self.repository.dataset(Some(&commit), Loading::Mount, Some(query));
+        let dataset = self.datasets.get(format!("{commit} {}", query.needs()), fill)?;
+        Ok((commit, dataset))
+    }
+}
+
+pub async fn query(State(hub): Hub, mut parameters: Parameters, request: Request) -> Reply {
+    let (parts, body) = request.into_parts();
+    let content_type = parts
+        .headers
+        .get(header::CONTENT_TYPE)
+        .and_then(|value| value.to_str().ok())
+        .unwrap_or_default();
+    match (
+        &parts.method,
+        &*content_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase(),
+    ) {
+        (&Method::GET | &Method::HEAD, _) if parameters.0.is_empty() => {
+            return describe(&parts.headers);
+        }
+        (&Method::GET | &Method::HEAD, _) => {}
+        (_, "application/x-www-form-urlencoded") => {
+            parameters.add(&reply::body(body, SMALL_REQUEST).await?)?
+        }
+        (_, kind @ ("application/sparql-query" | "application/sparql-update")) => {
+            let text = String::from_utf8(reply::body(body, SMALL_REQUEST).await?)
+                .map_err(|_| bad("the query is not UTF-8"))?;
+            parameters.0.push((kind["application/sparql-".len()..].to_owned(), text));
+        }
+        _ => {
+            return Err(Failure::new(
+                StatusCode::UNSUPPORTED_MEDIA_TYPE,
+                "a query is posted as application/sparql-query, or as a form",
+            ));
+        }
+    }
+    if parameters.get("update")?.is_some() {
+        return Err(Failure::new(StatusCode::FORBIDDEN, "the hub takes no updates")
+            .with_hint("Run `purlin update` on a clone, commit and push."));
+    }
+    let shared = hub.clone();
+    hub.limited(move |cancel| {
+        let query = Query::parse(
+            parameters.get("query")?.ok_or_else(|| bad("the parameter query is missing"))?,
+        )?;
+        let [default, named] = ["default-graph-uri", "named-graph-uri"]
+            .map(|name| parameters.all(name).map(iri).collect::<Result<Vec<_>>>());
+        let query = query.on_graphs(default?, named?);
+        let (commit, dataset) = shared.dataset(&parameters, &query)?;
+        let answer = dataset.query_until(&query, cancel)?;
+        let (media_type, format) =
+            choose(&parts.headers, if answer.is_graph() { TRIPLES } else { ROWS })?;
+        let body = within(shared.options.result_bytes, |out| answer.write(format, out))?;
+        Ok(([("content-type", media_type), ("vary", "Accept"), ("purlin-commit", &commit)], body)
+            .into_response())
+    })
+    .await
+}
+
+fn describe(headers: &HeaderMap) -> Reply {
+    let value =
+        |name| headers.get(name).and_then(|value: &header::HeaderValue| value.to_str().ok());
+    let scheme = if value("x-forwarded-proto") == Some("https") { "https" } else { "http" };
+    let endpoint = iri(&format!("{scheme}://{}/sparql", value("host").unwrap_or_default()))?;
+    let description = format!(
+        "PREFIX sd: <http://www.w3.org/ns/sparql-service-description#> PREFIX formats: <http://www.w3.org/ns/formats/>
+         CONSTRUCT {{ {endpoint} a sd:Service ; sd:endpoint {endpoint} ; sd:supportedLanguage sd:SPARQL11Query ;
+           rdfs:comment 'The default graph is the union of the tracked items. The parameter revision chooses a commit.' ;
+           sd:resultFormat formats:SPARQL_Results_JSON, formats:SPARQL_Results_XML, formats:SPARQL_Results_CSV,
+             formats:SPARQL_Results_TSV, formats:Turtle, formats:N-Triples, formats:RDF_XML, formats:JSON-LD }} WHERE {{}}"
+    );
+    let ((media_type, format), mut body) = (choose(headers, TRIPLES)?, Vec::new());
+    Dataset::new(Loading::Mount)?.query(&Query::parse(&description)?)?.write(format, &mut body)?;
+    Ok(([("content-type", media_type), ("vary", "Accept")], body).into_response())
+}
+
+pub async fn graph(State(hub): Hub, parameters: Parameters, headers: HeaderMap) -> Reply {
+    let name = match (parameters.get("graph")?, parameters.get("default")?) {
+        (Some(name), None) => Some(iri(name)?),
+        (None, Some(_)) => None,
+        _ => return Err(bad("name a graph with ?graph=IRI, or the default graph with ?default")),
+    };
+    let ((media_type, format), place) =
+        (choose(&headers, TRIPLES)?, turn(&hub.transfers, QUEUE_TIME).await?);
+    let scope = name.as_ref().map(|name| format!("GRAPH {name}")).unwrap_or_default();
+    let found = blocking(move || {
+        let query =
+            Query::parse(&format!("CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {scope} {{ ?s ?p ?o }} }}"))?;
+        let (commit, dataset) = hub.dataset(&parameters, &query)?;
+        let exists =
+            dataset.query(&Query::parse(&format!("ASK {{ {scope} {{}} }}"))?)?.into_results();
+        match matches!(exists, QueryResults::Boolean(true)) {
+            true => Ok((query, commit, dataset)),
+            false => Err(Failure::new(StatusCode::NOT_FOUND, "the dataset has no such graph")),
+        }
+    });
+    let (query, commit, dataset) = found.await?;
+    let body = streamed(move |out| {
+        let _place = place;
+        dataset.query(&query)?.write(format, out)
+    });
+    Ok((
+        [("content-type", media_type), ("vary", "Accept"), ("purlin-commit", &commit)],
+        body.await?,
+    )
+        .into_response())
+}

@@ -1,0 +1,186 @@
+use super::{Running, answer, commit};
+use crate::repo::Move;
+use crate::testing::{HOUSE, HOUSE_B, document, room};
+use crate::{Gate, Hub, Indexer, Repository, Role, Warnings};
+
+fn head(repository: &Repository) -> String {
+    repository.find_commit("HEAD").unwrap().id
+}
+
+fn objects(hub: &Running) -> usize {
+    hub.repository.verify().unwrap().objects
+}
+
+#[test]
+fn clones_merge_through_the_hub_and_send_only_what_is_missing() {
+    let hub = Running::new();
+    let (a, b) = (hub.clone("a"), hub.clone("b"));
+    a.plans().add(&["data/register.csv"], &Indexer::new(), &mut Warnings::new()).unwrap();
+    commit(&a, "house", HOUSE);
+    a.create_tag("issue-a", "HEAD").unwrap();
+    let large = hub.push(&a);
+    commit(&b, "room", &room(&[("'F90'", "'F30'")]));
+    let stale = hub.push(&b);
+    assert!(large.accepted && !stale.accepted && stale.hint.unwrap().contains("pull"));
+    hub.pull(&b);
+    assert_eq!(hub.push(&b).commits, 2);
+    hub.pull(&a);
+    commit(&a, "room", &room(&[("'F90'", "'F60'")]));
+    assert!(hub.push(&a).bytes * 10 < large.bytes);
+    let fetched = hub.client(&hub.token).fetch(&b, &mut Warnings::new()).unwrap();
+    assert!(
+        fetched.commits == 1
+            && fetched.bytes * 10 < large.bytes
+            && fetched.branches == ["origin/main"]
+    );
+    assert_eq!(
+        (head(&a), b.find_commit("origin/main").unwrap().id),
+        (head(&hub.repository), head(&a))
+    );
+    assert_eq!(
+        b.plans().at("issue-a").file("S-101", None, None).unwrap(),
+        std::fs::read("data/plans/S-101_a.pdf").unwrap()
+    );
+    assert!([&a, &b, &hub.repository].iter().all(|repository| repository.verify().unwrap().intact));
+}
+
+#[test]
+fn a_branch_of_the_hub_can_be_checked_out() {
+    let hub = Running::new();
+    let a = hub.clone("a");
+    a.checkout("HEAD", Some("variant")).unwrap();
+    commit(&a, "house", HOUSE);
+    assert!(hub.push(&a).accepted);
+    let b = hub.clone("b");
+    assert_ne!(head(&b), head(&a));
+    b.checkout("variant", None).unwrap();
+    assert_eq!((head(&b), b.status().unwrap().branch.unwrap()), (head(&a), "variant".into()));
+}
+
+#[test]
+fn a_damaged_or_incomplete_push_leaves_nothing() {
+    let hub = Running::new();
+    let (a, before) = (hub.clone("a"), (head(&hub.repository), objects(&hub)));
+    let old = a.commit_id("HEAD").unwrap();
+    commit(&a, "room", &room(&[("'F90'", "'F30'")]));
+    commit(&a, "house", HOUSE);
+    let body = |old, had: &str| {
+        let new = a.commit_id("HEAD").unwrap();
+        let request = Move {
+            base: "urn:purlin:".into(),
+            branch: "main".into(),
+            old,
+            new,
+            tags: Default::default(),
+        };
+        let mut body = format!("{}\n", serde_json::to_string(&request).unwrap()).into_bytes();
+        a.write_pack(&[new], &[a.commit_id(had).unwrap()], &mut body).unwrap();
+        body
+    };
+    let (whole, mut random) = (body(Some(old), "HEAD~2"), fastrand::Rng::with_seed(8));
+    assert_eq!(answer(hub.post("api/push", body(Some(old), "HEAD~1"))).0, 400);
+    assert_eq!(answer(hub.post("api/push", body(None, "HEAD~2"))).0, 409);
+    for _ in 0..20 {
+        let (at, mut flipped) = (random.usize(300..whole.len()), whole.clone());
+        flipped[at] ^= 1;
+        assert_eq!(
+            [flipped, whole[..at].to_vec()].map(|bytes| answer(hub.post("api/push", bytes)).0),
+            [400; 2]
+        );
+    }
+    assert_eq!((head(&hub.repository), objects(&hub)), before);
+    assert_eq!(answer(hub.post("api/push", whole)).0, 200);
+}
+
+#[test]
+fn a_discipline_changes_only_its_own_items() {
+    let hub = Running::new();
+    let (settings, mut warnings) = (hub.repository.hub_settings(), Warnings::new());
+    let own =
+        hub.client(&settings.add_token("structure", Role::Write, &["frame*".into()]).unwrap());
+    let reader = hub.client(&settings.add_token("client", Role::Read, &[]).unwrap());
+    let (a, b) = (hub.clone("a"), hub.clone("b"));
+    commit(&a, "room", &room(&[("'F90'", "'F30'")]));
+    let mut refusal = |client: &crate::HubClient, of| {
+        client.push(of, None, &mut warnings).unwrap_err().message().to_owned()
+    };
+    assert_eq!(refusal(&own, &a), "the token structure may not change room");
+    assert_eq!(refusal(&reader, &a), "the token client may only read");
+    assert!(hub.push(&a).accepted);
+    commit(&b, "frame-1", HOUSE);
+    hub.pull(&b);
+    assert!(own.push(&b, None, &mut Warnings::new()).unwrap().accepted);
+    b.remove("room").unwrap();
+    b.commit("Remove", Some("Tester")).unwrap();
+    assert_eq!(refusal(&own, &b), "the token structure may not change room");
+    settings.remove_token("structure").unwrap();
+    assert_eq!(refusal(&own, &b), "the hub does not know this token");
+    let stored =
+        std::fs::read_to_string(hub.folder.path().join("hub/.purlin/private/hub.json")).unwrap();
+    assert!(!stored.contains(&hub.token[7..]));
+}
+
+#[test]
+fn without_a_token_it_is_local_and_takes_no_push() {
+    let hub = Running::start(false, |hub| hub);
+    let a = hub.clone("a");
+    commit(&a, "house", HOUSE);
+    assert!(
+        hub.client("")
+            .push(&a, None, &mut Warnings::new())
+            .unwrap_err()
+            .message()
+            .contains("needs a token")
+    );
+    let proxied = Hub::new(hub.repository.clone()).with_host("hub.example").bind("127.0.0.1:0");
+    assert!(proxied.err().unwrap().message().contains("only listens on loopback"));
+}
+
+#[test]
+fn a_gate_refuses_with_its_report_and_a_large_push_with_the_limit() {
+    let hub = Running::start(true, |hub| hub.with_push_size(100_000));
+    let (a, rules) = (hub.clone("a"), document(include_str!("../../../data/view.mvdxml")));
+    let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
+    hub.repository.hub_settings().add_gate(gate, &rules, &mut Warnings::new()).unwrap();
+    commit(&a, "house", HOUSE_B);
+    let (before, refused) = (objects(&hub), hub.push(&a));
+    assert!(
+        !refused.accepted
+            && refused.gates[0].text.contains("Wall GF east")
+            && refused.gates[0].report["conforms"] == false
+    );
+    assert_eq!(objects(&hub), before);
+    commit(&a, "house", HOUSE);
+    assert_eq!(hub.push(&a).commits, 2);
+    let mut random = fastrand::Rng::with_seed(8);
+    let noise: String = (0..200_000).map(|_| random.alphanumeric()).collect();
+    commit(&a, "notes", &format!("<urn:x:a> <urn:x:b> '{noise}' ."));
+    assert!(
+        hub.client(&hub.token)
+            .push(&a, None, &mut Warnings::new())
+            .unwrap_err()
+            .message()
+            .contains("limit of 100000")
+    );
+}
+
+#[test]
+fn a_push_does_not_overtake_what_the_hub_has_staged() {
+    let hub = Running::new();
+    let a = hub.clone("a");
+    hub.repository
+        .add("room", &document(&room(&[("'F90'", "'F60'")])), &mut Warnings::new())
+        .unwrap();
+    commit(&a, "house", HOUSE);
+    assert!(hub.push(&a).accepted);
+    commit(&a, "room", &room(&[("'F90'", "'F30'")]));
+    assert!(
+        hub.client(&hub.token)
+            .push(&a, None, &mut Warnings::new())
+            .unwrap_err()
+            .message()
+            .contains("uncommitted")
+    );
+    hub.repository.commit("Own", Some("Tester")).unwrap();
+    assert!(hub.clone("b").verify().unwrap().intact);
+}

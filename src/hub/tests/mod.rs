@@ -1,0 +1,103 @@
+//! A hub on loopback, with real clients.
+
+mod exchange;
+mod notifications;
+mod protocol;
+
+use std::thread::JoinHandle;
+
+use reqwest::Method;
+use reqwest::blocking::RequestBuilder;
+
+use crate::testing::{document, room};
+use crate::{Choices, Hub, HubClient, Pushed, Repository, Result, Role, Warnings};
+
+struct Running {
+    folder: tempfile::TempDir,
+    repository: Repository,
+    url: String,
+    link: String,
+    /// One that may write anything, if the hub has tokens.
+    token: String,
+    stop: Box<dyn Fn()>,
+    thread: Option<JoinHandle<Result<()>>>,
+}
+
+fn commit(repository: &Repository, item: &str, text: &str) {
+    repository.add(item, &document(text), &mut Warnings::new()).unwrap();
+    repository.commit(item, Some("Tester")).unwrap();
+}
+
+impl Running {
+    /// With the room as the item `room`.
+    fn start(with_token: bool, configure: impl FnOnce(Hub) -> Hub) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let repository = Repository::init(folder.path().join("hub"), None).unwrap();
+        commit(&repository, "room", &room(&[]));
+        let token = with_token
+            .then(|| repository.hub_settings().add_token("all", Role::Write, &[]).unwrap());
+        let server = configure(Hub::new(repository.clone())).bind("127.0.0.1:0").unwrap();
+        let (url, link, stop) =
+            (server.url(), server.link().unwrap_or_default(), Box::new(server.stopper()));
+        let thread = Some(std::thread::spawn(|| server.run()));
+        Self { folder, repository, url, link, token: token.unwrap_or_default(), stop, thread }
+    }
+
+    fn new() -> Self {
+        Self::start(true, |hub| hub)
+    }
+
+    fn client(&self, token: &str) -> HubClient {
+        HubClient::new(&self.url).unwrap().with_token(token)
+    }
+
+    fn clone(&self, name: &str) -> Repository {
+        self.client(&self.token)
+            .clone_into(self.folder.path().join(name), &mut Warnings::new())
+            .unwrap()
+    }
+
+    fn push(&self, repository: &Repository) -> Pushed {
+        self.client(&self.token).push(repository, None, &mut Warnings::new()).unwrap()
+    }
+
+    fn pull(&self, repository: &Repository) {
+        let pulled = self.client(&self.token).pull(
+            repository,
+            Some("Tester"),
+            &Choices::default(),
+            &mut Warnings::new(),
+        );
+        assert!(pulled.unwrap().conflicts.is_empty());
+    }
+
+    fn bare(&self, method: Method, route: &str) -> RequestBuilder {
+        let url = url::Url::parse(&self.url).unwrap().join(route).unwrap();
+        crate::support::http::client_for(&url).build().unwrap().request(method, url)
+    }
+
+    fn get(&self, route: &str) -> RequestBuilder {
+        self.bare(Method::GET, route).bearer_auth(&self.token)
+    }
+
+    fn post(&self, route: &str, body: impl Into<Vec<u8>>) -> RequestBuilder {
+        self.bare(Method::POST, route).bearer_auth(&self.token).body(body.into())
+    }
+
+    fn query(&self, parameters: &str, query: &str) -> RequestBuilder {
+        self.post(&format!("sparql?{parameters}"), query)
+            .header("Content-Type", "application/sparql-query")
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        (self.stop)();
+        _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+fn answer(request: RequestBuilder) -> (u16, String) {
+    let response = request.send().unwrap();
+    (response.status().as_u16(), response.text().unwrap())
+}

@@ -1,0 +1,87 @@
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+use std::time::Duration;
+
+use hmac::{Hmac, Mac};
+use serde_json::Value;
+
+use super::{Running, commit};
+use crate::testing::room;
+
+/// The fields of the next event, without comments.
+fn next_event(lines: &mut impl Iterator<Item = std::io::Result<String>>) -> Vec<String> {
+    let fields =
+        lines.map(Result::unwrap).skip_while(|line| line.is_empty() || line.starts_with(':'));
+    fields
+        .take_while(|line| !line.is_empty())
+        .map(|line| line.split_once(": ").unwrap().1.to_owned())
+        .collect()
+}
+
+#[test]
+fn the_stream_has_each_commit_and_resumes() {
+    let hub = Running::new();
+    let subscribe = |last: &str| {
+        BufReader::new(hub.get("api/events").header("Last-Event-ID", last).send().unwrap()).lines()
+    };
+    let (mut stream, a) = (subscribe(""), hub.clone("a"));
+    commit(&a, "room", &room(&[("'F90'", "'F30'")]));
+    commit(&a, "other", &room(&[]));
+    hub.push(&a);
+    let (first, second) = (next_event(&mut stream), next_event(&mut stream));
+    let data: Value = serde_json::from_str(&first[2]).unwrap();
+    assert_eq!(
+        (&data["branch"], &data["commit"]["id"]),
+        (&"main".into(), &a.find_commit("HEAD~1").unwrap().id.into())
+    );
+    assert!(data["impact"].is_object());
+    assert_eq!(next_event(&mut subscribe(&first[1])), second);
+    assert_eq!(next_event(&mut subscribe("1"))[0], "gap");
+}
+
+/// Answers one request, and returns its headers and its body.
+fn receive(listener: &TcpListener, status: u16) -> (String, Vec<u8>) {
+    let (stream, _) = listener.accept().unwrap();
+    let mut reader = BufReader::new(&stream);
+    let headers: Vec<_> =
+        (&mut reader).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+    let mut body = vec![
+        0;
+        headers
+            .iter()
+            .find_map(|line| line.strip_prefix("content-length: "))
+            .unwrap()
+            .parse()
+            .unwrap()
+    ];
+    reader.read_exact(&mut body).unwrap();
+    write!(&stream, "HTTP/1.1 {status} Said\r\nContent-Length: 0\r\n\r\n").unwrap();
+    (headers.join("\n"), body)
+}
+
+#[test]
+fn a_webhook_is_signed_and_tried_five_times_while_pushes_go_on() {
+    let hub = Running::start(true, |mut hub| {
+        hub.options.retry = Duration::from_millis(1);
+        hub
+    });
+    let (receiver, a) = (TcpListener::bind("127.0.0.1:0").unwrap(), hub.clone("a"));
+    let url = format!("http://{}/hook", receiver.local_addr().unwrap());
+    let secret = hub.repository.hub_settings().add_webhook("chat", &url).unwrap();
+    // Both pushes return while the receiver has answered nothing.
+    for item in ["first", "second"] {
+        commit(&a, item, &room(&[]));
+        assert!(hub.push(&a).accepted);
+    }
+    let messages = [500, 500, 500, 500, 500, 204].map(|status| {
+        let (headers, body) = receive(&receiver, status);
+        let mac =
+            Hmac::<sha2::Sha256>::new_from_slice(secret.as_bytes()).unwrap().chain_update(&body);
+        assert!(headers.contains(&format!(
+            "purlin-signature: sha256={}",
+            hex::encode(mac.finalize().into_bytes())
+        )));
+        serde_json::from_slice::<Value>(&body).unwrap()["commit"]["message"].clone()
+    });
+    assert_eq!(messages, ["first", "first", "first", "first", "first", "second"]);
+}

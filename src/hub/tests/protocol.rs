@@ -1,0 +1,150 @@
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use reqwest::Method;
+
+use super::{Running, answer, commit};
+use crate::testing::{document, room};
+use crate::{Patch, Warnings};
+
+const RATING: &str = "SELECT ?v { ?p ifc:name_IfcProperty/express:hasString 'Fire' ; ifc:nominalValue_IfcPropertySingleValue/express:hasString ?v }";
+const ENDLESS: &str = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f FILTER EXISTS { ?g ?h ?i . ?j ?k ?l FILTER(STR(?c) = CONCAT(STR(?f), STR(?i), STR(?l), 'x')) } }";
+
+#[test]
+fn a_push_is_visible_at_once_and_the_past_stays() {
+    let hub = Running::new();
+    let rating = |parameters| answer(hub.query(parameters, RATING).header("Accept", "text/csv")).1;
+    assert_eq!(rating(""), "v\r\nF90\r\n");
+    let a = hub.clone("a");
+    commit(&a, "room", &room(&[("'F90'", "'F30'")]));
+    hub.push(&a);
+    assert_eq!([rating(""), rating("revision=HEAD~1")], ["v\r\nF30\r\n", "v\r\nF90\r\n"]);
+    assert_eq!(rating("default-graph-uri=urn:x:none"), "v\r\n");
+    assert_eq!(rating("default-graph-uri=urn:purlin:room"), "v\r\nF30\r\n");
+    let [old, new, patch] = ["api/items/room?revision=HEAD~1", "api/items/room", "api/patch"]
+        .map(|route| answer(hub.get(route)).1);
+    let patched = Patch::from_slice("patch", patch.as_bytes())
+        .unwrap()
+        .apply(&document(&old), &mut Warnings::new())
+        .unwrap();
+    assert!(
+        crate::Diff::between(&patched, &document(&new), &mut Warnings::new()).unwrap().is_empty()
+    );
+    assert!(answer(hub.get("api/items/room?format=ttl")).1.contains("a ifc:IfcWall"));
+}
+
+#[test]
+fn the_protocol_has_its_three_forms_and_its_errors() {
+    let hub = Running::new();
+    let form = |body: &str| {
+        hub.post("sparql", body)
+            .header("Content-Type", "application/x-www-form-urlencoded; charset=UTF-8")
+    };
+    for request in
+        [hub.get("sparql?query=ASK+%7B%7D"), form("query=ASK+%7B%7D"), hub.query("", "ASK {}")]
+    {
+        assert_eq!(answer(request), (200, "{\"head\":{},\"boolean\":true}\n".into()));
+    }
+    for (request, status) in [
+        (hub.query("", "SELECT *\n{ ?s }"), 400),
+        (hub.query("query=ASK+%7B%7D", "ASK {}"), 400),
+        (hub.query("revision=nothing", "ASK {}"), 404),
+        (hub.query("", "ASK {}").header("Accept", "image/png"), 406),
+        (hub.query("", &" ".repeat((1 << 20) + 1)), 413),
+        (hub.post("sparql", "ASK {}"), 415),
+        (form(&format!("update=LOAD+%3C{}%3E", hub.url)), 403),
+        (hub.query("", &format!("ASK {{ SERVICE <{}sparql> {{ ?s ?p ?o }} }}", hub.url)), 400),
+        (hub.bare(Method::PUT, "store?default").bearer_auth(&hub.token), 405),
+        (hub.get("store?graph=urn:x:none"), 404),
+    ] {
+        let (found, text) = answer(request);
+        assert!(found == status && text.starts_with("{\"error\":"), "{found} {text}");
+    }
+    assert!(answer(hub.get("sparql")).1.contains("SPARQL11Query"));
+    let graph =
+        answer(hub.get("store?graph=urn:purlin:room").header("Accept", "application/n-triples")).1;
+    assert_eq!(
+        graph.lines().count(),
+        crate::testing::written(&hub.repository.get("HEAD:room").unwrap(), crate::Format::NTriples)
+            .lines()
+            .count()
+    );
+}
+
+#[test]
+fn the_media_type_follows_the_qualities() {
+    let hub = Running::new();
+    for (accept, query, expected) in [
+        ("text/html, */*;q=0.8", "ASK {}", "application/sparql-results+json"),
+        (
+            "application/sparql-results+xml, application/rdf+xml",
+            "ASK {}",
+            "application/sparql-results+xml",
+        ),
+        (
+            "application/sparql-results+xml, application/rdf+xml",
+            "DESCRIBE <urn:x:a>",
+            "application/rdf+xml",
+        ),
+        ("text/*, text/csv;q=0", "SELECT * {}", "text/tab-separated-values; charset=utf-8"),
+        ("text/turtle;q=0.5, application/ld+json", "DESCRIBE <urn:x:a>", "application/ld+json"),
+    ] {
+        assert_eq!(
+            hub.query("", query).header("Accept", accept).send().unwrap().headers()["content-type"],
+            expected
+        );
+    }
+}
+
+#[test]
+fn a_limit_gives_an_error_and_never_a_part() {
+    let hub = Running::start(true, |hub| hub.with_result_size(5000));
+    let (status, text) = answer(hub.query("", "SELECT * { ?s ?p ?o }"));
+    assert!(status == 413 && text.contains("limit of 5000 bytes"), "{text}");
+    let hub = Running::start(true, |hub| hub.with_query_time(Duration::from_millis(200)));
+    assert!(answer(hub.query("", ENDLESS)).1.contains("limit of 0.2 s"));
+}
+
+#[test]
+fn queries_stop_when_their_clients_leave() {
+    let hub = Running::start(true, |hub| hub.with_query_time(Duration::from_secs(500)));
+    let places = 2 * std::thread::available_parallelism().unwrap().get().max(2);
+    for _ in 0..=places {
+        assert!(
+            hub.query("", ENDLESS)
+                .timeout(Duration::from_millis(100))
+                .send()
+                .unwrap_err()
+                .is_timeout()
+        );
+    }
+    // Had they gone on, they would have all the places.
+    assert_eq!(answer(hub.query("", "ASK {}").timeout(Duration::from_secs(200))).0, 200);
+}
+
+#[test]
+fn hosts_origins_and_tokens_are_checked_and_no_token_is_logged() {
+    let log = Arc::new(Mutex::new(String::new()));
+    let lines = log.clone();
+    let hub =
+        Running::start(true, |hub| hub.with_log(move |line| lines.lock().unwrap().push_str(line)));
+    let route = format!("api/references?token={}", hub.token);
+    for (request, status) in [
+        (hub.get(&route), 200),
+        (hub.bare(Method::GET, &route).basic_auth("anyone", Some(&hub.token)), 200),
+        (hub.bare(Method::GET, &route), 401),
+        (hub.bare(Method::GET, "sparql"), 401),
+        (hub.get(&route).header("Host", "rebound.example"), 421),
+        (hub.get(&route).header("Origin", "http://other.example"), 403),
+        (hub.get(&route).header("Sec-Fetch-Site", "cross-site"), 403),
+    ] {
+        assert_eq!(answer(request).0, status);
+    }
+    let key = format!("{{\"key\":\"{}\"}}", hub.link.split_once("key=").unwrap().1);
+    assert_eq!(
+        ["{\"key\":\"guess\"}", &key, &key].map(|body| answer(hub.post("api/session", body)).0),
+        [403, 200, 403]
+    );
+    let log = log.lock().unwrap();
+    assert!(log.contains("GET /api/references 200 by all") && !log.contains(&hub.token[7..]));
+}
