@@ -15,5 +15,5 @@ pub use self::effects::{Effect, Effects, ItemStatus};
 pub use self::exact::{Delta, EntityCounts};
 pub use self::merge::{Choices, Conflict, ConflictKind, Referee, Side, merge_models};
 pub use self::rewrite_rule::RewriteRule;
-pub use self::shown::spell;
+pub use self::shown::{main_attribute, shown, spell, title};
 pub use self::summary::{ChangeKind, ElementChange, ElementChanges, ValueChange, summarise};

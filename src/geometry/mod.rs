@@ -40,7 +40,6 @@ pub struct Part {
     /// Three for each triangle.
     pub indices: Vec<u32>,
     /// Red, green, blue and opacity, from 0 to 1.
-    #[cfg_attr(not(test), expect(dead_code, reason = "only drawing needs it"))]
     pub colour: [f32; 4],
 }
 

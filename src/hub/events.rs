@@ -29,7 +29,7 @@ impl Event {
     pub fn json(&self, repository: &Repository) -> &str {
         self.json.get_or_init(|| {
             let mut event = json!({ "event": "commit", "id": self.number.to_string(), "branch": self.branch, "commit": self.commit });
-            match repository.find_commit(&self.commit.id) {
+            match repository.impact(&self.commit.id) {
                 Ok(impact) => event["impact"] = json!(impact),
                 Err(error) => event["error"] = error.message().into(),
             }

@@ -152,6 +152,7 @@ impl Hub {
             session: OnceLock::new(),
             events: Events::new(),
             datasets: Cache::new(4),
+            pages: routes::Caches::new(),
             queries: Arc::new(Semaphore::new(2 * workers)),
             transfers: Arc::new(Semaphore::new(4 * workers)),
             pushes: Arc::new(Semaphore::new(workers)),
@@ -179,6 +180,7 @@ struct Shared {
     session: OnceLock<String>,
     events: Events,
     datasets: Cache<Dataset>,
+    pages: routes::Caches,
     /// How many of each may be under way, which bounds the memory.
     queries: Arc<Semaphore>,
     transfers: Arc<Semaphore>,

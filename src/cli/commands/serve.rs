@@ -1,10 +1,11 @@
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use purlin::{Hub, Result};
+use purlin::{Container, Hub, Repository, Result};
 
 use crate::cli::Outcome;
-use crate::cli::input::repository;
+use crate::cli::input::{ReadOptions, item_name, repository, stem};
 use crate::cli::ui::Ui;
 
 /// Serve the repository as a hub, with /sparql and pages
@@ -12,6 +13,9 @@ use crate::cli::ui::Ui;
 /// While there is no token, it only listens on loopback, anyone there may read, and nobody may push.
 #[derive(clap::Args)]
 pub struct Args {
+    /// Show these models, rule files, RDF files or containers, without a repository
+    files: Vec<PathBuf>,
+
     /// The address and port. Port 0 takes a free one
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:7878")]
     listen: String,
@@ -39,7 +43,11 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let bytes = |mebibytes: u32| u64::from(mebibytes) << 20;
-    let hub = (args.hosts.into_iter().fold(Hub::new(repository()?), Hub::with_host))
+    let folder = (!args.files.is_empty()).then(tempfile::tempdir).transpose()?;
+    let repository = folder
+        .as_ref()
+        .map_or_else(repository, |folder| holding(ui, &args.files, folder.path()))?;
+    let hub = (args.hosts.into_iter().fold(Hub::new(repository), Hub::with_host))
         .with_query_time(Duration::from_secs(args.query_time.into()))
         .with_query_memory(bytes(args.query_memory))
         .with_result_size(bytes(args.result_size))
@@ -50,5 +58,41 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     if let Some(link) = server.link() {
         ui.line(format!("To make changes from the pages, open this link once: {link}"))?;
     }
+    let (stop, runtime) =
+        (server.stopper(), tokio::runtime::Builder::new_current_thread().enable_io().build()?);
+    // Ending in order removes the temporary repository.
+    std::thread::spawn(move || runtime.block_on(interrupted()).map(|()| stop()));
     server.run().map(|()| Outcome::Success)
+}
+
+async fn interrupted() -> std::io::Result<()> {
+    #[cfg(unix)]
+    {
+        let mut ended = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
+        futures_util::future::select(Box::pin(ended.recv()), Box::pin(tokio::signal::ctrl_c()))
+            .await;
+        Ok(())
+    }
+    #[cfg(not(unix))]
+    tokio::signal::ctrl_c().await
+}
+
+/// A repository with the files as its one commit.
+fn holding(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<Repository> {
+    let repository = Repository::init(folder, None)?;
+    for (file, number) in files.iter().zip(1..) {
+        let mut name =
+            item_name(file).map_or_else(|| stem(file), str::to_owned).replace([':', '\\'], "-");
+        let is_taken = repository.status()?.items.iter().any(|item| item.name == name);
+        if is_taken || ["history", "results", "plans", "links"].contains(&&*name) {
+            name = format!("{name}-{number}");
+        }
+        if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("icdd")) {
+            repository.import_container(&Container::read_path(file)?, &name, &mut ui.warnings)?;
+        } else {
+            let document = ReadOptions::default().read(ui, file)?;
+            repository.add(&name, &document, &mut ui.warnings)?;
+        }
+    }
+    repository.commit("Files", None, &mut ui.warnings).map(|_| repository)
 }

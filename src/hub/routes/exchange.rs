@@ -97,7 +97,11 @@ fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
     }
     let (before, after) =
         (old.map(|old| arrival.revision(old)).transpose()?, arrival.revision(*new)?);
-    let warnings = Warnings::new();
+    let mut warnings = Warnings::new();
+    if let Some(before) = &before {
+        let refused = |error| Failure(StatusCode::UNPROCESSABLE_ENTITY, Failure::from(error).1);
+        crate::links::check_deletions(before, &after, &mut warnings).map_err(refused)?;
+    }
     let refusals = gates::refusals(
         repository.hub_settings().read()?.gates.values(),
         branch,

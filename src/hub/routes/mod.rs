@@ -2,6 +2,7 @@
 
 mod downloads;
 mod exchange;
+mod pages;
 mod session;
 mod sparql;
 mod stream;
@@ -15,6 +16,7 @@ use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::routing::{get, post};
 
+pub use self::pages::Caches;
 use super::Shared;
 use super::reply::{Failure, Reply};
 
@@ -39,6 +41,7 @@ pub fn all(hub: Arc<Shared>) -> Router {
         .route("/api/files/{checksum}", get(downloads::file))
         .route("/api/events", get(stream::events))
         .route("/api/session", post(session::open))
+        .merge(pages::all())
         .method_not_allowed_fallback(read_only)
         .fallback(|| async { Failure::new(StatusCode::NOT_FOUND, "the hub has no such route") })
         .layer(axum::middleware::from_fn_with_state(hub.clone(), super::guard::guard))

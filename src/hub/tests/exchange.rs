@@ -111,7 +111,7 @@ fn a_discipline_changes_only_its_own_items() {
     hub.pull(&b);
     assert!(own.push(&b, None, &mut Warnings::new()).unwrap().accepted);
     b.remove("room").unwrap();
-    b.commit("Remove", Some("Tester")).unwrap();
+    b.commit("Remove", Some("Tester"), &mut Warnings::new()).unwrap();
     assert_eq!(refusal(&own, &b), "the token structure may not change room");
     settings.remove_token("structure").unwrap();
     assert_eq!(refusal(&own, &b), "the hub does not know this token");
@@ -181,6 +181,6 @@ fn a_push_does_not_overtake_what_the_hub_has_staged() {
             .message()
             .contains("uncommitted")
     );
-    hub.repository.commit("Own", Some("Tester")).unwrap();
+    hub.repository.commit("Own", Some("Tester"), &mut Warnings::new()).unwrap();
     assert!(hub.clone("b").verify().unwrap().intact);
 }

@@ -25,7 +25,7 @@ struct Running {
 
 fn commit(repository: &Repository, item: &str, text: &str) {
     repository.add(item, &document(text), &mut Warnings::new()).unwrap();
-    repository.commit(item, Some("Tester")).unwrap();
+    repository.commit(item, Some("Tester"), &mut Warnings::new()).unwrap();
 }
 
 impl Running {

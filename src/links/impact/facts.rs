@@ -22,7 +22,7 @@ fn history(local: &str) -> NamedNode {
 pub fn add_facts(revision: &Revision, query: &Query, dataset: &mut Dataset) -> Result<()> {
     let uses = |local: &str| query.mentions(&format!("{HISTORY}{local}>"));
     if ["elements", "affectedBy", "before", "after"].into_iter().any(uses) {
-        Facts::of(revision, true)?.add_to(dataset)?;
+        Facts::of(revision.parent()?, revision, true)?.add_to(dataset)?;
     }
     Ok(())
 }
@@ -43,8 +43,7 @@ pub struct Facts<'a> {
 
 impl<'a> Facts<'a> {
     /// Models are only compared if there are links or plans, or if `always` says so.
-    pub fn of(after: &Revision<'a>, always: bool) -> Result<Self> {
-        let before = after.parent()?;
+    pub fn of(before: Revision<'a>, after: &Revision<'a>, always: bool) -> Result<Self> {
         let changed = after.changed_since(&before, ItemKind::Model)?;
         let rules = after.changed_since(&before, ItemKind::Rules)?;
         let mut is_needed = always;

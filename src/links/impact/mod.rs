@@ -98,8 +98,19 @@ impl Repository {
     /// A link counts if it holds before or after the commit. Bookkeeping and float noise affect
     /// nothing. No model is read unless one that has links, plans or rules has changed.
     pub fn impact(&self, revision: &str) -> Result<Impact> {
-        let commit = self.find_commit(revision)?.id;
-        let mut facts = Facts::of(&self.revision(&commit)?, false)?;
+        self.impact_since(None, revision)
+    }
+
+    /// What all that differs between two revisions affects, as if it were one commit.
+    pub fn impact_between(&self, old: &str, new: &str) -> Result<Impact> {
+        self.impact_since(Some(old), new)
+    }
+
+    fn impact_since(&self, old: Option<&str>, new: &str) -> Result<Impact> {
+        let commit = self.find_commit(new)?.id;
+        let after = self.revision(&commit)?;
+        let before = old.map_or_else(|| after.parent(), |old| self.revision(old))?;
+        let mut facts = Facts::of(before, &after, false)?;
         let mut dataset = Dataset::new(Loading::Mount)?;
         facts.add_to(&mut dataset)?;
         let mut causes = Causes { facts: &facts, positions: BTreeMap::new(), changes: Vec::new() };

@@ -1,0 +1,73 @@
+// Shows the page that the URL names.
+
+import { Failure, get, keepToken, post } from "./api.js";
+import { h, put } from "./dom.js";
+import { showHeader } from "./header.js";
+import { signIn } from "./pages/sign-in.js";
+import { current } from "./router.js";
+import { empty, failure, loading } from "./widgets/states.js";
+
+/** @typedef {{render: (context: import("./types.js").Context) => Node | Promise<Node>}} Page */
+
+/** For each page, its place in the header and its module. @type {Map<string, [string, () => Promise<Page>]>} */
+const PAGES = new Map([
+  ["", ["", () => import("./pages/overview.js")]],
+  ["model", ["model", () => import("./pages/model/page.js")]],
+  ["history", ["history", () => import("./pages/history/commits.js")]],
+  ["compare", ["history", () => import("./pages/history/comparison.js")]],
+  ["plans", ["plans", () => import("./pages/plans/page.js")]],
+  ["query", ["query", () => import("./pages/query/page.js")]],
+  ["describe", ["query", () => import("./pages/query/description.js")]],
+]);
+
+const main = /** @type {HTMLElement} */ (document.querySelector("main"));
+let showing = new AbortController();
+
+/** The key of the one-time link leaves the URL at once. */
+async function redeem() {
+  const key = /^#key=(\w+)$/.exec(location.hash)?.[1];
+  if (!key) return;
+  history.replaceState(null, "", "#/");
+  keepToken((await post("api/session", { key })).token);
+}
+
+/** @param {AbortSignal} signal */
+async function content(signal) {
+  await redeem();
+  const { page, route } = current();
+  const [section, module] = PAGES.get(page) ?? [page];
+  showHeader(section);
+  /** @type {[import("./types.js").Project, Page | undefined]} */
+  const [project, loaded] = await Promise.all([
+    get("project", { revision: route.get("revision") }),
+    module?.(),
+  ]);
+  signal.throwIfAborted();
+  showHeader(section, project);
+  if (!loaded) return empty("There is no such page", "Choose one at the top.");
+  if (!project.commit)
+    return empty(
+      "Nothing is committed yet",
+      "Run `purlin add FILE` and `purlin commit -m TEXT` in the hub's folder, or push to it. Then reload.",
+    );
+  return loaded.render({ route, project, at: { revision: project.commit.id }, signal });
+}
+
+async function show() {
+  showing.abort();
+  const { signal } = (showing = new AbortController());
+  const hadFocus = document.activeElement !== document.body;
+  put(main, loading("Loading"));
+  const node = await content(signal).catch((error) => {
+    if (error instanceof Failure && error.status === 401) return signIn();
+    const state = failure(error);
+    state.append(h("a", { href: "#/" }, "Go to the overview"));
+    return state;
+  });
+  if (signal.aborted) return;
+  put(main, node);
+  if (hadFocus) main.focus();
+}
+
+addEventListener("hashchange", show);
+show();

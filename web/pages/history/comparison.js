@@ -1,0 +1,164 @@
+// Two revisions: the changed elements in a list and in 3D, their values, the impact and the patch.
+
+import { get } from "../../api.js";
+import { h, put } from "../../dom.js";
+import { download } from "../../files.js";
+import { count, searching, short, title } from "../../format.js";
+import { changed, go, remember } from "../../router.js";
+import { badge, button, choice, entries, searchBox, section } from "../../widgets/controls.js";
+import { List } from "../../widgets/list.js";
+import { changes, elementLink } from "../../widgets/parts.js";
+import { empty, failure, later, loading } from "../../widgets/states.js";
+import { changedScene } from "./changed-scene.js";
+import { ends } from "./ends.js";
+import { impact } from "./impact.js";
+
+/** @typedef {import("../../types.js").Effect} Effect */
+/** @typedef {Record<string, import("../../types.js").ElementChange[]>} Changes */
+/** @typedef {{name: string, status: string, entities: object | null, triplesAdded: number | null, triplesRemoved: number | null}} ItemChange */
+
+/** @param {Effect | undefined} effect @param {{from: string, to: string}} revisions @param {boolean} isElement */
+function values(effect, { from, to }, isElement) {
+  if (!effect)
+    return empty(
+      "No change is chosen",
+      "Choose one in the list or in the view, to see its old and new values.",
+    );
+  const name = isElement
+    ? elementLink({ ...effect, model: effect.item }, short(effect.status === "removed" ? from : to))
+    : title(effect);
+  return [
+    h("h2", {}, name),
+    h("div", { class: "bar" }, badge(effect.status), h("span", { class: "quiet" }, effect.class)),
+    changes(effect),
+  ];
+}
+
+/** @param {ItemChange} item */
+const triples = (item) =>
+  !item.entities &&
+  h(
+    "span",
+    { class: "quiet wide" },
+    `${count(item.triplesAdded ?? 0, "triple")} added, ${item.triplesRemoved} removed`,
+  );
+
+/** @param {import("../../types.js").Context} context */
+export async function render({ route, signal }) {
+  /** @type {[{from: string, to: string, summary: {elements: Changes, resources: Changes, items: ItemChange[]}}, import("../../types.js").Commit[]]} */
+  const [{ summary, ...revisions }, commits] = await Promise.all([
+    get("comparison", { from: route.get("from") ?? "HEAD~1", to: route.get("to") }),
+    get("commits"),
+  ]);
+  const patch = button("Download the patch", () =>
+    download("api/patch", revisions, `${short(revisions.from)}-${short(revisions.to)}.rdfp`),
+  );
+  const top = h(
+    "div",
+    { class: "bar" },
+    ends(commits, revisions.from, revisions.to),
+    h("span", { class: "grow" }),
+    summary.items.length > 0 && patch,
+  );
+  const item =
+    summary.items.find(({ name }) => name === route.get("item")) ??
+    summary.items.find(({ entities }) => entities) ??
+    summary.items.at(0);
+  if (!item)
+    return h(
+      "div",
+      { class: "framed" },
+      top,
+      h(
+        "div",
+        { class: "stage" },
+        empty("These revisions are the same", "Choose two others above."),
+      ),
+    );
+
+  const all = Object.entries(item.entities ? summary.elements : summary.resources);
+  const effects = all.flatMap(([status, each]) =>
+    each.filter((element) => element.item === item.name).map((element) => ({ ...element, status })),
+  );
+  const [chosen, stage] = [
+    h("div", { class: "stack" }),
+    h("div", { class: "stage" }, loading("Making the meshes")),
+  ];
+  const show = (/** @type {Effect} */ effect) => [
+    h(
+      "div",
+      { class: "lines" },
+      h("span", { class: "cut" }, title(effect)),
+      h("span", { class: "cut quiet" }, effect.class),
+    ),
+    badge(effect.status),
+  ];
+  const list = new List({ label: "Changes", height: 46, show, choose });
+  /** @type {{select: (effect: Effect | undefined) => void} | undefined} */
+  let scene;
+
+  /** @param {Effect | undefined} effect */
+  function choose(effect) {
+    remember({ element: effect?.iri });
+    list.select(effect);
+    scene?.select(effect);
+    put(chosen, values(effect, revisions, Boolean(item?.entities)));
+  }
+
+  list.show(effects);
+  choose(effects.find((effect) => effect.iri === route.get("element")));
+  if (item.entities) {
+    changedScene(item.name, revisions, effects, signal, choose, item.status)
+      .then((made) => (put(stage, made.nodes), (scene = made).select(list.selected)))
+      .catch((error) => put(stage, failure(error)));
+  } else put(stage, empty(`${item.name} has no shapes`, "Its changes are in the list."));
+
+  const tally = all
+    .map(([status]) => `${effects.filter((effect) => effect.status === status).length} ${status}`)
+    .join(", ");
+  const search = (/** @type {string} */ words) => {
+    const fits = searching(words);
+    list.show(
+      effects.filter((effect) => fits(effect.name, effect.class, effect.globalId, effect.status)),
+    );
+  };
+  const names = summary.items.map(({ name }) => name);
+  return h(
+    "div",
+    { class: "framed" },
+    top,
+    h(
+      "div",
+      { class: "workspace" },
+      h(
+        "div",
+        { class: "pane" },
+        names.length > 1
+          ? choice("Item", names, item.name, (name) => go(changed({ item: name, element: null })))
+          : h("h2", {}, item.name),
+        effects.length > 0
+          ? [
+              h("p", { class: "quiet" }, tally),
+              searchBox("Search the changes", "", search),
+              list.element,
+            ]
+          : empty("No element has changed", "Only bookkeeping differs. The patch has it."),
+      ),
+      stage,
+      h(
+        "aside",
+        { class: "pane", "aria-label": "Details" },
+        chosen,
+        later("Working out the impact", () => impact(revisions)),
+        section(
+          "Changed items",
+          entries(summary.items, (each) => [
+            h("span", { class: "grow" }, each.name),
+            badge(each.status),
+            triples(each),
+          ]),
+        ),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,77 @@
+// What a change affects: other models' elements, plans and rules.
+
+import { get } from "../../api.js";
+import { h } from "../../dom.js";
+import { count, short, title } from "../../format.js";
+import { href } from "../../router.js";
+import { badge, entries, section } from "../../widgets/controls.js";
+import { elementLink } from "../../widgets/parts.js";
+import { empty } from "../../widgets/states.js";
+
+/**
+ * @typedef {{elements: (import("../../types.js").ModelElement & {relation: string, causes: number[]})[],
+ *   plans: {plan: string, causes: number[]}[], changes: import("../../types.js").Effect[],
+ *   rules: {model: string, rules: string, name: string, verdicts: {before: string | null, after: string | null}[]}[]}} Impact
+ */
+
+/** @param {{from: string, to: string}} ends */
+export async function impact(ends) {
+  /** @type {Impact} */
+  const { elements, plans, rules, changes } = await get("impact", ends);
+  const revision = short(ends.to);
+  /** @param {number[]} causes */
+  const because = (causes) =>
+    h(
+      "span",
+      { class: "quiet wide" },
+      `Through ${causes
+        .slice(0, 2)
+        .map((at) => title(changes[at]))
+        .join(", ")}`,
+      causes.length > 2 && ` and ${causes.length - 2} more`,
+    );
+  /** @param {Impact["rules"][0]["verdicts"]} verdicts */
+  const turns = (verdicts) =>
+    [
+      ...Map.groupBy(
+        verdicts,
+        ({ before, after }) => `${before ?? "not checked"} → ${after ?? "not checked"}`,
+      ),
+    ]
+      .map(([turn, all]) => `${count(all.length, "verdict")} ${turn}`)
+      .join(", ");
+  if (elements.length + plans.length + rules.length === 0)
+    return section("Impact", empty("It affects no linked element, no plan and no verdict."));
+  return [
+    elements.length > 0 &&
+      section(
+        "Affected elements of other models",
+        entries(elements, (element) => [
+          elementLink(element, revision),
+          h("span", { class: "quiet" }, `in ${element.model}`),
+          badge(element.relation),
+          because(element.causes),
+        ]),
+      ),
+    plans.length > 0 &&
+      section(
+        "Affected plans",
+        entries(plans, ({ plan, causes }) => [
+          h("a", { href: href("plans", { plan, revision }) }, plan),
+          because(causes),
+        ]),
+      ),
+    rules.length > 0 &&
+      section(
+        "Affected rules",
+        entries(rules, (rule) => [
+          h(
+            "a",
+            { href: href("rules", { item: rule.rules, model: rule.model, revision }) },
+            rule.name,
+          ),
+          h("span", { class: "quiet wide" }, turns(rule.verdicts)),
+        ]),
+      ),
+  ];
+}

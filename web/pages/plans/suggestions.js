@@ -1,0 +1,72 @@
+// Suggested links, to accept or reject.
+
+import { post } from "../../api.js";
+import { h, put } from "../../dom.js";
+import { title } from "../../format.js";
+import { href } from "../../router.js";
+import { button } from "../../widgets/controls.js";
+import { elementLink } from "../../widgets/parts.js";
+import { empty, prose } from "../../widgets/states.js";
+import { table } from "../../widgets/table.js";
+
+/** @typedef {import("../../types.js").PlanLink} PlanLink */
+
+/** @param {import("../../types.js").Project} project @param {PlanLink[]} links */
+export function suggestions(project, links) {
+  if (links.length === 0)
+    return empty(
+      "No suggestions",
+      "`purlin plans link` makes them where several plans may show an element.",
+    );
+  const isPast = project.commit?.id !== project.head;
+  const obstacle = isPast
+    ? "This is not the latest revision. Choose that at the top to decide."
+    : !project.mayDecide &&
+      "To decide, open the link that `purlin serve` has printed, or sign in with a token that may write.";
+  /** @param {PlanLink} link */
+  const actions = (link) => {
+    const holder = h("div", { class: "bar", role: "status", tabindex: -1 });
+    if (link.status !== "suggested") return put(holder, link.status);
+    return put(
+      holder,
+      [
+        ["Accept", "✓ Accepted"],
+        ["Reject", "✕ Rejected"],
+      ].map(([label, done]) =>
+        button(
+          label,
+          async () => {
+            await post("api/pages/plans/decide", {
+              decision: label.toLowerCase(),
+              plan: link.plan,
+              model: link.model,
+              globalId: link.globalId,
+            });
+            put(holder, (link.status = done)).focus();
+          },
+          { disabled: Boolean(obstacle), "aria-label": `${label} ${link.plan} for ${title(link)}` },
+        ),
+      ),
+    );
+  };
+  const rows = links.toSorted((a, b) => (b.score ?? 0) - (a.score ?? 0));
+  const cells = (/** @type {PlanLink} */ link) => [
+    h("a", { href: href("plans", { plan: link.plan }) }, link.plan),
+    elementLink(link),
+    `${Math.round(100 * (link.score ?? 0))}%`,
+    link.reason,
+    actions(link),
+  ];
+  return h(
+    "div",
+    { class: "stack suggestions" },
+    obstacle
+      ? h("p", { class: "notice" }, prose(obstacle))
+      : h(
+          "p",
+          { class: "quiet" },
+          "Each decision is committed at once, and outlasts later linking.",
+        ),
+    table(["Plan", "Element", "Score", "Reason", "Decision"], rows, cells),
+  );
+}

@@ -1,0 +1,64 @@
+// A table that shows one page of its rows at a time.
+
+import { h, put } from "../dom.js";
+import { button } from "./controls.js";
+
+const PAGE = 100;
+
+/**
+ * @template T
+ * @param {string[]} headings
+ * @param {T[]} rows
+ * @param {(row: T) => import("../dom.js").Child[]} cells
+ */
+export function table(headings, rows, cells) {
+  const [body, place] = [h("tbody"), h("span", { class: "quiet", role: "status" })];
+  let first = 0;
+  /** @param {number} step */
+  const turn = (step) => {
+    first += step;
+    put(
+      body,
+      rows.slice(first, first + PAGE).map((row) =>
+        h(
+          "tr",
+          {},
+          cells(row).map((cell) => h("td", {}, cell)),
+        ),
+      ),
+    );
+    const [from, to, all] = [first + 1, Math.min(first + PAGE, rows.length), rows.length].map(
+      (number) => number.toLocaleString("en"),
+    );
+    put(place, `${from} to ${to} of ${all}`);
+    [previous.disabled, next.disabled] = [first === 0, first + PAGE >= rows.length];
+  };
+  const [previous, next] = [
+    button("Previous", () => turn(-PAGE)),
+    button("Next", () => turn(PAGE)),
+  ];
+  turn(0);
+  return h(
+    "div",
+    { class: "stack" },
+    rows.length > PAGE && h("div", { class: "bar" }, previous, next, place),
+    h(
+      "div",
+      { class: "scroll" },
+      h(
+        "table",
+        {},
+        h(
+          "thead",
+          {},
+          h(
+            "tr",
+            {},
+            headings.map((heading) => h("th", { scope: "col" }, heading)),
+          ),
+        ),
+        body,
+      ),
+    ),
+  );
+}
