@@ -86,8 +86,8 @@ export class Renderer {
     gl.readBuffer(gl.COLOR_ATTACHMENT1);
   }
 
-  /** @param {import("./camera.js").Camera} camera */
-  draw(camera) {
+  /** @param {import("./camera.js").Camera} camera @param {boolean} isPicking Leaves faint objects out. */
+  drawSurfaces(camera, isPicking) {
     const { gl } = this;
     /** @param {string} name */
     const uniform = (name) => gl.getUniformLocation(this.surfaces, name);
@@ -102,8 +102,12 @@ export class Renderer {
       false,
       camera.projection(gl.canvas.width / gl.canvas.height),
     );
+    gl.uniform1i(uniform("picking"), Number(isPicking));
+    gl.enable(gl.POLYGON_OFFSET_FILL);
     for (const isClear of [false, true]) {
       gl.depthMask(!isClear);
+      // Where a clear face lies on a solid one, the solid one wins.
+      gl.polygonOffset(Number(isClear), 8 * Number(isClear));
       gl[isClear ? "enable" : "disable"](gl.BLEND);
       gl.uniform1i(uniform("clear"), Number(isClear));
       for (const { layer, shift, first, array, states } of this.layers) {
@@ -132,11 +136,12 @@ export class Renderer {
         if (to > from) gl.drawElements(gl.TRIANGLES, to - from, gl.UNSIGNED_INT, 4 * from);
       }
     }
-    this.outline();
   }
 
-  outline() {
+  /** @param {import("./camera.js").Camera} camera */
+  draw(camera) {
     const { gl } = this;
+    this.drawSurfaces(camera, false);
     gl.bindFramebuffer(gl.FRAMEBUFFER, null);
     gl.disable(gl.BLEND);
     gl.bindVertexArray(null);
@@ -149,10 +154,13 @@ export class Renderer {
     gl.drawArrays(gl.TRIANGLES, 0, 3);
   }
 
-  /** What the last frame has at a place, in parts of its width and height. @param {number} x @param {number} y */
-  pick(x, y) {
+  /**
+   * The object at a place, in parts of the width and the height. A click goes through faint ones.
+   * @param {import("./camera.js").Camera} camera @param {number} x @param {number} y
+   */
+  pick(camera, x, y) {
     const [{ gl }, pixel] = [this, new Uint8Array(4)];
-    gl.bindFramebuffer(gl.FRAMEBUFFER, this.frame);
+    this.drawSurfaces(camera, true);
     gl.readPixels(
       x * gl.canvas.width,
       (1 - y) * gl.canvas.height,

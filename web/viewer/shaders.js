@@ -8,7 +8,7 @@ export const SURFACES = [
   uniform mat4 view, projection;
   uniform highp usampler2D states;
   uniform uint first;
-  uniform bool clear;
+  uniform bool clear, picking;
   layout(location = 0) in vec3 position;
   layout(location = 1) in vec4 colour;
   layout(location = 2) in uint object;
@@ -20,10 +20,10 @@ export const SURFACES = [
     look = texelFetch(states, ivec2(object % ${STATES}u, object / ${STATES}u), 0).r;
     paint = look > 2u ? vec4(TINTS[look - 3u], 1) : look == 2u ? vec4(.6, .64, .7, .09) : vec4(colour.rgb, max(colour.a, .2));
     uint id = first + object + 1u;
-    // A faint object has no number, so that a click goes through it.
+    // The numbers of faint objects add up, which gives each its lines.
     number = vec4(vec3(uvec3(id, id >> 8, id >> 16) & 255u) / 255., look != 2u);
     place = (view * vec4(position, 1)).xyz;
-    gl_Position = look == 0u || (paint.a < 1.) != clear ? vec4(2, 2, 2, 1) : projection * vec4(place, 1);
+    gl_Position = look == 0u || look == 2u && picking || (paint.a < 1.) != clear ? vec4(2, 2, 2, 1) : projection * vec4(place, 1);
   }`,
   `#version 300 es
   precision highp float;
@@ -35,7 +35,7 @@ export const SURFACES = [
   layout(location = 1) out vec4 object;
   void main() {
     vec3 normal = normalize(cross(normalize(dFdx(place)), normalize(dFdy(place))));
-    float light = .5 + .42 * max(dot(normal, vec3(-.42, .72, .55)), 0.) + .14 * normal.z;
+    float light = .6 + .42 * max(dot(normal, vec3(-.42, .72, .55)), 0.) + .14 * normal.z;
     // What was removed is striped and what was added is dotted, for those who cannot tell the colours apart.
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     if (look == 6u && (pixel.x + pixel.y) % 12 < 4 || look == 5u && pixel.x % 9 < 3 && pixel.y % 9 < 3) light *= .55;

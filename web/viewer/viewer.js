@@ -46,7 +46,7 @@ export class Viewer {
     }));
     this.renderer = new Renderer(canvas, layers);
     const clicked = (/** @type {number} */ x, /** @type {number} */ y) =>
-      picked(this.renderer.pick(x / canvas.clientWidth, y / canvas.clientHeight));
+      picked(this.renderer.pick(this.camera, x / canvas.clientWidth, y / canvas.clientHeight));
     steer(canvas, this.camera, { moved: () => this.redraw(), clicked });
     // Drawing larger than the screen smooths the edges, where the model is small enough to afford it.
     const least = layers.every((layer) => layer.indices.length < 600_000) ? 1.5 : 1;

@@ -99,17 +99,22 @@ export async function render({ route, signal }) {
 
   /** @param {Effect | undefined} effect */
   function choose(effect) {
-    remember({ element: effect?.iri });
+    if (chosen.isConnected) remember({ element: effect?.iri });
     list.select(effect);
     scene?.select(effect);
     put(chosen, values(effect, revisions, Boolean(item?.entities)));
   }
 
   list.show(effects);
-  choose(effects.find((effect) => effect.iri === route.get("element")));
+  choose(effects.find((effect) => effect.iri === route.get("element")) ?? effects.at(0));
   if (item.entities) {
     changedScene(item.name, revisions, effects, signal, choose, item.status)
-      .then((made) => (put(stage, made.nodes), (scene = made).select(list.selected)))
+      .then(
+        (made) => (
+          put(stage, made.nodes),
+          (scene = made).select(route.has("element") ? list.selected : undefined)
+        ),
+      )
       .catch((error) => put(stage, failure(error)));
   } else put(stage, empty(`${item.name} has no shapes`, "Its changes are in the list."));
 

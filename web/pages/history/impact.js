@@ -11,7 +11,7 @@ import { empty } from "../../widgets/states.js";
 /**
  * @typedef {{elements: (import("../../types.js").ModelElement & {relation: string, causes: number[]})[],
  *   plans: {plan: string, causes: number[]}[], changes: import("../../types.js").Effect[],
- *   rules: {model: string, rules: string, name: string, verdicts: {before: string | null, after: string | null}[]}[]}} Impact
+ *   rules: {model: string, rules: string, name: string, verdicts: {iri: string | null, before: string | null, after: string | null}[]}[]}} Impact
  */
 
 /** @param {{from: string, to: string}} ends */
@@ -31,15 +31,13 @@ export async function impact(ends) {
       causes.length > 2 && ` and ${causes.length - 2} more`,
     );
   /** @param {Impact["rules"][0]["verdicts"]} verdicts */
-  const turns = (verdicts) =>
-    [
-      ...Map.groupBy(
-        verdicts,
-        ({ before, after }) => `${before ?? "not checked"} → ${after ?? "not checked"}`,
-      ),
-    ]
-      .map(([turn, all]) => `${count(all.length, "verdict")} ${turn}`)
-      .join(", ");
+  const turns = (verdicts) => {
+    const turn = (/** @type {typeof verdicts[0]} */ { iri, before, after }) =>
+      `${iri ? "" : "The rule: "}${before ?? "not checked"} → ${after ?? "not checked"}`;
+    return [...Map.groupBy(verdicts, turn)]
+      .map(([text, all]) => (all[0].iri ? `${count(all.length, "element")}: ${text}` : text))
+      .join(". ");
+  };
   if (elements.length + plans.length + rules.length === 0)
     return section("Impact", empty("It affects no linked element, no plan and no verdict."));
   return [

@@ -25,7 +25,7 @@ function spatialTree(parts, roots, choose) {
     .forEach((part) => tree.open.add(part));
   tree.update();
   const found = h("p", { class: "quiet", role: "status", hidden: true });
-  const search = searchBox("Search by name, class or GlobalId", "", (words) => {
+  const search = searchBox("Name, class or GlobalId", "", (words) => {
     const fits = searching(words);
     const matches = words.trim()
       ? parts.filter((part) => fits(part.name, part.class, part.globalId))

@@ -25,12 +25,13 @@ pub fn properties(asked: &Asked) -> Answer {
         own.flat_map(move |relationship| model.get(relationship, attribute).references())
     };
     let types: Vec<_> = related("IfcRelDefinesByType", "RelatingType", id).collect();
+    let name = |id| model.label(id).map_or_else(|| title(model, id), str::to_owned);
     let mut general = rows(model, id, 0);
     let associations = [
         ("Material", "IfcRelAssociatesMaterial", "RelatingMaterial"),
         ("Classification", "IfcRelAssociatesClassification", "RelatingClassification"),
     ];
-    general.extend(types.iter().map(|id| ["Type".to_owned(), title(model, *id)]));
+    general.extend(types.iter().map(|id| ["Type".to_owned(), name(*id)]));
     for (label, class, attribute) in associations {
         let mut found: Vec<_> = related(class, attribute, id).collect();
         found.extend(
@@ -39,7 +40,7 @@ pub fn properties(asked: &Asked) -> Answer {
                 .take(usize::from(found.is_empty()))
                 .flat_map(|of| related(class, attribute, *of)),
         );
-        general.extend(found.into_iter().map(|id| [label.to_owned(), title(model, id)]));
+        general.extend(found.into_iter().map(|id| [label.to_owned(), name(id)]));
     }
     let own = related("IfcRelDefinesByProperties", "RelatingPropertyDefinition", id)
         .chain(model.get(id, "HasPropertySets").references());

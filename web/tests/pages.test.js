@@ -1,0 +1,186 @@
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { drawn, sample } from "./harness.js";
+
+const COLUMN = "0SRBnXO1XKRgRIeU8VO$SU";
+
+async function clickCentre(page) {
+  const { width, height } = await page.locator("canvas").boundingBox();
+  await page.locator("canvas").click({ position: { x: width / 2, y: height / 2 } });
+}
+
+const saved = async (page, click) => {
+  const [download] = await Promise.all([page.waitForEvent("download"), click.click()]);
+  return readFileSync(await download.path(), "utf8");
+};
+
+test("a click on an element leads to its plan, which lights up its elements", async (t) => {
+  const { page, open } = await sample(t);
+  await open(`#/model?element=${COLUMN}`);
+  await drawn(page);
+  const [panel, canvas] = [page.getByRole("complementary"), page.locator("canvas")];
+  await page.getByRole("button", { name: "X-ray" }).click();
+  await page.getByLabel("Storey").selectOption("First floor");
+  await canvas.press("Escape");
+  await panel.getByText("No element is chosen").waitFor();
+  await clickCentre(page);
+  await panel.getByRole("heading", { name: "Roof slab" }).waitFor();
+  await page.evaluate(() => (window.open = (url) => (window.opened = url)));
+  await panel.getByRole("button", { name: "Open S-102_a.pdf" }).click();
+  await page.waitForFunction(() => window.opened?.startsWith("blob:"));
+  await canvas.press("h");
+  await clickCentre(page);
+  await panel.getByRole("heading", { name: /^(Wall|Floor|Column|Beam|Window) 1F/ }).waitFor();
+  await panel.getByRole("button", { name: "Light up the elements of S-102" }).click();
+  await page.getByText("S-102 shows 15 elements here").waitFor();
+  await panel.getByRole("link", { name: "S-102 a" }).click();
+  await page.getByRole("heading", { name: "S-102 a" }).waitFor();
+});
+
+test("a click goes through what is faint, also far from the origin", async (t) => {
+  const prepare = (_, folder) => {
+    const text = readFileSync(join(folder, "house.ifc"), "utf8");
+    const far =
+      "IFCLOCALPLACEMENT($,#9001);\n#9001=IFCAXIS2PLACEMENT3D(#9002,$,$);\n#9002=IFCCARTESIANPOINT((32500000.,5600000.,0.));";
+    writeFileSync(
+      join(folder, "far.ifc"),
+      text.replace(/IFCLOCALPLACEMENT\(\$,#\d+\);/, () => far),
+    );
+  };
+  const { page, open } = await sample(t, { prepare, files: ["far.ifc"] });
+  await open(`#/model?element=${COLUMN}`);
+  await drawn(page);
+  await page.evaluate(() => history.replaceState(null, "", "#/model"));
+  await clickCentre(page);
+  await page.waitForURL(`**element=${encodeURIComponent(COLUMN)}`);
+});
+
+test("the tree works with the keyboard and its search", async (t) => {
+  const { page, open } = await sample(t);
+  await open("#/model");
+  await page.getByRole("searchbox").fill("1f partition");
+  await page.getByText("1 result").waitFor();
+  await page.getByRole("tree").press("End");
+  await page.getByRole("tree").press("Enter");
+  await page.getByRole("heading", { name: "Wall 1F partition" }).waitFor();
+  await page.reload();
+  await page.getByRole("treeitem", { selected: true, name: /partition/ }).waitFor();
+});
+
+test("two revisions are compared, with values, impact and patch", async (t) => {
+  const { page, open } = await sample(t);
+  await open("#/history");
+  await page.getByRole("button", { name: "Compare" }).click();
+  await drawn(page);
+  await page.getByText("0 added, 0 removed, 5 modified").waitFor();
+  await page.getByRole("option", { name: /Wall GF east/ }).click();
+  assert.equal(await page.locator("del").innerText(), "F90");
+  assert.equal(await page.locator("ins").innerText(), "F30");
+  await page.getByRole("region", { name: "Affected plans" }).getByText("R-203").waitFor();
+  assert.match(
+    await saved(page, page.getByRole("button", { name: "Download the patch" })),
+    /^A .*"F30"/m,
+  );
+});
+
+test("a suggestion is only accepted through the one-time link", async (t) => {
+  const { page, open, hub, purlin } = await sample(t);
+  await open("#/plans?view=suggestions");
+  const accept = page.getByRole("button", { name: "Accept D-301 for Beam 1F A" });
+  assert.ok(await accept.isDisabled());
+  const body = JSON.stringify({
+    decision: "accept",
+    plan: "D-301",
+    model: "architecture",
+    globalId: COLUMN,
+  });
+  assert.equal(
+    (await fetch(`${hub.url}api/pages/plans/decide`, { method: "POST", body })).status,
+    403,
+  );
+  await page.goto(hub.link);
+  await page.getByRole("heading", { name: "Overview" }).waitFor();
+  await open("#/plans?view=suggestions");
+  await accept.click();
+  await page.getByText("✓ Accepted").waitFor();
+  assert.match(
+    purlin("plans", "links", "D-301", "--status", "accepted", "--at", "HEAD"),
+    /Beam 1F A/,
+  );
+});
+
+test("a query is run, paged and saved, and its IRIs are described", async (t) => {
+  const { page, open } = await sample(t, { allowed: /status of 400/ });
+  await open("#/query");
+  const editor = page.getByLabel("SPARQL query");
+  await editor.fill("SELECT *\nWHERE {\n  ?s ?p }");
+  await editor.press("Control+Enter");
+  await page
+    .getByRole("alert")
+    .getByText(/Line 3/)
+    .waitFor();
+  await editor.fill("SELECT ?s { ?s ifc:globalId_IfcRoot ?id } ORDER BY ?s LIMIT 150");
+  await page.getByRole("button", { name: "Run" }).click();
+  await page.getByRole("button", { name: "Next" }).click();
+  await page.getByText("101 to 150 of 150").waitFor();
+  assert.equal(
+    (await saved(page, page.getByRole("button", { name: "CSV" }))).trim().split("\n").length,
+    151,
+  );
+  await page.getByRole("cell").getByRole("link").first().click();
+  await page.getByRole("link", { name: "ifc4:globalId_IfcRoot" }).waitFor();
+});
+
+test("a hub with tokens asks for one, and names stay text", async (t) => {
+  const markup = "<img src=x onerror=alert(1)>";
+  let token;
+  const prepare = (purlin, folder) => {
+    writeFileSync(
+      join(folder, "odd.ifc"),
+      readFileSync(join(folder, "house.ifc"), "utf8").replaceAll("Column GF A2", markup),
+    );
+    purlin("add", "odd.ifc", "--as", "architecture");
+    purlin("commit", "-m", markup, "--author", markup);
+    token = purlin("token", "add", "client", "--role", "read").trim();
+  };
+  const { page, open } = await sample(t, { prepare, allowed: /status of 401/ });
+  await open("");
+  await page.getByLabel("Token").fill(token);
+  await page.getByRole("button", { name: "Sign in" }).click();
+  await page.getByRole("heading", { name: "Overview" }).waitFor();
+  for (const hash of [
+    "#/history",
+    "#/compare",
+    `#/model?element=${COLUMN}`,
+    "#/plans?plan=R-201",
+    "#/",
+  ]) {
+    await open(hash);
+    await page.reload();
+    await page.getByText(markup).locator("visible=true").first().waitFor();
+    assert.equal(await page.locator("main img").count(), 0);
+  }
+});
+
+test("a tree of 100,000 rows has only those in sight", async (t) => {
+  const { page, open } = await sample(t);
+  await open("#/");
+  await page.getByRole("heading", { name: "Overview" }).waitFor();
+  await page.evaluate(async () => {
+    const { Tree } = await import("/web/widgets/tree.js");
+    const root = { name: "root" };
+    root.children = Array.from({ length: 100_000 }, (_, at) => ({
+      name: `row ${at}`,
+      parent: root,
+      children: [],
+    }));
+    const tree = new Tree([root], { label: "Rows", show: (node) => node.name, choose() {} });
+    tree.element.style.height = "400px";
+    document.querySelector("main").replaceChildren(tree.element);
+    tree.select(root.children.at(-1));
+  });
+  await page.getByText("row 99999").waitFor();
+  assert.ok((await page.getByRole("treeitem").count()) < 40);
+});
