@@ -159,6 +159,23 @@ class Bench:
                 server.kill()
         self.table.size("Push a renamed element", "the zipped model", sent, zipped(model), 0.01)
 
+    def pages(self) -> None:
+        model, script = self.options.model, Path(__file__).with_name("on-screen.js")
+        environment = os.environ | {"PURLIN": str(self.options.bin)}
+        words, pipe = ["node", str(script), str(model)], subprocess.PIPE
+        with subprocess.Popen(
+            words, env=environment, stdin=pipe, stdout=pipe, text=True
+        ) as browser:
+
+            def show() -> Cost:
+                assert browser.stdin and browser.stdout
+                print(file=browser.stdin, flush=True)
+                return Cost(*map(float, browser.stdout.readline().split()))
+
+            show()
+            opening, peer = partial(self.python, "-c", OPEN, model), "IfcOpenShell opening the file"
+            self.table.compare("On screen, with warm caches", peer, show, opening, (5, None))
+
     def load(self) -> None:
         (folder := self.scratch / "load").mkdir()
         load = Load(self.options.bin, folder, self.options.old.read_text("latin-1"), seconds=60)
@@ -179,6 +196,7 @@ NEEDS: dict[str, list[str]] = {
     "history": ["old"],
     "room": ["model"],
     "push": ["model"],
+    "pages": ["model"],
     "load": ["old"],
 }
 

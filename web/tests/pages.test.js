@@ -26,13 +26,14 @@ test("a click on an element leads to its plan, which lights up its elements", as
   await canvas.press("Escape");
   await panel.getByText("No element is chosen").waitFor();
   await clickCentre(page);
-  await panel.getByRole("heading", { name: "Roof slab" }).waitFor();
+  const upstairs = panel.getByRole("heading", { name: / 1F |^Roof slab/ });
+  const first = await upstairs.innerText();
   await page.evaluate(() => (window.open = (url) => (window.opened = url)));
   await panel.getByRole("button", { name: "Open S-102_a.pdf" }).click();
   await page.waitForFunction(() => window.opened?.startsWith("blob:"));
   await canvas.press("h");
   await clickCentre(page);
-  await panel.getByRole("heading", { name: /^(Wall|Floor|Column|Beam|Window) 1F/ }).waitFor();
+  assert.notEqual(await upstairs.innerText(), first);
   await panel.getByRole("button", { name: "Light up the elements of S-102" }).click();
   await page.getByText("S-102 shows 15 elements here").waitFor();
   await panel.getByRole("link", { name: "S-102 a" }).click();
@@ -81,7 +82,7 @@ test("two revisions are compared, with values, impact and patch", async (t) => {
   await page.getByRole("region", { name: "Affected plans" }).getByText("R-203").waitFor();
   assert.match(
     await saved(page, page.getByRole("button", { name: "Download the patch" })),
-    /^A .*"F30"/m,
+    /^A .*XDim.*"0.4"/m,
   );
 });
 

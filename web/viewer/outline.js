@@ -19,6 +19,32 @@ export function within(part) {
   return all;
 }
 
+/** A node that only the tree has. @param {string} key @param {string} name @param {Part[]} children @param {Part} [parent] */
+function folder(key, name, children, parent) {
+  /** @type {Part} */
+  const made = {
+    at: -1,
+    key,
+    globalId: null,
+    class: `${children.length}`,
+    name,
+    elevation: null,
+    children,
+    parent,
+  };
+  children.forEach((child) => (child.parent = made));
+  return made;
+}
+
+/** Many children go into a folder for each class. @param {Part} part */
+function sortIntoFolders(part) {
+  const classes = [...Map.groupBy(part.children, (child) => child.class)];
+  if (part.children.length <= 20 || classes.length === 1) return [];
+  return (part.children = classes.map(([name, all]) =>
+    folder(`${part.key}/${name}`, name.replace(/^Ifc/, ""), all, part),
+  ));
+}
+
 /** @param {import("../api.js").Parameters} parameters The item and the revision. */
 export async function loadOutline(parameters) {
   /** @type {[string, string | null, string, string | null, number | null, number | null][]} */
@@ -48,13 +74,14 @@ export async function loadOutline(parameters) {
         ? -1
         : 1);
   parts.forEach((part) => part.children.sort(order));
-  const roots = parts
-    .filter((part) => !part.parent)
-    .sort(
-      (a, b) => Number(b.class === "IfcProject") - Number(a.class === "IfcProject") || order(a, b),
-    );
+  const tops = parts.filter((part) => !part.parent).sort(order);
+  const { roots = [], loose = [] } = Object.groupBy(tops, (part) =>
+    part.class === "IfcProject" ? "roots" : "loose",
+  );
+  if (loose.length > 0) roots.push(folder("/", "Outside the structure", loose));
+  const folders = [...new Set([...parts, ...roots])].flatMap(sortIntoFolders);
   /** @type {Map<string | null, Part>} */
   const byId = new Map(parts.map((part) => [part.globalId, part]));
-  parts.forEach((part) => byId.set(part.key, part));
+  [...parts, ...roots, ...folders].forEach((part) => byId.set(part.key, part));
   return { parts, roots, byId };
 }

@@ -124,3 +124,15 @@ export const definitions = (pairs) =>
 /** @param {string} heading @param {Child[]} content */
 export const section = (heading, ...content) =>
   h("section", { "aria-label": heading }, h("h3", {}, heading), ...content);
+
+/** A name on one line. A long one loses its middle, since exporters tell elements apart at the end. @param {string} name */
+export function clipped(name) {
+  const letters = [...name];
+  const end = letters.splice(letters.length > 18 ? -8 : letters.length).join("");
+  return h(
+    "span",
+    { class: "clipped", title: name, role: "img", "aria-label": name },
+    h("span", { class: "cut" }, letters.join("")),
+    end,
+  );
+}

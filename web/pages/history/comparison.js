@@ -5,7 +5,15 @@ import { h, put } from "../../dom.js";
 import { download } from "../../files.js";
 import { count, searching, short, title } from "../../format.js";
 import { changed, go, remember } from "../../router.js";
-import { badge, button, choice, entries, searchBox, section } from "../../widgets/controls.js";
+import {
+  badge,
+  button,
+  choice,
+  clipped,
+  entries,
+  searchBox,
+  section,
+} from "../../widgets/controls.js";
 import { List } from "../../widgets/list.js";
 import { changes, elementLink } from "../../widgets/parts.js";
 import { empty, failure, later, loading } from "../../widgets/states.js";
@@ -88,7 +96,7 @@ export async function render({ route, signal }) {
     h(
       "div",
       { class: "lines" },
-      h("span", { class: "cut" }, title(effect)),
+      clipped(title(effect)),
       h("span", { class: "cut quiet" }, effect.class),
     ),
     badge(effect.status),

@@ -24,11 +24,8 @@ export async function impact(ends) {
     h(
       "span",
       { class: "quiet wide" },
-      `Through ${causes
-        .slice(0, 2)
-        .map((at) => title(changes[at]))
-        .join(", ")}`,
-      causes.length > 2 && ` and ${causes.length - 2} more`,
+      `Through ${title(changes[causes[0]])}`,
+      causes.length > 1 && ` and ${causes.length - 1} more`,
     );
   /** @param {Impact["rules"][0]["verdicts"]} verdicts */
   const turns = (verdicts) => {

@@ -143,7 +143,11 @@ export function elementPanel({ project, at }, item, id, light) {
         ),
       section(
         "Properties",
-        set("Attributes", element.attributes, true),
+        set(
+          "Attributes",
+          element.attributes.filter(([name]) => name !== "Name"),
+          true,
+        ),
         element.sets.map(({ name, inherited, rows }) =>
           set(inherited ? `${name} (of its type)` : name, rows),
         ),

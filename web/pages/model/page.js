@@ -5,7 +5,7 @@ import { h, put } from "../../dom.js";
 import { count, searching, title } from "../../format.js";
 import { go, href, remember } from "../../router.js";
 import { loadOutline } from "../../viewer/outline.js";
-import { choice, searchBox } from "../../widgets/controls.js";
+import { choice, clipped, searchBox } from "../../widgets/controls.js";
 import { empty } from "../../widgets/states.js";
 import { Tree } from "../../widgets/tree.js";
 import { elementPanel } from "./element.js";
@@ -16,7 +16,7 @@ import { Scene } from "./scene.js";
 /** @param {Part[]} parts @param {Part[]} roots @param {(part: Part) => void} choose */
 function spatialTree(parts, roots, choose) {
   const show = (/** @type {Part} */ part) => [
-    h("span", { class: "cut", title: title(part) }, title(part)),
+    clipped(part.name || "Unnamed"),
     h("span", { class: "cut aside" }, part.class.replace(/^Ifc(Building(?=Storey))?/, "")),
   ];
   const tree = new Tree(roots, { label: "Spatial tree", show, choose });
@@ -76,7 +76,7 @@ export async function render(context) {
     scene.select(part);
     put(
       panel,
-      id
+      id && part?.at !== -1
         ? elementPanel(context, item, id, light)
         : empty(
             "No element is chosen",
