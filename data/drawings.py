@@ -65,12 +65,11 @@ def page(sheet: Sheet) -> str:
 
 def pdf(sheet: Sheet) -> bytes:
     """Wrap the page in the few objects that a PDF needs."""
-    content = page(sheet)
+    content, fonts = page(sheet), "/Resources << /Font << /F1 5 0 R >> >>"
     objects = [
         "<< /Type /Catalog /Pages 2 0 R >>",
         "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
-        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 595 440] /Contents 4 0 R"
-        " /Resources << /Font << /F1 5 0 R >> >> >>",
+        f"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 595 440] /Contents 4 0 R {fonts} >>",
         f"<< /Length {len(content)} >>\nstream\n{content}\nendstream",
         "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
         f"<< /Title ({sheet.title}) /Author ({EDITOR}) >>",

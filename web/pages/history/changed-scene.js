@@ -96,7 +96,7 @@ export async function changedScene(item, { from, to }, effects, signal, choose, 
         "div",
         { class: "bar legend" },
         legend.map(([tone, text]) => h("span", { class: `badge ${tone}` }, text)),
-        h("span", { class: "help" }, HELP),
+        h("p", { class: "help" }, h("span", {}, HELP)),
       ),
     ],
     /** @param {Effect | undefined} effect */

@@ -72,7 +72,7 @@ async function links(about) {
   if (all.length === 0) return empty("It has no link to another model.");
   return entries(all, ({ element, relation, status }) => [
     elementLink(element),
-    h("span", { class: "quiet grow" }, `in ${element.model}`),
+    h("span", { class: "quiet" }, `in ${element.model}`),
     badge(status === "orphan" ? status : relation),
   ]);
 }

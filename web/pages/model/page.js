@@ -2,7 +2,7 @@
 
 import { get } from "../../api.js";
 import { h, put } from "../../dom.js";
-import { count, searching, title } from "../../format.js";
+import { count, searching } from "../../format.js";
 import { go, href, remember } from "../../router.js";
 import { loadOutline } from "../../viewer/outline.js";
 import { choice, clipped, searchBox } from "../../widgets/controls.js";

@@ -98,7 +98,7 @@ export class Scene {
         { class: "bar legend" },
         this.note,
         this.unmeshed(layer),
-        h("span", { class: "help" }, HELP),
+        h("p", { class: "help" }, h("span", {}, HELP)),
       ),
     );
     isolate(route.get("storey"));
