@@ -27,6 +27,8 @@ pub struct Options {
     pub tolerance: f64,
     /// Whether to work out which entities the rules cover.
     pub covers: bool,
+    /// Whether to work out how the rules look.
+    pub draws: bool,
 }
 
 impl Options {

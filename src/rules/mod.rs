@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! XML ⇄ source ⇄ triples → mvd | ids → logic → run → report
-//!                                        └──→ export
+//!                                        └──→ export, outline
 //! ```
 
 mod export;
@@ -12,6 +12,7 @@ mod ids;
 mod iris;
 mod logic;
 mod mvd;
+mod outline;
 mod report;
 mod run;
 mod source;
@@ -25,6 +26,7 @@ pub(crate) use self::file::{Options, RuleFile};
 pub(crate) use self::iris::Iris;
 pub(crate) use self::logic::Rule;
 pub use self::mvd::Direction;
+pub(crate) use self::outline::Outline;
 pub use self::report::{
     CheckFormat, CheckedElement, ElementResult, Report, Requirement, RuleResult, Verdict,
     VerdictChange,

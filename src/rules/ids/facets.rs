@@ -29,6 +29,8 @@ pub struct Facet {
 pub struct Facets<'a> {
     pub routes: Routes<'a>,
     pub remarks: Vec<Remark>,
+    /// What the first box of each facet is called, if the facets are to be drawn.
+    pub start: Option<String>,
 }
 
 /// `subject is present`, or what its value is.

@@ -5,6 +5,7 @@ mod facets;
 mod property;
 mod restriction;
 mod routes;
+mod sketch;
 
 use self::facets::{Facet, Facets};
 use self::restriction::Restriction;
@@ -12,7 +13,7 @@ use self::routes::Routes;
 use super::Options;
 use super::logic::{
     Body, Compiled, Condition, Junction, Kinds, Leaf, Logic, Path, Reach, Remark, Rule, Scope,
-    Target, occurrences,
+    Sketch, Target, occurrences,
 };
 use super::report::Requirement;
 use super::source::Node;
@@ -41,7 +42,13 @@ fn specification(node: &Node, routes: Routes, options: &Options) -> Rule {
         reach: if options.covers { reach(node, routes) } else { Vec::new() },
         ..Rule::blank(node, node.get("identifier"), Body::Documentation)
     };
-    let mut facets = Facets { routes, remarks: Vec::new() };
+    let entity = node.first("applicability").and_then(|node| node.first("entity"));
+    let start = options.draws.then(|| {
+        rule.picture.classes = sketch::classes(entity, routes.0).unwrap_or_default();
+        let is_short = rule.picture.classes.starts_with("Ifc") && rule.picture.classes.len() < 50;
+        if is_short { rule.picture.classes.clone() } else { "Element".to_owned() }
+    });
+    let mut facets = Facets { routes, remarks: Vec::new(), start };
     rule.body = facets.specification(node, &mut rule).map_or_else(Body::Faulty, Body::Check);
     rule.remarks = facets.remarks;
     rule
@@ -119,6 +126,9 @@ impl Facets<'_> {
         let statements: Vec<_> =
             facets.iter().map(|facet| facet.statement.replace("the class is ", "")).collect();
         rule.applies_to = statements.join(", ");
+        if self.start.is_some() {
+            rule.picture.applicability = self.narrowing(applicability, &facets);
+        }
         rule.occurs = occurrences(applicability, ["minOccurs", "maxOccurs"], 1)?;
         let requirements = node.first("requirements").map(Node::elements).unwrap_or_default();
         if rule.occurs.most == Some(0) {
@@ -135,6 +145,28 @@ impl Facets<'_> {
         let filter = Condition::all(facets.into_iter().map(|facet| facet.met));
         rule.scope = Scope { classes: self.routes.0.classes(kinds.declarations()), filter };
         Ok(logic)
+    }
+
+    fn sketch(&self, facet: &Node) -> Option<Sketch> {
+        Some(sketch::facet(facet, self.start.as_ref()?, self.routes.0))
+    }
+
+    /// The facets of an applicability that say more than the class.
+    fn narrowing(&self, applicability: &Node, facets: &[Facet]) -> Vec<Logic> {
+        let leaf = |(node, facet): (&Node, &Facet)| {
+            let statement = match &*node.name {
+                "entity" => facet.statement.split_once(" and ")?.1,
+                _ => &facet.statement,
+            };
+            let (condition, statement) = (facet.met.clone(), statement.to_owned());
+            Some(Logic::Leaf(Leaf {
+                condition,
+                statement,
+                probes: Vec::new(),
+                sketch: self.sketch(node),
+            }))
+        };
+        applicability.elements().into_iter().zip(facets).filter_map(leaf).collect()
     }
 
     /// The classes whose instances can meet an applicability.
@@ -196,7 +228,8 @@ impl Facets<'_> {
             self.remarks
                 .push(Remark::new(node, format!("`{}` can never hold", excerpt(&statement))));
         }
-        let leaf = |condition| Logic::Leaf(Leaf { condition, statement, probes });
+        let sketch = self.sketch(node);
+        let leaf = |condition| Logic::Leaf(Leaf { condition, statement, probes, sketch });
         Ok(match node.get("cardinality").unwrap_or("required") {
             "required" => leaf(met),
             "optional" => leaf(excused.or(met)),

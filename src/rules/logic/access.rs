@@ -47,7 +47,7 @@ impl Kinds {
         Condition::value(&possible.collect::<Vec<_>>(), inner)
     }
 
-    pub(super) fn absorb(&mut self, other: &Self) {
+    pub fn absorb(&mut self, other: &Self) {
         for (own, other) in [(&mut self.entities, &other.entities), (&mut self.types, &other.types)]
         {
             own.extend(other);

@@ -1,6 +1,6 @@
 //! A concept or specification, compiled for one schema.
 
-use super::{Condition, Name, Path};
+use super::{Condition, Name, Path, Picture, Sketch};
 use crate::ifcowl::Word;
 use crate::rules::report::Requirement;
 use crate::rules::source::Node;
@@ -28,6 +28,7 @@ pub struct Rule {
     pub body: Body,
     /// What it covers, from the elements on. Only filled for filtering.
     pub reach: Vec<Reach>,
+    pub picture: Picture,
 }
 
 impl Rule {
@@ -46,6 +47,7 @@ impl Rule {
             occurs: Bounds::default(),
             body,
             reach: Vec::new(),
+            picture: Picture::default(),
         }
     }
 
@@ -140,6 +142,8 @@ pub struct Leaf {
     pub statement: String,
     /// The first that an element does not pass says why it is not in the set.
     pub probes: Vec<Probe>,
+    /// Only filled for drawing.
+    pub sketch: Option<Sketch>,
 }
 
 #[derive(Clone)]

@@ -8,7 +8,7 @@ use super::requirements::lineage;
 use super::template::uuid;
 use super::{Compiler, words};
 use crate::rules::logic::{
-    Body, Compiled, Condition, Junction, Kinds, Logic, Remark, Rule, Scope, occurrences,
+    Body, Compiled, Condition, Junction, Kinds, Logic, Picture, Remark, Rule, Scope, occurrences,
 };
 use crate::rules::report::Requirement;
 use crate::rules::source::Node;
@@ -24,6 +24,8 @@ pub struct Root<'a> {
     pub view: &'a Node,
     pub kinds: Kinds,
     pub filter: Compiled<Condition>,
+    /// The parts of the filter. Only filled for drawing.
+    pub applicability: Vec<Logic>,
     pub remarks: Vec<Remark>,
 }
 
@@ -46,6 +48,7 @@ impl<'a> Compiler<'a> {
             own.retain(|id| outer.kinds.entities.contains(id));
         }
         let mut filter = outer.map_or(Ok(Condition::TRUE), |outer| outer.filter.clone());
+        let mut drawn = outer.map(|outer| outer.applicability.clone()).unwrap_or_default();
         let is_typo = name.is_some_and(|name| !self.is_entity_anywhere(name));
         if kinds.is_none() || is_typo {
             let name = excerpt(name.unwrap_or_default());
@@ -58,11 +61,13 @@ impl<'a> Compiler<'a> {
             let mut groups =
                 Groups { compiler: self, kinds: &kinds, population, remarks: &mut remarks };
             let parts = groups.parts(applicability);
+            let each = parts.iter().flatten().filter(|_| self.options.draws);
+            drawn.extend(each.map(|(_, logic)| logic.clone()));
             filter = filter
                 .and_then(|f| Ok(f.and(Condition::all(parts?.iter().map(|p| p.1.condition())))));
         }
         let at = self.roots.len();
-        self.roots.push(Root { node, view, kinds, filter, remarks });
+        self.roots.push(Root { node, view, kinds, filter, applicability: drawn, remarks });
         let mut pending: Vec<_> = node.elements().into_iter().rev().collect();
         while let Some(part) = pending.pop() {
             match &*part.name {
@@ -91,7 +96,9 @@ impl<'a> Compiler<'a> {
         let stating = chain.iter().find(|node| node.first("Requirement").is_some());
         let requirements = self.exchanges.of(stating.unwrap_or(&concept), root.view);
         let kinds = self.applicable(chain, root, &mut remarks);
-        let filter = root.filter.clone().map(|filter| filter.and(!self.overridden(concept, root)));
+        let overridden = self.overridden(concept, root);
+        let is_overridden = overridden != Condition::FALSE;
+        let filter = root.filter.clone().map(|filter| filter.and(!overridden));
         let classes = self.target.classes(kinds.declarations());
         let scope = filter.as_ref().map_or(Scope::EMPTY, |f| Scope { classes, filter: f.clone() });
         let population = &scope.condition();
@@ -126,6 +133,10 @@ impl<'a> Compiler<'a> {
                     }
                 },
             );
+            let picture = match self.options.draws {
+                true => Picture { is_overridden, ..self.picture(chain, at, &body, &groups) },
+                false => Picture::default(),
+            };
             Rule {
                 id: concept.get("uuid").unwrap_or(concept.label()).to_owned(),
                 iri: concept.iri.clone(),
@@ -134,11 +145,12 @@ impl<'a> Compiler<'a> {
                 applies_to: applies_to(root.node),
                 line: concept.line,
                 requirement,
-                remarks: remarks.clone(),
+                remarks: groups.remarks.clone(),
                 scope: scope.clone(),
                 occurs: occurs.clone().unwrap_or_default(),
                 body,
                 reach: reach.clone(),
+                picture,
             }
         };
         wanted.into_iter().map(rule).collect()
@@ -250,7 +262,7 @@ fn applicabilities(root: &Node) -> impl Iterator<Item = &Node> {
     root.all("Applicability").chain(root.all("ApplicabilityRules"))
 }
 
-fn applies_to(root: &Node) -> String {
+pub fn applies_to(root: &Node) -> String {
     match (root.get("name"), root.get("applicableRootEntity")) {
         (Some(name), Some(entity)) if name != entity => format!("{name} ({entity})"),
         _ => root.label().to_owned(),

@@ -5,10 +5,11 @@ use super::demands::{number, truth};
 use super::expression::{Expression, Metric, Right, parse};
 use super::metrics::{Metrics, Precision};
 use super::rows::Rows;
+use super::sketch::Sketcher;
 use super::statement::Statement;
 use super::structure::Structure;
 use super::{Compiler, RULE_PARTS};
-use crate::rules::logic::{Compiled, Condition, Junction, Kinds, Logic, Reach, Remark};
+use crate::rules::logic::{Compiled, Condition, Junction, Kinds, Logic, Reach, Remark, Sketch};
 use crate::rules::source::{MVD_XML, Node};
 use crate::support::text::excerpt;
 use crate::validate::FindingKind;
@@ -108,7 +109,9 @@ impl<'a> Groups<'a, '_> {
         let expression = resolve(parsed.expression.clone(), ("", ""), &tree.root.reaches, node)?;
         let (target, kinds) = (self.compiler.target, self.kinds);
         let rows = self.rows(node, self.precision(node)?);
-        let logic = Statement { rows, target, root: &tree.root, kinds }.logic(&expression)?;
+        let drawn = self.compiler.options.draws.then_some(node);
+        let logic =
+            Statement { rows, target, root: &tree.root, kinds, drawn }.logic(&expression)?;
         self.lint(node, &expression);
         let mut remark = |what: String| {
             self.remarks.push(Remark::new(node, format!("`{}` {what}", excerpt(text.trim()))));
@@ -181,6 +184,16 @@ impl<'a> Groups<'a, '_> {
             parts.extend(structure.constraints(&tree.root, self.kinds)?);
         }
         Ok(parts)
+    }
+
+    /// The whole template of a concept, as boxes.
+    pub fn template(&self, user: &'a Node) -> Option<Sketch> {
+        let templates = &self.compiler.templates;
+        let name = templates.find(user.first("Template")?).ok()?.get("name");
+        let (tree, rows) = (templates.tree(user, &[]).ok()?, self.rows(user, Precision::default()));
+        Some(
+            Sketcher::of_template(&rows, self.compiler.target).sketch(&tree.root, self.kinds, name),
+        )
     }
 
     /// The entities that the template of a concept or an applicability reads.

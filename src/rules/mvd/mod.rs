@@ -1,5 +1,6 @@
 //! What mvdXML means. `docs/mvdxml.md` gives each reading.
 
+mod choices;
 mod concepts;
 mod constraints;
 mod definitions;
@@ -9,8 +10,10 @@ mod groups;
 mod links;
 mod lint;
 mod metrics;
+mod picture;
 mod requirements;
 mod rows;
+mod sketch;
 mod statement;
 mod structure;
 mod template;

@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 
+use super::choices::{covers, part};
 use super::demands::{ALTERNATIVES, Demands, Link, Row, Test, product};
 use super::expression::{Expression, Metric};
 use super::metrics::{Metrics, size};
@@ -209,12 +210,7 @@ impl<'a> Rows<'a> {
     /// Children with different columns are joined. Those that share one are alternatives.
     fn children(&self, parent: &Branch, row: &Row, kinds: &Kinds) -> Compiled<Condition> {
         let parts: Vec<_> = parent.children.iter().map(|child| part(row, child)).collect();
-        let ids: Vec<_> = row.bound.keys().collect();
-        let mut covers = Vec::new();
-        cover(&ids, &parts, true, &mut Vec::new(), &mut covers);
-        if covers.is_empty() {
-            cover(&ids, &parts, false, &mut Vec::new(), &mut covers);
-        }
+        let covers = covers(row, &parts);
         if covers.len() > ALTERNATIVES {
             return Err(
                 self.fault(format!("the rule exceeds the limit of {ALTERNATIVES} alternatives"))
@@ -256,38 +252,6 @@ impl<'a> Rows<'a> {
             finds.push(access.some(fits));
         }
         Ok((!Condition::any(finds)).or(Condition::any(lacks)))
-    }
-}
-
-/// The columns of a row that a branch has.
-fn part(row: &Row, branch: &Branch) -> Row {
-    let bound = row.bound.iter().filter(|(id, _)| branch.reaches.contains(*id));
-    Row {
-        bound: bound.map(|(id, tests)| (id.clone(), tests.clone())).collect(),
-        unbound: row.unbound.iter().filter(|id| branch.reaches.contains(*id)).cloned().collect(),
-        links: Vec::new(),
-    }
-}
-
-/// Lists the choices of parts that have every id between them, with `exact` only once each.
-fn cover(
-    ids: &[&Id],
-    parts: &[Row],
-    exact: bool,
-    chosen: &mut Vec<usize>,
-    all: &mut Vec<Vec<usize>>,
-) {
-    let taken =
-        |chosen: &[usize], id: &Id| chosen.iter().any(|at| parts[*at].bound.contains_key(id));
-    let Some(next) = ids.iter().find(|id| !taken(chosen, id)) else {
-        return all.push(chosen.clone());
-    };
-    for (at, part) in parts.iter().enumerate().filter(|(_, part)| part.bound.contains_key(*next)) {
-        if all.len() <= ALTERNATIVES && !(exact && part.bound.keys().any(|id| taken(chosen, id))) {
-            chosen.push(at);
-            cover(ids, parts, exact, chosen, all);
-            chosen.pop();
-        }
     }
 }
 

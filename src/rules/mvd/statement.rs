@@ -3,10 +3,12 @@
 use super::demands::{Check, Row, truth};
 use super::expression::{Expression, Metric, Right, Term};
 use super::rows::Rows;
+use super::sketch::Sketcher;
 use super::template::{Branch, Kind};
 use crate::rules::logic::{
     Compiled, Condition, FOUND, Junction, Kinds, Leaf, Logic, Operator, Probe, Target,
 };
+use crate::rules::source::Node;
 
 /// The entities whose `Name` says which property or set is meant.
 const NAMED: [&str; 3] = ["IfcProperty", "IfcPhysicalQuantity", "IfcPropertySetDefinition"];
@@ -16,6 +18,8 @@ pub struct Statement<'a> {
     pub target: &'a Target<'a>,
     pub root: &'a Branch<'a>,
     pub kinds: &'a Kinds,
+    /// The rule's node, if its leaves are to be drawn.
+    pub drawn: Option<&'a Node>,
 }
 
 impl Statement<'_> {
@@ -68,7 +72,11 @@ impl Statement<'_> {
             });
             given.push(part);
         }
-        Ok(Leaf { condition, statement: statements.join(" and "), probes })
+        let sketch = self.drawn.map(|node| {
+            let sketcher = Sketcher::of_rule(&self.rows, self.target, parts);
+            sketcher.sketch(self.root, self.kinds, node.get("Description"))
+        });
+        Ok(Leaf { condition, statement: statements.join(" and "), probes, sketch })
     }
 
     fn probe(&self, term: &Term, subject: String, given: &[Expression]) -> Compiled<Probe> {
@@ -126,7 +134,7 @@ impl Statement<'_> {
 }
 
 /// What a term wants its subject to be, to follow "is" or "expected".
-fn expectation(term: &Term) -> String {
+pub fn expectation(term: &Term) -> String {
     let (is_equal, operator) = (term.operator == Operator::Equal, term.operator.words());
     let affirms = |text| truth(text).flatten() == Some(is_equal);
     match (term.left.metric, &term.right) {

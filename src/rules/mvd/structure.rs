@@ -34,7 +34,7 @@ impl Structure<'_> {
             let subject = format!("the number of {name}");
             let statement = format!("{subject} is {expected}");
             let probes = vec![Probe { lack: "is 0", ..Probe::of(subject, found, expected) }];
-            Logic::Leaf(Leaf { condition: !broken, statement, probes })
+            Logic::Leaf(Leaf { condition: !broken, statement, probes, sketch: None })
         };
         Ok(self.counted(root, kinds)?.into_iter().map(leaf).collect())
     }
@@ -99,7 +99,12 @@ impl Structure<'_> {
         let subject = format!("`{}`", texts.join("` with `"));
         let probes =
             vec![Probe { lack: "does not hold", ..Probe::of(&subject, Condition::FALSE, "") }];
-        Ok(Some(Logic::Leaf(Leaf { condition, statement: format!("{subject} holds"), probes })))
+        Ok(Some(Logic::Leaf(Leaf {
+            condition,
+            statement: format!("{subject} holds"),
+            probes,
+            sketch: None,
+        })))
     }
 
     fn selects(
