@@ -1,0 +1,119 @@
+// Which part of a drawing is in sight, and how large.
+
+import { set } from "./svg.js";
+
+const [SMALLEST, LARGEST, MARGIN] = [0.02, 4, 16];
+/** Below this, text cannot be read, so a drawing opens at its top and not as a whole. */
+const LEGIBLE = 0.7;
+/** How much of the drawing always stays in sight. */
+const KEPT = 60;
+
+export class Camera {
+  x = 0;
+  y = 0;
+  scale = 1;
+  /** The size of the drawing. */
+  extent = { width: 1, height: 1 };
+  /** Whether the user has chosen a view, which a change of the window must not undo. */
+  isMoved = false;
+  #surface;
+  #world;
+  #changed;
+
+  /**
+   * @param {SVGSVGElement} surface
+   * @param {SVGGElement} world
+   * @param {(scale: number) => void} changed
+   */
+  constructor(surface, world, changed) {
+    [this.#surface, this.#world, this.#changed] = [surface, world, changed];
+  }
+
+  #room() {
+    const { width, height } = this.#surface.getBoundingClientRect();
+    return { width: Math.max(1, width - 2 * MARGIN), height: Math.max(1, height - 2 * MARGIN) };
+  }
+
+  /**
+   * @param {number} x
+   * @param {number} y
+   * @param {number} scale
+   */
+  #show(x, y, scale) {
+    const room = this.#room();
+    this.x = clamp(x, KEPT - this.extent.width * scale, room.width + 2 * MARGIN - KEPT);
+    this.y = clamp(y, KEPT - this.extent.height * scale, room.height + 2 * MARGIN - KEPT);
+    this.scale = scale;
+    set(this.#world, { transform: `translate(${this.x} ${this.y}) scale(${scale})` });
+    this.#changed(scale);
+  }
+
+  /** @param {number} least The scale below which the height no longer counts. */
+  #frame(least) {
+    const [room, { width, height }] = [this.#room(), this.extent];
+    const across = Math.max(room.width / width, least * 0.75);
+    const scale = clamp(Math.min(across, Math.max(room.height / height, least)), SMALLEST, 1.1);
+    this.#show(MARGIN + Math.max(0, (room.width - width * scale) / 2), MARGIN, scale);
+  }
+
+  /** As much of the drawing as can be read. */
+  start() {
+    this.isMoved = false;
+    this.#frame(this.extent.height * LEGIBLE > this.#room().height ? 1 : LEGIBLE);
+  }
+
+  fit() {
+    this.isMoved = true;
+    this.#frame(0);
+  }
+
+  /**
+   * @param {number} dx
+   * @param {number} dy
+   */
+  pan(dx, dy) {
+    this.isMoved = true;
+    this.#show(this.x + dx, this.y + dy, this.scale);
+  }
+
+  /**
+   * Pans as a page scrolls, no further than the drawing's edges.
+   * @param {number} dx
+   * @param {number} dy
+   * @returns {boolean} Whether there was anywhere to go.
+   */
+  scroll(dx, dy) {
+    const room = this.#room();
+    /** @type {(step: number, at: number, spare: number) => number} */
+    const limited = (step, at, spare) =>
+      clamp(step, Math.min(0, MARGIN + spare - at), Math.max(0, MARGIN - at));
+    const across = limited(dx, this.x, room.width - this.extent.width * this.scale);
+    const down = limited(dy, this.y, room.height - this.extent.height * this.scale);
+    if (across || down) this.pan(across, down);
+    return Boolean(across || down);
+  }
+
+  /**
+   * @param {number} factor
+   * @param {{ x: number, y: number }} [around] In the window. The middle, if there is none.
+   */
+  zoom(factor, around) {
+    const { left, top, width, height } = this.#surface.getBoundingClientRect();
+    const [x, y] = around ? [around.x - left, around.y - top] : [width / 2, height / 2];
+    const scale = clamp(this.scale * factor, SMALLEST, LARGEST);
+    const ratio = scale / this.scale;
+    this.isMoved = true;
+    this.#show(x - (x - this.x) * ratio, y - (y - this.y) * ratio, scale);
+  }
+
+  /** @param {Element} element */
+  reveal(element) {
+    const [own, all] = [element.getBoundingClientRect(), this.#surface.getBoundingClientRect()];
+    const dx = Math.max(all.left + MARGIN - own.left, Math.min(0, all.right - MARGIN - own.right));
+    const dy = Math.max(all.top + MARGIN - own.top, Math.min(0, all.bottom - MARGIN - own.bottom));
+    if (dx || dy) this.pan(dx, dy);
+  }
+}
+
+/** @type {(value: number, least: number, most: number) => number} */
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);

@@ -1,0 +1,92 @@
+// The boxes of one condition, laid out from left to right and joined by lines.
+
+import { svg } from "../../../dom.js";
+import { makeBox } from "./box.js";
+import { FONTS, set, text } from "./svg.js";
+
+const [COLUMN_GAP, FORK_GAP, ROW_GAP] = [26, 48, 8];
+
+/** @typedef {import("./box.js").Box} Box */
+
+export class Graph {
+  /** @type {Box[]} */
+  boxes = [];
+  /** @type {{ from: Box, outlet: number, to: Box, path: SVGElement, label: SVGElement | null }[]} */
+  #links = [];
+  #lines = svg("g");
+  element = svg("g", {}, this.#lines);
+
+  /** @param {import("../types.js").Figure} start */
+  constructor(start) {
+    this.#place(this.#add(start), start, 0, 0);
+    this.redraw();
+  }
+
+  /** @param {import("../types.js").Figure} figure */
+  #add(figure) {
+    const box = makeBox(figure);
+    this.boxes.push(box);
+    this.element.append(box.element);
+    return box;
+  }
+
+  /**
+   * Places a box and all that it leads to.
+   * @param {Box} box
+   * @param {import("../types.js").Figure} figure
+   * @param {number} x
+   * @param {number} y
+   * @returns {number} The lowest edge among them.
+   */
+  #place(box, figure, x, y) {
+    Object.assign(box, { x, y });
+    const rows = figure.kind === "entity" ? figure.rows : [];
+    const forks = rows.some((row) => row.links.some((link) => link.isAlternative));
+    const left = x + box.width + (forks ? FORK_GAP : COLUMN_GAP);
+    let free = y;
+    rows.forEach((row, at) => {
+      for (const link of row.links) {
+        const to = this.#add(link.to);
+        // A lone way onward stays level, which keeps a long chain low.
+        const isChain = rows.length === 1 && row.links.length === 1 && link.to.kind === "entity";
+        const level = rows.length > 1 && free === y ? y : y + box.outlets[at] - to.inlet;
+        free = this.#place(to, link.to, left, isChain ? y : Math.max(free, level)) + ROW_GAP;
+        this.#join(box, box.outlets[at], to, link.isAlternative);
+      }
+    });
+    return Math.max(y + box.height, free - ROW_GAP);
+  }
+
+  /**
+   * @param {Box} from
+   * @param {number} outlet
+   * @param {Box} to
+   * @param {boolean} isAlternative
+   */
+  #join(from, outlet, to, isAlternative) {
+    const path = svg("path", { class: isAlternative ? "link alternative" : "link" });
+    const label = isAlternative ? text("or", FONTS.small, -19, -9, "faint") : null;
+    this.#lines.append(path, ...(label ? [label] : []));
+    this.#links.push({ from, outlet, to, path, label });
+  }
+
+  /** Moves the elements to where the boxes are. */
+  redraw() {
+    for (const box of this.boxes) set(box.element, { transform: `translate(${box.x} ${box.y})` });
+    for (const { from, outlet, to, path, label } of this.#links) {
+      const [x1, y1, x2, y2] = [from.x + from.width, from.y + outlet, to.x, to.y + to.inlet];
+      const bend = Math.max(16, Math.min(60, Math.abs(x2 - x1) / 2));
+      const curve = `M${x1} ${y1}C${x1 + bend} ${y1} ${x2 - bend - 4} ${y2} ${x2 - 4} ${y2}H${x2}`;
+      set(path, { d: `${curve}m-4 -3l4 3l-4 3` });
+      if (label) set(label, { transform: `translate(${x2} ${y2})` });
+    }
+  }
+
+  bounds() {
+    const left = Math.min(...this.boxes.map((box) => box.x));
+    const top = Math.min(...this.boxes.map((box) => box.y));
+    const right = Math.max(...this.boxes.map((box) => box.x + box.width));
+    const bottom = Math.max(...this.boxes.map((box) => box.y + box.height));
+    return { left, top, width: right - left, height: bottom - top };
+  }
+}

@@ -1,0 +1,58 @@
+// What stands beside a drawing: the rule in words, how the model fares, and its SPARQL.
+
+import { get } from "../../api.js";
+import { h } from "../../dom.js";
+import { save } from "../../files.js";
+import { href } from "../../router.js";
+import { button, entries, section } from "../../widgets/controls.js";
+import { empty, later, prose } from "../../widgets/states.js";
+import { elementLists } from "./elements.js";
+import { label } from "./verdicts.js";
+
+/** A longer description is folded away, so that the elements stay in sight. */
+const SHORT = 240;
+
+/** @typedef {import("./types.js").Portrait} Portrait */
+/** @typedef {import("./types.js").Subject} Subject */
+
+/** @param {string} text */
+const sentence = (text) => prose(`${text.charAt(0).toUpperCase()}${text.slice(1)}.`);
+
+/** @param {Subject} subject @param {Portrait} rule @param {import("./types.js").Verdict} verdict */
+async function result(subject, rule, { status, applicable, reason }) {
+  const head = h("div", { class: "bar" }, label(status), h("span", { class: "quiet" }, `in ${subject.model}`));
+  const miscount = reason && h("p", {}, sentence(reason));
+  if (applicable === 0) return [head, miscount || empty("The model has no element that this rule applies to.")];
+  const rows = await get("rules/elements", { ...subject, position: rule.position });
+  return [head, miscount, rows.length > 0 && elementLists(subject, rule, rows)];
+}
+
+/** @param {Subject} subject @param {Portrait} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
+function elements(subject, rule, verdicts) {
+  if (!verdicts) return empty("No model is chosen", "Choose one above the list of rules, or add one with `purlin add FILE`, to see which elements pass.");
+  return later("Checking the model", async () => result(subject, rule, (await verdicts)[rule.position]));
+}
+
+/** @param {string} query */
+function sparql(query) {
+  const tools = h("div", { class: "bar" }, h("a", { class: "grow", href: href("query", { query }) }, "Run it on the Query page"), button("Save", () => save(query, "rule.rq"), { class: "small" }));
+  return section("SPARQL", tools, h("details", {}, h("summary", {}, "Show the query"), h("pre", { tabindex: 0, "aria-label": "The query" }, query)));
+}
+
+/** @param {Subject} subject @param {Portrait} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
+export function explanation(subject, rule, verdicts) {
+  const { description, fault, notes } = rule;
+  const said = description && h("p", { class: "quiet" }, description);
+  const place = `${subject.rules}${rule.line ? `, line ${rule.line}` : ""}`;
+  return [
+    h("h3", {}, "In plain words"),
+    h("p", { class: "sentence" }, prose(rule.sentence)),
+    fault && h("div", { class: "notice stack" }, h("p", {}, sentence(fault)), h("p", {}, prose("Mend the rule file and add it again. `purlin validate` lists all its faults."))),
+    said && (description.length > SHORT ? h("details", {}, h("summary", {}, "What its author says"), said) : said),
+    section("Applies to", h("p", {}, prose(rule.appliesTo))),
+    !fault && rule.sparql && section("Elements", elements(subject, rule, verdicts)),
+    notes.length > 0 && section("Notes", entries(notes, (note) => h("span", {}, prose(note)), 3)),
+    rule.sparql && sparql(rule.sparql),
+    section("Source", h("p", { class: "quiet" }, place)),
+  ];
+}

@@ -1,0 +1,50 @@
+// The JSON of the rule routes, as src/rules/outline makes it.
+
+/**
+ * @typedef {{ kind: "entity", name: string, rows: Row[], constraints: string[] }} Entity
+ * @typedef {{ name: string, links: { isAlternative: boolean, to: Figure }[], omitted: number }} Row
+ * @typedef {{ kind: "value", parameter: string, metric: string | null, words: string,
+ *   within: string | null }} Value
+ * @typedef {Entity | Value} Figure
+ * @typedef {{ start: Figure, caption: string | null, note: string | null }} Sketch
+ * @typedef {"and" | "or" | "xor" | "nand" | "nor" | "nxor" | "not"} Operator
+ * @typedef {{ kind: "frame", operator: Operator, parts: Part[] }
+ *   | { kind: "card", statement: string, sketch: Sketch | null }} Part
+ */
+
+/**
+ * @typedef {object} Entry
+ * @property {number} position
+ * @property {string} id
+ * @property {string} name
+ * @property {string} requirement
+ * @property {"check" | "documentation" | "not-evaluable"} kind
+ */
+
+/**
+ * @typedef {object} Outline
+ * @property {string} language
+ * @property {string} schema
+ * @property {{ name: string | null, roots: { name: string | null, rules: Entry[] }[] }[]} views
+ */
+
+/**
+ * @typedef {Entry & {
+ *   root: string | null, description: string | null, line: number | null,
+ *   sentence: string, appliesTo: string, fault: string | null, written: string[], notes: string[],
+ *   applicability: Part | null, demands: Part | null, template: Sketch | null, sparql: string | null
+ * }} Portrait
+ */
+
+/**
+ * @typedef {{ status: string, applicable: number, failed: number, reason: string | null }} Verdict
+ * @typedef {[globalId: string | null, className: string, name: string | null, number: number | null,
+ *   holds: boolean, reason: string | null]} Checked
+ */
+
+/**
+ * The files that are shown, as the parameters of a request.
+ * @typedef {{ revision?: string, rules: string, model?: string }} Subject
+ */
+
+export {};
