@@ -15,6 +15,7 @@ const PAGES = new Map([
   ["model", ["model", () => import("./pages/model/page.js")]],
   ["history", ["history", () => import("./pages/history/commits.js")]],
   ["compare", ["history", () => import("./pages/history/comparison.js")]],
+  ["rules", ["rules", () => import("./pages/rules/page.js")]],
   ["plans", ["plans", () => import("./pages/plans/page.js")]],
   ["query", ["query", () => import("./pages/query/page.js")]],
   ["describe", ["query", () => import("./pages/query/description.js")]],

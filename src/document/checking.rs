@@ -180,7 +180,7 @@ impl Document {
         }
     }
 
-    pub(super) fn rule_file(&self, warnings: &mut Warnings) -> Result<RuleFile> {
+    pub(crate) fn rule_file(&self, warnings: &mut Warnings) -> Result<RuleFile> {
         let iri = self
             .item
             .as_ref()

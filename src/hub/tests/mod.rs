@@ -3,6 +3,7 @@
 mod exchange;
 mod notifications;
 mod protocol;
+mod rule_pages;
 
 use std::thread::JoinHandle;
 

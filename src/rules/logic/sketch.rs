@@ -102,12 +102,17 @@ impl Figure {
         Self::Entity { name: name.into(), rows: Vec::from_iter(rows), constraints: Vec::new() }
     }
 
-    /// Whether it has values, and each lies beyond an attribute of this name.
+    /// Whether it has values, and each belongs to what an attribute of this name leads to.
     pub fn leads_through(&self, attribute: &str) -> bool {
         let Self::Entity { rows, .. } = self else { return false };
         let leads = |row: &Line| {
-            row.name == attribute
-                || !row.links.is_empty() && row.links.iter().all(|l| l.to.leads_through(attribute))
+            let is_beyond = |link: &Joint| match &link.to {
+                Self::Entity { rows, .. } if row.name == attribute => {
+                    rows.iter().all(|row| !row.name.is_empty())
+                }
+                to => to.leads_through(attribute),
+            };
+            !row.links.is_empty() && row.links.iter().all(is_beyond)
         };
         !rows.is_empty() && rows.iter().all(leads)
     }

@@ -23,7 +23,11 @@ pub fn rule(rule: &Rule, applicability: Option<&Part>, demands: Option<&Part>) -
                 Requirement::NotRelevant => "it does not matter whether",
                 Requirement::None => "the check reports, without demanding it, whether",
             };
-            format!("For every {subject}, {mood} {}.", words(demands))
+            let words = words(demands);
+            match (mood.strip_suffix(" be true that"), words.strip_prefix("it meets ")) {
+                (Some(mood), Some(things)) => format!("For every {subject}, {mood} meet {things}."),
+                _ => format!("For every {subject}, {mood} {words}."),
+            }
         }
         (Body::Check(_), None) if rule.requirement.forbids() => {
             return format!("The model must have no {subject}.");

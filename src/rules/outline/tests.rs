@@ -120,16 +120,16 @@ fn a_term_that_need_not_hold_says_what_it_is_part_of() {
 #[test]
 fn each_operator_keeps_its_name_and_has_its_words() {
     for (operator, words) in [
-        ("and", "Name is 'A' and Name is 'B'"),
-        ("or", "Name is 'A' or Name is 'B'"),
-        ("nor", "neither Name is 'A' nor Name is 'B'"),
-        ("xor", "it meets exactly one of these: Name is 'A'; Name is 'B'"),
-        ("nand", "it meets not all of these: Name is 'A'; Name is 'B'"),
-        ("nxor", "it meets none or several of these: Name is 'A'; Name is 'B'"),
+        ("and", "be true that Name is 'A' and Name is 'B'"),
+        ("or", "be true that Name is 'A' or Name is 'B'"),
+        ("nor", "be true that neither Name is 'A' nor Name is 'B'"),
+        ("xor", "meet exactly one of these: Name is 'A'; Name is 'B'"),
+        ("nand", "meet not all of these: Name is 'A'; Name is 'B'"),
+        ("nxor", "meet none or several of these: Name is 'A'; Name is 'B'"),
     ] {
         let rule = concept(&group(operator, &["Name='A'", "Name='B'"]));
         assert_eq!(rule["demands"]["operator"], operator);
-        assert_eq!(rule["sentence"], format!("For every IfcWall, it must be true that {words}."));
+        assert_eq!(rule["sentence"], format!("For every IfcWall, it must {words}."));
     }
 }
 

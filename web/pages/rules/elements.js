@@ -15,20 +15,41 @@ const IN_SIGHT = 6;
 /** @param {string | undefined} model @param {Checked[]} rows @param {string} name */
 function list(model, rows, name) {
   if (rows.length === 0) return [empty("There are none.")];
-  const link = (/** @type {string} */ globalId) => href("model", { item: model, element: globalId });
+  const link = (/** @type {string} */ globalId) =>
+    href("model", { item: model, element: globalId });
   const show = (/** @type {Checked} */ [globalId, className, own, number, , reason]) => {
     const words = own || globalId || (number === null ? "Unnamed" : `#${number}`);
-    const title = globalId ? h("a", { class: "cut", href: link(globalId), tabindex: -1, title: `Show ${words} in 3D` }, words) : h("span", { class: "cut" }, words);
-    return h("div", { class: "lines" }, h("div", { class: "named" }, title, h("span", { class: "cut aside" }, className)), reason && h("span", { class: "reason", title: reason }, reason));
+    const title = globalId
+      ? h(
+          "a",
+          { class: "cut", href: link(globalId), tabindex: -1, title: `Show ${words} in 3D` },
+          words,
+        )
+      : h("span", { class: "cut" }, words);
+    return h(
+      "div",
+      { class: "lines" },
+      h("div", { class: "named" }, title, h("span", { class: "cut aside" }, className)),
+      reason && h("span", { class: "reason", title: reason }, reason),
+    );
   };
-  const height = rows[0][5] ? 68 : 32;
-  const all = new List({ label: name, height, show, choose: ([globalId]) => globalId && go(link(globalId)) });
-  all.element.style.height = `${Math.min(rows.length * height, IN_SIGHT * 50)}px`;
+  const height = rows[0][5] ? 80 : 32;
+  const all = new List({
+    label: name,
+    height,
+    show,
+    choose: ([globalId]) => globalId && go(link(globalId)),
+  });
+  all.element.style.height = `${Math.min(rows.length * height, IN_SIGHT * 48)}px`;
   all.show(rows);
   const none = h("p", { class: "quiet", role: "status" });
   const search = searchBox("Search these elements", null, (words) => {
     const fits = searching(words);
-    all.show(rows.filter(([globalId, className, own, , , reason]) => fits(globalId, className, own, reason)));
+    all.show(
+      rows.filter(([globalId, className, own, , , reason]) =>
+        fits(globalId, className, own, reason),
+      ),
+    );
     put(none, all.rows.length === 0 && "No element fits. Try fewer words.");
   });
   return [rows.length > IN_SIGHT && search, none, all.element];
@@ -47,7 +68,11 @@ export function elementLists({ model }, { requirement }, rows) {
     tabs.forEach((tab, at) => (tab.ariaPressed = String(at === chosen)));
     put(holder, list(model, groups[chosen], `Elements: ${names[chosen]}`));
   };
-  const tabs = groups.map((group, at) => button(`${names[at]} (${group.length.toLocaleString("en")})`, () => open(at), { class: "grow" }));
+  const tabs = groups.map((group, at) =>
+    button(`${names[at]} (${group.length.toLocaleString("en")})`, () => open(at), {
+      class: "grow",
+    }),
+  );
   open(groups[0].length > 0 ? 0 : 1);
   return h("div", { class: "stack checked" }, h("div", { class: "bar" }, tabs), holder);
 }

@@ -20,23 +20,49 @@ const sentence = (text) => prose(`${text.charAt(0).toUpperCase()}${text.slice(1)
 
 /** @param {Subject} subject @param {Portrait} rule @param {import("./types.js").Verdict} verdict */
 async function result(subject, rule, { status, applicable, reason }) {
-  const head = h("div", { class: "bar" }, label(status), h("span", { class: "quiet" }, `in ${subject.model}`));
+  const head = h(
+    "div",
+    { class: "bar" },
+    label(status),
+    h("span", { class: "quiet" }, `in ${subject.model}`),
+  );
   const miscount = reason && h("p", {}, sentence(reason));
-  if (applicable === 0) return [head, miscount || empty("The model has no element that this rule applies to.")];
+  if (applicable === 0)
+    return [head, miscount || empty("The model has no element that this rule applies to.")];
   const rows = await get("rules/elements", { ...subject, position: rule.position });
   return [head, miscount, rows.length > 0 && elementLists(subject, rule, rows)];
 }
 
 /** @param {Subject} subject @param {Portrait} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
 function elements(subject, rule, verdicts) {
-  if (!verdicts) return empty("No model is chosen", "Choose one above the list of rules, or add one with `purlin add FILE`, to see which elements pass.");
-  return later("Checking the model", async () => result(subject, rule, (await verdicts)[rule.position]));
+  if (!verdicts)
+    return empty(
+      "No model is chosen",
+      "Choose one above the list of rules, or add one with `purlin add FILE`, to see which elements pass.",
+    );
+  return later("Checking the model", async () =>
+    result(subject, rule, (await verdicts)[rule.position]),
+  );
 }
 
 /** @param {string} query */
 function sparql(query) {
-  const tools = h("div", { class: "bar" }, h("a", { class: "grow", href: href("query", { query }) }, "Run it on the Query page"), button("Save", () => save(query, "rule.rq"), { class: "small" }));
-  return section("SPARQL", tools, h("details", {}, h("summary", {}, "Show the query"), h("pre", { tabindex: 0, "aria-label": "The query" }, query)));
+  const tools = h(
+    "div",
+    { class: "bar" },
+    h("a", { class: "grow", href: href("query", { query }) }, "Run it on the Query page"),
+    button("Save", () => save(query, "rule.rq"), { class: "small" }),
+  );
+  return section(
+    "SPARQL",
+    tools,
+    h(
+      "details",
+      {},
+      h("summary", {}, "Show the query"),
+      h("pre", { tabindex: 0, "aria-label": "The query" }, query),
+    ),
+  );
 }
 
 /** @param {Subject} subject @param {Portrait} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
@@ -47,11 +73,28 @@ export function explanation(subject, rule, verdicts) {
   return [
     h("h3", {}, "In plain words"),
     h("p", { class: "sentence" }, prose(rule.sentence)),
-    fault && h("div", { class: "notice stack" }, h("p", {}, sentence(fault)), h("p", {}, prose("Mend the rule file and add it again. `purlin validate` lists all its faults."))),
-    said && (description.length > SHORT ? h("details", {}, h("summary", {}, "What its author says"), said) : said),
+    fault &&
+      h(
+        "div",
+        { class: "notice stack" },
+        h("p", {}, sentence(fault)),
+        h(
+          "p",
+          {},
+          prose("Mend the rule file and add it again. `purlin validate` lists all its faults."),
+        ),
+      ),
+    said &&
+      (description.length > SHORT
+        ? h("details", {}, h("summary", {}, "What its author says"), said)
+        : said),
     section("Applies to", h("p", {}, prose(rule.appliesTo))),
     !fault && rule.sparql && section("Elements", elements(subject, rule, verdicts)),
-    notes.length > 0 && section("Notes", entries(notes, (note) => h("span", {}, prose(note)), 3)),
+    notes.length > 0 &&
+      section(
+        "Notes",
+        entries(notes, (note) => h("span", {}, prose(note)), 3),
+      ),
     rule.sparql && sparql(rule.sparql),
     section("Source", h("p", { class: "quiet" }, place)),
   ];

@@ -25,9 +25,18 @@ async function check(subject) {
 
 /** @param {import("../../types.js").Context} context */
 export async function render({ route, project, at, signal }) {
-  const [files, models] = ["rules", "model"].map((kind) => project.items.filter((item) => item.kind === kind).map((item) => item.name));
-  if (files.length === 0) return empty("This revision has no rules", "Add an mvdXML or IDS file with `purlin add FILE` and commit, or name one after `purlin serve`.");
-  const [item, model] = [route.get("item") ?? files[0], route.get("model") ?? models[0] ?? NO_MODEL];
+  const [files, models] = ["rules", "model"].map((kind) =>
+    project.items.filter((item) => item.kind === kind).map((item) => item.name),
+  );
+  if (files.length === 0)
+    return empty(
+      "This revision has no rules",
+      "Add an mvdXML or IDS file with `purlin add FILE` and commit, or name one after `purlin serve`.",
+    );
+  const [item, model] = [
+    route.get("item") ?? files[0],
+    route.get("model") ?? models[0] ?? NO_MODEL,
+  ];
   const subject = { ...at, rules: item, model: model === NO_MODEL ? undefined : model };
   /** @type {import("./types.js").Outline} */
   const outline = await get("rules/tree", subject);
@@ -44,7 +53,8 @@ export async function render({ route, project, at, signal }) {
   async function show(entry) {
     shown = entry;
     const repeats = contents.entries.filter(({ id }) => id === entry.id).length > 1;
-    if (!signal.aborted) remember({ item, model, rule: entry.id, position: repeats ? entry.position : null });
+    if (!signal.aborted)
+      remember({ item, model, rule: entry.id, position: repeats ? entry.position : null });
     put(middle, loading("Drawing"));
     put(side);
     try {
@@ -62,19 +72,37 @@ export async function render({ route, project, at, signal }) {
   const [id, position] = [route.get("rule"), route.get("position")];
   const named = contents.entries.filter((entry) => entry.id === id);
   const exact = named.find((entry) => String(entry.position) === position);
-  const first = id ? (exact ?? named.at(0)) : (contents.entries.find(({ kind }) => kind === "check") ?? contents.entries[0]);
+  const first = id
+    ? (exact ?? named.at(0))
+    : (contents.entries.find(({ kind }) => kind === "check") ?? contents.entries[0]);
   if (first) open(first);
   else put(middle, empty(`${item} has no such rule in this revision`, "Choose one from the list."));
   // A link from a report has only the id. Of the rules that share it, it means the broken one.
   if (!exact && named.length > 1) {
-    verdicts?.then((all) => {
-      const [gravest] = named.toSorted((a, b) => gravity(all[a.position]) - gravity(all[b.position]));
-      if (shown === first && gravest !== first) open(gravest);
-    }, () => {});
+    verdicts?.then(
+      (all) => {
+        const [gravest] = named.toSorted(
+          (a, b) => gravity(all[a.position]) - gravity(all[b.position]),
+        );
+        if (shown === first && gravest !== first) open(gravest);
+      },
+      () => {},
+    );
   }
 
-  const choices = h("div", { class: "choices" },
+  const choices = h(
+    "div",
+    { class: "choices" },
     choice("Rules", files, item, (name) => go(href("rules", { item: name, model }))),
-    choice("Model", [...models, [NO_MODEL, "No model"]], model, (name) => go(href("rules", { item, model: name, rule: shown?.id, position: shown?.position }))));
-  return h("div", { class: "workspace rules" }, h("div", { class: "pane" }, choices, contents.elements), middle, side);
+    choice("Model", [...models, [NO_MODEL, "No model"]], model, (name) =>
+      go(href("rules", { item, model: name, rule: shown?.id, position: shown?.position })),
+    ),
+  );
+  return h(
+    "div",
+    { class: "workspace rules" },
+    h("div", { class: "pane" }, choices, contents.elements),
+    middle,
+    side,
+  );
 }

@@ -23,10 +23,15 @@ export const gravity = ({ status }) => STATUSES.indexOf(status);
 export const spelled = (status) => VERDICTS.get(status)?.slice(1).join(" ") ?? status;
 
 /** @param {string} status */
-export const label = (status) => h("span", { class: `badge ${VERDICTS.get(status)?.[0]}` }, spelled(status));
+export const label = (status) =>
+  h("span", { class: `badge ${VERDICTS.get(status)?.[0]}` }, spelled(status));
 
 /** The sign alone, for a row that has no room for words. @param {string} status */
 export function sign(status) {
   const [tone, mark, words] = VERDICTS.get(status) ?? [];
-  return h("span", { class: `badge sign ${tone}`, role: "img", title: words, "aria-label": words }, mark);
+  return h(
+    "span",
+    { class: `badge sign ${tone}`, role: "img", title: words, "aria-label": words },
+    mark,
+  );
 }

@@ -6,6 +6,7 @@ mod element;
 mod history;
 mod plans;
 mod project;
+mod rules;
 mod scene;
 
 use std::sync::{Arc, Mutex};
@@ -29,6 +30,7 @@ pub struct Caches {
     models: Cache<scene::Outline>,
     meshes: Cache<axum::body::Bytes>,
     reports: Cache<Result<crate::Report, String>>,
+    outlines: Cache<crate::rules::Outline>,
     plan_links: Cache<Vec<crate::PlanLink>>,
     answers: Cache<Value>,
     /// A decision is staged and committed in two steps.
@@ -41,6 +43,7 @@ impl Caches {
             models: Cache::new(4),
             meshes: Cache::new(6),
             reports: Cache::new(24),
+            outlines: Cache::new(4),
             plan_links: Cache::new(2),
             answers: Cache::new(16),
             deciding: Mutex::default(),
@@ -113,6 +116,10 @@ pub fn all() -> Router<Arc<Shared>> {
         .route("/element/history", route(element::history))
         .route("/element/links", route(element::links))
         .route("/element/rules", route(checks::broken_by))
+        .route("/rules/tree", route(rules::tree))
+        .route("/rules/rule", route(rules::portrait))
+        .route("/rules/verdicts", route(rules::verdicts))
+        .route("/rules/elements", route(rules::elements))
         .route("/plans", route(plans::register))
         .route("/plans/links", route(plans::links))
         .route("/plans/stale", route(plans::stale))

@@ -2,9 +2,9 @@
 
 import { set } from "./svg.js";
 
-const [SMALLEST, LARGEST, MARGIN] = [0.02, 4, 16];
-/** Below this, text cannot be read, so a drawing opens at its top and not as a whole. */
-const LEGIBLE = 0.7;
+const [SMALLEST, LARGEST, MARGIN] = [0.005, 4, 16];
+/** Below this, text cannot be read, so a wide drawing opens at its left and not as a whole. */
+const LEGIBLE = 0.62;
 /** How much of the drawing always stays in sight. */
 const KEPT = 60;
 
@@ -26,7 +26,9 @@ export class Camera {
    * @param {(scale: number) => void} changed
    */
   constructor(surface, world, changed) {
-    [this.#surface, this.#world, this.#changed] = [surface, world, changed];
+    this.#surface = surface;
+    this.#world = world;
+    this.#changed = changed;
   }
 
   #room() {
@@ -48,23 +50,22 @@ export class Camera {
     this.#changed(scale);
   }
 
-  /** @param {number} least The scale below which the height no longer counts. */
-  #frame(least) {
-    const [room, { width, height }] = [this.#room(), this.extent];
-    const across = Math.max(room.width / width, least * 0.75);
-    const scale = clamp(Math.min(across, Math.max(room.height / height, least)), SMALLEST, 1.1);
-    this.#show(MARGIN + Math.max(0, (room.width - width * scale) / 2), MARGIN, scale);
+  /** Shows the top of the drawing. @param {number} scale */
+  #frame(scale) {
+    const spare = this.#room().width - this.extent.width * scale;
+    this.#show(MARGIN + Math.max(0, spare / 2), MARGIN, scale);
   }
 
   /** As much of the drawing as can be read. */
   start() {
     this.isMoved = false;
-    this.#frame(this.extent.height * LEGIBLE > this.#room().height ? 1 : LEGIBLE);
+    this.#frame(clamp(this.#room().width / this.extent.width, LEGIBLE, 1));
   }
 
   fit() {
     this.isMoved = true;
-    this.#frame(0);
+    const [room, { width, height }] = [this.#room(), this.extent];
+    this.#frame(clamp(Math.min(room.width / width, room.height / height), SMALLEST, 1.5));
   }
 
   /**

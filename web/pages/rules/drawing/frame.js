@@ -23,7 +23,9 @@ const MEANINGS = {
  */
 export function build(part) {
   if (part.kind === "card") return new Card(part.statement, part.sketch);
-  const meaning = part.parts.length ? MEANINGS[part.operator] : "an empty group, which always holds";
+  const meaning = part.parts.length
+    ? MEANINGS[part.operator]
+    : "an empty group, which always holds";
   return new Frame(part.operator, meaning, part.parts.map(build));
 }
 
@@ -41,7 +43,9 @@ export class Frame {
    * @param {(Frame | Card)[]} parts
    */
   constructor(operator, title, parts) {
-    [this.#parts, this.#title, this.#pad] = [parts, title, operator ? PAD : 0];
+    this.#parts = parts;
+    this.#title = title;
+    this.#pad = operator ? PAD : 0;
     this.element = svg("g", { class: operator ? `frame ${operator}` : "section", role: "group" });
     const name = operator?.toUpperCase() ?? "";
     const width = measure(name, FONTS.title) + 14;

@@ -23,12 +23,16 @@ const DEMANDS = new Map([
 function sections({ applicability, demands, template, written, requirement }) {
   /** @type {(title: string, parts: (Frame | Card)[]) => Frame[]} */
   const section = (title, parts) => (parts.length ? [new Frame(null, title, parts)] : []);
-  const whole = template && new Card(template.caption ?? "Template", { ...template, caption: null });
+  const whole =
+    template && new Card(template.caption ?? "Template", { ...template, caption: null });
   return [
     ...section("Which elements it applies to", applicability ? [build(applicability)] : []),
     ...section(DEMANDS.get(requirement) ?? "What is tested", demands ? [build(demands)] : []),
-    ...section("The data that its template describes", whole ? [whole] : []),
-    ...section("Its conditions as they are written", written.map((text) => new Card(text, null))),
+    ...section("The data that its template reads", whole ? [whole] : []),
+    ...section(
+      "Its conditions as they are written",
+      written.map((text) => new Card(text, null)),
+    ),
   ];
 }
 

@@ -63,7 +63,7 @@ export function wrap(words, font, width, most) {
   while (rest && lines.length < most) {
     // No character is narrower than two pixels, which bounds what has to be measured.
     let end = Math.min(rest.length, width / 2);
-    for (let used; end > 1 && (used = measure(rest.slice(0, end), font)) > width; ) {
+    for (let used; end > 1 && (used = measure(rest.slice(0, end), font)) > width;) {
       end = Math.max(1, Math.min(end - 1, Math.ceil((end * width) / used)));
     }
     const space = rest.lastIndexOf(" ", end);
