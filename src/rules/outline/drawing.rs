@@ -65,11 +65,4 @@ impl<'a> Part<'a> {
         }
         Self::Card { statement, sketch }
     }
-
-    pub fn cards(&self) -> usize {
-        match self {
-            Self::Frame { parts, .. } => parts.iter().map(Self::cards).sum(),
-            Self::Card { .. } => 1,
-        }
-    }
 }

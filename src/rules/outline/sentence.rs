@@ -73,17 +73,29 @@ fn subject(rule: &Rule, applicability: Option<&Part>) -> String {
 
 fn words(part: &Part) -> String {
     match part {
-        Part::Frame { operator, parts } if part.cards() > SPELLED => {
-            let is_flat = parts.iter().all(|part| matches!(part, Part::Card { .. }));
-            let things = if is_flat { "conditions" } else { "conditions and groups" };
-            match (operator, &parts[..]) {
-                (Operator::And | Operator::Or | Operator::Xor, [only]) => words(only),
-                (_, [only]) => format!("it is not so that {}", words(only)),
-                _ => format!("it meets {} the {} {things} drawn", share(*operator), parts.len()),
-            }
+        Part::Frame { operator, parts } if parts.len() > 1 && clauses(part) > SPELLED => {
+            counted(*operator, parts)
         }
+        Part::Frame { operator, parts: only } if clauses(part) > SPELLED => match operator {
+            Operator::And | Operator::Or | Operator::Xor => words(&only[0]),
+            _ => format!("it is not so that {}", words(&only[0])),
+        },
         _ => clause(part, false),
     }
+}
+
+/// How many clauses it takes to say. A long table is counted, and so takes one.
+fn clauses(part: &Part) -> usize {
+    match part {
+        Part::Frame { parts, .. } if parts.len() <= SPELLED => parts.iter().map(clauses).sum(),
+        _ => 1,
+    }
+}
+
+fn counted(operator: Operator, parts: &[Part]) -> String {
+    let is_flat = parts.iter().all(|part| matches!(part, Part::Card { .. }));
+    let things = if is_flat { "conditions" } else { "parts" };
+    format!("it meets {} the {} {things} drawn", share(operator), parts.len())
 }
 
 /// How many of its parts an operator wants.
@@ -116,6 +128,7 @@ fn clause(part: &Part, is_inner: bool) -> String {
         (Operator::And | Operator::Or | Operator::Xor, [only]) => clause(only, is_inner),
         (_, [Part::Card { statement, .. }]) if let Some(denied) = denial(statement) => denied,
         (_, [only]) => bracket(format!("it is not so that {}", clause(only, true))),
+        _ if parts.len() > SPELLED => counted(operator, parts),
         (Operator::And, _) => bracket(joined(" and ")),
         (Operator::Or, _) => bracket(joined(" or ")),
         (Operator::Nor, _) => bracket(format!("neither {}", joined(" nor "))),

@@ -141,6 +141,13 @@ fn a_long_table_is_counted_in_the_sentence_and_drawn_in_full() {
         rule["sentence"].as_str().unwrap().ends_with("at least one of the 40 conditions drawn.")
     );
     assert_eq!(rule["demands"]["parts"].as_array().unwrap().len(), 40);
+
+    let table = group("or", &rows.iter().map(String::as_str).collect::<Vec<_>>());
+    let rule = concept(&format!(
+        r#"<TemplateRules><TemplateRule Parameters="Text='T'"/>{table}</TemplateRules>"#
+    ));
+    let ending = "Text is 'T' and it meets at least one of the 40 conditions drawn.";
+    assert!(rule["sentence"].as_str().unwrap().ends_with(ending), "{}", rule["sentence"]);
 }
 
 #[test]

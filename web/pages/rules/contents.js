@@ -9,6 +9,8 @@ import { STATUSES, sign, spelled } from "./verdicts.js";
 
 /** Up to this many rules, the tree starts open. */
 const OPEN_RULES = 40;
+/** Room for a name on two lines. */
+const ROW_HEIGHT = 36;
 
 /** @typedef {import("./types.js").Entry} Entry */
 /** @typedef {{name: string, children: Item[], parent?: Item, entry?: Entry, status?: string}} Item */
@@ -81,6 +83,7 @@ export class Contents {
         item.entry ? ((this.#chosen = item), choose(item.entry)) : this.#toggle(item),
     });
     if (this.entries.length <= OPEN_RULES) all.forEach((item) => this.#tree.open.add(item));
+    this.#tree.list.height = ROW_HEIGHT;
     const search = searchBox(
       "Search the rules",
       null,
@@ -89,8 +92,10 @@ export class Contents {
     this.elements = [search, this.#filter, this.#tally, this.#tree.element];
     this.#narrow();
     if (!verdicts) return;
-    put(this.#filter, h("p", { class: "quiet", role: "status" }, "Checking the model…")).hidden =
-      false;
+    put(
+      this.#filter,
+      select("Verdict", ["Checking the model…"], null, () => {}),
+    ).hidden = false;
     verdicts.then(
       (each) => this.#judge(each),
       (error) => put(this.#filter, failure(error)),

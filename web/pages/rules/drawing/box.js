@@ -4,7 +4,7 @@ import { svg } from "../../../dom.js";
 import { FONTS, measure, text, wrap } from "./svg.js";
 
 const [PAD, HEAD, ROW, LINE] = [9, 26, 22, 16];
-const TEXT_WIDTH = 230;
+const TEXT_WIDTH = 290;
 
 /** What stands before a value, by its metric. */
 const METRICS = new Map([

@@ -4,14 +4,16 @@ import { svg } from "../../../dom.js";
 import { makeBox } from "./box.js";
 import { FONTS, set, text } from "./svg.js";
 
-const [COLUMN_GAP, FORK_GAP, ROW_GAP] = [26, 48, 8];
+const [COLUMN_GAP, FORK_GAP, ROW_GAP] = [26, 46, 8];
+/** Each attribute's lines run down a lane of their own. */
+const [LANE_GAP, LANES, CORNER] = [5, 6, 5];
 
 /** @typedef {import("./box.js").Box} Box */
 
 export class Graph {
   /** @type {Box[]} */
   boxes = [];
-  /** @type {{ from: Box, outlet: number, to: Box, path: SVGElement, label: SVGElement | null }[]} */
+  /** @type {{ from: Box, outlet: number, lane: number, to: Box, path: SVGElement, label: SVGElement | null }[]} */
   #links = [];
   #lines = svg("g");
   element = svg("g", {}, this.#lines);
@@ -42,16 +44,20 @@ export class Graph {
     Object.assign(box, { x, y });
     const rows = figure.kind === "entity" ? figure.rows : [];
     const forks = rows.some((row) => row.links.some((link) => link.isAlternative));
-    const left = x + box.width + (forks ? FORK_GAP : COLUMN_GAP);
+    let lanes = rows.filter((row) => row.links.length > 0).length;
+    const left =
+      x + box.width + (forks ? FORK_GAP : COLUMN_GAP) + Math.min(lanes - 1, LANES) * LANE_GAP;
     let free = y;
     rows.forEach((row, at) => {
+      if (row.links.length > 0) lanes -= 1;
+      const lane = 10 + Math.min(lanes, LANES) * LANE_GAP;
       for (const link of row.links) {
         const to = this.#add(link.to);
         // A lone way onward stays level, which keeps a long chain low.
         const isChain = rows.length === 1 && row.links.length === 1 && link.to.kind === "entity";
         const level = rows.length > 1 && free === y ? y : y + box.outlets[at] - to.inlet;
         free = this.#place(to, link.to, left, isChain ? y : Math.max(free, level)) + ROW_GAP;
-        this.#join(box, box.outlets[at], to, link.isAlternative);
+        this.#join(box, box.outlets[at], lane, to, link.isAlternative);
       }
     });
     return Math.max(y + box.height, free - ROW_GAP);
@@ -60,24 +66,23 @@ export class Graph {
   /**
    * @param {Box} from
    * @param {number} outlet
+   * @param {number} lane
    * @param {Box} to
    * @param {boolean} isAlternative
    */
-  #join(from, outlet, to, isAlternative) {
+  #join(from, outlet, lane, to, isAlternative) {
     const path = svg("path", { class: isAlternative ? "link alternative" : "link" });
-    const label = isAlternative ? text("or", FONTS.small, -19, -9, "faint") : null;
+    const label = isAlternative ? text("or", FONTS.small, -22, -8, "faint") : null;
     this.#lines.append(path, ...(label ? [label] : []));
-    this.#links.push({ from, outlet, to, path, label });
+    this.#links.push({ from, outlet, lane, to, path, label });
   }
 
   /** Moves the elements to where the boxes are. */
   redraw() {
     for (const box of this.boxes) set(box.element, { transform: `translate(${box.x} ${box.y})` });
-    for (const { from, outlet, to, path, label } of this.#links) {
+    for (const { from, outlet, lane, to, path, label } of this.#links) {
       const [x1, y1, x2, y2] = [from.x + from.width, from.y + outlet, to.x, to.y + to.inlet];
-      const bend = Math.max(16, Math.min(60, Math.abs(x2 - x1) / 2));
-      const curve = `M${x1} ${y1}C${x1 + bend} ${y1} ${x2 - bend - 4} ${y2} ${x2 - 4} ${y2}H${x2}`;
-      set(path, { d: `${curve}m-4 -3l4 3l-4 3` });
+      set(path, { d: `${course(x1, y1, x2, y2, lane)}m-4 -3l4 3l-4 3` });
       if (label) set(label, { transform: `translate(${x2} ${y2})` });
     }
   }
@@ -90,3 +95,15 @@ export class Graph {
     return { left, top, width: right - left, height: bottom - top };
   }
 }
+
+/**
+ * A line that turns twice, `lane` to the right of its start. If its end lies further left, it loops.
+ * @type {(x1: number, y1: number, x2: number, y2: number, lane: number) => string}
+ */
+const course = (x1, y1, x2, y2, lane) => {
+  const x = x1 + lane;
+  if (x2 < x + CORNER) return `M${x1} ${y1}C${x1 + 50} ${y1} ${x2 - 50} ${y2} ${x2} ${y2}`;
+  const radius = Math.min(CORNER, Math.abs(y2 - y1) / 2);
+  const turn = Math.sign(y2 - y1) * radius;
+  return `M${x1} ${y1}H${x - radius}q${radius} 0 ${radius} ${turn}V${y2 - turn}q0 ${turn} ${radius} ${turn}H${x2}`;
+};
