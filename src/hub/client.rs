@@ -150,7 +150,8 @@ impl HubClient {
         if std::fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()) {
             return Err(Error::invalid("the folder is not empty").in_file(folder.display()));
         }
-        Repository::create(folder, &hub.base, |repository| {
+        let is_new = !folder.exists();
+        let created = Repository::create(folder, &hub.base, |repository| {
             repository.set_config("remote", self.url.as_str())?;
             self.fetch_known(repository, &hub, warnings)?;
             let first = hub
@@ -161,7 +162,11 @@ impl HubClient {
             repository
                 .start_from_hub(first.or(hub.head.as_ref()).map_or("main", String::as_str))
                 .map(drop)
-        })
+        });
+        if created.is_err() && is_new {
+ _ = std::fs::remove_dir(folder);
+}
+ created
     }
 
     /// Gets the commits that the repository lacks, and checks them. Its own branches stay as they are.

@@ -1,8 +1,8 @@
-//! Reads the sheets of an XLSX, XLS or ODS file as a person sees them.
+//! Reads the sheets of an XLSX file as a person sees them.
 
 use std::io::Cursor;
 
-use calamine::{Data, DataRef, Dimensions, Reader, SheetVisible, Sheets, Xlsx, XlsxError};
+use calamine::{Data, DataRef, Dimensions, Reader, SheetVisible, Xlsx, XlsxError};
 
 use super::number_format;
 use super::sheet::{Cell, Form, Sheet, Shown};
@@ -16,29 +16,17 @@ fn unreadable(error: impl std::fmt::Display) -> Error {
 
 pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
     archive::check_expansion(bytes)?;
-    let mut workbook =
-        calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| {
+        unreadable(error).with_hint("Only XLSX is read. Save an XLS or ODS file as that, or as CSV.")
+    })?;
     let (mut sheets, mut budget) = (Vec::new(), MERGED_CELL_BYTES);
     for calamine::Sheet { name, visible, .. } in workbook.sheets_metadata().to_owned() {
         let is_hidden = visible != SheetVisible::Visible;
         let mut sheet = Sheet { name: Some(name.clone()), is_hidden, ..Sheet::default() };
-        let merged = match &mut workbook {
-            _ if is_hidden => Vec::new(),
-            Sheets::Xlsx(workbook) => match read_xlsx(workbook, &name, &mut sheet) {
-                Err(XlsxError::NotAWorksheet(_)) => continue,
-                merged => merged.map_err(unreadable)?,
-            },
-            other => {
-                let range = other.worksheet_range(&name).map_err(unreadable)?;
-                let (top, left) = range.start().unwrap_or_default();
-                for (row, column, data) in range.used_cells() {
-                    put(&mut sheet, (top + row as u32, left + column as u32), data, None);
-                }
-                match other {
-                    Sheets::Xls(old) => old.merge_cells_by_sheet_name(&name).map_err(unreadable)?,
-                    _ => Vec::new(),
-                }
-            }
+        let merged = match (!is_hidden).then(|| read_xlsx(&mut workbook, &name, &mut sheet)) {
+            None => Vec::new(),
+            Some(Err(XlsxError::NotAWorksheet(_))) => continue,
+            Some(merged) => merged.map_err(unreadable)?,
         };
         spread(&mut sheet, &merged, &mut budget)?;
         sheets.push(sheet);
@@ -56,7 +44,7 @@ fn read_xlsx(
     while let Some((cell, style)) = cells.next_cell_with_style_id()? {
         let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
         let code = format.map_or("General", |format| &format.format_code);
-        put(sheet, cell.get_position(), &cell.get_value().clone().into(), Some(code));
+        put(sheet, cell.get_position(), &cell.get_value().clone().into(), code);
     }
     drop(cells);
     let mut cells = workbook.worksheet_cells_reader(name)?;
@@ -69,8 +57,8 @@ fn read_xlsx(
     workbook.merge_cells_by_sheet_name(name)
 }
 
-fn put(sheet: &mut Sheet, (row, column): (u32, u32), data: &Data, format: Option<&str>) {
-    let shown = |number| format.map_or(Shown::Unknown, |code| number_format::show(number, code));
+fn put(sheet: &mut Sheet, (row, column): (u32, u32), data: &Data, format: &str) {
+    let shown = |number| number_format::show(number, format);
     let shown = match data {
         Data::Float(number) => shown(*number),
         Data::Int(number) => shown(*number as f64),

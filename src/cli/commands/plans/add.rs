@@ -9,7 +9,7 @@ use crate::cli::{Outcome, table};
 
 /// Add plan files, or the plans of a register
 ///
-/// A register is CSV, a workbook or a BVBS bar list. Any other file is a plan, which is known by its
+/// A register is CSV, XLSX or a BVBS bar list. Any other file is a plan, which is known by its
 /// name, and as a PDF by its metadata and text. Values that are given as options count most, and
 /// without files they describe one plan. A new index supersedes the one before it.
 #[derive(clap::Args)]
