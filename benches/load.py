@@ -15,8 +15,8 @@ from pathlib import Path
 READERS, WRITERS, KILLS = 32, 4, 3
 # Each commit renames a wall in its writer's model, and puts the same name into a second item.
 QUERY = """SELECT ?noted ?named WHERE {
-  ?writer <urn:load:step> ?noted ; <urn:load:model> ?model
-  OPTIONAL { GRAPH ?model { ?name express:hasString ?noted } BIND(?noted AS ?named) }
+  ?writer <urn:load:step> ?noted
+  OPTIONAL { ?named express:hasString ?noted }
 }"""
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -56,7 +56,7 @@ class Load:
                 r"(IFCWALL\w*\('[^']*',[^,]*,')[^']*", rf"\g<1>{label}", self.model, count=1
             )
             (self.folder / name / f"{name}.ifc").write_text(renamed, "latin-1")
-            note = f'<urn:load:{name}> <urn:load:step> "{label}"; <urn:load:model> <urn:purlin:{name}>.'
+            note = f'<urn:load:{name}> <urn:load:step> "{label}" .'
             (self.folder / name / f"{name}-note.ttl").write_text(note)
             self.purlin(name, "add", f"{name}.ifc", f"{name}-note.ttl")
             self.purlin(name, "commit", "-m", label)

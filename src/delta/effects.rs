@@ -1,5 +1,5 @@
 //! The changes that matter to whoever depends on an element: its own, and those of its parts,
-//! its openings and its type.
+//! its openings, its type and its unit of length.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::{ChangeKind, Delta, ElementChange, ElementChanges, summarise};
 use crate::identity::NamedModel;
 use crate::model::relations::{AGGREGATES, NESTS, Neighbours, PROJECTS, TYPES, VOIDS};
+use crate::model::{Model, Value};
 use crate::support::error::Result;
 
 /// What happened to an item or an element as a whole.
@@ -95,8 +96,13 @@ impl Effects {
         changes: ElementChanges,
         sides: [Option<&NamedModel>; 2],
     ) {
-        let dependants: Vec<_> =
-            sides.into_iter().flatten().map(|named| (named, dependants(named))).collect();
+        let units = sides.map(|side| side.map(|named| length_unit(&named.model)));
+        let is_rescaled = matches!(&units, [Some(old), Some(new)] if old != new);
+        let dependants: Vec<_> = sides
+            .into_iter()
+            .flatten()
+            .map(|named| (named, dependants(named, is_rescaled)))
+            .collect();
         let lists = [
             (ItemStatus::Removed, changes.removed),
             (ItemStatus::Modified, changes.modified),
@@ -152,9 +158,31 @@ impl Effects {
     }
 }
 
-fn dependants(NamedModel { model, .. }: &NamedModel) -> Neighbours {
+fn dependants(NamedModel { model, .. }: &NamedModel, is_rescaled: bool) -> Neighbours {
     let wholes = model
         .pairs(&[AGGREGATES, NESTS, VOIDS, PROJECTS])
         .filter(|(_, whole)| model.is_a(*whole, "IfcElement"));
-    wholes.chain(model.pairs(&[TYPES]).map(|(object, of_type)| (of_type, object))).collect()
+    // Another unit of length is a change to the project alone, and moves and resizes everything.
+    let projects = model.instances("IfcProject").filter(|_| is_rescaled);
+    let scaled =
+        projects.flat_map(|project| model.instances("IfcProduct").map(move |id| (project, id)));
+    wholes
+        .chain(model.pairs(&[TYPES]).map(|(object, of_type)| (of_type, object)))
+        .chain(scaled)
+        .collect()
+}
+
+/// The prefix and the name of the project's unit of length.
+fn length_unit(model: &Model) -> Option<[String; 2]> {
+    let word = |id, attribute| match model.get(id, attribute) {
+        Value::Item(item) => item.keyword.to_string(),
+        other => other.as_text().unwrap_or_default().to_uppercase(),
+    };
+    let assignment =
+        model.get(model.instances("IfcProject").next()?, "UnitsInContext").as_entity()?;
+    let unit = model
+        .get(assignment, "Units")
+        .references()
+        .find(|id| word(*id, "UnitType") == "LENGTHUNIT")?;
+    Some([word(unit, "Prefix"), word(unit, "Name")])
 }

@@ -164,9 +164,9 @@ impl HubClient {
                 .map(drop)
         });
         if created.is_err() && is_new {
- _ = std::fs::remove_dir(folder);
-}
- created
+            _ = std::fs::remove_dir(folder);
+        }
+        created
     }
 
     /// Gets the commits that the repository lacks, and checks them. Its own branches stay as they are.
@@ -232,11 +232,11 @@ impl HubClient {
         let mut request =
             Move { base: own.base, branch: branch.clone(), old, new, tags: Default::default() };
         for (name, id) in own.tags.into_iter().filter(|(name, id)| hub.tags.get(name) != Some(id)) {
-            if hub.tags.contains_key(&name) {
+            if hub.tags.contains_key(&name) || hub.branches.contains_key(&name) {
                 warnings.push(
                     WarningKind::Notice,
                     0_u32,
-                    format!("the hub has another tag named {name}, which stays"),
+                    format!("the tag {name} is not pushed, since that name means something else on the hub"),
                 );
             } else if repository.leads_to(id, new)? {
                 request.tags.insert(name, id);

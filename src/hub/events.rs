@@ -21,6 +21,8 @@ pub struct Event {
     pub number: u64,
     branch: String,
     commit: Commit,
+    /// Where the branch was before, if that is a parent. After a pull it is the second one.
+    since: Option<String>,
     json: OnceLock<String>,
 }
 
@@ -29,7 +31,8 @@ impl Event {
     pub fn json(&self, repository: &Repository) -> &str {
         self.json.get_or_init(|| {
             let mut event = json!({ "event": "commit", "id": self.number.to_string(), "branch": self.branch, "commit": self.commit });
-            match repository.impact(&self.commit.id) {
+            let id = &self.commit.id;
+            match self.since.as_ref().map_or_else(|| repository.impact(id), |since| repository.impact_between(since, id)) {
                 Ok(impact) => event["impact"] = json!(impact),
                 Err(error) => event["error"] = error.message().into(),
             }
@@ -62,10 +65,16 @@ impl Events {
             .cloned()
     }
 
-    fn add(&self, branch: &str, commit: Commit) -> Arc<Event> {
+    fn add(&self, branch: &str, commit: Commit, old: Option<String>) -> Arc<Event> {
+        let since = old.filter(|old| commit.parents.contains(old));
         let number = *self.last.borrow() + 1;
-        let event =
-            Arc::new(Event { number, branch: branch.to_owned(), commit, json: OnceLock::new() });
+        let event = Arc::new(Event {
+            number,
+            branch: branch.to_owned(),
+            commit,
+            since,
+            json: OnceLock::new(),
+        });
         let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let excess = (recent.len() + 1).saturating_sub(KEPT);
         recent.drain(..excess);
@@ -117,7 +126,11 @@ pub async fn watch(hub: Arc<Shared>, mut known: References) {
         let Ok((commits, webhooks, now)) = look.await else { continue };
         couriers.keep_only(&webhooks);
         for (branch, commit) in commits {
-            let event = hub.events.add(&branch, commit);
+            let event = hub.events.add(
+                &branch,
+                commit,
+                known.branches.get(&branch).map(ToString::to_string),
+            );
             webhooks.values().for_each(|webhook| couriers.send(&hub, webhook, event.clone()));
         }
         known = now;

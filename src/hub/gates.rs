@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::{Gate, Kept, covers};
 use crate::document::{Checker, Document, Reader};
-use crate::repo::{ItemKind, Revision};
+use crate::repo::{ItemKind, Repository, Revision};
 use crate::rules::CheckFormat;
 use crate::support::error::Result;
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// Why a gate has refused a model.
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -48,6 +48,41 @@ pub fn refusals<'a>(
         }
     }
     Ok(refusals)
+}
+
+/// Warns of a gate that guards nothing so far, or that the branch's models would not pass.
+pub fn try_out(
+    repository: &Repository,
+    gate: &Gate,
+    rules: &Document,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    let mut warn = |message| warnings.push(WarningKind::Notice, 0_u32, message);
+    let branches = repository.references()?.branches;
+    let Some((branch, tip)) =
+        branches.iter().find(|(name, _)| covers(std::slice::from_ref(&gate.branch), name))
+    else {
+        warn(format!("there is no branch {} yet, so the gate is untried", gate.branch));
+        return Ok(());
+    };
+    let revision = repository.revision(&tip.to_string())?;
+    let models = revision.names(ItemKind::Model)?;
+    for pattern in
+        gate.models.chunks(1).filter(|pattern| !models.iter().any(|name| covers(pattern, name)))
+    {
+        warn(format!("{branch} has no model {}, so that guards nothing yet", pattern[0]));
+    }
+    for name in models.iter().filter(|name| covers(&gate.models, name)) {
+        if let Some(refusal) =
+            check(gate, &Document { file: name.clone(), ..revision.document(name)? }, rules)?
+        {
+            warn(format!(
+                "{}; the gate would refuse such a version",
+                refusal.text.lines().find(|line| line.starts_with(name)).unwrap_or(name)
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn check(gate: &Gate, model: &Document, rules: &Document) -> Result<Option<GateReport>> {

@@ -187,6 +187,7 @@ impl HubSettings<'_> {
         if !rules.is_rules() {
             return Err(rules.unsuitable("a rule file"));
         }
+        super::gates::try_out(self.0, &gate, rules, warnings)?;
         let mut text = Vec::new();
         Writer::new(Format::Xml).write(rules, &mut text, warnings)?;
         let (name, text) = (gate.name.clone(), String::from_utf8_lossy(&text).into_owned());

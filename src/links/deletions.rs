@@ -26,7 +26,13 @@ pub fn check_merge(
     let (mut brought, known) = (Network::if_any(merged)?, Network::if_any(ours)?);
     check(ours, merged, brought.clone(), warnings)?;
     brought.links.retain(|key, _| !known.links.contains_key(key));
-    check(theirs, merged, brought, warnings)
+    check(theirs, merged, brought, warnings).map_err(|error| match error.kind() {
+        crate::ErrorKind::Invalid => error.with_hint(
+            "The project refuses that, and the other side has made the link. Have it removed \
+             there, or bring the element back with `purlin revert`.",
+        ),
+        _ => error,
+    })
 }
 
 fn check(
@@ -53,7 +59,11 @@ fn check(
                 (near.find(&old), near.find(&new), far.find(&new))
             {
                 let class = named.model.shown_class(id);
-                let element = format!("{class} {}:{}", near.model, near.global_id);
+                let element = format!(
+                    "{class} {}:{}",
+                    near.model,
+                    named.model.global_id(id).unwrap_or(&near.global_id)
+                );
                 deleted.entry(element).or_insert_with(BTreeSet::new).insert(&*far.model);
             }
         }
@@ -71,7 +81,8 @@ fn check(
     }
     if network.on_delete == OnDelete::Refuse {
         return Err(Error::invalid(message).with_hint(
-            "The project refuses that. Remove the links first, with `purlin links rm ELEMENT`.",
+            "The project refuses that. Remove the links first, with `purlin links rm ELEMENT`. \
+             On a hub, that takes the right to change `links`.",
         ));
     }
     warnings.push(WarningKind::Notice, 0_u32, message);

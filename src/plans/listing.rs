@@ -179,42 +179,6 @@ impl Plans<'_> {
         Ok(plans)
     }
 
-    /// The content of a plan's file, at an index or the current one. An extension chooses among
-    /// several files.
-    pub fn file(
-        &self,
-        number: &str,
-        index: Option<&str>,
-        extension: Option<&str>,
-    ) -> Result<Vec<u8>> {
-        let register = Register::at(&self.revision()?)?;
-        let plan = register.plan(number)?;
-        let version = index.map_or(Ok(plan.current()), |index| plan.version(index))?;
-        let stored: Vec<_> = version
-            .files
-            .iter()
-            .filter_map(|file| Some((file.name(), file.checksum.as_ref()?)))
-            .collect();
-        let ending = extension.map(|extension| format!(".{}", extension.to_lowercase()));
-        let fits = |(name, _): &&(&str, _)| {
-            ending.as_ref().is_none_or(|ending| name.to_lowercase().ends_with(ending))
-        };
-        let (_, checksum) = stored.iter().find(fits).ok_or_else(|| {
-            let names: Vec<_> = stored.iter().map(|(name, _)| *name).collect();
-            let hint = if names.is_empty() {
-                "`purlin plans add FILE` stores one.".to_owned()
-            } else {
-                format!("It has {}.", names.join(", "))
-            };
-            Error::not_found(format!(
-                "{number} has no stored {} file",
-                ending.as_deref().unwrap_or("plan")
-            ))
-            .with_hint(hint)
-        })?;
-        self.repository.file(checksum)
-    }
-
     /// The links, by plan and model.
     pub fn links(&self, filter: &LinkFilter) -> Result<Vec<PlanLink>> {
         let revision = self.revision()?;

@@ -2,6 +2,7 @@
 
 mod associations;
 mod deciding;
+mod files;
 mod indexing;
 mod linking;
 mod listing;

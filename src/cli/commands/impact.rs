@@ -15,7 +15,7 @@ const SHOWN: usize = 5;
 /// or after the commit. Bookkeeping and float noise affect nothing.
 #[derive(clap::Args)]
 pub struct Args {
-    /// The commit
+    /// The commit, or A..B for all that differs between two
     #[arg(value_name = "REV", default_value = "HEAD")]
     revision: String,
 
@@ -26,7 +26,13 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Tracing the impact".to_owned());
-    let impact = repository()?.impact(&args.revision)?;
+    let impact = match args.revision.split_once("..").map(<[_; 2]>::from) {
+        Some(ends) => {
+            let [old, new] = ends.map(|end| if end.is_empty() { "HEAD" } else { end });
+            repository()?.impact_between(old, new)?
+        }
+        None => repository()?.impact(&args.revision)?,
+    };
     ui.report(args.format, &impact, |out| write(&impact, out))?;
     Ok(Outcome::Success)
 }

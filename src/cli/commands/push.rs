@@ -36,7 +36,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         };
         let refusal = format!("Refused: {refusal}");
         let reports = pushed.gates.iter().flat_map(|gate| gate.text.lines().chain([""]));
-        let mut lines = reports.chain([&*refusal]).chain(pushed.hint.as_deref());
+        let mut lines = reports.chain(refusal.lines()).chain(pushed.hint.as_deref());
         Ok(lines.try_for_each(|line| writeln!(out, "{}", printable(line)))?)
     })?;
     Ok(Outcome::positive_if(pushed.accepted))

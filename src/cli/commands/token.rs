@@ -22,7 +22,7 @@ enum Action {
         #[arg(long)]
         role: Role,
         /// Only let it change this item, or those that start so, as in 'mep-*'
-        #[arg(long = "item", value_name = "NAME")]
+        #[arg(long = "item", value_name = "NAME", value_delimiter = ',')]
         items: Vec<String>,
     },
     /// List the tokens' names and rights

@@ -12,6 +12,7 @@ use crate::hub::reply::{Failure, Reply, blocking, download, streamed};
 use crate::support::warning::Warnings;
 
 pub async fn item(State(hub): Hub, Path(name): Path<String>, parameters: Parameters) -> Reply {
+    parameters.only(&["revision", "format"])?;
     let (commit, place) =
         (parameters.commit("revision", &hub)?, turn(&hub.transfers, QUEUE_TIME).await?);
     let (chosen, own) =
@@ -32,6 +33,7 @@ pub async fn item(State(hub): Hub, Path(name): Path<String>, parameters: Paramet
 
 /// From `from` to `to`. Without `from`, what `to` changed against its first parent.
 pub async fn patch(State(hub): Hub, parameters: Parameters) -> Reply {
+    parameters.only(&["from", "to", "format"])?;
     let to = parameters.commit("to", &hub)?;
     let from = parameters.get("from")?.map(|_| parameters.commit("from", &hub)).transpose()?;
     let (format, extension, media_type) = match parameters.get("format")?.unwrap_or("patch") {

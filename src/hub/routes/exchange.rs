@@ -85,35 +85,47 @@ fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
             ));
         }
     }
+    // A work branch may follow the others. The hub's own branch only takes what its pusher may change.
+    let is_work = references.head.as_ref() != Some(branch);
     let others: Vec<_> = arrival
-        .changed_items(*old, *new)?
+        .changed_items(*old, *new, is_work)?
         .into_iter()
         .filter(|item| !covers(&token.items, item))
         .collect();
     if !others.is_empty() {
         let problem = format!("the token {} may not change {}", token.name, others.join(", "));
         return Err(Failure::new(StatusCode::FORBIDDEN, problem)
-            .with_hint(format!("It may change {}.", token.items.join(", "))));
+            .with_hint(format!(
+            "It may change {}, and no commit on the way may change more. To start again from the hub's branch, \
+             see \"Rights\" in docs/hub.md.", token.items.join(", "))));
     }
     let (before, after) =
         (old.map(|old| arrival.revision(old)).transpose()?, arrival.revision(*new)?);
     let mut warnings = Warnings::new();
-    if let Some(before) = &before {
+    if let Some(start) = old.or(arrival.starts(*new).first().copied()) {
         let refused = |error| Failure(StatusCode::UNPROCESSABLE_ENTITY, Failure::from(error).1);
-        crate::links::check_deletions(before, &after, &mut warnings).map_err(refused)?;
+        crate::links::check_deletions(&arrival.revision(start)?, &after, &mut warnings)
+            .map_err(refused)?;
     }
-    let refusals = gates::refusals(
-        repository.hub_settings().read()?.gates.values(),
-        branch,
-        before.as_ref(),
-        &after,
-    )?;
-    if let Some(first) = refusals.first() {
-        let problem = format!("{} does not pass the gate {} of {branch}", first.model, first.gate);
-        let mut failure = Failure::new(StatusCode::UNPROCESSABLE_ENTITY, problem)
-            .with_hint("Commit a version that passes, and push again.");
-        failure.1.gates = refusals;
-        return Err(failure);
+    let gates = repository.hub_settings().read()?.gates;
+    // A tag is what people issue, so it has to pass like the branch's last commit.
+    for (tag, id) in [(None, new)].into_iter().chain(tags.iter().map(|(name, id)| (Some(name), id)))
+    {
+        let refusals =
+            gates::refusals(gates.values(), branch, before.as_ref(), &arrival.revision(*id)?)?;
+        if let Some(first) = refusals.first() {
+            let tagged = tag.map(|name| format!(" at the tag {name}")).unwrap_or_default();
+            let problem = format!(
+                "{}{tagged} does not pass the gate {} of {branch}",
+                first.model, first.gate
+            );
+            let hint =
+                if tag.is_some() { "Delete the tag" } else { "Commit a version that passes" };
+            let mut failure = Failure::new(StatusCode::UNPROCESSABLE_ENTITY, problem)
+                .with_hint(format!("{hint}, and push again."));
+            failure.1.gates = refusals;
+            return Err(failure);
+        }
     }
     match repository.accept(&arrival, &request)? {
         true => Ok(Accepted {

@@ -76,6 +76,14 @@ impl Parameters {
         }
     }
 
+    /// A mistyped name must not give the default in silence.
+    fn only(&self, known: &[&str]) -> Reply<()> {
+        self.0.iter().find(|(name, _)| !known.contains(&&**name)).map_or(Ok(()), |(name, _)| {
+            Err(Failure::new(StatusCode::BAD_REQUEST, format!("there is no parameter {name}"))
+                .with_hint(format!("There are: {}.", known.join(", "))))
+        })
+    }
+
     /// The id of the commit that a parameter names, or of `HEAD`. What is staged is never served.
     fn commit(&self, name: &str, hub: &Shared) -> Reply<String> {
         let revision = self.get(name)?.filter(|revision| !revision.is_empty());

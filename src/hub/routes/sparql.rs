@@ -16,6 +16,9 @@ use crate::hub::{SMALL_REQUEST, Shared};
 use crate::rdf::{Dataset, Loading, Query};
 use crate::support::error::{Error, Result};
 
+/// What rdflib sends where it means the default graph.
+const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
+
 fn bad(problem: &str) -> Failure {
     Failure::new(StatusCode::BAD_REQUEST, problem)
 }
@@ -83,8 +86,13 @@ pub async fn query(State(hub): Hub, mut parameters: Parameters, request: Request
         let query = Query::parse(
             parameters.get("query")?.ok_or_else(|| bad("the parameter query is missing"))?,
         )?;
-        let [default, named] = ["default-graph-uri", "named-graph-uri"]
-            .map(|name| parameters.all(name).map(iri).collect::<Result<Vec<_>>>());
+        let [default, named] = ["default-graph-uri", "named-graph-uri"].map(|name| {
+            parameters
+                .all(name)
+                .filter(|graph| *graph != RDFLIB_DEFAULT)
+                .map(iri)
+                .collect::<Result<Vec<_>>>()
+        });
         let query = query.on_graphs(default?, named?);
         let (commit, dataset) = shared.dataset(&parameters, &query)?;
         let answer = dataset.query_until(&query, cancel)?;

@@ -184,3 +184,59 @@ fn a_push_does_not_overtake_what_the_hub_has_staged() {
     hub.repository.commit("Own", Some("Tester"), &mut Warnings::new()).unwrap();
     assert!(hub.clone("b").verify().unwrap().intact);
 }
+
+#[test]
+fn a_work_branch_follows_main_but_main_takes_nothing_of_another_discipline() {
+    let hub = Running::new();
+    let token =
+        hub.repository.hub_settings().add_token("own", Role::Write, &["frame".into()]).unwrap();
+    let (own, a, b, warnings) =
+        (hub.client(&token), hub.clone("a"), hub.clone("b"), &mut Warnings::new());
+    b.checkout("HEAD", Some("work")).unwrap();
+    commit(&b, "frame", HOUSE);
+    assert!(own.push(&b, None, warnings).unwrap().accepted);
+    a.checkout("HEAD", Some("variant")).unwrap();
+    commit(&a, "room", &room(&[("'F90'", "'F30'")]));
+    hub.push(&a);
+    own.fetch(&b, warnings).unwrap();
+    for (branch, is_allowed) in [("work", true), ("main", false)] {
+        b.checkout(branch, None).unwrap();
+        b.merge("origin/variant", None, Some("Tester"), &Default::default(), warnings).unwrap();
+        assert_eq!(own.push(&b, None, warnings).is_ok(), is_allowed);
+    }
+}
+
+#[test]
+fn a_gate_checks_tags_and_says_when_it_guards_nothing() {
+    let (hub, mut warnings) = (Running::new(), Warnings::new());
+    let (a, rules) = (hub.clone("a"), document(include_str!("../../../data/view.mvdxml")));
+    let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
+    hub.repository.hub_settings().add_gate(gate, &rules, &mut warnings).unwrap();
+    assert!(warnings.as_slice()[0].message.starts_with("main has no model house"));
+    commit(&a, "house", HOUSE_B);
+    a.create_tag("issue", "HEAD").unwrap();
+    commit(&a, "house", HOUSE);
+    assert!(hub.push(&a).refusal.unwrap().starts_with("house at the tag issue does not pass"));
+}
+
+#[test]
+fn a_new_branch_cannot_bring_a_refused_deletion() {
+    let hub = Running::new();
+    let (a, warnings) = (hub.clone("a"), &mut Warnings::new());
+    commit(&a, "other", &room(&[]));
+    a.links().derive(&[], warnings).unwrap();
+    a.commit("Link", Some("Tester"), warnings).unwrap();
+    hub.push(&a);
+    a.checkout("HEAD", Some("work")).unwrap();
+    commit(
+        &a,
+        "room",
+        &crate::testing::step_file(
+            "IFC4",
+            "#1=IFCPROJECT('0000000000000000000001',$,'Project',$,$,$,$,$,$);",
+        ),
+    );
+    a.links().set_on_delete(crate::OnDelete::Refuse).unwrap();
+    a.commit("Refuse", Some("Tester"), warnings).unwrap();
+    assert!(hub.push(&a).refusal.unwrap().contains("linked element"));
+}

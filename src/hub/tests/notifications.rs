@@ -85,3 +85,21 @@ fn a_webhook_is_signed_and_tried_five_times_while_pushes_go_on() {
     });
     assert_eq!(messages, ["first", "first", "first", "first", "first", "second"]);
 }
+
+#[test]
+fn a_merge_tells_of_a_change_that_met_a_new_link() {
+    let (hub, warnings) = (Running::new(), &mut crate::Warnings::new());
+    let (a, b) = (hub.clone("a"), hub.clone("b"));
+    commit(&a, "other", &room(&[]));
+    a.links().derive(&[], warnings).unwrap();
+    a.commit("Link", Some("Tester"), warnings).unwrap();
+    let mut stream = BufReader::new(hub.get("api/events").send().unwrap()).lines();
+    let mut last_of_two =
+        || serde_json::from_str::<Value>(&[0, 1].map(|_| next_event(&mut stream))[1][2]).unwrap();
+    hub.push(&a);
+    last_of_two();
+    commit(&b, "room", &room(&[("'W1'", "'W2'")]));
+    hub.pull(&b);
+    hub.push(&b);
+    assert_eq!(last_of_two()["impact"]["elements"][0]["model"], "other");
+}

@@ -20,6 +20,7 @@ fn a_push_is_visible_at_once_and_the_past_stays() {
     hub.push(&a);
     assert_eq!([rating(""), rating("revision=HEAD~1")], ["v\r\nF30\r\n", "v\r\nF90\r\n"]);
     assert_eq!(rating("default-graph-uri=urn:x:none"), "v\r\n");
+    assert_eq!(rating("default-graph-uri=urn:x-rdflib:default"), "v\r\nF30\r\n");
     assert_eq!(rating("default-graph-uri=urn:purlin:room"), "v\r\nF30\r\n");
     let [old, new, patch] = ["api/items/room?revision=HEAD~1", "api/items/room", "api/patch"]
         .map(|route| answer(hub.get(route)).1);
@@ -56,6 +57,7 @@ fn the_protocol_has_its_three_forms_and_its_errors() {
         (hub.query("", &format!("ASK {{ SERVICE <{}sparql> {{ ?s ?p ?o }} }}", hub.url)), 400),
         (hub.bare(Method::PUT, "store?default").bearer_auth(&hub.token), 405),
         (hub.get("store?graph=urn:x:none"), 404),
+        (hub.get("api/items/room?rev=HEAD~1"), 400),
     ] {
         let (found, text) = answer(request);
         assert!(found == status && text.starts_with("{\"error\":"), "{found} {text}");

@@ -17,7 +17,8 @@ fn unreadable(error: impl std::fmt::Display) -> Error {
 pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
     archive::check_expansion(bytes)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| {
-        unreadable(error).with_hint("Only XLSX is read. Save an XLS or ODS file as that, or as CSV.")
+        unreadable(error)
+            .with_hint("Only XLSX is read. Save an XLS or ODS file as that, or as CSV.")
     })?;
     let (mut sheets, mut budget) = (Vec::new(), MERGED_CELL_BYTES);
     for calamine::Sheet { name, visible, .. } in workbook.sheets_metadata().to_owned() {

@@ -235,3 +235,14 @@ fn a_register_does_not_reach_outside_its_folder() {
     site.add_with("r.csv", &register, &Indexer::new().with_folder(elsewhere.path())).unwrap();
     assert!(only(&site).files[0].checksum.is_some());
 }
+
+#[test]
+fn of_two_files_of_one_kind_neither_is_picked_in_silence() {
+    let (site, indexer) = (Site::empty(), Indexer::new().with_value("plan", "P"));
+    for name in ["ours.dwg", "theirs.dwg"] {
+        site.add_with(name, name, &indexer).unwrap();
+    }
+    let file = |name| site.repository.plans().file("P", None, Some(name));
+    assert_eq!(file("theirs.dwg").unwrap(), b"theirs.dwg");
+    assert!(file("any.dwg").unwrap_err().hint().unwrap().contains("ours.dwg, theirs.dwg"));
+}

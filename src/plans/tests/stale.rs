@@ -59,3 +59,18 @@ fn plans_that_came_before_the_model_count_from_its_first_version() {
     site.model("frame", &WITHOUT_B);
     assert_eq!(stale(&site), "P removed B");
 }
+
+#[test]
+fn another_unit_of_length_outdates_every_plan() {
+    let site = Site::empty();
+    let in_unit = |prefix: &str| {
+        let units =
+            format!("#40=IFCUNITASSIGNMENT((#41));#41=IFCSIUNIT(*,.LENGTHUNIT.,{prefix},.METRE.);");
+        site.model("frame", &[("'Project',$,$,$,$,$,$", "'Project',$,$,$,$,$,#40"), ("", &units)]);
+    };
+    in_unit("$");
+    site.add("r.csv", REGISTER).unwrap();
+    site.commit();
+    in_unit(".MILLI.");
+    assert_eq!(stale(&site), "P modified Project, Q modified Project");
+}

@@ -110,15 +110,31 @@ impl Arrival {
         self.preview.leads_to(earlier, later)
     }
 
-    /// The items that moving a branch changes, also on the way. What a merge only takes over from
-    /// commits that are here already is not among them.
-    pub fn changed_items(&self, old: Option<ObjectId>, new: ObjectId) -> Result<BTreeSet<String>> {
-        let arrived: BTreeSet<_> = self.commits.iter().map(|(id, _)| *id).collect();
-        let mut starts: Vec<_> =
-            self.commits.iter().flat_map(|(_, commit)| &commit.parents).copied().collect();
-        starts.push(new);
-        starts.retain(|id| !arrived.contains(id));
-        let mut changed = self.unlike(new, old.as_ref().map_or(&starts, std::slice::from_ref))?;
+    /// The commits that are here already, and that the way to `new` starts from. The one that its
+    /// first parents lead to comes first.
+    pub fn starts(&self, new: ObjectId) -> Vec<ObjectId> {
+        let arrived: BTreeMap<_, _> =
+            self.commits.iter().map(|(id, commit)| (*id, commit)).collect();
+        let line = std::iter::successors(Some(new), |id| arrived.get(id)?.parents.first().copied());
+        let parents = arrived.values().flat_map(|commit| &commit.parents).copied();
+        line.chain(parents).filter(|id| !arrived.contains_key(id)).collect()
+    }
+
+    /// The items that moving a branch changes, also on the way. With `may_take_over`, what it gets
+    /// from other branches' commits that are here already is not among them.
+    pub fn changed_items(
+        &self,
+        old: Option<ObjectId>,
+        new: ObjectId,
+        may_take_over: bool,
+    ) -> Result<BTreeSet<String>> {
+        let mut sources = Vec::from_iter(old);
+        for start in self.starts(new).into_iter().filter(|_| may_take_over || old.is_none()) {
+            sources.extend(
+                (!old.map_or(Ok(false), |old| self.leads_to(start, old))?).then_some(start),
+            );
+        }
+        let mut changed = self.unlike(new, &sources)?;
         for (id, commit) in &self.commits {
             changed.extend(self.unlike(*id, &commit.parents)?);
         }

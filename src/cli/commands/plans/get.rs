@@ -20,15 +20,15 @@ pub struct Args {
     #[arg(long, value_name = "REV")]
     at: Option<String>,
 
-    /// The file to write. Its extension chooses among several files of the plan
+    /// The file to write. Its name or extension chooses among several files of the plan
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (repository, extension) = (repository()?, args.output.extension().and_then(|e| e.to_str()));
+    let (repository, name) = (repository()?, args.output.file_name().and_then(|e| e.to_str()));
     let plans = repository.plans().at(&args.at.unwrap_or_default());
-    let content = plans.file(&args.plan, args.index.as_deref(), extension)?;
+    let content = plans.file(&args.plan, args.index.as_deref(), name)?;
     ui.output(Some(&args.output), |out, _| Ok(out.write_all(&content)?))?;
     Ok(Outcome::Success)
 }
