@@ -56,14 +56,13 @@ async function check({ at }, model, rules) {
       h("div", { class: "bar" }, name, badge("not checked")),
       h("p", { class: "quiet" }, error),
     ];
+  const tally = Object.entries(totals)
+    .filter(([, number]) => number > 0)
+    .map(([verdict, number]) => `${number} ${verdict.replace("-", " ")}`);
   const all = Object.values(totals).reduce((sum, number) => sum + number, 0);
   return [
     h("div", { class: "bar" }, name, badge(conforms ? "pass" : "fail")),
-    h(
-      "p",
-      { class: "quiet" },
-      `${count(all, "rule")}: ${totals.pass ?? 0} passed, ${broken.length} not met`,
-    ),
+    h("p", { class: "quiet" }, `${count(all, "rule")}: ${tally.join(", ")}`),
     broken
       .slice(0, 3)
       .map((rule) =>

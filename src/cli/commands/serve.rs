@@ -94,5 +94,5 @@ fn holding(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<Repository> 
             repository.add(&name, &document, &mut ui.warnings)?;
         }
     }
-    repository.commit("Files", None, &mut ui.warnings).map(|_| repository)
+    repository.commit("The given files", Some("purlin serve"), &mut ui.warnings).map(|_| repository)
 }
