@@ -3,6 +3,7 @@
 import { Failure, get, keepToken, post } from "./api.js";
 import { h, put } from "./dom.js";
 import { showHeader } from "./header.js";
+import { showNotice } from "./notices.js";
 import { signIn } from "./pages/sign-in.js";
 import { current } from "./router.js";
 import { empty, failure, loading } from "./widgets/states.js";
@@ -29,15 +30,23 @@ async function redeem() {
   const key = /^#key=(\w+)$/.exec(location.hash)?.[1];
   if (!key) return;
   history.replaceState(null, "", "#/");
-  keepToken((await post("api/session", { key })).token);
+  try {
+    keepToken((await post("api/session", { key })).token);
+  } catch (error) {
+    // This browser may be the one that has used it.
+    if (!(await get("project")).mayDecide) throw error;
+  }
 }
 
 /** @param {AbortSignal} signal */
 async function content(signal) {
-  await redeem();
+  const redeemed = redeem();
   const { page, route } = current();
   const [section, module] = PAGES.get(page) ?? [page];
-  showHeader(section);
+  // Drawing the header anew would take the focus from its controls.
+  if (!document.querySelector("header nav")) showHeader(section);
+  showNotice();
+  await redeemed;
   /** @type {[import("./types.js").Project, Page | undefined]} */
   const [project, loaded] = await Promise.all([
     get("project", { revision: route.get("revision") }),
@@ -45,6 +54,7 @@ async function content(signal) {
   ]);
   signal.throwIfAborted();
   showHeader(section, project);
+  showNotice(project);
   if (!loaded) return empty("There is no such page", "Choose one at the top.");
   if (!project.commit)
     return empty(
@@ -57,7 +67,8 @@ async function content(signal) {
 async function show() {
   showing.abort();
   const { signal } = (showing = new AbortController());
-  const hadFocus = document.activeElement !== document.body;
+  const focused = document.activeElement;
+  const label = focused instanceof HTMLSelectElement && focused.ariaLabel;
   put(main, loading("Loading"));
   const node = await content(signal).catch((error) => {
     if (error instanceof Failure && error.status === 401) return signIn();
@@ -67,7 +78,9 @@ async function show() {
   });
   if (signal.aborted) return;
   put(main, node);
-  if (hadFocus) main.focus();
+  // A choice that has led here keeps the focus, so that the arrow keys go on through it.
+  const same = [...document.querySelectorAll("select")].find((each) => each.ariaLabel === label);
+  if (focused !== document.body) (same ?? main).focus();
 }
 
 addEventListener("hashchange", show);

@@ -157,7 +157,8 @@ pub async fn guard(State(hub): State<Arc<Shared>>, mut request: Request, next: N
         response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
     }
     let (status, failure) = (response.status(), response.extensions().get::<Failure>());
-    if is_data(&path) {
+    // Open pages ask for the project again and again.
+    if is_data(&path) && path != "/api/pages/project" {
         // Neither the query string nor a header is logged, so no token is.
         let cause = failure
             .filter(|_| status.is_server_error())

@@ -201,7 +201,11 @@ pub(super) fn no_such_item(name: &str, tree: &Tree, revision: &str) -> Error {
     } else {
         format!("Its items are: {}.", names.join(", "))
     };
-    let place = if revision.is_empty() { "the repository" } else { revision };
+    let place = match revision.len() {
+        0 => "the repository",
+        64 => revision.get(..10).unwrap_or(revision),
+        _ => revision,
+    };
     Error::not_found(format!("{place} has no item named {name}")).with_hint(hint)
 }
 

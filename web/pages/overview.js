@@ -34,7 +34,7 @@ function items({ project, at }) {
         );
       return [
         h("a", { class: "grow", href: target }, name),
-        badge(kind),
+        badge(kind === "rdf" ? "linked data" : kind),
         button("Download", save, { class: "small", "aria-label": `Download ${name}` }),
       ];
     },
@@ -44,8 +44,8 @@ function items({ project, at }) {
 
 /** @param {Context} context @param {string} model @param {string} rules */
 async function check({ at }, model, rules) {
-  /** @type {{error?: string, conforms: boolean, totals: Record<string, number>, broken: {id: string, name: string, failed: number}[]}} */
-  const { error, conforms, totals, broken } = await get("check", { ...at, model, rules });
+  /** @type {{error?: string, conforms: boolean, warnings: string[], totals: Record<string, number>, broken: {id: string, name: string, failed: number}[]}} */
+  const { error, conforms, totals, broken, warnings } = await get("check", { ...at, model, rules });
   const name = h(
     "a",
     { class: "grow", href: href("rules", { item: rules, model }) },
@@ -63,6 +63,13 @@ async function check({ at }, model, rules) {
   return [
     h("div", { class: "bar" }, name, badge(conforms ? "pass" : "fail")),
     h("p", { class: "quiet" }, `${count(all, "rule")}: ${tally.join(", ")}`),
+    warnings.length > 0 &&
+      h(
+        "details",
+        { class: "notice", open: warnings.length === 1 },
+        h("summary", {}, `! ${count(warnings.length, "warning")}`),
+        entries(warnings, (text) => text, 3),
+      ),
     broken
       .slice(0, 3)
       .map((rule) =>

@@ -87,7 +87,7 @@ test("two revisions are compared, with values, impact and patch", async (t) => {
 });
 
 test("a suggestion is only accepted through the one-time link", async (t) => {
-  const { page, open, hub, purlin } = await sample(t);
+  const { page, open, hub, purlin } = await sample(t, { allowed: /status of 409/ });
   await open("#/plans?view=suggestions");
   const accept = page.getByRole("button", { name: "Accept D-301 for Beam 1F A" });
   assert.ok(await accept.isDisabled());
@@ -106,6 +106,12 @@ test("a suggestion is only accepted through the one-time link", async (t) => {
   await open("#/plans?view=suggestions");
   await accept.click();
   await page.getByText("✓ Accepted").waitFor();
+  // A page that has fallen behind neither overwrites a decision nor keeps quiet about it.
+  purlin("plans", "reject", "D-301");
+  purlin("commit", "-m", "Not that beam");
+  await page.getByRole("button", { name: "Accept D-301 for Beam 1F B" }).click();
+  await page.getByText("This has changed since the page was loaded").waitFor();
+  await page.getByText("There are newer commits").waitFor();
   assert.match(
     purlin("plans", "links", "D-301", "--status", "accepted", "--at", "HEAD"),
     /Beam 1F A/,
@@ -184,4 +190,25 @@ test("a tree of 100,000 rows has only those in sight", async (t) => {
   });
   await page.getByText("row 99999").waitFor();
   assert.ok((await page.getByRole("treeitem").count()) < 40);
+});
+
+test("impact leads to its rule, an older revision says so, and values have units", async (t) => {
+  const prepare = (purlin, folder) => {
+    const text = readFileSync(join(folder, "house-b.ifc"), "utf8");
+    writeFileSync(
+      join(folder, "bare.ifc"),
+      text.replace(/.*IFCRELASSOCIATESMATERIAL.*\n/g, "").replace("=IFCBEAM(", "=IFCNOVELBEAM("),
+    );
+    purlin("add", "bare.ifc", "--as", "architecture");
+    purlin("commit", "-m", "No materials");
+  };
+  const { page, open } = await sample(t, { prepare });
+  await open("#/compare");
+  await page.getByRole("link", { name: "Columns have a material" }).click();
+  await page.getByRole("heading", { name: "Columns have a material" }).waitFor();
+  await open(`#/model?element=${COLUMN}&revision=HEAD~2`);
+  await page.getByText("Qto_ColumnBaseQuantities").click();
+  await page.getByText("0.09 m²").waitFor();
+  await page.getByRole("link", { name: "Show the latest" }).click();
+  await page.getByText("1 element could not be meshed").waitFor();
 });

@@ -11,7 +11,7 @@ export function elementLink(element, revision) {
   const target = {
     item: element.model,
     element: element.globalId,
-    ...(revision ? { revision } : {}),
+    ...(revision === undefined ? {} : { revision }),
   };
   return h("a", { href: href("model", target), title: element.globalId }, title(element));
 }

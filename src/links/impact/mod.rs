@@ -64,6 +64,8 @@ pub struct AffectedRule {
     pub rules: String,
     /// The rule's name. It is empty where the rule file as a whole cannot be checked.
     pub name: String,
+    /// Its node among the rule file's triples, as in a report.
+    pub iri: Option<String>,
     /// The verdicts that differ: that on the whole model first, then those on elements.
     pub verdicts: Vec<AffectedVerdict>,
 }
@@ -198,6 +200,7 @@ fn rules(dataset: &Dataset, facts: &Facts) -> Result<Vec<AffectedRule>> {
             model: item("model"),
             rules: item("rules"),
             name: row.text("name").to_owned(),
+            iri: optional(&row, "rule"),
             verdicts: Vec::new(),
         });
         let [iri, global_id, before, after, reason] =

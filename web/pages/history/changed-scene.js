@@ -3,6 +3,7 @@
 import { h } from "../../dom.js";
 import { Layer, Look } from "../../viewer/layer.js";
 import { isSpace, loadOutline, within } from "../../viewer/outline.js";
+import { unmeshed } from "../../viewer/unmeshed.js";
 import { HELP, Viewer } from "../../viewer/viewer.js";
 import { button } from "../../widgets/controls.js";
 
@@ -96,6 +97,12 @@ export async function changedScene(item, { from, to }, effects, signal, choose, 
         "div",
         { class: "bar legend" },
         legend.map(([tone, text]) => h("span", { class: `badge ${tone}` }, text)),
+        sides.map(({ layer, parts, isOld, effects }) =>
+          unmeshed(
+            layer.head.unmeshed.filter((at) => !isOld || effects.has(at)).map((at) => parts[at]),
+            (part) => choose(effects.get(part.at)),
+          ),
+        ),
         h("p", { class: "help" }, h("span", {}, HELP)),
       ),
     ],

@@ -33,7 +33,7 @@ function values(effect, { from, to }, isElement) {
       "Choose one in the list or in the view, to see its old and new values.",
     );
   const name = isElement
-    ? elementLink({ ...effect, model: effect.item }, short(effect.status === "removed" ? from : to))
+    ? elementLink({ ...effect, model: effect.item }, effect.status === "removed" ? from : to)
     : title(effect);
   return [
     h("h2", {}, name),
@@ -52,12 +52,15 @@ const triples = (item) =>
   );
 
 /** @param {import("../../types.js").Context} context */
-export async function render({ route, signal }) {
+export async function render({ route, signal, project, at }) {
+  const to = route.get("to") ?? at.revision;
+  const hasParent = route.has("to") || Boolean(project.commit?.parents.length);
   /** @type {[{from: string, to: string, summary: {elements: Changes, resources: Changes, items: ItemChange[]}}, import("../../types.js").Commit[]]} */
   const [{ summary, ...revisions }, commits] = await Promise.all([
-    get("comparison", { from: route.get("from") ?? "HEAD~1", to: route.get("to") }),
+    get("comparison", { from: route.get("from") ?? (hasParent ? `${to}~1` : to), to }),
     get("commits"),
   ]);
+  const linked = (/** @type {string} */ id) => (id === project.head ? "" : short(id));
   const patch = button("Download the patch", () =>
     download("api/patch", revisions, `${short(revisions.from)}-${short(revisions.to)}.rdfp`),
   );
@@ -86,7 +89,15 @@ export async function render({ route, signal }) {
 
   const all = Object.entries(item.entities ? summary.elements : summary.resources);
   const effects = all.flatMap(([status, each]) =>
-    each.filter((element) => element.item === item.name).map((element) => ({ ...element, status })),
+    each
+      .filter((element) => element.item === item.name)
+      .map((element) => ({
+        ...element,
+        name:
+          element.name ??
+          (item.entities ? null : element.iri.split("/").slice(1).join(" / ") || element.iri),
+        status,
+      })),
   );
   const [chosen, stage] = [
     h("div", { class: "stack" }),
@@ -110,7 +121,14 @@ export async function render({ route, signal }) {
     if (chosen.isConnected) remember({ element: effect?.iri });
     list.select(effect);
     scene?.select(effect);
-    put(chosen, values(effect, revisions, Boolean(item?.entities)));
+    put(
+      chosen,
+      values(
+        effect,
+        { from: linked(revisions.from), to: linked(revisions.to) },
+        Boolean(item?.entities),
+      ),
+    );
   }
 
   list.show(effects);
@@ -162,7 +180,8 @@ export async function render({ route, signal }) {
         "aside",
         { class: "pane", "aria-label": "Details" },
         chosen,
-        later("Working out the impact", () => impact(revisions)),
+        h("h2", { class: "part" }, "The whole change"),
+        later("Working out the impact", () => impact(revisions, linked(revisions.to))),
         section(
           "Changed items",
           entries(summary.items, (each) => [

@@ -2,7 +2,7 @@
 
 import { get } from "../../api.js";
 import { h } from "../../dom.js";
-import { count, short, title } from "../../format.js";
+import { count, title } from "../../format.js";
 import { href } from "../../router.js";
 import { badge, entries, section } from "../../widgets/controls.js";
 import { elementLink } from "../../widgets/parts.js";
@@ -14,11 +14,10 @@ import { empty } from "../../widgets/states.js";
  *   rules: {model: string, rules: string, name: string, verdicts: {iri: string | null, before: string | null, after: string | null}[]}[]}} Impact
  */
 
-/** @param {{from: string, to: string}} ends */
-export async function impact(ends) {
+/** @param {{from: string, to: string}} ends @param {string} revision The one for links. Empty is the latest. */
+export async function impact(ends, revision) {
   /** @type {Impact} */
   const { elements, plans, rules, changes } = await get("impact", ends);
-  const revision = short(ends.to);
   /** @param {number[]} causes */
   const because = (causes) =>
     h(
@@ -36,7 +35,7 @@ export async function impact(ends) {
       .join(". ");
   };
   if (elements.length + plans.length + rules.length === 0)
-    return section("Impact", empty("It affects no linked element, no plan and no verdict."));
+    return empty("It affects no linked element, no plan and no verdict.");
   return [
     elements.length > 0 &&
       section(
@@ -62,9 +61,17 @@ export async function impact(ends) {
         entries(rules, (rule) => [
           h(
             "a",
-            { href: href("rules", { item: rule.rules, model: rule.model, revision }) },
-            rule.name,
+            {
+              href: href("rules", {
+                item: rule.rules,
+                model: rule.model,
+                name: rule.name,
+                revision,
+              }),
+            },
+            rule.name || rule.rules,
           ),
+          h("span", { class: "quiet" }, `on ${rule.model}`),
           h("span", { class: "quiet wide" }, turns(rule.verdicts)),
         ]),
       ),

@@ -2,11 +2,12 @@
 
 import { h, put } from "../../dom.js";
 import { count, title } from "../../format.js";
-import { remember } from "../../router.js";
+import { href, remember } from "../../router.js";
 import { Layer, Look } from "../../viewer/layer.js";
 import { isSpace, within } from "../../viewer/outline.js";
+import { unmeshed } from "../../viewer/unmeshed.js";
 import { HELP, Viewer } from "../../viewer/viewer.js";
-import { button, entries, select } from "../../widgets/controls.js";
+import { button, select } from "../../widgets/controls.js";
 import { empty, failure, loading } from "../../widgets/states.js";
 
 /** @typedef {import("../../viewer/outline.js").Part} Part */
@@ -29,6 +30,11 @@ export class Scene {
    */
   constructor(context, item, outline, choose) {
     this.choose = choose;
+    this.shapeless = h(
+      "span",
+      { class: "badge", role: "status", hidden: true },
+      "What is chosen has no shape to show",
+    );
     this.note = h("div", { class: "bar" });
     this.hide = button("Hide", () => this.hideSelected(), { title: "Hide the chosen element (H)" });
     this.xRay = button("X-ray", () => this.change(() => (this.isXRay = !this.isXRay)), {
@@ -97,30 +103,16 @@ export class Scene {
         "div",
         { class: "bar legend" },
         this.note,
-        this.unmeshed(layer),
+        this.shapeless,
+        unmeshed(
+          layer.head.unmeshed.map((at) => parts[at]),
+          this.choose,
+        ),
         h("p", { class: "help" }, h("span", {}, HELP)),
       ),
     );
     isolate(route.get("storey"));
     viewer.fit((look) => this.isXRay && look > Look.faint, 2.2);
-  }
-
-  /** @param {Layer} layer */
-  unmeshed({ head: { unmeshed } }) {
-    const list = entries(
-      unmeshed.map((at) => this.parts[at]),
-      (part) => [button(title(part), () => this.choose(part), { class: "small cut" }), part.class],
-      5,
-    );
-    return (
-      unmeshed.length > 0 &&
-      h(
-        "details",
-        { class: "notice" },
-        h("summary", {}, `! ${count(unmeshed.length, "element")} could not be meshed`),
-        list,
-      )
-    );
   }
 
   /** @param {Part} part */
@@ -135,6 +127,11 @@ export class Scene {
   /** @param {() => unknown} edit */
   change(edit) {
     edit();
+    const { layer } = this.shown ?? {};
+    const isDrawn = (/** @type {Part} */ part) => !layer || layer.hasShape(part.at);
+    // With nothing to see behind it, a faint model would only puzzle.
+    this.shapeless.hidden = this.selected.size === 0 || [...this.selected].some(isDrawn);
+    if (!this.shapeless.hidden && this.lit.size === 0) this.isXRay = false;
     this.hide.disabled = this.selected.size === 0;
     this.xRay.ariaPressed = String(this.isXRay);
     this.shown?.layer.paint((object) => this.look(this.parts[object]));
@@ -144,7 +141,8 @@ export class Scene {
   /** @param {Part | undefined} part */
   select(part) {
     // The whole building in one colour would show nothing.
-    const all = part && !/^Ifc(Project|Site|Building)$/.test(part.class) ? within(part) : [];
+    const isWhole = /^Ifc(Project|Site|Building)$/.test(part?.class ?? "");
+    const all = part ? (isWhole ? [part] : within(part)) : [];
     this.change(() => {
       this.selected = new Set(all.filter((each) => each === part || !isSpace(each)));
       this.isXRay &&= all.length + this.lit.size > 0;
@@ -154,7 +152,7 @@ export class Scene {
   /** Makes sure that what is chosen is in sight. */
   reveal() {
     this.change(() => (this.isXRay = this.selected.size + this.lit.size > 0));
-    this.shown?.viewer.fit((look) => look === Look.selected, 2.2);
+    if (this.isXRay) this.shown?.viewer.fit((look) => look === Look.selected, 2.2);
   }
 
   /** @param {string | null | undefined} plan @param {Part[]} parts @param {() => unknown} end */
@@ -168,8 +166,11 @@ export class Scene {
         h(
           "span",
           { class: "badge warn", role: "status" },
-          `${plan} shows ${count(parts.length, "element")} here`,
+          parts.length > 0
+            ? `${plan} shows ${count(parts.length, "element")} here`
+            : `No element of this model is linked to a plan ${plan}`,
         ),
+        parts.length > 0 && h("a", { href: href("plans", { plan }) }, "Go to the plan"),
         button("Clear", end, { class: "small" }),
       ],
     );

@@ -75,7 +75,7 @@ function register(context, plans, outdated) {
     );
   };
   const choices = facets.map(([name, any, values]) => {
-    const all = [...new Set(plans.flatMap(values))]
+    const all = [...new Set([...plans.flatMap(values), context.route.get(name)])]
       .filter((value) => value !== null)
       .sort(collator.compare);
     return (
@@ -125,9 +125,10 @@ export async function render(context) {
       "Add a register or plan files with `purlin plans add`, run `purlin plans link`, and commit.",
     );
   const view = route.get("view") ?? "";
+  const open = h("span", { class: "badge" }, suggested.length);
   const tabs = [
     ["", "Register"],
-    ["suggestions", `Suggestions (${suggested.length})`],
+    ["suggestions", "Suggestions "],
   ];
   const sorted = plans.sort((/** @type {Plan} */ a, /** @type {Plan} */ b) =>
     collator.compare(a.plan, b.plan),
@@ -139,7 +140,7 @@ export async function render(context) {
       "div",
       { class: "bar" },
       tabs.map(([name, label]) =>
-        button(label, () => go(href("plans", { view: name })), {
+        button([label, name && open], () => go(href("plans", { view: name })), {
           "aria-pressed": String(name === view),
         }),
       ),
@@ -151,7 +152,11 @@ export async function render(context) {
           h(
             "div",
             { class: "sheet" },
-            h("div", { class: "card" }, suggestions(project, suggested)),
+            h(
+              "div",
+              { class: "card" },
+              suggestions(project, suggested, () => put(open, Number(open.textContent) - 1)),
+            ),
           ),
         )
       : register(context, sorted, stale),

@@ -11,8 +11,8 @@ import { table } from "../../widgets/table.js";
 
 /** @typedef {import("../../types.js").PlanLink} PlanLink */
 
-/** @param {import("../../types.js").Project} project @param {PlanLink[]} links */
-export function suggestions(project, links) {
+/** @param {import("../../types.js").Project} project @param {PlanLink[]} links @param {() => void} decided */
+export function suggestions(project, links, decided) {
   if (links.length === 0)
     return empty(
       "No suggestions",
@@ -38,11 +38,13 @@ export function suggestions(project, links) {
           async () => {
             await post("api/pages/plans/decide", {
               decision: label.toLowerCase(),
+              branch: project.branch,
               plan: link.plan,
               model: link.model,
               globalId: link.globalId,
             });
             put(holder, (link.status = done)).focus();
+            decided();
           },
           { disabled: Boolean(obstacle), "aria-label": `${label} ${link.plan} for ${title(link)}` },
         ),
@@ -65,7 +67,9 @@ export function suggestions(project, links) {
       : h(
           "p",
           { class: "quiet" },
-          "Each decision is committed at once, and outlasts later linking.",
+          prose(
+            "Each decision is committed at once, and outlasts later linking. `purlin plans forget` takes it back.",
+          ),
         ),
     table(["Plan", "Element", "Score", "Reason", "Decision"], rows, cells),
   );

@@ -88,7 +88,13 @@ export async function render(context) {
     { class: "card", "aria-label": "Results" },
     empty("No results yet", "Run the query, or choose a built-in one."),
   );
-  const source = editor(route.get("query") ?? builtIn(route.get("name")) ?? FIRST, run);
+  const source = editor(
+    route.get("query") ??
+      builtIn(route.get("name")) ??
+      sessionStorage.getItem("purlin-draft") ??
+      FIRST,
+    run,
+  );
   let running = new AbortController();
   const inUrl = () => {
     const name = queries.find((query) => query.text === source.text())?.name;
@@ -122,7 +128,13 @@ export async function render(context) {
     }
   }
 
-  if (route.has("query") || route.has("name")) run();
+  // A draft is kept for the way back, and is not run unasked.
+  source.element.addEventListener("input", () =>
+    sessionStorage.setItem("purlin-draft", source.text()),
+  );
+  if (route.has("name") && !builtIn(route.get("name")))
+    put(results, empty(`There is no built-in query ${route.get("name")}`, "Choose one above."));
+  else if (route.has("query") || route.has("name")) run();
   const revisions = commits.map(
     ({ id, message }) =>
       /** @type {[string, string]} */ ([
@@ -139,7 +151,13 @@ export async function render(context) {
       h("h1", { class: "grow" }, "Query"),
       choice(
         "Built-in",
-        [["", "Choose one"], ...queries.map(({ name }) => name)],
+        [
+          ["", "Choose one"],
+          ...queries.map(
+            ({ name, description }) =>
+              /** @type {[string, string]} */ ([name, `${name}: ${description}`]),
+          ),
+        ],
         route.get("name"),
         (name) => name && (source.set(builtIn(name) ?? ""), run()),
       ),

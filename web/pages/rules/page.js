@@ -69,8 +69,10 @@ export async function render({ route, project, at, signal }) {
 
   /** @param {Entry} entry */
   const open = (entry) => (contents.select(entry), show(entry));
-  const [id, position] = [route.get("rule"), route.get("position")];
-  const named = contents.entries.filter((entry) => entry.id === id);
+  const [id, position] = [route.get("rule") ?? route.get("name"), route.get("position")];
+  const named = contents.entries.filter(
+    (entry) => (route.has("rule") ? entry.id : entry.name) === id,
+  );
   const exact = named.find((entry) => String(entry.position) === position);
   const first = id
     ? (exact ?? named.at(0))

@@ -10,6 +10,12 @@ use crate::hub::reply::Reply;
 use crate::repo::{ItemKind, Revision};
 use crate::{Checker, Report, Verdict, Warnings};
 
+/// A report, with what was noticed on the way to it.
+pub struct Checked {
+    pub report: Report,
+    pub warnings: Vec<String>,
+}
+
 impl Asked {
     /// The report, or why the two cannot be checked against each other.
     pub(super) fn report(
@@ -17,16 +23,21 @@ impl Asked {
         revision: &Revision,
         model: &str,
         rules: &str,
-    ) -> Reply<Arc<Result<Report, String>>> {
+    ) -> Reply<Arc<Result<Checked, String>>> {
         let key =
             format!("{model}:{rules}:{:?}", [revision.digest(model)?, revision.digest(rules)?]);
         Ok(self.hub.pages.reports.get(key, || {
+            let mut warnings = Warnings::new();
             let report = Checker::new().check(
                 &revision.document(model)?,
                 &revision.document(rules)?,
-                &mut Warnings::new(),
+                &mut warnings,
             );
-            Ok(report.map_err(|error| error.message().to_owned()))
+            let warnings =
+                warnings.as_slice().iter().map(|warning| warning.message.clone()).collect();
+            Ok(report
+                .map(|report| Checked { report, warnings })
+                .map_err(|error| error.message().to_owned()))
         })?)
     }
 }
@@ -39,11 +50,11 @@ pub fn summary(asked: &Asked) -> Answer {
             asked.required("rules")?,
         )? {
             Err(error) => json!({ "error": error }),
-            Ok(report) => {
+            Ok(Checked { report, warnings }) => {
                 let broken =
                     report.rules.iter().filter(|rule| rule.status <= Verdict::NotEvaluable);
                 let broken: Vec<_> = broken.map(|rule| json!({ "id": rule.id, "name": rule.name, "status": rule.status, "failed": rule.failed })).collect();
-                json!({ "conforms": report.conforms, "totals": report.totals, "broken": broken })
+                json!({ "conforms": report.conforms, "totals": report.totals, "broken": broken, "warnings": warnings })
             }
         },
     ))
@@ -57,7 +68,9 @@ pub fn broken_by(asked: &Asked) -> Answer {
     for rules in revision.names(ItemKind::Rules)? {
         let report = asked.report(&revision, model, &rules)?;
         unchecked.extend(report.is_err().then(|| rules.clone()));
-        for rule in report.iter().flat_map(|report| &report.rules).filter(|rule| rule.failed > 0) {
+        for rule in
+            report.iter().flat_map(|checked| &checked.report.rules).filter(|rule| rule.failed > 0)
+        {
             let own = rule
                 .elements
                 .iter()

@@ -85,7 +85,11 @@ fn members(model: &Model, set: EntityId, start: &str, depth: usize) -> Vec<[Stri
     for id in within(set) {
         let name = format!("{start}{}", model.label(id).unwrap_or_default());
         match main_attribute(model, id) {
-            Some(position) => all.push([name, text(model, model.value(id, position))]),
+            Some(position) => {
+                let value = model.value(id, position);
+                let unit = super::units::of(model, id, value).map(|unit| format!(" {unit}"));
+                all.push([name, text(model, value) + &unit.unwrap_or_default()]);
+            }
             None if within(id).next().is_some() && depth < 4 => {
                 all.extend(members(model, id, &format!("{name}."), depth + 1))
             }

@@ -8,6 +8,7 @@ mod plans;
 mod project;
 mod rules;
 mod scene;
+mod units;
 
 use std::sync::{Arc, Mutex};
 
@@ -29,7 +30,7 @@ use crate::support::error::{Error, Result};
 pub struct Caches {
     models: Cache<scene::Outline>,
     meshes: Cache<axum::body::Bytes>,
-    reports: Cache<Result<crate::Report, String>>,
+    reports: Cache<Result<checks::Checked, String>>,
     outlines: Cache<crate::rules::Outline>,
     plan_links: Cache<Vec<crate::PlanLink>>,
     answers: Cache<Value>,

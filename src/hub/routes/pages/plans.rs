@@ -13,7 +13,7 @@ use super::{Answer, Asked, Hub};
 use crate::hub::guard::Visitor;
 use crate::hub::reply::{self, Failure, blocking};
 use crate::plans::ITEM;
-use crate::{Decision, LinkFilter, PlanFilter, PlanLink, Warnings};
+use crate::{Decision, LinkFilter, LinkStatus, PlanFilter, PlanLink, Warnings};
 
 pub fn register(asked: &Asked) -> Answer {
     let (commit, filter) =
@@ -49,6 +49,8 @@ pub fn links(asked: &Asked) -> Answer {
 #[serde(rename_all = "camelCase")]
 struct Decided {
     decision: Decision,
+    /// The one that the page shows.
+    branch: Option<String>,
     plan: String,
     model: String,
     global_id: String,
@@ -60,18 +62,36 @@ pub async fn decide(State(hub): Hub, Extension(visitor): Extension<Visitor>, bod
         return Err(Failure::new(StatusCode::FORBIDDEN, "you may not change the plans")
             .with_hint("Sign in with a token that may write, or open the link that `purlin serve` has printed."));
     }
-    let Decided { decision, plan, model, global_id } = reply::json(body).await?;
+    let Decided { decision, branch, plan, model, global_id } = reply::json(body).await?;
     blocking(move || {
         let (_alone, repository) =
             (hub.pages.deciding.lock().unwrap_or_else(PoisonError::into_inner), &hub.repository);
-        if repository.status()?.items.iter().any(|item| item.status.is_some()) {
+        let status = repository.status()?;
+        if status.items.iter().any(|item| item.status.is_some()) {
             return Err(Failure::new(
                 StatusCode::CONFLICT,
                 "something is staged in the hub's own folder",
             )
             .with_hint("Commit or unstage it there first."));
         }
-        let message = format!("{decision:?} the link between {plan} and {global_id}");
+        let filter = LinkFilter {
+            plan: Some(plan.clone()),
+            model: Some(model.clone()),
+            global_id: Some(global_id.clone()),
+            statuses: vec![LinkStatus::Suggested],
+            method: None,
+        };
+        let Some(link) =
+            repository.plans().links(&filter)?.pop().filter(|_| status.branch == branch)
+        else {
+            return Err(Failure::new(
+                StatusCode::CONFLICT,
+                "this has changed since the page was loaded",
+            )
+            .with_hint("Reload to see how it stands."));
+        };
+        let message =
+            format!("{decision:?} {plan} for {}", link.name.as_ref().unwrap_or(&global_id));
         repository.plans().decide(decision, &plan, &[global_id], Some(&model))?;
         let commit = repository
             .commit(&message, visitor.name(), &mut Warnings::new())

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use axum::Json;
 use serde_json::json;
 
+use super::checks::Checked;
 use super::{Answer, Asked};
 use crate::hub::reply::Reply;
 use crate::ifcowl::Vocabulary;
 use crate::rules::Outline;
 use crate::support::error::{Error, Result};
-use crate::{ElementResult, Report, RuleResult, Warnings};
+use crate::{ElementResult, RuleResult, Warnings};
 
 /// The rules as they are read for the model's schema, or without a model for their own.
 fn outline(asked: &Asked) -> Reply<Arc<Outline>> {
@@ -31,7 +32,7 @@ fn at_position<T>(asked: &Asked, find: impl FnOnce(usize) -> Option<T>) -> Reply
     Ok(found.ok_or_else(|| Error::not_found("the file has no rule at this position"))?)
 }
 
-fn report(asked: &Asked) -> Reply<Arc<Result<Report, String>>> {
+fn report(asked: &Asked) -> Reply<Arc<Result<Checked, String>>> {
     asked.report(&asked.revision()?, asked.required("model")?, asked.required("rules")?)
 }
 
@@ -48,7 +49,9 @@ pub fn portrait(asked: &Asked) -> Answer {
 pub fn verdicts(asked: &Asked) -> Answer {
     let verdict = |RuleResult { status, applicable, failed, reason, .. }: &RuleResult| json!({ "status": status, "applicable": applicable, "failed": failed, "reason": reason });
     Ok(Json(match &*report(asked)? {
-        Ok(report) => json!({ "verdicts": Vec::from_iter(report.rules.iter().map(verdict)) }),
+        Ok(Checked { report, .. }) => {
+            json!({ "verdicts": Vec::from_iter(report.rules.iter().map(verdict)) })
+        }
         Err(error) => json!({ "error": error }),
     }))
 }
@@ -56,7 +59,7 @@ pub fn verdicts(asked: &Asked) -> Answer {
 /// For each element of one rule: its GlobalId, class, name, number, raw result and reason.
 pub fn elements(asked: &Asked) -> Answer {
     let report = report(asked)?;
-    let report = Result::as_ref(&report).map_err(|error| Error::invalid(error.clone()))?;
+    let report = &Result::as_ref(&report).map_err(|error| Error::invalid(error.clone()))?.report;
     let row = |ElementResult { element, holds, reason, .. }: &ElementResult| {
         json!([element.global_id, element.class, element.name, element.number, holds, reason])
     };

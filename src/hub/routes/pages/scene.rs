@@ -11,8 +11,8 @@ use super::{Answer, Asked};
 use crate::geometry::{Geometry, Point};
 use crate::hub::reply::Reply;
 use crate::identity::NamedModel;
-use crate::model::EntityId;
 use crate::model::relations::{AGGREGATES, CONTAINS, NESTS, Neighbours};
+use crate::model::{EntityId, Model};
 use crate::support::error::Error;
 
 /// A model with the objects that its tree has. The pages know them by their positions.
@@ -38,7 +38,12 @@ impl Asked {
                 .model
                 .instances("IfcProduct")
                 .filter(|id| !named.model.is_a(*id, "IfcFeatureElementSubtraction"));
-            let mut nodes: Vec<_> = named.model.instances("IfcProject").chain(products).collect();
+            let mut nodes: Vec<_> = named
+                .model
+                .instances("IfcProject")
+                .chain(products)
+                .chain(strangers(&named.model))
+                .collect();
             // Two versions with one digest may have their records in another order.
             nodes.sort_by_key(|id| named.names.get(*id));
             Ok(Outline {
@@ -49,6 +54,16 @@ impl Asked {
             })
         })?)
     }
+}
+
+/// What has a shape and a class that the schema lacks, as in files of a release candidate.
+fn strangers(model: &Model) -> impl Iterator<Item = EntityId> {
+    let has_shape =
+        |id: &EntityId| model.references(*id).any(|id| model.is_a(id, "IfcProductRepresentation"));
+    model
+        .ids()
+        .filter(|id| model.class(*id).declaration.is_none() && model.global_id(*id).is_some())
+        .filter(has_shape)
 }
 
 /// For each object: its name in IRIs, GlobalId, class, name, parent's position and elevation.
@@ -62,7 +77,7 @@ pub fn outline(asked: &Asked) -> Answer {
             names.get(*id),
             model.global_id(*id),
             model.class(*id).name(),
-            model.label(*id),
+            model.value(*id, 2).as_text(),
             parent,
             model.get(*id, "Elevation").as_number()
         ])
@@ -115,8 +130,10 @@ fn packed(outline: &Outline, geometry: &Geometry) -> Vec<u8> {
             count += part.positions.len() as u32;
         }
     }
-    let unmeshed: Vec<_> =
-        geometry.unmeshed.iter().filter_map(|id| outline.positions.get(id)).collect();
+    let lacking = geometry.unmeshed.iter().copied().chain(strangers(&outline.named.model));
+    let lacking = lacking.filter_map(|id| outline.positions.get(&id));
+    let unmeshed: std::collections::BTreeSet<_> =
+        lacking.filter(|at| boxes[**at as usize][0].is_nan()).collect();
     let head = json!({ "origin": origin, "objects": boxes.len(), "vertices": count, "opaque": indices[0].len() / 4, "unmeshed": unmeshed }).to_string();
     let head = format!("{head}{}", " ".repeat(head.len().next_multiple_of(4) - head.len()));
     let boxes: Vec<_> = boxes.into_iter().flatten().flat_map(f32::to_le_bytes).collect();
