@@ -6,9 +6,10 @@ import { drawn, sample } from "./harness.js";
 
 const COLUMN = "0SRBnXO1XKRgRIeU8VO$SU";
 
-async function clickCentre(page) {
+/** At half the height, and at a part of the width. */
+async function clickAt(page, part) {
   const { width, height } = await page.locator("canvas").boundingBox();
-  await page.locator("canvas").click({ position: { x: width / 2, y: height / 2 } });
+  await page.locator("canvas").click({ position: { x: width * part, y: height / 2 } });
 }
 
 const saved = async (page, click) => {
@@ -25,14 +26,14 @@ test("a click on an element leads to its plan, which lights up its elements", as
   await page.getByLabel("Storey").selectOption("First floor");
   await canvas.press("Escape");
   await panel.getByText("No element is chosen").waitFor();
-  await clickCentre(page);
+  await clickAt(page, 0.33);
   const upstairs = panel.getByRole("heading", { name: / 1F |^Roof slab/ });
   const first = await upstairs.innerText();
   await page.evaluate(() => (window.open = (url) => (window.opened = url)));
   await panel.getByRole("button", { name: "Open S-102_a.pdf" }).click();
   await page.waitForFunction(() => window.opened?.startsWith("blob:"));
   await canvas.press("h");
-  await clickCentre(page);
+  await clickAt(page, 0.33);
   assert.notEqual(await upstairs.innerText(), first);
   await panel.getByRole("button", { name: "Light up the elements of S-102" }).click();
   await page.getByText("S-102 shows 15 elements here").waitFor();
@@ -54,7 +55,7 @@ test("a click goes through what is faint, also far from the origin", async (t) =
   await open(`#/model?element=${COLUMN}`);
   await drawn(page);
   await page.evaluate(() => history.replaceState(null, "", "#/model"));
-  await clickCentre(page);
+  await clickAt(page, 0.5);
   await page.waitForURL(`**element=${encodeURIComponent(COLUMN)}`);
 });
 

@@ -35,7 +35,7 @@ export const SURFACES = [
   layout(location = 1) out vec4 object;
   void main() {
     vec3 normal = normalize(cross(normalize(dFdx(place)), normalize(dFdy(place))));
-    float light = .6 + .42 * max(dot(normal, vec3(-.42, .72, .55)), 0.) + .14 * normal.z;
+    float light = .56 + .38 * max(dot(normal, vec3(-.42, .72, .55)), 0.) + .1 * normal.z;
     // What was removed is striped and what was added is dotted, for those who cannot tell the colours apart.
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     if (look == 6u && (pixel.x + pixel.y) % 12 < 4 || look == 5u && pixel.x % 9 < 3 && pixel.y % 9 < 3) light *= .55;
