@@ -124,3 +124,13 @@ fn a_bad_query_has_its_line_and_no_url_is_fetched() {
     );
     assert!(service.unwrap_err().message().starts_with("SERVICE is not supported"));
 }
+
+#[test]
+fn an_undeclared_prefix_is_named() {
+    for query in ["SELECT * { ?s foo:x ?o }", "SELECT * { ?s ?p foo:x }", "ASK { foo:x ?p ?o }"] {
+        let error = Query::parse(query).unwrap_err();
+        assert!(error.message().ends_with("the prefix foo: is not declared"), "{error}");
+    }
+    let error = Query::parse("PREFIX foo: <urn:x:> ASK { ?s foo:x }").unwrap_err();
+    assert!(!error.message().contains("not declared"), "{error}");
+}

@@ -21,6 +21,14 @@ pub fn decode_undeclared<'a>(bytes: &'a [u8], warnings: &mut Warnings) -> Result
     else {
         return decode(bytes);
     };
+    // A code page hardly ever gives valid UTF-8 by chance, so this is UTF-8 with a few bad bytes.
+    let balance = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64
+            - chunk.invalid().len() as i64
+    };
+    if bytes.utf8_chunks().map(balance).sum::<i64>() > 0 {
+        return decode(bytes);
+    }
     let upper: Vec<_> = DOS.chars().collect();
     let dos = bytes
         .iter()

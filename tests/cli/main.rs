@@ -5,8 +5,10 @@ mod crashes;
 mod files;
 mod git;
 mod history;
+mod hub;
 mod icdd;
 mod links;
+mod plans;
 mod reference;
 
 use std::path::Path;

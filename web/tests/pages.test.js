@@ -6,10 +6,10 @@ import { drawn, sample } from "./harness.js";
 
 const COLUMN = "0SRBnXO1XKRgRIeU8VO$SU";
 
-/** At half the height, and at a part of the width. */
-async function clickAt(page, part) {
+/** At parts of the width and of the height. */
+async function clickAt(page, across, down = 0.5) {
   const { width, height } = await page.locator("canvas").boundingBox();
-  await page.locator("canvas").click({ position: { x: width * part, y: height / 2 } });
+  await page.locator("canvas").click({ position: { x: width * across, y: height * down } });
 }
 
 const saved = async (page, click) => {
@@ -27,14 +27,16 @@ test("a click on an element leads to its plan, which lights up its elements", as
   await canvas.press("Escape");
   await panel.getByText("No element is chosen").waitFor();
   await clickAt(page, 0.33);
-  const upstairs = panel.getByRole("heading", { name: / 1F |^Roof slab/ });
-  const first = await upstairs.innerText();
+  await panel.getByRole("heading", { name: "Wall 1F south" }).waitFor();
+  const withWall = page.url();
   await page.evaluate(() => (window.open = (url) => (window.opened = url)));
   await panel.getByRole("button", { name: "Open S-102_a.pdf" }).click();
   await page.waitForFunction(() => window.opened?.startsWith("blob:"));
   await canvas.press("h");
   await clickAt(page, 0.33);
-  assert.notEqual(await upstairs.innerText(), first);
+  assert.notEqual(page.url(), withWall);
+  await clickAt(page, 0.5, 0.35);
+  await panel.getByRole("heading", { name: "Roof slab" }).waitFor();
   await panel.getByRole("button", { name: "Light up the elements of S-102" }).click();
   await page.getByText("S-102 shows 15 elements here").waitFor();
   await panel.getByRole("link", { name: "S-102 a" }).click();

@@ -246,3 +246,10 @@ fn of_two_files_of_one_kind_neither_is_picked_in_silence() {
     assert_eq!(file("theirs.dwg").unwrap(), b"theirs.dwg");
     assert!(file("any.dwg").unwrap_err().hint().unwrap().contains("ours.dwg, theirs.dwg"));
 }
+
+#[test]
+fn a_stray_byte_does_not_turn_utf8_into_a_code_page() {
+    let bytes = ["Plan;Title\nP;Stützen, Wände\nQ;".as_bytes(), b"\xFF"].concat();
+    let error = Site::empty().add("r.csv", bytes).unwrap_err();
+    assert_eq!((error.message(), error.line()), ("the text is not valid UTF-8", Some(3)));
+}
