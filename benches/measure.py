@@ -14,7 +14,16 @@ Command = Sequence[str | Path]
 @dataclass(frozen=True)
 class Cost:
     seconds: float
-    mebibytes: float
+    mebibytes: float | None
+
+
+@dataclass(frozen=True)
+class Row:
+    """The ratio of two times."""
+
+    job: str
+    against: str
+    ratio: float
 
 
 def run(*commands: Command, cwd: Path | None = None) -> Cost:
@@ -41,6 +50,7 @@ class Table:
     def __init__(self, runs: int) -> None:
         self.runs = runs
         self.missed = False
+        self.rows: list[Row] = []
         print("| Job | Against | Time | Ratio | Bar | Peak memory | Ratio | Bar |")
         print("|---|---|---|---|---|---|---|---|")
 
@@ -50,18 +60,23 @@ class Table:
         against: str,
         ours: Callable[[], Cost],
         peer: Callable[[], Cost],
-        bars: tuple[float, float | None],
+        bars: tuple[float | None, float | None],
         runs: int | None = None,
     ) -> None:
         """The ratios are medians over pairs of runs, so that a slow moment hits both sides."""
         pairs = [(ours(), peer()) for _ in range(runs or self.runs)]
         cells = [job, against]
-        fields = (("seconds", "{:.3f} s"), ("mebibytes", "{:.0f} MiB"))
+        fields = (("seconds", "{:.3g} s"), ("mebibytes", "{:.0f} MiB"))
         for (field, form), bar in zip(fields, bars, strict=True):
             values = [[getattr(cost, field) for cost in pair] for pair in pairs]
+            if values[0][0] is None:
+                cells += ["", "", ""]
+                continue
             medians = (form.format(statistics.median(side)) for side in zip(*values, strict=True))
             ratio = statistics.median(a / b for a, b in values)
             cells += [" / ".join(medians), *self.judged(ratio, bar)]
+            if field == "seconds":
+                self.rows.append(Row(job, against, ratio))
         print(f"| {' | '.join(cells)} |", flush=True)
 
     def size(self, job: str, against: str, ours: int, other: int, bar: float) -> None:
