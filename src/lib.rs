@@ -1,10 +1,15 @@
 #![doc = include_str!("../README.md")]
+// The command line and the hub use more of the modules than the API shows.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod changes;
+#[cfg(feature = "cli")]
+mod cli;
 mod delta;
 mod document;
 mod formats;
 mod geometry;
+#[cfg(feature = "cli")]
 mod hub;
 mod icdd;
 mod identity;
@@ -22,18 +27,16 @@ mod support;
 mod testing;
 mod validate;
 
-/// The version of Oxigraph whose terms and results this API uses.
-pub use oxigraph;
-
 pub use crate::changes::{Diff, DiffFormat, ItemChange, ItemStatus, Merge, Patch, Summary};
+/// The entry of the `purlin` binary, and no part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use crate::cli::main as command_line;
 pub use crate::delta::{
     ChangeKind, Choices, Conflict, ConflictKind, Effect, ElementChange, ElementChanges,
     EntityCounts, Side, ValueChange,
 };
 pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
-pub use crate::hub::{
-    Fetched, Gate, GateReport, Hub, HubClient, HubSettings, Pushed, Role, Server, Token, Webhook,
-};
 pub use crate::icdd::{
     Conformance, Container, ContainerFault, ContainerFinding, ContainerWriter, Exported, Imported,
     Severity,
@@ -41,20 +44,19 @@ pub use crate::icdd::{
 pub use crate::links::{
     AffectedElement, AffectedPlan, AffectedRule, AffectedVerdict, DerivedLinks, ElementLink,
     ElementLinkMethod, ElementLinkStatus, ElementLinks, Impact, LinkRelation, LinkedElement,
-    OnDelete,
 };
-pub use crate::model::Model;
 pub use crate::plans::{
     DateOrder, Decision, Hyphen, IndexedPlan, Indexer, LinkCounts, LinkFilter, LinkMethod,
     LinkStatus, ModelElement, Plan, PlanFile, PlanFilter, PlanLink, PlanSettings, PlanVersion,
     Plans, StalePlan, UnmatchedPosition,
 };
 pub use crate::rdf::{
-    Answer, BuiltInQuery, Dataset, Endpoint, Loading, Query, ResultFormat, Update,
+    Answer, BuiltInQuery, Dataset, Endpoint, Query, ResultFormat, Solution, Solutions, Term,
+    Triples, Update,
 };
 pub use crate::repo::{
-    Blame, Commit, Damage, ItemKind, ItemState, LogFilter, MergeOutcome, Publication,
-    PublishOptions, Reference, Repository, Status, Verification,
+    Commit, ItemKind, ItemState, LogFilter, MergeOutcome, Publication, PublishOptions, Reference,
+    Repository, Status,
 };
 pub use crate::rules::{
     CheckFormat, CheckedElement, Direction, ElementResult, Report, Requirement, RuleResult,
@@ -62,8 +64,5 @@ pub use crate::rules::{
 };
 pub use crate::schema::Schema;
 pub use crate::support::error::{Error, ErrorKind, Result};
-pub use crate::support::foreign::CONTAINED_THREAD;
-pub use crate::support::output::write_file;
-pub use crate::support::text::printable;
 pub use crate::support::warning::{Warning, WarningKind, Warnings};
 pub use crate::validate::{Finding, FindingKind, Validation};

@@ -1,19 +1,27 @@
 //! A repository together with the modules above it: what they add to its dataset, and what they
 //! demand of a commit.
 
-use crate::rdf::{Dataset, Loading, Query};
+use crate::rdf::{Answer, Dataset, Loading, Query};
 use crate::repo::{Policy, Repository, Revision};
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
 
 impl Repository {
-    /// The dataset at a revision, or at `HEAD`: a graph for each item, the history up to there,
-    /// and the results of checking each model against each rule file.
-    ///
-    /// Given a query, only the graphs that it can read are filled, which is much quicker. A query
-    /// that uses the terms of plan linking also gets the facts that linking derives, and one that
-    /// uses those of [`Self::impact`] gets the graphs for the impact of that commit.
-    pub fn dataset(
+    /// The dataset at a revision, such as `HEAD`: a graph for each item, the history up to there,
+    /// and the results of checking each model against each rule file. For one query,
+    /// [`Self::query`] is much quicker.
+    pub fn dataset(&self, revision: &str) -> Result<Dataset> {
+        self.dataset_for(Some(revision), Loading::Automatic, None)
+    }
+
+    /// Runs a query at a revision, on only those graphs of the [dataset](Self::dataset) that it can
+    /// read. A query that uses the terms of plan linking also gets the facts that linking derives,
+    /// and one that uses those of [`Self::impact`] gets the graphs for the impact of that commit.
+    pub fn query(&self, revision: &str, query: &Query) -> Result<Answer> {
+        self.dataset_for(Some(revision), Loading::Automatic, Some(query))?.query(query)
+    }
+
+    pub(crate) fn dataset_for(
         &self,
         revision: Option<&str>,
         loading: Loading,

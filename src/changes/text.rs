@@ -25,7 +25,12 @@ struct Page<'a> {
 
 impl Summary {
     /// Writes the totals and then the elements. Unless it is `complete`, long lists are cut short.
-    pub fn write_text(&self, colour: bool, complete: bool, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn write_text(
+        &self,
+        colour: bool,
+        complete: bool,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         if self.items.is_empty() {
             return Ok(writeln!(out, "No differences")?);
         }
@@ -53,7 +58,7 @@ impl Summary {
 
 impl ElementChange {
     /// Writes the changed values, one a line.
-    pub fn write_changes(&self, colour: bool, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn write_changes(&self, colour: bool, out: &mut dyn Write) -> Result<()> {
         Ok(Page { out, colour, complete: true, shortened: false, names_items: false }
             .changes(self)?)
     }

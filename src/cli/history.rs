@@ -3,9 +3,10 @@
 use std::io::Write;
 
 use anstyle::{AnsiColor, Style};
-use purlin::{Commit, Diff, DiffFormat, ItemState, Reference, Result, printable};
 
 use super::ui::{ReportFormat, Ui, write_json};
+use crate::support::text::printable;
+use crate::{Commit, Diff, DiffFormat, ItemState, Reference, Result};
 
 #[derive(clap::Args)]
 pub struct DiffOptions {
@@ -110,8 +111,8 @@ pub fn list_references(
 }
 
 /// `  modified IfcColumn 'A2' 2O2Fr… in architecture`, and its changed values.
-pub fn write_effect(effect: &purlin::Effect, colour: bool, out: &mut dyn Write) -> Result<()> {
-    let purlin::ElementChange { class, name, global_id, item, .. } = &effect.element;
+pub fn write_effect(effect: &crate::Effect, colour: bool, out: &mut dyn Write) -> Result<()> {
+    let crate::ElementChange { class, name, global_id, item, .. } = &effect.element;
     let [name, global_id, item] =
         [name, global_id, item].map(|text| printable(text.as_deref().unwrap_or_default()));
     writeln!(out, "  {} {class} '{name}' {global_id} in {item}", effect.status)?;

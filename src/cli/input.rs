@@ -3,9 +3,8 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use purlin::{Document, Error, Reader, Repository, Result, Schema};
-
 use super::ui::Ui;
+use crate::{Document, Error, Reader, Repository, Result, Schema};
 
 #[derive(clap::Args, Default)]
 pub struct ReadOptions {
@@ -79,6 +78,6 @@ pub fn stem(path: &Path) -> String {
 }
 
 /// A client with the token from the environment, where a command line would show it to others.
-pub fn authorised(client: purlin::HubClient) -> purlin::HubClient {
+pub fn authorised(client: crate::hub::HubClient) -> crate::hub::HubClient {
     client.with_token(std::env::var("PURLIN_TOKEN").unwrap_or_default())
 }

@@ -2,11 +2,10 @@
 
 use std::io::Write;
 
-use purlin::{Choices, Conflict, ConflictKind, MergeOutcome, Result, Side};
-
 use super::Outcome;
 use super::history::{announce, headline};
 use super::ui::{ReportFormat, Ui};
+use crate::{Choices, Conflict, ConflictKind, MergeOutcome, Result, Side};
 
 #[derive(clap::Args)]
 pub struct ChoiceOptions {

@@ -15,6 +15,10 @@ use clap::Parser;
 
 use self::commands::Command;
 use self::ui::Ui;
+use crate::support::foreign::CONTAINED_THREAD;
+
+/// The parsers of XML and SPARQL recurse, up to the limit on nesting.
+const STACK_BYTES: usize = 128 << 20;
 
 /// Building models as linked data.
 ///
@@ -39,7 +43,19 @@ impl Outcome {
     }
 }
 
+/// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if std::thread::current().name() != Some(CONTAINED_THREAD) {
+            report(panic);
+        }
+    }));
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run);
+    thread.ok().and_then(|thread| thread.join().ok()).unwrap_or(ExitCode::from(2))
+}
+
+fn run() -> ExitCode {
     let mut ui = Ui::new();
     let result = Arguments::parse().command.run(&mut ui);
     ui.show_warnings();

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use purlin::{Document, Error, ErrorKind, Format, Result, Writer};
-
 use super::ui::Ui;
+use crate::{Document, Error, ErrorKind, Format, Result, Writer};
 
 #[derive(clap::Args)]
 pub struct OutputOptions {

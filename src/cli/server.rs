@@ -3,7 +3,7 @@
 use std::env::{self, VarError};
 use std::time::Duration;
 
-use purlin::{Endpoint, Error, ErrorKind, Result};
+use crate::{Endpoint, Error, ErrorKind, Result};
 
 /// Secrets come only from the environment, since arguments show in the list of processes.
 pub fn endpoint(url: &str, timeout: u32) -> Result<Endpoint> {

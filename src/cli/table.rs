@@ -2,8 +2,10 @@
 
 use std::io::Write;
 
-use purlin::{Result, printable};
 use unicode_width::UnicodeWidthStr;
+
+use crate::Result;
+use crate::support::text::printable;
 
 /// A longer value is shown whole, and pushes the rest of its own row to the right.
 const WIDEST: usize = 48;

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
-use purlin::{Error, Result, Warnings};
 use serde::Serialize;
+
+use crate::{Error, Result, Warnings};
 
 /// The two formats that every report has.
 #[derive(Clone, Copy, Default, Eq, PartialEq, clap::ValueEnum)]
@@ -89,7 +90,9 @@ impl Ui {
         write: impl FnOnce(&mut dyn Write, &mut Warnings) -> Result<()>,
     ) -> Result<()> {
         match path.filter(|path| *path != Path::new("-")) {
-            Some(path) => purlin::write_file(path, |out| write(out, &mut self.warnings)),
+            Some(path) => {
+                crate::support::output::write_file(path, |out| write(out, &mut self.warnings))
+            }
             None => self.print(write),
         }
     }
@@ -103,7 +106,7 @@ impl Ui {
         let existing = path.and_then(|path| path.canonicalize().ok());
         if let Some(input) = existing.filter(|path| self.inputs.contains(path)) {
             let message = format!("the output would replace the input {}", input.display());
-            return Err(Error::new(purlin::ErrorKind::Invalid, message));
+            return Err(Error::new(crate::ErrorKind::Invalid, message));
         }
         self.output(path, write)
     }

@@ -54,7 +54,7 @@ pub struct Effect {
 
 impl Effect {
     /// The kinds of its changed values, each once, by their words in JSON.
-    pub fn aspects(&self) -> Vec<String> {
+    pub(crate) fn aspects(&self) -> Vec<String> {
         let kinds: BTreeSet<_> = self.element.changes.iter().map(|change| change.kind).collect();
         let word = |kind| Some(serde_json::to_value(kind).ok()?.as_str()?.to_owned());
         kinds.into_iter().filter_map(word).collect()

@@ -108,7 +108,7 @@ impl Document {
     }
 
     /// The model that it holds. ifcOWL is read back into one.
-    pub fn model(&self, warnings: &mut Warnings) -> Result<Arc<Model>> {
+    pub(crate) fn model(&self, warnings: &mut Warnings) -> Result<Arc<Model>> {
         match &self.content {
             Content::Model(model, _) => Ok(model.clone()),
             Content::Rdf(file, Some(dialect)) => self.about(warnings, |warnings| {

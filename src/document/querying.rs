@@ -19,11 +19,11 @@ impl Dataset {
     /// The named graphs of an RDF file keep their names.
     ///
     /// ```
-    /// use purlin::{Dataset, Loading, Query, Reader, ResultFormat, Warnings};
+    /// use purlin::{Dataset, Query, Reader, ResultFormat, Warnings};
     ///
     /// let mut warnings = Warnings::new();
     /// let document = Reader::new().read_path("data/house.ifc", &mut warnings)?;
-    /// let mut dataset = Dataset::new(Loading::Automatic)?;
+    /// let mut dataset = Dataset::new()?;
     /// dataset.add("house", &document, &mut warnings)?;
     /// let query = Query::parse("SELECT (COUNT(*) AS ?n) { ?c a ifc:IfcColumn }")?;
     /// let mut csv = Vec::new();

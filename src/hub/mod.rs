@@ -22,10 +22,10 @@ use std::time::Duration;
 use tokio::sync::{Semaphore, watch};
 
 use self::cache::Cache;
-pub use self::client::{Fetched, HubClient, Pushed};
+pub use self::client::HubClient;
 use self::events::Events;
 pub use self::gates::GateReport;
-pub use self::settings::{Gate, HubSettings, Role, Token, Webhook};
+pub use self::settings::{Gate, Role};
 use crate::rdf::Dataset;
 use crate::repo::{References, Repository};
 use crate::support::error::{Error, Result};
@@ -36,20 +36,6 @@ const STACK_BYTES: usize = 128 << 20;
 const SMALL_REQUEST: u64 = 1 << 20;
 
 /// Serves a repository: pushes and clones, downloads, SPARQL, events and pages.
-///
-/// ```
-/// use purlin::{Hub, HubClient, Repository, Warnings};
-///
-/// let folder = tempfile::tempdir()?;
-/// let server = Hub::new(Repository::init(folder.path(), None)?).bind("127.0.0.1:0")?;
-/// let (url, stopper) = (server.url(), server.stopper());
-/// let running = std::thread::spawn(|| server.run());
-/// let clone = HubClient::new(&url)?.clone_into(folder.path().join("copy"), &mut Warnings::new())?;
-/// assert_eq!(clone.config()?["remote"], url);
-/// stopper();
-/// # running.join().unwrap()?;
-/// # Ok::<_, purlin::Error>(())
-/// ```
 pub struct Hub {
     repository: Repository,
     options: Options,

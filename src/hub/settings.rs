@@ -80,7 +80,7 @@ pub struct HubSettings<'a>(&'a Repository);
 
 impl Repository {
     /// The tokens, gates and webhooks that apply when it is served.
-    pub fn hub_settings(&self) -> HubSettings<'_> {
+    pub(crate) fn hub_settings(&self) -> HubSettings<'_> {
         HubSettings(self)
     }
 }

@@ -167,7 +167,7 @@ impl Conformance {
     }
 
     /// Writes the report for people, with at most `most` places for each repeated finding.
-    pub fn write_text(&self, most: usize, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn write_text(&self, most: usize, out: &mut dyn Write) -> Result<()> {
         let (mut groups, mut positions) = (Vec::<Vec<&ContainerFinding>>::new(), HashMap::new());
         for finding in &self.findings {
             let key = (finding.severity, &finding.file, &finding.message);

@@ -39,7 +39,7 @@ impl ElementLinks<'_> {
     }
 
     /// Drops the links of deleted elements, and returns their number.
-    pub fn forget_orphans(&self) -> Result<usize> {
+    pub(crate) fn forget_orphans(&self) -> Result<usize> {
         self.edit(|network, models| {
             let resolver = Resolver::new(models);
             let is_orphan = |link: &Link| link.status(&resolver) == ElementLinkStatus::Orphan;

@@ -67,12 +67,12 @@ impl ElementLinks<'_> {
     }
 
     /// What happens when a commit deletes a linked element.
-    pub fn on_delete(&self) -> Result<OnDelete> {
+    pub(crate) fn on_delete(&self) -> Result<OnDelete> {
         Ok(Network::at(&self.repository.revision(&self.revision)?)?.on_delete)
     }
 
     /// Chooses that for the whole project.
-    pub fn set_on_delete(&self, on_delete: OnDelete) -> Result<()> {
+    pub(crate) fn set_on_delete(&self, on_delete: OnDelete) -> Result<()> {
         self.edit(|network, _| {
             network.on_delete = on_delete;
             Ok(())

@@ -7,7 +7,7 @@ use oxigraph::model::{GraphNameRef, Term};
 use oxigraph::sparql::QueryResults;
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 
-use super::table;
+use super::{Solutions, Triples, table};
 use crate::formats::{rdf, xml};
 use crate::support::error::{Error, Result};
 
@@ -47,8 +47,56 @@ impl Answer {
         matches!(self.results, QueryResults::Graph(_))
     }
 
-    /// The results in Oxigraph's own types.
-    pub fn into_results(self) -> QueryResults<'static> {
+    /// The answer to an `ASK` query, and `None` for any other.
+    pub fn boolean(&self) -> Option<bool> {
+        if let QueryResults::Boolean(value) = self.results { Some(value) } else { None }
+    }
+
+    /// The rows of a `SELECT` query.
+    ///
+    /// ```
+    /// use purlin::{Dataset, Query, Reader, Warnings};
+    ///
+    /// let (mut dataset, mut warnings) = (Dataset::new()?, Warnings::new());
+    /// let house = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// dataset.add("house", &house, &mut warnings)?;
+    /// let query = Query::parse(
+    ///     "SELECT ?name { ?s a ifc:IfcBuildingStorey ; ifc:name_IfcRoot/express:hasString ?name }
+    ///      ORDER BY ?name",
+    /// )?;
+    /// let mut names = Vec::new();
+    /// for solution in dataset.query(&query)?.solutions()? {
+    ///     names.extend(solution?.get("name").map(|name| name.value().to_owned()));
+    /// }
+    /// assert_eq!(names, ["First floor", "Ground floor"]);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn solutions(self) -> Result<Solutions> {
+        match self.results {
+            QueryResults::Solutions(rows) => Ok(Solutions(rows)),
+            _ => Err(Error::invalid("only SELECT gives rows")),
+        }
+    }
+
+    /// The triples of a `CONSTRUCT` or `DESCRIBE` query.
+    ///
+    /// ```
+    /// use purlin::{Dataset, Query};
+    ///
+    /// let query = Query::parse("CONSTRUCT { <urn:wall> rdfs:label 'Wand'@de } {}")?;
+    /// let [wall, _, label] = Dataset::new()?.query(&query)?.triples()?.next().unwrap()?;
+    /// assert_eq!(wall.to_string(), "<urn:wall>");
+    /// assert_eq!((label.value(), label.language()), ("Wand", Some("de")));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn triples(self) -> Result<Triples> {
+        match self.results {
+            QueryResults::Graph(triples) => Ok(Triples(triples)),
+            _ => Err(Error::invalid("only CONSTRUCT and DESCRIBE give triples")),
+        }
+    }
+
+    pub(crate) fn into_results(self) -> QueryResults<'static> {
         self.results
     }
 

@@ -25,7 +25,6 @@ const TRIPLES_PER_ENTITY: usize = 10;
 
 /// How graphs get into a [`Dataset`]. The answers are the same either way.
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
-#[non_exhaustive]
 pub enum Loading {
     /// Load what is quick to load, and mount the rest.
     #[default]
@@ -128,7 +127,11 @@ pub struct Dataset {
 
 impl Dataset {
     /// Creates an empty dataset in memory.
-    pub fn new(loading: Loading) -> Result<Self> {
+    pub fn new() -> Result<Self> {
+        Self::with_loading(Loading::Automatic)
+    }
+
+    pub(crate) fn with_loading(loading: Loading) -> Result<Self> {
         let mut dataset = Self::on_store(Store::new()?, loading, None);
         Arc::make_mut(&mut dataset.stored).default_predicates = Some(FxHashSet::default());
         Ok(dataset)
@@ -285,12 +288,14 @@ impl Dataset {
     }
 }
 
+#[doc(hidden)]
 impl From<StorageError> for Error {
     fn from(error: StorageError) -> Self {
         Self::new(ErrorKind::Io, format!("the store failed: {error}"))
     }
 }
 
+#[doc(hidden)]
 impl From<QueryEvaluationError> for Error {
     fn from(error: QueryEvaluationError) -> Self {
         match error {

@@ -26,7 +26,7 @@ impl Row {
 impl Dataset {
     /// A dataset whose default graph is these graphs.
     pub(crate) fn mounting(graphs: impl IntoIterator<Item = (NamedNode, Source)>) -> Result<Self> {
-        let mut dataset = Self::new(Loading::Mount)?;
+        let mut dataset = Self::with_loading(Loading::Mount)?;
         for (name, source) in graphs {
             dataset.insert(name.into(), source, Visibility::Default, Loading::Mount)?;
         }

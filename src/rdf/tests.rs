@@ -1,8 +1,9 @@
+use crate::rdf::Loading;
 use crate::testing::{HOUSE, HOUSE_B, document, room, step_file};
-use crate::{BuiltInQuery, Dataset, Loading, Query, ResultFormat, Warnings};
+use crate::{BuiltInQuery, Dataset, Query, ResultFormat, Warnings};
 
 fn dataset(loading: Loading, files: &[&str]) -> Dataset {
-    let mut dataset = Dataset::new(loading).unwrap();
+    let mut dataset = Dataset::with_loading(loading).unwrap();
     for (file, name) in files.iter().zip(["a", "b", "c", "d"]) {
         dataset.add(name, &document(file), &mut Warnings::new()).unwrap();
     }

@@ -28,7 +28,7 @@ pub struct Blame {
 impl Repository {
     /// The commits up to a revision that changed an element, newest first. Any GlobalId that the
     /// element has ever had finds it. A merge only counts for what neither parent had.
-    pub fn blame(&self, global_id: &str, revision: &str) -> Result<Vec<Blame>> {
+    pub(crate) fn blame(&self, global_id: &str, revision: &str) -> Result<Vec<Blame>> {
         let state = self.state()?;
         self.element_history(&state, &self.ancestry([self.resolve(&state, revision)?])?, global_id)
     }

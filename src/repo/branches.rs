@@ -75,7 +75,7 @@ impl Repository {
     /// Deletes a tag, and returns the id that it had.
     pub fn delete_tag(&self, name: &str) -> Result<String> {
         self.change(|state| {
-            state.tags.remove(name).map(String::from).ok_or_else(|| unknown("tag", name))
+            state.tags.remove(name).map(|id| id.to_string()).ok_or_else(|| unknown("tag", name))
         })
     }
 

@@ -54,7 +54,7 @@ impl Repository {
         {
             return Ok(dataset);
         }
-        let mut dataset = Dataset::new(loading)?;
+        let mut dataset = Dataset::with_loading(loading)?;
         let for_items =
             if loading == Loading::Automatic && !is_current { Loading::Mount } else { loading };
         for (name, version) in self.tree(Some(tip))? {

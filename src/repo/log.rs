@@ -31,7 +31,7 @@ pub struct Commit {
 
 impl Commit {
     /// The start of the id, which is enough to name the commit.
-    pub fn short_id(&self) -> &str {
+    pub(crate) fn short_id(&self) -> &str {
         &self.id[..10]
     }
 }
@@ -126,7 +126,7 @@ impl Repository {
         Ok(Commit {
             id: id.to_string(),
             items: self.item_states(&self.tree(parents.first().copied())?, &items)?,
-            parents: parents.into_iter().map(String::from).collect(),
+            parents: parents.into_iter().map(|id| id.to_string()).collect(),
             references: (state.head_commit() == Some(id))
                 .then(|| "HEAD".to_owned())
                 .into_iter()

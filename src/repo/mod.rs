@@ -28,7 +28,6 @@ mod tests;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-pub use self::blame::Blame;
 pub(crate) use self::blobs::Blob;
 pub use self::branches::Reference;
 pub(crate) use self::exchange::{Move, ORIGIN, Pack, References};
@@ -43,7 +42,6 @@ pub use self::staging::{ItemState, Status};
 pub use self::storage::ItemKind;
 pub(crate) use self::storage::ObjectId;
 use self::storage::{Head, Objects, State, disk};
-pub use self::verify::{Damage, Verification};
 use crate::document::{check_base, item_iri};
 use crate::rdf::DEFAULT_BASE;
 use crate::support::error::{Error, Result};
@@ -159,14 +157,14 @@ impl Repository {
     }
 
     /// The settings: `base`, and `author` and the hub's URL `remote` if they are set.
-    pub fn config(&self) -> Result<std::collections::BTreeMap<String, String>> {
+    pub(crate) fn config(&self) -> Result<std::collections::BTreeMap<String, String>> {
         let State { mut config, base, .. } = self.state()?;
         config.insert("base".to_owned(), base);
         Ok(config)
     }
 
     /// Changes a setting. An empty value removes it.
-    pub fn set_config(&self, key: &str, value: &str) -> Result<()> {
+    pub(crate) fn set_config(&self, key: &str, value: &str) -> Result<()> {
         if !CONFIG_KEYS.contains(&key) {
             let why = if key == "base" {
                 "is fixed by `init`, since all IRIs start with it"

@@ -52,7 +52,7 @@ impl Repository {
         commit: Option<ObjectId>,
         tree: Tree,
     ) -> Revision<'_> {
-        let spelling = commit.map(String::from).unwrap_or_default();
+        let spelling = commit.map(|id| id.to_string()).unwrap_or_default();
         Revision { repository: self, state: state.clone(), commit, tree, spelling }
     }
 

@@ -153,7 +153,7 @@ impl Repository {
         }
         items.sort_by(|a, b| a.name.cmp(&b.name));
         Ok(Status {
-            head: state.head_commit().map(String::from),
+            head: state.head_commit().map(|id| id.to_string()),
             branch: if let Head::Branch(name) = state.head { Some(name) } else { None },
             items,
             merging: state.merge.map(|merge| merge.message),
@@ -175,7 +175,7 @@ impl Repository {
 
     /// Commits what is staged. Without an author, the configured one or the login name is taken.
     ///
-    /// Deleting a linked element is a warning or an error, as [`crate::OnDelete`] says.
+    /// Deleting a linked element is a warning or an error, as `purlin links config` has set.
     pub fn commit(
         &self,
         message: &str,

@@ -27,7 +27,7 @@ impl Repository {
             let namespaces: Vec<_> = edits.values().filter_map(TripleEdit::namespace).collect();
             for operation in update.operations(&namespaces)? {
                 let dataset = |edits: &BTreeMap<String, TripleEdit>| {
-                    let mut dataset = Dataset::new(Loading::Mount)?;
+                    let mut dataset = Dataset::with_loading(Loading::Mount)?;
                     for edit in edits.values() {
                         add_item(&mut dataset, edit.iri(), &edit.so_far(), Loading::Mount)?;
                     }

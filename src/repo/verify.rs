@@ -49,7 +49,7 @@ fn note(faults: &mut Faults, error: &Error, affects: impl IntoIterator<Item = St
 
 impl Repository {
     /// Checks all stored files, and rebuilds every version from its changes.
-    pub fn verify(&self) -> Result<Verification> {
+    pub(crate) fn verify(&self) -> Result<Verification> {
         let (mut faults, mut report) = (Faults::new(), Verification::default());
         match self.state() {
             Ok(state) => {

@@ -40,7 +40,7 @@ struct Details {
 
 impl Error {
     /// Creates an error without a place.
-    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
         Self(Box::new(Details { kind, message, file: None, line: None, hint: None, io: None }))
     }
@@ -63,7 +63,7 @@ impl Error {
 
     /// Names the file that the error is about, unless it has one already.
     #[must_use]
-    pub fn in_file(mut self, file: impl fmt::Display) -> Self {
+    pub(crate) fn in_file(mut self, file: impl fmt::Display) -> Self {
         self.0.file.get_or_insert_with(|| file.to_string());
         self
     }
@@ -78,7 +78,7 @@ impl Error {
 
     /// Adds a sentence that says what to do next.
     #[must_use]
-    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+    pub(crate) fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
     }

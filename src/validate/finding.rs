@@ -131,7 +131,7 @@ impl Validation {
     }
 
     /// Writes the totals, and then at most `most` findings of each kind.
-    pub fn write_text(&self, most: usize, out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn write_text(&self, most: usize, out: &mut dyn Write) -> Result<()> {
         let Self { file, against, findings, .. } = self;
         if findings.is_empty() {
             return Ok(writeln!(out, "{file} is valid against {against}")?);

@@ -1,6 +1,7 @@
 //! Runs the `purlin` binary as a user would.
 #![expect(clippy::unwrap_used, reason = "a failed step fails the test")]
 
+mod checking;
 mod crashes;
 mod files;
 mod git;

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use purlin::oxigraph::io::RdfFormat;
-use purlin::oxigraph::sparql::{QueryResults, SparqlEvaluator};
-use purlin::oxigraph::store::Store;
+use oxigraph::io::RdfFormat;
+use oxigraph::sparql::{QueryResults, SparqlEvaluator};
+use oxigraph::store::Store;
 use purlin::{CheckFormat, Format, Warnings};
 
 use crate::support::*;

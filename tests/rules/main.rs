@@ -1,7 +1,6 @@
-//! Rule checking, through the library and the command line.
+//! Rule checking, through the library.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "the helpers of tests fail as tests do")]
 
-mod commands;
 mod concepts;
 mod export;
 mod filter;

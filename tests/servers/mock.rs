@@ -6,11 +6,11 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use axum::extract::DefaultBodyLimit;
 use axum::http::{HeaderMap, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
+use oxigraph::io::{RdfFormat, RdfParser};
+use oxigraph::model::NamedNode;
+use oxigraph::sparql::{QueryResults, SparqlEvaluator};
+use oxigraph::store::Store;
 use purlin::Endpoint;
-use purlin::oxigraph::io::{RdfFormat, RdfParser};
-use purlin::oxigraph::model::NamedNode;
-use purlin::oxigraph::sparql::{QueryResults, SparqlEvaluator};
-use purlin::oxigraph::store::Store;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 /// A challenge, and the test of an `Authorization` header for a request's URI.

@@ -1,10 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use purlin::{Error, ErrorKind, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, item_name, repository, stem};
 use crate::cli::ui::Ui;
+use crate::{Error, ErrorKind, Result};
 
 /// Stage a file as the next version of an item
 ///

@@ -1,11 +1,10 @@
 use std::path::PathBuf;
 
-use purlin::{Patch, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, file_content};
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
+use crate::{Patch, Result};
 
 /// Apply an RDF Patch to a file: all of it, or nothing
 ///

@@ -1,10 +1,11 @@
-use purlin::{Result, printable};
 use serde_json::json;
 
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::history::{byline, headline};
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::support::text::printable;
 
 /// Show who changed an element, when and how
 ///

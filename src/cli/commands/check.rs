@@ -1,12 +1,11 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use purlin::{CheckFormat, Checker, Direction, Document, Error, ErrorKind, Result, Warnings};
-
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, item_name, repository};
 use crate::cli::server::endpoint;
 use crate::cli::ui::Ui;
+use crate::{CheckFormat, Checker, Direction, Document, Error, ErrorKind, Result, Warnings};
 
 /// Check a model against mvdXML, mvdOWL or IDS
 ///

@@ -1,5 +1,4 @@
-use purlin::Result;
-
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;

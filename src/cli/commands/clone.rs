@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use purlin::{HubClient, LogFilter, Result};
-
 use crate::cli::input::authorised;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
+use crate::hub::HubClient;
+use crate::{LogFilter, Result};
 
 /// Copy a hub's repository into a new folder
 ///

@@ -1,5 +1,4 @@
-use purlin::Result;
-
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::history::announce;
 use crate::cli::input::repository;

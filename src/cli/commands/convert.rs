@@ -1,11 +1,10 @@
 use std::path::PathBuf;
 
-use purlin::{Format, Naming, Result, Writer};
-
 use crate::cli::Outcome;
 use crate::cli::input::ReadOptions;
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
+use crate::{Format, Naming, Result, Writer};
 
 /// Convert a model, a rule file, a schema or RDF to another format
 ///

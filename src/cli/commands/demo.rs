@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use clap::Parser;
-use purlin::{Error, ErrorKind, Result};
 
 use crate::cli::ui::Ui;
 use crate::cli::{Arguments, Outcome};
+use crate::{Error, ErrorKind, Result};
 
 /// Walk through the main job on a built-in sample project
 #[derive(clap::Args)]
@@ -12,6 +12,10 @@ pub struct Args {
     /// A new or empty folder in which to keep the result [default: a temporary one]
     #[arg(value_name = "DIR")]
     folder: Option<PathBuf>,
+
+    /// Only write the sample files, to follow a guide with
+    #[arg(long, requires = "folder")]
+    files_only: bool,
 }
 
 macro_rules! sample {
@@ -22,6 +26,7 @@ const FILES: &[(&str, &[u8])] = sample!(
     "house.ifc",
     "house-b.ifc",
     "view.mvdxml",
+    "handover.ids",
     "register.csv",
     "plans/S-101_a.pdf",
     "plans/S-102_a.pdf",
@@ -82,6 +87,14 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             .in_file(folder.display())
             .with_hint("Name a new one."));
     }
+    std::fs::create_dir(folder.join("plans")).map_err(in_folder)?;
+    for (name, content) in FILES {
+        std::fs::write(folder.join(name), content).map_err(in_folder)?;
+    }
+    if args.files_only {
+        ui.line(format!("The sample files are in {}", folder.display()))?;
+        return Ok(Outcome::Success);
+    }
     std::env::set_current_dir(folder).map_err(in_folder)?;
     let result = walk_through(ui);
     std::env::set_current_dir(start)?;
@@ -96,8 +109,6 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
 }
 
 fn walk_through(ui: &mut Ui) -> Result<()> {
-    std::fs::create_dir("plans")?;
-    FILES.iter().try_for_each(|(name, content)| std::fs::write(name, content))?;
     let bold = if ui.colour() { anstyle::Style::new().bold() } else { anstyle::Style::new() };
     ui.line("# The sample project is a concrete house: house.ifc, its revision house-b.ifc, a view, and plans.")?;
     for (remark, words) in STEPS {

@@ -1,11 +1,10 @@
 use std::path::{Path, PathBuf};
 
-use purlin::{Diff, Error, ErrorKind, Result};
-
 use crate::cli::Outcome;
 use crate::cli::history::DiffOptions;
 use crate::cli::input::{ReadOptions, is_revision_item, repository};
 use crate::cli::ui::Ui;
+use crate::{Diff, Error, ErrorKind, Result};
 
 /// Show what changed between two files or revisions
 ///

@@ -1,9 +1,8 @@
-use purlin::{Format, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
+use crate::{Format, Result};
 
 /// Write the whole dataset as N-Quads or TriG
 ///

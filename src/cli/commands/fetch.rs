@@ -1,8 +1,9 @@
-use purlin::{HubClient, Result, printable};
-
+use crate::Result;
 use crate::cli::input::{authorised, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::hub::HubClient;
+use crate::support::text::printable;
 
 /// Get the hub's new commits, without merging them
 ///

@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use purlin::{Format, Result, Writer};
-
 use super::check::RuleOptions;
 use crate::cli::Outcome;
 use crate::cli::input::ReadOptions;
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
+use crate::{Format, Result, Writer};
 
 /// Write the part of a model that a view or an IDS covers
 ///

@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
-use purlin::{Gate, Result};
 use serde_json::json;
 
+use crate::Result;
 use crate::cli::input::{ReadOptions, item_name, repository, stem};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::hub::Gate;
 
 /// Make this repository's hub refuse pushes that break rules
 #[derive(clap::Args)]

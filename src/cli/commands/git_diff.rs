@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
-use purlin::{Diff, Result, printable};
-
 use crate::cli::Outcome;
 use crate::cli::history::DiffOptions;
 use crate::cli::input::ReadOptions;
 use crate::cli::ui::Ui;
+use crate::support::text::printable;
+use crate::{Diff, Result};
 
 /// Serve as git's diff driver
 ///

@@ -1,10 +1,10 @@
 use std::io::Write;
 
-use purlin::{AffectedElement, AffectedRule, Effect, Impact, Result, printable};
-
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::support::text::printable;
+use crate::{AffectedElement, AffectedRule, Effect, Impact, Result};
 
 /// How many reasons the text gives for each thing that is affected.
 const SHOWN: usize = 5;

@@ -1,9 +1,8 @@
 use std::path::PathBuf;
 
-use purlin::{Repository, Result};
-
 use crate::cli::Outcome;
 use crate::cli::ui::Ui;
+use crate::{Repository, Result};
 
 /// Create a repository
 #[derive(clap::Args)]

@@ -1,12 +1,12 @@
 use std::io::Write;
 
-use purlin::{Commit, DiffFormat, Error, ErrorKind, LogFilter, Result};
 use serde_json::json;
 
 use crate::cli::Outcome;
 use crate::cli::history::{byline, headline, item_list};
 use crate::cli::input::repository;
 use crate::cli::ui::{Ui, write_json};
+use crate::{Commit, DiffFormat, Error, ErrorKind, LogFilter, Result};
 
 /// List commits, newest first
 #[derive(clap::Args)]

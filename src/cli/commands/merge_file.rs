@@ -1,12 +1,11 @@
 use std::path::PathBuf;
 
-use purlin::{Error, ErrorKind, Merge, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::ReadOptions;
 use crate::cli::merging::{ChoiceOptions, write_conflicts};
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
+use crate::{Error, ErrorKind, Merge, Result};
 
 /// Merge two files that come from one base
 ///

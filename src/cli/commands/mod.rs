@@ -8,7 +8,7 @@ macro_rules! commands {
         }
 
         impl Command {
-            pub fn run(self, ui: &mut crate::cli::ui::Ui) -> purlin::Result<crate::cli::Outcome> {
+            pub fn run(self, ui: &mut crate::cli::ui::Ui) -> crate::Result<crate::cli::Outcome> {
                 match self {
                     $(Self::$variant(args) => $module::run(ui, args),)*
                 }
@@ -25,6 +25,7 @@ mod check;
 mod checkout;
 mod clone;
 mod commit;
+mod completions;
 mod config;
 mod convert;
 mod demo;
@@ -40,6 +41,7 @@ mod impact;
 mod init;
 mod links;
 mod log;
+mod manual;
 mod merge;
 mod merge_file;
 mod plans;
@@ -103,4 +105,6 @@ commands! {
     Fetch fetch,
     Pull pull,
     Push push,
+    Completions completions,
+    Manual manual,
 }

@@ -1,11 +1,10 @@
 use std::num::NonZeroUsize;
 
-use purlin::{Endpoint, Publication, PublishOptions, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::server::endpoint;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::{Endpoint, Publication, PublishOptions, Result};
 
 /// Send the dataset to a SPARQL 1.1 server
 ///

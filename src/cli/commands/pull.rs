@@ -1,9 +1,9 @@
-use purlin::{HubClient, Result};
-
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::{authorised, repository};
 use crate::cli::merging::ChoiceOptions;
 use crate::cli::ui::Ui;
+use crate::hub::HubClient;
 
 /// Fetch, and merge the hub's branch into the current one
 ///

@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
-use purlin::{BuiltInQuery, Dataset, Error, ErrorKind, Loading, Query, Result, ResultFormat};
 use serde_json::json;
 
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, file_content, repository, stem};
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::rdf::Loading;
+use crate::{BuiltInQuery, Dataset, Error, ErrorKind, Query, Result, ResultFormat};
 
 /// Run a SPARQL query on files or on the repository
 ///
@@ -97,7 +98,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             }
             _ => error,
         })?;
-        repository.dataset(args.at.as_deref(), loading, Some(&query))?
+        repository.dataset_for(args.at.as_deref(), loading, Some(&query))?
     } else {
         of_files(ui, &args, loading)?
     };
@@ -125,7 +126,7 @@ fn list(ui: &mut Ui, format: AnswerFormat) -> Result<Outcome> {
     ui.report(format, &json!({ "queries": entries }), |out| {
         Ok(all
             .iter()
-            .try_for_each(|query| writeln!(out, "{:12}{}", query.name(), query.description()))?)
+            .try_for_each(|query| writeln!(out, "{:20}{}", query.name(), query.description()))?)
     })?;
     Ok(Outcome::Success)
 }
@@ -152,7 +153,7 @@ fn parse(argument: &str) -> Result<Query> {
 
 /// One file is named `model`. Several are named by their stems, with a number where those repeat.
 fn of_files(ui: &mut Ui, args: &Args, loading: Loading) -> Result<Dataset> {
-    let mut dataset = Dataset::new(loading)?;
+    let mut dataset = Dataset::with_loading(loading)?;
     let mut taken = Vec::new();
     for file in &args.files {
         let stem = if args.files.len() == 1 { "model".to_owned() } else { stem(file) };

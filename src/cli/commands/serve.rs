@@ -2,11 +2,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use purlin::{Container, Hub, Repository, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, item_name, repository, stem};
 use crate::cli::ui::Ui;
+use crate::hub::Hub;
+use crate::{Container, Repository, Result};
 
 /// Serve the repository as a hub, with /sparql and pages
 ///

@@ -1,10 +1,11 @@
-use purlin::{Result, printable};
 use serde_json::json;
 
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::history::{ChangeFormat, DiffOptions, byline, headline};
 use crate::cli::input::repository;
 use crate::cli::ui::{Ui, write_json};
+use crate::support::text::printable;
 
 /// Show a commit and what it changed
 #[derive(clap::Args)]

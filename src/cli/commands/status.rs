@@ -1,5 +1,4 @@
-use purlin::Result;
-
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
@@ -26,7 +25,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             writeln!(
                 out,
                 "\"{}\" has stopped at conflicts; `purlin merge` lists them",
-                purlin::printable(message)
+                crate::support::text::printable(message)
             )?;
         }
         let width = status.items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0);

@@ -1,9 +1,10 @@
-use purlin::{Result, Role};
 use serde_json::json;
 
+use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::hub::Role;
 
 /// Make, list and revoke the tokens of this repository's hub
 #[derive(clap::Args)]

@@ -1,9 +1,9 @@
-use purlin::{Result, Update};
 use serde_json::json;
 
 use crate::cli::Outcome;
 use crate::cli::input::{file_content, repository};
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::{Result, Update};
 
 /// Change tracked items with SPARQL Update, and stage the result
 ///

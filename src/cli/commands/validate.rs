@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
-use purlin::{Format, Result, Writer};
-
 use crate::cli::Outcome;
 use crate::cli::input::ReadOptions;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::{Format, Result, Writer};
 
 /// Findings of one kind that the text report lists without --all.
 const SHOWN: usize = 20;

@@ -1,6 +1,6 @@
-use purlin::Result;
 use serde_json::json;
 
+use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};

@@ -99,7 +99,7 @@ impl Conflict {
     }
 
     /// Writes conflicts for people, grouped by element.
-    pub fn write_text(conflicts: &[Self], out: &mut dyn Write) -> Result<()> {
+    pub(crate) fn write_text(conflicts: &[Self], out: &mut dyn Write) -> Result<()> {
         for group in conflicts.chunk_by(|a, b| a.iri == b.iri) {
             let Self { class, name, global_id, iri, item, .. } = &group[0];
             let name = name.as_ref().map_or_else(String::new, |name| format!(" '{name}'"));

@@ -1,9 +1,10 @@
 //! RDF that is not one model in a standard namespace.
 
+use crate::rdf::Loading;
 use crate::testing::{HOUSE, HOUSE_B, document, step_file, written};
 use crate::{
-    BuiltInQuery, Dataset, Document, FindingKind, Format, Loading, Query, Result, ResultFormat,
-    WarningKind, Warnings, Writer,
+    BuiltInQuery, Dataset, Document, FindingKind, Format, Query, Result, ResultFormat, WarningKind,
+    Warnings, Writer,
 };
 
 const IFC4: &str = "https://standards.buildingsmart.org/IFC/DEV/IFC4/ADD2_TC1/OWL#";
@@ -19,7 +20,8 @@ fn write(writer: Writer, document: &Document) -> Result<String> {
 }
 
 fn rows(files: &[&str], query: &str) -> (Vec<String>, Warnings) {
-    let (mut dataset, mut warnings) = (Dataset::new(Loading::Mount).unwrap(), Warnings::new());
+    let (mut dataset, mut warnings) =
+        (Dataset::with_loading(Loading::Mount).unwrap(), Warnings::new());
     for (file, name) in files.iter().zip(["a", "b"]) {
         dataset.add(name, &document(file), &mut warnings).unwrap();
     }

@@ -38,10 +38,10 @@ impl Shared {
         if parameters.get("revision")?.is_none()
             && self.repository.references()?.branches.is_empty()
         {
-            return Ok((String::new(), Arc::new(Dataset::new(Loading::Mount)?)));
+            return Ok((String::new(), Arc::new(Dataset::with_loading(Loading::Mount)?)));
         }
         let commit = parameters.commit("revision", self)?;
-        let fill = || self.repository.dataset(Some(&commit), Loading::Mount, Some(query));
+        let fill = || self.repository.dataset_for(Some(&commit), Loading::Mount, Some(query));
         let dataset = self.datasets.get(format!("{commit} {}", query.needs()), fill)?;
         Ok((commit, dataset))
     }
@@ -118,7 +118,9 @@ fn describe(headers: &HeaderMap) -> Reply {
              formats:SPARQL_Results_TSV, formats:Turtle, formats:N-Triples, formats:RDF_XML, formats:JSON-LD }} WHERE {{}}"
     );
     let ((media_type, format), mut body) = (choose(headers, TRIPLES)?, Vec::new());
-    Dataset::new(Loading::Mount)?.query(&Query::parse(&description)?)?.write(format, &mut body)?;
+    Dataset::with_loading(Loading::Mount)?
+        .query(&Query::parse(&description)?)?
+        .write(format, &mut body)?;
     Ok(([("content-type", media_type), ("vary", "Accept")], body).into_response())
 }
 

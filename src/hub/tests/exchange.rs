@@ -1,7 +1,8 @@
 use super::{Running, answer, commit};
+use crate::hub::{Gate, Hub, Role};
 use crate::repo::Move;
 use crate::testing::{HOUSE, HOUSE_B, document, room};
-use crate::{Gate, Hub, Indexer, Repository, Role, Warnings};
+use crate::{Indexer, Repository, Warnings};
 
 fn head(repository: &Repository) -> String {
     repository.find_commit("HEAD").unwrap().id
@@ -101,7 +102,7 @@ fn a_discipline_changes_only_its_own_items() {
     let reader = hub.client(&settings.add_token("client", Role::Read, &[]).unwrap());
     let (a, b) = (hub.clone("a"), hub.clone("b"));
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
-    let mut refusal = |client: &crate::HubClient, of| {
+    let mut refusal = |client: &crate::hub::HubClient, of| {
         client.push(of, None, &mut warnings).unwrap_err().message().to_owned()
     };
     assert_eq!(refusal(&own, &a), "the token structure may not change room");
@@ -236,7 +237,7 @@ fn a_new_branch_cannot_bring_a_refused_deletion() {
             "#1=IFCPROJECT('0000000000000000000001',$,'Project',$,$,$,$,$,$);",
         ),
     );
-    a.links().set_on_delete(crate::OnDelete::Refuse).unwrap();
+    a.links().set_on_delete(crate::links::OnDelete::Refuse).unwrap();
     a.commit("Refuse", Some("Tester"), warnings).unwrap();
     assert!(hub.push(&a).refusal.unwrap().contains("linked element"));
 }

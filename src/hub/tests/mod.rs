@@ -10,8 +10,10 @@ use std::thread::JoinHandle;
 use reqwest::Method;
 use reqwest::blocking::RequestBuilder;
 
+use crate::hub::client::Pushed;
+use crate::hub::{Hub, HubClient, Role};
 use crate::testing::{document, room};
-use crate::{Choices, Hub, HubClient, Pushed, Repository, Result, Role, Warnings};
+use crate::{Choices, Repository, Result, Warnings};
 
 struct Running {
     folder: tempfile::TempDir,

@@ -1,8 +1,9 @@
 use super::*;
+use crate::LinkRelation;
 use crate::icdd::statements::{Node, Statements};
 use crate::icdd::vocabulary::{TYPE, term};
+use crate::links::OnDelete;
 use crate::testing::room;
-use crate::{LinkRelation, OnDelete};
 
 const LINKSET: &str = "Payload triples/links.rdf";
 const WALL: &str = "000000000000000000Wall";

@@ -12,8 +12,9 @@ use oxigraph::io::RdfFormat;
 
 use super::statements::Statements;
 use super::{Container, ContainerWriter, Imported};
+use crate::rdf::Loading;
 use crate::testing::{document, step_file, turtle};
-use crate::{Loading, Query, Repository, ResultFormat, Warnings};
+use crate::{Query, Repository, ResultFormat, Warnings};
 
 const WALL: &str = "2O2Fr$t4X7Zf8NOew3FLOH";
 const SLAB: &str = "0000000000000000000002";
@@ -147,7 +148,7 @@ impl Project {
 
     fn rows(&self, query: &str) -> Vec<String> {
         let (query, mut csv) = (Query::parse(query).unwrap(), Vec::new());
-        let dataset = self.repository.dataset(None, Loading::default(), Some(&query)).unwrap();
+        let dataset = self.repository.dataset_for(None, Loading::default(), Some(&query)).unwrap();
         dataset.query(&query).unwrap().write(ResultFormat::Csv, &mut csv).unwrap();
         String::from_utf8(csv).unwrap().lines().skip(1).map(str::to_owned).collect()
     }

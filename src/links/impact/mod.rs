@@ -113,7 +113,7 @@ impl Repository {
         let after = self.revision(&commit)?;
         let before = old.map_or_else(|| after.parent(), |old| self.revision(old))?;
         let mut facts = Facts::of(before, &after, false)?;
-        let mut dataset = Dataset::new(Loading::Mount)?;
+        let mut dataset = Dataset::with_loading(Loading::Mount)?;
         facts.add_to(&mut dataset)?;
         let mut causes = Causes { facts: &facts, positions: BTreeMap::new(), changes: Vec::new() };
         Ok(Impact {

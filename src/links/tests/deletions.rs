@@ -1,5 +1,6 @@
 use super::*;
-use crate::{Choices, LinkRelation, OnDelete};
+use crate::links::OnDelete;
+use crate::{Choices, LinkRelation};
 
 impl Site {
     fn refusing() -> Self {

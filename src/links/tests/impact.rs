@@ -1,5 +1,6 @@
 use super::*;
-use crate::{BuiltInQuery, Impact, Indexer, Loading, Query, ResultFormat};
+use crate::rdf::Loading;
+use crate::{BuiltInQuery, Impact, Indexer, Query, ResultFormat};
 
 const WIDER: [Block; 2] = [("COLUMN", "C", [0.0, 0.0, 0.0], [0.4, 0.4, 3.0]), STRUCTURE[1]];
 
@@ -114,7 +115,7 @@ fn the_queries_run_by_name_on_graphs_that_fit_their_shapes() {
     site.impact_of(&structure(&STRUCTURE));
     let run = |text: &str, format| {
         let (query, mut out) = (Query::parse(text).unwrap(), Vec::new());
-        let dataset = site.repository.dataset(Some("HEAD~1"), Loading::default(), Some(&query));
+        let dataset = site.repository.dataset_for(Some("HEAD~1"), Loading::default(), Some(&query));
         dataset.unwrap().query(&query).unwrap().write(format, &mut out).unwrap();
         String::from_utf8(out).unwrap()
     };

@@ -153,8 +153,8 @@ fn the_queries_run_by_name_on_the_repository() {
         ("plans-by-heuristic", 2),
     ] {
         let query = crate::Query::parse(crate::BuiltInQuery::find(name).unwrap().text()).unwrap();
-        for loading in [crate::Loading::Load, crate::Loading::Mount] {
-            let dataset = site.repository.dataset(None, loading, Some(&query)).unwrap();
+        for loading in [crate::rdf::Loading::Load, crate::rdf::Loading::Mount] {
+            let dataset = site.repository.dataset_for(None, loading, Some(&query)).unwrap();
             assert_eq!(dataset.rows(name).unwrap().count(), expected, "{name}");
         }
     }

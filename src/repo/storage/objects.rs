@@ -19,8 +19,8 @@ use crate::support::error::{Error, Result};
 use crate::support::limits;
 
 /// The SHA-256 of an object's content.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
-#[serde(into = "String", try_from = "String")]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd)]
+#[serde(try_from = "String")]
 pub struct ObjectId([u8; 32]);
 
 impl ObjectId {
@@ -44,9 +44,9 @@ impl fmt::Display for ObjectId {
     }
 }
 
-impl From<ObjectId> for String {
-    fn from(id: ObjectId) -> Self {
-        id.to_string()
+impl Serialize for ObjectId {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }
 

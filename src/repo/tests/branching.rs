@@ -1,6 +1,7 @@
 use super::Fixture;
+use crate::rdf::Loading;
 use crate::testing::{document, room};
-use crate::{Choices, Loading, LogFilter, MergeOutcome, Side, Warnings};
+use crate::{Choices, LogFilter, MergeOutcome, Side, Warnings};
 
 const FIRE: (&str, &str) = ("'F90'", "'F30'");
 const GATE: (&str, &str) = ("'Door'", "'Gate'");

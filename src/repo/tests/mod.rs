@@ -7,8 +7,9 @@ mod versions;
 
 use tempfile::TempDir;
 
+use crate::rdf::Loading;
 use crate::testing::{document, room};
-use crate::{Diff, Loading, Query, Repository, ResultFormat, Warnings};
+use crate::{Diff, Query, Repository, ResultFormat, Warnings};
 
 struct Fixture {
     repository: Repository,
@@ -50,7 +51,7 @@ impl Fixture {
     /// The rows of a query's answer as CSV.
     fn rows(&self, revision: Option<&str>, loading: Loading, text: &str) -> Vec<String> {
         let (query, mut bytes) = (Query::parse(text).unwrap(), Vec::new());
-        let dataset = self.dataset(revision, loading, Some(&query)).unwrap();
+        let dataset = self.dataset_for(revision, loading, Some(&query)).unwrap();
         dataset.query(&query).unwrap().write(ResultFormat::Csv, &mut bytes).unwrap();
         String::from_utf8(bytes).unwrap().lines().skip(1).map(str::to_owned).collect()
     }

@@ -5,7 +5,8 @@ use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::store::Store;
 
 use super::Fixture;
-use crate::{Format, Loading};
+use crate::Format;
+use crate::rdf::Loading;
 
 const FIRE: &str = "SELECT ?v { ?p a/rdfs:subClassOf* ifc:IfcProperty ; ifc:nominalValue_IfcPropertySingleValue/express:hasString ?v }";
 

@@ -1,6 +1,7 @@
 use super::Fixture;
+use crate::rdf::Loading;
 use crate::testing::{HOUSE, document, mutated, read, room, scrambled, to_step};
-use crate::{BuiltInQuery, DiffFormat, Format, ItemStatus, Loading, LogFilter, Patch, Warnings};
+use crate::{BuiltInQuery, DiffFormat, Format, ItemStatus, LogFilter, Patch, Warnings};
 
 #[test]
 fn every_version_comes_back_with_and_without_snapshots() {

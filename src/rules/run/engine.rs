@@ -39,7 +39,7 @@ pub struct Engine {
 impl Engine {
     pub fn new(iris: Iris) -> Result<Self> {
         let (graph, iris) = (iris.quick(), Arc::new(iris));
-        let mut dataset = Dataset::new(Loading::Mount)?;
+        let mut dataset = Dataset::with_loading(Loading::Mount)?;
         let (name, source) = (NamedNode::new_unchecked(&graph.iri), Source::Model(graph.clone()));
         dataset.insert(name.into(), source, Visibility::Default, Loading::Mount)?;
         Ok(Self {

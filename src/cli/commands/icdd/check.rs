@@ -1,9 +1,8 @@
 use std::path::PathBuf;
 
-use purlin::{Container, Result};
-
 use crate::cli::Outcome;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::{Container, Result};
 
 /// Places of one finding that the text report lists without --all.
 const SHOWN: usize = 3;

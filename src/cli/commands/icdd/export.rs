@@ -1,10 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use purlin::{ContainerWriter, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::{ContainerWriter, Result};
 
 /// Write a commit as a container
 ///

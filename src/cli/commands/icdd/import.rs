@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
-use purlin::{Container, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::{repository, stem};
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::{Container, Result};
 
 /// Stage all that a container holds
 ///

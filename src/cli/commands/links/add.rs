@@ -1,8 +1,7 @@
-use purlin::{LinkRelation, Result};
-
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
+use crate::{LinkRelation, Result};
 
 /// Link two elements
 ///

@@ -1,9 +1,10 @@
-use purlin::{OnDelete, Result};
 use serde_json::json;
 
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::links::OnDelete;
 
 /// Show or choose whether deleting a linked element warns or is refused
 ///

@@ -1,8 +1,7 @@
-use purlin::{DerivedLinks, Result};
-
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::{DerivedLinks, Result};
 
 /// Find links by shared GlobalIds, matching storeys and overlapping bounding boxes
 ///

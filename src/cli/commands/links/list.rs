@@ -1,9 +1,9 @@
-use purlin::{ElementLink, ElementLinkMethod, ElementLinkStatus, LinkRelation, Result};
 use serde_json::json;
 
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::{ElementLink, ElementLinkMethod, ElementLinkStatus, LinkRelation, Result};
 
 /// List the links, or those of one element
 #[derive(clap::Args)]

@@ -1,5 +1,4 @@
-use purlin::Result;
-
+use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};

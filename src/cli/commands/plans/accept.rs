@@ -1,8 +1,7 @@
-use purlin::{Decision, Result};
-
 use super::Choice;
 use crate::cli::Outcome;
 use crate::cli::ui::Ui;
+use crate::{Decision, Result};
 
 /// Say that a plan shows some elements
 ///

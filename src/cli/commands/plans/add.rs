@@ -1,11 +1,12 @@
 use std::path::PathBuf;
 
-use purlin::{DateOrder, Hyphen, Indexer, Result, printable};
 use serde_json::json;
 
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::support::text::printable;
+use crate::{DateOrder, Hyphen, Indexer, Result};
 
 /// Add plan files, or the plans of a register
 ///

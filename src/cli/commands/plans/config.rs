@@ -1,8 +1,8 @@
-use purlin::{Result, printable};
-
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::support::text::printable;
 
 /// Show or change how plans are named and linked
 ///

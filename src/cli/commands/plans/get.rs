@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
-use purlin::Result;
-
+use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;

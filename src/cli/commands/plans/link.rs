@@ -1,8 +1,7 @@
-use purlin::{LinkCounts, Result};
-
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::{LinkCounts, Result};
 
 /// Link the plans to the elements that they show
 ///

@@ -1,8 +1,7 @@
-use purlin::{LinkFilter, LinkMethod, LinkStatus, Result};
-
 use super::View;
 use crate::cli::Outcome;
 use crate::cli::ui::Ui;
+use crate::{LinkFilter, LinkMethod, LinkStatus, Result};
 
 /// List the links, or the elements of one plan
 #[derive(clap::Args)]

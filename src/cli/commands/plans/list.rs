@@ -1,10 +1,10 @@
-use purlin::{PlanFilter, PlanVersion, Result};
 use serde_json::json;
 
 use super::View;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
+use crate::{PlanFilter, PlanVersion, Result};
 
 /// List the plans at their current indexes
 #[derive(clap::Args)]

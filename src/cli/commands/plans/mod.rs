@@ -1,9 +1,9 @@
-use purlin::{LinkFilter, PlanLink, Result};
 use serde_json::json;
 
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::{LinkFilter, PlanLink, Result};
 
 mod accept;
 mod add;
@@ -117,7 +117,7 @@ struct Choice {
 }
 
 impl Choice {
-    fn decide(self, ui: &mut Ui, decision: purlin::Decision, done: &str) -> Result<Outcome> {
+    fn decide(self, ui: &mut Ui, decision: crate::Decision, done: &str) -> Result<Outcome> {
         let count = repository()?.plans().decide(
             decision,
             &self.plan,

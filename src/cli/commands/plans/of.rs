@@ -1,10 +1,10 @@
-use purlin::{LinkFilter, LinkStatus, PlanLink, Result};
 use serde_json::json;
 
 use super::View;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
+use crate::{LinkFilter, LinkStatus, PlanLink, Result};
 
 /// List the plans that show an element
 #[derive(clap::Args)]

@@ -1,10 +1,11 @@
-use purlin::{Result, printable};
 use serde_json::json;
 
 use super::View;
+use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
+use crate::support::text::printable;
 
 /// List the plans whose elements have changed since their current index was committed
 #[derive(clap::Args)]

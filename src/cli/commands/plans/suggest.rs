@@ -1,8 +1,7 @@
-use purlin::{LinkFilter, LinkStatus, Result};
-
 use super::View;
 use crate::cli::Outcome;
 use crate::cli::ui::Ui;
+use crate::{LinkFilter, LinkStatus, Result};
 
 /// List the suggestions of the last linking, the likeliest first, with their reasons
 #[derive(clap::Args)]

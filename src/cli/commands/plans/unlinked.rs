@@ -1,10 +1,10 @@
-use purlin::{ModelElement, Result};
 use serde_json::json;
 
 use super::View;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
+use crate::{ModelElement, Result};
 
 /// List the elements without a plan
 ///

@@ -1,7 +1,7 @@
-use purlin::Result;
 use serde_json::json;
 
 use super::View;
+use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
