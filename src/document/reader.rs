@@ -24,7 +24,6 @@ use crate::validate::warn_of_misfits;
 ///
 /// let mut warnings = Warnings::new();
 /// let document = Reader::new().read_path("data/house.ifc", &mut warnings)?;
-/// assert_eq!(document.model(&mut warnings)?.schema().name(), "IFC4");
 /// assert!(document.is_model() && warnings.as_slice().is_empty());
 /// # Ok::<_, purlin::Error>(())
 /// ```

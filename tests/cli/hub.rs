@@ -5,7 +5,7 @@ use std::process::{Child, Stdio};
 
 use crate::Project;
 
-struct Served(Child);
+pub struct Served(Child);
 
 impl Drop for Served {
     fn drop(&mut self) {
@@ -14,7 +14,7 @@ impl Drop for Served {
     }
 }
 
-fn serve(hub: &Project) -> (Served, String) {
+pub fn serve(hub: &Project) -> (Served, String) {
     let mut command = hub.command("serve --listen 127.0.0.1:0", &[]);
     let mut served = Served(command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
     let mut line = String::new();
