@@ -21,15 +21,19 @@ impl Release {
 
     /// The release for a schema identifier, and whether its facts are exactly that schema's.
     pub fn nearest(identifier: &str) -> Option<(Self, bool)> {
-        let name = identifier.trim().to_ascii_uppercase();
-        let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+        // An object identifier in braces may follow the name.
+        let name = identifier.split('{').next().unwrap_or_default().trim().to_ascii_uppercase();
+        let loose = name.replace([' ', '-'], "").replace('.', "X");
+        let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| loose.starts_with(prefix));
         Some(match &*name {
             "IFC2X3" | "IFC2X3_TC1" => (Self::Ifc2x3, true),
             "IFC4" | "IFC4_ADD2" | "IFC4_ADD2_TC1" => (Self::Ifc4, true),
             "IFC4X3_ADD2" => (Self::Ifc4x3, true),
             _ if starts(&["IFC1", "IFC2"]) => (Self::Ifc2x3, false),
             // IFC4X1 only adds to IFC4, while IFC4X3 reworks what it added.
-            _ if starts(&["IFC4X1", "IFC4_", "IFC4RC"]) => (Self::Ifc4, false),
+            _ if loose == "IFC4" || starts(&["IFC4X0", "IFC4X1", "IFC4_", "IFC4ADD", "IFC4RC"]) => {
+                (Self::Ifc4, false)
+            }
             _ if starts(&["IFC"]) => (Self::Ifc4x3, false),
             _ => return None,
         })
@@ -75,6 +79,18 @@ mod tests {
             own.filter(|(id, _)| schema.entity(*id).is_some()).count()
         };
         assert_eq!(Release::ALL.map(entities), [653, 776, 876]);
+    }
+
+    #[test]
+    fn a_name_may_have_an_object_identifier_or_another_spelling() {
+        for (identifier, expected) in [
+            ("IFC4 { 1 0 16739 }", (Release::Ifc4, true)),
+            ("IFC 2x3", (Release::Ifc2x3, false)),
+            ("IFC4 ADD2", (Release::Ifc4, false)),
+            ("IFC4.3", (Release::Ifc4x3, false)),
+        ] {
+            assert_eq!(Release::nearest(identifier), Some(expected), "{identifier}");
+        }
     }
 
     #[test]

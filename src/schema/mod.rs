@@ -99,8 +99,21 @@ impl Schema {
 
     /// The entity's inverse attributes, inherited ones included.
     pub(crate) fn inverses(&self, entity: DeclarationId) -> impl Iterator<Item = &Inverse> {
+        self.lineage(entity).flat_map(|entity| &entity.inverses)
+    }
+
+    /// How the entity and its supertypes narrow inherited attributes.
+    pub(crate) fn redeclarations(
+        &self,
+        entity: DeclarationId,
+    ) -> impl Iterator<Item = &Redeclaration> {
+        self.lineage(entity).flat_map(|entity| &entity.redeclared)
+    }
+
+    /// The entity's supertypes, most general first, and last the entity itself.
+    pub(crate) fn lineage(&self, entity: DeclarationId) -> impl Iterator<Item = &EntityType> {
         let ancestors = self.entity(entity).map_or(&[][..], |entity| &entity.ancestors);
-        ancestors.iter().filter_map(|id| self.entity(*id)).flat_map(|entity| &entity.inverses)
+        ancestors.iter().filter_map(|id| self.entity(*id))
     }
 
     /// Whether `entity` is `ancestor` or inherits from it.
@@ -151,6 +164,14 @@ impl Schema {
             Kind::Select(_) => Resolved::Select(id),
             Kind::Defined(underlying) => self.resolve(underlying),
         }
+    }
+
+    /// A defined type, and those that it renames one after another.
+    pub(crate) fn renamings(&self, id: DeclarationId) -> impl Iterator<Item = DeclarationId> {
+        std::iter::successors(Some(id), |id| match self.declaration(*id).kind {
+            Kind::Defined(Type::Named(underlying)) => Some(underlying),
+            _ => None,
+        })
     }
 
     /// Whether the type is a SET, whose order means nothing.

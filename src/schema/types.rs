@@ -49,6 +49,8 @@ pub struct EntityType {
     /// All supertypes, most general first, and last the entity itself.
     pub ancestors: Vec<DeclarationId>,
     pub slots: Vec<Slot>,
+    /// The inherited attributes that this entity narrows.
+    pub redeclared: Vec<Redeclaration>,
     /// The inverse attributes that this entity declares.
     pub inverses: Vec<Inverse>,
     /// The UNIQUE rules that this entity declares.
@@ -68,6 +70,17 @@ pub struct Attribute {
     pub name: String,
     /// The entity that declares it.
     pub owner: DeclarationId,
+    pub kind: Type,
+    pub optional: bool,
+}
+
+/// What a subtype demands of an inherited attribute. Values are still spelled as the supertype
+/// has them.
+#[derive(Debug)]
+pub struct Redeclaration {
+    pub attribute: AttributeId,
+    /// The attribute's name from this subtype on.
+    pub name: String,
     pub kind: Type,
     pub optional: bool,
 }

@@ -12,6 +12,7 @@ mod tests;
 
 pub use self::finding::{Finding, FindingKind, Validation};
 pub(crate) use self::ifcowl::validate_ifcowl;
+pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};
 pub(crate) use self::ontology::validate_graph;
 pub(crate) use self::shacl::shacl;
 
@@ -19,4 +20,3 @@ pub(crate) use self::shacl::shacl;
 fn local_name(iri: &str) -> &str {
     iri.rsplit(['#', '/', ':']).next().unwrap_or(iri)
 }
-pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};

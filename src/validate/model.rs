@@ -172,8 +172,7 @@ fn check_keys(model: &Model, report: &mut Report) {
     let keys_of = |class: DeclarationId| -> Vec<(&[AttributeId], Vec<usize>)> {
         let position =
             |id: &AttributeId| schema.slots(class).iter().position(|slot| slot.attribute == *id);
-        let ancestors = schema.entity(class).into_iter().flat_map(|entity| &entity.ancestors);
-        let keys = ancestors.filter_map(|id| schema.entity(*id)).flat_map(|entity| &entity.keys);
+        let keys = schema.lineage(class).flat_map(|entity| &entity.keys);
         keys.map(|key| (&key[..], key.iter().filter_map(position).collect())).collect()
     };
     let keys: Vec<_> =

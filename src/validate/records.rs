@@ -6,7 +6,9 @@ use super::FindingKind;
 use crate::formats::step;
 use crate::identity::hash_value;
 use crate::model::{EntityId, Model, Symbol, Value, Values};
-use crate::schema::{Aggregate, DeclarationId, Resolved, Schema, Simple, Type, Width};
+use crate::schema::{
+    Aggregate, DeclarationId, Redeclaration, Resolved, Schema, Simple, Type, Width,
+};
 use crate::support::text::{count, excerpt};
 
 /// Takes the entity, the attribute's position, the kind, and a way to get the rest of a sentence
@@ -21,12 +23,25 @@ pub struct Checker<'a, 'r> {
     report: &'a mut Report<'r>,
     selects: FxHashMap<(DeclarationId, DeclarationId), bool>,
     at: (EntityId, usize),
+    /// Whether the attribute at hand has had a finding.
+    is_faulty: bool,
+    /// Whether the type at hand is a redeclared one, which has no say in how a value is spelled.
+    is_narrowed: bool,
 }
 
 impl<'a, 'r> Checker<'a, 'r> {
     pub fn new(model: &'a Model, thorough: bool, report: &'a mut Report<'r>) -> Self {
         let (selects, at) = (FxHashMap::default(), (EntityId::from_index(0), 0));
-        Self { model, schema: model.schema(), thorough, report, selects, at }
+        Self {
+            model,
+            schema: model.schema(),
+            thorough,
+            report,
+            selects,
+            at,
+            is_faulty: false,
+            is_narrowed: false,
+        }
     }
 
     pub fn record(&mut self, id: EntityId) {
@@ -51,8 +66,10 @@ impl<'a, 'r> Checker<'a, 'r> {
                 )
             });
         }
+        let narrowing = class.declaration.filter(|_| self.thorough).into_iter();
+        let redeclarations: Vec<_> = narrowing.flat_map(|id| schema.redeclarations(id)).collect();
         for (position, (slot, value)) in entity.slots.iter().zip(values).enumerate() {
-            self.at = (id, position);
+            (self.at, self.is_faulty) = ((id, position), false);
             let attribute = schema.attribute(slot.attribute);
             match value {
                 Value::Derived if slot.derived => {}
@@ -68,10 +85,26 @@ impl<'a, 'r> Checker<'a, 'r> {
                 }
                 _ => self.value(value, &attribute.kind),
             }
+            for narrower in redeclarations.iter().filter(|new| new.attribute == slot.attribute) {
+                self.narrowed(value, narrower);
+            }
         }
     }
 
+    fn narrowed(&mut self, value: Value, narrower: &Redeclaration) {
+        self.is_narrowed = true;
+        match value {
+            _ if self.is_faulty => {}
+            Value::Derived => {}
+            Value::Unset if narrower.optional => {}
+            Value::Unset => self.fault(FindingKind::Required, &|| "is required, but unset".into()),
+            _ => self.value(value, &narrower.kind),
+        }
+        self.is_narrowed = false;
+    }
+
     fn fault(&mut self, kind: FindingKind, message: &dyn Fn() -> String) {
+        self.is_faulty = true;
         (self.report)(self.at.0, Some(self.at.1), kind, message);
     }
 
@@ -101,6 +134,23 @@ impl<'a, 'r> Checker<'a, 'r> {
             (Value::Typed(name, inner), Resolved::Select(select)) => {
                 self.typed(name, inner.get(), select)
             }
+            (Value::Typed(name, inner), _) if self.is_narrowed => {
+                // The narrower type may be the named one, a renaming of it, or what it renames.
+                let is_related = |(own, wanted): (DeclarationId, DeclarationId)| {
+                    let renames = |a, b| schema.renamings(a).any(|id| id == b);
+                    renames(own, wanted) || renames(wanted, own)
+                };
+                let wanted = if let Type::Named(id) = kind { Some(*id) } else { None };
+                let fits = name.declaration.zip(wanted).is_none_or(is_related);
+                if fits {
+                    self.value(inner.get(), kind);
+                }
+                fits
+            }
+            (Value::Real(real), Resolved::Simple(Simple::Integer, _)) if self.is_narrowed => {
+                real.fract() == 0.0
+            }
+            (Value::Integer(_), Resolved::Simple(Simple::Real, _)) if self.is_narrowed => true,
             (Value::Item(item), Resolved::Enumeration(id, items)) => {
                 if !items.iter().any(|known| **known == *item.keyword) {
                     let (item, name) = (&item.keyword, &schema.declaration(id).name);
@@ -132,12 +182,7 @@ impl<'a, 'r> Checker<'a, 'r> {
         *self.selects.entry((select, member)).or_insert_with(|| {
             let leaves = schema.select_leaves(select);
             // A type that renames a member is a specialisation of it.
-            let mut renamed =
-                std::iter::successors(Some(member), |id| match schema.declaration(*id).kind {
-                    crate::schema::Kind::Defined(Type::Named(underlying)) => Some(underlying),
-                    _ => None,
-                });
-            renamed.any(|id| leaves.contains(&id))
+            schema.renamings(member).any(|id| leaves.contains(&id))
                 || leaves.iter().any(|leaf| schema.is_subtype(member, *leaf))
         })
     }

@@ -43,3 +43,33 @@ fn an_entity_of_an_unknown_class_may_fill_an_inverse_attribute() {
     let opening = "#1=IFCOPENINGELEMENT('0000000000000000000001',$,$,$,$,$,$,$,$);";
     assert_eq!(kinds(&format!("{opening}#2=IFCRELCUTS(#1);")), [UnknownClass]);
 }
+
+#[test]
+fn a_redeclared_attribute_is_checked_against_its_narrower_type() {
+    let schema = crate::schema::Schema::from_express(
+        br"SCHEMA s; TYPE mark = STRING; END_TYPE; TYPE size = REAL; END_TYPE;
+        TYPE either = SELECT (mark, size); END_TYPE;
+        ENTITY part; END_ENTITY; ENTITY bolt SUBTYPE OF (part); END_ENTITY;
+        ENTITY kit; parts: OPTIONAL LIST OF part; tag: either; amount: NUMBER; END_ENTITY;
+        ENTITY bag_kit SUBTYPE OF (kit); SELF\kit.parts: LIST [1:2] OF bolt; SELF\kit.tag: mark;
+          SELF\kit.amount: INTEGER; END_ENTITY;
+        ENTITY small_kit SUBTYPE OF (bag_kit); END_ENTITY; END_SCHEMA;",
+    );
+    let schema = std::sync::Arc::new(schema.unwrap());
+    for (record, expected) in [
+        ("KIT((#1),SIZE(1.),2.5)", &[][..]),
+        ("SMALL_KIT((#2),MARK('a'),2.)", &[]),
+        ("SMALL_KIT((#1),MARK('a'),2)", &[Type]),
+        ("SMALL_KIT($,MARK('a'),2)", &[Required]),
+        ("SMALL_KIT((),MARK('a'),2)", &[Bounds]),
+        ("SMALL_KIT((#2),SIZE(1.),2)", &[Type]),
+        ("SMALL_KIT((#2),MARK('a'),2.5)", &[Type]),
+        ("SMALL_KIT(7,MARK('a'),2)", &[Type]),
+    ] {
+        let file = testing::step_file("S", &format!("#1=PART();#2=BOLT();#3={record};"));
+        let warnings = &mut crate::Warnings::new();
+        let model = crate::formats::step::read(file.as_bytes(), Some(schema.clone()), warnings);
+        let found = validate_model(&model.unwrap());
+        assert_eq!(found.iter().map(|(_, f)| f.kind).collect::<Vec<_>>(), expected, "{record}");
+    }
+}

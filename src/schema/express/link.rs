@@ -1,8 +1,11 @@
 //! Resolves the names in parsed declarations, and works out what each entity inherits.
 
-use rustc_hash::FxHashMap;
+use std::hash::Hash;
 
-use super::parser::{Body, Parsed, ParsedEntity, ParsedSchema, ParsedType};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::entities::{Constraint, Name, ParsedEntity};
+use super::parser::{Body, Parsed, ParsedSchema, ParsedType};
 use crate::schema::*;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -30,10 +33,23 @@ pub fn link(parsed: ParsedSchema, header: Vec<Parsed>, origin: Origin) -> Result
         schema.declarations.push(Declaration { name, kind, in_header });
     }
     // What a declaration is built on comes before it.
-    for id in schema.dependency_order(&all)? {
-        if let Body::Entity(entity) = &all[id.index()].body {
-            schema.inherit(id, entity).map_err(|error| error.at_line(all[id.index()].line))?;
+    let order = schema.dependency_order(&all)?;
+    for &id in &order {
+        let item = all[id.index()];
+        match &item.body {
+            Body::Entity(entity) => schema.inherit(id, entity),
+            body => schema.base_of(body)?.map_or(Ok(()), |base| schema.extend(id, base)),
         }
+        .map_err(|error| error.at_line(item.line))?;
+    }
+    // A type also has the members of its extensions, which these do not have of one another.
+    for &id in order.iter().rev() {
+        if let Some(base) = schema.base_of(&all[id.index()].body)? {
+            schema.extend(base, id)?;
+        }
+    }
+    for constraint in &parsed.constraints {
+        schema.constrain(constraint).map_err(|error| error.at_line(constraint.line))?;
     }
     for (id, item) in (0..).map(DeclarationId).zip(&all) {
         if let Body::Entity(entity) = &item.body {
@@ -52,9 +68,55 @@ impl Schema {
         names.iter().map(|name| self.require(name)).collect()
     }
 
-    fn find_attribute(&self, entity: DeclarationId, name: &str) -> Option<AttributeId> {
+    /// The explicit attribute that a name stands for in an entity.
+    fn find_attribute(&self, entity: DeclarationId, name: Name) -> Result<Option<AttributeId>> {
+        let entity = name.entity.map_or(Ok(entity), |stated| self.require(stated))?;
+        let is_meant = |own: &str| own.eq_ignore_ascii_case(name.name);
         let mut attributes = self.slots(entity).iter().map(|slot| slot.attribute);
-        attributes.find(|id| self.attribute(*id).name.eq_ignore_ascii_case(name))
+        let renamed = || self.redeclarations(entity).find(|new| is_meant(&new.name));
+        let plain = attributes.find(|id| is_meant(&self.attribute(*id).name));
+        Ok(plain.or_else(|| Some(renamed()?.attribute)))
+    }
+
+    fn require_attribute(&self, entity: DeclarationId, name: Name) -> Result<AttributeId> {
+        self.find_attribute(entity, name)?.ok_or_else(|| {
+            let entity = name.entity.unwrap_or(&self.declaration(entity).name);
+            Error::invalid(format!("{entity} has no attribute {}", name.name))
+        })
+    }
+
+    /// The enumeration or select that a type extends.
+    fn base_of(&self, body: &Body) -> Result<Option<DeclarationId>> {
+        match body {
+            Body::Enumeration(_, Some(base)) | Body::Select(_, Some(base)) => {
+                self.require(base).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Gives an enumeration or select those members of another that it lacks.
+    fn extend(&mut self, id: DeclarationId, other: DeclarationId) -> Result<()> {
+        fn join<T: Clone + Eq + Hash>(own: &mut Vec<T>, more: &[T]) {
+            let known: FxHashSet<_> = own.iter().cloned().collect();
+            own.extend(more.iter().filter(|member| !known.contains(member)).cloned());
+        }
+        let both = self.declarations.get_disjoint_mut([id.index(), other.index()]);
+        match both.map(|both| both.map(|declaration| &mut declaration.kind)) {
+            Ok([Kind::Enumeration(own), Kind::Enumeration(more)]) => join(own, more),
+            Ok([Kind::Select(own), Kind::Select(more)]) => join(own, more),
+            _ => return Err(Error::invalid("a type is based on one of another kind")),
+        }
+        Ok(())
+    }
+
+    fn constrain(&mut self, constraint: &Constraint) -> Result<()> {
+        let groups = constraint.one_of.iter().map(|group| self.require_all(group));
+        let mut groups = groups.collect::<Result<_>>()?;
+        let entity = self.entity_mut(self.require(constraint.entity)?)?;
+        entity.is_abstract |= constraint.is_abstract;
+        entity.one_of.append(&mut groups);
+        Ok(())
     }
 
     fn entity_mut(&mut self, id: DeclarationId) -> Result<&mut EntityType> {
@@ -77,15 +139,21 @@ impl Schema {
     }
 
     fn declare(&mut self, owner: DeclarationId, body: &Body) -> Result<Kind> {
+        self.base_of(body)?;
         Ok(match body {
             Body::Defined(kind) => Kind::Defined(self.link_type(kind)?),
-            Body::Select(members) => Kind::Select(self.require_all(members)?),
-            Body::Enumeration(items) => {
+            Body::Select(members, _) => Kind::Select(self.require_all(members)?),
+            Body::Enumeration(items, _) => {
                 Kind::Enumeration(items.iter().map(|item| item.to_ascii_uppercase()).collect())
             }
             Body::Entity(entity) => {
-                let mut slots = Vec::new();
-                for &(name, optional, ref kind) in &entity.attributes {
+                let (mut slots, mut names) = (Vec::new(), FxHashSet::default());
+                // A redeclared attribute keeps the position that its supertype gave it.
+                let own = entity.attributes.iter().filter(|(name, ..)| name.entity.is_none());
+                for &(Name { name, .. }, optional, ref kind) in own {
+                    if !names.insert(name.to_ascii_uppercase()) {
+                        return Err(Error::invalid(format!("{name} is declared twice")));
+                    }
                     let attribute = AttributeId(self.attributes.len() as u32);
                     let (name, kind) = (name.to_owned(), self.link_type(kind)?);
                     self.attributes.push(Attribute { name, owner, kind, optional });
@@ -103,11 +171,12 @@ impl Schema {
         })
     }
 
-    /// Orders by depth of inheritance or of renaming, which also finds cycles in either.
+    /// Orders by depth of inheritance, renaming or extension, which also finds cycles in them.
     fn dependency_order(&self, parsed: &[&Parsed]) -> Result<Vec<DeclarationId>> {
         let mut done = vec![false; parsed.len()];
         let mut order = Vec::new();
-        for _ in 0..limits::VALUE_DEPTH {
+        // One round finds what is built on nothing, and the last finds that nothing is left.
+        for _ in 0..limits::VALUE_DEPTH + 2 {
             let ready = |id: &DeclarationId| match &self.declaration(*id).kind {
                 Kind::Entity(entity) => entity.supertypes.iter().all(|id| done[id.index()]),
                 Kind::Defined(kind) => {
@@ -117,7 +186,9 @@ impl Schema {
                     }
                     !matches!(kind, Type::Named(target) if !done[target.index()])
                 }
-                _ => true,
+                _ => {
+                    !matches!(self.base_of(&parsed[id.index()].body), Ok(Some(base)) if !done[base.index()])
+                }
             };
             let waiting = self.declarations().map(|(id, _)| id).filter(|id| !done[id.index()]);
             let level: Vec<_> = waiting.filter(ready).collect();
@@ -151,10 +222,16 @@ impl Schema {
                 }
             }
         }
-        for (supertype, name) in &parsed.derived {
+        for name in parsed.derived.iter().filter(|name| name.entity.is_some()) {
             // One that is not found was derived all along, and has no position.
-            let attribute = self.find_attribute(self.require(supertype)?, name);
+            let attribute = self.find_attribute(id, *name)?;
             slots.iter_mut().for_each(|slot| slot.derived |= Some(slot.attribute) == attribute);
+        }
+        let redeclared = parsed.attributes.iter().filter(|(name, ..)| name.entity.is_some());
+        for &(name, optional, ref kind) in redeclared {
+            let (attribute, kind) = (self.require_attribute(id, name)?, self.link_type(kind)?);
+            let name = name.renamed.unwrap_or(name.name).to_owned();
+            self.entity_mut(id)?.redeclared.push(Redeclaration { attribute, name, kind, optional });
         }
         ancestors.push(id);
         let entity = self.entity_mut(id)?;
@@ -166,17 +243,16 @@ impl Schema {
     fn relate(&mut self, owner: DeclarationId, parsed: &ParsedEntity) -> Result<()> {
         for inverse in &parsed.inverses {
             let source = self.require(inverse.source)?;
-            let attribute = self.find_attribute(source, inverse.attribute).ok_or_else(|| {
-                Error::invalid(format!("{} has no attribute {}", inverse.source, inverse.attribute))
-            })?;
+            let attribute = self.require_attribute(source, inverse.attribute)?;
             let (name, bounds) = (inverse.name.to_owned(), inverse.bounds);
             let inverse = Inverse { name, owner, source, attribute, bounds };
             self.entity_mut(owner)?.inverses.push(inverse);
         }
         for key in &parsed.keys {
             // A key over a derived attribute cannot be checked.
-            let key = key.iter().map(|name| self.find_attribute(owner, name)).collect();
-            self.entity_mut(owner)?.keys.extend::<Option<Vec<_>>>(key);
+            let key = key.iter().map(|name| self.find_attribute(owner, *name));
+            let key: Option<Vec<_>> = key.collect::<Result<_>>()?;
+            self.entity_mut(owner)?.keys.extend(key);
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Reads EXPRESS (ISO 10303-11): tokens, then declarations with names, then linked facts.
 
+mod entities;
 mod link;
 mod parser;
 mod tokens;
@@ -62,11 +63,44 @@ mod tests {
     }
 
     #[test]
+    fn extensions_constraints_and_qualified_names_count() {
+        let schema = Schema::from_express(
+            br"SCHEMA s;
+            TYPE warm = ENUMERATION BASED_ON colour WITH (red); END_TYPE;
+            TYPE cold = ENUMERATION BASED_ON colour WITH (blue); END_TYPE;
+            TYPE colour = EXTENSIBLE ENUMERATION OF (grey); END_TYPE;
+            TYPE item = EXTENSIBLE GENERIC_ENTITY SELECT; END_TYPE;
+            TYPE more = SELECT BASED_ON item WITH (a); END_TYPE;
+            ENTITY a; x: REAL; END_ENTITY; ENTITY b; x: REAL; END_ENTITY;
+            ENTITY c SUBTYPE OF (a, b); SELF\a.x RENAMED y: INTEGER; UNIQUE SELF\b.x; END_ENTITY;
+            ENTITY d SUBTYPE OF (c); DERIVE SELF\c.y: INTEGER := 1; END_ENTITY;
+            ENTITY e SUBTYPE OF (c); END_ENTITY;
+            SUBTYPE_CONSTRAINT k FOR c; ABSTRACT SUPERTYPE; ONEOF(d, e); END_SUBTYPE_CONSTRAINT;
+            END_SCHEMA;",
+        )
+        .unwrap();
+        let id = |name| schema.find(name).unwrap();
+        let items = ["warm", "cold", "colour"].map(|name| match schema.resolve_named(id(name)) {
+            crate::schema::Resolved::Enumeration(_, items) => items.join(" "),
+            other => panic!("{other:?}"),
+        });
+        assert_eq!(items, ["RED GREY", "BLUE GREY", "GREY BLUE RED"]);
+        assert_eq!(schema.select_leaves(id("item")), [id("a")]);
+        let c = schema.entity(id("c")).unwrap();
+        assert_eq!((c.is_abstract, &c.one_of[0][..]), (true, &[id("d"), id("e")][..]));
+        assert_eq!(schema.attribute(c.keys[0][0]).owner, id("b"));
+        let derived: Vec<_> = schema.slots(id("d")).iter().map(|slot| slot.derived).collect();
+        assert_eq!(derived, [true, false]);
+    }
+
+    #[test]
     fn faults_have_a_line() {
         for (body, message) in [
             ("ENTITY a; x: b; END_ENTITY;", "line 2: b is not declared"),
             ("TYPE a = b; END_TYPE; TYPE b = a; END_TYPE;", "line 2: a is defined by itself"),
             ("ENTITY a SUBTYPE OF (a); END_ENTITY;", "line 2: a is defined by itself"),
+            ("TYPE a = SELECT BASED_ON a; END_TYPE;", "line 2: a is defined by itself"),
+            ("ENTITY a; x, X: REAL; END_ENTITY;", "line 2: X is declared twice"),
             ("ENTITY a; x REAL; END_ENTITY;", "line 2: expected `:`, found `REAL`"),
         ] {
             let source = format!("SCHEMA s;\n{body}\nEND_SCHEMA;");

@@ -1,5 +1,6 @@
 //! Parses the declarations of a schema, leaving the names in them unresolved.
 
+use super::entities::{Constraint, ParsedEntity, constraint, entity};
 use super::tokens::Tokens;
 use crate::schema::{AggregateKind, Bounds, Simple, Width};
 use crate::support::error::{Error, Result};
@@ -8,6 +9,7 @@ use crate::support::limits;
 pub struct ParsedSchema<'a> {
     pub name: &'a str,
     pub declarations: Vec<Parsed<'a>>,
+    pub constraints: Vec<Constraint<'a>>,
 }
 
 pub struct Parsed<'a> {
@@ -19,28 +21,9 @@ pub struct Parsed<'a> {
 pub enum Body<'a> {
     Entity(ParsedEntity<'a>),
     Defined(ParsedType<'a>),
-    Enumeration(Vec<&'a str>),
-    Select(Vec<&'a str>),
-}
-
-#[derive(Default)]
-pub struct ParsedEntity<'a> {
-    pub is_abstract: bool,
-    pub supertypes: Vec<&'a str>,
-    pub one_of: Vec<Vec<&'a str>>,
-    /// Name, whether it is optional, and type.
-    pub attributes: Vec<(&'a str, bool, ParsedType<'a>)>,
-    /// Inherited attributes that are derived here, each with the supertype that has it.
-    pub derived: Vec<(&'a str, &'a str)>,
-    pub inverses: Vec<ParsedInverse<'a>>,
-    pub keys: Vec<Vec<&'a str>>,
-}
-
-pub struct ParsedInverse<'a> {
-    pub name: &'a str,
-    pub source: &'a str,
-    pub attribute: &'a str,
-    pub bounds: Option<Bounds>,
+    /// Its own items, and the enumeration that it is based on.
+    Enumeration(Vec<&'a str>, Option<&'a str>),
+    Select(Vec<&'a str>, Option<&'a str>),
 }
 
 #[derive(Clone)]
@@ -50,16 +33,14 @@ pub enum ParsedType<'a> {
     Aggregate { kind: AggregateKind, bounds: Bounds, unique: bool, optional: bool, of: Box<Self> },
 }
 
-const SECTIONS: &[&str] = &["DERIVE", "INVERSE", "UNIQUE", "WHERE", "END_ENTITY"];
-const SKIPPED_BLOCKS: &[&str] =
-    &["FUNCTION", "PROCEDURE", "RULE", "CONSTANT", "SUBTYPE_CONSTRAINT"];
+const SKIPPED_BLOCKS: &[&str] = &["FUNCTION", "PROCEDURE", "RULE", "CONSTANT"];
 
 pub fn parse(source: &str) -> Result<ParsedSchema<'_>> {
     let tokens = &mut Tokens::new(source);
     tokens.expect("SCHEMA")?;
     let name = tokens.name()?;
     tokens.skip_past(";")?;
-    let mut declarations = Vec::new();
+    let (mut declarations, mut constraints) = (Vec::new(), Vec::new());
     while !tokens.accept("END_SCHEMA") {
         let line = tokens.line();
         if tokens.accept("ENTITY") {
@@ -67,6 +48,8 @@ pub fn parse(source: &str) -> Result<ParsedSchema<'_>> {
             declarations.push(Parsed { name, line, body: Body::Entity(entity(tokens)?) });
         } else if tokens.accept("TYPE") {
             declarations.push(Parsed { name: tokens.name()?, line, body: type_body(tokens)? });
+        } else if tokens.accept("SUBTYPE_CONSTRAINT") {
+            constraints.push(constraint(tokens)?);
         } else if tokens.is_any(SKIPPED_BLOCKS) {
             skip_block(tokens)?;
         } else if tokens.is_any(&["USE", "REFERENCE"]) {
@@ -81,7 +64,7 @@ pub fn parse(source: &str) -> Result<ParsedSchema<'_>> {
     if !tokens.at_end() {
         return Err(tokens.unexpected("one schema only"));
     }
-    Ok(ParsedSchema { name, declarations })
+    Ok(ParsedSchema { name, declarations, constraints })
 }
 
 fn skip_block(tokens: &mut Tokens) -> Result<()> {
@@ -100,15 +83,14 @@ fn skip_block(tokens: &mut Tokens) -> Result<()> {
 
 fn type_body<'a>(tokens: &mut Tokens<'a>) -> Result<Body<'a>> {
     tokens.expect("=")?;
+    if tokens.accept("EXTENSIBLE") {
+        tokens.accept("GENERIC_ENTITY");
+    }
     let body = if tokens.accept("ENUMERATION") {
-        tokens.expect("OF")?;
-        Body::Enumeration(names(tokens)?)
+        tokens.accept("OF");
+        members(tokens).map(|(items, base)| Body::Enumeration(items, base))?
     } else if tokens.accept("SELECT") {
-        Body::Select(names(tokens)?)
-    } else if tokens.is("EXTENSIBLE") {
-        return Err(Error::invalid("the schema has an extensible type")
-            .at_line(tokens.line())
-            .with_hint("Use its long form, in which each type lists all its members."));
+        members(tokens).map(|(members, base)| Body::Select(members, base))?
     } else {
         Body::Defined(kind(tokens, 0)?)
     };
@@ -122,14 +104,21 @@ fn type_body<'a>(tokens: &mut Tokens<'a>) -> Result<Body<'a>> {
     Ok(body)
 }
 
-fn names<'a>(tokens: &mut Tokens<'a>) -> Result<Vec<&'a str>> {
+/// The members of an enumeration or select, and the type that it extends. Both may be missing.
+fn members<'a>(tokens: &mut Tokens<'a>) -> Result<(Vec<&'a str>, Option<&'a str>)> {
+    let base = tokens.accept("BASED_ON").then(|| tokens.name()).transpose()?;
+    let has_own = tokens.accept("WITH") || !tokens.is(";");
+    Ok((if has_own { names(tokens)? } else { Vec::new() }, base))
+}
+
+pub fn names<'a>(tokens: &mut Tokens<'a>) -> Result<Vec<&'a str>> {
     tokens.expect("(")?;
     let names = separated(tokens, Tokens::name)?;
     tokens.expect(")")?;
     Ok(names)
 }
 
-fn separated<'a, T>(
+pub fn separated<'a, T>(
     tokens: &mut Tokens<'a>,
     item: impl Fn(&mut Tokens<'a>) -> Result<T>,
 ) -> Result<Vec<T>> {
@@ -140,7 +129,7 @@ fn separated<'a, T>(
     Ok(items)
 }
 
-fn kind<'a>(tokens: &mut Tokens<'a>, depth: usize) -> Result<ParsedType<'a>> {
+pub fn kind<'a>(tokens: &mut Tokens<'a>, depth: usize) -> Result<ParsedType<'a>> {
     if depth > limits::VALUE_DEPTH {
         let error = limits::exceeded("the nesting of a type", limits::VALUE_DEPTH);
         return Err(error.at_line(tokens.line()));
@@ -182,98 +171,4 @@ fn bound(tokens: &mut Tokens, end: &str) -> Result<Option<i64>> {
     }
     tokens.expect(end)?;
     Ok(text.parse().ok())
-}
-
-fn entity<'a>(tokens: &mut Tokens<'a>) -> Result<ParsedEntity<'a>> {
-    let mut entity = entity_head(tokens)?;
-    while !tokens.is_any(SECTIONS) {
-        let declared = separated(tokens, attribute_name)?;
-        tokens.expect(":")?;
-        let (optional, kind) = (tokens.accept("OPTIONAL"), kind(tokens, 0)?);
-        tokens.expect(";")?;
-        // A redeclared attribute keeps the position that its supertype gave it.
-        let own = declared.into_iter().filter(|(supertype, _)| supertype.is_none());
-        entity.attributes.extend(own.map(|(_, name)| (name, optional, kind.clone())));
-    }
-    let derives = tokens.accept("DERIVE");
-    while derives && !tokens.is_any(SECTIONS) {
-        if let (Some(supertype), name) = attribute_name(tokens)? {
-            entity.derived.push((supertype, name));
-        }
-        tokens.skip_past(";")?;
-    }
-    let inverses = tokens.accept("INVERSE");
-    while inverses && !tokens.is_any(SECTIONS) {
-        entity.inverses.push(inverse(tokens)?);
-    }
-    let keys = tokens.accept("UNIQUE");
-    while keys && !tokens.is_any(SECTIONS) {
-        let mut key = separated(tokens, attribute_name)?;
-        if tokens.accept(":") {
-            // What came before the colon was the rule's label.
-            key = separated(tokens, attribute_name)?;
-        }
-        tokens.expect(";")?;
-        entity.keys.push(key.into_iter().map(|(_, name)| name).collect());
-    }
-    if tokens.is("WHERE") {
-        tokens.skip_past("END_ENTITY")?
-    } else {
-        tokens.expect("END_ENTITY")?
-    }
-    tokens.expect(";")?;
-    Ok(entity)
-}
-
-fn entity_head<'a>(tokens: &mut Tokens<'a>) -> Result<ParsedEntity<'a>> {
-    let mut entity = ParsedEntity { is_abstract: tokens.accept("ABSTRACT"), ..Default::default() };
-    let constrains = tokens.accept("SUPERTYPE");
-    while constrains && !tokens.is_any(&["SUBTYPE", ";", ""]) {
-        if tokens.accept("ONEOF") {
-            // A group with nested expressions excludes more than is recorded here.
-            entity.one_of.extend(names(tokens).ok());
-        } else {
-            tokens.take();
-        }
-    }
-    if tokens.accept("SUBTYPE") {
-        tokens.expect("OF")?;
-        entity.supertypes = names(tokens)?;
-    }
-    tokens.expect(";")?;
-    Ok(entity)
-}
-
-/// `name`, or `SELF\supertype.name` for an inherited attribute.
-fn attribute_name<'a>(tokens: &mut Tokens<'a>) -> Result<(Option<&'a str>, &'a str)> {
-    if !tokens.accept("SELF") {
-        return Ok((None, tokens.name()?));
-    }
-    tokens.expect("\\")?;
-    let supertype = tokens.name()?;
-    tokens.expect(".")?;
-    let name = tokens.name()?;
-    if tokens.accept("RENAMED") {
-        tokens.name()?;
-    }
-    Ok((Some(supertype), name))
-}
-
-fn inverse<'a>(tokens: &mut Tokens<'a>) -> Result<ParsedInverse<'a>> {
-    let (_, name) = attribute_name(tokens)?;
-    tokens.expect(":")?;
-    let (source, bounds) = match kind(tokens, 0)? {
-        ParsedType::Aggregate { of, bounds, .. } => (*of, Some(bounds)),
-        single => (single, None),
-    };
-    let ParsedType::Named(source) = source else {
-        return Err(Error::syntax(format!("{name} must be an entity")).at_line(tokens.line()));
-    };
-    tokens.expect("FOR")?;
-    let mut attribute = tokens.name()?;
-    if tokens.accept(".") {
-        attribute = tokens.name()?;
-    }
-    tokens.expect(";")?;
-    Ok(ParsedInverse { name, source, attribute, bounds })
 }
