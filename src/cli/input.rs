@@ -1,10 +1,11 @@
 //! Arguments that name a document: a file, `-` for standard input, or `REV:NAME`.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::ui::Ui;
-use crate::{Document, Error, Reader, Repository, Result, Schema};
+use crate::support::limits::{read_file, read_input};
+use crate::support::output::is_gzip;
+use crate::{Document, Reader, Repository, Result, Schema};
 
 #[derive(clap::Args, Default)]
 pub struct ReadOptions {
@@ -21,8 +22,7 @@ impl ReadOptions {
     pub fn reader(&self) -> Result<Reader> {
         let reader = Reader::new().with_strict(self.strict);
         let Some(path) = &self.schema else { return Ok(reader) };
-        let schema =
-            std::fs::read(path).map_err(Error::from).and_then(|bytes| Schema::from_express(&bytes));
+        let schema = Schema::from_express(&read_file(path)?);
         Ok(reader.with_schema(schema.map_err(|error| error.in_file(path.display()))?))
     }
 
@@ -61,19 +61,19 @@ pub fn item_name(argument: &Path) -> Option<&str> {
 
 /// The bytes of an argument that is `-` or names a file, with what messages call them.
 pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
-    let mut bytes = Vec::new();
     if argument == "-" {
-        std::io::stdin().read_to_end(&mut bytes)?;
-        return Ok(Some((bytes, "standard input")));
+        let name = "standard input";
+        let bytes = read_input(std::io::stdin().lock(), 0).map_err(|error| error.in_file(name))?;
+        return Ok(Some((bytes, name)));
     }
-    let read = || std::fs::read(argument).map_err(|error| Error::from(error).in_file(argument));
-    Path::new(argument).is_file().then(|| Ok((read()?, argument))).transpose()
+    // A pipe will do as well as a file.
+    let path = Path::new(argument);
+    (path.exists() && !path.is_dir()).then(|| Ok((read_file(path)?, argument))).transpose()
 }
 
 /// A file's name without its folder, its extension and any `.gz`.
 pub fn stem(path: &Path) -> String {
-    let gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let plain = path.file_stem().filter(|_| gzipped).map_or(path, Path::new);
+    let plain = path.file_stem().filter(|_| is_gzip(path)).map_or(path, Path::new);
     plain.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 

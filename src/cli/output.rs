@@ -31,7 +31,10 @@ impl OutputOptions {
         Format::from_path(path).ok_or_else(|| {
             Error::new(ErrorKind::Invalid, "the extension shows no format that Purlin writes")
                 .in_file(path.display())
-                .with_hint("Use an extension such as .ttl or .ifc, or choose the format with --to.")
+                .with_hint(format!(
+                    "Use one of {}, or choose the format with --to.",
+                    Format::names()
+                ))
         })
     }
 

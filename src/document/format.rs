@@ -72,6 +72,15 @@ impl Format {
         NAMES.iter().find(|(format, _)| *format == self).map_or("", |(_, names)| names[0])
     }
 
+    pub(super) fn of_syntax(syntax: RdfFormat) -> Option<Self> {
+        NAMES.iter().map(|(format, _)| *format).find(|format| format.rdf() == Some(syntax))
+    }
+
+    /// The usual names of all formats, for a message.
+    pub(crate) fn names() -> String {
+        NAMES.iter().map(|(_, names)| names[0]).collect::<Vec<_>>().join(", ")
+    }
+
     pub(crate) fn rdf(self) -> Option<RdfFormat> {
         Some(match self {
             Self::Turtle => RdfFormat::Turtle,
@@ -92,9 +101,7 @@ impl FromStr for Format {
         let found = NAMES
             .iter()
             .find(|(_, names)| names.iter().any(|known| known.eq_ignore_ascii_case(name)));
-        found.map(|(format, _)| *format).ok_or_else(|| {
-            let known: Vec<_> = NAMES.iter().map(|(_, names)| names[0]).collect();
-            Error::invalid(format!("the formats are {}", known.join(", ")))
-        })
+        let unknown = || Error::invalid(format!("the formats are {}", Self::names()));
+        found.map(|(format, _)| *format).ok_or_else(unknown)
     }
 }

@@ -1,6 +1,5 @@
 //! Reads a document of whichever kind its content shows.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -13,7 +12,7 @@ use crate::model::Model;
 use crate::rdf::DEFAULT_BASE;
 use crate::schema::Schema;
 use crate::support::error::{Error, Result};
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 use crate::support::{limits, text};
 use crate::validate::warn_of_misfits;
 
@@ -56,12 +55,8 @@ impl Reader {
 
     /// Reads a file.
     pub fn read_path(&self, path: impl AsRef<Path>, warnings: &mut Warnings) -> Result<Document> {
-        let name = path.as_ref().display().to_string();
-        let read = || {
-            let file = File::open(path)?;
-            limits::read_input(&file, file.metadata()?.len())
-        };
-        self.read_slice(&name, &read().map_err(|error| error.in_file(&name))?, warnings)
+        let path = path.as_ref();
+        self.read_slice(&path.display().to_string(), &limits::read_file(path)?, warnings)
     }
 
     /// Reads a stream. `name` is what messages call it.
@@ -84,41 +79,43 @@ impl Reader {
         }
         let faults = own.as_slice().to_vec();
         warnings.append(own, Some(name));
-        let content = content.map_err(|error| error.in_file(name))?;
-        let start = text::without_mark(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
-        let format = match (&content, start.trim_ascii_start()) {
-            (Content::Model(..), [b'P', b'K', ..]) => Some(Format::IfcZip),
-            (Content::Model(..), [b'<', ..]) => Some(Format::Xml),
-            (Content::Rdf(..), [b'{', ..]) => Some(Format::JsonLd),
-            (Content::Rdf(..), start)
-                if start.starts_with(b"<?xml") || start.starts_with(b"<rdf:RDF") =>
-            {
-                Some(Format::RdfXml)
-            }
-            _ => None,
-        };
+        let (content, format) = content.map_err(|error| error.in_file(name))?;
         Ok(Document { faults, format, ..Document::new(name, content) })
     }
 
-    fn content(&self, bytes: &[u8], warnings: &mut Warnings) -> Result<Content> {
+    /// With the format, unless that is the usual one for such content.
+    fn content(&self, bytes: &[u8], warnings: &mut Warnings) -> Result<(Content, Option<Format>)> {
         let unpacked = archive::unpack(bytes, warnings)?;
-        let bytes = unpacked.as_deref().unwrap_or(bytes);
+        let (content, format) = self.unpacked(unpacked.as_deref().unwrap_or(bytes), warnings)?;
+        let is_ifczip = archive::is_zip(bytes) && matches!(content, Content::Model(..));
+        Ok((content, if is_ifczip { Some(Format::IfcZip) } else { format }))
+    }
+
+    fn unpacked(&self, bytes: &[u8], warnings: &mut Warnings) -> Result<(Content, Option<Format>)> {
         let plain = text::without_mark(bytes)?;
         // Relative IRIs in RDF lie where a model's entities would.
         let base = format!("{DEFAULT_BASE}{LONE_NAME}/");
         if plain.trim_ascii().is_empty() {
             Err(Error::invalid("the file is empty"))
         } else if step::is_step(&plain) {
-            Ok(checked(step::read(bytes, self.schema.clone(), warnings)?, warnings))
+            Ok((checked(step::read(bytes, self.schema.clone(), warnings)?, warnings), None))
         } else if xml::is_xml(&plain) {
-            self.xml(&xml::decode(bytes)?, &base, warnings)
+            if let Some(name) = xml::doubtful_encoding(bytes) {
+                let message = format!(
+                    "the file looks like UTF-8, but declares {name}; it is read as declared"
+                );
+                warnings.push(WarningKind::Encoding, 1_u32, message);
+            }
+            let content = self.xml(&xml::decode(bytes)?, &base, warnings)?;
+            let is_rdf = matches!(content, Content::Rdf(..));
+            Ok((content, Some(if is_rdf { Format::RdfXml } else { Format::Xml })))
         } else if Schema::is_express(&plain) {
-            Ok(Content::Schema(Arc::new(Schema::from_express(bytes)?)))
+            Ok((Content::Schema(Arc::new(Schema::from_express(bytes)?)), None))
         } else if plain.iter().take(1000).any(|byte| *byte == 0) {
             Err(unknown_format())
         } else {
-            let file = text::decode(bytes).and_then(|text| rdf::read(&text, &base));
-            file.map(|file| self.rdf(file))
+            let file = text::decode(bytes).and_then(|text| rdf::read_with_syntax(&text, &base));
+            file.map(|(file, syntax)| (self.rdf(file), Format::of_syntax(syntax)))
                 .map_err(|error| if rdf::may_be_rdf(&plain) { error } else { unknown_format() })
         }
     }

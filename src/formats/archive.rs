@@ -1,8 +1,8 @@
 //! gzip and ZIP around one document.
 
-use std::io::{Cursor, Write};
+use std::io::{self, Cursor, Read, Write};
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::MultiGzDecoder;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
@@ -14,23 +14,57 @@ use crate::support::warning::{WarningKind, Warnings};
 /// What an archive holds, or `None` if the bytes are no archive.
 pub fn unpack(bytes: &[u8], warnings: &mut Warnings) -> Result<Option<Vec<u8>>> {
     match bytes {
-        [0x1F, 0x8B, ..] => {
-            limits::read_expanded(MultiGzDecoder::new(bytes), bytes.len()).map(Some)
-        }
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => unzip(bytes, warnings).map(Some),
+        [0x1F, 0x8B, ..] => match gunzip(bytes)? {
+            inner if is_zip(&inner) => unzip(&inner, bytes.len(), warnings).map(Some),
+            inner => Ok(Some(inner)),
+        },
+        _ if is_zip(bytes) => unzip(bytes, bytes.len(), warnings).map(Some),
         _ => Ok(None),
     }
 }
 
-fn unzip(bytes: &[u8], warnings: &mut Warnings) -> Result<Vec<u8>> {
+pub fn is_zip(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
+}
+
+fn unreadable(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::OutOfMemory => error.into(),
+        _ => Error::syntax(format!("the archive is damaged or cut off: {error}")),
+    }
+}
+
+/// gzip does not state its size, so the limit holds for each start of it.
+fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
+    let (mut decoder, mut plain) = (MultiGzDecoder::new(bytes), Vec::new());
+    while decoder.by_ref().take(1 << 20).read_to_end(&mut plain).map_err(unreadable)? > 0 {
+        limits::check_expansion(bytes.len() - decoder.get_ref().len(), plain.len() as u64)?;
+    }
+    Ok(plain)
+}
+
+/// Reads a file of a ZIP archive that may not be larger than it states.
+fn read_entry(entry: impl Read, stated: u64) -> Result<Vec<u8>> {
+    let mut plain = Vec::new();
+    entry.take(stated + 1).read_to_end(&mut plain).map_err(unreadable)?;
+    match plain.len() as u64 > stated {
+        true => Err(unreadable(io::Error::other("a file is larger than it states"))),
+        false => Ok(plain),
+    }
+}
+
+/// `packed` is the size of the outermost archive.
+fn unzip(bytes: &[u8], packed: usize, warnings: &mut Warnings) -> Result<Vec<u8>> {
     let damaged = |error| Error::syntax(format!("the ZIP archive cannot be read: {error}"));
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     let (mut models, mut others) = (Vec::new(), Vec::new());
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
-        let lower = name.to_lowercase();
-        if lower.ends_with('/') || lower.starts_with("__macosx/") {
+        let lower = name.to_lowercase().replace('\\', "/");
+        // macOS adds a file of attributes for each file.
+        let own = lower.rsplit('/').next().unwrap_or_default();
+        if own.is_empty() || own.starts_with("._") || lower.starts_with("__macosx/") {
             continue;
         }
         let is_model = [".ifc", ".ifcxml"].iter().any(|ending| lower.ends_with(ending));
@@ -50,20 +84,22 @@ fn unzip(bytes: &[u8], warnings: &mut Warnings) -> Result<Vec<u8>> {
             format!("the archive also holds {name}; only the model is read")
         });
     }
-    limits::read_expanded(archive.by_index(index).map_err(damaged)?, bytes.len())
+    let entry = archive.by_index(index).map_err(damaged)?;
+    let stated = entry.size();
+    limits::check_expansion(packed, stated)?;
+    read_entry(entry, stated)
 }
 
 /// Fails for a ZIP archive that expands too far, before another library unpacks it.
 pub fn check_expansion(bytes: &[u8]) -> Result<()> {
     let Ok(mut archive) = ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
-    let mut total = 0;
+    let mut total = 0_u64;
     for index in 0..archive.len() {
         if let Ok(entry) = archive.by_index(index) {
-            total += limits::read_expanded(entry, bytes.len())?.len() as u64;
-        }
-        if total > limits::expansion(bytes.len()) {
-            let limit = format!("{} bytes", limits::expansion(bytes.len()));
-            return Err(limits::exceeded("the archive's expansion", limit));
+            let stated = entry.size();
+            total = total.saturating_add(stated);
+            limits::check_expansion(bytes.len(), total)?;
+            read_entry(entry, stated)?;
         }
     }
     Ok(())
@@ -74,7 +110,7 @@ pub fn zip(name: &str, content: &[u8], out: &mut dyn Write) -> Result<()> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let options = SimpleFileOptions::DEFAULT.large_file(content.len() >= u32::MAX as usize);
     let options = options.compression_method(zip::CompressionMethod::Deflated);
-    archive.start_file(name, options).map_err(std::io::Error::from)?;
+    archive.start_file(name, options).map_err(io::Error::from)?;
     archive.write_all(content)?;
-    Ok(out.write_all(archive.finish().map_err(std::io::Error::from)?.get_ref())?)
+    Ok(out.write_all(archive.finish().map_err(io::Error::from)?.get_ref())?)
 }

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use oxigraph::model::vocab::xsd;
-use oxigraph::model::{self as ox, NamedNode, NamedNodeRef, Term, Triple};
+use oxigraph::model::{NamedNode, Term, Triple};
 
-use super::{Description, Literal, Object, Step, Vocabulary, Word};
+use super::{Description, Object, Step, Vocabulary, Word};
 use crate::identity::NamedModel;
 use crate::model::{EntityId, Section};
 
@@ -107,39 +106,5 @@ impl ModelGraph {
             Object::Word(word) => self.word(word).into(),
             Object::Literal(literal) => literal.to_term(),
         }
-    }
-}
-
-impl Literal<'_> {
-    pub fn datatype(self) -> NamedNodeRef<'static> {
-        match self {
-            Self::String(_) => xsd::STRING,
-            Self::Double(_) => xsd::DOUBLE,
-            Self::Integer(_) => xsd::INTEGER,
-            Self::Boolean(_) => xsd::BOOLEAN,
-            Self::Binary(_) => xsd::HEX_BINARY,
-        }
-    }
-
-    /// Appends the lexical form. A double is spelled as an Oxigraph store gives it back, so that
-    /// files, patches and query results agree.
-    pub fn push_lexical(self, text: &mut String) {
-        match self {
-            Self::String(string) => text.push_str(string),
-            Self::Double(real) if real.is_nan() => text.push_str("NaN"),
-            Self::Double(real) if real.is_infinite() => {
-                text.push_str(if real > 0.0 { "INF" } else { "-INF" });
-            }
-            Self::Double(real) => _ = std::fmt::Write::write_fmt(text, format_args!("{real}")),
-            Self::Integer(whole) => text.push_str(itoa::Buffer::new().format(whole)),
-            Self::Boolean(value) => text.push_str(if value { "true" } else { "false" }),
-            Self::Binary(digits) => text.extend([&"0"[..digits.len() % 2], digits]),
-        }
-    }
-
-    pub fn to_term(self) -> Term {
-        let mut lexical = String::new();
-        self.push_lexical(&mut lexical);
-        ox::Literal::new_typed_literal(lexical, self.datatype()).into()
     }
 }

@@ -1,6 +1,8 @@
 //! Bounds on input, far above real files. `docs/limits.md` lists them.
 
+use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 
 use super::error::{Error, ErrorKind};
 
@@ -18,8 +20,12 @@ pub const EXPANSION_FLOOR: u64 = 64 << 20;
 pub const ARCHIVE_ENTRIES: usize = 100_000;
 /// Values that one ifcOWL triple may give on average, through nodes that are shared.
 pub const VALUES_PER_TRIPLE: usize = 64;
+/// Bytes of text that count as one such value.
+pub const BYTES_PER_VALUE: usize = 8;
 /// Bytes that the entities of one XML document may add, on top of four times its size.
 pub const ENTITY_BYTES: u64 = 64 << 20;
+/// What a tag or an attribute in an entity counts as.
+pub const ENTITY_NODE_BYTES: usize = 256;
 /// SHACL shapes that one shape may come to, with each counted as often as it is used.
 pub const EXPANDED_SHAPES: usize = 1_000_000;
 /// Bytes that the merged cells of a plan register may add to it.
@@ -34,13 +40,31 @@ pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Limit, format!("{what} exceeds the limit of {limit}"))
 }
 
+/// Fails for a value inside too many lists and typed values.
+#[inline]
+pub fn check_value_depth(depth: usize) -> Result<(), Error> {
+    if depth > VALUE_DEPTH { Err(exceeded("the nesting of a value", VALUE_DEPTH)) } else { Ok(()) }
+}
+
+/// Reads a whole file. An error names it.
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
+    let read = || {
+        let file = File::open(path)?;
+        read_input(&file, file.metadata()?.len())
+    };
+    read().map_err(|error| error.in_file(path.display()))
+}
+
 /// Reads a whole input.
 pub fn read_input(reader: impl Read, expected: u64) -> Result<Vec<u8>, Error> {
     let too_large = || exceeded("the input's size", format_args!("{INPUT_BYTES} bytes"));
     if expected > INPUT_BYTES {
         return Err(too_large());
     }
-    read_at_most(reader, INPUT_BYTES, expected)?.ok_or_else(too_large)
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(usize::try_from(expected).unwrap_or(0)).map_err(io::Error::from)?;
+    reader.take(INPUT_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > INPUT_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
 /// The bytes that `packed` bytes of an archive may expand to.
@@ -48,16 +72,12 @@ pub fn expansion(packed: usize) -> u64 {
     (packed as u64).saturating_mul(EXPANSION_RATIO).clamp(EXPANSION_FLOOR, INPUT_BYTES)
 }
 
-/// Reads what `packed` bytes of an archive expand to.
-pub fn read_expanded(reader: impl Read, packed: usize) -> Result<Vec<u8>, Error> {
-    let limit = expansion(packed);
-    let bytes = read_at_most(reader, limit, 0)
-        .map_err(|error| Error::syntax(format!("the archive is damaged or cut off: {error}")))?;
-    bytes.ok_or_else(|| exceeded("the archive's expansion", format_args!("{limit} bytes")))
-}
-
-fn read_at_most(reader: impl Read, limit: u64, expected: u64) -> io::Result<Option<Vec<u8>>> {
-    let mut bytes = Vec::with_capacity(usize::try_from(expected).unwrap_or(0));
-    reader.take(limit + 1).read_to_end(&mut bytes)?;
-    Ok((bytes.len() as u64 <= limit).then_some(bytes))
+/// Fails if `packed` bytes of an archive may not expand to `size`.
+pub fn check_expansion(packed: usize, size: u64) -> Result<(), Error> {
+    match expansion(packed) {
+        limit if size > limit => {
+            Err(exceeded("the archive's expansion", format_args!("{limit} bytes")))
+        }
+        _ => Ok(()),
+    }
 }

@@ -7,6 +7,7 @@ pub mod hash;
 pub mod http;
 pub mod limits;
 pub mod output;
+pub mod stack;
 pub mod text;
 pub mod warning;
 pub mod words;

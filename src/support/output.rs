@@ -1,7 +1,7 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use flate2::Compression;
@@ -11,7 +11,8 @@ use super::error::{Error, Result};
 
 /// Writes a file through a temporary one beside it, which replaces `path` only on success.
 ///
-/// It is gzipped if its name ends in `.gz`. A symbolic link is followed, and a device or named pipe is written in place.
+/// It is gzipped if its name ends in `.gz`. A symbolic link is followed, and a device or named
+/// pipe is written in place.
 pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let write = |out: &mut dyn Write| {
         if !is_gzip(path) {
@@ -37,17 +38,22 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
     if existing.as_ref().is_some_and(|found| !found.is_file()) {
         return fill(&File::options().write(true).open(path)?, write);
     }
+    // Windows would refuse to replace it, and Unix would not.
+    if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only").into());
+    }
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
     let temporary = tempfile::Builder::new()
         .prefix(".purlin-")
         // The default would be readable by its owner alone.
         .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
-    let result = fill(temporary.as_file(), write)?;
     if let Some(existing) = existing {
         temporary.as_file().set_permissions(existing.permissions())?;
     }
-    temporary.persist(target).map_err(|error| Error::from(error.error))?;
+    let result = fill(temporary.as_file(), write)?;
+    // It is closed first, since not every file system renames an open file.
+    temporary.into_temp_path().persist(target).map_err(|error| Error::from(error.error))?;
     Ok(result)
 }
 

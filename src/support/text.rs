@@ -12,6 +12,8 @@ pub fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     Encoding::for_bom(bytes).or(match bytes {
         [1..=127, 0, 1..=127, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=127, 0, 1..=127, ..] => Some((UTF_16BE, 0)),
+        // UTF-32, which decoding then refuses by name.
+        [0, 0, 0xFE, 0xFF, ..] => Some((UTF_16BE, 0)),
         _ => None,
     })
 }
@@ -35,6 +37,11 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
 
 /// Decodes without replacing anything: bytes that the encoding does not have are an error.
 pub fn decode_as<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>> {
+    // The mark of UTF-32 starts with that of UTF-16.
+    if encoding == UTF_16LE && bytes.starts_with(&[0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF])
+    {
+        return Err(Error::syntax("the text is UTF-32").with_hint("Save the file as UTF-8."));
+    }
     encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
         let lossy = encoding.decode_without_bom_handling(bytes).0;
         let line = line_at(lossy.as_bytes(), lossy.find('\u{FFFD}').unwrap_or(0));

@@ -202,3 +202,18 @@ fn the_extension_chooses_the_format_of_an_answer() {
     project.run("query storeys house.ifc -o rows.csv --format tsv");
     assert!(project.read("rows.csv").starts_with("?storey\t?elevation"));
 }
+
+#[test]
+fn an_unknown_extension_and_a_read_only_output_are_refused() {
+    let project = Project::new();
+    let error = project.expect(2, "convert house.ifc -o house.tll", &[]).1;
+    assert!(error.contains("Use one of ifc, ifcxml, ifczip, ttl, "), "{error}");
+    assert!(!project.path("house.tll").exists());
+    let (path, earlier) = (project.path("house-b.ifc"), project.read("house-b.ifc"));
+    let mut permissions = std::fs::metadata(&path).unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&path, permissions).unwrap();
+    let error = project.expect(2, "convert house.ifc -o house-b.ifc", &[]).1;
+    assert_eq!(error, "error: house-b.ifc: the file is read-only\n");
+    assert_eq!(project.read("house-b.ifc"), earlier);
+}

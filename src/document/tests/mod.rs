@@ -1,6 +1,8 @@
 //! Generated models through every format and back, and through validation.
 
+mod encodings;
 mod generator;
+mod limits;
 mod rdf;
 mod validation;
 

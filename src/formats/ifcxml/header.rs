@@ -3,7 +3,8 @@
 use roxmltree::Node;
 
 use super::lexical;
-use crate::model::{Builder, Model, Section, Source, Value};
+use crate::formats::step;
+use crate::model::{Builder, Model, Section, Value};
 
 /// Each field's element, in the XSD's order, and whether STEP has a list for it. The last is
 /// FILE_DESCRIPTION's, and the others are FILE_NAME's.
@@ -17,7 +18,6 @@ const FIELDS: [(&str, bool); 8] = [
     ("authorization", false),
     ("documentation", true),
 ];
-const IMPLEMENTATION_LEVEL: &str = "2;1";
 
 /// The texts of each field.
 #[derive(Default)]
@@ -39,25 +39,7 @@ impl Header {
 
     /// Adds the three records of a STEP header.
     pub fn build(&self, identifier: &str, builder: &mut Builder) {
-        let fields: Vec<_> =
-            self.fields.iter().map(Vec::as_slice).zip(FIELDS.map(|f| f.1)).collect();
-        let (level, identifier) = ([IMPLEMENTATION_LEVEL.to_owned()], [identifier.to_owned()]);
-        for (keyword, fields) in [
-            ("FILE_DESCRIPTION", &[fields[7], (&level, false)][..]),
-            ("FILE_NAME", &fields[..7]),
-            ("FILE_SCHEMA", &[(&identifier, true)]),
-        ] {
-            let class = builder.symbol(keyword);
-            let record = builder.open_record(class, Section::Header);
-            builder.set_source(Source { number: 0, line: self.line });
-            for (texts, is_list) in fields {
-                let list = is_list.then(|| builder.open_list());
-                let texts = texts.iter().map(String::as_str).chain(texts.is_empty().then_some(""));
-                texts.for_each(|text| builder.value(Value::Text(text)));
-                list.into_iter().for_each(|list| builder.close(list));
-            }
-            builder.close(record);
-        }
+        step::add_header(builder, &self.fields, identifier, self.line);
     }
 }
 
@@ -88,7 +70,7 @@ pub fn element(model: &Model) -> (String, bool) {
     let spell = |model: &Model| {
         let mut text = String::new();
         for id in model.section(Section::Header) {
-            crate::formats::step::spell_record(model, id, &|_, _: &mut String| {}, &mut text);
+            step::spell_record(model, id, &|_, _: &mut String| {}, &mut text);
         }
         text
     };

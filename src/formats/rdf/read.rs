@@ -5,7 +5,9 @@ use oxigraph::model::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use rustc_hash::FxHashMap;
 
 use super::{GraphBuilder, RdfFile};
+use crate::formats::xml;
 use crate::support::error::{Error, Result};
+use crate::support::stack::with_room;
 use crate::support::text::line_at;
 use crate::support::{hash, limits};
 
@@ -20,40 +22,36 @@ pub fn may_be_rdf(bytes: &[u8]) -> bool {
 
 /// Reads any syntax but RDF/XML. Relative IRIs are resolved against `base`.
 pub fn read(text: &str, base: &str) -> Result<RdfFile> {
+    read_with_syntax(text, base).map(|(file, _)| file)
+}
+
+/// As [`read`], with the syntax that the text is in.
+pub fn read_with_syntax(text: &str, base: &str) -> Result<(RdfFile, RdfFormat)> {
     let mut marks = text.chars().filter(|c| !c.is_whitespace());
     if matches!((marks.next(), marks.next()), (Some('{'), Some('"' | '}')) | (Some('['), Some('{')))
     {
         check_json_depth(text)?;
-        return parse(text, RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() }, base);
+        let syntax = RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() };
+        return with_room(|| Ok((parse(text, syntax, base)?, syntax)));
     }
+    let read = |with_graphs, without| {
+        let file = parse(text, with_graphs, base)?;
+        let has_graphs = file.graphs.iter().any(|(name, _)| !name.is_default_graph());
+        Ok((file, if has_graphs { with_graphs } else { without }))
+    };
     // N-Quads includes N-Triples, and TriG includes Turtle. The one that gets further is meant.
-    parse(text, RdfFormat::NQuads, base).or_else(|first| {
+    read(RdfFormat::NQuads, RdfFormat::NTriples).or_else(|first: Error| {
         let further = |second: Error| if first.line() > second.line() { first } else { second };
-        parse(text, RdfFormat::TriG, base).map_err(further)
+        read(RdfFormat::TriG, RdfFormat::Turtle).map_err(further)
     })
 }
 
 /// Reads RDF/XML that has been through `xml::decode`.
 pub fn read_xml(text: &str, base: &str) -> Result<RdfFile> {
-    // Oxigraph gives no line for malformed XML, and takes a file that is cut off for complete.
-    let document = crate::formats::xml::parse(text)?;
-    let (prolog, root) = document.input_text().split_at(document.root_element().range().start);
-    drop(document);
-    parse(&(for_oxigraph(prolog) + root), RdfFormat::RdfXml, base)
-}
-
-/// Oxigraph takes only UTF-8 in the declaration, and only double quotes around an entity's value.
-fn for_oxigraph(prolog: &str) -> String {
-    let text = prolog.trim_start();
-    let text =
-        text.strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>")).map_or(text, |x| x.1);
-    let mut parts = text.split("<!ENTITY");
-    let mut result = parts.next().unwrap_or_default().to_owned();
-    for part in parts {
-        let single = part.find(['"', '\'']).is_some_and(|at| part[at..].starts_with('\''));
-        result.extend(["<!ENTITY", &part.replacen('\'', "\"", if single { 2 } else { 0 })]);
-    }
-    result
+    // Oxigraph gives no line for malformed XML, takes a file that is cut off for complete, keeps
+    // carriage returns, and refuses some entities and text in several parts.
+    let plain = xml::plain(&xml::parse(text)?)?;
+    parse(&plain, RdfFormat::RdfXml, base)
 }
 
 fn parse(text: &str, format: RdfFormat, base: &str) -> Result<RdfFile> {

@@ -65,8 +65,7 @@ fn for_xml(quad: QuadRef) -> Result<Triple> {
 fn relabel(node: &mut BlankNode) {
     let label = node.as_str();
     if !label.starts_with(|c| c != '_' && is_name_start(c)) || !label.chars().all(is_name_part) {
-        let digits: String = label.bytes().map(|byte| format!("{byte:02x}")).collect();
-        *node = BlankNode::new_unchecked(format!("_{digits}"));
+        *node = BlankNode::new_unchecked(format!("_{}", hex::encode(label)));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Builder, Model, Section, Value};
+use crate::model::{Builder, Model, Section, Source, Value};
 use crate::schema::{Release, Schema};
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
@@ -76,16 +76,24 @@ pub fn check(model: &Model, warnings: &mut Warnings) {
 
 /// Adds the header that a model gets when its source has none.
 pub fn add_default_header(builder: &mut Builder, identifier: &str) {
-    // A list is marked by brackets.
-    let fields: [&[&str]; 3] =
-        [&["()", "2;1"], &["", "", "()", "()", "", "", ""], &[&format!("({identifier})")]];
-    for (keyword, fields) in RECORDS.into_iter().zip(fields) {
+    add_header(builder, &Default::default(), identifier, 0);
+}
+
+/// Adds the three records, from the texts of FILE_NAME's seven fields and of the description.
+/// A field without any gets the empty text.
+pub fn add_header(builder: &mut Builder, fields: &[Vec<String>; 8], identifier: &str, line: u32) {
+    let (level, identifier) = (vec!["2;1".to_owned()], vec![identifier.to_owned()]);
+    let are_lists = [false, false, true, true, false, false, false];
+    let name: Vec<_> = fields.iter().zip(are_lists).collect();
+    let records = [&[(&fields[7], true), (&level, false)][..], &name, &[(&identifier, true)]];
+    for (keyword, fields) in RECORDS.into_iter().zip(records) {
         let class = builder.symbol(keyword);
         let record = builder.open_record(class, Section::Header);
-        for field in fields {
-            let member = field.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-            let list = member.map(|_| builder.open_list());
-            builder.value(Value::Text(member.unwrap_or(field)));
+        builder.set_source(Source { number: 0, line });
+        for (texts, is_list) in fields {
+            let list = is_list.then(|| builder.open_list());
+            let texts = texts.iter().map(String::as_str).chain(texts.is_empty().then_some(""));
+            texts.for_each(|text| builder.value(Value::Text(text)));
             list.into_iter().for_each(|list| builder.close(list));
         }
         builder.close(record);

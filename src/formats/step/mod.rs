@@ -1,20 +1,22 @@
 //! STEP physical files (ISO 10303-21).
 
 mod header;
+mod literals;
 mod numbers;
 mod reader;
 mod strings;
+mod tokens;
 mod values;
 mod writer;
 
 #[cfg(test)]
 mod tests;
 
-pub use self::header::{RECORDS as HEADER_RECORDS, add_default_header, choose_schema};
+pub use self::header::{RECORDS as HEADER_RECORDS, add_default_header, add_header, choose_schema};
+pub use self::literals::non_finite;
 pub use self::numbers::Numbers;
 pub use self::reader::read;
 pub use self::strings::decode_leftover_escapes;
-pub use self::values::non_finite;
 pub use self::writer::{spell_record, spell_value, write};
 
 /// Whether the text starts as a STEP file does, after any comments.

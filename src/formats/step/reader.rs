@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::header;
-use super::values::Parser;
+use super::tokens::{Parser, rejoined};
 use crate::model::{EntityId, Model, Section, Source};
 use crate::schema::Schema;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text;
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -23,14 +23,28 @@ pub fn read(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) 
         });
     }
     let bytes = text::without_mark(bytes)?;
-    let mut reader = Reader {
-        parser: Parser::new(&bytes, warnings),
-        by_number: NumberIndex::default(),
-        identifier: None,
-    };
-    let ended = reader.sections()?;
+    let earlier = warnings.clone();
+    parse(&bytes, schema.clone(), warnings).or_else(|error| {
+        // A line may end inside any token. That is rare, so only a file that fails is searched for it.
+        let is_syntax = error.kind() == ErrorKind::Syntax;
+        let Some(joined) = is_syntax.then(|| rejoined(&bytes)).flatten() else { return Err(error) };
+        *warnings = earlier;
+        let further = |second: Error| if second.line() > error.line() { second } else { error };
+        parse(&joined, schema, warnings).map_err(further)
+    })
+}
+
+fn parse(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> Result<Model> {
+    let (by_number, identifier, is_third_edition) = Default::default();
+    let parser = Parser::new(bytes, warnings);
+    let mut reader = Reader { parser, by_number, identifier, is_third_edition };
+    reader.sections()?;
     let last_line = reader.parser.line();
-    let Reader { parser: Parser { mut builder, .. }, by_number, identifier } = reader;
+    let Reader { parser: Parser { mut builder, unescaped, .. }, by_number, identifier, .. } =
+        reader;
+    if !reader.is_third_edition {
+        warnings.append(unescaped, None);
+    }
     let mut dangles = false;
     builder.resolve(|number| {
         let found = by_number.get(number);
@@ -45,10 +59,6 @@ pub fn read(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) 
     if dangles {
         warn_of_dangling(&model, warnings);
     }
-    if !ended {
-        let message = "the file is cut off: it ends before ENDSEC closes its data";
-        return Err(Error::syntax(message).at_line(last_line));
-    }
     if model.entity_count() == 0 {
         return Err(Error::invalid("the file is empty: its data has no records").at_line(last_line));
     }
@@ -61,11 +71,11 @@ struct Reader<'a> {
     by_number: NumberIndex,
     /// The first name in FILE_SCHEMA, and its line.
     identifier: Option<(String, u32)>,
+    is_third_edition: bool,
 }
 
 impl Reader<'_> {
-    /// Returns whether the last data section was closed.
-    fn sections(&mut self) -> Result<bool> {
+    fn sections(&mut self) -> Result<()> {
         if !self.statement("ISO-10303-21")? {
             self.parser.warn(WarningKind::Syntax, "the file does not start with ISO-10303-21");
         }
@@ -77,12 +87,17 @@ impl Reader<'_> {
             self.parser.warn(WarningKind::Syntax, message);
             self.header()?;
         }
+        self.leave_out("ANCHOR", "the ANCHOR section names entities for other files")?;
+        self.leave_out(
+            "REFERENCE",
+            "the REFERENCE section names other files, which are never read",
+        )?;
         if !self.parser.accept_word("DATA")? {
             return Err(self.parser.unexpected("DATA"));
         }
         loop {
             if self.parser.peek()? == Some(b'(') {
-                self.parser.skip_list()?;
+                self.parser.aside(|parser| parser.members(0))?;
                 let message = "a DATA section has a name and a schema of its own; both are dropped";
                 self.parser.warn(WarningKind::LeftOut, message);
             }
@@ -91,13 +106,14 @@ impl Reader<'_> {
                 self.record()?;
             }
             if self.parser.peek()?.is_none() {
-                return Ok(false);
+                let message = "the file is cut off: it ends before ENDSEC closes its data";
+                return Err(self.parser.error(message));
             }
             if !self.statement("ENDSEC")? {
                 return Err(self.parser.unexpected("a record or ENDSEC"));
             }
             if !self.parser.accept_word("DATA")? {
-                return self.ending().map(|()| true);
+                return self.ending();
             }
         }
     }
@@ -107,12 +123,28 @@ impl Reader<'_> {
             let message = "the file does not end with END-ISO-10303-21; its data is complete";
             self.parser.warn(WarningKind::Syntax, message);
         }
+        while self.leave_out("SIGNATURE", "a SIGNATURE section is not verified")? {}
         // Old editors end a file with Ctrl-Z, and some transfers pad it with zero bytes.
         self.parser.peek()?;
         if self.parser.rest().iter().any(|byte| *byte > b' ') {
             return Err(self.parser.unexpected("the end of the file"));
         }
         Ok(())
+    }
+
+    /// Passes over a section of the third edition, and returns whether it was there.
+    fn leave_out(&mut self, section: &str, what: &str) -> Result<bool> {
+        let found = self.parser.accept_word(section)?;
+        if found {
+            let line = self.parser.line();
+            self.parser.skip_section()?;
+            self.parser.warnings.push(
+                WarningKind::LeftOut,
+                line,
+                format!("{what}; it is left out"),
+            );
+        }
+        Ok(found)
     }
 
     fn statement(&mut self, word: &str) -> Result<bool> {
@@ -130,12 +162,19 @@ impl Reader<'_> {
             let class = self.parser.builder.symbol(keyword);
             let record = self.parser.builder.open_record(class, Section::Header);
             self.parser.builder.set_source(Source { number: 0, line });
-            self.parser.first_text = Some(None);
+            self.parser.texts = Some(Vec::new());
             self.parser.members(0)?;
             self.parser.builder.close(record);
-            let text = self.parser.first_text.take().flatten();
-            if keyword.eq_ignore_ascii_case(b"FILE_SCHEMA") && self.identifier.is_none() {
-                self.identifier = text.map(|text| (text, line));
+            let texts = self.parser.texts.take().unwrap_or_default();
+            if keyword.eq_ignore_ascii_case(b"FILE_DESCRIPTION") {
+                self.is_third_edition = texts.last().is_some_and(|level| level.starts_with("4;"));
+            } else if keyword.eq_ignore_ascii_case(b"FILE_SCHEMA") && self.identifier.is_none() {
+                if texts.iter().any(|text| *text != texts[0]) {
+                    let message =
+                        "the file names several schemas; all its records are read with one";
+                    self.parser.warnings.push(WarningKind::Notice, line, message.into());
+                }
+                self.identifier = texts.into_iter().next().map(|text| (text, line));
             }
             self.parser.end_statement()?;
         }

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use encoding_rs::Encoding;
 
+use super::tokens::{is_line_end, is_print_directive};
 use crate::support::warning::WarningKind;
 
 /// Decodes the string that `bytes` starts in, after its opening apostrophe, in one pass.
@@ -23,32 +24,66 @@ pub fn decode<'a>(
     scratch.clear();
     scratch.push_str(start);
     let mut page = b'A';
+    // Each print directive, and the length of the text before it.
+    let (mut directives, mut has_lone_backslash) = (Vec::new(), false);
     loop {
         at += match &bytes[at..] {
             [] => return None,
             [b'\'', after @ ..] => match unwrapped(after).next() {
                 Some((gap, b'\'')) => push(scratch, '\'', gap + 2),
-                _ => return Some((scratch, at + 1)),
+                _ => break,
             },
-            // Line ends are no part of the data, even inside a string.
             [b'\r' | b'\n', ..] => 1,
+            rest if is_print_directive(rest) => {
+                directives.push((rest[1], scratch.len()));
+                3
+            }
             rest @ [b'\\', ..] => escape(rest, &mut page, scratch, warn)
                 .or_else(|| wrapped_escape(rest, &mut page, scratch, warn))
                 .unwrap_or_else(|| {
                     warn(WarningKind::Escape, "a backslash starts no escape; it is kept as it is");
+                    has_lone_backslash = true;
                     push(scratch, '\\', 1)
                 }),
-            [byte @ 0..=127, ..] => push(scratch, char::from(*byte), 1),
+            [byte @ b' '..=b'~', ..] => push(scratch, char::from(*byte), 1),
+            [byte @ 0..=127, ..] => {
+                warn(
+                    WarningKind::Encoding,
+                    "a string has an unescaped control character; it is kept",
+                );
+                push(scratch, char::from(*byte), 1)
+            }
             rest => raw(rest, scratch, warn),
         };
     }
+    if has_lone_backslash {
+        restore(&directives, scratch);
+    } else if !directives.is_empty() {
+        warn(
+            WarningKind::Notice,
+            "a string has the print directive \\N\\ or \\F\\; it is no part of the text",
+        );
+    }
+    Some((scratch, at + 1))
+}
+
+/// Where backslashes are not escaped, what looks like a print directive is a folder in a path.
+fn restore(directives: &[(u8, usize)], text: &mut String) {
+    let (without, mut done) = (std::mem::take(text), 0);
+    for &(letter, at) in directives {
+        text.push_str(&without[done..at]);
+        text.extend(['\\', letter.into(), '\\']);
+        done = at;
+    }
+    text.push_str(&without[done..]);
 }
 
 /// Decodes a text that another tool took from a STEP file without decoding it. Returns `None`
 /// unless it has escapes for characters, and all its backslashes start valid escapes.
 pub fn decode_leftover_escapes(text: &str) -> Option<String> {
     ["\\X\\", "\\X2\\", "\\X4\\", "\\S\\"].iter().find(|escape| text.contains(**escape))?;
-    let (quoted, mut scratch, mut valid) = (text.replace('\'', "''") + "',", String::new(), true);
+    let quoted = text.replace('\'', "''").replace('\n', r"\X\0A").replace('\r', r"\X\0D") + "',";
+    let (mut scratch, mut valid) = (String::new(), true);
     let mut warn = |kind, _: &str| valid &= kind == WarningKind::Encoding;
     let decoded = decode(quoted.as_bytes(), &mut scratch, &mut warn)?.0.to_owned();
     valid.then_some(decoded)
@@ -96,7 +131,7 @@ fn escape(
         }
         [b'X', b'\\', rest @ ..] => push(text, char::from_u32(hex(rest.get(..2)?)?)?, 5),
         [b'X', width @ (b'2' | b'4'), b'\\', rest @ ..] => {
-            let is_digit = |byte: &u8| byte.is_ascii_hexdigit() || b"\r\n".contains(byte);
+            let is_digit = |byte: &u8| byte.is_ascii_hexdigit() || is_line_end(byte);
             let length = rest.iter().take_while(|byte| is_digit(byte)).count();
             let digits: Vec<u8> = rest[..length].iter().copied().filter(|b| *b > b' ').collect();
             let closed = rest[length..].starts_with(b"\\X0\\");
@@ -127,7 +162,7 @@ fn wrapped_escape(
 
 /// The bytes that are no line ends, with their places.
 fn unwrapped(bytes: &[u8]) -> impl Iterator<Item = (usize, u8)> {
-    bytes.iter().copied().enumerate().filter(|(_, byte)| !b"\r\n".contains(byte))
+    bytes.iter().copied().enumerate().filter(|(_, byte)| !is_line_end(byte))
 }
 
 /// Whether a comma or bracket follows the apostrophes that `bytes` starts with.

@@ -31,6 +31,9 @@ fn escapes_are_decoded_in_one_pass() {
         (r"\X\5CX\X\5CE4", r"\X\E4"),
         (r"C:\plans\X1\a.pdf", r"C:\plans\X1\a.pdf"),
         (r"\X2\D83C\X0\", r"\X2\D83C\X0\"),
+        (r"one\N\two\F\", "onetwo"),
+        (r"C:\F\plans\new\N\a.pdf", r"C:\F\plans\new\N\a.pdf"),
+        (r"\S\N\S\F\\N\\", r"ÎÆ\N\"),
         ("wrapped\r\n line /* no comment */", "wrapped line /* no comment */"),
     ] {
         assert_eq!(text_of(spelling), text, "{spelling}");
@@ -75,6 +78,9 @@ fn tolerated_faults_are_warned_about() {
         ("#1=IFCX(#2);", WarningKind::DanglingReference),
         ("#1=IFCX('C:\\a');", WarningKind::Escape),
         ("#1=IFCX('ä');", WarningKind::Encoding),
+        ("#1=IFCX('a\tb');", WarningKind::Encoding),
+        ("#1=IFCX('D:\\F\\a.pdf');", WarningKind::Notice),
+        ("#1=IFCX(1.e-05);", WarningKind::Number),
         ("#1=IFCX(1E5,.5);", WarningKind::Number),
     ] {
         assert_eq!(read_bytes(step_file("IFC4", body).as_bytes()).1, [kind], "{body}");
@@ -99,6 +105,7 @@ fn errors_give_the_line_and_the_cause() {
             "line 8: expected a number within the range of a double, found `1.E999);`",
         ),
         ("", "line 11: the file is empty: its data has no records"),
+        ("#1=IFCX(@2);", "line 8: a value is given by a name with `@`, which is never looked up"),
         (&deep, "line 8: the nesting of a value exceeds the limit of 64"),
     ] {
         assert_eq!(read_bytes(step_file("IFC4", body).as_bytes()).0.unwrap_err(), message);
@@ -128,4 +135,43 @@ fn a_missing_header_keyword_and_microsofts_nan_are_tolerated() {
     let (records, kinds) = read_bytes(file.as_bytes());
     assert_eq!(records.unwrap(), "#1=IFCX(-1.#IND,-1.#IND);");
     assert_eq!(kinds, [WarningKind::Syntax, WarningKind::Number]);
+}
+
+#[test]
+fn a_line_may_end_inside_any_token() {
+    let clean = "#10=IFCX(-1.5E-7,.ITEM.,#10,IFCLABEL('a,b'),\"0F\");\n#11=IFCY();";
+    let file = step_file("IFC4", &clean.replace("\n", "/* a */").replace("Y()", "Y(/**/)"));
+    for at in 0..file.len() {
+        let wrapped = format!("{}\r\n{}", &file[..at], &file[at..]);
+        assert_eq!(read_bytes(wrapped.as_bytes()), (Ok(clean.into()), vec![]), "{wrapped}");
+    }
+}
+
+#[test]
+fn print_directives_may_stand_between_tokens_and_in_binaries() {
+    let file = step_file("IFC4", r#"\F\#1=\N\IFCX("0\N\F"\N\,1);"#);
+    assert_eq!(read_bytes(file.as_bytes()), (Ok("#1=IFCX(\"0F\",1);".into()), vec![]));
+}
+
+#[test]
+fn the_third_edition_has_utf8_and_further_sections() {
+    let plain = step_file("IFC4", "#1=IFCX('ä');").replace("2;1", "4;1");
+    let expected = r"#1=IFCX('\X2\00E4\X0\');";
+    assert_eq!(read_bytes(plain.as_bytes()), (Ok(expected.into()), vec![]));
+    let sections =
+        "ANCHOR;<a'b>=#1{tag:'ENDSEC;'};ENDSEC;REFERENCE;#2=<other.ifc#ENDSEC>;ENDSEC;DATA;";
+    let file = plain.replace("DATA;", sections) + "SIGNATURE\nTUlJ/+9=\nENDSEC;";
+    assert_eq!(read_bytes(file.as_bytes()), (Ok(expected.into()), vec![WarningKind::LeftOut; 3]));
+}
+
+#[test]
+fn several_data_sections_are_one_model() {
+    let file = step_file("IFC4", "#1=IFCX(#2);ENDSEC;DATA('b',('IFC4'));#2=!OWN();");
+    let expected = "#1=IFCX(#2);\n#2=!OWN();";
+    assert_eq!(read_bytes(file.as_bytes()), (Ok(expected.into()), vec![WarningKind::LeftOut]));
+}
+
+#[test]
+fn decoding_leftover_escapes_keeps_line_ends() {
+    assert_eq!(super::decode_leftover_escapes("\\X\\E4\r\nb").as_deref(), Some("ä\r\nb"));
 }

@@ -7,6 +7,7 @@ use crate::formats::{step, xml};
 use crate::model::{Builder, EntityId, Model, Section, Source, Value};
 use crate::schema::Schema;
 use crate::support::error::Result;
+use crate::support::stack::with_room;
 use crate::support::text::Lines;
 
 const GML: &str = "http://www.opengis.net/gml";
@@ -27,7 +28,7 @@ pub fn read(text: &str) -> Result<Model> {
         uses,
     };
     step::add_default_header(&mut reader.builder, "XML");
-    let children = reader.children(document.root(), "");
+    let children = with_room(|| Ok(reader.children(document.root(), "")))?;
     reader.record("DOCUMENT", 1, &[Field::Text(Some("document")), Field::Nodes(&children)]);
     reader.builder.finish(Schema::xml())
 }
@@ -79,13 +80,13 @@ impl Reader<'_> {
 
     fn node(&mut self, node: Node, scope: &str) -> EntityId {
         let line = self.lines.at(self.text.as_bytes(), node.range().start);
+        // The parser gives line ends as line feeds only in text and attributes.
+        let raw = node.pi().map_or(node.text().filter(|_| node.is_comment()), |pi| pi.value);
+        let raw = raw.map(|text| text.replace("\r\n", "\n").replace('\r', "\n"));
+        let raw = Field::Text(raw.as_deref());
         match (node.node_type(), node.pi()) {
-            (_, Some(instruction)) => self.record(
-                "INSTRUCTION",
-                line,
-                &[Field::Text(Some(instruction.target)), Field::Text(instruction.value)],
-            ),
-            (NodeType::Comment, _) => self.record("COMMENT", line, &[Field::Text(node.text())]),
+            (_, Some(pi)) => self.record("INSTRUCTION", line, &[Field::Text(Some(pi.target)), raw]),
+            (NodeType::Comment, _) => self.record("COMMENT", line, &[raw]),
             (NodeType::Text, _) => self.record("CHARACTERS", line, &[Field::Text(node.text())]),
             _ => self.element(node, line, scope),
         }
@@ -93,10 +94,7 @@ impl Reader<'_> {
 
     fn element(&mut self, node: Node, line: u32, scope: &str) -> EntityId {
         let text = self.text;
-        let tag = text[node.range().start + 1..]
-            .split([' ', '\t', '\r', '\n', '/', '>'])
-            .next()
-            .unwrap_or_default();
+        let tag = xml::tag(node);
         let name = node.attribute_node("name").filter(|name| self.uses.contains_key(name.value()));
         let id = node.attributes().find(is_gml_id).or(name).filter(|id| !id.value().is_empty());
         // A name that several elements have only identifies one within its parent and its kind.
@@ -109,21 +107,7 @@ impl Reader<'_> {
             }
         });
         let id_attribute = id.filter(is_plain).map(|id| &text[id.range_qname()]);
-        let inherited = |space: &roxmltree::Namespace| {
-            node.parent().is_some_and(|parent| parent.namespaces().any(|known| known == space))
-        };
-        let declarations = node.namespaces().filter(|space| !inherited(space));
-        let declarations = declarations.map(|space| {
-            (
-                space.name().map_or("xmlns".to_owned(), |prefix| format!("xmlns:{prefix}")),
-                space.uri(),
-            )
-        });
-        let own = node
-            .attributes()
-            .map(|attribute| (text[attribute.range_qname()].to_owned(), attribute.value()));
-        let attributes =
-            declarations.chain(own).filter(|(name, _)| Some(name.as_str()) != id_attribute);
+        let attributes = xml::attributes(node).filter(|(name, _)| Some(&**name) != id_attribute);
         let attributes: Vec<_> = attributes
             .map(|(name, value)| {
                 self.record(

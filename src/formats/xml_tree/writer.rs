@@ -6,6 +6,7 @@ use crate::formats::xml;
 use crate::model::{EntityId, Model, PerEntity, Section};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
+use crate::support::stack::with_room;
 use crate::support::text::excerpt;
 
 pub fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
@@ -13,12 +14,13 @@ pub fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
         model,
         text: String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>"),
         written: PerEntity::new(model, false),
+        repeats: 0,
     };
     for document in
         model.section(Section::Data).filter(|id| &*model.class(*id).keyword == "DOCUMENT")
     {
         writer.written[document] = true;
-        writer.children(document, 0, true)?;
+        with_room(|| writer.children(document, 0, true))?;
     }
     if let Some(left) = model.section(Section::Data).find(|id| !writer.written[*id]) {
         return Err(Error::invalid(format!(
@@ -37,6 +39,8 @@ struct Writer<'a> {
     model: &'a Model,
     text: String,
     written: PerEntity<bool>,
+    /// How often a node has been written again.
+    repeats: usize,
 }
 
 impl<'a> Writer<'a> {
@@ -56,8 +60,8 @@ impl<'a> Writer<'a> {
 
     /// Returns whether the children are on lines of their own.
     fn children(&mut self, parent: EntityId, depth: usize, may_indent: bool) -> Result<bool> {
-        if depth > limits::DOCUMENT_DEPTH || self.text.len() as u64 > limits::INPUT_BYTES {
-            return Err(limits::exceeded("the nesting of XML elements", limits::DOCUMENT_DEPTH));
+        if depth > limits::DOCUMENT_DEPTH {
+            return Err(xml::too_deep());
         }
         let children: Vec<_> = self.model.get(parent, "Children").references().collect();
         let indents =
@@ -70,7 +74,17 @@ impl<'a> Writer<'a> {
     }
 
     fn node(&mut self, id: EntityId, depth: usize) -> Result<()> {
-        self.written[id] = true;
+        // Otherwise a few nodes that hold one another twice could fill the memory.
+        if std::mem::replace(&mut self.written[id], true) {
+            let limit = limits::VALUES_PER_TRIPLE;
+            self.repeats += 1;
+            if self.repeats > limit * self.model.len()
+                || self.text.len() as u64 > limits::INPUT_BYTES
+            {
+                let limit = format_args!("{limit} for each node");
+                return Err(limits::exceeded("the number of places of shared XML nodes", limit));
+            }
+        }
         let content = self.field(id, "Text").unwrap_or_default();
         let raw = |end: &str| match content.contains(end) {
             true => Err(Error::invalid(format!(
@@ -80,7 +94,7 @@ impl<'a> Writer<'a> {
             false => xml::check_characters(content).map(|()| content),
         };
         let markup = match &*self.model.class(id).keyword {
-            "CHARACTERS" => character_data(content)?,
+            "CHARACTERS" => xml::character_data(content)?,
             "COMMENT" => format!("<!--{}-->", raw("--")?),
             "INSTRUCTION" => format!("<?{} {}?>", self.name(id, "Name")?, raw("?>")?),
             keyword => {
@@ -113,16 +127,11 @@ impl<'a> Writer<'a> {
             self.text.push_str("/>");
             return Ok(());
         }
-        self.text.extend([">", &character_data(content)?]);
+        self.text.extend([">", &xml::character_data(content)?]);
         if self.children(id, depth + 1, content.is_empty())? {
             self.text.extend(["\n", &"  ".repeat(depth)]);
         }
         self.text.extend(["</", tag, ">"]);
         Ok(())
     }
-}
-
-/// Outside attributes, line feeds and tabs can stay as they are.
-fn character_data(text: &str) -> Result<String> {
-    Ok(xml::escape(text)?.replace("&#10;", "\n").replace("&#9;", "\t"))
 }

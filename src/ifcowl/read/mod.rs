@@ -1,10 +1,12 @@
 //! From ifcOWL triples back to a model: ours, and those of other converters.
 
+mod aggregates;
 mod dialect;
 mod entities;
+mod literals;
 mod values;
 
-use oxigraph::model::{Triple, TripleRef};
+use oxigraph::model::{Term, Triple, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::dialect::{Dialect, OLD_NAMESPACES};
@@ -14,6 +16,7 @@ use crate::formats::step;
 use crate::model::{Builder, EntityId, Model};
 use crate::schema::DeclarationId;
 use crate::support::error::{Error, Result};
+use crate::support::limits;
 use crate::support::warning::{WarningKind, Warnings};
 
 /// Reads a whole model. Triples that are no part of it are warned about.
@@ -68,6 +71,12 @@ pub fn read_part(
     Ok((reader.builder.finish(vocabulary.schema().clone())?, terms, unused))
 }
 
+/// The length of the literals in all triples.
+fn text_bytes(graph: &Graph) -> usize {
+    let length = |id| if let Term::Literal(text) = graph.term(id) { text.value().len() } else { 0 };
+    graph.rows().iter().map(|row| length(row[2])).sum()
+}
+
 struct Reader<'a> {
     graph: &'a Graph,
     vocabulary: &'a Vocabulary,
@@ -95,7 +104,8 @@ impl<'a> Reader<'a> {
             entities: vec![None; graph.terms().len()],
             classes: declarations.map(|(id, _)| (vocabulary.class(id), id)).collect(),
             used: vec![false; graph.len()],
-            budget: crate::support::limits::VALUES_PER_TRIPLE * (graph.len() + 10_000),
+            budget: limits::VALUES_PER_TRIPLE * (graph.len() + 10_000)
+                + text_bytes(graph) / limits::BYTES_PER_VALUE,
             is_foreign: false,
             builder: Builder::default(),
             warnings,

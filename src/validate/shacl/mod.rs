@@ -16,6 +16,7 @@ use super::Finding;
 use crate::formats::rdf::Graph;
 use crate::ifcowl::{OWL, schema_of_namespace};
 use crate::support::error::{Error, Result};
+use crate::support::stack::with_room;
 use crate::support::warning::{WarningKind, Warnings};
 
 /// What the shapes found.
@@ -30,6 +31,10 @@ pub struct ShapeResults {
 ///
 /// Shapes that cannot be evaluated are an error. Errors and warnings are about the shapes.
 pub fn shacl(data: &Graph, shapes: &Graph, warnings: &mut Warnings) -> Result<ShapeResults> {
+    with_room(|| evaluate(data, shapes, warnings))
+}
+
+fn evaluate(data: &Graph, shapes: &Graph, warnings: &mut Warnings) -> Result<ShapeResults> {
     shapes::check(shapes, data)?;
     let dataset = ValidationDataset::from_triples_with_experimental_index(
         data.triples().map(TripleRef::into_owned),

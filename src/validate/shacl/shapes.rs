@@ -3,9 +3,10 @@
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{self as ox, Term, TermRef, TripleRef};
 use rustc_hash::FxHashMap;
+use spargebra::SparqlParser;
 
 use crate::formats::rdf::{Graph, TermId};
-use crate::rdf::SHACL;
+use crate::rdf::{SHACL, parse_with};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
@@ -57,7 +58,10 @@ pub fn check(shapes: &Graph, data: &Graph) -> Result<()> {
         expanded_size(shapes, subject, &mut sizes, 0)?;
     }
     let plain: ox::Graph = shapes.triples().collect();
-    for (&[subject, predicate, object], triple) in shapes.rows().iter().zip(shapes.triples()) {
+    let mut statements: Vec<_> = shapes.rows().iter().zip(shapes.triples()).collect();
+    // The engine must not get to parse a query that has not been checked.
+    statements.sort_by_key(|(row, _)| !matches!(local(shapes, row[1]), Some("select" | "ask")));
+    for (&[subject, predicate, object], triple) in statements {
         let Some(name) = local(shapes, predicate) else { continue };
         let problem = malformed(shapes, subject, name, object)
             .or_else(|| beyond_engine(shapes, data, subject, name, object))
@@ -82,25 +86,26 @@ fn text(shapes: &Graph, term: TermId) -> Option<&str> {
     if let Term::Literal(literal) = shapes.term(term) { Some(literal.value()) } else { None }
 }
 
-/// The number of shapes, paths and list cells below a node, counting each use.
+/// The number of shapes, paths and list cells below a node, counting each use, and their levels.
 fn expanded_size(
     shapes: &Graph,
     node: TermId,
-    sizes: &mut FxHashMap<TermId, Option<usize>>,
+    sizes: &mut FxHashMap<TermId, Option<(usize, usize)>>,
     depth: usize,
-) -> Result<usize> {
+) -> Result<(usize, usize)> {
     let recursive = || {
         let place = shapes.iri(node).map_or("a shape or list".into(), |iri| format!("<{iri}>"));
         Error::invalid(format!("{place} refers to itself; recursive shapes are not supported"))
     };
-    if let Some(known) = sizes.get(&node) {
-        return known.ok_or_else(recursive);
-    }
-    if depth > limits::VALUE_DEPTH {
+    let known = sizes.get(&node).map(|known| known.ok_or_else(recursive)).transpose()?;
+    if depth + known.map_or(0, |(_, levels)| levels) > limits::VALUE_DEPTH {
         return Err(limits::exceeded("the nesting of shapes", limits::VALUE_DEPTH));
     }
+    if let Some(known) = known {
+        return Ok(known);
+    }
     sizes.insert(node, None);
-    let mut size = 1;
+    let (mut size, mut levels) = (1, 0);
     for &[_, predicate, object] in &shapes.rows()[shapes.about(node)] {
         let name = local(shapes, predicate).unwrap_or_default();
         let parts = match (name, parameter(name)) {
@@ -114,14 +119,15 @@ fn expanded_size(
             _ => None,
         };
         for part in parts.into_iter().flatten() {
-            size += expanded_size(shapes, part, sizes, depth + 1)?;
+            let (below, inner) = expanded_size(shapes, part, sizes, depth + 1)?;
+            (size, levels) = (size + below, levels.max(inner + 1));
         }
     }
     if size > limits::EXPANDED_SHAPES {
         return Err(limits::exceeded("the expansion of one shape", limits::EXPANDED_SHAPES));
     }
-    sizes.insert(node, Some(size));
-    Ok(size)
+    sizes.insert(node, Some((size, levels)));
+    Ok((size, levels))
 }
 
 fn malformed(shapes: &Graph, subject: TermId, name: &str, object: TermId) -> Option<String> {
@@ -218,7 +224,7 @@ fn unparsed(shapes: &ox::Graph, name: &str, triple: TripleRef) -> Option<String>
         let declared: String =
             prefixes.iter().map(|(prefix, iri)| format!("PREFIX {prefix}: <{iri}> ")).collect();
         let query = declared + &query.value().replace("$PATH", "<urn:purlin:path>");
-        return match spargebra::SparqlParser::new().parse_query(&query) {
+        return match parse_with(&query, None, SparqlParser::parse_query) {
             Ok(query) => query.to_sse().contains("(service ").then(|| "calls a service".into()),
             Err(error) => Some(format!("is no SPARQL query: {error}")),
         };

@@ -60,8 +60,7 @@ impl<'a> Reader<'a> {
     }
 
     fn check_depth(&self, node: Node, depth: usize) -> Result<()> {
-        let exceeded = || limits::exceeded("the nesting of a value", limits::VALUE_DEPTH);
-        if depth < limits::VALUE_DEPTH { Ok(()) } else { Err(exceeded().at_line(self.line(node))) }
+        limits::check_value_depth(depth + 1).map_err(|error| error.at_line(self.line(node)))
     }
 
     /// The value of an element that is named after its class or type.

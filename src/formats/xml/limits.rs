@@ -1,0 +1,92 @@
+//! Checks a document's nesting and entities before it is parsed.
+
+use std::sync::LazyLock;
+
+use regex::Regex;
+use rustc_hash::FxHashMap;
+
+use super::pattern;
+use crate::support::error::{Error, Result};
+use crate::support::limits;
+use crate::support::text::line_at;
+
+pub fn check(text: &str) -> Result<()> {
+    // An entity's elements may come to stand inside the deepest others.
+    let parts = check_entities(text)?.into_iter().filter(|value| value.contains('<'));
+    let outer = parts.map(|value| depth(value, 0)).sum::<Result<usize>>()?;
+    depth(text, outer).map(drop)
+}
+
+/// The bytes of an entity's value, with more for each tag and attribute, which become nodes.
+fn weight(value: &str) -> u64 {
+    (value.len() + limits::ENTITY_NODE_BYTES * value.matches(['<', '=']).count()) as u64
+}
+
+/// Works out what the document's own entities expand to, without expanding them. Returns their values.
+fn check_entities(text: &str) -> Result<Vec<&str>> {
+    static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(
+            r#"<!ENTITY[ \t\r\n%]+([^ \t\r\n]+)[ \t\r\n]+(?:"([^"]*)"|'([^']*)'|(SYSTEM|PUBLIC))"#,
+        )
+    });
+    if !text.contains("<!ENTITY") {
+        return Ok(Vec::new());
+    }
+    let (mut sizes, mut total) = (FxHashMap::<&str, u64>::default(), 0_u64);
+    let expansion = |text: &str, sizes: &FxHashMap<&str, u64>| {
+        let names = text.split('&').skip(1).filter_map(|rest| Some(rest.split_once(';')?.0));
+        names.filter_map(|name| sizes.get(name)).fold(0_u64, |sum, size| sum.saturating_add(*size))
+    };
+    let mut values = Vec::new();
+    for found in DECLARATION.captures_iter(text) {
+        let (Some(name), Some(value)) = (found.get(1), found.get(2).or(found.get(3))) else {
+            let message =
+                format!("the entity {} names another file, which is never read", &found[1]);
+            return Err(Error::invalid(message)
+                .at_line(line_at(text.as_bytes(), found.get_match().start())));
+        };
+        values.push((name.as_str(), value.as_str()));
+    }
+    // An entity may use a later one, so the sizes are worked out until they stop growing.
+    for _ in 0..limits::VALUE_DEPTH {
+        for (name, value) in &values {
+            let size = expansion(value, &sizes).saturating_add(weight(value));
+            sizes.entry(name).and_modify(|known| *known = size.max(*known)).or_insert(size);
+        }
+        let before =
+            std::mem::replace(&mut total, sizes.values().fold(0, |a, b| b.saturating_add(a)));
+        if total == before {
+            if expansion(text, &sizes) <= limits::ENTITY_BYTES + 4 * text.len() as u64 {
+                return Ok(values.into_iter().map(|(_, value)| value).collect());
+            }
+            break;
+        }
+    }
+    let limit = format_args!("{} bytes and four times the file", limits::ENTITY_BYTES);
+    Err(limits::exceeded("the expansion of XML entities", limit))
+}
+
+/// How deep the elements nest, inside `outer` others.
+fn depth(text: &str, outer: usize) -> Result<usize> {
+    use quick_xml::events::Event::{End, Eof, Start};
+    let (mut reader, mut open, mut deepest) = (quick_xml::Reader::from_str(text), outer, outer);
+    reader.config_mut().check_end_names = false;
+    // The parser proper reports whatever is malformed.
+    while let Ok(event) = reader.read_event() {
+        match event {
+            Start(_) if open >= limits::DOCUMENT_DEPTH => {
+                let line = line_at(text.as_bytes(), reader.buffer_position() as usize);
+                return Err(too_deep().at_line(line));
+            }
+            Start(_) => (open, deepest) = (open + 1, deepest.max(open + 1)),
+            End(_) => open = open.saturating_sub(1),
+            Eof => break,
+            _ => {}
+        }
+    }
+    Ok(deepest)
+}
+
+pub fn too_deep() -> Error {
+    limits::exceeded("the nesting of XML elements", limits::DOCUMENT_DEPTH)
+}

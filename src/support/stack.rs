@@ -1,0 +1,21 @@
+//! Room for recursion up to the limits on nesting, whatever stack the caller has.
+
+use std::thread;
+
+use super::error::Result;
+
+/// Only what is used of it takes memory.
+const STACK_BYTES: usize = 32 << 20;
+
+/// Runs `work` on a thread with a large stack, and waits for it.
+pub fn with_room<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    // The name tells a panic hook whether the caller contains panics.
+    let name = thread::current().name().unwrap_or_default().to_owned();
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().name(name).stack_size(STACK_BYTES);
+        thread
+            .spawn_scoped(scope, work)?
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
