@@ -1,11 +1,18 @@
 //! The words that offices use for plan types, storeys and element types.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::PlanSettings;
+
+/// macOS stores an accent apart from its letter. A name from there is the same name.
+pub fn composed(text: &str) -> String {
+    text.nfc().collect()
+}
 
 /// In lower case, with letters and digits only, and with German letters spelled plainly.
 pub fn folded(text: &str) -> String {
     let mut result = String::new();
-    for letter in text.chars().flat_map(char::to_lowercase).filter(|c| c.is_alphanumeric()) {
+    for letter in text.nfc().flat_map(char::to_lowercase).filter(|c| c.is_alphanumeric()) {
         match letter {
             'ä' => result.push('a'),
             'ö' => result.push('o'),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::column::Column;
 use super::entry::Entry;
+use crate::plans::words::composed;
 use crate::support::error::{Error, Result};
 
 pub fn is_bar_list(text: &[u8]) -> bool {
@@ -13,7 +14,7 @@ pub fn is_bar_list(text: &[u8]) -> bool {
 /// The list's project is taken as its model if exactly one model's name ends in it.
 pub fn read(text: &str, models: &[String]) -> Result<Vec<Entry>> {
     let mut entries = BTreeMap::<_, Entry>::new();
-    let text = text.replace("\r\n", "\n");
+    let text = composed(text).replace("\r\n", "\n");
     for (line, number) in
         text.split(['\r', '\n']).zip(1_u32..).filter(|(line, _)| !line.trim().is_empty())
     {
@@ -23,6 +24,8 @@ pub fn read(text: &str, models: &[String]) -> Result<Vec<Entry>> {
             .get(6..)
             .filter(|_| is_bar_list(line.trim().as_bytes()))
             .unwrap_or_default();
+        // Each field ends in `@`, so what follows the last one has been cut off.
+        let (header, _) = header.rsplit_once('@').unwrap_or_default();
         let fields = header.split('@').take_while(|field| !field.starts_with(char::is_uppercase));
         let field = |tag| {
             fields

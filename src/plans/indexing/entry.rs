@@ -56,7 +56,8 @@ impl Entry {
         options: &Indexer,
         remarks: &mut Remarks,
     ) -> Result<()> {
-        let text = text.trim();
+        let is_prose = matches!(column, Column::Title | Column::Editor | Column::Other(_));
+        let text = &if is_prose { text.trim().to_owned() } else { words::composed(text.trim()) };
         let list =
             || text.split([',', ';', '|', '\n', '\r']).map(str::trim).filter(|v| !v.is_empty());
         let values = match column {
@@ -104,7 +105,12 @@ impl Entry {
             _ => vec![text.to_owned()],
         };
         self.values.entry(column.clone()).or_default().extend(values);
-        Ok(())
+        positions::check_total(self.positions())
+    }
+
+    /// How many positions it has.
+    pub fn positions(&self) -> usize {
+        self.values.get(&Column::Position).map_or(0, BTreeSet::len)
     }
 
     /// Takes over what it lacks.

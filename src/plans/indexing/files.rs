@@ -6,9 +6,11 @@ use std::path::Path;
 
 use super::column::Column;
 use super::entry::{Entry, Remarks};
+use super::locator::{Located, Locator};
 use super::names::{guessed, stem};
 use super::sheet::{self, Sheet};
 use super::{Indexer, Key, bar_list, pdf, rows, workbook};
+use crate::plans::words::composed;
 use crate::plans::{PlanFile, Register, order};
 use crate::repo::Repository;
 use crate::support::error::{Error, Result};
@@ -24,6 +26,7 @@ pub struct Run<'a> {
     pub options: &'a Indexer,
     pub key: Option<Key>,
     pub models: Vec<String>,
+    pub locator: Locator,
 }
 
 fn content(path: &Path) -> Result<Vec<u8>> {
@@ -51,7 +54,7 @@ impl Run<'_> {
         let store = || {
             let checksum = Some(self.repository.put_blob(&bytes)?.checksum());
             Ok::<_, Error>(PlanFile {
-                location: location.to_string_lossy().replace('\\', "/"),
+                location: composed(&location.to_string_lossy()).replace('\\', "/"),
                 checksum,
             })
         };
@@ -113,9 +116,10 @@ impl Run<'_> {
             ))
             .with_hint("A register has a column such as Plan, Plannummer or Drawing No."));
         }
+        let mut total = 0;
         let (mut entries, mut known) = (Vec::<(Entry, String)>::new(), BTreeMap::new());
         for sheet in sheets.iter().filter(|sheet| !sheet.rows.is_empty()) {
-            let Some(rows) = rows::read(sheet, self.options, remarks)? else {
+            let Some(rows) = rows::read(sheet, self.options, &mut total, remarks)? else {
                 let name = sheet.name.as_deref().unwrap_or_default();
                 remarks.add("sheet", || {
                     format!("the sheet {name} has no heading for a plan's number; it is left out")
@@ -164,24 +168,21 @@ impl Run<'_> {
             folders.filter_map(|folder| folder.join(".").canonicalize().ok()).collect();
         for location in entry.values.remove(&Column::File).unwrap_or_default() {
             let mut file = PlanFile { location, checksum: None };
-            let tried = [&file.location.replace('\\', "/"), file.name()].map(str::to_owned);
-            let paths =
-                tried.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name)));
-            let existing: Vec<_> = paths
-                .filter_map(|path| path.canonicalize().ok())
-                .filter(|path| path.is_file())
-                .collect();
-            match existing.iter().find(|path| folders.iter().any(|folder| path.starts_with(folder))) {
-                Some(path) => {
-                    let bytes = content(path).map_err(|error| error.in_file(path.display()))?;
+            let location = &file.location;
+            match self.locator.find(location, &folders) {
+                Located::At { path, shortened } => {
+                    if let Some(end) = shortened {
+                        remarks.add("moved", || format!("{place} names {location}; the file {end} is taken for it"));
+                    }
+                    let bytes = content(&path).map_err(|error| error.in_file(path.display()))?;
                     file.checksum = Some(self.repository.put_blob(&bytes)?.checksum());
                 }
-                None if file.location.contains("://") => {}
-                None if existing.is_empty() => remarks.add("missing", || format!(
-                    "{place} names the file {}, which is missing; the plan is kept without it", file.location
+                _ if location.contains("://") => {}
+                Located::Missing => remarks.add("missing", || format!(
+                    "{place} names the file {location}, which is missing; the plan is kept without it"
                 )),
-                None => remarks.add("outside", || format!(
-                    "{place} names {}, outside the register's folder; it is not stored unless --folder allows it", file.location
+                Located::Outside => remarks.add("outside", || format!(
+                    "{place} names {location}, outside the register's folder; it is not stored unless --folder allows it"
                 )),
             }
             entry.files.push(file);

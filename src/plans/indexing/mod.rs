@@ -8,9 +8,11 @@ mod files;
 mod header;
 mod key;
 mod labels;
+mod locator;
 mod names;
 mod number_format;
 mod pdf;
+mod pdf_limits;
 mod positions;
 mod rows;
 mod sheet;
@@ -113,6 +115,7 @@ impl Plans<'_> {
                 options: indexer,
                 key: key.map(|key| Key::new(key)).transpose()?,
                 models: next.names(ItemKind::Model)?,
+                locator: Default::default(),
             };
             let (mut given, mut remarks) = (Entry::default(), Remarks::default());
             for (column, text) in &indexer.given {
@@ -128,16 +131,15 @@ impl Plans<'_> {
             if files.is_empty() {
                 let mut entry = by_hand(&given, register)?;
                 run.find_files(&mut entry, Path::new("."), "the value", &mut remarks)?;
-                enter(vec![entry], register, &mut remarks, &mut indexed);
+                enter(vec![entry], register, &mut remarks, &mut indexed)?;
             }
             remarks.report(None, warnings);
             for path in files.iter().map(AsRef::as_ref) {
                 let (mut remarks, mut own, name) =
                     (Remarks::default(), Warnings::new(), path.display().to_string());
-                let entries = run
-                    .read(path, &given, register, &mut remarks, &mut own)
+                run.read(path, &given, register, &mut remarks, &mut own)
+                    .and_then(|entries| enter(entries, register, &mut remarks, &mut indexed))
                     .map_err(|error| error.in_file(&name))?;
-                enter(entries, register, &mut remarks, &mut indexed);
                 warnings.append(own, Some(&name));
                 remarks.report(Some(&name), warnings);
             }
@@ -184,7 +186,7 @@ fn enter(
     register: &mut Register,
     remarks: &mut Remarks,
     indexed: &mut Vec<IndexedPlan>,
-) {
+) -> Result<()> {
     // A register may list the newest index first, and each inherits from the one before it.
     let mut order = std::collections::BTreeMap::<String, super::Plan>::new();
     let version = |entry: &Entry| super::PlanVersion {
@@ -200,8 +202,11 @@ fn enter(
         (number(entry), order[&number(entry)].position(&version(entry).index))
     });
     remark_on_case(order.keys(), register, remarks);
+    let mut total = 0;
     for entry in entries {
         let (plan, index, status) = entry.enter(register, remarks);
+        total += register.plans[&plan].version(&index)?.positions.len();
+        positions::check_total(total)?;
         let current = &register.plans[&plan].current().index;
         if status == Some(ItemStatus::Added) && *current != index {
             remarks.add("earlier", || format!("index '{index}' of {plan} comes before '{current}', which stays the current one"));
@@ -211,4 +216,5 @@ fn enter(
             None => indexed.push(IndexedPlan { plan, index, status }),
         }
     }
+    Ok(())
 }

@@ -2,17 +2,16 @@
 
 use std::sync::LazyLock;
 
-use pdf_extract::{Dictionary, Document, Object, PlainTextOutput, decode_text_string};
+use pdf_extract::{Document, Object, PlainTextOutput, decode_text_string};
 use regex::Regex;
 
-use super::Indexer;
 use super::column::Column;
 use super::entry::{Entry, Remarks};
 use super::labels::{in_text, labelled};
 use super::positions::pattern;
+use super::{Indexer, pdf_limits};
 use crate::support::error::{Error, Result};
 use crate::support::foreign::contained;
-use crate::support::limits;
 
 pub fn is_pdf(bytes: &[u8]) -> bool {
     memchr::memmem::find(&bytes[..bytes.len().min(1024)], b"%PDF-").is_some()
@@ -20,11 +19,11 @@ pub fn is_pdf(bytes: &[u8]) -> bool {
 
 /// Metadata of ours comes first, then the text, then the title and author that any PDF has.
 pub fn read(bytes: &[u8], options: &Indexer, remarks: &mut Remarks) -> Result<Entry> {
-    let loaded = contained(|| Document::load_mem(bytes).ok()).flatten();
-    let document = loaded.ok_or_else(|| Error::syntax("the PDF is damaged or cut off"))?;
-    let text = contained(|| text(&document)).flatten().unwrap_or_else(|| {
+    let loaded = contained(|| pdf_limits::load(bytes)).flatten();
+    let mut document = loaded.ok_or_else(|| Error::syntax("the PDF is damaged or cut off"))?;
+    let text = text(&mut document, bytes.len()).unwrap_or_else(|error| {
         remarks.add("text", || {
-            "the PDF's text cannot be read, so only its name and metadata count".to_owned()
+            format!("the PDF's text cannot be read, so only its name and metadata count: {error}")
         });
         String::new()
     });
@@ -84,45 +83,14 @@ fn is_placeholder(value: &str) -> bool {
     PLACEHOLDER.is_match(value.trim())
 }
 
-fn text(document: &Document) -> Option<String> {
-    let mut budget = limits::PDF_FORMS;
-    for page in document.page_iter() {
-        let (own, inherited) = document.get_page_resources(page).ok()?;
-        let resources = own.or_else(|| document.get_dictionary(*inherited.first()?).ok());
-        if let Some(resources) = resources {
-            check_forms(
-                document,
-                &document.get_page_content(page).ok()?,
-                resources,
-                0,
-                &mut budget,
-            )?;
-        }
-    }
+/// An error is why it cannot be read.
+fn text(document: &mut Document, file_size: usize) -> Result<String> {
     let mut text = String::new();
-    pdf_extract::output_doc(document, &mut PlainTextOutput::new(&mut text)).ok()?;
-    Some(text)
-}
-
-/// `None` if forms draw each other without end, which the extractor would follow.
-fn check_forms(
-    document: &Document,
-    content: &[u8],
-    resources: &Dictionary,
-    depth: usize,
-    budget: &mut usize,
-) -> Option<()> {
-    static DRAW: LazyLock<Regex> = LazyLock::new(|| pattern(r"/([^\s/]+)\s+Do\b"));
-    let Ok(forms) = resources.get_deref(b"XObject", document).and_then(Object::as_dict) else {
-        return Some(());
+    let extract = || {
+        pdf_limits::prepare(document, file_size)?;
+        pdf_extract::output_doc(document, &mut PlainTextOutput::new(&mut text))
+            .map_err(|_| pdf_limits::not_understood())
     };
-    for name in DRAW.captures_iter(&String::from_utf8_lossy(content)) {
-        *budget = budget.checked_sub(1).filter(|_| depth < limits::VALUE_DEPTH)?;
-        let form =
-            forms.get_deref(name[1].as_bytes(), document).and_then(Object::as_stream).ok()?;
-        let own = form.dict.get_deref(b"Resources", document).and_then(Object::as_dict);
-        let content = form.decompressed_content().unwrap_or_else(|_| form.content.clone());
-        check_forms(document, &content, own.unwrap_or(resources), depth + 1, budget)?;
-    }
-    Some(())
+    contained(extract).unwrap_or_else(|| Err(pdf_limits::not_understood()))?;
+    Ok(text)
 }

@@ -4,7 +4,11 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::support::limits::POSITIONS_IN_RANGE;
+use crate::support::error::Error;
+use crate::support::limits::{self, POSITIONS_IN_RANGE};
+
+/// Ranges and inheritance let a few bytes stand for very many positions.
+const POSITIONS_IN_FILE: usize = 1_000_000;
 
 crate::support::words::word_enum! {
     /// What a hyphen between two numbers means in a list of positions.
@@ -28,6 +32,15 @@ pub fn pattern(source: &str) -> Regex {
     Regex::new(source).expect("a valid pattern")
 }
 
+/// Fails if one file would give this many positions.
+pub fn check_total(count: usize) -> Result<(), Error> {
+    if count <= POSITIONS_IN_FILE {
+        return Ok(());
+    }
+    Err(limits::exceeded("the number of positions in all plans and indexes", POSITIONS_IN_FILE)
+        .with_hint("Look for a mistyped range, or split the register."))
+}
+
 /// An error is the end of a sentence about the cell.
 pub fn parse(cell: &str, hyphen: Option<Hyphen>) -> Result<Positions, String> {
     static RANGE: LazyLock<Regex> =
@@ -35,6 +48,9 @@ pub fn parse(cell: &str, hyphen: Option<Hyphen>) -> Result<Positions, String> {
     static LABEL: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?i)^pos(\.\s*|\s+)"));
     let mut found = Positions::default();
     for entry in cell.split([',', ';', '|', '\n', '\r']).map(str::trim).filter(|e| !e.is_empty()) {
+        if found.all.len() > POSITIONS_IN_FILE {
+            return Err(format!("has more than {POSITIONS_IN_FILE} positions"));
+        }
         let entry = &*LABEL.replace(entry, "");
         let has_digits =
             |ends: &[&str]| ends.iter().all(|end| end.ends_with(|c: char| c.is_ascii_digit()));

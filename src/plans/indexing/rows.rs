@@ -4,14 +4,16 @@ use super::column::Column;
 use super::entry::{Entry, Remarks};
 use super::header::Header;
 use super::sheet::{Cell, Form, Sheet, Shown, letters};
-use super::{Indexer, dates};
+use super::{Indexer, dates, positions};
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
 
 /// `None` if the sheet has no header. Each entry comes with the place of its file, or of its row.
+/// `total` counts the positions of all sheets.
 pub fn read(
     sheet: &Sheet,
     options: &Indexer,
+    total: &mut usize,
     remarks: &mut Remarks,
 ) -> Result<Option<Vec<(Entry, String)>>> {
     let Some(header) = Header::find(sheet, remarks) else { return Ok(None) };
@@ -46,6 +48,8 @@ pub fn read(
             let text = text_of(column, cell, &place, remarks)?;
             entry.set(column, text, &place, &options, remarks)?;
         }
+        *total += entry.positions();
+        positions::check_total(*total)?;
         // Under one merged number, a row without an index continues the index above.
         if column_of(Column::Plan).and_then(|at| row.get(&at)).is_some_and(|cell| cell.is_merged)
             && let Some(index) =

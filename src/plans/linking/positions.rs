@@ -11,6 +11,7 @@ use crate::identity::NamedModel;
 use crate::ifcowl::ModelGraph;
 use crate::model::EntityId;
 use crate::plans::triples::Iris;
+use crate::plans::words::composed;
 use crate::plans::{PlanSettings, Register};
 use crate::rdf::{Dataset, Source};
 use crate::support::error::Result;
@@ -40,7 +41,7 @@ pub fn of(
         let row = row?;
         let id = row.text("element").get(IRI.len() + 1..).and_then(|name| named.own(name));
         let is_integer = matches!(row.get("position"), Some(Term::Literal(value)) if value.datatype() != xsd::STRING);
-        let text = row.text("position").trim().to_owned();
+        let text = composed(row.text("position").trim());
         if let Some(id) = id.filter(|_| !text.is_empty()) {
             let found = if row.text("source") == "type" { &mut typed } else { &mut own };
             found.entry(id).or_default().push(Position { text, is_integer });
@@ -49,7 +50,7 @@ pub fn of(
     let model = &named.model;
     let attribute = |id, name: &str| {
         let text = model.get(id, name).as_text().map(str::trim).filter(|text| !text.is_empty())?;
-        Some(Position { text: text.to_owned(), is_integer: false })
+        Some(Position { text: composed(text), is_integer: false })
     };
     for name in ["Tag", "Name", "ObjectType"]
         .into_iter()

@@ -253,3 +253,23 @@ fn a_stray_byte_does_not_turn_utf8_into_a_code_page() {
     let error = Site::empty().add("r.csv", bytes).unwrap_err();
     assert_eq!((error.message(), error.line()), ("the text is not valid UTF-8", Some(3)));
 }
+
+#[test]
+fn ranges_and_inheritance_cannot_multiply_without_bound() {
+    let rows = |row: fn(usize) -> String| (1..=101).map(row).collect::<String>();
+    for rows in [
+        format!("A;0;{}1", rows(|_| "1..10000,".into())),
+        rows(|number| format!("A{number};0;1..10000\n")),
+        format!("A;0;1..10000\n{}", rows(|number| format!("A;{number};\n"))),
+    ] {
+        let error =
+            Site::empty().add("r.csv", format!("Plan;Index;Positions\n{rows}")).unwrap_err();
+        assert!(error.message().contains(" 1000000"), "{error}");
+    }
+}
+
+#[test]
+fn a_bar_list_that_is_cut_inside_a_position_is_refused() {
+    let error = Site::empty().add("a.abs", "BF2D@Hj@r1@ia@p11@l4@\nBF2D@Hj@r1@ia@p1").unwrap_err();
+    assert_eq!(error.line(), Some(2));
+}

@@ -2,6 +2,7 @@
 
 mod indexing;
 mod linking;
+mod locations;
 mod pdfs;
 mod sheets;
 mod stale;

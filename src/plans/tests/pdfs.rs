@@ -1,24 +1,63 @@
+use std::io::Write;
+
+use flate2::write::ZlibEncoder;
+
 use super::Site;
 
 /// One page with these lines, and these entries as its metadata.
-fn pdf(text: &str, info: &str) -> String {
+fn pdf(text: &str, info: &str) -> Vec<u8> {
+    drawing(text, info, None)
+}
+
+fn stream(entries: &str, content: &[u8]) -> Vec<u8> {
+    let start = format!("<<{entries}/Length {}>>\nstream\n", content.len());
+    [start.as_bytes(), content, b"\nendstream"].concat()
+}
+
+/// The page also draws this form or image, which is called X.
+fn drawing(text: &str, info: &str, drawn: Option<Vec<u8>>) -> Vec<u8> {
     let lines: String = text.lines().map(|line| format!("({line}) Tj 0 -30 Td ")).collect();
-    let content = format!("BT /F 10 Tf 20 800 Td {lines}ET");
-    let objects = [
-        "<</Type/Catalog/Pages 2 0 R>>".to_owned(),
-        "<</Type/Pages/Kids[3 0 R]/Count 1>>".to_owned(),
-        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Contents 4 0 R/Resources<</Font<</F 5 0 R>>>>>>".to_owned(),
-        format!("<</Length {}>>\nstream\n{content}\nendstream", content.len()),
-        "<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding/WinAnsiEncoding>>".to_owned(),
-        format!("<<{info}>>"),
+    let draw = if drawn.is_some() { "/X Do" } else { "" };
+    let objects: [Vec<u8>; 7] = [
+        "<</Type/Catalog/Pages 2 0 R>>".into(),
+        "<</Type/Pages/Kids[3 0 R]/Count 1>>".into(),
+        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Contents 4 0 R\
+         /Resources<</Font<</F 5 0 R>>/XObject<</X 7 0 R>>>>>>"
+            .into(),
+        stream("", format!("BT /F 10 Tf 20 800 Td {lines}ET {draw}").as_bytes()),
+        "<</Type/Font/Subtype/Type1/BaseFont/Helvetica/Encoding/WinAnsiEncoding>>".into(),
+        format!("<<{info}>>").into(),
+        drawn.unwrap_or("null".into()),
     ];
-    let (mut file, mut table) = ("%PDF-1.4\n".to_owned(), String::new());
+    let (mut file, mut table) = (b"%PDF-1.4\n".to_vec(), String::new());
     for (number, object) in (1..).zip(objects) {
         table += &format!("{:010} 00000 n \n", file.len());
-        file += &format!("{number} 0 obj\n{object}\nendobj\n");
+        file.extend([format!("{number} 0 obj\n").as_bytes(), &object, b"\nendobj\n"].concat());
     }
-    let trailer = format!("<</Size 7/Root 1 0 R/Info 6 0 R>>\nstartxref\n{}", file.len());
-    format!("{file}xref\n0 7\n0000000000 65535 f \n{table}trailer\n{trailer}\n%%EOF")
+    let trailer = format!("<</Size 8/Root 1 0 R/Info 6 0 R>>\nstartxref\n{}", file.len());
+    write!(file, "xref\n0 8\n0000000000 65535 f \n{table}trailer\n{trailer}\n%%EOF").unwrap();
+    file
+}
+
+#[test]
+fn a_pdf_past_a_limit_is_kept_without_its_text() {
+    let spaces = |mebibytes: usize| {
+        let mut encoder = ZlibEncoder::new(Vec::new(), flate2::Compression::best());
+        encoder.write_all(&vec![b' '; mebibytes << 20]).unwrap();
+        encoder.finish().unwrap()
+    };
+    let huge = spaces(65);
+    for (entries, content, warning) in [
+        ("/Subtype/Image/Filter/FlateDecode", &huge[..], ""),
+        ("/Subtype/Form/Filter/FlateDecode", &huge, "its expansion exceeds the limit of 67108864"),
+        ("/Subtype/Form/Filter/FlateDecode", &spaces(32), "what it draws exceeds the limit"),
+        ("/Subtype/Form", b"/X % itself\nDo", "the nesting of its forms exceeds the limit of 64"),
+    ] {
+        let (site, drawn) = (Site::empty(), Some(stream(entries, content)));
+        let said = site.add("Q_a.pdf", drawing("Plan: Q\nPos. 7", "", drawn)).unwrap();
+        assert_eq!(site.versions(), if warning.is_empty() { "Q/a=7" } else { "Q/a=" });
+        assert!(said.contains(warning), "{said}");
+    }
 }
 
 #[test]
