@@ -1,10 +1,10 @@
-//! The ZIP file of a container. Nothing is ever unpacked to disk.
+//! Reads the ZIP file of a container. Nothing is ever unpacked to disk.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::io::{self, Cursor, Read, Write};
+use std::io::{self, Cursor, Read};
 
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipArchive, ZipWriter};
+use unicode_normalization::UnicodeNormalization;
+use zip::ZipArchive;
 
 use super::finding::ContainerFault::{Layout, UnsafePath};
 use super::finding::Findings;
@@ -16,7 +16,7 @@ pub const INDEX: &str = "Index.rdf";
 pub const ONTOLOGIES: &str = "Ontology resources/";
 pub const DOCUMENTS: &str = "Payload documents/";
 pub const TRIPLES: &str = "Payload triples/";
-const FOLDERS: [&str; 3] = [ONTOLOGIES, DOCUMENTS, TRIPLES];
+pub const FOLDERS: [&str; 3] = [ONTOLOGIES, DOCUMENTS, TRIPLES];
 
 pub struct File {
     /// As the archive spells it.
@@ -24,7 +24,7 @@ pub struct File {
     pub bytes: Vec<u8>,
 }
 
-/// Paths use `/`, and start with the index and the folders as the standard spells them.
+/// Paths use `/` and composed accents, and start with the index and the folders as the standard spells them.
 #[derive(Default)]
 pub struct Archive {
     pub files: BTreeMap<String, File>,
@@ -80,9 +80,10 @@ impl Archive {
 
     /// The path of the file that is meant: the exact one, or the only one in another letter case.
     pub fn find(&self, path: &str) -> Option<&str> {
+        let path = composed(path);
         match self.by_lower_case.get(&path.to_lowercase())?.as_slice() {
             [only] => Some(only),
-            several => several.iter().find(|known| *known == path).map(String::as_str),
+            several => several.iter().find(|known| **known == path).map(String::as_str),
         }
     }
 
@@ -92,9 +93,14 @@ impl Archive {
     }
 }
 
+/// macOS stores an accent apart from its letter, and takes both spellings of a name for one.
+pub fn composed(name: &str) -> String {
+    name.nfc().collect()
+}
+
 /// The path with `/` between its parts, unless it leads outside the folder that it is read in.
 pub fn inner_path(name: &str) -> Option<String> {
-    let name = name.replace('\\', "/");
+    let name = composed(name).replace('\\', "/");
     let has_drive = matches!(name.as_bytes(), [drive, b':', ..] if drive.is_ascii_alphabetic());
     let parts: Vec<_> = name.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
     // Windows ignores spaces at the end of a name.
@@ -166,76 +172,4 @@ fn wrapper(entries: &[(String, File)]) -> String {
         |folder: &&str| FOLDERS.iter().any(|known| known.eq_ignore_ascii_case(folder));
     let outermost = folders.filter(|folder| !is_standard(folder)).min_by_key(|folder| folder.len());
     outermost.unwrap_or_default().to_owned()
-}
-
-/// The files of a container that is being written.
-#[derive(Default)]
-pub struct Payload {
-    /// By their path in lower case, since two that differ only in case cannot be unpacked.
-    files: BTreeMap<String, (String, Vec<u8>)>,
-    folders: BTreeSet<String>,
-}
-
-impl Payload {
-    /// Adds a file, and returns its path below the folder. That is `wanted` if it is safe and free.
-    pub fn place(&mut self, folder: &str, wanted: &str, bytes: Vec<u8>) -> String {
-        let name = numbered(wanted, |name| {
-            let path = format!("{folder}{name}");
-            let taken = self.files.get(&path.to_lowercase());
-            taken.is_none_or(|(taken, content)| *taken == path && *content == bytes)
-        });
-        let path = format!("{folder}{name}");
-        self.files.insert(path.to_lowercase(), (path, bytes));
-        name
-    }
-
-    /// A name below the folder that no file has.
-    pub fn free_name(&self, folder: &str, wanted: &str) -> String {
-        numbered(wanted, |name| !self.files.contains_key(&format!("{folder}{name}").to_lowercase()))
-    }
-
-    /// Adds a folder below that of the documents, and returns its path there.
-    pub fn place_folder(&mut self, wanted: &str) -> String {
-        let name = portable(wanted);
-        self.folders.insert(format!("{DOCUMENTS}{name}/"));
-        name
-    }
-
-    /// Writes the archive. The same files give the same bytes.
-    pub fn write(&self, index: &[u8], out: &mut dyn Write) -> Result<()> {
-        let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-        let options = SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Deflated);
-        zip.start_file(INDEX, options).map_err(io::Error::from)?;
-        zip.write_all(index)?;
-        for folder in FOLDERS.into_iter().chain(self.folders.iter().map(String::as_str)) {
-            zip.add_directory(folder, SimpleFileOptions::DEFAULT).map_err(io::Error::from)?;
-        }
-        for (path, bytes) in self.files.values() {
-            let options = options.large_file(bytes.len() >= u32::MAX as usize);
-            zip.start_file(path, options).map_err(io::Error::from)?;
-            zip.write_all(bytes)?;
-        }
-        Ok(out.write_all(zip.finish().map_err(io::Error::from)?.get_ref())?)
-    }
-}
-
-/// The first of `a.pdf`, `a (2).pdf` and so on that will do, made portable.
-pub fn numbered(wanted: &str, will_do: impl Fn(&str) -> bool) -> String {
-    let wanted = portable(wanted);
-    let dot = wanted.rfind('.').filter(|at| *at > 0 && !wanted[*at..].contains('/'));
-    let (stem, extension) = wanted.split_at(dot.unwrap_or(wanted.len()));
-    let others = (2..).map(|number| format!("{stem} ({number}){extension}"));
-    [wanted.clone()].into_iter().chain(others).find(|name| will_do(name)).unwrap_or_default()
-}
-
-/// A relative path that stays inside its folder, and has no character that Windows refuses.
-fn portable(path: &str) -> String {
-    let is_refused = |c: char| c.is_control() || "<>:\"|?*".contains(c);
-    let parts = path.split(['/', '\\']).filter(|part| !part.is_empty());
-    let parts = parts.map(|part| match part.trim_end() {
-        "" | "." | ".." | "__MACOSX" | ".DS_Store" => "_".to_owned(),
-        _ => part.replace(is_refused, "_"),
-    });
-    let path = parts.collect::<Vec<_>>().join("/");
-    if path.is_empty() { "_".to_owned() } else { path }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::archive::{DOCUMENTS, INDEX, TRIPLES, inner_path};
+use super::archive::{DOCUMENTS, INDEX, TRIPLES, composed, inner_path};
 use super::container::{Container, ends_by_document, superseded};
 use super::elements::{Elements, Lookup, identifier_text};
 use super::faults::faults_of;
@@ -86,7 +86,7 @@ impl Container {
             let may_lack =
                 earlier.contains(&node) || statements.holds(&node, term!(ct "requested"));
             let (kind, message) = match found {
-                Some(path) if path.strip_prefix(folder) == Some(name) => continue,
+                Some(path) if path.strip_prefix(folder) == Some(&composed(name)) => continue,
                 Some(_) => (Layout, format!("ct:filename is not the exact path below {folder}")),
                 None if inner_path(name).is_none() => {
                     (MissingFile, "ct:filename leads outside the container".to_owned())
@@ -187,5 +187,5 @@ impl Container {
 
 /// The path in the archive of a `ct:foldername`.
 pub fn folder_path(name: &str) -> String {
-    format!("{DOCUMENTS}{}/", name.replace('\\', "/").trim_matches('/'))
+    format!("{DOCUMENTS}{}/", composed(name).replace('\\', "/").trim_matches('/'))
 }

@@ -144,6 +144,10 @@ impl Container {
     /// The statements of a file, and whether it uses a draft's namespace.
     fn parse(&self, path: &str) -> Result<(Statements, bool)> {
         let file = self.archive.files.get(path).ok_or_else(|| Error::not_found("no such file"))?;
+        // It would pass for Turtle without statements, but is what a failed export leaves.
+        if text::without_mark(&file.bytes)?.trim_ascii().is_empty() {
+            return Err(Error::syntax("the file is empty"));
+        }
         let base = self.file_iri(path);
         let file = match xml::is_xml(&text::without_mark(&file.bytes)?) {
             true => rdf::read_xml(&xml::decode(&file.bytes)?, &base)?,

@@ -32,3 +32,17 @@ fn bad_input_gives_an_error_and_no_file() {
     project.expect(2, "icdd export -o out.icdd --publisher Office", &[]);
     assert!(!project.path("out.icdd").exists());
 }
+
+#[test]
+fn an_export_is_the_same_in_any_time_zone_and_locale() {
+    let project = Project::new();
+    std::fs::rename(project.path("house.ifc"), project.path("Su\u{308}d.ifc")).unwrap();
+    for line in ["init", "add Su\u{308}d.ifc view.mvdxml", "commit -m First", "get HEAD:Süd"] {
+        project.run(line);
+    }
+    let [east, west] = [("<+14>-14", "de_DE.UTF-8"), ("<-12>12", "C")].map(|(zone, locale)| {
+        let mut command = project.command("icdd export -o - --publisher Büro", &[]);
+        command.env("TZ", zone).env("LC_ALL", locale).output().unwrap().stdout
+    });
+    assert!(east.starts_with(b"PK") && east == west);
+}

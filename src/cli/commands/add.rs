@@ -1,5 +1,7 @@
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, item_name, repository, stem};
 use crate::cli::ui::Ui;
@@ -23,8 +25,9 @@ pub struct Args {
     read: ReadOptions,
 }
 
-fn default_name(file: &Path) -> String {
-    item_name(file).map_or_else(|| stem(file), str::to_owned)
+/// macOS stores a file's accents apart from their letters, and keyboards give them composed.
+pub fn default_name(file: &Path) -> String {
+    item_name(file).map_or_else(|| stem(file).nfc().collect(), str::to_owned)
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {

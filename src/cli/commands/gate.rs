@@ -2,8 +2,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::add::default_name;
 use crate::Result;
-use crate::cli::input::{ReadOptions, item_name, repository, stem};
+use crate::cli::input::{ReadOptions, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
 use crate::hub::Gate;
@@ -52,9 +53,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let settings = repository.hub_settings();
     match args.action {
         Action::Add { rules, name, branch, models, exchange } => {
-            let name = name
-                .or_else(|| item_name(&rules).map(str::to_owned))
-                .unwrap_or_else(|| stem(&rules));
+            let name = name.unwrap_or_else(|| default_name(&rules));
             let (mut gate, rules) =
                 (Gate::new(&name, &branch), ReadOptions::default().read(ui, &rules)?);
             (gate.models, gate.exchange) = (models, exchange);

@@ -8,7 +8,7 @@ use crate::{Repository, Result};
 #[derive(clap::Args)]
 pub struct Args {
     /// The folder for its .purlin
-    #[arg(default_value = ".")]
+    #[arg(value_name = "DIR", default_value = ".")]
     folder: PathBuf,
 
     /// What the IRIs of its items start with. It cannot be changed later [default: urn:purlin:]

@@ -2,8 +2,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::add::default_name;
 use crate::cli::Outcome;
-use crate::cli::input::{ReadOptions, item_name, repository, stem};
+use crate::cli::input::{ReadOptions, repository};
 use crate::cli::ui::Ui;
 use crate::hub::Hub;
 use crate::{Container, Repository, Result};
@@ -81,8 +82,7 @@ async fn interrupted() -> std::io::Result<()> {
 fn holding(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<Repository> {
     let repository = Repository::init(folder, None)?;
     for (file, number) in files.iter().zip(1..) {
-        let mut name =
-            item_name(file).map_or_else(|| stem(file), str::to_owned).replace([':', '\\'], "-");
+        let mut name = default_name(file).replace([':', '\\'], "-");
         let is_taken = repository.status()?.items.iter().any(|item| item.name == name);
         if is_taken || ["history", "results", "plans", "links"].contains(&&*name) {
             name = format!("{name}-{number}");

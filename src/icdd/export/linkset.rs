@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use oxigraph::io::RdfFormat;
 
 use super::documents::extension;
+use super::payload::numbered;
 use super::{DERIVED, Export, ontology};
-use crate::icdd::archive::{TRIPLES, numbered};
+use crate::icdd::archive::TRIPLES;
 use crate::icdd::container::{encoded, superseded};
 use crate::icdd::statements::{Node, Statements};
 use crate::icdd::vocabulary::*;

@@ -5,6 +5,7 @@ mod imports;
 mod items;
 mod links;
 mod linkset;
+mod payload;
 mod plans;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,7 +14,7 @@ use std::io::Write;
 use oxigraph::io::RdfFormat;
 use serde::Serialize;
 
-use super::archive::Payload;
+use self::payload::Payload;
 use super::container::{documents, encoded};
 use super::repair::{Repair, Repairs};
 use super::statements::{Node, Statements};

@@ -154,3 +154,10 @@ fn identifiers_name_elements_in_several_ways() {
         assert_eq!(errors(&Files::new("", &link("l", &identifier))), [Identifier], "{identifier}");
     }
 }
+
+#[test]
+fn an_empty_linkset_is_a_fault_and_not_a_linkset_without_links() {
+    let report = Files::new("", "").with("Payload triples/links.rdf", "\n").read().check();
+    let messages = Vec::from_iter(report.findings.iter().map(|finding| &*finding.message));
+    assert_eq!((report.conforms, messages), (false, vec!["the file is empty"]));
+}

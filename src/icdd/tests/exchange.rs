@@ -169,3 +169,35 @@ fn our_statements_fit_our_shapes() {
     assert!(is_valid(document(out.text("Index.rdf"))));
     assert!(!is_valid(document(&out.text("Index.rdf").replace("ct:checksum>", "ct:other>"))));
 }
+
+#[test]
+fn decomposed_accents_name_the_same_files() {
+    let index = ":c ct:containsDocument :sued, :pruefung .
+        :sued a ct:InternalDocument ; ct:name 'S' ; ct:filename 'Süd.ifc' ; ct:filetype 'ifc' .
+        :pruefung a ct:FolderDocument ; ct:name 'P' ; ct:foldername 'Prüfung' .";
+    let decomposed = |text: &str| text.replace('ü', "u\u{308}");
+    for index in [index.to_owned(), decomposed(index)] {
+        let files = Files::new(&index, "")
+            .with("Payload documents/Süd.ifc", model())
+            .with("Payload documents/Prüfung/a.txt", "a")
+            .renamed(decomposed);
+        assert_eq!(files.read().check().findings.len(), 0);
+        let mut project = Project::new(None);
+        assert!(project.import(&files, "delivery").items.iter().any(|item| item.name == "Süd"));
+        assert_eq!(project.export().text("Payload documents/Prüfung/a.txt"), "a");
+    }
+}
+
+#[test]
+fn an_export_has_no_name_that_windows_keeps_for_itself() {
+    let (mut project, names) = (Project::new(None), ["Aux", "aux", "com1", "common", "nul.x"]);
+    names.iter().for_each(|name| project.add(name, "<urn:a> <urn:b> 1 ."));
+    let files = project.export();
+    let paths = files.0.keys().filter_map(|path| path.strip_prefix("Payload documents/Data/"));
+    assert_eq!(
+        Vec::from_iter(paths),
+        ["_Aux.ttl", "_aux (2).ttl", "_com1.ttl", "_nul.x.ttl", "common.ttl"]
+    );
+    let imported = Project::new(None).import(&files, "delivery").items;
+    assert!(names.iter().all(|name| imported.iter().any(|item| item.name == *name)));
+}

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use crate::cli::Outcome;
-use crate::cli::input::{repository, stem};
+use crate::cli::commands::add::default_name;
+use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::{Container, Result};
 
@@ -28,7 +29,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     ui.working(format!("Importing {}", args.file.display()));
     let (container, name) =
-        (Container::read_path(&args.file)?, args.name.unwrap_or(stem(&args.file)));
+        (Container::read_path(&args.file)?, args.name.unwrap_or_else(|| default_name(&args.file)));
     let imported = repository.import_container(&container, &name, &mut ui.warnings)?;
     ui.report(args.format, &imported, |out| {
         for item in &imported.items {
