@@ -155,12 +155,12 @@ impl HubClient {
             repository.set_config("remote", self.url.as_str())?;
             self.fetch_known(repository, &hub, warnings)?;
             let first = hub
-                .head
+                .branch
                 .iter()
                 .find(|name| hub.branches.contains_key(*name))
                 .or(hub.branches.keys().next());
             repository
-                .start_from_hub(first.or(hub.head.as_ref()).map_or("main", String::as_str))
+                .start_from_hub(first.or(hub.branch.as_ref()).map_or("main", String::as_str))
                 .map(drop)
         });
         if created.is_err() && is_new {
@@ -281,7 +281,7 @@ impl HubClient {
 }
 
 fn current(references: &References) -> Result<&str> {
-    references.head.as_deref().ok_or_else(|| {
+    references.branch.as_deref().ok_or_else(|| {
         Error::invalid("no branch is checked out")
             .with_hint("`purlin checkout main` goes back to one.")
     })

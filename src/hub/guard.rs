@@ -6,7 +6,7 @@ use std::time::Instant;
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::{AppendHeaders, IntoResponse, Response};
 use base64::Engine;
 
 use super::Shared;
@@ -112,7 +112,8 @@ impl Shared {
             .headers()
             .get("sec-fetch-site")
             .is_some_and(|site| site != "same-origin" && site != "none");
-        let is_page = request.method() == Method::GET && !is_data(request.uri().path());
+        let is_page = [Method::GET, Method::HEAD].contains(request.method())
+            && !is_data(request.uri().path());
         match is_foreign || is_embedded && !is_page {
             true => Err(Failure::new(
                 StatusCode::FORBIDDEN,
@@ -126,6 +127,18 @@ impl Shared {
 /// The pages themselves are the same for every project, and anyone may load them.
 fn is_data(path: &str) -> bool {
     ["/api/", "/sparql", "/store"].iter().any(|start| path.starts_with(start))
+}
+
+/// Some clients only send a password when they are asked for one. A browser would then ask its
+/// user, in place of the pages' own form.
+fn challenges(request: &Request) -> &'static [&'static str] {
+    if request.headers().contains_key(header::AUTHORIZATION) {
+        &[r#"Bearer realm="purlin", error="invalid_token""#]
+    } else if request.uri().path().starts_with("/api/pages/") {
+        &[r#"Bearer realm="purlin""#]
+    } else {
+        &[r#"Basic realm="purlin""#, r#"Bearer realm="purlin""#]
+    }
 }
 
 pub async fn guard(State(hub): State<Arc<Shared>>, mut request: Request, next: Next) -> Response {
@@ -145,6 +158,11 @@ pub async fn guard(State(hub): State<Arc<Shared>>, mut request: Request, next: N
         Ok(visitor) => {
             visitor.into_iter().for_each(|visitor| _ = request.extensions_mut().insert(visitor));
             next.run(request).await
+        }
+        Err(failure) if failure.0 == StatusCode::UNAUTHORIZED => {
+            let offers =
+                challenges(&request).iter().map(|offer| (header::WWW_AUTHENTICATE, *offer));
+            (AppendHeaders(offers), failure).into_response()
         }
         Err(failure) => failure.into_response(),
     };

@@ -11,7 +11,7 @@ use tokio::time::{Instant, timeout};
 
 use super::Shared;
 use super::reply::{Failure, Reply, blocking};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// When a client leaves, its request is dropped, and this with it.
 struct CancelOnDrop(CancellationToken);
@@ -77,7 +77,7 @@ impl Shared {
 }
 
 /// A result is held back until it is whole, so that a limit gives an error and never a part.
-pub fn within(limit: u64, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<Vec<u8>> {
+pub fn within(limit: u64, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Reply<Vec<u8>> {
     struct Bounded(Vec<u8>, u64);
 
     impl Write for Bounded {
@@ -100,5 +100,11 @@ pub fn within(limit: u64, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> R
     }
 
     let mut out = Bounded(Vec::new(), limit);
-    write(&mut out).map(|()| out.0)
+    match write(&mut out) {
+        Ok(()) => Ok(out.0),
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            Err(Failure::from(error).with_status(StatusCode::UNPROCESSABLE_ENTITY))
+        }
+        Err(error) => Err(error.into()),
+    }
 }

@@ -7,6 +7,7 @@ mod gates;
 mod guard;
 mod limits;
 mod negotiation;
+mod receiving;
 mod reply;
 mod routes;
 mod settings;

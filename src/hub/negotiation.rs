@@ -22,6 +22,8 @@ pub const TRIPLES: &[Offer] = &[
     ("application/n-triples", ResultFormat::NTriples),
     ("application/rdf+xml", ResultFormat::Xml),
     ("application/ld+json", ResultFormat::Json),
+    // What N-Triples was called when the protocols were written.
+    ("text/plain; charset=utf-8", ResultFormat::NTriples),
 ];
 
 /// The offer of the highest quality, where the most specific range that fits an offer gives its quality.
@@ -30,12 +32,13 @@ pub fn choose(headers: &HeaderMap, offers: &[Offer]) -> Reply<Offer> {
     let ranges: Vec<_> = values
         .flat_map(|value| value.split(','))
         .filter(|range| !range.trim().is_empty())
+        .map(str::to_ascii_lowercase)
         .collect();
     let quality = |offer: &Offer| {
         let own = offer.0.split(';').next().unwrap_or_default();
         let fitting = ranges.iter().enumerate().filter_map(|(at, range)| {
             let mut parts = range.split(';').map(str::trim);
-            let name = parts.next()?.to_ascii_lowercase();
+            let name = parts.next()?;
             let start = name.strip_suffix('*').map(|start| start.trim_start_matches("*/"));
             let precision = start.map_or((name == own).then_some(usize::MAX), |start| {
                 own.starts_with(start).then_some(start.len())

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::body::{Body, Bytes};
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::{StreamExt, stream};
 use serde::{Deserialize, Serialize};
@@ -50,6 +50,10 @@ impl Failure {
         Self(status, Box::new(Problem { error: error.into(), ..Problem::default() }))
     }
 
+    pub fn with_status(self, status: StatusCode) -> Self {
+        Self(status, self.1)
+    }
+
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.1.hint = Some(hint.into());
         self
@@ -76,11 +80,6 @@ impl From<Error> for Failure {
 impl IntoResponse for Failure {
     fn into_response(self) -> Response {
         let mut response = (self.0, Json(&self.1)).into_response();
-        if self.0 == StatusCode::UNAUTHORIZED {
-            response
-                .headers_mut()
-                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
-        }
         response.extensions_mut().insert(self);
         response
     }
@@ -92,6 +91,10 @@ pub async fn blocking<T: Send + 'static>(
     let failed =
         |_| Err(Failure::new(StatusCode::INTERNAL_SERVER_ERROR, "the hub failed at this request"));
     tokio::task::spawn_blocking(work).await.unwrap_or_else(failed)
+}
+
+pub fn bad(problem: impl Into<String>) -> Failure {
+    Failure::new(StatusCode::BAD_REQUEST, problem)
 }
 
 pub fn too_large(limit: u64) -> Failure {
@@ -111,10 +114,11 @@ pub async fn body(body: Body, limit: u64) -> Reply<Vec<u8>> {
                 return Err(too_large(limit));
             }
             Ok(Some(Ok(chunk))) => bytes.extend_from_slice(&chunk),
-            _ => {
+            Ok(Some(Err(_))) => return Err(bad("the request's body broke off")),
+            Err(_) => {
                 return Err(Failure::new(
                     StatusCode::REQUEST_TIMEOUT,
-                    "the request's body broke off",
+                    "the request's body stalled",
                 ));
             }
         }
@@ -123,9 +127,8 @@ pub async fn body(body: Body, limit: u64) -> Reply<Vec<u8>> {
 
 pub async fn json<T: serde::de::DeserializeOwned>(request: Body) -> Reply<T> {
     let bytes = body(request, super::SMALL_REQUEST).await?;
-    serde_json::from_slice(&bytes).map_err(|error| {
-        Failure::new(StatusCode::BAD_REQUEST, format!("the body is not the expected JSON: {error}"))
-    })
+    serde_json::from_slice(&bytes)
+        .map_err(|error| bad(format!("the body is not the expected JSON: {error}")))
 }
 
 struct Sender(mpsc::Sender<Result<Option<Bytes>>>);
@@ -173,8 +176,10 @@ pub async fn streamed(
 
 /// The headers of a file to be saved. It is never shown as a page.
 pub fn download(name: &str, media_type: &str) -> [(header::HeaderName, String); 2] {
-    let name =
-        percent_encoding::utf8_percent_encode(name, percent_encoding::NON_ALPHANUMERIC).to_string();
-    let disposition = format!("attachment; filename*=UTF-8''{}", name.replace("%2E", "."));
+    let exact = percent_encoding::utf8_percent_encode(name, percent_encoding::NON_ALPHANUMERIC);
+    let exact = exact.to_string().replace("%2E", ".");
+    // curl and wget only read the plain name.
+    let plain = name.replace(|c: char| !c.is_ascii_alphanumeric() && !" -.".contains(c), "_");
+    let disposition = format!("attachment; filename=\"{plain}\"; filename*=UTF-8''{exact}");
     [(header::CONTENT_TYPE, media_type.to_owned()), (header::CONTENT_DISPOSITION, disposition)]
 }

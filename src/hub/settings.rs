@@ -153,7 +153,7 @@ impl HubSettings<'_> {
         self.0.change_private(FILE, |bytes| {
             let mut stored = parse(bytes)?;
             edit(&mut stored)?;
-            Ok((serde_json::to_vec_pretty(&stored).map_err(std::io::Error::from)?, ()))
+            Ok(serde_json::to_vec_pretty(&stored).map_err(std::io::Error::from)?)
         })
     }
 

@@ -9,6 +9,7 @@ mod history;
 mod log;
 mod merging;
 mod policy;
+mod private;
 mod publish;
 mod resolver;
 mod results;
@@ -30,7 +31,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::blobs::Blob;
 pub use self::branches::Reference;
-pub(crate) use self::exchange::{Move, ORIGIN, Pack, References};
+pub(crate) use self::exchange::{Arrival, Move, ORIGIN, Pack, References};
 pub use self::log::{Commit, LogFilter};
 pub use self::merging::MergeOutcome;
 pub(crate) use self::policy::Policy;
@@ -117,7 +118,7 @@ impl Repository {
                 merge: None,
             })?;
             fill(&Self::at(root.clone()))?;
-            fs::rename(root, folder.join(FOLDER))?;
+            disk::rename(&root, &folder.join(FOLDER))?;
             Ok::<_, Error>(disk::sync_folder(folder)?)
         };
         create().map_err(|error| error.in_file(folder.display()))?;
@@ -220,7 +221,8 @@ impl Repository {
     /// state last, so a failure at any point leaves the old state.
     fn change<T>(&self, edit: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
         let lock = self.lock_file("lock")?;
-        lock.lock()?;
+        lock.lock()
+            .map_err(|error| Error::from(error).in_file(self.root.join("lock").display()))?;
         // Whatever is here was left by a writer that died, or is a reader's dispensable snapshot.
         for entry in fs::read_dir(self.root.join(disk::UNFINISHED)).into_iter().flatten().flatten()
         {

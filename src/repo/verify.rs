@@ -64,11 +64,11 @@ impl Repository {
         }
         for entry in std::fs::read_dir(self.root.join("snapshots")).into_iter().flatten() {
             let path = entry?.path();
-            let id = ObjectId::try_from(
-                path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            );
-            let item = id.ok().and_then(|id| {
-                Some((self.version(id).ok()?, replay(None, vec![self.snapshot(id)?]).ok()?))
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            // Others' files, such as `.DS_Store`, are never read.
+            let Ok(id) = ObjectId::try_from(name) else { continue };
+            let item = self.snapshot(id).and_then(|snapshot| {
+                Some((self.version(id).ok()?, replay(None, vec![snapshot]).ok()?))
             });
             if item.is_none_or(|(version, item)| version.digest != item.digest().to_string()) {
                 let error = Error::damaged(

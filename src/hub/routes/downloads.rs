@@ -1,14 +1,14 @@
 //! Any version as a file, any change as a patch, and stored files.
 
 use axum::extract::{Path, State};
-use axum::http::StatusCode;
+
 use axum::response::IntoResponse;
 
 use super::{Hub, Parameters, QUEUE_TIME};
 use crate::changes::DiffFormat;
 use crate::document::{Format, Writer};
 use crate::hub::limits::turn;
-use crate::hub::reply::{Failure, Reply, blocking, download, streamed};
+use crate::hub::reply::{Reply, bad, blocking, download, streamed};
 use crate::support::warning::Warnings;
 
 pub async fn item(State(hub): Hub, Path(name): Path<String>, parameters: Parameters) -> Reply {
@@ -40,12 +40,7 @@ pub async fn patch(State(hub): Hub, parameters: Parameters) -> Reply {
         "patch" => (DiffFormat::Patch, "rdfp", "application/rdf-patch"),
         "sparql" => (DiffFormat::Sparql, "ru", "application/sparql-update"),
         "trig" => (DiffFormat::TriG, "trig", "application/trig"),
-        _ => {
-            return Err(Failure::new(
-                StatusCode::BAD_REQUEST,
-                "the formats are patch, sparql and trig",
-            ));
-        }
+        _ => return Err(bad("the formats are patch, sparql and trig")),
     };
     let (name, place) = (format!("{to:.10}.{extension}"), turn(&hub.transfers, QUEUE_TIME).await?);
     let body = streamed(move |out| {

@@ -18,7 +18,8 @@ use axum::routing::{get, post};
 
 pub use self::pages::Caches;
 use super::Shared;
-use super::reply::{Failure, Reply};
+use super::reply::{Failure, Reply, bad};
+use crate::support::text::is_misspelling;
 
 type Hub = axum::extract::State<Arc<Shared>>;
 
@@ -55,7 +56,7 @@ pub struct Parameters(Vec<(String, String)>);
 impl Parameters {
     fn add(&mut self, encoded: &[u8]) -> Reply<()> {
         if percent_encoding::percent_decode(encoded).decode_utf8().is_err() {
-            return Err(Failure::new(StatusCode::BAD_REQUEST, "the parameters are not UTF-8"));
+            return Err(bad("the parameters are not UTF-8"));
         }
         self.0.extend(url::form_urlencoded::parse(encoded).into_owned());
         Ok(())
@@ -69,17 +70,29 @@ impl Parameters {
         let mut values = self.all(name);
         match (values.next(), values.next()) {
             (only, None) => Ok(only),
-            _ => Err(Failure::new(
-                StatusCode::BAD_REQUEST,
-                format!("the parameter {name} is given twice"),
-            )),
+            _ => Err(bad(format!("the parameter {name} is given twice"))),
         }
     }
 
     /// A mistyped name must not give the default in silence.
     fn only(&self, known: &[&str]) -> Reply<()> {
-        self.0.iter().find(|(name, _)| !known.contains(&&**name)).map_or(Ok(()), |(name, _)| {
-            Err(Failure::new(StatusCode::BAD_REQUEST, format!("there is no parameter {name}"))
+        self.refuse(known, |_| true)
+    }
+
+    /// SPARQL clients add parameters for other servers, such as `output`. Those are let through,
+    /// unless they seem meant to choose the data.
+    fn without_slips(&self, known: &[&str]) -> Reply<()> {
+        self.refuse(known, |name| {
+            let is_alike =
+                |word: &&str| word.eq_ignore_ascii_case(name) || is_misspelling(name, word);
+            ["at", "rev", "commit", "branch", "tag"].contains(&name) || known.iter().any(is_alike)
+        })
+    }
+
+    fn refuse(&self, known: &[&str], is_refused: impl Fn(&str) -> bool) -> Reply<()> {
+        let mut names = self.0.iter().map(|(name, _)| name.as_str());
+        names.find(|name| !known.contains(name) && is_refused(name)).map_or(Ok(()), |name| {
+            Err(bad(format!("there is no parameter {name}"))
                 .with_hint(format!("There are: {}.", known.join(", "))))
         })
     }

@@ -1,5 +1,6 @@
 //! The SPARQL 1.1 Protocol for queries, and the Graph Store Protocol for reading.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use axum::extract::{Request, State};
@@ -11,17 +12,13 @@ use oxigraph::sparql::QueryResults;
 use super::{Hub, Parameters, QUEUE_TIME};
 use crate::hub::limits::{turn, within};
 use crate::hub::negotiation::{ROWS, TRIPLES, choose};
-use crate::hub::reply::{self, Failure, Reply, blocking, streamed};
+use crate::hub::reply::{self, Failure, Reply, bad, blocking, streamed};
 use crate::hub::{SMALL_REQUEST, Shared};
 use crate::rdf::{Dataset, Loading, Query};
 use crate::support::error::{Error, Result};
 
 /// What rdflib sends where it means the default graph.
 const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
-
-fn bad(problem: &str) -> Failure {
-    Failure::new(StatusCode::BAD_REQUEST, problem)
-}
 
 fn iri(text: &str) -> Result<NamedNode> {
     NamedNode::new(text).map_err(|error| Error::invalid(format!("{text} is no IRI: {error}")))
@@ -81,17 +78,16 @@ pub async fn query(State(hub): Hub, mut parameters: Parameters, request: Request
         return Err(Failure::new(StatusCode::FORBIDDEN, "the hub takes no updates")
             .with_hint("Run `purlin update` on a clone, commit and push."));
     }
+    parameters.without_slips(&["query", "default-graph-uri", "named-graph-uri", "revision"])?;
     let shared = hub.clone();
     hub.limited(move |cancel| {
-        let query = Query::parse(
-            parameters.get("query")?.ok_or_else(|| bad("the parameter query is missing"))?,
-        )?;
+        let text = parameters.get("query")?.ok_or_else(|| bad("the parameter query is missing"))?;
+        let query = Query::from_slice(text.as_bytes())
+            .map_err(|error| Failure::from(error).with_status(StatusCode::BAD_REQUEST))?;
         let [default, named] = ["default-graph-uri", "named-graph-uri"].map(|name| {
-            parameters
-                .all(name)
-                .filter(|graph| *graph != RDFLIB_DEFAULT)
-                .map(iri)
-                .collect::<Result<Vec<_>>>()
+            // A form sends its empty fields too. A graph that is named twice counts once.
+            let graphs = parameters.all(name).filter(|graph| !["", RDFLIB_DEFAULT].contains(graph));
+            BTreeSet::from_iter(graphs).into_iter().map(iri).collect::<Result<Vec<_>>>()
         });
         let query = query.on_graphs(default?, named?);
         let (commit, dataset) = shared.dataset(&parameters, &query)?;
@@ -125,6 +121,7 @@ fn describe(headers: &HeaderMap) -> Reply {
 }
 
 pub async fn graph(State(hub): Hub, parameters: Parameters, headers: HeaderMap) -> Reply {
+    parameters.without_slips(&["graph", "default", "revision"])?;
     let name = match (parameters.get("graph")?, parameters.get("default")?) {
         (Some(name), None) => Some(iri(name)?),
         (None, Some(_)) => None,

@@ -4,10 +4,11 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use axum::extract::State;
-use axum::http::HeaderMap;
+use axum::http::{HeaderMap, HeaderValue};
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, Sse};
 use futures_util::{StreamExt, stream};
+use serde_json::json;
 
 use super::Hub;
 use crate::hub::guard::credential;
@@ -17,8 +18,11 @@ use crate::hub::reply::{Reply, blocking};
 pub async fn events(State(hub): Hub, headers: HeaderMap) -> Reply {
     let (place, mut latest) =
         (turn(&hub.subscribers, Duration::ZERO).await?, hub.events.last.subscribe());
-    let seen = headers.get("last-event-id").and_then(|id| id.to_str().ok()?.parse::<u64>().ok());
-    let seen = seen.unwrap_or(u64::MAX).min(*latest.borrow_and_update());
+    let last = *latest.borrow_and_update();
+    // An id that this hub has not given says nothing of what was missed, and so leads to a gap.
+    let given = |id: &HeaderValue| id.to_str().ok()?.parse().ok().filter(|id| *id <= last);
+    let seen = headers.get("last-event-id").filter(|id| !id.is_empty());
+    let seen = seen.map_or(last, |id| given(id).unwrap_or(0));
     let next = stream::unfold(
         (hub, credential(&headers), latest, seen, place),
         |(hub, token, mut latest, mut seen, place)| async move {
@@ -38,15 +42,15 @@ pub async fn events(State(hub): Hub, headers: HeaderMap) -> Reply {
                 None if seen == last => Event::default().comment("waiting"),
                 later => {
                     seen = later.map_or(last, |event| event.number - 1);
-                    Event::default()
-                        .event("gap")
-                        .id(seen.to_string())
-                        .data("Commits may have been missed. Fetch to catch up.")
+                    let json = json!({ "event": "gap", "id": seen.to_string() });
+                    Event::default().event("gap").id(seen.to_string()).data(json.to_string())
                 }
             };
             Some((sent, (hub, token, latest, seen, place)))
         },
     );
-    let all = stream::iter([Event::default().comment("subscribed")]).chain(next);
+    // With the id, a client that loses the connection before its first event can still resume.
+    let all =
+        stream::iter([Event::default().comment("subscribed").id(seen.to_string())]).chain(next);
     Ok(Sse::new(all.map(Ok::<_, Infallible>)).into_response())
 }

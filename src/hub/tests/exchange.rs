@@ -241,3 +241,15 @@ fn a_new_branch_cannot_bring_a_refused_deletion() {
     a.commit("Refuse", Some("Tester"), warnings).unwrap();
     assert!(hub.push(&a).refusal.unwrap().contains("linked element"));
 }
+
+#[test]
+fn a_file_that_shrinks_beyond_the_limit_on_expansion_still_travels() {
+    let (hub, warnings) = (Running::new(), &mut Warnings::new());
+    let (a, path) = (hub.clone("a"), hub.folder.path().join("S-1_a.tif"));
+    let blank = vec![0xFF; crate::support::limits::EXPANSION_FLOOR as usize + 1];
+    std::fs::write(&path, &blank).unwrap();
+    a.plans().add(&[path], &crate::Indexer::new(), warnings).unwrap();
+    a.commit("A scan", Some("Tester"), warnings).unwrap();
+    assert!(hub.push(&a).accepted);
+    assert!(hub.clone("b").plans().file("S-1", None, None).unwrap() == blank);
+}

@@ -8,14 +8,16 @@ use serde_json::Value;
 use super::{Running, commit};
 use crate::testing::room;
 
-/// The fields of the next event, without comments.
+/// The fields of the next message, without comments.
+fn next_message(lines: &mut impl Iterator<Item = std::io::Result<String>>) -> Vec<String> {
+    let lines = lines.map(Result::unwrap).take_while(|line| !line.is_empty());
+    let fields = lines.filter(|line| !line.starts_with(':'));
+    fields.map(|line| line.split_once(": ").unwrap().1.to_owned()).collect()
+}
+
+/// The type, the id and the data of the next event.
 fn next_event(lines: &mut impl Iterator<Item = std::io::Result<String>>) -> Vec<String> {
-    let fields =
-        lines.map(Result::unwrap).skip_while(|line| line.is_empty() || line.starts_with(':'));
-    fields
-        .take_while(|line| !line.is_empty())
-        .map(|line| line.split_once(": ").unwrap().1.to_owned())
-        .collect()
+    (0..100).map(|_| next_message(lines)).find(|fields| fields.len() == 3).unwrap()
 }
 
 #[test]
@@ -25,6 +27,7 @@ fn the_stream_has_each_commit_and_resumes() {
         BufReader::new(hub.get("api/events").header("Last-Event-ID", last).send().unwrap()).lines()
     };
     let (mut stream, a) = (subscribe(""), hub.clone("a"));
+    let start = next_message(&mut stream);
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
     commit(&a, "other", &room(&[]));
     hub.push(&a);
@@ -36,7 +39,11 @@ fn the_stream_has_each_commit_and_resumes() {
     );
     assert!(data["impact"].is_object());
     assert_eq!(next_event(&mut subscribe(&first[1])), second);
-    assert_eq!(next_event(&mut subscribe("1"))[0], "gap");
+    assert_eq!(next_event(&mut subscribe(&start[0])), first);
+    for unknown in ["1", "another hub's", &u64::MAX.to_string()] {
+        let gap = next_event(&mut subscribe(unknown));
+        assert_eq!(gap[2], format!(r#"{{"event":"gap","id":"{}"}}"#, start[0]));
+    }
 }
 
 /// Answers one request, and returns its headers and its body.

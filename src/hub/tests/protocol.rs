@@ -13,7 +13,8 @@ const ENDLESS: &str = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f FILTER EXIS
 #[test]
 fn a_push_is_visible_at_once_and_the_past_stays() {
     let hub = Running::new();
-    let rating = |parameters| answer(hub.query(parameters, RATING).header("Accept", "text/csv")).1;
+    let rating =
+        |parameters: &str| answer(hub.query(parameters, RATING).header("Accept", "text/csv")).1;
     assert_eq!(rating(""), "v\r\nF90\r\n");
     let a = hub.clone("a");
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
@@ -21,7 +22,12 @@ fn a_push_is_visible_at_once_and_the_past_stays() {
     assert_eq!([rating(""), rating("revision=HEAD~1")], ["v\r\nF30\r\n", "v\r\nF90\r\n"]);
     assert_eq!(rating("default-graph-uri=urn:x:none"), "v\r\n");
     assert_eq!(rating("default-graph-uri=urn:x-rdflib:default"), "v\r\nF30\r\n");
-    assert_eq!(rating("default-graph-uri=urn:purlin:room"), "v\r\nF30\r\n");
+    for parameters in
+        ["default-graph-uri=urn:purlin:room&".repeat(2), "default-graph-uri=&output=csv".into()]
+    {
+        assert_eq!(rating(&parameters), "v\r\nF30\r\n");
+    }
+    assert_eq!(rating("named-graph-uri=urn:purlin:room"), "v\r\n");
     let [old, new, patch] = ["api/items/room?revision=HEAD~1", "api/items/room", "api/patch"]
         .map(|route| answer(hub.get(route)).1);
     let patched = Patch::from_slice("patch", patch.as_bytes())
@@ -41,15 +47,23 @@ fn the_protocol_has_its_three_forms_and_its_errors() {
         hub.post("sparql", body)
             .header("Content-Type", "application/x-www-form-urlencoded; charset=UTF-8")
     };
-    for request in
-        [hub.get("sparql?query=ASK+%7B%7D"), form("query=ASK+%7B%7D"), hub.query("", "ASK {}")]
-    {
+    for request in [
+        hub.get("sparql?query=ASK+%7B%7D"),
+        form("query=ASK+%7B%7D"),
+        hub.query("", "ASK {}"),
+        hub.query("", "\u{FEFF}ASK {}"),
+    ] {
         assert_eq!(answer(request), (200, "{\"head\":{},\"boolean\":true}\n".into()));
     }
     for (request, status) in [
         (hub.query("", "SELECT *\n{ ?s }"), 400),
         (hub.query("query=ASK+%7B%7D", "ASK {}"), 400),
         (hub.query("revision=nothing", "ASK {}"), 404),
+        (hub.query("at=HEAD~1", "ASK {}"), 400),
+        (hub.query("default_graph_uri=urn:x:a", "ASK {}"), 400),
+        (hub.query("", &"{".repeat(600)), 400),
+        (hub.get("store?default&Revision=HEAD"), 400),
+        (hub.get("api/push?bytes=many"), 400),
         (hub.query("", "ASK {}").header("Accept", "image/png"), 406),
         (hub.query("", &" ".repeat((1 << 20) + 1)), 413),
         (hub.post("sparql", "ASK {}"), 415),
@@ -89,7 +103,8 @@ fn the_media_type_follows_the_qualities() {
             "application/rdf+xml",
         ),
         ("text/*, text/csv;q=0", "SELECT * {}", "text/tab-separated-values; charset=utf-8"),
-        ("text/turtle;q=0.5, application/ld+json", "DESCRIBE <urn:x:a>", "application/ld+json"),
+        ("text/turtle;Q=0.5, application/ld+json", "DESCRIBE <urn:x:a>", "application/ld+json"),
+        ("text/plain", "DESCRIBE <urn:x:a>", "text/plain; charset=utf-8"),
     ] {
         assert_eq!(
             hub.query("", query).header("Accept", accept).send().unwrap().headers()["content-type"],
@@ -102,7 +117,7 @@ fn the_media_type_follows_the_qualities() {
 fn a_limit_gives_an_error_and_never_a_part() {
     let hub = Running::start(true, |hub| hub.with_result_size(5000));
     let (status, text) = answer(hub.query("", "SELECT * { ?s ?p ?o }"));
-    assert!(status == 413 && text.contains("limit of 5000 bytes"), "{text}");
+    assert!(status == 422 && text.contains("limit of 5000 bytes"), "{text}");
     let hub = Running::start(true, |hub| hub.with_query_time(Duration::from_millis(200)));
     assert!(answer(hub.query("", ENDLESS)).1.contains("limit of 0.2 s"));
 }
@@ -149,4 +164,37 @@ fn hosts_origins_and_tokens_are_checked_and_no_token_is_logged() {
     );
     let log = log.lock().unwrap();
     assert!(log.contains("GET /api/references 200 by all") && !log.contains(&hub.token[7..]));
+}
+
+#[test]
+fn head_has_the_headers_of_get_and_a_wrong_method_names_the_right_ones() {
+    let hub = Running::new();
+    let send = |method, route| hub.bare(method, route).bearer_auth(&hub.token).send().unwrap();
+    for route in ["sparql", "sparql?query=ASK+%7B%7D", "store?default", "store?graph=urn:x:none"] {
+        let [head, get] = [Method::HEAD, Method::GET].map(|method| send(method, route));
+        assert_eq!(head.status(), get.status());
+        for name in ["content-type", "vary", "purlin-commit"] {
+            assert_eq!(head.headers().get(name), get.headers().get(name), "{route}");
+        }
+    }
+    assert_eq!(send(Method::DELETE, "store?default").headers()["allow"], "GET,HEAD");
+    commit(&hub.repository, "Süd 1", &room(&[]));
+    assert_eq!(
+        send(Method::GET, "api/items/Süd 1").headers()["content-disposition"],
+        "attachment; filename=\"S_d 1.ifc\"; filename*=UTF-8''S%C3%BCd%201.ifc"
+    );
+}
+
+#[test]
+fn a_client_is_asked_for_a_password_but_a_page_is_not() {
+    let hub = Running::new();
+    let schemes = |request: reqwest::blocking::RequestBuilder| {
+        let response = request.send().unwrap();
+        let offers = response.headers().get_all("www-authenticate").iter();
+        Vec::from_iter(offers.map(|offer| offer.to_str().unwrap().replace(" realm=\"purlin\"", "")))
+    };
+    assert_eq!(schemes(hub.bare(Method::GET, "sparql")), ["Basic", "Bearer"]);
+    assert_eq!(schemes(hub.bare(Method::GET, "api/pages/project")), ["Bearer"]);
+    let wrong = hub.bare(Method::GET, "sparql").bearer_auth("wrong");
+    assert_eq!(schemes(wrong), ["Bearer, error=\"invalid_token\""]);
 }

@@ -24,7 +24,7 @@ pub(crate) struct References {
     pub format: u32,
     pub base: String,
     /// The branch that is checked out.
-    pub head: Option<String>,
+    pub branch: Option<String>,
     pub branches: BTreeMap<String, ObjectId>,
     pub tags: BTreeMap<String, ObjectId>,
 }
@@ -70,11 +70,11 @@ impl References {
 impl Repository {
     pub(crate) fn references(&self) -> Result<References> {
         let state = self.state()?;
-        let head = if let Head::Branch(name) = state.head { Some(name) } else { None };
+        let branch = if let Head::Branch(name) = state.head { Some(name) } else { None };
         Ok(References {
             format: FORMAT,
             base: state.base,
-            head,
+            branch,
             branches: state.branches,
             tags: state.tags,
         })
@@ -167,30 +167,5 @@ impl Repository {
             let commit = commit.map(|id| self.describe(state, id)).transpose()?;
             Ok(MergeOutcome { commit, fast_forward: true, ..MergeOutcome::default() })
         })
-    }
-
-    /// Changes a file that only the repository's owner may read, with no other writer in between.
-    pub(crate) fn change_private<T>(
-        &self,
-        name: &str,
-        edit: impl FnOnce(Option<Vec<u8>>) -> Result<(Vec<u8>, T)>,
-    ) -> Result<T> {
-        self.change(|_| {
-            let (content, result) = edit(self.read_private(name)?)?;
-            let folder = self.root.join("private");
-            let mut builder = std::fs::DirBuilder::new();
-            #[cfg(unix)]
-            std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-            builder.recursive(true).create(&folder)?;
-            super::disk::replace(&folder, &folder.join(name), &content).map(|()| result)
-        })
-    }
-
-    pub(crate) fn read_private(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        let path = self.root.join("private").join(name);
-        match std::fs::read(&path) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
-            read => read.map(Some).map_err(|error| Error::from(error).in_file(path.display())),
-        }
     }
 }

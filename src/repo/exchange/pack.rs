@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::sync::Arc;
 
+use flate2::Compression;
 use rustc_hash::FxHashMap;
 
 use crate::repo::Repository;
-use crate::repo::storage::{CommitRecord, ObjectId, unseal_within};
+use crate::repo::storage::{CommitRecord, ObjectId, seal_with, unseal_within};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
@@ -57,10 +58,21 @@ impl Repository {
         let (wanted, had) =
             (self.objects_of(&self.ancestry(wanted.iter().copied())?)?, self.objects_of(&had)?);
         out.write_all(START)?;
-        for id in wanted.difference(&had) {
-            let sealed = self.objects.sealed(*id)?;
+        let mut write = |sealed: &[u8]| {
             out.write_all(&(sealed.len() as u64).to_le_bytes())?;
-            out.write_all(&sealed)?;
+            out.write_all(sealed)
+        };
+        let (mut packed, mut expanded) = (0, 0);
+        for id in wanted.difference(&had) {
+            let (sealed, content) = self.objects.read(*id)?;
+            (packed, expanded) = (packed + sealed.len(), expanded + content.len() as u64);
+            write(&sealed)?;
+        }
+        // Files such as blank scans shrink by more than a receiver lets a pack expand. An object
+        // that nothing uses makes up the size, so that whatever is committed can travel.
+        if expanded > limits::expansion(packed) {
+            let filler = vec![0; (expanded / (limits::EXPANSION_RATIO - 1)) as usize];
+            write(&seal_with(&filler, Compression::none())?)?;
         }
         Ok(out.write_all(&[0; 8])?)
     }

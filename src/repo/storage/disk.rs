@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use crate::support::error::{Error, Result};
 
@@ -26,15 +27,38 @@ pub fn replace(root: &Path, path: &Path, bytes: &[u8]) -> Result<()> {
         file.write_all(second)?;
         file.as_file().sync_all()?;
         fault_point()?;
-        file.persist(path)?;
+        rename(&file.into_temp_path(), path)?;
         sync_folder(folder)
     };
     write().map_err(|error| Error::from(error).in_file(path.display()))
 }
 
-/// A rename is only durable once its folder is. Only Unix lets a folder be opened for that.
+/// Unlike `tempfile`, the standard library replaces a file on Windows while our readers have it
+/// open. Virus scanners and indexers open files in a way that forbids that, but only for a moment.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    for pause in [10, 50, 200, 500, 1000, 2000].into_iter().filter(|_| cfg!(windows)) {
+        match fs::rename(from, to) {
+            Err(error)
+                if matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION)) =>
+            {
+                std::thread::sleep(Duration::from_millis(pause));
+            }
+            result => return result,
+        }
+    }
+    fs::rename(from, to)
+}
+
+/// A rename is only durable once its folder is. Only Unix lets a folder be opened for that, and
+/// some network file systems have no such call.
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    match if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) } {
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+        result => result,
+    }
 }
 
 #[cfg(not(test))]

@@ -5,5 +5,5 @@ pub mod disk;
 mod objects;
 mod records;
 
-pub use self::objects::{ObjectId, Objects, seal, unseal, unseal_within};
+pub use self::objects::{ObjectId, Objects, seal, seal_with, unseal, unseal_within};
 pub use self::records::*;

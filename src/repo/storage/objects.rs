@@ -60,7 +60,11 @@ impl TryFrom<String> for ObjectId {
 
 /// Compresses content. The checksum at the end also covers the bits that decompression ignores.
 pub fn seal(content: &[u8]) -> Result<Vec<u8>> {
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(3));
+    seal_with(content, Compression::new(3))
+}
+
+pub fn seal_with(content: &[u8], level: Compression) -> Result<Vec<u8>> {
+    let mut encoder = ZlibEncoder::new(Vec::new(), level);
     encoder.write_all(content)?;
     let mut bytes = encoder.finish()?;
     bytes.extend(xxh3_64(&bytes).to_le_bytes());
@@ -120,12 +124,8 @@ impl Objects {
         Ok(self.read(id)?.1)
     }
 
-    /// An intact object as it is stored.
-    pub fn sealed(&self, id: ObjectId) -> Result<Vec<u8>> {
-        Ok(self.read(id)?.0)
-    }
-
-    fn read(&self, id: ObjectId) -> Result<(Vec<u8>, Vec<u8>)> {
+    /// An intact object as it is stored, and its content.
+    pub fn read(&self, id: ObjectId) -> Result<(Vec<u8>, Vec<u8>)> {
         let path = self.path(id);
         let damaged = |problem: &str| {
             Error::damaged(format!("the object is {problem}"))

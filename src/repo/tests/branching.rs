@@ -151,3 +151,17 @@ fn revisions_are_spelled_as_in_git() {
     };
     assert_eq!(["main..side", "side", "HEAD.."].map(listed), [1, 2, 0]);
 }
+
+#[test]
+fn names_need_not_suit_any_file_system() {
+    let (fixture, names) = (Fixture::new(), ["CON", "Main", "a", "a/b", "end.", "nul.txt"]);
+    for name in names {
+        fixture.checkout("main", Some(name)).unwrap();
+        fixture.record_file(&name.replace('/', "-"), "<urn:a> <urn:b> 1 .");
+    }
+    for name in names {
+        let message = format!("Change {}", name.replace('/', "-"));
+        assert_eq!(fixture.find_commit(name).unwrap().message, message);
+    }
+    assert_eq!(fixture.find_commit("main").unwrap().message, "Change model");
+}

@@ -118,3 +118,15 @@ fn a_newer_format_is_refused() {
         "the repository has format 2, and this release reads formats up to 1"
     );
 }
+
+#[test]
+fn what_file_managers_leave_behind_is_no_damage() {
+    let fixture = Fixture::new();
+    let root = fixture.folder.path().join(".purlin");
+    let beside_object = files(&root.join("objects"))[0].with_file_name("");
+    for folder in [root.join("snapshots"), root.join("objects"), beside_object] {
+        fs::create_dir_all(&folder).unwrap();
+        fs::write(folder.join(".DS_Store"), "x").unwrap();
+    }
+    assert!(fixture.verify().unwrap().intact);
+}
