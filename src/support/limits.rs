@@ -10,6 +10,8 @@ use super::error::{Error, ErrorKind};
 pub const VALUE_DEPTH: usize = 64;
 /// Elements inside one another in XML, and arrays or objects in JSON-LD.
 pub const DOCUMENT_DEPTH: usize = 512;
+/// Terms in one JSON-LD context, with those of the contexts in it.
+pub const CONTEXT_TERMS: usize = 10_000;
 /// Bytes in one input, after decompression. Offsets into a model are 32 bits wide.
 pub const INPUT_BYTES: u64 = 4_000_000_000;
 /// How many times its own size an archive may expand to. IFC deflates to about a sixth.

@@ -77,6 +77,16 @@ fn json_nests_512_deep() {
 }
 
 #[test]
+fn a_context_has_10_000_terms_that_may_define_one_another() {
+    for key in ["@context", r"\u0040context"] {
+        assert_limit(10_000, |terms| {
+            let chain: String = (1..terms).map(|n| format!(r#""t{n}":"t{}","#, n + 1)).collect();
+            read(format!(r#"{{"{key}":{{{chain}"t{terms}":"urn:p"}},"t1":{{"t2":1}}}}"#))
+        });
+    }
+}
+
+#[test]
 fn types_and_inheritance_nest_64_deep() {
     let ontology = |declarations: String| {
         let source = format!("SCHEMA s; {declarations} END_SCHEMA;");
@@ -85,6 +95,10 @@ fn types_and_inheritance_nest_64_deep() {
     };
     assert_limit(64, |depth| {
         ontology(format!("TYPE t = {}; END_TYPE;", nested("LIST OF ", "REAL", "", depth)))
+    });
+    assert_limit(64, |depth| {
+        let inner = nested("LIST OF ", "REAL", "", depth - 1);
+        ontology(format!("TYPE a = LIST OF b; END_TYPE; TYPE b = {inner}; END_TYPE;"))
     });
     assert_limit(64, |depth| {
         let subtype = |n| format!("ENTITY e{} SUBTYPE OF (e{n}); END_ENTITY;", n + 1);

@@ -1,6 +1,7 @@
 //! The W3C syntaxes of RDF, to and from graphs in memory.
 
 mod graph;
+mod json;
 mod properties;
 mod read;
 mod write;

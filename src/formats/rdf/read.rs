@@ -4,12 +4,11 @@ use oxigraph::io::{JsonLdProfileSet, RdfFormat, RdfParser};
 use oxigraph::model::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
 use rustc_hash::FxHashMap;
 
-use super::{GraphBuilder, RdfFile};
+use super::{GraphBuilder, RdfFile, json};
 use crate::formats::xml;
 use crate::support::error::{Error, Result};
+use crate::support::hash;
 use crate::support::stack::with_room;
-use crate::support::text::line_at;
-use crate::support::{hash, limits};
 
 /// Whether the first statement starts like RDF, so that a syntax error is worth reporting as one.
 pub fn may_be_rdf(bytes: &[u8]) -> bool {
@@ -30,7 +29,7 @@ pub fn read_with_syntax(text: &str, base: &str) -> Result<(RdfFile, RdfFormat)> 
     let mut marks = text.chars().filter(|c| !c.is_whitespace());
     if matches!((marks.next(), marks.next()), (Some('{'), Some('"' | '}')) | (Some('['), Some('{')))
     {
-        check_json_depth(text)?;
+        json::check_limits(text)?;
         let syntax = RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() };
         return with_room(|| Ok((parse(text, syntax, base)?, syntax)));
     }
@@ -115,23 +114,4 @@ impl Labels<'_> {
             *node = BlankNode::new_unchecked(format!("n{salt:x}x{number}"));
         }
     }
-}
-
-fn check_json_depth(text: &str) -> Result<()> {
-    let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
-    for (at, byte) in text.bytes().enumerate() {
-        match byte {
-            _ if std::mem::take(&mut escaped) => {}
-            b'\\' => escaped = in_string,
-            b'"' => in_string = !in_string,
-            b'[' | b'{' if !in_string => depth += 1,
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        if depth > limits::DOCUMENT_DEPTH {
-            let error = limits::exceeded("the nesting of JSON", limits::DOCUMENT_DEPTH);
-            return Err(error.at_line(line_at(text.as_bytes(), at)));
-        }
-    }
-    Ok(())
 }

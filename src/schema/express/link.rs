@@ -38,6 +38,7 @@ pub fn link(parsed: ParsedSchema, header: Vec<Parsed>, origin: Origin) -> Result
         let item = all[id.index()];
         match &item.body {
             Body::Entity(entity) => schema.inherit(id, entity),
+            Body::Defined(_) => schema.check_nesting(id),
             body => schema.base_of(body)?.map_or(Ok(()), |base| schema.extend(id, base)),
         }
         .map_err(|error| error.at_line(item.line))?;
@@ -203,6 +204,18 @@ impl Schema {
             order.extend(level);
         }
         Err(limits::exceeded("the depth of inheritance", limits::VALUE_DEPTH))
+    }
+
+    /// Aggregates also nest through the names of their members.
+    fn check_nesting(&self, id: DeclarationId) -> Result<()> {
+        let mut levels = std::iter::successors(Some(self.resolve_named(id)), |kind| match kind {
+            Resolved::Aggregate(aggregate) => Some(self.resolve(&aggregate.member)),
+            _ => None,
+        });
+        match levels.nth(limits::VALUE_DEPTH + 1) {
+            Some(_) => Err(limits::exceeded("the nesting of a type", limits::VALUE_DEPTH)),
+            None => Ok(()),
+        }
     }
 
     fn inherit(&mut self, id: DeclarationId, parsed: &ParsedEntity) -> Result<()> {
