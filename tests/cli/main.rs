@@ -5,12 +5,14 @@ mod checking;
 mod crashes;
 mod files;
 mod git;
+mod guides;
 mod history;
 mod hub;
 mod icdd;
 mod links;
 mod plans;
 mod reference;
+mod shell;
 
 use std::path::Path;
 use std::process::{Command, Output};
@@ -24,7 +26,7 @@ struct Project(TempDir);
 
 impl Project {
     fn new() -> Self {
-        let project = Self(tempfile::Builder::new().prefix("projet é ").tempdir().unwrap());
+        let project = Self::empty();
         for name in ["house.ifc", "house-b.ifc", "view.mvdxml"] {
             std::fs::copy(
                 Path::new(env!("CARGO_MANIFEST_DIR")).join("data").join(name),
@@ -33,6 +35,17 @@ impl Project {
             .unwrap();
         }
         project
+    }
+
+    /// All the sample files, in the folder itself.
+    fn with_plans() -> Self {
+        let project = Self::empty();
+        project.run("demo . --files-only");
+        project
+    }
+
+    fn empty() -> Self {
+        Self(tempfile::Builder::new().prefix("projet é ").tempdir().unwrap())
     }
 
     fn path(&self, name: &str) -> std::path::PathBuf {

@@ -11,22 +11,32 @@ fn commands_in(help: &str) -> Vec<String> {
     names.filter(|name| *name != "help").map(str::to_owned).collect()
 }
 
-#[test]
-fn the_command_reference_is_current() {
-    let project = Project::new();
+/// The overview, and each command with its help text.
+pub fn help_texts() -> (String, Vec<(String, String)>) {
+    let project = Project::empty();
     let help = |line: &str| {
         String::from_utf8(project.command(line, &[]).env("COLUMNS", "100").output().unwrap().stdout)
             .unwrap()
             .replace("purlin.exe", "purlin")
     };
     let overview = help("--help");
-    let mut page = format!(
-        "# Commands\n\nThis page is generated: `UPDATE_DOCS=1 cargo test --test cli reference`.\n\n```text\n{overview}```\n"
-    );
+    let mut texts = Vec::new();
     let mut open: Vec<_> = commands_in(&overview).into_iter().rev().collect();
     while let Some(name) = open.pop() {
         let text = help(&format!("{name} --help"));
         open.extend(commands_in(&text).iter().rev().map(|own| format!("{name} {own}")));
+        texts.push((name, text));
+    }
+    (overview, texts)
+}
+
+#[test]
+fn the_command_reference_is_current() {
+    let (overview, texts) = help_texts();
+    let mut page = format!(
+        "# Commands\n\nThis page is generated: `UPDATE_DOCS=1 cargo test --test cli reference`.\n\n```text\n{overview}```\n"
+    );
+    for (name, text) in texts {
         let text: Vec<_> = text.lines().map(str::trim_end).collect();
         page += &format!("\n## {name}\n\n```text\n{}\n```\n", text.join("\n"));
     }
