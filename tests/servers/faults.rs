@@ -103,3 +103,22 @@ fn a_refused_query_is_asked_in_steps_and_a_wrong_answer_is_an_error() {
     mock.update("DELETE WHERE { GRAPH <urn:test:house> { ?s ?p 'Other' } }");
     assert_fails(project.check(&mock.endpoint(), "HEAD:house", VIEW), "has been changed");
 }
+
+#[test]
+fn a_store_that_only_posts_to_known_graphs_gets_them_created() {
+    let (project, strict, lenient) =
+        (Project::new("urn:test:", "notes", &small(1)), Mock::start(), Mock::start());
+    strict.faults().creates_no_graphs = true;
+    project.publish(&strict.endpoint()).unwrap();
+    project.publish(&lenient.endpoint()).unwrap();
+    assert_eq!(strict.quads(), lenient.quads());
+}
+
+#[test]
+fn a_url_may_not_choose_a_graph() {
+    let mock = Mock::start();
+    let store = mock.endpoint().with_store_url(&format!("{}/data?default", mock.url));
+    assert_fails(store, "chooses a graph with ?default");
+    let query = Endpoint::new(&format!("{}/query?default-graph-uri=urn:x:other", mock.url));
+    assert_fails(query, "chooses a graph with ?default-graph-uri");
+}

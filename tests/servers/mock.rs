@@ -25,6 +25,7 @@ pub struct Faults {
     pub most_bytes: Option<usize>,
     pub loses_a_triple: bool,
     pub fails_once: bool,
+    pub creates_no_graphs: bool,
     pub times_out: bool,
     pub refuses_exists_in_exists: bool,
 }
@@ -112,6 +113,9 @@ fn answer(
         "/set/update" => update(store, &field(body, "update")),
         "/set/data" => {
             let graph = NamedNode::new(field(uri.query().unwrap(), "graph")).unwrap();
+            if faults.creates_no_graphs && !store.contains_named_graph(&graph).unwrap() {
+                return StatusCode::NOT_FOUND.into_response();
+            }
             let kept = if faults.loses_a_triple { body.split_once('\n').unwrap().1 } else { body };
             let parser = RdfParser::from_format(RdfFormat::Turtle).with_default_graph(graph);
             store.load_from_slice(parser, kept).unwrap();

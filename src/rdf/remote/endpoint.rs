@@ -10,6 +10,17 @@ use crate::support::error::{Error, Result};
 /// The last segments of the paths at which servers usually have their services.
 const SERVICES: [&str; 6] = ["query", "sparql", "sparql-auth", "update", "store", "data"];
 
+/// The protocols' parameters that choose graphs. They would overrule those that a request names.
+const GRAPH_PARAMETERS: [&str; 7] = [
+    "default-graph-uri",
+    "named-graph-uri",
+    "using-graph-uri",
+    "using-named-graph-uri",
+    "graph",
+    "graph-uri",
+    "default",
+];
+
 /// A SPARQL 1.1 server to publish to or to check on.
 ///
 /// ```
@@ -109,6 +120,11 @@ fn parse(text: &str) -> Result<Url> {
     if !url.username().is_empty() || url.password().is_some() {
         return Err(Error::invalid("the server's URL has a user name or a password in it")
             .with_hint("Put them in PURLIN_SPARQL_USER and PURLIN_SPARQL_PASSWORD."));
+    }
+    if let Some((name, _)) = url.query_pairs().find(|(name, _)| GRAPH_PARAMETERS.contains(&&**name))
+    {
+        return Err(Error::invalid(format!("the server's URL chooses a graph with ?{name}"))
+            .with_hint("Leave that out. Each item has a graph of its own."));
     }
     Ok(url)
 }

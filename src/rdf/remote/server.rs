@@ -128,9 +128,14 @@ impl Server {
 
     /// Adds N-Triples to a graph. They are sent as Turtle, which more servers know.
     pub fn add(&self, graph: &NamedNode, triples: &str) -> Result<()> {
-        self.store
-            .post(Some(graph.as_str()), "text/turtle", triples)
-            .map_err(|e| hinted(e, "store"))
+        let post = || self.store.post(Some(graph.as_str()), "text/turtle", triples);
+        let posted = post().or_else(|error| {
+            // The protocol has a server answer 404 for a graph that it lacks, though most create it.
+            let is_created = error.kind() == ErrorKind::NotFound
+                && self.update(&format!("CREATE SILENT GRAPH {graph}")).is_ok();
+            if is_created { post() } else { Err(error) }
+        });
+        posted.map_err(|error| hinted(error, "store"))
     }
 
     /// The rows that the server gives, which may be fewer than there are.
