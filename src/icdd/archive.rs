@@ -119,8 +119,8 @@ fn entries(bytes: &[u8], findings: &mut Findings) -> Result<Vec<(String, File)>>
     if zip.has_duplicate_names() {
         findings.error(UnsafePath, "/", "several entries have the same path");
     }
-    let limit = limits::expansion(bytes.len());
-    let (mut entries, mut left, mut has_litter) = (Vec::new(), limit, false);
+    let (packed, limit) = (bytes.len(), limits::expansion(bytes.len()));
+    let (mut entries, mut size, mut has_litter) = (Vec::new(), 0, false);
     for index in 0..zip.len() {
         let entry = zip.by_index_raw(index).map_err(io::Error::from)?;
         let name = match str::from_utf8(entry.name_raw()) {
@@ -151,12 +151,13 @@ fn entries(bytes: &[u8], findings: &mut Findings) -> Result<Vec<(String, File)>>
         }
         let mut bytes = Vec::new();
         let entry = zip.by_index(index).map_err(io::Error::from);
-        entry.and_then(|entry| entry.take(left + 1).read_to_end(&mut bytes)).map_err(|error| {
-            Error::syntax(format!("the entry {} cannot be read: {error}", printable(&name)))
-        })?;
-        left = left.checked_sub(bytes.len() as u64).ok_or_else(|| {
-            limits::exceeded("the archive's expansion", format_args!("{limit} bytes"))
-        })?;
+        entry.and_then(|entry| entry.take(limit - size + 1).read_to_end(&mut bytes)).map_err(
+            |error| {
+                Error::syntax(format!("the entry {} cannot be read: {error}", printable(&name)))
+            },
+        )?;
+        size += bytes.len() as u64;
+        limits::check_expansion(packed, size)?;
         entries.push((path, File { name, bytes }));
     }
     Ok(entries)

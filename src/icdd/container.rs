@@ -38,12 +38,8 @@ pub struct Container {
 impl Container {
     /// Reads a file.
     pub fn read_path(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        let read = || {
-            let file = std::fs::File::open(path)?;
-            limits::read_input(&file, file.metadata()?.len())
-        };
-        Self::read_slice(&name, &read().map_err(|error| error.in_file(&name))?)
+        let path = path.as_ref();
+        Self::read_slice(&path.display().to_string(), &limits::read_file(path)?)
     }
 
     /// Reads bytes. `name` is what messages call them.

@@ -253,3 +253,21 @@ fn a_file_that_shrinks_beyond_the_limit_on_expansion_still_travels() {
     assert!(hub.push(&a).accepted);
     assert!(hub.clone("b").plans().file("S-1", None, None).unwrap() == blank);
 }
+
+#[test]
+fn a_pack_that_expands_too_far_is_refused() {
+    use std::io::Write;
+
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::best());
+    encoder.write_all(&vec![0; crate::support::limits::EXPANSION_FLOOR as usize + 1]).unwrap();
+    let mut sealed = encoder.finish().unwrap();
+    sealed.extend(xxhash_rust::xxh3::xxh3_64(&sealed).to_le_bytes());
+    let hub = Running::new();
+    let head = hub.repository.find_commit("HEAD").unwrap().id;
+    let line =
+        serde_json::json!({ "base": "urn:purlin:", "branch": "other", "old": null, "new": head });
+    let start = format!("{line}\npurlin pack 1\n");
+    let body = [start.as_bytes(), &(sealed.len() as u64).to_le_bytes(), &sealed, &[0; 8]].concat();
+    let (status, text) = super::answer(hub.post("api/push", body));
+    assert!(status == 413 && text.contains("expansion exceeds the limit"), "{text}");
+}

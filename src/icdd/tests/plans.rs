@@ -177,3 +177,13 @@ fn a_stale_plan_stays_so_until_a_new_index() {
     other.repository.plans().add(&[] as &[&str], &indexer, &mut Warnings::new()).unwrap();
     assert_eq!(stale(&other), []);
 }
+
+#[test]
+fn a_file_that_shrinks_beyond_the_limit_on_expansion_gives_a_readable_container() {
+    let (mut project, folder) = (Project::new(None), tempfile::tempdir().unwrap());
+    let (path, size) = (folder.path().join("S-1_a.tif"), 65 << 20);
+    std::fs::write(&path, vec![0xFF; size]).unwrap();
+    project.repository.plans().add(&[path], &crate::Indexer::new(), &mut project.warnings).unwrap();
+    project.commit();
+    assert_eq!(project.export().0["Payload documents/Plans/S-1_a.tif"].len(), size);
+}

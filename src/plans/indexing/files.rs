@@ -1,7 +1,7 @@
 //! Tells registers from plans, and gathers the entries and the stored files of each.
 
 use std::collections::BTreeMap;
-use std::fs::File;
+
 use std::path::Path;
 
 use super::column::Column;
@@ -29,11 +29,6 @@ pub struct Run<'a> {
     pub locator: Locator,
 }
 
-fn content(path: &Path) -> Result<Vec<u8>> {
-    let file = File::open(path)?;
-    limits::read_input(&file, file.metadata()?.len())
-}
-
 impl Run<'_> {
     pub fn read(
         &self,
@@ -43,7 +38,7 @@ impl Run<'_> {
         remarks: &mut Remarks,
         warnings: &mut Warnings,
     ) -> Result<Vec<Entry>> {
-        let bytes = content(path)?;
+        let bytes = limits::read_file(path)?;
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         let start = text::without_mark(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
         let location = if path.is_relative() {
@@ -174,7 +169,7 @@ impl Run<'_> {
                     if let Some(end) = shortened {
                         remarks.add("moved", || format!("{place} names {location}; the file {end} is taken for it"));
                     }
-                    let bytes = content(&path).map_err(|error| error.in_file(path.display()))?;
+                    let bytes = limits::read_file(&path)?;
                     file.checksum = Some(self.repository.put_blob(&bytes)?.checksum());
                 }
                 _ if location.contains("://") => {}

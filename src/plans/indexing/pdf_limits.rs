@@ -11,7 +11,7 @@ use crate::support::error::{Error, Result};
 use crate::support::limits;
 
 /// Bytes of drawing instructions, with a form counted each time that it is drawn. The extractor
-/// needs about forty times as much memory.
+/// needs over fifty times as much memory.
 const DRAWN_BYTES: usize = 32 << 20;
 
 pub fn not_understood() -> Error {

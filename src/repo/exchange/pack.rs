@@ -24,7 +24,8 @@ impl Pack {
         let mut rest = bytes
             .strip_prefix(START)
             .ok_or_else(|| Error::syntax("the body is no pack that this release reads"))?;
-        let (mut objects, mut room) = (FxHashMap::default(), limits::expansion(bytes.len()));
+        let (mut objects, mut size, limit) =
+            (FxHashMap::default(), 0, limits::expansion(bytes.len()));
         loop {
             let (length, after) = rest.split_first_chunk().ok_or_else(damaged)?;
             let length = usize::try_from(u64::from_le_bytes(*length)).map_err(|_| damaged())?;
@@ -32,13 +33,14 @@ impl Pack {
             if length == 0 {
                 return if after.is_empty() { Ok(Self(Arc::new(objects))) } else { Err(damaged()) };
             }
-            let content = unseal_within(sealed, room + 1).ok_or_else(damaged)?;
-            room = room.checked_sub(content.len() as u64).ok_or_else(|| {
-                limits::exceeded(
+            let content = unseal_within(sealed, limit - size + 1).ok_or_else(damaged)?;
+            size += content.len() as u64;
+            if size > limit {
+                return Err(limits::exceeded(
                     "the pack's expansion",
-                    format_args!("{} bytes", limits::expansion(bytes.len())),
-                )
-            })?;
+                    format_args!("{limit} bytes"),
+                ));
+            }
             objects.insert(ObjectId::of(&content), sealed.to_vec());
             rest = after;
         }
