@@ -8,6 +8,10 @@ mod cli;
 mod delta;
 mod document;
 mod formats;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+#[cfg(all(test, not(fuzzing)))]
+mod fuzzing;
 mod geometry;
 #[cfg(feature = "cli")]
 mod hub;

@@ -3,7 +3,7 @@
 mod associations;
 mod deciding;
 mod files;
-mod indexing;
+pub(crate) mod indexing;
 mod linking;
 mod listing;
 mod order;

@@ -4,7 +4,7 @@ mod blame;
 mod blobs;
 mod branches;
 mod dataset;
-mod exchange;
+pub(crate) mod exchange;
 mod history;
 mod log;
 mod merging;
@@ -16,12 +16,12 @@ mod results;
 mod revision;
 mod spellings;
 mod staging;
-mod storage;
+pub(crate) mod storage;
 #[cfg(feature = "rocksdb")]
 mod store;
 mod update;
 mod verify;
-mod versions;
+pub(crate) mod versions;
 
 #[cfg(test)]
 mod tests;

@@ -210,7 +210,7 @@ pub(super) fn no_such_item(name: &str, tree: &Tree, revision: &str) -> Error {
 }
 
 /// Applies changes to an item. Without one, the first change creates it.
-pub(super) fn replay(start: Option<Item>, changes: Vec<Change>) -> Result<Item> {
+pub(crate) fn replay(start: Option<Item>, changes: Vec<Change>) -> Result<Item> {
     let (mut deltas, mut graphs) = (Vec::new(), Vec::new());
     for change in changes {
         match change {

@@ -89,7 +89,7 @@ impl Repository {
 }
 
 /// Names become IRIs without being escaped.
-fn has_fit_names(item: &Item) -> bool {
+pub(crate) fn has_fit_names(item: &Item) -> bool {
     let Item::Model(named) = item else { return true };
     let is_fit = |byte: u8| byte > b' ' && !b"<>\"{}|^`\\".contains(&byte);
     named.model.ids().all(|id| {

@@ -1,6 +1,6 @@
 //! What repositories tell and send each other, whatever carries it.
 
-mod arrival;
+pub(crate) mod arrival;
 mod pack;
 
 use std::collections::BTreeMap;

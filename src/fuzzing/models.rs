@@ -1,0 +1,55 @@
+//! STEP, ifcXML, CityGML, LandXML, ifcOWL and EXPRESS.
+
+use super::{read, read_own, salvaged, written};
+use crate::delta::Digest;
+use crate::document::Content;
+use crate::formats::rdf::RdfFile;
+use crate::identity::NamedModel;
+use crate::ifcowl::Dialect;
+use crate::{Document, Format, Reader, Result, Schema, Warnings};
+
+/// A model file. It comes back the same from each format that can hold it.
+pub fn model(bytes: &[u8]) -> Result<()> {
+    comes_back(&read(bytes)?, &Reader::new())
+}
+
+/// ifcOWL in Turtle, without its prefixes.
+pub fn ifcowl(bytes: &[u8]) -> Result<()> {
+    let graph = salvaged(bytes).into();
+    let dialect = Dialect::of(&graph, None)?;
+    comes_back(&Document::new("input", Content::Rdf(RdfFile::of(graph), dialect)), &Reader::new())
+}
+
+/// A schema, and as a second part any STEP file to read with it. Its ontology is valid Turtle.
+pub fn express(bytes: &[u8]) -> Result<()> {
+    let parts = super::parts(bytes);
+    read_own(&written(&read(parts[0])?, Format::Turtle)?);
+    let reader = Reader::new().with_schema(Schema::from_express(parts[0])?);
+    parts.get(1).map_or(Ok(()), |file| {
+        comes_back(&reader.read_slice("input", file, &mut Warnings::new())?, &reader)
+    })
+}
+
+pub fn digest(document: &Document) -> Result<Digest> {
+    Ok(Digest::of_model(&NamedModel::canonical(document.model(&mut Warnings::new())?)))
+}
+
+pub fn comes_back(document: &Document, reader: &Reader) -> Result<()> {
+    let expected = digest(document)?;
+    document.validate(&mut Warnings::new())?;
+    let model = Content::Model(document.model(&mut Warnings::new())?, None);
+    let document = Document::new("input", model);
+    for format in [Format::Step, Format::Turtle, Format::Xml] {
+        let text = match written(&document, format) {
+            Err(_) if format == Format::Xml => continue,
+            text => text.expect("STEP and Turtle hold any model"),
+        };
+        let back = reader.read_slice("output", text.as_bytes(), &mut Warnings::new());
+        let (found, back) = back
+            .and_then(|back| Ok((digest(&back)?, back)))
+            .unwrap_or_else(|error| panic!("own {format:?} is refused: {error}\n{text}"));
+        let step = |document| written(document, Format::Step).unwrap();
+        assert!(found == expected, "{format:?} changes\n{}to\n{}", step(&document), step(&back));
+    }
+    Ok(())
+}

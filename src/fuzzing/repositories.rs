@@ -1,0 +1,110 @@
+//! Stored objects, the state, and the bodies of pushes.
+
+use std::io;
+use std::sync::LazyLock;
+
+use regex::bytes::{Captures, Regex};
+
+use super::{GRAPH, WALL, new_repository, parts, read, read_own, written};
+use crate::changes::{Diff, Item, ItemDiff};
+use crate::repo::exchange::arrival::has_fit_names;
+use crate::repo::storage::{ObjectId, Objects, codec, seal};
+use crate::repo::versions::replay;
+use crate::repo::{Move, Pack};
+use crate::{DiffFormat, Error, Format, LogFilter, Repository, Result, Warnings};
+
+pub const IRI: &str = "urn:x:item";
+
+/// The small model and the small graph.
+pub fn bases() -> &'static [Item; 2] {
+    static BASES: LazyLock<[Item; 2]> = LazyLock::new(|| {
+        [WALL, GRAPH]
+            .map(|text| Item::read(&read(text).unwrap(), IRI, None, &mut Warnings::new()).unwrap())
+    });
+    &BASES
+}
+
+/// The content of a change object. A version that a hub would take can be written and compared.
+pub fn change(bytes: &[u8]) -> Result<()> {
+    let change = codec::decode(bytes).ok_or_else(|| Error::syntax("this is no change"))?;
+    let encoded = codec::encode(&change);
+    assert!(codec::decode(&encoded).is_some_and(|back| back.size() == change.size()));
+    let base = bases()[usize::from(bytes[0] == b'G')].clone();
+    let item = replay(Some(base.clone()), vec![change.clone()]);
+    let item = item.or_else(|_| replay(None, vec![change.clone()]))?;
+    if !has_fit_names(&item) {
+        return Err(Error::invalid("a hub refuses this version"));
+    }
+    change.rows(IRI).for_each(drop);
+    let document = item.clone().into_document("input".to_owned(), None);
+    read_own(&format!("{}<urn:x:a> a <urn:x:b> .", written(&document, Format::Turtle)?));
+    if document.is_model() {
+        document.validate(&mut Warnings::new())?;
+        read_own(&written(&document, Format::Step)?);
+    }
+    let diff = Diff::of(ItemDiff::all(None, IRI, Some(base), Some(item))?, [None, None]);
+    diff.summary();
+    diff.write(DiffFormat::Patch, &mut io::sink())
+}
+
+/// The parts of the input, in which `@3@` stands for the id of the part with that index.
+fn objects(bytes: &[u8]) -> Vec<Vec<u8>> {
+    static PLACE: LazyLock<Regex> = LazyLock::new(|| Regex::new("@([0-9]+)@").unwrap());
+    let mut objects: Vec<Vec<u8>> = Vec::new();
+    for part in parts(bytes) {
+        let id = |found: &Captures| {
+            let index = String::from_utf8_lossy(&found[1]).parse().unwrap_or(usize::MAX);
+            ObjectId::of(objects.get(index).map_or(&[], Vec::as_slice)).to_string()
+        };
+        objects.push(PLACE.replace_all(part, id).into_owned());
+    }
+    objects
+}
+
+/// The objects of a push, and last its request. A push that is taken leaves an intact repository.
+pub fn push(bytes: &[u8]) -> Result<()> {
+    const START: &[u8] = b"purlin pack 1\n";
+    _ = Pack::parse(&[START, bytes].concat());
+    let (mut objects, mut pack) = (objects(bytes), START.to_vec());
+    let request = objects.pop().unwrap_or_default();
+    let request: Move = serde_json::from_slice(&request).map_err(io::Error::from)?;
+    for sealed in objects.iter().map(|content| seal(content).unwrap()).chain([Vec::new()]) {
+        pack.extend((sealed.len() as u64).to_le_bytes().into_iter().chain(sealed));
+    }
+    let (repository, _folder) = new_repository();
+    let arrival = repository.inspect(Pack::parse(&pack)?, &[request.new])?;
+    for tagged in request.tags.values() {
+        if !arrival.leads_to(*tagged, request.new)? {
+            return Err(Error::invalid("a tag is not on the branch"));
+        }
+    }
+    arrival.changed_items(None, request.new, true)?;
+    if !repository.accept(&arrival, &request)? {
+        return Err(Error::invalid("the branch has moved"));
+    }
+    let damage = repository.verify().unwrap().damage;
+    assert!(damage.is_empty(), "a push leaves damage: {damage:?}");
+    look_at(&repository, &request.new.to_string()).expect("what was pushed can be read");
+    Ok(())
+}
+
+/// The objects of a repository, and last its state.
+pub fn repository(bytes: &[u8]) -> Result<()> {
+    let (repository, folder) = new_repository();
+    let (root, mut objects) = (folder.path().join(".purlin"), objects(bytes));
+    let state = objects.pop().unwrap_or_default();
+    let sum = format!("{}\n", ObjectId::of(&state));
+    std::fs::write(root.join("state"), [sum.as_bytes(), &state].concat()).unwrap();
+    objects.iter().for_each(|content| _ = Objects::new(&root).put(content).unwrap());
+    repository.verify().expect("damage is reported, and is no error");
+    repository.status()?;
+    repository.log(&LogFilter::default())?;
+    repository.find_commit("HEAD~1")?;
+    look_at(&repository, "HEAD")?;
+    repository.commit("Next", Some("Fuzzer"), &mut Warnings::new()).map(drop)
+}
+
+fn look_at(repository: &Repository, revision: &str) -> Result<()> {
+    repository.changes(revision, None)?.summary();
+    repository.dump(revision, Format::NQuads, &mut io::sink())
+}
