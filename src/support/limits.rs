@@ -42,10 +42,10 @@ pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Limit, format!("{what} exceeds the limit of {limit}"))
 }
 
-/// Fails for a value inside too many lists and typed values.
-#[inline]
-pub fn check_value_depth(depth: usize) -> Result<(), Error> {
-    if depth > VALUE_DEPTH { Err(exceeded("the nesting of a value", VALUE_DEPTH)) } else { Ok(()) }
+/// The error for a value inside too many lists and typed values.
+#[cold]
+pub fn value_too_deep() -> Error {
+    exceeded("the nesting of a value", VALUE_DEPTH)
 }
 
 /// Reads a whole file. An error names it.

@@ -66,8 +66,10 @@ impl<'a, 'r> Checker<'a, 'r> {
                 )
             });
         }
-        let narrowing = class.declaration.filter(|_| self.thorough).into_iter();
-        let redeclarations: Vec<_> = narrowing.flat_map(|id| schema.redeclarations(id)).collect();
+        let redeclarations = match class.declaration {
+            Some(class) if self.thorough => schema.redeclarations(class).collect(),
+            _ => Vec::new(),
+        };
         for (position, (slot, value)) in entity.slots.iter().zip(values).enumerate() {
             (self.at, self.is_faulty) = ((id, position), false);
             let attribute = schema.attribute(slot.attribute);
@@ -85,8 +87,10 @@ impl<'a, 'r> Checker<'a, 'r> {
                 }
                 _ => self.value(value, &attribute.kind),
             }
-            for narrower in redeclarations.iter().filter(|new| new.attribute == slot.attribute) {
-                self.narrowed(value, narrower);
+            for narrower in &redeclarations {
+                if narrower.attribute == slot.attribute {
+                    self.narrowed(value, narrower);
+                }
             }
         }
     }

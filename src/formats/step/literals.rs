@@ -34,7 +34,10 @@ impl Parser<'_> {
             self.builder.value(Value::Integer(integer));
         } else if let Some(real) = fast_float2::parse(token).ok().filter(|r: &f64| r.is_finite()) {
             // An exponent has at most a sign and three digits.
-            let is_lower = token[token.len().saturating_sub(5)..].contains(&b'e');
+            let is_lower = matches!(
+                token,
+                [.., b'e', _] | [.., b'e', _, _] | [.., b'e', _, _, _] | [.., b'e', _, _, _, _]
+            );
             if whole == 0 || digits.get(whole) != Some(&b'.') || is_lower {
                 self.misspelled(token, real);
             }

@@ -41,7 +41,9 @@ impl Parser<'_> {
     }
 
     fn value(&mut self, depth: usize) -> Result<()> {
-        limits::check_value_depth(depth).map_err(|error| error.at_line(self.line()))?;
+        if depth > limits::VALUE_DEPTH {
+            return Err(limits::value_too_deep().at_line(self.line()));
+        }
         match self.peek()? {
             Some(b'#') => {
                 let number = self.number_sign()?;

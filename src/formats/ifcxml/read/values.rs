@@ -60,7 +60,8 @@ impl<'a> Reader<'a> {
     }
 
     fn check_depth(&self, node: Node, depth: usize) -> Result<()> {
-        limits::check_value_depth(depth + 1).map_err(|error| error.at_line(self.line(node)))
+        let error = || limits::value_too_deep().at_line(self.line(node));
+        if depth < limits::VALUE_DEPTH { Ok(()) } else { Err(error()) }
     }
 
     /// The value of an element that is named after its class or type.
