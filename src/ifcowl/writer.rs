@@ -144,8 +144,9 @@ impl<'a> Style<'a> {
     fn open_entity(&self, id: EntityId, text: &mut String) {
         let name = self.graph.named.names.get(id);
         text.push_str(&self.open);
-        if self.terse && name.contains('$') {
-            text.push_str(&name.replace('$', "\\$"));
+        // Of all that a name may have, a prefixed name lacks only these two.
+        if self.terse && memchr::memchr2(b'$', b'~', name.as_bytes()).is_some() {
+            text.push_str(&name.replace('$', "\\$").replace('~', "\\~"));
         } else {
             text.push_str(name);
         }
