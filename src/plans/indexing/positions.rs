@@ -52,6 +52,9 @@ pub fn parse(cell: &str, hyphen: Option<Hyphen>) -> Result<Positions, String> {
             return Err(format!("has more than {POSITIONS_IN_FILE} positions"));
         }
         let entry = &*LABEL.replace(entry, "");
+        if entry.is_empty() {
+            continue;
+        }
         let has_digits =
             |ends: &[&str]| ends.iter().all(|end| end.ends_with(|c: char| c.is_ascii_digit()));
         let ends: Vec<_> = RANGE.splitn(entry, 2).collect();
