@@ -8,6 +8,7 @@ use zip::{CompressionMethod, ZipWriter};
 use super::{new_repository, parts, salvaged, written};
 use crate::document::Content;
 use crate::formats::rdf::RdfFile;
+use crate::repo::exchange::soundness::is_sound;
 use crate::{Container, ContainerFault, ContainerWriter, Document, Format, Result, Warnings};
 
 /// A ZIP file, or its entries as parts with the path on their first line. An `.rdf` entry may be
@@ -19,6 +20,8 @@ pub fn container(bytes: &[u8]) -> Result<()> {
     let ((repository, _folder), warnings) = (new_repository(), &mut Warnings::new());
     repository.import_container(&container, "delivery", warnings)?;
     repository.commit("Import", Some("Fuzzer"), warnings).expect("an import can be committed");
+    let delivery = repository.get("HEAD:delivery").expect("an import can be read").tracked();
+    assert!(is_sound(&delivery.unwrap()), "a hub would refuse the import");
     let mut exported = Vec::new();
     ContainerWriter::new("Fuzzer").write(&repository, &mut exported, warnings)?;
     let report = Container::read_slice("output", &exported).expect("own ZIP is read").check();

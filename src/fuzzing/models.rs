@@ -1,11 +1,13 @@
 //! STEP, ifcXML, CityGML, LandXML, ifcOWL and EXPRESS.
 
 use super::{read, read_own, salvaged, written};
+use crate::changes::Item;
 use crate::delta::Digest;
 use crate::document::Content;
 use crate::formats::rdf::RdfFile;
 use crate::identity::NamedModel;
 use crate::ifcowl::Dialect;
+use crate::repo::exchange::soundness::is_sound;
 use crate::{Document, Format, Reader, Result, Schema, Warnings};
 
 /// A model file. It comes back the same from each format that can hold it.
@@ -30,15 +32,16 @@ pub fn express(bytes: &[u8]) -> Result<()> {
     })
 }
 
-pub fn digest(document: &Document) -> Result<Digest> {
+fn digest(document: &Document) -> Result<Digest> {
     Ok(Digest::of_model(&NamedModel::canonical(document.model(&mut Warnings::new())?)))
 }
 
 pub fn comes_back(document: &Document, reader: &Reader) -> Result<()> {
-    let expected = digest(document)?;
+    let named = NamedModel::canonical(document.model(&mut Warnings::new())?);
+    let expected = Digest::of_model(&named);
+    let document = Document::new("input", Content::Model(named.model.clone(), None));
+    assert!(is_sound(&Item::Model(named)), "a hub would refuse the model");
     document.validate(&mut Warnings::new())?;
-    let model = Content::Model(document.model(&mut Warnings::new())?, None);
-    let document = Document::new("input", model);
     for format in [Format::Step, Format::Turtle, Format::Xml] {
         let text = match written(&document, format) {
             Err(_) if format == Format::Xml => continue,

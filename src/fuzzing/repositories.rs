@@ -7,7 +7,7 @@ use regex::bytes::{Captures, Regex};
 
 use super::{GRAPH, WALL, new_repository, parts, read, read_own, written};
 use crate::changes::{Diff, Item, ItemDiff};
-use crate::repo::exchange::arrival::has_fit_names;
+use crate::repo::exchange::soundness::is_sound;
 use crate::repo::storage::{ObjectId, Objects, codec, seal};
 use crate::repo::versions::replay;
 use crate::repo::{Move, Pack};
@@ -32,13 +32,13 @@ pub fn change(bytes: &[u8]) -> Result<()> {
     let base = bases()[usize::from(bytes[0] == b'G')].clone();
     let item = replay(Some(base.clone()), vec![change.clone()]);
     let item = item.or_else(|_| replay(None, vec![change.clone()]))?;
-    if !has_fit_names(&item) {
+    if !is_sound(&item) {
         return Err(Error::invalid("a hub refuses this version"));
     }
     change.rows(IRI).for_each(drop);
     let document = item.clone().into_document("input".to_owned(), None);
     read_own(&format!("{}<urn:x:a> a <urn:x:b> .", written(&document, Format::Turtle)?));
-    if document.is_model() {
+    if matches!(&item, Item::Model(named) if named.model.entity_count() > 0) {
         document.validate(&mut Warnings::new())?;
         read_own(&written(&document, Format::Step)?);
     }

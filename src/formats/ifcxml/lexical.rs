@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::formats::xml;
+use crate::formats::{step, xml};
 use crate::model::Value;
 use crate::schema::{Resolved, Simple};
 
@@ -83,7 +83,7 @@ pub fn binary(text: &str, extra_bits: usize) -> Option<String> {
 }
 
 pub fn is_keyword(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    step::is_item(text) && !text.contains('-')
 }
 
 /// An XML name as a keyword that STEP can spell.

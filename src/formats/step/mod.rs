@@ -4,6 +4,7 @@ mod header;
 mod literals;
 mod numbers;
 mod reader;
+mod spelling;
 mod strings;
 mod tokens;
 mod values;
@@ -16,6 +17,7 @@ pub use self::header::{RECORDS as HEADER_RECORDS, add_default_header, add_header
 pub use self::literals::non_finite;
 pub use self::numbers::Numbers;
 pub use self::reader::read;
+pub use self::spelling::{check_spelling, is_item};
 pub use self::strings::decode_leftover_escapes;
 pub use self::writer::{spell_record, spell_value, write};
 

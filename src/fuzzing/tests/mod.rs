@@ -1,3 +1,4 @@
+mod findings;
 mod seeds;
 
 use std::path::Path;

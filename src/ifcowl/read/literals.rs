@@ -106,17 +106,9 @@ impl<'a> Reader<'a> {
         self.text(subject, object)?.trim().parse().map_err(invalid)
     }
 
-    /// The `step:keyword` of a node, which must be one that STEP can spell.
+    /// The `step:keyword` of a node.
     pub fn keyword(&mut self, subject: TermId) -> Result<&'a str> {
         let object = self.require(subject, Word::KEYWORD)?;
-        let keyword = self.text(subject, object)?;
-        if keyword.bytes().all(|byte| is_keyword_byte(byte) || byte == b'!') {
-            return Ok(keyword);
-        }
-        Err(self.fault(subject, &format!("has {keyword:?}, which is no keyword")))
+        self.text(subject, object)
     }
-}
-
-pub fn is_keyword_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || b"_-".contains(&byte)
 }

@@ -34,7 +34,7 @@ pub fn read(graph: &Graph, dialect: &Dialect, warnings: &mut Warnings) -> Result
         step::add_default_header(&mut reader.builder, &dialect.identifier);
     }
     reader.warn_of_unused();
-    reader.builder.finish(dialect.vocabulary.schema().clone())
+    reader.finish()
 }
 
 /// Refuses to fuse several models into one.
@@ -68,7 +68,7 @@ pub fn read_part(
     reader.records(&subjects)?;
     (subjects.len()..terms.len()).for_each(|_| _ = reader.builder.outside());
     let unused = reader.unused().map(Triple::from).collect();
-    Ok((reader.builder.finish(vocabulary.schema().clone())?, terms, unused))
+    Ok((reader.finish()?, terms, unused))
 }
 
 /// The length of the literals in all triples.
@@ -110,6 +110,11 @@ impl<'a> Reader<'a> {
             builder: Builder::default(),
             warnings,
         }
+    }
+
+    fn finish(self) -> Result<Model> {
+        let model = self.builder.finish(self.vocabulary.schema().clone())?;
+        step::check_spelling(&model).map(|()| model)
     }
 
     fn word(&self, term: TermId) -> Option<Word> {

@@ -3,8 +3,8 @@
 use oxigraph::model::Term;
 
 use super::Reader;
-use super::literals::is_keyword_byte;
 use crate::formats::rdf::TermId;
+use crate::formats::step;
 use crate::ifcowl::{Shape, Word};
 use crate::model::Value;
 use crate::schema::{DeclarationId, Resolved, Type};
@@ -79,8 +79,8 @@ impl Reader<'_> {
         shape: &Shape,
         declared: Option<&Type>,
     ) -> Result<()> {
-        let is_item = |name: &&str| !name.is_empty() && name.bytes().all(is_keyword_byte);
-        let item = self.local(object).filter(is_item).map(str::to_ascii_uppercase);
+        let item =
+            self.local(object).filter(|name| step::is_item(name)).map(str::to_ascii_uppercase);
         let select = declared.filter(|_| matches!(shape, Shape::Choice));
         let name =
             select.zip(item.as_ref()).map(|(s, item)| self.vocabulary.enumeration_in(s, item));

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Pack;
+use super::soundness::is_sound;
 use crate::changes::Item;
 use crate::repo::staging::check_item_name;
 use crate::repo::storage::{CommitRecord, ObjectId, State, Tree};
@@ -72,7 +73,7 @@ impl Repository {
             }
             let start = latest.remove(name).filter(|(known, _)| Some(*known) == version.parent);
             let item = self.rebuild(id, start.map(|(_, item)| item))?;
-            if kind_of(&item) != version.kind || !has_fit_names(&item) {
+            if kind_of(&item) != version.kind || !is_sound(&item) {
                 return Err(Error::invalid(format!(
                     "a version of {name} is not what it claims to be"
                 )));
@@ -86,15 +87,6 @@ impl Repository {
         }
         Ok(())
     }
-}
-
-/// Names become IRIs without being escaped.
-pub(crate) fn has_fit_names(item: &Item) -> bool {
-    let Item::Model(named) = item else { return true };
-    let is_fit = |byte: u8| byte > b' ' && !b"<>\"{}|^`\\".contains(&byte);
-    named.model.ids().all(|id| {
-        named.names.get(id).bytes().all(is_fit) && named.names.find(named.names.get(id)) == Some(id)
-    })
 }
 
 impl Arrival {

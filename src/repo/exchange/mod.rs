@@ -1,7 +1,8 @@
 //! What repositories tell and send each other, whatever carries it.
 
-pub(crate) mod arrival;
+mod arrival;
 mod pack;
+pub(crate) mod soundness;
 
 use std::collections::BTreeMap;
 
