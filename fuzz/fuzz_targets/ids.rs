@@ -1,6 +1,6 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = purlin::fuzzing::rules(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(purlin::fuzzing::rules(bytes)));
 libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
     purlin_fuzz::mutate(data, size, max_size, seed)
 });

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = purlin::fuzzing::key(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(purlin::fuzzing::key(bytes)));

@@ -7,8 +7,16 @@ use std::sync::LazyLock;
 use libfuzzer_sys::fuzzer_mutate;
 use regex::bytes::Regex;
 
-const NUMBERS: [&str; 8] =
-    ["0", "-1", "255", "65536", "4294967295", "9223372036854775807", "18446744073709551615", "1e308"];
+const NUMBERS: [&str; 8] = [
+    "0",
+    "-1",
+    "255",
+    "65536",
+    "4294967295",
+    "9223372036854775807",
+    "18446744073709551615",
+    "1e308",
+];
 
 /// The body of a `fuzz_mutator!`.
 pub fn mutate(data: &mut [u8], size: usize, max_size: usize, seed: u32) -> usize {
