@@ -34,6 +34,15 @@ impl NamedModel {
         self.names.find(name).filter(|id| self.model.section_of(*id) != Section::Outside)
     }
 
+    /// As [`Self::own`], for many names in turn. Two versions mostly have their records in the
+    /// same order, so the one at `next` is tried first, which spares a look-up.
+    pub fn own_in_turn(&self, name: &str, next: &mut usize) -> Option<EntityId> {
+        let guess = (*next < self.model.len()).then(|| EntityId::from_index(*next)).filter(|id| {
+            self.names.get(*id) == name && self.model.section_of(*id) != Section::Outside
+        });
+        guess.or_else(|| self.own(name)).inspect(|found| *next = found.index() + 1)
+    }
+
     /// The given records, followed by stand-ins for whatever else they refer to.
     pub fn part(&self, ids: &[EntityId]) -> Result<Self> {
         let mut order = ids.to_vec();
@@ -67,14 +76,7 @@ impl Delta {
         let unchanged = |(buffer, next): &mut (Vec<u8>, usize), index: usize| {
             let (id, name) =
                 (EntityId::from_index(index), new.names.get(EntityId::from_index(index)));
-            // Two versions mostly have their records in the same order, which spares a look-up.
-            let guess =
-                Some(EntityId::from_index(*next)).filter(|guess| guess.index() < old.model.len());
-            let guess = guess.filter(|guess| {
-                old.names.get(*guess) == name && old.model.section_of(*guess) != Section::Outside
-            });
-            let partner = guess.or_else(|| old.own(name)).filter(|_| same_schema)?;
-            *next = partner.index() + 1;
+            let partner = old.own_in_turn(name, next).filter(|_| same_schema)?;
             (Digest::of_record(old, partner, buffer) == Digest::of_record(new, id, buffer))
                 .then_some(partner)
         };

@@ -7,7 +7,7 @@ use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
 
 use super::{Content, Document, item_iri};
 use crate::formats::rdf::{Graph, graph_node};
-use crate::identity::BlankNodes;
+use crate::identity::{BlankNodes, NamedModel};
 use crate::ifcowl::{ModelGraph, STEP};
 use crate::rdf::{DEFAULT_BASE, Dataset, Loading, Source, Visibility};
 use crate::support::error::{Error, Result};
@@ -44,6 +44,10 @@ impl Dataset {
             }
         }
         let graphs = match &document.content {
+            Content::Model(model, None) => {
+                let named = NamedModel::deferred(model.clone());
+                vec![(own_name(), Source::Model(ModelGraph::new(named, &iri)))]
+            }
             Content::Model(..) => {
                 vec![(
                     own_name(),

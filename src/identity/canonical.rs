@@ -141,7 +141,10 @@ impl Places<'_> {
                 ranks.extend((rank > 1).then_some((id, rank)));
             }
         }
-        self.descend(anchors.into_iter().map(|(_, _, id)| id).collect());
+        // The order makes no difference to the names, and that of the records is the quickest.
+        let mut anchors: Vec<_> = anchors.into_iter().map(|(_, _, id)| id).collect();
+        anchors.sort_unstable();
+        self.descend(anchors);
         ranks
     }
 

@@ -19,37 +19,63 @@ pub type CellKeys = BTreeMap<Vec<u32>, Vec<u32>>;
 /// A distinct name for each entity of one model. It ends an IRI, and has no full stop.
 #[derive(Clone, Default)]
 pub struct Names {
-    text: String,
-    ends: Vec<usize>,
+    spellings: OnceLock<Spellings>,
+    /// The model whose canonical names these are, if they are worked out on first use.
+    deferred: Option<Arc<Model>>,
     cells: FxHashMap<EntityId, CellKeys>,
     index: OnceLock<HashTable<EntityId>>,
 }
 
+#[derive(Clone, Default)]
+struct Spellings {
+    text: String,
+    ends: Vec<usize>,
+}
+
 impl Names {
+    #[inline]
+    fn spellings(&self) -> &Spellings {
+        self.spellings.get_or_init(|| {
+            let names = self.deferred.as_deref().map(|model| Structure::new(model).names());
+            names.and_then(|names| names.spellings.into_inner()).unwrap_or_default()
+        })
+    }
+
+    /// Works out deferred names now.
+    pub fn settle(&self) {
+        self.spellings();
+    }
+
     /// Names the next entity with whatever `write` appends.
     pub fn push_with(&mut self, write: impl FnOnce(&mut String)) {
-        write(&mut self.text);
-        self.ends.push(self.text.len());
+        self.settle();
+        if let Some(Spellings { text, ends }) = self.spellings.get_mut() {
+            write(text);
+            ends.push(text.len());
+        }
         self.index.take();
     }
 
     pub fn push(&mut self, name: &str, cells: Option<&CellKeys>) {
         if let Some(cells) = cells {
-            self.set_cells(EntityId::from_index(self.ends.len()), cells.clone());
+            self.set_cells(EntityId::from_index(self.spellings().ends.len()), cells.clone());
         }
         self.push_with(|text| text.push_str(name));
     }
 
+    #[inline]
     pub fn get(&self, id: EntityId) -> &str {
-        let start = id.index().checked_sub(1).map_or(0, |previous| self.ends[previous]);
-        &self.text[start..self.ends[id.index()]]
+        let Spellings { text, ends } = self.spellings();
+        let start = id.index().checked_sub(1).map_or(0, |previous| ends[previous]);
+        &text[start..ends[id.index()]]
     }
 
     pub fn find(&self, name: &str) -> Option<EntityId> {
         let index = self.index.get_or_init(|| {
-            let mut index = HashTable::with_capacity(self.ends.len());
+            let count = self.spellings().ends.len();
+            let mut index = HashTable::with_capacity(count);
             let hash = |id: &EntityId| hash::text(self.get(*id));
-            for id in (0..self.ends.len()).map(EntityId::from_index) {
+            for id in (0..count).map(EntityId::from_index) {
                 index.insert_unique(hash(&id), id, hash);
             }
             index
@@ -86,6 +112,12 @@ impl NamedModel {
     /// The model under the names that it has on its own.
     pub fn canonical(model: Arc<Model>) -> Self {
         let names = Structure::new(&model).names();
+        Self::new(model, names)
+    }
+
+    /// The same, with the names worked out on first use, so that other work can go on beside that.
+    pub fn deferred(model: Arc<Model>) -> Self {
+        let names = Names { deferred: Some(model.clone()), ..Names::default() };
         Self::new(model, names)
     }
 }

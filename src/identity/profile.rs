@@ -25,7 +25,7 @@ impl<'a> Profile<'a> {
 
 fn weights(structure: &Structure) -> PerEntity<i64> {
     let mut weights = PerEntity::new(structure.model, 0_i64);
-    for &id in structure.split_at_cycles().0 {
+    for &id in &structure.bottom_up {
         let below = structure.links.from(id).iter().filter(|link| !structure.keyed[link.other]);
         let own = structure.own_values(id).map(|value| weight(value, 0));
         weights[id] = own.chain(below.map(|link| weights[link.other])).fold(0, i64::wrapping_add);

@@ -16,10 +16,11 @@ pub struct Structure<'a> {
     pub height: PerEntity<u32>,
     /// The entities by rising height.
     pub order: Vec<EntityId>,
+    /// Those that reach no cycle, each after all that lies below it. It keeps close to the order
+    /// of the records, so a pass in it reads memory in sequence.
+    pub bottom_up: Vec<EntityId>,
     /// Class and values, with all that lies below, but without GlobalId and owner history.
     pub content: PerEntity<u64>,
-    /// How many entities at the end of `order` reach a cycle.
-    cyclic: usize,
 }
 
 impl<'a> Structure<'a> {
@@ -29,42 +30,54 @@ impl<'a> Structure<'a> {
             links: Links::new(model),
             keyed: model.ids().map(|id| model.global_id(id).is_some()).collect(),
             height: PerEntity::new(model, 0),
-            order: Vec::with_capacity(model.len()),
+            order: Vec::new(),
+            bottom_up: Vec::with_capacity(model.len()),
             content: PerEntity::default(),
-            cyclic: 0,
         };
+        structure.measure_heights();
         structure.sort_by_height();
         structure.content = structure.hashes(f64::to_bits);
         structure
     }
 
-    fn sort_by_height(&mut self) {
-        let Self { model, links, keyed, height, order, .. } = self;
+    fn measure_heights(&mut self) {
+        let Self { model, links, keyed, height, bottom_up, .. } = self;
         let below = |id| links.from(id).iter().filter(|link| !keyed[link.other]).count() as u32;
         let mut waiting: PerEntity<u32> = model.ids().map(below).collect();
-        order.extend(model.ids().filter(|id| waiting[*id] == 0));
-        let mut next = 0;
-        while let Some(&id) = order.get(next) {
-            next += 1;
-            for parent in links.to(id).iter().map(|link| link.other).filter(|_| !keyed[id]) {
-                waiting[parent] -= 1;
-                if waiting[parent] == 0 {
-                    height[parent] = height[id] + 1;
-                    order.push(parent);
+        let (mut ready, mut top) = (Vec::new(), 1);
+        for turn in model.ids() {
+            ready.extend((waiting[turn] == 0).then_some(turn));
+            while let Some(id) = ready.pop() {
+                bottom_up.push(id);
+                top = top.max(height[id] + 1);
+                for parent in links.to(id).iter().map(|link| link.other).filter(|_| !keyed[id]) {
+                    waiting[parent] -= 1;
+                    height[parent] = height[parent].max(height[id] + 1);
+                    // A later parent still has its turn to come.
+                    ready.extend((waiting[parent] == 0 && parent < turn).then_some(parent));
                 }
             }
         }
-        let top = order.last().map_or(0, |id| height[*id]) + 1;
-        for id in model.ids().filter(|id| waiting[*id] > 0) {
-            height[id] = top;
-            order.push(id);
-            self.cyclic += 1;
+        model.ids().filter(|id| waiting[*id] > 0).for_each(|id| height[id] = top);
+    }
+
+    fn sort_by_height(&mut self) {
+        let Self { model, height, order, .. } = self;
+        let top = model.ids().map(|id| height[id] as usize).max().unwrap_or(0);
+        let mut starts = vec![0; top + 2];
+        model.ids().for_each(|id| starts[height[id] as usize + 1] += 1);
+        (1..starts.len()).for_each(|level| starts[level] += starts[level - 1]);
+        *order = model.ids().collect();
+        for id in model.ids() {
+            let next = &mut starts[height[id] as usize];
+            order[*next] = id;
+            *next += 1;
         }
     }
 
-    /// The entities without and with a cycle below them, each by rising height.
-    pub fn split_at_cycles(&self) -> (&[EntityId], &[EntityId]) {
-        self.order.split_at(self.order.len() - self.cyclic)
+    /// The entities that have a cycle below them.
+    pub fn cyclic(&self) -> &[EntityId] {
+        &self.order[self.bottom_up.len()..]
     }
 
     /// Hashes like `content`, in which `real` decides how much of each real counts.
@@ -76,8 +89,8 @@ impl<'a> Structure<'a> {
             let hash = |value| hash_value(value, &target, &real);
             self.own_values(id).map(hash).fold(model.class(id).hash, mix)
         };
-        let (acyclic, cyclic) = self.split_at_cycles();
-        for &id in acyclic {
+        let cyclic = self.cyclic();
+        for &id in &self.bottom_up {
             hashes[id] = of(id, &hashes);
         }
         for _ in 0..CYCLE_ROUNDS {

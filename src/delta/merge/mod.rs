@@ -54,8 +54,9 @@ pub fn merge_models(
     referee: &mut Referee,
     warnings: &mut Warnings,
 ) -> Result<NamedModel> {
-    let [base_digest, our_digest, their_digest] =
-        [base, ours, theirs].map(|named| (named.model.schema().name(), Digest::of_model(named)));
+    let [base_digest, our_digest, their_digest] = each_of([base, ours, theirs], |named| {
+        (named.model.schema().name(), Digest::of_model(named))
+    });
     if their_digest == base_digest || their_digest == our_digest {
         return Ok(ours.clone());
     }
@@ -66,11 +67,8 @@ pub fn merge_models(
     let ours_first = our_digest < their_digest;
     let (first, second) = if ours_first { (ours, theirs) } else { (theirs, ours) };
     let second = sides::unify_additions(base, first, second);
-    let (older, (one, other)) = rayon::join(
-        || Version::new(base),
-        || rayon::join(|| Version::new(first), || Version::new(&second)),
-    );
-    let versions = [&older, &one, &other];
+    let versions = each_of([base, first, &second], Version::new);
+    let versions = versions.each_ref();
     let (inputs, tolerance) =
         (Input::all(versions), Tolerance::of_models(&[&first.model, &second.model]));
     let mut merger = Merger {
@@ -230,6 +228,12 @@ impl<'a> Merger<'a, '_, '_> {
             self.warnings.add(WarningKind::Notice, 0_u32, message);
         }
     }
+}
+
+/// Works on the three inputs side by side.
+fn each_of<T: Send, U: Send>([a, b, c]: [T; 3], work: impl Fn(T) -> U + Sync) -> [U; 3] {
+    let (a, (b, c)) = rayon::join(|| work(a), || rayon::join(|| work(b), || work(c)));
+    [a, b, c]
 }
 
 fn other(side: usize) -> usize {

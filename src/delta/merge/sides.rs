@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::each_of;
 use crate::delta::compare::Version;
 use crate::identity::{NamedModel, Names, Structure, hash_value};
 use crate::model::{EntityId, Model, PerEntity, Role, Section, Value};
@@ -66,9 +67,9 @@ impl<'a> Input<'a> {
         // What reaches a cycle has no value that could be hashed, so it is known by its name.
         let cyclic = versions
             .iter()
-            .flat_map(|of| of.profile.structure.split_at_cycles().1.iter().map(|id| of.name(*id)));
+            .flat_map(|of| of.profile.structure.cyclic().iter().map(|id| of.name(*id)));
         let cyclic: FxHashSet<_> = cyclic.collect();
-        versions.map(|version| {
+        each_of(versions, |version| {
             let (model, structure) = (version.model(), &version.profile.structure);
             let mut anchor = anchors(model);
             model
@@ -78,12 +79,9 @@ impl<'a> Input<'a> {
             let mut identity: PerEntity<u64> =
                 model.ids().map(|id| hash::text(version.name(id))).collect();
             // Heights stop at GlobalIds, so property sets come after all else.
-            let (keyed, plain): (Vec<_>, Vec<_>) = structure
-                .order
-                .iter()
-                .filter(|id| !anchor[**id])
-                .partition(|id| structure.keyed[**id]);
-            for &id in plain.into_iter().chain(keyed) {
+            let plain = structure.bottom_up.iter().filter(|id| !structure.keyed[**id]);
+            let keyed = structure.order.iter().filter(|id| structure.keyed[**id]);
+            for &id in plain.chain(keyed).filter(|id| !anchor[**id]) {
                 let values = hash_value(
                     Value::List(model.values(id)),
                     &|target| identity[target],
@@ -190,10 +188,17 @@ fn xml_units(model: &Model) -> FxHashMap<&str, [String; 2]> {
 /// Elements are left alone, since two GlobalIds are two elements.
 pub fn unify_additions(base: &NamedModel, first: &NamedModel, second: &NamedModel) -> NamedModel {
     let additions = |of: &NamedModel, other: &NamedModel| {
+        let mut next = 0;
+        let is_new = |id: &EntityId| {
+            let name = of.names.get(*id);
+            base.own_in_turn(name, &mut next).is_none() && other.own(name).is_none()
+        };
+        let added: Vec<_> = of.model.section(Section::Data).filter(is_new).collect();
+        if added.is_empty() {
+            return Vec::new();
+        }
         let (model, structure, anchor) =
             (&*of.model, Structure::new(&of.model), anchors(&of.model));
-        let is_new =
-            |id: &EntityId| base.own(of.names.get(*id)).or(other.own(of.names.get(*id))).is_none();
         let key = |id: EntityId| match model.role(id) {
             Role::Relationship => {
                 let ends = structure
@@ -225,9 +230,8 @@ pub fn unify_additions(base: &NamedModel, first: &NamedModel, second: &NamedMode
             }
             _ => None,
         };
-        let mut found: Vec<_> = model
-            .section(Section::Data)
-            .filter(is_new)
+        let mut found: Vec<_> = added
+            .into_iter()
             .filter_map(|id| Some((key(id)?, of.names.get(id).to_owned(), id)))
             .collect();
         found.sort_unstable();
@@ -238,6 +242,9 @@ pub fn unify_additions(base: &NamedModel, first: &NamedModel, second: &NamedMode
     known.into_iter().rev().for_each(|(key, name, _)| free.entry(key).or_default().push(name));
     let renamed: FxHashMap<_, _> =
         own.into_iter().filter_map(|(key, _, id)| Some((id, free.get_mut(&key)?.pop()?))).collect();
+    if renamed.is_empty() {
+        return second.clone();
+    }
     let mut names = Names::default();
     for id in second.model.ids() {
         names.push(

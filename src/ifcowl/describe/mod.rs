@@ -50,6 +50,8 @@ pub struct Description<'a> {
     pending: VecDeque<(u32, Content<'a>)>,
     cells: Option<&'a CellKeys>,
     entity: EntityId,
+    /// Whether the members of a set come in the order of their names.
+    is_ordered: bool,
 }
 
 enum Content<'a> {
@@ -72,7 +74,12 @@ impl<'a> Description<'a> {
     pub fn new(model: &'a NamedModel, vocabulary: &'a Vocabulary) -> Self {
         let (nodes, triples, pending) = Default::default();
         let entity = EntityId::from_index(0);
-        Self { model, vocabulary, nodes, triples, pending, cells: None, entity }
+        Self { model, vocabulary, nodes, triples, pending, cells: None, entity, is_ordered: true }
+    }
+
+    /// Gives the same triples sooner, where their order does not matter.
+    pub fn in_any_order(self) -> Self {
+        Self { is_ordered: false, ..self }
     }
 
     /// Replaces the nodes and triples with those of this entity.

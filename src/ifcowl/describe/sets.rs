@@ -33,17 +33,20 @@ impl<'a> Description<'a> {
             return;
         }
         // Triples cannot repeat, so a reference or item that does is recorded on the side.
-        let key = |object: &Object| match *object {
-            Object::Entity(id) => (0, names.get(id), 0),
+        let key = |object: &Object, by_name: bool| match *object {
+            Object::Entity(id) if by_name => (0, names.get(id), 0),
+            Object::Entity(id) => (0, "", id.index() as u32),
             Object::Word(Word(number)) => (1, "", number),
             Object::Node(number) => (2, "", number),
             Object::Literal(_) => (3, "", 0),
         };
         let mut objects: Vec<_> = self.triples.drain(first..).map(|(.., object)| object).collect();
-        objects.sort_unstable_by_key(key);
+        objects.sort_unstable_by_key(|object| key(object, self.is_ordered));
         let mut repeats = Vec::new();
-        objects
-            .dedup_by(|next, kept| (key(next) == key(kept)).then(|| repeats.push(*next)).is_some());
+        objects.dedup_by(|next, kept| {
+            (key(next, false) == key(kept, false)).then(|| repeats.push(*next)).is_some()
+        });
+        repeats.sort_unstable_by_key(|object| key(object, true));
         self.triples.extend(objects.into_iter().map(|object| (subject, word, object)));
         if !repeats.is_empty() {
             let node = self.defer(place, Step::Repeats, Content::Repeats(word, repeats));

@@ -25,9 +25,19 @@ enum Dictionary {
 
 impl Mount {
     pub fn of_model(graph: ModelGraph) -> Arc<Self> {
-        let (terms, rows) = ModelTerms::number(graph);
-        let index = Index::new(rows, terms.len());
-        Arc::new(Self { dictionary: Dictionary::Model(Box::new(terms)), index })
+        let names = graph.named.names.clone();
+        let mount = || {
+            let (terms, rows) = ModelTerms::number(graph);
+            let index = Index::new(rows, terms.len());
+            Arc::new(Self { dictionary: Dictionary::Model(Box::new(terms)), index })
+        };
+        // Numbering rarely needs a name, so the two go side by side. A thread of rayon's could
+        // take up other work while it waits, and ask for the very cache that is being filled.
+        std::thread::scope(|scope| {
+            // Without a thread, the names are worked out when they are first used.
+            _ = std::thread::Builder::new().spawn_scoped(scope, || names.settle());
+            mount()
+        })
     }
 
     pub fn of_graph(graph: &Graph) -> Arc<Self> {

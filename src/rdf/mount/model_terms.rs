@@ -74,7 +74,7 @@ impl ModelTerms {
         for (predicate, object) in graph.own_statements() {
             rows.push([this.first_entry, predicate.0, this.object(object, &[])]);
         }
-        let (mut description, mut nodes) = (graph.description(), Vec::new());
+        let (mut description, mut nodes) = (graph.description().in_any_order(), Vec::new());
         for id in graph.named.model.own_ids() {
             description.describe(id);
             nodes.clear();
