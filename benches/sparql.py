@@ -114,12 +114,14 @@ def compare(bench: Workbench, repository: Path, texts: dict[str, str], with_grap
             return connection.getresponse().read()
 
         for name, text in texts.items():
+            start = time.perf_counter()
             rows = [sorted_rows(answer(text)) for answer in (ours, peer)]
+            runs = 1 if time.perf_counter() - start > 5 else None
             if rows[0] != rows[1]:
                 raise RuntimeError(f"{name}: the answers differ: {[each[:2] for each in rows]}")
-            title = f"Query `{name}`, {len(rows[0]):,} rows"
-            sides = (partial(timed, partial(answer, text)) for answer in (ours, peer))
-            bench.table.compare(title, "pyoxigraph", *sides, bars=(1, None))
+            title = f"Query `{name}`, rows: {len(rows[0]):,}"
+            own, other = (partial(timed, partial(answer, text)) for answer in (ours, peer))
+            bench.table.compare(title, "pyoxigraph", own, other, (1, None), runs)
 
 
 def sorted_rows(answer: bytes) -> list[list[str]]:

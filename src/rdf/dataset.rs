@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::{NamedNode, NamedOrBlankNode, Quad, QuadRef, Term, Triple};
+use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, QuadRef, Term, Triple};
 use oxigraph::sparql::{QueryEvaluationError, QueryResults};
 use oxigraph::store::{StorageError, Store};
 use rustc_hash::FxHashSet;
 use spareval::{CancellationToken, QueryEvaluator};
+use spargebra::Query as Parsed;
 
+use super::correlation::order_exists;
 use super::fitting::Fitting;
 use super::mount::Mount;
 use super::view::View;
@@ -224,13 +226,23 @@ impl Dataset {
     pub(crate) fn query_until(&self, query: &Query, cancel: CancellationToken) -> Result<Answer> {
         let namespaces: Vec<_> = self.vocabularies().map(|known| known.namespace()).collect();
         let (mut parsed, prefixes) = query.parse_for(&namespaces)?;
-        if let (true, spargebra::Query::Select { pattern, .. }) = (query.is_built_in(), &mut parsed)
-        {
+        let (Parsed::Select { pattern, .. }
+        | Parsed::Construct { pattern, .. }
+        | Parsed::Describe { pattern, .. }
+        | Parsed::Ask { pattern, .. }) = &mut parsed;
+        if query.is_built_in() {
             let has_predicate = &|predicate: &NamedNode| self.may_have(predicate);
             Fitting { aliases: self.aliases(), has_predicate }.fit(pattern);
         }
+        order_exists(pattern);
         let evaluator = QueryEvaluator::new().with_cancellation_token(cancel);
-        Ok(Answer::new(evaluator.prepare(&parsed).execute(self.view(query.reach()))?, prefixes))
+        let mut prepared = evaluator.prepare(&parsed);
+        // The evaluator would give a triple once for each `FROM` that has it. A view gives it once.
+        let from = parsed.dataset().map(|graphs| &graphs.default[..]).filter(|all| all.len() > 1);
+        if from.is_some() {
+            prepared.dataset_mut().set_default_graph(vec![GraphName::DefaultGraph]);
+        }
+        Ok(Answer::new(prepared.execute(self.view_from(query.reach(), from))?, prefixes))
     }
 
     /// The other namespaces that a standard one's terms may be in.
@@ -261,6 +273,11 @@ impl Dataset {
     }
 
     pub(super) fn view(&self, reach: &Reach) -> View {
+        self.view_from(reach, None)
+    }
+
+    /// With `from`, the default graph is the union of those graphs.
+    fn view_from(&self, reach: &Reach, from: Option<&[NamedNode]>) -> View {
         let mut mounts = self.mounts.clone();
         let mut add = |namespace: &str, mount: &dyn Fn() -> Arc<Mount>| {
             let name = NamedOrBlankNode::from(NamedNode::new_unchecked(namespace));
@@ -284,7 +301,16 @@ impl Dataset {
                 add(namespace, &|| cache.get_or_init(build).clone());
             }
         }
-        View::new(mounts, self.stored.clone())
+        let mut stored = self.stored.clone();
+        if let Some(from) = from {
+            let is_chosen =
+                |name: &NamedOrBlankNode| from.iter().any(|own| *name == own.clone().into());
+            mounts.iter_mut().for_each(|own| own.in_default = own.name.iter().any(is_chosen));
+            let stored = Arc::make_mut(&mut stored);
+            stored.default = stored.graphs.iter().filter(|name| is_chosen(name)).cloned().collect();
+            stored.default_predicates = None;
+        }
+        View::new(mounts, stored)
     }
 }
 

@@ -7,6 +7,8 @@ use oxigraph::model::NamedNode;
 use spargebra::algebra::{GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
+use super::correlation::parts;
+
 pub struct Fitting<'a> {
     /// Pairs of a standard namespace and another one with the same terms.
     pub aliases: Vec<(&'a str, &'a str)>,
@@ -17,8 +19,7 @@ pub struct Fitting<'a> {
 impl Fitting<'_> {
     /// Patterns inside `GRAPH` and expressions stay as they are.
     pub fn fit(&self, pattern: &mut GraphPattern) {
-        use GraphPattern::{Bgp, Distinct, Extend, Filter, Group, Join, LeftJoin};
-        use GraphPattern::{Minus, OrderBy, Project, Reduced, Slice, Union, Values};
+        use GraphPattern::{Bgp, Join, Values};
         match pattern {
             Bgp { patterns } => {
                 let mut paths = Vec::new();
@@ -54,23 +55,7 @@ impl Fitting<'_> {
                 let rows: Vec<_> = namesakes.map(|term| vec![Some(term.into())]).collect();
                 bindings.extend(rows);
             }
-            Join { left, right }
-            | LeftJoin { left, right, .. }
-            | GraphPattern::Lateral { left, right }
-            | Union { left, right }
-            | Minus { left, right } => {
-                self.fit(left);
-                self.fit(right);
-            }
-            Filter { inner, .. }
-            | Extend { inner, .. }
-            | OrderBy { inner, .. }
-            | Project { inner, .. }
-            | Distinct { inner }
-            | Reduced { inner }
-            | Slice { inner, .. }
-            | Group { inner, .. } => self.fit(inner),
-            _ => {}
+            _ => parts(pattern).into_iter().for_each(|part| self.fit(part)),
         }
     }
 

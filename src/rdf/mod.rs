@@ -1,6 +1,7 @@
 //! The dataset that queries run on, and what they return.
 
 mod answer;
+mod correlation;
 mod dataset;
 mod fitting;
 mod mount;

@@ -151,6 +151,9 @@ pub(crate) fn parse_with<T>(
     ifc: Option<&str>,
     parse: impl Fn(SparqlParser, &str) -> Result<T, spargebra::SparqlSyntaxError>,
 ) -> Result<T> {
+    if text.trim().is_empty() {
+        return Err(Error::syntax("the SPARQL text is empty"));
+    }
     check_depth(text.as_bytes())?;
     let mut parser = SparqlParser::new();
     for (prefix, namespace) in

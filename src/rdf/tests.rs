@@ -85,6 +85,48 @@ fn the_default_graph_has_each_triple_once() {
 }
 
 #[test]
+fn ordering_the_inside_of_exists_changes_no_answer() {
+    let dataset = dataset(Loading::Mount, &[HOUSE]);
+    let sets = "^ifc4:relatedObjects_IfcRelDefinesByProperties
+                /ifc4:relatingPropertyDefinition_IfcRelDefinesByProperties";
+    let name = "ifc4:hasProperties_IfcPropertySet/ifc4:name_IfcProperty/express:hasString";
+    let conditions = [
+        format!("FILTER NOT EXISTS {{ ?e {sets}/{name} 'FireRating' }}"),
+        format!("FILTER EXISTS {{ ?e {sets} [ {name} ?n ] FILTER(?n = 'FireRating') }}"),
+        format!("FILTER EXISTS {{ ?e {sets} ?s FILTER NOT EXISTS {{ ?s {name} ?n }} }}"),
+        format!("BIND(IF(EXISTS {{ ?e a ?c ; {sets}/{name} 'FireRating' }}, 1, 0) AS ?has) FILTER(?has)"),
+        format!("OPTIONAL {{ ?e {sets} ?s . ?s a ifc4:IfcElementQuantity }}
+                 FILTER EXISTS {{ ?s ^(!rdf:type) ?r . ?r ?p ?e . ?e a/rdfs:subClassOf* ifc4:IfcWall }}"),
+    ];
+    for condition in conditions {
+        let text =
+            format!("SELECT DISTINCT ?e {{ ?e a/rdfs:subClassOf* ifc4:IfcProduct {condition} }}");
+        let query = Query::parse(&text).unwrap();
+        let (plain, _) = query.parse_for(&[]).unwrap();
+        let mut ordered = plain.clone();
+        let spargebra::Query::Select { pattern, .. } = &mut ordered else { unreachable!() };
+        super::correlation::order_exists(pattern);
+        assert_ne!(ordered, plain, "{condition}");
+        let results = dataset.evaluate(&plain, query.reach()).unwrap();
+        let mut expected = Vec::new();
+        super::Answer::new(results, Vec::new()).write(ResultFormat::Tsv, &mut expected).unwrap();
+        let found = answer(&dataset, &text, ResultFormat::Tsv).unwrap();
+        assert!((3..30).contains(&found.lines().count()), "{condition}: {found}");
+        assert_eq!(sorted_lines(&found), sorted_lines(str::from_utf8(&expected).unwrap()));
+    }
+}
+
+#[test]
+fn several_from_graphs_are_merged() {
+    let graphs = ["<urn:s> <urn:p> 1, 2 .", "<urn:s> <urn:p> 2, 3 .", "<urn:s> <urn:p> 4 ."];
+    let query = "SELECT ?o FROM <urn:purlin:a> FROM <urn:purlin:b> { ?s ?p ?o } ORDER BY ?o";
+    for loading in [Loading::Load, Loading::Mount] {
+        let found = answer(&dataset(loading, &graphs), query, ResultFormat::Tsv).unwrap();
+        assert_eq!(found, "?o\n1\n2\n3\n");
+    }
+}
+
+#[test]
 fn documents_are_found_in_the_forms_of_both_schemas() {
     let wall = "#1=IFCWALL('w',$,'Wall',$,$,$,$,$";
     let old = format!(
