@@ -52,7 +52,11 @@ pub fn main() -> ExitCode {
         }
     }));
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run);
-    thread.ok().and_then(|thread| thread.join().ok()).unwrap_or(ExitCode::from(2))
+    match thread {
+        Ok(thread) => thread.join().unwrap_or(ExitCode::from(2)),
+        // Under a tight cap on memory, all but the deepest input still fits the ordinary stack.
+        Err(_) => run(),
+    }
 }
 
 fn run() -> ExitCode {

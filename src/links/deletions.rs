@@ -27,7 +27,7 @@ pub fn check_merge(
     check(ours, merged, brought.clone(), warnings)?;
     brought.links.retain(|key, _| !known.links.contains_key(key));
     check(theirs, merged, brought, warnings).map_err(|error| match error.kind() {
-        crate::ErrorKind::Invalid => error.with_hint(
+        crate::support::error::ErrorKind::Invalid => error.with_hint(
             "The project refuses that, and the other side has made the link. Have it removed \
              there, or bring the element back with `purlin revert`.",
         ),

@@ -118,7 +118,7 @@ impl Repository {
                 merge: None,
             })?;
             fill(&Self::at(root.clone()))?;
-            disk::rename(&root, &folder.join(FOLDER))?;
+            crate::support::output::rename(&root, &folder.join(FOLDER))?;
             Ok::<_, Error>(disk::sync_folder(folder)?)
         };
         create().map_err(|error| error.in_file(folder.display()))?;

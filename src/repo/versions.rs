@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::PathBuf;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::Repository;
 use super::storage::{ItemKind, ObjectId, State, Tree, VersionRecord, codec, disk, seal, unseal};
 use crate::changes::{Change, Diff, Item, ItemDiff};
@@ -115,8 +117,11 @@ impl Repository {
                 .with_hint("Name one as REV:NAME, such as HEAD:architecture.")
         })?;
         let tree = self.tree_at(&state, revision)?;
-        let version = *tree.get(name).ok_or_else(|| no_such_item(name, &tree, revision))?;
-        self.document(&state, revision, name, version)
+        // A shell on macOS completes a name with its accents taken apart.
+        let found =
+            tree.get_key_value(name).or_else(|| tree.get_key_value(&name.nfc().to_string()));
+        let (name, version) = found.ok_or_else(|| no_such_item(name, &tree, revision))?;
+        self.document(&state, revision, name, *version)
     }
 
     pub(super) fn document(

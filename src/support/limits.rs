@@ -36,6 +36,11 @@ pub const MERGED_CELL_BYTES: usize = 64 << 20;
 pub const POSITIONS_IN_RANGE: u64 = 10_000;
 /// How often the pages of one PDF may draw forms and images for its text to be read.
 pub const PDF_FORMS: usize = 1_000_000;
+/// Ranges and inheritance let a few bytes stand for very many positions.
+pub const POSITIONS_IN_FILE: usize = 1_000_000;
+/// Bytes of drawing instructions, with a form counted each time that it is drawn. The extractor
+/// needs over fifty times as much memory.
+pub const PDF_DRAWN_BYTES: usize = 32 << 20;
 
 /// The error for input past a limit.
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {

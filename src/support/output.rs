@@ -3,11 +3,12 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::error::{Error, Result};
+use super::error::Result;
 
 /// Writes a file through a temporary one beside it, which replaces `path` only on success.
 ///
@@ -53,8 +54,26 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
     }
     let result = fill(temporary.as_file(), write)?;
     // It is closed first, since not every file system renames an open file.
-    temporary.into_temp_path().persist(target).map_err(|error| Error::from(error.error))?;
+    rename(&temporary.into_temp_path(), &target)?;
     Ok(result)
+}
+
+/// Unlike `tempfile`, the standard library replaces a file on Windows while our readers have it
+/// open. Virus scanners and indexers open files in a way that forbids that, but only for a moment.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    for pause in [10, 50, 200, 500, 1000, 2000].into_iter().filter(|_| cfg!(windows)) {
+        match fs::rename(from, to) {
+            Err(error)
+                if matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION)) =>
+            {
+                std::thread::sleep(Duration::from_millis(pause));
+            }
+            result => return result,
+        }
+    }
+    fs::rename(from, to)
 }
 
 fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {

@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
@@ -59,7 +59,7 @@ enum Graphs {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum AnswerFormat {
-    #[value(alias = "text")]
+    #[value(alias = "text", alias = "txt")]
     Table,
     Csv,
     Tsv,
@@ -73,12 +73,11 @@ enum AnswerFormat {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let of_extension = || {
-        let name = args.output.as_ref()?.file_name()?.to_str()?;
-        let (_, extension) = name.strip_suffix(".gz").unwrap_or(name).rsplit_once('.')?;
-        clap::ValueEnum::from_str(extension, true).ok()
+    let format = match (args.format, args.output.as_deref()) {
+        (Some(format), _) => format,
+        (None, Some(path)) => format_of(path)?,
+        (None, None) => AnswerFormat::Table,
     };
-    let format = args.format.or_else(of_extension).unwrap_or(AnswerFormat::Table);
     let Some(argument) = &args.query else { return list(ui, format) };
     if args.show {
         ui.line(built_in(argument)?.text().trim_end())?;
@@ -115,6 +114,18 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     };
     ui.output_report(args.output.as_deref(), |out, _| answer.write(format, out))?;
     Ok(Outcome::Success)
+}
+
+fn format_of(path: &Path) -> Result<AnswerFormat> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let Some((_, extension)) = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.') else {
+        return Ok(AnswerFormat::Table);
+    };
+    clap::ValueEnum::from_str(extension, true).map_err(|_| {
+        Error::invalid(format!("the extension .{extension} names no format"))
+            .in_file(path.display())
+            .with_hint("Use .txt, .csv, .tsv, .json, .xml, .ttl or .nt, or give --format.")
+    })
 }
 
 fn list(ui: &mut Ui, format: AnswerFormat) -> Result<Outcome> {

@@ -10,10 +10,6 @@ use regex::bytes::Regex;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
-/// Bytes of drawing instructions, with a form counted each time that it is drawn. The extractor
-/// needs over fifty times as much memory.
-const DRAWN_BYTES: usize = 32 << 20;
-
 pub fn not_understood() -> Error {
     Error::syntax("it has content that is not understood")
 }
@@ -100,8 +96,11 @@ impl Drawing<'_> {
     fn counted(&mut self, stream: &Stream) -> Result<Vec<u8>> {
         let content = instructions(stream);
         self.bytes += content.len();
-        if self.bytes > DRAWN_BYTES {
-            return Err(limits::exceeded("what it draws", format_args!("{DRAWN_BYTES} bytes")));
+        if self.bytes > limits::PDF_DRAWN_BYTES {
+            return Err(limits::exceeded(
+                "what it draws",
+                format_args!("{} bytes", limits::PDF_DRAWN_BYTES),
+            ));
         }
         Ok(content)
     }

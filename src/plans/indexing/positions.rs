@@ -5,10 +5,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use crate::support::error::Error;
-use crate::support::limits::{self, POSITIONS_IN_RANGE};
-
-/// Ranges and inheritance let a few bytes stand for very many positions.
-const POSITIONS_IN_FILE: usize = 1_000_000;
+use crate::support::limits::{self, POSITIONS_IN_FILE, POSITIONS_IN_RANGE};
 
 crate::support::words::word_enum! {
     /// What a hyphen between two numbers means in a list of positions.

@@ -3,9 +3,9 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
-use std::time::Duration;
 
 use crate::support::error::{Error, Result};
+use crate::support::output::rename;
 
 /// The folder, beside a repository's other files, of writes that are under way.
 pub const UNFINISHED: &str = "tmp";
@@ -31,24 +31,6 @@ pub fn replace(root: &Path, path: &Path, bytes: &[u8]) -> Result<()> {
         sync_folder(folder)
     };
     write().map_err(|error| Error::from(error).in_file(path.display()))
-}
-
-/// Unlike `tempfile`, the standard library replaces a file on Windows while our readers have it
-/// open. Virus scanners and indexers open files in a way that forbids that, but only for a moment.
-pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
-    const ACCESS_DENIED: i32 = 5;
-    const SHARING_VIOLATION: i32 = 32;
-    for pause in [10, 50, 200, 500, 1000, 2000].into_iter().filter(|_| cfg!(windows)) {
-        match fs::rename(from, to) {
-            Err(error)
-                if matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION)) =>
-            {
-                std::thread::sleep(Duration::from_millis(pause));
-            }
-            result => return result,
-        }
-    }
-    fs::rename(from, to)
 }
 
 /// A rename is only durable once its folder is. Only Unix lets a folder be opened for that, and

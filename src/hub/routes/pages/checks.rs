@@ -6,9 +6,11 @@ use axum::Json;
 use serde_json::json;
 
 use super::{Answer, Asked};
+use crate::document::Checker;
 use crate::hub::reply::Reply;
 use crate::repo::{ItemKind, Revision};
-use crate::{Checker, Report, Verdict, Warnings};
+use crate::rules::{Report, Verdict};
+use crate::support::warning::Warnings;
 
 /// A report, with what was noticed on the way to it.
 pub struct Checked {

@@ -32,7 +32,7 @@ pub struct Caches {
     meshes: Cache<axum::body::Bytes>,
     reports: Cache<Result<checks::Checked, String>>,
     outlines: Cache<crate::rules::Outline>,
-    plan_links: Cache<Vec<crate::PlanLink>>,
+    plan_links: Cache<Vec<crate::plans::PlanLink>>,
     answers: Cache<Value>,
     /// A decision is staged and committed in two steps.
     deciding: Mutex<()>,

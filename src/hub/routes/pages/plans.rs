@@ -12,8 +12,8 @@ use serde_json::json;
 use super::{Answer, Asked, Hub};
 use crate::hub::guard::Visitor;
 use crate::hub::reply::{self, Failure, blocking};
-use crate::plans::ITEM;
-use crate::{Decision, LinkFilter, LinkStatus, PlanFilter, PlanLink, Warnings};
+use crate::plans::{Decision, ITEM, LinkFilter, LinkStatus, PlanFilter, PlanLink};
+use crate::support::warning::Warnings;
 
 pub fn register(asked: &Asked) -> Answer {
     let (commit, filter) =

@@ -9,9 +9,9 @@ use super::checks::Checked;
 use super::{Answer, Asked};
 use crate::hub::reply::Reply;
 use crate::ifcowl::Vocabulary;
-use crate::rules::Outline;
+use crate::rules::{ElementResult, Outline, RuleResult};
 use crate::support::error::{Error, Result};
-use crate::{ElementResult, RuleResult, Warnings};
+use crate::support::warning::Warnings;
 
 /// The rules as they are read for the model's schema, or without a model for their own.
 fn outline(asked: &Asked) -> Reply<Arc<Outline>> {
