@@ -179,9 +179,9 @@ impl Diff {
     pub fn write(&self, format: DiffFormat, out: &mut dyn Write) -> Result<()> {
         match format {
             DiffFormat::Patch => patch::write(self, out),
-            DiffFormat::Sparql => forms::write_update(self, out),
-            DiffFormat::TriG => forms::write_trig(self, out),
-            DiffFormat::Dpo => forms::write_rules(self, out),
+            DiffFormat::Sparql => forms::update::write(self, out),
+            DiffFormat::TriG => forms::trig::write(self, out),
+            DiffFormat::Dpo => forms::dpo::write(self, out),
         }
     }
 }

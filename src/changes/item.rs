@@ -146,12 +146,10 @@ impl Change {
     pub fn between(old: &Item, new: &Item) -> Result<Option<Self>> {
         Ok(match (old, new) {
             (Item::Model(old), Item::Model(new)) => Some(Self::Model(Delta::between(old, new)?)),
-            (Item::Graph(old), Item::Graph(new)) => {
-                let only = |a: &Graph, b: &Graph| {
-                    Arc::new(a.triples().filter(|t| !b.contains(*t)).collect())
-                };
-                Some(Self::Graph { removed: only(old, new), added: only(new, old) })
-            }
+            (Item::Graph(old), Item::Graph(new)) => Some(Self::Graph {
+                removed: only_in(old, new).into(),
+                added: only_in(new, old).into(),
+            }),
             _ => None,
         })
     }
@@ -201,6 +199,11 @@ impl Change {
         });
         Box::new(own.into_iter().chain(entities))
     }
+}
+
+/// The triples of one graph that the other lacks.
+pub(super) fn only_in(graph: &Graph, other: &Graph) -> Graph {
+    graph.triples().filter(|triple| !other.contains(*triple)).collect()
 }
 
 fn difference([old, new]: [Vec<Triple>; 2]) -> Vec<(Sign, Triple)> {

@@ -6,6 +6,7 @@ use oxigraph::model::Term;
 use oxigraph::model::vocab::{rdf, rdfs};
 use serde_json::{Value as Json, json};
 
+use super::item::only_in;
 use super::parts::{self, Retargeted};
 use crate::delta::{ChangeKind, ElementChange, ElementChanges, ValueChange};
 use crate::formats::rdf::{Graph, TermId};
@@ -31,8 +32,7 @@ pub fn summarise([old, new]: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {
     let Some(aligned) = parts::named_after(new, old, Retargeted::Edited) else {
         return summarise_rows([old, new], rows);
     };
-    let only = |a: &Graph, b: &Graph| a.triples().filter(|t| !b.contains(*t)).collect::<Graph>();
-    summarise_rows([old, &aligned], [&only(old, &aligned), &only(&aligned, old)])
+    summarise_rows([old, &aligned], [&only_in(old, &aligned), &only_in(&aligned, old)])
 }
 
 fn summarise_rows(versions: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {

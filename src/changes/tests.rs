@@ -257,3 +257,37 @@ fn graphs_merge_triple_by_triple() {
         }
     }
 }
+
+#[test]
+fn a_patch_is_read_as_jena_reads_it() {
+    let patch = "H \"id\" <uuid:1>.#one\nTB.\nPA \"y\" <urn:y:> <urn:g>.\nA<urn:x:a><urn:y:p>\"#\\\\\"^^<urn:y:t>.#two\n\
+        A _:n <urn:y:p>\"a\"@en.A <urn:x:a> <urn:y:p> 1.5.\nD <urn:x:a> <urn:x:p> 0.\nTC.\n\
+        H id <uuid:2> .\nH prev <uuid:1> .\nZ .";
+    let result = apply(patch, &document("<urn:x:a> <urn:x:p> 0 ."), false).unwrap();
+    let expected = r##"@prefix y: <urn:y:> . <urn:x:a> y:p "#\\"^^y:t , 1.5 . [] y:p "a"@en ."##;
+    assert!(diff(&result, &document(expected)).is_empty());
+}
+
+#[test]
+fn rows_are_never_passed_over() {
+    let (old, new) = (document(&room(&[])), document(&room(&[("'F90'", "'F30'")])));
+    let (ours, row) = (exact(&old, &new, DiffFormat::Patch), "A <urn:a> <urn:b> <urn:c>");
+    for (patch, expected) in [
+        (format!("{ours}H id <uuid:1> .\n{row} ."), "mixes Purlin's patches"),
+        (
+            ours.replace("TC .", &format!("{row} <urn:g> .\nTC .")),
+            "no header is about this row's graph",
+        ),
+        (format!("{ours}H id <uuid:1> ."), "cut off"),
+        (
+            format!("H id <uuid:2> .\n{row} .\nH id <uuid:1> .\nH prev <uuid:0> .\n{row} ."),
+            "out of order",
+        ),
+        ("PA \"a b\" <urn:a> .".to_owned(), "cannot be a prefix"),
+        ("PA a \"x> y\" .".to_owned(), "is no IRI"),
+        (ours.replace("TX .", "H cells \"a before 1 1-99999999\" .\nTX ."), "exceeds the limit"),
+    ] {
+        let error = apply(&patch, &old, false).err().unwrap().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}

@@ -2,26 +2,25 @@
 
 use std::sync::Arc;
 
-use oxigraph::model::{GraphName, NamedNode, Quad, QuadRef};
 use rustc_hash::FxHashMap;
 
 use super::apply_model::apply_to_model;
+use super::rows::{Row, edit, no_effect};
 use super::target::{State, Target};
-use super::{Patch, Row, Step};
-use crate::changes::Sign;
+use super::{Patch, Step};
 use crate::document::{Content, Document};
-use crate::formats::rdf::{GraphBuilder, RdfFile};
+use crate::formats::rdf::RdfFile;
 use crate::identity::{BlankNodes, NamedModel};
-use crate::ifcowl::{self, Dialect};
+use crate::ifcowl::Dialect;
 use crate::support::error::{Error, Result};
-use crate::support::text::{count, excerpt};
+use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
 
 impl Patch {
     /// Applies the patch. One of ours is refused unless `base` holds what it was made from,
     /// however that is numbered or labelled.
     pub fn apply(&self, base: &Document, warnings: &mut Warnings) -> Result<Document> {
-        let targets = || self.steps.iter().flat_map(|step| &step.targets);
+        let targets = || self.parts().map(|(_, target)| target);
         let is_for_models =
             targets().any(|target| target.states.iter().flatten().any(|state| state.kind != "RDF"));
         let mut own = Warnings::new();
@@ -37,17 +36,18 @@ impl Patch {
         Ok(Document::new(&base.file, content))
     }
 
+    /// Each step, once for each graph that it changes.
+    fn parts(&self) -> impl Iterator<Item = (&Step, &Target)> + Clone {
+        self.steps.iter().flat_map(|step| step.targets.iter().map(move |target| (step, target)))
+    }
+
     /// The steps from the first that fits a state on, each with its part for that graph.
     fn course(
         &self,
         fits: &mut dyn FnMut(&Target) -> Result<bool>,
         own: &mut Warnings,
     ) -> Result<Vec<(&Step, &Target)>> {
-        let all = self
-            .steps
-            .iter()
-            .flat_map(|step| step.targets.iter().map(move |target| (step, target)));
-        let all: Vec<_> = all.collect();
+        let all: Vec<_> = self.parts().collect();
         for (start, (_, first)) in all.iter().enumerate() {
             if first.states[1].is_some() && fits(first)? {
                 let same_graph = |(_, target): &&(&Step, &Target)| target.graph == first.graph;
@@ -122,10 +122,7 @@ impl Patch {
                     .iter()
                     .filter_map(|(used, [own, _])| Some((own.clone()?, used.clone()))),
             );
-            let rows = rows_of(step, target).map(|row| Row {
-                quad: Quad { graph_name: GraphName::DefaultGraph, ..row.quad.clone() },
-                ..*row
-            });
+            let rows = rows_of(step, target).map(Row::in_default_graph);
             let changed =
                 edit(&RdfFile::of(BlankNodes::relabel(graph, &labels)), rows, &mut |row| {
                     Err(no_effect(row))
@@ -158,10 +155,7 @@ impl Patch {
         attempt: &dyn Fn(&Step, &Target) -> Option<Error>,
     ) -> Error {
         let start = format!("the patch is not for {file}");
-        let mut all = self
-            .steps
-            .iter()
-            .flat_map(|step| step.targets.iter().map(move |target| (step, target)));
+        let mut all = self.parts();
         if all.clone().any(|(_, target)| target.states[1].as_ref() == Some(found)) {
             let hint = if self.is_reversed {
                 "Leave out --reverse to apply it."
@@ -197,60 +191,10 @@ impl Patch {
             .with_hint("`purlin merge-file` combines changes that were made side by side."),
         }
     }
-
-    /// Applies another tool's patch row by row.
-    fn apply_plain(
-        &self,
-        base: &Document,
-        warnings: &mut Warnings,
-        own: &mut Warnings,
-    ) -> Result<Content> {
-        let iri = base.iri();
-        let (file, in_file) = match &base.content {
-            Content::Model(..) if self.steps.iter().all(|step| step.rows.is_empty()) => {
-                return Ok(base.content.clone());
-            }
-            Content::Rdf(file, _) => (file.clone(), true),
-            _ => (RdfFile::of(base.graph(&iri, warnings)?), false),
-        };
-        let own_graph = GraphName::from(NamedNode::new_unchecked(&iri));
-        let rows = self.steps.iter().flat_map(|step| &step.rows).cloned().map(|mut row| {
-            if !in_file && row.quad.graph_name == own_graph {
-                row.quad.graph_name = GraphName::DefaultGraph;
-            }
-            row
-        });
-        let mut result = edit(&file, rows, &mut |row| {
-            own.add(WarningKind::LeftOut, row.line, || {
-                format!("{}; the row changes nothing", no_effect(row).message())
-            });
-            Ok(())
-        })?;
-        for (prefix, namespace) in
-            self.steps.iter().flat_map(|step| &step.prefixes).filter(|_| !self.is_reversed)
-        {
-            result.prefixes.retain(|(known, _)| known != prefix);
-            result
-                .prefixes
-                .extend(namespace.iter().map(|namespace| (prefix.clone(), namespace.clone())));
-        }
-        let union = result.union();
-        Ok(match &base.content {
-            Content::Model(model, _) => {
-                let dialect = Dialect::of(&union, Some(model.schema()))?
-                    .ok_or_else(|| Error::invalid("the patch leaves no model"))?;
-                Content::Model(Arc::new(ifcowl::read(&union, &dialect, own)?), None)
-            }
-            _ => Content::Rdf(result, Dialect::of(&union, None).ok().flatten()),
-        })
-    }
 }
 
 fn rows_of<'a>(step: &'a Step, target: &'a Target) -> impl Iterator<Item = &'a Row> + Clone {
-    step.rows.iter().filter(|row| match &row.quad.graph_name {
-        GraphName::NamedNode(graph) => graph.as_str() == target.graph,
-        _ => true,
-    })
+    step.rows.iter().filter(|row| target.takes(row))
 }
 
 fn check_state(state: &State, target: &Target, side: usize) -> Result<()> {
@@ -263,55 +207,4 @@ fn check_state(state: &State, target: &Target, side: usize) -> Result<()> {
             "the patch is damaged or edited: its result does not have the digest that it states",
         ][side],
     ))
-}
-
-pub(super) fn no_effect(row: &Row) -> Error {
-    let Quad { subject, predicate, object, .. } = &row.quad;
-    let state = if row.sign == Sign::Added { "is there already" } else { "is not there" };
-    Error::invalid(format!(
-        "the triple {subject} {predicate} {} {state}",
-        excerpt(&object.to_string())
-    ))
-    .at_line(row.line)
-}
-
-/// Applies rows in order. `idle` decides about one that changes nothing.
-pub(super) fn edit(
-    file: &RdfFile,
-    rows: impl Iterator<Item = Row>,
-    idle: &mut dyn FnMut(&Row) -> Result<()>,
-) -> Result<RdfFile> {
-    let graphs: FxHashMap<_, _> = file.graphs.iter().map(|(name, graph)| (name, graph)).collect();
-    let (mut present, mut added) = (FxHashMap::<Quad, bool>::default(), Vec::new());
-    for row in rows {
-        let at_first = || {
-            graphs
-                .get(&row.quad.graph_name)
-                .is_some_and(|graph| graph.contains(row.quad.as_ref().into()))
-        };
-        let is_added = row.sign == Sign::Added;
-        if present.insert(row.quad.clone(), is_added).unwrap_or_else(at_first) == is_added {
-            idle(&row)?;
-        }
-        added.extend(is_added.then_some(row.quad));
-    }
-    let (mut builders, mut positions) =
-        (Vec::<(GraphName, GraphBuilder)>::new(), FxHashMap::default());
-    let old = file
-        .graphs
-        .iter()
-        .flat_map(|(name, graph)| graph.triples().map(move |triple| triple.in_graph(name)));
-    for quad in old
-        .chain(added.iter().map(Quad::as_ref))
-        .filter(|quad: &QuadRef| present.get(&quad.into_owned()) != Some(&false))
-    {
-        let position = *positions.entry(quad.graph_name).or_insert_with(|| {
-            builders.push((quad.graph_name.into_owned(), GraphBuilder::default()));
-            builders.len() - 1
-        });
-        builders[position].1.insert(quad);
-    }
-    let graphs =
-        builders.into_iter().map(|(name, graph)| (name, Arc::new(graph.finish()))).collect();
-    Ok(RdfFile { graphs, prefixes: file.prefixes.clone() })
 }

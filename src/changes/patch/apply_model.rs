@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use oxigraph::model::{GraphName, NamedOrBlankNode, Quad};
+use oxigraph::model::NamedOrBlankNode;
 use rustc_hash::FxHashMap;
 
-use super::Row;
-use super::apply::{edit, no_effect};
+use super::rows::{Row, edit, no_effect};
 use super::target::Target;
 use crate::changes::Sign;
 use crate::changes::edit::replace_records;
@@ -32,8 +31,7 @@ pub fn apply_to_model<'a>(
         let NamedOrBlankNode::NamedNode(subject) = &row.quad.subject else {
             return Err(Error::invalid("a model has no blank nodes").at_line(row.line));
         };
-        let row =
-            Row { quad: Quad { graph_name: GraphName::DefaultGraph, ..row.quad.clone() }, ..*row };
+        let row = row.in_default_graph();
         by_entity.entry(graph.owner(subject.as_str()).map(|(id, _)| id)).or_default().push(row);
     }
     // The header is no part of what makes a file the same model, so it may differ.

@@ -5,14 +5,16 @@
 
 mod apply;
 mod apply_model;
+mod apply_plain;
 mod parse;
+mod rows;
 mod target;
+mod tokens;
 mod write;
 
 use std::path::Path;
 
-use oxigraph::model::Quad;
-
+use self::rows::Row;
 use self::target::Target;
 pub(super) use self::write::write;
 use super::Sign;
@@ -52,13 +54,6 @@ struct Step {
     rows: Vec<Row>,
     /// A prefix, and its new namespace unless it is deleted.
     prefixes: Vec<(String, Option<String>)>,
-}
-
-#[derive(Clone)]
-struct Row {
-    sign: Sign,
-    quad: Quad,
-    line: u32,
 }
 
 impl Patch {

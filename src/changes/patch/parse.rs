@@ -2,14 +2,16 @@
 
 use oxigraph::model::{BlankNode, GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
 
+use super::Step;
+use super::rows::Row;
 use super::target::Target;
-use super::{Row, Step};
+use super::tokens::Tokens;
 use crate::changes::Sign;
 use crate::support::error::{Error, Result};
 use crate::support::text::{Lines, excerpt};
 
 pub fn parse(text: &str) -> Result<Vec<Step>> {
-    let mut tokens = Tokens { text, at: 0 };
+    let mut tokens = Tokens::new(text);
     let (mut lines, mut log) = (Lines::default(), Log::default());
     while let Some(code) = tokens.next() {
         let line = lines.at(text.as_bytes(), tokens.at);
@@ -34,11 +36,34 @@ pub fn parse(text: &str) -> Result<Vec<Step>> {
             Error::syntax("the patch is cut off: this transaction has no TC or TA").at_line(line)
         );
     }
-    if !log.has_body && log.steps.is_empty() {
-        return Err(Error::syntax("the patch is empty or cut off: it has no rows"));
+    if !log.has_body {
+        return Err(Error::syntax("the patch is empty or cut off: it ends without rows"));
     }
     log.steps.push(log.step);
+    check_targets(&log.steps)?;
     Ok(log.steps)
+}
+
+/// Where there are digests, only rows that they cover are applied, so there must be no others.
+fn check_targets(steps: &[Step]) -> Result<()> {
+    if steps.iter().all(|step| step.targets.is_empty()) {
+        return Ok(());
+    }
+    for Step { targets, rows, .. } in steps {
+        let Some(row) = rows.iter().find(|row| !targets.iter().any(|target| target.takes(row)))
+        else {
+            continue;
+        };
+        let error = match targets.is_empty() {
+            true => Error::invalid("the log mixes Purlin's patches with another tool's")
+                .with_hint("Apply them one after the other."),
+            false => Error::invalid(
+                "the patch is damaged or edited: no header is about this row's graph",
+            ),
+        };
+        return Err(error.at_line(row.line));
+    }
+    Ok(())
 }
 
 #[derive(Default)]
@@ -49,6 +74,8 @@ struct Log {
     /// Whether the step has said that its headers are Purlin's.
     is_ours: bool,
     keys_read: usize,
+    /// The `id` of the step, and that of the one before.
+    ids: [Option<String>; 2],
     /// The line of an open transaction, and the numbers of rows and prefixes before it.
     transaction: Option<(u32, usize, usize)>,
 }
@@ -57,8 +84,9 @@ impl Log {
     fn row(&mut self, code: &str, words: &[&str], line: u32) -> Result<()> {
         let step = &mut self.step;
         match (code, words, self.transaction) {
-            ("H", [key, value], None) => return self.header(key, value),
-            ("TX", [], None) => {
+            ("H", [key, value], None) => return self.header(plain(key), value),
+            // Jena still reads TB, which is what TX was first called.
+            ("TX" | "TB", [], None) => {
                 self.transaction = Some((line, step.rows.len(), step.prefixes.len()))
             }
             ("TC", [], Some(_)) => self.transaction = None,
@@ -80,12 +108,12 @@ impl Log {
                     line,
                 });
             }
-            ("PA", [prefix, namespace, ..], _) => {
-                step.prefixes.push((plain(prefix), Some(plain(namespace))))
+            ("PA", [name, iri] | [name, iri, _], _) => {
+                step.prefixes.push((prefix(name)?, Some(namespace(iri)?)))
             }
-            ("PD", [prefix, ..], _) => step.prefixes.push((plain(prefix), None)),
+            ("PD", [name] | [name, _], _) => step.prefixes.push((prefix(name)?, None)),
             ("Z", [], _) => {}
-            ("H" | "TX", _, Some(_)) => {
+            ("H" | "TX" | "TB", _, Some(_)) => {
                 return Err(Error::syntax(format!("{code} stands inside a transaction")));
             }
             ("TC" | "TA", _, None) => {
@@ -106,6 +134,20 @@ impl Log {
         if std::mem::take(&mut self.has_body) {
             self.steps.push(std::mem::take(&mut self.step));
             self.is_ours = false;
+            self.ids = [None, self.ids[0].take()];
+        }
+        if key == "id" {
+            self.ids[0] = Some(value.to_owned());
+        }
+        // Our own patches have digests, which say more.
+        let follows_ours = self.steps.last().is_some_and(|step| !step.targets.is_empty());
+        if let ("prev", Some(last), false) = (key, &self.ids[1], follows_ours)
+            && last != value
+        {
+            let [value, last] = [value, last.as_str()].map(excerpt);
+            return Err(Error::invalid(format!(
+                "the log is out of order: this patch follows {value}, and the one before it is {last}"
+            )));
         }
         if key == "naming" {
             self.is_ours = true;
@@ -118,10 +160,31 @@ impl Log {
     }
 }
 
-/// A prefix or namespace, which writers give bare, quoted or in angle brackets.
-fn plain(word: &str) -> String {
-    let inner = word.strip_prefix(['"', '<']).and_then(|rest| rest.strip_suffix(['"', '>']));
-    inner.unwrap_or(word.trim_end_matches(':')).to_owned()
+/// A header's key or a prefix, which may be in quotes.
+fn plain(word: &str) -> &str {
+    word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word)
+}
+
+/// A name that Turtle allows for a prefix. Some writers leave its colon on.
+fn prefix(word: &str) -> Result<String> {
+    let name = plain(word).trim_end_matches(':');
+    let is_name = name.starts_with(char::is_alphabetic)
+        && !name.ends_with('.')
+        && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
+    match is_name || name.is_empty() {
+        true => Ok(name.to_owned()),
+        false => Err(Error::syntax(format!("`{}` cannot be a prefix", excerpt(word)))),
+    }
+}
+
+/// An IRI in angle brackets or in quotes.
+fn namespace(word: &str) -> Result<String> {
+    let iri = match term(word)? {
+        Term::Literal(text) => NamedNode::new(text.value()).ok(),
+        other => other.try_into().ok(),
+    };
+    iri.map(NamedNode::into_string)
+        .ok_or_else(|| Error::syntax(format!("the namespace {} is no IRI", excerpt(word))))
 }
 
 fn term(word: &str) -> Result<Term> {
@@ -138,38 +201,4 @@ fn node(word: &str) -> Result<NamedOrBlankNode> {
     term(word)?
         .try_into()
         .map_err(|_| Error::syntax(format!("the literal {} cannot stand there", excerpt(word))))
-}
-
-struct Tokens<'a> {
-    text: &'a str,
-    at: usize,
-}
-
-impl<'a> Iterator for Tokens<'a> {
-    type Item = &'a str;
-
-    fn next(&mut self) -> Option<&'a str> {
-        let mut rest = self.text[self.at..].trim_start();
-        while rest.starts_with('#') {
-            rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
-        }
-        let (mut closer, mut escaped) = (None, false);
-        let is_end = |(_, c): &(usize, char)| {
-            match (*c, closer) {
-                _ if std::mem::take(&mut escaped) => {}
-                ('\n' | '\r', _) | (' ' | '\t', None) => return true,
-                ('\\', Some(_)) => escaped = true,
-                ('"', None) => closer = Some('"'),
-                ('<', None) => closer = Some('>'),
-                _ if closer == Some(*c) => closer = None,
-                _ => {}
-            }
-            false
-        };
-        let word = &rest[..rest.char_indices().find(is_end).map_or(rest.len(), |(at, _)| at)];
-        // The full stop may follow the last term without a space.
-        let word = word.strip_suffix('.').filter(|word| !word.is_empty()).unwrap_or(word);
-        self.at = self.text.len() - rest.len() + word.len();
-        Some(word).filter(|word| !word.is_empty())
-    }
 }

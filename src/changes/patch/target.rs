@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use oxigraph::model::{Literal, Term};
+use oxigraph::model::{GraphName, Literal, Term};
 
+use super::rows::Row;
 use crate::delta::Digest;
 use crate::identity::{CellKeys, SCHEME};
 use crate::support::error::{Error, Result};
+use crate::support::limits;
 use crate::support::text::excerpt;
 
 const SIDES: [&str; 2] = ["before", "after"];
@@ -38,6 +40,14 @@ pub struct Target {
 }
 
 impl Target {
+    /// Whether the row is one for this graph.
+    pub fn takes(&self, row: &Row) -> bool {
+        match &row.quad.graph_name {
+            GraphName::NamedNode(graph) => graph.as_str() == self.graph,
+            other => other.is_default_graph(),
+        }
+    }
+
     pub fn reverse(&mut self) {
         self.states.reverse();
         self.cells.reverse();
@@ -107,8 +117,12 @@ impl Target {
             }
             Some(())
         };
-        read().ok_or_else(|| {
-            Error::syntax(format!("the header {key} {} is malformed", excerpt(&value.to_string())))
+        read().ok_or_else(|| match *keys_read > MOST_KEYS {
+            true => limits::exceeded("the number of list cells in the headers", MOST_KEYS),
+            false => Error::syntax(format!(
+                "the header {key} {} is malformed",
+                excerpt(&value.to_string())
+            )),
         })
     }
 
@@ -138,7 +152,10 @@ fn read_runs(text: &str, read: &mut usize) -> Option<Vec<u32>> {
     for run in text.split(',') {
         let (first, last) = run.split_once('-').unwrap_or((run, run));
         let (first, last): (u32, u32) = (first.parse().ok()?, last.parse().ok()?);
-        *read = Some(*read + last.checked_sub(first)? as usize).filter(|read| *read < MOST_KEYS)?;
+        *read = read.saturating_add(last.checked_sub(first)? as usize).saturating_add(1);
+        if *read > MOST_KEYS {
+            return None;
+        }
         numbers.extend(first..=last);
     }
     Some(numbers)

@@ -25,7 +25,10 @@ pub fn write(diff: &Diff, out: &mut dyn Write) -> Result<()> {
     let [previous, id] =
         if diff.states[1].is_some() { diff.states } else { digests.map(|digest| Some(digest.0)) };
     for (key, state) in [("id", id), ("prev", previous.filter(|_| previous != id))] {
-        state.iter().try_for_each(|state| writeln!(out, "H {key} <uuid:{}> .", uuid(*state)))?;
+        if let Some(state) = state {
+            let uuid = uuid::Builder::from_custom_bytes(state.to_be_bytes()).into_uuid();
+            writeln!(out, "H {key} <uuid:{uuid}> .")?;
+        }
     }
     writeln!(out, "H naming \"{SCHEME}\" .")?;
     targets.iter().try_for_each(|target| target.write(out))?;
@@ -37,12 +40,6 @@ pub fn write(diff: &Diff, out: &mut dyn Write) -> Result<()> {
         }
     }
     Ok(writeln!(out, "TC .")?)
-}
-
-/// A UUID of version 8, whose bits are the application's.
-fn uuid(bits: u128) -> String {
-    let hex = format!("{:032x}", bits & !(0xF << 76 | 0x3 << 62) | 0x8 << 76 | 0x2 << 62);
-    [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-")
 }
 
 impl State {
