@@ -68,7 +68,8 @@ impl RuleFile {
     fn warn_of_edited_parts(&self, graph: &Graph, warnings: &mut Warnings) {
         let class = self.language.term("Parameter");
         let mut parameters = graph.instances(class.as_str()).peekable();
-        if parameters.peek().is_none() || self.root.descendants().any(|node| node.iri.is_empty()) {
+        let has_blank_nodes = || graph.triples().any(|triple| triple.subject.is_blank_node());
+        if parameters.peek().is_none() || has_blank_nodes() {
             return;
         }
         let (parameters, derived): (FxHashSet<_>, _) =
@@ -175,7 +176,10 @@ impl RuleFile {
     fn warn_of_unknown_names(&self, target: &Target, rules: &[Rule], warnings: &mut Warnings) {
         let of_rules = rules.iter().flat_map(|rule| &rule.remarks).cloned();
         let mut unknown = of_rules.chain(mvd::unknown_names(&self.root, target)).filter(|remark| {
-            matches!(remark.kind, FindingKind::UnknownClass | FindingKind::UnknownTerm)
+            matches!(
+                remark.kind,
+                FindingKind::UnknownClass | FindingKind::UnknownTerm | FindingKind::Enumeration
+            )
         });
         if let Some(first) = unknown.next() {
             let message = format!("{}; `purlin validate` lists all such names", first.message);

@@ -22,6 +22,10 @@ impl Iris {
         Self { model, names, iri, stable: OnceLock::new() }
     }
 
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
     /// The model under the names that it has everywhere else.
     pub fn stable(&self) -> &ModelGraph {
         self.stable.get_or_init(|| self.named_or(NamedModel::canonical))

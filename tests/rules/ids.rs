@@ -55,6 +55,9 @@ pub fn cases() -> Vec<(String, &'static str)> {
     let part_of = |more: &str, class| {
         format!("<partOf {more}>{}</partOf>", facet("entity", &[("name", class)]))
     };
+    let many = |last: &str| {
+        (100..140).map(|n| format!("enumeration={n} ")).collect::<String>() + "enumeration=" + last
+    };
     let classified = |code| facet("classification", &[("value", code), ("system", "Parts")]);
     vec![
         (property("", "Common", "Fire", "F90"), "AC"),
@@ -85,6 +88,9 @@ pub fn cases() -> Vec<(String, &'static str)> {
         (classified("22"), "C"),
         (facet("material", &[("value", "Mineral")]), "A"),
         (facet("material", &[("value", "Brick")]), "BC"),
+        (attribute("", "Tag", &many("W-1")), "A"),
+        (attribute("", "Tag", &many("W-10")), ""),
+        (property("", "Common", "Layers", &many("3")), "A"),
         (part_of("", "IFCPROJECT"), "AB"),
         (part_of(r#"relation="IFCRELAGGREGATES""#, "IFCPROJECT"), ""),
         (part_of(r#"relation="IFCRELCONTAINEDINSPATIALSTRUCTURE""#, "IFCBUILDINGSTOREY"), "AB"),
@@ -121,6 +127,79 @@ fn a_unit_of_its_own_is_never_taken_for_the_projects() {
 }
 
 #[test]
+fn every_value_of_a_property_must_lie_in_a_range() {
+    let list = "IFCPROPERTYLISTVALUE('Sizes',$,(IFCINTEGER(1),IFCINTEGER(1),IFCINTEGER(5)),$)";
+    let bounded = |upper: &str, lower: &str| {
+        format!("IFCPROPERTYBOUNDEDVALUE('Sizes',$,{upper},{lower},$,$)")
+    };
+    let [two, three, five] = [2, 3, 5].map(|n| format!("IFCLENGTHMEASURE({n}000.)"));
+    let range = "minExclusive=2 maxInclusive=5";
+    let cases = [
+        (list.to_owned(), "minInclusive=1 maxInclusive=5", None),
+        (list.to_owned(), "maxInclusive=3", Some("is 1, 5; expected at most 3")),
+        (bounded(&five, &three), range, None),
+        (bounded(&three, &two), range, Some("is 2, 3; expected more than 2 and at most 5")),
+        (
+            bounded("$", &three),
+            range,
+            Some("is a range with an open end; expected more than 2 and at most 5"),
+        ),
+        (bounded("$", &three), "minInclusive=3", None),
+        (
+            bounded(&three, "$"),
+            "minInclusive=3",
+            Some("is a range with an open end; expected at least 3"),
+        ),
+    ];
+    for (record, range, reason) in cases {
+        let rules = on_walls([property("", "Extra", "Sizes", range)]);
+        let report = check_with(&Checker::new(), &WALLS.replace(list, &record), &rules);
+        let expected = reason.map(|reason| format!("Extra.Sizes {reason}"));
+        assert_eq!(report.rules[0].elements[1].reason, expected, "{record} {range}");
+    }
+}
+
+#[test]
+fn patterns_are_those_of_xml_schema() {
+    let cases = [
+        ("[^a-z-[0-9]]", "A", true),
+        ("[^a-z-[0-9]]", "5", false),
+        ("[a-z-[a-m-[c]]]", "c", true),
+        (r"a\sb", "a b", true),
+        (r"a\sb", "a\u{A0}b", false),
+        (r"\S[\S][\s\S]", "\u{A0}\u{A0}\u{A0}", true),
+        (r"[\s-_]+", "A", false),
+        ("a.b", r"a\X\0Db", false),
+        (r"a\.[.]", "a..", true),
+        (r"\p{IsBasicLatin}+", "Tur", true),
+        (r"\p{IsBasicLatin}+", "Tür", false),
+        (r"[\P{IsCyrillic}]", "Ж", false),
+        (r"\i\c*", "_a·1-", true),
+        (r"\i\c*", "1a", false),
+        ("[+--]", ",", true),
+        ("[a~~b]", "~", true),
+        ("^a$", "^a$", true),
+        ("^a$", "a", false),
+    ];
+    for (pattern, name, fits) in cases {
+        let rules = on_walls([facet(
+            "attribute",
+            &[("name", "Name"), ("value", &format!("pattern={pattern}"))],
+        )]);
+        let report =
+            check_with(&Checker::new(), &WALLS.replace("'C'", &format!("'{name}'")), &rules);
+        let rule = &report.rules[0];
+        assert_eq!(
+            rule.elements.get(2).map(|result| result.holds),
+            Some(fits),
+            "{pattern} {:?}",
+            rule.reason
+        );
+        assert_eq!(rule.notes.iter().any(|note| note.contains("no anchors")), pattern == "^a$");
+    }
+}
+
+#[test]
 fn facets_also_choose_the_elements() {
     let rated = specification("", &property("", "Common", "Fire", "F90"), "");
     let high = specification("", &facet("attribute", &[("name", "Elevation"), ("value", "3")]), "");
@@ -146,6 +225,9 @@ fn a_specification_is_required_optional_or_prohibited() {
 
 #[test]
 fn what_ids_does_not_have_is_not_evaluable() {
+    let prohibited = |kind: &str, text| {
+        property(&format!(r#"cardinality="prohibited" dataType="{kind}""#), "Common", "Width", text)
+    };
     let cases = [
         (facet("colour", &[]), "<colour> is no facet"),
         (
@@ -157,6 +239,11 @@ fn what_ids_does_not_have_is_not_evaluable() {
         (property(r#"cardinality="maybe""#, "Common", "Fire", ""), "no cardinality"),
         (property("", "Common", "Fire", "minInclusive=1,5"), "needs a number"),
         (facet("entity", &[("name", "IfcWall")]), "upper case"),
+        (facet(r#"entity cardinality="optional""#, &[("name", "IFCWALL")]), "cannot be optional"),
+        (property("", "Common", "Fire", r"pattern=\p{IsOgham}"), "give a range"),
+        (prohibited("IFCLENGTHMEASURE", "0,3"), "'0,3' is no IFCLENGTHMEASURE"),
+        (prohibited("IFCINTEGER", "3.0"), "'3.0' is no IFCINTEGER"),
+        (prohibited("IFCREAL", "pattern=3.*"), "no IFCREAL is a match of '3.*'"),
     ];
     let report = check(&on_walls(cases.iter().map(|case| case.0.clone())));
     for ((_, message), rule) in cases.iter().zip(&report.rules) {
@@ -168,7 +255,8 @@ fn what_ids_does_not_have_is_not_evaluable() {
 #[test]
 fn ifc2x3_takes_classes_from_types_and_tells_nesting_from_aggregation() {
     let records = "#1=IFCFLOWTERMINAL('1',$,'A',$,$,$,$,$);#2=IFCFLOWTERMINAL('2',$,'B',$,$,$,$,$);
-        #3=IFCAIRTERMINALTYPE('3',$,$,$,$,$,$,$,$,.GRILLE.);#4=IFCRELDEFINESBYTYPE('4',$,$,$,(#1),#3);
+        #3=IFCAIRTERMINALTYPE('3',$,$,$,$,$,$,$,$,.GRILLE.);#4=IFCRELDEFINESBYTYPE('4',$,$,$,(#1,#8),#3);
+        #8=IFCFLOWSEGMENT('8',$,'C',$,$,$,$,$);
         #5=IFCWALL('5',$,$,$,$,$,$,$);#6=IFCRELNESTS('6',$,$,$,#5,(#1));#7=IFCRELAGGREGATES('7',$,$,$,#5,(#2));";
     let head = WALLS.split_once("DATA;").unwrap().0.replace("IFC4", "IFC2X3");
     let terminals = facet("entity", &[("name", "IFCFLOWTERMINAL")]);

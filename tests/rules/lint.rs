@@ -42,7 +42,7 @@ fn each_fault_has_its_line() {
         "4: IsDefinedBy never holds an IfcRelDefinesByType in IFC4",
         "4: no template has the uuid 'gone'",
         "8: the template has no RuleID 'Other'",
-        "9: `Sort='SHAER'` can never hold in IFC4",
+        "9: 'SHAER' looks like a misspelling of SHEAR",
         "10: `Sort=SHEAR OR Sort=PARAPET AND Sort=SHEAR` mixes connectives without brackets; AND binds first, then XOR, then OR",
         "11: an earlier Concept has the uuid 'c' too",
         "11: no exchange has the uuid 'nowhere'",

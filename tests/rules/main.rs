@@ -5,6 +5,7 @@ mod concepts;
 mod export;
 mod filter;
 mod ids;
+mod limits;
 mod lint;
 mod parameters;
 mod random;

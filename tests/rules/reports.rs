@@ -96,6 +96,95 @@ fn bcf_selects_the_failing_elements() {
     assert_eq!(found, ["2.1", "000000000000000000000B", "c0", "c1"]);
 }
 
+/// The text of each file in a BCF archive, by its name.
+fn bcf(model: &str, rules: &str) -> Vec<(String, String)> {
+    let mut bytes = Vec::new();
+    check_with(&Checker::new(), model, rules).write(CheckFormat::Bcf, &mut bytes).unwrap();
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let entry = |index| {
+        let (mut entry, mut xml) = (archive.by_index(index).unwrap(), String::new());
+        entry.read_to_string(&mut xml).unwrap();
+        (entry.name().unwrap().into_owned(), xml)
+    };
+    (0..3).map(entry).collect()
+}
+
+#[test]
+fn the_camera_faces_the_failing_elements_or_their_parts() {
+    // A box of 4 by 4 by 2 metres around (10, 20, 1).
+    let shape = "#101=IFCCARTESIANPOINT((10000.,20000.,0.));#102=IFCAXIS2PLACEMENT3D(#101,$,$);
+        #103=IFCLOCALPLACEMENT($,#102);#104=IFCRECTANGLEPROFILEDEF(.AREA.,$,$,4000.,4000.);
+        #105=IFCDIRECTION((0.,0.,1.));#106=IFCEXTRUDEDAREASOLID(#104,$,#105,2000.);
+        #107=IFCGEOMETRICREPRESENTATIONCONTEXT($,'Model',3,$,#111,$);
+        #108=IFCSHAPEREPRESENTATION(#107,'Body','SweptSolid',(#106));#109=IFCPRODUCTDEFINITIONSHAPE($,$,(#108));
+        #110=IFCCARTESIANPOINT((0.,0.,0.));#111=IFCAXIS2PLACEMENT3D(#110,$,$);
+        #112=IFCRELAGGREGATES('0000000000000000000112',$,$,$,#30,(#80));#80=";
+    let model = WALLS.replace("#80=", shape).replace("'S',$,$,$,$", "'S',$,$,#103,#109");
+    let numbers = |parameters| {
+        let files = bcf(&model, &view([rule(parameters)]));
+        let document = roxmltree::Document::parse(&files[1].1).unwrap();
+        let camera = document.descendants().find(|node| node.has_tag_name("PerspectiveCamera"))?;
+        let texts = camera.descendants().filter(|node| node.is_text());
+        let numbers = texts.filter_map(|node| node.text()?.parse::<f64>().ok());
+        Some(numbers.map(|number| format!("{number:.2}")).collect::<Vec<_>>().join(" "))
+    };
+    // The sphere around it has a radius of 3, and fills 60 degrees from 6 metres away.
+    let expected = "13.46 16.54 4.46 -0.58 0.58 -0.58 -0.41 0.41 0.82 60.00";
+    assert_eq!(numbers("Name!='C'").unwrap(), expected);
+    assert_eq!(numbers("Name!='A'"), None);
+}
+
+#[test]
+fn a_rule_has_one_topic_in_each_project() {
+    let topic = |model: &str| bcf(model, &view([rule("Name='A'")])).remove(2).0;
+    assert_eq!(topic(WALLS), topic(&WALLS.replace("'A'", "'D'")));
+    assert_ne!(
+        topic(WALLS),
+        topic(&WALLS.replace("0000000000000000000001", "0000000000000000000002"))
+    );
+}
+
+#[test]
+fn junit_cases_have_names_of_their_own() {
+    let rules = view(["A", "B", "C"].map(|name| rule(&format!("Name='{name}'"))));
+    let rules = rules.replace("name=\"c1", "name=\"c0").replace("name=\"c2", "name=\"c0 (2)");
+    let xml = written(&check(&rules), CheckFormat::JUnit);
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    let cases = document.descendants().filter(|node| node.has_tag_name("testcase"));
+    assert_eq!(
+        cases.filter_map(|case| case.attribute("name")).collect::<Vec<_>>(),
+        ["c0", "c0 (3)", "c0 (2)"]
+    );
+}
+
+#[test]
+fn junit_and_shacl_keep_what_was_broken_before() {
+    let rules = view([rule("Name='A'"), rule("Name!='x'")]);
+    let changes = check(&rules).since(&check(&rules));
+    let xml = written(&changes, CheckFormat::JUnit);
+    assert!(xml.contains(r#"tests="2" failures="1""#) && xml.contains("broken by 2 of 3"), "{xml}");
+    let query = "PREFIX sh: <http://www.w3.org/ns/shacl#>
+        SELECT * { ?report sh:conforms false ; sh:result/sh:resultMessage ?message }";
+    let found = crate::export::rows(&written(&changes, CheckFormat::Shacl), query, &["message"]);
+    assert_eq!(found, [r#""broken by 2 of 3 elements" "#]);
+}
+
+#[test]
+fn a_report_of_changes_names_elements_and_rules_that_are_gone() {
+    let rules = view([rule("Name='A'")]);
+    let later = WALLS.replace("'000000000000000000000C',$,'C'", "'000000000000000000000D',$,'D'");
+    let page = written(
+        &check_with(&Checker::new(), &later, &rules).since(&check(&rules)),
+        CheckFormat::Html,
+    );
+    assert!(page.contains("000000000000000000000C") && page.contains("000000000000000000000D"));
+    let more = view([rule("Name='A'"), rule("Name!='B'")]);
+    assert!(
+        written(&check(&rules).since(&check(&more)), CheckFormat::Text)
+            .contains("mended: IfcWallStandardCase")
+    );
+}
+
 #[test]
 fn results_link_to_rules_and_elements() {
     let query = "PREFIX mvd: <urn:purlin:mvd#> SELECT * {

@@ -47,6 +47,43 @@ fn a_slip_in_a_view_blocks() {
 }
 
 #[test]
+fn a_misspelt_truth_value_or_item_blocks() {
+    let applies_to_none = VIEW.replacen("[Value]=TRUE", "[Value]=TURE", 1);
+    assert_eq!(
+        fault(&Checker::new(), HOUSE, &applies_to_none),
+        "'TURE' looks like a misspelling of TRUE"
+    );
+    for (parameters, expected) in [
+        ("Value!='Flase'", "'Flase' looks like a misspelling of FALSE"),
+        ("Sort!=SOLIDWAL OR Name='C'", "'SOLIDWAL' looks like a misspelling of SOLIDWALL"),
+    ] {
+        assert_eq!(fault(&Checker::new(), WALLS, &view([rule(parameters)])), expected);
+    }
+}
+
+#[test]
+fn text_and_the_items_of_other_releases_are_no_misspellings() {
+    let texts = [
+        "Value='Tree'",
+        "Name=TURE",
+        "Value=TRUE",
+        "Sort=.shear.",
+        "Sort!=WAVEWALL",
+        "Sort!=CURVED",
+    ];
+    let report = check(&view(texts.map(rule)));
+    assert!(report.rules.iter().all(|rule| rule.status != Verdict::NotEvaluable));
+    let noted = report
+        .rules
+        .iter()
+        .flat_map(|rule| &rule.notes)
+        .map(|note| note.split(" (line").next().unwrap());
+    let expected = ["WAVEWALL", "CURVED"]
+        .map(|item| format!("'{item}' is no value that the attribute can have in IFC4"));
+    assert_eq!(noted.collect::<Vec<_>>(), expected);
+}
+
+#[test]
 fn a_requirement_for_an_unknown_exchange_blocks_any_exchange() {
     let rules = VIEW.replacen("exchangeRequirement=\"4c", "exchangeRequirement=\"5c", 1);
     let checker = Checker::new().with_exchange("Precast handover");

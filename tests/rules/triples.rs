@@ -176,3 +176,48 @@ fn our_triples_fit_our_ontologies_and_shapes() {
             .valid
     );
 }
+
+/// Two concepts with a template each, of which the first holds for A and the second for B and C.
+fn written_by_hand() -> String {
+    let concept = |name: &str, value: &str| {
+        format!(
+            r#"[ :uuid "{name}" ; :hasTemplateReference [ :ref "{name}" ] ;
+            :hasRequirement [ a :Requirement ; :requirement "mandatory" ] ; :hasTemplateRules [ :operator "or" ;
+            :hasTemplateRule [ :parameters "V='{value}'" ] ] ]"#
+        )
+    };
+    let template = |name: &str| {
+        format!(
+            r#"[ :uuid "{name}" ; :hasAttributeRule [ :attributeName "{name}" ; :ruleId "V" ] ]"#
+        )
+    };
+    format!(
+        r#"@prefix : <urn:purlin:mvd#> . [] a :MvdXml ; :hasConceptTemplate {}, {} ;
+        :hasModelView [ :hasConceptRoot [ :applicableRootEntity "IfcWall" ; :hasConcept {}, {} ] ] ."#,
+        template("Name"),
+        template("Tag"),
+        concept("Name", "A"),
+        concept("Tag", "W-2"),
+    )
+}
+
+#[test]
+fn blank_nodes_are_told_apart() {
+    let report = check(&written_by_hand());
+    let mut found: Vec<_> = report.rules.iter().map(holding).collect();
+    found.sort();
+    assert_eq!(found, ["A", "BC"]);
+    assert_ne!(report.rules[0].iri, report.rules[1].iri);
+}
+
+#[test]
+fn a_misspelt_property_gives_a_warning() {
+    for (from, to, expected) in [
+        (":operator", ":operater", "mvd#operater>, which is no term"),
+        (":hasRequirement", ":hasRequirment", "nothing has the Requirement"),
+    ] {
+        let (rules, mut warnings) = (written_by_hand().replace(from, to), purlin::Warnings::new());
+        purlin::Checker::new().check(&read(WALLS), &read(&rules), &mut warnings).unwrap();
+        assert!(warnings.as_slice()[0].message.contains(expected), "{warnings:?}");
+    }
+}

@@ -8,9 +8,9 @@ use super::layout::lay_out;
 use super::sparql::miscount;
 use crate::formats::rdf::{Graph, GraphBuilder};
 use crate::ifcowl::{Vocabulary, Word};
-use crate::rdf::SHACL;
+
 use crate::rules::logic::{Body, Condition, Operand, Operator, Path, Rule, Sparql, THIS, variable};
-use crate::rules::report::Verdict;
+use crate::rules::report::{Verdict, sh, shape_iri, whole_shape_iri};
 use crate::support::warning::{WarningKind, Warnings};
 
 type Node = NamedOrBlankNode;
@@ -23,13 +23,8 @@ pub fn shapes(rules: &[Rule], vocabulary: &Vocabulary, warnings: &mut Warnings) 
     for (at, rule) in
         rules.iter().enumerate().filter(|(_, r)| r.requirement.when_broken() != Verdict::Skipped)
     {
-        // A concept that two exchanges disagree on gives two rules.
-        let is_second = at > 0 && rules[at - 1].iri == rule.iri;
-        let iri = if is_second {
-            format!("{}/{}", rule.iri, rule.requirement.name())
-        } else {
-            rule.iri.clone()
-        };
+        let previous = rules[..at].last().map(|previous| &*previous.iri);
+        let iri = shape_iri(&rule.iri, rule.requirement, previous);
         if let Err(cause) = shapes.rule(rule, &iri) {
             let message =
                 format!("'{}' has no shape, and is reported as broken: {cause}", rule.name);
@@ -46,10 +41,6 @@ struct Shapes<'a> {
     graph: GraphBuilder,
     known: FxHashMap<Condition, Node>,
     blanks: usize,
-}
-
-fn sh(local: &str) -> NamedNode {
-    NamedNode::new_unchecked([SHACL, local].concat())
 }
 
 /// Whether SHACL allows what the condition needs. Its queries may have no subquery or `VALUES`.
@@ -98,7 +89,7 @@ impl Shapes<'_> {
 
     /// A shape about the rule as a whole, whose one focus node is the rule.
     fn whole(&mut self, rule: &Rule, iri: &str, message: &str) -> Node {
-        let shape = self.head(rule, &format!("{iri}/whole"), message);
+        let shape = self.head(rule, &whole_shape_iri(iri), message);
         self.say(&shape, "targetNode", NamedNode::new_unchecked(iri));
         shape
     }
@@ -176,6 +167,11 @@ impl Shapes<'_> {
             }
             Condition::Compare(operator, Operand::Constant(constant)) => {
                 self.compare(*operator, constant)
+            }
+            Condition::Listed(lines) => {
+                let members =
+                    self.list(lines.split('\n').map(|line| Literal::from(line).into()).collect());
+                self.with("in", members)
             }
             Condition::Matches(pattern) => self.with("pattern", Literal::from(&**pattern)),
             Condition::All(_)

@@ -58,15 +58,46 @@ impl Facets<'_> {
         target.named("IfcElementType").declarations().filter(stands_in).collect()
     }
 
-    pub fn entity(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Facet> {
+    /// The element has one of these types of IFC2X3, and is of the class for its occurrences.
+    fn is_typed_by(&self, types: &[DeclarationId]) -> Condition {
         let (routes, target) = (self.routes, self.routes.0);
+        let each = types.iter().map(|id| {
+            let ancestors = target.schema.entity(*id).map_or(&[][..], |entity| &entity.ancestors);
+            let occurrences =
+                ancestors.iter().filter_map(|above| target.name(*above).strip_suffix("Type"));
+            let size = |name: &&str| target.named(name).entities.len();
+            let class =
+                occurrences.filter(|name| size(name) > 0).min_by_key(size).unwrap_or("IfcElement");
+            let is_occurrence = match target.name(*id) {
+                // IDS and the schema disagree on this one.
+                "IfcVibrationIsolatorType" => {
+                    routes.class(class).or(routes.class("IfcEquipmentElement"))
+                }
+                _ => routes.class(class),
+            };
+            (is_occurrence, *id)
+        });
+        let mut groups = Vec::<(Condition, Vec<_>)>::new();
+        for (is_occurrence, id) in each {
+            match groups.iter_mut().find(|(known, _)| *known == is_occurrence) {
+                Some((_, ids)) => ids.push(id),
+                None => groups.push((is_occurrence, vec![id])),
+            }
+        }
+        Condition::any(groups.into_iter().map(|(is_occurrence, ids)| {
+            is_occurrence
+                .and(Condition::some(routes.to_type(), Condition::class(target.classes(ids))))
+        }))
+    }
+
+    pub fn entity(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Facet> {
+        let target = self.routes.0;
         let name = Restriction::required(node, "name")?;
         let (classes, types) = (self.classes(&name), self.standing_in(&name));
         let is_upper = !name.name().contains("Ifc")
             && name.values().iter().all(|name| *name == name.to_uppercase());
         if !is_upper && !name.values().is_empty() || classes.is_empty() && types.is_empty() {
-            let is_elsewhere =
-                |name: &String| Release::ALL.iter().any(|r| r.schema().find(name).is_some());
+            let is_elsewhere = |name: &String| target.is_declared_anywhere(name);
             let hint = if is_upper { "" } else { "; IDS spells entities in upper case" };
             let message =
                 format!("{} has no entity {}{hint}", target.schema.name(), excerpt(&name.name()));
@@ -80,8 +111,7 @@ impl Facets<'_> {
             true => Condition::TRUE,
             false => Condition::class(target.classes(classes.iter().copied())),
         };
-        let is_class = is_class
-            .or(Condition::some(routes.to_type(), Condition::class(target.classes(types.clone()))));
+        let is_class = is_class.or(self.is_typed_by(&types));
         let class = Condition::some(Path::CLASS, Condition::Mark(FOUND));
         let mut probes = vec![Probe::of("the class", class, name.words().replace('\'', ""))];
         let (mut met, mut statement) = (is_class.clone(), format!("the class is {}", name.name()));

@@ -2,34 +2,27 @@
 
 mod associations;
 mod facets;
+mod form;
 mod property;
+mod reach;
 mod restriction;
 mod routes;
 mod sketch;
+mod slips;
 
 use self::facets::{Facet, Facets};
+use self::reach::reach;
 use self::restriction::Restriction;
 use self::routes::Routes;
 use super::Options;
 use super::logic::{
-    Body, Compiled, Condition, Junction, Kinds, Leaf, Logic, Path, Reach, Remark, Rule, Scope,
-    Sketch, Target, occurrences,
+    Body, Compiled, Condition, Junction, Kinds, Leaf, Logic, Remark, Rule, Scope, Sketch, Target,
+    occurrences,
 };
 use super::report::Requirement;
 use super::source::Node;
-use crate::schema::Release;
-use crate::support::text::excerpt;
-use crate::validate::FindingKind;
 
-/// Each facet with its parameters.
-const FACETS: [(&str, &[&str]); 6] = [
-    ("entity", &["name", "predefinedType"]),
-    ("attribute", &["name", "value"]),
-    ("partOf", &["entity"]),
-    ("classification", &["system", "value"]),
-    ("property", &["propertySet", "baseName", "value"]),
-    ("material", &["value"]),
-];
+use crate::support::text::excerpt;
 
 pub fn compile(file: &Node, target: &Target, options: &Options) -> Vec<Rule> {
     let specifications = file.all("specification").filter(|node| options.selects(node));
@@ -54,71 +47,12 @@ fn specification(node: &Node, routes: Routes, options: &Options) -> Rule {
     rule
 }
 
-/// Refuses what would otherwise be passed over, such as the parameters of an earlier draft.
-fn check_parts(node: &Node, allowed: &[&str], attributes: &[&str]) -> Compiled<()> {
-    let parts = node.elements();
-    for (at, part) in parts.iter().enumerate() {
-        let is_repeat = parts[..at].iter().any(|earlier| earlier.name == part.name);
-        if is_repeat || !allowed.contains(&&*part.name) {
-            let what =
-                format!("{}<{}>", if is_repeat { "second " } else { "" }, excerpt(&part.name));
-            return Err(Remark::new(part, format!("<{}> has no {what} in IDS 1.0", node.name)));
-        }
-    }
-    check_attributes(node, attributes)
-}
-
-fn check_attributes(node: &Node, attributes: &[&str]) -> Compiled<()> {
-    let mut plain = node.attributes.iter().filter(|attribute| attribute.namespace.is_empty());
-    match plain.find(|own| !attributes.iter().any(|known| known.eq_ignore_ascii_case(&own.name))) {
-        Some(own) => {
-            let message =
-                format!("<{}> has no attribute {} in IDS 1.0", node.name, excerpt(&own.name));
-            Err(Remark::new(node, message))
-        }
-        None => Ok(()),
-    }
-}
-
-/// Where not matching is no failure, a facet that nothing can match would let everything pass.
-fn check_can_match(facet: &Node) -> Compiled<()> {
-    if facet.get("dataType") == Some("IFCBOOLEAN")
-        && let Some(value) = Restriction::optional(facet, "value")?
-        && let Some(word) =
-            value.values().iter().find(|word| !["true", "false", "1", "0"].contains(&word.as_str()))
-    {
-        return Err(Remark::new(facet, format!("'{}' is neither true nor false", excerpt(word))));
-    }
-    if facet.name != "attribute" {
-        return Ok(());
-    }
-    let is_anywhere = |name: &&String| {
-        Release::ALL.iter().any(|release| release.schema().has_attribute_named(name))
-    };
-    match Restriction::required(facet, "name")?.values().iter().find(|name| !is_anywhere(name)) {
-        Some(name) => {
-            let message = format!("no IFC schema has an attribute '{}'", excerpt(name));
-            Err(Remark::of_kind(FindingKind::UnknownTerm, facet, message))
-        }
-        None => Ok(()),
-    }
-}
-
 impl Facets<'_> {
     /// Fills in whom the rule applies to, and returns its requirements.
     fn specification(&mut self, node: &Node, rule: &mut Rule) -> Compiled<Logic> {
-        let attributes = ["name", "ifcVersion", "identifier", "description", "instructions"];
-        check_parts(node, &["applicability", "requirements"], &attributes)?;
-        let applicability = node.first("applicability").filter(|node| !node.elements().is_empty());
-        let applicability =
-            applicability.ok_or_else(|| Remark::new(node, "it has no applicability"))?;
-        check_attributes(applicability, &["minOccurs", "maxOccurs"])?;
-        node.all("requirements").try_for_each(|node| check_attributes(node, &["description"]))?;
+        let applicability = form::check_specification(node)?;
         for facet in applicability.elements() {
-            if facet.get("cardinality").is_some_and(|word| word != "required") {
-                return Err(Remark::new(facet, "a facet of the applicability has no cardinality"));
-            }
-            check_can_match(facet)?;
+            self.check_slips(facet, false)?;
         }
         let kinds = self.population(applicability)?;
         let facets = applicability.elements().into_iter().map(|facet| self.facet(facet, &kinds));
@@ -195,20 +129,8 @@ impl Facets<'_> {
     }
 
     fn facet(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Facet> {
-        let Some((name, parameters)) = FACETS.into_iter().find(|(name, _)| *name == node.name)
-        else {
-            return Err(Remark::new(node, format!("<{}> is no facet", excerpt(&node.name))));
-        };
-        let own = match name {
-            "property" => "dataType",
-            "partOf" => "relation",
-            _ => "",
-        };
-        check_parts(node, parameters, &["cardinality", "instructions", "uri", own])?;
-        if let Some(whole) = node.first("entity") {
-            check_parts(whole, FACETS[0].1, &["instructions"])?;
-        }
-        match name {
+        form::check_facet(node)?;
+        match &*node.name {
             "entity" => self.entity(node, kinds),
             "attribute" => self.attribute(node, kinds),
             "partOf" => self.part_of(node),
@@ -220,9 +142,7 @@ impl Facets<'_> {
 
     fn requirement(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Logic> {
         let Facet { met, excused, statement, probes } = self.facet(node, kinds)?;
-        if node.get("cardinality").is_some_and(|word| word != "required") {
-            check_can_match(node)?;
-        }
+        self.check_slips(node, form::is_required(node))?;
         let is_impossible = met == Condition::FALSE && !kinds.entities.is_empty();
         if is_impossible && self.remarks.last().is_none_or(|last| last.iri != node.iri) {
             self.remarks
@@ -239,42 +159,4 @@ impl Facets<'_> {
             }
         })
     }
-}
-
-/// The relationships and sets that a specification's facets read.
-fn reach(specification: &Node, routes: Routes) -> Vec<Reach> {
-    let holder = |path: Path, class: &str, attribute: &str| Reach {
-        path: path.then(routes.to(class, &[attribute]).reversed()),
-        filter: routes.class(class),
-        beyond: Vec::new(),
-    };
-    let here = || Path::STAY;
-    let mut all = vec![holder(here(), "IfcRelDefinesByType", "RelatedObjects")];
-    for facet in specification.descendants() {
-        let holders = match &*facet.name {
-            "property" => {
-                [&[("IfcRelDefinesByProperties", "RelatedObjects")][..], &property::RESOURCE_SETS]
-                    .concat()
-            }
-            "classification" => {
-                associations::CLASSIFIERS.map(|(class, from, _)| (class, from)).to_vec()
-            }
-            "material" => vec![("IfcRelAssociatesMaterial", "RelatedObjects")],
-            "partOf" => {
-                let relations = facets::relations(facet).unwrap_or_default();
-                let up =
-                    relations.iter().map(|(class, part, whole)| routes.across(class, part, whole));
-                let up = Path::any(up).repeated();
-                all.extend(
-                    relations.iter().map(|(class, part, _)| holder(up.clone(), class, part)),
-                );
-                continue;
-            }
-            _ => continue,
-        };
-        for (class, attribute) in holders {
-            all.extend([here(), routes.to_type()].map(|path| holder(path, class, attribute)));
-        }
-    }
-    all
 }

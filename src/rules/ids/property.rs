@@ -11,28 +11,32 @@ use crate::schema::DeclarationId;
 use crate::support::text::excerpt;
 use crate::validate::FindingKind;
 
-/// Each kind of property, its attributes with values, and the attribute with their unit.
-const VALUES: [(&str, &[&str], &str); 7] = [
-    ("IfcPropertySingleValue", &["NominalValue"], "Unit"),
+/// A kind of property, its attributes with values, and the attribute with their unit.
+type Holder = (&'static str, &'static [&'static str], &'static str);
+
+const BOUNDED: Holder =
+    ("IfcPropertyBoundedValue", &["LowerBoundValue", "UpperBoundValue", "SetPointValue"], "Unit");
+const SEVERAL_VALUES: &[Holder] = &[
     ("IfcPropertyEnumeratedValue", &["EnumerationValues"], "EnumerationReference"),
     ("IfcPropertyListValue", &["ListValues"], "Unit"),
-    ("IfcPropertyBoundedValue", &["UpperBoundValue", "LowerBoundValue", "SetPointValue"], "Unit"),
+    BOUNDED,
     ("IfcPropertyTableValue", &["DefiningValues"], "DefiningUnit"),
     ("IfcPropertyTableValue", &["DefinedValues"], "DefinedUnit"),
-    (
-        "IfcPhysicalSimpleQuantity",
-        &[
-            "LengthValue",
-            "AreaValue",
-            "VolumeValue",
-            "CountValue",
-            "WeightValue",
-            "TimeValue",
-            "NumberValue",
-        ],
-        "Unit",
-    ),
 ];
+const SINGLE: Holder = ("IfcPropertySingleValue", &["NominalValue"], "Unit");
+const QUANTITY: Holder = (
+    "IfcPhysicalSimpleQuantity",
+    &[
+        "LengthValue",
+        "AreaValue",
+        "VolumeValue",
+        "CountValue",
+        "WeightValue",
+        "TimeValue",
+        "NumberValue",
+    ],
+    "Unit",
+);
 
 /// The sets that belong to a material or profile, with their attribute for it.
 pub const RESOURCE_SETS: [(&str, &str); 2] =
@@ -48,6 +52,8 @@ enum Wanted<'a> {
     Value(OnValue<'a>),
     /// A value like the first, and none like the second.
     OnlyOther(OnValue<'a>, OnValue<'a>),
+    /// It meets the condition, and is no attribute of a predefined set.
+    Listed(&'a Condition),
 }
 
 struct Lookup<'a> {
@@ -77,8 +83,18 @@ impl Facets<'_> {
             })
         };
         let is_picky = data_type.is_some() || value.is_some();
-        let some_bad =
+        let mut some_bad =
             Condition::constant(is_picky).and(lookup.any(Wanted::OnlyOther(&given, &good)));
+        let mut is_open = Condition::FALSE;
+        // One of several values may equal the facet's, but all must lie in its range.
+        if let Some(range) = value.as_ref().filter(|value| value.ends().contains(&true)) {
+            let outside = |kinds: &Kinds, unit: &Path| {
+                of_type(kinds, &|kinds| !routes.fits(range, kinds, unit))
+            };
+            is_open = lookup.any(Wanted::Listed(&lookup.is_open(range, &given)));
+            let some_outside = lookup.any(Wanted::Listed(&lookup.value(SEVERAL_VALUES, &outside)));
+            some_bad = Condition::any([some_bad, some_outside, is_open.clone()]);
+        }
         let is_there = lookup.any(Wanted::Value(&given)).and(!lookup.lacking(&given));
         let expected = value.as_ref().map(Restriction::words).unwrap_or_default();
         let lack = if lookup.set.only().is_some() { "is missing" } else { "is missing in a set" };
@@ -100,6 +116,10 @@ impl Facets<'_> {
                 ..probe
             });
         }
+        if is_open != Condition::FALSE {
+            let probe = Probe::of(&subject, Condition::FALSE, &expected);
+            probes.push(Probe { passes: !is_open, lack: "is a range with an open end", ..probe });
+        }
         if value.is_some() {
             let found =
                 |kinds: &Kinds, unit: &Path| of_type(kinds, &|kinds| routes.found(kinds, unit));
@@ -116,14 +136,11 @@ impl Facets<'_> {
     /// The inner `None` is a type that only another release has, and that no value has here.
     fn data_type(&self, node: &Node) -> Compiled<Option<Option<DeclarationId>>> {
         let Some(name) = node.get("dataType") else { return Ok(None) };
-        let found = self.routes.0.schema.find(name);
-        if found.is_none()
-            && !crate::schema::Release::ALL.iter().any(|r| r.schema().find(name).is_some())
-        {
+        if !self.routes.0.is_declared_anywhere(name) {
             let message = format!("IFC has no data type '{}'", excerpt(name));
             return Err(Remark::of_kind(FindingKind::UnknownClass, node, message));
         }
-        Ok(Some(found))
+        Ok(Some(self.routes.0.schema.find(name)))
     }
 }
 
@@ -171,10 +188,18 @@ impl Lookup<'_> {
         Condition::some(Path::any(lists.map(|(set, list)| self.routes.to(set, &[list]))), inner)
     }
 
-    /// The property has a value that meets the condition.
-    fn value(&self, on_value: OnValue) -> Condition {
+    /// The property is a range that lacks an end which the restriction has.
+    fn is_open(&self, restriction: &Restriction, given: OnValue) -> Condition {
+        let (class, ends, _) = BOUNDED;
+        let lacks = |end: &&str| !Condition::some(self.routes.to(class, &[end]), Condition::TRUE);
+        let bounded = ends.iter().zip(restriction.ends()).filter(|(_, is_bounded)| *is_bounded);
+        self.value(&[BOUNDED], given).and(Condition::any(bounded.map(|(end, _)| lacks(end))))
+    }
+
+    /// The property is of one of these kinds, and has a value that meets the condition.
+    fn value(&self, holders: &[Holder], on_value: OnValue) -> Condition {
         let routes = self.routes;
-        let each = VALUES.into_iter().flat_map(|(class, attributes, unit)| {
+        let each = holders.iter().flat_map(|&(class, attributes, unit)| {
             let mut unit = routes.to(class, &[unit]);
             if class == "IfcPropertyEnumeratedValue" {
                 unit = unit.then(routes.to("IfcPropertyEnumeration", &["Unit"]));
@@ -194,9 +219,15 @@ impl Lookup<'_> {
             Wanted::Anything => Condition::TRUE,
             Wanted::Value(on_value) => has(on_value),
             Wanted::OnlyOther(given, good) => has(given).and(!has(good)),
+            Wanted::Listed(condition) => condition.clone(),
         };
         let named = self.own_name(self.name.text());
-        let listed = self.member(named.and(apply(&|on_value| self.value(on_value))).and(further));
+        let holders = [&[SINGLE], SEVERAL_VALUES, &[QUANTITY]].concat();
+        let listed =
+            self.member(named.and(apply(&|on_value| self.value(&holders, on_value))).and(further));
+        if let Wanted::Listed(_) = wanted {
+            return listed;
+        }
         // The attributes of a predefined set, such as IfcDoorPanelProperties, are its properties.
         let is_predefined =
             |id| !["IfcPropertySet", "IfcElementQuantity"].contains(&target.name(id));

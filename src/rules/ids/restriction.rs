@@ -1,7 +1,9 @@
 //! A facet's parameter: one value, or an XML Schema restriction.
 
+use std::cmp::Ordering;
+
 use crate::ifcowl::Word;
-use crate::rules::logic::{Compiled, Condition, Kinds, Operator, Pattern, Remark, Target};
+use crate::rules::logic::{Compiled, Condition, Kinds, Operator, Pattern, Remark, Target, number};
 use crate::rules::source::Node;
 use crate::support::text::excerpt;
 
@@ -18,17 +20,17 @@ pub struct Restriction {
     lengths: Vec<(Operator, i64)>,
 }
 
-/// The number of an `xs:double`.
-fn real(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|real: &f64| real.is_finite())
-}
-
 /// The last factor keeps a value right on the edge from being lost to rounding.
-fn near(operator: Operator, number: f64) -> Condition {
-    Condition::near(operator, number, (number.abs() + 1.0) * TOLERANCE * (1.0 + 1e-9))
+fn near(operator: Operator, real: f64) -> Condition {
+    Condition::near(operator, real, (real.abs() + 1.0) * TOLERANCE * (1.0 + 1e-9))
 }
 
 impl Restriction {
+    /// The one that allows just this value.
+    pub fn of(value: &str) -> Self {
+        Self { values: vec![value.to_owned()], ..Self::default() }
+    }
+
     /// The parameter of this name, which a facet must have.
     pub fn required(facet: &Node, name: &str) -> Compiled<Self> {
         let lacking = || Remark::new(facet, format!("<{}> has no <{name}>", facet.name));
@@ -38,9 +40,7 @@ impl Restriction {
     pub fn optional(facet: &Node, name: &str) -> Compiled<Option<Self>> {
         let Some(parameter) = facet.first(name) else { return Ok(None) };
         match parameter.elements()[..] {
-            [simple] if simple.name == "simpleValue" => {
-                Ok(Some(Self { values: vec![simple.content()], ..Self::default() }))
-            }
+            [simple] if simple.name == "simpleValue" => Ok(Some(Self::of(&simple.content()))),
             [restriction] if restriction.name == "restriction" => Self::read(restriction).map(Some),
             _ => Err(Remark::new(
                 parameter,
@@ -65,7 +65,7 @@ impl Restriction {
             let is_text = ["date", "dateTime", "time"].iter().any(|base| {
                 restriction.get("base").is_some_and(|own| own.rsplit(':').next() == Some(base))
             });
-            let bound = || match real(&value).is_some() || is_text {
+            let bound = || match number(&value).is_some() || is_text {
                 true => Ok(value.trim().to_owned()),
                 false => Err(fault("needs a number")),
             };
@@ -100,6 +100,13 @@ impl Restriction {
         &self.values
     }
 
+    /// Whether it has a lower, and whether it has an upper bound.
+    pub fn ends(&self) -> [bool; 2] {
+        // A lower bound rules out what is less.
+        [Ordering::Less, Ordering::Greater]
+            .map(|beyond| self.bounds.iter().any(|(operator, _)| !operator.accepts(beyond)))
+    }
+
     /// Tests a name of the schema.
     pub fn accepts(&self, name: &str) -> bool {
         let length = name.chars().count() as i64;
@@ -109,24 +116,18 @@ impl Restriction {
             && self.lengths.iter().all(|(operator, bound)| operator.accepts(length.cmp(bound)))
     }
 
-    /// One of the values, or anything if none is listed.
-    fn listed(&self, equals: impl Fn(&str) -> Option<Condition>) -> Condition {
-        let each = self.values.iter().filter_map(|value| equals(value));
-        Condition::any(each).or(Condition::constant(self.values.is_empty()))
-    }
-
     /// The condition on a string.
     pub fn text(&self) -> Condition {
         let patterns = Condition::any(self.patterns.iter().map(|(pattern, _)| pattern.condition()));
         let lengths =
             self.lengths.iter().map(|(o, n)| Condition::length(Condition::compare(*o, *n)));
         // Dates and times are strings, whose order is that of their characters.
-        let bounds = self.bounds.iter().map(|(operator, bound)| match real(bound) {
+        let bounds = self.bounds.iter().map(|(operator, bound)| match number(bound) {
             Some(_) => Condition::FALSE,
             None => Condition::compare(*operator, &**bound),
         });
         Condition::all(lengths.chain(bounds))
-            .and(self.listed(|value| Some(Condition::compare(Operator::Equal, value))))
+            .and(Condition::one_of(&self.values).or(Condition::constant(self.values.is_empty())))
             .and(patterns.or(Condition::constant(self.patterns.is_empty())))
     }
 
@@ -136,15 +137,16 @@ impl Restriction {
         within: impl Fn(Operator, f64) -> Condition,
     ) -> Condition {
         let bounds =
-            self.bounds.iter().map(|(o, n)| real(n).map_or(Condition::FALSE, |n| within(*o, n)));
+            self.bounds.iter().map(|(o, n)| number(n).map_or(Condition::FALSE, |n| within(*o, n)));
+        let listed = Condition::any(self.values.iter().filter_map(|value| equals(value)));
         Condition::constant(self.patterns.is_empty() && self.lengths.is_empty())
-            .and(self.listed(equals))
+            .and(listed.or(Condition::constant(self.values.is_empty())))
             .and(Condition::all(bounds))
     }
 
     /// The condition on a real.
     pub fn real(&self) -> Condition {
-        self.number(|value| Some(near(Operator::Equal, real(value)?)), near)
+        self.number(|value| Some(near(Operator::Equal, number(value)?)), near)
     }
 
     /// The condition on a value of one of `kinds`, unless it is a real.
@@ -183,7 +185,7 @@ impl Restriction {
     pub fn words(&self) -> String {
         const SPELLED: usize = 6;
         let quoted =
-            |value: &String| match real(value).is_some() || value == "true" || value == "false" {
+            |value: &String| match number(value).is_some() || value == "true" || value == "false" {
                 true => value.clone(),
                 false => format!("'{value}'"),
             };

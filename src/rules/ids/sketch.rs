@@ -42,7 +42,7 @@ pub fn facet(node: &Node, start: &str, target: &Target) -> Sketch {
     };
     Sketch {
         note: note.map(str::to_owned),
-        is_optional: node.get("cardinality") == Some("optional") && node.name != "entity",
+        is_optional: node.get("cardinality") == Some("optional"),
         ..Sketch::new(Figure::entity(start, rows), node.get("instructions"))
     }
 }

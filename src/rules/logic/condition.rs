@@ -1,9 +1,16 @@
 //! Conditions on one node of an ifcOWL graph. The constructors simplify as they build.
 
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
 use oxigraph::model::Literal;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Operator, Path};
 use crate::ifcowl::Word;
+
+/// Up to so many alternatives are compared one by one.
+const FEW: usize = 32;
 
 /// A name for a node, by which a condition further down refers to it.
 pub type Name = u32;
@@ -27,6 +34,8 @@ pub enum Condition {
     Compare(Operator, Operand),
     /// This string has a match of the regular expression.
     Matches(String),
+    /// This string is one of the lines of the text.
+    Listed(Arc<str>),
     /// Names this node for the condition.
     Let(Name, Box<Condition>),
     /// The named node meets the condition.
@@ -84,18 +93,25 @@ impl Condition {
         Self::factored(conditions.into_iter().collect())
     }
 
+    /// Not generic, since it calls itself.
     fn factored(conditions: Vec<Self>) -> Self {
-        let mut ways = Vec::<Self>::new();
+        let (mut ways, mut hashes) = (Vec::<Self>::new(), FxHashSet::default());
         let flat = |way| if let Self::Any(inner) = way { inner } else { vec![way] };
         for way in conditions.into_iter().flat_map(flat) {
             if way == Self::TRUE {
                 return way;
             }
-            let like = ways.iter_mut().find(|known| match (&**known, &way) {
-                (Self::Some(own, _), Self::Some(other, _)) => own == other,
-                (Self::Among(_), Self::Among(_)) => true,
-                (known, way) => known == way,
-            });
+            let is_new = ways.len() > FEW
+                && !matches!(way, Self::Some(..) | Self::Among(_))
+                && hashes.insert(FxBuildHasher.hash_one(&way));
+            // The first few have no hashes.
+            let like = ways.iter_mut().take(if is_new { FEW + 1 } else { usize::MAX }).find(
+                |known| match (&**known, &way) {
+                    (Self::Some(own, _), Self::Some(other, _)) => own == other,
+                    (Self::Among(_), Self::Among(_)) => true,
+                    (known, way) => known == way,
+                },
+            );
             match (like, way) {
                 (Some(Self::Some(_, own)), Self::Some(_, other)) => {
                     **own = std::mem::replace(&mut **own, Self::TRUE).or(*other);
@@ -195,6 +211,16 @@ impl Condition {
 
     pub fn compare(operator: Operator, constant: impl Into<Literal>) -> Self {
         Self::relate(operator, Operand::Constant(constant.into()))
+    }
+
+    /// This string is one of these. Engines are slow with thousands of `||`, and quick to search a text.
+    pub fn one_of(strings: &[String]) -> Self {
+        let (listed, single): (Vec<_>, Vec<_>) = strings
+            .iter()
+            .map(String::as_str)
+            .partition(|text| strings.len() > FEW && !text.contains('\n'));
+        let listed = (!listed.is_empty()).then(|| Self::Listed(listed.join("\n").into()));
+        Self::any(single.into_iter().map(|text| Self::compare(Operator::Equal, text)).chain(listed))
     }
 
     pub fn relate(operator: Operator, operand: Operand) -> Self {

@@ -12,6 +12,7 @@ mod sketch;
 mod sparql;
 mod target;
 pub mod units;
+mod xsd_pattern;
 
 pub use self::access::{Access, Kinds};
 pub use self::algebra::{bind, select, values, variable};

@@ -2,7 +2,7 @@
 
 use regex::{Regex, RegexBuilder};
 
-use super::Condition;
+use super::{Condition, xsd_pattern};
 use crate::support::text::excerpt;
 
 /// The engine takes a larger expression to match nothing, so one must never get there.
@@ -30,29 +30,9 @@ impl Pattern {
         Self::new(source, &POSIX_CLASSES.iter().fold(source.to_owned(), spelled), whole)
     }
 
-    /// An XML Schema pattern, in which `^` and `$` are ordinary characters.
+    /// An XML Schema pattern, which is for the whole of a string.
     pub fn xsd(source: &str) -> Result<Self, String> {
-        let (mut text, mut depth) = (String::new(), 0_usize);
-        let mut characters = source.chars().peekable();
-        while let Some(c) = characters.next() {
-            match c {
-                '\\' => match characters.next() {
-                    Some('i') => text.push_str(r"[\p{L}_:]"),
-                    Some('I') => text.push_str(r"[^\p{L}_:]"),
-                    Some('c') => text.push_str(r"[\p{L}\d_:.\-]"),
-                    Some('C') => text.push_str(r"[^\p{L}\d_:.\-]"),
-                    Some(plain @ ('/' | '<' | '>')) => text.push(plain),
-                    next => text.extend([c].into_iter().chain(next)),
-                },
-                '^' | '$' if depth == 0 => text.extend(['\\', c]),
-                '-' if depth > 0 && characters.peek() == Some(&'[') => text.push_str("--"),
-                '&' | '~' if depth > 0 && text.ends_with(c) => {}
-                _ => {
-                    depth = (depth + usize::from(c == '[')).saturating_sub(usize::from(c == ']'));
-                    text.push(c);
-                }
-            }
-        }
+        let text = xsd_pattern::translate(source).map_err(|cause| unusable(source, &cause))?;
         Self::new(source, &text, true)
     }
 
@@ -67,7 +47,7 @@ impl Pattern {
                 regex::Error::Syntax(ref text) => text.rsplit("error: ").next().unwrap_or(text),
                 _ => "it is not valid",
             };
-            format!("the pattern '{}' cannot be used: {cause}", excerpt(source))
+            unusable(source, cause)
         })
     }
 
@@ -79,4 +59,8 @@ impl Pattern {
     pub fn condition(&self) -> Condition {
         Condition::Matches(self.0.as_str().to_owned())
     }
+}
+
+fn unusable(source: &str, cause: &str) -> String {
+    format!("the pattern '{}' cannot be used: {cause}", excerpt(source))
 }

@@ -212,12 +212,17 @@ impl Remark {
 
 /// How many elements an applicability wants, by its attributes for the least and the most.
 pub fn occurrences(node: &Node, names: [&str; 2], least: u32) -> Compiled<Bounds> {
-    let number = |name| {
+    let bound = |name| {
         let text = node.get(name).filter(|text| *text != "unbounded");
         let fault =
             |text| Remark::new(node, format!("{name} is '{}', and no count", excerpt(text)));
         text.map(|text| text.parse().map_err(|_| fault(text))).transpose()
     };
-    let most = number(names[1])?;
-    Ok(Bounds { least: number(names[0])?.unwrap_or(least.min(most.unwrap_or(least))), most })
+    let most = bound(names[1])?;
+    Ok(Bounds { least: bound(names[0])?.unwrap_or(least.min(most.unwrap_or(least))), most })
+}
+
+/// The number that a text spells, unless it is infinite or NaN.
+pub fn number(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
 }

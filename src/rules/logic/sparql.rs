@@ -206,6 +206,17 @@ impl Sparql<'_> {
                 let arguments = vec![node(), Literal::from(&**pattern).into()];
                 Expression::FunctionCall(Function::Regex, arguments)
             }
+            Condition::Listed(lines) => {
+                let (call, text) =
+                    (Expression::FunctionCall, |text: &str| Expression::from(Literal::from(text)));
+                let line = call(Function::Concat, vec![text("\n"), node(), text("\n")]);
+                let is_listed = call(Function::Contains, vec![text(&format!("\n{lines}\n")), line]);
+                let is_several = call(Function::Contains, vec![node(), text("\n")]);
+                Expression::And(
+                    Box::new(is_listed),
+                    Box::new(Expression::Not(Box::new(is_several))),
+                )
+            }
             Condition::Let(name, inner) => self.expression(inner, &place.naming(*name)),
             Condition::At(name, inner) => self.expression(inner, &place.at(place.named(*name))),
             Condition::Mark(_) => Literal::from(true).into(),

@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Access, Condition, Kinds, Path};
 use crate::ifcowl::{Shape, Vocabulary, Word};
-use crate::schema::{AttributeId, DeclarationId, Inverse, Kind, Resolved, Schema, Simple, Type};
+use crate::schema::{
+    AttributeId, DeclarationId, Inverse, Kind, Release, Resolved, Schema, Simple, Type,
+};
 
 pub struct Target<'a> {
     pub vocabulary: &'a Vocabulary,
@@ -38,6 +40,15 @@ impl<'a> Target<'a> {
 
     pub fn name(&self, id: DeclarationId) -> &'a str {
         &self.schema.declaration(id).name
+    }
+
+    /// Whether this schema or that of any release passes the test. Rules serve several releases.
+    pub fn anywhere(&self, test: impl Fn(&Schema) -> bool) -> bool {
+        test(self.schema) || Release::ALL.iter().any(|release| test(&release.schema()))
+    }
+
+    pub fn is_declared_anywhere(&self, name: &str) -> bool {
+        self.anywhere(|schema| schema.find(name).is_some())
     }
 
     /// Every entity that a model's data may have.

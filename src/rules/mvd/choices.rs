@@ -5,6 +5,9 @@ use std::collections::BTreeSet;
 use super::demands::{ALTERNATIVES, Row};
 use super::template::{Branch, Id};
 
+/// Choices that come to nothing count too, and there may be exponentially many.
+const TRIES: usize = 32 * ALTERNATIVES;
+
 /// The columns of a row that a branch has.
 pub fn part(row: &Row, branch: &Branch) -> Row {
     let bound = row.bound.iter().filter(|(id, _)| branch.reaches.contains(*id));
@@ -19,36 +22,51 @@ pub fn part(row: &Row, branch: &Branch) -> Row {
 pub fn choices(parent: &Branch, ids: &BTreeSet<Id>) -> Vec<Vec<usize>> {
     let row =
         Row { bound: ids.iter().map(|id| (id.clone(), Vec::new())).collect(), ..Row::default() };
-    covers(&row, &parent.children.iter().map(|child| part(&row, child)).collect::<Vec<_>>())
+    let parts: Vec<_> = parent.children.iter().map(|child| part(&row, child)).collect();
+    covers(&row, &parts).unwrap_or_default()
 }
 
-pub fn covers(row: &Row, parts: &[Row]) -> Vec<Vec<usize>> {
-    let (ids, mut all) = (row.bound.keys().collect::<Vec<_>>(), Vec::new());
-    cover(&ids, parts, true, &mut Vec::new(), &mut all);
-    if all.is_empty() {
-        cover(&ids, parts, false, &mut Vec::new(), &mut all);
+/// `None` if there are too many, or finding them takes too many tries.
+pub fn covers(row: &Row, parts: &[Row]) -> Option<Vec<Vec<usize>>> {
+    let ids = row.bound.keys().collect();
+    let mut search = Search { ids, parts, tries: 0, chosen: Vec::new(), all: Vec::new() };
+    search.extend(true)?;
+    if search.all.is_empty() {
+        search.extend(false)?;
     }
-    all
+    Some(search.all)
 }
 
-/// Lists the choices of parts that have every id between them, with `exact` only once each.
-fn cover(
-    ids: &[&Id],
-    parts: &[Row],
-    exact: bool,
-    chosen: &mut Vec<usize>,
-    all: &mut Vec<Vec<usize>>,
-) {
-    let taken =
-        |chosen: &[usize], id: &Id| chosen.iter().any(|at| parts[*at].bound.contains_key(id));
-    let Some(next) = ids.iter().find(|id| !taken(chosen, id)) else {
-        return all.push(chosen.clone());
-    };
-    for (at, part) in parts.iter().enumerate().filter(|(_, part)| part.bound.contains_key(*next)) {
-        if all.len() <= ALTERNATIVES && !(exact && part.bound.keys().any(|id| taken(chosen, id))) {
-            chosen.push(at);
-            cover(ids, parts, exact, chosen, all);
-            chosen.pop();
+/// Lists the choices of parts that have every id between them.
+struct Search<'a> {
+    ids: Vec<&'a Id>,
+    parts: &'a [Row],
+    tries: usize,
+    chosen: Vec<usize>,
+    all: Vec<Vec<usize>>,
+}
+
+impl Search<'_> {
+    fn is_taken(&self, id: &Id) -> bool {
+        self.chosen.iter().any(|at| self.parts[*at].bound.contains_key(id))
+    }
+
+    /// With `exact`, no id is taken twice.
+    fn extend(&mut self, exact: bool) -> Option<()> {
+        let Some(next) = self.ids.iter().copied().find(|id| !self.is_taken(id)) else {
+            self.all.push(self.chosen.clone());
+            return (self.all.len() <= ALTERNATIVES).then_some(());
+        };
+        let having =
+            self.parts.iter().enumerate().filter(|(_, part)| part.bound.contains_key(next));
+        for (at, part) in having {
+            self.tries = Some(self.tries + 1).filter(|tries| *tries <= TRIES)?;
+            if !(exact && part.bound.keys().any(|id| self.is_taken(id))) {
+                self.chosen.push(at);
+                self.extend(exact)?;
+                self.chosen.pop();
+            }
         }
+        Some(())
     }
 }

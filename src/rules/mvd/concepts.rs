@@ -16,7 +16,7 @@ use crate::schema::Bounds;
 use crate::support::text::excerpt;
 use crate::validate::FindingKind;
 
-/// Concepts that build on one another.
+/// The concepts that one builds on, directly or not.
 const BASES: usize = 32;
 
 pub struct Root<'a> {
@@ -49,7 +49,8 @@ impl<'a> Compiler<'a> {
         }
         let mut filter = outer.map_or(Ok(Condition::TRUE), |outer| outer.filter.clone());
         let mut drawn = outer.map(|outer| outer.applicability.clone()).unwrap_or_default();
-        let is_typo = name.is_some_and(|name| !self.is_entity_anywhere(name));
+        // Another release may have it, and then the concept is just not for this model.
+        let is_typo = name.is_some_and(|name| !target.is_declared_anywhere(name));
         if kinds.is_none() || is_typo {
             let name = excerpt(name.unwrap_or_default());
             filter =
@@ -79,12 +80,6 @@ impl<'a> Compiler<'a> {
                 pending.extend(part.elements().into_iter().rev());
             }
         }
-    }
-
-    /// Another release may have it, and then the concept is just not for this model.
-    fn is_entity_anywhere(&self, name: &str) -> bool {
-        let mut releases = crate::schema::Release::ALL.into_iter();
-        self.target.schema.find(name).is_some() || releases.any(|r| r.schema().find(name).is_some())
     }
 
     /// One rule for each requirement that counts, which is mostly one.
@@ -197,10 +192,15 @@ impl<'a> Compiler<'a> {
             let message = format!("no concept has the uuid '{}'", excerpt(id));
             let dangling = || Remark::of_kind(FindingKind::DanglingReference, last, message);
             last = base.ok_or_else(dangling)?.0;
-            chain.push(last);
-            if chain.len() > BASES {
+            if chain.iter().any(|known| ptr::eq(*known, last)) {
                 return Err(Remark::new(concept, "its base concepts go round in a circle"));
+            } else if chain.len() > BASES {
+                return Err(Remark::new(
+                    concept,
+                    format!("its base concepts exceed the limit of {BASES}"),
+                ));
             }
+            chain.push(last);
         }
         Ok(chain)
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Options;
 use super::expression::{Expression, Metric, Parameter, Right, Term};
 use super::template::Id;
-use crate::rules::logic::{Name, Operator, Pattern};
+use crate::rules::logic::{Name, Operator, Pattern, number};
 use crate::support::text::excerpt;
 
 /// The most alternatives that an expression may come to.
@@ -70,9 +70,13 @@ impl Row {
     }
 }
 
+pub fn too_many_alternatives() -> String {
+    format!("the rule exceeds the limit of {ALTERNATIVES} alternatives")
+}
+
 pub fn product(first: &[Row], second: &[Row]) -> Result<Vec<Row>, String> {
     if first.len() * second.len() > ALTERNATIVES {
-        return Err(format!("the rule exceeds the limit of {ALTERNATIVES} alternatives"));
+        return Err(too_many_alternatives());
     }
     Ok(first.iter().flat_map(|a| second.iter().filter_map(|b| a.and(b))).collect())
 }
@@ -174,8 +178,4 @@ pub fn truth(text: &str) -> Option<Option<bool>> {
         "UNKNOWN" | ".U." => Some(None),
         _ => None,
     }
-}
-
-pub fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
 }

@@ -277,7 +277,8 @@ impl<'a> Parser<'a> {
             connectives.chain(OPERATORS.iter().map(|operator| operator.0))
         };
         let is_end = |&(at, c): &(usize, char)| {
-            let is_gap = c.is_whitespace() || text[..at].ends_with(']');
+            let is_gap = c.is_whitespace() && !text[..at].ends_with(char::is_whitespace)
+                || text[..at].ends_with(']');
             ";&|".contains(c)
                 || ends(c)
                 || is_gap && tokens().any(|t| after(&text[at..], t).is_some())

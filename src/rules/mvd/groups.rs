@@ -1,15 +1,18 @@
 //! The TemplateRules of a concept or an applicability, as logic.
 
 use super::constraints::{resolve, unreadable};
-use super::demands::{number, truth};
+use super::demands::truth;
 use super::expression::{Expression, Metric, Right, parse};
 use super::metrics::{Metrics, Precision};
 use super::rows::Rows;
 use super::sketch::Sketcher;
+use super::spellings::Spellings;
 use super::statement::Statement;
 use super::structure::Structure;
 use super::{Compiler, RULE_PARTS};
-use crate::rules::logic::{Compiled, Condition, Junction, Kinds, Logic, Reach, Remark, Sketch};
+use crate::rules::logic::{
+    Compiled, Condition, Junction, Kinds, Logic, Reach, Remark, Sketch, number,
+};
 use crate::rules::source::{MVD_XML, Node};
 use crate::support::text::excerpt;
 use crate::validate::FindingKind;
@@ -69,9 +72,8 @@ impl<'a> Groups<'a, '_> {
             "TemplateRule" => self.rule(user, node)?,
             _ => Some(self.group(user, node, depth)?),
         };
-        let (Some(condition), Some(logic)) = (node.first("Applicability"), logic.clone()) else {
-            return Ok(logic);
-        };
+        let Some(logic) = logic else { return Ok(None) };
+        let Some(condition) = node.first("Applicability") else { return Ok(Some(logic)) };
         let user = if condition.first("Template").is_some() { condition } else { user };
         let applies = Logic::Group(Junction::All, self.each(user, condition, depth)?);
         Ok(Some(Logic::Group(Junction::Any, vec![applies.negated(), logic])))
@@ -110,8 +112,11 @@ impl<'a> Groups<'a, '_> {
         let (target, kinds) = (self.compiler.target, self.kinds);
         let rows = self.rows(node, self.precision(node)?);
         let drawn = self.compiler.options.draws.then_some(node);
-        let logic =
-            Statement { rows, target, root: &tree.root, kinds, drawn }.logic(&expression)?;
+        let statement = Statement { rows, target, root: &tree.root, kinds, drawn };
+        let logic = statement.logic(&expression)?;
+        let doubts = statement.rows.misspellings()?;
+        let is_explained = !doubts.is_empty();
+        self.remarks.extend(doubts);
         self.lint(node, &expression);
         let mut remark = |what: String| {
             self.remarks.push(Remark::new(node, format!("`{}` {what}", excerpt(text.trim()))));
@@ -119,7 +124,7 @@ impl<'a> Groups<'a, '_> {
         if parsed.is_mixed {
             remark("mixes connectives without brackets; AND binds first, then XOR, then OR".into());
         }
-        if logic.condition() == Condition::FALSE && !kinds.entities.is_empty() {
+        if logic.condition() == Condition::FALSE && !kinds.entities.is_empty() && !is_explained {
             remark(format!("can never hold in {}", target.schema.name()));
         }
         if node.first("References").is_some_and(|nested| nested.first("Concept").is_some()) {
@@ -163,7 +168,11 @@ impl<'a> Groups<'a, '_> {
 
     fn rows<'r>(&'r self, node: &'r Node, precision: Precision) -> Rows<'r> {
         let Compiler { target, options, .. } = *self.compiler;
-        Rows::new(Metrics { target, options, precision }, node, self.population)
+        Rows::new(
+            Metrics { target, options, precision, spellings: Spellings::default() },
+            node,
+            self.population,
+        )
     }
 
     fn structure<'r>(&'r self, user: &'r Node) -> Structure<'r> {
@@ -171,7 +180,7 @@ impl<'a> Groups<'a, '_> {
     }
 
     /// What the template demands by itself. Rules apply its constraints as they go.
-    pub fn of_template(&self, user: &'a Node, has_rules: bool) -> Compiled<Vec<Logic>> {
+    pub fn of_template(&mut self, user: &'a Node, has_rules: bool) -> Compiled<Vec<Logic>> {
         if user.first("Template").is_none() {
             return Ok(Vec::new());
         }
@@ -182,6 +191,8 @@ impl<'a> Groups<'a, '_> {
         }
         if !has_rules {
             parts.extend(structure.constraints(&tree.root, self.kinds)?);
+            let doubts = structure.rows.misspellings()?;
+            self.remarks.extend(doubts);
         }
         Ok(parts)
     }

@@ -1,10 +1,11 @@
 //! What each metric means for one value.
 
 use super::Options;
-use super::demands::{Check, Test, number, truth};
+use super::demands::{Check, Test, truth};
 use super::expression::Metric;
+use super::spellings::{Spellings, item_name};
 use crate::ifcowl::Word;
-use crate::rules::logic::{Condition, FOUND, Kinds, Operator, Path, Target};
+use crate::rules::logic::{Condition, FOUND, Kinds, Operator, Path, Target, number};
 use crate::schema::DeclarationId;
 
 /// How far a number may be from the one in a rule.
@@ -18,6 +19,7 @@ pub struct Metrics<'a> {
     pub target: &'a Target<'a>,
     pub options: &'a Options,
     pub precision: Precision,
+    pub spellings: Spellings,
 }
 
 /// The condition on the number of a collection's members, or on a string's length.
@@ -106,7 +108,7 @@ impl Metrics<'_> {
         if is_equal || quoted || number.is_none() {
             let strings = [Word::HAS_STRING];
             ways.push(kinds.value(&strings, Condition::compare(operator, text)));
-            let name = text.trim().trim_matches('.').to_uppercase();
+            let name = item_name(text);
             ways.push(self.target.items(kinds, |item| operator.accepts(item.cmp(&name))));
         }
         if let Some(number) = number {
@@ -128,6 +130,10 @@ impl Metrics<'_> {
         if self.target.schema.find(text.trim()).is_some() {
             ways.push(self.related(kinds, operator, text));
         }
-        Condition::any(ways)
+        let condition = Condition::any(ways);
+        if is_equal {
+            self.spellings.note(self.target, kinds, (text, quoted), condition != Condition::FALSE);
+        }
+        condition
     }
 }

@@ -14,6 +14,7 @@ mod picture;
 mod requirements;
 mod rows;
 mod sketch;
+mod spellings;
 mod statement;
 mod structure;
 mod template;

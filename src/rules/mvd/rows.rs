@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use super::choices::{covers, part};
-use super::demands::{ALTERNATIVES, Demands, Link, Row, Test, product};
+use super::demands::{Demands, Link, Row, Test, product, too_many_alternatives};
 use super::expression::{Expression, Metric};
 use super::metrics::{Metrics, size};
 use super::template::{Branch, Id, Kind};
@@ -19,6 +19,8 @@ use crate::rules::source::Node;
 const INSTANCE: Name = FOUND + 1;
 /// The most steps that one rule may take through its template.
 const STEPS: usize = 200_000;
+/// The most steps in a row. Each is a query inside the last, and so needs room on the stack.
+const DEPTH: usize = 36;
 
 pub struct Rows<'a> {
     metrics: Metrics<'a>,
@@ -43,6 +45,11 @@ impl<'a> Rows<'a> {
         Remark::new(self.node, message)
     }
 
+    /// What is doubtful about the values that have been compiled, or else what is surely wrong.
+    pub fn misspellings(&self) -> Compiled<Vec<Remark>> {
+        self.metrics.spellings.remarks(self.metrics.target, self.node)
+    }
+
     fn rows(&self, expression: &Expression) -> Compiled<Vec<Row>> {
         let demands = Demands { options: self.metrics.options, fresh: &|| self.fresh() };
         demands.rows(expression, true).map_err(|message| self.fault(message))
@@ -61,14 +68,26 @@ impl<'a> Rows<'a> {
         let needs_instance = |link: &Link| matches!(link, Link::Unique { .. });
         let mut ways = Vec::new();
         for row in rows {
-            let way = self.linked(self.reach(root, &row, kinds)?, &row.links);
+            let way = self.linked(self.reach(root, &row, kinds)?, &row.links)?;
             let is_named = row.links.iter().any(needs_instance);
             ways.push(if is_named { Condition::named(INSTANCE, way) } else { way });
         }
-        Ok(Condition::any(ways))
+        let condition = Condition::any(ways);
+        if condition.depth() > DEPTH { Err(self.too_deep()) } else { Ok(condition) }
     }
 
-    fn linked(&self, condition: Condition, links: &[Link]) -> Condition {
+    fn too_deep(&self) -> Remark {
+        self.fault(format!("the rule exceeds the limit of {DEPTH} steps in a row"))
+    }
+
+    fn linked(&self, condition: Condition, links: &[Link]) -> Compiled<Condition> {
+        if links.is_empty() {
+            return Ok(condition);
+        }
+        // The ways to the linked values go one inside the other. So many could not even be built.
+        if condition.depth() * links.len() > 2 * DEPTH {
+            return Err(self.too_deep());
+        }
         let (mut names, mut demands) = (Vec::new(), Vec::new());
         for link in links {
             demands.push(match *link {
@@ -87,10 +106,7 @@ impl<'a> Rows<'a> {
                 }
             });
         }
-        if links.is_empty() {
-            return condition;
-        }
-        condition.with_marked(&names, &Condition::all(demands), &|| self.fresh())
+        Ok(condition.with_marked(&names, &Condition::all(demands), &|| self.fresh()))
     }
 
     /// The branch has a row like this one, which also meets the branch's constraints.
@@ -116,7 +132,7 @@ impl<'a> Rows<'a> {
             if !tests.is_empty() && row.bound.keys().all(is_below) {
                 way = way.or(self.enter(branch, Vec::new(), row.clone(), kinds)?);
             }
-            ways.push(self.linked(way, &row.links));
+            ways.push(self.linked(way, &row.links)?);
         }
         Ok(Condition::any(ways))
     }
@@ -210,12 +226,7 @@ impl<'a> Rows<'a> {
     /// Children with different columns are joined. Those that share one are alternatives.
     fn children(&self, parent: &Branch, row: &Row, kinds: &Kinds) -> Compiled<Condition> {
         let parts: Vec<_> = parent.children.iter().map(|child| part(row, child)).collect();
-        let covers = covers(row, &parts);
-        if covers.len() > ALTERNATIVES {
-            return Err(
-                self.fault(format!("the rule exceeds the limit of {ALTERNATIVES} alternatives"))
-            );
-        }
+        let covers = covers(row, &parts).ok_or_else(|| self.fault(too_many_alternatives()))?;
         let mut rest = Vec::new();
         for (child, part) in parent.children.iter().zip(&parts) {
             if part.bound.is_empty() && !part.unbound.is_empty() {

@@ -13,6 +13,9 @@ use crate::rules::source::Node;
 /// The entities whose `Name` says which property or set is meant.
 const NAMED: [&str; 3] = ["IfcProperty", "IfcPhysicalQuantity", "IfcPropertySetDefinition"];
 
+/// How many parts of a rule a reason tells apart. Each probe repeats those before it.
+const PROBES: usize = 24;
+
 pub struct Statement<'a> {
     pub rows: Rows<'a>,
     pub target: &'a Target<'a>,
@@ -41,8 +44,12 @@ impl Statement<'_> {
 
     fn leaf(&self, parts: &[Expression]) -> Compiled<Leaf> {
         let condition = self.satisfy(parts, Row::default())?;
-        let (mut given, demands): (Vec<_>, Vec<_>) =
+        let (mut given, mut demands): (Vec<_>, Vec<_>) =
             parts.iter().cloned().partition(|part| self.name(part).is_some());
+        if demands.len() > PROBES {
+            let rest = demands.split_off(PROBES - 1);
+            demands.push(Expression::And(rest));
+        }
         let names = given.iter().filter_map(|part| self.name(part)).collect::<Vec<_>>().join(".");
         let (mut probes, mut statements) = (Vec::new(), Vec::new());
         if !names.is_empty() && !demands.first().is_some_and(|first| self.is_value(first)) {

@@ -170,6 +170,12 @@ struct Builder<'a, 't> {
 }
 
 impl<'a> Builder<'a, '_> {
+    fn remark(&mut self, remark: Remark) {
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
+        }
+    }
+
     fn template(
         &mut self,
         template: &'a Node,
@@ -181,7 +187,7 @@ impl<'a> Builder<'a, '_> {
             let name = excerpt(template.label());
             let message =
                 format!("the template '{name}' is followed {RECURSION} times into itself");
-            self.remarks.push(Remark::new(template, message));
+            self.remark(Remark::new(template, message));
             return Ok(Vec::new());
         }
         let subs = template.all("ConceptTemplate").filter(|_| choice != Choice::Itself);
@@ -202,9 +208,14 @@ impl<'a> Builder<'a, '_> {
 
     fn rules(&mut self, parent: &'a Node, prefix: &Id, depth: usize) -> Compiled<Vec<Branch<'a>>> {
         let branches = &self.templates.branches;
-        if depth > DEPTH || branches.replace(branches.get() + 1) > BRANCHES {
-            let message = format!("the templates exceed {DEPTH} levels or {BRANCHES} rules");
-            return Err(Remark::new(parent, message));
+        // Every RuleID has a copy of its prefix, so a long one counts as more rules.
+        branches.set(branches.get() + 1 + prefix.len() / 64);
+        let exceeded =
+            |limit| Err(Remark::new(parent, format!("the templates exceed the limit of {limit}")));
+        if depth > DEPTH {
+            return exceeded(format!("{DEPTH} levels"));
+        } else if branches.get() > BRANCHES {
+            return exceeded(format!("{BRANCHES} rules"));
         }
         let mut found = Vec::new();
         for node in parent.elements() {
@@ -235,7 +246,7 @@ impl<'a> Builder<'a, '_> {
         match self.templates.find(node) {
             Ok(template) => self.template(template, prefix, Choice::Nearest, depth),
             Err(remark) => {
-                self.remarks.push(remark);
+                self.remark(remark);
                 Ok(Vec::new())
             }
         }

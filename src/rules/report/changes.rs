@@ -2,24 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{CheckedElement, ElementResult, Report, RuleResult, VerdictChange};
+use super::{CheckedElement, ElementResult, Report, RuleResult, Verdict, VerdictChange, numbered};
 
 impl Report {
     /// Keeps only what was broken or mended since an earlier check. The verdict and the totals
-    /// stay those of the whole check.
+    /// stay those of the whole check, and so do the rules that JUnit and SHACL give as broken.
     ///
     /// Rules are paired by their ids, and elements by GlobalId or else by IRI. An element that
     /// broke a rule is also mended if it is gone, or if the rule is.
     #[must_use]
     pub fn since(mut self, earlier: &Self) -> Self {
-        let mut before: FxHashMap<_, _> = keyed(earlier.rules.iter()).zip(&earlier.rules).collect();
-        let keys: Vec<_> = keyed(self.rules.iter()).collect();
+        let mut before: FxHashMap<_, _> = keyed(&earlier.rules).zip(&earlier.rules).collect();
+        let keys: Vec<_> = keyed(&self.rules).collect();
         for (rule, key) in self.rules.iter_mut().zip(keys) {
             rule.keep_changes(before.remove(&key));
         }
-        for (key, old) in keyed(earlier.rules.iter()).zip(&earlier.rules) {
+        for (key, old) in keyed(&earlier.rules).zip(&earlier.rules) {
             if before.contains_key(&key) {
-                let (status, elements) = (super::Verdict::NotApplicable, Vec::new());
+                let (status, elements) = (Verdict::NotApplicable, Vec::new());
                 let mut gone = RuleResult {
                     status,
                     reason: None,
@@ -32,18 +32,15 @@ impl Report {
                 self.rules.push(gone);
             }
         }
+        self.whole = self.rules.clone();
         self.rules.retain(|rule| rule.change.is_some() || !rule.elements.is_empty());
         self.since = Some(earlier.model.clone());
         self
     }
 }
 
-/// Each rule's id, with a number since files repeat ids.
-fn keyed<'a>(rules: impl Iterator<Item = &'a RuleResult>) -> impl Iterator<Item = (String, usize)> {
-    let mut counts = FxHashMap::<&str, usize>::default();
-    rules.map(move |rule| {
-        (rule.id.clone(), *counts.entry(&rule.id).and_modify(|n| *n += 1).or_insert(0))
-    })
+fn keyed(rules: &[RuleResult]) -> impl Iterator<Item = (String, usize)> {
+    numbered(rules.iter().map(|rule| rule.id.clone()))
 }
 
 impl CheckedElement {
@@ -78,7 +75,7 @@ impl RuleResult {
         }
         self.elements.retain(|result| result.change.is_some());
         // A rule that can no longer be evaluated has mended nothing.
-        if self.status != super::Verdict::NotEvaluable {
+        if self.status != Verdict::NotEvaluable {
             let gone = old_offenders().filter(|result| take(&result.element));
             let mended = |old: &ElementResult| ElementResult {
                 reason: None,

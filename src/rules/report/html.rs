@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 use std::io::Write;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -15,7 +16,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     for rule in &report.rules {
         let mut results = Vec::new();
         for result in &rule.elements {
-            let element = elements.position(result.element.id, || json!(*result.element));
+            // Not by its id, since a mended element may be one of the earlier model.
+            let element =
+                elements.position(Arc::as_ptr(&result.element), || json!(*result.element));
             let reason = result.reason.as_ref().map(|text| reasons.position(text, || json!(text)));
             results.push(json!([element, reason, result.change]));
         }

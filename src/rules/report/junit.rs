@@ -2,7 +2,9 @@
 
 use std::io::Write;
 
-use super::{Report, RuleResult, Verdict, markup};
+use rustc_hash::FxHashSet;
+
+use super::{Report, RuleResult, Verdict, markup, numbered};
 use crate::support::error::Result;
 
 /// The element of a test case that does not pass.
@@ -16,28 +18,34 @@ fn outcome(rule: &RuleResult) -> Option<&'static str> {
 }
 
 pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+    let rules = report.every_rule();
     let [failures, errors, skipped] = ["failure", "error", "skipped"]
-        .map(|tag| report.rules.iter().filter(|rule| outcome(rule) == Some(tag)).count());
-    let tests = report.rules.len();
+        .map(|tag| rules.iter().filter(|rule| outcome(rule) == Some(tag)).count());
+    let tests = rules.len();
     let totals =
         format!(r#"tests="{tests}" failures="{failures}" errors="{errors}" skipped="{skipped}""#);
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<testsuites name="{}" {totals}>"#, markup(&report.model))?;
     writeln!(out, r#"  <testsuite name="{}" {totals}>"#, markup(&report.rule_file))?;
-    for rule in &report.rules {
-        writeln!(
-            out,
-            r#"    <testcase classname="{}" name="{}">"#,
-            markup(&rule.applies_to),
-            markup(&rule.name)
-        )?;
+    // CI systems keep one case of each class and name, so a pass could hide a failure.
+    let mut taken: FxHashSet<_> =
+        rules.iter().map(|rule| (&rule.applies_to, rule.name.clone())).collect();
+    let keys = numbered(rules.iter().map(|rule| (&rule.applies_to, &rule.name)));
+    for (rule, ((class, name), repeat)) in rules.iter().zip(keys) {
+        let mut others = (repeat + 1..).map(|number| format!("{name} ({number})"));
+        let other = (repeat > 0).then(|| others.find(|name| taken.insert((class, name.clone()))));
+        let (class, name) = (markup(class), markup(other.flatten().as_ref().unwrap_or(name)));
+        writeln!(out, r#"    <testcase classname="{class}" name="{name}" time="0">"#)?;
         let details: String = rule.details().map(|line| markup(&line) + "\n").collect();
         match outcome(rule) {
-            Some(tag) => writeln!(
-                out,
-                r#"      <{tag} message="{}">{details}</{tag}>"#,
-                markup(&rule.summary())
-            )?,
+            Some(tag) => {
+                let message = markup(&rule.summary());
+                let kind = match tag {
+                    "skipped" => String::new(),
+                    _ => format!(r#" type="{}""#, rule.requirement.name()),
+                };
+                writeln!(out, r#"      <{tag} message="{message}"{kind}>{details}</{tag}>"#)?;
+            }
             None if details.is_empty() => {}
             None => writeln!(out, "      <system-out>{details}</system-out>")?,
         }

@@ -4,19 +4,23 @@ mod bcf;
 mod changes;
 mod html;
 mod junit;
+mod shacl;
 mod table;
 mod text;
 mod triples;
 mod verdicts;
 
 use std::collections::BTreeMap;
+use std::hash::Hash;
 use std::io::{self, Write};
 use std::sync::Arc;
 
 use oxigraph::io::RdfFormat;
 use oxigraph::model::GraphNameRef;
+use rustc_hash::FxHashMap;
 use serde::{Serialize, Serializer};
 
+pub(super) use self::shacl::{sh, shape_iri, whole_shape_iri};
 pub use self::verdicts::{Requirement, Verdict, VerdictChange};
 use super::Iris;
 use crate::formats::rdf::{self, Graph};
@@ -45,6 +49,9 @@ pub struct Report {
     pub totals: BTreeMap<Verdict, usize>,
     /// In the order of the rule file.
     pub rules: Vec<RuleResult>,
+    /// In a report of changes, every rule, with those elements that have changed.
+    #[serde(skip)]
+    whole: Vec<RuleResult>,
 }
 
 /// The result of one concept or specification.
@@ -81,6 +88,8 @@ pub struct RuleResult {
     pub failed: usize,
     /// Every element that was checked, in the order of the model.
     pub elements: Vec<ElementResult>,
+    #[serde(skip)]
+    pub(super) iris: Arc<Iris>,
 }
 
 /// The result of one rule for one element.
@@ -137,7 +146,7 @@ pub enum CheckFormat {
     Csv,
     /// One HTML page with totals and filters.
     Html,
-    /// A BCF 2.1 archive, with a topic for each broken rule that selects its elements.
+    /// A BCF 2.1 archive, with a topic for each broken rule that shows its elements.
     Bcf,
     /// JUnit XML, with a test case for each rule.
     JUnit,
@@ -153,7 +162,7 @@ impl Report {
         rules.iter().for_each(|rule| *totals.entry(rule.status).or_default() += 1);
         let conforms = !rules.iter().any(RuleResult::blocks);
         let (model, rule_file, schema) = (model.into(), rule_file.into(), schema.into());
-        Self { conforms, model, rule_file, schema, since: None, totals, rules }
+        Self { conforms, model, rule_file, schema, since: None, totals, rules, whole: Vec::new() }
     }
 
     /// Writes the report to a stream, which should be buffered.
@@ -176,6 +185,11 @@ impl Report {
         }
     }
 
+    /// The rules for a format that must agree with the verdict, even where only changes are wanted.
+    fn every_rule(&self) -> &[RuleResult] {
+        if self.since.is_some() { &self.whole } else { &self.rules }
+    }
+
     /// The first line of a report for people.
     fn headline(&self) -> String {
         let verb = if self.conforms { "conforms" } else { "does not conform" };
@@ -192,7 +206,15 @@ fn turtle(graph: &Graph, out: &mut dyn Write) -> Result<()> {
 /// Users' text for XML or HTML, with control characters spelled out.
 fn markup(text: &str) -> String {
     let plain = printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
-    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    quick_xml::escape::escape(plain).into_owned()
+}
+
+/// Each key with the number of equal ones before it, since rule files repeat ids and names.
+fn numbered<K: Clone + Eq + Hash>(
+    keys: impl Iterator<Item = K>,
+) -> impl Iterator<Item = (K, usize)> {
+    let mut counts = FxHashMap::default();
+    keys.map(move |key| (key.clone(), *counts.entry(key).and_modify(|n| *n += 1).or_insert(0)))
 }
 
 impl RuleResult {

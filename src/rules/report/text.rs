@@ -1,5 +1,6 @@
 //! The report for a terminal: totals first, then what needs attention.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use super::{Report, RuleResult, Verdict, VerdictChange};
@@ -28,9 +29,10 @@ pub fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> 
         writeln!(out, "Since {}: {broken} broken, {mended} mended", printable(since))?;
     }
     let mut is_cut = false;
-    for status in report.totals.keys() {
-        let rules: Vec<_> = report.rules.iter().filter(|rule| rule.status == *status).collect();
-        let needs_attention = *status <= Verdict::Warning || report.since.is_some();
+    // Not those of the totals, which leave out a rule that is gone.
+    for status in report.rules.iter().map(|rule| rule.status).collect::<BTreeSet<_>>() {
+        let rules: Vec<_> = report.rules.iter().filter(|rule| rule.status == status).collect();
+        let needs_attention = status <= Verdict::Warning || report.since.is_some();
         let is_shown = |rule: &&&RuleResult| is_full || needs_attention || rule.failed > 0;
         let shown: Vec<_> = rules.iter().filter(is_shown).collect();
         let most = match status {

@@ -1,11 +1,9 @@
-//! The report as triples: in mvdOWL's terms, or as a SHACL validation report.
+//! The report as triples in mvdOWL's terms.
 
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{Literal, NamedNode, Term};
+use oxigraph::model::Literal;
 
 use super::Report;
-use crate::formats::rdf::{Graph, GraphBuilder};
-use crate::rdf::SHACL;
+use crate::formats::rdf::Graph;
 use crate::rules::source::{MVD_XML, Triples};
 
 impl Report {
@@ -36,37 +34,5 @@ impl Report {
             }
         }
         triples.finish()
-    }
-
-    /// The results that the exported shapes give, with reasons as their messages.
-    pub(super) fn to_shacl(&self, iri: &str) -> Graph {
-        let (mut graph, report, mut count) =
-            (GraphBuilder::default(), NamedNode::new_unchecked(iri), 0);
-        let sh = |local: &str| NamedNode::new_unchecked([SHACL, local].concat());
-        graph.add(&report, rdf::TYPE, &sh("ValidationReport"));
-        for rule in &self.rules {
-            let whole = rule.reason.iter().map(|reason| (rule.iri.clone(), reason));
-            let each =
-                rule.elements.iter().filter_map(|r| Some((r.element.iri(), r.reason.as_ref()?)));
-            for (focus, reason) in whole.chain(each) {
-                count += 1;
-                let result = NamedNode::new_unchecked(format!("{iri}/{count}"));
-                graph.add(&report, &sh("result"), &result);
-                graph.add(&result, rdf::TYPE, &sh("ValidationResult"));
-                let statements: [(_, Term); 5] = [
-                    ("focusNode", NamedNode::new_unchecked(focus).into()),
-                    ("sourceShape", NamedNode::new_unchecked(&rule.iri).into()),
-                    ("sourceConstraintComponent", sh("OrConstraintComponent").into()),
-                    ("resultSeverity", sh(rule.requirement.severity()).into()),
-                    ("resultMessage", Literal::from(&**reason).into()),
-                ];
-                statements
-                    .iter()
-                    .for_each(|(property, object)| graph.add(&result, &sh(property), object));
-            }
-        }
-        // In SHACL a result of any severity is one too many.
-        graph.add(&report, &sh("conforms"), &Literal::from(count == 0));
-        graph.finish()
     }
 }

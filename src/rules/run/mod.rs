@@ -87,7 +87,7 @@ pub fn check(engine: &Engine, rules: &[Rule]) -> Result<Vec<RuleResult>> {
             .iter()
             .for_each(|id| _ = known.entry(*id).or_insert_with(|| engine.element(*id)));
     }
-    let result = |(at, run)| result(run, &evidence.for_run(at, run), &known);
+    let result = |(at, run)| result(run, &evidence.for_run(at, run), &known, engine);
     Ok(runs.par_iter().enumerate().map(result).collect())
 }
 
@@ -95,10 +95,11 @@ fn result(
     run: &Run,
     explainer: &Explainer,
     known: &FxHashMap<EntityId, Arc<CheckedElement>>,
+    engine: &Engine,
 ) -> RuleResult {
     let Rule { requirement, occurs, .. } = *run.rule;
     let element = |(id, holds): (&EntityId, &bool)| {
-        let reason = requirement.is_broken_by(*holds).then(|| explainer.reason(*id, !*holds));
+        let reason = requirement.is_broken_by(*holds).then(|| explainer.reason(*id));
         ElementResult { element: known[id].clone(), holds: *holds, reason, change: None }
     };
     let elements: Vec<_> = run.elements.iter().zip(&run.holds).map(element).collect();
@@ -139,5 +140,6 @@ fn result(
         applicable: found,
         failed,
         elements,
+        iris: engine.iris.clone(),
     }
 }

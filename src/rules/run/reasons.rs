@@ -101,9 +101,9 @@ pub struct Explainer<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    /// Why the rule's raw result for the element is not `wanted`.
-    pub fn reason(&self, id: EntityId, wanted: bool) -> String {
-        let faults = self.run.logic.and_then(|logic| self.faults(logic, id, wanted, &mut 0));
+    /// Why the rule has its raw result for the element.
+    pub fn reason(&self, id: EntityId) -> String {
+        let faults = self.run.logic.map(|logic| self.explain(logic, id, &mut 0).1);
         let mut distinct = Vec::new();
         for fault in faults.unwrap_or_default() {
             distinct.extend(Some(fault).filter(|fault| !distinct.contains(fault)));
@@ -117,53 +117,37 @@ impl<'a> Explainer<'a> {
         sentences.chain(more).collect::<Vec<_>>().join(". ")
     }
 
-    /// `None` where this part of the rule is as wanted. `next` counts the leaves.
-    fn faults(
-        &self,
-        logic: &'a Logic,
-        id: EntityId,
-        wanted: bool,
-        next: &mut usize,
-    ) -> Option<Vec<Fault<'a>>> {
+    /// Whether this part of the rule holds, and what to say if that is unwanted. `next` counts
+    /// the leaves.
+    fn explain(&self, logic: &'a Logic, id: EntityId, next: &mut usize) -> (bool, Vec<Fault<'a>>) {
         let (junction, parts) = match logic {
-            Logic::Leaf(_) => return self.leaf(std::mem::replace(next, *next + 1), id, wanted),
-            Logic::Not(inner) => return self.faults(inner, id, !wanted, next),
+            Logic::Leaf(_) => return self.leaf(std::mem::replace(next, *next + 1), id),
+            Logic::Not(inner) => {
+                let (holds, faults) = self.explain(inner, id, next);
+                return (!holds, faults);
+            }
             Logic::Group(junction, parts) => (*junction, parts),
         };
-        let first = *next;
-        let mut each = |wanted| -> Vec<_> {
-            *next = first;
-            parts.iter().filter_map(|part| self.faults(part, id, wanted, next)).collect()
-        };
-        if junction == Junction::ExactlyOne {
-            let holding = each(false);
-            return match (holding.len(), wanted) {
-                (0, true) => Some(nearest(each(true))),
-                (1, false) | (2.., true) => Some(holding.concat()),
-                _ => None,
-            };
+        let (mut holding, mut failing) = (Vec::new(), Vec::new());
+        for (holds, faults) in parts.iter().map(|part| self.explain(part, id, next)) {
+            if holds { &mut holding } else { &mut failing }.push(faults);
         }
-        let unwanted = each(wanted);
-        match (junction == Junction::All) == wanted {
-            true => (!unwanted.is_empty()).then(|| unwanted.concat()),
-            false => (unwanted.len() == parts.len()).then(|| nearest(unwanted)),
+        match junction {
+            Junction::All if failing.is_empty() => (true, nearest(holding)),
+            Junction::All => (false, failing.concat()),
+            _ if holding.is_empty() => (false, nearest(failing)),
+            _ => (junction == Junction::Any || holding.len() == 1, holding.concat()),
         }
     }
 
-    fn leaf(&self, position: usize, id: EntityId, wanted: bool) -> Option<Vec<Fault<'a>>> {
+    fn leaf(&self, position: usize, id: EntityId) -> (bool, Vec<Fault<'a>>) {
         let (leaf, Evidence { passes, found, .. }) = (self.run.leaves[position], self.evidence);
-        if self.run.sets[position].binary_search(&id).is_ok() == wanted {
-            return None;
-        }
-        if !wanted {
+        if self.run.sets[position].binary_search(&id).is_ok() {
             let (nearness, subject, lack) = (Nearness::Forbidden, &*leaf.statement, "");
-            return Some(vec![Fault {
-                nearness,
-                subject,
-                lack,
-                values: &[],
-                expected: Vec::new(),
-            }]);
+            return (
+                true,
+                vec![Fault { nearness, subject, lack, values: &[], expected: Vec::new() }],
+            );
         }
         let mut probes = leaf.probes.iter().zip(&self.tickets[position]);
         let failed = probes.find(|(_, (ticket, _))| passes[*ticket].binary_search(&id).is_err());
@@ -174,7 +158,7 @@ impl<'a> Explainer<'a> {
                 Some(&*probe.expected).filter(|text| !text.is_empty()).into_iter().collect();
             Fault { nearness, subject: &probe.subject, lack: probe.lack, values, expected }
         });
-        Some(fault.into_iter().collect())
+        (false, fault.into_iter().collect())
     }
 }
 

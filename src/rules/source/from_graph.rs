@@ -1,11 +1,13 @@
 //! Reads the tree of a rule file from its triples.
 
 use oxigraph::model::Term;
+use oxigraph::model::vocab::rdf;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::node::Attribute;
 use super::{Language, Node};
 use crate::formats::rdf::{Graph, TermId};
+use crate::rdf::DEFAULT_BASE;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::warning::{WarningKind, Warnings};
@@ -27,13 +29,9 @@ pub fn from_graph(
     let mut reader = Reader { graph, language, lines, seen: FxHashSet::default() };
     let name = language.element(&language.root_class()[language.namespace.len()..]);
     let tree = reader.node(root, name.unwrap_or_default(), &Node::default(), 0)?;
-    for class in ["Concept", "TemplateRule", "Specification"] {
-        let all = graph.instances(language.term(class).as_str());
-        for stray in all.filter(|id| !reader.seen.contains(id)) {
-            warnings.add(WarningKind::Rule, 0_u32, || {
-                format!("nothing has the {class} {}; it is left out", graph.term(stray))
-            });
-        }
+    // Triples that come straight from XML have nothing that the tree lacks.
+    if lines.is_empty() {
+        reader.warn_of_unread(warnings);
     }
     Ok((language, tree))
 }
@@ -46,6 +44,38 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// A misspelt property would leave out a part or an attribute, and so change what a rule means.
+    fn warn_of_unread(&self, warnings: &mut Warnings) {
+        let (graph, language) = (self.graph, self.language);
+        let class = graph.find_iri(rdf::TYPE.as_str());
+        let local = |id| graph.iri(id)?.strip_prefix(language.namespace);
+        for &[subject, predicate, object] in graph.rows() {
+            let (is_read, node) = (self.seen.contains(&subject), graph.term(subject));
+            match (local(predicate), local(object)) {
+                (_, Some(name))
+                    if Some(predicate) == class && !is_read && language.element(name).is_some() =>
+                {
+                    warnings.add(WarningKind::Rule, 0_u32, || {
+                        format!("nothing has the {name} {node}; it is left out")
+                    });
+                }
+                (Some(name), _)
+                    if is_read
+                        && graph.term(object).is_literal()
+                        && !language.has_literal(name) =>
+                {
+                    warnings.add(WarningKind::Rule, 0_u32, || {
+                        format!(
+                            "{node} has {}, which is no term of the rules; it is left out",
+                            graph.term(predicate)
+                        )
+                    });
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// The statements about a subject in the language's terms, by their local names.
     fn statements(&self, subject: TermId) -> Vec<(&'a str, TermId)> {
         let (graph, namespace) = (self.graph, self.language.namespace);
@@ -75,7 +105,9 @@ impl<'a> Reader<'a> {
         }
         let (language, all) = (self.language, self.statements(id));
         let name = self.text(id, &all, "xmlName")?.unwrap_or_else(|| usual_name.to_owned());
-        let iri = self.graph.iri(id).unwrap_or_default();
+        // Templates, shapes and results are told apart by their IRIs, so a blank node needs one too.
+        let made_up = || format!("{DEFAULT_BASE}rules/node/{}", self.seen.len());
+        let iri = self.graph.iri(id).map_or_else(made_up, str::to_owned);
         let mut node = Node {
             namespace: (self.text(id, &all, "xmlNamespace")?)
                 .unwrap_or_else(|| language.usual_namespace(&name, &parent.namespace).to_owned()),
@@ -83,8 +115,8 @@ impl<'a> Reader<'a> {
                 .unwrap_or_else(|| language.usual_wrapper(&parent.name, &name).to_owned()),
             text: self.text(id, &all, "text")?,
             is_wrapper: language.is_wrapper(&name),
-            line: self.lines.get(iri).copied().unwrap_or(0),
-            iri: iri.to_owned(),
+            line: self.lines.get(&*iri).copied().unwrap_or(0),
+            iri,
             attributes: self.attributes(id, &all)?,
             name,
             children: Vec::new(),

@@ -243,6 +243,13 @@ impl Language {
         node.is_wrapper || self.class(&node.name) != OTHER || self.fields.contains(&&*node.name)
     }
 
+    /// Whether the node of an element may have a literal under this property.
+    pub fn has_literal(&self, property: &str) -> bool {
+        ["text", "xmlName", "xmlNamespace", "xmlWrapper", "connective"].contains(&property)
+            || self.fields.contains(&property)
+            || self.attributes.iter().any(|(_, known)| *known == property)
+    }
+
     pub fn is_wrapper(&self, element: &str) -> bool {
         self.wrappers.iter().any(|(wrapper, ..)| *wrapper == element)
     }

@@ -1,5 +1,5 @@
 <Markup>
-  <Header><File isExternal="true"><Filename>{file}</Filename></File></Header>
+  <Header><File{project} isExternal="true"><Filename>{file}</Filename></File></Header>
   <Topic Guid="{topic}" TopicType="{kind}" TopicStatus="Open">
     <Title>{title}</Title>
     <CreationDate>{now}</CreationDate>

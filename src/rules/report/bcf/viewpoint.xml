@@ -1,7 +1,8 @@
 <VisualizationInfo Guid="{view}">
   <Components>
+    <ViewSetupHints SpacesVisible="{spaces}" OpeningsVisible="{openings}"/>
     <Selection>
 {selection}    </Selection>
     <Visibility DefaultVisibility="true"/>
   </Components>
-</VisualizationInfo>
+{camera}</VisualizationInfo>

@@ -1,0 +1,91 @@
+//! XML Schema's regular expressions in the syntax of the `regex` crate.
+//!
+//! Exported queries have the result too, so it keeps to what other engines know wherever it can.
+
+use std::str::Chars;
+
+/// Each list of members ends in a range, so that a `-` after it starts none.
+const SPACE: &str = r" \r\t-\n";
+/// What is white space in Unicode, and not in XML.
+const OTHER_SPACE: &str =
+    "\u{85}\u{A0}\u{1680}\u{2028}\u{2029}\u{202F}\u{205F}\u{3000}\u{2000}-\u{200A}";
+/// The characters that may start an XML name, and the others that may be in one.
+const NAME_START: &str = "A-Z:_a-z\u{C0}-\u{D6}\u{D8}-\u{F6}\u{F8}-\u{2FF}\u{370}-\u{37D}\u{37F}-\u{1FFF}\u{200C}\u{200D}\
+    \u{2070}-\u{218F}\u{2C00}-\u{2FEF}\u{3001}-\u{D7FF}\u{F900}-\u{FDCF}\u{FDF0}-\u{FFFD}\u{10000}-\u{EFFFF}";
+const NAME_REST: &str = "\\-.0-9\u{B7}\u{300}-\u{36F}\u{203F}-\u{2040}";
+
+/// The blocks of Unicode that `\p{Is…}` may name. The crate has none, and would take some for scripts.
+const BLOCKS: [(&str, &str); 14] = [
+    ("BasicLatin", r"\x00-\x7F"),
+    ("Latin-1Supplement", r"\x80-\xFF"),
+    ("LatinExtended-A", "\u{100}-\u{17F}"),
+    ("LatinExtended-B", "\u{180}-\u{24F}"),
+    ("LatinExtendedAdditional", "\u{1E00}-\u{1EFF}"),
+    ("Greek", "\u{370}-\u{3FF}"),
+    ("Cyrillic", "\u{400}-\u{4FF}"),
+    ("Hebrew", "\u{590}-\u{5FF}"),
+    ("Arabic", "\u{600}-\u{6FF}"),
+    ("Thai", "\u{E00}-\u{E7F}"),
+    ("Hiragana", "\u{3040}-\u{309F}"),
+    ("Katakana", "\u{30A0}-\u{30FF}"),
+    ("CJKUnifiedIdeographs", "\u{4E00}-\u{9FFF}"),
+    ("HangulSyllables", "\u{AC00}-\u{D7AF}"),
+];
+
+/// What is no regular expression stays as it is, for the crate to refuse.
+pub fn translate(source: &str) -> Result<String, String> {
+    // Where each open class starts in the text.
+    let (mut text, mut classes) = (String::new(), Vec::new());
+    let mut rest = source.chars();
+    while let Some(c) = rest.next() {
+        match (c, classes.last()) {
+            ('\\', class) => text.push_str(&escape(&mut rest, class.is_some())?),
+            ('^' | '$', None) => text.extend(['\\', c]),
+            ('.', None) => text.push_str(r"[^\n\r]"),
+            ('-', Some(&start)) if rest.as_str().starts_with('[') => {
+                // A `^` covers only what stands before the subtraction.
+                text.insert(start, '[');
+                text.push_str("]--");
+            }
+            // Two of these in a row would be an operator.
+            ('-' | '&' | '~', Some(_)) if text.ends_with(c) && !text.ends_with(r"\-") => {
+                text.extend(['\\', c])
+            }
+            _ => {
+                match c {
+                    '[' => classes.push(text.len()),
+                    ']' => _ = classes.pop(),
+                    _ => {}
+                }
+                text.push(c);
+            }
+        }
+    }
+    Ok(text)
+}
+
+/// What a backslash and the start of `rest` come to.
+fn escape(rest: &mut Chars, in_class: bool) -> Result<String, String> {
+    let Some(c) = rest.next() else { return Ok('\\'.into()) };
+    let members = match c {
+        'S' if in_class => return Ok(format!(r"\S{OTHER_SPACE}")),
+        's' | 'S' => SPACE.to_owned(),
+        'i' | 'I' => NAME_START.to_owned(),
+        'c' | 'C' => [NAME_START, NAME_REST].concat(),
+        'p' | 'P'
+            if let Some((name, after)) =
+                rest.as_str().strip_prefix("{Is").and_then(|text| text.split_once('}')) =>
+        {
+            let block = BLOCKS.iter().find(|(known, _)| *known == name);
+            *rest = after.chars();
+            block.ok_or("its block of Unicode is not supported; give a range")?.1.to_owned()
+        }
+        '/' | '<' | '>' => return Ok(c.into()),
+        _ => return Ok(format!("\\{c}")),
+    };
+    Ok(match (c.is_ascii_uppercase(), in_class) {
+        (true, _) => format!("[^{members}]"),
+        (false, true) => members,
+        (false, _) => format!("[{members}]"),
+    })
+}
