@@ -19,3 +19,20 @@ fn the_extension_chooses_the_format_and_an_error_leaves_no_file() {
     project.run("check house.ifc view.mvdxml -o report.html");
     assert!(project.read("report.html").starts_with("<!doctype html>"));
 }
+
+#[test]
+fn a_mistyped_file_name_is_an_error_about_that_name() {
+    let project = Project::new();
+    let (_, error) = project.expect(2, "check house.ifc view.mvdxml -o report.htlm", &[]);
+    assert!(error.contains("no report has the extension .htlm"), "{error}");
+    project.run("check house.ifc view.mvdxml -o report.log --format text");
+    let (_, error) = project.expect(2, "check house.ifc view.mvdxml --since nope.ifc", &[]);
+    assert!(error.contains("nope.ifc: ") && !error.contains("--since"), "{error}");
+}
+
+#[test]
+fn the_extension_chooses_the_format_of_a_diff_too() {
+    let project = Project::new();
+    project.run("diff house.ifc house-b.ifc -o change.rdfp");
+    assert!(project.read("change.rdfp").starts_with("H id <uuid:"));
+}

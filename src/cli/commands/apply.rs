@@ -1,9 +1,10 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli::Outcome;
-use crate::cli::input::{ReadOptions, file_content};
+use crate::cli::input::ReadOptions;
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
+use crate::support::limits::read_input;
 use crate::{Patch, Result};
 
 /// Apply an RDF Patch to a file: all of it, or nothing
@@ -30,9 +31,9 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let patch = match file_content(args.patch.to_str().unwrap_or_default())? {
-        Some((bytes, name)) => Patch::from_slice(name, &bytes)?,
-        None => Patch::from_path(&args.patch)?,
+    let patch = match args.patch == Path::new("-") {
+        true => Patch::from_slice("standard input", &read_input(std::io::stdin().lock(), 0)?)?,
+        false => Patch::from_path(&args.patch)?,
     };
     let base = args.read.read(ui, &args.base)?;
     ui.working("Applying the patch".to_owned());

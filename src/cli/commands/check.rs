@@ -1,6 +1,7 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
+use super::diff::revision;
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, item_name, repository};
 use crate::cli::server::endpoint;
@@ -31,7 +32,8 @@ pub struct Args {
 
     /// Show only what was broken or mended since this revision, file or REV:NAME
     ///
-    /// The exit status is still that of the whole check, so the report may be empty when it is 1.
+    /// The exit status is still that of the whole check, and JUnit and SHACL still have every
+    /// broken rule.
     #[arg(long, value_name = "REV")]
     since: Option<String>,
 
@@ -100,6 +102,7 @@ enum Format {
     Text,
     Json,
     Csv,
+    #[value(alias = "htm")]
     Html,
     #[value(alias = "bcfzip")]
     Bcf,
@@ -128,7 +131,7 @@ impl RuleOptions {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let checker = args.choice.checker()?;
+    let (checker, format) = (args.choice.checker()?, args.format()?);
     let server = args.endpoint.as_deref().map(|url| endpoint(url, args.timeout)).transpose()?;
     let rules = args.read.read(ui, &args.rules)?;
     let model = args.read.read(ui, &args.model)?;
@@ -140,30 +143,17 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         // Whatever the rules give warnings for has been said once.
         report = report.since(&checker.check(&model, &rules, &mut Warnings::new())?);
     }
-    let format = match args.format.or_else(|| by_extension(args.output.as_deref()?)) {
-        None | Some(Format::Text) if args.all => CheckFormat::FullText,
-        None | Some(Format::Text) => CheckFormat::Text,
-        Some(Format::Json) => CheckFormat::Json,
-        Some(Format::Csv) => CheckFormat::Csv,
-        Some(Format::Html) => CheckFormat::Html,
-        Some(Format::Bcf) => CheckFormat::Bcf,
-        Some(Format::Junit) => CheckFormat::JUnit,
-        Some(Format::Shacl) => CheckFormat::Shacl,
-        Some(Format::Ttl) => CheckFormat::Turtle,
-    };
-    if format == CheckFormat::Bcf && args.output.is_none() && std::io::stdout().is_terminal() {
-        let error = Error::new(ErrorKind::Invalid, "a BCF report is a ZIP archive, and no text");
-        return Err(error.with_hint("Write it to a file with -o report.bcf"));
-    }
     ui.output_report(args.output.as_deref(), |out, _| report.write(format, out))?;
     Ok(Outcome::positive_if(report.conforms))
 }
 
 /// The model as it was, and the rules as they were if the repository had them by then.
 fn earlier(ui: &mut Ui, args: &Args, since: &str, rules: Document) -> Result<(Document, Document)> {
-    if since.contains(':') || Path::new(since).is_file() {
+    if revision(Path::new(since)).is_none() {
         return Ok((args.read.read(ui, Path::new(since))?, rules));
     }
+    let repository = repository()?;
+    repository.find_commit(since)?;
     let at_that_time = |argument: &Path| Some(format!("{since}:{}", item_name(argument)?));
     let model = at_that_time(&args.model).ok_or_else(|| {
         Error::new(
@@ -172,7 +162,6 @@ fn earlier(ui: &mut Ui, args: &Args, since: &str, rules: Document) -> Result<(Do
         )
         .with_hint(format!("Name it: --since {since}:NAME"))
     })?;
-    let repository = repository()?;
     let model = repository.get(&model)?;
     match at_that_time(&args.rules).map(|rules| repository.get(&rules)) {
         Some(Err(error)) if error.kind() == ErrorKind::NotFound => Ok((model, rules)),
@@ -180,6 +169,32 @@ fn earlier(ui: &mut Ui, args: &Args, since: &str, rules: Document) -> Result<(Do
     }
 }
 
-fn by_extension(path: &Path) -> Option<Format> {
-    clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+impl Args {
+    fn format(&self) -> Result<CheckFormat> {
+        let extension = self.output.as_deref().and_then(Path::extension);
+        let format = match (self.format, extension.map(|text| text.to_string_lossy())) {
+            (Some(format), _) => format,
+            (None, None) => Format::Text,
+            (None, Some(extension)) => clap::ValueEnum::from_str(&extension, true).map_err(|_| {
+                Error::new(ErrorKind::Invalid, format!("no report has the extension .{extension}"))
+                    .with_hint("Use .txt, .json, .csv, .html, .bcf, .xml (JUnit) or .ttl, or give --format.")
+            })?,
+        };
+        Ok(match format {
+            Format::Text if self.all => CheckFormat::FullText,
+            Format::Text => CheckFormat::Text,
+            Format::Json => CheckFormat::Json,
+            Format::Csv => CheckFormat::Csv,
+            Format::Html => CheckFormat::Html,
+            Format::Bcf if self.output.is_none() && std::io::stdout().is_terminal() => {
+                let error =
+                    Error::new(ErrorKind::Invalid, "a BCF report is a ZIP archive, and no text");
+                return Err(error.with_hint("Write it to a file with -o report.bcf"));
+            }
+            Format::Bcf => CheckFormat::Bcf,
+            Format::Junit => CheckFormat::JUnit,
+            Format::Shacl => CheckFormat::Shacl,
+            Format::Ttl => CheckFormat::Turtle,
+        })
+    }
 }

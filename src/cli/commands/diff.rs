@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::cli::Outcome;
-use crate::cli::history::DiffOptions;
+use crate::cli::history::{ChangeFormat, DiffOptions};
 use crate::cli::input::{ReadOptions, is_revision_item, repository};
 use crate::cli::ui::Ui;
 use crate::{Diff, Error, ErrorKind, Result};
@@ -26,7 +26,7 @@ pub struct Args {
     #[arg(long)]
     exit_code: bool,
 
-    /// Write to this file
+    /// Write to this file. In place of text, .json, .rdfp, .ru and .trig get their own formats
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
@@ -35,7 +35,7 @@ pub struct Args {
 }
 
 /// The argument as a revision, unless it names a document.
-fn revision(argument: &Path) -> Option<&str> {
+pub fn revision(argument: &Path) -> Option<&str> {
     let text = argument.to_str().filter(|text| *text != "-" && !is_revision_item(text))?;
     let known =
         |text: &str| repository().is_ok_and(|repository| repository.find_commit(text).is_ok());
@@ -44,7 +44,20 @@ fn revision(argument: &Path) -> Option<&str> {
     (!argument.exists() && !looks_like_file || !argument.is_file() && known(text)).then_some(text)
 }
 
-pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+fn by_extension(path: &Path) -> Option<ChangeFormat> {
+    match &*path.extension()?.to_str()?.to_ascii_lowercase() {
+        "rdfp" => Some(ChangeFormat::Patch),
+        "ru" => Some(ChangeFormat::Sparql),
+        other => clap::ValueEnum::from_str(other, false).ok(),
+    }
+}
+
+pub fn run(ui: &mut Ui, mut args: Args) -> Result<Outcome> {
+    if let (ChangeFormat::Text, Some(format)) =
+        (args.shown.format, args.output.as_deref().and_then(by_extension))
+    {
+        args.shown.format = format;
+    }
     let diff = match (revision(&args.old), args.new.as_deref().map(|new| (new, revision(new)))) {
         (Some(old), None) => repository()?.diff(old, "")?,
         (Some(old), Some((_, Some(new)))) => repository()?.diff(old, new)?,
