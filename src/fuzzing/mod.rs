@@ -22,7 +22,7 @@ pub use self::models::{express, ifcowl, model};
 pub use self::patches::patch;
 pub use self::registers::{cell, key, register};
 pub use self::repositories::{change, push, repository};
-pub use self::rules::rules;
+pub use self::rules::{expression, rules};
 use crate::formats::rdf::{Graph, GraphBuilder};
 use crate::{Document, Format, Reader, Repository, Result, Warnings, Writer};
 

@@ -11,7 +11,7 @@ mod file;
 mod ids;
 mod iris;
 mod logic;
-mod mvd;
+pub(crate) mod mvd;
 mod outline;
 mod report;
 mod run;

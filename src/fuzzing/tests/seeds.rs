@@ -20,6 +20,7 @@ pub fn targets() -> Vec<Target> {
         ("ifcowl", ifcowl, ifcowl_files()),
         ("express", express, seeds([include_str!("seeds/shop.txt"), XML_SCHEMA])),
         ("mvdxml", rules, views()),
+        ("expression", expression, seeds(EXPRESSIONS.lines())),
         ("ids", rules, specifications()),
         ("patch", patch, patches()),
         ("register", register, registers()),

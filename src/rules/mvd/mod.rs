@@ -5,7 +5,7 @@ mod concepts;
 mod constraints;
 mod definitions;
 mod demands;
-mod expression;
+pub(crate) mod expression;
 mod groups;
 mod links;
 mod lint;
