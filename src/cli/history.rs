@@ -10,9 +10,9 @@ use crate::{Commit, Diff, DiffFormat, ItemState, Reference, Result};
 
 #[derive(clap::Args)]
 pub struct DiffOptions {
-    /// A summary for people (text, json), or the exact difference
-    #[arg(long, default_value = "text")]
-    pub format: ChangeFormat,
+    /// A summary for people (text, json), or the exact difference [default: text]
+    #[arg(long)]
+    pub format: Option<ChangeFormat>,
 
     /// Leave differences up to T out of the summary [default: the model's precision, for lengths]
     #[arg(long, value_name = "T", value_parser = tolerance)]
@@ -47,12 +47,16 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
 }
 
 impl DiffOptions {
+    pub fn format(&self) -> ChangeFormat {
+        self.format.unwrap_or(ChangeFormat::Text)
+    }
+
     pub fn prepare(&self, diff: Diff) -> Diff {
         self.tolerance.into_iter().fold(diff, Diff::with_tolerance)
     }
 
     pub fn write(&self, diff: &Diff, colour: bool, out: &mut dyn Write) -> Result<()> {
-        match self.format {
+        match self.format() {
             ChangeFormat::Text => diff.summary().write_text(colour, self.all, out),
             ChangeFormat::Json => write_json(&diff.summary(), out),
             ChangeFormat::Patch => diff.write(DiffFormat::Patch, out),

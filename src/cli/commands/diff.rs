@@ -26,7 +26,7 @@ pub struct Args {
     #[arg(long)]
     exit_code: bool,
 
-    /// Write to this file. In place of text, .json, .rdfp, .ru and .trig get their own formats
+    /// Write to this file. Without --format, .json, .rdfp, .ru and .trig choose their formats
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
@@ -53,11 +53,7 @@ fn by_extension(path: &Path) -> Option<ChangeFormat> {
 }
 
 pub fn run(ui: &mut Ui, mut args: Args) -> Result<Outcome> {
-    if let (ChangeFormat::Text, Some(format)) =
-        (args.shown.format, args.output.as_deref().and_then(by_extension))
-    {
-        args.shown.format = format;
-    }
+    args.shown.format = args.shown.format.or(args.output.as_deref().and_then(by_extension));
     let diff = match (revision(&args.old), args.new.as_deref().map(|new| (new, revision(new)))) {
         (Some(old), None) => repository()?.diff(old, "")?,
         (Some(old), Some((_, Some(new)))) => repository()?.diff(old, new)?,

@@ -31,12 +31,12 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         repository.get(&args.revision)?;
     }
     ui.print(|out, _| {
-        if args.shown.format == ChangeFormat::Json {
+        if args.shown.format() == ChangeFormat::Json {
             let mut report = json!(diff.summary());
             report["commit"] = json!(commit);
             return write_json(&report, out);
         }
-        if args.shown.format == ChangeFormat::Text {
+        if args.shown.format() == ChangeFormat::Text {
             writeln!(out, "{}\n{}", headline(&commit, colour), byline(&commit))?;
             commit
                 .message
