@@ -6,16 +6,14 @@ import matplotlib
 from matplotlib.figure import Figure
 from measure import Row
 
-PEERS = ("IfcOpenShell", "ifc", "pyoxigraph")
+PEERS = ("IfcOpenShell", "ifc")
 
 
 def draw(rows: list[Row], path: Path) -> None:
     rows = [row for row in rows if row.against.startswith(PEERS)]
-    figure = Figure(figsize=(8, 0.8 + 0.24 * len(rows)), layout="constrained")
+    figure = Figure(figsize=(8, 0.8 + 0.3 * len(rows)), layout="constrained")
     axes = figure.subplots()
-    labels = [
-        f"{row.job.replace('`', '').split(',')[0]} / {row.against.split()[0]}" for row in rows
-    ]
+    labels = [f"{row.job} / {row.against.split()[0]}" for row in rows]
     bars = axes.barh(labels, [row.ratio for row in rows], color="#3b6ea5")
     axes.bar_label(bars, fmt="%.2f", padding=3, fontsize=8)
     axes.axvline(1, color="#555555", linestyle="--", linewidth=1)

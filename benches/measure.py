@@ -14,7 +14,7 @@ Command = Sequence[str | Path]
 @dataclass(frozen=True)
 class Cost:
     seconds: float
-    mebibytes: float | None
+    mebibytes: float
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,6 @@ class Table:
         fields = (("seconds", "{:.3g} s"), ("mebibytes", "{:.0f} MiB"))
         for (field, form), bar in zip(fields, bars, strict=True):
             values = [[getattr(cost, field) for cost in pair] for pair in pairs]
-            if values[0][0] is None:
-                cells += ["", "", ""]
-                continue
             medians = (form.format(statistics.median(side)) for side in zip(*values, strict=True))
             ratio = statistics.median(a / b for a, b in values)
             cells += [" / ".join(medians), *self.judged(ratio, bar)]

@@ -1,7 +1,8 @@
-"""Queries on a warm hub, beside pyoxigraph with the same triples already in memory."""
+"""Queries beside pyoxigraph on the same triples: from the start, and with both warm."""
 
 import csv
 import io
+import statistics
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -11,14 +12,13 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import precast
-from measure import Cost
-from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store
+from pyoxigraph import QueryResultsFormat, QuerySolutions, Store
 from workbench import Workbench
 
 ON_MODEL = ["positions", "properties", "storeys", "units"]
 ELEMENTS = 5_000
-# A query that has these terms also gets the facts that linking and impact derive.
-DERIVED = "FILTER(!BOUND(?none) || ?none IN (plan:current, history:elements, mvd:verdict))"
+# A query that names these terms also gets the graphs that checks and linking, or impact, derive.
+LINKING, IMPACT = "plan:current, mvd:verdict", "history:elements"
 PREFIXES = [
     "ifc2x3",
     "ifc4",
@@ -40,14 +40,20 @@ PREFIXES = [
 
 
 def queries(bench: Workbench) -> None:
+    print("\n| Query | Rows | From the start | Ratio | Warm | Ratio |\n|---|---|---|---|---|---|")
     model = bench.repository("queried", bench.model.read_text("latin-1"), 1)
-    show = lambda name: bench.output("query", name, "--show", cwd=model)
+
+    def show(name: str) -> str:
+        return bench.output("query", name, "--show", cwd=model)
+
     typical = sorted(Path(__file__).with_name("queries").glob("*.rq"))
     texts = {path.stem: path.read_text("utf-8") for path in typical}
-    compare(bench, model, texts | {name: show(name) for name in ON_MODEL}, with_graphs=False)
+    compare(bench, model, texts | {name: show(name) for name in ON_MODEL}, "")
     names = [line.split()[0] for line in bench.output("query", "--list", cwd=model).splitlines()]
-    others = {name: show(name) for name in names if name not in ON_MODEL}
-    compare(bench, project(bench), others, with_graphs=True)
+    impact, folder = [name for name in names if name.startswith("impact")], project(bench)
+    others = [name for name in names if name not in ON_MODEL + impact]
+    compare(bench, folder, {name: show(name) for name in others}, LINKING)
+    compare(bench, folder, {name: show(name) for name in impact}, IMPACT)
 
 
 def project(bench: Workbench) -> Path:
@@ -78,23 +84,21 @@ def project(bench: Workbench) -> Path:
     return folder
 
 
-def copy(bench: Workbench, repository: Path, with_graphs: bool) -> Store:
-    """The default graph as queries see it, and the named graphs if they are wanted."""
-    store, dump = Store(), bench.scratch / "dump"
-    default = f"CONSTRUCT {{ ?s ?p ?o }} {{ ?s ?p ?o {DERIVED * with_graphs} }}"
-    bench.purlin("query", default, "--format", "nt", "-o", dump, cwd=repository)
-    store.bulk_load(path=dump, format=RdfFormat.N_TRIPLES)
-    if with_graphs:
-        named = f"SELECT ?g ?s ?p ?o {{ GRAPH ?g {{ ?s ?p ?o }} {DERIVED} }}"
-        rows = bench.output("query", named, "--format", "tsv", cwd=repository).split("\n")[1:-1]
-        store.bulk_load(
-            "".join(row.replace("\t", " {", 1) + " }\n" for row in rows), RdfFormat.TRIG
-        )
-    return store
+def copy(bench: Workbench, repository: Path, terms: str) -> tuple[Store, float]:
+    """A store with what a query with these terms sees, and the time to load it."""
+    store, default, named = Store(), bench.scratch / "default.nt", bench.scratch / "named.trig"
+    mention = f"FILTER(!BOUND(?none) || ?none IN ({terms}))"
+    query = f"CONSTRUCT {{ ?s ?p ?o }} {{ ?s ?p ?o {mention} }}"
+    bench.purlin("query", query, "-o", default, cwd=repository)
+    query = f"SELECT ?g ?s ?p ?o {{ GRAPH ?g {{ ?s ?p ?o }} {mention} }}"
+    table = bench.output("query", query, "--format", "tsv", cwd=repository) if terms else ""
+    rows = (row.replace("\t", " {", 1) + " }\n" for row in table.split("\n")[1:-1])
+    named.write_text("".join(rows), "utf-8")
+    return store, sum(timed(partial(store.bulk_load, path=path)) for path in (default, named))
 
 
-def compare(bench: Workbench, repository: Path, texts: dict[str, str], with_graphs: bool) -> None:
-    store = copy(bench, repository, with_graphs)
+def compare(bench: Workbench, repository: Path, texts: dict[str, str], terms: str) -> None:
+    store, loading = copy(bench, repository, terms)
     names = ["ifc", *PREFIXES]
     select = " ".join(f"(STR({name}:) AS ?{name})" for name in names)
     row = bench.output("query", f"SELECT {select} {{}}", "--format", "csv", cwd=repository)
@@ -116,19 +120,24 @@ def compare(bench: Workbench, repository: Path, texts: dict[str, str], with_grap
         for name, text in texts.items():
             start = time.perf_counter()
             rows = [sorted_rows(answer(text)) for answer in (ours, peer)]
-            runs = 1 if time.perf_counter() - start > 5 else None
+            runs = 1 if time.perf_counter() - start > 3 else bench.table.runs
             if rows[0] != rows[1]:
-                raise RuntimeError(f"{name}: the answers differ: {[each[:2] for each in rows]}")
-            title = f"Query `{name}`, rows: {len(rows[0]):,}"
-            own, other = (partial(timed, partial(answer, text)) for answer in (ours, peer))
-            bench.table.compare(title, "pyoxigraph", own, other, (1, None), runs)
+                raise RuntimeError(f"{name}: the answers differ")
+            pairs = [[timed(partial(side, text)) for side in (ours, peer)] for _ in range(runs)]
+            own, other = map(statistics.median, zip(*pairs, strict=True))
+            whole = bench.purlin("query", text, "--format", "csv", cwd=repository).seconds
+            cold = f"{whole:.2f} s / {loading + other:.1f} s"
+            ratio = bench.table.judged(whole / (loading + other), 1)[0]
+            warm = f"{own * 1000:,.1f} ms / {other * 1000:,.1f} ms"
+            cells = [f"`{name}`", f"{len(rows[0]):,}", cold, ratio, warm, f"{own / other:.2f}"]
+            print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def sorted_rows(answer: bytes) -> list[list[str]]:
     return sorted(list(csv.reader(io.StringIO(answer.decode(), newline="")))[1:])
 
 
-def timed(work: Callable[[], object]) -> Cost:
+def timed(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
-    return Cost(time.perf_counter() - start, None)
+    return time.perf_counter() - start
