@@ -9,9 +9,11 @@ mod guides;
 mod history;
 mod hub;
 mod icdd;
+mod json;
 mod links;
 mod plans;
 mod reference;
+mod releases;
 mod shell;
 
 use std::path::Path;
