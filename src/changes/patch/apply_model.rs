@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use oxigraph::model::NamedOrBlankNode;
+use oxigraph::model::{NamedOrBlankNode, Term};
 use rustc_hash::FxHashMap;
 
 use super::rows::{Row, edit, no_effect};
@@ -12,7 +12,7 @@ use crate::changes::Sign;
 use crate::changes::edit::replace_records;
 use crate::formats::rdf::{Graph, RdfFile};
 use crate::identity::{NamedModel, Names};
-use crate::ifcowl::{ModelGraph, Vocabulary};
+use crate::ifcowl::{EXPRESS, ModelGraph, Vocabulary, XSD};
 use crate::model::{Model, Section};
 use crate::schema::Release;
 use crate::support::error::{Error, Result};
@@ -31,6 +31,7 @@ pub fn apply_to_model<'a>(
         let NamedOrBlankNode::NamedNode(subject) = &row.quad.subject else {
             return Err(Error::invalid("a model has no blank nodes").at_line(row.line));
         };
+        warn_of_other_datatype(row, warnings);
         let row = row.in_default_graph();
         by_entity.entry(graph.owner(subject.as_str()).map(|(id, _)| id)).or_default().push(row);
     }
@@ -73,6 +74,19 @@ pub fn apply_to_model<'a>(
     unused.first().map_or(Ok(result.model), |triple| {
         Err(Error::invalid(format!("the triple {triple} would be no part of the model")))
     })
+}
+
+/// A model holds values, and spells each kind in one datatype.
+fn warn_of_other_datatype(row: &Row, warnings: &mut Warnings) {
+    let (Sign::Added, Term::Literal(literal)) = (row.sign, &row.quad.object) else { return };
+    let kind =
+        row.quad.predicate.as_str().strip_prefix(EXPRESS).and_then(|p| p.strip_prefix("has"));
+    let datatype = literal.datatype().as_str().strip_prefix(XSD).unwrap_or_default();
+    if kind.is_some_and(|kind| !kind.eq_ignore_ascii_case(datatype)) {
+        warnings.add(WarningKind::LeftOut, row.line, || {
+            format!("the model keeps the value of {literal}, but not its datatype or language")
+        });
+    }
 }
 
 /// Gives the entities that the patch mentions its names for them, and moves others out of the way.

@@ -59,9 +59,8 @@ struct Step {
 impl Patch {
     /// Reads a file, which may be gzipped.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        let read = || limits::read_input(std::fs::File::open(path)?, 0);
-        Self::from_slice(&name, &read().map_err(|error| error.in_file(&name))?)
+        let path = path.as_ref();
+        Self::from_slice(&path.display().to_string(), &limits::read_file(path)?)
     }
 
     /// Reads bytes. `name` is what messages call them.

@@ -9,7 +9,8 @@ use crate::identity::CellKeys;
 use crate::model::EntityId;
 use crate::plans::indexing::positions;
 use crate::repo::storage::codec;
-use crate::testing::{document, records, step_file, written};
+use crate::testing::{HOUSE, document, records, step_file, written};
+use crate::{Diff, DiffFormat, Patch, Warning};
 
 #[test]
 fn an_item_that_starts_with_a_digit_is_kept_as_text() {
@@ -90,4 +91,22 @@ fn a_name_that_an_earlier_entity_had_is_valid_in_turtle() {
         }
     }
     assert!(renamed > 0);
+}
+
+#[test]
+fn a_patch_says_when_a_model_cannot_keep_a_literal_as_it_is() {
+    let (old, warnings) = (document(HOUSE), &mut Warnings::new());
+    let new = document(&HOUSE.replace("'Wall GF east'", "'Ostwand'"));
+    let mut patch = Vec::new();
+    let diff = Diff::between(&old, &new, warnings).unwrap();
+    diff.write(DiffFormat::Patch, &mut patch).unwrap();
+    for (ending, count) in [("", 0), ("@de", 1), ("^^<urn:x:name>", 1)] {
+        let text =
+            str::from_utf8(&patch).unwrap().replace("Ostwand\"", &format!("Ostwand\"{ending}"));
+        let mut warnings = Warnings::new();
+        let patch = Patch::from_slice("patch", text.as_bytes()).unwrap();
+        patch.apply(&old, &mut warnings).unwrap();
+        let about = |warning: &&Warning| warning.message.contains("not its datatype");
+        assert_eq!(warnings.as_slice().iter().filter(about).count(), count, "{ending}");
+    }
 }

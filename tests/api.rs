@@ -1,0 +1,357 @@
+//! The public API, as programs use it. This file only has to compile. Lines are added to it, and
+//! none is changed or taken out, since a program that relied on that line would break.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use purlin::*;
+use serde_json::Value as Json;
+
+/// Stands for an argument, in code that never runs.
+fn any<T>() -> T {
+    unreachable!()
+}
+
+macro_rules! calls {
+    ($($owner:ident::$name:ident($($argument:ty),*) -> $result:ty;)*) => {
+        $(const _: fn() = || { let _: $result = $owner::$name($(any::<$argument>()),*); };)*
+    };
+}
+
+macro_rules! fields {
+    ($($owner:ident { $($name:ident: $kind:ty),* })*) => {
+        $(const _: fn(&$owner) = |value| { $(let _: &$kind = &value.$name;)* };)*
+    };
+}
+
+macro_rules! variants {
+    ($($owner:ident { $($name:ident),* })*) => {
+        $(const _: &[$owner] = &[$($owner::$name),*];)*
+    };
+}
+
+macro_rules! traits {
+    ($($($owner:ident),*: ($($bound:tt)*);)*) => {
+        $(const _: fn() = || { fn has<T: $($bound)*>() {} $(has::<$owner>();)* };)*
+    };
+}
+
+calls! {
+    Answer::is_graph(&Answer) -> bool;
+    Answer::boolean(&Answer) -> Option<bool>;
+    Answer::solutions(Answer) -> Result<Solutions>;
+    Answer::triples(Answer) -> Result<Triples>;
+    Answer::write(Answer, ResultFormat, &mut dyn Write) -> Result<()>;
+    BuiltInQuery::all() -> &[BuiltInQuery];
+    BuiltInQuery::find(&str) -> Option<BuiltInQuery>;
+    BuiltInQuery::name(BuiltInQuery) -> &str;
+    BuiltInQuery::description(BuiltInQuery) -> &str;
+    BuiltInQuery::text(BuiltInQuery) -> &str;
+    CheckedElement::iri(&CheckedElement) -> String;
+    Checker::new() -> Checker;
+    Checker::with_exchange(Checker, &str) -> Checker;
+    Checker::with_concept(Checker, &str) -> Checker;
+    Checker::with_direction(Checker, Direction) -> Checker;
+    Checker::with_exact_types(Checker, bool) -> Checker;
+    Checker::with_pattern_search(Checker, bool) -> Checker;
+    Checker::with_tables_as_alternatives(Checker, bool) -> Checker;
+    Checker::with_tolerance(Checker, f64) -> Result<Checker>;
+    Checker::with_endpoint(Checker, Endpoint) -> Checker;
+    Checker::check(&Checker, &Document, &Document, &mut Warnings) -> Result<Report>;
+    Checker::filter(&Checker, &Document, &Document, &mut Warnings) -> Result<Document>;
+    Choices::with_preference(Choices, Side) -> Choices;
+    Choices::with_choice(Choices, &str, Side) -> Choices;
+    Container::check(&Container) -> Conformance;
+    Container::read_path(&Path) -> Result<Container>;
+    Container::read_slice(&str, &[u8]) -> Result<Container>;
+    ContainerWriter::new(&str) -> ContainerWriter;
+    ContainerWriter::with_revision(ContainerWriter, &str) -> ContainerWriter;
+    ContainerWriter::with_ifcowl(ContainerWriter, bool) -> ContainerWriter;
+    ContainerWriter::with_patch_since(ContainerWriter, &str) -> ContainerWriter;
+    ContainerWriter::write(&ContainerWriter, &Repository, &mut dyn Write, &mut Warnings)
+        -> Result<Exported>;
+    Dataset::add(&mut Dataset, &str, &Document, &mut Warnings) -> Result<()>;
+    Dataset::new() -> Result<Dataset>;
+    Dataset::query(&Dataset, &Query) -> Result<Answer>;
+    Diff::between(&Document, &Document, &mut Warnings) -> Result<Diff>;
+    Diff::with_tolerance(Diff, f64) -> Diff;
+    Diff::is_empty(&Diff) -> bool;
+    Diff::summary(&Diff) -> Summary;
+    Diff::write(&Diff, DiffFormat, &mut dyn Write) -> Result<()>;
+    Document::is_rules(&Document) -> bool;
+    Document::file(&Document) -> &str;
+    Document::format(&Document) -> Format;
+    Document::is_model(&Document) -> bool;
+    Document::validate(&Document, &mut Warnings) -> Result<Validation>;
+    Document::validate_with_ontology(&Document, &Document, &mut Warnings) -> Result<Validation>;
+    Document::validate_with_shapes(&Document, &Document, Option<&Document>, &mut Warnings)
+        -> Result<(Validation, Document)>;
+    ElementLinks::add(&ElementLinks, &str, &str, LinkRelation) -> Result<()>;
+    ElementLinks::reject(&ElementLinks, &str, Option<&str>) -> Result<usize>;
+    ElementLinks::forget(&ElementLinks, &str, Option<&str>) -> Result<usize>;
+    ElementLinks::derive(&ElementLinks, &[String], &mut Warnings) -> Result<DerivedLinks>;
+    ElementLinks::list(&ElementLinks, Option<&str>) -> Result<Vec<ElementLink>>;
+    ElementLinks::at(ElementLinks, &str) -> ElementLinks;
+    Endpoint::new(&str) -> Result<Endpoint>;
+    Endpoint::with_query_url(Endpoint, &str) -> Result<Endpoint>;
+    Endpoint::with_update_url(Endpoint, &str) -> Result<Endpoint>;
+    Endpoint::with_store_url(Endpoint, &str) -> Result<Endpoint>;
+    Endpoint::with_password(Endpoint, &str, &str) -> Endpoint;
+    Endpoint::with_token(Endpoint, &str) -> Endpoint;
+    Endpoint::with_timeout(Endpoint, Duration) -> Endpoint;
+    Error::kind(&Error) -> ErrorKind;
+    Error::message(&Error) -> &str;
+    Error::file(&Error) -> Option<&str>;
+    Error::line(&Error) -> Option<u64>;
+    Error::hint(&Error) -> Option<&str>;
+    Error::io_kind(&Error) -> Option<io::ErrorKind>;
+    Format::from_path(&Path) -> Option<Format>;
+    Format::name(Format) -> &str;
+    Impact::is_empty(&Impact) -> bool;
+    Indexer::new() -> Indexer;
+    Indexer::with_value(Indexer, &str, &str) -> Indexer;
+    Indexer::with_key(Indexer, &str) -> Indexer;
+    Indexer::with_folder(Indexer, &Path) -> Indexer;
+    Indexer::with_hyphen(Indexer, Hyphen) -> Indexer;
+    Indexer::with_dates(Indexer, DateOrder) -> Indexer;
+    Merge::of(&Document, &Document, &Document, &Choices, &mut Warnings) -> Result<Merge>;
+    Patch::apply(&Patch, &Document, &mut Warnings) -> Result<Document>;
+    Patch::from_path(&Path) -> Result<Patch>;
+    Patch::from_slice(&str, &[u8]) -> Result<Patch>;
+    Patch::reversed(Patch) -> Patch;
+    Plan::current(&Plan) -> &PlanVersion;
+    PlanFile::name(&PlanFile) -> &str;
+    Plans::decide(&Plans, Decision, &str, &[String], Option<&str>) -> Result<usize>;
+    Plans::remove(&Plans, &str, Option<&str>) -> Result<()>;
+    Plans::settings(&Plans) -> Result<PlanSettings>;
+    Plans::configure(&Plans, fn(&mut PlanSettings)) -> Result<()>;
+    Plans::file(&Plans, &str, Option<&str>, Option<&str>) -> Result<Vec<u8>>;
+    Plans::add(&Plans, &[&Path], &Indexer, &mut Warnings) -> Result<Vec<IndexedPlan>>;
+    Plans::link(&Plans, &mut Warnings) -> Result<LinkCounts>;
+    Plans::unmatched_positions(&Plans) -> Result<Vec<UnmatchedPosition>>;
+    Plans::list(&Plans, &PlanFilter) -> Result<Vec<Plan>>;
+    Plans::links(&Plans, &LinkFilter) -> Result<Vec<PlanLink>>;
+    Plans::unlinked_elements(&Plans, Option<&str>) -> Result<Vec<ModelElement>>;
+    Plans::at(Plans, &str) -> Plans;
+    Plans::stale(&Plans) -> Result<Vec<StalePlan>>;
+    Plans::write(&Plans, &str, &mut Warnings) -> Result<Document>;
+    Query::parse(&str) -> Result<Query>;
+    Query::from_slice(&[u8]) -> Result<Query>;
+    Reader::new() -> Reader;
+    Reader::with_schema(Reader, Schema) -> Reader;
+    Reader::with_strict(Reader, bool) -> Reader;
+    Reader::read_path(&Reader, &Path, &mut Warnings) -> Result<Document>;
+    Reader::read(&Reader, &str, &[u8], &mut Warnings) -> Result<Document>;
+    Reader::read_slice(&Reader, &str, &[u8], &mut Warnings) -> Result<Document>;
+    Report::since(Report, &Report) -> Report;
+    Report::write(&Report, CheckFormat, &mut dyn Write) -> Result<()>;
+    Repository::import_container(&Repository, &Container, &str, &mut Warnings) -> Result<Imported>;
+    Repository::impact(&Repository, &str) -> Result<Impact>;
+    Repository::impact_between(&Repository, &str, &str) -> Result<Impact>;
+    Repository::links(&Repository) -> ElementLinks;
+    Repository::plans(&Repository) -> Plans;
+    Repository::dataset(&Repository, &str) -> Result<Dataset>;
+    Repository::query(&Repository, &str, &Query) -> Result<Answer>;
+    Repository::file(&Repository, &str) -> Result<Vec<u8>>;
+    Repository::branches(&Repository) -> Result<Vec<Reference>>;
+    Repository::tags(&Repository) -> Result<Vec<Reference>>;
+    Repository::create_branch(&Repository, &str, &str) -> Result<()>;
+    Repository::create_tag(&Repository, &str, &str) -> Result<()>;
+    Repository::delete_branch(&Repository, &str, bool) -> Result<String>;
+    Repository::delete_tag(&Repository, &str) -> Result<String>;
+    Repository::checkout(&Repository, &str, Option<&str>) -> Result<()>;
+    Repository::dump(&Repository, &str, Format, &mut dyn Write) -> Result<()>;
+    Repository::log(&Repository, &LogFilter) -> Result<Vec<Commit>>;
+    Repository::find_commit(&Repository, &str) -> Result<Commit>;
+    Repository::merge(&Repository, &str, Option<&str>, Option<&str>, &Choices, &mut Warnings)
+        -> Result<MergeOutcome>;
+    Repository::revert(&Repository, &str, Option<&str>, Option<&str>, &Choices, &mut Warnings)
+        -> Result<MergeOutcome>;
+    Repository::continue_merge(&Repository, &Choices, &mut Warnings) -> Result<MergeOutcome>;
+    Repository::abort_merge(&Repository) -> Result<()>;
+    Repository::init(&Path, Option<&str>) -> Result<Repository>;
+    Repository::open(&Path) -> Result<Repository>;
+    Repository::publish(&Repository, &Endpoint, &PublishOptions, &mut Warnings,
+        &mut dyn FnMut(&Publication)) -> Result<Publication>;
+    Repository::add(&Repository, &str, &Document, &mut Warnings) -> Result<Option<ItemStatus>>;
+    Repository::remove(&Repository, &str) -> Result<()>;
+    Repository::unstage(&Repository, Option<&str>) -> Result<Vec<String>>;
+    Repository::status(&Repository) -> Result<Status>;
+    Repository::commit(&Repository, &str, Option<&str>, &mut Warnings) -> Result<Commit>;
+    Repository::update(&Repository, &Update) -> Result<Vec<ItemState>>;
+    Repository::get(&Repository, &str) -> Result<Document>;
+    Repository::diff(&Repository, &str, &str) -> Result<Diff>;
+    Repository::changes(&Repository, &str, Option<&str>) -> Result<Diff>;
+    Requirement::name(Requirement) -> &str;
+    Schema::from_express(&[u8]) -> Result<Schema>;
+    Schema::name(&Schema) -> &str;
+    Solution::get(&Solution, &str) -> Option<Term>;
+    Solutions::variables(&Solutions) -> Vec<String>;
+    Term::value(&Term) -> &str;
+    Term::is_iri(&Term) -> bool;
+    Term::is_blank_node(&Term) -> bool;
+    Term::datatype(&Term) -> Option<&str>;
+    Term::language(&Term) -> Option<&str>;
+    Update::parse(&str) -> Result<Update>;
+    Update::from_slice(&[u8]) -> Result<Update>;
+    Verdict::name(Verdict) -> &str;
+    Warnings::new() -> Warnings;
+    Warnings::as_slice(&Warnings) -> &[Warning];
+    Writer::new(Format) -> Writer;
+    Writer::with_base(Writer, &str) -> Result<Writer>;
+    Writer::with_naming(Writer, Naming) -> Writer;
+    Writer::with_ifc_namespace(Writer, &str) -> Result<Writer>;
+    Writer::with_strict(Writer, bool) -> Writer;
+    Writer::write_path(&Writer, &Document, &Path, &mut Warnings) -> Result<()>;
+    Writer::write(&Writer, &Document, &mut dyn Write, &mut Warnings) -> Result<()>;
+    Writer::with_ifc_schema(Writer, &str) -> Result<Writer>;
+}
+
+fields! {
+    AffectedElement { element: LinkedElement, relation: LinkRelation, causes: Vec<usize> }
+    AffectedPlan { plan: String, causes: Vec<usize> }
+    AffectedRule { model: String, rules: String, name: String, iri: Option<String>,
+        verdicts: Vec<AffectedVerdict> }
+    AffectedVerdict { iri: Option<String>, global_id: Option<String>, before: Option<String>,
+        after: Option<String>, reason: Option<String> }
+    CheckedElement { global_id: Option<String>, class: String, name: Option<String>,
+        number: Option<u64> }
+    Commit { id: String, parents: Vec<String>, author: String, time: String, message: String,
+        items: Vec<ItemState>, references: Vec<String> }
+    Conflict { id: String, item: Option<String>, global_id: Option<String>, iri: String,
+        class: String, name: Option<String>, kind: ConflictKind, path: String, base: Json,
+        ours: Json, theirs: Json, choice: Option<Side> }
+    Conformance { conforms: bool, basis: &str, documents: usize, links: usize,
+        findings: Vec<ContainerFinding> }
+    ContainerFinding { severity: Severity, kind: ContainerFault, file: String,
+        subject: Option<String>, message: String, value: Option<String> }
+    DerivedLinks { accepted: usize, identical: usize, rejected: usize, orphans: usize, added: usize,
+        removed: usize }
+    Effect { status: ItemStatus, element: ElementChange }
+    ElementChange { global_id: Option<String>, class: String, name: Option<String>, iri: String,
+        item: Option<String>, changes: Vec<ValueChange>, more_changes: usize }
+    ElementChanges { added: Vec<ElementChange>, removed: Vec<ElementChange>,
+        modified: Vec<ElementChange> }
+    ElementLink { elements: [LinkedElement; 2], relation: LinkRelation, method: ElementLinkMethod,
+        status: ElementLinkStatus }
+    ElementResult { element: Arc<CheckedElement>, holds: bool, reason: Option<String>,
+        change: Option<VerdictChange> }
+    EntityCounts { added: usize, removed: usize, changed: usize }
+    Exported { commit: String, documents: usize, links: usize }
+    Finding { kind: FindingKind, message: String, line: Option<u64>, number: Option<u64>,
+        global_id: Option<String>, class: Option<String>, attribute: Option<String>,
+        subject: Option<String> }
+    Impact { commit: String, elements: Vec<AffectedElement>, plans: Vec<AffectedPlan>,
+        rules: Vec<AffectedRule>, changes: Vec<Effect> }
+    Imported { items: Vec<ItemState>, documents: usize, links: usize, resolved: usize,
+        unresolved: usize }
+    IndexedPlan { plan: String, index: String, status: Option<ItemStatus> }
+    ItemChange { name: Option<String>, status: ItemStatus, entities: Option<EntityCounts>,
+        header_changed: bool, triples_added: Option<usize>, triples_removed: Option<usize> }
+    ItemState { name: String, kind: ItemKind, status: Option<ItemStatus> }
+    LinkCounts { accepted: usize, suggested: usize, rejected: usize, orphans: usize, added: usize,
+        removed: usize }
+    LinkFilter { plan: Option<String>, model: Option<String>, global_id: Option<String>,
+        method: Option<LinkMethod>, statuses: Vec<LinkStatus> }
+    LinkedElement { model: String, global_id: String, class: Option<String>, name: Option<String>,
+        iri: String }
+    LogFilter { range: Option<String>, all: bool, first_parent: bool, item: Option<String>,
+        element: Option<String>, limit: Option<usize> }
+    Merge { conflicts: Vec<Conflict>, settled: Vec<Conflict>, document: Option<Document> }
+    MergeOutcome { conflicts: Vec<Conflict>, settled: Vec<Conflict>, commit: Option<Commit>,
+        fast_forward: bool }
+    ModelElement { model: String, global_id: String, class: Option<String>, name: Option<String> }
+    Plan { number: String, from_model: bool, versions: Vec<PlanVersion> }
+    PlanFile { location: String, checksum: Option<String> }
+    PlanFilter { text: Option<String>, all_versions: bool, index: Option<String>,
+        plan_type: Option<String>, editor: Option<String>, since: Option<String>,
+        until: Option<String>, location: Option<String>, model: Option<String>,
+        storey: Option<String>, zone: Option<String>, element_type: Option<String>,
+        position: Option<String> }
+    PlanLink { plan: String, index: String, plan_type: Option<String>, title: Option<String>,
+        model: String, global_id: String, class: Option<String>, name: Option<String>,
+        method: LinkMethod, status: LinkStatus, decided: bool, score: Option<f64>,
+        reason: Option<String> }
+    PlanSettings { key: Option<String>, position_properties: BTreeSet<String>,
+        aliases: BTreeSet<String> }
+    PlanVersion { index: String, title: Option<String>, plan_type: Option<String>,
+        editor: Option<String>, date: Option<String>, files: Vec<PlanFile>,
+        models: BTreeSet<String>, storeys: BTreeSet<String>, zones: BTreeSet<String>,
+        element_types: BTreeSet<String>, positions: BTreeSet<String>, global_ids: BTreeSet<String>,
+        fields: BTreeMap<String, String>, arrived_stale: bool }
+    Publication { commit: String, previous: Option<String>, resumed: bool, added: usize,
+        removed: usize, dropped: usize, triples: usize }
+    PublishOptions { revision: Option<String>, all_deltas: bool, replace: bool,
+        batch: Option<NonZeroUsize> }
+    Reference { name: String, commit: String, current: bool }
+    Report { conforms: bool, model: String, rule_file: String, schema: String,
+        since: Option<String>, totals: BTreeMap<Verdict, usize>, rules: Vec<RuleResult> }
+    RuleResult { id: String, name: String, requirement: Requirement, status: Verdict,
+        applies_to: String, description: Option<String>, iri: String, line: Option<u64>,
+        reason: Option<String>, notes: Vec<String>, change: Option<VerdictChange>,
+        applicable: usize, failed: usize, elements: Vec<ElementResult> }
+    StalePlan { plan: String, index: String, recorded: String, elements: Vec<Effect>,
+        arrived_stale: bool }
+    Status { branch: Option<String>, head: Option<String>, items: Vec<ItemState>,
+        merging: Option<String> }
+    Summary { elements: ElementChanges, entities: EntityCounts, resources: ElementChanges,
+        items: Vec<ItemChange> }
+    UnmatchedPosition { plan: String, index: String, position: String }
+    Validation { valid: bool, file: String, against: String, findings: Vec<Finding> }
+    ValueChange { kind: ChangeKind, path: String, old: Json, new: Json }
+    Warning { kind: WarningKind, message: String, file: Option<String>, line: Option<u64>,
+        count: u64 }
+}
+
+variants! {
+    ChangeKind { Class, Attribute, Type, Container, Placement, Geometry, Material, Property,
+        Quantity, Classification, Document }
+    CheckFormat { Text, FullText, Json, Csv, Html, Bcf, JUnit, Shacl, Turtle }
+    ConflictKind { BothModified, BothAdded, ModifiedDeleted, ReferenceToDeleted, Invalid }
+    ContainerFault { Layout, UnsafePath, Syntax, Term, Value, Cardinality, MissingFile,
+        UnlistedFile, Checksum, Identifier }
+    Decision { Accept, Reject, Forget }
+    DateOrder { DayFirst, MonthFirst }
+    DiffFormat { Patch, Sparql, TriG, Dpo }
+    Direction { Import, Export }
+    ElementLinkMethod { GlobalId, Storey, Geometry, Manual }
+    ElementLinkStatus { Accepted, Rejected, Orphan }
+    ErrorKind { Io, Syntax, Invalid, Limit, NotFound, Damaged }
+    FindingKind { Syntax, UnknownClass, UnknownTerm, Abstract, AttributeCount, Required, Derived,
+        Type, Enumeration, Bounds, DanglingReference, Inverse, Unique, GlobalId, Domain, Range,
+        Cardinality, Shape, Rule }
+    Format { Step, IfcXml, IfcZip, Turtle, NTriples, NQuads, TriG, RdfXml, JsonLd, Xml, MvdXml, Ids,
+        Sparql, Shacl }
+    Hyphen { Range, Text }
+    ItemKind { Model, Rules, Rdf }
+    ItemStatus { Added, Removed, Modified }
+    LinkMethod { Attribute, Structure, Heuristic, Association, Manual }
+    LinkStatus { Accepted, Suggested, Rejected, Orphan }
+    LinkRelation { Identical, Alternative, Conflicts, Related, Overlaps }
+    Naming { Stable, Step }
+    Requirement { Mandatory, Excluded, Recommended, NotRecommended, NotRelevant, None }
+    ResultFormat { Table, Csv, Tsv, Json, Xml, Turtle, NTriples }
+    Severity { Error, Warning }
+    Side { Ours, Theirs }
+    Verdict { Fail, NotEvaluable, Warning, Pass, Information, Skipped, NotApplicable,
+        Documentation }
+    VerdictChange { Broken, Mended }
+    WarningKind { Syntax, Encoding, CodePage, Escape, Number, Header, Schema, DuplicateNumber,
+        DanglingReference, UnknownClass, UnknownItem, AttributeCount, WrongType, DuplicateGlobalId,
+        LeftOut, Rule, Notice }
+}
+
+traits! {
+    Error: (std::error::Error + Send + Sync + From<io::Error>);
+    Checker, Document, Reader, Repository, Query, Writer: (Clone + Send + Sync);
+    Dataset, Report: (Send + Sync);
+    Choices, LinkFilter, LogFilter, PlanFilter, PublishOptions, Warnings: (Default);
+    Commit, Conformance, Impact, Publication, Report, Summary, Validation: (serde::Serialize);
+    Term, Warning: (std::fmt::Display);
+    Solutions: (Iterator<Item = Result<Solution>>);
+    Triples: (Iterator<Item = Result<[Term; 3]>>);
+}
