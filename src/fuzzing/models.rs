@@ -17,7 +17,7 @@ pub fn model(bytes: &[u8]) -> Result<()> {
 
 /// ifcOWL in Turtle, without its prefixes.
 pub fn ifcowl(bytes: &[u8]) -> Result<()> {
-    let graph = salvaged(bytes).into();
+    let graph = salvaged(bytes);
     let dialect = Dialect::of(&graph, None)?;
     comes_back(&Document::new("input", Content::Rdf(RdfFile::of(graph), dialect)), &Reader::new())
 }
