@@ -18,6 +18,21 @@ pub struct ModelGraph {
     pub prefix: String,
 }
 
+/// A step as it stands in a node's IRI. Attributes of two classes may be spelled alike.
+#[derive(Clone, Copy, Eq, Hash, PartialEq)]
+pub enum Spelling<'a> {
+    Text(&'a str),
+    Number(u32),
+}
+
+impl<'a> From<&'a str> for Spelling<'a> {
+    fn from(text: &'a str) -> Self {
+        let number =
+            text.parse::<u32>().ok().filter(|key| itoa::Buffer::new().format(*key) == text);
+        number.map_or(Self::Text(text), Self::Number)
+    }
+}
+
 impl ModelGraph {
     /// The graph of an item: `iri` itself, with its entities below `iri/`.
     pub fn new(named: NamedModel, iri: &str) -> Self {
@@ -90,12 +105,20 @@ impl ModelGraph {
     /// Appends one part of a node's name, with the full stop before it.
     pub fn push_step(&self, step: Step, name: &mut String) {
         name.push('.');
+        match self.spelling(step) {
+            Spelling::Text(text) => name.push_str(text),
+            Spelling::Number(key) => name.push_str(itoa::Buffer::new().format(key)),
+        }
+    }
+
+    #[inline]
+    pub fn spelling(&self, step: Step) -> Spelling<'_> {
         match step {
-            Step::Attribute(id) => name.push_str(&self.vocabulary.schema().attribute(id).name),
-            Step::Member(key) => name.push_str(itoa::Buffer::new().format(key)),
-            Step::Contents => name.push('v'),
-            Step::Surplus => name.push_str("_surplus"),
-            Step::Repeats => name.push_str("_repeats"),
+            Step::Attribute(id) => Spelling::Text(&self.vocabulary.schema().attribute(id).name),
+            Step::Member(key) => Spelling::Number(key),
+            Step::Contents => Spelling::Text("v"),
+            Step::Surplus => Spelling::Text("_surplus"),
+            Step::Repeats => Spelling::Text("_repeats"),
         }
     }
 

@@ -17,7 +17,7 @@ mod writer;
 mod tests;
 
 pub use self::describe::{Description, Literal, Object, Step};
-pub use self::graph::ModelGraph;
+pub use self::graph::{ModelGraph, Spelling};
 pub use self::namespaces::*;
 pub use self::ontology::{hierarchy, ontology};
 pub use self::read::{Dialect, OLD_NAMESPACES, check_one_model, read, read_part};

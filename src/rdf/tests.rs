@@ -1,5 +1,9 @@
-use crate::rdf::Loading;
-use crate::testing::{HOUSE, HOUSE_B, document, room, step_file};
+use oxigraph::model::NamedNode;
+
+use super::dataset::{Loading, Source, Visibility};
+use crate::identity::NamedModel;
+use crate::ifcowl::ModelGraph;
+use crate::testing::{HOUSE, HOUSE_B, document, read, room, step_file};
 use crate::{BuiltInQuery, Dataset, Query, ResultFormat, Warnings};
 
 fn dataset(loading: Loading, files: &[&str]) -> Dataset {
@@ -68,6 +72,39 @@ fn loaded_and_mounted_graphs_give_the_same_answers() {
         let [expected, found] =
             [&loaded, &mounted].map(|dataset| answer(dataset, query, ResultFormat::Tsv).unwrap());
         assert!(query.starts_with("ASK") || expected.lines().count() > 1, "no rows for {query}");
+        assert_eq!(sorted_lines(&found), sorted_lines(&expected), "{query}");
+    }
+}
+
+#[test]
+fn mounted_versions_of_a_model_share_their_terms() {
+    let opening = |class| {
+        let record = format!("#90={class}('00000000000000000Frame',$,$,$,$,$,$,$,2.,1.,$,$,$);");
+        room(&[("", &record)])
+    };
+    let older = step_file("IFC2X3", "#1=IFCWALL('000000000000000000Wall',$,'Wall',$,$,$,$,$);");
+    let versions = [HOUSE, HOUSE_B, &opening("IFCDOOR"), &opening("IFCWINDOW"), &older];
+    let [loaded, mounted] = [Loading::Load, Loading::Mount].map(|loading| {
+        let mut dataset = Dataset::with_loading(loading).unwrap();
+        for (number, text) in versions.iter().enumerate() {
+            let graph = ModelGraph::new(NamedModel::canonical(read(text).into()), "urn:m");
+            let name = NamedNode::new_unchecked(format!("urn:v{number}")).into();
+            dataset.insert(name, Source::Model(graph), Visibility::Default, loading).unwrap();
+        }
+        dataset
+    });
+    for query in [
+        "SELECT * { ?s ?p ?o }",
+        "SELECT ?s (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?s",
+        "SELECT * { GRAPH <urn:v1> { ?s ?p ?o } FILTER NOT EXISTS { GRAPH <urn:v0> { ?s ?p ?o } } }",
+        "SELECT * { GRAPH <urn:v0> { ?s ?p ?o } FILTER NOT EXISTS { GRAPH <urn:v1> { ?s ?p ?o } } }",
+        "SELECT * { ?e ifc4:overallHeight_IfcDoor ?h ; ifc4:overallHeight_IfcWindow ?h }",
+        "SELECT * { ?e ifc4:name_IfcRoot ?n ; ifc2x3:name_IfcRoot ?n }",
+        "SELECT * { VALUES ?s { <urn:m/00000000000000000Frame.OverallWidth> } GRAPH ?g { ?s ?p ?o } }",
+    ] {
+        let [expected, found] =
+            [&loaded, &mounted].map(|dataset| answer(dataset, query, ResultFormat::Tsv).unwrap());
+        assert!(expected.lines().count() > 1, "no rows for {query}");
         assert_eq!(sorted_lines(&found), sorted_lines(&expected), "{query}");
     }
 }

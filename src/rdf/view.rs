@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::dataset::{Mounted, Stored};
+use super::mount::Twin;
 use crate::formats::rdf::{TermId, graph_node};
 
 /// A term. One that mounted graphs have is given as that of the first, so equal terms are equal.
@@ -62,10 +63,14 @@ impl View {
         let mount = self.0.mounts[at].mount.clone();
         let mut cursor = mount.index.matches(ids);
         let view = self.clone();
+        // Triples come by subject, so one is mostly that of the triple before.
+        let mut last = ids[0].zip(pattern[0].clone());
         Some(iter::from_fn(move || {
             loop {
-                let [subject, predicate, object] =
-                    cursor.next(&mount.index)?.map(|id| view.0.key(at, id));
+                let [s, p, o] = cursor.next(&mount.index)?;
+                last.take_if(|(known, _)| *known != s);
+                let subject = last.get_or_insert_with(|| (s, view.0.key(at, s))).1.clone();
+                let (predicate, object) = (view.0.key(at, p), view.0.key(at, o));
                 let quad = InternalQuad { subject, predicate, object, graph_name: graph.clone() };
                 if graph.is_some() || !view.0.is_mounted_before(at, &quad) {
                     return Some(Ok(quad));
@@ -123,24 +128,34 @@ impl Parts {
     #[inline]
     fn key(&self, at: usize, id: TermId) -> Key {
         let own = &self.mounts[at].mount;
-        if !self.mounts[..at].iter().any(|earlier| own.may_share(id, &earlier.mount)) {
-            return Key::Mounted(at as u32, id);
+        for (first, earlier) in (0..).zip(&self.mounts[..at]) {
+            match own.twin(id, &earlier.mount) {
+                Twin::At(twin) => return Key::Mounted(first, twin),
+                Twin::Absent => {}
+                Twin::Unknown => {
+                    let (mut keys, spelled) = (self.keys.borrow_mut(), || own.term(id));
+                    let key = keys.entry((at as u32, id)).or_insert_with(|| self.key_of(spelled()));
+                    return key.clone();
+                }
+            }
         }
-        let mut keys = self.keys.borrow_mut();
-        keys.entry((at as u32, id)).or_insert_with(|| self.key_of(own.term(id))).clone()
+        Key::Mounted(at as u32, id)
     }
 
     fn id_in(&self, at: usize, key: &Key) -> Option<TermId> {
         let &Key::Mounted(first, id) = key else { return None };
         let (home, mount) = (&self.mounts[first as usize].mount, &self.mounts[at].mount);
-        match (first as usize).cmp(&at) {
-            std::cmp::Ordering::Equal => Some(id),
-            std::cmp::Ordering::Less if home.may_share(id, mount) => {
+        if first as usize >= at {
+            return (first as usize == at).then_some(id);
+        }
+        match home.twin(id, mount) {
+            Twin::At(twin) => Some(twin),
+            Twin::Absent => None,
+            Twin::Unknown => {
                 let mut ids = self.ids.borrow_mut();
                 *ids.entry((at as u32, key.clone()))
                     .or_insert_with(|| mount.find(home.term(id).as_ref()))
             }
-            _ => None,
         }
     }
 

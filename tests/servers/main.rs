@@ -132,6 +132,22 @@ fn a_mock_follows_a_history() {
 }
 
 #[test]
+fn the_command_keeps_its_json_fields() {
+    let (mock, project) = (Mock::start(), Project::new("urn:test:", "house", HOUSE));
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_purlin"));
+    command.args(["publish", &mock.url, "--format", "json"]).current_dir(&project.folder);
+    let output = command.env("NO_PROXY", "*").output().unwrap();
+    let json: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let triples = json["triples"].as_u64().unwrap();
+    let expected = serde_json::json!({
+        "commit": project.publish(&mock.endpoint()).unwrap().previous.unwrap(),
+        "previous": null, "resumed": false,
+        "added": triples, "removed": 0, "dropped": 0, "triples": triples,
+    });
+    assert_eq!(json, expected);
+}
+
+#[test]
 #[ignore = "needs .ci/servers"]
 fn oxigraph_follows_a_history() {
     follows_a_history(&Endpoint::new(&std::env::var("OXIGRAPH_URL").unwrap()).unwrap());

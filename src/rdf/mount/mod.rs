@@ -23,6 +23,14 @@ enum Dictionary {
     Plain(Terms),
 }
 
+/// Where another mounted graph has a term.
+pub enum Twin {
+    At(TermId),
+    Absent,
+    /// Only spelling the term out and looking for it will tell.
+    Unknown,
+}
+
 impl Mount {
     pub fn of_model(graph: ModelGraph) -> Arc<Self> {
         let names = graph.named.names.clone();
@@ -75,11 +83,12 @@ impl Mount {
         if let Dictionary::Model(terms) = &self.dictionary { terms.double(id) } else { None }
     }
 
-    /// A quick test that is false only where `other` cannot have this term.
-    pub fn may_share(&self, id: TermId, other: &Self) -> bool {
+    /// This term in `other`, as far as their numbers tell.
+    #[inline]
+    pub fn twin(&self, id: TermId, other: &Self) -> Twin {
         match (&self.dictionary, &other.dictionary) {
-            (Dictionary::Model(own), Dictionary::Model(other)) => own.may_share(id, other),
-            _ => true,
+            (Dictionary::Model(own), Dictionary::Model(other)) => own.twin(id, other),
+            _ => Twin::Unknown,
         }
     }
 }

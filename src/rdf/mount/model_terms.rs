@@ -3,15 +3,16 @@
 //! The vocabulary's words come first, then the entities, then all else in the order of the model.
 
 use std::hash::BuildHasher;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashTable;
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{LiteralRef, NamedNode, Term, TermRef};
 use rustc_hash::FxBuildHasher;
 
+use super::Twin;
 use crate::formats::rdf::TermId;
-use crate::ifcowl::{Literal, ModelGraph, Object, Step, Word};
+use crate::ifcowl::{Literal, ModelGraph, Object, Spelling, Step, Word};
 use crate::model::EntityId;
 
 /// Twelve bytes, of which a large model has millions. That is why numbers are held as bytes.
@@ -191,33 +192,52 @@ impl ModelTerms {
         }
         let (entity, steps) = self.graph.owner(iri)?;
         let entity = self.first_entity + entity.index() as TermId;
-        steps.split('.').skip(1).try_fold(entity, |parent, step| self.child(parent, step))
+        steps.split('.').skip(1).try_fold(entity, |parent, step| self.child(parent, step.into()))
     }
 
-    fn child(&self, parent: TermId, step: &str) -> Option<TermId> {
+    fn child(&self, parent: TermId, step: Spelling) -> Option<TermId> {
         let place = |id: &TermId| {
             let Entry::Node(parent, step) = self.entry(*id)? else { return None };
-            let mut text = String::new();
-            self.graph.push_step(step, &mut text);
-            Some((parent, text))
+            Some((parent, self.graph.spelling(step)))
         };
         let nodes = self.nodes.get_or_init(|| {
             let mut nodes = HashTable::with_capacity(self.entries.len());
             let hash = |id: &TermId| FxBuildHasher.hash_one(place(id));
-            for id in
-                (self.first_entry..self.len() as TermId).filter(|id| self.literal(*id).is_none())
-            {
+            for id in (self.first_entry..self.len() as TermId).filter(|id| place(id).is_some()) {
                 nodes.insert_unique(hash(&id), id, hash);
             }
             nodes
         });
-        let wanted = Some((parent, format!(".{step}")));
-        nodes.find(FxBuildHasher.hash_one(&wanted), |id| place(id) == wanted).copied()
+        let wanted = Some((parent, step));
+        nodes.find(FxBuildHasher.hash_one(wanted), |id| place(id) == wanted).copied()
     }
 
-    pub fn may_share(&self, id: TermId, other: &Self) -> bool {
-        let is_instance = id >= self.first_entity && self.literal(id).is_none();
-        !is_instance || self.graph.prefix == other.graph.prefix
+    pub fn twin(&self, id: TermId, other: &Self) -> Twin {
+        if id < self.first_entity {
+            let is_same = Arc::ptr_eq(&self.graph.vocabulary, &other.graph.vocabulary);
+            return if is_same { Twin::At(id) } else { Twin::Unknown };
+        }
+        let found = match self.literal(id) {
+            Some(literal) => other.find_literal(literal),
+            None if self.graph.prefix == other.graph.prefix => self.instance_in(id, other),
+            None => None,
+        };
+        found.map_or(Twin::Absent, Twin::At)
+    }
+
+    /// The same instance in another version of the model.
+    fn instance_in(&self, id: TermId, other: &Self) -> Option<TermId> {
+        match self.entry(id) {
+            Some(Entry::Node(parent, step)) => {
+                other.child(self.instance_in(parent, other)?, self.graph.spelling(step))
+            }
+            Some(_) => other.find_iri(&self.graph.iri),
+            None => {
+                let entity = EntityId::from_index((id - self.first_entity) as usize);
+                let found = other.graph.named.names.find(self.graph.named.names.get(entity))?;
+                Some(other.first_entity + found.index() as TermId)
+            }
+        }
     }
 }
 
