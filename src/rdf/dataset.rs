@@ -1,7 +1,7 @@
 //! The dataset: an Oxigraph store, and graphs that are mounted beside it.
 
 use std::fs::File;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, QuadRef, Term, Triple};
 use oxigraph::sparql::{QueryEvaluationError, QueryResults};
@@ -12,6 +12,7 @@ use spargebra::Query as Parsed;
 
 use super::correlation::order_exists;
 use super::fitting::Fitting;
+use super::homes::Homes;
 use super::mount::Mount;
 use super::view::View;
 use super::{Answer, Query, Reach};
@@ -119,6 +120,7 @@ impl Stored {
 pub struct Dataset {
     stored: Arc<Stored>,
     mounts: Vec<Mounted>,
+    homes: Mutex<Arc<Homes>>,
     loading: Loading,
     /// The schemas of the default graph's models, each with its ontology once a query needs it.
     schemas: Vec<(Arc<Vocabulary>, OnceLock<Arc<Mount>>)>,
@@ -141,7 +143,8 @@ impl Dataset {
 
     /// A dataset that shows none of the store's graphs until they are adopted.
     pub(crate) fn on_store(store: Store, loading: Loading, lock: Option<File>) -> Self {
-        let (graphs, default, mounts, schemas, built_in_ontologies) = Default::default();
+        let (graphs, default, mounts, homes, schemas, built_in_ontologies, models) =
+            Default::default();
         let stored = Arc::new(Stored {
             store,
             graphs,
@@ -149,7 +152,7 @@ impl Dataset {
             default_predicates: None,
             _lock: lock.map(Arc::new),
         });
-        Self { stored, mounts, loading, schemas, built_in_ontologies, models: FxHashSet::default() }
+        Self { stored, mounts, homes, loading, schemas, built_in_ontologies, models }
     }
 
     pub(crate) fn loading(&self) -> Loading {
@@ -310,7 +313,7 @@ impl Dataset {
             stored.default = stored.graphs.iter().filter(|name| is_chosen(name)).cloned().collect();
             stored.default_predicates = None;
         }
-        View::new(mounts, stored)
+        View::new(mounts, stored, &self.homes)
     }
 }
 

@@ -4,6 +4,7 @@ mod answer;
 mod correlation;
 mod dataset;
 mod fitting;
+mod homes;
 mod mount;
 mod prefixes;
 mod query;

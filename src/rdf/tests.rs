@@ -83,21 +83,23 @@ fn mounted_versions_of_a_model_share_their_terms() {
         room(&[("", &record)])
     };
     let older = step_file("IFC2X3", "#1=IFCWALL('000000000000000000Wall',$,'Wall',$,$,$,$,$);");
-    let versions = [HOUSE, HOUSE_B, &opening("IFCDOOR"), &opening("IFCWINDOW"), &older];
+    let versions = [&older, &opening("IFCDOOR"), &opening("IFCWINDOW"), HOUSE, HOUSE_B];
     let [loaded, mounted] = [Loading::Load, Loading::Mount].map(|loading| {
         let mut dataset = Dataset::with_loading(loading).unwrap();
         for (number, text) in versions.iter().enumerate() {
             let graph = ModelGraph::new(NamedModel::canonical(read(text).into()), "urn:m");
             let name = NamedNode::new_unchecked(format!("urn:v{number}")).into();
             dataset.insert(name, Source::Model(graph), Visibility::Default, loading).unwrap();
+            // What this finds out must not mislead the queries on more graphs.
+            answer(&dataset, "SELECT * { ?s ?p ?o }", ResultFormat::Tsv).unwrap();
         }
         dataset
     });
     for query in [
         "SELECT * { ?s ?p ?o }",
         "SELECT ?s (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?s",
-        "SELECT * { GRAPH <urn:v1> { ?s ?p ?o } FILTER NOT EXISTS { GRAPH <urn:v0> { ?s ?p ?o } } }",
-        "SELECT * { GRAPH <urn:v0> { ?s ?p ?o } FILTER NOT EXISTS { GRAPH <urn:v1> { ?s ?p ?o } } }",
+        "SELECT * { GRAPH <urn:v4> { ?s ?p ?o } FILTER NOT EXISTS { GRAPH <urn:v3> { ?s ?p ?o } } }",
+        "SELECT * { GRAPH <urn:v3> { ?s ?p ?o } FILTER NOT EXISTS { GRAPH <urn:v4> { ?s ?p ?o } } }",
         "SELECT * { ?e ifc4:overallHeight_IfcDoor ?h ; ifc4:overallHeight_IfcWindow ?h }",
         "SELECT * { ?e ifc4:name_IfcRoot ?n ; ifc2x3:name_IfcRoot ?n }",
         "SELECT * { VALUES ?s { <urn:m/00000000000000000Frame.OverallWidth> } GRAPH ?g { ?s ?p ?o } }",

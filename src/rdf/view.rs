@@ -1,9 +1,9 @@
 //! What Oxigraph's evaluator sees during one query: the mounted graphs and the store as one dataset.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::iter;
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
 use oxigraph::store::StorageError;
@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::dataset::{Mounted, Stored};
+use super::homes::Homes;
 use super::mount::Twin;
 use crate::formats::rdf::{TermId, graph_node};
 
@@ -37,16 +38,26 @@ struct Parts {
     mounts: Vec<Mounted>,
     names: Vec<Option<Key>>,
     stored: Arc<Stored>,
-    keys: RefCell<FxHashMap<(u32, TermId), Key>>,
+    homes: Arc<Homes>,
     ids: RefCell<FxHashMap<(u32, Key), Option<TermId>>>,
     stored_predicates: RefCell<FxHashMap<Key, bool>>,
+    stored_names: RefCell<FxHashMap<Key, bool>>,
 }
 
 impl View {
-    pub fn new(mut mounts: Vec<Mounted>, stored: Arc<Stored>) -> Self {
+    /// `kept` has what earlier views have found out, and gets what this one does.
+    pub fn new(mut mounts: Vec<Mounted>, stored: Arc<Stored>, kept: &Mutex<Arc<Homes>>) -> Self {
         mounts.sort_by_key(|mounted| std::cmp::Reverse(mounted.mount.index.len()));
-        let (names, keys, ids, stored_predicates) = Default::default();
-        let mut parts = Parts { mounts, names, stored, keys, ids, stored_predicates };
+        let homes = {
+            let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
+            if !kept.is_for(&mounts) {
+                *kept = Arc::new(Homes::new(&mounts));
+            }
+            kept.clone()
+        };
+        let (names, ids, stored_predicates, stored_names) = Default::default();
+        let mut parts =
+            Parts { mounts, names, stored, homes, ids, stored_predicates, stored_names };
         let name = |mounted: &Mounted| mounted.name.clone().map(|name| parts.key_of(name.into()));
         parts.names = parts.mounts.iter().map(name).collect();
         Self(Rc::new(parts))
@@ -63,14 +74,10 @@ impl View {
         let mount = self.0.mounts[at].mount.clone();
         let mut cursor = mount.index.matches(ids);
         let view = self.clone();
-        // Triples come by subject, so one is mostly that of the triple before.
-        let mut last = ids[0].zip(pattern[0].clone());
         Some(iter::from_fn(move || {
             loop {
-                let [s, p, o] = cursor.next(&mount.index)?;
-                last.take_if(|(known, _)| *known != s);
-                let subject = last.get_or_insert_with(|| (s, view.0.key(at, s))).1.clone();
-                let (predicate, object) = (view.0.key(at, p), view.0.key(at, o));
+                let [subject, predicate, object] =
+                    cursor.next(&mount.index)?.map(|id| view.0.key(at, id));
                 let quad = InternalQuad { subject, predicate, object, graph_name: graph.clone() };
                 if graph.is_some() || !view.0.is_mounted_before(at, &quad) {
                     return Some(Ok(quad));
@@ -89,6 +96,7 @@ impl View {
         let in_default = graph == Some(None);
         if parts.stored.graphs.is_empty()
             || in_default && !parts.default_may_have(pattern[1].as_ref())
+            || graph.flatten().is_some_and(|name| !parts.is_stored(name))
         {
             return None;
         }
@@ -127,19 +135,25 @@ impl Parts {
 
     #[inline]
     fn key(&self, at: usize, id: TermId) -> Key {
-        let own = &self.mounts[at].mount;
-        for (first, earlier) in (0..).zip(&self.mounts[..at]) {
-            match own.twin(id, &earlier.mount) {
-                Twin::At(twin) => return Key::Mounted(first, twin),
-                Twin::Absent => {}
+        let (first, id) =
+            if at == 0 { (0, id) } else { self.homes.get_or(at, id, || self.home(at, id)) };
+        Key::Mounted(first, id)
+    }
+
+    /// The first mounted graph with this term, and its number there.
+    fn home(&self, at: usize, id: TermId) -> (u32, TermId) {
+        let (own, spelled) = (&self.mounts[at].mount, OnceCell::new());
+        let found = (0..).zip(&self.mounts[..at]).find_map(|(first, earlier)| {
+            let twin = match own.twin(id, &earlier.mount) {
+                Twin::At(twin) => twin,
+                Twin::Absent => return None,
                 Twin::Unknown => {
-                    let (mut keys, spelled) = (self.keys.borrow_mut(), || own.term(id));
-                    let key = keys.entry((at as u32, id)).or_insert_with(|| self.key_of(spelled()));
-                    return key.clone();
+                    earlier.mount.find(spelled.get_or_init(|| own.term(id)).as_ref())?
                 }
-            }
-        }
-        Key::Mounted(at as u32, id)
+            };
+            Some((first, twin))
+        });
+        found.unwrap_or((at as u32, id))
     }
 
     fn id_in(&self, at: usize, key: &Key) -> Option<TermId> {
@@ -188,6 +202,13 @@ impl Parts {
         let Some(key) = predicate else { return !self.stored.default.is_empty() };
         let known = || self.stored.default_may_have(&self.term(key));
         *self.stored_predicates.borrow_mut().entry(key.clone()).or_insert_with(known)
+    }
+
+    fn is_stored(&self, name: &Key) -> bool {
+        *self.stored_names.borrow_mut().entry(name.clone()).or_insert_with(|| {
+            let name = NamedOrBlankNode::try_from(self.term(name));
+            name.is_ok_and(|name| self.stored.graphs.contains(&name))
+        })
     }
 
     fn admit(
@@ -250,9 +271,7 @@ impl QueryableDataset<'static> for View {
     }
 
     fn contains_internal_graph_name(&self, name: &Key) -> Result<bool, StorageError> {
-        let stored = NamedOrBlankNode::try_from(self.0.term(name));
-        Ok(self.0.names.iter().flatten().any(|known| known == name)
-            || stored.is_ok_and(|name| self.0.stored.graphs.contains(&name)))
+        Ok(self.0.names.iter().flatten().any(|known| known == name) || self.0.is_stored(name))
     }
 
     fn internalize_term(&self, term: Term) -> Result<Key, StorageError> {

@@ -101,6 +101,10 @@ impl Index {
         self.forward.items.len()
     }
 
+    pub fn terms(&self) -> usize {
+        self.terms
+    }
+
     pub fn has_predicate(&self, term: TermId) -> bool {
         self.is_predicate.get(term as usize).is_some_and(|found| *found)
     }
