@@ -6,9 +6,10 @@
 use std::fmt::Write;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::colours::colours;
+use super::seen::Seen;
 use super::{Names, Structure};
 use crate::formats::step::Numbers;
 use crate::model::{EntityId, Model, PerEntity, Section};
@@ -30,7 +31,7 @@ impl Structure<'_> {
             colours: colours(self),
             places: PerEntity::new(model, 0),
             state: PerEntity::new(model, State::Unreached),
-            taken: FxHashSet::with_capacity_and_hasher(model.len(), Default::default()),
+            taken: Seen::with_capacity(model.len()),
         };
         let ranks = places.name_anchors();
         places.name_unreferenced();
@@ -119,7 +120,7 @@ struct Places<'a> {
     colours: PerEntity<u64>,
     places: PerEntity<u64>,
     state: PerEntity<State>,
-    taken: FxHashSet<u64>,
+    taken: Seen,
 }
 
 impl Places<'_> {
@@ -194,8 +195,7 @@ impl Places<'_> {
     /// Tells entities in one place apart: by content, and twins by colour.
     fn settle(&mut self, level: &[EntityId]) {
         level.iter().for_each(|id| self.state[*id] = State::Named);
-        let places = level.iter().map(|id| self.places[*id]);
-        let shared: FxHashSet<u64> = places.filter(|place| !self.taken.insert(*place)).collect();
+        let shared = self.taken.repeats(level.iter().map(|id| self.places[*id]));
         let tied = level.iter().filter(|id| shared.contains(&self.places[**id]));
         let by_content =
             |&id| (mix(self.places[id], self.structure.content[id]), self.colours[id], id);

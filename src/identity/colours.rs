@@ -3,9 +3,10 @@
 //! Twins, which hold the same content, are told apart by their neighbours (colour refinement).
 //! What is still alike after that is interchangeable: one is singled out, and refinement goes on.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Structure;
+use super::seen::Seen;
 use crate::model::{EntityId, PerEntity};
 use crate::support::hash::{self, mix};
 
@@ -78,11 +79,10 @@ impl Colouring<'_> {
 
     /// Drops the entities with a colour of their own. Returns the colours before and after.
     fn keep_twins(&self, entities: &mut Vec<EntityId>) -> (usize, usize) {
-        let mut seen = FxHashSet::with_capacity_and_hasher(entities.len(), Default::default());
-        let colours = entities.iter().map(|id| self.colours[*id]);
-        let shared: FxHashSet<u64> = colours.filter(|colour| !seen.insert(*colour)).collect();
+        let mut seen = Seen::with_capacity(entities.len());
+        let shared = seen.repeats(entities.iter().map(|id| self.colours[*id]));
         entities.retain(|id| shared.contains(&self.colours[*id]));
-        (seen.len(), shared.len())
+        (seen.count(), shared.len())
     }
 
     /// Makes colours distinct within each connected group of twins, and then between the groups.

@@ -7,6 +7,7 @@ mod colours;
 mod matching;
 mod names;
 mod profile;
+mod seen;
 mod sequence;
 mod structure;
 

@@ -33,6 +33,8 @@ pub struct Assembly<'a> {
     ids: FxHashMap<Key, EntityId>,
     /// Every record that has been made under a name, or as a copy of it.
     pub versions: FxHashMap<&'a str, Vec<EntityId>>,
+    /// The number of each record that is not the first under its name, from 1.
+    copies: FxHashMap<EntityId, usize>,
     /// For each GlobalId in use, the inputs in which it is that record's.
     global_ids: FxHashMap<&'a str, [bool; 3]>,
     jobs: VecDeque<Job<'a>>,
@@ -48,7 +50,11 @@ impl<'a> Assembly<'a> {
         let id = EntityId::from_index(self.count);
         self.count += 1;
         self.ids.extend(key.map(|key| (key, id)));
-        self.versions.entry(name).or_default().push(id);
+        let earlier = self.versions.entry(name).or_default();
+        if !earlier.is_empty() {
+            self.copies.insert(id, earlier.len());
+        }
+        earlier.push(id);
         self.jobs.push_back(job);
         id
     }
@@ -57,6 +63,8 @@ impl<'a> Assembly<'a> {
 impl<'a> Merger<'a, '_, '_> {
     pub(super) fn assemble(&mut self, relationships: Vec<Record<'a>>) -> Result<NamedModel> {
         let (inputs, mut assembly) = (self.inputs, Assembly::default());
+        assembly.ids.reserve(inputs[FIRST].model().len());
+        assembly.versions.reserve(inputs[FIRST].model().len());
         let (mut anchors, mut loose) = (BTreeSet::new(), BTreeSet::new());
         for input in &inputs[FIRST..] {
             let model = input.model();
@@ -166,11 +174,7 @@ impl<'a> Merger<'a, '_, '_> {
     ) {
         let (input, id) = (&self.inputs[record.like.0], record.like.1);
         let (model, name, own_id) = (input.model(), input.name(id), assembly.builder.next_id());
-        let copy = assembly
-            .versions
-            .get(name)
-            .and_then(|all| all.iter().position(|other| *other == own_id))
-            .unwrap_or(0);
+        let copy = assembly.copies.get(&own_id).copied().unwrap_or(0);
         let is_free = |name: &String| self.find(name) == [None; 3];
         let fresh = || {
             (2..)

@@ -25,12 +25,15 @@ impl<'a> Merger<'a, '_, '_> {
     /// A shape or material that one side deleted and that stays all the same keeps its styles,
     /// layers and properties.
     pub(super) fn revive_shapes(&mut self, assembly: &Assembly<'a>) {
-        let base = &self.inputs[BASE];
+        let (base, mut next) = (&self.inputs[BASE], [0; 3]);
         for id in base.model().ids().filter(|id| {
             (base.owned[*id] || base.anchor[*id]) && base.model().role(*id) != Role::Relationship
         }) {
             let name = base.name(id);
-            if assembly.versions.contains_key(name) && self.find(name).contains(&None) {
+            let is_deleted = [FIRST, SECOND].into_iter().any(|side| {
+                self.inputs[side].version.named.own_in_turn(name, &mut next[side]).is_none()
+            });
+            if is_deleted && assembly.versions.contains_key(name) {
                 self.revived.insert(name);
             }
         }
