@@ -8,7 +8,7 @@ use super::Item;
 use super::graph_merge::merge_graphs;
 use crate::delta::{Choices, Conflict, Referee, merge_models};
 use crate::document::{Content, Document};
-use crate::identity::BlankNodes;
+use crate::identity::{BlankNodes, match_models};
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
 
@@ -46,11 +46,18 @@ impl Merge {
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let iri = base.iri();
-        let old = base.tracked().map_or_else(|| Item::read(base, &iri, None, warnings), Ok)?;
-        let (our_item, their_item) = (
-            Item::read(ours, &iri, Some(&old), warnings)?,
-            Item::read(theirs, &iri, Some(&old), warnings)?,
-        );
+        let (old, our_item) = if let (Content::Model(old, names), Content::Model(new, _)) =
+            (&base.content, &ours.content)
+        {
+            // Matching names the base on its way.
+            let matched = match_models(old, names.as_ref(), new);
+            (Item::Model(matched.old), Item::Model(matched.new))
+        } else {
+            let old = base.tracked().map_or_else(|| Item::read(base, &iri, None, warnings), Ok)?;
+            let new = Item::read(ours, &iri, Some(&old), warnings)?;
+            (old, new)
+        };
+        let their_item = Item::read(theirs, &iri, Some(&old), warnings)?;
         let mut referee = Referee::new(choices);
         let merged = merge_items(Some(&old), &our_item, &their_item, &iri, &mut referee, warnings)?
             .ok_or_else(|| {

@@ -20,7 +20,8 @@ pub type CellKeys = BTreeMap<Vec<u32>, Vec<u32>>;
 #[derive(Clone, Default)]
 pub struct Names {
     spellings: OnceLock<Spellings>,
-    /// The model whose canonical names these are, if they are worked out on first use.
+    /// The model whose canonical names these are, if they are worked out on first use. That work
+    /// must stay off rayon's pool, all of whose threads may be waiting for it.
     deferred: Option<Arc<Model>>,
     cells: FxHashMap<EntityId, CellKeys>,
     index: OnceLock<HashTable<EntityId>>,

@@ -31,8 +31,10 @@ pub struct Assembly<'a> {
     builder: Builder,
     names: Names,
     ids: FxHashMap<Key, EntityId>,
-    /// Every record that has been made under a name, or as a copy of it.
-    pub versions: FxHashMap<&'a str, Vec<EntityId>>,
+    /// The first record that has been made under each name.
+    firsts: FxHashMap<&'a str, EntityId>,
+    /// All records of the few names that have several.
+    several: FxHashMap<&'a str, Vec<EntityId>>,
     /// The number of each record that is not the first under its name, from 1.
     copies: FxHashMap<EntityId, usize>,
     /// For each GlobalId in use, the inputs in which it is that record's.
@@ -50,13 +52,24 @@ impl<'a> Assembly<'a> {
         let id = EntityId::from_index(self.count);
         self.count += 1;
         self.ids.extend(key.map(|key| (key, id)));
-        let earlier = self.versions.entry(name).or_default();
-        if !earlier.is_empty() {
+        let first = *self.firsts.entry(name).or_insert(id);
+        if first != id {
+            let earlier = self.several.entry(name).or_insert_with(|| vec![first]);
             self.copies.insert(id, earlier.len());
+            earlier.push(id);
         }
-        earlier.push(id);
         self.jobs.push_back(job);
         id
+    }
+
+    /// Every record that has been made under a name, or as a copy of it.
+    pub fn versions(&self, name: &str) -> &[EntityId] {
+        let only = || self.firsts.get(name).map_or(&[][..], std::slice::from_ref);
+        self.several.get(name).map_or_else(only, Vec::as_slice)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.firsts.contains_key(name)
     }
 }
 
@@ -64,7 +77,7 @@ impl<'a> Merger<'a, '_, '_> {
     pub(super) fn assemble(&mut self, relationships: Vec<Record<'a>>) -> Result<NamedModel> {
         let (inputs, mut assembly) = (self.inputs, Assembly::default());
         assembly.ids.reserve(inputs[FIRST].model().len());
-        assembly.versions.reserve(inputs[FIRST].model().len());
+        assembly.firsts.reserve(inputs[FIRST].model().len());
         let (mut anchors, mut loose) = (BTreeSet::new(), BTreeSet::new());
         for input in &inputs[FIRST..] {
             let model = input.model();

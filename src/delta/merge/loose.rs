@@ -33,7 +33,7 @@ impl<'a> Merger<'a, '_, '_> {
             let is_deleted = [FIRST, SECOND].into_iter().any(|side| {
                 self.inputs[side].version.named.own_in_turn(name, &mut next[side]).is_none()
             });
-            if is_deleted && assembly.versions.contains_key(name) {
+            if is_deleted && assembly.has(name) {
                 self.revived.insert(name);
             }
         }
@@ -41,7 +41,7 @@ impl<'a> Merger<'a, '_, '_> {
 
     pub(super) fn add_loose(&mut self, name: &'a str, assembly: &mut Assembly<'a>) {
         let ids = self.following_its_shape(self.find(name), assembly);
-        let Some((side, id)) = any(&ids).filter(|_| !assembly.versions.contains_key(name)) else {
+        let Some((side, id)) = any(&ids).filter(|_| !assembly.has(name)) else {
             return;
         };
         let (input, is_deleted) = (
@@ -171,7 +171,7 @@ impl<'a> Merger<'a, '_, '_> {
         for old in model.ids().filter(|id| inputs[BASE].anchor[*id] && !inputs[BASE].loose[*id]) {
             let name = inputs[BASE].name(old);
             if model.role(old) != Role::Resource
-                || assembly.versions.contains_key(name)
+                || assembly.has(name)
                 || model.is_a(old, "IFCOBJECTPLACEMENT")
             {
                 continue;
@@ -199,6 +199,6 @@ impl<'a> Merger<'a, '_, '_> {
             .iter()
             .any(|class| input.model().is_a(id, class));
         let is_weak = input.owned[id] && (is_shape || input.model().global_id(id).is_some());
-        is_weak.then(|| assembly.versions.get(input.name(id)).map_or(&[][..], Vec::as_slice))
+        is_weak.then(|| assembly.versions(input.name(id)))
     }
 }

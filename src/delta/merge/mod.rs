@@ -67,16 +67,37 @@ pub fn merge_models(
     let ours_first = our_digest < their_digest;
     let (first, second) = if ours_first { (ours, theirs) } else { (theirs, ours) };
     let second = sides::unify_additions(base, first, second);
-    let versions = each_of([base, first, &second], Version::new);
+    let our_side = if ours_first { FIRST } else { SECOND };
+    let merged = combine([base, first, &second], our_side, iri, referee, warnings)?;
+    // This gives the result the order and the STEP numbers of ours, as far as it has them.
+    let delta = Delta::between(ours, &merged)?;
+    drop(merged);
+    let merged = Delta::apply_all(ours, &[delta])?;
+    if !referee.has_open_conflicts() {
+        check_validity(&merged, [first, &second], iri, referee)?;
+    }
+    Ok(merged)
+}
+
+fn combine(
+    models: [&NamedModel; 3],
+    ours: usize,
+    iri: &str,
+    referee: &mut Referee,
+    warnings: &mut Warnings,
+) -> Result<NamedModel> {
+    let versions = each_of(models, Version::new);
     let versions = versions.each_ref();
-    let (inputs, tolerance) =
-        (Input::all(versions), Tolerance::of_models(&[&first.model, &second.model]));
+    let (inputs, tolerance) = (
+        Input::all(versions),
+        Tolerance::of_models(&[&models[FIRST].model, &models[SECOND].model]),
+    );
     let mut merger = Merger {
         inputs: &inputs,
         comparers: [(FIRST, SECOND), (BASE, FIRST), (BASE, SECOND)]
             .map(|(a, b)| Comparer::new(versions[a], versions[b], tolerance, None)),
         referee,
-        ours: if ours_first { FIRST } else { SECOND },
+        ours,
         iri,
         dead: FxHashSet::default(),
         revived: FxHashSet::default(),
@@ -88,13 +109,7 @@ pub fn merge_models(
     let memberships = merger.memberships();
     merger.settle_deletions(&memberships);
     let relationships = merger.regroup(&memberships);
-    let merged = merger.assemble(relationships)?;
-    // This gives the result the order and the STEP numbers of ours, as far as it has them.
-    let merged = Delta::apply_all(ours, &[Delta::between(ours, &merged)?])?;
-    if !referee.has_open_conflicts() {
-        check_validity(&merged, [first, &second], iri, referee)?;
-    }
-    Ok(merged)
+    merger.assemble(relationships)
 }
 
 /// No side can be taken for a fault that only the combination has, so it always stops the merge.
