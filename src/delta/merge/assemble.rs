@@ -35,8 +35,6 @@ pub struct Assembly<'a> {
     firsts: FxHashMap<&'a str, EntityId>,
     /// All records of the few names that have several.
     several: FxHashMap<&'a str, Vec<EntityId>>,
-    /// The number of each record that is not the first under its name, from 1.
-    copies: FxHashMap<EntityId, usize>,
     /// For each GlobalId in use, the inputs in which it is that record's.
     global_ids: FxHashMap<&'a str, [bool; 3]>,
     jobs: VecDeque<Job<'a>>,
@@ -54,9 +52,7 @@ impl<'a> Assembly<'a> {
         self.ids.extend(key.map(|key| (key, id)));
         let first = *self.firsts.entry(name).or_insert(id);
         if first != id {
-            let earlier = self.several.entry(name).or_insert_with(|| vec![first]);
-            self.copies.insert(id, earlier.len());
-            earlier.push(id);
+            self.several.entry(name).or_insert_with(|| vec![first]).push(id);
         }
         self.jobs.push_back(job);
         id
@@ -187,7 +183,11 @@ impl<'a> Merger<'a, '_, '_> {
     ) {
         let (input, id) = (&self.inputs[record.like.0], record.like.1);
         let (model, name, own_id) = (input.model(), input.name(id), assembly.builder.next_id());
-        let copy = assembly.copies.get(&own_id).copied().unwrap_or(0);
+        let copy = assembly
+            .several
+            .get(name)
+            .and_then(|all| all.iter().position(|other| *other == own_id))
+            .unwrap_or(0);
         let is_free = |name: &String| self.find(name) == [None; 3];
         let fresh = || {
             (2..)
