@@ -143,6 +143,18 @@ test("a query is run, paged and saved, and its IRIs are described", async (t) =>
   await page.getByRole("link", { name: "ifc4:globalId_IfcRoot" }).waitFor();
 });
 
+test("long choices leave the query page's heading its line", async (t) => {
+  const { page, open } = await sample(t);
+  await open("#/query");
+  for (const width of [1360, 820, 320]) {
+    await page.setViewportSize({ width, height: 820 });
+    const heading = await page.getByRole("heading", { name: "Query" }).boundingBox();
+    assert.ok(heading.height < 40, `${heading.height} px high at ${width}`);
+    const choice = await page.getByLabel("Built-in").boundingBox();
+    assert.ok(choice.x + choice.width <= width, `cut off at ${width}`);
+  }
+});
+
 test("a hub with tokens asks for one, and names stay text", async (t) => {
   const markup = "<img src=x onerror=alert(1)>";
   let token;
