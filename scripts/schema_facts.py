@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Write the built-in schema facts in `src/schema/facts/` from IfcOpenShell's schema tables.
+"""Write the built-in schema facts in `src/model/schema/facts/` from IfcOpenShell's schema tables.
 
     pip install ifcopenshell && python3 scripts/schema_facts.py
 
@@ -144,7 +144,7 @@ def write(
         else:
             body = spell(item.declared_type(), widths.get(item.name(), ""))
         lines.append(f"TYPE {item.name()} = {body}; END_TYPE;")
-    folder = Path(__file__).resolve().parent.parent / "src" / "schema" / "facts"
+    folder = Path(__file__).resolve().parent.parent / "src" / "model" / "schema" / "facts"
     (folder / f"{name}.exp").write_text("\n".join([*lines, "END_SCHEMA;", ""]), newline="\n")
 
 

@@ -2,71 +2,57 @@
 // The command line and the hub use more of the modules than the API shows.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod changes;
+pub mod check;
 #[cfg(feature = "cli")]
 mod cli;
-mod delta;
-mod document;
-mod formats;
+pub mod document;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 #[cfg(all(test, not(fuzzing)))]
 mod fuzzing;
-mod geometry;
+pub mod graph;
+pub mod history;
 #[cfg(feature = "cli")]
 mod hub;
-mod icdd;
-mod identity;
-mod ifcowl;
-mod links;
-mod model;
-mod plans;
-mod project;
-mod rdf;
-mod repo;
-mod rules;
-mod schema;
-mod support;
+pub mod model;
+pub mod project;
+pub mod support;
 #[cfg(test)]
 mod testing;
-mod validate;
 
-pub use crate::changes::{Diff, DiffFormat, ItemChange, ItemStatus, Merge, Patch, Summary};
 /// The entry of the `purlin` binary, and no part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use crate::cli::main as command_line;
-pub use crate::delta::{
-    ChangeKind, Choices, Conflict, ConflictKind, Effect, ElementChange, ElementChanges,
-    EntityCounts, Side, ValueChange,
+// The names that programs can also import from the root. New names go into their wing alone.
+#[doc(no_inline)]
+pub use crate::check::{
+    CheckFormat, CheckedElement, Direction, ElementResult, Finding, FindingKind, Report,
+    Requirement, RuleResult, Validation, Verdict, VerdictChange,
 };
-pub use crate::document::{Checker, Document, Format, Naming, Reader, Writer};
-pub use crate::icdd::{
-    Conformance, Container, ContainerFault, ContainerFinding, ContainerWriter, Exported, Imported,
-    Severity,
+#[doc(no_inline)]
+pub use crate::document::{Checker, Dataset, Document, Format, Naming, Reader, Writer};
+#[doc(no_inline)]
+pub use crate::graph::{
+    Answer, BuiltInQuery, Endpoint, Query, ResultFormat, Solution, Solutions, Term, Triples, Update,
 };
-pub use crate::links::{
-    AffectedElement, AffectedPlan, AffectedRule, AffectedVerdict, DerivedLinks, ElementLink,
-    ElementLinkMethod, ElementLinkStatus, ElementLinks, Impact, LinkRelation, LinkedElement,
+#[doc(no_inline)]
+pub use crate::history::{
+    ChangeKind, Choices, Commit, Conflict, ConflictKind, Diff, DiffFormat, Effect, ElementChange,
+    ElementChanges, EntityCounts, ItemChange, ItemKind, ItemState, ItemStatus, LogFilter, Merge,
+    MergeOutcome, Patch, Publication, PublishOptions, Reference, Side, Status, Summary,
+    ValueChange,
 };
-pub use crate::plans::{
-    DateOrder, Decision, Hyphen, IndexedPlan, Indexer, LinkCounts, LinkFilter, LinkMethod,
-    LinkStatus, ModelElement, Plan, PlanFile, PlanFilter, PlanLink, PlanSettings, PlanVersion,
-    Plans, StalePlan, UnmatchedPosition,
+#[doc(no_inline)]
+pub use crate::model::Schema;
+#[doc(no_inline)]
+pub use crate::project::{
+    AffectedElement, AffectedPlan, AffectedRule, AffectedVerdict, Conformance, Container,
+    ContainerFault, ContainerFinding, ContainerWriter, DateOrder, Decision, DerivedLinks,
+    ElementLink, ElementLinkMethod, ElementLinkStatus, ElementLinks, Exported, Hyphen, Impact,
+    Imported, IndexedPlan, Indexer, LinkCounts, LinkFilter, LinkMethod, LinkRelation, LinkStatus,
+    LinkedElement, ModelElement, Plan, PlanFile, PlanFilter, PlanLink, PlanSettings, PlanVersion,
+    Plans, Repository, Severity, StalePlan, UnmatchedPosition,
 };
-pub use crate::rdf::{
-    Answer, BuiltInQuery, Dataset, Endpoint, Query, ResultFormat, Solution, Solutions, Term,
-    Triples, Update,
-};
-pub use crate::repo::{
-    Commit, ItemKind, ItemState, LogFilter, MergeOutcome, Publication, PublishOptions, Reference,
-    Repository, Status,
-};
-pub use crate::rules::{
-    CheckFormat, CheckedElement, Direction, ElementResult, Report, Requirement, RuleResult,
-    Verdict, VerdictChange,
-};
-pub use crate::schema::Schema;
-pub use crate::support::error::{Error, ErrorKind, Result};
-pub use crate::support::warning::{Warning, WarningKind, Warnings};
-pub use crate::validate::{Finding, FindingKind, Validation};
+#[doc(no_inline)]
+pub use crate::support::{Error, ErrorKind, Result, Warning, WarningKind, Warnings};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::formats::step;
-use crate::identity::NamedModel;
-use crate::model::{Builder, EntityId, Model, PerEntity, Section, Value};
+use crate::model::entities::{Builder, EntityId, Model, PerEntity, Section, Value};
+use crate::model::identity::NamedModel;
+use crate::model::syntax::step;
 use crate::support::warning::Warnings;
 
 /// A whole STEP file around the given records, which start on line 8.
@@ -26,10 +26,10 @@ pub fn read(file: &str) -> Model {
 }
 
 /// A graph from Turtle that may use the standard prefixes, and `:` for `urn:x:`.
-pub fn turtle(text: &str) -> Arc<crate::formats::rdf::Graph> {
-    let prefixes = crate::rdf::standard_prefixes().into_iter();
+pub fn turtle(text: &str) -> Arc<crate::model::syntax::rdf::Graph> {
+    let prefixes = crate::graph::sparql::standard_prefixes().into_iter();
     let prefixes: String = prefixes.map(|(name, iri)| format!("PREFIX {name}: <{iri}> ")).collect();
-    crate::formats::rdf::read(&format!("{prefixes}PREFIX : <urn:x:> {text}"), "urn:x:")
+    crate::model::syntax::rdf::read(&format!("{prefixes}PREFIX : <urn:x:> {text}"), "urn:x:")
         .unwrap()
         .union()
 }

@@ -15,7 +15,7 @@ use clap::Parser;
 
 use self::commands::Command;
 use self::ui::Ui;
-use crate::support::foreign::CONTAINED_THREAD;
+use crate::support::panics::PANIC_CATCHING_THREAD;
 
 /// The parsers of XML and SPARQL recurse, up to the limit on nesting.
 const STACK_BYTES: usize = 128 << 20;
@@ -47,7 +47,7 @@ impl Outcome {
 pub fn main() -> ExitCode {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if std::thread::current().name() != Some(CONTAINED_THREAD) {
+        if std::thread::current().name() != Some(PANIC_CATCHING_THREAD) {
             report(panic);
         }
     }));

@@ -1,9 +1,9 @@
 //! Checks a model against a rule file.
 
 use super::{Content, Document};
-use crate::ifcowl::Vocabulary;
-use crate::rdf::{DEFAULT_BASE, Endpoint};
-use crate::rules::{self, Direction, Engine, Iris, Options, RemoteModel, Report, RuleFile};
+use crate::check::rules::{self, Direction, Engine, Iris, Options, RemoteModel, Report, RuleFile};
+use crate::graph::ifcowl::Vocabulary;
+use crate::graph::sparql::{DEFAULT_BASE, Endpoint};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 

@@ -16,14 +16,15 @@ use oxigraph::model::NamedNode;
 
 pub use self::checking::Checker;
 pub use self::format::Format;
+pub use self::querying::Dataset;
 pub use self::reader::Reader;
 pub use self::writer::{Naming, Writer};
-use crate::formats::rdf::{Graph, RdfFile};
-use crate::identity::{NamedModel, Names};
-use crate::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
-use crate::model::Model;
-use crate::rdf::DEFAULT_BASE;
-use crate::schema::Schema;
+use crate::graph::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
+use crate::graph::sparql::DEFAULT_BASE;
+use crate::model::entities::Model;
+use crate::model::identity::{NamedModel, Names};
+use crate::model::schema::Schema;
+use crate::model::syntax::rdf::{Graph, RdfFile};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{Warning, Warnings};
 
@@ -162,7 +163,7 @@ impl Document {
             }
             Content::Rdf(file, _) => file.union(),
             Content::Rules(text) => {
-                Arc::new(self.about(warnings, |w| crate::rules::read_xml(text, iri, w))?)
+                Arc::new(self.about(warnings, |w| crate::check::rules::read_xml(text, iri, w))?)
             }
             Content::Schema(schema) => Arc::new(ifcowl::ontology(&Vocabulary::of(schema))),
         })

@@ -6,15 +6,43 @@ use std::sync::Arc;
 use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
 
 use super::{Content, Document, item_iri};
-use crate::formats::rdf::{Graph, graph_node};
-use crate::identity::{BlankNodes, NamedModel};
-use crate::ifcowl::{ModelGraph, STEP};
-use crate::rdf::{DEFAULT_BASE, Dataset, Loading, Source, Visibility};
+use crate::graph::ifcowl::{ModelGraph, STEP};
+use crate::graph::sparql::{Answer, DEFAULT_BASE, GraphSet, Loading, Query, Source, Visibility};
+use crate::model::identity::{BlankNodes, NamedModel};
+use crate::model::syntax::rdf::{Graph, graph_node};
 use crate::support::error::{Error, Result};
 use crate::support::hash;
 use crate::support::warning::{WarningKind, Warnings};
 
+/// Named graphs that can be queried with SPARQL.
+///
+/// The default graph is the union of the models, rules and other documents in it, with the class
+/// hierarchy of the models' schemas. A schema's whole ontology is the graph named by its namespace.
+pub struct Dataset {
+    pub(crate) graphs: GraphSet,
+    /// The IRIs of the models in the documents that were added.
+    models: BTreeSet<String>,
+}
+
 impl Dataset {
+    /// Creates an empty dataset in memory.
+    pub fn new() -> Result<Self> {
+        Self::with_loading(Loading::Automatic)
+    }
+
+    pub(crate) fn with_loading(loading: Loading) -> Result<Self> {
+        GraphSet::with_loading(loading).map(Self::of_graphs)
+    }
+
+    pub(crate) fn of_graphs(graphs: GraphSet) -> Self {
+        Self { graphs, models: BTreeSet::new() }
+    }
+
+    /// Runs a query. Its results are computed as the answer is read.
+    pub fn query(&self, query: &Query) -> Result<Answer> {
+        self.graphs.query(query)
+    }
+
     /// Adds a document as the graph `urn:purlin:<name>`, which is part of the default graph.
     /// The named graphs of an RDF file keep their names.
     ///
@@ -55,7 +83,7 @@ impl Dataset {
                 )]
             }
             Content::Rdf(file, dialect) => {
-                dialect.iter().for_each(|dialect| self.add_schema(&dialect.vocabulary));
+                dialect.iter().for_each(|dialect| self.graphs.add_schema(&dialect.vocabulary));
                 let graphs = file.graphs.iter().map(|(name, graph)| {
                     (graph_node(name).unwrap_or_else(own_name), Source::Graph(scoped(graph, &iri)))
                 });
@@ -63,14 +91,15 @@ impl Dataset {
             }
             _ => vec![(own_name(), Source::Graph(document.graph(&iri, warnings)?))],
         };
-        let loading = if self.loading() == Loading::Load { Loading::Load } else { Loading::Mount };
+        let loading =
+            if self.graphs.loading() == Loading::Load { Loading::Load } else { Loading::Mount };
         for (name, source) in graphs {
-            if self.has_graph(&name) {
+            if self.graphs.has_graph(&name) {
                 let message = format!("the dataset has a graph {name} already");
                 let hint = "Convert each model with a --base of its own, or query the IFC files.";
                 return Err(Error::invalid(message).with_hint(hint).in_file(&document.file));
             }
-            self.insert(name, source, Visibility::Default, loading)?;
+            self.graphs.insert(name, source, Visibility::Default, loading)?;
         }
         Ok(())
     }

@@ -5,16 +5,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Content, Document, Format, LONE_NAME};
-use crate::formats::rdf::RdfFile;
-use crate::formats::{archive, ifcxml, rdf, step, xml, xml_tree};
-use crate::ifcowl::Dialect;
-use crate::model::Model;
-use crate::rdf::DEFAULT_BASE;
-use crate::schema::Schema;
+use crate::check::validate::warn_of_misfits;
+use crate::graph::ifcowl::Dialect;
+use crate::graph::sparql::DEFAULT_BASE;
+use crate::model::entities::Model;
+use crate::model::schema::Schema;
+use crate::model::syntax::rdf::RdfFile;
+use crate::model::syntax::{archive, ifcxml, rdf, step, xml, xml_tree};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 use crate::support::{limits, text};
-use crate::validate::warn_of_misfits;
 
 /// Reads [`Document`]s.
 ///
@@ -135,7 +135,7 @@ impl Reader {
                         "It lacks the geometry and more. Use the IFC file that it was made from.",
                     ))
             }
-            root if crate::rules::is_rule_root(root) => Ok(Content::Rules(text.into())),
+            root if crate::check::rules::is_rule_root(root) => Ok(Content::Rules(text.into())),
             root => {
                 xml::parse(text)?;
                 let root = text::excerpt(root);

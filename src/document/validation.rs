@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::{Content, Document};
-use crate::formats::rdf::{self, Graph, RdfFile};
-use crate::ifcowl::{self, ModelGraph};
-use crate::rdf::{DEFAULT_BASE, SHACL, standard_prefixes};
-use crate::support::error::Result;
-use crate::support::warning::{WarningKind, Warnings};
-use crate::validate::{
+use crate::check::validate::{
     Finding, FindingKind, Validation, shacl, validate_graph, validate_ifcowl, validate_model,
 };
+use crate::graph::ifcowl::{self, ModelGraph};
+use crate::graph::sparql::{DEFAULT_BASE, SHACL, standard_prefixes};
+use crate::model::syntax::rdf::{self, Graph, RdfFile};
+use crate::support::error::Result;
+use crate::support::warning::{WarningKind, Warnings};
 
 const MVD_ONTOLOGY: &str = include_str!("../../ontologies/mvdowl.ttl");
 const IDS_ONTOLOGY: &str = include_str!("../../ontologies/ids.ttl");
@@ -35,8 +35,11 @@ impl Document {
                 let mut findings = self.about(warnings, |_| file.lint())?;
                 if let Content::Rdf(triples, _) = &self.content {
                     let data = triples.union();
-                    let text =
-                        if crate::rules::is_ids(&data) { IDS_ONTOLOGY } else { MVD_ONTOLOGY };
+                    let text = if crate::check::rules::is_ids(&data) {
+                        IDS_ONTOLOGY
+                    } else {
+                        MVD_ONTOLOGY
+                    };
                     findings
                         .extend(validate_graph(&data, &rdf::read(text, DEFAULT_BASE)?.union())?);
                 }

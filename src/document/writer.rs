@@ -10,12 +10,12 @@ use oxigraph::io::RdfFormat;
 use oxigraph::model::GraphName;
 
 use super::{Content, Document, Format, LONE_NAME, check_base};
-use crate::formats::rdf::{self, RdfFile};
-use crate::formats::{archive, ifcxml, step, xml, xml_tree};
-use crate::identity::{NamedModel, step_names};
-use crate::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
-use crate::rdf::{DEFAULT_BASE, prefixes_in};
-use crate::schema::{Release, Schema};
+use crate::graph::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
+use crate::graph::sparql::{DEFAULT_BASE, prefixes_in};
+use crate::model::identity::{NamedModel, step_names};
+use crate::model::schema::{Release, Schema};
+use crate::model::syntax::rdf::{self, RdfFile};
+use crate::model::syntax::{archive, ifcxml, step, xml, xml_tree};
 use crate::support::error::{Error, Result};
 use crate::support::output::write_file;
 use crate::support::warning::{WarningKind, Warnings};

@@ -7,8 +7,8 @@ use zip::{CompressionMethod, ZipWriter};
 
 use super::{new_repository, parts, salvaged, written};
 use crate::document::Content;
-use crate::formats::rdf::RdfFile;
-use crate::repo::exchange::soundness::is_sound;
+use crate::history::repo::exchange::soundness::is_sound;
+use crate::model::syntax::rdf::RdfFile;
 use crate::{Container, ContainerFault, ContainerWriter, Document, Format, Result, Warnings};
 
 /// A ZIP file, or its entries as parts with the path on their first line. An `.rdf` entry may be

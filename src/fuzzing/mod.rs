@@ -23,7 +23,7 @@ pub use self::patches::patch;
 pub use self::registers::{cell, key, register};
 pub use self::repositories::{change, push, repository};
 pub use self::rules::{expression, rules};
-use crate::formats::rdf::{Graph, GraphBuilder};
+use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::{Document, Format, Reader, Repository, Result, Warnings, Writer};
 
 /// What patches and changes apply to, and what rules are checked on.
@@ -58,7 +58,7 @@ fn read_own(text: &str) -> Document {
 /// The statements that can be made out in Turtle with the standard prefixes, and `:` for `urn:x:`.
 /// Refusing the whole for one slip would keep most inputs from ever leaving Oxigraph's parser.
 fn salvaged(turtle: &[u8]) -> Graph {
-    let prefixes = crate::rdf::standard_prefixes().into_iter();
+    let prefixes = crate::graph::sparql::standard_prefixes().into_iter();
     let prefixes: String = prefixes.map(|(name, iri)| format!("PREFIX {name}: <{iri}> ")).collect();
     let text = [prefixes.as_bytes(), b"PREFIX : <urn:x:> ", turtle].concat();
     let mut graph = GraphBuilder::default();

@@ -1,13 +1,13 @@
 //! STEP, ifcXML, CityGML, LandXML, ifcOWL and EXPRESS.
 
 use super::{read, read_own, salvaged, written};
-use crate::changes::Item;
-use crate::delta::Digest;
 use crate::document::Content;
-use crate::formats::rdf::RdfFile;
-use crate::identity::NamedModel;
-use crate::ifcowl::Dialect;
-use crate::repo::exchange::soundness::is_sound;
+use crate::graph::ifcowl::Dialect;
+use crate::history::diff::Item;
+use crate::history::repo::exchange::soundness::is_sound;
+use crate::model::identity::Digest;
+use crate::model::identity::NamedModel;
+use crate::model::syntax::rdf::RdfFile;
 use crate::{Document, Format, Reader, Result, Schema, Warnings};
 
 /// A model file. It comes back the same from each format that can hold it.

@@ -1,7 +1,7 @@
 //! Plan registers, bar lists, their cells, and plan keys.
 
 use super::new_repository;
-use crate::plans::indexing::{Key, dates, number_format, positions};
+use crate::project::plans::indexing::{Key, dates, number_format, positions};
 use crate::{DateOrder, Error, Hyphen, Indexer, PlanFilter, Result, Warnings};
 
 /// A CSV register or a BVBS bar list. The plans that it names are there once it is stored.

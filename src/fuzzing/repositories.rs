@@ -6,11 +6,11 @@ use std::sync::LazyLock;
 use regex::bytes::{Captures, Regex};
 
 use super::{GRAPH, WALL, new_repository, parts, read, read_own, written};
-use crate::changes::{Diff, Item, ItemDiff};
-use crate::repo::exchange::soundness::is_sound;
-use crate::repo::storage::{ObjectId, Objects, codec, seal};
-use crate::repo::versions::replay;
-use crate::repo::{Move, Pack};
+use crate::history::diff::{Diff, Item, ItemDiff};
+use crate::history::repo::exchange::soundness::is_sound;
+use crate::history::repo::storage::{ObjectId, Objects, codec, seal};
+use crate::history::repo::versions::replay;
+use crate::history::repo::{Move, Pack};
 use crate::{DiffFormat, Error, Format, LogFilter, Repository, Result, Warnings};
 
 pub const IRI: &str = "urn:x:item";
@@ -72,17 +72,17 @@ pub fn push(bytes: &[u8]) -> Result<()> {
         pack.extend((sealed.len() as u64).to_le_bytes().into_iter().chain(sealed));
     }
     let (repository, _folder) = new_repository();
-    let arrival = repository.inspect(Pack::parse(&pack)?, &[request.new])?;
+    let arrival = repository.repo.inspect(Pack::parse(&pack)?, &[request.new])?;
     for tagged in request.tags.values() {
         if !arrival.leads_to(*tagged, request.new)? {
             return Err(Error::invalid("a tag is not on the branch"));
         }
     }
     arrival.changed_items(None, request.new, true)?;
-    if !repository.accept(&arrival, &request)? {
+    if !repository.repo.accept(&arrival, &request)? {
         return Err(Error::invalid("the branch has moved"));
     }
-    let damage = repository.verify().unwrap().damage;
+    let damage = repository.repo.verify().unwrap().damage;
     assert!(damage.is_empty(), "a push leaves damage: {damage:?}");
     look_at(&repository, &request.new.to_string()).expect("what was pushed can be read");
     Ok(())
@@ -96,7 +96,7 @@ pub fn repository(bytes: &[u8]) -> Result<()> {
     let sum = format!("{}\n", ObjectId::of(&state));
     std::fs::write(root.join("state"), [sum.as_bytes(), &state].concat()).unwrap();
     objects.iter().for_each(|content| _ = Objects::new(&root).put(content).unwrap());
-    repository.verify().expect("damage is reported, and is no error");
+    repository.repo.verify().expect("damage is reported, and is no error");
     repository.status()?;
     repository.log(&LogFilter::default())?;
     repository.find_commit("HEAD~1")?;

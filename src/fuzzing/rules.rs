@@ -4,7 +4,7 @@ use std::io;
 use std::sync::LazyLock;
 
 use super::{WALL, read, read_own, written};
-use crate::rules::mvd::expression::parse;
+use crate::check::rules::mvd::expression::parse;
 use crate::{CheckFormat, Checker, Document, Error, Format, Query, Result, Warnings};
 
 /// A rule file. It is the same after writing it, compiles to valid SPARQL, and runs on a model.

@@ -10,10 +10,13 @@ use url::Url;
 
 use super::GateReport;
 use super::reply::Problem;
-use crate::delta::Choices;
-use crate::repo::{MergeOutcome, Move, ORIGIN, ObjectId, Pack, References, Repository};
+use crate::history::model_diff::Choices;
+use crate::history::repo::Repo;
+use crate::history::repo::{MergeOutcome, Move, ORIGIN, ObjectId, Pack, References};
+use crate::project::Repository;
+use crate::project::repository::commit_policy;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::foreign::contained;
+use crate::support::panics::catch_panic;
 use crate::support::warning::{WarningKind, Warnings};
 use crate::support::{http, limits};
 
@@ -72,13 +75,13 @@ impl HubClient {
     /// For the hub at this URL.
     pub fn new(url: &str) -> Result<Self> {
         let url = http::parse(&format!("{}/", url.trim_end_matches('/')))?;
-        let client = http::client_for(&url).build().map_err(|error| http::failure(&url, error))?;
+        let client = http::client_for(&url)?.build().map_err(|error| http::failure(&url, error))?;
         Ok(Self { url, token: None, client })
     }
 
     /// For the hub in a repository's setting `remote`.
     pub fn of(repository: &Repository) -> Result<Self> {
-        Self::new(repository.config()?.get("remote").ok_or_else(|| {
+        Self::new(repository.repo.config()?.get("remote").ok_or_else(|| {
             Error::not_found("the repository has no hub")
                 .with_hint("`purlin config remote URL` names one.")
         })?)
@@ -151,8 +154,9 @@ impl HubClient {
             return Err(Error::invalid("the folder is not empty").in_file(folder.display()));
         }
         let is_new = !folder.exists();
-        let created = Repository::create(folder, &hub.base, |repository| {
-            repository.set_config("remote", self.url.as_str())?;
+        let created = Repo::create(folder, &hub.base, commit_policy, |repo| {
+            let repository = &Repository { repo: repo.clone() };
+            repository.repo.set_config("remote", self.url.as_str())?;
             self.fetch_known(repository, &hub, warnings)?;
             let first = hub
                 .branch
@@ -160,13 +164,14 @@ impl HubClient {
                 .find(|name| hub.branches.contains_key(*name))
                 .or(hub.branches.keys().next());
             repository
+                .repo
                 .start_from_hub(first.or(hub.branch.as_ref()).map_or("main", String::as_str))
                 .map(drop)
         });
         if created.is_err() && is_new {
             _ = std::fs::remove_dir(folder);
         }
-        created
+        created.map(|repo| Repository { repo })
     }
 
     /// Gets the commits that the repository lacks, and checks them. Its own branches stay as they are.
@@ -180,18 +185,19 @@ impl HubClient {
         hub: &References,
         warnings: &mut Warnings,
     ) -> Result<Fetched> {
-        hub.check_fit(&repository.references()?.base)?;
-        let wish = serde_json::to_vec(&Wish { want: hub.tips(), have: repository.landmarks()? })
-            .map_err(std::io::Error::from)?;
+        hub.check_fit(&repository.repo.references()?.base)?;
+        let wish =
+            serde_json::to_vec(&Wish { want: hub.tips(), have: repository.repo.landmarks()? })
+                .map_err(std::io::Error::from)?;
         let bytes = self.ask("fetch", Some(wish))?.map_err(|problem| self.failed(problem))?;
-        let inspected = contained(|| repository.inspect(Pack::parse(&bytes)?, &hub.tips()));
+        let inspected = catch_panic(|| repository.repo.inspect(Pack::parse(&bytes)?, &hub.tips()));
         let arrival = inspected
             .unwrap_or_else(|| Err(Error::invalid("the commits are not valid")))
             .map_err(|error| error.in_file(&self.url))?;
         Ok(Fetched {
             commits: arrival.len(),
             bytes: bytes.len(),
-            branches: repository.follow(&arrival, hub, warnings)?,
+            branches: repository.repo.follow(&arrival, hub, warnings)?,
         })
     }
 
@@ -203,13 +209,13 @@ impl HubClient {
         choices: &Choices,
         warnings: &mut Warnings,
     ) -> Result<MergeOutcome> {
-        let (own, hub) = (repository.references()?, self.references(warnings)?);
+        let (own, hub) = (repository.repo.references()?, self.references(warnings)?);
         let branch = current(&own)?;
         self.fetch_known(repository, &hub, warnings)?;
         match (own.branches.contains_key(branch), hub.branches.contains_key(branch)) {
             (_, false) => Err(Error::not_found(format!("the hub has no branch {branch}"))
                 .with_hint("`purlin push` puts it there.")),
-            (false, _) => repository.start_from_hub(branch),
+            (false, _) => repository.repo.start_from_hub(branch),
             _ => repository.merge(&format!("{ORIGIN}{branch}"), None, author, choices, warnings),
         }
     }
@@ -221,7 +227,7 @@ impl HubClient {
         branch: Option<&str>,
         warnings: &mut Warnings,
     ) -> Result<Pushed> {
-        let (own, hub) = (repository.references()?, self.references(warnings)?);
+        let (own, hub) = (repository.repo.references()?, self.references(warnings)?);
         hub.check_fit(&own.base)?;
         let branch = branch.map_or_else(|| current(&own), Ok)?.to_owned();
         let new = *own
@@ -238,12 +244,12 @@ impl HubClient {
                     0_u32,
                     format!("the tag {name} is not pushed, since that name means something else on the hub"),
                 );
-            } else if repository.leads_to(id, new)? {
+            } else if repository.repo.leads_to(id, new)? {
                 request.tags.insert(name, id);
             }
         }
         let mut pushed = Pushed { branch, ..Pushed::default() };
-        if !old.map_or(Ok(true), |old| repository.leads_to(old, new))? {
+        if !old.map_or(Ok(true), |old| repository.repo.leads_to(old, new))? {
             let Problem { error, hint, .. } = Problem::stale(&pushed.branch);
             return Ok(Pushed { refusal: Some(error), hint, ..pushed });
         }
@@ -257,8 +263,8 @@ impl HubClient {
         let fetched = hub
             .branches
             .keys()
-            .filter_map(|name| repository.commit_id(&format!("{ORIGIN}{name}")).ok());
-        repository.write_pack(&[new], &[hub.tips(), fetched.collect()].concat(), &mut body)?;
+            .filter_map(|name| repository.repo.commit_id(&format!("{ORIGIN}{name}")).ok());
+        repository.repo.write_pack(&[new], &[hub.tips(), fetched.collect()].concat(), &mut body)?;
         // A hub that refuses for lack of a right or of room hangs up on a long body, and says so here.
         let route = format!("push?bytes={}", body.len());
         match self.ask(&route, None)?.map_or_else(|problem| Ok(Err(problem)), |_| send(body))? {
@@ -268,7 +274,7 @@ impl HubClient {
                     .warnings
                     .into_iter()
                     .for_each(|message| warnings.push(WarningKind::Notice, 0_u32, message));
-                repository.note_pushed(&pushed.branch, new)?;
+                repository.repo.note_pushed(&pushed.branch, new)?;
                 Ok(Pushed { accepted: true, commits: accepted.commits, ..pushed })
             }
             Err((

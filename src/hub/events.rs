@@ -10,7 +10,9 @@ use tokio::sync::{Notify, watch};
 use super::Shared;
 use super::reply::blocking;
 use super::webhooks::Couriers;
-use crate::repo::{Commit, LogFilter, References, Repository};
+use crate::history::repo::{Commit, LogFilter, References};
+use crate::hub::settings::HubSettings;
+use crate::project::Repository;
 use crate::support::error::Result;
 
 /// How many events are kept for subscribers that fall behind or come back.
@@ -115,10 +117,10 @@ pub async fn watch(hub: Arc<Shared>, mut known: References) {
         _ = tokio::time::timeout(Duration::from_millis(500), hub.events.moved.notified()).await;
         let (repository, before) = (hub.repository.clone(), known.clone());
         let look = blocking(move || {
-            let now = repository.references()?;
+            let now = repository.repo.references()?;
             Ok((
                 gained(&repository, &before, &now)?,
-                repository.hub_settings().read()?.webhooks,
+                HubSettings::of(&repository).read()?.webhooks,
                 now,
             ))
         });

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::settings::{Gate, Kept, covers};
+use crate::check::rules::CheckFormat;
 use crate::document::{Checker, Document, Reader};
-use crate::repo::{ItemKind, Repository, Revision};
-use crate::rules::CheckFormat;
+use crate::history::repo::{ItemKind, Revision};
+use crate::project::Repository;
 use crate::support::error::Result;
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -58,14 +59,14 @@ pub fn try_out(
     warnings: &mut Warnings,
 ) -> Result<()> {
     let mut warn = |message| warnings.push(WarningKind::Notice, 0_u32, message);
-    let branches = repository.references()?.branches;
+    let branches = repository.repo.references()?.branches;
     let Some((branch, tip)) =
         branches.iter().find(|(name, _)| covers(std::slice::from_ref(&gate.branch), name))
     else {
         warn(format!("there is no branch {} yet, so the gate is untried", gate.branch));
         return Ok(());
     };
-    let revision = repository.revision(&tip.to_string())?;
+    let revision = repository.repo.revision(&tip.to_string())?;
     let models = revision.names(ItemKind::Model)?;
     for pattern in
         gate.models.chunks(1).filter(|pattern| !models.iter().any(|name| covers(pattern, name)))

@@ -11,6 +11,7 @@ use base64::Engine;
 
 use super::Shared;
 use super::reply::{Failure, Reply};
+use super::settings::HubSettings;
 use super::settings::{Role, Token, covers, hashed};
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data: blob:; \
@@ -68,7 +69,7 @@ impl Shared {
     /// The settings are read each time, so a revoked token stops at once.
     pub(super) fn visitor(&self, credential: Option<&str>) -> Reply<Visitor> {
         let (tokens, hash) =
-            (self.repository.hub_settings().read()?.tokens, credential.map(hashed));
+            (HubSettings::of(&self.repository).read()?.tokens, credential.map(hashed));
         if hash.is_some() && hash.as_ref() == self.session.get() {
             return Ok(Visitor::Owner);
         }

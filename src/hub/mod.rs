@@ -26,9 +26,10 @@ use self::cache::Cache;
 pub use self::client::HubClient;
 use self::events::Events;
 pub use self::gates::GateReport;
-pub use self::settings::{Gate, Role};
-use crate::rdf::Dataset;
-use crate::repo::{References, Repository};
+pub use self::settings::{Gate, HubSettings, Role};
+use crate::graph::sparql::GraphSet;
+use crate::history::repo::References;
+use crate::project::Repository;
 use crate::support::error::{Error, Result};
 
 /// The parsers of XML and SPARQL recurse, up to the limit on nesting.
@@ -121,7 +122,7 @@ impl Hub {
         // Under a host name it is behind a proxy, through which anyone may come.
         let is_local = addresses.iter().all(|address| address.ip().is_loopback())
             && self.options.hosts.is_empty();
-        if !is_local && self.repository.hub_settings().read()?.tokens.is_empty() {
+        if !is_local && HubSettings::of(&self.repository).read()?.tokens.is_empty() {
             return Err(Error::invalid(
                 "without a token, the hub only listens on loopback and under no host name",
             )
@@ -130,7 +131,7 @@ impl Hub {
         let (listener, key) =
             (TcpListener::bind(&addresses[..]).map_err(unusable)?, settings::secret()?);
         let workers = std::thread::available_parallelism().map_or(2, usize::from).max(2);
-        let (references, address) = (self.repository.references()?, listener.local_addr()?);
+        let (references, address) = (self.repository.repo.references()?, listener.local_addr()?);
         let shared = Shared {
             repository: self.repository,
             options: self.options,
@@ -166,7 +167,7 @@ struct Shared {
     key: Option<String>,
     session: OnceLock<String>,
     events: Events,
-    datasets: Cache<Dataset>,
+    datasets: Cache<GraphSet>,
     pages: routes::Caches,
     /// How many of each may be under way, which bounds the memory.
     queries: Arc<Semaphore>,

@@ -3,7 +3,7 @@
 use axum::http::{HeaderMap, StatusCode, header};
 
 use super::reply::{Failure, Reply};
-use crate::rdf::ResultFormat;
+use crate::graph::sparql::ResultFormat;
 
 pub type Offer = (&'static str, ResultFormat);
 

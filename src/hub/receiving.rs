@@ -6,7 +6,9 @@ use super::client::Accepted;
 use super::reply::{Failure, Problem, Reply, bad};
 use super::settings::{Token, covers};
 use super::{Shared, gates};
-use crate::repo::{Arrival, Move, Pack, Repository};
+use crate::history::repo::{IncomingPack, Move, Pack};
+use crate::hub::settings::HubSettings;
+use crate::project::Repository;
 use crate::support::warning::Warnings;
 
 pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
@@ -15,12 +17,12 @@ pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
         serde_json::from_slice(line).map_err(|_| bad("the body does not start like a push"))?;
     let (repository, Move { branch, old, new, tags, .. }) = (&hub.repository, &request);
     let stale = || Failure(StatusCode::CONFLICT, Box::new(Problem::stale(branch)));
-    let references = repository.references()?;
+    let references = repository.repo.references()?;
     references.check_fit(&request.base)?;
     if references.branches.get(branch) != old.as_ref() {
         return Err(stale());
     }
-    let arrival = repository.inspect(Pack::parse(pack)?, &[*new])?;
+    let arrival = repository.repo.inspect(Pack::parse(pack)?, &[*new])?;
     if !old.map_or(Ok(true), |old| arrival.leads_to(old, *new))? {
         return Err(stale());
     }
@@ -33,11 +35,11 @@ pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
     let mut warnings = Warnings::new();
     if let Some(start) = old.or(arrival.starts(*new).first().copied()) {
         let (before, after) = (arrival.revision(start)?, arrival.revision(*new)?);
-        crate::links::check_deletions(&before, &after, &mut warnings)
+        crate::project::links::check_deletions(&before, &after, &mut warnings)
             .map_err(|error| Failure::from(error).with_status(StatusCode::UNPROCESSABLE_ENTITY))?;
     }
     check_gates(repository, &arrival, &request)?;
-    if !repository.accept(&arrival, &request)? {
+    if !repository.repo.accept(&arrival, &request)? {
         return Err(stale());
     }
     let warnings = warnings.as_slice().iter().map(ToString::to_string).collect();
@@ -45,7 +47,7 @@ pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
 }
 
 /// A work branch may follow the others. The hub's own branch only takes what its pusher may change.
-fn check_rights(token: &Token, arrival: &Arrival, request: &Move, is_work: bool) -> Reply<()> {
+fn check_rights(token: &Token, arrival: &IncomingPack, request: &Move, is_work: bool) -> Reply<()> {
     let changed = arrival.changed_items(request.old, request.new, is_work)?;
     let others: Vec<_> = changed.into_iter().filter(|item| !covers(&token.items, item)).collect();
     if others.is_empty() {
@@ -60,9 +62,9 @@ fn check_rights(token: &Token, arrival: &Arrival, request: &Move, is_work: bool)
 }
 
 /// A tag is what people issue, so it has to pass like the branch's last commit.
-fn check_gates(repository: &Repository, arrival: &Arrival, request: &Move) -> Reply<()> {
+fn check_gates(repository: &Repository, arrival: &IncomingPack, request: &Move) -> Reply<()> {
     let Move { branch, old, new, tags, .. } = request;
-    let gates = repository.hub_settings().read()?.gates;
+    let gates = HubSettings::of(&repository).read()?.gates;
     let before = old.map(|old| arrival.revision(old)).transpose()?;
     let tagged = tags.iter().map(|(name, id)| (Some(name), id));
     for (tag, id) in [(None, new)].into_iter().chain(tagged) {

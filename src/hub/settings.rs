@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::document::{Document, Format, Writer};
-use crate::repo::Repository;
+use crate::project::Repository;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::http;
 use crate::support::warning::Warnings;
@@ -78,10 +78,10 @@ pub(super) struct Stored {
 /// The settings of a repository as a hub. A running hub follows changes to them at once.
 pub struct HubSettings<'a>(&'a Repository);
 
-impl Repository {
-    /// The tokens, gates and webhooks that apply when it is served.
-    pub(crate) fn hub_settings(&self) -> HubSettings<'_> {
-        HubSettings(self)
+impl<'a> HubSettings<'a> {
+    /// The tokens, gates and webhooks that apply when the repository is served.
+    pub fn of(repository: &'a Repository) -> Self {
+        Self(repository)
     }
 }
 
@@ -146,11 +146,11 @@ fn shown<T>(all: BTreeMap<String, Kept<T>>) -> Vec<T> {
 
 impl HubSettings<'_> {
     pub(super) fn read(&self) -> Result<Stored> {
-        parse(self.0.read_private(FILE)?)
+        parse(self.0.repo.read_private(FILE)?)
     }
 
     fn change(&self, edit: impl FnOnce(&mut Stored) -> Result<()>) -> Result<()> {
-        self.0.change_private(FILE, |bytes| {
+        self.0.repo.change_private(FILE, |bytes| {
             let mut stored = parse(bytes)?;
             edit(&mut stored)?;
             Ok(serde_json::to_vec_pretty(&stored).map_err(std::io::Error::from)?)

@@ -11,6 +11,7 @@ use sha2::Sha256;
 use super::Shared;
 use super::events::Event;
 use super::settings::{Kept, Webhook};
+use crate::hub::settings::HubSettings;
 use crate::support::error::{Error, Result};
 use crate::support::http;
 
@@ -46,7 +47,7 @@ impl Couriers {
 
 fn deliver(hub: &Shared, webhook: &Kept<Webhook>, event: &Event) {
     for attempt in 1..=ATTEMPTS {
-        let settings = hub.repository.hub_settings().read();
+        let settings = HubSettings::of(&hub.repository).read();
         if *hub.stopping.borrow()
             || settings
                 .is_ok_and(|all| all.webhooks.values().all(|kept| kept.private != webhook.private))
@@ -68,7 +69,7 @@ fn post(webhook: &Kept<Webhook>, number: u64, body: &str) -> Result<()> {
     let url = http::parse(&webhook.shown.url)?;
     let mac = Hmac::<Sha256>::new_from_slice(webhook.private.as_bytes())
         .map_err(|_| Error::invalid("the secret is unfit"))?;
-    let client = http::client_for(&url)
+    let client = http::client_for(&url)?
         .timeout(Duration::from_secs(10))
         .build()
         .map_err(|error| http::failure(&url, error))?;

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::io;
+use std::panic::AssertUnwindSafe;
 
 /// The result of a library call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// The broad cause of an [`Error`].
+/// The kind of an [`Error`].
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -22,9 +23,23 @@ pub enum ErrorKind {
     NotFound,
     /// A repository's files are damaged.
     Damaged,
+    /// The caller has cancelled the work.
+    Cancelled,
 }
 
 /// What went wrong, where, and what may help.
+///
+/// Where the operating system or another library reported the failure, that report is the error's
+/// [`source`](std::error::Error::source).
+///
+/// ```
+/// use std::error::Error as _;
+///
+/// let mut warnings = purlin::Warnings::new();
+/// let error = purlin::Reader::new().read_path("missing.ifc", &mut warnings).unwrap_err();
+/// let cause = error.source().and_then(|cause| cause.downcast_ref::<std::io::Error>());
+/// assert_eq!(cause.map(std::io::Error::kind), Some(std::io::ErrorKind::NotFound));
+/// ```
 #[derive(Debug)]
 pub struct Error(Box<Details>);
 
@@ -36,13 +51,24 @@ struct Details {
     line: Option<u64>,
     hint: Option<String>,
     io: Option<io::ErrorKind>,
+    /// The cause is only ever read, so it need not take `UnwindSafe` away from `Error`.
+    cause: Option<AssertUnwindSafe<Cause>>,
 }
+
+type Cause = Box<dyn std::error::Error + Send + Sync>;
 
 impl Error {
     /// Creates an error without a place.
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self(Box::new(Details { kind, message, file: None, line: None, hint: None, io: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            file: None,
+            line: None,
+            hint: None,
+            io: None,
+            cause: None,
+        }))
     }
 
     pub(crate) fn syntax(message: impl Into<String>) -> Self {
@@ -68,11 +94,13 @@ impl Error {
         self
     }
 
-    /// Sets the line, counted from 1, unless the error has one already.
+    /// Sets the line, counted from 1, unless the error has one already. Line 0 means unknown.
     #[must_use]
     pub(crate) fn at_line(mut self, line: impl Into<u64>) -> Self {
         let line = line.into();
-        self.0.line = self.0.line.or((line > 0).then_some(line));
+        if self.0.line.is_none() && line > 0 {
+            self.0.line = Some(line);
+        }
         self
     }
 
@@ -83,12 +111,19 @@ impl Error {
         self
     }
 
-    /// The broad cause.
+    /// Keeps the failure that led to this one, for [`std::error::Error::source`].
+    #[must_use]
+    pub(crate) fn with_cause(mut self, cause: impl Into<Cause>) -> Self {
+        self.0.cause = Some(AssertUnwindSafe(cause.into()));
+        self
+    }
+
+    /// The kind of failure.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
-    /// The cause, without the place.
+    /// What went wrong, without the file and the line.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -135,7 +170,12 @@ pub(crate) fn write_place(
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        let AssertUnwindSafe(cause) = self.0.cause.as_ref()?;
+        Some(&**cause)
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
@@ -143,7 +183,7 @@ impl From<io::Error> for Error {
         error.downcast::<Self>().unwrap_or_else(|error| {
             let mut result = Self::new(ErrorKind::Io, error.to_string());
             result.0.io = Some(error.kind());
-            result
+            result.with_cause(error)
         })
     }
 }

@@ -1,13 +1,19 @@
-//! What every other module stands on: errors, warnings, limits, text decoding and safe output.
+//! What every other wing stands on: errors, warnings, limits, text decoding and safe output.
+//!
+//! A call that fails returns an [`Error`]. A fault that it tolerates goes into the [`Warnings`] that
+//! the caller passes in.
 
-pub mod code_pages;
-pub mod error;
-pub mod foreign;
-pub mod hash;
-pub mod http;
-pub mod limits;
-pub mod output;
-pub mod stack;
-pub mod text;
-pub mod warning;
-pub mod words;
+pub(crate) mod code_pages;
+pub(crate) mod error;
+pub(crate) mod hash;
+pub(crate) mod http;
+pub(crate) mod limits;
+pub(crate) mod output;
+pub(crate) mod panics;
+pub(crate) mod stack;
+pub(crate) mod text;
+pub(crate) mod warning;
+pub(crate) mod words;
+
+pub use self::error::{Error, ErrorKind, Result};
+pub use self::warning::{Warning, WarningKind, Warnings};

@@ -8,7 +8,7 @@ use super::error::Result;
 const STACK_BYTES: usize = 32 << 20;
 
 /// Runs `work` on a thread with a large stack, and waits for it.
-pub fn with_room<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+pub fn with_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     // The name tells a panic hook whether the caller contains panics.
     let name = thread::current().name().unwrap_or_default().to_owned();
     thread::scope(|scope| {

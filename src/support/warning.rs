@@ -65,12 +65,18 @@ pub struct Warning {
     pub line: Option<u64>,
     /// How many places have this kind of fault.
     pub count: u64,
+    /// The part of the message that says what is wrong, without how it was tolerated.
+    fault: String,
 }
 
 impl Warning {
-    /// A message gives the fault, and then after a semicolon how it is tolerated.
+    fn new(kind: WarningKind, message: String) -> Self {
+        Self { kind, fault: message.clone(), message, file: None, line: None, count: 1 }
+    }
+
+    /// What is wrong, without how it was tolerated.
     pub(crate) fn fault(&self) -> &str {
-        self.message.rsplit_once("; ").map_or(&self.message, |(fault, _)| fault)
+        &self.fault
     }
 }
 
@@ -113,15 +119,31 @@ impl Warnings {
         }
     }
 
+    /// As [`Self::add`], for a fault that a reader works around. The message is the fault, a
+    /// semicolon and `handling`. Strict reading and validation report the fault alone.
+    pub(crate) fn tolerate(
+        &mut self,
+        kind: WarningKind,
+        line: impl Into<u64>,
+        fault: impl FnOnce() -> String,
+        handling: impl fmt::Display,
+    ) {
+        let known_before = self.0.len();
+        self.add(kind, line, fault);
+        if let Some(new) = self.0.get_mut(known_before) {
+            new.message = format!("{}; {handling}", new.fault);
+        }
+    }
+
     /// Adds a warning that stands on its own, beside any others of its kind.
     pub(crate) fn push(&mut self, kind: WarningKind, line: impl Into<u64>, message: String) {
         let line = Some(line.into()).filter(|line| *line > 0);
-        self.0.push(Warning { kind, message, file: None, line, count: 1 });
+        self.0.push(Warning { line, ..Warning::new(kind, message) });
     }
 
     /// Adds a warning about a file as a whole.
     pub(crate) fn push_about(&mut self, file: &str, kind: WarningKind, message: String) {
-        self.0.push(Warning { kind, message, file: Some(file.to_owned()), line: None, count: 1 });
+        self.0.push(Warning { file: Some(file.to_owned()), ..Warning::new(kind, message) });
     }
 
     /// Takes over the warnings about one file.

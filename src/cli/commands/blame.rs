@@ -27,7 +27,7 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Reading the history".to_owned());
-    let (entries, colour) = (repository()?.blame(&args.global_id, &args.at)?, ui.colour());
+    let (entries, colour) = (repository()?.repo.blame(&args.global_id, &args.at)?, ui.colour());
     ui.report(args.format, &json!({ "history": entries }), |out| {
         if entries.is_empty() {
             writeln!(out, "{} is no element, so it has no changes of its own", args.global_id)?;

@@ -21,10 +21,10 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     if let (Some(key), Some(value)) = (&args.key, &args.value) {
-        repository.set_config(key, value)?;
+        repository.repo.set_config(key, value)?;
         return Ok(Outcome::Success);
     }
-    let mut config = repository.config()?;
+    let mut config = repository.repo.config()?;
     config.retain(|key, _| args.key.as_ref().is_none_or(|wanted| wanted == key));
     ui.report(args.format, &config, |out| {
         let label = |key| if args.key.is_some() { String::new() } else { format!("{key} = ") };

@@ -8,6 +8,7 @@ use crate::cli::input::{ReadOptions, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
 use crate::hub::Gate;
+use crate::hub::HubSettings;
 
 /// Make this repository's hub refuse pushes that break rules
 #[derive(clap::Args)]
@@ -50,7 +51,7 @@ enum Action {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
-    let settings = repository.hub_settings();
+    let settings = HubSettings::of(&repository);
     match args.action {
         Action::Add { rules, name, branch, models, exchange } => {
             let name = name.unwrap_or_else(|| default_name(&rules));

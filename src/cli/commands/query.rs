@@ -5,7 +5,8 @@ use serde_json::json;
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, file_content, repository, stem};
 use crate::cli::ui::{ReportFormat, Ui};
-use crate::rdf::Loading;
+use crate::graph::sparql::GraphSet;
+use crate::graph::sparql::Loading;
 use crate::{BuiltInQuery, Dataset, Error, ErrorKind, Query, Result, ResultFormat};
 
 /// Run a SPARQL query on files or on the repository
@@ -97,7 +98,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             }
             _ => error,
         })?;
-        repository.dataset_for(args.at.as_deref(), loading, Some(&query))?
+        repository.graphs_for(args.at.as_deref(), loading, Some(&query))?
     } else {
         of_files(ui, &args, loading)?
     };
@@ -163,7 +164,7 @@ fn parse(argument: &str) -> Result<Query> {
 }
 
 /// One file is named `model`. Several are named by their stems, with a number where those repeat.
-fn of_files(ui: &mut Ui, args: &Args, loading: Loading) -> Result<Dataset> {
+fn of_files(ui: &mut Ui, args: &Args, loading: Loading) -> Result<GraphSet> {
     let mut dataset = Dataset::with_loading(loading)?;
     let mut taken = Vec::new();
     for file in &args.files {
@@ -175,5 +176,5 @@ fn of_files(ui: &mut Ui, args: &Args, loading: Loading) -> Result<Dataset> {
         dataset.add(&name, &document, &mut ui.warnings)?;
         taken.push(name);
     }
-    Ok(dataset)
+    Ok(dataset.graphs)
 }

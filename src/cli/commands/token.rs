@@ -4,6 +4,7 @@ use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::hub::HubSettings;
 use crate::hub::Role;
 
 /// Make, list and revoke the tokens of this repository's hub
@@ -42,7 +43,7 @@ enum Action {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
-    let settings = repository.hub_settings();
+    let settings = HubSettings::of(&repository);
     match args.action {
         Action::Add { name, role, items } => ui.line(settings.add_token(&name, role, &items)?),
         Action::Rm { name } => {

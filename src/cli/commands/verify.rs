@@ -18,7 +18,7 @@ const SHOWN: usize = 8;
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Verifying".to_owned());
-    let report = repository()?.verify()?;
+    let report = repository()?.repo.verify()?;
     ui.report(args.format, &report, |out| {
         let verdict = if report.intact { "intact" } else { "damaged" };
         writeln!(

@@ -4,6 +4,7 @@ use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::hub::HubSettings;
 
 /// Make this repository's hub post each commit and its impact to a URL
 #[derive(clap::Args)]
@@ -36,7 +37,7 @@ enum Action {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
-    let settings = repository.hub_settings();
+    let settings = HubSettings::of(&repository);
     match args.action {
         Action::Add { name, url } => ui.line(settings.add_webhook(&name, &url)?),
         Action::Rm { name } => settings

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::formats::step;
-use crate::model::{Builder, EntityId, Model, Section, Value};
-use crate::schema::{DeclarationId, Resolved, Schema, Simple, Type};
+use crate::model::entities::{Builder, EntityId, Model, Section, Value};
+use crate::model::schema::{DeclarationId, Resolved, Schema, Simple, Type};
+use crate::model::syntax::step;
 
 const STRINGS: [&str; 16] = [
     "",

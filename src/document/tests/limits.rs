@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::formats::archive;
+use crate::model::syntax::archive;
 use crate::testing::step_file;
 use crate::{Document, ErrorKind, Format, Reader, Result, Schema, Warnings, Writer};
 

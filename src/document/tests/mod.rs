@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use self::generator::Faults;
 use super::{Content, Document, Format, Reader, Writer};
-use crate::model::Model;
-use crate::schema::Release;
+use crate::model::entities::Model;
+use crate::model::schema::Release;
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
 use crate::testing::canonical_records;

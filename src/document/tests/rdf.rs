@@ -1,6 +1,6 @@
 //! RDF that is not one model in a standard namespace.
 
-use crate::rdf::Loading;
+use crate::graph::sparql::Loading;
 use crate::testing::{HOUSE, HOUSE_B, document, step_file, written};
 use crate::{
     BuiltInQuery, Dataset, Document, FindingKind, Format, Query, Result, ResultFormat, WarningKind,

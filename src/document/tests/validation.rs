@@ -1,10 +1,10 @@
 use super::generator::{self, Faults};
 use super::{document, through};
+use crate::check::validate::{Finding, FindingKind};
 use crate::document::{Document, Format, Reader};
-use crate::schema::Release;
+use crate::model::schema::Release;
 use crate::support::warning::Warnings;
 use crate::testing;
-use crate::validate::{Finding, FindingKind};
 
 fn read(text: &str) -> Document {
     Reader::new().read_slice("file", text.as_bytes(), &mut Warnings::new()).unwrap()

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use oxigraph::io::RdfFormat;
 
 use super::{Writer, write_graph};
+use crate::check::rules::{self, Options};
 use crate::document::{Document, Format};
-use crate::ifcowl::schema_of_namespace;
-use crate::rules::{self, Options};
-use crate::schema::Release;
+use crate::graph::ifcowl::schema_of_namespace;
+use crate::model::schema::Release;
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 

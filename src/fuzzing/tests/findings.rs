@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::super::repositories::bases;
 use super::super::*;
-use crate::changes::{Change, Item};
-use crate::identity::CellKeys;
-use crate::model::EntityId;
-use crate::plans::indexing::positions;
-use crate::repo::storage::codec;
+use crate::history::diff::{Change, Item};
+use crate::history::repo::storage::codec;
+use crate::model::entities::EntityId;
+use crate::model::identity::CellKeys;
+use crate::project::plans::indexing::positions;
 use crate::testing::{HOUSE, document, records, step_file, written};
 use crate::{Diff, DiffFormat, Patch, Warning};
 

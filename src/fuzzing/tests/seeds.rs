@@ -3,8 +3,8 @@
 use super::super::containers::zipped;
 use super::super::repositories::{IRI, bases};
 use super::super::*;
-use crate::changes::{Change, Item};
-use crate::repo::storage::{ObjectId, Objects, codec};
+use crate::history::diff::{Change, Item};
+use crate::history::repo::storage::{ObjectId, Objects, codec};
 use crate::testing::{document, room, step_file, written};
 use crate::{Diff, DiffFormat};
 
@@ -33,7 +33,7 @@ pub fn targets() -> Vec<Target> {
     ]
 }
 
-const XML_SCHEMA: &str = include_str!("../../schema/facts/XML.exp");
+const XML_SCHEMA: &str = include_str!("../../model/schema/facts/XML.exp");
 const EXPRESSIONS: &str = include_str!("seeds/expressions.txt");
 const CONTAINER: &str = include_str!("seeds/container.txt");
 const CELLS: [&str; 9] = [
@@ -150,7 +150,7 @@ fn history() -> (Vec<u8>, Vec<u8>) {
     }
     repository.create_tag("first", "HEAD~2").unwrap();
     repository.add("b", &document("<urn:x:a> <urn:x:p> 1 ."), warnings).unwrap();
-    let (root, references) = (folder.path().join(".purlin"), repository.references().unwrap());
+    let (root, references) = (folder.path().join(".purlin"), repository.repo.references().unwrap());
     let objects = Objects::new(&root);
     let mut left = objects.starting_with("").unwrap();
     let (mut order, mut bytes) = (Vec::new(), Vec::new());

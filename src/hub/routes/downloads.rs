@@ -5,8 +5,8 @@ use axum::extract::{Path, State};
 use axum::response::IntoResponse;
 
 use super::{Hub, Parameters, QUEUE_TIME};
-use crate::changes::DiffFormat;
 use crate::document::{Format, Writer};
+use crate::history::diff::DiffFormat;
 use crate::hub::limits::turn;
 use crate::hub::reply::{Reply, bad, blocking, download, streamed};
 use crate::support::warning::Warnings;
@@ -17,7 +17,8 @@ pub async fn item(State(hub): Hub, Path(name): Path<String>, parameters: Paramet
         (parameters.commit("revision", &hub)?, turn(&hub.transfers, QUEUE_TIME).await?);
     let (chosen, own) =
         (parameters.get("format")?.map(str::parse::<Format>).transpose()?, name.clone());
-    let document = blocking(move || Ok(hub.repository.revision(&commit)?.document(&own)?)).await?;
+    let document =
+        blocking(move || Ok(hub.repository.repo.revision(&commit)?.document(&own)?)).await?;
     let format = chosen.unwrap_or(document.format());
     let media_type = match format {
         Format::Step => "application/x-step",

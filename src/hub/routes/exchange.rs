@@ -7,16 +7,16 @@ use axum::response::IntoResponse;
 use axum::{Extension, Json};
 
 use super::{Hub, Parameters, QUEUE_TIME};
+use crate::history::repo::References;
 use crate::hub::Shared;
 use crate::hub::client::{Accepted, Wish};
 use crate::hub::guard::Visitor;
 use crate::hub::limits::turn;
 use crate::hub::receiving::receive;
 use crate::hub::reply::{self, Reply, bad, blocking};
-use crate::repo::References;
 
 pub async fn references(State(hub): Hub) -> Reply<Json<References>> {
-    Ok(Json(hub.repository.references()?))
+    Ok(Json(hub.repository.repo.references()?))
 }
 
 pub async fn fetch(State(hub): Hub, body: Body) -> Reply {
@@ -24,8 +24,8 @@ pub async fn fetch(State(hub): Hub, body: Body) -> Reply {
     let place = turn(&hub.transfers, QUEUE_TIME).await?;
     let pack = reply::streamed(move |out| {
         let _place = place;
-        want.iter().try_for_each(|id| hub.repository.commit_id(&id.to_string()).map(drop))?;
-        hub.repository.write_pack(&want, &have, out)
+        want.iter().try_for_each(|id| hub.repository.repo.commit_id(&id.to_string()).map(drop))?;
+        hub.repository.repo.write_pack(&want, &have, out)
     });
     Ok(([(header::CONTENT_TYPE, "application/octet-stream")], pack.await?).into_response())
 }

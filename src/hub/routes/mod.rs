@@ -100,7 +100,7 @@ impl Parameters {
     /// The id of the commit that a parameter names, or of `HEAD`. What is staged is never served.
     fn commit(&self, name: &str, hub: &Shared) -> Reply<String> {
         let revision = self.get(name)?.filter(|revision| !revision.is_empty());
-        Ok(hub.repository.commit_id(revision.unwrap_or("HEAD"))?.to_string())
+        Ok(hub.repository.repo.commit_id(revision.unwrap_or("HEAD"))?.to_string())
     }
 }
 

@@ -10,11 +10,11 @@ use oxigraph::model::NamedNode;
 use oxigraph::sparql::QueryResults;
 
 use super::{Hub, Parameters, QUEUE_TIME};
+use crate::graph::sparql::{GraphSet, Loading, Query};
 use crate::hub::limits::{turn, within};
 use crate::hub::negotiation::{ROWS, TRIPLES, choose};
 use crate::hub::reply::{self, Failure, Reply, bad, blocking, streamed};
 use crate::hub::{SMALL_REQUEST, Shared};
-use crate::rdf::{Dataset, Loading, Query};
 use crate::support::error::{Error, Result};
 
 /// What rdflib sends where it means the default graph.
@@ -31,14 +31,14 @@ impl Shared {
         &self,
         parameters: &Parameters,
         query: &Query,
-    ) -> Reply<(String, Arc<Dataset>)> {
+    ) -> Reply<(String, Arc<GraphSet>)> {
         if parameters.get("revision")?.is_none()
-            && self.repository.references()?.branches.is_empty()
+            && self.repository.repo.references()?.branches.is_empty()
         {
-            return Ok((String::new(), Arc::new(Dataset::with_loading(Loading::Mount)?)));
+            return Ok((String::new(), Arc::new(GraphSet::with_loading(Loading::Mount)?)));
         }
         let commit = parameters.commit("revision", self)?;
-        let fill = || self.repository.dataset_for(Some(&commit), Loading::Mount, Some(query));
+        let fill = || self.repository.graphs_for(Some(&commit), Loading::Mount, Some(query));
         let dataset = self.datasets.get(format!("{commit} {}", query.needs()), fill)?;
         Ok((commit, dataset))
     }
@@ -114,7 +114,7 @@ fn describe(headers: &HeaderMap) -> Reply {
              formats:SPARQL_Results_TSV, formats:Turtle, formats:N-Triples, formats:RDF_XML, formats:JSON-LD }} WHERE {{}}"
     );
     let ((media_type, format), mut body) = (choose(headers, TRIPLES)?, Vec::new());
-    Dataset::with_loading(Loading::Mount)?
+    GraphSet::with_loading(Loading::Mount)?
         .query(&Query::parse(&description)?)?
         .write(format, &mut body)?;
     Ok(([("content-type", media_type), ("vary", "Accept")], body).into_response())

@@ -1,6 +1,7 @@
 use super::{Running, answer, commit};
+use crate::history::repo::Move;
+use crate::hub::settings::HubSettings;
 use crate::hub::{Gate, Hub, Role};
-use crate::repo::Move;
 use crate::testing::{HOUSE, HOUSE_B, document, room};
 use crate::{Indexer, Repository, Warnings};
 
@@ -9,7 +10,7 @@ fn head(repository: &Repository) -> String {
 }
 
 fn objects(hub: &Running) -> usize {
-    hub.repository.verify().unwrap().objects
+    hub.repository.repo.verify().unwrap().objects
 }
 
 #[test]
@@ -42,7 +43,9 @@ fn clones_merge_through_the_hub_and_send_only_what_is_missing() {
         b.plans().at("issue-a").file("S-101", None, None).unwrap(),
         std::fs::read("data/plans/S-101_a.pdf").unwrap()
     );
-    assert!([&a, &b, &hub.repository].iter().all(|repository| repository.verify().unwrap().intact));
+    assert!(
+        [&a, &b, &hub.repository].iter().all(|repository| repository.repo.verify().unwrap().intact)
+    );
 }
 
 #[test]
@@ -62,11 +65,11 @@ fn a_branch_of_the_hub_can_be_checked_out() {
 fn a_damaged_or_incomplete_push_leaves_nothing() {
     let hub = Running::new();
     let (a, before) = (hub.clone("a"), (head(&hub.repository), objects(&hub)));
-    let old = a.commit_id("HEAD").unwrap();
+    let old = a.repo.commit_id("HEAD").unwrap();
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
     commit(&a, "house", HOUSE);
     let body = |old, had: &str| {
-        let new = a.commit_id("HEAD").unwrap();
+        let new = a.repo.commit_id("HEAD").unwrap();
         let request = Move {
             base: "urn:purlin:".into(),
             branch: "main".into(),
@@ -75,7 +78,7 @@ fn a_damaged_or_incomplete_push_leaves_nothing() {
             tags: Default::default(),
         };
         let mut body = format!("{}\n", serde_json::to_string(&request).unwrap()).into_bytes();
-        a.write_pack(&[new], &[a.commit_id(had).unwrap()], &mut body).unwrap();
+        a.repo.write_pack(&[new], &[a.repo.commit_id(had).unwrap()], &mut body).unwrap();
         body
     };
     let (whole, mut random) = (body(Some(old), "HEAD~2"), fastrand::Rng::with_seed(8));
@@ -96,7 +99,7 @@ fn a_damaged_or_incomplete_push_leaves_nothing() {
 #[test]
 fn a_discipline_changes_only_its_own_items() {
     let hub = Running::new();
-    let (settings, mut warnings) = (hub.repository.hub_settings(), Warnings::new());
+    let (settings, mut warnings) = (HubSettings::of(&hub.repository), Warnings::new());
     let own =
         hub.client(&settings.add_token("structure", Role::Write, &["frame*".into()]).unwrap());
     let reader = hub.client(&settings.add_token("client", Role::Read, &[]).unwrap());
@@ -142,7 +145,7 @@ fn a_gate_refuses_with_its_report_and_a_large_push_with_the_limit() {
     let hub = Running::start(true, |hub| hub.with_push_size(100_000));
     let (a, rules) = (hub.clone("a"), document(include_str!("../../../data/view.mvdxml")));
     let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
-    hub.repository.hub_settings().add_gate(gate, &rules, &mut Warnings::new()).unwrap();
+    HubSettings::of(&hub.repository).add_gate(gate, &rules, &mut Warnings::new()).unwrap();
     commit(&a, "house", HOUSE_B);
     let (before, refused) = (objects(&hub), hub.push(&a));
     assert!(
@@ -183,14 +186,14 @@ fn a_push_does_not_overtake_what_the_hub_has_staged() {
             .contains("uncommitted")
     );
     hub.repository.commit("Own", Some("Tester"), &mut Warnings::new()).unwrap();
-    assert!(hub.clone("b").verify().unwrap().intact);
+    assert!(hub.clone("b").repo.verify().unwrap().intact);
 }
 
 #[test]
 fn a_work_branch_follows_main_but_main_takes_nothing_of_another_discipline() {
     let hub = Running::new();
     let token =
-        hub.repository.hub_settings().add_token("own", Role::Write, &["frame".into()]).unwrap();
+        HubSettings::of(&hub.repository).add_token("own", Role::Write, &["frame".into()]).unwrap();
     let (own, a, b, warnings) =
         (hub.client(&token), hub.clone("a"), hub.clone("b"), &mut Warnings::new());
     b.checkout("HEAD", Some("work")).unwrap();
@@ -212,7 +215,7 @@ fn a_gate_checks_tags_and_says_when_it_guards_nothing() {
     let (hub, mut warnings) = (Running::new(), Warnings::new());
     let (a, rules) = (hub.clone("a"), document(include_str!("../../../data/view.mvdxml")));
     let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
-    hub.repository.hub_settings().add_gate(gate, &rules, &mut warnings).unwrap();
+    HubSettings::of(&hub.repository).add_gate(gate, &rules, &mut warnings).unwrap();
     assert!(warnings.as_slice()[0].message.starts_with("main has no model house"));
     commit(&a, "house", HOUSE_B);
     a.create_tag("issue", "HEAD").unwrap();
@@ -237,7 +240,7 @@ fn a_new_branch_cannot_bring_a_refused_deletion() {
             "#1=IFCPROJECT('0000000000000000000001',$,'Project',$,$,$,$,$,$);",
         ),
     );
-    a.links().set_on_delete(crate::links::OnDelete::Refuse).unwrap();
+    a.links().set_on_delete(crate::project::links::OnDelete::Refuse).unwrap();
     a.commit("Refuse", Some("Tester"), warnings).unwrap();
     assert!(hub.push(&a).refusal.unwrap().contains("linked element"));
 }

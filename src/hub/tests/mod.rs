@@ -11,6 +11,7 @@ use reqwest::Method;
 use reqwest::blocking::RequestBuilder;
 
 use crate::hub::client::Pushed;
+use crate::hub::settings::HubSettings;
 use crate::hub::{Hub, HubClient, Role};
 use crate::testing::{document, room};
 use crate::{Choices, Repository, Result, Warnings};
@@ -38,7 +39,7 @@ impl Running {
         let repository = Repository::init(folder.path().join("hub"), None).unwrap();
         commit(&repository, "room", &room(&[]));
         let token = with_token
-            .then(|| repository.hub_settings().add_token("all", Role::Write, &[]).unwrap());
+            .then(|| HubSettings::of(&repository).add_token("all", Role::Write, &[]).unwrap());
         let server = configure(Hub::new(repository.clone())).bind("127.0.0.1:0").unwrap();
         let (url, link, stop) =
             (server.url(), server.link().unwrap_or_default(), Box::new(server.stopper()));
@@ -76,7 +77,7 @@ impl Running {
 
     fn bare(&self, method: Method, route: &str) -> RequestBuilder {
         let url = url::Url::parse(&self.url).unwrap().join(route).unwrap();
-        crate::support::http::client_for(&url).build().unwrap().request(method, url)
+        crate::support::http::client_for(&url).unwrap().build().unwrap().request(method, url)
     }
 
     fn get(&self, route: &str) -> RequestBuilder {

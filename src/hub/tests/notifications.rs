@@ -6,6 +6,7 @@ use hmac::{Hmac, Mac};
 use serde_json::Value;
 
 use super::{Running, commit};
+use crate::hub::settings::HubSettings;
 use crate::testing::room;
 
 /// The fields of the next message, without comments.
@@ -74,7 +75,7 @@ fn a_webhook_is_signed_and_tried_five_times_while_pushes_go_on() {
     });
     let (receiver, a) = (TcpListener::bind("127.0.0.1:0").unwrap(), hub.clone("a"));
     let url = format!("http://{}/hook", receiver.local_addr().unwrap());
-    let secret = hub.repository.hub_settings().add_webhook("chat", &url).unwrap();
+    let secret = HubSettings::of(&hub.repository).add_webhook("chat", &url).unwrap();
     // Both pushes return while the receiver has answered nothing.
     for item in ["first", "second"] {
         commit(&a, item, &room(&[]));

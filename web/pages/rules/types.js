@@ -1,4 +1,4 @@
-// The JSON of the rule routes, as src/rules/outline makes it.
+// The JSON of the rule routes, as src/check/rules/outline makes it.
 
 /**
  * @typedef {{ kind: "entity", name: string, rows: Row[], constraints: string[] }} Entity

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
-use crate::links::OnDelete;
+use crate::project::links::OnDelete;
 
 /// Show or choose whether deleting a linked element warns or is refused
 ///

@@ -6,10 +6,10 @@ use axum::Json;
 use serde_json::json;
 
 use super::{Answer, Asked};
+use crate::check::rules::{Report, Verdict};
 use crate::document::Checker;
+use crate::history::repo::{ItemKind, Revision};
 use crate::hub::reply::Reply;
-use crate::repo::{ItemKind, Revision};
-use crate::rules::{Report, Verdict};
 use crate::support::warning::Warnings;
 
 /// A report, with what was noticed on the way to it.

@@ -4,9 +4,9 @@ use axum::Json;
 use serde_json::{Value as JsonValue, json};
 
 use super::{Answer, Asked};
-use crate::delta::{main_attribute, shown, spell, title};
-use crate::model::{EntityId, Model, Value};
-use crate::plans::no_such_element;
+use crate::history::model_diff::{main_attribute, shown, spell, title};
+use crate::model::entities::{EntityId, Model, Value};
+use crate::project::plans::no_such_element;
 
 pub fn properties(asked: &Asked) -> Answer {
     let (outline, wanted) = (asked.outline()?, asked.required("element")?);
@@ -106,7 +106,7 @@ fn members(model: &Model, set: EntityId, start: &str, depth: usize) -> Vec<[Stri
 pub fn history(asked: &Asked) -> Answer {
     let (item, mut entries) = (
         asked.required("item")?,
-        asked.hub.repository.blame(asked.required("element")?, &asked.commit()?)?,
+        asked.hub.repository.repo.blame(asked.required("element")?, &asked.commit()?)?,
     );
     entries.retain(|entry| entry.element.item.as_deref() == Some(item));
     Ok(Json(json!(entries)))

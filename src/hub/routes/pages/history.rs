@@ -4,7 +4,7 @@ use axum::Json;
 use serde_json::json;
 
 use super::{Answer, Asked};
-use crate::repo::LogFilter;
+use crate::history::repo::LogFilter;
 
 pub fn commits(asked: &Asked) -> Answer {
     let limit = asked.parameters.get("limit")?.and_then(|limit| limit.parse().ok());

@@ -18,12 +18,12 @@ use axum::{Extension, Json, Router};
 use serde_json::Value;
 
 use super::{Hub, Parameters, QUEUE_TIME};
+use crate::history::repo::Revision;
 use crate::hub::Shared;
 use crate::hub::cache::Cache;
 use crate::hub::guard::Visitor;
 use crate::hub::limits::turn;
 use crate::hub::reply::{Reply, blocking};
-use crate::repo::Revision;
 use crate::support::error::{Error, Result};
 
 /// What is costly to make, by the content that it is made from.
@@ -31,8 +31,8 @@ pub struct Caches {
     models: Cache<scene::Outline>,
     meshes: Cache<axum::body::Bytes>,
     reports: Cache<Result<checks::Checked, String>>,
-    outlines: Cache<crate::rules::Outline>,
-    plan_links: Cache<Vec<crate::plans::PlanLink>>,
+    outlines: Cache<crate::check::rules::Outline>,
+    plan_links: Cache<Vec<crate::project::plans::PlanLink>>,
     answers: Cache<Value>,
     /// A decision is staged and committed in two steps.
     deciding: Mutex<()>,
@@ -72,7 +72,7 @@ impl Asked {
     }
 
     fn revision(&self) -> Reply<Revision<'_>> {
-        Ok(self.hub.repository.revision(&self.commit()?)?)
+        Ok(self.hub.repository.repo.revision(&self.commit()?)?)
     }
 
     /// An answer that only depends on what `key` has.

@@ -12,7 +12,7 @@ use serde_json::json;
 use super::{Answer, Asked, Hub};
 use crate::hub::guard::Visitor;
 use crate::hub::reply::{self, Failure, blocking};
-use crate::plans::{Decision, ITEM, LinkFilter, LinkStatus, PlanFilter, PlanLink};
+use crate::project::plans::{Decision, ITEM, LinkFilter, LinkStatus, PlanFilter, PlanLink};
 use crate::support::warning::Warnings;
 
 pub fn register(asked: &Asked) -> Answer {

@@ -4,12 +4,12 @@ use axum::Json;
 use serde_json::json;
 
 use super::{Answer, Asked};
-use crate::rdf::{BuiltInQuery, standard_prefixes};
-use crate::repo::ItemKind;
+use crate::graph::sparql::{BuiltInQuery, standard_prefixes};
+use crate::history::repo::ItemKind;
 
 pub fn project(asked: &Asked) -> Answer {
     let (repository, mut items) = (&asked.hub.repository, Vec::new());
-    let (status, references) = (repository.status()?, repository.references()?);
+    let (status, references) = (repository.status()?, repository.repo.references()?);
     let revision = (status.head.is_some() || asked.parameters.get("revision")?.is_some())
         .then(|| asked.revision())
         .transpose()?;
@@ -29,7 +29,7 @@ pub fn project(asked: &Asked) -> Answer {
         "references": references.branches.keys().chain(references.tags.keys()).collect::<Vec<_>>(),
         "items": items,
         "staged": staged,
-        "mayDecide": asked.visitor.may_change(crate::plans::ITEM),
+        "mayDecide": asked.visitor.may_change(crate::project::plans::ITEM),
         "holder": asked.visitor.name(),
         "prefixes": standard_prefixes(),
     })))

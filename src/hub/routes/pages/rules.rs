@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::checks::Checked;
 use super::{Answer, Asked};
+use crate::check::rules::{ElementResult, Outline, RuleResult};
+use crate::graph::ifcowl::Vocabulary;
 use crate::hub::reply::Reply;
-use crate::ifcowl::Vocabulary;
-use crate::rules::{ElementResult, Outline, RuleResult};
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
 

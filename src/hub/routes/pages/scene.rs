@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::{Answer, Asked};
-use crate::geometry::{Geometry, Point};
 use crate::hub::reply::Reply;
-use crate::identity::NamedModel;
-use crate::model::relations::{AGGREGATES, CONTAINS, NESTS, Neighbours};
-use crate::model::{EntityId, Model};
+use crate::model::entities::relations::{AGGREGATES, CONTAINS, NESTS, Neighbours};
+use crate::model::entities::{EntityId, Model};
+use crate::model::geometry::{Geometry, Point};
+use crate::model::identity::NamedModel;
 use crate::support::error::Error;
 
 /// A model with the objects that its tree has. The pages know them by their positions.

@@ -1,6 +1,6 @@
 //! The units that a model's properties and quantities are in, as symbols.
 
-use crate::model::{EntityId, Model, Value};
+use crate::model::entities::{EntityId, Model, Value};
 
 const PREFIXES: [(&str, &str); 7] = [
     ("GIGA", "G"),

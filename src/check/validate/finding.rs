@@ -1,0 +1,155 @@
+//! What validation finds, and how it is reported.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use oxigraph::model::TermRef;
+use serde::Serialize;
+
+use crate::model::entities::{EntityId, Model};
+use crate::support::error::Result;
+use crate::support::text::{count, printable};
+
+/// Which demand a [`Finding`] is about.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// The file breaks its format's grammar, encoding or header in a way that reading tolerates.
+    Syntax,
+    /// The schema or ontology has no such class or type.
+    UnknownClass,
+    /// The ontology has no such property or individual.
+    UnknownTerm,
+    /// The class is abstract.
+    Abstract,
+    /// The record has too many or too few attributes.
+    AttributeCount,
+    /// A required attribute is unset.
+    Required,
+    /// A derived attribute is not `*`, or another one is.
+    Derived,
+    /// A value or a referenced entity is not of the attribute's type.
+    Type,
+    /// The enumeration has no such item.
+    Enumeration,
+    /// An aggregate has too many or too few members, or a string is too long.
+    Bounds,
+    /// A reference names nothing.
+    DanglingReference,
+    /// Too many or too few entities refer to this one.
+    Inverse,
+    /// A value repeats where it must be unique.
+    Unique,
+    /// A GlobalId is malformed.
+    GlobalId,
+    /// A property is used on a subject of the wrong class.
+    Domain,
+    /// A property has a value of the wrong class or datatype.
+    Range,
+    /// A property has too many or too few values.
+    Cardinality,
+    /// A SHACL shape is violated.
+    Shape,
+    /// A rule of a rule file cannot be evaluated, or can never hold.
+    Rule,
+}
+
+impl FindingKind {
+    fn code(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().to_owned()
+    }
+}
+
+/// One thing that is wrong.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[non_exhaustive]
+pub struct Finding {
+    /// The demand that is not met.
+    pub kind: FindingKind,
+    /// A sentence that names the subject and says what is wrong.
+    pub message: String,
+    /// The line in the file, counted from 1.
+    pub line: Option<u64>,
+    /// The entity's STEP number.
+    pub number: Option<u64>,
+    /// The entity's GlobalId.
+    pub global_id: Option<String>,
+    /// The entity's class.
+    pub class: Option<String>,
+    /// The attribute or property.
+    pub attribute: Option<String>,
+    /// The node, in RDF.
+    pub subject: Option<String>,
+}
+
+impl Finding {
+    /// A finding without a place.
+    pub(crate) fn new(kind: FindingKind, message: String) -> Self {
+        let (line, number, global_id, class, attribute, subject) = Default::default();
+        Self { kind, message, line, number, global_id, class, attribute, subject }
+    }
+
+    /// Names the record that it is about.
+    pub(crate) fn place(&mut self, model: &Model, id: EntityId) {
+        let source = model.source(id);
+        self.line = Some(source.line.into()).filter(|line| *line > 0);
+        self.number = Some(source.number).filter(|number| *number > 0);
+        self.global_id = model.global_id(id).map(str::to_owned);
+        self.class = Some(model.class(id).name().to_owned());
+    }
+
+    /// Names the node that it is about: an IRI as it is, anything else as in Turtle.
+    pub(crate) fn about(self, node: TermRef) -> Self {
+        let subject = match node {
+            TermRef::NamedNode(node) => node.as_str().to_owned(),
+            _ => node.to_string(),
+        };
+        Self { subject: Some(subject), ..self }
+    }
+}
+
+/// The result of validating one document.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Validation {
+    /// Whether there are no findings.
+    pub valid: bool,
+    /// The document.
+    pub file: String,
+    /// What it was validated against.
+    pub against: String,
+    /// In the order of the file.
+    pub findings: Vec<Finding>,
+}
+
+impl Validation {
+    pub(crate) fn new(file: &str, against: String, mut findings: Vec<Finding>) -> Self {
+        findings.sort_by_key(|finding| finding.line);
+        Self { valid: findings.is_empty(), file: file.to_owned(), against, findings }
+    }
+
+    /// Writes the totals, and then at most `most` findings of each kind.
+    pub(crate) fn write_text(&self, most: usize, out: &mut dyn Write) -> Result<()> {
+        let Self { file, against, findings, .. } = self;
+        if findings.is_empty() {
+            return Ok(writeln!(out, "{file} is valid against {against}")?);
+        }
+        writeln!(out, "{file} has {} against {against}", count(findings.len(), "finding"))?;
+        let mut kinds = BTreeMap::<_, Vec<_>>::new();
+        findings.iter().for_each(|finding| kinds.entry(finding.kind).or_default().push(finding));
+        for (kind, findings) in kinds {
+            writeln!(out, "\n{} ({})", kind.code(), findings.len())?;
+            for finding in findings.iter().take(most) {
+                let place =
+                    finding.line.map_or_else(String::new, |line| format!("{file}:{line}: "));
+                writeln!(out, "  {place}{}", printable(&finding.message))?;
+            }
+            if findings.len() > most {
+                writeln!(out, "  … and {} more (--all lists them)", findings.len() - most)?;
+            }
+        }
+        Ok(())
+    }
+}

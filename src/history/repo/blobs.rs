@@ -1,0 +1,61 @@
+//! Files that are stored as they are, such as plans.
+
+use oxigraph::model::NamedNode;
+
+use super::Repo;
+use super::storage::ObjectId;
+use crate::model::syntax::rdf::Graph;
+use crate::support::error::{Error, Result};
+
+const PREFIX: &str = "urn:purlin:blob:";
+
+/// A file's content, by its SHA-256. It belongs to each version whose graph has its IRI.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+pub(crate) struct Blob(ObjectId);
+
+impl Blob {
+    pub fn from_checksum(digits: &str) -> Option<Self> {
+        ObjectId::try_from(digits.to_owned()).ok().map(Self)
+    }
+
+    pub fn from_iri(iri: &str) -> Option<Self> {
+        Self::from_checksum(iri.strip_prefix(PREFIX)?)
+    }
+
+    pub fn iri(self) -> NamedNode {
+        NamedNode::new_unchecked(format!("{PREFIX}{}", self.0))
+    }
+
+    /// The SHA-256 in lower-case hexadecimal.
+    pub fn checksum(self) -> String {
+        self.0.to_string()
+    }
+}
+
+impl Repo {
+    pub(crate) fn put_blob(&self, content: &[u8]) -> Result<Blob> {
+        self.objects.put(content).map(Blob)
+    }
+
+    /// `None` if the repository never had it, as when only a graph was copied here.
+    pub(crate) fn blob(&self, Blob(id): Blob) -> Result<Option<Vec<u8>>> {
+        self.objects.has(id).then(|| self.objects.get(id)).transpose()
+    }
+
+    /// The content of a stored file, such as a plan, by its SHA-256.
+    pub fn file(&self, checksum: &str) -> Result<Vec<u8>> {
+        let content = Blob::from_checksum(checksum).map(|blob| self.blob(blob)).transpose()?;
+        content.flatten().ok_or_else(|| {
+            Error::not_found(format!("the repository has no file with the checksum {checksum}"))
+        })
+    }
+
+    /// The stored files that a graph refers to.
+    pub(super) fn blobs_in(&self, graph: &Graph) -> Vec<ObjectId> {
+        let iris = (0..graph.terms().len() as u32).filter_map(|id| graph.iri(id));
+        let mut ids: Vec<_> = iris.filter_map(Blob::from_iri).map(|Blob(id)| id).collect();
+        ids.retain(|id| self.objects.has(*id));
+        ids.sort_unstable();
+        ids
+    }
+}

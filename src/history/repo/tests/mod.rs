@@ -1,0 +1,58 @@
+mod branching;
+mod durability;
+#[cfg(feature = "rocksdb")]
+mod store;
+mod updating;
+mod versions;
+
+use tempfile::TempDir;
+
+use crate::graph::sparql::Loading;
+use crate::testing::{document, room};
+use crate::{Diff, Query, Repository, ResultFormat, Warnings};
+
+struct Fixture {
+    repository: Repository,
+    folder: TempDir,
+}
+
+impl std::ops::Deref for Fixture {
+    type Target = Repository;
+
+    fn deref(&self) -> &Repository {
+        &self.repository
+    }
+}
+
+impl Fixture {
+    /// A repository with one commit, of the room as `model`.
+    fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let fixture = Self { repository: Repository::init(folder.path(), None).unwrap(), folder };
+        fixture.record_file("model", &room(&[]));
+        fixture
+    }
+
+    fn record_file(&self, name: &str, file: &str) {
+        self.add(name, &document(file), &mut Warnings::new()).unwrap();
+        self.commit(&format!("Change {name}"), Some("Tester"), &mut Warnings::new()).unwrap();
+    }
+
+    fn edit(&self, edits: &[(&str, &str)]) {
+        self.record_file("model", &room(edits));
+    }
+
+    fn holds(&self, version: &str, file: &str) -> bool {
+        Diff::between(&document(file), &self.get(version).unwrap(), &mut Warnings::new())
+            .unwrap()
+            .is_empty()
+    }
+
+    /// The rows of a query's answer as CSV.
+    fn rows(&self, revision: Option<&str>, loading: Loading, text: &str) -> Vec<String> {
+        let (query, mut bytes) = (Query::parse(text).unwrap(), Vec::new());
+        let dataset = self.graphs_for(revision, loading, Some(&query)).unwrap();
+        dataset.query(&query).unwrap().write(ResultFormat::Csv, &mut bytes).unwrap();
+        String::from_utf8(bytes).unwrap().lines().skip(1).map(str::to_owned).collect()
+    }
+}

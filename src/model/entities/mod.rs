@@ -1,0 +1,197 @@
+//! The entity graph in memory, compact and independent of any file format.
+//!
+//! All values lie on one tape, in the order of the file, at nine bytes each. A model never
+//! changes: edits build a new one with a [`Builder`].
+
+mod builder;
+pub(crate) mod editor;
+mod references;
+pub(crate) mod relations;
+mod symbol;
+mod table;
+mod value;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub(crate) use self::builder::{Builder, SymbolId};
+pub(crate) use self::references::{ReferenceEnd, ReferenceIndex};
+pub(crate) use self::symbol::{Role, Symbol};
+pub(crate) use self::table::PerEntity;
+pub(crate) use self::value::{Tape, Value, Values};
+use crate::model::schema::Schema;
+
+/// An entity of one model.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+pub(crate) struct EntityId(u32);
+
+impl EntityId {
+    pub fn from_index(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Where a record belongs.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(crate) enum Section {
+    Data,
+    Header,
+    /// In a part of a model: a stand-in, without values, for an entity outside the part.
+    Outside,
+}
+
+#[derive(Clone, Copy)]
+struct Record {
+    class: SymbolId,
+    /// The tape cell of the list of its attributes.
+    start: u32,
+    section: Section,
+}
+
+/// Where a record stood in its file. Zero means unknown.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Source {
+    pub number: u64,
+    pub line: u32,
+}
+
+/// A building model: its header and its entities, bound to a schema.
+pub struct Model {
+    schema: Arc<Schema>,
+    records: Vec<Record>,
+    /// As long as `records` for a model from a file, otherwise empty.
+    sources: Vec<Source>,
+    tape: Tape,
+}
+
+impl Model {
+    /// The schema that the model is read with.
+    pub fn schema(&self) -> &Arc<Schema> {
+        &self.schema
+    }
+
+    /// The number of entities, without the header's records.
+    pub fn entity_count(&self) -> usize {
+        self.section(Section::Data).count()
+    }
+
+    /// The number of records of all sections.
+    pub(crate) fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    /// The records of all sections.
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = EntityId> + Clone + use<> {
+        (0..self.records.len() as u32).map(EntityId)
+    }
+
+    pub(crate) fn section(&self, section: Section) -> impl Iterator<Item = EntityId> + Clone {
+        self.ids().filter(move |id| self.section_of(*id) == section)
+    }
+
+    /// The records that are no stand-ins.
+    pub(crate) fn own_ids(&self) -> impl Iterator<Item = EntityId> + Clone {
+        self.ids().filter(|id| self.section_of(*id) != Section::Outside)
+    }
+
+    pub(crate) fn section_of(&self, id: EntityId) -> Section {
+        self.records[id.index()].section
+    }
+
+    pub(crate) fn class(&self, id: EntityId) -> &Symbol {
+        self.tape.symbol(self.records[id.index()].class)
+    }
+
+    pub(crate) fn symbols(&self) -> &[Symbol] {
+        &self.tape.symbols
+    }
+
+    pub(crate) fn role(&self, id: EntityId) -> Role {
+        self.class(id).role
+    }
+
+    /// Whether the entity is of the named class or one of its subtypes.
+    pub(crate) fn is_a(&self, id: EntityId, class: &str) -> bool {
+        let classes = self.class(id).declaration.zip(self.schema.find(class));
+        classes.is_some_and(|(own, class)| self.schema.is_subtype(own, class))
+    }
+
+    pub(crate) fn source(&self, id: EntityId) -> Source {
+        self.sources.get(id.index()).copied().unwrap_or_default()
+    }
+
+    /// The values of the explicit attributes, as many as the record has.
+    pub(crate) fn values(&self, id: EntityId) -> Values<'_> {
+        self.tape.members(self.records[id.index()].start)
+    }
+
+    /// The value at a position; unset if the record is too short.
+    pub(crate) fn value(&self, id: EntityId, position: usize) -> Value<'_> {
+        self.values(id).nth(position).unwrap_or(Value::Unset)
+    }
+
+    /// The value of a named attribute; unset if the entity has none of that name.
+    pub(crate) fn get(&self, id: EntityId, attribute: &str) -> Value<'_> {
+        let position = self.class(id).declaration.and_then(|c| self.schema.position(c, attribute));
+        position.map_or(Value::Unset, |position| self.value(id, position))
+    }
+
+    /// The name of the attribute at a position, or the position itself counted from 1.
+    pub(crate) fn attribute_name(&self, id: EntityId, position: usize) -> String {
+        let slot = self.class(id).declaration.and_then(|c| self.schema.slots(c).get(position));
+        match slot {
+            Some(slot) => self.schema.attribute(slot.attribute).name.clone(),
+            None => format!("attribute {}", position + 1),
+        }
+    }
+
+    /// The identifier that the entity keeps between exports, if it has one.
+    pub(crate) fn global_id(&self, id: EntityId) -> Option<&str> {
+        let class = self.class(id);
+        let text = self.values(id).next().filter(|_| class.may_have_global_id())?.as_text()?;
+        // Without a declaration only the form tells a GlobalId from another first attribute.
+        let plausible = if class.declaration.is_some() { !text.is_empty() } else { is_guid(text) };
+        plausible.then_some(text)
+    }
+
+    /// The class that people know the entity by, which in XML is its tag.
+    pub(crate) fn shown_class(&self, id: EntityId) -> &str {
+        let tag = self.schema.is_xml().then(|| self.get(id, "Tag").as_text()).flatten();
+        tag.unwrap_or(self.class(id).name())
+    }
+
+    /// The name that people know the entity by, if it has one.
+    pub(crate) fn label(&self, id: EntityId) -> Option<&str> {
+        self.value(id, self.class(id).label?).as_text()
+    }
+
+    /// Every reference of the record, in order, with repeats.
+    pub(crate) fn references(&self, id: EntityId) -> impl Iterator<Item = EntityId> + Clone {
+        self.tape.references(self.records[id.index()].start)
+    }
+
+    /// The entity as a message names it: `#12 IfcWall`, or by GlobalId without a number.
+    pub(crate) fn describe(&self, id: EntityId) -> String {
+        let class = self.class(id).name();
+        match (self.source(id).number, self.global_id(id)) {
+            (0, Some(global_id)) => format!("{class} {}", crate::support::text::excerpt(global_id)),
+            (0, None) => class.to_owned(),
+            (number, _) => format!("#{number} {class}"),
+        }
+    }
+}
+
+/// Whether the text has the length and the alphabet of an IFC GlobalId.
+pub(crate) fn is_guid(text: &str) -> bool {
+    text.len() == 22 && text.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_' || b == b'$')
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Model({}, {} entities)", self.schema.name(), self.entity_count())
+    }
+}

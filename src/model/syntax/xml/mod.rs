@@ -1,0 +1,131 @@
+//! What all XML formats share: decoding, parsing, limits and spelling.
+
+mod limits;
+mod spelling;
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use encoding_rs::{Encoding, UTF_8};
+use regex::Regex;
+use roxmltree::{Document, ParsingOptions};
+
+pub use self::limits::too_deep;
+pub use self::spelling::{attributes, character_data, check_characters, escape, plain, tag};
+use crate::support::error::{Error, Result};
+use crate::support::stack::with_large_stack;
+use crate::support::text::{self, excerpt, line_at};
+
+/// Whether the text is XML, and not Turtle that starts with an IRI.
+pub fn is_xml(bytes: &[u8]) -> bool {
+    let bytes = bytes.trim_ascii();
+    let first_tag = bytes.split(|byte| *byte == b'>').next().unwrap_or_default();
+    let has_space = first_tag.iter().any(u8::is_ascii_whitespace);
+    bytes.starts_with(b"<") && (has_space || bytes.starts_with(b"<!") || bytes.ends_with(b">"))
+}
+
+/// Decodes a document by its byte-order mark or declaration, and checks it against the limits.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    let (encoding, mark) = match text::marked_encoding(bytes) {
+        Some(marked) => marked,
+        None => (declared_encoding(bytes)?, 0),
+    };
+    let text = text::decode_as(&bytes[mark..], encoding)?;
+    limits::check(&text)?;
+    Ok(text)
+}
+
+/// The code page that a document declares, if its bytes look like UTF-8 all the same. Editors
+/// change the encoding and leave the declaration.
+pub fn doubtful_encoding(bytes: &[u8]) -> Option<&'static str> {
+    let declared = declared_encoding(bytes).ok().filter(|encoding| *encoding != UTF_8)?;
+    (!bytes.is_ascii() && str::from_utf8(bytes).is_ok()).then(|| declared.name())
+}
+
+/// Parses the result of [`decode`].
+pub fn parse(text: &str) -> Result<Document<'_>> {
+    let options = || ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    // Blank lines before the declaration are a common slip, which the parser would refuse.
+    let body = Some(text.trim_start()).filter(|body| body.starts_with("<?xml")).unwrap_or(text);
+    with_large_stack(|| Ok(Document::parse_with_options(body, options())))?.map_err(|error| {
+        use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
+        if matches!(error, UnclosedRootNode | UnexpectedEndOfStream | NoRootNode) {
+            let line = line_at(text.as_bytes(), text.len());
+            return Error::syntax("the file is cut off: its XML is not closed").at_line(line);
+        }
+        Error::syntax(format!("the XML is not well formed: {error}")).at_line(error.pos().row)
+    })
+}
+
+/// The local name of the root element.
+pub fn root_name(text: &str) -> Option<String> {
+    let mut reader = quick_xml::Reader::from_str(text);
+    loop {
+        use quick_xml::events::Event::{Empty, Eof, Start};
+        match reader.read_event().ok()? {
+            Start(tag) | Empty(tag) => return Some(tag.local_name().into_inner().to_owned()),
+            Eof => return None,
+            _ => {}
+        }
+    }
+}
+
+/// The result of [`decode`], with a declaration that fits it.
+pub fn declared_as_utf8(text: &str) -> Cow<'_, str> {
+    static ENCODING: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r#"^([ \t\r\n]*<\?xml[^>]*encoding *= *["'])([^"']*)"#));
+    match ENCODING.captures(text) {
+        Some(found) if !found[2].eq_ignore_ascii_case("utf-8") => {
+            ENCODING.replace(text, "${1}UTF-8")
+        }
+        _ => Cow::Borrowed(text),
+    }
+}
+
+fn pattern(source: &str) -> Regex {
+    #[expect(clippy::expect_used, reason = "the patterns are constants, and the tests use them")]
+    Regex::new(source).expect("a valid pattern")
+}
+
+fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding> {
+    static DECLARATION: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r#"^ *<\?xml[^>]*encoding *= *["']([^"']*)"#));
+    let start =
+        String::from_utf8_lossy(&bytes[..bytes.len().min(200)]).replace(char::is_whitespace, " ");
+    let Some(label) = DECLARATION.captures(&start).map(|found| found[1].to_owned()) else {
+        return Ok(UTF_8);
+    };
+    // A file that can be read this far byte by byte is not the UTF-16 that it may claim to be.
+    Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding).ok_or_else(|| {
+        Error::syntax(format!("the encoding {} is not known", excerpt(&label))).at_line(1_u32)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::error::ErrorKind;
+
+    #[test]
+    fn the_declared_encoding_is_used() {
+        let bytes = b"<?xml version='1.0' encoding='ISO-8859-1'?><a>\xE4</a>";
+        assert_eq!(parse(&decode(bytes).unwrap()).unwrap().root_element().text(), Some("ä"));
+        let error = decode(b"<a>\n\xE4</a>").unwrap_err();
+        assert_eq!(error.to_string(), "line 2: the text is not valid UTF-8");
+    }
+
+    #[test]
+    fn entities_and_nesting_are_bounded() {
+        let level = |n: usize| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n + 1).repeat(10));
+        let laughs: String = (0..12).map(level).collect();
+        let laughs = format!("<!DOCTYPE a [{laughs}<!ENTITY e12 'ha'>]><a>&e0;</a>");
+        let elements = "<b/>".repeat(1000);
+        let many = format!("<!DOCTYPE a [<!ENTITY e '{elements}'>]><a>{}</a>", "&e;".repeat(1000));
+        for text in [laughs, many, "<a>".repeat(600), "<!DOCTYPE a [<!ENTITY e '&e;'>]><a/>".into()]
+        {
+            assert_eq!(decode(text.as_bytes()).unwrap_err().kind(), ErrorKind::Limit);
+        }
+        let external = decode(b"<!DOCTYPE a [<!ENTITY e SYSTEM 'b.txt'>]><a>&e;</a>").unwrap_err();
+        assert_eq!(external.message(), "the entity e names another file, which is never read");
+    }
+}

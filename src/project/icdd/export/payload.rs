@@ -1,0 +1,104 @@
+//! Writes the ZIP file of a container, with names that any system can unpack.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Cursor, Write};
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, System, ZipWriter};
+
+use crate::project::icdd::archive::{DOCUMENTS, FOLDERS, INDEX, composed};
+use crate::support::error::Result;
+use crate::support::limits;
+
+/// The files of a container that is being written.
+#[derive(Default)]
+pub struct Payload {
+    /// By their path in lower case, since two that differ only in case cannot be unpacked.
+    files: BTreeMap<String, (String, Vec<u8>)>,
+    folders: BTreeSet<String>,
+}
+
+impl Payload {
+    /// Adds a file, and returns its path below the folder. That is `wanted` if it is safe and free.
+    pub fn place(&mut self, folder: &str, wanted: &str, bytes: Vec<u8>) -> String {
+        let name = numbered(wanted, |name| {
+            let path = format!("{folder}{name}");
+            let taken = self.files.get(&path.to_lowercase());
+            taken.is_none_or(|(taken, content)| *taken == path && *content == bytes)
+        });
+        let path = format!("{folder}{name}");
+        self.files.insert(path.to_lowercase(), (path, bytes));
+        name
+    }
+
+    /// A name below the folder that no file has.
+    pub fn free_name(&self, folder: &str, wanted: &str) -> String {
+        numbered(wanted, |name| !self.files.contains_key(&format!("{folder}{name}").to_lowercase()))
+    }
+
+    /// Adds a folder below that of the documents, and returns its path there.
+    pub fn place_folder(&mut self, wanted: &str) -> String {
+        let name = portable(wanted);
+        self.folders.insert(format!("{DOCUMENTS}{name}/"));
+        name
+    }
+
+    /// Writes the archive. The same files give the same bytes, on any system.
+    pub fn write(&self, index: &[u8], out: &mut dyn Write) -> Result<()> {
+        if 1 + FOLDERS.len() + self.folders.len() + self.files.len() > limits::ARCHIVE_ENTRIES {
+            return Err(limits::exceeded("the number of entries", limits::ARCHIVE_ENTRIES));
+        }
+        let size = index.len() + self.files.values().map(|(_, bytes)| bytes.len()).sum::<usize>();
+        let mut bytes = self.zipped(index, CompressionMethod::Deflated)?;
+        // Files such as blank scans shrink by more than a reader lets an archive expand.
+        if size as u64 > limits::expansion(bytes.len()) {
+            bytes = self.zipped(index, CompressionMethod::Stored)?;
+        }
+        Ok(out.write_all(&bytes)?)
+    }
+
+    fn zipped(&self, index: &[u8], method: CompressionMethod) -> io::Result<Vec<u8>> {
+        let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+        let options = SimpleFileOptions::DEFAULT.system(System::Unix);
+        zip.start_file(INDEX, options.compression_method(method))?;
+        zip.write_all(index)?;
+        for folder in FOLDERS.into_iter().chain(self.folders.iter().map(String::as_str)) {
+            zip.add_directory(folder, options)?;
+        }
+        for (path, bytes) in self.files.values() {
+            let is_large = bytes.len() >= u32::MAX as usize;
+            zip.start_file(path, options.compression_method(method).large_file(is_large))?;
+            zip.write_all(bytes)?;
+        }
+        Ok(zip.finish()?.into_inner())
+    }
+}
+
+/// The first of `a.pdf`, `a (2).pdf` and so on that will do, made portable.
+pub fn numbered(wanted: &str, will_do: impl Fn(&str) -> bool) -> String {
+    let wanted = portable(wanted);
+    let dot = wanted.rfind('.').filter(|at| *at > 0 && !wanted[*at..].contains('/'));
+    let (stem, extension) = wanted.split_at(dot.unwrap_or(wanted.len()));
+    let others = (2..).map(|number| format!("{stem} ({number}){extension}"));
+    [wanted.clone()].into_iter().chain(others).find(|name| will_do(name)).unwrap_or_default()
+}
+
+/// A relative path that stays inside its folder, and that Windows and macOS take as it is.
+fn portable(path: &str) -> String {
+    let path = composed(path);
+    let parts = path.split(['/', '\\']).filter(|part| !part.is_empty());
+    let path = parts.map(portable_name).collect::<Vec<_>>().join("/");
+    if path.is_empty() { "_".to_owned() } else { path }
+}
+
+fn portable_name(name: &str) -> String {
+    let is_refused = |c: char| c.is_control() || "<>:\"|?*".contains(c);
+    // Windows drops these from the end of a name.
+    let name = name.replace(is_refused, "_").trim_end_matches([' ', '.']).to_owned();
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    let is_device = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem)
+        || port.is_some_and(|port| port.parse().is_ok_and(char::is_numeric));
+    let is_ignored = matches!(&*name, "" | "__MACOSX" | ".DS_Store");
+    if is_device || is_ignored { format!("_{name}") } else { name }
+}

@@ -1,0 +1,277 @@
+//! The classes and properties of ISO 21597, as one table that checking and repair both read.
+
+use crate::project::links::LinkRelation;
+
+/// The IRI of a term, such as `term!(ct "name")`.
+macro_rules! term {
+    (ct $local:literal) => {
+        concat!("https://standards.iso.org/iso/21597/-1/ed-1/en/Container#", $local)
+    };
+    (ls $local:literal) => {
+        concat!("https://standards.iso.org/iso/21597/-1/ed-1/en/Linkset#", $local)
+    };
+    (els $local:literal) => {
+        concat!("https://standards.iso.org/iso/21597/-2/ed-1/en/ExtendedLinkset#", $local)
+    };
+    (icdd $local:literal) => {
+        concat!("urn:purlin:icdd#", $local)
+    };
+    (kept $local:literal) => {
+        concat!("urn:purlin:icdd:kept#", $local)
+    };
+    (link $local:literal) => {
+        concat!("urn:purlin:link#", $local)
+    };
+    (owl $local:literal) => {
+        concat!("http://www.w3.org/2002/07/owl#", $local)
+    };
+    (plan $local:literal) => {
+        concat!("urn:purlin:plan#", $local)
+    };
+    (prov $local:literal) => {
+        concat!("http://www.w3.org/ns/prov#", $local)
+    };
+    (xsd $local:literal) => {
+        concat!("http://www.w3.org/2001/XMLSchema#", $local)
+    };
+}
+pub(super) use term;
+
+pub const TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
+pub const INDICATOR: &str = "ICDD-Part1-Container";
+/// The relations between elements that Part 2 has a type for.
+pub const RELATIONS: [(LinkRelation, &str); 3] = [
+    (LinkRelation::Identical, term!(els "IsIdenticalTo")),
+    (LinkRelation::Alternative, term!(els "IsAlternativeTo")),
+    (LinkRelation::Conflicts, term!(els "ConflictsWith")),
+];
+/// The standard's three namespaces, and then ours.
+const PREFIXES: [(&str, &str); 5] = [
+    ("ct", term!(ct "")),
+    ("ls", term!(ls "")),
+    ("els", term!(els "")),
+    ("icdd", term!(icdd "")),
+    ("kept", term!(kept "")),
+];
+/// What an import says about the repository, and what therefore never leaves it.
+pub const BOOKKEEPING: [&str; 6] = [
+    term!(icdd "digest"),
+    term!(icdd "element"),
+    term!(icdd "file"),
+    term!(icdd "item"),
+    term!(icdd "path"),
+    term!(icdd "statedIn"),
+];
+
+pub const CONTAINER: &str = term!(ct "ContainerDescription");
+pub const DOCUMENT: &str = term!(ct "Document");
+pub const INTERNAL: &str = term!(ct "InternalDocument");
+pub const EXTERNAL: &str = term!(ct "ExternalDocument");
+pub const FOLDER: &str = term!(ct "FolderDocument");
+pub const SECURED: &str = term!(ct "SecuredDocument");
+pub const ENCRYPTED: &str = term!(ct "EncryptedDocument");
+pub const LINKSET: &str = term!(ct "Linkset");
+pub const PARTY: &str = term!(ct "Party");
+pub const LINK: &str = term!(ls "Link");
+pub const END: &str = term!(ls "LinkElement");
+pub const IDENTIFIER: &str = term!(ls "Identifier");
+pub const BY_STRING: &str = term!(ls "StringBasedIdentifier");
+pub const BY_QUERY: &str = term!(ls "QueryBasedIdentifier");
+pub const BY_URI: &str = term!(ls "URIBasedIdentifier");
+pub const BINARY: &str = term!(ls "BinaryLink");
+const DIRECTED: &str = term!(ls "DirectedLink");
+const ONE_TO_MANY: &str = term!(ls "Directed1toNLink");
+
+pub const ENDS: &str = term!(ls "hasLinkElement");
+pub const FROM: &str = term!(ls "hasFromLinkElement");
+pub const TO: &str = term!(ls "hasToLinkElement");
+pub const MANY: usize = usize::MAX;
+
+pub struct Class {
+    pub iri: &'static str,
+    pub parents: &'static [&'static str],
+    /// Properties, with the least and the most values that a member has.
+    pub counts: &'static [(&'static str, usize, usize)],
+    /// The subclasses of which a member has exactly one.
+    pub kinds: &'static [&'static str],
+}
+
+const fn class(
+    iri: &'static str,
+    parents: &'static [&'static str],
+    counts: &'static [(&'static str, usize, usize)],
+) -> Class {
+    Class { iri, parents, counts, kinds: &[] }
+}
+
+const fn one(property: &'static str) -> (&'static str, usize, usize) {
+    (property, 1, 1)
+}
+
+const NAMED: &[(&str, usize, usize)] = &[one(term!(ct "name"))];
+
+pub const CLASSES: &[Class] = &[
+    class(CONTAINER, &[], &[one(term!(ct "conformanceIndicator")), one(term!(ct "publishedBy"))]),
+    Class { kinds: &[INTERNAL, EXTERNAL], ..class(DOCUMENT, &[], NAMED) },
+    class(INTERNAL, &[DOCUMENT], &[one(term!(ct "filename")), one(term!(ct "filetype"))]),
+    class(EXTERNAL, &[DOCUMENT], &[one(term!(ct "url"))]),
+    class(FOLDER, &[DOCUMENT], &[one(term!(ct "foldername"))]),
+    class(SECURED, &[DOCUMENT], &[one(term!(ct "checksum")), one(term!(ct "checksumAlgorithm"))]),
+    class(ENCRYPTED, &[DOCUMENT], &[]),
+    class(LINKSET, &[], &[one(term!(ct "filename"))]),
+    Class { kinds: &[term!(ct "Organisation"), term!(ct "Person")], ..class(PARTY, &[], NAMED) },
+    class(term!(ct "Person"), &[PARTY], &[]),
+    class(term!(ct "Organisation"), &[PARTY], &[]),
+    class(LINK, &[], &[(ENDS, 2, MANY)]),
+    class(BINARY, &[LINK], &[(ENDS, 2, 2)]),
+    class(DIRECTED, &[LINK], &[(FROM, 1, MANY), (TO, 1, MANY)]),
+    class(ONE_TO_MANY, &[DIRECTED], &[one(FROM)]),
+    class(term!(ls "DirectedBinaryLink"), &[BINARY, DIRECTED], &[one(FROM), one(TO)]),
+    class(END, &[], &[one(term!(ls "hasDocument")), (term!(ls "hasIdentifier"), 0, 1)]),
+    Class { kinds: &[BY_STRING, BY_QUERY, BY_URI], ..class(IDENTIFIER, &[], &[]) },
+    class(BY_STRING, &[IDENTIFIER], &[one(term!(ls "identifier"))]),
+    class(
+        BY_QUERY,
+        &[IDENTIFIER],
+        &[one(term!(ls "queryLanguage")), one(term!(ls "queryExpression"))],
+    ),
+    class(BY_URI, &[IDENTIFIER], &[]),
+    class(term!(els "IsIdenticalTo"), &[BINARY], &[]),
+    class(term!(els "ConflictsWith"), &[BINARY], &[]),
+    class(term!(els "IsAlternativeTo"), &[BINARY], &[]),
+    class(term!(els "Specialises"), &[ONE_TO_MANY], &[]),
+    class(term!(els "IsSpecialisedAs"), &[ONE_TO_MANY], &[]),
+    class(term!(els "HasPart"), &[ONE_TO_MANY], &[]),
+    class(term!(els "IsPartOf"), &[ONE_TO_MANY], &[]),
+    class(term!(els "HasMember"), &[ONE_TO_MANY], &[]),
+    class(term!(els "IsMemberOf"), &[ONE_TO_MANY], &[]),
+    class(term!(els "Supersedes"), &[ONE_TO_MANY], &[]),
+    class(term!(els "IsSupersededBy"), &[ONE_TO_MANY], &[]),
+    class(term!(els "Elaborates"), &[ONE_TO_MANY], &[]),
+    class(term!(els "IsElaboratedBy"), &[ONE_TO_MANY], &[]),
+    class(term!(els "Controls"), &[ONE_TO_MANY], &[]),
+    class(term!(els "IsControlledBy"), &[ONE_TO_MANY], &[]),
+];
+
+#[derive(Clone, Copy)]
+pub enum Range {
+    /// A literal of this datatype. All such properties have one value at most.
+    Literal(&'static str),
+    One(&'static str),
+    Many(&'static str),
+    /// One earlier version, which is the same kind of thing as the subject.
+    Version,
+}
+
+pub struct Property {
+    pub iri: &'static str,
+    /// The subject has one of these classes. Without any, it may be anything.
+    pub domain: &'static [&'static str],
+    pub range: Range,
+}
+
+const fn property(iri: &'static str, domain: &'static [&'static str], range: Range) -> Property {
+    Property { iri, domain, range }
+}
+
+const TEXT: Range = Range::Literal(term!(xsd "string"));
+const TIME: Range = Range::Literal(term!(xsd "dateTime"));
+const URI: Range = Range::Literal(term!(xsd "anyURI"));
+
+pub const PROPERTIES: &[Property] = &[
+    property(term!(ct "alternativeDocument"), &[DOCUMENT], Range::Many(DOCUMENT)),
+    property(term!(ct "checksum"), &[SECURED, CONTAINER], TEXT),
+    property(term!(ct "checksumAlgorithm"), &[SECURED, CONTAINER], TEXT),
+    property(term!(ct "conformanceIndicator"), &[], TEXT),
+    property(term!(ct "containsDocument"), &[CONTAINER], Range::Many(DOCUMENT)),
+    property(term!(ct "containsLinkset"), &[CONTAINER], Range::Many(LINKSET)),
+    property(term!(ct "createdBy"), &[], Range::One(PARTY)),
+    property(term!(ct "creationDate"), &[], TIME),
+    property(term!(ct "description"), &[], TEXT),
+    property(term!(ct "encryptionAlgorithm"), &[ENCRYPTED], TEXT),
+    property(term!(ct "filename"), &[INTERNAL, LINKSET], TEXT),
+    property(term!(ct "filetype"), &[DOCUMENT], TEXT),
+    property(term!(ct "foldername"), &[FOLDER], TEXT),
+    property(term!(ct "format"), &[DOCUMENT], TEXT),
+    property(term!(ct "modificationDate"), &[], TIME),
+    property(term!(ct "modifiedBy"), &[], Range::One(PARTY)),
+    property(term!(ct "name"), &[], TEXT),
+    property(term!(ct "priorVersion"), &[], Range::Version),
+    property(term!(ct "publishedBy"), &[], Range::One(PARTY)),
+    property(term!(ct "requested"), &[DOCUMENT], Range::Literal(term!(xsd "boolean"))),
+    property(term!(ct "url"), &[EXTERNAL], URI),
+    property(term!(ct "userID"), &[], TEXT),
+    property(term!(ct "versionDescription"), &[], TEXT),
+    property(term!(ct "versionID"), &[], TEXT),
+    property(term!(ls "hasDocument"), &[END], Range::Many(DOCUMENT)),
+    property(term!(ls "hasIdentifier"), &[END], Range::Many(IDENTIFIER)),
+    property(ENDS, &[LINK], Range::Many(END)),
+    property(FROM, &[DIRECTED], Range::Many(END)),
+    property(TO, &[DIRECTED], Range::Many(END)),
+    property(term!(ls "identifier"), &[BY_STRING], TEXT),
+    property(term!(ls "identifierField"), &[BY_STRING], TEXT),
+    property(term!(ls "queryExpression"), &[BY_QUERY], TEXT),
+    property(term!(ls "queryLanguage"), &[BY_QUERY], TEXT),
+    property(term!(ls "uri"), &[BY_URI], URI),
+];
+
+/// Properties that say the same as one in [`PROPERTIES`], from the other side.
+pub const INVERSES: &[(&str, &str)] = &[
+    (term!(ct "alternativeDocumentTo"), term!(ct "alternativeDocument")),
+    (term!(ct "belongsToContainer"), term!(ct "containsDocument")),
+    (term!(ct "containedInContainer"), term!(ct "containsLinkset")),
+    (term!(ct "created"), term!(ct "createdBy")),
+    (term!(ct "modified"), term!(ct "modifiedBy")),
+    (term!(ct "nextVersion"), term!(ct "priorVersion")),
+    (term!(ct "published"), term!(ct "publishedBy")),
+];
+
+pub fn find_class(iri: &str) -> Option<&'static Class> {
+    CLASSES.iter().find(|class| class.iri == iri)
+}
+
+pub fn find_property(iri: &str) -> Option<&'static Property> {
+    PROPERTIES.iter().find(|property| property.iri == iri)
+}
+
+pub fn is_subclass(iri: &str, of: &str) -> bool {
+    iri == of || find_class(iri).is_some_and(|c| c.parents.iter().any(|p| is_subclass(p, of)))
+}
+
+/// Whether the IRI lies in one of the standard's namespaces, defined there or not.
+pub fn is_standard(iri: &str) -> bool {
+    PREFIXES[..3].iter().any(|(_, namespace)| iri.starts_with(namespace))
+}
+
+pub fn local_name(iri: &str) -> &str {
+    iri.rsplit_once('#').map_or(iri, |(_, local)| local)
+}
+
+/// A term as messages spell it.
+pub fn short(iri: &str) -> String {
+    let mut known = PREFIXES.iter().chain(&[("xsd", term!(xsd ""))]);
+    known
+        .find_map(|(prefix, namespace)| Some(format!("{prefix}:{}", iri.strip_prefix(namespace)?)))
+        .unwrap_or_else(|| format!("<{iri}>"))
+}
+
+/// The published IRI for a term or an ontology of the standard's drafts.
+pub fn upgraded(iri: &str) -> Option<String> {
+    let path = iri.split_once("://www.iso-icdd.org/")?.1;
+    let (file, local) = path.split_once('#').unwrap_or((path, ""));
+    let namespace = match file.rsplit('/').next()?.trim_end_matches(".rdf") {
+        "Container" => term!(ct ""),
+        "Linkset" => term!(ls ""),
+        "ExtendedLinkset" => term!(els ""),
+        _ => return None,
+    };
+    Some(match local {
+        _ if file.starts_with("examples/") => return None,
+        "" => namespace.trim_end_matches('#').to_owned(),
+        "creator" => term!(ct "createdBy").to_owned(),
+        "modifier" => term!(ct "modifiedBy").to_owned(),
+        "publisher" => term!(ct "publishedBy").to_owned(),
+        "pending" => term!(ct "requested").to_owned(),
+        local => format!("{namespace}{local}"),
+    })
+}
