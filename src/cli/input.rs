@@ -77,7 +77,8 @@ pub fn stem(path: &Path) -> String {
     plain.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// A client with the token from the environment, where a command line would show it to others.
-pub fn authorised(client: crate::hub::HubClient) -> crate::hub::HubClient {
-    client.with_token(std::env::var("PURLIN_TOKEN").unwrap_or_default())
+/// Returns how to reach the hub. The token comes from the environment, since a command line would
+/// show it to others.
+pub fn remote_options() -> crate::history::RemoteOptions {
+    crate::history::RemoteOptions { token: std::env::var("PURLIN_TOKEN").ok() }
 }

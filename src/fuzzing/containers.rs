@@ -7,7 +7,7 @@ use zip::{CompressionMethod, ZipWriter};
 
 use super::{new_repository, parts, salvaged, written};
 use crate::document::Content;
-use crate::history::repo::exchange::soundness::is_sound;
+use crate::history::repo::exchange::verify_incoming::is_sound;
 use crate::model::syntax::rdf::RdfFile;
 use crate::{Container, ContainerFault, ContainerWriter, Document, Format, Result, Warnings};
 

@@ -4,7 +4,7 @@ use super::{read, read_own, salvaged, written};
 use crate::document::Content;
 use crate::graph::ifcowl::Dialect;
 use crate::history::diff::Item;
-use crate::history::repo::exchange::soundness::is_sound;
+use crate::history::repo::exchange::verify_incoming::is_sound;
 use crate::model::identity::Digest;
 use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::RdfFile;

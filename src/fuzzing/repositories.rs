@@ -7,7 +7,7 @@ use regex::bytes::{Captures, Regex};
 
 use super::{GRAPH, WALL, new_repository, parts, read, read_own, written};
 use crate::history::diff::{Diff, Item, ItemDiff};
-use crate::history::repo::exchange::soundness::is_sound;
+use crate::history::repo::exchange::verify_incoming::is_sound;
 use crate::history::repo::storage::{ObjectId, Objects, codec, seal};
 use crate::history::repo::versions::replay;
 use crate::history::repo::{Move, Pack};

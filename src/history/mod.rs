@@ -3,9 +3,11 @@
 //! `model_diff` compares and merges models, entity by entity. `diff` does the same for documents of
 //! any kind: a [`Diff`] gives a [`Summary`] for people or a [`Patch`] for programs, and a [`Merge`]
 //! gives a document or a list of [`Conflict`]s. `repo` stores each version as a delta in a
-//! [`Commit`], and keeps the branches and tags.
+//! [`Commit`], keeps the branches and tags, and exchanges commits with a hub.
 //!
-//! Programs reach the stored versions through [`Repository`](crate::Repository).
+//! Programs reach the stored versions through [`Repository`](crate::Repository). The options and
+//! the results of its methods are defined here, such as [`MergeOptions`], [`RemoteOptions`] and
+//! [`Verification`].
 
 pub(crate) mod diff;
 pub(crate) mod model_diff;
@@ -17,6 +19,7 @@ pub use self::model_diff::{
     EntityCounts, Side, ValueChange,
 };
 pub use self::repo::{
-    Commit, ItemKind, ItemState, LogFilter, MergeOutcome, Publication, PublishOptions, Reference,
-    Status,
+    BlameEntry, Commit, Config, Damage, Fetched, GateReport, ItemKind, ItemState, LogFilter,
+    MergeOptions, MergeOutcome, Publication, PublishOptions, PushOptions, Pushed, Reference,
+    RemoteOptions, Status, Verification,
 };

@@ -1,28 +1,12 @@
 //! Checks the models of a push against the rules that guard its branch.
 
-use serde::{Deserialize, Serialize};
-
 use super::settings::{Gate, Kept, covers};
 use crate::check::rules::CheckFormat;
 use crate::document::{Checker, Document, Reader};
-use crate::history::repo::{ItemKind, Revision};
+use crate::history::repo::{GateReport, ItemKind, Revision};
 use crate::project::Repository;
 use crate::support::error::Result;
 use crate::support::warning::{WarningKind, Warnings};
-
-/// Why a gate has refused a model.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[non_exhaustive]
-pub struct GateReport {
-    /// The gate's name.
-    pub gate: String,
-    /// The model's item.
-    pub model: String,
-    /// The report for people, or why there is none.
-    pub text: String,
-    /// The report as `check --format json` gives it. Null if the model could not be checked.
-    pub report: serde_json::Value,
-}
 
 /// Only changed models are checked, so that one discipline's faults do not hold up another.
 pub fn refusals<'a>(

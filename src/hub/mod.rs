@@ -1,7 +1,6 @@
-//! The hub, which serves a repository over HTTP, and its client.
+//! The hub, which serves a repository over HTTP.
 
 mod cache;
-mod client;
 mod events;
 mod gates;
 mod guard;
@@ -23,9 +22,7 @@ use std::time::Duration;
 use tokio::sync::{Semaphore, watch};
 
 use self::cache::Cache;
-pub use self::client::HubClient;
 use self::events::Events;
-pub use self::gates::GateReport;
 pub use self::settings::{Gate, HubSettings, Role};
 use crate::graph::sparql::GraphSet;
 use crate::history::repo::References;

@@ -2,10 +2,10 @@
 
 use axum::http::StatusCode;
 
-use super::client::Accepted;
-use super::reply::{Failure, Problem, Reply, bad};
+use super::reply::{Failure, Reply, bad};
 use super::settings::{Token, covers};
 use super::{Shared, gates};
+use crate::history::repo::exchange::protocol::{Accepted, Problem};
 use crate::history::repo::{IncomingPack, Move, Pack};
 use crate::hub::settings::HubSettings;
 use crate::project::Repository;

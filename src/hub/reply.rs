@@ -8,37 +8,13 @@ use axum::body::{Body, Bytes};
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::{StreamExt, stream};
-use serde::{Deserialize, Serialize};
 use tokio::sync::mpsc;
 
-use super::GateReport;
+use crate::history::repo::exchange::protocol::Problem;
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// How long a client may take to send or to read a part of a body.
 const PATIENCE: Duration = Duration::from_secs(60);
-
-/// The body of every response that is no success.
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
-pub struct Problem {
-    pub error: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub hint: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub line: Option<u64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub gates: Vec<GateReport>,
-}
-
-impl Problem {
-    pub fn stale(branch: &str) -> Self {
-        let error = format!("the hub's {branch} has commits that you lack");
-        Self {
-            error,
-            hint: Some("`purlin pull` merges them. Then push again.".into()),
-            ..Self::default()
-        }
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Failure(pub StatusCode, pub Box<Problem>);

@@ -1,5 +1,6 @@
 //! The public [`Repository`]: a [`Repo`] together with its plans, links and containers.
 
+use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
@@ -11,8 +12,9 @@ use crate::graph::sparql::{Answer, Endpoint, GraphSet, Loading, Query, Update};
 use crate::history::diff::{Diff, ItemStatus};
 use crate::history::model_diff::Choices;
 use crate::history::repo::{
-    Commit, ItemState, LogFilter, MergeOutcome, Publication, PublishOptions, Reference, Repo,
-    Revision, Status,
+    BlameEntry, Commit, Config, Fetched, ItemState, LogFilter, MergeOptions, MergeOutcome,
+    Publication, PublishOptions, PushOptions, Pushed, Reference, RemoteOptions, Repo, Revision,
+    Status, Verification,
 };
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
@@ -26,7 +28,8 @@ use crate::support::warning::Warnings;
 /// use purlin::{Reader, Repository, Warnings};
 ///
 /// let folder = tempfile::tempdir()?;
-/// let (repository, mut warnings) = (Repository::init(folder.path(), None)?, Warnings::new());
+/// let repository = Repository::init(folder.path(), None)?;
+/// let mut warnings = Warnings::new();
 /// for file in ["data/house.ifc", "data/house-b.ifc"] {
 ///     let document = Reader::new().read_path(file, &mut warnings)?;
 ///     repository.add("architecture", &document, &mut warnings)?;
@@ -41,6 +44,12 @@ pub struct Repository {
     pub(crate) repo: Repo,
 }
 
+impl fmt::Debug for Repository {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Repository").field(&self.repo.root()).finish()
+    }
+}
+
 impl Repository {
     /// Creates a repository in a folder. Its items' IRIs start with `base`, or with `urn:purlin:`.
     pub fn init(folder: impl AsRef<Path>, base: Option<&str>) -> Result<Self> {
@@ -50,6 +59,60 @@ impl Repository {
     /// Opens the repository in this folder or in the nearest one above it.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         Ok(Self { repo: Repo::open(folder.as_ref(), commit_policy)? })
+    }
+}
+
+/// Settings and integrity.
+impl Repository {
+    /// Returns the settings. [`Self::set_config`] has an example.
+    pub fn config(&self) -> Result<Config> {
+        self.repo.config()
+    }
+
+    /// Changes the setting `author` or `remote`. Any other key is an error.
+    ///
+    /// The value is trimmed, and an empty one removes the setting. `remote` must be an HTTP or HTTPS
+    /// URL without a user or a password. Setting it forgets revisions such as `origin/main` until
+    /// the next fetch.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let repository = purlin::Repository::init(folder.path(), None)?;
+    /// repository.set_config("author", "Structural design")?;
+    ///
+    /// let config = repository.config()?;
+    /// assert_eq!(config.author.as_deref(), Some("Structural design"));
+    /// assert_eq!(config.base, "urn:purlin:");
+    /// assert_eq!(config.remote, None);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn set_config(&self, key: &str, value: &str) -> Result<()> {
+        self.repo.set_config(key, value)
+    }
+
+    /// Checks every stored byte, and rebuilds every version from its changes.
+    ///
+    /// Damage is no error: the result lists each damaged file, and what it affects.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let repository = purlin::Repository::init(folder.path(), None)?;
+    /// # let mut warnings = purlin::Warnings::new();
+    /// # for (file, message) in [("house", "First issue"), ("house-b", "Wider columns")] {
+    /// #     let model = purlin::Reader::new().read_path(format!("data/{file}.ifc"), &mut warnings)?;
+    /// #     repository.add("architecture", &model, &mut warnings)?;
+    /// #     repository.commit(message, Some("Structural design"), &mut warnings)?;
+    /// # }
+    /// let verification = repository.verify()?;
+    /// for damage in &verification.damage {
+    ///     eprintln!("{}: {}", damage.file, damage.message);
+    /// }
+    /// assert!(verification.intact);
+    /// assert_eq!(verification.commits, 2);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn verify(&self) -> Result<Verification> {
+        self.repo.verify()
     }
 }
 
@@ -76,7 +139,7 @@ impl Repository {
         self.repo.unstage(name)
     }
 
-    /// The current branch, the items, and what is staged.
+    /// Returns the current branch, the items, and what is staged.
     pub fn status(&self) -> Result<Status> {
         self.repo.status()
     }
@@ -105,22 +168,23 @@ impl Repository {
 
 /// Reading versions.
 impl Repository {
-    /// The document that `REV:NAME` names. With an empty `REV` it is the staged version.
-    pub fn get(&self, spelling: &str) -> Result<Document> {
-        self.repo.get(spelling)
+    /// Returns the document that `REV:NAME` names, such as `HEAD~1:architecture`. With an empty
+    /// `REV` it is the staged version.
+    pub fn get(&self, specifier: &str) -> Result<Document> {
+        self.repo.get(specifier)
     }
 
-    /// The content of a stored file, such as a plan, by its SHA-256.
+    /// Returns the content of a stored file, such as a plan, by its SHA-256.
     pub fn file(&self, checksum: &str) -> Result<Vec<u8>> {
         self.repo.file(checksum)
     }
 
-    /// The difference between two revisions. An empty one stands for what is staged.
+    /// Returns the difference between two revisions. An empty one stands for what is staged.
     pub fn diff(&self, old: &str, new: &str) -> Result<Diff> {
         self.repo.diff(old, new)
     }
 
-    /// What a commit changed against its first parent, in one item or in all.
+    /// Returns what a commit changed against its first parent, in one item or in all.
     pub fn changes(&self, revision: &str, item: Option<&str>) -> Result<Diff> {
         self.repo.changes(revision, item)
     }
@@ -130,9 +194,37 @@ impl Repository {
         self.repo.log(filter)
     }
 
-    /// The commit that a revision names.
+    /// Returns the commit that a revision names.
     pub fn find_commit(&self, revision: &str) -> Result<Commit> {
         self.repo.find_commit(revision)
+    }
+
+    /// Lists the commits up to a revision that changed an element, newest first.
+    ///
+    /// Any GlobalId that the element has ever had finds it, and one that no version has is an error.
+    /// Bookkeeping and float noise do not count as changes. A merge is only listed for what neither
+    /// of its parents had.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let repository = purlin::Repository::init(folder.path(), None)?;
+    /// # let mut warnings = purlin::Warnings::new();
+    /// # for (file, message) in [("house", "First issue"), ("house-b", "Wider columns")] {
+    /// #     let model = purlin::Reader::new().read_path(format!("data/{file}.ifc"), &mut warnings)?;
+    /// #     repository.add("architecture", &model, &mut warnings)?;
+    /// #     repository.commit(message, Some("Structural design"), &mut warnings)?;
+    /// # }
+    /// use purlin::history::ItemStatus;
+    ///
+    /// let entries = repository.blame("0SRBnXO1XKRgRIeU8VO$SU", "HEAD")?;
+    /// assert_eq!(entries[0].commit.message, "Wider columns");
+    /// assert_eq!(entries[0].element.class, "IfcColumn");
+    /// assert_eq!(entries[0].status, ItemStatus::Modified);
+    /// assert_eq!(entries[1].status, ItemStatus::Added);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn blame(&self, global_id: &str, revision: &str) -> Result<Vec<BlameEntry>> {
+        self.repo.blame(global_id, revision)
     }
 
     /// Writes the dataset at a revision as N-Quads, TriG or JSON-LD.
@@ -143,12 +235,12 @@ impl Repository {
 
 /// Branches, tags and merges.
 impl Repository {
-    /// The branches, by name.
+    /// Lists the branches, in the order of their names.
     pub fn branches(&self) -> Result<Vec<Reference>> {
         self.repo.branches()
     }
 
-    /// The tags, by name.
+    /// Lists the tags, in the order of their names.
     pub fn tags(&self) -> Result<Vec<Reference>> {
         self.repo.tags()
     }
@@ -179,8 +271,8 @@ impl Repository {
         self.repo.checkout(revision, new_branch)
     }
 
-    /// Merges a revision into the current branch, and commits unless conflicts stay open.
-    /// Then [`Self::continue_merge`] or [`Self::abort_merge`] must follow.
+    /// Merges a revision into the current branch. This is [`Self::merge_with`], with the options as
+    /// separate arguments.
     pub fn merge(
         &self,
         revision: &str,
@@ -189,11 +281,52 @@ impl Repository {
         choices: &Choices,
         warnings: &mut Warnings,
     ) -> Result<MergeOutcome> {
-        self.repo.merge(revision, message, author, choices, warnings)
+        self.merge_with(revision, &merge_options(message, author, choices), warnings)
     }
 
-    /// Commits the undoing of what a commit changed against its first parent. Conflicts are as in
-    /// a merge, in which "theirs" is the undoing.
+    /// Merges a revision into the current branch, and commits unless conflicts stay open.
+    ///
+    /// Open conflicts are no error. They are in the outcome, and [`Self::continue_merge`] or
+    /// [`Self::abort_merge`] must then follow. Nothing may be staged.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let repository = purlin::Repository::init(folder.path(), None)?;
+    /// # let mut warnings = purlin::Warnings::new();
+    /// # let commit = |item: &str, file: &str| {
+    /// #     let mut warnings = purlin::Warnings::new();
+    /// #     let document = purlin::Reader::new().read_path(file, &mut warnings)?;
+    /// #     repository.add(item, &document, &mut warnings)?;
+    /// #     repository.commit(file, Some("Structural design"), &mut warnings)
+    /// # };
+    /// use purlin::history::{Choices, MergeOptions, Side};
+    ///
+    /// commit("architecture", "data/house.ifc")?;
+    /// repository.checkout("HEAD", Some("wider-columns"))?;
+    /// commit("architecture", "data/house-b.ifc")?;
+    /// repository.checkout("main", None)?;
+    /// commit("view", "data/view.mvdxml")?;
+    ///
+    /// let mut options = MergeOptions::default();
+    /// options.message = Some("Take the wider columns".to_owned());
+    /// options.author = Some("Coordination".to_owned());
+    /// options.choices = Choices::default().with_preference(Side::Theirs);
+    /// let outcome = repository.merge_with("wider-columns", &options, &mut warnings)?;
+    /// assert!(outcome.conflicts.is_empty());
+    /// assert_eq!(repository.find_commit("HEAD")?.parents.len(), 2);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn merge_with(
+        &self,
+        revision: &str,
+        options: &MergeOptions,
+        warnings: &mut Warnings,
+    ) -> Result<MergeOutcome> {
+        self.repo.merge(revision, options, warnings)
+    }
+
+    /// Undoes a commit with a new one. This is [`Self::revert_with`], with the options as separate
+    /// arguments.
     pub fn revert(
         &self,
         revision: &str,
@@ -202,7 +335,39 @@ impl Repository {
         choices: &Choices,
         warnings: &mut Warnings,
     ) -> Result<MergeOutcome> {
-        self.repo.revert(revision, message, author, choices, warnings)
+        self.revert_with(revision, &merge_options(message, author, choices), warnings)
+    }
+
+    /// Commits the undoing of what a commit changed against its first parent. Later changes stay.
+    ///
+    /// Conflicts are as in [`Self::merge_with`], and "theirs" is the undoing.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let repository = purlin::Repository::init(folder.path(), None)?;
+    /// # let mut warnings = purlin::Warnings::new();
+    /// # for (file, message) in [("house", "First issue"), ("house-b", "Wider columns")] {
+    /// #     let model = purlin::Reader::new().read_path(format!("data/{file}.ifc"), &mut warnings)?;
+    /// #     repository.add("architecture", &model, &mut warnings)?;
+    /// #     repository.commit(message, Some("Structural design"), &mut warnings)?;
+    /// # }
+    /// use purlin::history::MergeOptions;
+    ///
+    /// let mut options = MergeOptions::default();
+    /// options.message = Some("Back to the slender columns".to_owned());
+    /// options.author = Some("Coordination".to_owned());
+    /// let outcome = repository.revert_with("HEAD", &options, &mut warnings)?;
+    /// assert!(outcome.commit.is_some());
+    /// assert!(repository.diff("HEAD~2", "HEAD")?.summary().elements.modified.is_empty());
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn revert_with(
+        &self,
+        revision: &str,
+        options: &MergeOptions,
+        warnings: &mut Warnings,
+    ) -> Result<MergeOutcome> {
+        self.repo.revert(revision, options, warnings)
     }
 
     /// Adds choices to a merge that has stopped, and commits it if no conflict stays open.
@@ -220,7 +385,63 @@ impl Repository {
     }
 }
 
-/// Other servers.
+/// Exchanging commits with a hub, which is a repository that `purlin serve` serves.
+///
+/// These methods block until the hub has answered, so an asynchronous program calls them on a
+/// thread that may block. `examples/sync.rs` uses all four.
+impl Repository {
+    /// Creates a repository with all the commits of the hub at `url`, in a new or empty folder.
+    ///
+    /// It checks out the hub's current branch, and keeps the URL as the setting `remote`. The
+    /// commits are verified as by [`Self::fetch`]. After a failure there is no repository.
+    pub fn clone_from_hub(
+        url: &str,
+        folder: impl AsRef<Path>,
+        remote: &RemoteOptions,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let repo = Repo::clone_from_hub(url, folder.as_ref(), remote, commit_policy, warnings)?;
+        Ok(Self { repo })
+    }
+
+    /// Gets the commits and tags that the repository lacks from the hub in the setting `remote`.
+    ///
+    /// Each new version is rebuilt and compared with its digest before anything is stored. The
+    /// hub's branches become revisions such as `origin/main`, and the repository's own branches
+    /// stay as they are.
+    pub fn fetch(&self, remote: &RemoteOptions, warnings: &mut Warnings) -> Result<Fetched> {
+        self.repo.fetch(remote, warnings)
+    }
+
+    /// Fetches, and merges the hub's branch that has the name of the current one.
+    ///
+    /// Conflicts are as in [`Self::merge_with`]. It is an error if the hub has no such branch.
+    pub fn pull(
+        &self,
+        remote: &RemoteOptions,
+        options: &MergeOptions,
+        warnings: &mut Warnings,
+    ) -> Result<MergeOutcome> {
+        self.repo.pull(remote, options, warnings)
+    }
+
+    /// Sends a branch's new commits, and the tags on it, to the hub in the setting `remote`. The hub
+    /// takes all of that or nothing.
+    ///
+    /// **A refusal is no error**, so check [`Pushed::accepted`]. The hub refuses a push if its
+    /// branch has commits that this one lacks, or if the new commits break its rules. It is an error
+    /// if the hub cannot be reached, if the token lacks a right, or if the push is too large.
+    pub fn push(
+        &self,
+        remote: &RemoteOptions,
+        options: &PushOptions,
+        warnings: &mut Warnings,
+    ) -> Result<Pushed> {
+        self.repo.push(remote, options, warnings)
+    }
+}
+
+/// Publishing to SPARQL servers.
 impl Repository {
     /// Sends the dataset to a SPARQL 1.1 server: whole the first time, and then only what differs.
     ///
@@ -271,17 +492,18 @@ impl Repository {
 
 /// Plans, links and containers.
 impl Repository {
-    /// The plan register as the next commit would have it.
+    /// Returns the plan register as the next commit would have it.
     pub fn plans(&self) -> Plans<'_> {
         Plans::staged(&self.repo)
     }
 
-    /// The links between models as the next commit would have them.
+    /// Returns the links between models as the next commit would have them.
     pub fn links(&self) -> ElementLinks<'_> {
         ElementLinks::staged(&self.repo)
     }
 
-    /// Which elements of other models, which plans and which rules a commit affects, and why.
+    /// Works out which elements of other models, which plans and which rules a commit affects, and
+    /// why.
     ///
     /// A link counts if it holds before or after the commit. Bookkeeping and float noise affect
     /// nothing. No model is read unless one that has links, plans or rules has changed.
@@ -289,7 +511,8 @@ impl Repository {
         Impact::between(&self.repo, None, revision)
     }
 
-    /// What all that differs between two revisions affects, as if it were one commit.
+    /// Works out the [impact](Self::impact) of all that differs between two revisions, as if it
+    /// were one commit.
     pub fn impact_between(&self, old: &str, new: &str) -> Result<Impact> {
         Impact::between(&self.repo, Some(old), new)
     }
@@ -307,9 +530,17 @@ impl Repository {
     }
 }
 
-/// A project's `CommitPolicy`: deleting a linked element is refused or reported, as the settings
-/// of the links say.
-pub(crate) fn commit_policy(
+fn merge_options(message: Option<&str>, author: Option<&str>, choices: &Choices) -> MergeOptions {
+    MergeOptions {
+        message: message.map(str::to_owned),
+        author: author.map(str::to_owned),
+        choices: choices.clone(),
+    }
+}
+
+/// Refuses or warns of a commit that deletes a linked element, as the settings of the links say.
+/// This is the `CommitPolicy` of every [`Repository`].
+fn commit_policy(
     head: &Revision,
     merged: Option<&Revision>,
     next: &Revision,

@@ -27,21 +27,18 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Reading the history".to_owned());
-    let (entries, colour) = (repository()?.repo.blame(&args.global_id, &args.at)?, ui.colour());
+    let entries = repository()?.blame(&args.global_id, &args.at)?;
+    let colour = ui.colour();
     ui.report(args.format, &json!({ "history": entries }), |out| {
         if entries.is_empty() {
             writeln!(out, "{} is no element, so it has no changes of its own", args.global_id)?;
         }
         for entry in &entries {
-            let (element, item) =
-                (&entry.element, entry.element.item.as_deref().unwrap_or_default());
+            let element = &entry.element;
+            let item = element.item.as_deref().unwrap_or_default();
             let name = printable(element.name.as_deref().unwrap_or_default());
-            writeln!(
-                out,
-                "{}\n           {}",
-                headline(&entry.commit, colour),
-                byline(&entry.commit)
-            )?;
+            writeln!(out, "{}", headline(&entry.commit, colour))?;
+            writeln!(out, "           {}", byline(&entry.commit))?;
             writeln!(out, "  {} {} '{name}' in {item}", entry.status, element.class)?;
             element.write_changes(colour, out)?;
         }

@@ -1,10 +1,9 @@
 use std::path::PathBuf;
 
-use crate::cli::input::authorised;
+use crate::cli::input::remote_options;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
-use crate::hub::HubClient;
-use crate::{LogFilter, Result};
+use crate::{LogFilter, Repository, Result};
 
 /// Copy a hub's repository into a new folder
 ///
@@ -22,7 +21,7 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Cloning".to_owned());
     let repository =
-        authorised(HubClient::new(&args.url)?).clone_into(&args.folder, &mut ui.warnings)?;
+        Repository::clone_from_hub(&args.url, &args.folder, &remote_options(), &mut ui.warnings)?;
     let commits = table::count(repository.log(&LogFilter::default())?.len(), "commit");
     let branch = repository.status()?.branch.unwrap_or_default();
     ui.line(format!("Cloned into {}, where {branch} has {commits}", args.folder.display()))?;

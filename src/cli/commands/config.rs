@@ -21,14 +21,22 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     if let (Some(key), Some(value)) = (&args.key, &args.value) {
-        repository.repo.set_config(key, value)?;
+        repository.set_config(key, value)?;
         return Ok(Outcome::Success);
     }
-    let mut config = repository.repo.config()?;
-    config.retain(|key, _| args.key.as_ref().is_none_or(|wanted| wanted == key));
+    let mut config = repository.config()?.into_map();
+    if let Some(wanted) = &args.key {
+        config.retain(|key, _| key == wanted);
+    }
     ui.report(args.format, &config, |out| {
-        let label = |key| if args.key.is_some() { String::new() } else { format!("{key} = ") };
-        Ok(config.iter().try_for_each(|(key, value)| writeln!(out, "{}{value}", label(key)))?)
+        for (key, value) in &config {
+            if args.key.is_some() {
+                writeln!(out, "{value}")?;
+            } else {
+                writeln!(out, "{key} = {value}")?;
+            }
+        }
+        Ok(())
     })?;
     Ok(Outcome::positive_if(!config.is_empty()))
 }

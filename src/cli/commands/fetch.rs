@@ -1,8 +1,7 @@
 use crate::Result;
-use crate::cli::input::{authorised, repository};
+use crate::cli::input::{remote_options, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
-use crate::hub::HubClient;
 use crate::support::text::printable;
 
 /// Get the hub's new commits, without merging them
@@ -17,15 +16,16 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Fetching".to_owned());
-    let repository = repository()?;
-    let fetched = authorised(HubClient::of(&repository)?).fetch(&repository, &mut ui.warnings)?;
+    let fetched = repository()?.fetch(&remote_options(), &mut ui.warnings)?;
     ui.report(args.format, &fetched, |out| {
-        let (commits, moved) =
-            (table::count(fetched.commits, "commit"), fetched.branches.join(", "));
-        Ok(match moved.is_empty() {
-            true => writeln!(out, "Nothing to fetch: no branch of the hub has moved"),
-            false => writeln!(out, "Fetched {commits} for {}", printable(&moved)),
-        }?)
+        if fetched.branches.is_empty() {
+            writeln!(out, "Nothing to fetch: no branch of the hub has moved")?;
+        } else {
+            let commits = table::count(fetched.commits, "commit");
+            let branches = fetched.branches.join(", ");
+            writeln!(out, "Fetched {commits} for {}", printable(&branches))?;
+        }
+        Ok(())
     })?;
     Ok(Outcome::Success)
 }

@@ -3,6 +3,7 @@ use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::merging::ChoiceOptions;
 use crate::cli::ui::Ui;
+use crate::history::MergeOptions;
 
 /// Merge a branch into the current one
 ///
@@ -38,13 +39,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     }
     ui.working("Merging".to_owned());
     let outcome = match &args.branch {
-        Some(branch) => repository.merge(
-            branch,
-            args.message.as_deref(),
-            args.author.as_deref(),
-            &choices,
-            &mut ui.warnings,
-        )?,
+        Some(branch) => {
+            let options = MergeOptions { message: args.message, author: args.author, choices };
+            repository.merge_with(branch, &options, &mut ui.warnings)?
+        }
         None => repository.continue_merge(&choices, &mut ui.warnings)?,
     };
     args.choices.report(ui, &outcome)

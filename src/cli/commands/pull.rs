@@ -1,9 +1,9 @@
 use crate::Result;
 use crate::cli::Outcome;
-use crate::cli::input::{authorised, repository};
+use crate::cli::input::{remote_options, repository};
 use crate::cli::merging::ChoiceOptions;
 use crate::cli::ui::Ui;
-use crate::hub::HubClient;
+use crate::history::MergeOptions;
 
 /// Fetch, and merge the hub's branch into the current one
 ///
@@ -20,8 +20,8 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Pulling".to_owned());
-    let (repository, choices) = (repository()?, args.choices.choices());
-    let client = authorised(HubClient::of(&repository)?);
-    let outcome = client.pull(&repository, args.author.as_deref(), &choices, &mut ui.warnings)?;
+    let options =
+        MergeOptions { message: None, author: args.author, choices: args.choices.choices() };
+    let outcome = repository()?.pull(&remote_options(), &options, &mut ui.warnings)?;
     args.choices.report(ui, &outcome)
 }

@@ -1,8 +1,10 @@
+use std::io::Write;
+
 use crate::Result;
-use crate::cli::input::{authorised, repository};
+use crate::cli::input::{remote_options, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
-use crate::hub::HubClient;
+use crate::history::{PushOptions, Pushed};
 use crate::support::text::printable;
 
 /// Send a branch's new commits and its tags to the hub
@@ -20,25 +22,30 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Pushing".to_owned());
-    let repository = repository()?;
-    let pushed = authorised(HubClient::of(&repository)?).push(
-        &repository,
-        args.branch.as_deref(),
-        &mut ui.warnings,
-    )?;
-    ui.report(args.format, &pushed, |out| {
-        let Some(refusal) = &pushed.refusal else {
-            let commits = table::count(pushed.commits, "commit");
-            return Ok(writeln!(
-                out,
-                "Pushed {commits} to {} in {} bytes",
-                pushed.branch, pushed.bytes
-            )?);
-        };
-        let refusal = format!("Refused: {refusal}");
-        let reports = pushed.gates.iter().flat_map(|gate| gate.text.lines().chain([""]));
-        let mut lines = reports.chain(refusal.lines()).chain(pushed.hint.as_deref());
-        Ok(lines.try_for_each(|line| writeln!(out, "{}", printable(line)))?)
-    })?;
+    let options = PushOptions { branch: args.branch };
+    let pushed = repository()?.push(&remote_options(), &options, &mut ui.warnings)?;
+    ui.report(args.format, &pushed, |out| write_text(&pushed, out))?;
     Ok(Outcome::positive_if(pushed.accepted))
+}
+
+fn write_text(pushed: &Pushed, out: &mut dyn Write) -> Result<()> {
+    let Some(refusal) = &pushed.refusal else {
+        let commits = table::count(pushed.commits, "commit");
+        writeln!(out, "Pushed {commits} to {} in {} bytes", pushed.branch, pushed.bytes)?;
+        return Ok(());
+    };
+    // These texts come from the hub, so their control characters must not reach the terminal.
+    for gate in &pushed.gates {
+        for line in gate.text.lines() {
+            writeln!(out, "{}", printable(line))?;
+        }
+        writeln!(out)?;
+    }
+    for line in format!("Refused: {refusal}").lines() {
+        writeln!(out, "{}", printable(line))?;
+    }
+    if let Some(hint) = &pushed.hint {
+        writeln!(out, "{}", printable(hint))?;
+    }
+    Ok(())
 }

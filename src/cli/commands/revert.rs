@@ -3,6 +3,7 @@ use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::merging::ChoiceOptions;
 use crate::cli::ui::Ui;
+use crate::history::MergeOptions;
 
 /// Undo one commit's change with a new commit
 ///
@@ -27,13 +28,11 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Reverting".to_owned());
-    let (message, author) = (args.message.as_deref(), args.author.as_deref());
-    let outcome = repository()?.revert(
-        &args.revision,
-        message,
-        author,
-        &args.choices.choices(),
-        &mut ui.warnings,
-    )?;
+    let options = MergeOptions {
+        message: args.message,
+        author: args.author,
+        choices: args.choices.choices(),
+    };
+    let outcome = repository()?.revert_with(&args.revision, &options, &mut ui.warnings)?;
     args.choices.report(ui, &outcome)
 }

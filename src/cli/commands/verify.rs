@@ -14,11 +14,11 @@ pub struct Args {
 }
 
 /// How many affected versions the text lists for one file.
-const SHOWN: usize = 8;
+const LISTED_VERSIONS: usize = 8;
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Verifying".to_owned());
-    let report = repository()?.repo.verify()?;
+    let report = repository()?.verify()?;
     ui.report(args.format, &report, |out| {
         let verdict = if report.intact { "intact" } else { "damaged" };
         writeln!(
@@ -28,14 +28,14 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         )?;
         for damage in &report.damage {
             writeln!(out, "\n{}: {}", damage.file, damage.message)?;
-            damage
-                .affects
-                .iter()
-                .take(SHOWN)
-                .try_for_each(|version| writeln!(out, "  affects {version}"))?;
+            for version in damage.affects.iter().take(LISTED_VERSIONS) {
+                writeln!(out, "  affects {version}")?;
+            }
             match damage.affects.len() {
                 0 => writeln!(out, "  affects no version that is in use")?,
-                count if count > SHOWN => writeln!(out, "  and {} more", count - SHOWN)?,
+                count if count > LISTED_VERSIONS => {
+                    writeln!(out, "  and {} more", count - LISTED_VERSIONS)?
+                }
                 _ => {}
             }
         }

@@ -9,7 +9,8 @@ use crate::support::error::{Error, Result};
 
 const PREFIX: &str = "urn:purlin:blob:";
 
-/// A file's content, by its SHA-256. It belongs to each version whose graph has its IRI.
+/// A stored file, identified by the SHA-256 of its content. A graph refers to it by its IRI, and
+/// the file then travels with that version in pushes and fetches.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(crate) struct Blob(ObjectId);
 
@@ -26,31 +27,36 @@ impl Blob {
         NamedNode::new_unchecked(format!("{PREFIX}{}", self.0))
     }
 
-    /// The SHA-256 in lower-case hexadecimal.
+    /// Returns the SHA-256 in lower-case hexadecimal.
     pub fn checksum(self) -> String {
         self.0.to_string()
     }
 }
 
 impl Repo {
+    /// Stores a file.
     pub(crate) fn put_blob(&self, content: &[u8]) -> Result<Blob> {
         self.objects.put(content).map(Blob)
     }
 
-    /// `None` if the repository never had it, as when only a graph was copied here.
+    /// Returns a file's content, or `None` if the repository never had it, as when only the graph
+    /// that refers to it was copied here.
     pub(crate) fn blob(&self, Blob(id): Blob) -> Result<Option<Vec<u8>>> {
-        self.objects.has(id).then(|| self.objects.get(id)).transpose()
+        if !self.objects.has(id) {
+            return Ok(None);
+        }
+        self.objects.get(id).map(Some)
     }
 
-    /// The content of a stored file, such as a plan, by its SHA-256.
+    /// Returns the content of a stored file, such as a plan, by its SHA-256.
     pub fn file(&self, checksum: &str) -> Result<Vec<u8>> {
-        let content = Blob::from_checksum(checksum).map(|blob| self.blob(blob)).transpose()?;
-        content.flatten().ok_or_else(|| {
-            Error::not_found(format!("the repository has no file with the checksum {checksum}"))
-        })
+        let missing =
+            || Error::not_found(format!("the repository has no file with the checksum {checksum}"));
+        let blob = Blob::from_checksum(checksum).ok_or_else(missing)?;
+        self.blob(blob)?.ok_or_else(missing)
     }
 
-    /// The stored files that a graph refers to.
+    /// Returns the sorted ids of the stored files that a graph refers to.
     pub(super) fn blobs_in(&self, graph: &Graph) -> Vec<ObjectId> {
         let iris = (0..graph.terms().len() as u32).filter_map(|id| graph.iri(id));
         let mut ids: Vec<_> = iris.filter_map(Blob::from_iri).map(|Blob(id)| id).collect();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::storage::{Head, ObjectId, State};
-use super::{ORIGIN, Repo};
+use super::Repo;
+use super::storage::{Head, ObjectId, RepoState};
 use crate::support::error::{Error, Result};
 
 /// A branch or a tag.
@@ -21,48 +21,48 @@ pub struct Reference {
 }
 
 impl Repo {
-    /// The branches, by name.
+    /// Lists the branches, in the order of their names.
     pub fn branches(&self) -> Result<Vec<Reference>> {
-        self.state().map(|state| references(&state.branches, &state))
+        let state = self.state()?;
+        Ok(references(&state.branches, &state))
     }
 
-    /// The tags, by name.
+    /// Lists the tags, in the order of their names.
     pub fn tags(&self) -> Result<Vec<Reference>> {
-        self.state().map(|state| references(&state.tags, &state))
+        let state = self.state()?;
+        Ok(references(&state.tags, &state))
     }
 
     /// Starts a branch at a revision, without checking it out.
     pub fn create_branch(&self, name: &str, revision: &str) -> Result<()> {
-        self.change(|state| {
-            self.new_reference(state, name, revision)
-                .map(|id| _ = state.branches.insert(name.to_owned(), id))
+        self.transaction(|state| {
+            state.check_new_name(name)?;
+            let id = self.resolve(state, revision)?;
+            state.branches.insert(name.to_owned(), id);
+            Ok(())
         })
     }
 
     /// Gives a revision a name that does not move.
     pub fn create_tag(&self, name: &str, revision: &str) -> Result<()> {
-        self.change(|state| {
-            self.new_reference(state, name, revision)
-                .map(|id| _ = state.tags.insert(name.to_owned(), id))
+        self.transaction(|state| {
+            state.check_new_name(name)?;
+            let id = self.resolve(state, revision)?;
+            state.tags.insert(name.to_owned(), id);
+            Ok(())
         })
-    }
-
-    fn new_reference(&self, state: &State, name: &str, revision: &str) -> Result<ObjectId> {
-        state.check_new_name(name)?;
-        self.resolve(state, revision)
     }
 
     /// Deletes a branch, and returns the id that it had. Without `force`, its commits must be
     /// part of another branch or tag.
     pub fn delete_branch(&self, name: &str, force: bool) -> Result<String> {
-        self.change(|state| {
-            if state.head == Head::Branch(name.to_owned()) {
+        self.transaction(|state| {
+            if state.current_branch() == Some(name) {
                 return Err(Error::invalid(format!("{name} is checked out"))
                     .with_hint("Check out another branch first."));
             }
             let id = state.branches.remove(name).ok_or_else(|| unknown("branch", name))?;
-            let others = state.tips();
-            if !force && !self.ancestry(others)?.iter().any(|(reached, _)| *reached == id) {
+            if !force && !self.ancestor_ids(state.tips())?.contains(&id) {
                 return Err(Error::invalid(format!(
                     "{name} has commits that no other branch or tag has"
                 ))
@@ -74,29 +74,32 @@ impl Repo {
 
     /// Deletes a tag, and returns the id that it had.
     pub fn delete_tag(&self, name: &str) -> Result<String> {
-        self.change(|state| {
-            state.tags.remove(name).map(|id| id.to_string()).ok_or_else(|| unknown("tag", name))
+        self.transaction(|state| {
+            let id = state.tags.remove(name).ok_or_else(|| unknown("tag", name))?;
+            Ok(id.to_string())
         })
     }
 
     /// Makes a branch or any revision the current one. With `new_branch`, that is started there.
     pub fn checkout(&self, revision: &str, new_branch: Option<&str>) -> Result<()> {
-        self.change(|state| {
+        self.transaction(|state| {
             state.require_no_merge()?;
-            // A branch that only the hub has is started here.
-            if let (Some(id), Ok(())) =
-                (state.remote.get(revision).copied(), state.check_new_name(revision))
+            // Checking out a branch that only the hub has starts a local branch of that name.
+            if let Some(&id) = state.remote.get(revision)
+                && state.check_new_name(revision).is_ok()
             {
                 state.branches.insert(revision.to_owned(), id);
             }
-            let id = new_branch.map_or_else(
-                || self.resolve(state, revision),
-                |name| self.new_reference(state, name, revision),
-            )?;
+            if let Some(name) = new_branch {
+                state.check_new_name(name)?;
+            }
+            let id = self.resolve(state, revision)?;
             if Some(id) != state.head_commit() {
                 state.require_clean()?;
             }
-            state.branches.extend(new_branch.map(|name| (name.to_owned(), id)));
+            if let Some(name) = new_branch {
+                state.branches.insert(name.to_owned(), id);
+            }
             match new_branch.unwrap_or(revision) {
                 "HEAD" | "@" => {}
                 name if state.branches.contains_key(name) => {
@@ -109,30 +112,11 @@ impl Repo {
     }
 }
 
-impl State {
-    pub(super) fn check_new_name(&self, name: &str) -> Result<()> {
-        let is_odd = |c: char| c.is_control() || c.is_whitespace() || "~^:?*[\\".contains(c);
-        if matches!(name, "" | "HEAD" | "@")
-            || name.starts_with('-')
-            || name.starts_with(ORIGIN)
-            || name.contains("..")
-            || name.contains(is_odd)
-        {
-            return Err(Error::invalid(format!("'{name}' cannot be a name"))
-                .with_hint("A name is not HEAD, does not start with - or origin/, and has no space, `..` or any of ~^:?*[\\"));
-        }
-        if self.branches.contains_key(name) || self.tags.contains_key(name) {
-            return Err(Error::invalid(format!("there is a branch or tag named {name} already")));
-        }
-        Ok(())
-    }
-}
-
-fn references(all: &BTreeMap<String, ObjectId>, state: &State) -> Vec<Reference> {
+fn references(all: &BTreeMap<String, ObjectId>, state: &RepoState) -> Vec<Reference> {
     let reference = |(name, id): (&String, &ObjectId)| Reference {
         name: name.clone(),
         commit: id.to_string(),
-        current: state.head == Head::Branch(name.clone()),
+        current: state.current_branch() == Some(name.as_str()),
     };
     all.iter().map(reference).collect()
 }

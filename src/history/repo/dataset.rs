@@ -6,7 +6,7 @@ use std::sync::Arc;
 use oxigraph::model::NamedNode;
 
 use super::Repo;
-use super::storage::{ObjectId, State};
+use super::storage::{ObjectId, RepoState};
 use crate::document::Format;
 use crate::graph::ifcowl::Dialect;
 use crate::graph::sparql::{
@@ -41,7 +41,7 @@ impl Repo {
 
     fn items_and_history(
         &self,
-        state: &State,
+        state: &RepoState,
         tip: ObjectId,
         loading: Loading,
         reach: &GraphScope,
@@ -70,7 +70,7 @@ impl Repo {
 
     pub(super) fn history_graphs(
         &self,
-        state: &State,
+        state: &RepoState,
         tip: Option<ObjectId>,
         reach: &GraphScope,
         add: &mut dyn FnMut(NamedNode, Source) -> Result<()>,

@@ -1,17 +1,32 @@
-//! Merging branches and reverting commits, which are both three-way merges.
-
-use std::collections::BTreeSet;
+//! Merges branches and reverts commits. Both are three-way merges of trees, item by item.
+//!
+//! *Ours* is the tree of `HEAD`. In a merge, *theirs* is the tree of the merged commit, and the
+//! *base* is that of the best common ancestor. In a revert, the base is the reverted commit and
+//! theirs is its first parent, so the change that is merged is the commit's own, backwards.
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use super::storage::{Head, ObjectId, PendingMerge, State, Tree};
+use super::storage::{ObjectId, PendingMerge, RepoState, Tree};
+use super::versions::differing_items;
 use super::{Commit, Repo};
 use crate::history::diff::{Item, merge_items};
 use crate::history::model_diff::{Choices, Conflict, ConflictKind, ConflictResolver, Side};
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
+
+/// How to make the commit of a merge, a revert or a pull. By default no conflict is settled.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MergeOptions {
+    /// The commit's message. The default names what is merged or reverted.
+    pub message: Option<String>,
+    /// The commit's author. The default is the configured one, or else the login name.
+    pub author: Option<String>,
+    /// Which side to take where changes conflict.
+    pub choices: Choices,
+}
 
 /// How a merge or a revert ended.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -24,7 +39,8 @@ pub struct MergeOutcome {
     pub settled: Vec<Conflict>,
     /// The commit that the branch has moved to. `None` if it had everything already.
     pub commit: Option<Commit>,
-    /// Whether that commit is simply the other side's.
+    /// Whether the branch has only moved forward to the other side's commit, so that no commit was
+    /// made.
     pub fast_forward: bool,
 }
 
@@ -34,17 +50,22 @@ impl Repo {
     pub fn merge(
         &self,
         revision: &str,
-        message: Option<&str>,
-        author: Option<&str>,
-        choices: &Choices,
+        options: &MergeOptions,
         warnings: &mut Warnings,
     ) -> Result<MergeOutcome> {
-        self.start_merge(revision, author, choices, warnings, |state, _| {
-            let Head::Branch(branch) = &state.head else { return Ok((false, String::new())) };
-            Ok((
-                false,
-                message.map_or_else(|| format!("Merge {revision} into {branch}"), str::to_owned),
-            ))
+        self.transaction(|state| {
+            state.require_clean()?;
+            let branch = state.require_branch()?;
+            let commit = self.resolve(state, revision)?;
+            let default_message = format!("Merge {revision} into {branch}");
+            let merge = PendingMerge {
+                commit,
+                reverts: false,
+                message: options.message.clone().unwrap_or(default_message),
+                author: state.author(options.author.as_deref())?,
+                choices: options.choices.clone(),
+            };
+            self.attempt_merge(state, merge, &options.choices, warnings)
         })
     }
 
@@ -53,42 +74,24 @@ impl Repo {
     pub fn revert(
         &self,
         revision: &str,
-        message: Option<&str>,
-        author: Option<&str>,
-        choices: &Choices,
+        options: &MergeOptions,
         warnings: &mut Warnings,
     ) -> Result<MergeOutcome> {
-        self.start_merge(revision, author, choices, warnings, |_, id| {
-            let subject =
-                self.commit_record(id)?.message.lines().next().unwrap_or_default().to_owned();
-            Ok((
-                true,
-                message.map_or_else(|| format!("Revert {}: {subject}", id.short()), str::to_owned),
-            ))
-        })
-    }
-
-    fn start_merge(
-        &self,
-        revision: &str,
-        author: Option<&str>,
-        choices: &Choices,
-        warnings: &mut Warnings,
-        purpose: impl FnOnce(&State, ObjectId) -> Result<(bool, String)>,
-    ) -> Result<MergeOutcome> {
-        self.change(|state| {
+        self.transaction(|state| {
             state.require_clean()?;
             state.require_branch()?;
             let commit = self.resolve(state, revision)?;
-            let (reverts, message) = purpose(state, commit)?;
+            let record = self.commit_record(commit)?;
+            let subject = record.message.lines().next().unwrap_or_default();
+            let default_message = format!("Revert {}: {subject}", commit.short());
             let merge = PendingMerge {
                 commit,
-                reverts,
-                message,
-                author: state.author(author)?,
-                choices: choices.clone(),
+                reverts: true,
+                message: options.message.clone().unwrap_or(default_message),
+                author: state.author(options.author.as_deref())?,
+                choices: options.choices.clone(),
             };
-            self.attempt(state, merge, choices, warnings)
+            self.attempt_merge(state, merge, &options.choices, warnings)
         })
     }
 
@@ -98,187 +101,238 @@ impl Repo {
         choices: &Choices,
         warnings: &mut Warnings,
     ) -> Result<MergeOutcome> {
-        self.change(|state| {
+        self.transaction(|state| {
             let mut merge = state.merge.clone().ok_or_else(no_merge)?;
             merge.choices.extend(choices);
-            self.attempt(state, merge, choices, warnings)
+            self.attempt_merge(state, merge, choices, warnings)
         })
     }
 
     /// Gives up a merge that has stopped. The branch is as it was before.
     pub fn abort_merge(&self) -> Result<()> {
-        self.change(|state| state.merge.take().map(drop).ok_or_else(no_merge))
+        self.transaction(|state| match state.merge.take() {
+            Some(_) => Ok(()),
+            None => Err(no_merge()),
+        })
     }
 
-    fn attempt(
+    /// Carries out a merge or a revert. It commits the result or, if conflicts stay open, leaves
+    /// `merge` in the state. `new_choices` are those of `merge.choices` that this call has added.
+    fn attempt_merge(
         &self,
-        state: &mut State,
+        state: &mut RepoState,
         merge: PendingMerge,
-        newest: &Choices,
+        new_choices: &Choices,
         warnings: &mut Warnings,
     ) -> Result<MergeOutcome> {
         let head = self.resolve(state, "HEAD")?;
-        let (bases, theirs) = match merge.reverts {
-            true => {
-                (vec![merge.commit], self.commit_record(merge.commit)?.parents.first().copied())
+        let sides = if merge.reverts {
+            let parent = self.commit_record(merge.commit)?.first_parent();
+            MergeSides {
+                bases: vec![merge.commit],
+                ours: self.tree(Some(head))?,
+                theirs: self.tree(parent)?,
             }
-            false => (self.merge_bases(head, merge.commit)?, Some(merge.commit)),
+        } else {
+            let bases = self.merge_bases(head, merge.commit)?;
+            if bases.contains(&merge.commit) {
+                return Ok(MergeOutcome::default());
+            }
+            if bases.contains(&head) {
+                return self.fast_forward(state, merge.commit, warnings);
+            }
+            MergeSides {
+                bases,
+                ours: self.tree(Some(head))?,
+                theirs: self.tree(Some(merge.commit))?,
+            }
         };
-        if !merge.reverts && bases.contains(&merge.commit) {
-            return Ok(MergeOutcome::default());
+
+        let mut resolver = ConflictResolver::new(&merge.choices);
+        let mut merged_items = Vec::new();
+        for (name, _) in differing_items(&sides.ours, &sides.theirs) {
+            resolver.item = Some(name.to_owned());
+            merged_items
+                .push((name, self.merge_item(state, name, &sides, &mut resolver, warnings)?));
         }
-        if !merge.reverts && bases.contains(&head) {
-            self.seek_approval(state, None, &self.tree(Some(merge.commit))?, warnings)?;
-            state.advance(merge.commit);
-            return Ok(MergeOutcome {
-                commit: Some(self.describe(state, merge.commit)?),
-                fast_forward: true,
-                ..MergeOutcome::default()
-            });
-        }
-        let (ours, theirs, mut referee) =
-            (self.tree(Some(head))?, self.tree(theirs)?, ConflictResolver::new(&merge.choices));
-        let mut results = Vec::new();
-        for name in ours
-            .keys()
-            .chain(theirs.keys())
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .filter(|name| ours.get(*name) != theirs.get(*name))
-        {
-            referee.item = Some(name.clone());
-            results.push((
-                name,
-                self.merge_item(state, name, &bases, [&ours, &theirs], &mut referee, warnings)?,
-            ));
-        }
-        let (conflicts, settled) = referee.finish(newest)?;
+        let (conflicts, settled) = resolver.finish(new_choices)?;
         if !conflicts.is_empty() {
             state.merge = Some(merge);
             return Ok(MergeOutcome { conflicts, settled, ..MergeOutcome::default() });
         }
-        let mut tree = ours.clone();
-        for (name, result) in results {
-            match result {
-                Merged::Ours => None,
-                Merged::Removed => tree.remove(name),
-                Merged::New(item, source) => tree.insert(
-                    name.clone(),
-                    self.put_version(
-                        self.committed(state, name)?.as_ref(),
-                        &item,
-                        source.as_deref(),
-                    )?,
-                ),
-            };
-        }
+
+        let tree = self.store_merged_items(state, sides.ours.clone(), merged_items)?;
         state.merge = None;
-        if merge.reverts && tree == ours {
+        if merge.reverts && tree == sides.ours {
             return Ok(MergeOutcome { settled, ..MergeOutcome::default() });
         }
-        let merged = Some(merge.commit).filter(|_| !merge.reverts);
-        self.seek_approval(state, merged, &tree, warnings)?;
-        let id = self.record(state, merged, tree, &merge.message, merge.author)?;
-        Ok(MergeOutcome {
-            settled,
-            commit: Some(self.describe(state, id)?),
-            ..MergeOutcome::default()
-        })
+        let second_parent = if merge.reverts { None } else { Some(merge.commit) };
+        self.check_policy(state, second_parent, &tree, warnings)?;
+        let id = self.write_commit(state, second_parent, tree, &merge.message, merge.author)?;
+        let commit = Some(self.describe_commit(state, id)?);
+        Ok(MergeOutcome { settled, commit, ..MergeOutcome::default() })
     }
 
+    /// Moves the current branch to one of its descendants, without a new commit.
+    fn fast_forward(
+        &self,
+        state: &mut RepoState,
+        target: ObjectId,
+        warnings: &mut Warnings,
+    ) -> Result<MergeOutcome> {
+        self.check_policy(state, None, &self.tree(Some(target))?, warnings)?;
+        state.advance(target);
+        let commit = Some(self.describe_commit(state, target)?);
+        Ok(MergeOutcome { commit, fast_forward: true, ..MergeOutcome::default() })
+    }
+
+    /// Stores the new versions that a merge has made, and returns our tree with them in it.
+    fn store_merged_items(
+        &self,
+        state: &RepoState,
+        mut tree: Tree,
+        merged_items: Vec<(&str, MergedItem)>,
+    ) -> Result<Tree> {
+        for (name, merged) in merged_items {
+            match merged {
+                MergedItem::Ours => {}
+                MergedItem::Removed => {
+                    tree.remove(name);
+                }
+                MergedItem::New { item, source } => {
+                    let previous = self.committed(state, name)?;
+                    let version = self.put_version(previous.as_ref(), &item, source.as_deref())?;
+                    tree.insert(name.to_owned(), version);
+                }
+            }
+        }
+        Ok(tree)
+    }
+
+    /// Merges one item. If only one side has changed it, that side's version is taken. If both
+    /// have, their contents are merged, and where that is impossible the whole item is a conflict.
     fn merge_item(
         &self,
-        state: &State,
+        state: &RepoState,
         name: &str,
-        bases: &[ObjectId],
-        trees: [&Tree; 2],
-        referee: &mut ConflictResolver,
+        sides: &MergeSides,
+        resolver: &mut ConflictResolver,
         warnings: &mut Warnings,
-    ) -> Result<Merged> {
-        let versions = trees.map(|tree| tree.get(name).copied());
-        let (iri, base) = (state.iri(name), self.base_item(state, name, bases)?);
-        let [ours, theirs] = versions.map(|version| version.map(|id| self.item(id)).transpose());
-        let (ours, theirs) = (ours?, theirs?);
+    ) -> Result<MergedItem> {
+        let iri = state.iri(name);
+        let base = self.base_item(state, name, &sides.bases)?;
+        let ours = self.item_in(&sides.ours, name)?;
+        let theirs = self.item_in(&sides.theirs, name)?;
         let [base_digest, our_digest, their_digest] =
             [&base, &ours, &theirs].map(|item| item.as_ref().map(Item::digest));
         let side = if our_digest == base_digest {
             Side::Theirs
         } else if their_digest == base_digest || their_digest == our_digest {
             Side::Ours
-        } else if let (Some(ours), Some(theirs)) = (&ours, &theirs)
-            && let Some(merged) = merge_items(base.as_ref(), ours, theirs, &iri, referee, warnings)
-                .map_err(|error| error.in_file(name))?
-        {
-            return Ok(Merged::New(merged, None));
         } else {
-            let kind = if ours.is_some() && theirs.is_some() {
-                ConflictKind::BothModified
-            } else {
-                ConflictKind::ModifiedDeleted
-            };
-            let shown =
-                |item: &Option<Item>, text| item.as_ref().map_or(Json::Null, |_| json!(text));
-            let values = [
-                shown(&base, "the item"),
-                shown(&ours, "a new version"),
-                shown(&theirs, "a new version"),
-            ];
-            referee.decide(Conflict::about_resource(&iri, "Item", Some(name), kind, "", values))
+            if let (Some(ours), Some(theirs)) = (&ours, &theirs) {
+                let merged = merge_items(base.as_ref(), ours, theirs, &iri, resolver, warnings);
+                if let Some(item) = merged.map_err(|error| error.in_file(name))? {
+                    return Ok(MergedItem::New { item, source: None });
+                }
+            }
+            resolver.decide(whole_item_conflict(
+                &iri,
+                name,
+                base.as_ref(),
+                ours.as_ref(),
+                theirs.as_ref(),
+            ))
         };
-        Ok(match (side, theirs.zip(versions[1])) {
-            (Side::Ours, _) => Merged::Ours,
-            (Side::Theirs, None) => Merged::Removed,
-            (Side::Theirs, Some((item, version))) => Merged::New(item, self.source(version)?),
+        Ok(match (side, theirs) {
+            (Side::Ours, _) => MergedItem::Ours,
+            (Side::Theirs, None) => MergedItem::Removed,
+            (Side::Theirs, Some(item)) => {
+                MergedItem::New { item, source: self.source(sides.theirs[name])? }
+            }
         })
     }
 
-    /// An item as the common ancestors have it. Where there are several, they are merged first.
-    fn base_item(&self, state: &State, name: &str, bases: &[ObjectId]) -> Result<Option<Item>> {
-        let item_in = |commit: ObjectId| {
-            self.tree(Some(commit))?.get(name).map(|id| self.item(*id)).transpose()
-        };
+    fn item_in(&self, tree: &Tree, name: &str) -> Result<Option<Item>> {
+        tree.get(name).map(|id| self.item(*id)).transpose()
+    }
+
+    /// Returns an item as the merge bases have it. Where there are several, the first two are
+    /// merged into a virtual base, as in git's recursive strategy.
+    fn base_item(&self, state: &RepoState, name: &str, bases: &[ObjectId]) -> Result<Option<Item>> {
+        let item_at = |commit: ObjectId| self.item_in(&self.tree(Some(commit))?, name);
         let (first, second) = match *bases {
             [] => return Ok(None),
-            [only] => return item_in(only),
+            [only] => return item_at(only),
             [first, second, ..] => (first, second),
         };
         let older = self.base_item(state, name, &self.merge_bases(first, second)?)?;
-        let (Some(first), Some(second)) = (item_in(first)?, item_in(second)?) else {
+        let (Some(first), Some(second)) = (item_at(first)?, item_at(second)?) else {
             return Ok(older);
         };
-        let choices = Choices::default();
-        let mut referee = ConflictResolver::new(&choices);
-        let merged = merge_items(
-            older.as_ref(),
-            &first,
-            &second,
-            &state.iri(name),
-            &mut referee,
-            &mut Warnings::new(),
-        );
-        // Where they conflict, the older base makes sure that the conflict is seen again.
-        Ok(merged
-            .ok()
-            .flatten()
-            .filter(|_| referee.finish(&choices).is_ok_and(|(open, _)| open.is_empty()))
-            .or(older))
+        let no_choices = Choices::default();
+        let mut resolver = ConflictResolver::new(&no_choices);
+        let iri = state.iri(name);
+        let merged =
+            merge_items(older.as_ref(), &first, &second, &iri, &mut resolver, &mut Warnings::new());
+        if let Ok(Some(merged)) = merged
+            && resolver.finish(&no_choices).is_ok_and(|(open, _)| open.is_empty())
+        {
+            return Ok(Some(merged));
+        }
+        // The bases conflict. Merging from their own base makes sure that this is seen again.
+        Ok(older)
     }
 
-    /// The common ancestors that no other common ancestor follows.
+    /// Returns the best common ancestors of two commits: those that are not ancestors of another
+    /// common ancestor.
     fn merge_bases(&self, first: ObjectId, second: ObjectId) -> Result<Vec<ObjectId>> {
-        let others: FxHashSet<_> = self.ancestry([second])?.into_iter().map(|(id, _)| id).collect();
+        let ancestors_of_second = self.ancestor_ids([second])?;
         let mut common = self.ancestry([first])?;
-        common.retain(|(id, _)| others.contains(id));
+        common.retain(|(id, _)| ancestors_of_second.contains(id));
         let older: FxHashSet<_> = common.iter().flat_map(|(_, commit)| &commit.parents).collect();
         Ok(common.iter().map(|(id, _)| *id).filter(|id| !older.contains(id)).collect())
     }
 }
 
-enum Merged {
+/// The inputs of a three-way merge of trees.
+struct MergeSides {
+    /// The commits that give the base. There are none if the histories are unrelated.
+    bases: Vec<ObjectId>,
+    ours: Tree,
+    theirs: Tree,
+}
+
+/// What a merge makes of one item.
+enum MergedItem {
+    /// It stays as our side has it, which may be not at all.
     Ours,
     Removed,
-    /// With the text of its rule file, if it still has one.
-    New(Item, Option<String>),
+    New {
+        item: Item,
+        /// The text of its rule file. A version that combines both sides has none.
+        source: Option<String>,
+    },
+}
+
+/// Returns the conflict for an item that both sides have changed, and whose contents cannot be
+/// merged.
+fn whole_item_conflict(
+    iri: &str,
+    name: &str,
+    base: Option<&Item>,
+    ours: Option<&Item>,
+    theirs: Option<&Item>,
+) -> Conflict {
+    let kind = if ours.is_some() && theirs.is_some() {
+        ConflictKind::BothModified
+    } else {
+        ConflictKind::ModifiedDeleted
+    };
+    let shown = |item: Option<&Item>, text| if item.is_some() { json!(text) } else { Json::Null };
+    let values =
+        [shown(base, "the item"), shown(ours, "a new version"), shown(theirs, "a new version")];
+    Conflict::about_resource(iri, "Item", Some(name), kind, "", values)
 }
 
 fn no_merge() -> Error {

@@ -1,20 +1,37 @@
-//! Commits, branches, and the dataset that follows from them.
+//! Commits, branches, their exchange with a hub, and the dataset that follows from them.
+//!
+//! The terms of this module:
+//!
+//! - An *item* is a named document that the repository tracks: a model, a rule file or other RDF.
+//! - A *version* is an item's content at one time. It is stored as the *change* from the version
+//!   before it.
+//! - A *tree* maps the names of items to their versions. Each commit has one.
+//! - An *object* is an immutable file that is named by the hash of its content. Commits, versions
+//!   and changes are objects.
+//! - The *state* is the one file that changes. It holds the branches, the tags and what is staged.
+//! - A *revision* is a text that names a commit, such as `HEAD~2`. Where a function allows it, the
+//!   empty revision stands for the *staged tree*: that of `HEAD` with the staged changes applied.
+//! - A *tip* is a commit that a branch, a tag or `HEAD` names.
+//!
+//! `storage` defines the files. Most other modules add the methods for one task to [`Repo`].
 
 mod blame;
 mod blobs;
 mod branches;
+mod config;
 mod dataset;
 pub(crate) mod exchange;
-mod history;
+mod history_graph;
+mod items;
 mod log;
 mod merging;
 mod policy;
-mod private;
+mod private_files;
 mod publish;
 mod resolver;
 mod results;
+mod rev_parse;
 mod revision;
-mod spellings;
 mod staging;
 pub(crate) mod storage;
 #[cfg(feature = "rocksdb")]
@@ -29,32 +46,38 @@ mod tests;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+pub use self::blame::BlameEntry;
 pub(crate) use self::blobs::Blob;
 pub use self::branches::Reference;
-pub(crate) use self::exchange::{IncomingPack, Move, ORIGIN, Pack, References};
+pub use self::config::Config;
+pub use self::exchange::{Fetched, GateReport, PushOptions, Pushed, RemoteOptions};
+pub(crate) use self::exchange::{IncomingPack, Move, Pack, References};
+pub use self::items::ItemState;
+pub(crate) use self::items::check_item_name;
 pub use self::log::{Commit, LogFilter};
-pub use self::merging::MergeOutcome;
+pub use self::merging::{MergeOptions, MergeOutcome};
 pub(crate) use self::policy::CommitPolicy;
 pub use self::publish::{Publication, PublishOptions};
 pub(crate) use self::resolver::Resolver;
 pub(crate) use self::revision::{Models, Revision};
-pub(crate) use self::staging::check_item_name;
-pub use self::staging::{ItemState, Status};
+pub use self::staging::Status;
 pub use self::storage::ItemKind;
-pub(crate) use self::storage::ObjectId;
-use self::storage::{Head, Objects, State, disk};
-use crate::document::{check_base, item_iri};
+use self::storage::{ObjectId, Objects, RepoState, disk};
+pub use self::verify::{Damage, Verification};
+use crate::document::check_base;
 use crate::graph::sparql::DEFAULT_BASE;
 use crate::support::error::{Error, Result};
 
 const FOLDER: &str = ".purlin";
 /// The newest format that this release reads, and the one that it writes.
 const FORMAT: u32 = 1;
-const CONFIG_KEYS: [&str; 2] = ["author", "remote"];
+/// The length of the first line of the file `state`: a SHA-256 in hexadecimal, and a line feed.
+const CHECKSUM_LINE_BYTES: usize = 65;
 
 /// The commits, references and staged changes in a `.purlin` folder.
 ///
-/// It knows nothing of plans, links or containers. The public `Repository` wraps it and adds those.
+/// It caches nothing, so each call sees what other processes have written. It knows nothing of
+/// plans, links or containers: the public `Repository` wraps it and adds those.
 #[derive(Clone)]
 pub(crate) struct Repo {
     /// The `.purlin` folder.
@@ -69,43 +92,32 @@ impl Repo {
         Self::create(folder, base.unwrap_or(DEFAULT_BASE), policy, |_| Ok(()))
     }
 
-    /// The repository only appears once `fill` has succeeded.
-    pub(crate) fn create(
+    /// Creates a repository, and lets `fill` add to it. It appears in the folder only once `fill`
+    /// has succeeded.
+    fn create(
         folder: &Path,
         base: &str,
         policy: CommitPolicy,
         fill: impl FnOnce(&Self) -> Result<()>,
     ) -> Result<Self> {
         check_base(base)?;
-        if folder.join(FOLDER).exists() {
-            return Err(Error::invalid("there is a repository here already")
-                .in_file(folder.join(FOLDER).display()));
+        let root = folder.join(FOLDER);
+        if root.exists() {
+            return Err(
+                Error::invalid("there is a repository here already").in_file(root.display())
+            );
         }
-        let create = || {
+        let create = || -> Result<()> {
             // It is put together under another name, so that it appears whole.
             fs::create_dir_all(folder)?;
-            let unfinished = tempfile::Builder::new().prefix(".purlin-").tempdir_in(folder)?;
-            let root = unfinished.path().join(FOLDER);
-            let (config, branches, tags, remote, staged) = Default::default();
-            let head = Head::Branch("main".to_owned());
-            disk::replace(
-                &root,
-                &root.join("format"),
-                format!("purlin repository {FORMAT}\n").as_bytes(),
-            )?;
-            Self::at(root.clone(), policy).save(&State {
-                base: base.to_owned(),
-                config,
-                head,
-                branches,
-                tags,
-                remote,
-                staged,
-                merge: None,
-            })?;
-            fill(&Self::at(root.clone(), policy))?;
-            crate::support::output::rename(&root, &folder.join(FOLDER))?;
-            Ok::<_, Error>(disk::sync_folder(folder)?)
+            let temporary = tempfile::Builder::new().prefix(".purlin-").tempdir_in(folder)?;
+            let repo = Self::at(temporary.path().join(FOLDER), policy);
+            let format_line = format!("purlin repository {FORMAT}\n");
+            disk::replace(&repo.root, &repo.root.join("format"), format_line.as_bytes())?;
+            repo.save_state(&RepoState::new(base))?;
+            fill(&repo)?;
+            crate::support::output::rename(&repo.root, &root)?;
+            Ok(disk::sync_folder(folder)?)
         };
         create().map_err(|error| error.in_file(folder.display()))?;
         Self::open(folder, policy)
@@ -114,72 +126,28 @@ impl Repo {
     /// Opens the repository in this folder or in the nearest one above it.
     pub fn open(folder: &Path, policy: CommitPolicy) -> Result<Self> {
         let start = std::path::absolute(folder)?;
-        let root = start
-            .ancestors()
-            .map(|folder| folder.join(FOLDER))
-            .find(|root| root.is_dir())
-            .ok_or_else(|| {
-            Error::not_found("there is no repository in this folder or above it")
-                .with_hint("`purlin init` creates one.")
-        })?;
-        let path = root.join("format");
-        let text = fs::read(&path).map_err(|error| Error::from(error).in_file(path.display()))?;
-        let number = str::from_utf8(&text).ok().and_then(|text| {
-            text.strip_prefix("purlin repository ")?.strip_suffix('\n')?.parse::<u32>().ok()
-        });
-        match number {
-            Some(FORMAT) => Ok(Self::at(root, policy)),
-            Some(newer) if newer > FORMAT => Err(Error::invalid(format!(
-                "the repository has format {newer}, and this release reads formats up to {FORMAT}"
-            ))
-            .in_file(path.display())
-            .with_hint("Open it with a newer Purlin.")),
-            _ => Err(Error::damaged("the file that states the repository's format is damaged")
-                .in_file(path.display())),
-        }
+        let mut candidates = start.ancestors().map(|folder| folder.join(FOLDER));
+        let Some(root) = candidates.find(|root| root.is_dir()) else {
+            return Err(Error::not_found("there is no repository in this folder or above it")
+                .with_hint("`purlin init` creates one."));
+        };
+        check_format(&root.join("format"))?;
+        Ok(Self::at(root, policy))
     }
 
     fn at(root: PathBuf, policy: CommitPolicy) -> Self {
         Self { objects: Objects::new(&root), root, policy }
     }
 
-    /// The settings: `base`, and `author` and the hub's URL `remote` if they are set.
-    pub(crate) fn config(&self) -> Result<std::collections::BTreeMap<String, String>> {
-        let State { mut config, base, .. } = self.state()?;
-        config.insert("base".to_owned(), base);
-        Ok(config)
+    /// Returns the path of the `.purlin` folder.
+    pub(crate) fn root(&self) -> &Path {
+        &self.root
     }
 
-    /// Changes a setting. An empty value removes it.
-    pub(crate) fn set_config(&self, key: &str, value: &str) -> Result<()> {
-        if !CONFIG_KEYS.contains(&key) {
-            let why = if key == "base" {
-                "is fixed by `init`, since all IRIs start with it"
-            } else {
-                "is not known"
-            };
-            return Err(Error::invalid(format!("the setting {key} {why}"))
-                .with_hint(format!("You can set: {}.", CONFIG_KEYS.join(", "))));
-        }
-        if key == "remote" && !value.trim().is_empty() {
-            crate::support::http::parse(value.trim())?;
-        }
-        self.change(|state| {
-            // What another hub had says nothing about this one.
-            state.remote.retain(|_, _| key != "remote");
-            state.config.insert(key.to_owned(), value.trim().to_owned());
-            state.config.retain(|_, value| !value.is_empty());
-            Ok(())
-        })
-    }
-
-    fn state(&self) -> Result<State> {
+    /// Reads the state from the disk, and checks it against its checksum.
+    fn state(&self) -> Result<RepoState> {
         let path = self.root.join("state");
-        let bytes = fs::read(&path).map_err(|error| Error::from(error).in_file(path.display()))?;
-        let json = bytes
-            .split_at_checked(65)
-            .filter(|(sum, json)| *sum == format!("{}\n", ObjectId::of(json)).as_bytes());
-        json.and_then(|(_, json)| serde_json::from_slice(json).ok()).ok_or_else(|| {
+        let damaged = || {
             Error::damaged(
                 "the state is damaged, which affects the branches, the tags and what is staged",
             )
@@ -187,38 +155,42 @@ impl Repo {
             .with_hint(
                 "The commits are intact. docs/repository-format.md says how to mend the state.",
             )
-        })
+        };
+        let bytes = fs::read(&path).map_err(|error| Error::from(error).in_file(path.display()))?;
+        let (checksum, json) = bytes.split_at_checked(CHECKSUM_LINE_BYTES).ok_or_else(damaged)?;
+        if checksum != format!("{}\n", ObjectId::of(json)).as_bytes() {
+            return Err(damaged());
+        }
+        serde_json::from_slice(json).map_err(|error| damaged().with_cause(error))
     }
 
-    fn save(&self, state: &State) -> Result<()> {
+    fn save_state(&self, state: &RepoState) -> Result<()> {
         let json = serde_json::to_string_pretty(state).map_err(std::io::Error::from)? + "\n";
         let text = format!("{}\n{json}", ObjectId::of(json.as_bytes()));
         disk::replace(&self.root, &self.root.join("state"), text.as_bytes())
     }
 
-    /// A lock that the operating system releases when its process ends, however it ends.
+    /// Opens a file for the caller to lock. The operating system releases such a lock when its
+    /// process ends, however it ends.
     fn lock_file(&self, name: &str) -> Result<File> {
         let path = self.root.join(name);
         let file = File::options().create(true).truncate(false).write(true).open(&path);
         file.map_err(|error| Error::from(error).in_file(path.display()))
     }
 
-    /// Changes the state, with no other writer in between. Objects are written first and the
-    /// state last, so a failure at any point leaves the old state.
-    fn change<T>(&self, edit: impl FnOnce(&mut State) -> Result<T>) -> Result<T> {
+    /// Lets `edit` change the state, with no other writer in between, and saves it if `edit`
+    /// succeeds. Objects are written first and the state last, so a failure at any point leaves
+    /// the old state.
+    fn transaction<T>(&self, edit: impl FnOnce(&mut RepoState) -> Result<T>) -> Result<T> {
         let lock = self.lock_file("lock")?;
         lock.lock()
             .map_err(|error| Error::from(error).in_file(self.root.join("lock").display()))?;
-        // Whatever is here was left by a writer that died, or is a reader's dispensable snapshot.
-        for entry in fs::read_dir(self.root.join(disk::UNFINISHED)).into_iter().flatten().flatten()
-        {
-            _ = fs::remove_file(entry.path());
-        }
+        self.remove_unfinished_writes();
         let before = self.state()?;
         let mut state = before.clone();
         let result = edit(&mut state)?;
         if state != before {
-            self.save(&state)?;
+            self.save_state(&state)?;
         }
         drop(lock);
         #[cfg(feature = "rocksdb")]
@@ -228,10 +200,31 @@ impl Repo {
         }
         Ok(result)
     }
+
+    /// Empties the folder of unfinished writes. The caller holds the lock, so a file there was left
+    /// by a writer that died, or is a snapshot that a reader is writing and can do without.
+    fn remove_unfinished_writes(&self) {
+        let Ok(entries) = fs::read_dir(self.root.join(disk::UNFINISHED)) else { return };
+        for entry in entries.flatten() {
+            _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
-impl State {
-    fn iri(&self, name: &str) -> String {
-        item_iri(&self.base, name)
+/// Fails unless the file `format` at this path names a format that this release reads.
+fn check_format(path: &Path) -> Result<()> {
+    let text = fs::read(path).map_err(|error| Error::from(error).in_file(path.display()))?;
+    let number = str::from_utf8(&text).ok().and_then(|text| {
+        text.strip_prefix("purlin repository ")?.strip_suffix('\n')?.parse::<u32>().ok()
+    });
+    match number {
+        Some(FORMAT) => Ok(()),
+        Some(newer) if newer > FORMAT => Err(Error::invalid(format!(
+            "the repository has format {newer}, and this release reads formats up to {FORMAT}"
+        ))
+        .in_file(path.display())
+        .with_hint("Open it with a newer Purlin.")),
+        _ => Err(Error::damaged("the file that states the repository's format is damaged")
+            .in_file(path.display())),
     }
 }

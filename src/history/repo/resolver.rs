@@ -10,39 +10,57 @@ use crate::model::identity::NamedModel;
 
 type ByGlobalId<'a> = FxHashMap<&'a str, Vec<EntityId>>;
 
-pub(crate) struct Resolver<'a>(FxHashMap<&'a str, (&'a NamedModel, OnceLock<ByGlobalId<'a>>)>);
+/// Looks up elements in a set of models, by their stored names or their GlobalIds.
+pub(crate) struct Resolver<'a> {
+    /// By the names of their items.
+    models: FxHashMap<&'a str, IndexedModel<'a>>,
+}
+
+struct IndexedModel<'a> {
+    named: &'a NamedModel,
+    /// Built on first use, since most elements are found by their names.
+    by_global_id: OnceLock<ByGlobalId<'a>>,
+}
 
 impl<'a> Resolver<'a> {
     pub fn new(models: &'a Models) -> Self {
-        Self(models.iter().map(|(name, named)| (name.as_str(), (named, OnceLock::new()))).collect())
+        let models = models.iter().map(|(item, named)| {
+            (item.as_str(), IndexedModel { named, by_global_id: OnceLock::new() })
+        });
+        Self { models: models.collect() }
     }
 
-    /// All objects of a model with a GlobalId, which should be one.
+    /// Returns the objects of a model that have a GlobalId. A valid model has at most one.
     pub fn with_global_id(&self, model: &str, global_id: &str) -> &[EntityId] {
-        let Some((named, index)) = self.0.get(model) else { return &[] };
-        let index = index.get_or_init(|| {
+        let Some(indexed) = self.models.get(model) else { return &[] };
+        let index = indexed.by_global_id.get_or_init(|| {
             let mut index = ByGlobalId::default();
-            named
-                .model
-                .objects()
-                .for_each(|(global_id, id)| index.entry(global_id).or_default().push(id));
+            for (global_id, id) in indexed.named.model.objects() {
+                index.entry(global_id).or_default().push(id);
+            }
             index
         });
         index.get(global_id).map_or(&[], Vec::as_slice)
     }
 
-    /// By its name, or else by its GlobalId: an element that returns is named after its last one.
+    /// Finds an element by its name, or else by its GlobalId. The GlobalId is needed for an element
+    /// that was deleted and has come back, since it is then named after its latest GlobalId.
     pub fn element(
         &self,
         model: &str,
         name: &str,
         global_id: &str,
     ) -> Option<(&'a NamedModel, EntityId)> {
-        let (named, _) = self.0.get(model)?;
-        // Of two with one GlobalId, the survivor must not take over the other's links.
-        let is_twin = name.strip_prefix(global_id).is_some_and(|rest| rest.starts_with('-'));
-        let returned =
-            || self.with_global_id(model, global_id).first().copied().filter(|_| !is_twin);
-        Some((named, named.own(name).or_else(returned)?))
+        let named = self.models.get(model)?.named;
+        if let Some(id) = named.own(name) {
+            return Some((named, id));
+        }
+        // A name of the form `GlobalId-…` belongs to one of several elements with the same
+        // GlobalId. If that one is gone, those that remain must not take over its links.
+        let was_duplicate = name.strip_prefix(global_id).is_some_and(|rest| rest.starts_with('-'));
+        if was_duplicate {
+            return None;
+        }
+        Some((named, *self.with_global_id(model, global_id).first()?))
     }
 }

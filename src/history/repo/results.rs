@@ -4,81 +4,82 @@ use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, NamedNode};
 
 use super::Repo;
-use super::storage::{ItemKind, ObjectId, State};
+use super::history_graph::history;
+use super::storage::{ItemKind, ObjectId, RepoState};
 use crate::document::{Checker, Content, item_iri};
-use crate::graph::sparql::HISTORY;
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
 
-impl State {
-    pub(super) fn results_iri(&self) -> String {
-        self.iri("results")
-    }
-}
-
 impl Repo {
-    /// They are computed when asked for, so they are never stale.
-    pub(super) fn results(&self, state: &State, commit: ObjectId) -> Result<Graph> {
-        self.some_results(state, commit, &|_, _| true)
+    /// Checks each model of a commit against each of its rule files, and returns the verdicts as a
+    /// graph. They are never stored, so they are never stale.
+    pub(super) fn results(&self, state: &RepoState, commit: ObjectId) -> Result<Graph> {
+        self.results_where(state, commit, &|_, _| true)
     }
 
-    /// `is_wanted` gets the names of a model and of a rule file.
-    pub(super) fn some_results(
+    /// Returns the verdicts for those pairs that `is_wanted` accepts. It is given the names of a
+    /// model and of a rule file. An item that is in no such pair is not read.
+    pub(super) fn results_where(
         &self,
-        state: &State,
+        state: &RepoState,
         commit: ObjectId,
         is_wanted: &dyn Fn(&str, &str) -> bool,
     ) -> Result<Graph> {
-        let (mut models, mut rules) = (Vec::new(), Vec::new());
+        let mut model_names = Vec::new();
+        let mut rules_names = Vec::new();
         for (name, version) in self.tree(Some(commit))? {
             match self.version(version)?.kind {
-                ItemKind::Model => models.push(name),
-                ItemKind::Rules => rules.push(name),
+                ItemKind::Model => model_names.push(name),
+                ItemKind::Rules => rules_names.push(name),
                 ItemKind::Rdf => {}
             }
         }
-        rules.retain(|file| models.iter().any(|model| is_wanted(model, file)));
-        models.retain(|model| rules.iter().any(|file| is_wanted(model, file)));
-        let read = |name: String| Ok((self.get(&format!("{commit}:{name}"))?, name));
-        let rules: Vec<_> = rules.into_iter().map(read).collect::<Result<_>>()?;
-        let history = |local: &str| NamedNode::new_unchecked(format!("{HISTORY}{local}"));
+        rules_names.retain(|rules| model_names.iter().any(|model| is_wanted(model, rules)));
+        model_names.retain(|model| rules_names.iter().any(|rules| is_wanted(model, rules)));
+
+        let read = |name: &String| self.get(&format!("{commit}:{name}"));
+        let rule_files: Vec<_> = rules_names.iter().map(read).collect::<Result<_>>()?;
         let mut graph = GraphBuilder::default();
-        for model_name in &models {
-            let model = self.get(&format!("{commit}:{model_name}"))?;
+        for model_name in &model_names {
+            let model = read(model_name)?;
             if matches!(&model.content, Content::Model(model, _) if model.schema().is_xml()) {
                 continue;
             }
-            for (file, rules_name) in rules.iter().filter(|(_, name)| is_wanted(model_name, name)) {
-                let folder = item_iri(&format!("{}/", state.results_iri()), model_name);
-                let check = NamedNode::new_unchecked(item_iri(&format!("{folder}/"), rules_name));
-                graph.add(&check, rdf::TYPE, &history("Check"));
-                graph.add(
-                    &check,
-                    &history("commit"),
-                    &NamedNode::new_unchecked(state.commit_iri(commit)),
-                );
-                graph.add(
-                    &check,
-                    &history("model"),
-                    &NamedNode::new_unchecked(state.iri(model_name)),
-                );
-                graph.add(
-                    &check,
-                    &history("rules"),
-                    &NamedNode::new_unchecked(state.iri(rules_name)),
-                );
-                match Checker::new().check(&model, file, &mut Warnings::new()) {
-                    Ok(report) => report
-                        .to_graph(check.as_str())
-                        .triples()
-                        .for_each(|triple| graph.insert(triple)),
+            for (rules_name, rules) in rules_names.iter().zip(&rule_files) {
+                if !is_wanted(model_name, rules_name) {
+                    continue;
+                }
+                let check = add_check_node(state, commit, model_name, rules_name, &mut graph);
+                match Checker::new().check(&model, rules, &mut Warnings::new()) {
+                    Ok(report) => {
+                        for triple in report.to_graph(check.as_str()).triples() {
+                            graph.insert(triple);
+                        }
+                    }
                     Err(error) => {
-                        graph.add(&check, &history("error"), &Literal::from(error.message()))
+                        graph.add(&check, &history("error"), &Literal::from(error.message()));
                     }
                 }
             }
         }
         Ok(graph.finish())
     }
+}
+
+/// Adds the node that stands for checking one model against one rule file, and returns it.
+fn add_check_node(
+    state: &RepoState,
+    commit: ObjectId,
+    model_name: &str,
+    rules_name: &str,
+    graph: &mut GraphBuilder,
+) -> NamedNode {
+    let model_results = item_iri(&format!("{}/", state.results_iri()), model_name);
+    let check = NamedNode::new_unchecked(item_iri(&format!("{model_results}/"), rules_name));
+    graph.add(&check, rdf::TYPE, &history("Check"));
+    graph.add(&check, &history("commit"), &NamedNode::new_unchecked(state.commit_iri(commit)));
+    graph.add(&check, &history("model"), &NamedNode::new_unchecked(state.iri(model_name)));
+    graph.add(&check, &history("rules"), &NamedNode::new_unchecked(state.iri(rules_name)));
+    check
 }

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use oxigraph::model::{NamedNodeRef, TermRef, TripleRef};
 use rayon::prelude::*;
 
-use super::storage::{ItemKind, ObjectId, State, Tree};
-use super::versions::{differing, no_such_item};
-use super::{Commit, Repo};
+use super::storage::{ItemKind, ObjectId, RepoState, Tree};
+use super::versions::{differing_items, no_such_item};
+use super::{Commit, Repo, check_item_name};
 use crate::document::Document;
 use crate::history::diff::{Change, Item, ItemStatus};
 use crate::model::identity::NamedModel;
@@ -20,45 +20,49 @@ use crate::support::warning::Warnings;
 pub(crate) type Models = BTreeMap<String, NamedModel>;
 
 /// The items of a commit, or those that the next commit would have.
+///
+/// It holds a copy of the state, so it does not change when others commit. The methods that stage
+/// only have an effect inside [`Repo::edit`], which saves that copy.
 #[derive(Clone)]
 pub(crate) struct Revision<'a> {
-    pub repository: &'a Repo,
-    pub(super) state: State,
-    /// For what is staged, the commit that it follows.
+    pub repo: &'a Repo,
+    pub(super) state: RepoState,
+    /// The commit. For the staged items, this is the commit that they follow.
     pub(super) commit: Option<ObjectId>,
     pub(super) tree: Tree,
-    /// As the user gave it. Empty for what is staged.
-    spelling: String,
+    /// The revision as the user wrote it, for messages. It is empty for the staged items.
+    label: String,
 }
 
 impl Repo {
-    /// An empty revision stands for what is staged, on top of `HEAD`.
-    pub(crate) fn revision(&self, spelling: &str) -> Result<Revision<'_>> {
-        self.revision_in(self.state()?, spelling)
+    /// Returns the items at a revision, or the staged ones for the empty revision.
+    pub(crate) fn revision(&self, revision: &str) -> Result<Revision<'_>> {
+        self.revision_in(self.state()?, revision)
     }
 
-    pub(super) fn revision_in(&self, state: State, spelling: &str) -> Result<Revision<'_>> {
-        let commit = match spelling {
+    fn revision_in(&self, state: RepoState, revision: &str) -> Result<Revision<'_>> {
+        let commit = match revision {
             "" => state.head_commit(),
-            _ => Some(self.resolve(&state, spelling)?),
+            _ => Some(self.resolve(&state, revision)?),
         };
-        let tree = self.tree_at(&state, spelling)?;
-        Ok(Revision { repository: self, state, commit, tree, spelling: spelling.to_owned() })
+        let tree = self.tree_at(&state, revision)?;
+        Ok(Revision { repo: self, state, commit, tree, label: revision.to_owned() })
     }
 
-    pub(super) fn revision_of(
+    /// Returns a revision with a given tree, which need not be committed or staged.
+    pub(super) fn revision_with_tree(
         &self,
-        state: &State,
+        state: &RepoState,
         commit: Option<ObjectId>,
         tree: Tree,
     ) -> Revision<'_> {
-        let spelling = commit.map(|id| id.to_string()).unwrap_or_default();
-        Revision { repository: self, state: state.clone(), commit, tree, spelling }
+        let label = commit.map(|id| id.to_string()).unwrap_or_default();
+        Revision { repo: self, state: state.clone(), commit, tree, label }
     }
 
     /// Stages changes to any number of items, all or none, with no other writer in between.
     pub(crate) fn edit<T>(&self, edit: impl FnOnce(&mut Revision) -> Result<T>) -> Result<T> {
-        self.change(|state| {
+        self.transaction(|state| {
             state.require_no_merge()?;
             let mut next = self.revision_in(state.clone(), "")?;
             let result = edit(&mut next)?;
@@ -69,7 +73,7 @@ impl Repo {
 }
 
 impl Revision<'_> {
-    /// The IRI of an item's graph. Its entities lie under that and a slash.
+    /// Returns the IRI of an item's graph. The IRIs of its entities start with that and a slash.
     pub fn iri(&self, name: &str) -> String {
         self.state.iri(name)
     }
@@ -79,77 +83,88 @@ impl Revision<'_> {
     }
 
     pub fn commit(&self) -> Result<Option<Commit>> {
-        self.commit.map(|id| self.repository.describe(&self.state, id)).transpose()
+        self.commit.map(|id| self.repo.describe_commit(&self.state, id)).transpose()
     }
 
     pub fn commit_iri(&self) -> Option<String> {
         self.commit.map(|id| self.state.commit_iri(id))
     }
 
-    /// A commit's first parent. That of the first commit has no items.
+    /// Returns the revision of the commit's first parent. For a first commit, that has no items.
     pub fn parent(&self) -> Result<Self> {
-        let record = self.commit.map(|id| self.repository.commit_record(id)).transpose()?;
-        let parent = record.and_then(|record| record.parents.first().copied());
-        Ok(self.repository.revision_of(&self.state, parent, self.repository.tree(parent)?))
+        let record = self.commit.map(|id| self.repo.commit_record(id)).transpose()?;
+        let parent = record.and_then(|record| record.first_parent());
+        Ok(self.repo.revision_with_tree(&self.state, parent, self.repo.tree(parent)?))
     }
 
-    /// The items of one kind that were added, removed or modified.
+    /// Returns the names of the items of one kind that were added, removed or modified.
     pub fn changed_since(&self, earlier: &Self, kind: ItemKind) -> Result<BTreeSet<String>> {
         let mut names = BTreeSet::new();
-        for (name, _) in differing(&earlier.tree, &self.tree) {
+        for (name, _) in differing_items(&earlier.tree, &self.tree) {
             let is_of_kind = [earlier.kind(name)?, self.kind(name)?].contains(&Some(kind));
-            names.extend(is_of_kind.then(|| name.to_owned()));
+            if is_of_kind {
+                names.insert(name.to_owned());
+            }
         }
         Ok(names)
     }
 
-    /// A commit's verdicts, for the pairs of a model and a rule file that are wanted.
+    /// Returns the commit's verdicts as a graph. `is_wanted` is given the names of a model and of a
+    /// rule file, and chooses the pairs to check.
     pub fn results(&self, is_wanted: &dyn Fn(&str, &str) -> bool) -> Result<Graph> {
-        let results = |id| self.repository.some_results(&self.state, id, is_wanted);
-        Ok(self.commit.map(results).transpose()?.unwrap_or_default())
+        match self.commit {
+            Some(id) => self.repo.results_where(&self.state, id, is_wanted),
+            None => Ok(Graph::default()),
+        }
     }
 
     pub fn kind(&self, name: &str) -> Result<Option<ItemKind>> {
-        self.tree.get(name).map(|id| Ok(self.repository.version(*id)?.kind)).transpose()
+        self.tree.get(name).map(|id| Ok(self.repo.version(*id)?.kind)).transpose()
     }
 
-    /// The names of the items of one kind, in order.
+    /// Returns the sorted names of the items of one kind.
     pub fn names(&self, kind: ItemKind) -> Result<Vec<String>> {
         let mut names = Vec::new();
         for name in self.tree.keys() {
-            names.extend((self.kind(name)? == Some(kind)).then(|| name.clone()));
+            if self.kind(name)? == Some(kind) {
+                names.push(name.clone());
+            }
         }
         Ok(names)
     }
 
-    /// Equal for two versions of an item with the same content.
+    /// Returns an item's digest, which is equal for two versions with the same content.
     pub fn digest(&self, name: &str) -> Result<Option<String>> {
-        self.tree.get(name).map(|id| Ok(self.repository.version(*id)?.digest)).transpose()
+        self.tree.get(name).map(|id| Ok(self.repo.version(*id)?.digest)).transpose()
     }
 
+    /// Reads an item's content. Returns `None` if there is no such item.
     pub fn item(&self, name: &str) -> Result<Option<Item>> {
-        self.tree.get(name).map(|id| self.repository.item(*id)).transpose()
+        self.tree.get(name).map(|id| self.repo.item(*id)).transpose()
     }
 
+    /// Reads an item as a document. A missing item is an error.
     pub fn document(&self, name: &str) -> Result<Document> {
         let version =
-            self.tree.get(name).ok_or_else(|| no_such_item(name, &self.tree, &self.spelling))?;
-        self.repository.document(&self.state, &self.spelling, name, *version)
+            self.tree.get(name).ok_or_else(|| no_such_item(name, &self.tree, &self.label))?;
+        self.repo.document(&self.state, &self.label, name, *version)
     }
 
+    /// Reads a model. An item that is missing or of another kind is an error.
     pub fn model(&self, name: &str) -> Result<NamedModel> {
         match self.item(name)? {
             Some(Item::Model(model)) => Ok(model),
             Some(Item::Graph(_)) => Err(Error::invalid(format!("the item {name} is no model"))),
-            None => Err(no_such_item(name, &self.tree, &self.spelling)),
+            None => Err(no_such_item(name, &self.tree, &self.label)),
         }
     }
 
-    /// The IFC models.
+    /// Reads all IFC models. Other XML, which is also stored as a model, is left out.
     pub fn models(&self) -> Result<Models> {
         self.models_where(|_| true)
     }
 
+    /// Reads the IFC models whose names `is_wanted` accepts, in parallel.
     pub fn models_where(&self, is_wanted: impl Fn(&String) -> bool) -> Result<Models> {
         let names: Vec<_> = self.names(ItemKind::Model)?.into_iter().filter(is_wanted).collect();
         let read = |name: String| self.model(&name).map(|model| (name, model));
@@ -158,7 +173,8 @@ impl Revision<'_> {
         Ok(models)
     }
 
-    /// The triples of an item that Purlin keeps under a fixed name. Empty if there is none yet.
+    /// Returns the triples of an item that Purlin keeps under a fixed name, such as `plans`. The
+    /// graph is empty if there is no such item yet.
     pub fn graph(&self, name: &str) -> Result<Arc<Graph>> {
         match (self.kind(name)?, self.item(name)?) {
             (None, _) => Ok(Arc::default()),
@@ -172,59 +188,74 @@ impl Revision<'_> {
         }
     }
 
-    /// Equal for two revisions with the same models.
+    /// Returns the name and the digest of each model. Two revisions with the same models have the
+    /// same fingerprint.
     pub fn fingerprint(&self) -> Result<Vec<(String, Option<String>)>> {
         let names = self.names(ItemKind::Model)?.into_iter();
         names.map(|name| self.digest(&name).map(|digest| (name, digest))).collect()
     }
 
-    /// An earlier commit, with the first version after it of each item that it still lacked.
+    /// Returns the revision of an earlier commit, with the items that it lacks filled in. Each of
+    /// those has the first version that it was given after that commit.
     pub fn first_versions(&self, commit: &str) -> Result<Self> {
-        let mut earlier = self.repository.revision_in(self.state.clone(), commit)?;
-        if self.tree.keys().any(|name| !earlier.tree.contains_key(name)) {
-            let before = self.repository.ancestry(earlier.commit)?;
-            let before: BTreeSet<_> = before.into_iter().map(|(id, _)| id).collect();
-            let later = self.repository.ancestry(self.commit)?.into_iter().rev();
-            let trees =
-                later.filter(|(id, _)| !before.contains(id)).map(|(_, commit)| commit.items);
-            for (name, version) in trees.chain([self.tree.clone()]).flatten() {
+        let mut earlier = self.repo.revision_in(self.state.clone(), commit)?;
+        if self.tree.keys().all(|name| earlier.tree.contains_key(name)) {
+            return Ok(earlier);
+        }
+        let up_to_earlier = self.repo.ancestor_ids(earlier.commit)?;
+        let oldest_first = self.repo.ancestry(self.commit)?.into_iter().rev();
+        let later_trees = oldest_first
+            .filter(|(id, _)| !up_to_earlier.contains(id))
+            .map(|(_, commit)| commit.items);
+        for tree in later_trees.chain([self.tree.clone()]) {
+            for (name, version) in tree {
                 earlier.tree.entry(name).or_insert(version);
             }
         }
         Ok(earlier)
     }
 
-    /// Each commit that changed an RDF item, oldest first, with the triples that it added.
+    /// Yields the id of each commit that changed an RDF item, oldest first, with the triples that
+    /// it added.
     pub fn additions(
         &self,
         name: &str,
     ) -> Result<impl Iterator<Item = Result<(String, Arc<Graph>)>>> {
-        let (repository, mut seen) = (self.repository, BTreeSet::new());
-        let commits = repository.ancestry(self.commit)?.into_iter().rev();
-        let versions = commits.filter_map(move |(id, commit)| Some((id, *commit.items.get(name)?)));
-        Ok(versions.filter(move |(_, version)| seen.insert(*version)).map(move |(id, version)| {
-            Ok(match repository.stored_change(&repository.version(version)?)? {
+        let repo = self.repo;
+        let mut seen = BTreeSet::new();
+        let mut new_versions = Vec::new();
+        for (id, commit) in repo.ancestry(self.commit)?.into_iter().rev() {
+            if let Some(&version) = commit.items.get(name)
+                && seen.insert(version)
+            {
+                new_versions.push((id, version));
+            }
+        }
+        Ok(new_versions.into_iter().map(move |(id, version)| {
+            Ok(match repo.stored_change(&repo.version(version)?)? {
                 Change::Graph { added, .. } => (id.to_string(), added),
                 Change::Model(_) => (id.to_string(), Arc::default()),
             })
         }))
     }
 
-    /// Inside [`Repository::edit`]: stages an item whose names are final.
+    /// Stages an item as it is, without matching it to the committed version: its entities must
+    /// have their final names.
     pub fn stage(&mut self, name: &str, item: &Item) -> Result<Option<ItemStatus>> {
-        super::staging::check_item_name(name)?;
-        let previous = self.repository.committed(&self.state, name)?;
-        let status = self.repository.stage(&mut self.state, name, previous.as_ref(), item, None)?;
-        self.tree = self.repository.tree_at(&self.state, "")?;
+        check_item_name(name)?;
+        let previous = self.repo.committed(&self.state, name)?;
+        let status = self.repo.stage(&mut self.state, name, previous.as_ref(), item, None)?;
+        self.tree = self.repo.staged_tree(&self.state)?;
         Ok(status)
     }
 
-    /// Inside [`Repository::edit`]: replaces what an RDF item says in the terms of a namespace.
+    /// Stages `graph` in place of those triples of an RDF item that use a vocabulary: the triples
+    /// whose predicate or object is in `namespace`. All other triples stay.
     pub fn stage_terms(&mut self, name: &str, namespace: &str, mut graph: Graph) -> Result<()> {
         let is_foreign = |triple: &TripleRef| {
-            let is_ours = |node: NamedNodeRef| node.as_str().starts_with(namespace);
-            !is_ours(triple.predicate)
-                && !matches!(triple.object, TermRef::NamedNode(class) if is_ours(class))
+            let is_in_namespace = |node: NamedNodeRef| node.as_str().starts_with(namespace);
+            !is_in_namespace(triple.predicate)
+                && !matches!(triple.object, TermRef::NamedNode(class) if is_in_namespace(class))
         };
         let stored = self.graph(name)?;
         let mut foreign = stored.triples().filter(is_foreign).peekable();
@@ -234,15 +265,15 @@ impl Revision<'_> {
         self.stage(name, &Item::Graph(Arc::new(graph))).map(drop)
     }
 
-    /// Inside [`Repository::edit`]: as [`Repository::add`].
+    /// Stages a document, as [`Repo::add`] does.
     pub fn add(
         &mut self,
         name: &str,
         document: &Document,
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
-        let status = self.repository.stage_document(&mut self.state, name, document, warnings)?;
-        self.tree = self.repository.tree_at(&self.state, "")?;
+        let status = self.repo.stage_document(&mut self.state, name, document, warnings)?;
+        self.tree = self.repo.staged_tree(&self.state)?;
         Ok(status)
     }
 }

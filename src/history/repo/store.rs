@@ -11,8 +11,8 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::Repo;
-use super::storage::{ObjectId, State, disk};
-use super::versions::differing;
+use super::storage::{ObjectId, RepoState, disk};
+use super::versions::differing_items;
 use crate::graph::ifcowl::{Dialect, Vocabulary};
 use crate::graph::sparql::{GraphSet, Loading, Source, Visibility};
 use crate::history::diff::{Change, Item, Sign};
@@ -69,7 +69,11 @@ impl Repo {
     }
 
     /// The dataset on the store. `None` if another process is in the way.
-    pub(super) fn stored_dataset(&self, state: &State, tip: ObjectId) -> Result<Option<GraphSet>> {
+    pub(super) fn stored_dataset(
+        &self,
+        state: &RepoState,
+        tip: ObjectId,
+    ) -> Result<Option<GraphSet>> {
         let opened = self
             .open_store(tip)
             .or_else(|| self.follow_in_store().ok().and_then(|()| self.open_store(tip)));
@@ -135,11 +139,11 @@ impl Repo {
     fn follow_items(
         &self,
         store: &Store,
-        state: &State,
+        state: &RepoState,
         from: Option<ObjectId>,
         tip: ObjectId,
     ) -> Result<()> {
-        for (name, [old, new]) in differing(&self.tree(from)?, &self.tree(Some(tip))?) {
+        for (name, [old, new]) in differing_items(&self.tree(from)?, &self.tree(Some(tip))?) {
             let (iri, record) = (state.iri(name), new.map(|id| self.version(id)).transpose()?);
             let graph = NamedNode::new_unchecked(&iri);
             let change = match (old, new, record) {
@@ -163,7 +167,7 @@ impl Repo {
     fn follow_history(
         &self,
         store: &Store,
-        state: &State,
+        state: &RepoState,
         from: Option<ObjectId>,
         tip: ObjectId,
     ) -> Result<()> {

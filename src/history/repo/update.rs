@@ -15,7 +15,7 @@ impl Repo {
     /// Runs a SPARQL Update on the items as the next commit would have them, and stages the
     /// result. It is refused whole if it leaves a model invalid in a way that it was not before.
     pub fn update(&self, update: &Update) -> Result<Vec<ItemState>> {
-        self.change(|state| {
+        self.transaction(|state| {
             state.require_no_merge()?;
             let mut edits = BTreeMap::new();
             for (name, version) in self.tree_at(state, "")? {

@@ -1,12 +1,13 @@
 //! Checks every byte of a repository, and that each version has the content that was recorded.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Repo;
-use super::storage::{ObjectId, State};
+use super::storage::{ObjectId, RepoState};
 use super::versions::replay;
 use crate::history::diff::Item;
 use crate::support::error::{Error, Result};
@@ -15,11 +16,12 @@ use crate::support::error::{Error, Result};
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Damage {
-    /// The file.
+    /// The path of the file.
     pub file: String,
     /// What is wrong with it.
     pub message: String,
-    /// The versions, as `REV:NAME`, the commits or the names that cannot be read because of it.
+    /// What cannot be read because of it, in words for people: versions as `REV:NAME`, commits, or
+    /// the branches and tags. It is empty if nothing uses the file.
     pub affects: Vec<String>,
 }
 
@@ -35,156 +37,196 @@ pub struct Verification {
     pub versions: usize,
     /// How many stored objects were checked.
     pub objects: usize,
-    /// What is damaged.
+    /// The damaged and missing files, in the order of their paths.
     pub damage: Vec<Damage>,
 }
 
-/// By file: the message, and what is affected.
-type Faults = BTreeMap<String, (String, BTreeSet<String>)>;
+/// The damage found so far, by the path of the file.
+#[derive(Default)]
+struct DamageLog(BTreeMap<String, DamagedFile>);
 
-fn note(faults: &mut Faults, error: &Error, affects: impl IntoIterator<Item = String>) {
-    let entry = faults.entry(error.file().unwrap_or_default().to_owned());
-    entry.or_insert_with(|| (error.message().to_owned(), BTreeSet::new())).1.extend(affects);
+struct DamagedFile {
+    /// The message of the first error that named the file.
+    message: String,
+    affects: BTreeSet<String>,
 }
+
+impl DamageLog {
+    fn add(&mut self, error: &Error, affects: &[String]) {
+        let path = error.file().unwrap_or_default().to_owned();
+        let file = self.0.entry(path).or_insert_with(|| DamagedFile {
+            message: error.message().to_owned(),
+            affects: BTreeSet::new(),
+        });
+        file.affects.extend(affects.iter().cloned());
+    }
+
+    fn finish(self) -> Vec<Damage> {
+        let damage = self.0.into_iter().map(|(file, DamagedFile { message, affects })| Damage {
+            file,
+            message,
+            affects: affects.into_iter().collect(),
+        });
+        damage.collect()
+    }
+}
+
+/// For each version that a commit has or that is staged, the places that use it, as `REV:NAME`.
+type VersionUses = BTreeMap<ObjectId, Vec<String>>;
+
+/// The content of a version's parent, `None` if it has not been rebuilt here, or the error that
+/// kept it from being rebuilt. All later versions share that error.
+type RebuiltParent = Result<Option<Item>, Rc<Error>>;
 
 impl Repo {
     /// Checks all stored files, and rebuilds every version from its changes.
     pub(crate) fn verify(&self) -> Result<Verification> {
-        let (mut faults, mut report) = (Faults::new(), Verification::default());
+        let mut log = DamageLog::default();
+        let mut report = Verification::default();
         match self.state() {
             Ok(state) => {
-                let uses = self.verify_commits(&state, &mut faults, &mut report);
-                self.verify_versions(&uses, &mut faults, &mut report);
+                let mut uses = staged_uses(&state);
+                report.commits = self.verify_commits(&state, &mut uses, &mut log);
+                report.versions = self.verify_versions(&uses, &mut log);
             }
-            Err(error) => note(&mut faults, &error, ["all branches and tags".to_owned()]),
+            Err(error) => log.add(&error, &["all branches and tags".to_owned()]),
         }
         for id in self.objects.starting_with("")? {
             report.objects += 1;
-            self.objects.get(id).err().iter().for_each(|error| note(&mut faults, error, None));
+            if let Err(error) = self.objects.get(id) {
+                log.add(&error, &[]);
+            }
         }
-        for entry in std::fs::read_dir(self.root.join("snapshots")).into_iter().flatten() {
+        self.verify_snapshots(&mut log)?;
+        #[cfg(feature = "rocksdb")]
+        if let Err(error) = self.verify_store() {
+            log.add(&error, &[]);
+        }
+        report.damage = log.finish();
+        report.intact = report.damage.is_empty();
+        Ok(report)
+    }
+
+    /// Reads every commit that can be reached from a tip, and adds its versions to `uses`. Returns
+    /// the number of intact commits.
+    fn verify_commits(
+        &self,
+        state: &RepoState,
+        uses: &mut VersionUses,
+        log: &mut DamageLog,
+    ) -> usize {
+        // Each commit is paired with the name of the tip from which it was reached.
+        let mut pending = Vec::new();
+        if let Some(head) = state.head_commit() {
+            pending.push((head, "HEAD"));
+        }
+        for (name, id) in state.branches.iter().chain(&state.tags).chain(&state.remote) {
+            pending.push((*id, name.as_str()));
+        }
+        let mut seen = BTreeSet::new();
+        while let Some((id, tip_name)) = pending.pop() {
+            let commit = match self.commit_record(id) {
+                Ok(commit) => commit,
+                Err(error) => {
+                    let lost = format!("commit {} and those before it, in {tip_name}", id.short());
+                    log.add(&error, &[lost]);
+                    continue;
+                }
+            };
+            if !seen.insert(id) {
+                continue;
+            }
+            pending.extend(commit.parents.iter().map(|parent| (*parent, tip_name)));
+            for (name, version) in &commit.items {
+                uses.entry(*version).or_default().push(format!("{}:{name}", id.short()));
+            }
+        }
+        seen.len()
+    }
+
+    /// Rebuilds each version in use from its parent, depth first from the first version of each
+    /// chain, so that no snapshot is relied on. Returns the number of intact versions.
+    fn verify_versions(&self, uses: &VersionUses, log: &mut DamageLog) -> usize {
+        let mut pending: Vec<(ObjectId, RebuiltParent)> = Vec::new();
+        let mut children = FxHashMap::<ObjectId, Vec<ObjectId>>::default();
+        for &id in uses.keys() {
+            match self.version(id).ok().and_then(|version| version.parent) {
+                Some(parent) if uses.contains_key(&parent) => {
+                    children.entry(parent).or_default().push(id);
+                }
+                _ => pending.push((id, Ok(None))),
+            }
+        }
+        let mut intact = 0;
+        while let Some((id, parent)) = pending.pop() {
+            let rebuilt =
+                parent.and_then(|parent| self.rebuild(id, parent).map(Some).map_err(Rc::new));
+            match &rebuilt {
+                Ok(_) => intact += 1,
+                Err(error) => log.add(error, &uses[&id]),
+            }
+            if let Ok(version) = self.version(id) {
+                for file in version.source.into_iter().chain(version.blobs) {
+                    if let Err(error) = self.objects.get(file) {
+                        log.add(&error, &uses[&id]);
+                    }
+                }
+            }
+            for child in children.remove(&id).unwrap_or_default() {
+                pending.push((child, rebuilt.clone()));
+            }
+        }
+        intact
+    }
+
+    fn verify_snapshots(&self, log: &mut DamageLog) -> Result<()> {
+        let Ok(entries) = std::fs::read_dir(self.root.join("snapshots")) else { return Ok(()) };
+        for entry in entries {
             let path = entry?.path();
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            // Others' files, such as `.DS_Store`, are never read.
+            // Files of other programs, such as `.DS_Store`, are never read, so they do no harm.
             let Ok(id) = ObjectId::try_from(name) else { continue };
-            let item = self.snapshot(id).and_then(|snapshot| {
-                Some((self.version(id).ok()?, replay(None, vec![snapshot]).ok()?))
-            });
-            if item.is_none_or(|(version, item)| version.digest != item.digest().to_string()) {
+            if !self.has_intact_snapshot(id) {
                 let error = Error::damaged(
                     "the snapshot is damaged; it is derived, so deleting it loses nothing",
                 );
-                note(&mut faults, &error.in_file(path.display()), None);
+                log.add(&error.in_file(path.display()), &[]);
             }
         }
-        #[cfg(feature = "rocksdb")]
-        self.verify_store().err().iter().for_each(|error| note(&mut faults, error, None));
-        let damage = |(file, (message, affects)): (String, (String, BTreeSet<String>))| Damage {
-            file,
-            message,
-            affects: affects.into_iter().collect(),
+        Ok(())
+    }
+
+    fn has_intact_snapshot(&self, id: ObjectId) -> bool {
+        let Some(snapshot) = self.snapshot(id) else { return false };
+        let Ok(version) = self.version(id) else { return false };
+        replay(None, vec![snapshot]).is_ok_and(|item| item.digest().to_string() == version.digest)
+    }
+
+    /// Applies a version's change to its parent, and checks the result against the recorded digest.
+    /// `parent` is the parent's content if the caller has it. Otherwise it is read.
+    pub(super) fn rebuild(&self, id: ObjectId, parent: Option<Item>) -> Result<Item> {
+        let version = self.version(id)?;
+        let path = self.objects.path(id);
+        let parent = match parent {
+            Some(item) => Some(item),
+            None => version.parent.map(|parent| self.item(parent)).transpose()?,
         };
-        report.damage = faults.into_iter().map(damage).collect();
-        Ok(Verification { intact: report.damage.is_empty(), ..report })
-    }
-
-    /// Returns, for each version in use, its spellings as `REV:NAME`.
-    fn verify_commits(
-        &self,
-        state: &State,
-        faults: &mut Faults,
-        report: &mut Verification,
-    ) -> BTreeMap<ObjectId, Vec<String>> {
-        let mut uses = BTreeMap::<_, Vec<_>>::new();
-        for (name, version) in &state.staged {
-            version.iter().for_each(|version| {
-                uses.entry(*version).or_default().push(format!(":{name} (staged)"))
-            });
-        }
-        let named = state
-            .branches
-            .iter()
-            .chain(&state.tags)
-            .chain(&state.remote)
-            .map(|(name, id)| (*id, name.clone()));
-        let mut todo: Vec<_> = state
-            .head_commit()
-            .map(|id| (id, "HEAD".to_owned()))
-            .into_iter()
-            .chain(named)
-            .collect();
-        let mut seen = BTreeSet::new();
-        while let Some((id, from)) = todo.pop() {
-            match self.commit_record(id) {
-                Err(error) => note(
-                    faults,
-                    &error,
-                    [format!("commit {} and those before it, in {from}", id.short())],
-                ),
-                Ok(commit) if seen.insert(id) => {
-                    report.commits += 1;
-                    todo.extend(commit.parents.iter().map(|parent| (*parent, from.clone())));
-                    commit.items.iter().for_each(|(name, version)| {
-                        uses.entry(*version).or_default().push(format!("{}:{name}", id.short()))
-                    });
-                }
-                Ok(_) => {}
-            }
-        }
-        uses
-    }
-
-    /// Goes from each first version down to all that follow it, without any snapshot.
-    fn verify_versions(
-        &self,
-        uses: &BTreeMap<ObjectId, Vec<String>>,
-        faults: &mut Faults,
-        report: &mut Verification,
-    ) {
-        let mut children = FxHashMap::<Option<ObjectId>, Vec<ObjectId>>::default();
-        for id in uses.keys() {
-            let parent = self.version(*id).ok().and_then(|version| version.parent);
-            children
-                .entry(parent.filter(|parent| uses.contains_key(parent)))
-                .or_default()
-                .push(*id);
-        }
-        type Start = Result<Option<Item>, std::rc::Rc<Error>>;
-        let mut todo: Vec<(ObjectId, Start)> =
-            children.remove(&None).into_iter().flatten().map(|id| (id, Ok(None))).collect();
-        while let Some((id, start)) = todo.pop() {
-            let rebuilt = start.and_then(|start| Ok(Some(self.rebuild(id, start)?)));
-            match &rebuilt {
-                Ok(_) => report.versions += 1,
-                Err(error) => note(faults, error, uses[&id].clone()),
-            }
-            let files =
-                self.version(id).into_iter().flat_map(|v| v.source.into_iter().chain(v.blobs));
-            for error in files.filter_map(|file| self.objects.get(file).err()) {
-                note(faults, &error, uses[&id].clone());
-            }
-            todo.extend(
-                children
-                    .remove(&Some(id))
-                    .into_iter()
-                    .flatten()
-                    .map(|child| (child, rebuilt.clone())),
-            );
-        }
-    }
-
-    pub(super) fn rebuild(&self, id: ObjectId, start: Option<Item>) -> Result<Item> {
-        let (version, file) = (self.version(id)?, self.objects.path(id));
-        let start = start.map_or_else(
-            || version.parent.map(|parent| self.item(parent)).transpose(),
-            |item| Ok(Some(item)),
-        )?;
-        let item = replay(start, vec![self.stored_change(&version)?])
-            .map_err(|error| error.in_file(file.display()))?;
+        let item = replay(parent, vec![self.stored_change(&version)?])
+            .map_err(|error| error.in_file(path.display()))?;
         if item.digest().to_string() != version.digest {
             return Err(Error::damaged("the version does not have the content that was recorded")
-                .in_file(file.display()));
+                .in_file(path.display()));
         }
         Ok(item)
     }
+}
+
+fn staged_uses(state: &RepoState) -> VersionUses {
+    let mut uses = VersionUses::new();
+    for (name, version) in &state.staged {
+        if let Some(version) = version {
+            uses.entry(*version).or_default().push(format!(":{name} (staged)"));
+        }
+    }
+    uses
 }

@@ -1,19 +1,28 @@
-//! Storing and reading the versions of items.
+//! Stores and reads the versions of items.
+//!
+//! A version is stored as the change from its parent version, so reading one replays a chain of
+//! changes. Where that was costly, the result is kept as a *snapshot*, from which later reads
+//! start. Snapshots are derived, and can be deleted.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::Repo;
-use super::storage::{ItemKind, ObjectId, State, Tree, VersionRecord, codec, disk, seal, unseal};
+use super::storage::{
+    ItemKind, ObjectId, RepoState, Tree, VersionRecord, codec, disk, seal, unseal,
+};
 use crate::document::{Document, Tracked};
 use crate::history::diff::{Change, Diff, Item, ItemDiff};
 use crate::history::model_diff::Delta;
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::{Error, Result};
 
-/// A version that took this many changes to read gets a snapshot.
+/// A version that takes more changes than this to read gets a snapshot.
 const LONGEST_CHAIN: usize = 32;
 
 impl Repo {
@@ -21,6 +30,7 @@ impl Repo {
         self.objects.get_json(id)
     }
 
+    /// Reads the change that leads to a version from its parent.
     pub(super) fn stored_change(&self, version: &VersionRecord) -> Result<Change> {
         let damaged = || {
             Error::damaged("the object is no change")
@@ -31,7 +41,8 @@ impl Repo {
 
     /// Reads a version from the nearest snapshot and the changes after it.
     pub(super) fn item(&self, id: ObjectId) -> Result<Item> {
-        let (mut changes, mut next) = (Vec::new(), Some(id));
+        let mut changes = Vec::new();
+        let mut next = Some(id);
         while let Some(id) = next {
             if let Some(snapshot) = self.snapshot(id) {
                 changes.push(snapshot);
@@ -42,11 +53,10 @@ impl Repo {
             next = version.parent;
         }
         changes.reverse();
-        let sizes: Vec<_> = changes.iter().map(Change::size).collect();
+        let needs_snapshot = is_costly_to_replay(&changes);
         let item = replay(None, changes)?;
-        if sizes.len() > LONGEST_CHAIN || sizes[1..].iter().sum::<usize>() > 8 * sizes[0] + 100_000
-        {
-            // Without it the next read is only slower, so a read-only repository still works.
+        if needs_snapshot {
+            // A failure is ignored, so that a read-only repository works. It is only slower.
             _ = self.write_snapshot(id, &item);
         }
         Ok(item)
@@ -56,14 +66,16 @@ impl Repo {
         self.root.join("snapshots").join(id.to_string())
     }
 
-    /// A snapshot is the change that creates its version, after that version's id.
+    /// Reads a version's snapshot, or returns `None` if it is missing or damaged. The file holds
+    /// the version's id, and then a change that creates the whole version.
     pub(super) fn snapshot(&self, id: ObjectId) -> Option<Change> {
         let content = unseal(&fs::read(self.snapshot_path(id)).ok()?)?;
         codec::decode(content.strip_prefix(id.to_string().as_bytes())?)
     }
 
     fn write_snapshot(&self, id: ObjectId, item: &Item) -> Result<()> {
-        if !self.objects.is_on_disk(id) {
+        // An incoming version may yet be refused, and must then leave nothing on the disk.
+        if self.objects.is_in_overlay(id) {
             return Ok(());
         }
         let content =
@@ -71,7 +83,8 @@ impl Repo {
         disk::replace(&self.root, &self.snapshot_path(id), &seal(&content)?)
     }
 
-    /// Stores an item as the version after `previous`, and returns that one if nothing differs.
+    /// Stores an item as the version after `previous`, and returns its id. If nothing differs, that
+    /// is the id of `previous`. `source` is the text of a rule file.
     pub(super) fn put_version(
         &self,
         previous: Option<&(ObjectId, Item)>,
@@ -79,54 +92,65 @@ impl Repo {
         source: Option<&str>,
     ) -> Result<ObjectId> {
         let source = source.map(|text| self.objects.put(text.as_bytes())).transpose()?;
-        let change = previous.map(|(_, old)| Change::between(old, item)).transpose()?.flatten();
+        let change = match previous {
+            Some((_, old)) => Change::between(old, item)?,
+            None => None,
+        };
+        // Where no change leads from the previous version to this one, a new chain starts.
         let parent = previous.map(|(id, _)| *id).filter(|_| change.is_some());
-        if let Some((parent, change)) = parent.zip(change.as_ref())
+        if let Some(parent) = parent
+            && let Some(change) = &change
             && change.is_empty()
             && (source.is_none() || source == self.version(parent)?.source)
         {
             return Ok(parent);
         }
-        let change = change.map_or_else(|| Change::creating(item), Ok)?;
+        let change = match change {
+            Some(change) => change,
+            None => Change::creating(item)?,
+        };
         let blobs = match &change {
             Change::Graph { added, .. } => self.blobs_in(added),
             Change::Model(_) => Vec::new(),
         };
-        let (change, digest) = rayon::join(|| codec::encode(&change), || item.digest().to_string());
+        let (encoded, digest) =
+            rayon::join(|| codec::encode(&change), || item.digest().to_string());
         let record = VersionRecord {
             blobs,
             kind: kind_of(item),
             parent,
-            change: self.objects.put(&change)?,
+            change: self.objects.put(&encoded)?,
             digest,
             source,
         };
         self.objects.put_json(&record)
     }
 
+    /// Returns the text of the rule file that a version was read from, if it has one.
     pub(super) fn source(&self, version: ObjectId) -> Result<Option<String>> {
         let bytes = self.version(version)?.source.map(|id| self.objects.get(id)).transpose()?;
         Ok(bytes.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()))
     }
 
-    /// The document that `REV:NAME` names. With an empty `REV` it is the staged version.
-    pub fn get(&self, spelling: &str) -> Result<Document> {
+    /// Returns the document that `REV:NAME` names. With an empty `REV` it is the staged version.
+    pub fn get(&self, specifier: &str) -> Result<Document> {
         let state = self.state()?;
-        let (revision, name) = spelling.split_once(':').ok_or_else(|| {
-            Error::invalid(format!("{spelling} names no item"))
+        let (revision, name) = specifier.split_once(':').ok_or_else(|| {
+            Error::invalid(format!("{specifier} names no item"))
                 .with_hint("Name one as REV:NAME, such as HEAD:architecture.")
         })?;
         let tree = self.tree_at(&state, revision)?;
-        // A shell on macOS completes a name with its accents taken apart.
+        // A shell on macOS completes names in decomposed Unicode (NFD).
         let found =
             tree.get_key_value(name).or_else(|| tree.get_key_value(&name.nfc().to_string()));
         let (name, version) = found.ok_or_else(|| no_such_item(name, &tree, revision))?;
         self.document(&state, revision, name, *version)
     }
 
+    /// Reads a version as a document, whose file name in messages is `REV:NAME`.
     pub(super) fn document(
         &self,
-        state: &State,
+        state: &RepoState,
         revision: &str,
         name: &str,
         version: ObjectId,
@@ -139,52 +163,56 @@ impl Repo {
         Ok(self.item(version)?.into_document(format!("{revision}:{name}"), Some(tracked)))
     }
 
-    /// The difference between two revisions. An empty one stands for what is staged.
+    /// Returns the difference between two revisions. An empty one stands for what is staged.
     pub fn diff(&self, old: &str, new: &str) -> Result<Diff> {
         let state = self.state()?;
-        let bits = |revision: &str| self.resolve(&state, revision).ok().map(ObjectId::first_bits);
+        let patch_id =
+            |revision: &str| self.resolve(&state, revision).ok().map(ObjectId::first_bits);
         let items =
             self.item_diffs(&state, &self.tree_at(&state, old)?, &self.tree_at(&state, new)?)?;
-        Ok(Diff::of(items, [bits(old), bits(new)]))
+        Ok(Diff::of(items, [patch_id(old), patch_id(new)]))
     }
 
-    /// What a commit changed against its first parent, in one item or in all.
+    /// Returns what a commit changed against its first parent, in one item or in all.
     pub fn changes(&self, revision: &str, item: Option<&str>) -> Result<Diff> {
         let state = self.state()?;
         let id = self.resolve(&state, revision)?;
         let commit = self.commit_record(id)?;
-        let parent = commit.parents.first().copied();
-        let mut trees = [self.tree(parent)?, commit.items];
-        trees
-            .iter_mut()
-            .for_each(|tree| tree.retain(|name, _| item.is_none_or(|item| item == name)));
-        let items = self.item_diffs(&state, &trees[0], &trees[1])?;
+        let parent = commit.first_parent();
+        let mut old = self.tree(parent)?;
+        let mut new = commit.items;
+        if let Some(item) = item {
+            old.retain(|name, _| name == item);
+            new.retain(|name, _| name == item);
+        }
+        let items = self.item_diffs(&state, &old, &new)?;
         Ok(Diff::of(items, [parent, Some(id)].map(|id| id.map(ObjectId::first_bits))))
     }
 
+    /// Compares the two versions of each item that differs between two trees.
     pub(super) fn item_diffs(
         &self,
-        state: &State,
+        state: &RepoState,
         old: &Tree,
         new: &Tree,
     ) -> Result<Vec<ItemDiff>> {
         let mut diffs = Vec::new();
-        for (name, versions) in differing(old, new) {
-            let [old, new] =
-                versions.map(|version| move || version.map(|id| self.item(id)).transpose());
-            let (old, new) = rayon::join(old, new);
+        let read = |version: Option<ObjectId>| version.map(|id| self.item(id)).transpose();
+        for (name, [old, new]) in differing_items(old, new) {
+            let (old, new) = rayon::join(|| read(old), || read(new));
             diffs.extend(ItemDiff::all(Some(name), &state.iri(name), old?, new?)?);
         }
         Ok(diffs)
     }
 }
 
-/// The items whose versions differ, by name.
-pub(super) fn differing<'a>(
+/// Yields each item whose version differs between two trees, in the order of the names, with its
+/// old and its new version. `None` means that the tree lacks the item.
+pub(super) fn differing_items<'a>(
     old: &'a Tree,
     new: &'a Tree,
 ) -> impl Iterator<Item = (&'a str, [Option<ObjectId>; 2])> {
-    let names: std::collections::BTreeSet<_> = old.keys().chain(new.keys()).collect();
+    let names: BTreeSet<_> = old.keys().chain(new.keys()).collect();
     let versions = names
         .into_iter()
         .map(move |name| (name.as_str(), [old, new].map(|tree| tree.get(name).copied())));
@@ -199,6 +227,7 @@ pub(super) fn kind_of(item: &Item) -> ItemKind {
     }
 }
 
+/// Returns the error for an item that a revision's tree lacks.
 pub(super) fn no_such_item(name: &str, tree: &Tree, revision: &str) -> Error {
     let names: Vec<_> = tree.keys().map(String::as_str).collect();
     let hint = if names.is_empty() {
@@ -208,46 +237,68 @@ pub(super) fn no_such_item(name: &str, tree: &Tree, revision: &str) -> Error {
     };
     let place = match revision.len() {
         0 => "the repository",
+        // A whole id is shortened.
         64 => revision.get(..10).unwrap_or(revision),
         _ => revision,
     };
     Error::not_found(format!("{place} has no item named {name}")).with_hint(hint)
 }
 
-/// Applies changes to an item. Without one, the first change creates it.
+/// Returns whether a chain of changes is long, or much larger than the version that it starts with.
+fn is_costly_to_replay(changes: &[Change]) -> bool {
+    let Some((first, later)) = changes.split_first() else { return false };
+    let later_size: usize = later.iter().map(Change::size).sum();
+    changes.len() > LONGEST_CHAIN || later_size > 8 * first.size() + 100_000
+}
+
+/// Applies changes to an item in turn. Without an item, the first change creates it.
 pub(crate) fn replay(start: Option<Item>, changes: Vec<Change>) -> Result<Item> {
-    let (mut deltas, mut graphs) = (Vec::new(), Vec::new());
+    let mut deltas = Vec::new();
+    let mut graph_changes = Vec::new();
     for change in changes {
         match change {
             Change::Model(delta) => deltas.push(delta),
-            Change::Graph { removed, added } => graphs.push((removed, added)),
+            Change::Graph { removed, added } => graph_changes.push(GraphChange { removed, added }),
         }
     }
     let unfit = |error: Error| {
         Error::damaged(format!("a stored change does not fit its version: {}", error.message()))
     };
-    match (start, &deltas[..], &graphs[..]) {
-        (Some(Item::Model(base)), rest, []) => {
-            Delta::apply_all(&base, rest).map(Item::Model).map_err(unfit)
+    match (start, &deltas[..], &graph_changes[..]) {
+        (Some(Item::Model(base)), all, []) => {
+            Delta::apply_all(&base, all).map(Item::Model).map_err(unfit)
         }
         (None, [first, rest @ ..], []) => {
             Delta::apply_all(&first.after, rest).map(Item::Model).map_err(unfit)
         }
-        (None, [], [(_, only)]) => Ok(Item::Graph(only.clone())),
-        (start @ (None | Some(Item::Graph(_))), [], steps) => {
-            let first = if let Some(Item::Graph(graph)) = &start { Some(&**graph) } else { None };
-            let mut last_removal = rustc_hash::FxHashMap::default();
-            for ((removed, _), step) in steps.iter().zip(1..) {
-                last_removal.extend(removed.triples().map(|triple| (triple, step)));
-            }
-            let additions =
-                first.into_iter().zip([0]).chain(steps.iter().map(|(_, added)| &**added).zip(1..));
-            let triples = additions
-                .flat_map(|(graph, step)| graph.triples().map(move |triple| (triple, step)));
-            let kept = triples
-                .filter(|(triple, step)| last_removal.get(triple).is_none_or(|last| last < step));
-            Ok(Item::Graph(kept.map(|(triple, _)| triple).collect::<Graph>().into()))
-        }
+        (None, [], [only]) => Ok(Item::Graph(only.added.clone())),
+        (None, [], all) => Ok(replay_graph(None, all)),
+        (Some(Item::Graph(base)), [], all) => Ok(replay_graph(Some(&base), all)),
         _ => Err(unfit(Error::invalid("it is of another kind"))),
     }
+}
+
+struct GraphChange {
+    removed: Arc<Graph>,
+    added: Arc<Graph>,
+}
+
+/// Applies all changes to a graph in one pass, without building the graphs in between.
+///
+/// The changes are numbered from 1, and `base` counts as added by step 0. A triple is kept if a
+/// step adds it after the last step that removes it.
+fn replay_graph(base: Option<&Graph>, changes: &[GraphChange]) -> Item {
+    let mut last_removal = FxHashMap::default();
+    for (change, step) in changes.iter().zip(1..) {
+        last_removal.extend(change.removed.triples().map(|triple| (triple, step)));
+    }
+    let later_additions = changes.iter().map(|change| &*change.added).zip(1..);
+    let additions = base.map(|graph| (graph, 0)).into_iter().chain(later_additions);
+    let last_removal = &last_removal;
+    let kept = additions.flat_map(|(graph, step)| {
+        graph
+            .triples()
+            .filter(move |triple| last_removal.get(triple).is_none_or(|last| *last < step))
+    });
+    Item::Graph(Arc::new(kept.collect()))
 }

@@ -8,8 +8,8 @@ use axum::{Extension, Json};
 
 use super::{Hub, Parameters, QUEUE_TIME};
 use crate::history::repo::References;
+use crate::history::repo::exchange::protocol::{Accepted, Wish};
 use crate::hub::Shared;
-use crate::hub::client::{Accepted, Wish};
 use crate::hub::guard::Visitor;
 use crate::hub::limits::turn;
 use crate::hub::receiving::receive;

@@ -105,7 +105,7 @@ fn a_discipline_changes_only_its_own_items() {
     let reader = hub.client(&settings.add_token("client", Role::Read, &[]).unwrap());
     let (a, b) = (hub.clone("a"), hub.clone("b"));
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
-    let mut refusal = |client: &crate::hub::HubClient, of| {
+    let mut refusal = |client: &super::HubClient, of| {
         client.push(of, None, &mut warnings).unwrap_err().message().to_owned()
     };
     assert_eq!(refusal(&own, &a), "the token structure may not change room");

@@ -1,5 +1,6 @@
 //! A hub on loopback, with real clients.
 
+mod client;
 mod exchange;
 mod notifications;
 mod protocol;
@@ -10,9 +11,10 @@ use std::thread::JoinHandle;
 use reqwest::Method;
 use reqwest::blocking::RequestBuilder;
 
-use crate::hub::client::Pushed;
+use self::client::HubClient;
+use crate::history::Pushed;
 use crate::hub::settings::HubSettings;
-use crate::hub::{Hub, HubClient, Role};
+use crate::hub::{Hub, Role};
 use crate::testing::{document, room};
 use crate::{Choices, Repository, Result, Warnings};
 

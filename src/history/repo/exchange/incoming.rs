@@ -1,119 +1,59 @@
-//! Checks commits from elsewhere before any of them is stored.
+//! Commits that have arrived and are verified: what a hub asks about them, and how it stores them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Pack;
-use super::soundness::is_sound;
-use crate::history::diff::Item;
-use crate::history::repo::staging::check_item_name;
-use crate::history::repo::storage::{CommitRecord, ObjectId, State, Tree};
-use crate::history::repo::versions::{differing, kind_of};
+use super::protocol::Move;
+use crate::history::repo::storage::{Commits, ObjectId, RepoState};
+use crate::history::repo::versions::differing_items;
 use crate::history::repo::{Repo, Revision};
 use crate::support::error::{Error, Result};
 
-/// New commits that are whole and valid, and that only memory has so far.
+/// New commits that are whole and valid, and that are only in memory so far.
 pub(crate) struct IncomingPack {
-    /// The repository as if it had them.
+    /// The repository as if it had them: the pack's objects are its overlay.
     pub(super) preview: Repo,
-    /// Each before its parents.
-    pub(super) commits: Vec<(ObjectId, CommitRecord)>,
+    /// The commits that the repository did not have.
+    pub(super) commits: Commits,
 }
 
-impl State {
-    /// The commits that something names. Only what leads to them is known to be valid.
-    pub(in crate::history::repo) fn tips(&self) -> impl Iterator<Item = ObjectId> {
-        let named = self.branches.values().chain(self.tags.values()).chain(self.remote.values());
-        named.copied().chain(self.head_commit())
-    }
-}
-
-impl Repo {
-    /// Rebuilds every new version that leads to these commits, and compares it with its digest.
-    pub(crate) fn inspect(&self, pack: Pack, tips: &[ObjectId]) -> Result<IncomingPack> {
-        let preview = Self { objects: self.objects.beside(pack.0), ..self.clone() };
-        let known: BTreeSet<_> =
-            self.ancestry(self.state()?.tips())?.into_iter().map(|(id, _)| id).collect();
-        let inspect = || {
-            let mut commits = preview.ancestry(tips.iter().copied())?;
-            commits.retain(|(id, _)| !known.contains(id));
-            let mut latest = BTreeMap::new();
-            commits
-                .iter()
-                .rev()
-                .try_for_each(|(_, commit)| preview.inspect_commit(commit, &mut latest))?;
-            Ok::<_, Error>(commits)
-        };
-        let commits = inspect().map_err(|error| {
-            Error::invalid(format!("the commits are not whole and valid: {}", error.message()))
-        })?;
-        Ok(IncomingPack { preview, commits })
-    }
-
-    fn inspect_commit(
-        &self,
-        commit: &CommitRecord,
-        latest: &mut BTreeMap<String, (ObjectId, Item)>,
-    ) -> Result<()> {
-        let is_dated = commit.time.len() == 25 && commit.time.parse::<jiff::Timestamp>().is_ok();
-        if commit.parents.len() > 2
-            || !is_dated
-            || self.position(&commit.parents)? != (commit.depth, commit.shortcut, commit.generation)
-        {
-            return Err(Error::invalid("a commit does not fit its parents"));
-        }
-        let before = self.tree(commit.parents.first().copied())?;
-        for (name, [old, new]) in differing(&before, &commit.items) {
-            let Some(id) = new else { continue };
-            check_item_name(name)?;
-            let version = self.version(id)?;
-            if version.parent.is_some() && version.parent != old {
-                return Err(Error::invalid(format!(
-                    "a version of {name} follows another than that of its commit's parent"
-                )));
-            }
-            let start = latest.remove(name).filter(|(known, _)| Some(*known) == version.parent);
-            let item = self.rebuild(id, start.map(|(_, item)| item))?;
-            if kind_of(&item) != version.kind || !is_sound(&item) {
-                return Err(Error::invalid(format!(
-                    "a version of {name} is not what it claims to be"
-                )));
-            }
-            version
-                .source
-                .iter()
-                .chain(&version.blobs)
-                .try_for_each(|file| self.objects.get(*file).map(drop))?;
-            latest.insert(name.to_owned(), (id, item));
-        }
-        Ok(())
-    }
+/// What a version holds, whichever chain of changes has led to it.
+#[derive(PartialEq)]
+struct VersionContent {
+    digest: String,
+    source: Option<ObjectId>,
 }
 
 impl IncomingPack {
+    /// Returns the number of new commits.
     pub fn len(&self) -> usize {
         self.commits.len()
     }
 
+    /// Returns the items of a commit, whether it is new or stored.
     pub fn revision(&self, commit: ObjectId) -> Result<Revision<'_>> {
         self.preview.revision(&commit.to_string())
     }
 
+    /// Returns whether `earlier` is `later` or one of its ancestors, among new and stored commits.
     pub fn leads_to(&self, earlier: ObjectId, later: ObjectId) -> Result<bool> {
         self.preview.leads_to(earlier, later)
     }
 
-    /// The commits that are here already, and that the way to `new` starts from. The one that its
-    /// first parents lead to comes first.
+    /// Returns the stored commits that the new ones build on. The first is the one that is reached
+    /// from `new` along first parents, which is `new` itself if that is stored.
     pub fn starts(&self, new: ObjectId) -> Vec<ObjectId> {
         let arrived: BTreeMap<_, _> =
             self.commits.iter().map(|(id, commit)| (*id, commit)).collect();
-        let line = std::iter::successors(Some(new), |id| arrived.get(id)?.parents.first().copied());
-        let parents = arrived.values().flat_map(|commit| &commit.parents).copied();
-        line.chain(parents).filter(|id| !arrived.contains_key(id)).collect()
+        let first_parents = std::iter::successors(Some(new), |id| arrived.get(id)?.first_parent());
+        let all_parents = arrived.values().flat_map(|commit| &commit.parents).copied();
+        first_parents.chain(all_parents).filter(|id| !arrived.contains_key(id)).collect()
     }
 
-    /// The items that moving a branch changes, also on the way. With `may_take_over`, what it gets
-    /// from other branches' commits that are here already is not among them.
+    /// Returns the items that moving a branch from `old` to `new` changes, either in the end or in
+    /// any new commit on the way.
+    ///
+    /// With `may_take_over`, and for a new branch, a version does not count as a change if it comes
+    /// from a stored commit of another branch.
     pub fn changed_items(
         &self,
         old: Option<ObjectId>,
@@ -121,41 +61,104 @@ impl IncomingPack {
         may_take_over: bool,
     ) -> Result<BTreeSet<String>> {
         let mut sources = Vec::from_iter(old);
-        for start in self.starts(new).into_iter().filter(|_| may_take_over || old.is_none()) {
-            sources.extend(
-                (!old.map_or(Ok(false), |old| self.leads_to(start, old))?).then_some(start),
-            );
+        if may_take_over || old.is_none() {
+            for start in self.starts(new) {
+                // Going back to a version of the branch's own past is a change.
+                let is_own_past = match old {
+                    Some(old) => self.leads_to(start, old)?,
+                    None => false,
+                };
+                if !is_own_past {
+                    sources.push(start);
+                }
+            }
         }
-        let mut changed = self.unlike(new, &sources)?;
+        let mut changed = self.items_differing_from_all(new, &sources)?;
         for (id, commit) in &self.commits {
-            changed.extend(self.unlike(*id, &commit.parents)?);
+            changed.extend(self.items_differing_from_all(*id, &commit.parents)?);
         }
         Ok(changed)
     }
 
-    /// The items of a commit that are as in none of the others, or that it lacks and all those have.
-    fn unlike(&self, commit: ObjectId, others: &[ObjectId]) -> Result<BTreeSet<String>> {
-        let contents = |tree: Tree| -> Result<BTreeMap<_, _>> {
-            let content = |(name, id)| {
-                self.preview.version(id).map(|version| (name, (version.digest, version.source)))
-            };
-            tree.into_iter().map(content).collect()
-        };
-        let own = contents(self.preview.tree(Some(commit))?)?;
-        let others: Vec<_> = others
-            .iter()
-            .map(|id| contents(self.preview.tree(Some(*id))?))
-            .collect::<Result<_>>()?;
+    /// Returns the items whose content in `commit` is not that in any of `others`. An item that
+    /// `commit` lacks is among them if all the others have it.
+    fn items_differing_from_all(
+        &self,
+        commit: ObjectId,
+        others: &[ObjectId],
+    ) -> Result<BTreeSet<String>> {
+        let own = self.contents(commit)?;
+        let others: Vec<_> = others.iter().map(|id| self.contents(*id)).collect::<Result<_>>()?;
         let names = own.keys().chain(others.iter().flat_map(BTreeMap::keys));
-        Ok(names
-            .filter(|name| others.iter().all(|other| other.get(*name) != own.get(*name)))
-            .cloned()
-            .collect())
+        let differs =
+            |name: &&String| others.iter().all(|other| other.get(*name) != own.get(*name));
+        Ok(names.filter(differs).cloned().collect())
     }
 
-    /// Puts on the disk what the new commits need, and nothing else that came with them.
-    pub(super) fn store(&self, repository: &Repo) -> Result<()> {
-        let needed = self.preview.objects_of(&self.commits)?;
-        needed.into_iter().try_for_each(|id| repository.objects.adopt(id, &self.preview.objects))
+    /// Returns the content of each item of a commit, by the item's name.
+    fn contents(&self, commit: ObjectId) -> Result<BTreeMap<String, VersionContent>> {
+        let mut contents = BTreeMap::new();
+        for (name, id) in self.preview.tree(Some(commit))? {
+            let version = self.preview.version(id)?;
+            contents
+                .insert(name, VersionContent { digest: version.digest, source: version.source });
+        }
+        Ok(contents)
+    }
+
+    /// Writes the objects that the new commits need to the disk, and nothing else from the pack.
+    pub(super) fn store(&self, repo: &Repo) -> Result<()> {
+        for id in self.preview.objects_of(&self.commits)? {
+            repo.objects.store_from_overlay(id, &self.preview.objects)?;
+        }
+        Ok(())
+    }
+}
+
+impl Repo {
+    /// Stores a push durably, moves its branch and adds its tags. Returns `false`, and changes
+    /// nothing, if the branch is no longer at `request.old`.
+    pub(crate) fn accept(&self, incoming: &IncomingPack, request: &Move) -> Result<bool> {
+        self.transaction(|state| {
+            if state.branches.get(&request.branch) != request.old.as_ref() {
+                return Ok(false);
+            }
+            if request.old.is_none() {
+                state.check_new_name(&request.branch)?;
+            }
+            state.branches.insert(request.branch.clone(), request.new);
+            for (name, id) in &request.tags {
+                if state.tags.get(name) != Some(id) {
+                    state.check_new_name(name)?;
+                    state.tags.insert(name.clone(), *id);
+                }
+            }
+            if state.current_branch() == Some(request.branch.as_str()) {
+                self.check_no_work_overtaken(state, incoming, request)?;
+            }
+            incoming.store(self)?;
+            Ok(true)
+        })
+    }
+
+    /// Fails if a push to the current branch changes an item that is staged here, or if a merge has
+    /// stopped here. Both build on the commit that the branch is about to leave.
+    fn check_no_work_overtaken(
+        &self,
+        state: &RepoState,
+        incoming: &IncomingPack,
+        request: &Move,
+    ) -> Result<()> {
+        let old = self.tree(request.old)?;
+        let new = incoming.preview.tree(Some(request.new))?;
+        let changes_staged_item =
+            differing_items(&old, &new).any(|(name, _)| state.staged.contains_key(name));
+        if changes_staged_item || state.merge.is_some() {
+            return Err(Error::invalid(
+                "the hub's own folder has uncommitted work that this push would overtake",
+            )
+            .with_hint("Whoever runs the hub has to commit or unstage it."));
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,7 @@
-//! Packs: the objects that another repository lacks, as they are stored.
+//! Packs, in which objects travel between repositories.
+//!
+//! A pack is a header line, then each sealed object after its length in eight little-endian bytes,
+//! and then a length of zero. It holds no ids: the receiver computes them from the content.
 
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -8,34 +11,44 @@ use flate2::Compression;
 use rustc_hash::FxHashMap;
 
 use crate::history::repo::Repo;
-use crate::history::repo::storage::{CommitRecord, ObjectId, seal_with, unseal_within};
+use crate::history::repo::storage::{
+    CommitRecord, ObjectId, SealedObjects, seal_with, unseal_within,
+};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
-const START: &[u8] = b"purlin pack 1\n";
+const HEADER: &[u8] = b"purlin pack 1\n";
 
-/// Objects that have arrived and are not trusted yet, as they will be stored.
+/// Objects that have arrived, and are not trusted yet.
 #[derive(Default)]
-pub(crate) struct Pack(pub(super) Arc<FxHashMap<ObjectId, Vec<u8>>>);
+pub(crate) struct Pack {
+    pub(super) objects: SealedObjects,
+}
 
 impl Pack {
+    /// Reads a pack. It fails if the pack is damaged, or expands beyond the limit for its size.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let damaged = || Error::syntax("the pack is damaged or cut off");
         let mut rest = bytes
-            .strip_prefix(START)
+            .strip_prefix(HEADER)
             .ok_or_else(|| Error::syntax("the body is no pack that this release reads"))?;
-        let (mut objects, mut size, limit) =
-            (FxHashMap::default(), 0, limits::expansion(bytes.len()));
+        let limit = limits::expansion(bytes.len());
+        let mut expanded = 0;
+        let mut objects = FxHashMap::default();
         loop {
             let (length, after) = rest.split_first_chunk().ok_or_else(damaged)?;
             let length = usize::try_from(u64::from_le_bytes(*length)).map_err(|_| damaged())?;
             let (sealed, after) = after.split_at_checked(length).ok_or_else(damaged)?;
             if length == 0 {
-                return if after.is_empty() { Ok(Self(Arc::new(objects))) } else { Err(damaged()) };
+                if !after.is_empty() {
+                    return Err(damaged());
+                }
+                return Ok(Self { objects: Arc::new(objects) });
             }
-            let content = unseal_within(sealed, limit - size + 1).ok_or_else(damaged)?;
-            size += content.len() as u64;
-            if size > limit {
+            // One byte beyond the limit is enough to see that it is exceeded.
+            let content = unseal_within(sealed, limit - expanded + 1).ok_or_else(damaged)?;
+            expanded += content.len() as u64;
+            if expanded > limit {
                 return Err(limits::exceeded(
                     "the pack's expansion",
                     format_args!("{limit} bytes"),
@@ -48,37 +61,43 @@ impl Pack {
 }
 
 impl Repo {
-    /// Writes what leads to `wanted` and not to `had`. Ids in `had` that are unknown here do no harm.
+    /// Writes a pack with the objects of the commits `wanted` and their ancestors, apart from those
+    /// of the commits `had` and their ancestors. Ids in `had` that are unknown here are ignored.
     pub(crate) fn write_pack(
         &self,
         wanted: &[ObjectId],
         had: &[ObjectId],
         out: &mut dyn Write,
     ) -> Result<()> {
-        let had =
-            self.ancestry(had.iter().copied().filter(|id| self.commit_record(*id).is_ok()))?;
-        let (wanted, had) =
-            (self.objects_of(&self.ancestry(wanted.iter().copied())?)?, self.objects_of(&had)?);
-        out.write_all(START)?;
+        let known_here = had.iter().copied().filter(|id| self.commit_record(*id).is_ok());
+        let had_commits = self.ancestry(known_here)?;
+        let wanted_objects = self.objects_of(&self.ancestry(wanted.iter().copied())?)?;
+        let had_objects = self.objects_of(&had_commits)?;
+        out.write_all(HEADER)?;
         let mut write = |sealed: &[u8]| {
             out.write_all(&(sealed.len() as u64).to_le_bytes())?;
             out.write_all(sealed)
         };
-        let (mut packed, mut expanded) = (0, 0);
-        for id in wanted.difference(&had) {
-            let (sealed, content) = self.objects.read(*id)?;
-            (packed, expanded) = (packed + sealed.len(), expanded + content.len() as u64);
-            write(&sealed)?;
+        let mut packed = 0;
+        let mut expanded = 0;
+        for id in wanted_objects.difference(&had_objects) {
+            let object = self.objects.read(*id)?;
+            packed += object.sealed.len();
+            expanded += object.content.len() as u64;
+            write(&object.sealed)?;
         }
-        // Files such as blank scans shrink by more than a receiver lets a pack expand. An object
-        // that nothing uses makes up the size, so that whatever is committed can travel.
+        // A receiver limits how far a pack may expand, and files such as blank scans compress by
+        // more than that. An uncompressed object of zeros, which no commit uses, then pads the
+        // pack, so that whatever is committed can travel.
         if expanded > limits::expansion(packed) {
-            let filler = vec![0; (expanded / (limits::EXPANSION_RATIO - 1)) as usize];
-            write(&seal_with(&filler, Compression::none())?)?;
+            let padding = vec![0; (expanded / (limits::EXPANSION_RATIO - 1)) as usize];
+            write(&seal_with(&padding, Compression::none())?)?;
         }
         Ok(out.write_all(&[0; 8])?)
     }
 
+    /// Returns the ids of these commits and of all that their trees use: versions, changes, rule
+    /// texts and stored files.
     pub(super) fn objects_of(
         &self,
         commits: &[(ObjectId, CommitRecord)],

@@ -7,43 +7,52 @@ use oxigraph::model::NamedNode;
 
 use crate::graph::ifcowl::{self, Vocabulary};
 use crate::graph::sparql::Source;
-use crate::history::diff::{Change, Item};
+use crate::history::diff::{Change, Item, Sign};
 use crate::history::repo::Repo;
-use crate::history::repo::history::ItemStep;
-use crate::history::repo::storage::{ItemKind, ObjectId, State};
+use crate::history::repo::history_graph::ItemStep;
+use crate::history::repo::storage::{ItemKind, ObjectId, RepoState};
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::Result;
 use crate::support::hash;
 
-pub type Wanted = BTreeMap<NamedNode, Content>;
+/// The graphs that a server is to hold, by their names.
+pub type TargetGraphs = BTreeMap<NamedNode, GraphContent>;
 
-pub enum Content {
+/// What a graph is to hold. Its triples are only read if the server turns out to lack them.
+pub enum GraphContent {
     /// An item's version.
     Item(ObjectId),
     /// The history up to a commit.
     History(ObjectId),
-    /// The removed or, with 1, the added triples of a change. They never change.
-    Delta(Arc<ItemStep>, usize),
+    /// The triples that a commit removed from an item, or those that it added. They never change.
+    Delta(Arc<ItemStep>, Sign),
     /// The class hierarchy of the models' schemas, by their namespaces.
     Hierarchy(BTreeMap<String, Arc<Vocabulary>>),
 }
 
-pub enum Loaded {
+/// The triples of a [`GraphContent`].
+pub enum LoadedGraph {
+    /// A graph that a delta can take from one version to another.
     Versioned(Item),
+    /// A graph that is always sent whole.
     Fixed(Source),
 }
 
 impl Repo {
-    pub(super) fn wanted_graphs(
+    /// Lists the graphs of the commit `tip`. Without `all_deltas`, it leaves out the delta graphs
+    /// of changes that add or remove a whole item.
+    pub(super) fn target_graphs(
         &self,
-        state: &State,
+        state: &RepoState,
         tip: ObjectId,
         all_deltas: bool,
-    ) -> Result<Wanted> {
-        let (mut wanted, mut schemas) = (Wanted::new(), BTreeMap::new());
+    ) -> Result<TargetGraphs> {
+        let mut graphs = TargetGraphs::new();
+        let mut schemas = BTreeMap::new();
         for (name, version) in self.tree(Some(tip))? {
-            wanted.insert(NamedNode::new_unchecked(state.iri(&name)), Content::Item(version));
+            graphs.insert(NamedNode::new_unchecked(state.iri(&name)), GraphContent::Item(version));
             let record = self.version(version)?;
+            // A model's stored change names its schema, so the whole version need not be read.
             if record.kind == ItemKind::Model
                 && let Change::Model(delta) = self.stored_change(&record)?
             {
@@ -53,21 +62,25 @@ impl Repo {
         }
         if !schemas.is_empty() {
             let name = NamedNode::new_unchecked(format!("{}publication/hierarchy", state.base));
-            wanted.insert(name, Content::Hierarchy(schemas));
+            graphs.insert(name, GraphContent::Hierarchy(schemas));
         }
-        wanted.insert(NamedNode::new_unchecked(state.history_iri()), Content::History(tip));
-        for step in self.history(state, Some(tip))?.1.into_iter().map(Arc::new) {
-            if all_deltas || step.versions.iter().all(Option::is_some) {
-                let sides = step.graphs().into_iter().enumerate();
-                wanted.extend(sides.map(|(side, name)| (name, Content::Delta(step.clone(), side))));
+        graphs.insert(NamedNode::new_unchecked(state.history_iri()), GraphContent::History(tip));
+        let (_, steps) = self.history(state, Some(tip))?;
+        for step in steps {
+            let modifies_item = step.versions.iter().all(Option::is_some);
+            if all_deltas || modifies_item {
+                let [removed, added] = step.graphs();
+                let step = Arc::new(step);
+                graphs.insert(removed, GraphContent::Delta(step.clone(), Sign::Deleted));
+                graphs.insert(added, GraphContent::Delta(step, Sign::Added));
             }
         }
-        Ok(wanted)
+        Ok(graphs)
     }
 }
 
-impl Content {
-    /// What the server's record calls it.
+impl GraphContent {
+    /// Returns the text by which the server's record identifies this content.
     pub fn version(&self) -> String {
         match self {
             Self::Item(id) | Self::History(id) => id.to_string(),
@@ -82,40 +95,44 @@ impl Content {
         matches!(self, Self::Delta(..))
     }
 
-    /// The same graph in the version that a record names, if the repository has that.
-    pub fn at(&self, repository: &Repo, version: &str) -> Option<Self> {
+    /// Returns the same graph at a version that the server's record names, or `None` if the
+    /// repository does not have that version.
+    pub fn at_version(&self, repo: &Repo, version: &str) -> Option<Self> {
         let id = ObjectId::try_from(version.to_owned()).ok()?;
         match self {
-            Self::Item(_) => repository.version(id).ok().map(|_| Self::Item(id)),
-            Self::History(_) => repository.commit_record(id).ok().map(|_| Self::History(id)),
+            Self::Item(_) => repo.version(id).ok().map(|_| Self::Item(id)),
+            Self::History(_) => repo.commit_record(id).ok().map(|_| Self::History(id)),
             _ => None,
         }
     }
 
-    pub fn digest(&self, repository: &Repo) -> Result<Option<String>> {
+    /// Returns the digest of an item's version. Other graphs have none.
+    pub fn digest(&self, repo: &Repo) -> Result<Option<String>> {
         let Self::Item(id) = self else { return Ok(None) };
-        Ok(Some(repository.version(*id)?.digest))
+        Ok(Some(repo.version(*id)?.digest))
     }
 
-    pub fn load(&self, repository: &Repo, state: &State) -> Result<Loaded> {
+    pub fn load(&self, repo: &Repo, state: &RepoState) -> Result<LoadedGraph> {
         Ok(match self {
-            Self::Item(id) => Loaded::Versioned(repository.item(*id)?),
+            Self::Item(id) => LoadedGraph::Versioned(repo.item(*id)?),
             Self::History(id) => {
-                Loaded::Versioned(Item::Graph(Arc::new(repository.history(state, Some(*id))?.0)))
+                let (graph, _) = repo.history(state, Some(*id))?;
+                LoadedGraph::Versioned(Item::Graph(Arc::new(graph)))
             }
-            Self::Delta(step, side) => {
-                Loaded::Fixed(repository.delta_graphs(state, step)?[*side].clone())
+            Self::Delta(step, sign) => {
+                let [removed, added] = repo.delta_graphs(state, step)?;
+                LoadedGraph::Fixed(if *sign == Sign::Added { added } else { removed })
             }
             Self::Hierarchy(schemas) => {
                 let graphs: Vec<_> = schemas.values().map(|each| ifcowl::hierarchy(each)).collect();
                 let merged = Graph::merged(&graphs.iter().collect::<Vec<_>>());
-                Loaded::Fixed(Source::Graph(Arc::new(merged)))
+                LoadedGraph::Fixed(Source::Graph(Arc::new(merged)))
             }
         })
     }
 }
 
-impl Loaded {
+impl LoadedGraph {
     pub fn source(&self, graph: &NamedNode) -> Source {
         match self {
             Self::Versioned(item) => item.source(graph.as_str()),
@@ -123,7 +140,7 @@ impl Loaded {
         }
     }
 
-    /// `None` if no delta leads there.
+    /// Returns the change from this graph to `new`, or `None` if `new` has to be sent whole.
     pub fn change_to(&self, new: &Self) -> Result<Option<Change>> {
         match (self, new) {
             (Self::Versioned(old), Self::Versioned(new)) => Change::between(old, new),

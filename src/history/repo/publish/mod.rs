@@ -1,7 +1,9 @@
 //! Brings a SPARQL server to the dataset of a commit.
 //!
-//! The server's record announces each change of a graph before it is made, and confirms it once
-//! the triples are counted. Every change can be repeated, so an interrupted one is just run again.
+//! The server holds a *record*: a graph that says which commit it has, and which version of each
+//! graph. The record works as a write-ahead log. It announces each change of a graph before that is
+//! made, and confirms it once the server has counted the right number of triples. Every change can
+//! be repeated, so an interrupted one is just run again.
 
 mod graphs;
 mod transfer;
@@ -9,14 +11,17 @@ mod transfer;
 use oxigraph::model::NamedNode;
 use serde::Serialize;
 
-use self::graphs::{Content, Wanted};
-use self::transfer::{Size, Transfer};
+use self::graphs::{GraphContent, LoadedGraph, TargetGraphs};
+use self::transfer::{ExpectedSize, Transfer};
 use super::Repo;
-use super::storage::{ObjectId, State};
-use crate::graph::sparql::{Endpoint, Entry, Record, Server};
+use super::storage::{ObjectId, RepoState};
+use crate::graph::sparql::{Endpoint, Entry, Record, Server, Source};
+use crate::history::diff::Change;
 use crate::support::error::{Error, Result};
 use crate::support::text::{count, excerpt};
 use crate::support::warning::{WarningKind, Warnings};
+
+const DEFAULT_BATCH: usize = 10_000;
 
 /// What to publish, and how. The default is `HEAD`.
 #[derive(Clone, Debug, Default)]
@@ -63,7 +68,7 @@ impl Repo {
     ) -> Result<Publication> {
         let state = &self.state()?;
         let tip = self.resolve(state, options.revision.as_deref().unwrap_or("HEAD"))?;
-        let wanted = self.wanted_graphs(state, tip, options.all_deltas)?;
+        let targets = self.target_graphs(state, tip, options.all_deltas)?;
         let server = &Server::connect(endpoint)?;
         let record = Record::read(server, &state.base)?;
         let report = Publication {
@@ -72,36 +77,42 @@ impl Repo {
             resumed: record.target.is_some() && !options.replace,
             ..Publication::default()
         };
-        let batch = options.batch.map_or(10_000, usize::from);
+        let batch = options.batch.map_or(DEFAULT_BATCH, usize::from);
         let transfer = Transfer { server, base: &state.base, batch, report, progress };
-        let mut run =
-            Run { repository: self, state, server, record, transfer, warnings, has_begun: false };
+        let mut publisher =
+            Publisher { repo: self, state, server, record, transfer, warnings, has_claimed: false };
         if options.replace {
-            run.clear()?;
+            publisher.remove_all_graphs()?;
         } else {
-            run.require_ours(&wanted)?;
+            publisher.check_no_foreign_data(&targets)?;
         }
-        run.publish(&wanted)?;
-        Ok(run.transfer.report)
+        publisher.publish(&targets)?;
+        Ok(publisher.transfer.report)
     }
 }
 
-struct Run<'a> {
-    repository: &'a Repo,
-    state: &'a State,
+/// One run of publishing.
+struct Publisher<'a> {
+    repo: &'a Repo,
+    state: &'a RepoState,
     server: &'a Server,
+    /// The server's record, as this run last read or wrote it.
     record: Record,
     transfer: Transfer<'a>,
     warnings: &'a mut Warnings,
-    has_begun: bool,
+    /// Whether the record names this run.
+    has_claimed: bool,
 }
 
-impl Run<'_> {
-    fn require_ours(&self, wanted: &Wanted) -> Result<()> {
-        let (record, name) = (&self.record, self.server.name());
+impl Publisher<'_> {
+    /// Fails if publishing would overwrite what this repository has not sent: an unknown commit, or
+    /// unrecorded triples in a graph that is needed.
+    fn check_no_foreign_data(&self, targets: &TargetGraphs) -> Result<()> {
+        let record = &self.record;
+        let name = self.server.name();
         for commit in record.commit.iter().chain(&record.target) {
             let id = ObjectId::try_from(commit.clone()).ok();
-            if id.is_none_or(|id| self.repository.commit_record(id).is_err()) {
+            if id.is_none_or(|id| self.repo.commit_record(id).is_err()) {
                 let message = format!(
                     "{name} holds another repository, or a commit that this one lacks: {}",
                     excerpt(commit)
@@ -112,9 +123,15 @@ impl Run<'_> {
                 ));
             }
         }
-        let new = wanted.keys().filter(|graph| !record.entries.contains_key(graph));
-        for graph in new.chain(record.run.is_none().then_some(&record.graph)) {
-            if let size @ 1.. = self.server.size(graph)? {
+        let mut unrecorded: Vec<_> =
+            targets.keys().filter(|graph| !record.entries.contains_key(graph)).collect();
+        if record.run.is_none() {
+            // Purlin has never written here, so the record's own graph must be empty too.
+            unrecorded.push(&record.graph);
+        }
+        for graph in unrecorded {
+            let size = self.server.size(graph)?;
+            if size > 0 {
                 let size = count(size, "triple");
                 let message = format!("{name} has {size} in {graph} that Purlin did not publish");
                 return Err(Error::invalid(message).with_hint("--replace drops them."));
@@ -123,13 +140,16 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Comes before every change. It marks the server as unfinished, and gives way to a later run.
+    /// Checks that no other run has written to the record, and must be called before every change.
+    /// The first call writes a random name for this run into the record, which stops any earlier
+    /// run, and marks the publication as unfinished.
     fn claim(&mut self) -> Result<()> {
         if !self.record.is_current(self.server)? {
             let message = format!("someone else has begun to publish to {}", self.server.name());
             return Err(Error::invalid(message).with_hint("Publish again when they are done."));
         }
-        if !std::mem::replace(&mut self.has_begun, true) {
+        if !self.has_claimed {
+            self.has_claimed = true;
             let random =
                 getrandom::u64().map_err(|error| std::io::Error::other(error.to_string()))?;
             self.record.run = Some(format!("{random:016x}"));
@@ -145,19 +165,21 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// The old commit stays in the record until its graphs are gone.
-    fn clear(&mut self) -> Result<()> {
+    /// Drops all graphs that the record lists. The old commit stays in the record until they are
+    /// gone.
+    fn remove_all_graphs(&mut self) -> Result<()> {
         for graph in self.record.entries.keys().cloned().collect::<Vec<_>>() {
-            self.remove(&graph)?;
+            self.remove_graph(&graph)?;
         }
         self.claim()?;
         self.record.commit = None;
         self.record.save(self.server)
     }
 
-    fn remove(&mut self, graph: &NamedNode) -> Result<()> {
+    /// Drops a graph, and takes it out of the record.
+    fn remove_graph(&mut self, graph: &NamedNode) -> Result<()> {
         self.claim()?;
-        // The record is the server's word, which must not reach beyond this repository's names.
+        // The record comes from the server, so it is not trusted to name graphs outside the base.
         if graph.as_str().starts_with(&self.state.base) {
             self.record.set(self.server, graph, Entry::default())?;
             self.transfer.drop_graph(graph)?;
@@ -166,87 +188,129 @@ impl Run<'_> {
         self.record.forget(self.server, graph)
     }
 
-    fn publish(&mut self, wanted: &Wanted) -> Result<()> {
-        for (graph, content) in wanted {
-            self.bring(graph, content)?;
+    /// Updates each target graph, drops the other recorded ones, and then records the new commit.
+    fn publish(&mut self, targets: &TargetGraphs) -> Result<()> {
+        for (graph, content) in targets {
+            self.update_graph(graph, content)?;
         }
-        let surplus = self.record.entries.keys().filter(|graph| !wanted.contains_key(graph));
+        let surplus = self.record.entries.keys().filter(|graph| !targets.contains_key(graph));
         for graph in surplus.cloned().collect::<Vec<_>>() {
-            self.remove(&graph)?;
+            self.remove_graph(&graph)?;
         }
         let commit = Some(self.transfer.report.commit.clone());
         if self.record.target.is_some() || self.record.commit != commit {
             self.claim()?;
-            (self.record.commit, self.record.target) = (commit, None);
+            self.record.commit = commit;
+            self.record.target = None;
             self.record.save(self.server)?;
         }
-        self.transfer.report.triples = self.record.entries.values().filter_map(|e| e.triples).sum();
+        self.transfer.report.triples =
+            self.record.entries.values().filter_map(|entry| entry.triples).sum();
         Ok(())
     }
 
-    fn entry(&self, graph: &NamedNode) -> Entry {
+    /// Returns what the record says of a graph. The entry is empty if it does not list the graph.
+    fn recorded(&self, graph: &NamedNode) -> Entry {
         self.record.entries.get(graph).cloned().unwrap_or_default()
     }
 
-    fn bring(&mut self, graph: &NamedNode, content: &Content) -> Result<()> {
-        // A graph between two versions has to reach the second, before a delta from there applies.
-        let pending = self.entry(graph).pending.filter(|version| *version != content.version());
-        if let Some(unfinished) = pending.and_then(|version| content.at(self.repository, &version))
+    /// Brings one graph to its content, unless the server has that already.
+    fn update_graph(&mut self, graph: &NamedNode, content: &GraphContent) -> Result<()> {
+        // An interrupted run may have left the graph halfway to another version. It has to reach
+        // that version before a delta from there applies.
+        if let Some(pending) = self.recorded(graph).pending
+            && pending != content.version()
+            && let Some(unfinished) = content.at_version(self.repo, &pending)
         {
-            self.change(graph, &unfinished)?;
+            self.send_graph(graph, &unfinished)?;
         }
-        let entry = self.entry(graph);
-        let is_there = entry.version == Some(content.version()) && entry.pending.is_none();
-        // A long history has thousands of delta graphs, which were counted when they were sent.
-        if is_there && (content.is_delta() || Some(self.server.size(graph)?) == entry.triples) {
+        let entry = self.recorded(graph);
+        let is_recorded = entry.version == Some(content.version()) && entry.pending.is_none();
+        // Delta graphs are not counted again: a long history has thousands, and each was counted
+        // when it was sent.
+        if is_recorded && (content.is_delta() || Some(self.server.size(graph)?) == entry.triples) {
             return Ok(());
         }
-        self.change(graph, content)
+        self.send_graph(graph, content)
     }
 
-    /// Takes a graph to a version by the shortest way that ends with the right number of triples.
-    fn change(&mut self, graph: &NamedNode, content: &Content) -> Result<()> {
+    /// Sends a graph in the cheapest way that ends with the right number of triples: as a delta, as
+    /// the rest of an interrupted upload, or whole.
+    fn send_graph(&mut self, graph: &NamedNode, content: &GraphContent) -> Result<()> {
         self.claim()?;
-        let (repository, server, entry) = (self.repository, self.server, self.entry(graph));
-        let version = Some(content.version());
-        let new = content.load(repository, self.state)?;
-        let (source, filling) =
-            (new.source(graph), Entry { pending: version.clone(), ..Entry::default() });
-        let size = Size::of(&source);
-        let held =
-            entry.version.as_ref().filter(|_| entry.pending.is_none() || entry.pending == version);
-        let old = held.and_then(|held| content.at(repository, held));
-        let old = old.map(|old| old.load(repository, self.state)).transpose()?;
-        let mut found = None;
-        if let Some(change) = old.map(|old| old.change_to(&new)).transpose()?.flatten() {
-            self.record.set(server, graph, Entry { pending: version.clone(), ..entry })?;
+        let server = self.server;
+        let entry = self.recorded(graph);
+        let version = content.version();
+        let new = content.load(self.repo, self.state)?;
+        let source = new.source(graph);
+        let expected = ExpectedSize::of(&source);
+
+        let mut counted = None;
+        if let Some(change) = self.change_from_recorded(&entry, content, &new)? {
+            self.record.set(server, graph, Entry { pending: Some(version.clone()), ..entry })?;
             self.transfer.apply(graph, &change, &source)?;
-            found = Some(server.size(graph)?);
-        } else if entry == filling {
-            self.transfer.add(graph, source.triples().skip(server.size(graph)?))?;
-            found = Some(server.size(graph)?);
+            counted = Some(server.size(graph)?);
+        } else if entry == uploading(&version) {
+            let already_sent = server.size(graph)?;
+            self.transfer.add(graph, source.triples().skip(already_sent))?;
+            counted = Some(server.size(graph)?);
         }
-        if let Some(wrong) = found.take_if(|found| !size.allows(*found)) {
-            let message =
-                format!("{graph} had {wrong} triples in place of {size}, and is sent whole");
-            self.warnings.push_about(server.name(), WarningKind::Notice, message);
-        }
-        if found.is_none() {
-            // Only a graph that is known to have started empty can be resumed by its size.
-            if server.size(graph)? > 0 {
-                self.record.set(server, graph, Entry::default())?;
-                self.transfer.drop_graph(graph)?;
+        let counted = match counted {
+            Some(right) if expected.allows(right) => right,
+            Some(wrong) => {
+                let message = format!(
+                    "{graph} had {wrong} triples in place of {expected}, and is sent whole"
+                );
+                self.warnings.push_about(server.name(), WarningKind::Notice, message);
+                self.upload_whole(graph, &version, &source)?
             }
-            self.record.set(server, graph, filling)?;
-            self.transfer.add(graph, source.triples())?;
-            found = Some(server.size(graph)?);
-        }
-        if let Some(wrong) = found.filter(|found| !size.allows(*found)) {
-            let message =
-                format!("{} has {wrong} triples in {graph}, but was sent {size}", server.name());
+            None => self.upload_whole(graph, &version, &source)?,
+        };
+        if !expected.allows(counted) {
+            let message = format!(
+                "{} has {counted} triples in {graph}, but was sent {expected}",
+                server.name()
+            );
             return Err(Error::invalid(message).with_hint("Its log may say what it has not kept."));
         }
-        let digest = content.digest(repository)?;
-        self.record.set(server, graph, Entry { version, pending: None, digest, triples: found })
+        let digest = content.digest(self.repo)?;
+        let confirmed =
+            Entry { version: Some(version), pending: None, digest, triples: Some(counted) };
+        self.record.set(server, graph, confirmed)
     }
+
+    /// Returns the change that takes a graph from its recorded version to `content`, whose triples
+    /// are `new`. Returns `None` if the graph cannot be updated by a delta.
+    fn change_from_recorded(
+        &self,
+        entry: &Entry,
+        content: &GraphContent,
+        new: &LoadedGraph,
+    ) -> Result<Option<Change>> {
+        // A graph that is halfway to some other version is in no known state.
+        if entry.pending.as_ref().is_some_and(|pending| *pending != content.version()) {
+            return Ok(None);
+        }
+        let Some(held) = &entry.version else { return Ok(None) };
+        let Some(old) = content.at_version(self.repo, held) else { return Ok(None) };
+        old.load(self.repo, self.state)?.change_to(new)
+    }
+
+    /// Replaces all triples of a graph, and returns how many the server then counts.
+    fn upload_whole(&mut self, graph: &NamedNode, version: &str, source: &Source) -> Result<usize> {
+        // The upload is only announced once the graph is empty, so that the graph's size tells a
+        // later run where to resume.
+        if self.server.size(graph)? > 0 {
+            self.record.set(self.server, graph, Entry::default())?;
+            self.transfer.drop_graph(graph)?;
+        }
+        self.record.set(self.server, graph, uploading(version))?;
+        self.transfer.add(graph, source.triples())?;
+        self.server.size(graph)
+    }
+}
+
+/// Returns the record's entry for a graph that started empty, and is being filled with a version.
+fn uploading(version: &str) -> Entry {
+    Entry { pending: Some(version.to_owned()), ..Entry::default() }
 }

@@ -1,4 +1,4 @@
-//! Sends triples and deltas in batches, in forms that can be repeated.
+//! Sends triples and deltas in batches. Each request is idempotent, so it is safe to repeat.
 
 use std::fmt;
 
@@ -15,17 +15,20 @@ const BATCH_BYTES: usize = 4 << 20;
 /// Virtuoso turns an update into SQL, and refuses one that gives more than 10,000 lines.
 const ROWS_PER_UPDATE: usize = 250;
 
+/// Sends triples to a server, and counts them in the report.
 pub struct Transfer<'a> {
     pub server: &'a Server,
     pub base: &'a str,
+    /// The most triples in one request. It shrinks if the server refuses a request as too large.
     pub batch: usize,
     pub report: Publication,
     pub progress: &'a mut dyn FnMut(&Publication),
 }
 
 impl Transfer<'_> {
-    /// A blank node becomes an IRI, since no request can name one that another request has made.
-    /// A repository keeps its labels from version to version.
+    /// Writes a term in N-Triples, with a Skolem IRI in place of a blank node, since no request can
+    /// name a blank node that another has made. The IRI is stable because a repository keeps a
+    /// blank node's label from version to version.
     fn term<'t>(&self, term: impl Into<TermRef<'t>>) -> String {
         match term.into() {
             TermRef::BlankNode(node) => {
@@ -39,6 +42,7 @@ impl Transfer<'_> {
         format!("{} {predicate} {} .\n", self.term(subject), self.term(object))
     }
 
+    /// Drops a graph, and checks that the server has done so.
     pub fn drop_graph(&self, graph: &NamedNode) -> Result<()> {
         self.server.update(&format!("DROP SILENT GRAPH {graph}"))?;
         match self.server.size(graph)? {
@@ -47,10 +51,13 @@ impl Transfer<'_> {
         }
     }
 
+    /// Adds triples to a graph, and reports progress after each batch.
     pub fn add(&mut self, graph: &NamedNode, triples: impl Iterator<Item = Triple>) -> Result<()> {
-        let (server, mut triples) = (self.server, triples.peekable());
+        let server = self.server;
+        let mut triples = triples.peekable();
         while triples.peek().is_some() {
-            let (mut lines, mut bytes) = (Vec::new(), 0);
+            let mut lines = Vec::new();
+            let mut bytes = 0;
             while let Some(triple) =
                 triples.next_if(|_| lines.len() < self.batch && bytes < BATCH_BYTES)
             {
@@ -65,15 +72,16 @@ impl Transfer<'_> {
         Ok(())
     }
 
-    /// Batches become smaller if the server finds them too large.
+    /// Passes the lines to `request`, at most `line_limit` at a time. If the server finds a request
+    /// too large, the batch size is halved for the rest of the publication.
     fn send(
         &mut self,
         mut lines: &[String],
-        most: usize,
+        line_limit: usize,
         request: &dyn Fn(&str) -> Result<()>,
     ) -> Result<()> {
         while !lines.is_empty() {
-            let (part, rest) = lines.split_at(lines.len().min(most).min(self.batch));
+            let (part, rest) = lines.split_at(lines.len().min(line_limit).min(self.batch));
             match request(&part.concat()) {
                 Ok(()) => lines = rest,
                 Err(error) if error.kind() == ErrorKind::Limit && part.len() > 1 => {
@@ -85,29 +93,36 @@ impl Transfer<'_> {
         Ok(())
     }
 
-    /// Applies the change that leads to `new`, also if a part of it has been applied before.
+    /// Applies the change that leads to `new`, even if a part of it has been applied before.
     ///
-    /// A server may keep a literal in another spelling, or as one with its equals. So all values
-    /// of its subject and predicate are deleted, and those that stay are sent again.
+    /// A server may keep a literal in another lexical form, or merge it with one of equal value, so
+    /// a literal cannot be deleted by naming it. All values of its subject and predicate are
+    /// deleted instead, and those that stay are sent again.
     pub fn apply(&mut self, graph: &NamedNode, change: &Change, new: &Source) -> Result<()> {
-        let (mut links, mut slots, mut added) = (Vec::new(), FxHashSet::default(), Vec::new());
+        // Removed triples whose object is no literal can be deleted by naming them.
+        let mut removed_lines = Vec::new();
+        // The subjects and predicates of the removed literals.
+        let mut literal_properties = FxHashSet::default();
+        let mut added = Vec::new();
         let mut removed = 0;
         for (sign, triple) in change.rows(graph.as_str()) {
-            removed += usize::from(sign != Sign::Added);
-            match sign {
-                Sign::Added => added.push(triple),
-                _ if triple.object.is_literal() => {
-                    _ = slots.insert((triple.subject, triple.predicate))
-                }
-                _ => links.push(self.line(&triple)),
+            if sign == Sign::Added {
+                added.push(triple);
+                continue;
+            }
+            removed += 1;
+            if triple.object.is_literal() {
+                literal_properties.insert((triple.subject, triple.predicate));
+            } else {
+                removed_lines.push(self.line(&triple));
             }
         }
         let server = self.server;
-        self.send(&links, ROWS_PER_UPDATE, &|triples| {
+        self.send(&removed_lines, ROWS_PER_UPDATE, &|triples| {
             server.update(&format!("DELETE DATA {{ GRAPH {graph} {{\n{triples}}} }}"))
         })?;
         let pairs: Vec<_> =
-            slots.iter().map(|(s, p)| format!("({} {p})\n", self.term(s))).collect();
+            literal_properties.iter().map(|(s, p)| format!("({} {p})\n", self.term(s))).collect();
         self.send(&pairs, ROWS_PER_UPDATE, &|pairs| {
             let triples = format!("GRAPH {graph} {{ ?s ?p ?o }}");
             server.update(&format!(
@@ -115,22 +130,24 @@ impl Transfer<'_> {
             ))
         })?;
         self.report.removed += removed;
-        if !slots.is_empty() {
-            let in_slot = |t: &Triple| slots.contains(&(t.subject.clone(), t.predicate.clone()));
-            added.retain(|triple| !in_slot(triple));
-            added.extend(new.triples().filter(in_slot));
+        if !literal_properties.is_empty() {
+            let was_cleared =
+                |t: &Triple| literal_properties.contains(&(t.subject.clone(), t.predicate.clone()));
+            added.retain(|triple| !was_cleared(triple));
+            added.extend(new.triples().filter(was_cleared));
         }
         self.add(graph, added.into_iter())
     }
 }
 
-/// How many triples a server must count. It may take two spellings of one value as one triple.
-pub struct Size {
+/// How many triples a server must count in a graph. This is a range, because it may take two
+/// lexical forms of one value, such as `1` and `01`, as one triple.
+pub struct ExpectedSize {
     least: usize,
     most: usize,
 }
 
-impl Size {
+impl ExpectedSize {
     pub fn of(source: &Source) -> Self {
         let Source::Graph(graph) = source else {
             let count = source.triples().count();
@@ -146,7 +163,7 @@ impl Size {
     }
 }
 
-impl fmt::Display for Size {
+impl fmt::Display for ExpectedSize {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.most.fmt(f)
     }

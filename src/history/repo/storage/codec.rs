@@ -1,4 +1,11 @@
-//! The binary form of a change. Like things stand together, since that compresses best.
+//! The binary form of a change. `docs/repository-format.md` specifies it.
+//!
+//! A change is a letter for its kind and two blocks: what is removed, and what is added. For a
+//! graph, a block is N-Triples. For a model it is five streams, each with one kind of data, since
+//! similar bytes compress best when they stand together.
+//!
+//! The bytes may come from another machine, so decoding trusts no length, index or depth. Each
+//! function that reads returns `None` for bytes that are cut off or make no sense.
 
 use std::sync::Arc;
 
@@ -12,8 +19,16 @@ use crate::model::schema::{Origin, Release, Schema};
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::support::limits;
 
+/// The sections, in the order of their numbers in a record's flags.
 const SECTIONS: [Section; 3] = [Section::Data, Section::Header, Section::Outside];
+/// The bits of a record's flags that hold the number of its section.
+const SECTION_BITS: usize = 3;
+/// The flag of a record whose name is its class and a hash, so that only the hash is stored.
+const HAS_HASHED_NAME: usize = 4;
+/// The flag of a record that has keys for the cells of its lists.
+const HAS_CELL_KEYS: usize = 8;
 
+/// Returns the stored form of a change.
 pub fn encode(change: &Change) -> Vec<u8> {
     let (kind, parts) = match change {
         Change::Model(delta) => (b'M', [&delta.before, &delta.after].map(encode_model)),
@@ -22,21 +37,26 @@ pub fn encode(change: &Change) -> Vec<u8> {
         }
     };
     let mut out = Output(vec![kind]);
-    parts.iter().for_each(|part| out.bytes(part));
+    for part in &parts {
+        out.bytes(part);
+    }
     out.0
 }
 
-/// `None` if the bytes are no change.
+/// Reads a stored change. Returns `None` if the bytes are not one.
 pub fn decode(bytes: &[u8]) -> Option<Change> {
     let (kind, rest) = bytes.split_first()?;
     let mut input = Input(rest);
-    let (first, second) = (input.bytes()?, input.bytes()?);
+    let removed = input.bytes()?;
+    let added = input.bytes()?;
     match kind {
         b'M' => Some(Change::Model(Delta {
-            before: decode_model(first)?,
-            after: decode_model(second)?,
+            before: decode_model(removed)?,
+            after: decode_model(added)?,
         })),
-        b'G' => Some(Change::Graph { removed: decode_graph(first)?, added: decode_graph(second)? }),
+        b'G' => {
+            Some(Change::Graph { removed: decode_graph(removed)?, added: decode_graph(added)? })
+        }
         _ => None,
     }
 }
@@ -55,11 +75,12 @@ fn decode_graph(bytes: &[u8]) -> Option<Arc<Graph>> {
     Some(Arc::new(graph.finish()))
 }
 
+/// A stream that is being written.
 #[derive(Default)]
 struct Output(Vec<u8>);
 
 impl Output {
-    /// LEB128.
+    /// Writes a number in LEB128: seven bits to a byte, the lowest first.
     fn number(&mut self, mut number: u64) {
         while number >= 128 {
             self.0.push(number as u8 | 128);
@@ -68,16 +89,29 @@ impl Output {
         self.0.push(number as u8);
     }
 
+    /// Writes a number in zigzag encoding, which keeps small negative numbers short.
     fn signed(&mut self, number: i64) {
         self.number((number << 1 ^ number >> 63) as u64);
     }
 
+    /// Writes a block: the length, and then the bytes.
     fn bytes(&mut self, bytes: &[u8]) {
         self.number(bytes.len() as u64);
         self.0.extend_from_slice(bytes);
     }
+
+    /// Writes the number of keys, and then each key as its difference from the one before.
+    fn keys(&mut self, keys: &[u32]) {
+        self.number(keys.len() as u64);
+        let mut last = 0;
+        for key in keys {
+            self.signed(i64::from(*key) - last);
+            last = i64::from(*key);
+        }
+    }
 }
 
+/// The unread rest of a stream. Its methods read what those of [`Output`] write.
 struct Input<'a>(&'a [u8]);
 
 impl<'a> Input<'a> {
@@ -101,6 +135,7 @@ impl<'a> Input<'a> {
         self.number().map(|number| (number >> 1) as i64 ^ -((number & 1) as i64))
     }
 
+    /// Reads eight bytes as a little-endian number.
     fn fixed(&mut self) -> Option<u64> {
         Some(u64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?))
     }
@@ -115,7 +150,8 @@ impl<'a> Input<'a> {
     }
 
     fn keys(&mut self) -> Option<Vec<u32>> {
-        let (length, mut last) = (self.size()?, 0_i64);
+        let length = self.size()?;
+        let mut last = 0_i64;
         let next = |_| {
             last = last.checked_add(self.signed()?)?;
             last.try_into().ok()
@@ -124,16 +160,23 @@ impl<'a> Input<'a> {
     }
 }
 
+/// The five streams of a model, which are written and read side by side.
 #[derive(Default)]
 struct Streams<T> {
+    /// The structure: counts, flags, the numbers of keywords, cell keys, and the tags of values.
     forms: T,
+    /// Integers, dangling numbers, and references as distances from their record.
     references: T,
+    /// Reals, as eight bytes each.
     numbers: T,
+    /// The schema, keywords, names, strings and binaries.
     texts: T,
+    /// Eight bytes for each name of the form `Class-hash`.
     hashes: T,
 }
 
-fn encode_model(NamedModel { model, names }: &NamedModel) -> Vec<u8> {
+fn encode_model(named: &NamedModel) -> Vec<u8> {
+    let model = &named.model;
     let mut to = Streams::<Output>::default();
     let (is_express, schema) = match model.schema().origin() {
         Origin::BuiltIn(release) => (0, release.identifier()),
@@ -142,41 +185,54 @@ fn encode_model(NamedModel { model, names }: &NamedModel) -> Vec<u8> {
     to.forms.number(is_express);
     to.texts.bytes(schema.as_bytes());
     to.forms.number(model.symbols().len() as u64);
-    model.symbols().iter().for_each(|symbol| to.texts.bytes(symbol.keyword.as_bytes()));
+    for symbol in model.symbols() {
+        to.texts.bytes(symbol.keyword.as_bytes());
+    }
     to.forms.number(model.len() as u64);
     for id in model.ids() {
-        let (class, cells) = (model.class(id), names.cells(id));
-        let hash = split_hashed(names.get(id))
-            .filter(|(start, _)| *start == class.name())
-            .map(|(_, hash)| hash);
-        let section =
-            SECTIONS.iter().position(|section| *section == model.section_of(id)).unwrap_or(0);
-        to.forms.number(
-            section as u64 | u64::from(hash.is_some()) << 2 | u64::from(cells.is_some()) << 3,
-        );
-        to.forms.number(class.id.index() as u64);
-        match hash {
-            Some(hash) => to.hashes.0.extend(hash.to_le_bytes()),
-            None => to.texts.bytes(names.get(id).as_bytes()),
-        }
-        cells.iter().for_each(|cells| to.forms.number(cells.len() as u64));
-        for keys in cells.into_iter().flatten().flat_map(|(path, keys)| [path, keys]) {
-            to.forms.number(keys.len() as u64);
-            keys.iter().fold(0, |last, key| {
-                to.forms.signed(i64::from(*key) - last);
-                i64::from(*key)
-            });
-        }
-        to.forms.number(model.values(id).len() as u64);
-        model.values(id).for_each(|value| encode_value(value, id, &mut to));
+        encode_record(named, id, &mut to);
     }
     let mut out = Output::default();
-    [to.forms, to.references, to.numbers, to.texts, to.hashes]
-        .iter()
-        .for_each(|stream| out.bytes(&stream.0));
+    for stream in [to.forms, to.references, to.numbers, to.texts, to.hashes] {
+        out.bytes(&stream.0);
+    }
     out.0
 }
 
+fn encode_record(NamedModel { model, names }: &NamedModel, id: EntityId, to: &mut Streams<Output>) {
+    let class = model.class(id);
+    let cells = names.cells(id);
+    let hash = split_hashed(names.get(id))
+        .filter(|(prefix, _)| *prefix == class.name())
+        .map(|(_, hash)| hash);
+    let mut flags =
+        SECTIONS.iter().position(|section| *section == model.section_of(id)).unwrap_or(0);
+    if hash.is_some() {
+        flags |= HAS_HASHED_NAME;
+    }
+    if cells.is_some() {
+        flags |= HAS_CELL_KEYS;
+    }
+    to.forms.number(flags as u64);
+    to.forms.number(class.id.index() as u64);
+    match hash {
+        Some(hash) => to.hashes.0.extend(hash.to_le_bytes()),
+        None => to.texts.bytes(names.get(id).as_bytes()),
+    }
+    if let Some(cells) = cells {
+        to.forms.number(cells.len() as u64);
+        for (path, keys) in cells {
+            to.forms.keys(path);
+            to.forms.keys(keys);
+        }
+    }
+    to.forms.number(model.values(id).len() as u64);
+    for value in model.values(id) {
+        encode_value(value, id, to);
+    }
+}
+
+/// Writes a value of the record `owner`: a tag, and then the value's content.
 fn encode_value(value: Value, owner: EntityId, to: &mut Streams<Output>) {
     to.forms.0.push(match value {
         Value::Unset => b'$',
@@ -203,7 +259,9 @@ fn encode_value(value: Value, owner: EntityId, to: &mut Streams<Output>) {
         Value::Dangling(number) => to.references.number(number),
         Value::List(members) | Value::Set(members) => {
             to.forms.number(members.len() as u64);
-            members.for_each(|member| encode_value(member, owner, to));
+            for member in members {
+                encode_value(member, owner, to);
+            }
         }
         Value::Typed(name, inner) => {
             to.forms.number(name.id.index() as u64);
@@ -212,11 +270,14 @@ fn encode_value(value: Value, owner: EntityId, to: &mut Streams<Output>) {
     }
 }
 
+/// Builds a model from its streams.
 struct Decoder<'a> {
     from: Streams<Input<'a>>,
     builder: Builder,
+    /// The builder's symbol for each keyword, in the stored order.
     symbols: Vec<SymbolId>,
-    records: usize,
+    /// How many records the model has. No reference may point beyond them.
+    record_count: usize,
 }
 
 fn decode_model(bytes: &[u8]) -> Option<NamedModel> {
@@ -238,70 +299,91 @@ fn decode_model(bytes: &[u8]) -> Option<NamedModel> {
     let mut builder = Builder::default();
     let keywords: Vec<_> =
         (0..from.forms.size()?).map(|_| from.texts.text()).collect::<Option<_>>()?;
-    let spellings: Vec<_> = keywords
+    // A hashed name starts with its class as the schema writes it: `IfcWall`, not `IFCWALL`.
+    let class_names: Vec<_> = keywords
         .iter()
         .map(|word| schema.find(word).map_or(*word, |id| &schema.declaration(id).name))
         .collect();
     let symbols = keywords.iter().map(|keyword| builder.symbol(keyword)).collect();
-    let mut this = Decoder { records: from.forms.size()?, from, builder, symbols };
+    let record_count = from.forms.size()?;
+    let mut decoder = Decoder { from, builder, symbols, record_count };
     let mut names = Names::default();
-    for id in (0..this.records).map(EntityId::from_index) {
-        let (flags, class) = (this.from.forms.size()?, this.from.forms.size()?);
-        if flags & 4 == 0 {
-            names.push(this.from.texts.text()?, None);
-        } else {
-            let (start, hash) = (spellings.get(class)?, this.from.hashes.fixed()?);
-            names.push_with(|name| join_hashed(start, hash, name));
-        }
-        if flags & 8 != 0 {
-            let lists = (0..this.from.forms.size()?)
-                .map(|_| Some((this.from.forms.keys()?, this.from.forms.keys()?)));
-            names.set_cells(id, lists.collect::<Option<CellKeys>>()?);
-        }
-        let record = this.builder.open_record(*this.symbols.get(class)?, *SECTIONS.get(flags & 3)?);
-        (0..this.from.forms.size()?).try_for_each(|_| this.value(id, 0))?;
-        this.builder.close(record);
+    for index in 0..record_count {
+        decoder.record(EntityId::from_index(index), &class_names, &mut names)?;
     }
-    Some(NamedModel::new(this.builder.finish(schema.clone()).ok()?, names))
+    Some(NamedModel::new(decoder.builder.finish(schema.clone()).ok()?, names))
 }
 
 impl Decoder<'_> {
+    /// Reads a record into the builder, and its name and cell keys into `names`.
+    fn record(&mut self, id: EntityId, class_names: &[&str], names: &mut Names) -> Option<()> {
+        let flags = self.from.forms.size()?;
+        let class = self.from.forms.size()?;
+        if flags & HAS_HASHED_NAME == 0 {
+            names.push(self.from.texts.text()?, None);
+        } else {
+            let class_name = class_names.get(class)?;
+            let hash = self.from.hashes.fixed()?;
+            names.push_with(|name| join_hashed(class_name, hash, name));
+        }
+        if flags & HAS_CELL_KEYS != 0 {
+            let forms = &mut self.from.forms;
+            let lists = (0..forms.size()?).map(|_| Some((forms.keys()?, forms.keys()?)));
+            names.set_cells(id, lists.collect::<Option<CellKeys>>()?);
+        }
+        let section = *SECTIONS.get(flags & SECTION_BITS)?;
+        let record = self.builder.open_record(*self.symbols.get(class)?, section);
+        for _ in 0..self.from.forms.size()? {
+            self.value(id, 0)?;
+        }
+        self.builder.close(record);
+        Some(())
+    }
+
     fn symbol(&mut self) -> Option<SymbolId> {
         self.symbols.get(self.from.forms.size()?).copied()
     }
 
+    /// Reads a value of the record `owner` into the builder. `depth` counts the lists and typed
+    /// values around it.
     fn value(&mut self, owner: EntityId, depth: usize) -> Option<()> {
-        let value = match *self
-            .from
-            .forms
-            .0
-            .split_off_first()
-            .filter(|_| depth <= 4 * limits::VALUE_DEPTH)?
-        {
+        if depth > 4 * limits::VALUE_DEPTH {
+            return None;
+        }
+        let tag = *self.from.forms.0.split_off_first()?;
+        let value = match tag {
             b'$' => Value::Unset,
             b'*' => Value::Derived,
             b'i' => Value::Integer(self.from.references.signed()?),
             b'r' => Value::Real(f64::from_bits(self.from.numbers.fixed()?)),
             b't' => Value::Text(self.from.texts.text()?),
-            b'b' => Value::Binary(
-                self.from
-                    .texts
-                    .text()
-                    .filter(|digits| matches!(digits.as_bytes(), [b'0'] | [b'0'..=b'3', _, ..]))?,
-            ),
+            b'b' => {
+                // The first digit of a STEP binary counts the unused bits of the digits after it.
+                let digits = self.from.texts.text()?;
+                if !matches!(digits.as_bytes(), [b'0'] | [b'0'..=b'3', _, ..]) {
+                    return None;
+                }
+                Value::Binary(digits)
+            }
             b'?' => Value::Dangling(self.from.references.number()?),
             b'#' => {
-                let target = owner
-                    .index()
-                    .checked_add_signed(self.from.references.signed()?.try_into().ok()?)?;
-                Value::Reference(EntityId::from_index(
-                    Some(target).filter(|target| *target < self.records)?,
-                ))
+                let distance = self.from.references.signed()?.try_into().ok()?;
+                let target = owner.index().checked_add_signed(distance)?;
+                if target >= self.record_count {
+                    return None;
+                }
+                Value::Reference(EntityId::from_index(target))
             }
-            b'.' => return self.symbol().map(|item| self.builder.item(item)),
+            b'.' => {
+                let item = self.symbol()?;
+                self.builder.item(item);
+                return Some(());
+            }
             b'(' => {
                 let list = self.builder.open_list();
-                (0..self.from.forms.size()?).try_for_each(|_| self.value(owner, depth + 1))?;
+                for _ in 0..self.from.forms.size()? {
+                    self.value(owner, depth + 1)?;
+                }
                 self.builder.close(list);
                 return Some(());
             }

@@ -10,10 +10,12 @@ use crate::support::output::rename;
 /// The folder, beside a repository's other files, of writes that are under way.
 pub const UNFINISHED: &str = "tmp";
 
-/// Puts a file in place, and has it on the disk before returning.
+/// Writes a file atomically, and has it on the disk before returning. The bytes go to a temporary
+/// file under `root`, which is then renamed to `path`.
 pub fn replace(root: &Path, path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || {
-        let (unfinished, folder) = (root.join(UNFINISHED), path.parent().unwrap_or(root));
+        let unfinished = root.join(UNFINISHED);
+        let folder = path.parent().unwrap_or(root);
         fs::create_dir_all(&unfinished)?;
         if !folder.is_dir() {
             fs::create_dir_all(folder)?;
@@ -21,6 +23,7 @@ pub fn replace(root: &Path, path: &Path, bytes: &[u8]) -> Result<()> {
         }
         let mut file =
             tempfile::Builder::new().make_in(unfinished, |path| File::create_new(path))?;
+        // Writing in two halves lets tests fail with a file that is partly written.
         let (first, second) = bytes.split_at(bytes.len() / 2);
         file.write_all(first)?;
         fault_point()?;
@@ -33,16 +36,20 @@ pub fn replace(root: &Path, path: &Path, bytes: &[u8]) -> Result<()> {
     write().map_err(|error| Error::from(error).in_file(path.display()))
 }
 
-/// A rename is only durable once its folder is. Only Unix lets a folder be opened for that, and
-/// some network file systems have no such call.
+/// Flushes a folder's entries to the disk, since a rename is only durable once its folder is. Only
+/// Unix lets a folder be opened for that, and some network file systems have no such call.
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     use io::ErrorKind::{InvalidInput, Unsupported};
-    match if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) } {
+    if !cfg!(unix) {
+        return Ok(());
+    }
+    match File::open(folder)?.sync_all() {
         Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
         result => result,
     }
 }
 
+/// Marks a step of writing at which tests can simulate a full disk.
 #[cfg(not(test))]
 fn fault_point() -> io::Result<()> {
     Ok(())
@@ -56,9 +63,7 @@ thread_local! {
 
 #[cfg(test)]
 fn fault_point() -> io::Result<()> {
-    STEPS_LEFT
-        .get()
-        .checked_sub(1)
-        .map(|left| STEPS_LEFT.set(left))
-        .ok_or(io::ErrorKind::StorageFull.into())
+    let left = STEPS_LEFT.get().checked_sub(1).ok_or(io::ErrorKind::StorageFull)?;
+    STEPS_LEFT.set(left);
+    Ok(())
 }

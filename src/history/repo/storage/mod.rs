@@ -4,6 +4,10 @@ pub mod codec;
 pub mod disk;
 mod objects;
 mod records;
+mod state;
 
-pub use self::objects::{ObjectId, Objects, seal, seal_with, unseal, unseal_within};
-pub use self::records::*;
+pub use self::objects::{ObjectId, Objects, SealedObjects, seal, seal_with, unseal, unseal_within};
+pub use self::records::{
+    CommitRecord, Commits, ItemKind, Position, Tree, VersionRecord, shortcut_depth,
+};
+pub use self::state::{Head, ORIGIN, PendingMerge, RepoState};

@@ -1,4 +1,6 @@
-//! Immutable files that are named by their content.
+//! The content-addressed store: immutable files that are named by the hash of their content.
+//!
+//! On the disk and in packs an object is *sealed*: compressed with zlib, with a checksum after it.
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -28,11 +30,12 @@ impl ObjectId {
         Self(Sha256::digest(content).into())
     }
 
-    /// Enough digits for people to tell commits apart.
+    /// Returns the first ten digits, which are enough for people to tell commits apart.
     pub fn short(self) -> String {
         hex::encode(&self.0[..5])
     }
 
+    /// Returns the first 128 bits, from which a patch's id is made.
     pub fn first_bits(self) -> u128 {
         self.0[..16].iter().fold(0, |bits, byte| bits << 8 | u128::from(*byte))
     }
@@ -58,11 +61,13 @@ impl TryFrom<String> for ObjectId {
     }
 }
 
-/// Compresses content. The checksum at the end also covers the bits that decompression ignores.
+/// Compresses content, and appends a checksum of the compressed bytes. Unlike the id, that checksum
+/// also covers the bits that decompression ignores.
 pub fn seal(content: &[u8]) -> Result<Vec<u8>> {
     seal_with(content, Compression::new(3))
 }
 
+/// Seals content at a given level of compression.
 pub fn seal_with(content: &[u8], level: Compression) -> Result<Vec<u8>> {
     let mut encoder = ZlibEncoder::new(Vec::new(), level);
     encoder.write_all(content)?;
@@ -71,44 +76,57 @@ pub fn seal_with(content: &[u8], level: Compression) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// `None` if any byte has changed.
+/// Returns the content of a sealed object, or `None` if any byte has changed.
 pub fn unseal(bytes: &[u8]) -> Option<Vec<u8>> {
     unseal_within(bytes, 2 * limits::INPUT_BYTES)
 }
 
-/// Gives no more than the first `most` bytes.
-pub fn unseal_within(bytes: &[u8], most: u64) -> Option<Vec<u8>> {
-    let (packed, _) =
-        bytes.split_last_chunk().filter(|(packed, sum)| xxh3_64(packed).to_le_bytes() == **sum)?;
+/// Unseals an object, but returns no more than the first `limit` bytes of its content.
+pub fn unseal_within(bytes: &[u8], limit: u64) -> Option<Vec<u8>> {
+    let (compressed, checksum) = bytes.split_last_chunk()?;
+    if xxh3_64(compressed).to_le_bytes() != *checksum {
+        return None;
+    }
     let mut content = Vec::new();
-    ZlibDecoder::new(packed).take(most).read_to_end(&mut content).ok()?;
+    ZlibDecoder::new(compressed).take(limit).read_to_end(&mut content).ok()?;
     Some(content)
 }
 
+/// Sealed objects in memory, by their ids.
+pub type SealedObjects = Arc<FxHashMap<ObjectId, Vec<u8>>>;
+
+/// The objects of a repository. Each read checks the content against its id.
 #[derive(Clone)]
 pub struct Objects {
+    /// The `.purlin` folder.
     root: PathBuf,
-    /// Sealed objects that are read like the stored ones, but are not on the disk.
-    beside: Arc<FxHashMap<ObjectId, Vec<u8>>>,
+    /// Objects that are read like the stored ones, but are only in memory. Incoming commits are
+    /// checked here before anything is written.
+    overlay: SealedObjects,
 }
 
 impl Objects {
     pub fn new(root: &Path) -> Self {
-        Self { root: root.to_owned(), beside: Arc::default() }
+        Self { root: root.to_owned(), overlay: Arc::default() }
     }
 
-    pub fn beside(&self, objects: Arc<FxHashMap<ObjectId, Vec<u8>>>) -> Self {
-        Self { root: self.root.clone(), beside: objects }
+    /// Returns a view of the stored objects that also has the given ones.
+    pub fn with_overlay(&self, overlay: SealedObjects) -> Self {
+        Self { root: self.root.clone(), overlay }
     }
 
-    pub fn is_on_disk(&self, id: ObjectId) -> bool {
-        !self.beside.contains_key(&id)
+    pub fn is_in_overlay(&self, id: ObjectId) -> bool {
+        self.overlay.contains_key(&id)
     }
 
-    /// Stores an object that `other` has beside the disk.
-    pub fn adopt(&self, id: ObjectId, other: &Self) -> Result<()> {
-        let sealed = other.beside.get(&id).filter(|_| self.get(id).is_err());
-        sealed.map_or(Ok(()), |sealed| disk::replace(&self.root, &self.path(id), sealed))
+    /// Writes an object of the overlay of `other` to the disk, unless an intact copy is there.
+    pub fn store_from_overlay(&self, id: ObjectId, other: &Self) -> Result<()> {
+        if let Some(sealed) = other.overlay.get(&id)
+            && self.get(id).is_err()
+        {
+            disk::replace(&self.root, &self.path(id), sealed)?;
+        }
+        Ok(())
     }
 
     pub fn path(&self, id: ObjectId) -> PathBuf {
@@ -116,33 +134,38 @@ impl Objects {
         self.root.join("objects").join(&digits[..2]).join(&digits[2..])
     }
 
+    /// Returns whether the object exists, without checking that it is intact.
     pub fn has(&self, id: ObjectId) -> bool {
-        self.beside.contains_key(&id) || self.path(id).is_file()
+        self.is_in_overlay(id) || self.path(id).is_file()
     }
 
+    /// Returns an object's content. A missing or damaged object is an error.
     pub fn get(&self, id: ObjectId) -> Result<Vec<u8>> {
-        Ok(self.read(id)?.1)
+        Ok(self.read(id)?.content)
     }
 
-    /// An intact object as it is stored, and its content.
-    pub fn read(&self, id: ObjectId) -> Result<(Vec<u8>, Vec<u8>)> {
+    /// Returns an object both sealed and unsealed. A missing or damaged object is an error.
+    pub fn read(&self, id: ObjectId) -> Result<IntactObject> {
         let path = self.path(id);
         let damaged = |problem: &str| {
             Error::damaged(format!("the object is {problem}"))
                 .in_file(path.display())
                 .with_hint("`purlin verify` says what this affects.")
         };
-        match self.beside.get(&id).map_or_else(|| fs::read(&path), |sealed| Ok(sealed.clone())) {
-            Ok(bytes) => unseal(&bytes)
-                .filter(|content| ObjectId::of(content) == id)
-                .map(|content| (bytes, content))
-                .ok_or_else(|| damaged("damaged")),
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(damaged("missing")),
-            Err(error) => Err(Error::from(error).in_file(path.display())),
+        let sealed = match self.overlay.get(&id) {
+            Some(sealed) => sealed.clone(),
+            None => fs::read(&path).map_err(|error| match error.kind() {
+                std::io::ErrorKind::NotFound => damaged("missing").with_cause(error),
+                _ => Error::from(error).in_file(path.display()),
+            })?,
+        };
+        match unseal(&sealed) {
+            Some(content) if ObjectId::of(&content) == id => Ok(IntactObject { sealed, content }),
+            _ => Err(damaged("damaged")),
         }
     }
 
-    /// Storing content again mends a damaged copy of it.
+    /// Stores content, and returns its id. Storing it again mends a damaged copy.
     pub fn put(&self, content: &[u8]) -> Result<ObjectId> {
         let id = ObjectId::of(content);
         if self.get(id).is_err() {
@@ -152,32 +175,46 @@ impl Objects {
     }
 
     pub fn get_json<T: DeserializeOwned>(&self, id: ObjectId) -> Result<T> {
-        let invalid =
-            |error| Error::damaged(format!("the object is not of the expected kind: {error}"));
-        serde_json::from_slice(&self.get(id)?)
-            .map_err(|error| invalid(error).in_file(self.path(id).display()))
+        serde_json::from_slice(&self.get(id)?).map_err(|error| {
+            Error::damaged(format!("the object is not of the expected kind: {error}"))
+                .in_file(self.path(id).display())
+                .with_cause(error)
+        })
     }
 
     pub fn put_json(&self, record: &impl Serialize) -> Result<ObjectId> {
         self.put(&serde_json::to_vec(record).map_err(std::io::Error::from)?)
     }
 
-    /// The objects whose ids start with these lower-case digits.
-    pub fn starting_with(&self, digits: &str) -> Result<Vec<ObjectId>> {
+    /// Returns the sorted ids of the objects on the disk that start with a prefix. That is empty,
+    /// or has at least two digits, in lower case.
+    pub fn starting_with(&self, prefix: &str) -> Result<Vec<ObjectId>> {
         let mut found = Vec::new();
-        for first in (0..=255)
-            .map(|byte| format!("{byte:02x}"))
-            .filter(|first| digits.is_empty() || digits.starts_with(first))
-        {
-            for entry in fs::read_dir(self.root.join("objects").join(&first)).into_iter().flatten()
-            {
-                let name = format!("{first}{}", entry?.file_name().to_string_lossy());
-                found.extend(
-                    name.starts_with(digits).then(|| ObjectId::try_from(name).ok()).flatten(),
-                );
+        for first_byte in 0..=u8::MAX {
+            let folder = format!("{first_byte:02x}");
+            if !prefix.is_empty() && !prefix.starts_with(&folder) {
+                continue;
+            }
+            let Ok(entries) = fs::read_dir(self.root.join("objects").join(&folder)) else {
+                continue;
+            };
+            for entry in entries {
+                let digits = format!("{folder}{}", entry?.file_name().to_string_lossy());
+                if digits.starts_with(prefix)
+                    && let Ok(id) = ObjectId::try_from(digits)
+                {
+                    found.push(id);
+                }
             }
         }
         found.sort_unstable();
         Ok(found)
     }
+}
+
+/// An object whose content matches its id.
+pub struct IntactObject {
+    /// The bytes as they are stored.
+    pub sealed: Vec<u8>,
+    pub content: Vec<u8>,
 }

@@ -1,84 +1,60 @@
-//! What a repository stores as JSON: its state, commits and versions.
+//! The objects that are stored as JSON: commits and versions. The names and the order of their
+//! fields are part of the stored format.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::ObjectId;
-use crate::history::model_diff::Choices;
 
-/// For each item's name, its version.
+/// The version of each item, by the item's name.
 pub type Tree = BTreeMap<String, ObjectId>;
 
-/// All that ever changes in a repository. It is one file, so that one rename changes it all.
-#[derive(Clone, Deserialize, PartialEq, Serialize)]
-pub struct State {
-    pub base: String,
-    pub config: BTreeMap<String, String>,
-    pub head: Head,
-    pub branches: BTreeMap<String, ObjectId>,
-    pub tags: BTreeMap<String, ObjectId>,
-    /// The hub's branches, as they were last seen.
-    #[serde(default)]
-    pub remote: BTreeMap<String, ObjectId>,
-    /// The versions for the next commit. `None` removes the item.
-    pub staged: BTreeMap<String, Option<ObjectId>>,
-    pub merge: Option<PendingMerge>,
-}
+/// Commits with their ids, newest first, and each before its parents.
+pub type Commits = Vec<(ObjectId, CommitRecord)>;
 
-#[derive(Clone, Deserialize, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Head {
-    /// The branch has no commit until the first is made.
-    Branch(String),
-    Commit(ObjectId),
-}
-
-/// A merge or a revert that stopped at conflicts.
-#[derive(Clone, Deserialize, PartialEq, Serialize)]
-pub struct PendingMerge {
-    /// The commit that is merged or reverted.
-    pub commit: ObjectId,
-    pub reverts: bool,
-    pub message: String,
-    pub author: String,
-    pub choices: Choices,
-}
-
-impl State {
-    pub fn head_commit(&self) -> Option<ObjectId> {
-        match &self.head {
-            Head::Branch(name) => self.branches.get(name).copied(),
-            Head::Commit(id) => Some(*id),
-        }
-    }
-
-    /// Moves the current branch, and drops what was staged for the commit that it leaves.
-    pub fn advance(&mut self, commit: ObjectId) {
-        match &mut self.head {
-            Head::Branch(name) => _ = self.branches.insert(name.clone(), commit),
-            Head::Commit(id) => *id = commit,
-        }
-        self.staged.clear();
-        self.merge = None;
-    }
-}
-
+/// A commit as it is stored.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct CommitRecord {
+    /// The commit that it follows and, for a merge, the one that was merged.
     pub parents: Vec<ObjectId>,
     pub author: String,
-    /// RFC 3339, with the author's offset.
+    /// When it was made, in RFC 3339 with the author's offset.
     pub time: String,
     pub message: String,
     pub items: Tree,
-    /// How many first parents lead to the root.
+    /// How many steps along first parents lead to a commit without parents.
     pub depth: u64,
-    /// The first-parent ancestor whose depth is this one's without its lowest set bit.
-    /// It makes `HEAD~1000` a few steps.
+    /// The first-parent ancestor at [`shortcut_depth`]. It lets `HEAD~1000` be found in a few
+    /// steps.
     pub shortcut: Option<ObjectId>,
-    /// The length of the longest way to a root, by any parents.
+    /// The length of the longest path to a commit without parents. It is greater than that of each
+    /// parent, so sorting by it gives a topological order.
     pub generation: u64,
+}
+
+/// The fields of a [`CommitRecord`] that follow from its parents.
+#[derive(Default, PartialEq)]
+pub struct Position {
+    pub depth: u64,
+    pub shortcut: Option<ObjectId>,
+    pub generation: u64,
+}
+
+impl CommitRecord {
+    pub fn first_parent(&self) -> Option<ObjectId> {
+        self.parents.first().copied()
+    }
+
+    pub fn position(&self) -> Position {
+        Position { depth: self.depth, shortcut: self.shortcut, generation: self.generation }
+    }
+}
+
+/// Returns the depth that the shortcut of a commit at `depth` leads to: the same number without its
+/// lowest set bit, as in a Fenwick tree.
+pub fn shortcut_depth(depth: u64) -> u64 {
+    depth & depth.wrapping_sub(1)
 }
 
 /// What kind of document an item is.
@@ -96,17 +72,23 @@ pub enum ItemKind {
 
 impl std::fmt::Display for ItemKind {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(["model", "rules", "rdf"][*self as usize])
+        f.pad(match self {
+            Self::Model => "model",
+            Self::Rules => "rules",
+            Self::Rdf => "rdf",
+        })
     }
 }
 
+/// A version of an item as it is stored.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct VersionRecord {
     pub kind: ItemKind,
-    /// The version that the change applies to. Without one, it creates the item.
+    /// The version that the change applies to. Without one, the change creates the item.
     pub parent: Option<ObjectId>,
+    /// The change, in the form of [`super::codec`].
     pub change: ObjectId,
-    /// Of the whole version, under its stored names.
+    /// The digest of the whole version, computed with the stored names of its entities.
     pub digest: String,
     /// The text of a rule file, with the comments and the layout that its triples lack.
     pub source: Option<ObjectId>,

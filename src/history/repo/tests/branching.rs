@@ -41,7 +41,7 @@ fn a_merge_has_both_changes_and_both_parents() {
         fixture.rows(None, Loading::Mount, placement),
         fixture.rows(Some("side"), Loading::Mount, placement)
     );
-    let blamed = fixture.repo.blame("000000000000000000Beam", "HEAD").unwrap();
+    let blamed = fixture.blame("000000000000000000Beam", "HEAD").unwrap();
     assert_eq!(
         blamed.iter().map(|entry| &entry.commit.references).collect::<Vec<_>>(),
         [&["side"]]
@@ -49,7 +49,7 @@ fn a_merge_has_both_changes_and_both_parents() {
     assert!(fixture.merge_in("side").commit.is_none());
     fixture.checkout("side", None).unwrap();
     assert!(fixture.merge_in("main").fast_forward);
-    assert!(fixture.repo.verify().unwrap().intact);
+    assert!(fixture.verify().unwrap().intact);
 }
 
 #[test]
@@ -132,7 +132,7 @@ fn nothing_is_lost_by_a_checkout_or_by_deleting_a_branch() {
 }
 
 #[test]
-fn revisions_are_spelled_as_in_git() {
+fn revisions_have_the_syntax_of_git() {
     let fixture = Fixture::forked(&[FIRE], &[GATE]);
     let id = |revision: &str| {
         fixture.find_commit(revision).map(|commit| commit.id).map_err(|error| error.to_string())
@@ -154,7 +154,8 @@ fn revisions_are_spelled_as_in_git() {
 
 #[test]
 fn names_need_not_suit_any_file_system() {
-    let (fixture, names) = (Fixture::new(), ["CON", "Main", "a", "a/b", "end.", "nul.txt"]);
+    let fixture = Fixture::new();
+    let names = ["CON", "Main", "a", "a/b", "end.", "nul.txt"];
     for name in names {
         fixture.checkout("main", Some(name)).unwrap();
         fixture.record_file(&name.replace('/', "-"), "<urn:a> <urn:b> 1 .");

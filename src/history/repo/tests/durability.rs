@@ -16,9 +16,10 @@ fn a_disk_that_fills_at_any_step_leaves_the_old_state() {
             .add("model", &document(&new), &mut Warnings::new())
             .and_then(|_| fixture.commit("x", None, &mut Warnings::new()));
         STEPS_LEFT.set(usize::MAX);
-        assert!(fixture.repo.verify().unwrap().intact, "after {steps} steps");
+        assert!(fixture.verify().unwrap().intact, "after {steps} steps");
         let Err(error) = result else {
-            return assert!(steps >= 10 && fixture.holds("HEAD:model", &new));
+            assert!(steps >= 10 && fixture.holds("HEAD:model", &new));
+            return;
         };
         assert_eq!(error.io_kind(), Some(std::io::ErrorKind::StorageFull));
         assert!(fixture.holds("HEAD:model", &room(&[])));
@@ -52,7 +53,7 @@ fn two_writers_lose_nothing() {
     });
     let commits = fixture.log(&LogFilter::default()).unwrap();
     assert_eq!(commits.iter().map(|commit| commit.items.len()).sum::<usize>(), 17);
-    assert!(fixture.repo.verify().unwrap().intact);
+    assert!(fixture.verify().unwrap().intact);
 }
 
 fn files(folder: &Path) -> Vec<PathBuf> {
@@ -62,7 +63,8 @@ fn files(folder: &Path) -> Vec<PathBuf> {
 
 #[test]
 fn a_flipped_bit_in_any_file_is_found() {
-    let (fixture, mut random) = (Fixture::new(), fastrand::Rng::with_seed(1));
+    let fixture = Fixture::new();
+    let mut random = fastrand::Rng::with_seed(1);
     fixture.edit(&[("'F90'", "'F30'")]);
     let root = fixture.folder.path().join(".purlin");
     for path in
@@ -77,8 +79,7 @@ fn a_flipped_bit_in_any_file_is_found() {
             let mut bytes = intact.clone();
             bytes[at] ^= 1 << random.u8(..8);
             fs::write(&path, bytes).unwrap();
-            match Repository::open(fixture.folder.path())
-                .and_then(|repository| repository.repo.verify())
+            match Repository::open(fixture.folder.path()).and_then(|repository| repository.verify())
             {
                 Ok(report) => assert!(
                     report
@@ -105,7 +106,7 @@ fn a_missing_change_affects_the_versions_from_it_on() {
     let mut expected = ["HEAD", "HEAD~1"]
         .map(|revision| format!("{}:model", fixture.find_commit(revision).unwrap().short_id()));
     expected.sort();
-    assert_eq!(fixture.repo.verify().unwrap().damage[0].affects, expected);
+    assert_eq!(fixture.verify().unwrap().damage[0].affects, expected);
     assert_eq!(fixture.get("HEAD:model").err().unwrap().kind(), ErrorKind::Damaged);
     assert!(fixture.holds("HEAD~2:model", &room(&[])));
 }
@@ -130,5 +131,5 @@ fn what_file_managers_leave_behind_is_no_damage() {
         fs::create_dir_all(&folder).unwrap();
         fs::write(folder.join(".DS_Store"), "x").unwrap();
     }
-    assert!(fixture.repo.verify().unwrap().intact);
+    assert!(fixture.verify().unwrap().intact);
 }

@@ -33,22 +33,25 @@ impl Fixture {
         fixture
     }
 
+    /// Commits the text of a file as the next version of an item.
     fn record_file(&self, name: &str, file: &str) {
         self.add(name, &document(file), &mut Warnings::new()).unwrap();
         self.commit(&format!("Change {name}"), Some("Tester"), &mut Warnings::new()).unwrap();
     }
 
+    /// Commits the room, with these replacements in its text, as `model`.
     fn edit(&self, edits: &[(&str, &str)]) {
         self.record_file("model", &room(edits));
     }
 
+    /// Returns whether the version `REV:NAME` has the same content as the text of a file.
     fn holds(&self, version: &str, file: &str) -> bool {
         Diff::between(&document(file), &self.get(version).unwrap(), &mut Warnings::new())
             .unwrap()
             .is_empty()
     }
 
-    /// The rows of a query's answer as CSV.
+    /// Returns the rows of a query's answer as CSV, without the header.
     fn rows(&self, revision: Option<&str>, loading: Loading, text: &str) -> Vec<String> {
         let (query, mut bytes) = (Query::parse(text).unwrap(), Vec::new());
         let dataset = self.graphs_for(revision, loading, Some(&query)).unwrap();

@@ -5,7 +5,8 @@ use crate::{BuiltInQuery, DiffFormat, Format, ItemStatus, LogFilter, Patch, Warn
 
 #[test]
 fn every_version_comes_back_with_and_without_snapshots() {
-    let (fixture, mut random) = (Fixture::new(), fastrand::Rng::with_seed(3));
+    let fixture = Fixture::new();
+    let mut random = fastrand::Rng::with_seed(3);
     let mut files = vec![HOUSE.to_owned()];
     for step in 0..36 {
         files.push(mutated(&files[step], &mut random).replace("FILE_NAME('", "FILE_NAME('x"));
@@ -13,7 +14,7 @@ fn every_version_comes_back_with_and_without_snapshots() {
     }
     let snapshots = fixture.folder.path().join(".purlin/snapshots");
     assert_eq!(std::fs::read_dir(&snapshots).unwrap().count(), 1);
-    assert!(fixture.repo.verify().unwrap().intact);
+    assert!(fixture.verify().unwrap().intact);
     for _ in 0..2 {
         for back in [0, 1, 3, 17, 35] {
             assert!(fixture.holds(&format!("HEAD~{back}:house"), &files[36 - back]), "HEAD~{back}");
@@ -23,7 +24,7 @@ fn every_version_comes_back_with_and_without_snapshots() {
 }
 
 #[test]
-fn a_new_header_is_a_new_version_and_new_numbers_are_none() {
+fn a_new_header_is_a_new_version_and_new_step_numbers_are_not() {
     let fixture = Fixture::new();
     let add = |file: &str| fixture.add("model", &document(file), &mut Warnings::new()).unwrap();
     assert_eq!(
@@ -84,12 +85,12 @@ fn an_iri_and_blame_outlast_a_renewed_global_id() {
         fixture.rows(None, Loading::Mount, "SELECT ?d { ?d a ifc:IfcDoor }"),
         ["urn:purlin:model/000000000000000000Door"]
     );
-    let entries = fixture.repo.blame("000000000000000000Tuer", "HEAD").unwrap();
-    let told: Vec<_> = entries
+    let entries = fixture.blame("000000000000000000Tuer", "HEAD").unwrap();
+    let paths: Vec<_> = entries
         .iter()
         .map(|entry| entry.element.changes.first().map_or("added", |change| &change.path))
         .collect();
-    assert_eq!(told, ["Location", "GlobalId", "added"]);
+    assert_eq!(paths, ["Location", "GlobalId", "added"]);
     let filter =
         LogFilter { element: Some("000000000000000000Door".into()), ..LogFilter::default() };
     assert_eq!(fixture.log(&filter).unwrap().len(), 3);
@@ -107,7 +108,9 @@ fn a_patch_log_takes_any_version_to_the_last_and_back() {
             ("", &format!("#80=IFCPROPERTYSINGLEVALUE('N',$,$,$);#81=IFCPOLYLINE(({points}));")),
         ])
     };
-    (0..3).for_each(|step| fixture.record_file("model", &version(step)));
+    for step in 0..3 {
+        fixture.record_file("model", &version(step));
+    }
     fixture.record_file("notes", "<urn:a> <urn:b> 1 .");
     let mut log = Vec::new();
     for commit in fixture.log(&LogFilter::default()).unwrap().iter().rev() {
@@ -134,10 +137,8 @@ fn the_history_and_the_results_have_the_shapes_of_their_ontology() {
     let fixture = Fixture::new();
     fixture.record_file("view", include_str!("../../../../data/view.mvdxml"));
     let state = fixture.repo.state().unwrap();
-    let (history, results) = (
-        fixture.repo.history(&state, state.head_commit()).unwrap().0,
-        fixture.repo.results(&state, state.head_commit().unwrap()).unwrap(),
-    );
+    let (history, _) = fixture.repo.history(&state, state.head_commit()).unwrap();
+    let results = fixture.repo.results(&state, state.head_commit().unwrap()).unwrap();
     let ontology = crate::model::syntax::rdf::read(
         include_str!("../../../../ontologies/history.ttl"),
         "urn:x:",

@@ -67,7 +67,7 @@ impl Export<'_> {
     /// The file that was imported for a node, with its path in that container.
     pub(super) fn imported_file(&self, node: &Node) -> Result<Option<(String, Vec<u8>)>> {
         let blob = self.bookkeeping.text(node, term!(icdd "file")).and_then(Blob::from_iri);
-        let bytes = blob.map(|blob| self.revision.repository.blob(blob)).transpose()?.flatten();
+        let bytes = blob.map(|blob| self.revision.repo.blob(blob)).transpose()?.flatten();
         Ok(self.bookkeeping.text(node, term!(icdd "path")).map(str::to_owned).zip(bytes))
     }
 

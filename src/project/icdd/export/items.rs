@@ -182,7 +182,7 @@ impl Export<'_> {
 
     pub(super) fn add_patch(&mut self, since: &Commit) -> Result<()> {
         let mut bytes = Vec::new();
-        let diff = self.revision.repository.diff(&since.id, &self.commit.id)?;
+        let diff = self.revision.repo.diff(&since.id, &self.commit.id)?;
         diff.write(DiffFormat::Patch, &mut bytes)?;
         let name = format!("{}-{}", since.short_id(), self.commit.short_id());
         self.add_derived(&format!("patch/{name}"), &format!("Patches/{name}.rdfp"), &[], bytes);

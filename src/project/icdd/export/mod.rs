@@ -135,7 +135,7 @@ impl<'a> Export<'a> {
     }
 
     fn warn_of_staged(&mut self) -> Result<()> {
-        let items = self.revision.repository.status()?.items.into_iter();
+        let items = self.revision.repo.status()?.items.into_iter();
         let staged: Vec<_> = items.filter(|item| item.status.is_some()).map(|i| i.name).collect();
         if !staged.is_empty() {
             let names = staged.join(", ");

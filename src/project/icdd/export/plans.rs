@@ -64,9 +64,8 @@ impl Export<'_> {
 
     /// The verdicts follow from the history, which the receiver does not get.
     fn mark_stale(&mut self, register: &mut Register) -> Result<()> {
-        let stale = crate::project::plans::Plans::staged(self.revision.repository)
-            .at(&self.commit.id)
-            .stale()?;
+        let stale =
+            crate::project::plans::Plans::staged(self.revision.repo).at(&self.commit.id).stale()?;
         for found in &stale {
             let plan = register.plans.get_mut(&found.plan);
             if let Some(version) = plan.and_then(|plan| plan.versions.last_mut()) {
@@ -143,7 +142,7 @@ impl Export<'_> {
         let is_url = |text: &&String| {
             url::Url::parse(text).is_ok_and(|url| url.scheme().len() > 1 && url.scheme() != "file")
         };
-        if let Some(bytes) = blob.map(|b| self.revision.repository.blob(b)).transpose()?.flatten() {
+        if let Some(bytes) = blob.map(|b| self.revision.repo.blob(b)).transpose()?.flatten() {
             self.add_file(&node, &path, bytes);
         } else if let Some(url) = file.map(|file| &file.location).filter(is_url) {
             self.statements.add_class(&node, EXTERNAL);

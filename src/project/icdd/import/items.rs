@@ -122,7 +122,7 @@ impl Import<'_, '_> {
         if is_taken || check_item_name(name).is_err() {
             return Ok(Relation::Unrelated);
         }
-        let (iri, repository) = (self.revision.iri(name), self.revision.repository);
+        let (iri, repository) = (self.revision.iri(name), self.revision.repo);
         let status = repository.status()?;
         let is_staged = status.items.iter().any(|item| item.name == name && item.status.is_some());
         let Some(current) = self.revision.item(name)? else {

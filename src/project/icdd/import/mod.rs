@@ -117,7 +117,7 @@ impl Import<'_, '_> {
             }
         };
         self.clear_bookkeeping();
-        let origin = Origin::of(self.container, self.revision.repository, &earlier_graph);
+        let origin = Origin::of(self.container, self.revision.repo, &earlier_graph);
         let placed = self.store_files(&origin)?;
         self.resolve(&placed);
         self.take_plans(&origin, &placed)?;
@@ -161,7 +161,7 @@ impl Import<'_, '_> {
         for (path, file) in &container.archive.files {
             let nodes = owners.remove(path);
             let nodes = nodes.unwrap_or_else(|| vec![Node::iri(container.file_iri(path))]);
-            let blob = self.revision.repository.put_blob(&file.bytes)?;
+            let blob = self.revision.repo.put_blob(&file.bytes)?;
             let stays_a_file = |node: &Node| {
                 container.linksets.contains_key(node)
                     || self.statements.is_a(node, ENCRYPTED)
@@ -221,8 +221,7 @@ impl Import<'_, '_> {
 
     /// Lists an RDF item that Purlin keeps under a fixed name.
     fn report_item(&mut self, name: &str) -> Result<()> {
-        let committed =
-            self.revision.commit()?.map(|head| self.revision.repository.revision(&head.id));
+        let committed = self.revision.commit()?.map(|head| self.revision.repo.revision(&head.id));
         let before = committed.transpose()?.map_or(Ok(None), |head| head.digest(name))?;
         let has_changed = before != self.revision.digest(name)?;
         let status = has_changed.then(|| ItemStatus::of(before.is_some(), true));

@@ -111,7 +111,7 @@ impl Plans<'_> {
         self.edit(|register, next| {
             let key = indexer.key.as_ref().or(register.settings.key.as_ref());
             let run = Run {
-                repository: next.repository,
+                repository: next.repo,
                 options: indexer,
                 key: key.map(|key| Key::new(key)).transpose()?,
                 models: next.names(ItemKind::Model)?,

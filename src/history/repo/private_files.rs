@@ -1,4 +1,4 @@
-//! Files that only the repository's owner may read, and that no exchange carries.
+//! Files that only the repository's owner may read, and that no push or fetch carries.
 
 use std::fs;
 
@@ -9,16 +9,19 @@ use crate::support::error::{Error, Result};
 const FOLDER: &str = "private";
 
 impl Repo {
-    /// Replaces a file's content, with no other writer in between.
+    /// Replaces the content of a private file with what `edit` makes of it, with no other writer in
+    /// between. `edit` gets `None` if the file does not exist yet.
     pub(crate) fn change_private(
         &self,
         name: &str,
         edit: impl FnOnce(Option<Vec<u8>>) -> Result<Vec<u8>>,
     ) -> Result<()> {
-        self.change(|_| {
-            let (content, folder) = (edit(self.read_private(name)?)?, self.root.join(FOLDER));
+        self.transaction(|_| {
+            let content = edit(self.read_private(name)?)?;
+            let folder = self.root.join(FOLDER);
             fs::create_dir_all(&folder)?;
-            // A copy may have lost the mode. On Windows the folder inherits its rights.
+            // The mode is set each time, since copying a repository may lose it. On Windows the
+            // folder inherits its rights.
             #[cfg(unix)]
             fs::set_permissions(&folder, std::os::unix::fs::PermissionsExt::from_mode(0o700))
                 .map_err(|error| Error::from(error).in_file(folder.display()))?;
@@ -26,6 +29,7 @@ impl Repo {
         })
     }
 
+    /// Returns the content of a private file, or `None` if it does not exist.
     pub(crate) fn read_private(&self, name: &str) -> Result<Option<Vec<u8>>> {
         let path = self.root.join(FOLDER).join(name);
         match fs::read(&path) {
