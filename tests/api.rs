@@ -355,3 +355,45 @@ traits! {
     Solutions: (Iterator<Item = Result<Solution>>);
     Triples: (Iterator<Item = Result<[Term; 3]>>);
 }
+
+use purlin::history::{
+    BlameEntry, Config, Damage, Fetched, GateReport, MergeOptions, PushOptions, Pushed,
+    RemoteOptions, Verification,
+};
+
+calls! {
+    Repository::verify(&Repository) -> Result<Verification>;
+    Repository::blame(&Repository, &str, &str) -> Result<Vec<BlameEntry>>;
+    Repository::config(&Repository) -> Result<Config>;
+    Repository::set_config(&Repository, &str, &str) -> Result<()>;
+    Repository::merge_with(&Repository, &str, &MergeOptions, &mut Warnings) -> Result<MergeOutcome>;
+    Repository::revert_with(&Repository, &str, &MergeOptions, &mut Warnings)
+        -> Result<MergeOutcome>;
+    Repository::clone_from_hub(&str, &Path, &RemoteOptions, &mut Warnings) -> Result<Repository>;
+    Repository::fetch(&Repository, &RemoteOptions, &mut Warnings) -> Result<Fetched>;
+    Repository::pull(&Repository, &RemoteOptions, &MergeOptions, &mut Warnings)
+        -> Result<MergeOutcome>;
+    Repository::push(&Repository, &RemoteOptions, &PushOptions, &mut Warnings) -> Result<Pushed>;
+}
+
+fields! {
+    BlameEntry { commit: Commit, status: ItemStatus, element: ElementChange }
+    Config { author: Option<String>, base: String, remote: Option<String> }
+    Damage { file: String, message: String, affects: Vec<String> }
+    Fetched { commits: usize, bytes: usize, branches: Vec<String> }
+    GateReport { gate: String, model: String, text: String, report: Json }
+    MergeOptions { message: Option<String>, author: Option<String>, choices: Choices }
+    PushOptions { branch: Option<String> }
+    Pushed { accepted: bool, branch: String, commits: usize, bytes: usize, refusal: Option<String>,
+        hint: Option<String>, gates: Vec<GateReport> }
+    RemoteOptions { token: Option<String> }
+    Verification { intact: bool, commits: usize, versions: usize, objects: usize,
+        damage: Vec<Damage> }
+}
+
+traits! {
+    MergeOptions, PushOptions, RemoteOptions: (Clone + Default + std::fmt::Debug + Send + Sync);
+    BlameEntry, Config, Damage, Fetched, GateReport, Pushed, Verification:
+        (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+    Repository: (std::fmt::Debug);
+}
