@@ -1,4 +1,13 @@
-//! The hub, which serves a repository over HTTP.
+//! The hub, which serves one repository over HTTP: pushes and clones, downloads, SPARQL, events,
+//! and the pages in `web/`.
+//!
+//! A [`Hub`] holds the options. Binding it to an address gives a [`Server`], whose requests all
+//! have the same `Shared` state. [`HubSettings`] edits the tokens, gates and webhooks.
+//!
+//! A request passes `guard`, which checks its host, origin and token, and then reaches a handler in
+//! `routes`. The handler calls the library on a blocking thread, and `reply` turns the result or
+//! the error into a response. A push must also pass `receiving` and `gates` before it is stored.
+//! `watcher` then turns each new commit into one of the `events`, for subscribers and `webhooks`.
 
 mod cache;
 mod events;
@@ -6,15 +15,19 @@ mod gates;
 mod guard;
 mod limits;
 mod negotiation;
+mod patterns;
 mod receiving;
 mod reply;
 mod routes;
+mod secrets;
 mod settings;
+mod watcher;
 mod webhooks;
 
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -23,13 +36,16 @@ use tokio::sync::{Semaphore, watch};
 
 use self::cache::Cache;
 use self::events::Events;
-pub use self::settings::{Gate, HubSettings, Role};
+pub use self::gates::Gate;
+use self::secrets::{hash_secret, random_secret};
+pub use self::settings::{HubSettings, Role};
 use crate::graph::sparql::GraphSet;
 use crate::history::repo::References;
 use crate::project::Repository;
 use crate::support::error::{Error, Result};
 
-/// The parsers of XML and SPARQL recurse, up to the limit on nesting.
+/// The stack size of the hub's threads. The parsers of XML and SPARQL recurse, up to the limit on
+/// nesting.
 const STACK_BYTES: usize = 128 << 20;
 /// The most bytes in any request but a push.
 const SMALL_REQUEST: u64 = 1 << 20;
@@ -47,12 +63,24 @@ struct Options {
     result_bytes: u64,
     push_bytes: u64,
     /// The wait before a webhook's second attempt. Each further one doubles it.
-    retry: Duration,
+    retry_delay: Duration,
     log: Box<dyn Fn(&str) + Send + Sync>,
 }
 
+impl fmt::Debug for Hub {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Hub")
+            .field("hosts", &self.options.hosts)
+            .field("query_time", &self.options.query_time)
+            .field("query_memory", &self.options.query_memory)
+            .field("result_size", &self.options.result_bytes)
+            .field("push_size", &self.options.push_bytes)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Hub {
-    /// A hub with the default limits.
+    /// Creates a hub with the default limits.
     pub fn new(repository: Repository) -> Self {
         let options = Options {
             hosts: Vec::new(),
@@ -60,7 +88,7 @@ impl Hub {
             query_memory: 2 << 30,
             result_bytes: 64 << 20,
             push_bytes: 1 << 30,
-            retry: Duration::from_secs(2),
+            retry_delay: Duration::from_secs(2),
             log: Box::new(|_| {}),
         };
         Self { repository, options }
@@ -101,7 +129,8 @@ impl Hub {
         self
     }
 
-    /// Hands over a line for each request and each failed delivery. No line has a token.
+    /// Calls `log` with a line for each request and each failed delivery to a webhook. No line
+    /// contains a token.
     #[must_use]
     pub fn with_log(mut self, log: impl Fn(&str) + Send + Sync + 'static) -> Self {
         self.options.log = Box::new(log);
@@ -116,7 +145,7 @@ impl Hub {
                 .with_hint("Choose another address, such as 127.0.0.1:7879.")
         };
         let addresses: Vec<_> = address.to_socket_addrs().map_err(unusable)?.collect();
-        // Under a host name it is behind a proxy, through which anyone may come.
+        // A host name means that a proxy is in front, through which anyone may reach even loopback.
         let is_local = addresses.iter().all(|address| address.ip().is_loopback())
             && self.options.hosts.is_empty();
         if !is_local && HubSettings::of(&self.repository).read()?.tokens.is_empty() {
@@ -125,16 +154,17 @@ impl Hub {
             )
             .with_hint("`purlin token add NAME --role read` makes one."));
         }
-        let (listener, key) =
-            (TcpListener::bind(&addresses[..]).map_err(unusable)?, settings::secret()?);
+        let listener = TcpListener::bind(&addresses[..]).map_err(unusable)?;
+        let key = random_secret()?;
         let workers = std::thread::available_parallelism().map_or(2, usize::from).max(2);
-        let (references, address) = (self.repository.repo.references()?, listener.local_addr()?);
+        let references = self.repository.repo.references()?;
+        let address = listener.local_addr()?;
         let shared = Shared {
             repository: self.repository,
             options: self.options,
             is_local,
-            key: is_local.then(|| settings::hashed(&key)),
-            session: OnceLock::new(),
+            link_key_hash: is_local.then(|| hash_secret(&key)),
+            session_hash: OnceLock::new(),
             events: Events::new(),
             datasets: Cache::new(4),
             pages: routes::Caches::new(),
@@ -148,29 +178,33 @@ impl Hub {
             listener,
             address,
             references,
-            key: is_local.then_some(key),
+            link_key: is_local.then_some(key),
             shared: Arc::new(shared),
         })
     }
 }
 
-/// What all requests have.
+/// The state of a running hub, which all requests share.
 struct Shared {
     repository: Repository,
     options: Options,
-    /// Whether only this machine can reach it.
+    /// Whether only this machine can reach the hub.
     is_local: bool,
-    /// The hashes of the one-time link's key, and of the token that it was exchanged for.
-    key: Option<String>,
-    session: OnceLock<String>,
+    /// The hash of the one-time link's key. Only a local hub has such a link.
+    link_key_hash: Option<String>,
+    /// The hash of the token that the key was exchanged for. Once it is set, the link is used up.
+    session_hash: OnceLock<String>,
     events: Events,
+    /// The datasets of recent queries, keyed by the commit and the graphs that the query needs.
     datasets: Cache<GraphSet>,
     pages: routes::Caches,
-    /// How many of each may be under way, which bounds the memory.
+    /// This and the next three limit how many requests of a kind run at once, which bounds the
+    /// memory.
     queries: Arc<Semaphore>,
     transfers: Arc<Semaphore>,
     pushes: Arc<Semaphore>,
     subscribers: Arc<Semaphore>,
+    /// Becomes true when the hub is told to stop.
     stopping: watch::Sender<bool>,
 }
 
@@ -180,27 +214,36 @@ impl Shared {
     }
 }
 
-/// A hub that has its address, and answers once it runs.
+/// A hub that is bound to an address. It answers requests once [`Self::run`] is called.
 pub struct Server {
     listener: TcpListener,
     address: SocketAddr,
+    /// The branches at the time of binding. Commits after these become events.
     references: References,
-    key: Option<String>,
+    link_key: Option<String>,
     shared: Arc<Shared>,
 }
 
+impl fmt::Debug for Server {
+    /// Leaves out the key of the one-time link, which is a secret.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Server").field("address", &self.address).finish_non_exhaustive()
+    }
+}
+
 impl Server {
-    /// Where it listens.
+    /// Returns the URL at which the hub listens.
     pub fn url(&self) -> String {
         format!("http://{}/", self.address)
     }
 
-    /// On loopback, a link that lets the first browser that opens it make changes.
+    /// Returns the one-time link, which lets the first browser that opens it make changes. Only a
+    /// hub on loopback and without a host name has one.
     pub fn link(&self) -> Option<String> {
-        self.key.as_ref().map(|key| format!("{}#key={key}", self.url()))
+        self.link_key.as_ref().map(|key| format!("{}#key={key}", self.url()))
     }
 
-    /// A function that makes [`Self::run`] return.
+    /// Returns a function that makes [`Self::run`] return.
     pub fn stopper(&self) -> impl Fn() + Send + Sync + use<> {
         let shared = self.shared.clone();
         move || _ = shared.stopping.send_replace(true)
@@ -218,8 +261,8 @@ impl Server {
         let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
         let listener =
             axum::serve::ListenerExt::tap_io(listener, |stream| _ = stream.set_nodelay(true));
-        runtime.spawn(events::watch(shared.clone(), references));
-        runtime.spawn(axum::serve(listener, routes::all(shared.clone())).into_future());
+        runtime.spawn(watcher::watch(shared.clone(), references));
+        runtime.spawn(axum::serve(listener, routes::router(shared.clone())).into_future());
         _ = runtime.block_on(shared.stopping.subscribe().wait_for(|stop| *stop));
         runtime.shutdown_timeout(Duration::from_secs(5));
         Ok(())

@@ -1,13 +1,17 @@
-//! A hub's tokens, gates and webhooks. They stay with it, and no push or clone carries them.
+//! A hub's tokens, gates and webhooks.
+//!
+//! They are stored in a private file of the served repository, which no push or clone carries.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
+use super::gates::{self, Gate};
+use super::secrets::{hash_secret, random_secret};
 use crate::document::{Document, Format, Writer};
 use crate::project::Repository;
-use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::error::{Error, Result};
 use crate::support::http;
 use crate::support::warning::Warnings;
 
@@ -31,22 +35,9 @@ pub struct Token {
     pub name: String,
     /// What it allows.
     pub role: Role,
-    /// The only items that it may change, each a name or a start followed by `*`. Empty is all.
+    /// The only items that it may change, each a name or a prefix followed by `*`. An empty
+    /// list allows all items.
     pub items: Vec<String>,
-}
-
-/// Rules that the models of a push have to meet.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-#[non_exhaustive]
-pub struct Gate {
-    /// What reports call it.
-    pub name: String,
-    /// The branch that it guards, or a start followed by `*`.
-    pub branch: String,
-    /// The models that it checks, named like a token's items. Empty is all.
-    pub models: Vec<String>,
-    /// The only exchange of a view that counts.
-    pub exchange: Option<String>,
 }
 
 /// A URL that is told of each commit.
@@ -61,71 +52,59 @@ pub struct Webhook {
 
 /// A setting, with the part of it that is never listed.
 #[derive(Clone, Deserialize, Serialize)]
-pub(super) struct Kept<T> {
+pub(super) struct StoredSetting<T> {
     #[serde(flatten)]
-    pub shown: T,
+    pub setting: T,
     /// A token's SHA-256, a gate's rules, or a webhook's secret.
     pub private: String,
 }
 
+/// The content of the settings file. Each map is keyed by name.
 #[derive(Default, Deserialize, Serialize)]
-pub(super) struct Stored {
-    pub tokens: BTreeMap<String, Kept<Token>>,
-    pub gates: BTreeMap<String, Kept<Gate>>,
-    pub webhooks: BTreeMap<String, Kept<Webhook>>,
+pub(super) struct StoredSettings {
+    pub tokens: BTreeMap<String, StoredSetting<Token>>,
+    pub gates: BTreeMap<String, StoredSetting<Gate>>,
+    pub webhooks: BTreeMap<String, StoredSetting<Webhook>>,
 }
 
 /// The settings of a repository as a hub. A running hub follows changes to them at once.
 pub struct HubSettings<'a>(&'a Repository);
 
 impl<'a> HubSettings<'a> {
-    /// The tokens, gates and webhooks that apply when the repository is served.
+    /// Returns the tokens, gates and webhooks that apply when the repository is served.
     pub fn of(repository: &'a Repository) -> Self {
         Self(repository)
     }
 }
 
-/// Whether a name is one of these, or starts like one that ends in `*`. Any name fits an empty list.
-pub(super) fn covers(patterns: &[String], name: &str) -> bool {
-    let fits = |pattern: &String| {
-        pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start))
-    };
-    patterns.is_empty() || patterns.iter().any(fits)
+impl fmt::Debug for HubSettings<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HubSettings").finish_non_exhaustive()
+    }
 }
 
-pub(super) fn secret() -> Result<String> {
-    let mut bytes = [0; 32];
-    getrandom::fill(&mut bytes).map_err(|error| {
-        Error::new(ErrorKind::Io, format!("there is no source of randomness: {error}"))
-    })?;
-    Ok(hex::encode(bytes))
+/// Parses the settings file. A repository without one has no settings.
+fn parse(bytes: Option<Vec<u8>>) -> Result<StoredSettings> {
+    let Some(bytes) = bytes else { return Ok(StoredSettings::default()) };
+    serde_json::from_slice(&bytes).map_err(|error| {
+        Error::damaged(format!("the hub's settings are damaged: {error}"))
+            .in_file(FILE)
+            .with_cause(error)
+    })
 }
 
-/// Secrets are random and long, so a plain hash will do, and comparing hashes tells nothing of them.
-pub(super) fn hashed(secret: &str) -> String {
-    hex::encode(Sha256::digest(secret))
-}
-
-fn parse(bytes: Option<Vec<u8>>) -> Result<Stored> {
-    let damaged =
-        |error| Error::damaged(format!("the hub's settings are damaged: {error}")).in_file(FILE);
-    bytes.map_or_else(
-        || Ok(Stored::default()),
-        |bytes| serde_json::from_slice(&bytes).map_err(damaged),
-    )
-}
-
+/// Adds a setting under a name that is not taken. `noun` is the command that manages its kind.
 fn insert<T>(
-    all: &mut BTreeMap<String, Kept<T>>,
+    all: &mut BTreeMap<String, StoredSetting<T>>,
     noun: &str,
     name: &str,
-    shown: T,
+    setting: T,
     private: String,
 ) -> Result<()> {
     if name.trim().is_empty() || name.contains(char::is_control) {
         return Err(Error::invalid(format!("a {noun} needs a name without control characters")));
     }
-    match all.insert(name.to_owned(), Kept { shown, private }) {
+    match all.insert(name.to_owned(), StoredSetting { setting, private }) {
         Some(_) => Err(Error::invalid(format!("there is a {noun} named {name} already"))
             .with_hint(format!("`purlin {noun} rm` removes it."))),
         None => Ok(()),
@@ -140,16 +119,17 @@ fn remove<T>(all: &mut BTreeMap<String, T>, noun: &str, name: &str) -> Result<()
     all.remove(name).map(drop).ok_or_else(unknown)
 }
 
-fn shown<T>(all: BTreeMap<String, Kept<T>>) -> Vec<T> {
-    all.into_values().map(|kept| kept.shown).collect()
+fn without_private_parts<T>(all: BTreeMap<String, StoredSetting<T>>) -> Vec<T> {
+    all.into_values().map(|stored| stored.setting).collect()
 }
 
 impl HubSettings<'_> {
-    pub(super) fn read(&self) -> Result<Stored> {
+    pub(super) fn read(&self) -> Result<StoredSettings> {
         parse(self.0.repo.read_private(FILE)?)
     }
 
-    fn change(&self, edit: impl FnOnce(&mut Stored) -> Result<()>) -> Result<()> {
+    /// Reads the settings, edits them and writes them back. If `edit` fails, nothing is written.
+    fn change(&self, edit: impl FnOnce(&mut StoredSettings) -> Result<()>) -> Result<()> {
         self.0.repo.change_private(FILE, |bytes| {
             let mut stored = parse(bytes)?;
             edit(&mut stored)?;
@@ -164,12 +144,10 @@ impl HubSettings<'_> {
                 "only writing can be limited to items, since a clone has them all",
             ));
         }
-        let (secret, token) = (
-            format!("purlin_{}", secret()?),
-            Token { name: name.to_owned(), role, items: items.to_vec() },
-        );
-        self.change(|all| insert(&mut all.tokens, "token", name, token, hashed(&secret)))
-            .map(|()| secret)
+        let secret = format!("purlin_{}", random_secret()?);
+        let token = Token { name: name.to_owned(), role, items: items.to_vec() };
+        self.change(|all| insert(&mut all.tokens, "token", name, token, hash_secret(&secret)))?;
+        Ok(secret)
     }
 
     /// Revokes a token.
@@ -177,9 +155,9 @@ impl HubSettings<'_> {
         self.change(|all| remove(&mut all.tokens, "token", name))
     }
 
-    /// The tokens, by name.
+    /// Returns the tokens, sorted by name.
     pub fn tokens(&self) -> Result<Vec<Token>> {
-        Ok(shown(self.read()?.tokens))
+        Ok(without_private_parts(self.read()?.tokens))
     }
 
     /// Guards a branch with a copy of these rules, which no push can change.
@@ -187,10 +165,11 @@ impl HubSettings<'_> {
         if !rules.is_rules() {
             return Err(rules.unsuitable("a rule file"));
         }
-        super::gates::try_out(self.0, &gate, rules, warnings)?;
+        gates::warn_about_new_gate(self.0, &gate, rules, warnings)?;
         let mut text = Vec::new();
         Writer::new(Format::Xml).write(rules, &mut text, warnings)?;
-        let (name, text) = (gate.name.clone(), String::from_utf8_lossy(&text).into_owned());
+        let name = gate.name.clone();
+        let text = String::from_utf8_lossy(&text).into_owned();
         self.change(|all| insert(&mut all.gates, "gate", &name, gate, text))
     }
 
@@ -199,17 +178,17 @@ impl HubSettings<'_> {
         self.change(|all| remove(&mut all.gates, "gate", name))
     }
 
-    /// The gates, by name.
+    /// Returns the gates, sorted by name.
     pub fn gates(&self) -> Result<Vec<Gate>> {
-        Ok(shown(self.read()?.gates))
+        Ok(without_private_parts(self.read()?.gates))
     }
 
     /// Adds a webhook, and returns the secret that its events are signed with.
     pub fn add_webhook(&self, name: &str, url: &str) -> Result<String> {
-        let (secret, webhook) =
-            (secret()?, Webhook { name: name.to_owned(), url: http::parse(url)?.into() });
-        self.change(|all| insert(&mut all.webhooks, "webhook", name, webhook, secret.clone()))
-            .map(|()| secret)
+        let secret = random_secret()?;
+        let webhook = Webhook { name: name.to_owned(), url: http::parse(url)?.into() };
+        self.change(|all| insert(&mut all.webhooks, "webhook", name, webhook, secret.clone()))?;
+        Ok(secret)
     }
 
     /// Takes a webhook away.
@@ -217,15 +196,8 @@ impl HubSettings<'_> {
         self.change(|all| remove(&mut all.webhooks, "webhook", name))
     }
 
-    /// The webhooks, by name.
+    /// Returns the webhooks, sorted by name.
     pub fn webhooks(&self) -> Result<Vec<Webhook>> {
-        Ok(shown(self.read()?.webhooks))
-    }
-}
-
-impl Gate {
-    /// A gate that checks all models of a branch.
-    pub fn new(name: impl Into<String>, branch: impl Into<String>) -> Self {
-        Self { name: name.into(), branch: branch.into(), models: Vec::new(), exchange: None }
+        Ok(without_private_parts(self.read()?.webhooks))
     }
 }

@@ -1,4 +1,4 @@
-//! Fetches and pushes.
+//! The routes that `clone`, `fetch`, `pull` and `push` use.
 
 use axum::body::{Body, HttpBody};
 use axum::extract::State;
@@ -19,28 +19,33 @@ pub async fn references(State(hub): Hub) -> Reply<Json<References>> {
     Ok(Json(hub.repository.repo.references()?))
 }
 
+/// Sends a pack of what the wanted commits need, without what the client has.
 pub async fn fetch(State(hub): Hub, body: Body) -> Reply {
     let Wish { want, have } = reply::json(body).await?;
-    let place = turn(&hub.transfers, QUEUE_TIME).await?;
+    let permit = turn(&hub.transfers, QUEUE_TIME).await?;
     let pack = reply::streamed(move |out| {
-        let _place = place;
-        want.iter().try_for_each(|id| hub.repository.repo.commit_id(&id.to_string()).map(drop))?;
+        let _permit = permit;
+        // A commit that the hub lacks is an error before any of the pack is sent.
+        for id in &want {
+            hub.repository.repo.commit_id(&id.to_string())?;
+        }
         hub.repository.repo.write_pack(&want, &have, out)
     });
     Ok(([(header::CONTENT_TYPE, "application/octet-stream")], pack.await?).into_response())
 }
 
-/// Whether a push of some size would be read.
+/// Answers whether a push of some size would be read, so that a client can ask before it uploads.
 pub async fn may_push(
     State(hub): Hub,
     Extension(visitor): Extension<Visitor>,
     parameters: Parameters,
 ) -> Reply<StatusCode> {
-    visitor.pusher()?;
+    visitor.push_token()?;
     parameters.only(&["bytes"])?;
     let bytes = parameters.get("bytes")?.unwrap_or("0").parse();
     let bytes = bytes.map_err(|_| bad("the parameter bytes is no number"))?;
-    check_size(&hub, bytes).map(|()| StatusCode::NO_CONTENT)
+    check_size(&hub, bytes)?;
+    Ok(StatusCode::NO_CONTENT)
 }
 
 fn check_size(hub: &Shared, bytes: u64) -> Reply<()> {
@@ -48,18 +53,21 @@ fn check_size(hub: &Shared, bytes: u64) -> Reply<()> {
     if bytes > limit { Err(reply::too_large(limit)) } else { Ok(()) }
 }
 
+/// Receives a push, and wakes the watcher if it is accepted.
 pub async fn push(
     State(hub): Hub,
     Extension(visitor): Extension<Visitor>,
     body: Body,
 ) -> Reply<Json<Accepted>> {
-    let token = visitor.pusher()?.clone();
+    let token = visitor.push_token()?.clone();
     check_size(&hub, body.size_hint().lower())?;
-    let place = turn(&hub.pushes, QUEUE_TIME).await?;
+    let permit = turn(&hub.pushes, QUEUE_TIME).await?;
     let bytes = reply::body(body, hub.options.push_bytes).await?;
     let accepted = blocking(move || {
-        let _place = place;
-        receive(&hub, &token, &bytes).inspect(|_| hub.events.moved.notify_one())
+        let _permit = permit;
+        let accepted = receive(&hub, &token, &bytes)?;
+        hub.events.branch_moved.notify_one();
+        Ok(accepted)
     });
     accepted.await.map(Json)
 }

@@ -21,12 +21,14 @@ use super::Shared;
 use super::reply::{Failure, Reply, bad};
 use crate::support::text::is_misspelling;
 
+/// The extractor that gives a handler the hub's shared state.
 type Hub = axum::extract::State<Arc<Shared>>;
 
 /// How long a transfer waits for its turn.
 const QUEUE_TIME: Duration = Duration::from_secs(120);
 
-pub fn all(hub: Arc<Shared>) -> Router {
+/// Returns all routes, behind the guard.
+pub fn router(hub: Arc<Shared>) -> Router {
     let read_only = || async {
         Failure::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take this method")
             .with_hint("Graphs only change by a push.")
@@ -42,7 +44,7 @@ pub fn all(hub: Arc<Shared>) -> Router {
         .route("/api/files/{checksum}", get(downloads::file))
         .route("/api/events", get(stream::events))
         .route("/api/session", post(session::open))
-        .merge(pages::all())
+        .merge(pages::router())
         .method_not_allowed_fallback(read_only)
         .fallback(|| async { Failure::new(StatusCode::NOT_FOUND, "the hub has no such route") })
         .layer(axum::middleware::from_fn_with_state(hub.clone(), super::guard::guard))
@@ -54,6 +56,7 @@ pub fn all(hub: Arc<Shared>) -> Router {
 pub struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
+    /// Adds the parameters of a query string or of a URL-encoded form.
     fn add(&mut self, encoded: &[u8]) -> Reply<()> {
         if percent_encoding::percent_decode(encoded).decode_utf8().is_err() {
             return Err(bad("the parameters are not UTF-8"));
@@ -62,10 +65,12 @@ impl Parameters {
         Ok(())
     }
 
+    /// Returns each value of a parameter that may be repeated.
     fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
-        self.0.iter().filter(move |(own, _)| own == name).map(|(_, value)| value.as_str())
+        self.0.iter().filter(move |(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 
+    /// Returns the value of a parameter that may be given at most once.
     fn get(&self, name: &str) -> Reply<Option<&str>> {
         let mut values = self.all(name);
         match (values.next(), values.next()) {
@@ -74,13 +79,17 @@ impl Parameters {
         }
     }
 
-    /// A mistyped name must not give the default in silence.
+    /// Refuses any parameter that is not `known`, so that a mistyped name does not silently give
+    /// the default.
     fn only(&self, known: &[&str]) -> Reply<()> {
         self.refuse(known, |_| true)
     }
 
-    /// SPARQL clients add parameters for other servers, such as `output`. Those are let through,
-    /// unless they seem meant to choose the data.
+    /// Refuses an unknown parameter only if it seems meant to choose the data: a typo of a known
+    /// one, or another word for a revision.
+    ///
+    /// The rest are ignored, since SPARQL clients add parameters for other servers, such as
+    /// `output`.
     fn without_slips(&self, known: &[&str]) -> Reply<()> {
         self.refuse(known, |name| {
             let is_alike =
@@ -89,15 +98,19 @@ impl Parameters {
         })
     }
 
+    /// Fails at the first parameter that is not `known` and for which `is_refused` holds.
     fn refuse(&self, known: &[&str], is_refused: impl Fn(&str) -> bool) -> Reply<()> {
-        let mut names = self.0.iter().map(|(name, _)| name.as_str());
-        names.find(|name| !known.contains(name) && is_refused(name)).map_or(Ok(()), |name| {
-            Err(bad(format!("there is no parameter {name}"))
-                .with_hint(format!("There are: {}.", known.join(", "))))
-        })
+        for (name, _) in &self.0 {
+            if !known.contains(&name.as_str()) && is_refused(name) {
+                return Err(bad(format!("there is no parameter {name}"))
+                    .with_hint(format!("There are: {}.", known.join(", "))));
+            }
+        }
+        Ok(())
     }
 
-    /// The id of the commit that a parameter names, or of `HEAD`. What is staged is never served.
+    /// Returns the id of the commit that a parameter names, or else of `HEAD`. An empty value also
+    /// means `HEAD`, so what is staged is never served.
     fn commit(&self, name: &str, hub: &Shared) -> Reply<String> {
         let revision = self.get(name)?.filter(|revision| !revision.is_empty());
         Ok(hub.repository.repo.commit_id(revision.unwrap_or("HEAD"))?.to_string())
@@ -109,6 +122,7 @@ impl<S: Sync> FromRequestParts<S> for Parameters {
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Reply<Self> {
         let mut parameters = Self::default();
-        parameters.add(parts.uri.query().unwrap_or_default().as_bytes()).map(|()| parameters)
+        parameters.add(parts.uri.query().unwrap_or_default().as_bytes())?;
+        Ok(parameters)
     }
 }

@@ -8,12 +8,15 @@ use serde_json::{Value, json};
 
 use super::Hub;
 use crate::hub::reply::{self, Failure, Reply};
-use crate::hub::settings::{hashed, secret};
+use crate::hub::secrets::{hash_secret, random_secret};
 
+/// Answers the first request that has the right key with a token, and refuses all others.
 pub async fn open(State(hub): Hub, body: Body) -> Reply<Json<Value>> {
-    let (request, token) = (reply::json::<Value>(body).await?, secret()?);
-    let is_key = hub.key.is_some() && request["key"].as_str().map(hashed) == hub.key;
-    if !is_key || hub.session.set(hashed(&token)).is_err() {
+    let request = reply::json::<Value>(body).await?;
+    let token = random_secret()?;
+    let is_key = hub.link_key_hash.is_some()
+        && request["key"].as_str().map(hash_secret) == hub.link_key_hash;
+    if !is_key || hub.session_hash.set(hash_secret(&token)).is_err() {
         return Err(Failure::new(
             StatusCode::FORBIDDEN,
             "this link has been used, or is from another run",

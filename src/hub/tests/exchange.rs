@@ -1,4 +1,4 @@
-use super::{Running, answer, commit};
+use super::{TestHub, commit, status_and_body};
 use crate::history::repo::Move;
 use crate::hub::settings::HubSettings;
 use crate::hub::{Gate, Hub, Role};
@@ -9,14 +9,15 @@ fn head(repository: &Repository) -> String {
     repository.find_commit("HEAD").unwrap().id
 }
 
-fn objects(hub: &Running) -> usize {
+fn object_count(hub: &TestHub) -> usize {
     hub.repository.repo.verify().unwrap().objects
 }
 
 #[test]
 fn clones_merge_through_the_hub_and_send_only_what_is_missing() {
-    let hub = Running::new();
-    let (a, b) = (hub.clone("a"), hub.clone("b"));
+    let hub = TestHub::new();
+    let a = hub.clone("a");
+    let b = hub.clone("b");
     a.plans().add(&["data/register.csv"], &Indexer::new(), &mut Warnings::new()).unwrap();
     commit(&a, "house", HOUSE);
     a.create_tag("issue-a", "HEAD").unwrap();
@@ -50,7 +51,7 @@ fn clones_merge_through_the_hub_and_send_only_what_is_missing() {
 
 #[test]
 fn a_branch_of_the_hub_can_be_checked_out() {
-    let hub = Running::new();
+    let hub = TestHub::new();
     let a = hub.clone("a");
     a.checkout("HEAD", Some("variant")).unwrap();
     commit(&a, "house", HOUSE);
@@ -63,8 +64,9 @@ fn a_branch_of_the_hub_can_be_checked_out() {
 
 #[test]
 fn a_damaged_or_incomplete_push_leaves_nothing() {
-    let hub = Running::new();
-    let (a, before) = (hub.clone("a"), (head(&hub.repository), objects(&hub)));
+    let hub = TestHub::new();
+    let a = hub.clone("a");
+    let before = (head(&hub.repository), object_count(&hub));
     let old = a.repo.commit_id("HEAD").unwrap();
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
     commit(&a, "house", HOUSE);
@@ -81,29 +83,34 @@ fn a_damaged_or_incomplete_push_leaves_nothing() {
         a.repo.write_pack(&[new], &[a.repo.commit_id(had).unwrap()], &mut body).unwrap();
         body
     };
-    let (whole, mut random) = (body(Some(old), "HEAD~2"), fastrand::Rng::with_seed(8));
-    assert_eq!(answer(hub.post("api/push", body(Some(old), "HEAD~1"))).0, 400);
-    assert_eq!(answer(hub.post("api/push", body(None, "HEAD~2"))).0, 409);
+    let whole = body(Some(old), "HEAD~2");
+    let mut random = fastrand::Rng::with_seed(8);
+    assert_eq!(status_and_body(hub.post("api/push", body(Some(old), "HEAD~1"))).0, 400);
+    assert_eq!(status_and_body(hub.post("api/push", body(None, "HEAD~2"))).0, 409);
     for _ in 0..20 {
-        let (at, mut flipped) = (random.usize(300..whole.len()), whole.clone());
+        let at = random.usize(300..whole.len());
+        let mut flipped = whole.clone();
         flipped[at] ^= 1;
         assert_eq!(
-            [flipped, whole[..at].to_vec()].map(|bytes| answer(hub.post("api/push", bytes)).0),
+            [flipped, whole[..at].to_vec()]
+                .map(|bytes| status_and_body(hub.post("api/push", bytes)).0),
             [400; 2]
         );
     }
-    assert_eq!((head(&hub.repository), objects(&hub)), before);
-    assert_eq!(answer(hub.post("api/push", whole)).0, 200);
+    assert_eq!((head(&hub.repository), object_count(&hub)), before);
+    assert_eq!(status_and_body(hub.post("api/push", whole)).0, 200);
 }
 
 #[test]
 fn a_discipline_changes_only_its_own_items() {
-    let hub = Running::new();
-    let (settings, mut warnings) = (HubSettings::of(&hub.repository), Warnings::new());
+    let hub = TestHub::new();
+    let settings = HubSettings::of(&hub.repository);
+    let mut warnings = Warnings::new();
     let own =
         hub.client(&settings.add_token("structure", Role::Write, &["frame*".into()]).unwrap());
     let reader = hub.client(&settings.add_token("client", Role::Read, &[]).unwrap());
-    let (a, b) = (hub.clone("a"), hub.clone("b"));
+    let a = hub.clone("a");
+    let b = hub.clone("b");
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
     let mut refusal = |client: &super::HubClient, of| {
         client.push(of, None, &mut warnings).unwrap_err().message().to_owned()
@@ -126,7 +133,7 @@ fn a_discipline_changes_only_its_own_items() {
 
 #[test]
 fn without_a_token_it_is_local_and_takes_no_push() {
-    let hub = Running::start(false, |hub| hub);
+    let hub = TestHub::start(false, |hub| hub);
     let a = hub.clone("a");
     commit(&a, "house", HOUSE);
     assert!(
@@ -142,18 +149,20 @@ fn without_a_token_it_is_local_and_takes_no_push() {
 
 #[test]
 fn a_gate_refuses_with_its_report_and_a_large_push_with_the_limit() {
-    let hub = Running::start(true, |hub| hub.with_push_size(100_000));
-    let (a, rules) = (hub.clone("a"), document(include_str!("../../../data/view.mvdxml")));
+    let hub = TestHub::start(true, |hub| hub.with_push_size(100_000));
+    let a = hub.clone("a");
+    let rules = document(include_str!("../../../data/view.mvdxml"));
     let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
     HubSettings::of(&hub.repository).add_gate(gate, &rules, &mut Warnings::new()).unwrap();
     commit(&a, "house", HOUSE_B);
-    let (before, refused) = (objects(&hub), hub.push(&a));
+    let before = object_count(&hub);
+    let refused = hub.push(&a);
     assert!(
         !refused.accepted
             && refused.gates[0].text.contains("Wall GF east")
             && refused.gates[0].report["conforms"] == false
     );
-    assert_eq!(objects(&hub), before);
+    assert_eq!(object_count(&hub), before);
     commit(&a, "house", HOUSE);
     assert_eq!(hub.push(&a).commits, 2);
     let mut random = fastrand::Rng::with_seed(8);
@@ -170,7 +179,7 @@ fn a_gate_refuses_with_its_report_and_a_large_push_with_the_limit() {
 
 #[test]
 fn a_push_does_not_overtake_what_the_hub_has_staged() {
-    let hub = Running::new();
+    let hub = TestHub::new();
     let a = hub.clone("a");
     hub.repository
         .add("room", &document(&room(&[("'F90'", "'F60'")])), &mut Warnings::new())
@@ -191,11 +200,13 @@ fn a_push_does_not_overtake_what_the_hub_has_staged() {
 
 #[test]
 fn a_work_branch_follows_main_but_main_takes_nothing_of_another_discipline() {
-    let hub = Running::new();
+    let hub = TestHub::new();
     let token =
         HubSettings::of(&hub.repository).add_token("own", Role::Write, &["frame".into()]).unwrap();
-    let (own, a, b, warnings) =
-        (hub.client(&token), hub.clone("a"), hub.clone("b"), &mut Warnings::new());
+    let own = hub.client(&token);
+    let a = hub.clone("a");
+    let b = hub.clone("b");
+    let warnings = &mut Warnings::new();
     b.checkout("HEAD", Some("work")).unwrap();
     commit(&b, "frame", HOUSE);
     assert!(own.push(&b, None, warnings).unwrap().accepted);
@@ -212,8 +223,10 @@ fn a_work_branch_follows_main_but_main_takes_nothing_of_another_discipline() {
 
 #[test]
 fn a_gate_checks_tags_and_says_when_it_guards_nothing() {
-    let (hub, mut warnings) = (Running::new(), Warnings::new());
-    let (a, rules) = (hub.clone("a"), document(include_str!("../../../data/view.mvdxml")));
+    let hub = TestHub::new();
+    let mut warnings = Warnings::new();
+    let a = hub.clone("a");
+    let rules = document(include_str!("../../../data/view.mvdxml"));
     let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
     HubSettings::of(&hub.repository).add_gate(gate, &rules, &mut warnings).unwrap();
     assert!(warnings.as_slice()[0].message.starts_with("main has no model house"));
@@ -225,8 +238,9 @@ fn a_gate_checks_tags_and_says_when_it_guards_nothing() {
 
 #[test]
 fn a_new_branch_cannot_bring_a_refused_deletion() {
-    let hub = Running::new();
-    let (a, warnings) = (hub.clone("a"), &mut Warnings::new());
+    let hub = TestHub::new();
+    let a = hub.clone("a");
+    let warnings = &mut Warnings::new();
     commit(&a, "other", &room(&[]));
     a.links().derive(&[], warnings).unwrap();
     a.commit("Link", Some("Tester"), warnings).unwrap();
@@ -246,9 +260,11 @@ fn a_new_branch_cannot_bring_a_refused_deletion() {
 }
 
 #[test]
-fn a_file_that_shrinks_beyond_the_limit_on_expansion_still_travels() {
-    let (hub, warnings) = (Running::new(), &mut Warnings::new());
-    let (a, path) = (hub.clone("a"), hub.folder.path().join("S-1_a.tif"));
+fn a_file_that_compresses_beyond_the_expansion_limit_is_pushed_and_cloned() {
+    let hub = TestHub::new();
+    let warnings = &mut Warnings::new();
+    let a = hub.clone("a");
+    let path = hub.folder.path().join("S-1_a.tif");
     let blank = vec![0xFF; crate::support::limits::EXPANSION_FLOOR as usize + 1];
     std::fs::write(&path, &blank).unwrap();
     a.plans().add(&[path], &crate::Indexer::new(), warnings).unwrap();
@@ -265,12 +281,12 @@ fn a_pack_that_expands_too_far_is_refused() {
     encoder.write_all(&vec![0; crate::support::limits::EXPANSION_FLOOR as usize + 1]).unwrap();
     let mut sealed = encoder.finish().unwrap();
     sealed.extend(xxhash_rust::xxh3::xxh3_64(&sealed).to_le_bytes());
-    let hub = Running::new();
+    let hub = TestHub::new();
     let head = hub.repository.find_commit("HEAD").unwrap().id;
     let line =
         serde_json::json!({ "base": "urn:purlin:", "branch": "other", "old": null, "new": head });
     let start = format!("{line}\npurlin pack 1\n");
     let body = [start.as_bytes(), &(sealed.len() as u64).to_le_bytes(), &sealed, &[0; 8]].concat();
-    let (status, text) = super::answer(hub.post("api/push", body));
+    let (status, text) = super::status_and_body(hub.post("api/push", body));
     assert!(status == 413 && text.contains("expansion exceeds the limit"), "{text}");
 }

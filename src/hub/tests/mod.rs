@@ -18,12 +18,13 @@ use crate::hub::{Hub, Role};
 use crate::testing::{document, room};
 use crate::{Choices, Repository, Result, Warnings};
 
-struct Running {
+/// A hub that serves a temporary repository until it is dropped.
+struct TestHub {
     folder: tempfile::TempDir,
     repository: Repository,
     url: String,
     link: String,
-    /// One that may write anything, if the hub has tokens.
+    /// A token that may write anything. It is empty if the hub has no tokens.
     token: String,
     stop: Box<dyn Fn()>,
     thread: Option<JoinHandle<Result<()>>>,
@@ -34,8 +35,8 @@ fn commit(repository: &Repository, item: &str, text: &str) {
     repository.commit(item, Some("Tester"), &mut Warnings::new()).unwrap();
 }
 
-impl Running {
-    /// With the room as the item `room`.
+impl TestHub {
+    /// Starts a hub whose one commit has the sample room as the item `room`.
     fn start(with_token: bool, configure: impl FnOnce(Hub) -> Hub) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let repository = Repository::init(folder.path().join("hub"), None).unwrap();
@@ -43,8 +44,9 @@ impl Running {
         let token = with_token
             .then(|| HubSettings::of(&repository).add_token("all", Role::Write, &[]).unwrap());
         let server = configure(Hub::new(repository.clone())).bind("127.0.0.1:0").unwrap();
-        let (url, link, stop) =
-            (server.url(), server.link().unwrap_or_default(), Box::new(server.stopper()));
+        let url = server.url();
+        let link = server.link().unwrap_or_default();
+        let stop = Box::new(server.stopper());
         let thread = Some(std::thread::spawn(|| server.run()));
         Self { folder, repository, url, link, token: token.unwrap_or_default(), stop, thread }
     }
@@ -77,17 +79,17 @@ impl Running {
         assert!(pulled.unwrap().conflicts.is_empty());
     }
 
-    fn bare(&self, method: Method, route: &str) -> RequestBuilder {
+    fn without_token(&self, method: Method, route: &str) -> RequestBuilder {
         let url = url::Url::parse(&self.url).unwrap().join(route).unwrap();
         crate::support::http::client_for(&url).unwrap().build().unwrap().request(method, url)
     }
 
     fn get(&self, route: &str) -> RequestBuilder {
-        self.bare(Method::GET, route).bearer_auth(&self.token)
+        self.without_token(Method::GET, route).bearer_auth(&self.token)
     }
 
     fn post(&self, route: &str, body: impl Into<Vec<u8>>) -> RequestBuilder {
-        self.bare(Method::POST, route).bearer_auth(&self.token).body(body.into())
+        self.without_token(Method::POST, route).bearer_auth(&self.token).body(body.into())
     }
 
     fn query(&self, parameters: &str, query: &str) -> RequestBuilder {
@@ -96,14 +98,14 @@ impl Running {
     }
 }
 
-impl Drop for Running {
+impl Drop for TestHub {
     fn drop(&mut self) {
         (self.stop)();
         _ = self.thread.take().map(JoinHandle::join);
     }
 }
 
-fn answer(request: RequestBuilder) -> (u16, String) {
+fn status_and_body(request: RequestBuilder) -> (u16, String) {
     let response = request.send().unwrap();
     (response.status().as_u16(), response.text().unwrap())
 }

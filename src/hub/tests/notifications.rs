@@ -5,7 +5,7 @@ use std::time::Duration;
 use hmac::{Hmac, Mac};
 use serde_json::Value;
 
-use super::{Running, commit};
+use super::{TestHub, commit};
 use crate::hub::settings::HubSettings;
 use crate::testing::room;
 
@@ -23,16 +23,18 @@ fn next_event(lines: &mut impl Iterator<Item = std::io::Result<String>>) -> Vec<
 
 #[test]
 fn the_stream_has_each_commit_and_resumes() {
-    let hub = Running::new();
+    let hub = TestHub::new();
     let subscribe = |last: &str| {
         BufReader::new(hub.get("api/events").header("Last-Event-ID", last).send().unwrap()).lines()
     };
-    let (mut stream, a) = (subscribe(""), hub.clone("a"));
+    let mut stream = subscribe("");
+    let a = hub.clone("a");
     let start = next_message(&mut stream);
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
     commit(&a, "other", &room(&[]));
     hub.push(&a);
-    let (first, second) = (next_event(&mut stream), next_event(&mut stream));
+    let first = next_event(&mut stream);
+    let second = next_event(&mut stream);
     let data: Value = serde_json::from_str(&first[2]).unwrap();
     assert_eq!(
         (&data["branch"], &data["commit"]["id"]),
@@ -69,11 +71,12 @@ fn receive(listener: &TcpListener, status: u16) -> (String, Vec<u8>) {
 
 #[test]
 fn a_webhook_is_signed_and_tried_five_times_while_pushes_go_on() {
-    let hub = Running::start(true, |mut hub| {
-        hub.options.retry = Duration::from_millis(1);
+    let hub = TestHub::start(true, |mut hub| {
+        hub.options.retry_delay = Duration::from_millis(1);
         hub
     });
-    let (receiver, a) = (TcpListener::bind("127.0.0.1:0").unwrap(), hub.clone("a"));
+    let receiver = TcpListener::bind("127.0.0.1:0").unwrap();
+    let a = hub.clone("a");
     let url = format!("http://{}/hook", receiver.local_addr().unwrap());
     let secret = HubSettings::of(&hub.repository).add_webhook("chat", &url).unwrap();
     // Both pushes return while the receiver has answered nothing.
@@ -95,9 +98,11 @@ fn a_webhook_is_signed_and_tried_five_times_while_pushes_go_on() {
 }
 
 #[test]
-fn a_merge_tells_of_a_change_that_met_a_new_link() {
-    let (hub, warnings) = (Running::new(), &mut crate::Warnings::new());
-    let (a, b) = (hub.clone("a"), hub.clone("b"));
+fn the_impact_of_a_merge_follows_links_from_the_other_parent() {
+    let hub = TestHub::new();
+    let warnings = &mut crate::Warnings::new();
+    let a = hub.clone("a");
+    let b = hub.clone("b");
     commit(&a, "other", &room(&[]));
     a.links().derive(&[], warnings).unwrap();
     a.commit("Link", Some("Tester"), warnings).unwrap();

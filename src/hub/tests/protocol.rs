@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use reqwest::Method;
 
-use super::{Running, answer, commit};
+use super::{TestHub, commit, status_and_body};
 use crate::testing::{document, room};
 use crate::{Patch, Warnings};
 
@@ -12,9 +12,10 @@ const ENDLESS: &str = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f FILTER EXIS
 
 #[test]
 fn a_push_is_visible_at_once_and_the_past_stays() {
-    let hub = Running::new();
-    let rating =
-        |parameters: &str| answer(hub.query(parameters, RATING).header("Accept", "text/csv")).1;
+    let hub = TestHub::new();
+    let rating = |parameters: &str| {
+        status_and_body(hub.query(parameters, RATING).header("Accept", "text/csv")).1
+    };
     assert_eq!(rating(""), "v\r\nF90\r\n");
     let a = hub.clone("a");
     commit(&a, "room", &room(&[("'F90'", "'F30'")]));
@@ -29,7 +30,7 @@ fn a_push_is_visible_at_once_and_the_past_stays() {
     }
     assert_eq!(rating("named-graph-uri=urn:purlin:room"), "v\r\n");
     let [old, new, patch] = ["api/items/room?revision=HEAD~1", "api/items/room", "api/patch"]
-        .map(|route| answer(hub.get(route)).1);
+        .map(|route| status_and_body(hub.get(route)).1);
     let patched = Patch::from_slice("patch", patch.as_bytes())
         .unwrap()
         .apply(&document(&old), &mut Warnings::new())
@@ -37,12 +38,12 @@ fn a_push_is_visible_at_once_and_the_past_stays() {
     assert!(
         crate::Diff::between(&patched, &document(&new), &mut Warnings::new()).unwrap().is_empty()
     );
-    assert!(answer(hub.get("api/items/room?format=ttl")).1.contains("a ifc:IfcWall"));
+    assert!(status_and_body(hub.get("api/items/room?format=ttl")).1.contains("a ifc:IfcWall"));
 }
 
 #[test]
 fn the_protocol_has_its_three_forms_and_its_errors() {
-    let hub = Running::new();
+    let hub = TestHub::new();
     let form = |body: &str| {
         hub.post("sparql", body)
             .header("Content-Type", "application/x-www-form-urlencoded; charset=UTF-8")
@@ -53,7 +54,7 @@ fn the_protocol_has_its_three_forms_and_its_errors() {
         hub.query("", "ASK {}"),
         hub.query("", "\u{FEFF}ASK {}"),
     ] {
-        assert_eq!(answer(request), (200, "{\"head\":{},\"boolean\":true}\n".into()));
+        assert_eq!(status_and_body(request), (200, "{\"head\":{},\"boolean\":true}\n".into()));
     }
     for (request, status) in [
         (hub.query("", "SELECT *\n{ ?s }"), 400),
@@ -69,16 +70,18 @@ fn the_protocol_has_its_three_forms_and_its_errors() {
         (hub.post("sparql", "ASK {}"), 415),
         (form(&format!("update=LOAD+%3C{}%3E", hub.url)), 403),
         (hub.query("", &format!("ASK {{ SERVICE <{}sparql> {{ ?s ?p ?o }} }}", hub.url)), 400),
-        (hub.bare(Method::PUT, "store?default").bearer_auth(&hub.token), 405),
+        (hub.without_token(Method::PUT, "store?default").bearer_auth(&hub.token), 405),
         (hub.get("store?graph=urn:x:none"), 404),
         (hub.get("api/items/room?rev=HEAD~1"), 400),
     ] {
-        let (found, text) = answer(request);
+        let (found, text) = status_and_body(request);
         assert!(found == status && text.starts_with("{\"error\":"), "{found} {text}");
     }
-    assert!(answer(hub.get("sparql")).1.contains("SPARQL11Query"));
-    let graph =
-        answer(hub.get("store?graph=urn:purlin:room").header("Accept", "application/n-triples")).1;
+    assert!(status_and_body(hub.get("sparql")).1.contains("SPARQL11Query"));
+    let graph = status_and_body(
+        hub.get("store?graph=urn:purlin:room").header("Accept", "application/n-triples"),
+    )
+    .1;
     assert_eq!(
         graph.lines().count(),
         crate::testing::written(&hub.repository.get("HEAD:room").unwrap(), crate::Format::NTriples)
@@ -89,7 +92,7 @@ fn the_protocol_has_its_three_forms_and_its_errors() {
 
 #[test]
 fn the_media_type_follows_the_qualities() {
-    let hub = Running::new();
+    let hub = TestHub::new();
     for (accept, query, expected) in [
         ("text/html, */*;q=0.8", "ASK {}", "application/sparql-results+json"),
         (
@@ -114,19 +117,19 @@ fn the_media_type_follows_the_qualities() {
 }
 
 #[test]
-fn a_limit_gives_an_error_and_never_a_part() {
-    let hub = Running::start(true, |hub| hub.with_result_size(5000));
-    let (status, text) = answer(hub.query("", "SELECT * { ?s ?p ?o }"));
+fn a_limit_gives_an_error_and_never_a_partial_result() {
+    let hub = TestHub::start(true, |hub| hub.with_result_size(5000));
+    let (status, text) = status_and_body(hub.query("", "SELECT * { ?s ?p ?o }"));
     assert!(status == 422 && text.contains("limit of 5000 bytes"), "{text}");
-    let hub = Running::start(true, |hub| hub.with_query_time(Duration::from_millis(200)));
-    assert!(answer(hub.query("", ENDLESS)).1.contains("limit of 0.2 s"));
+    let hub = TestHub::start(true, |hub| hub.with_query_time(Duration::from_millis(200)));
+    assert!(status_and_body(hub.query("", ENDLESS)).1.contains("limit of 0.2 s"));
 }
 
 #[test]
 fn queries_stop_when_their_clients_leave() {
-    let hub = Running::start(true, |hub| hub.with_query_time(Duration::from_secs(500)));
-    let places = 2 * std::thread::available_parallelism().unwrap().get().max(2);
-    for _ in 0..=places {
+    let hub = TestHub::start(true, |hub| hub.with_query_time(Duration::from_secs(500)));
+    let permits = 2 * std::thread::available_parallelism().unwrap().get().max(2);
+    for _ in 0..=permits {
         assert!(
             hub.query("", ENDLESS)
                 .timeout(Duration::from_millis(100))
@@ -135,8 +138,8 @@ fn queries_stop_when_their_clients_leave() {
                 .is_timeout()
         );
     }
-    // Had they gone on, they would have all the places.
-    assert_eq!(answer(hub.query("", "ASK {}").timeout(Duration::from_secs(200))).0, 200);
+    // If the abandoned queries still ran, they would hold every permit and this one would wait.
+    assert_eq!(status_and_body(hub.query("", "ASK {}").timeout(Duration::from_secs(200))).0, 200);
 }
 
 #[test]
@@ -144,22 +147,23 @@ fn hosts_origins_and_tokens_are_checked_and_no_token_is_logged() {
     let log = Arc::new(Mutex::new(String::new()));
     let lines = log.clone();
     let hub =
-        Running::start(true, |hub| hub.with_log(move |line| lines.lock().unwrap().push_str(line)));
+        TestHub::start(true, |hub| hub.with_log(move |line| lines.lock().unwrap().push_str(line)));
     let route = format!("api/references?token={}", hub.token);
     for (request, status) in [
         (hub.get(&route), 200),
-        (hub.bare(Method::GET, &route).basic_auth("anyone", Some(&hub.token)), 200),
-        (hub.bare(Method::GET, &route), 401),
-        (hub.bare(Method::GET, "sparql"), 401),
+        (hub.without_token(Method::GET, &route).basic_auth("anyone", Some(&hub.token)), 200),
+        (hub.without_token(Method::GET, &route), 401),
+        (hub.without_token(Method::GET, "sparql"), 401),
         (hub.get(&route).header("Host", "rebound.example"), 421),
         (hub.get(&route).header("Origin", "http://other.example"), 403),
         (hub.get(&route).header("Sec-Fetch-Site", "cross-site"), 403),
     ] {
-        assert_eq!(answer(request).0, status);
+        assert_eq!(status_and_body(request).0, status);
     }
     let key = format!("{{\"key\":\"{}\"}}", hub.link.split_once("key=").unwrap().1);
     assert_eq!(
-        ["{\"key\":\"guess\"}", &key, &key].map(|body| answer(hub.post("api/session", body)).0),
+        ["{\"key\":\"guess\"}", &key, &key]
+            .map(|body| status_and_body(hub.post("api/session", body)).0),
         [403, 200, 403]
     );
     let log = log.lock().unwrap();
@@ -168,8 +172,9 @@ fn hosts_origins_and_tokens_are_checked_and_no_token_is_logged() {
 
 #[test]
 fn head_has_the_headers_of_get_and_a_wrong_method_names_the_right_ones() {
-    let hub = Running::new();
-    let send = |method, route| hub.bare(method, route).bearer_auth(&hub.token).send().unwrap();
+    let hub = TestHub::new();
+    let send =
+        |method, route| hub.without_token(method, route).bearer_auth(&hub.token).send().unwrap();
     for route in ["sparql", "sparql?query=ASK+%7B%7D", "store?default", "store?graph=urn:x:none"] {
         let [head, get] = [Method::HEAD, Method::GET].map(|method| send(method, route));
         assert_eq!(head.status(), get.status());
@@ -187,14 +192,14 @@ fn head_has_the_headers_of_get_and_a_wrong_method_names_the_right_ones() {
 
 #[test]
 fn a_client_is_asked_for_a_password_but_a_page_is_not() {
-    let hub = Running::new();
+    let hub = TestHub::new();
     let schemes = |request: reqwest::blocking::RequestBuilder| {
         let response = request.send().unwrap();
         let offers = response.headers().get_all("www-authenticate").iter();
         Vec::from_iter(offers.map(|offer| offer.to_str().unwrap().replace(" realm=\"purlin\"", "")))
     };
-    assert_eq!(schemes(hub.bare(Method::GET, "sparql")), ["Basic", "Bearer"]);
-    assert_eq!(schemes(hub.bare(Method::GET, "api/pages/project")), ["Bearer"]);
-    let wrong = hub.bare(Method::GET, "sparql").bearer_auth("wrong");
+    assert_eq!(schemes(hub.without_token(Method::GET, "sparql")), ["Basic", "Bearer"]);
+    assert_eq!(schemes(hub.without_token(Method::GET, "api/pages/project")), ["Bearer"]);
+    let wrong = hub.without_token(Method::GET, "sparql").bearer_auth("wrong");
     assert_eq!(schemes(wrong), ["Bearer, error=\"invalid_token\""]);
 }

@@ -2,12 +2,13 @@
 
 use serde_json::Value;
 
-use super::{Running, answer};
+use super::{TestHub, status_and_body};
 use crate::{Reader, Warnings};
 
 /// A hub with the sample view, and the house that breaks one of its rules.
-fn hub() -> Running {
-    let (hub, warnings) = (Running::new(), &mut Warnings::new());
+fn hub() -> TestHub {
+    let hub = TestHub::new();
+    let warnings = &mut Warnings::new();
     for (item, path) in [("house", "data/house-b.ifc"), ("view", "data/view.mvdxml")] {
         let document = Reader::new().read_path(path, warnings).unwrap();
         hub.repository.add(item, &document, warnings).unwrap();
@@ -19,7 +20,7 @@ fn hub() -> Running {
 #[test]
 fn a_rule_has_one_position_in_the_tree_the_drawing_and_the_verdicts() {
     let hub = hub();
-    let ask = |route: &str| answer(hub.get(&format!("api/pages/rules/{route}")));
+    let ask = |route: &str| status_and_body(hub.get(&format!("api/pages/rules/{route}")));
     let json = |route: &str| serde_json::from_str::<Value>(&ask(route).1).unwrap();
 
     let tree = json("tree?rules=view");

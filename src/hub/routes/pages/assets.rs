@@ -8,6 +8,7 @@ use crate::hub::reply::{Failure, Reply};
 /// Each file under `web/` with its path there. `build.rs` lists them.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/web.rs"));
 
+/// Sends a file of `web/`, or for `/` the start page.
 pub async fn asset(uri: Uri) -> Reply {
     let path = uri.path().strip_prefix("/web/").unwrap_or("index.html");
     let missing = || Failure::new(StatusCode::NOT_FOUND, "the pages have no such file");

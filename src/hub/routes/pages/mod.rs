@@ -1,13 +1,15 @@
-//! What the pages ask for. These routes are theirs alone, and change with them.
+//! The routes under `/api/pages/`, and the files of the pages. Only the pages in `web/` use these
+//! routes, so they may change together.
 
 mod assets;
 mod checks;
 mod element;
 mod history;
+mod mesh;
 mod plans;
 mod project;
 mod rules;
-mod scene;
+mod spatial_tree;
 mod units;
 
 use std::sync::{Arc, Mutex};
@@ -26,40 +28,42 @@ use crate::hub::limits::turn;
 use crate::hub::reply::{Reply, blocking};
 use crate::support::error::{Error, Result};
 
-/// What is costly to make, by the content that it is made from.
+/// Costly results. Each key names the content that its result was made from, by a digest or a
+/// commit id, so no entry ever goes out of date.
 pub struct Caches {
-    models: Cache<scene::Outline>,
+    spatial_trees: Cache<spatial_tree::SpatialTree>,
     meshes: Cache<axum::body::Bytes>,
-    reports: Cache<Result<checks::Checked, String>>,
-    outlines: Cache<crate::check::rules::Outline>,
+    reports: Cache<Result<checks::CheckOutcome, String>>,
+    rule_outlines: Cache<crate::check::rules::Outline>,
     plan_links: Cache<Vec<crate::project::plans::PlanLink>>,
     answers: Cache<Value>,
-    /// A decision is staged and committed in two steps.
-    deciding: Mutex<()>,
+    /// Held while a decision on a plan link is staged and then committed, so that two do not mix.
+    decision_lock: Mutex<()>,
 }
 
 impl Caches {
     pub fn new() -> Self {
         Self {
-            models: Cache::new(4),
+            spatial_trees: Cache::new(4),
             meshes: Cache::new(6),
             reports: Cache::new(24),
-            outlines: Cache::new(4),
+            rule_outlines: Cache::new(4),
             plan_links: Cache::new(2),
             answers: Cache::new(16),
-            deciding: Mutex::default(),
+            decision_lock: Mutex::default(),
         }
     }
 }
 
-/// One request of a page.
-struct Asked {
+/// One request from a page.
+struct PageRequest {
     hub: Arc<Shared>,
     visitor: Visitor,
     parameters: Parameters,
 }
 
-impl Asked {
+impl PageRequest {
+    /// Returns a parameter that the route cannot do without.
     fn required(&self, name: &str) -> Reply<&str> {
         Ok(self
             .parameters
@@ -67,6 +71,7 @@ impl Asked {
             .ok_or_else(|| Error::invalid(format!("the parameter {name} is missing")))?)
     }
 
+    /// Returns the id of the commit that the page shows.
     fn commit(&self) -> Reply<String> {
         self.parameters.commit("revision", &self.hub)
     }
@@ -75,7 +80,8 @@ impl Asked {
         Ok(self.hub.repository.repo.revision(&self.commit()?)?)
     }
 
-    /// An answer that only depends on what `key` has.
+    /// Returns the result of `make` as JSON, from the cache if possible. `key` must name all that
+    /// the result depends on.
     fn cached<T: serde::Serialize>(
         &self,
         key: String,
@@ -85,25 +91,25 @@ impl Asked {
     }
 }
 
-/// A route that works outside the server's own threads.
+/// Makes a `GET` route that waits for a permit, and then runs `answer` on a thread that may block.
 fn route<T: axum::response::IntoResponse + Send + 'static>(
-    answer: fn(&Asked) -> Reply<T>,
+    answer: fn(&PageRequest) -> Reply<T>,
 ) -> MethodRouter<Arc<Shared>> {
     get(
         move |State(hub): Hub, Extension(visitor): Extension<Visitor>, parameters: Parameters| async move {
-            let place = turn(&hub.transfers, QUEUE_TIME).await?;
+            let permit = turn(&hub.transfers, QUEUE_TIME).await?;
             blocking(move || {
-                let _place = place;
-                answer(&Asked { hub, visitor, parameters })
+                let _permit = permit;
+                answer(&PageRequest { hub, visitor, parameters })
             })
             .await
         },
     )
 }
 
-type Answer = Reply<Json<Value>>;
+type JsonReply = Reply<Json<Value>>;
 
-pub fn all() -> Router<Arc<Shared>> {
+pub fn router() -> Router<Arc<Shared>> {
     let data = Router::new()
         .route("/project", route(project::project))
         .route("/queries", route(project::queries))
@@ -111,14 +117,14 @@ pub fn all() -> Router<Arc<Shared>> {
         .route("/commits", route(history::commits))
         .route("/comparison", route(history::comparison))
         .route("/impact", route(history::impact))
-        .route("/outline", route(scene::outline))
-        .route("/mesh", route(scene::mesh))
+        .route("/outline", route(spatial_tree::rows))
+        .route("/mesh", route(mesh::mesh))
         .route("/element", route(element::properties))
         .route("/element/history", route(element::history))
         .route("/element/links", route(element::links))
         .route("/element/rules", route(checks::broken_by))
         .route("/rules/tree", route(rules::tree))
-        .route("/rules/rule", route(rules::portrait))
+        .route("/rules/rule", route(rules::rule))
         .route("/rules/verdicts", route(rules::verdicts))
         .route("/rules/elements", route(rules::elements))
         .route("/plans", route(plans::register))

@@ -9,63 +9,77 @@ use axum::{Extension, Json};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Answer, Asked, Hub};
+use super::{Hub, JsonReply, PageRequest};
 use crate::hub::guard::Visitor;
 use crate::hub::reply::{self, Failure, blocking};
 use crate::project::plans::{Decision, ITEM, LinkFilter, LinkStatus, PlanFilter, PlanLink};
 use crate::support::warning::Warnings;
 
-pub fn register(asked: &Asked) -> Answer {
-    let (commit, filter) =
-        (asked.commit()?, PlanFilter { all_versions: true, ..PlanFilter::default() });
-    let plans = asked.cached(format!("plans {commit}"), || {
-        asked.hub.repository.plans().at(&commit).list(&filter)
+/// Answers with all plans, each with its superseded indexes too.
+pub fn register(request: &PageRequest) -> JsonReply {
+    let commit = request.commit()?;
+    let filter = PlanFilter { all_versions: true, ..PlanFilter::default() };
+    let plans = request.cached(format!("plans {commit}"), || {
+        request.hub.repository.plans().at(&commit).list(&filter)
     })?;
     Ok(Json((*plans).clone()))
 }
 
-pub fn stale(asked: &Asked) -> Answer {
-    let commit = asked.commit()?;
-    let plans = asked
-        .cached(format!("stale {commit}"), || asked.hub.repository.plans().at(&commit).stale())?;
+/// Answers with the plans whose elements have changed since their current index was committed.
+pub fn stale(request: &PageRequest) -> JsonReply {
+    let commit = request.commit()?;
+    let plans = request
+        .cached(format!("stale {commit}"), || request.hub.repository.plans().at(&commit).stale())?;
     Ok(Json((*plans).clone()))
 }
 
-pub fn links(asked: &Asked) -> Answer {
-    let commit = asked.commit()?;
-    let all = asked.hub.pages.plan_links.get(commit.clone(), || {
-        asked.hub.repository.plans().at(&commit).links(&LinkFilter::default())
+/// Answers with the plan links that match each of the parameters `plan`, `item`, `element` and
+/// `status` that is given.
+pub fn links(request: &PageRequest) -> JsonReply {
+    let commit = request.commit()?;
+    let all = request.hub.pages.plan_links.get(commit.clone(), || {
+        request.hub.repository.plans().at(&commit).links(&LinkFilter::default())
     })?;
-    let wanted = ["plan", "item", "element", "status"].map(|name| asked.parameters.get(name));
-    let wanted: Vec<_> = wanted.into_iter().collect::<Result<_, _>>()?;
-    let fits = |link: &&PlanLink| {
-        let own = [&*link.plan, &link.model, &link.global_id, link.status.name()];
-        wanted.iter().zip(own).all(|(wanted, own)| wanted.is_none_or(|wanted| wanted == own))
+    let plan = request.parameters.get("plan")?;
+    let item = request.parameters.get("item")?;
+    let element = request.parameters.get("element")?;
+    let status = request.parameters.get("status")?;
+    let matches = |link: &&PlanLink| {
+        plan.is_none_or(|plan| plan == link.plan)
+            && item.is_none_or(|item| item == link.model)
+            && element.is_none_or(|element| element == link.global_id)
+            && status.is_none_or(|status| status == link.status.name())
     };
-    Ok(Json(json!(all.iter().filter(fits).collect::<Vec<_>>())))
+    Ok(Json(json!(all.iter().filter(matches).collect::<Vec<_>>())))
 }
 
+/// The body of a request that decides on one suggested link.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Decided {
+struct DecisionRequest {
     decision: Decision,
-    /// The one that the page shows.
+    /// The branch that the page shows. It must still be the one that the hub has checked out.
     branch: Option<String>,
     plan: String,
     model: String,
     global_id: String,
 }
 
-/// It is committed at once, since the pages and all clones only see commits.
-pub async fn decide(State(hub): Hub, Extension(visitor): Extension<Visitor>, body: Body) -> Answer {
+/// Decides on a suggested link. The decision is committed at once, since the pages and all clones
+/// only see commits.
+pub async fn decide(
+    State(hub): Hub,
+    Extension(visitor): Extension<Visitor>,
+    body: Body,
+) -> JsonReply {
     if !visitor.may_change(ITEM) {
         return Err(Failure::new(StatusCode::FORBIDDEN, "you may not change the plans")
             .with_hint("Sign in with a token that may write, or open the link that `purlin serve` has printed."));
     }
-    let Decided { decision, branch, plan, model, global_id } = reply::json(body).await?;
+    let DecisionRequest { decision, branch, plan, model, global_id } = reply::json(body).await?;
     blocking(move || {
-        let (_alone, repository) =
-            (hub.pages.deciding.lock().unwrap_or_else(PoisonError::into_inner), &hub.repository);
+        let _lock = hub.pages.decision_lock.lock().unwrap_or_else(PoisonError::into_inner);
+        let repository = &hub.repository;
         let status = repository.status()?;
         if status.items.iter().any(|item| item.status.is_some()) {
             return Err(Failure::new(
@@ -81,9 +95,8 @@ pub async fn decide(State(hub): Hub, Extension(visitor): Extension<Visitor>, bod
             statuses: vec![LinkStatus::Suggested],
             method: None,
         };
-        let Some(link) =
-            repository.plans().links(&filter)?.pop().filter(|_| status.branch == branch)
-        else {
+        let suggestion = repository.plans().links(&filter)?.pop();
+        let Some(link) = suggestion.filter(|_| status.branch == branch) else {
             return Err(Failure::new(
                 StatusCode::CONFLICT,
                 "this has changed since the page was loaded",
@@ -93,10 +106,11 @@ pub async fn decide(State(hub): Hub, Extension(visitor): Extension<Visitor>, bod
         let message =
             format!("{decision:?} {plan} for {}", link.name.as_ref().unwrap_or(&global_id));
         repository.plans().decide(decision, &plan, &[global_id], Some(&model))?;
+        // A decision that stayed staged would block all later ones.
         let commit = repository
             .commit(&message, visitor.name(), &mut Warnings::new())
             .inspect_err(|_| _ = repository.unstage(Some(ITEM)))?;
-        hub.events.moved.notify_one();
+        hub.events.branch_moved.notify_one();
         Ok(Json(json!(commit)))
     })
     .await

@@ -3,22 +3,24 @@
 use axum::Json;
 use serde_json::json;
 
-use super::{Answer, Asked};
+use super::{JsonReply, PageRequest};
 use crate::graph::sparql::{BuiltInQuery, standard_prefixes};
 use crate::history::repo::ItemKind;
 
-pub fn project(asked: &Asked) -> Answer {
-    let (repository, mut items) = (&asked.hub.repository, Vec::new());
-    let (status, references) = (repository.status()?, repository.repo.references()?);
-    let revision = (status.head.is_some() || asked.parameters.get("revision")?.is_some())
-        .then(|| asked.revision())
-        .transpose()?;
-    for (revision, kind) in revision
-        .iter()
-        .flat_map(|at| [ItemKind::Model, ItemKind::Rules, ItemKind::Rdf].map(|kind| (at, kind)))
-    {
-        let item = |name: String| json!({ "iri": revision.iri(&name), "name": name, "kind": kind });
-        items.extend(revision.names(kind)?.into_iter().map(item));
+/// Answers with the shown commit and its items, the references, and what the visitor may do.
+pub fn project(request: &PageRequest) -> JsonReply {
+    let repository = &request.hub.repository;
+    let status = repository.status()?;
+    let references = repository.repo.references()?;
+    let has_commit = status.head.is_some() || request.parameters.get("revision")?.is_some();
+    let revision = if has_commit { Some(request.revision()?) } else { None };
+    let mut items = Vec::new();
+    if let Some(revision) = &revision {
+        for kind in [ItemKind::Model, ItemKind::Rules, ItemKind::Rdf] {
+            for name in revision.names(kind)? {
+                items.push(json!({ "iri": revision.iri(&name), "name": name, "kind": kind }));
+            }
+        }
     }
     let staged: Vec<_> =
         status.items.iter().filter(|item| item.status.is_some()).map(|item| &item.name).collect();
@@ -29,13 +31,20 @@ pub fn project(asked: &Asked) -> Answer {
         "references": references.branches.keys().chain(references.tags.keys()).collect::<Vec<_>>(),
         "items": items,
         "staged": staged,
-        "mayDecide": asked.visitor.may_change(crate::project::plans::ITEM),
-        "holder": asked.visitor.name(),
+        "mayDecide": request.visitor.may_change(crate::project::plans::ITEM),
+        "holder": request.visitor.name(),
         "prefixes": standard_prefixes(),
     })))
 }
 
-pub fn queries(_: &Asked) -> Answer {
-    let each = |query: &BuiltInQuery| json!({ "name": query.name(), "description": query.description(), "text": query.text() });
-    Ok(Json(BuiltInQuery::all().iter().map(each).collect()))
+/// Answers with the built-in queries.
+pub fn queries(_: &PageRequest) -> JsonReply {
+    let describe = |query: &BuiltInQuery| {
+        json!({
+            "name": query.name(),
+            "description": query.description(),
+            "text": query.text(),
+        })
+    };
+    Ok(Json(BuiltInQuery::all().iter().map(describe).collect()))
 }
