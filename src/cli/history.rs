@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::ui::{ReportFormat, Ui, write_json};
 use crate::support::text::printable;
-use crate::{Commit, Diff, DiffFormat, ItemState, Reference, Result};
+use crate::{Commit, Diff, DiffFormat, Effect, ElementChange, ItemState, Reference, Result};
 
 #[derive(clap::Args)]
 pub struct DiffOptions {
@@ -15,7 +15,7 @@ pub struct DiffOptions {
     pub format: Option<ChangeFormat>,
 
     /// Leave differences up to T out of the summary [default: the model's precision, for lengths]
-    #[arg(long, value_name = "T", value_parser = tolerance)]
+    #[arg(long, value_name = "T", value_parser = parse_tolerance)]
     tolerance: Option<f64>,
 
     /// Do not cut long lists short in the text
@@ -39,7 +39,7 @@ pub enum ChangeFormat {
     Dpo,
 }
 
-fn tolerance(text: &str) -> Result<f64, &'static str> {
+fn parse_tolerance(text: &str) -> Result<f64, &'static str> {
     text.parse()
         .ok()
         .filter(|value: &f64| value.is_finite() && *value >= 0.0)
@@ -51,8 +51,11 @@ impl DiffOptions {
         self.format.unwrap_or(ChangeFormat::Text)
     }
 
-    pub fn prepare(&self, diff: Diff) -> Diff {
-        self.tolerance.into_iter().fold(diff, Diff::with_tolerance)
+    pub fn apply_tolerance(&self, diff: Diff) -> Diff {
+        match self.tolerance {
+            Some(tolerance) => diff.with_tolerance(tolerance),
+            None => diff,
+        }
     }
 
     pub fn write(&self, diff: &Diff, colour: bool, out: &mut dyn Write) -> Result<()> {
@@ -67,10 +70,11 @@ impl DiffOptions {
     }
 }
 
-/// `3fa9c1e07b (HEAD, main) Wider columns`
+/// Returns a commit's id, references and subject: `3fa9c1e07b (HEAD, main) Wider columns`.
 pub fn headline(commit: &Commit, colour: bool) -> String {
     let style = |ansi: AnsiColor| if colour { ansi.on_default() } else { Style::new() };
-    let (yellow, cyan) = (style(AnsiColor::Yellow), style(AnsiColor::Cyan));
+    let yellow = style(AnsiColor::Yellow);
+    let cyan = style(AnsiColor::Cyan);
     let names = if commit.references.is_empty() {
         String::new()
     } else {
@@ -80,25 +84,30 @@ pub fn headline(commit: &Commit, colour: bool) -> String {
     format!("{yellow}{}{yellow:#}{names} {subject}", commit.short_id())
 }
 
-/// `Structural design, 2026-03-01 14:05 +01:00`
+/// Returns a commit's author and time: `Structural design, 2026-03-01 14:05 +01:00`.
 pub fn byline(commit: &Commit) -> String {
     let part = |range: std::ops::Range<usize>| commit.time.get(range).unwrap_or_default();
-    format!("{}, {} {} {}", printable(&commit.author), part(0..10), part(11..16), part(19..25))
+    // The time is in RFC 3339, such as `2026-03-01T14:05:09+01:00`.
+    let date = part(0..10);
+    let time = part(11..16);
+    let offset = part(19..25);
+    format!("{}, {date} {time} {offset}", printable(&commit.author))
 }
 
-/// `modified architecture, added view`
+/// Returns what a commit did to its items: `modified architecture, added view`.
 pub fn item_list(items: &[ItemState]) -> String {
-    let each = items.iter().filter_map(|item| Some(format!("{} {}", item.status?, item.name)));
-    Some(each.collect::<Vec<_>>().join(", "))
-        .filter(|list| !list.is_empty())
-        .unwrap_or("no change".to_owned())
+    let changes: Vec<_> =
+        items.iter().filter_map(|item| Some(format!("{} {}", item.status?, item.name))).collect();
+    if changes.is_empty() { "no change".to_owned() } else { changes.join(", ") }
 }
 
-pub fn announce(ui: &mut Ui, commit: &Commit) -> Result<()> {
+/// Prints the line that confirms a new commit.
+pub fn announce_commit(ui: &mut Ui, commit: &Commit) -> Result<()> {
     let line = format!("Committed {}: {}", headline(commit, ui.colour()), item_list(&commit.items));
     ui.line(line)
 }
 
+/// Prints branches or tags, and marks the current one. In JSON the list is the field `key`.
 pub fn list_references(
     ui: &mut Ui,
     format: ReportFormat,
@@ -107,16 +116,18 @@ pub fn list_references(
 ) -> Result<()> {
     let width = all.iter().map(|reference| reference.name.chars().count()).max().unwrap_or(0);
     ui.report(format, &serde_json::json!({ key: all }), |out| {
-        let mark = |reference: &Reference| if reference.current { '*' } else { ' ' };
-        Ok(all.iter().try_for_each(|reference| {
-            writeln!(out, "{} {:width$}  {:.10}", mark(reference), reference.name, reference.commit)
-        })?)
+        for reference in all {
+            let mark = if reference.current { '*' } else { ' ' };
+            writeln!(out, "{mark} {:width$}  {:.10}", reference.name, reference.commit)?;
+        }
+        Ok(())
     })
 }
 
-/// `  modified IfcColumn 'A2' 2O2Fr… in architecture`, and its changed values.
-pub fn write_effect(effect: &crate::Effect, colour: bool, out: &mut dyn Write) -> Result<()> {
-    let crate::ElementChange { class, name, global_id, item, .. } = &effect.element;
+/// Writes a line such as `modified IfcColumn 'A2' 2O2Fr… in architecture`, and below it the changed
+/// values.
+pub fn write_effect(effect: &Effect, colour: bool, out: &mut dyn Write) -> Result<()> {
+    let ElementChange { class, name, global_id, item, .. } = &effect.element;
     let [name, global_id, item] =
         [name, global_id, item].map(|text| printable(text.as_deref().unwrap_or_default()));
     writeln!(out, "  {} {class} '{name}' {global_id} in {item}", effect.status)?;

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::ui::Ui;
 use crate::support::limits::{read_file, read_input};
 use crate::support::output::is_gzip;
@@ -26,6 +28,7 @@ impl ReadOptions {
         Ok(reader.with_schema(schema.map_err(|error| error.in_file(path.display()))?))
     }
 
+    /// Reads the document that an argument names.
     pub fn read(&self, ui: &mut Ui, argument: &Path) -> Result<Document> {
         ui.working(format!("Reading {}", argument.display()));
         if argument == Path::new("-") {
@@ -35,31 +38,57 @@ impl ReadOptions {
                 &mut ui.warnings,
             );
         }
-        if let Some(spelling) = argument.to_str().filter(|text| is_revision_item(text)) {
-            return repository()?.get(spelling);
+        if let Some(revision_item) = argument.to_str().filter(|text| is_revision_item(text)) {
+            return repository()?.get(revision_item);
         }
-        ui.inputs.extend(argument.canonicalize());
+        if let Ok(path) = argument.canonicalize() {
+            ui.inputs.push(path);
+        }
         self.reader()?.read_path(argument, &mut ui.warnings)
     }
 }
 
-/// The repository that the current folder is in.
+/// Opens the repository that the current folder is in.
 pub fn repository() -> Result<Repository> {
     Repository::open(".")
 }
 
-/// A file of that name comes first, and `C:\model.ifc` is a path.
+/// Returns whether an argument is `REV:NAME`. It is not if a file of that name exists, or if a
+/// slash follows the colon, as in `C:\model.ifc`.
 pub fn is_revision_item(argument: &str) -> bool {
     let name = argument.split_once(':').map(|(_, name)| name);
     name.is_some_and(|name| !name.contains(['/', '\\'])) && !Path::new(argument).exists()
 }
 
-/// The `NAME` of an argument that is `REV:NAME`.
+/// Returns the `NAME` of an argument that is `REV:NAME`.
 pub fn item_name(argument: &Path) -> Option<&str> {
     Some(argument.to_str().filter(|text| is_revision_item(text))?.split_once(':')?.1)
 }
 
-/// The bytes of an argument that is `-` or names a file, with what messages call them.
+/// Returns the item name that an argument suggests: the `NAME` of `REV:NAME`, or a file's stem.
+///
+/// A stem is normalised to NFC, since macOS stores accents apart from their letters, while keyboards
+/// give them composed.
+pub fn default_item_name(argument: &Path) -> String {
+    item_name(argument).map_or_else(|| stem(argument).nfc().collect(), str::to_owned)
+}
+
+/// Returns an argument as a revision, or `None` if it names a document.
+pub fn as_revision(argument: &Path) -> Option<&str> {
+    let text = argument.to_str().filter(|text| *text != "-" && !is_revision_item(text))?;
+    // A mistyped file name should get a message about files, and not one about revisions.
+    let looks_like_file = argument.extension().is_some() || text.contains(['/', '\\']);
+    if !argument.exists() && !looks_like_file {
+        return Some(text);
+    }
+    // A tag such as `v1.0` looks like a file, and a branch may have the name of a folder.
+    let is_revision = !argument.is_file()
+        && repository().is_ok_and(|repository| repository.find_commit(text).is_ok());
+    is_revision.then_some(text)
+}
+
+/// Reads an argument that is `-` or names a file, and returns its bytes with the name for messages.
+/// Returns `None` for any other argument, which the caller takes as literal text.
 pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
     if argument == "-" {
         let name = "standard input";
@@ -68,10 +97,13 @@ pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
     }
     // A pipe will do as well as a file.
     let path = Path::new(argument);
-    (path.exists() && !path.is_dir()).then(|| Ok((read_file(path)?, argument))).transpose()
+    if !path.exists() || path.is_dir() {
+        return Ok(None);
+    }
+    Ok(Some((read_file(path)?, argument)))
 }
 
-/// A file's name without its folder, its extension and any `.gz`.
+/// Returns a file's name without its folder, its extension and any `.gz`.
 pub fn stem(path: &Path) -> String {
     let plain = path.file_stem().filter(|_| is_gzip(path)).map_or(path, Path::new);
     plain.file_stem().unwrap_or_default().to_string_lossy().into_owned()

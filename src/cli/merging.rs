@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use super::Outcome;
-use super::history::{announce, headline};
+use super::history::{announce_commit, headline};
 use super::ui::{ReportFormat, Ui};
+use super::{Outcome, table};
 use crate::{Choices, Conflict, ConflictKind, MergeOutcome, Result, Side};
 
 #[derive(clap::Args)]
@@ -34,17 +34,18 @@ enum Preference {
 
 impl ChoiceOptions {
     pub fn choices(&self) -> Choices {
-        let choices = match self.prefer {
+        let mut choices = match self.prefer {
             Some(Preference::Ours) => Choices::default().with_preference(Side::Ours),
             Some(Preference::Theirs) => Choices::default().with_preference(Side::Theirs),
             None => Choices::default(),
         };
-        let single = self
-            .ours
-            .iter()
-            .map(|id| (id, Side::Ours))
-            .chain(self.theirs.iter().map(|id| (id, Side::Theirs)));
-        single.fold(choices, |choices, (id, side)| choices.with_choice(id, side))
+        for id in &self.ours {
+            choices = choices.with_choice(id, Side::Ours);
+        }
+        for id in &self.theirs {
+            choices = choices.with_choice(id, Side::Theirs);
+        }
+        choices
     }
 
     /// Reports a merge or revert in a repository.
@@ -57,7 +58,7 @@ impl ChoiceOptions {
             (Some(commit), ReportFormat::Text) if outcome.fast_forward => {
                 ui.line(format!("Moved forward to {}", headline(commit, ui.colour())))?;
             }
-            (Some(commit), ReportFormat::Text) => announce(ui, commit)?,
+            (Some(commit), ReportFormat::Text) => announce_commit(ui, commit)?,
             (None, ReportFormat::Text) if outcome.conflicts.is_empty() => {
                 ui.line("Nothing to do: the branch has this already")?
             }
@@ -67,20 +68,19 @@ impl ChoiceOptions {
     }
 }
 
+/// Writes how many conflicts were settled, and lists the open ones. `advice` says how to settle
+/// those.
 pub fn write_conflicts(
     open: &[Conflict],
     settled: &[Conflict],
     advice: &str,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let count = |conflicts: &[Conflict]| {
-        format!("{} conflict{}", conflicts.len(), if conflicts.len() == 1 { "" } else { "s" })
-    };
     if !settled.is_empty() {
-        writeln!(out, "Settled {}", count(settled))?;
+        writeln!(out, "Settled {}", table::count(settled.len(), "conflict"))?;
     }
     if !open.is_empty() {
-        writeln!(out, "The merge stopped at {}", count(open))?;
+        writeln!(out, "The merge stopped at {}", table::count(open.len(), "conflict"))?;
         Conflict::write_text(open, out)?;
         if open.iter().all(|conflict| conflict.kind == ConflictKind::Invalid) {
             writeln!(out, "\nNo choice settles this. Mend one side, and merge again.")?;

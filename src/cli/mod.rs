@@ -1,6 +1,15 @@
-//! The command line. Each command has a file that parses arguments, calls the library and prints.
+//! The command line, which turns arguments into calls of the library and prints their results.
+//!
+//! clap parses the arguments into a `Command`. Each command has a file in `commands`, with its
+//! `Args` and a function `run`. That reads documents through `input`, calls the library, and prints
+//! through `Ui`, which also shows warnings and progress. It returns an `Outcome` or an error, and
+//! [`main`] turns that into the exit status.
+//!
+//! The other modules hold the options and the text forms that several commands share. A doc comment
+//! on a clap item is a help text, so notes on such items are plain comments.
 
 mod commands;
+mod commit_graph;
 mod history;
 mod input;
 mod merging;
@@ -17,7 +26,8 @@ use self::commands::Command;
 use self::ui::Ui;
 use crate::support::panics::PANIC_CATCHING_THREAD;
 
-/// The parsers of XML and SPARQL recurse, up to the limit on nesting.
+/// The stack size of the thread that runs the command. The parsers of XML and SPARQL recurse, up to
+/// the limit on nesting.
 const STACK_BYTES: usize = 128 << 20;
 
 /// Building models as linked data.
@@ -33,7 +43,9 @@ struct Arguments {
 /// How a command that ran to its end turned out.
 #[derive(Clone, Copy, Eq, PartialEq)]
 enum Outcome {
+    /// Exit status 0.
     Success,
+    /// Exit status 1: the answer is no, as for a model that does not conform or a merge with conflicts.
     Negative,
 }
 
@@ -45,10 +57,11 @@ impl Outcome {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let report = std::panic::take_hook();
+    // A panic on the catching thread becomes an ordinary error, so it is not printed as well.
+    let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if std::thread::current().name() != Some(PANIC_CATCHING_THREAD) {
-            report(panic);
+            default_hook(panic);
         }
     }));
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run);

@@ -19,15 +19,18 @@ pub struct OutputOptions {
 }
 
 impl OutputOptions {
+    /// Returns the file to write, or `None` for standard output.
     pub fn path(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
-    /// The format that the options ask for. `default` is the one for standard output.
+    /// Returns the format of `--to`, or else that of the file's extension. `default` is the one for
+    /// standard output.
     pub fn format(&self, default: Format) -> Result<Format> {
-        let (None, Some(path)) = (self.to, self.path()) else {
-            return Ok(self.to.unwrap_or(default));
-        };
+        if let Some(format) = self.to {
+            return Ok(format);
+        }
+        let Some(path) = self.path() else { return Ok(default) };
         Format::from_path(path).ok_or_else(|| {
             Error::new(ErrorKind::Invalid, "the extension shows no format that Purlin writes")
                 .in_file(path.display())
@@ -38,9 +41,14 @@ impl OutputOptions {
         })
     }
 
-    /// Writes a document, in its own format where the options name none. Git, for one, gives its
-    /// merge driver files without an extension.
-    pub fn write_like(&self, ui: &mut Ui, document: &Document, default: Format) -> Result<()> {
+    /// Writes a document. Unlike [`Self::format`], this also uses `default` for a file without an
+    /// extension, such as those that git gives its merge driver.
+    pub fn write_with_default_format(
+        &self,
+        ui: &mut Ui,
+        document: &Document,
+        default: Format,
+    ) -> Result<()> {
         let has_extension = self.path().is_some_and(|path| path.extension().is_some());
         let format = if has_extension { self.format(default)? } else { self.to.unwrap_or(default) };
         self.write(ui, &Writer::new(format), document)

@@ -5,10 +5,15 @@ use std::time::Duration;
 
 use crate::{Endpoint, Error, ErrorKind, Result};
 
-/// Secrets come only from the environment, since arguments show in the list of processes.
+/// Returns the server at `url`, with the credentials that the environment has. Secrets are never
+/// arguments, since those show in the list of processes.
 pub fn endpoint(url: &str, timeout: u32) -> Result<Endpoint> {
     let endpoint = Endpoint::new(url)?.with_timeout(Duration::from_secs(timeout.into()));
-    match (variable("USER")?, variable("PASSWORD")?, variable("TOKEN")?) {
+    match (
+        credential_variable("USER")?,
+        credential_variable("PASSWORD")?,
+        credential_variable("TOKEN")?,
+    ) {
         (None, None, None) => Ok(endpoint),
         (None, None, Some(token)) => Ok(endpoint.with_token(token)),
         (Some(user), password, None) => {
@@ -21,9 +26,11 @@ pub fn endpoint(url: &str, timeout: u32) -> Result<Endpoint> {
     }
 }
 
-fn variable(ending: &str) -> Result<Option<String>> {
-    let name = format!("PURLIN_SPARQL_{ending}");
+/// Reads the variable `PURLIN_SPARQL_<suffix>`. An empty one counts as unset.
+fn credential_variable(suffix: &str) -> Result<Option<String>> {
+    let name = format!("PURLIN_SPARQL_{suffix}");
     match env::var(&name) {
+        // The cause is not kept, since it would print the secret.
         Err(VarError::NotUnicode(_)) => {
             Err(Error::new(ErrorKind::Invalid, format!("{name} is not UTF-8")))
         }

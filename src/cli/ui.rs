@@ -18,21 +18,25 @@ pub enum ReportFormat {
     Json,
 }
 
+/// A command's access to the terminal. All output goes through it, so that the progress line is
+/// cleared and warnings are shown before a result.
 pub struct Ui {
     /// Pass this to the library. What it collects is shown before the next result.
     pub warnings: Warnings,
     /// The files that have been read, as canonical paths.
     pub inputs: Vec<PathBuf>,
-    shown: usize,
+    /// How many of the warnings have been printed.
+    warnings_shown: usize,
     progress: Option<ProgressBar>,
 }
 
 impl Ui {
     pub fn new() -> Self {
-        Self { warnings: Warnings::new(), inputs: Vec::new(), shown: 0, progress: None }
+        Self { warnings: Warnings::new(), inputs: Vec::new(), warnings_shown: 0, progress: None }
     }
 
-    /// Whether results should have colour, by the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
+    /// Returns whether results should have colour, by the terminal, `NO_COLOR` and
+    /// `CLICOLOR_FORCE`.
     pub fn colour(&self) -> bool {
         anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
     }
@@ -60,10 +64,13 @@ impl Ui {
     }
 
     fn stop_progress(&mut self) {
-        self.progress.take().into_iter().for_each(|progress| progress.finish_and_clear());
+        if let Some(progress) = self.progress.take() {
+            progress.finish_and_clear();
+        }
     }
 
-    /// Writes a result. If the reader has gone, the command goes on to its own exit status.
+    /// Writes a result to standard output. A closed pipe is no error, so the command still ends
+    /// with its own exit status.
     pub fn print(
         &mut self,
         write: impl FnOnce(&mut dyn Write, &mut Warnings) -> Result<()>,
@@ -83,7 +90,8 @@ impl Ui {
         }
     }
 
-    /// Writes a result to a file, whole or not at all, or without a path or with `-` prints it.
+    /// Writes a result to a file, whole or not at all. Without a path, or with `-`, it prints the
+    /// result.
     pub fn output(
         &mut self,
         path: Option<&Path>,
@@ -97,7 +105,8 @@ impl Ui {
         }
     }
 
-    /// Like [`Self::output`], for a report, which must not take the place of what it is about.
+    /// Writes a report as [`Self::output`] does, but refuses to overwrite a file that the command
+    /// has read.
     pub fn output_report(
         &mut self,
         path: Option<&Path>,
@@ -122,22 +131,26 @@ impl Ui {
         report: &impl Serialize,
         text: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        self.print(
-            |out, _| if format == ReportFormat::Json { write_json(report, out) } else { text(out) },
-        )
+        self.print(|out, _| match format {
+            ReportFormat::Json => write_json(report, out),
+            ReportFormat::Text => text(out),
+        })
     }
 
+    /// Clears the progress line, and prints the warnings that have not been printed yet.
     pub fn show_warnings(&mut self) {
         self.stop_progress();
-        for warning in &self.warnings.as_slice()[self.shown..] {
-            note(AnsiColor::Yellow, "warning", &warning.to_string());
+        for warning in &self.warnings.as_slice()[self.warnings_shown..] {
+            print_diagnostic(AnsiColor::Yellow, "warning", &warning.to_string());
         }
-        self.shown = self.warnings.as_slice().len();
+        self.warnings_shown = self.warnings.as_slice().len();
     }
 
     pub fn show_error(&mut self, error: &Error) {
-        note(AnsiColor::Red, "error", &error.to_string());
-        error.hint().into_iter().for_each(|hint| note(AnsiColor::Cyan, "hint", hint));
+        print_diagnostic(AnsiColor::Red, "error", &error.to_string());
+        if let Some(hint) = error.hint() {
+            print_diagnostic(AnsiColor::Cyan, "hint", hint);
+        }
     }
 }
 
@@ -146,7 +159,9 @@ pub fn write_json(report: &impl Serialize, out: &mut dyn Write) -> Result<()> {
     Ok(writeln!(out)?)
 }
 
-fn note(colour: AnsiColor, label: &str, text: &str) {
+/// Prints `label: text` to standard error. Control characters are replaced, since the text may
+/// quote a file, which must not steer the terminal.
+fn print_diagnostic(colour: AnsiColor, label: &str, text: &str) {
     let style = Style::new().fg_color(Some(colour.into())).bold();
     let text: String =
         text.chars().map(|c| if c.is_control() && c != '\n' { '\u{FFFD}' } else { c }).collect();

@@ -1,9 +1,7 @@
-use std::path::{Path, PathBuf};
-
-use unicode_normalization::UnicodeNormalization;
+use std::path::PathBuf;
 
 use crate::cli::Outcome;
-use crate::cli::input::{ReadOptions, item_name, repository, stem};
+use crate::cli::input::{ReadOptions, default_item_name, repository};
 use crate::cli::ui::Ui;
 use crate::{Error, ErrorKind, Result};
 
@@ -25,23 +23,19 @@ pub struct Args {
     read: ReadOptions,
 }
 
-/// macOS stores a file's accents apart from their letters, and keyboards give them composed.
-pub fn default_name(file: &Path) -> String {
-    item_name(file).map_or_else(|| stem(file).nfc().collect(), str::to_owned)
-}
-
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     let names: Vec<_> = args
         .files
         .iter()
-        .map(|file| args.name.clone().unwrap_or_else(|| default_name(file)))
+        .map(|file| args.name.clone().unwrap_or_else(|| default_item_name(file)))
         .collect();
-    let unfit = |(at, name): &(usize, &String)| names[..*at].contains(name) || *name == "-";
-    if let Some((at, _)) = names.iter().enumerate().find(unfit) {
-        return Err(Error::new(ErrorKind::Invalid, "the file needs an item name of its own")
-            .in_file(args.files[at].display())
-            .with_hint("Add it alone, with --as NAME."));
+    for (position, name) in names.iter().enumerate() {
+        if name == "-" || names[..position].contains(name) {
+            return Err(Error::new(ErrorKind::Invalid, "the file needs an item name of its own")
+                .in_file(args.files[position].display())
+                .with_hint("Add it alone, with --as NAME."));
+        }
     }
     // All are read first, so that one bad file stages none.
     let documents: Vec<_> =

@@ -31,14 +31,15 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let patch = match args.patch == Path::new("-") {
-        true => Patch::from_slice("standard input", &read_input(std::io::stdin().lock(), 0)?)?,
-        false => Patch::from_path(&args.patch)?,
+    let patch = if args.patch == Path::new("-") {
+        Patch::from_slice("standard input", &read_input(std::io::stdin().lock(), 0)?)?
+    } else {
+        Patch::from_path(&args.patch)?
     };
     let base = args.read.read(ui, &args.base)?;
     ui.working("Applying the patch".to_owned());
-    let result =
-        if args.reverse { patch.reversed() } else { patch }.apply(&base, &mut ui.warnings)?;
-    args.output.write_like(ui, &result, base.format())?;
+    let patch = if args.reverse { patch.reversed() } else { patch };
+    let result = patch.apply(&base, &mut ui.warnings)?;
+    args.output.write_with_default_format(ui, &result, base.format())?;
     Ok(Outcome::Success)
 }

@@ -31,10 +31,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     match &args.name {
         None => list_references(ui, args.format, "branches", &repository.branches()?)?,
-        Some(name) if args.delete => ui.line(format!(
-            "Deleted {name}, which was at {:.10}",
-            repository.delete_branch(name, args.force)?
-        ))?,
+        Some(name) if args.delete => {
+            let commit = repository.delete_branch(name, args.force)?;
+            ui.line(format!("Deleted {name}, which was at {commit:.10}"))?;
+        }
         Some(name) => {
             repository.create_branch(name, &args.revision)?;
             ui.line(format!("Created {name}; `purlin checkout {name}` switches to it"))?;

@@ -1,9 +1,8 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use super::diff::revision;
 use crate::cli::Outcome;
-use crate::cli::input::{ReadOptions, item_name, repository};
+use crate::cli::input::{ReadOptions, as_revision, item_name, repository};
 use crate::cli::server::endpoint;
 use crate::cli::ui::Ui;
 use crate::{CheckFormat, Checker, Direction, Document, Error, ErrorKind, Result, Warnings};
@@ -52,7 +51,7 @@ pub struct Args {
     timeout: u32,
 
     #[command(flatten)]
-    choice: RuleOptions,
+    rule_options: RuleOptions,
 
     #[command(flatten)]
     read: ReadOptions,
@@ -71,7 +70,7 @@ pub struct RuleOptions {
 
     /// Count only the requirements for this direction [default: both]
     #[arg(long)]
-    direction: Option<Way>,
+    direction: Option<DirectionOption>,
 
     /// mvdXML: `[Type]=` is false for a subtype
     #[arg(long)]
@@ -91,7 +90,7 @@ pub struct RuleOptions {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Way {
+enum DirectionOption {
     Import,
     Export,
 }
@@ -120,36 +119,51 @@ impl RuleOptions {
             .with_pattern_search(self.pattern_search)
             .with_tables_as_alternatives(self.tables_as_alternatives)
             .with_tolerance(self.tolerance)?;
-        checker = self.exchange.iter().fold(checker, Checker::with_exchange);
-        checker = self.concept.iter().fold(checker, Checker::with_concept);
+        if let Some(exchange) = &self.exchange {
+            checker = checker.with_exchange(exchange);
+        }
+        if let Some(concept) = &self.concept {
+            checker = checker.with_concept(concept);
+        }
         Ok(match self.direction {
-            Some(Way::Import) => checker.with_direction(Direction::Import),
-            Some(Way::Export) => checker.with_direction(Direction::Export),
+            Some(DirectionOption::Import) => checker.with_direction(Direction::Import),
+            Some(DirectionOption::Export) => checker.with_direction(Direction::Export),
             None => checker,
         })
     }
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (checker, format) = (args.choice.checker()?, args.format()?);
+    let checker = args.rule_options.checker()?;
+    let format = args.format()?;
     let server = args.endpoint.as_deref().map(|url| endpoint(url, args.timeout)).transpose()?;
     let rules = args.read.read(ui, &args.rules)?;
     let model = args.read.read(ui, &args.model)?;
     ui.working(format!("Checking {}", args.model.display()));
-    let on_server = server.into_iter().fold(checker.clone(), Checker::with_endpoint);
-    let mut report = on_server.check(&model, &rules, &mut ui.warnings)?;
+    // Only the current model is on the server, so `checker` stays local for --since.
+    let current_checker = match server {
+        Some(server) => checker.clone().with_endpoint(server),
+        None => checker.clone(),
+    };
+    let mut report = current_checker.check(&model, &rules, &mut ui.warnings)?;
     if let Some(since) = &args.since {
-        let (model, rules) = earlier(ui, &args, since, rules)?;
-        // Whatever the rules give warnings for has been said once.
+        let (model, rules) = earlier_versions(ui, &args, since, rules)?;
+        // The first check has already shown the warnings about the rules.
         report = report.since(&checker.check(&model, &rules, &mut Warnings::new())?);
     }
     ui.output_report(args.output.as_deref(), |out, _| report.write(format, out))?;
     Ok(Outcome::positive_if(report.conforms))
 }
 
-/// The model as it was, and the rules as they were if the repository had them by then.
-fn earlier(ui: &mut Ui, args: &Args, since: &str, rules: Document) -> Result<(Document, Document)> {
-    if revision(Path::new(since)).is_none() {
+/// Returns the model and the rules that `--since` compares with. The rules are those of that
+/// revision if it has them, and otherwise the current `rules`.
+fn earlier_versions(
+    ui: &mut Ui,
+    args: &Args,
+    since: &str,
+    rules: Document,
+) -> Result<(Document, Document)> {
+    if as_revision(Path::new(since)).is_none() {
         return Ok((args.read.read(ui, Path::new(since))?, rules));
     }
     let repository = repository()?;
@@ -163,13 +177,17 @@ fn earlier(ui: &mut Ui, args: &Args, since: &str, rules: Document) -> Result<(Do
         .with_hint(format!("Name it: --since {since}:NAME"))
     })?;
     let model = repository.get(&model)?;
-    match at_that_time(&args.rules).map(|rules| repository.get(&rules)) {
-        Some(Err(error)) if error.kind() == ErrorKind::NotFound => Ok((model, rules)),
-        found => Ok((model, found.unwrap_or(Ok(rules))?)),
+    let Some(earlier_rules) = at_that_time(&args.rules) else { return Ok((model, rules)) };
+    match repository.get(&earlier_rules) {
+        Ok(earlier_rules) => Ok((model, earlier_rules)),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok((model, rules)),
+        Err(error) => Err(error),
     }
 }
 
 impl Args {
+    /// Returns the report's format: that of `--format`, or else of the output's extension, or else
+    /// text.
     fn format(&self) -> Result<CheckFormat> {
         let extension = self.output.as_deref().and_then(Path::extension);
         let format = match (self.format, extension.map(|text| text.to_string_lossy())) {

@@ -1,6 +1,6 @@
 use crate::Result;
 use crate::cli::Outcome;
-use crate::cli::history::announce;
+use crate::cli::history::announce_commit;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui, write_json};
 
@@ -23,7 +23,7 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let commit = repository()?.commit(&args.message, args.author.as_deref(), &mut ui.warnings)?;
     match args.format {
-        ReportFormat::Text => announce(ui, &commit)?,
+        ReportFormat::Text => announce_commit(ui, &commit)?,
         ReportFormat::Json => ui.print(|out, _| write_json(&commit, out))?,
     }
     Ok(Outcome::Success)

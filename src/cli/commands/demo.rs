@@ -18,6 +18,7 @@ pub struct Args {
     files_only: bool,
 }
 
+/// Pairs each name with the content of that file in `data/`.
 macro_rules! sample {
     ($($name:literal),*) => { &[$(($name, include_bytes!(concat!("../../../data/", $name)))),*] };
 }
@@ -36,9 +37,10 @@ const FILES: &[(&str, &[u8])] = sample!(
     "plans/D-301_a.pdf"
 );
 
-const WALLS: &str = "SELECT ?w ?name { ?w a/rdfs:subClassOf* ifc:IfcWall ; ifc:name_IfcRoot/express:hasString ?name } ORDER BY ?name";
+const WALLS_QUERY: &str = "SELECT ?w ?name { ?w a/rdfs:subClassOf* ifc:IfcWall ; ifc:name_IfcRoot/express:hasString ?name } ORDER BY ?name";
 
-/// A remark, if the step starts a new part, and a command.
+/// The demo's steps. Each is a remark that introduces a new part, or an empty text, and the
+/// arguments of a command.
 const STEPS: &[(&str, &[&str])] = &[
     ("A model becomes ifcOWL.", &["convert", "house.ifc", "-o", "house.ttl"]),
     ("A repository tracks the model, and a view that it has to meet.", &["init"]),
@@ -69,7 +71,7 @@ const STEPS: &[(&str, &[&str])] = &[
     ),
     ("It has outdated the plans that show those elements.", &["plans", "stale"]),
     ("SPARQL answers on the history, and on any past version.", &["query", "changes"]),
-    ("", &["query", "--at", "HEAD~1", WALLS]),
+    ("", &["query", "--at", "HEAD~1", WALLS_QUERY]),
     (
         "An ICDD container takes it all to the client.",
         &["icdd", "export", "--publisher", "Structural design", "-o", "house.icdd"],
@@ -78,7 +80,8 @@ const STEPS: &[(&str, &[&str])] = &[
 ];
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (temporary, start) = (tempfile::tempdir()?, std::env::current_dir()?);
+    let temporary = tempfile::tempdir()?;
+    let original_folder = std::env::current_dir()?;
     let folder = args.folder.as_deref().unwrap_or(temporary.path());
     let in_folder = |error: std::io::Error| Error::from(error).in_file(folder.display());
     std::fs::create_dir_all(folder).map_err(in_folder)?;
@@ -97,7 +100,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     }
     std::env::set_current_dir(folder).map_err(in_folder)?;
     let result = walk_through(ui);
-    std::env::set_current_dir(start)?;
+    std::env::set_current_dir(original_folder)?;
     result?;
     match &args.folder {
         Some(folder) => {
@@ -108,6 +111,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     Ok(Outcome::Success)
 }
 
+/// Prints and runs each step in the current folder.
 fn walk_through(ui: &mut Ui) -> Result<()> {
     let bold = if ui.colour() { anstyle::Style::new().bold() } else { anstyle::Style::new() };
     ui.line("# The sample project is a concrete house: house.ifc, its revision house-b.ifc, a view, and plans.")?;
@@ -119,22 +123,21 @@ fn walk_through(ui: &mut Ui) -> Result<()> {
             if word.contains([' ', '$']) { format!("'{word}'") } else { (*word).to_owned() }
         });
         ui.line(format!("{bold}$ purlin {}{bold:#}", quoted.collect::<Vec<_>>().join(" ")))?;
-        if Arguments::parse_from(["purlin"].iter().chain(*words)).command.run(ui)?
-            == Outcome::Negative
-        {
+        let command = Arguments::parse_from(["purlin"].iter().chain(*words)).command;
+        if command.run(ui)? == Outcome::Negative {
             ui.line("(exit status 1)")?;
         }
         if let [.., "-o", file] = words
             && !file.ends_with(".icdd")
         {
-            show_part(ui, file)?;
+            show_excerpt(ui, file)?;
         }
     }
     Ok(())
 }
 
 /// Shows a few lines about a column from a file that a step has written.
-fn show_part(ui: &mut Ui, file: &str) -> Result<()> {
+fn show_excerpt(ui: &mut Ui, file: &str) -> Result<()> {
     let text = std::fs::read_to_string(file)?;
     let from_column = text
         .lines()

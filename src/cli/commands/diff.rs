@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::Outcome;
 use crate::cli::history::{ChangeFormat, DiffOptions};
-use crate::cli::input::{ReadOptions, is_revision_item, repository};
+use crate::cli::input::{ReadOptions, as_revision, repository};
 use crate::cli::ui::Ui;
 use crate::{Diff, Error, ErrorKind, Result};
 
@@ -20,7 +20,7 @@ pub struct Args {
     new: Option<PathBuf>,
 
     #[command(flatten)]
-    shown: DiffOptions,
+    diff_options: DiffOptions,
 
     /// Exit with 1 if anything differs, even if only the header does
     #[arg(long)]
@@ -34,17 +34,7 @@ pub struct Args {
     read: ReadOptions,
 }
 
-/// The argument as a revision, unless it names a document.
-pub fn revision(argument: &Path) -> Option<&str> {
-    let text = argument.to_str().filter(|text| *text != "-" && !is_revision_item(text))?;
-    let known =
-        |text: &str| repository().is_ok_and(|repository| repository.find_commit(text).is_ok());
-    // A mistyped file name should get a message about files.
-    let looks_like_file = argument.extension().is_some() || text.contains(['/', '\\']);
-    (!argument.exists() && !looks_like_file || !argument.is_file() && known(text)).then_some(text)
-}
-
-fn by_extension(path: &Path) -> Option<ChangeFormat> {
+fn format_by_extension(path: &Path) -> Option<ChangeFormat> {
     match &*path.extension()?.to_str()?.to_ascii_lowercase() {
         "rdfp" => Some(ChangeFormat::Patch),
         "ru" => Some(ChangeFormat::Sparql),
@@ -53,12 +43,17 @@ fn by_extension(path: &Path) -> Option<ChangeFormat> {
 }
 
 pub fn run(ui: &mut Ui, mut args: Args) -> Result<Outcome> {
-    args.shown.format = args.shown.format.or(args.output.as_deref().and_then(by_extension));
-    let diff = match (revision(&args.old), args.new.as_deref().map(|new| (new, revision(new)))) {
+    args.diff_options.format =
+        args.diff_options.format.or(args.output.as_deref().and_then(format_by_extension));
+    let old_revision = as_revision(&args.old);
+    let new_with_revision = args.new.as_deref().map(|new| (new, as_revision(new)));
+    let diff = match (old_revision, new_with_revision) {
+        // The empty revision is `HEAD` with what is staged.
         (Some(old), None) => repository()?.diff(old, "")?,
         (Some(old), Some((_, Some(new)))) => repository()?.diff(old, new)?,
         (None, Some((new, None))) => {
-            let (old, new) = (args.read.read(ui, &args.old)?, args.read.read(ui, new)?);
+            let old = args.read.read(ui, &args.old)?;
+            let new = args.read.read(ui, new)?;
             ui.working("Matching".to_owned());
             Diff::between(&old, &new, &mut ui.warnings)?
         }
@@ -67,7 +62,8 @@ pub fn run(ui: &mut Ui, mut args: Args) -> Result<Outcome> {
                 .with_hint("To compare a file with an item, name that as REV:NAME, such as HEAD:architecture."));
         }
     };
-    let (diff, colour) = (args.shown.prepare(diff), ui.colour() && args.output.is_none());
-    ui.output_report(args.output.as_deref(), |out, _| args.shown.write(&diff, colour, out))?;
+    let diff = args.diff_options.apply_tolerance(diff);
+    let colour = ui.colour() && args.output.is_none();
+    ui.output_report(args.output.as_deref(), |out, _| args.diff_options.write(&diff, colour, out))?;
     Ok(Outcome::positive_if(!args.exit_code || diff.is_empty()))
 }

@@ -19,7 +19,8 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (repository, format) = (repository()?, args.output.format(Format::NQuads)?);
+    let repository = repository()?;
+    let format = args.output.format(Format::NQuads)?;
     ui.working("Writing the dataset".to_owned());
     ui.output(args.output.path(), |out, _| repository.dump(&args.at, format, out))?;
     Ok(Outcome::Success)

@@ -26,15 +26,15 @@ pub struct Args {
     output: OutputOptions,
 
     #[command(flatten)]
-    choice: RuleOptions,
+    rule_options: RuleOptions,
 
     #[command(flatten)]
     read: ReadOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (checker, writer) =
-        (args.choice.checker()?, Writer::new(args.output.format(Format::Step)?));
+    let checker = args.rule_options.checker()?;
+    let writer = Writer::new(args.output.format(Format::Step)?);
     let rules = args.read.read(ui, &args.rules)?;
     let model = args.read.read(ui, &args.model)?;
     ui.working(format!("Filtering {}", args.model.display()));

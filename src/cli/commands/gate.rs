@@ -2,13 +2,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::add::default_name;
 use crate::Result;
-use crate::cli::input::{ReadOptions, repository};
+use crate::cli::input::{ReadOptions, default_item_name, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
-use crate::hub::Gate;
-use crate::hub::HubSettings;
+use crate::hub::{Gate, HubSettings};
 
 /// Make this repository's hub refuse pushes that break rules
 #[derive(clap::Args)]
@@ -54,15 +52,17 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let settings = HubSettings::of(&repository);
     match args.action {
         Action::Add { rules, name, branch, models, exchange } => {
-            let name = name.unwrap_or_else(|| default_name(&rules));
-            let (mut gate, rules) =
-                (Gate::new(&name, &branch), ReadOptions::default().read(ui, &rules)?);
-            (gate.models, gate.exchange) = (models, exchange);
+            let name = name.unwrap_or_else(|| default_item_name(&rules));
+            let mut gate = Gate::new(&name, &branch);
+            let rules = ReadOptions::default().read(ui, &rules)?;
+            gate.models = models;
+            gate.exchange = exchange;
             settings.add_gate(gate, &rules, &mut ui.warnings)?;
-            ui.line(format!("A push to {branch} has to pass {name}"))
+            ui.line(format!("A push to {branch} has to pass {name}"))?;
         }
         Action::Rm { name } => {
-            settings.remove_gate(&name).and_then(|()| ui.line(format!("Removed the gate {name}")))
+            settings.remove_gate(&name)?;
+            ui.line(format!("Removed the gate {name}"))?;
         }
         Action::List { format } => {
             let gates = settings.gates()?;
@@ -71,8 +71,8 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             });
             ui.report(format, &json!({ "gates": gates }), |out| {
                 table::write(out, ["name", "branch", "models", "exchange"], rows, "No gates")
-            })
+            })?;
         }
-    }?;
+    }
     Ok(Outcome::Success)
 }

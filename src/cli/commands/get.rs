@@ -21,6 +21,6 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working(format!("Reading {}", args.version));
     let document = repository()?.get(&args.version)?;
-    args.output.write_like(ui, &document, document.format())?;
+    args.output.write_with_default_format(ui, &document, document.format())?;
     Ok(Outcome::Success)
 }

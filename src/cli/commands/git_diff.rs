@@ -14,7 +14,7 @@ use crate::{Diff, Result};
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    shown: DiffOptions,
+    diff_options: DiffOptions,
 
     /// What git passes: PATH OLD-FILE OLD-ID OLD-MODE NEW-FILE NEW-ID NEW-MODE
     #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
@@ -31,12 +31,15 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         }
         [_, old, _, _, new, ..] => {
             let read = ReadOptions::default();
-            let (old, new) = (read.read(ui, old)?, read.read(ui, new)?);
-            let (diff, colour) =
-                (args.shown.prepare(Diff::between(&old, &new, &mut ui.warnings)?), ui.colour());
+            let old = read.read(ui, old)?;
+            let new = read.read(ui, new)?;
+            let diff =
+                args.diff_options.apply_tolerance(Diff::between(&old, &new, &mut ui.warnings)?);
+            let colour = ui.colour();
             ui.line(title)?;
-            ui.print(|out, _| args.shown.write(&diff, colour, out))?;
+            ui.print(|out, _| args.diff_options.write(&diff, colour, out))?;
         }
+        // For a file with conflicts, git passes the path alone.
         _ => ui.line(format!("{title}\nThe file is not merged"))?,
     }
     Ok(Outcome::Success)

@@ -31,7 +31,8 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (repository, choices) = (repository()?, args.choices.choices());
+    let repository = repository()?;
+    let choices = args.choices.choices();
     if args.abort {
         repository.abort_merge()?;
         ui.line("Gave up the merge")?;

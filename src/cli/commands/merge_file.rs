@@ -37,14 +37,14 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         return Err(Error::new(ErrorKind::Invalid, "the merge needs a file for its result")
             .with_hint("Name one with -o."));
     }
-    let (base, ours) = (args.read.read(ui, &args.base)?, args.read.read(ui, &args.ours)?);
+    let base = args.read.read(ui, &args.base)?;
+    let ours = args.read.read(ui, &args.ours)?;
     let theirs = args.read.read(ui, &args.theirs)?;
     ui.working("Merging".to_owned());
     let merge = Merge::of(&base, &ours, &theirs, &args.choices.choices(), &mut ui.warnings)?;
-    merge
-        .document
-        .iter()
-        .try_for_each(|merged| args.output.write_like(ui, merged, ours.format()))?;
+    if let Some(merged) = &merge.document {
+        args.output.write_with_default_format(ui, merged, ours.format())?;
+    }
     let advice = "Nothing was written. Run it again with --ours ID, --theirs ID or --prefer SIDE.";
     ui.report(args.choices.format, &merge, |out| {
         write_conflicts(&merge.conflicts, &merge.settled, advice, out)

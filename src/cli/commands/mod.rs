@@ -1,5 +1,7 @@
 //! One file for each command. The doc comment of its `Args` is its help text.
 
+/// Defines the enum `Command` with a variant for each `Variant module` pair, and a method `run` that
+/// calls the module's `run`. The help lists the commands in the order of the pairs.
 macro_rules! commands {
     ($($variant:ident $module:ident,)*) => {
         #[derive(clap::Subcommand)]

@@ -4,7 +4,7 @@ use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::server::endpoint;
 use crate::cli::ui::{ReportFormat, Ui};
-use crate::{Endpoint, Publication, PublishOptions, Result};
+use crate::{Publication, PublishOptions, Result};
 
 /// Send the dataset to a SPARQL 1.1 server
 ///
@@ -57,30 +57,42 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let mut server = endpoint(&args.url, args.timeout)?;
-    server = args.query_url.as_deref().into_iter().try_fold(server, Endpoint::with_query_url)?;
-    server = args.update_url.as_deref().into_iter().try_fold(server, Endpoint::with_update_url)?;
-    server = args.store_url.as_deref().into_iter().try_fold(server, Endpoint::with_store_url)?;
-    let mut options = PublishOptions::default();
-    (options.revision, options.batch) = (Some(args.at), Some(args.batch));
-    (options.all_deltas, options.replace) = (args.all_deltas, args.replace);
-    let (repository, mut warnings) = (repository()?, std::mem::take(&mut ui.warnings));
+    if let Some(url) = &args.query_url {
+        server = server.with_query_url(url)?;
+    }
+    if let Some(url) = &args.update_url {
+        server = server.with_update_url(url)?;
+    }
+    if let Some(url) = &args.store_url {
+        server = server.with_store_url(url)?;
+    }
+    let options = PublishOptions {
+        revision: Some(args.at),
+        batch: Some(args.batch),
+        all_deltas: args.all_deltas,
+        replace: args.replace,
+    };
+    let repository = repository()?;
+    // The progress callback borrows `ui`, so the warnings are taken out of it meanwhile.
+    let mut warnings = std::mem::take(&mut ui.warnings);
     ui.working("Publishing".to_owned());
-    let result = repository.publish(&server, &options, &mut warnings, &mut |so_far| {
-        ui.working(format!("Publishing: {} triples sent", so_far.added));
+    let result = repository.publish(&server, &options, &mut warnings, &mut |progress| {
+        ui.working(format!("Publishing: {} triples sent", progress.added));
     });
     ui.warnings = warnings;
-    let done = result?;
-    ui.report(args.format, &done, |out| {
-        let Publication { commit, added, removed, dropped, triples, .. } = &done;
+    let publication = result?;
+    ui.report(args.format, &publication, |out| {
+        let Publication { commit, added, removed, dropped, triples, .. } = &publication;
         writeln!(out, "The server holds commit {} with {triples} triples.", &commit[..10])?;
-        Ok(match (added, removed, dropped) {
-            (0, 0, 0) => writeln!(out, "There was nothing to send."),
-            (_, _, 0) => writeln!(out, "Triples added: {added}, removed: {removed}."),
+        match (added, removed, dropped) {
+            (0, 0, 0) => writeln!(out, "There was nothing to send.")?,
+            (_, _, 0) => writeln!(out, "Triples added: {added}, removed: {removed}.")?,
             _ => writeln!(
                 out,
                 "Triples added: {added}, removed: {removed}. Graphs dropped: {dropped}."
-            ),
-        }?)
+            )?,
+        }
+        Ok(())
     })?;
     Ok(Outcome::Success)
 }

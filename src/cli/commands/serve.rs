@@ -2,9 +2,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::add::default_name;
 use crate::cli::Outcome;
-use crate::cli::input::{ReadOptions, repository};
+use crate::cli::input::{ReadOptions, default_item_name, repository};
 use crate::cli::ui::Ui;
 use crate::hub::Hub;
 use crate::{Container, Repository, Result};
@@ -44,11 +43,16 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let bytes = |mebibytes: u32| u64::from(mebibytes) << 20;
-    let folder = (!args.files.is_empty()).then(tempfile::tempdir).transpose()?;
-    let repository = folder
-        .as_ref()
-        .map_or_else(repository, |folder| holding(ui, &args.files, folder.path()))?;
-    let hub = (args.hosts.into_iter().fold(Hub::new(repository), Hub::with_host))
+    let temporary = if args.files.is_empty() { None } else { Some(tempfile::tempdir()?) };
+    let repository = match &temporary {
+        Some(folder) => repository_of_files(ui, &args.files, folder.path())?,
+        None => repository()?,
+    };
+    let mut hub = Hub::new(repository);
+    for host in args.hosts {
+        hub = hub.with_host(host);
+    }
+    let hub = hub
         .with_query_time(Duration::from_secs(args.query_time.into()))
         .with_query_memory(bytes(args.query_memory))
         .with_result_size(bytes(args.result_size))
@@ -59,18 +63,21 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     if let Some(link) = server.link() {
         ui.line(format!("To make changes from the pages, open this link once: {link}"))?;
     }
-    let (stop, runtime) =
-        (server.stopper(), tokio::runtime::Builder::new_current_thread().enable_io().build()?);
-    // Ending in order removes the temporary repository.
+    let stop = server.stopper();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+    // A signal stops the server and lets this function return, which removes the temporary repository.
     std::thread::spawn(move || runtime.block_on(interrupted()).map(|()| stop()));
-    server.run().map(|()| Outcome::Success)
+    server.run()?;
+    Ok(Outcome::Success)
 }
 
+/// Waits for Ctrl-C, or on Unix also for `SIGTERM`.
 async fn interrupted() -> std::io::Result<()> {
     #[cfg(unix)]
     {
-        let mut ended = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
-        futures_util::future::select(Box::pin(ended.recv()), Box::pin(tokio::signal::ctrl_c()))
+        let mut terminate =
+            tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate())?;
+        futures_util::future::select(Box::pin(terminate.recv()), Box::pin(tokio::signal::ctrl_c()))
             .await;
         Ok(())
     }
@@ -78,11 +85,12 @@ async fn interrupted() -> std::io::Result<()> {
     tokio::signal::ctrl_c().await
 }
 
-/// A repository with the files as its one commit.
-fn holding(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<Repository> {
+/// Creates a repository in `folder` with the files as its one commit. A file whose item name is
+/// taken or reserved gets its position as a suffix.
+fn repository_of_files(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<Repository> {
     let repository = Repository::init(folder, None)?;
     for (file, number) in files.iter().zip(1..) {
-        let mut name = default_name(file).replace([':', '\\'], "-");
+        let mut name = default_item_name(file).replace([':', '\\'], "-");
         let is_taken = repository.status()?.items.iter().any(|item| item.name == name);
         if is_taken || ["history", "results", "plans", "links"].contains(&&*name) {
             name = format!("{name}-{number}");
@@ -94,5 +102,6 @@ fn holding(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<Repository> 
             repository.add(&name, &document, &mut ui.warnings)?;
         }
     }
-    repository.commit("The given files", Some("purlin serve"), &mut ui.warnings).map(|_| repository)
+    repository.commit("The given files", Some("purlin serve"), &mut ui.warnings)?;
+    Ok(repository)
 }

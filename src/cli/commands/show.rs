@@ -15,37 +15,36 @@ pub struct Args {
     revision: String,
 
     #[command(flatten)]
-    shown: DiffOptions,
+    diff_options: DiffOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (revision, item) = args
-        .revision
-        .split_once(':')
-        .map_or((&*args.revision, None), |(revision, item)| (revision, Some(item)));
-    let (repository, colour) = (repository()?, ui.colour());
+    let (revision, item) = match args.revision.split_once(':') {
+        Some((revision, item)) => (revision, Some(item)),
+        None => (&*args.revision, None),
+    };
+    let repository = repository()?;
+    let colour = ui.colour();
     let commit = repository.find_commit(revision)?;
-    let diff = args.shown.prepare(repository.changes(&commit.id, item)?);
+    let diff = args.diff_options.apply_tolerance(repository.changes(&commit.id, item)?);
     if diff.is_empty() && item.is_some() {
-        // An item that the commit lacks is an error, and not one without changes.
+        // This fails if the commit lacks the item, which must not pass for an unchanged one.
         repository.get(&args.revision)?;
     }
     ui.print(|out, _| {
-        if args.shown.format() == ChangeFormat::Json {
+        if args.diff_options.format() == ChangeFormat::Json {
             let mut report = json!(diff.summary());
             report["commit"] = json!(commit);
             return write_json(&report, out);
         }
-        if args.shown.format() == ChangeFormat::Text {
+        if args.diff_options.format() == ChangeFormat::Text {
             writeln!(out, "{}\n{}", headline(&commit, colour), byline(&commit))?;
-            commit
-                .message
-                .lines()
-                .skip(1)
-                .try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+            for line in commit.message.lines().skip(1) {
+                writeln!(out, "{}", printable(line))?;
+            }
             writeln!(out)?;
         }
-        args.shown.write(&diff, colour, out)
+        args.diff_options.write(&diff, colour, out)
     })?;
     Ok(Outcome::Success)
 }

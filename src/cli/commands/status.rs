@@ -2,6 +2,7 @@ use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::support::text::printable;
 
 /// Show the current branch, the items and what is staged
 #[derive(clap::Args)]
@@ -25,7 +26,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             writeln!(
                 out,
                 "\"{}\" has stopped at conflicts; `purlin merge` lists them",
-                crate::support::text::printable(message)
+                printable(message)
             )?;
         }
         let width = status.items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0);

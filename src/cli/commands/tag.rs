@@ -28,7 +28,8 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     match &args.name {
         None => list_references(ui, args.format, "tags", &repository.tags()?)?,
         Some(name) if args.delete => {
-            ui.line(format!("Deleted {name}, which was at {:.10}", repository.delete_tag(name)?))?
+            let commit = repository.delete_tag(name)?;
+            ui.line(format!("Deleted {name}, which was at {commit:.10}"))?;
         }
         Some(name) => {
             repository.create_tag(name, &args.revision)?;

@@ -4,8 +4,7 @@ use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
-use crate::hub::HubSettings;
-use crate::hub::Role;
+use crate::hub::{HubSettings, Role};
 
 /// Make, list and revoke the tokens of this repository's hub
 #[derive(clap::Args)]
@@ -45,9 +44,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     let settings = HubSettings::of(&repository);
     match args.action {
-        Action::Add { name, role, items } => ui.line(settings.add_token(&name, role, &items)?),
+        Action::Add { name, role, items } => ui.line(settings.add_token(&name, role, &items)?)?,
         Action::Rm { name } => {
-            settings.remove_token(&name).and_then(|()| ui.line(format!("Revoked {name}")))
+            settings.remove_token(&name)?;
+            ui.line(format!("Revoked {name}"))?;
         }
         Action::List { format } => {
             let tokens = settings.tokens()?;
@@ -56,8 +56,8 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
                 .map(|token| [token.name.clone(), token.role.to_string(), token.items.join(", ")]);
             ui.report(format, &json!({ "tokens": tokens }), |out| {
                 table::write(out, ["name", "role", "items"], rows, "No tokens")
-            })
+            })?;
         }
-    }?;
+    }
     Ok(Outcome::Success)
 }

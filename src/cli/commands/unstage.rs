@@ -11,9 +11,11 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    match repository()?.unstage(args.name.as_deref())?.join(", ") {
-        names if names.is_empty() => ui.line("Nothing was staged")?,
-        names => ui.line(format!("Unstaged {names}"))?,
+    let names = repository()?.unstage(args.name.as_deref())?.join(", ");
+    if names.is_empty() {
+        ui.line("Nothing was staged")?;
+    } else {
+        ui.line(format!("Unstaged {names}"))?;
     }
     Ok(Outcome::Success)
 }

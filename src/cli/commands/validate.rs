@@ -6,7 +6,7 @@ use crate::cli::ui::{ReportFormat, Ui};
 use crate::{Format, Result, Writer};
 
 /// Findings of one kind that the text report lists without --all.
-const SHOWN: usize = 20;
+const MAX_LISTED: usize = 20;
 
 /// Validate a model against its schema, or RDF against an ontology or SHACL shapes
 ///
@@ -34,7 +34,7 @@ pub struct Args {
 
     /// The format of the report
     #[arg(long, default_value = "text", requires_if("shacl", "shapes"))]
-    format: Report,
+    format: ValidationFormat,
 
     /// List every finding in the text report, and not only the first of each kind
     #[arg(long)]
@@ -45,7 +45,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, Eq, PartialEq, clap::ValueEnum)]
-enum Report {
+enum ValidationFormat {
     Text,
     Json,
     /// The standard SHACL validation report, in Turtle
@@ -61,7 +61,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         (Some(shapes), _) => {
             let (validation, report) =
                 document.validate_with_shapes(shapes, ontology.as_ref(), &mut ui.warnings)?;
-            if args.format == Report::Shacl {
+            if args.format == ValidationFormat::Shacl {
                 ui.print(|out, warnings| {
                     Writer::new(Format::Turtle).write(&report, out, warnings)
                 })?;
@@ -72,8 +72,9 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         (None, Some(ontology)) => document.validate_with_ontology(ontology, &mut ui.warnings)?,
         (None, None) => document.validate(&mut ui.warnings)?,
     };
-    let format = if args.format == Report::Json { ReportFormat::Json } else { ReportFormat::Text };
-    let most = if args.all { usize::MAX } else { SHOWN };
-    ui.report(format, &validation, |out| validation.write_text(most, out))?;
+    let format =
+        if args.format == ValidationFormat::Json { ReportFormat::Json } else { ReportFormat::Text };
+    let limit = if args.all { usize::MAX } else { MAX_LISTED };
+    ui.report(format, &validation, |out| validation.write_text(limit, out))?;
     Ok(Outcome::positive_if(validation.valid))
 }

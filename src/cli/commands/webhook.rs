@@ -39,17 +39,18 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     let settings = HubSettings::of(&repository);
     match args.action {
-        Action::Add { name, url } => ui.line(settings.add_webhook(&name, &url)?),
-        Action::Rm { name } => settings
-            .remove_webhook(&name)
-            .and_then(|()| ui.line(format!("Removed the webhook {name}"))),
+        Action::Add { name, url } => ui.line(settings.add_webhook(&name, &url)?)?,
+        Action::Rm { name } => {
+            settings.remove_webhook(&name)?;
+            ui.line(format!("Removed the webhook {name}"))?;
+        }
         Action::List { format } => {
             let webhooks = settings.webhooks()?;
             let rows = webhooks.iter().cloned().map(|webhook| [webhook.name, webhook.url]);
             ui.report(format, &json!({ "webhooks": webhooks }), |out| {
                 table::write(out, ["name", "URL"], rows, "No webhooks")
-            })
+            })?;
         }
-    }?;
+    }
     Ok(Outcome::Success)
 }

@@ -5,7 +5,7 @@ use crate::cli::ui::{ReportFormat, Ui};
 use crate::{Container, Result};
 
 /// Places of one finding that the text report lists without --all.
-const SHOWN: usize = 3;
+const MAX_LISTED: usize = 3;
 
 /// Check a container against ISO 21597
 ///
@@ -31,7 +31,7 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working(format!("Checking {}", args.file.display()));
     let report = Container::read_path(&args.file)?.check();
-    let most = if args.all { usize::MAX } else { SHOWN };
-    ui.report(args.format, &report, |out| report.write_text(most, out))?;
+    let limit = if args.all { usize::MAX } else { MAX_LISTED };
+    ui.report(args.format, &report, |out| report.write_text(limit, out))?;
     Ok(Outcome::positive_if(report.conforms))
 }

@@ -39,19 +39,26 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
-    let writer = ContainerWriter::new(args.publisher).with_ifcowl(args.ifcowl);
-    let writer = args.at.into_iter().fold(writer, ContainerWriter::with_revision);
-    let writer = args.since.into_iter().fold(writer, ContainerWriter::with_patch_since);
+    let mut writer = ContainerWriter::new(args.publisher).with_ifcowl(args.ifcowl);
+    if let Some(revision) = args.at {
+        writer = writer.with_revision(revision);
+    }
+    if let Some(revision) = args.since {
+        writer = writer.with_patch_since(revision);
+    }
     ui.working(format!("Writing {}", args.output.display()));
     let mut exported = None;
     ui.output(Some(&args.output), |out, warnings| {
         exported = Some(writer.write(&repository, out, warnings)?);
         Ok(())
     })?;
+    // If the container goes to standard output, a report would corrupt it.
     if let Some(exported) = exported.filter(|_| args.output != Path::new("-")) {
         ui.report(args.format, &exported, |out| {
-            let (file, commit) = (args.output.display(), &exported.commit[..10]);
-            let (documents, links) = (exported.documents, exported.links);
+            let file = args.output.display();
+            let commit = &exported.commit[..10];
+            let documents = exported.documents;
+            let links = exported.links;
             Ok(writeln!(
                 out,
                 "Wrote {file} from {commit}. Documents: {documents}. Links: {links}."

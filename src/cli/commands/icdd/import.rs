@@ -1,8 +1,7 @@
 use std::path::PathBuf;
 
 use crate::cli::Outcome;
-use crate::cli::commands::add::default_name;
-use crate::cli::input::repository;
+use crate::cli::input::{default_item_name, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::{Container, Result};
 
@@ -28,8 +27,8 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     ui.working(format!("Importing {}", args.file.display()));
-    let (container, name) =
-        (Container::read_path(&args.file)?, args.name.unwrap_or_else(|| default_name(&args.file)));
+    let container = Container::read_path(&args.file)?;
+    let name = args.name.unwrap_or_else(|| default_item_name(&args.file));
     let imported = repository.import_container(&container, &name, &mut ui.warnings)?;
     ui.report(args.format, &imported, |out| {
         for item in &imported.items {

@@ -6,6 +6,12 @@ mod check;
 mod export;
 mod import;
 
+commands! {
+    Check check,
+    Import import,
+    Export export,
+}
+
 /// Check, import and export ICDD containers (ISO 21597)
 #[derive(clap::Args)]
 pub struct Args {
@@ -13,17 +19,6 @@ pub struct Args {
     command: Command,
 }
 
-#[derive(clap::Subcommand)]
-enum Command {
-    Check(check::Args),
-    Import(import::Args),
-    Export(export::Args),
-}
-
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    match args.command {
-        Command::Check(args) => check::run(ui, args),
-        Command::Import(args) => import::run(ui, args),
-        Command::Export(args) => export::run(ui, args),
-    }
+    args.command.run(ui)
 }

@@ -34,9 +34,10 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let mut links = repository()?.links().at(&args.at).list(args.element.as_deref())?;
-    let nothing = match links.is_empty() {
-        true => "No links; `purlin links derive` finds them",
-        false => "No such links",
+    let empty_message = if links.is_empty() {
+        "No links; `purlin links derive` finds them"
+    } else {
+        "No such links"
     };
     links.retain(|link| {
         args.relation.is_none_or(|relation| relation == link.relation)
@@ -45,15 +46,15 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     });
     let headings = ["element", "class", "relation", "other", "class", "method", "status"];
     ui.report(args.format, &json!({ "links": links }), |out| {
-        table::write(out, headings, links.iter().map(row), nothing)
+        table::write(out, headings, links.iter().map(row), empty_message)
     })?;
     Ok(Outcome::Success)
 }
 
 fn row(ElementLink { elements, relation, method, status, .. }: &ElementLink) -> [String; 7] {
-    let [(first, first_class), (second, second_class)] = elements.each_ref().map(|own| {
-        let class = own.class.as_deref().unwrap_or("(deleted)");
-        (format!("{}:{}", own.model, own.global_id), class.to_owned())
+    let [(first, first_class), (second, second_class)] = elements.each_ref().map(|element| {
+        let class = element.class.as_deref().unwrap_or("(deleted)");
+        (format!("{}:{}", element.model, element.global_id), class.to_owned())
     });
     let [relation, method, status] =
         [relation.name(), method.name(), status.name()].map(str::to_owned);

@@ -26,7 +26,8 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (repository, second) = (repository()?, args.second.as_deref());
+    let repository = repository()?;
+    let second = args.second.as_deref();
     let (done, count) = match args.first {
         None => ("forgot", repository.links().forget_orphans()?),
         Some(first) if args.forget => ("forgot", repository.links().forget(&first, second)?),

@@ -1,4 +1,4 @@
-use super::Choice;
+use super::LinkSelection;
 use crate::cli::Outcome;
 use crate::cli::ui::Ui;
 use crate::{Decision, Result};
@@ -9,9 +9,9 @@ use crate::{Decision, Result};
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    choice: Choice,
+    selection: LinkSelection,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    args.choice.decide(ui, Decision::Accept, "accepted")
+    args.selection.decide(ui, Decision::Accept, "accepted")
 }

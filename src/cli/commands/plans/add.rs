@@ -8,6 +8,9 @@ use crate::cli::{Outcome, table};
 use crate::support::text::printable;
 use crate::{DateOrder, Hyphen, Indexer, Result};
 
+/// How many changed plans the text report lists.
+const MAX_LISTED: usize = 20;
+
 /// Add plan files, or the plans of a register
 ///
 /// A register is CSV, XLSX or a BVBS bar list. Any other file is a plan, which is known by its
@@ -84,47 +87,58 @@ struct Values {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let Args { files, key, folder, hyphen, dates, format, values: v } = args;
+    let Args { files, key, folder, hyphen, dates, format, values } = args;
+    // Each value goes by the heading that its column has in a register.
     let values = [
-        ("plan", v.plan),
-        ("index", v.index),
-        ("title", v.title),
-        ("type", v.plan_type),
-        ("editor", v.editor),
-        ("date", v.date),
-        ("model", v.model),
-        ("storey", v.storey),
-        ("zone", v.zone),
-        ("element type", v.element_type),
-        ("positions", v.positions),
-        ("GlobalIds", v.global_ids),
+        ("plan", values.plan),
+        ("index", values.index),
+        ("title", values.title),
+        ("type", values.plan_type),
+        ("editor", values.editor),
+        ("date", values.date),
+        ("model", values.model),
+        ("storey", values.storey),
+        ("zone", values.zone),
+        ("element type", values.element_type),
+        ("positions", values.positions),
+        ("GlobalIds", values.global_ids),
     ];
-    let given = values.into_iter().filter_map(|(heading, text)| Some((heading, text?)));
-    let mut indexer =
-        given.fold(Indexer::new(), |indexer, (heading, text)| indexer.with_value(heading, text));
-    indexer = key.into_iter().fold(indexer, Indexer::with_key);
-    indexer = folder.into_iter().fold(indexer, Indexer::with_folder);
-    indexer = hyphen.into_iter().fold(indexer, Indexer::with_hyphen);
-    indexer = dates.into_iter().fold(indexer, Indexer::with_dates);
+    let mut indexer = Indexer::new();
+    for (heading, text) in values {
+        if let Some(text) = text {
+            indexer = indexer.with_value(heading, text);
+        }
+    }
+    if let Some(key) = key {
+        indexer = indexer.with_key(key);
+    }
+    if let Some(folder) = folder {
+        indexer = indexer.with_folder(folder);
+    }
+    if let Some(hyphen) = hyphen {
+        indexer = indexer.with_hyphen(hyphen);
+    }
+    if let Some(dates) = dates {
+        indexer = indexer.with_dates(dates);
+    }
     ui.working("Reading the plans".to_owned());
     let plans = repository()?.plans().add(&files, &indexer, &mut ui.warnings)?;
     ui.report(format, &json!({ "plans": plans }), |out| {
         let changed: Vec<_> = plans.iter().filter_map(|plan| Some((plan, plan.status?))).collect();
-        for (plan, status) in changed.iter().take(20) {
+        for (plan, status) in changed.iter().take(MAX_LISTED) {
             writeln!(
                 out,
                 "{status:8} {}",
                 printable(format!("{} {}", plan.plan, plan.index).trim_end())
             )?;
         }
-        Ok(match changed.len() {
-            0 => writeln!(out, "Nothing to stage: the register has all that"),
-            count => writeln!(
-                out,
-                "Staged plans: {}; `purlin plans link` links them",
-                table::count(count, "version")
-            ),
-        }?)
+        if changed.is_empty() {
+            writeln!(out, "Nothing to stage: the register has all that")?;
+        } else {
+            let versions = table::count(changed.len(), "version");
+            writeln!(out, "Staged plans: {versions}; `purlin plans link` links them")?;
+        }
+        Ok(())
     })?;
     Ok(Outcome::Success)
 }

@@ -52,10 +52,12 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             ),
             (Setting::Alias, "alias", Vec::from_iter(&settings.aliases)),
         ];
-        for (_, name, values) in
-            all.iter().filter(|row| args.setting.is_none_or(|own| own == row.0))
-        {
-            values.iter().try_for_each(|value| writeln!(out, "{name} = {}", printable(value)))?;
+        for (setting, name, values) in all {
+            if args.setting.is_none_or(|requested| requested == setting) {
+                for value in values {
+                    writeln!(out, "{name} = {}", printable(value))?;
+                }
+            }
         }
         Ok(())
     })?;

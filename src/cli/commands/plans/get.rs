@@ -25,7 +25,8 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let (repository, name) = (repository()?, args.output.file_name().and_then(|e| e.to_str()));
+    let repository = repository()?;
+    let name = args.output.file_name().and_then(|name| name.to_str());
     let plans = repository.plans().at(&args.at.unwrap_or_default());
     let content = plans.file(&args.plan, args.index.as_deref(), name)?;
     ui.output(Some(&args.output), |out, _| Ok(out.write_all(&content)?))?;

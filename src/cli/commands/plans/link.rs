@@ -20,8 +20,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let counts = repository()?.plans().link(&mut ui.warnings)?;
     let LinkCounts { accepted, suggested, rejected, orphans, added, removed, .. } = counts;
     ui.report(args.format, &counts, |out| {
-        let [links, orphans] = [(accepted, "link"), (orphans, "orphan")].map(|(n, noun)| table::count(n, noun));
-        Ok(writeln!(out, "{links} ({added} new, {removed} removed), {suggested} suggested, {rejected} rejected, {orphans}")?)
+        let links = table::count(accepted, "link");
+        let orphans = table::count(orphans, "orphan");
+        write!(out, "{links} ({added} new, {removed} removed), {suggested} suggested, ")?;
+        Ok(writeln!(out, "{rejected} rejected, {orphans}")?)
     })?;
     Ok(Outcome::Success)
 }

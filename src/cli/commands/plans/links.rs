@@ -1,4 +1,4 @@
-use super::View;
+use super::ReportOptions;
 use crate::cli::Outcome;
 use crate::cli::ui::Ui;
 use crate::{LinkFilter, LinkMethod, LinkStatus, Result};
@@ -22,12 +22,20 @@ pub struct Args {
     status: Vec<LinkStatus>,
 
     #[command(flatten)]
-    view: View,
+    report: ReportOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let mut filter = LinkFilter::default();
-    (filter.plan, filter.model, filter.method, filter.statuses) =
-        (args.plan, args.model, args.method, args.status);
-    args.view.show(ui, &args.view.links(&filter)?, "No links; `purlin plans link` finds them")
+    let filter = LinkFilter {
+        plan: args.plan,
+        model: args.model,
+        method: args.method,
+        statuses: args.status,
+        ..LinkFilter::default()
+    };
+    args.report.print_links(
+        ui,
+        &args.report.links(&filter)?,
+        "No links; `purlin plans link` finds them",
+    )
 }

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::View;
+use super::ReportOptions;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
@@ -49,39 +49,56 @@ pub struct Args {
     position: Option<String>,
 
     #[command(flatten)]
-    view: View,
+    report: ReportOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let mut f = PlanFilter::default();
-    (f.text, f.all_versions, f.index, f.plan_type) =
-        (args.text, args.all, args.index, args.plan_type);
-    (f.editor, f.since, f.until, f.location) = (args.editor, args.since, args.until, args.location);
-    (f.model, f.storey, f.zone) = (args.model, args.storey, args.zone);
-    (f.element_type, f.position) = (args.element_type, args.position);
-    let plans = repository()?.plans().at(&args.view.at).list(&f)?;
+    let filter = PlanFilter {
+        text: args.text,
+        all_versions: args.all,
+        index: args.index,
+        plan_type: args.plan_type,
+        editor: args.editor,
+        since: args.since,
+        until: args.until,
+        location: args.location,
+        model: args.model,
+        storey: args.storey,
+        zone: args.zone,
+        element_type: args.element_type,
+        position: args.position,
+    };
+    let plans = repository()?.plans().at(&args.report.at).list(&filter)?;
     let rows = plans
         .iter()
         .flat_map(|plan| plan.versions.iter().map(|version| row(&plan.number, version.clone())));
     let headings = ["plan", "index", "type", "title", "date", "editor", "shows", "files"];
-    ui.report(args.view.format, &json!({ "plans": plans }), |out| {
+    ui.report(args.report.format, &json!({ "plans": plans }), |out| {
         table::write(out, headings, rows, "No plans")
     })?;
     Ok(Outcome::Success)
 }
 
-fn row(number: &str, v: PlanVersion) -> [String; 8] {
-    let lists = [&v.models, &v.storeys, &v.zones, &v.element_types, &v.positions, &v.global_ids];
+fn row(number: &str, version: PlanVersion) -> [String; 8] {
+    let lists = [
+        &version.models,
+        &version.storeys,
+        &version.zones,
+        &version.element_types,
+        &version.positions,
+        &version.global_ids,
+    ];
     let mut shows: Vec<_> = lists.into_iter().flatten().cloned().collect();
     if shows.len() > 6 {
         let more = shows.split_off(5).len();
         shows.push(format!("{more} more"));
     }
-    let files = v.files.iter().map(|file| {
+    let files = version.files.iter().map(|file| {
         format!("{}{}", file.name(), if file.checksum.is_some() { "" } else { " (not stored)" })
     });
     let files = files.collect::<Vec<_>>().join(", ");
     let [plan_type, title, date, editor] =
-        [v.plan_type, v.title, v.date, v.editor].map(Option::unwrap_or_default);
-    [number.to_owned(), v.index, plan_type, title, date, editor, shows.join(", "), files]
+        [version.plan_type, version.title, version.date, version.editor]
+            .map(Option::unwrap_or_default);
+    [number.to_owned(), version.index, plan_type, title, date, editor, shows.join(", "), files]
 }

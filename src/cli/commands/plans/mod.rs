@@ -57,7 +57,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
 
 /// The options of the commands that report.
 #[derive(clap::Args)]
-struct View {
+struct ReportOptions {
     /// Read this revision [default: HEAD with what is staged]
     #[arg(long, value_name = "REV", default_value = "", hide_default_value = true)]
     at: String,
@@ -67,12 +67,12 @@ struct View {
     format: ReportFormat,
 }
 
-impl View {
+impl ReportOptions {
     fn links(&self, filter: &LinkFilter) -> Result<Vec<PlanLink>> {
         repository()?.plans().at(&self.at).links(filter)
     }
 
-    fn show(&self, ui: &mut Ui, links: &[PlanLink], nothing: &str) -> Result<Outcome> {
+    fn print_links(&self, ui: &mut Ui, links: &[PlanLink], empty_message: &str) -> Result<Outcome> {
         let headings = [
             "plan", "index", "model", "GlobalId", "class", "name", "method", "status", "score",
             "reason",
@@ -95,7 +95,7 @@ impl View {
             ]
         };
         ui.report(self.format, &json!({ "links": links }), |out| {
-            table::write(out, headings, links.iter().map(row), nothing)
+            table::write(out, headings, links.iter().map(row), empty_message)
         })?;
         Ok(Outcome::Success)
     }
@@ -103,7 +103,7 @@ impl View {
 
 /// The arguments of the commands that decide on links.
 #[derive(clap::Args)]
-struct Choice {
+struct LinkSelection {
     /// The plan's number
     plan: String,
 
@@ -116,15 +116,20 @@ struct Choice {
     model: Option<String>,
 }
 
-impl Choice {
-    fn decide(self, ui: &mut Ui, decision: crate::Decision, done: &str) -> Result<Outcome> {
+impl LinkSelection {
+    /// Stages a decision on the selected links. `past_tense` names it in the confirmation.
+    fn decide(self, ui: &mut Ui, decision: crate::Decision, past_tense: &str) -> Result<Outcome> {
         let count = repository()?.plans().decide(
             decision,
             &self.plan,
             &self.global_ids,
             self.model.as_deref(),
         )?;
-        ui.line(format!("Staged plans: {done} {} of {}", table::count(count, "link"), self.plan))?;
+        ui.line(format!(
+            "Staged plans: {past_tense} {} of {}",
+            table::count(count, "link"),
+            self.plan
+        ))?;
         Ok(Outcome::Success)
     }
 }

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::View;
+use super::ReportOptions;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
@@ -14,28 +14,35 @@ pub struct Args {
     global_id: String,
 
     #[command(flatten)]
-    view: View,
+    report: ReportOptions,
 }
 
 #[derive(serde::Serialize)]
-struct Judged {
+struct LinkWithStaleness {
     #[serde(flatten)]
     link: PlanLink,
     stale: bool,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let mut filter = LinkFilter::default();
-    (filter.global_id, filter.statuses) =
-        (Some(args.global_id), vec![LinkStatus::Accepted, LinkStatus::Orphan]);
-    let links = args.view.links(&filter)?;
-    let stale = match links.is_empty() {
-        true => Vec::new(),
-        false => repository()?.plans().at(&args.view.at).stale()?,
+    let filter = LinkFilter {
+        global_id: Some(args.global_id),
+        statuses: vec![LinkStatus::Accepted, LinkStatus::Orphan],
+        ..LinkFilter::default()
     };
-    let judged = |link: PlanLink| Judged { stale: stale.iter().any(|s| s.plan == link.plan), link };
-    let links: Vec<_> = links.into_iter().map(judged).collect();
-    let row = |Judged { link, stale }: &Judged| {
+    let links = args.report.links(&filter)?;
+    // Finding the stale plans compares models, so it is skipped if there is no link.
+    let stale_plans = if links.is_empty() {
+        Vec::new()
+    } else {
+        repository()?.plans().at(&args.report.at).stale()?
+    };
+    let with_staleness = |link: PlanLink| LinkWithStaleness {
+        stale: stale_plans.iter().any(|stale| stale.plan == link.plan),
+        link,
+    };
+    let links: Vec<_> = links.into_iter().map(with_staleness).collect();
+    let row = |LinkWithStaleness { link, stale }: &LinkWithStaleness| {
         let PlanLink { plan, index, plan_type, title, model, method, status, .. } = link.clone();
         [
             plan,
@@ -48,9 +55,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         ]
     };
     let headings = ["plan", "index", "type", "title", "model", "method", "status"];
-    let nothing = "No plan is linked to it; `purlin plans suggest GLOBALID` lists any suggestions";
-    ui.report(args.view.format, &json!({ "links": links }), |out| {
-        table::write(out, headings, links.iter().map(row), nothing)
+    let empty_message =
+        "No plan is linked to it; `purlin plans suggest GLOBALID` lists any suggestions";
+    ui.report(args.report.format, &json!({ "links": links }), |out| {
+        table::write(out, headings, links.iter().map(row), empty_message)
     })?;
     Ok(Outcome::Success)
 }

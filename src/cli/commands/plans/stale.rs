@@ -1,7 +1,8 @@
 use serde_json::json;
 
-use super::View;
+use super::ReportOptions;
 use crate::Result;
+use crate::cli::history::write_effect;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
@@ -19,19 +20,18 @@ pub struct Args {
     all: bool,
 
     #[command(flatten)]
-    view: View,
+    report: ReportOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working("Comparing the models".to_owned());
-    let (plans, colour) = (repository()?.plans().at(&args.view.at).stale()?, ui.colour());
-    let shown = if args.all { usize::MAX } else { 3 };
-    ui.report(args.view.format, &json!({ "plans": plans }), |out| {
+    let plans = repository()?.plans().at(&args.report.at).stale()?;
+    let colour = ui.colour();
+    let limit = if args.all { usize::MAX } else { 3 };
+    ui.report(args.report.format, &json!({ "plans": plans }), |out| {
         for plan in &plans {
-            let (name, count) = (
-                format!("{} {}", plan.plan, plan.index),
-                table::count(plan.elements.len(), "element"),
-            );
+            let name = format!("{} {}", plan.plan, plan.index);
+            let count = table::count(plan.elements.len(), "element");
             let changed = format!("{count} changed since {:.10}", plan.recorded);
             let reason = match (plan.arrived_stale, plan.elements.is_empty()) {
                 (false, _) => changed,
@@ -39,12 +39,11 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
                 (true, false) => format!("arrived stale in a container, and {changed}"),
             };
             writeln!(out, "{}: {reason}", printable(name.trim_end()))?;
-            plan.elements
-                .iter()
-                .take(shown)
-                .try_for_each(|effect| crate::cli::history::write_effect(effect, colour, out))?;
-            if plan.elements.len() > shown {
-                writeln!(out, "  and {} more, which --all lists", plan.elements.len() - shown)?;
+            for effect in plan.elements.iter().take(limit) {
+                write_effect(effect, colour, out)?;
+            }
+            if plan.elements.len() > limit {
+                writeln!(out, "  and {} more, which --all lists", plan.elements.len() - limit)?;
             }
         }
         if plans.is_empty() {

@@ -1,4 +1,4 @@
-use super::View;
+use super::ReportOptions;
 use crate::cli::Outcome;
 use crate::cli::ui::Ui;
 use crate::{LinkFilter, LinkStatus, Result};
@@ -15,14 +15,17 @@ pub struct Args {
     plan: Option<String>,
 
     #[command(flatten)]
-    view: View,
+    report: ReportOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let mut filter = LinkFilter::default();
-    (filter.plan, filter.global_id, filter.statuses) =
-        (args.plan, args.global_id, vec![LinkStatus::Suggested]);
-    let mut links = args.view.links(&filter)?;
+    let filter = LinkFilter {
+        plan: args.plan,
+        global_id: args.global_id,
+        statuses: vec![LinkStatus::Suggested],
+        ..LinkFilter::default()
+    };
+    let mut links = args.report.links(&filter)?;
     links.sort_by(|a, b| b.score.unwrap_or(0.0).total_cmp(&a.score.unwrap_or(0.0)));
-    args.view.show(ui, &links, "No suggestions")
+    args.report.print_links(ui, &links, "No suggestions")
 }

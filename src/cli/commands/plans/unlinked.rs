@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::View;
+use super::ReportOptions;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
 use crate::cli::{Outcome, table};
@@ -16,17 +16,17 @@ pub struct Args {
     plan_type: Option<String>,
 
     #[command(flatten)]
-    view: View,
+    report: ReportOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let elements =
-        repository()?.plans().at(&args.view.at).unlinked_elements(args.plan_type.as_deref())?;
+        repository()?.plans().at(&args.report.at).unlinked_elements(args.plan_type.as_deref())?;
     let rows =
         elements.iter().cloned().map(|ModelElement { model, global_id, class, name, .. }| {
             [model, global_id, class.unwrap_or_default(), name.unwrap_or_default()]
         });
-    ui.report(args.view.format, &json!({ "elements": elements }), |out| {
+    ui.report(args.report.format, &json!({ "elements": elements }), |out| {
         table::write(
             out,
             ["model", "GlobalId", "class", "name"],

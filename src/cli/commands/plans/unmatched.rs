@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::View;
+use super::ReportOptions;
 use crate::Result;
 use crate::cli::input::repository;
 use crate::cli::ui::Ui;
@@ -10,13 +10,16 @@ use crate::cli::{Outcome, table};
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
-    view: View,
+    report: ReportOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let positions = repository()?.plans().at(&args.view.at).unmatched_positions()?;
-    let rows = positions.iter().cloned().map(|open| [open.plan, open.index, open.position]);
-    ui.report(args.view.format, &json!({ "positions": positions }), |out| {
+    let positions = repository()?.plans().at(&args.report.at).unmatched_positions()?;
+    let rows = positions
+        .iter()
+        .cloned()
+        .map(|unmatched| [unmatched.plan, unmatched.index, unmatched.position]);
+    ui.report(args.report.format, &json!({ "positions": positions }), |out| {
         table::write(out, ["plan", "index", "position"], rows, "No position is without an element")
     })?;
     Ok(Outcome::Success)

@@ -21,9 +21,10 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    // The name may be `REV:NAME`, whose revision then counts in place of --at.
     let (at, name) =
         args.name.split_once(':').unwrap_or((args.at.as_deref().unwrap_or_default(), &args.name));
     let document = repository()?.plans().at(at).write(name, &mut ui.warnings)?;
-    args.output.write_like(ui, &document, Format::Step)?;
+    args.output.write_with_default_format(ui, &document, Format::Step)?;
     Ok(Outcome::Success)
 }
