@@ -2,8 +2,9 @@
 
 /** @typedef {Record<string, string | number | null | undefined>} Parameters */
 
-const TOKEN = "purlin-token";
+const TOKEN_KEY = "purlin-token";
 
+/** An error with the status, the hint and the line that the hub has sent. */
 export class Failure extends Error {
   /** @param {number} status @param {{error: string, hint?: string, line?: number}} problem */
   constructor(status, { error, hint, line }) {
@@ -14,25 +15,36 @@ export class Failure extends Error {
   }
 }
 
-/** @param {string | null} token */
-export const keepToken = (token) =>
-  token ? localStorage.setItem(TOKEN, token) : localStorage.removeItem(TOKEN);
+/**
+ * Stores the token in the browser, or with `null` forgets it.
+ * @param {string | null} token
+ */
+export const storeToken = (token) =>
+  token ? localStorage.setItem(TOKEN_KEY, token) : localStorage.removeItem(TOKEN_KEY);
 
-/** @param {Parameters} parameters Those without a value are left out. */
-export function encoded(parameters) {
+/**
+ * Returns a query string with its `?`, or the empty string.
+ * @param {Parameters} parameters Those without a value are left out.
+ */
+export function queryString(parameters) {
   const given = Object.entries(parameters).filter(([, value]) => value || value === 0);
   const text = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
   return text && `?${text}`;
 }
 
-/** @param {string} path @param {Parameters} parameters @param {RequestInit} options */
+/**
+ * Sends a request with the token. Throws a `Failure` unless the response is a success.
+ * @param {string} path
+ * @param {Parameters} parameters
+ * @param {RequestInit} options
+ */
 export async function request(path, parameters = {}, options = {}) {
-  const token = localStorage.getItem(TOKEN);
+  const token = localStorage.getItem(TOKEN_KEY);
   const headers = {
     ...options.headers,
     ...(token ? { Authorization: `Bearer ${encodeURIComponent(token)}` } : {}),
   };
-  const response = await fetch(path + encoded(parameters), { ...options, headers }).catch(
+  const response = await fetch(path + queryString(parameters), { ...options, headers }).catch(
     (error) => {
       const hint = "Check that `purlin serve` is still running, and reload.";
       throw options.signal?.aborted
@@ -47,7 +59,12 @@ export async function request(path, parameters = {}, options = {}) {
   );
 }
 
-/** One of the pages' own routes. @param {string} route @param {Parameters} parameters @returns {Promise<any>} */
+/**
+ * Fetches JSON from one of the pages' own routes, under `api/pages/`.
+ * @param {string} route
+ * @param {Parameters} parameters
+ * @returns {Promise<any>}
+ */
 export const get = async (route, parameters = {}) =>
   (await request(`api/pages/${route}`, parameters)).json();
 

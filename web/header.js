@@ -1,9 +1,9 @@
 // The bar at the top: the pages, the revision and the theme.
 
-import { keepToken } from "./api.js";
+import { storeToken } from "./api.js";
 import { h, put } from "./dom.js";
-import { short } from "./format.js";
-import { changed, current, go, href, reload } from "./router.js";
+import { shortId } from "./format.js";
+import { hrefWith, current, go, href, reload } from "./router.js";
 import { button, choice } from "./widgets/controls.js";
 
 const PAGES = [
@@ -27,7 +27,9 @@ function themeSwitch() {
   const control = button(
     label(),
     () => {
-      localStorage.setItem("purlin-theme", (root.dataset.theme = label().toLowerCase()));
+      const theme = label().toLowerCase();
+      root.dataset.theme = theme;
+      localStorage.setItem("purlin-theme", theme);
       put(control, label());
     },
     { title: "Switch the theme" },
@@ -36,7 +38,7 @@ function themeSwitch() {
 }
 
 /** @param {import("./types.js").Project} project */
-function revisions(project) {
+function revisionSelect(project) {
   const chosen = current().route.get("revision") ?? "";
   const names = project.references.filter((name) => name !== project.branch);
   /** @type {[string, string][]} */
@@ -44,8 +46,8 @@ function revisions(project) {
     ["", project.branch ?? "HEAD"],
     ...names.map((name) => /** @type {[string, string]} */ ([name, name])),
   ];
-  if (chosen && !names.includes(chosen)) options.push([chosen, short(chosen)]);
-  return choice("Revision", options, chosen, (revision) => go(changed({ revision })));
+  if (chosen && !names.includes(chosen)) options.push([chosen, shortId(chosen)]);
+  return choice("Revision", options, chosen, (revision) => go(hrefWith({ revision })));
 }
 
 /** @param {string} section The page that is marked. @param {import("./types.js").Project} [project] */
@@ -62,12 +64,19 @@ export function showHeader(section, project) {
       h("span", {}, "Purlin"),
     ),
     h("nav", { "aria-label": "Pages" }, links),
-    project?.commit && revisions(project),
+    project?.commit && revisionSelect(project),
     themeSwitch(),
     project?.holder &&
-      button("Sign out", () => (keepToken(null), reload()), {
-        title: `Signed in as ${project.holder}`,
-      }),
+      button(
+        "Sign out",
+        () => {
+          storeToken(null);
+          reload();
+        },
+        {
+          title: `Signed in as ${project.holder}`,
+        },
+      ),
   );
   document.title = `${PAGES.find(([page]) => page === section)?.[1] ?? "Not found"} · Purlin`;
 }

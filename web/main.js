@@ -1,6 +1,6 @@
 // Shows the page that the URL names.
 
-import { Failure, get, keepToken, post } from "./api.js";
+import { Failure, get, storeToken, post } from "./api.js";
 import { h, put } from "./dom.js";
 import { showHeader } from "./header.js";
 import { showNotice } from "./notices.js";
@@ -23,24 +23,27 @@ const PAGES = new Map([
 ]);
 
 const main = /** @type {HTMLElement} */ (document.querySelector("main"));
-let showing = new AbortController();
+let pageLifetime = new AbortController();
 
-/** The key of the one-time link leaves the URL at once. */
-async function redeem() {
+/** Exchanges the key of a one-time link for a token. The key is removed from the URL first. */
+async function redeemLinkKey() {
   const key = /^#key=(\w+)$/.exec(location.hash)?.[1];
   if (!key) return;
   history.replaceState(null, "", "#/");
   try {
-    keepToken((await post("api/session", { key })).token);
+    storeToken((await post("api/session", { key })).token);
   } catch (error) {
-    // This browser may be the one that has used it.
+    // A used link is no error if this browser is the one that used it.
     if (!(await get("project")).mayDecide) throw error;
   }
 }
 
-/** @param {AbortSignal} signal */
-async function content(signal) {
-  const redeemed = redeem();
+/**
+ * Loads the project and the module of the page that the URL names, and renders that page.
+ * @param {AbortSignal} signal
+ */
+async function renderPage(signal) {
+  const redeemed = redeemLinkKey();
   const { page, route } = current();
   const [section, module] = PAGES.get(page) ?? [page];
   // Drawing the header anew would take the focus from its controls.
@@ -64,13 +67,15 @@ async function content(signal) {
   return loaded.render({ route, project, at: { revision: project.commit.id }, signal });
 }
 
+/** Replaces the current page by the one that the URL names. */
 async function show() {
-  showing.abort();
-  const { signal } = (showing = new AbortController());
+  pageLifetime.abort();
+  pageLifetime = new AbortController();
+  const { signal } = pageLifetime;
   const focused = document.activeElement;
   const label = focused instanceof HTMLSelectElement && focused.ariaLabel;
   put(main, loading("Loading"));
-  const node = await content(signal).catch((error) => {
+  const node = await renderPage(signal).catch((error) => {
     if (error instanceof Failure && error.status === 401) return signIn();
     const state = failure(error);
     state.append(h("a", { href: "#/" }, "Go to the overview"));
@@ -78,7 +83,7 @@ async function show() {
   });
   if (signal.aborted) return;
   put(main, node);
-  // A choice that has led here keeps the focus, so that the arrow keys go on through it.
+  // If a select caused the navigation, its new copy gets the focus, so the arrow keys still work.
   const same = [...document.querySelectorAll("select")].find((each) => each.ariaLabel === label);
   if (focused !== document.body) (same ?? main).focus();
 }

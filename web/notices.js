@@ -2,12 +2,15 @@
 
 import { get } from "./api.js";
 import { h, put } from "./dom.js";
-import { subject, when } from "./format.js";
-import { changed, reload } from "./router.js";
+import { subject, formatTime } from "./format.js";
+import { hrefWith, reload } from "./router.js";
 import { button } from "./widgets/controls.js";
 
 const holder = /** @type {HTMLElement} */ (document.querySelector("#notice"));
-/** @type {string | null | undefined} */
+/**
+ * The hub's latest commit when the page was rendered. Undefined while a page loads.
+ * @type {string | null | undefined}
+ */
 let head;
 
 /** @param {import("./types.js").Project} [project] */
@@ -18,14 +21,17 @@ export function showNotice(project) {
     holder,
     commit &&
       commit.id !== head && [
-        `! This is not the latest of ${project.branch ?? "the hub"}, but “${subject(commit.message)}” of ${when(commit.time)}.`,
-        h("a", { href: changed({ revision: null }) }, "Show the latest"),
+        `! This is not the latest of ${project.branch ?? "the hub"}, but “${subject(commit.message)}” of ${formatTime(commit.time)}.`,
+        h("a", { href: hrefWith({ revision: null }) }, "Show the latest"),
       ],
   );
 }
 
-/** It asks now and then, since each open stream would take one of a browser's six connections. */
-async function look() {
+/**
+ * Asks the hub whether there are newer commits. The pages poll, since an event stream in each tab
+ * would take one of the browser's six connections to the hub.
+ */
+async function pollForCommits() {
   const shown = head;
   if (shown === undefined || document.hidden || holder.hasChildNodes()) return;
   const now = await get("project").catch(() => undefined);
@@ -37,5 +43,5 @@ async function look() {
     );
 }
 
-setInterval(look, 10_000);
-addEventListener("focus", look);
+setInterval(pollForCommits, 10_000);
+addEventListener("focus", pollForCommits);

@@ -6,8 +6,8 @@ import { download } from "../files.js";
 import { count, subject, title } from "../format.js";
 import { href } from "../router.js";
 import { badge, button, entries } from "../widgets/controls.js";
-import { byline, commitLink } from "../widgets/parts.js";
-import { empty, later, prose } from "../widgets/states.js";
+import { byline, commitLink } from "../widgets/project-views.js";
+import { empty, deferred, prose } from "../widgets/states.js";
 
 /** @typedef {import("../types.js").Context} Context */
 
@@ -20,12 +20,8 @@ function items({ project, at }) {
   return entries(
     project.items,
     ({ name, kind, iri }) => {
-      const target =
-        kind === "rdf"
-          ? name === "plans"
-            ? href("plans")
-            : href("describe", { iri })
-          : href(kind, { item: name });
+      let target = href(kind, { item: name });
+      if (kind === "rdf") target = name === "plans" ? href("plans") : href("describe", { iri });
       const save = () =>
         download(
           `api/items/${encodeURIComponent(name)}`,
@@ -96,7 +92,7 @@ function checks(context) {
       "Add a model and an mvdXML or IDS file with `purlin add`, and commit them.",
     );
   return entries(pairs, ([model, file]) =>
-    later(`Checking ${model} against ${file}`, () => check(context, model, file), "stack wide"),
+    deferred(`Checking ${model} against ${file}`, () => check(context, model, file), "stack wide"),
   );
 }
 
@@ -152,10 +148,10 @@ export function render(context) {
       card("Checks", checks(context)),
       card(
         "Stale plans",
-        later("Comparing the plans with the models", () => stale(context)),
+        deferred("Comparing the plans with the models", () => stale(context)),
       ),
       card("Items", items(context)),
-      card("Latest commits", later("Loading", commits)),
+      card("Latest commits", deferred("Loading", commits)),
     ),
   );
 }

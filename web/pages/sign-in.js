@@ -1,6 +1,6 @@
 // Asks for a token, where the hub has any.
 
-import { keepToken } from "../api.js";
+import { storeToken } from "../api.js";
 import { h } from "../dom.js";
 import { reload } from "../router.js";
 import { prose } from "../widgets/states.js";
@@ -17,7 +17,7 @@ export function signIn() {
   /** @param {Event} event */
   const onsubmit = (event) => {
     event.preventDefault();
-    keepToken(input.value.trim());
+    storeToken(input.value.trim());
     reload();
   };
   return h(

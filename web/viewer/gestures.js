@@ -5,7 +5,7 @@
  * @param {import("./camera.js").Camera} camera
  * @param {{moved: () => void, clicked: (x: number, y: number) => void}} on
  */
-export function steer(canvas, camera, { moved, clicked }) {
+export function bindGestures(canvas, camera, { moved, clicked }) {
   /** @type {Map<number, {x: number, y: number}>} */
   const pointers = new Map();
   let travelled = 0;
@@ -17,11 +17,13 @@ export function steer(canvas, camera, { moved, clicked }) {
     pointers.set(event.pointerId, { x: event.offsetX, y: event.offsetY });
   });
   canvas.addEventListener("pointermove", (event) => {
-    const [last, now] = [pointers.get(event.pointerId), { x: event.offsetX, y: event.offsetY }];
+    const last = pointers.get(event.pointerId);
+    const now = { x: event.offsetX, y: event.offsetY };
     if (!last) return;
     pointers.set(event.pointerId, now);
     travelled += Math.hypot(now.x - last.x, now.y - last.y);
-    const [x, y] = [(now.x - last.x) / canvas.clientHeight, (now.y - last.y) / canvas.clientHeight];
+    const x = (now.x - last.x) / canvas.clientHeight;
+    const y = (now.y - last.y) / canvas.clientHeight;
     const other = [...pointers.values()].find((pointer) => pointer !== now);
     if (other) {
       const [before, after] = [last, now].map(

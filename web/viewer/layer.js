@@ -1,15 +1,20 @@
-// One model's meshes as the hub packs them, and how each of its objects is to look.
+// One model's meshes, and the appearance of each of its objects.
+//
+// src/hub/routes/pages/mesh.rs describes the format.
 
 import { request } from "../api.js";
-import { STATES } from "./shaders.js";
+import { STATE_TEXTURE_WIDTH } from "./shaders.js";
 
-/** The shader has these numbers too. */
-export const Look = {
+/**
+ * How an object is drawn. The shaders use the same numbers, and those above `faint` are solid
+ * colours.
+ */
+export const Appearance = {
   hidden: 0,
   plain: 1,
   faint: 2,
   selected: 3,
-  lit: 4,
+  highlighted: 4,
   added: 5,
   removed: 6,
   modified: 7,
@@ -33,24 +38,39 @@ export class Layer {
       20 * this.head.vertices,
     );
     this.indices = new Uint32Array(buffer, this.vertices.byteOffset + this.vertices.byteLength);
-    this.looks = new Uint8Array(STATES * Math.ceil((this.head.objects + 1) / STATES));
+    this.appearances = new Uint8Array(
+      STATE_TEXTURE_WIDTH * Math.ceil((this.head.objects + 1) / STATE_TEXTURE_WIDTH),
+    );
   }
 
-  /** @param {number} object */
+  /**
+   * Returns whether an object has a mesh. The box of one without is NaN, which fails the
+   * comparison.
+   * @param {number} object
+   */
   hasShape(object) {
     return this.boxes[6 * object] <= this.boxes[6 * object + 3];
   }
 
-  /** @param {(object: number) => number} look */
-  paint(look) {
+  /**
+   * Sets the appearance of each object that has a mesh.
+   * @param {(object: number) => number} appearanceOf
+   */
+  paint(appearanceOf) {
     for (let object = 0; object < this.head.objects; object++)
-      this.looks[object] = this.hasShape(object) ? look(object) : Look.hidden;
+      this.appearances[object] = this.hasShape(object) ? appearanceOf(object) : Appearance.hidden;
   }
 
-  /** The boxes of the objects with some looks. @param {(look: number) => boolean} isWanted @param {number[]} shift */
+  /**
+   * Returns the bounding boxes of the visible objects whose appearance passes a test, moved by
+   * `shift`.
+   * @param {(appearance: number) => boolean} isWanted
+   * @param {number[]} shift
+   */
   boxesOf(isWanted, shift) {
-    const objects = [...this.looks.keys()].filter(
-      (object) => this.looks[object] !== Look.hidden && isWanted(this.looks[object]),
+    const objects = [...this.appearances.keys()].filter(
+      (object) =>
+        this.appearances[object] !== Appearance.hidden && isWanted(this.appearances[object]),
     );
     return objects.map((object) =>
       Array.from(

@@ -1,8 +1,8 @@
 // Draws layers with WebGL 2: two calls for a model, however many objects it has.
 
 import { Failure } from "../api.js";
-import { Look } from "./layer.js";
-import { LINES, STATES, SURFACES } from "./shaders.js";
+import { Appearance } from "./layer.js";
+import { LINES, STATE_TEXTURE_WIDTH, SURFACES } from "./shaders.js";
 
 /** @typedef {import("./layer.js").Layer} Layer */
 
@@ -60,7 +60,8 @@ export class Renderer {
     let objects = 0;
     this.layers = layers.map((layer) => {
       const shift = layer.head.origin.map((value, axis) => value - layers[0].head.origin[axis]);
-      const first = (objects += layer.head.objects) - layer.head.objects;
+      const first = objects;
+      objects += layer.head.objects;
       return { layer, shift, first, array: upload(gl, layer), states: texture(gl) };
     });
     this.targets = [texture(gl), texture(gl)];
@@ -86,7 +87,12 @@ export class Renderer {
     gl.readBuffer(gl.COLOR_ATTACHMENT1);
   }
 
-  /** @param {import("./camera.js").Camera} camera @param {boolean} isPicking Leaves faint objects out. */
+  /**
+   * Draws colours and object numbers into the two textures: first opaque faces, then transparent
+   * ones.
+   * @param {import("./camera.js").Camera} camera
+   * @param {boolean} isPicking Leaves faint objects out.
+   */
   drawSurfaces(camera, isPicking) {
     const { gl } = this;
     /** @param {string} name */
@@ -104,35 +110,36 @@ export class Renderer {
     );
     gl.uniform1i(uniform("picking"), Number(isPicking));
     gl.enable(gl.POLYGON_OFFSET_FILL);
-    for (const isClear of [false, true]) {
-      gl.depthMask(!isClear);
-      // Where a clear face lies on a solid one, the solid one wins.
-      gl.polygonOffset(Number(isClear), 8 * Number(isClear));
-      gl[isClear ? "enable" : "disable"](gl.BLEND);
-      gl.uniform1i(uniform("clear"), Number(isClear));
+    for (const isTransparent of [false, true]) {
+      gl.depthMask(!isTransparent);
+      // Where a transparent face lies on an opaque one, the opaque one wins.
+      gl.polygonOffset(Number(isTransparent), 8 * Number(isTransparent));
+      gl[isTransparent ? "enable" : "disable"](gl.BLEND);
+      gl.uniform1i(uniform("clear"), Number(isTransparent));
       for (const { layer, shift, first, array, states } of this.layers) {
         gl.bindVertexArray(array);
         gl.bindTexture(gl.TEXTURE_2D, states);
-        if (!isClear)
+        if (!isTransparent)
           gl.texImage2D(
             gl.TEXTURE_2D,
             0,
             gl.R8UI,
-            STATES,
-            layer.looks.length / STATES,
+            STATE_TEXTURE_WIDTH,
+            layer.appearances.length / STATE_TEXTURE_WIDTH,
             0,
             gl.RED_INTEGER,
             gl.UNSIGNED_BYTE,
-            layer.looks,
+            layer.appearances,
           );
         gl.uniformMatrix4fv(uniform("view"), false, camera.view(shift));
         gl.uniform1ui(uniform("first"), first);
-        // A look may make an opaque object faint, or a clear one solid.
-        const isMixed = layer.looks.some((look) =>
-          isClear ? look === Look.faint : look > Look.faint,
+        // An appearance may make an opaque object faint, or a transparent one solid. The pass
+        // then needs all triangles, and the shader drops those of the other pass.
+        const isMixed = layer.appearances.some((appearance) =>
+          isTransparent ? appearance === Appearance.faint : appearance > Appearance.faint,
         );
-        const from = isClear && !isMixed ? layer.head.opaque : 0;
-        const to = isClear || isMixed ? layer.indices.length : layer.head.opaque;
+        const from = isTransparent && !isMixed ? layer.head.opaque : 0;
+        const to = isTransparent || isMixed ? layer.indices.length : layer.head.opaque;
         if (to > from) gl.drawElements(gl.TRIANGLES, to - from, gl.UNSIGNED_INT, 4 * from);
       }
     }
@@ -155,11 +162,15 @@ export class Renderer {
   }
 
   /**
-   * The object at a place, in parts of the width and the height. A click goes through faint ones.
-   * @param {import("./camera.js").Camera} camera @param {number} x @param {number} y
+   * Returns the object at a point, given as fractions of the width and the height. Faint objects
+   * are ignored.
+   * @param {import("./camera.js").Camera} camera
+   * @param {number} x
+   * @param {number} y
    */
   pick(camera, x, y) {
-    const [{ gl }, pixel] = [this, new Uint8Array(4)];
+    const { gl } = this;
+    const pixel = new Uint8Array(4);
     this.drawSurfaces(camera, true);
     gl.readPixels(
       x * gl.canvas.width,

@@ -1,7 +1,7 @@
 // One pass draws colours and the objects' numbers. A second draws lines where those differ.
 
 /** The width of the texture that has a texel for each object. */
-export const STATES = 2048;
+export const STATE_TEXTURE_WIDTH = 2048;
 
 export const SURFACES = [
   `#version 300 es
@@ -17,7 +17,7 @@ export const SURFACES = [
   flat out uint look;
   const vec3 TINTS[5] = vec3[](vec3(.2, .5, 1), vec3(1, .55, .1), vec3(.2, .7, .35), vec3(.9, .2, .2), vec3(.98, .75, .15));
   void main() {
-    look = texelFetch(states, ivec2(object % ${STATES}u, object / ${STATES}u), 0).r;
+    look = texelFetch(states, ivec2(object % ${STATE_TEXTURE_WIDTH}u, object / ${STATE_TEXTURE_WIDTH}u), 0).r;
     paint = look > 2u ? vec4(TINTS[look - 3u], 1) : look == 2u ? vec4(.6, .64, .7, .09) : vec4(colour.rgb, max(colour.a, .2));
     uint id = first + object + 1u;
     // The numbers of faint objects add up, which gives each its lines.

@@ -1,29 +1,41 @@
-// A model's objects, in their spatial tree. The meshes know them by their positions.
+// A model's objects in their spatial tree.
+//
+// A node's `position` identifies it in the meshes, and is -1 for a folder. Its `key` is its name
+// in IRIs.
 
 import { get } from "../api.js";
 import { collator } from "../format.js";
 
 /**
- * @typedef {{at: number, key: string, globalId: string | null, class: string, name: string | null,
- *   elevation: number | null, parent?: Part, children: Part[]}} Part
+ * @typedef {{position: number, key: string, globalId: string | null, class: string, name: string | null,
+ *   elevation: number | null, parent?: SpatialNode, children: SpatialNode[]}} SpatialNode
  */
 
-/** @param {Part} part */
-export const isSpace = (part) =>
-  ["IfcSpace", "IfcSpatialZone", "IfcExternalSpatialElement"].includes(part.class);
+/** @param {SpatialNode} node */
+export const isSpace = (node) =>
+  ["IfcSpace", "IfcSpatialZone", "IfcExternalSpatialElement"].includes(node.class);
 
-/** A part with all that is in it. @param {Part} part */
-export function within(part) {
-  const all = [part];
+/**
+ * Returns a node and all its descendants, breadth first.
+ * @param {SpatialNode} node
+ */
+export function subtree(node) {
+  const all = [node];
   for (const each of all) each.children.forEach((child) => all.push(child));
   return all;
 }
 
-/** A node that only the tree has. @param {string} key @param {string} name @param {Part[]} children @param {Part} [parent] */
+/**
+ * Creates a node that only groups others in the tree, and is no object of the model.
+ * @param {string} key
+ * @param {string} name
+ * @param {SpatialNode[]} children
+ * @param {SpatialNode} [parent]
+ */
 function folder(key, name, children, parent) {
-  /** @type {Part} */
+  /** @type {SpatialNode} */
   const made = {
-    at: -1,
+    position: -1,
     key,
     globalId: null,
     class: `${children.length}`,
@@ -36,22 +48,28 @@ function folder(key, name, children, parent) {
   return made;
 }
 
-/** Many children go into a folder for each class. @param {Part} part */
-function sortIntoFolders(part) {
-  const classes = [...Map.groupBy(part.children, (child) => child.class)];
-  if (part.children.length <= 20 || classes.length === 1) return [];
-  return (part.children = classes.map(([name, all]) =>
-    folder(`${part.key}/${name}`, name.replace(/^Ifc/, ""), all, part),
+/**
+ * Groups many children into a folder for each class, and returns the new folders.
+ * @param {SpatialNode} node
+ */
+function sortIntoFolders(node) {
+  const classes = [...Map.groupBy(node.children, (child) => child.class)];
+  if (node.children.length <= 20 || classes.length === 1) return [];
+  return (node.children = classes.map(([name, all]) =>
+    folder(`${node.key}/${name}`, name.replace(/^Ifc/, ""), all, node),
   ));
 }
 
-/** @param {import("../api.js").Parameters} parameters The item and the revision. */
-export async function loadOutline(parameters) {
+/**
+ * Loads the tree. Returns its objects by position, its roots, and a map from keys and GlobalIds.
+ * @param {import("../api.js").Parameters} parameters The item and the revision.
+ */
+export async function loadSpatialTree(parameters) {
   /** @type {[string, string | null, string, string | null, number | null, number | null][]} */
   const rows = await get("outline", parameters);
-  /** @type {Part[]} */
-  const parts = rows.map(([key, globalId, kind, name, , elevation], at) => ({
-    at,
+  /** @type {SpatialNode[]} */
+  const nodes = rows.map(([key, globalId, kind, name, , elevation], position) => ({
+    position,
     key,
     globalId,
     class: kind,
@@ -60,12 +78,15 @@ export async function loadOutline(parameters) {
     children: [],
   }));
   rows.forEach(([, , , , parent], at) => {
-    // An untidy model may have a circle of parts and wholes.
-    let above = parent === null ? undefined : parts[parent];
-    while (above && above !== parts[at]) above = above.parent;
-    if (parent !== null && !above) (parts[at].parent = parts[parent]).children.push(parts[at]);
+    // A faulty model may aggregate in a cycle, so a parent that would close one is ignored.
+    let above = parent === null ? undefined : nodes[parent];
+    while (above && above !== nodes[at]) above = above.parent;
+    if (parent !== null && !above) {
+      nodes[at].parent = nodes[parent];
+      nodes[parent].children.push(nodes[at]);
+    }
   });
-  /** @param {Part} a @param {Part} b */
+  /** @param {SpatialNode} a @param {SpatialNode} b */
   const order = (a, b) =>
     (a.elevation ?? 0) - (b.elevation ?? 0) ||
     (a.class === b.class
@@ -73,15 +94,15 @@ export async function loadOutline(parameters) {
       : a.class < b.class
         ? -1
         : 1);
-  parts.forEach((part) => part.children.sort(order));
-  const tops = parts.filter((part) => !part.parent).sort(order);
-  const { roots = [], loose = [] } = Object.groupBy(tops, (part) =>
-    part.class === "IfcProject" ? "roots" : "loose",
+  nodes.forEach((node) => node.children.sort(order));
+  const tops = nodes.filter((node) => !node.parent).sort(order);
+  const { roots = [], unplaced = [] } = Object.groupBy(tops, (node) =>
+    node.class === "IfcProject" ? "roots" : "unplaced",
   );
-  if (loose.length > 0) roots.push(folder("/", "Outside the structure", loose));
-  const folders = [...new Set([...parts, ...roots])].flatMap(sortIntoFolders);
-  /** @type {Map<string | null, Part>} */
-  const byId = new Map(parts.map((part) => [part.globalId, part]));
-  [...parts, ...roots, ...folders].forEach((part) => byId.set(part.key, part));
-  return { parts, roots, byId };
+  if (unplaced.length > 0) roots.push(folder("/", "Outside the structure", unplaced));
+  const folders = [...new Set([...nodes, ...roots])].flatMap(sortIntoFolders);
+  /** @type {Map<string | null, SpatialNode>} */
+  const byId = new Map(nodes.map((node) => [node.globalId, node]));
+  [...nodes, ...roots, ...folders].forEach((node) => byId.set(node.key, node));
+  return { nodes, roots, byId };
 }

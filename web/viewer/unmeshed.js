@@ -4,21 +4,25 @@ import { h } from "../dom.js";
 import { count, title } from "../format.js";
 import { button, entries } from "../widgets/controls.js";
 
-/** @typedef {import("./outline.js").Part} Part */
+/** @typedef {import("./spatial-tree.js").SpatialNode} SpatialNode */
 
-/** @param {Part[]} parts @param {(part: Part) => unknown} choose */
-export function unmeshed(parts, choose) {
+/**
+ * Returns a notice that lists the elements without a mesh, or `false` if there are none.
+ * @param {SpatialNode[]} nodes
+ * @param {(node: SpatialNode) => unknown} choose
+ */
+export function unmeshed(nodes, choose) {
   const list = entries(
-    parts,
-    (part) => [button(title(part), () => choose(part), { class: "small cut" }), part.class],
+    nodes,
+    (node) => [button(title(node), () => choose(node), { class: "small cut" }), node.class],
     5,
   );
   return (
-    parts.length > 0 &&
+    nodes.length > 0 &&
     h(
       "details",
       { class: "notice" },
-      h("summary", {}, `! ${count(parts.length, "element")} could not be meshed`),
+      h("summary", {}, `! ${count(nodes.length, "element")} could not be meshed`),
       list,
     )
   );

@@ -3,15 +3,18 @@
 import { h } from "../dom.js";
 import { failure } from "../widgets/states.js";
 import { Camera } from "./camera.js";
-import { steer } from "./gestures.js";
+import { bindGestures } from "./gestures.js";
 import { Renderer } from "./renderer.js";
 
 /** @typedef {import("./layer.js").Layer} Layer */
 
 export const HELP = "Drag or arrows: orbit · with Shift: pan · wheel or + −: zoom";
 
-/** Around the boxes, without a few that lie far from all others. @param {number[][]} boxes */
-function around(boxes) {
+/**
+ * Returns the box around the given boxes, without a few outliers that lie far from all others.
+ * @param {number[][]} boxes
+ */
+function boundsWithoutOutliers(boxes) {
   const centre = [0, 1, 2].map(
     (axis) =>
       Float64Array.from(boxes, (box) => box[axis] + box[axis + 3]).sort()[boxes.length >> 1] / 2,
@@ -28,9 +31,9 @@ function around(boxes) {
 
 export class Viewer {
   camera = new Camera();
-  isDue = false;
+  isFrameRequested = false;
   /** What to fit once the canvas has a size. @type {(() => void) | undefined} */
-  waiting;
+  pendingFit;
 
   /**
    * @param {Layer[]} layers
@@ -47,7 +50,7 @@ export class Viewer {
     this.renderer = new Renderer(canvas, layers);
     const clicked = (/** @type {number} */ x, /** @type {number} */ y) =>
       picked(this.renderer.pick(this.camera, x / canvas.clientWidth, y / canvas.clientHeight));
-    steer(canvas, this.camera, { moved: () => this.redraw(), clicked });
+    bindGestures(canvas, this.camera, { moved: () => this.redraw(), clicked });
     // Drawing larger than the screen smooths the edges, where the model is small enough to afford it.
     const least = layers.every((layer) => layer.indices.length < 600_000) ? 1.5 : 1;
     const observer = new ResizeObserver(() => {
@@ -57,7 +60,7 @@ export class Viewer {
         Math.round(canvas.clientWidth * scale),
         Math.round(canvas.clientHeight * scale),
       );
-      this.waiting?.();
+      this.pendingFit?.();
       this.draw();
     });
     observer.observe(canvas);
@@ -66,35 +69,44 @@ export class Viewer {
       () => canvas.after(failure(new Error("the graphics card has dropped the model"))),
       { signal },
     );
-    signal.addEventListener("abort", () => (observer.disconnect(), this.renderer.release()));
+    signal.addEventListener("abort", () => {
+      observer.disconnect();
+      this.renderer.release();
+    });
   }
 
   draw() {
-    this.isDue = false;
+    this.isFrameRequested = false;
     this.renderer.draw(this.camera);
     this.canvas.dataset.drawn = "";
   }
 
+  /** Draws at the next animation frame, once however often it is called. */
   redraw() {
-    if (this.isDue || !("drawn" in this.canvas.dataset)) return;
-    this.isDue = true;
+    if (this.isFrameRequested || !("drawn" in this.canvas.dataset)) return;
+    this.isFrameRequested = true;
     requestAnimationFrame(() => this.draw());
   }
 
   /**
-   * Fits the objects with some looks into the view, or all that are shown if there are none.
-   * @param {(look: number) => boolean} isWanted
+   * Fits the objects whose appearance passes a test into the view, or all visible ones if none
+   * does.
+   * @param {(appearance: number) => boolean} isWanted
    */
   fit(isWanted = () => true, margin = 1.15) {
     const { clientWidth, clientHeight } = this.canvas;
-    this.waiting = clientHeight ? undefined : () => this.fit(isWanted, margin);
-    if (this.waiting) return;
+    this.pendingFit = clientHeight ? undefined : () => this.fit(isWanted, margin);
+    if (this.pendingFit) return;
     const boxes = (/** @type {typeof isWanted} */ test) =>
       this.renderer.layers.flatMap(({ layer, shift }) => layer.boxesOf(test, shift));
     const wanted = boxes(isWanted);
     const all = wanted.length > 0 ? wanted : boxes(() => true);
     if (all.length > 0)
-      this.camera.fit(around(all), clientWidth / clientHeight, wanted.length > 0 ? margin : 1.15);
+      this.camera.fit(
+        boundsWithoutOutliers(all),
+        clientWidth / clientHeight,
+        wanted.length > 0 ? margin : 1.15,
+      );
     this.redraw();
   }
 }

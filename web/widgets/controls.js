@@ -6,7 +6,8 @@ import { failure } from "./states.js";
 /** @typedef {import("../dom.js").Child} Child */
 
 /**
- * If the action fails, the reason appears beside the button.
+ * Returns a button that ignores clicks while its action runs. If the action fails, the reason
+ * appears beside it.
  * @param {Child} label
  * @param {() => unknown} action
  * @param {import("../dom.js").Attributes} attributes
@@ -48,7 +49,10 @@ export function select(label, options, chosen, choose) {
   );
 }
 
-/** A selection with its label in sight. @param {Parameters<typeof select>} all */
+/**
+ * Returns a select with a visible label.
+ * @param {Parameters<typeof select>} all
+ */
 export const choice = (...all) =>
   h("label", {}, h("span", { class: "quiet" }, all[0]), select(...all));
 
@@ -84,7 +88,7 @@ export function badge(word) {
 }
 
 /**
- * A list that shows more on demand.
+ * Returns a list that shows its first entries, and more on demand.
  * @template T
  * @param {T[]} all
  * @param {(entry: T) => Child} show
@@ -101,7 +105,10 @@ export function entries(all, show, first = 8) {
       {},
       button(
         `Show more (${(all.length - to).toLocaleString("en")} left)`,
-        () => (more.remove(), extend(to, to + 200)),
+        () => {
+          more.remove();
+          extend(to, to + 200);
+        },
         { class: "small" },
       ),
     );
@@ -125,7 +132,10 @@ export const definitions = (pairs) =>
 export const section = (heading, ...content) =>
   h("section", { "aria-label": heading }, h("h3", {}, heading), ...content);
 
-/** A name on one line. A long one loses its middle, since exporters tell elements apart at the end. @param {string} name */
+/**
+ * Shows a name on one line. A long one loses its middle, since exported names differ at the end.
+ * @param {string} name
+ */
 export function clipped(name) {
   const letters = [...name];
   const end = letters.splice(letters.length > 18 ? -8 : letters.length).join("");

@@ -1,4 +1,4 @@
-// A list of any length, of which only the rows in sight exist.
+// A virtual list: it may have any length, since only the rows in sight are in the document.
 
 import { h, put } from "../dom.js";
 
@@ -60,7 +60,8 @@ export class List {
   /** @param {number} at */
   moveTo(at) {
     this.active = Math.max(0, Math.min(at, this.rows.length - 1));
-    const [{ scrollTop, clientHeight }, top] = [this.element, this.active * this.height];
+    const { scrollTop, clientHeight } = this.element;
+    const top = this.active * this.height;
     // Before the list is on the page, it cannot scroll.
     this.isRevealing = clientHeight === 0;
     this.element.scrollTop = Math.min(top, Math.max(scrollTop, top + this.height - clientHeight));

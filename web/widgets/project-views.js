@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { fileName, openFile } from "../files.js";
-import { count, short, spelled, subject, title, when } from "../format.js";
+import { count, shortId, formatValue, subject, title, formatTime } from "../format.js";
 import { href } from "../router.js";
 import { button } from "./controls.js";
 
@@ -16,28 +16,35 @@ export function elementLink(element, revision) {
   return h("a", { href: href("model", target), title: element.globalId }, title(element));
 }
 
-/** What a commit changed, or for the first one, what it has. @param {import("../types.js").Commit} commit */
+/**
+ * Returns the link to what a commit changed, or for a first commit to its overview.
+ * @param {import("../types.js").Commit} commit
+ */
 export const commitHref = ({ id, parents }) =>
   parents[0]
-    ? href("compare", { from: short(parents[0]), to: short(id) })
-    : href("", { revision: short(id) });
+    ? href("compare", { from: shortId(parents[0]), to: shortId(id) })
+    : href("", { revision: shortId(id) });
 
 /** @param {import("../types.js").Commit} commit */
 export const commitLink = (commit) => h("a", { href: commitHref(commit) }, subject(commit.message));
 
 /** @param {import("../types.js").Commit} commit */
-export const byline = (commit) => `${commit.author} · ${when(commit.time)} · ${short(commit.id)}`;
+export const byline = (commit) =>
+  `${commit.author} · ${formatTime(commit.time)} · ${shortId(commit.id)}`;
 
-/** @param {import("../types.js").ElementChange} element */
+/**
+ * Lists the old and new values of an element.
+ * @param {import("../types.js").ElementChange} element
+ */
 export function changes(element) {
   const each = element.changes.map((change) =>
     h(
       "li",
       {},
       h("span", { class: "quiet" }, change.path),
-      h("del", {}, spelled(change.old)),
+      h("del", {}, formatValue(change.old)),
       " → ",
-      h("ins", {}, spelled(change.new)),
+      h("ins", {}, formatValue(change.new)),
     ),
   );
   return h(

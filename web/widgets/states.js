@@ -3,7 +3,10 @@
 import { Failure } from "../api.js";
 import { h, put } from "../dom.js";
 
-/** Sets what stands between backticks as code. @param {string} text */
+/**
+ * Turns text into nodes, with the parts between backticks as code.
+ * @param {string} text
+ */
 export const prose = (text) =>
   text.split("`").map((part, at) => (at % 2 ? h("code", {}, part) : part));
 
@@ -39,7 +42,7 @@ export function failure(error) {
  * @param {() => Promise<import("../dom.js").Child>} make
  * @param {string} className
  */
-export function later(activity, make, className = "stack") {
+export function deferred(activity, make, className = "stack") {
   const holder = h("div", { class: className }, loading(activity));
   make().then(
     (content) => put(holder, content),

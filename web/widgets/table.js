@@ -3,7 +3,7 @@
 import { h, put } from "../dom.js";
 import { button } from "./controls.js";
 
-const PAGE = 100;
+const PAGE_SIZE = 100;
 
 /**
  * @template T
@@ -12,14 +12,15 @@ const PAGE = 100;
  * @param {(row: T) => import("../dom.js").Child[]} cells
  */
 export function table(headings, rows, cells) {
-  const [body, place] = [h("tbody"), h("span", { class: "quiet", role: "status" })];
+  const body = h("tbody");
+  const place = h("span", { class: "quiet", role: "status" });
   let first = 0;
   /** @param {number} step */
-  const turn = (step) => {
+  const turnPage = (step) => {
     first += step;
     put(
       body,
-      rows.slice(first, first + PAGE).map((row) =>
+      rows.slice(first, first + PAGE_SIZE).map((row) =>
         h(
           "tr",
           {},
@@ -27,21 +28,20 @@ export function table(headings, rows, cells) {
         ),
       ),
     );
-    const [from, to, all] = [first + 1, Math.min(first + PAGE, rows.length), rows.length].map(
+    const [from, to, all] = [first + 1, Math.min(first + PAGE_SIZE, rows.length), rows.length].map(
       (number) => number.toLocaleString("en"),
     );
     put(place, `${from} to ${to} of ${all}`);
-    [previous.disabled, next.disabled] = [first === 0, first + PAGE >= rows.length];
+    previous.disabled = first === 0;
+    next.disabled = first + PAGE_SIZE >= rows.length;
   };
-  const [previous, next] = [
-    button("Previous", () => turn(-PAGE)),
-    button("Next", () => turn(PAGE)),
-  ];
-  turn(0);
+  const previous = button("Previous", () => turnPage(-PAGE_SIZE));
+  const next = button("Next", () => turnPage(PAGE_SIZE));
+  turnPage(0);
   return h(
     "div",
     { class: "stack" },
-    rows.length > PAGE && h("div", { class: "bar" }, previous, next, place),
+    rows.length > PAGE_SIZE && h("div", { class: "bar" }, previous, next, place),
     h(
       "div",
       { class: "scroll" },

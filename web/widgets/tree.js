@@ -23,16 +23,21 @@ export class Tree {
       label,
       choose,
       isTree: true,
-      show: (node, row) => [this.twist(node, row), [show(node)].flat(2)],
+      show: (node, row) => [this.expander(node, row), [show(node)].flat(2)],
     });
     this.element = this.list.element;
     this.element.addEventListener("keydown", (event) => this.press(event));
     this.update();
   }
 
-  /** @param {T} node @param {HTMLElement} row */
-  twist(node, row) {
-    const [depth, isOpen] = [this.depths.get(node) ?? 0, this.open.has(node)];
+  /**
+   * Indents a node's row, and returns the arrow that opens and closes it.
+   * @param {T} node
+   * @param {HTMLElement} row
+   */
+  expander(node, row) {
+    const depth = this.depths.get(node) ?? 0;
+    const isOpen = this.open.has(node);
     row.style.paddingLeft = `${Math.min(depth, 8) * 10}px`;
     row.ariaLevel = String(depth + 1);
     if (node.children.length === 0) return h("span", { class: "twist" });
@@ -42,7 +47,10 @@ export class Tree {
       {
         class: "twist",
         "aria-hidden": "true",
-        onclick: (event) => (event.stopPropagation(), this.toggle(node)),
+        onclick: (event) => {
+          event.stopPropagation();
+          this.toggle(node);
+        },
       },
       isOpen ? "▾" : "▸",
     );
@@ -76,19 +84,26 @@ export class Tree {
     this.list.show(rows);
   }
 
-  /** Opens what is above a node, and marks it. @param {T | undefined} node */
+  /**
+   * Opens the ancestors of a node, and marks it.
+   * @param {T | undefined} node
+   */
   select(node) {
     for (let above = node?.parent; above; above = above.parent) this.open.add(above);
     this.update();
     this.list.select(node);
   }
 
-  /** Shows only these nodes and the way to them, or without any list all again. @param {T[] | undefined} matches */
+  /**
+   * Shows only these nodes and their ancestors. With `undefined` it shows all nodes again.
+   * @param {T[] | undefined} matches
+   */
   keep(matches) {
     const kept = new Set(matches);
     for (const node of kept) {
-      if (node.parent) this.open.add(node.parent);
-      if (node.parent) kept.add(node.parent);
+      if (!node.parent) continue;
+      this.open.add(node.parent);
+      kept.add(node.parent);
     }
     this.kept = matches && kept;
     this.update();

@@ -1,8 +1,8 @@
 // Two versions of a model in one view, coloured by what happened to each element.
 
 import { h } from "../../dom.js";
-import { Layer, Look } from "../../viewer/layer.js";
-import { isSpace, loadOutline, within } from "../../viewer/outline.js";
+import { Layer, Appearance } from "../../viewer/layer.js";
+import { isSpace, loadSpatialTree, subtree } from "../../viewer/spatial-tree.js";
 import { unmeshed } from "../../viewer/unmeshed.js";
 import { HELP, Viewer } from "../../viewer/viewer.js";
 import { button } from "../../widgets/controls.js";
@@ -10,6 +10,8 @@ import { button } from "../../widgets/controls.js";
 /** @typedef {import("../../types.js").Effect} Effect */
 
 /**
+ * Builds the 3D view of a comparison. The new version is one layer. If elements were removed, the
+ * old version is a second layer, of which only those are shown.
  * @param {string} item
  * @param {{from: string, to: string}} revisions
  * @param {Effect[]} effects
@@ -19,63 +21,79 @@ import { button } from "../../widgets/controls.js";
  */
 export async function changedScene(item, { from, to }, effects, signal, choose, status) {
   const hasOld = effects.some((effect) => effect.status === "removed");
-  const wanted = [status !== "removed" && to, hasOld && from].flatMap((revision) =>
-    revision ? [revision] : [],
-  );
-  const sides = await Promise.all(
-    wanted.map(async (revision, at) => {
-      const [layer, { parts, byId }] = await Promise.all([
+  const shownRevisions = [];
+  if (status !== "removed") shownRevisions.push(to);
+  if (hasOld) shownRevisions.push(from);
+  const versions = await Promise.all(
+    shownRevisions.map(async (revision, at) => {
+      const [layer, { nodes, byId }] = await Promise.all([
         Layer.load({ item, revision }),
-        loadOutline({ item, revision }),
+        loadSpatialTree({ item, revision }),
       ]);
       const isOld = at > 0 || status === "removed";
-      const own = effects
+      const changedNodes = effects
         .filter((effect) => (effect.status === "removed") === isOld)
         .flatMap((effect) => {
-          const part = byId.get(effect.iri.slice(effect.iri.lastIndexOf("/") + 1));
-          return part ? [{ part, effect }] : [];
+          const node = byId.get(effect.iri.slice(effect.iri.lastIndexOf("/") + 1));
+          return node ? [{ node, effect }] : [];
         });
-      // A stair or an assembly has no shape but that of its parts.
-      const wholes = own.filter(
-        ({ part }) =>
-          !layer.hasShape(part.at) &&
-          !/^Ifc(Project|Site|Building|BuildingStorey)$/.test(part.class),
+      // A stair or an assembly has no shape of its own, so its parts take its colour.
+      const wholes = changedNodes.filter(
+        ({ node }) =>
+          !layer.hasShape(node.position) &&
+          !/^Ifc(Project|Site|Building|BuildingStorey)$/.test(node.class),
       );
-      const inherited = wholes.flatMap(({ part, effect }) =>
-        within(part).map((each) => ({ part: each, effect })),
+      const inherited = wholes.flatMap(({ node, effect }) =>
+        subtree(node).map((each) => ({ node: each, effect })),
       );
       return {
         layer,
-        parts,
+        nodes,
         isOld,
-        effects: new Map([...inherited, ...own].map(({ part, effect }) => [part.at, effect])),
+        effects: new Map(
+          [...inherited, ...changedNodes].map(({ node, effect }) => [node.position, effect]),
+        ),
       };
     }),
   );
   const viewer = new Viewer(
-    sides.map((side) => side.layer),
+    versions.map((version) => version.layer),
     signal,
     (found) =>
-      choose(found && sides.find((side) => side.layer === found.layer)?.effects.get(found.object)),
+      choose(
+        found &&
+          versions.find((version) => version.layer === found.layer)?.effects.get(found.object),
+      ),
   );
-  let [isXRay, selected] = [true, /** @type {Effect | undefined} */ (undefined)];
+  let isXRay = true;
+  let selected = /** @type {Effect | undefined} */ (undefined);
   const paint = () => {
-    for (const { layer, parts, isOld, effects } of sides) {
+    for (const { layer, nodes, isOld, effects } of versions) {
       layer.paint((object) => {
         const effect = effects.get(object);
-        if (effect && effect === selected) return Look.selected;
+        if (effect && effect === selected) return Appearance.selected;
         // A changed room would hide all that is in it.
-        if (isSpace(parts[object])) return Look.hidden;
-        if (effect) return Look[/** @type {"added" | "removed" | "modified"} */ (effect.status)];
-        return isOld ? Look.hidden : isXRay ? Look.faint : Look.plain;
+        if (isSpace(nodes[object])) return Appearance.hidden;
+        if (effect)
+          return Appearance[/** @type {"added" | "removed" | "modified"} */ (effect.status)];
+        if (isOld) return Appearance.hidden;
+        return isXRay ? Appearance.faint : Appearance.plain;
       });
     }
     viewer.redraw();
   };
-  const xRay = button("X-ray", () => ((xRay.ariaPressed = String((isXRay = !isXRay))), paint()), {
-    "aria-pressed": "true",
-    title: "See through what has not changed",
-  });
+  const xRay = button(
+    "X-ray",
+    () => {
+      isXRay = !isXRay;
+      xRay.ariaPressed = String(isXRay);
+      paint();
+    },
+    {
+      "aria-pressed": "true",
+      title: "See through what has not changed",
+    },
+  );
   paint();
   viewer.fit();
   const legend = [
@@ -84,29 +102,32 @@ export async function changedScene(item, { from, to }, effects, signal, choose, 
     ["warn", "~ modified: solid"],
   ];
   return {
-    nodes: [
+    elements: [
       viewer.canvas,
       h(
         "div",
         { class: "bar tools" },
-        button("Fit", () => viewer.fit((look) => look === Look.selected, 2.2)),
-        button("Fit changes", () => viewer.fit((look) => look > Look.faint, 1.3)),
+        button("Fit", () => viewer.fit((appearance) => appearance === Appearance.selected, 2.2)),
+        button("Fit changes", () => viewer.fit((appearance) => appearance > Appearance.faint, 1.3)),
         xRay,
       ),
       h(
         "div",
         { class: "bar legend" },
         legend.map(([tone, text]) => h("span", { class: `badge ${tone}` }, text)),
-        sides.map(({ layer, parts, isOld, effects }) =>
+        versions.map(({ layer, nodes, isOld, effects }) =>
           unmeshed(
-            layer.head.unmeshed.filter((at) => !isOld || effects.has(at)).map((at) => parts[at]),
-            (part) => choose(effects.get(part.at)),
+            layer.head.unmeshed.filter((at) => !isOld || effects.has(at)).map((at) => nodes[at]),
+            (node) => choose(effects.get(node.position)),
           ),
         ),
         h("p", { class: "help" }, h("span", {}, HELP)),
       ),
     ],
     /** @param {Effect | undefined} effect */
-    select: (effect) => ((selected = effect), paint()),
+    select: (effect) => {
+      selected = effect;
+      paint();
+    },
   };
 }

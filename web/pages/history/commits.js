@@ -2,12 +2,12 @@
 
 import { get } from "../../api.js";
 import { h } from "../../dom.js";
-import { short, subject } from "../../format.js";
+import { shortId, subject } from "../../format.js";
 import { go, href } from "../../router.js";
 import { List } from "../../widgets/list.js";
-import { byline, commitHref } from "../../widgets/parts.js";
-import { ends } from "./ends.js";
-import { drawn, laidOut } from "./lanes.js";
+import { byline, commitHref } from "../../widgets/project-views.js";
+import { revisionPicker } from "./revision-picker.js";
+import { drawRow, layOutLanes } from "./lanes.js";
 
 const HEIGHT = 52;
 
@@ -15,27 +15,30 @@ const HEIGHT = 52;
 export async function render({ project: { commit } }) {
   /** @type {import("../../types.js").Commit[]} */
   const commits = await get("commits");
-  const rows = laidOut(commits);
+  const rows = layOutLanes(commits);
   const lanes = rows.reduce((most, row) => Math.max(most, row.lane, ...row.leaving), 0) + 1;
   /** @param {import("./lanes.js").Row} row */
-  const show = ({ commit: { id, message, references, items }, commit: own, ...row }) => [
-    drawn({ commit: own, ...row }, lanes, HEIGHT),
+  const show = (row) => [
+    drawRow(row, lanes, HEIGHT),
     h(
       "div",
       { class: "lines" },
-      h("strong", { class: "cut" }, subject(message)),
+      h("strong", { class: "cut" }, subject(row.commit.message)),
       h(
         "span",
         { class: "cut quiet" },
-        [byline(own), items.map((item) => `${item.status} ${item.name}`).join(", ")]
+        [
+          byline(row.commit),
+          row.commit.items.map((item) => `${item.status} ${item.name}`).join(", "),
+        ]
           .filter(Boolean)
           .join(" · "),
       ),
     ),
-    references
+    row.commit.references
       .filter((name) => name !== "HEAD")
       .map((name) => h("span", { class: "badge accent" }, name)),
-    h("a", { href: href("", { revision: short(id) }) }, "Browse"),
+    h("a", { href: href("", { revision: shortId(row.commit.id) }) }, "Browse"),
   ];
   const list = new List({
     label: "Commits",
@@ -55,7 +58,7 @@ export async function render({ project: { commit } }) {
         "div",
         { class: "bar" },
         h("h1", { class: "grow" }, "History"),
-        canCompare && ends(commits, commit.parents[0] ?? commit.id, commit.id),
+        canCompare && revisionPicker(commits, commit.parents[0] ?? commit.id, commit.id),
       ),
       h(
         "p",

@@ -3,8 +3,8 @@
 import { get } from "../../api.js";
 import { h, put } from "../../dom.js";
 import { download } from "../../files.js";
-import { count, searching, short, title } from "../../format.js";
-import { changed, go, remember } from "../../router.js";
+import { count, wordMatcher, shortId, title } from "../../format.js";
+import { hrefWith, go, updateUrl } from "../../router.js";
 import {
   badge,
   button,
@@ -15,18 +15,23 @@ import {
   section,
 } from "../../widgets/controls.js";
 import { List } from "../../widgets/list.js";
-import { changes, elementLink } from "../../widgets/parts.js";
-import { empty, failure, later, loading } from "../../widgets/states.js";
+import { changes, elementLink } from "../../widgets/project-views.js";
+import { empty, failure, deferred, loading } from "../../widgets/states.js";
 import { changedScene } from "./changed-scene.js";
-import { ends } from "./ends.js";
+import { revisionPicker } from "./revision-picker.js";
 import { impact } from "./impact.js";
 
 /** @typedef {import("../../types.js").Effect} Effect */
 /** @typedef {Record<string, import("../../types.js").ElementChange[]>} Changes */
 /** @typedef {{name: string, status: string, entities: object | null, triplesAdded: number | null, triplesRemoved: number | null}} ItemChange */
 
-/** @param {Effect | undefined} effect @param {{from: string, to: string}} revisions @param {boolean} isElement */
-function values(effect, { from, to }, isElement) {
+/**
+ * Shows the old and new values of the chosen change.
+ * @param {Effect | undefined} effect
+ * @param {{from: string, to: string}} revisions
+ * @param {boolean} isElement
+ */
+function changeDetails(effect, { from, to }, isElement) {
   if (!effect)
     return empty(
       "No change is chosen",
@@ -42,8 +47,11 @@ function values(effect, { from, to }, isElement) {
   ];
 }
 
-/** @param {ItemChange} item */
-const triples = (item) =>
+/**
+ * Shows the numbers of added and removed triples, for an item that is no model.
+ * @param {ItemChange} item
+ */
+const tripleCounts = (item) =>
   !item.entities &&
   h(
     "span",
@@ -60,14 +68,14 @@ export async function render({ route, signal, project, at }) {
     get("comparison", { from: route.get("from") ?? (hasParent ? `${to}~1` : to), to }),
     get("commits"),
   ]);
-  const linked = (/** @type {string} */ id) => (id === project.head ? "" : short(id));
+  const revisionForLink = (/** @type {string} */ id) => (id === project.head ? "" : shortId(id));
   const patch = button("Download the patch", () =>
-    download("api/patch", revisions, `${short(revisions.from)}-${short(revisions.to)}.rdfp`),
+    download("api/patch", revisions, `${shortId(revisions.from)}-${shortId(revisions.to)}.rdfp`),
   );
   const top = h(
     "div",
     { class: "bar" },
-    ends(commits, revisions.from, revisions.to),
+    revisionPicker(commits, revisions.from, revisions.to),
     h("span", { class: "grow" }),
     summary.items.length > 0 && patch,
   );
@@ -99,10 +107,8 @@ export async function render({ route, signal, project, at }) {
         status,
       })),
   );
-  const [chosen, stage] = [
-    h("div", { class: "stack" }),
-    h("div", { class: "stage" }, loading("Making the meshes")),
-  ];
+  const chosen = h("div", { class: "stack" });
+  const stage = h("div", { class: "stage" }, loading("Making the meshes"));
   const show = (/** @type {Effect} */ effect) => [
     h(
       "div",
@@ -118,14 +124,14 @@ export async function render({ route, signal, project, at }) {
 
   /** @param {Effect | undefined} effect */
   function choose(effect) {
-    if (chosen.isConnected) remember({ element: effect?.iri });
+    if (chosen.isConnected) updateUrl({ element: effect?.iri });
     list.select(effect);
     scene?.select(effect);
     put(
       chosen,
-      values(
+      changeDetails(
         effect,
-        { from: linked(revisions.from), to: linked(revisions.to) },
+        { from: revisionForLink(revisions.from), to: revisionForLink(revisions.to) },
         Boolean(item?.entities),
       ),
     );
@@ -135,12 +141,11 @@ export async function render({ route, signal, project, at }) {
   choose(effects.find((effect) => effect.iri === route.get("element")) ?? effects.at(0));
   if (item.entities) {
     changedScene(item.name, revisions, effects, signal, choose, item.status)
-      .then(
-        (made) => (
-          put(stage, made.nodes),
-          (scene = made).select(route.has("element") ? list.selected : undefined)
-        ),
-      )
+      .then((made) => {
+        put(stage, made.elements);
+        scene = made;
+        scene.select(route.has("element") ? list.selected : undefined);
+      })
       .catch((error) => put(stage, failure(error)));
   } else put(stage, empty(`${item.name} has no shapes`, "Its changes are in the list."));
 
@@ -148,9 +153,11 @@ export async function render({ route, signal, project, at }) {
     .map(([status]) => `${effects.filter((effect) => effect.status === status).length} ${status}`)
     .join(", ");
   const search = (/** @type {string} */ words) => {
-    const fits = searching(words);
+    const matches = wordMatcher(words);
     list.show(
-      effects.filter((effect) => fits(effect.name, effect.class, effect.globalId, effect.status)),
+      effects.filter((effect) =>
+        matches(effect.name, effect.class, effect.globalId, effect.status),
+      ),
     );
   };
   const names = summary.items.map(({ name }) => name);
@@ -165,7 +172,7 @@ export async function render({ route, signal, project, at }) {
         "div",
         { class: "pane" },
         names.length > 1
-          ? choice("Item", names, item.name, (name) => go(changed({ item: name, element: null })))
+          ? choice("Item", names, item.name, (name) => go(hrefWith({ item: name, element: null })))
           : h("h2", {}, item.name),
         effects.length > 0
           ? [
@@ -181,13 +188,13 @@ export async function render({ route, signal, project, at }) {
         { class: "pane", "aria-label": "Details" },
         chosen,
         h("h2", { class: "part" }, "The whole change"),
-        later("Working out the impact", () => impact(revisions, linked(revisions.to))),
+        deferred("Working out the impact", () => impact(revisions, revisionForLink(revisions.to))),
         section(
           "Changed items",
           entries(summary.items, (each) => [
             h("span", { class: "grow" }, each.name),
             badge(each.status),
-            triples(each),
+            tripleCounts(each),
           ]),
         ),
       ),

@@ -5,7 +5,7 @@ import { h } from "../../dom.js";
 import { count, title } from "../../format.js";
 import { href } from "../../router.js";
 import { badge, entries, section } from "../../widgets/controls.js";
-import { elementLink } from "../../widgets/parts.js";
+import { elementLink } from "../../widgets/project-views.js";
 import { empty } from "../../widgets/states.js";
 
 /**
@@ -14,12 +14,12 @@ import { empty } from "../../widgets/states.js";
  *   rules: {model: string, rules: string, name: string, verdicts: {iri: string | null, before: string | null, after: string | null}[]}[]}} Impact
  */
 
-/** @param {{from: string, to: string}} ends @param {string} revision The one for links. Empty is the latest. */
-export async function impact(ends, revision) {
+/** @param {{from: string, to: string}} revisions @param {string} revision The one for links. Empty is the latest. */
+export async function impact(revisions, revision) {
   /** @type {Impact} */
-  const { elements, plans, rules, changes } = await get("impact", ends);
+  const { elements, plans, rules, changes } = await get("impact", revisions);
   /** @param {number[]} causes */
-  const because = (causes) =>
+  const causeNote = (causes) =>
     h(
       "span",
       { class: "quiet wide" },
@@ -27,10 +27,10 @@ export async function impact(ends, revision) {
       causes.length > 1 && ` and ${causes.length - 1} more`,
     );
   /** @param {Impact["rules"][0]["verdicts"]} verdicts */
-  const turns = (verdicts) => {
-    const turn = (/** @type {typeof verdicts[0]} */ { iri, before, after }) =>
+  const verdictChanges = (verdicts) => {
+    const describeChange = (/** @type {typeof verdicts[0]} */ { iri, before, after }) =>
       `${iri ? "" : "The rule: "}${before ?? "not checked"} → ${after ?? "not checked"}`;
-    return [...Map.groupBy(verdicts, turn)]
+    return [...Map.groupBy(verdicts, describeChange)]
       .map(([text, all]) => (all[0].iri ? `${count(all.length, "element")}: ${text}` : text))
       .join(". ");
   };
@@ -44,7 +44,7 @@ export async function impact(ends, revision) {
           elementLink(element, revision),
           h("span", { class: "quiet" }, `in ${element.model}`),
           badge(element.relation),
-          because(element.causes),
+          causeNote(element.causes),
         ]),
       ),
     plans.length > 0 &&
@@ -52,7 +52,7 @@ export async function impact(ends, revision) {
         "Affected plans",
         entries(plans, ({ plan, causes }) => [
           h("a", { href: href("plans", { plan, revision }) }, plan),
-          because(causes),
+          causeNote(causes),
         ]),
       ),
     rules.length > 0 &&
@@ -72,7 +72,7 @@ export async function impact(ends, revision) {
             rule.name || rule.rules,
           ),
           h("span", { class: "quiet" }, `on ${rule.model}`),
-          h("span", { class: "quiet wide" }, turns(rule.verdicts)),
+          h("span", { class: "quiet wide" }, verdictChanges(rule.verdicts)),
         ]),
       ),
   ];

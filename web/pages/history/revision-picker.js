@@ -1,16 +1,21 @@
 // The choice of two revisions to compare.
 
-import { short, subject } from "../../format.js";
+import { shortId, subject } from "../../format.js";
 import { go, href } from "../../router.js";
 import { button, choice } from "../../widgets/controls.js";
 
-/** @param {import("../../types.js").Commit[]} commits @param {string} from @param {string} to */
-export function ends(commits, from, to) {
-  const chosen = { from: short(from), to: short(to) };
+/**
+ * Returns the two selects and the button that lead to a comparison.
+ * @param {import("../../types.js").Commit[]} commits
+ * @param {string} from
+ * @param {string} to
+ */
+export function revisionPicker(commits, from, to) {
+  const chosen = { from: shortId(from), to: shortId(to) };
   const label = (/** @type {import("../../types.js").Commit} */ { references, message, id }) =>
-    `${references.find((name) => name !== "HEAD") ?? short(id).slice(0, 6)}: ${subject(message)}`;
+    `${references.find((name) => name !== "HEAD") ?? shortId(id).slice(0, 6)}: ${subject(message)}`;
   const options = commits.map(
-    (commit) => /** @type {[string, string]} */ ([short(commit.id), label(commit)]),
+    (commit) => /** @type {[string, string]} */ ([shortId(commit.id), label(commit)]),
   );
   return [
     choice("From", options, chosen.from, (id) => (chosen.from = id)),

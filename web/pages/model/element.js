@@ -5,17 +5,23 @@ import { h } from "../../dom.js";
 import { title } from "../../format.js";
 import { href } from "../../router.js";
 import { badge, button, definitions, entries, section } from "../../widgets/controls.js";
-import { byline, changes, commitLink, elementLink, fileButton } from "../../widgets/parts.js";
-import { empty, later } from "../../widgets/states.js";
+import {
+  byline,
+  changes,
+  commitLink,
+  elementLink,
+  fileButton,
+} from "../../widgets/project-views.js";
+import { empty, deferred } from "../../widgets/states.js";
 
 /** @typedef {import("../../api.js").Parameters} Parameters */
 
-/** @param {Parameters} about @param {(plan: string) => unknown} light */
-async function plans(about, light) {
-  const { revision } = about;
+/** @param {Parameters} parameters @param {(plan: string) => unknown} highlightPlan */
+async function plans(parameters, highlightPlan) {
+  const { revision } = parameters;
   /** @type {[import("../../types.js").PlanLink[], import("../../types.js").Plan[], import("../../types.js").StalePlan[]]} */
   const [links, register, stale] = await Promise.all([
-    get("plans/links", about),
+    get("plans/links", parameters),
     get("plans", { revision }),
     get("plans/stale", { revision }),
   ]);
@@ -33,7 +39,7 @@ async function plans(about, light) {
         .find(({ plan }) => plan === link.plan)
         ?.versions.at(-1)
         ?.files.map(fileButton),
-      button("Light up", () => light(link.plan), {
+      button("Light up", () => highlightPlan(link.plan), {
         class: "small",
         "aria-label": `Light up the elements of ${link.plan}`,
       }),
@@ -41,10 +47,10 @@ async function plans(about, light) {
   ]);
 }
 
-/** @param {Parameters} about */
-async function rules(about) {
+/** @param {Parameters} parameters */
+async function rules(parameters) {
   /** @type {{broken: {rules: string, id: string, name: string, status: string, reason: string | null}[], unchecked: string[]}} */
-  const { broken, unchecked } = await get("element/rules", about);
+  const { broken, unchecked } = await get("element/rules", parameters);
   return [
     broken.length === 0
       ? empty("It breaks no rule that was checked.")
@@ -53,7 +59,7 @@ async function rules(about) {
             "a",
             {
               class: "grow",
-              href: href("rules", { item: rule.rules, model: about.item, rule: rule.id }),
+              href: href("rules", { item: rule.rules, model: parameters.item, rule: rule.id }),
             },
             rule.name,
           ),
@@ -65,10 +71,10 @@ async function rules(about) {
   ];
 }
 
-/** @param {Parameters} about */
-async function links(about) {
+/** @param {Parameters} parameters */
+async function links(parameters) {
   /** @type {{element: import("../../types.js").ModelElement, relation: string, status: string}[]} */
-  const all = await get("element/links", about);
+  const all = await get("element/links", parameters);
   if (all.length === 0) return empty("It has no link to another model.");
   return entries(all, ({ element, relation, status }) => [
     elementLink(element),
@@ -77,10 +83,10 @@ async function links(about) {
   ]);
 }
 
-/** @param {Parameters} about */
-async function history(about) {
+/** @param {Parameters} parameters */
+async function history(parameters) {
   /** @type {{commit: import("../../types.js").Commit, status: string, element: import("../../types.js").ElementChange}[]} */
-  const all = await get("element/history", about);
+  const all = await get("element/history", parameters);
   return entries(
     all,
     ({ commit, status, element }) => [
@@ -94,21 +100,22 @@ async function history(about) {
 }
 
 /**
+ * Returns the panel of one element. Each section loads on its own.
  * @param {import("../../types.js").Context} context
  * @param {string} item
  * @param {string} id
- * @param {(plan: string) => unknown} light
+ * @param {(plan: string) => unknown} highlightPlan
  */
-export function elementPanel({ project, at }, item, id, light) {
-  return later("Loading the element", async () => {
+export function elementPanel({ project, at }, item, id, highlightPlan) {
+  return deferred("Loading the element", async () => {
     /** @type {{iri: string, globalId: string | null, class: string, name: string | null, attributes: [string, string][],
      *   sets: {name: string, inherited: boolean, rows: [string, string][]}[]}} */
     const element = await get("element", { ...at, item, element: id });
-    const about = { ...at, item, element: element.globalId };
-    const has = (/** @type {string} */ word) =>
+    const parameters = { ...at, item, element: element.globalId };
+    const projectHas = (/** @type {string} */ word) =>
       element.globalId !== null &&
       project.items.some(({ name, kind }) => (kind === "rdf" ? name : kind) === word);
-    const set = (
+    const propertySet = (
       /** @type {string} */ name,
       /** @type {[string, string][]} */ rows,
       open = false,
@@ -131,36 +138,36 @@ export function elementPanel({ project, at }, item, id, light) {
           h("a", { href: href("describe", { iri: element.iri }) }, "Triples"),
         ),
       ),
-      has("plans") &&
+      projectHas("plans") &&
         section(
           "Plans",
-          later("Loading", () => plans(about, light)),
+          deferred("Loading", () => plans(parameters, highlightPlan)),
         ),
-      has("rules") &&
+      projectHas("rules") &&
         section(
           "Failed rules",
-          later("Checking", () => rules(about)),
+          deferred("Checking", () => rules(parameters)),
         ),
       section(
         "Properties",
-        set(
+        propertySet(
           "Attributes",
           element.attributes.filter(([name]) => name !== "Name"),
           true,
         ),
         element.sets.map(({ name, inherited, rows }) =>
-          set(inherited ? `${name} (of its type)` : name, rows),
+          propertySet(inherited ? `${name} (of its type)` : name, rows),
         ),
       ),
-      has("links") &&
+      projectHas("links") &&
         section(
           "Links",
-          later("Loading", () => links(about)),
+          deferred("Loading", () => links(parameters)),
         ),
       element.globalId &&
         section(
           "History",
-          later("Reading the history", () => history(about)),
+          deferred("Reading the history", () => history(parameters)),
         ),
     ];
   });

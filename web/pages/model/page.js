@@ -2,33 +2,33 @@
 
 import { get } from "../../api.js";
 import { h, put } from "../../dom.js";
-import { count, searching } from "../../format.js";
-import { go, href, remember } from "../../router.js";
-import { loadOutline } from "../../viewer/outline.js";
+import { count, wordMatcher } from "../../format.js";
+import { go, href, updateUrl } from "../../router.js";
+import { loadSpatialTree } from "../../viewer/spatial-tree.js";
 import { choice, clipped, searchBox } from "../../widgets/controls.js";
 import { empty } from "../../widgets/states.js";
 import { Tree } from "../../widgets/tree.js";
 import { elementPanel } from "./element.js";
 import { Scene } from "./scene.js";
 
-/** @typedef {import("../../viewer/outline.js").Part} Part */
+/** @typedef {import("../../viewer/spatial-tree.js").SpatialNode} SpatialNode */
 
-/** @param {Part[]} parts @param {Part[]} roots @param {(part: Part) => void} choose */
-function spatialTree(parts, roots, choose) {
-  const show = (/** @type {Part} */ part) => [
-    clipped(part.name || "Unnamed"),
-    h("span", { class: "cut aside" }, part.class.replace(/^Ifc(Building(?=Storey))?/, "")),
+/** @param {SpatialNode[]} nodes @param {SpatialNode[]} roots @param {(node: SpatialNode) => void} choose */
+function spatialTree(nodes, roots, choose) {
+  const show = (/** @type {SpatialNode} */ node) => [
+    clipped(node.name || "Unnamed"),
+    h("span", { class: "cut aside" }, node.class.replace(/^Ifc(Building(?=Storey))?/, "")),
   ];
   const tree = new Tree(roots, { label: "Spatial tree", show, choose });
-  parts
-    .filter((part) => /^Ifc(Project|Site|Building|Facility|Road|Bridge|Railway)$/.test(part.class))
-    .forEach((part) => tree.open.add(part));
+  nodes
+    .filter((node) => /^Ifc(Project|Site|Building|Facility|Road|Bridge|Railway)$/.test(node.class))
+    .forEach((node) => tree.open.add(node));
   tree.update();
   const found = h("p", { class: "quiet", role: "status", hidden: true });
   const search = searchBox("Name, class or GlobalId", "", (words) => {
-    const fits = searching(words);
+    const fits = wordMatcher(words);
     const matches = words.trim()
-      ? parts.filter((part) => fits(part.name, part.class, part.globalId))
+      ? nodes.filter((node) => fits(node.name, node.class, node.globalId))
       : undefined;
     put(
       found,
@@ -46,38 +46,37 @@ export async function render(context) {
   if (models.length === 0)
     return empty("This revision has no model", "Add one with `purlin add FILE`, and commit it.");
   const item = route.get("item") ?? models[0];
-  const outline = loadOutline({ ...at, item });
-  const scene = new Scene(context, item, outline, (part) => choose(part?.key));
-  const { parts, roots, byId } = await outline;
-  const { tree, controls } = spatialTree(
-    parts,
-    roots,
-    (part) => (choose(part.key), scene.reveal()),
-  );
+  const loadingTree = loadSpatialTree({ ...at, item });
+  const scene = new Scene(context, item, loadingTree, (node) => choose(node?.key));
+  const { nodes, roots, byId } = await loadingTree;
+  const { tree, controls } = spatialTree(nodes, roots, (node) => {
+    choose(node.key);
+    scene.reveal();
+  });
   const panel = h("aside", { class: "pane", "aria-label": "Element" });
 
   /** @param {string | null | undefined} plan */
-  async function light(plan) {
-    remember({ plan });
+  async function highlightPlan(plan) {
+    updateUrl({ plan });
     /** @type {import("../../types.js").PlanLink[]} */
     const links = plan ? await get("plans/links", { ...at, item, plan, status: "accepted" }) : [];
-    scene.light(
+    scene.highlightPlan(
       plan,
       links.flatMap((link) => byId.get(link.globalId) ?? []),
-      () => light(null),
+      () => highlightPlan(null),
     );
   }
 
   /** @param {string | null | undefined} id A GlobalId, also of an object that the tree lacks. */
   function choose(id) {
-    const part = id ? byId.get(id) : undefined;
-    remember({ item, element: id });
-    tree.select(part);
-    scene.select(part);
+    const node = id ? byId.get(id) : undefined;
+    updateUrl({ item, element: id });
+    tree.select(node);
+    scene.select(node);
     put(
       panel,
-      id && part?.at !== -1
-        ? elementPanel(context, item, id, light)
+      id && node?.position !== -1
+        ? elementPanel(context, item, id, highlightPlan)
         : empty(
             "No element is chosen",
             "Click one in the view or in the tree, to see its properties, plans, rules, links and history.",
@@ -86,7 +85,7 @@ export async function render(context) {
   }
 
   choose(route.get("element"));
-  if (route.has("plan")) await light(route.get("plan"));
+  if (route.has("plan")) await highlightPlan(route.get("plan"));
   else if (route.has("element")) scene.reveal();
   const left = h(
     "div",

@@ -1,34 +1,34 @@
-// The 3D view of one model with its tools, and what is hidden, lit and chosen in it.
+// The 3D view of one model with its tools, and which nodes are hidden, highlighted and selected.
 
 import { h, put } from "../../dom.js";
 import { count, title } from "../../format.js";
-import { href, remember } from "../../router.js";
-import { Layer, Look } from "../../viewer/layer.js";
-import { isSpace, within } from "../../viewer/outline.js";
+import { href, updateUrl } from "../../router.js";
+import { Layer, Appearance } from "../../viewer/layer.js";
+import { isSpace, subtree } from "../../viewer/spatial-tree.js";
 import { unmeshed } from "../../viewer/unmeshed.js";
 import { HELP, Viewer } from "../../viewer/viewer.js";
 import { button, select } from "../../widgets/controls.js";
 import { empty, failure, loading } from "../../widgets/states.js";
 
-/** @typedef {import("../../viewer/outline.js").Part} Part */
+/** @typedef {import("../../viewer/spatial-tree.js").SpatialNode} SpatialNode */
 
 export class Scene {
-  /** @type {Part[]} */ parts = [];
-  /** @type {Set<Part>} */ hidden = new Set();
-  /** @type {Set<Part>} */ selected = new Set();
-  /** @type {Set<Part>} */ lit = new Set();
-  /** The parts of the isolated storey. @type {Set<Part> | undefined} */ isolated;
+  /** @type {SpatialNode[]} */ nodes = [];
+  /** @type {Set<SpatialNode>} */ hidden = new Set();
+  /** @type {Set<SpatialNode>} */ selected = new Set();
+  /** @type {Set<SpatialNode>} */ highlighted = new Set();
+  /** The nodes of the isolated storey. @type {Set<SpatialNode> | undefined} */ isolated;
   /** @type {{layer: Layer, viewer: Viewer} | undefined} */ shown;
-  /** Whether all but what is chosen or lit is faint. */ isXRay = false;
-  hasSpaces = false;
+  /** Whether all but what is selected or highlighted is faint. */ isXRay = false;
+  showsSpaces = false;
 
   /**
    * @param {import("../../types.js").Context} context
    * @param {string} item
-   * @param {Promise<{parts: Part[]}>} outline
-   * @param {(part: Part | undefined) => void} choose
+   * @param {Promise<{nodes: SpatialNode[]}>} loadingTree
+   * @param {(node: SpatialNode | undefined) => void} choose
    */
-  constructor(context, item, outline, choose) {
+  constructor(context, item, loadingTree, choose) {
     this.choose = choose;
     this.shapeless = h(
       "span",
@@ -45,43 +45,52 @@ export class Scene {
       { class: "stage", onkeydown: (event) => this.press(event) },
       loading("Making the meshes, which takes a while the first time"),
     );
-    Promise.all([Layer.load({ ...context.at, item }), outline])
-      .then(([layer, { parts }]) => this.start(context, layer, parts))
+    Promise.all([Layer.load({ ...context.at, item }), loadingTree])
+      .then(([layer, { nodes }]) => this.start(context, layer, nodes))
       .catch((error) => put(this.element, failure(error)));
   }
 
-  /** @param {import("../../types.js").Context} context @param {Layer} layer @param {Part[]} parts */
-  start({ route, signal }, layer, parts) {
+  /** @param {import("../../types.js").Context} context @param {Layer} layer @param {SpatialNode[]} nodes */
+  start({ route, signal }, layer, nodes) {
     const viewer = new Viewer([layer], signal, (found) =>
-      this.choose(found && parts[found.object]),
+      this.choose(found && nodes[found.object]),
     );
-    [this.parts, this.shown] = [parts, { layer, viewer }];
-    const storeys = parts
-      .filter((part) => part.class === "IfcBuildingStorey")
+    this.nodes = nodes;
+    this.shown = { layer, viewer };
+    const storeys = nodes
+      .filter((node) => node.class === "IfcBuildingStorey")
       .sort((a, b) => (b.elevation ?? 0) - (a.elevation ?? 0));
     const isolate = (/** @type {string | null} */ key) => {
-      const storey = storeys.find((part) => part.key === key);
-      remember({ storey: storey?.key });
-      this.change(() => (this.isolated = storey && new Set(within(storey))));
+      const storey = storeys.find((node) => node.key === key);
+      updateUrl({ storey: storey?.key });
+      this.change(() => (this.isolated = storey && new Set(subtree(storey))));
     };
     const choices = storeys.map(
-      (part) => /** @type {[string, string]} */ ([part.key, title(part)]),
+      (node) => /** @type {[string, string]} */ ([node.key, title(node)]),
     );
-    const levels = select(
+    const storeySelect = select(
       "Storey",
       [["", "All storeys"], ...choices],
       route.get("storey"),
-      (key) => (isolate(key), viewer.fit()),
+      (key) => {
+        isolate(key);
+        viewer.fit();
+      },
     );
     const spaces = button(
       "Spaces",
-      () => this.change(() => (spaces.ariaPressed = String((this.hasSpaces = !this.hasSpaces)))),
+      () =>
+        this.change(() => {
+          this.showsSpaces = !this.showsSpaces;
+          spaces.ariaPressed = String(this.showsSpaces);
+        }),
       { "aria-pressed": "false" },
     );
     const showAll = () => {
       this.hidden.clear();
       this.isXRay = false;
-      isolate((levels.value = ""));
+      storeySelect.value = "";
+      isolate("");
       viewer.fit();
     };
     put(
@@ -95,8 +104,8 @@ export class Scene {
         button("Fit", () => this.fit(), { title: "Fit the chosen element, or everything (F)" }),
         this.hide,
         this.xRay,
-        parts.some(isSpace) && spaces,
-        storeys.length > 0 && levels,
+        nodes.some(isSpace) && spaces,
+        storeys.length > 0 && storeySelect,
         button("Show all", showAll),
       ),
       h(
@@ -105,84 +114,97 @@ export class Scene {
         this.note,
         this.shapeless,
         unmeshed(
-          layer.head.unmeshed.map((at) => parts[at]),
+          layer.head.unmeshed.map((at) => nodes[at]),
           this.choose,
         ),
         h("p", { class: "help" }, h("span", {}, HELP)),
       ),
     );
     isolate(route.get("storey"));
-    viewer.fit((look) => this.isXRay && look > Look.faint, 2.2);
+    viewer.fit((appearance) => this.isXRay && appearance > Appearance.faint, 2.2);
   }
 
-  /** @param {Part} part */
-  look(part) {
-    if (this.selected.has(part)) return Look.selected;
-    if (this.hidden.has(part) || this.isolated?.has(part) === false) return Look.hidden;
-    if (this.lit.has(part)) return Look.lit;
-    if (isSpace(part) && !this.hasSpaces) return Look.hidden;
-    return this.isXRay ? Look.faint : Look.plain;
+  /**
+   * Returns how a node is to be drawn.
+   * @param {SpatialNode} node
+   */
+  appearance(node) {
+    if (this.selected.has(node)) return Appearance.selected;
+    if (this.hidden.has(node) || this.isolated?.has(node) === false) return Appearance.hidden;
+    if (this.highlighted.has(node)) return Appearance.highlighted;
+    if (isSpace(node) && !this.showsSpaces) return Appearance.hidden;
+    return this.isXRay ? Appearance.faint : Appearance.plain;
   }
 
-  /** @param {() => unknown} edit */
+  /**
+   * Runs an edit of the state, and then updates the buttons and the view.
+   * @param {() => unknown} edit
+   */
   change(edit) {
     edit();
     const { layer } = this.shown ?? {};
-    const isDrawn = (/** @type {Part} */ part) => !layer || layer.hasShape(part.at);
-    // With nothing to see behind it, a faint model would only puzzle.
+    const isDrawn = (/** @type {SpatialNode} */ node) => !layer || layer.hasShape(node.position);
+    // X-ray is switched off if there is no shape for it to reveal.
     this.shapeless.hidden = this.selected.size === 0 || [...this.selected].some(isDrawn);
-    if (!this.shapeless.hidden && this.lit.size === 0) this.isXRay = false;
+    if (!this.shapeless.hidden && this.highlighted.size === 0) this.isXRay = false;
     this.hide.disabled = this.selected.size === 0;
     this.xRay.ariaPressed = String(this.isXRay);
-    this.shown?.layer.paint((object) => this.look(this.parts[object]));
+    this.shown?.layer.paint((object) => this.appearance(this.nodes[object]));
     this.shown?.viewer.redraw();
   }
 
-  /** @param {Part | undefined} part */
-  select(part) {
+  /** @param {SpatialNode | undefined} node */
+  select(node) {
     // The whole building in one colour would show nothing.
-    const isWhole = /^Ifc(Project|Site|Building)$/.test(part?.class ?? "");
-    const all = part ? (isWhole ? [part] : within(part)) : [];
+    const isWhole = /^Ifc(Project|Site|Building)$/.test(node?.class ?? "");
+    const all = node ? (isWhole ? [node] : subtree(node)) : [];
     this.change(() => {
-      this.selected = new Set(all.filter((each) => each === part || !isSpace(each)));
-      this.isXRay &&= all.length + this.lit.size > 0;
+      this.selected = new Set(all.filter((each) => each === node || !isSpace(each)));
+      this.isXRay &&= all.length + this.highlighted.size > 0;
     });
   }
 
-  /** Makes sure that what is chosen is in sight. */
+  /** Makes all but the selection faint, and moves the camera to it. */
   reveal() {
-    this.change(() => (this.isXRay = this.selected.size + this.lit.size > 0));
-    if (this.isXRay) this.shown?.viewer.fit((look) => look === Look.selected, 2.2);
+    this.change(() => (this.isXRay = this.selected.size + this.highlighted.size > 0));
+    if (this.isXRay)
+      this.shown?.viewer.fit((appearance) => appearance === Appearance.selected, 2.2);
   }
 
-  /** @param {string | null | undefined} plan @param {Part[]} parts @param {() => unknown} end */
-  light(plan, parts, end) {
-    this.change(
-      () => ([this.lit, this.isXRay] = [new Set(parts.flatMap(within)), parts.length > 0]),
-    );
+  /**
+   * Highlights the elements of a plan. `end` is called when the user clears the highlight.
+   * @param {string | null | undefined} plan
+   * @param {SpatialNode[]} nodes
+   * @param {() => unknown} end
+   */
+  highlightPlan(plan, nodes, end) {
+    this.change(() => {
+      this.highlighted = new Set(nodes.flatMap(subtree));
+      this.isXRay = nodes.length > 0;
+    });
     put(
       this.note,
       plan && [
         h(
           "span",
           { class: "badge warn", role: "status" },
-          parts.length > 0
-            ? `${plan} shows ${count(parts.length, "element")} here`
+          nodes.length > 0
+            ? `${plan} shows ${count(nodes.length, "element")} here`
             : `No element of this model is linked to a plan ${plan}`,
         ),
-        parts.length > 0 && h("a", { href: href("plans", { plan }) }, "Go to the plan"),
+        nodes.length > 0 && h("a", { href: href("plans", { plan }) }, "Go to the plan"),
         button("Clear", end, { class: "small" }),
       ],
     );
-    this.shown?.viewer.fit((look) => look > Look.faint, 1.4);
+    this.shown?.viewer.fit((appearance) => appearance > Appearance.faint, 1.4);
   }
 
   fit() {
-    this.shown?.viewer.fit((look) => look === Look.selected, 1.6);
+    this.shown?.viewer.fit((appearance) => appearance === Appearance.selected, 1.6);
   }
 
   hideSelected() {
-    this.selected.forEach((part) => this.hidden.add(part));
+    this.selected.forEach((node) => this.hidden.add(node));
     this.choose(undefined);
     this.shown?.viewer.canvas.focus();
   }

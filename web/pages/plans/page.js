@@ -2,8 +2,8 @@
 
 import { get } from "../../api.js";
 import { h, put } from "../../dom.js";
-import { collator, count, searching } from "../../format.js";
-import { current, go, href, remember } from "../../router.js";
+import { collator, count, wordMatcher } from "../../format.js";
+import { current, go, href, updateUrl } from "../../router.js";
 import { badge, button, searchBox, select } from "../../widgets/controls.js";
 import { List } from "../../widgets/list.js";
 import { empty } from "../../widgets/states.js";
@@ -12,58 +12,59 @@ import { suggestions } from "./suggestions.js";
 
 /** @typedef {import("../../types.js").Plan} Plan */
 
-/** @param {Plan} plan */
-const now = ({ versions }) => versions[versions.length - 1];
+/**
+ * Returns a plan's current version, which is the last.
+ * @param {Plan} plan
+ */
+const currentVersion = ({ versions }) => versions[versions.length - 1];
 
 /** @param {import("../../types.js").Context} context @param {Plan[]} plans @param {import("../../types.js").StalePlan[]} outdated */
 function register(context, plans, outdated) {
   const stale = new Map(outdated.map((each) => [each.plan, each]));
-  const [panel, tally] = [
-    h("div", { class: "pane", role: "region", "aria-label": "Plan" }),
-    h("p", { class: "quiet", role: "status" }),
-  ];
+  const panel = h("div", { class: "pane", role: "region", "aria-label": "Plan" });
+  const tally = h("p", { class: "quiet", role: "status" });
   const show = (/** @type {Plan} */ plan) => [
     h(
       "div",
       { class: "lines" },
-      h("strong", { class: "cut" }, `${plan.plan} ${now(plan).index}`),
-      h("span", { class: "cut quiet" }, now(plan).title),
+      h("strong", { class: "cut" }, `${plan.plan} ${currentVersion(plan).index}`),
+      h("span", { class: "cut quiet" }, currentVersion(plan).title),
     ),
     stale.has(plan.plan) && badge("stale"),
-    now(plan).type && h("span", { class: "badge" }, now(plan).type),
+    currentVersion(plan).type && h("span", { class: "badge" }, currentVersion(plan).type),
   ];
-  const choose = (/** @type {Plan} */ plan) => (
-    remember({ plan: plan.plan }),
-    put(panel, planPanel(context, plan, stale.get(plan.plan)))
-  );
+  const choose = (/** @type {Plan} */ plan) => {
+    updateUrl({ plan: plan.plan });
+    put(panel, planPanel(context, plan, stale.get(plan.plan)));
+  };
   const list = new List({ label: "Plans", height: 48, show, choose });
   /** @type {[string, string, (plan: Plan) => (string | null)[]][]} */
   const facets = [
-    ["type", "All types", (plan) => [now(plan).type]],
-    ["storey", "All storeys", (plan) => now(plan).storeys],
-    ["editor", "All editors", (plan) => [now(plan).editor]],
+    ["type", "All types", (plan) => [currentVersion(plan).type]],
+    ["storey", "All storeys", (plan) => currentVersion(plan).storeys],
+    ["editor", "All editors", (plan) => [currentVersion(plan).editor]],
     ["state", "Any state", (plan) => [stale.has(plan.plan) ? "stale" : "current"]],
   ];
   /** @param {import("../../api.js").Parameters} parameters */
   const filter = (parameters) => {
-    remember(parameters);
+    updateUrl(parameters);
     const { route } = current();
-    const fits = searching(route.get("search") ?? "");
-    const has = (/** @type {Plan} */ plan) =>
+    const fits = wordMatcher(route.get("search") ?? "");
+    const matchesFacets = (/** @type {Plan} */ plan) =>
       facets.every(
         ([name, , values]) => !route.has(name) || values(plan).includes(route.get(name)),
       );
     list.show(
       plans.filter(
         (plan) =>
-          has(plan) &&
+          matchesFacets(plan) &&
           fits(
             plan.plan,
-            now(plan).title,
-            now(plan).positions,
-            now(plan).zones,
-            now(plan).elementTypes,
-            now(plan).date,
+            currentVersion(plan).title,
+            currentVersion(plan).positions,
+            currentVersion(plan).zones,
+            currentVersion(plan).elementTypes,
+            currentVersion(plan).date,
           ),
       ),
     );

@@ -2,11 +2,11 @@
 
 import { get } from "../../api.js";
 import { h } from "../../dom.js";
-import { count, short } from "../../format.js";
+import { count, shortId } from "../../format.js";
 import { href } from "../../router.js";
 import { badge, definitions, entries, section } from "../../widgets/controls.js";
-import { changes, elementLink, fileButton } from "../../widgets/parts.js";
-import { empty, later } from "../../widgets/states.js";
+import { changes, elementLink, fileButton } from "../../widgets/project-views.js";
+import { empty, deferred } from "../../widgets/states.js";
 import { table } from "../../widgets/table.js";
 
 /** @param {import("../../types.js").Context} context @param {string} plan */
@@ -25,11 +25,11 @@ async function elements({ at }, plan) {
     ),
   ];
   return [
-    models.map(([item, own]) =>
+    models.map(([item, modelLinks]) =>
       h(
         "a",
         { href: href("model", { item, plan }) },
-        `Light up ${count(own.length, "element")} in ${item}`,
+        `Light up ${count(modelLinks.length, "element")} in ${item}`,
       ),
     ),
     table(["Element", "Class", "Found by", "Status"], links, (link) => [
@@ -42,7 +42,7 @@ async function elements({ at }, plan) {
 }
 
 /** @param {import("../../types.js").Context} context @param {import("../../types.js").StalePlan} stale */
-function outdated({ at }, { recorded, elements }) {
+function staleSection({ at }, { recorded, elements }) {
   if (elements.length === 0)
     return section(
       "Changed since this index",
@@ -52,7 +52,7 @@ function outdated({ at }, { recorded, elements }) {
     "Changed since this index",
     h(
       "a",
-      { href: href("compare", { from: short(recorded), to: short(at.revision ?? "") }) },
+      { href: href("compare", { from: shortId(recorded), to: shortId(at.revision ?? "") }) },
       "Compare in 3D",
     ),
     entries(
@@ -72,13 +72,13 @@ function outdated({ at }, { recorded, elements }) {
 
 /** @param {import("../../types.js").Context} context @param {import("../../types.js").Plan} plan @param {import("../../types.js").StalePlan | undefined} stale */
 export function planPanel(context, { plan, versions }, stale) {
-  const now = versions[versions.length - 1];
+  const current = versions[versions.length - 1];
   const lists = {
-    Models: now.models,
-    Storeys: now.storeys,
-    Zones: now.zones,
-    "Element types": now.elementTypes,
-    Positions: now.positions,
+    Models: current.models,
+    Storeys: current.storeys,
+    Zones: current.zones,
+    "Element types": current.elementTypes,
+    Positions: current.positions,
   };
   const shows = Object.entries(lists).map(
     ([name, all]) =>
@@ -91,22 +91,22 @@ export function planPanel(context, { plan, versions }, stale) {
     h(
       "div",
       { class: "bar" },
-      h("h1", {}, `${plan} ${now.index}`),
+      h("h1", {}, `${plan} ${current.index}`),
       badge(stale ? "stale" : "current"),
       h("span", { class: "grow" }),
-      now.files.map(fileButton),
+      current.files.map(fileButton),
     ),
     definitions([
-      ["Title", now.title],
-      ["Type", now.type],
+      ["Title", current.title],
+      ["Type", current.type],
       ...shows,
-      ...Object.entries(now.fields),
+      ...Object.entries(current.fields),
     ]),
-    stale && outdated(context, stale),
+    stale && staleSection(context, stale),
     section(
       "Indexes",
       table(["Index", "Date", "Editor", "Files"], versions.toReversed(), (version) => [
-        [version.index || "–", " ", version !== now && badge("superseded")],
+        [version.index || "–", " ", version !== current && badge("superseded")],
         version.date,
         version.editor,
         h("div", { class: "bar" }, version.files.map(fileButton)),
@@ -114,7 +114,7 @@ export function planPanel(context, { plan, versions }, stale) {
     ),
     section(
       "Elements",
-      later("Loading", () => elements(context, plan)),
+      deferred("Loading", () => elements(context, plan)),
     ),
   ];
 }

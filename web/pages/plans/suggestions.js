@@ -5,7 +5,7 @@ import { h, put } from "../../dom.js";
 import { title } from "../../format.js";
 import { href } from "../../router.js";
 import { button } from "../../widgets/controls.js";
-import { elementLink } from "../../widgets/parts.js";
+import { elementLink } from "../../widgets/project-views.js";
 import { empty, prose } from "../../widgets/states.js";
 import { table } from "../../widgets/table.js";
 
@@ -43,7 +43,8 @@ export function suggestions(project, links, decided) {
               model: link.model,
               globalId: link.globalId,
             });
-            put(holder, (link.status = done)).focus();
+            link.status = done;
+            put(holder, done).focus();
             decided();
           },
           { disabled: Boolean(obstacle), "aria-label": `${label} ${link.plan} for ${title(link)}` },

@@ -3,11 +3,11 @@
 import { sparql } from "../../api.js";
 import { h } from "../../dom.js";
 import { href } from "../../router.js";
-import { empty, later } from "../../widgets/states.js";
+import { empty, deferred } from "../../widgets/states.js";
 import { table } from "../../widgets/table.js";
-import { ROWS, shortened, shown } from "./terms.js";
+import { JSON_RESULTS, prefixedName, renderTerm } from "./terms.js";
 
-const MOST = 1000;
+const MAX_ROWS = 1000;
 
 /**
  * @param {import("../../types.js").Context} context
@@ -21,15 +21,17 @@ function card({ at, signal }, heading, query, headings, cells) {
     "section",
     { class: "card", "aria-label": heading },
     h("h2", {}, heading),
-    later("Loading", async () => {
+    deferred("Loading", async () => {
       /** @type {import("./terms.js").Results} */
-      const { results } = await (await sparql(`${query} LIMIT ${MOST}`, at, ROWS, signal)).json();
+      const { results } = await (
+        await sparql(`${query} LIMIT ${MAX_ROWS}`, at, JSON_RESULTS, signal)
+      ).json();
       const rows = results?.bindings ?? [];
       if (rows.length === 0) return empty("Nothing, in this revision.");
       return [
         table(headings, rows, cells),
-        rows.length === MOST &&
-          h("a", { href: href("query", { query }) }, `These are the first ${MOST}. Query all.`),
+        rows.length === MAX_ROWS &&
+          h("a", { href: href("query", { query }) }, `These are the first ${MAX_ROWS}. Query all.`),
       ];
     }),
   );
@@ -39,27 +41,29 @@ function card({ at, signal }, heading, query, headings, cells) {
 export function render(context) {
   const { route, project } = context;
   const iri = route.get("iri") ?? "";
-  // None of these is allowed in an IRI, so the text cannot become part of the query.
+  // The excluded characters are illegal in an IRI. Without them, the text cannot escape from `<…>`.
   if (!/^[a-z][\w+.-]*:[^\s<>"{}|^`\\]*$/i.test(iri))
     return empty("This is no IRI", "Click one in the results of a query.");
   const model = project.items.find(
     (item) => item.kind === "model" && iri.startsWith(`${item.iri}/`),
   );
   const element = model && /^[\w$]{22}(?:[-~]\d+)?$/.exec(iri.slice(model.iri.length + 1))?.[0];
-  // The default graph has the items. The history and the ontologies are only read where they can help.
-  const isOwn = project.items.some((item) => iri === item.iri || iri.startsWith(`${item.iri}/`));
+  // The default graph has all that the items say. The named graphs, with the history and the
+  // ontologies, are only searched for other IRIs.
+  const isInItem = project.items.some((item) => iri === item.iri || iri.startsWith(`${item.iri}/`));
   const anywhere = (/** @type {string} */ pattern) =>
-    isOwn ? pattern : `{ ${pattern} } UNION { GRAPH ?graph { ${pattern} } }`;
+    isInItem ? pattern : `{ ${pattern} } UNION { GRAPH ?graph { ${pattern} } }`;
   const value =
     "OPTIONAL { ?object express:hasString|express:hasDouble|express:hasInteger|express:hasBoolean ?value }";
-  const show = (/** @type {import("./terms.js").Term | undefined} */ term) => shown(term, project);
+  const show = (/** @type {import("./terms.js").Term | undefined} */ term) =>
+    renderTerm(term, project);
   return h(
     "div",
     { class: "sheet" },
     h(
       "div",
       {},
-      h("h1", {}, shortened(iri, project)),
+      h("h1", {}, prefixedName(iri, project)),
       element &&
         h(
           "p",

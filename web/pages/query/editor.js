@@ -6,7 +6,7 @@ import { h, put } from "../../dom.js";
 export function editor(text, run) {
   const numbers = h("pre", { "aria-hidden": "true" });
   /** @param {number} [faulty] */
-  const number = (faulty) => {
+  const drawLineNumbers = (faulty) => {
     put(
       numbers,
       area.value
@@ -25,18 +25,21 @@ export function editor(text, run) {
       "aria-label": "SPARQL query",
       spellcheck: "false",
       autocapitalize: "off",
-      oninput: () => number(),
+      oninput: () => drawLineNumbers(),
       onscroll: () => (numbers.scrollTop = area.scrollTop),
       onkeydown: (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run(),
     },
     text,
   );
-  number();
+  drawLineNumbers();
   return {
     element: h("div", { class: "editor" }, numbers, area),
     text: () => area.value,
     /** @param {string} other */
-    set: (other) => ((area.value = other), number()),
+    set: (other) => {
+      area.value = other;
+      drawLineNumbers();
+    },
     /** @param {number} line */
     mark(line) {
       const start = area.value
@@ -46,7 +49,7 @@ export function editor(text, run) {
       area.focus();
       area.setSelectionRange(start, start);
       area.scrollTop = (line - 4) * 20;
-      number(line);
+      drawLineNumbers(line);
     },
   };
 }

@@ -3,39 +3,39 @@
 import { Failure, get, sparql } from "../../api.js";
 import { h, put } from "../../dom.js";
 import { save } from "../../files.js";
-import { count, short, subject } from "../../format.js";
-import { changed, go, remember } from "../../router.js";
+import { count, shortId, subject } from "../../format.js";
+import { hrefWith, go, updateUrl } from "../../router.js";
 import { button, choice } from "../../widgets/controls.js";
 import { empty, failure, loading } from "../../widgets/states.js";
 import { table } from "../../widgets/table.js";
 import { editor } from "./editor.js";
-import { ROWS, shown } from "./terms.js";
+import { JSON_RESULTS, renderTerm } from "./terms.js";
 
 /** @typedef {import("../../types.js").Context} Context */
 
-const FIRST = `# The classes of the default graph. Prefixes such as ifc: and rdfs: are declared already.
+const DEFAULT_QUERY = `# The classes of the default graph. Prefixes such as ifc: and rdfs: are declared already.
 SELECT ?class (COUNT(*) AS ?instances)
 WHERE { ?thing a ?class }
 GROUP BY ?class
 ORDER BY DESC(?instances)
 `;
-const TABLES = [
+const ROW_FORMATS = [
   ["CSV", "csv", "text/csv"],
   ["TSV", "tsv", "text/tab-separated-values"],
-  ["JSON", "srj", ROWS],
+  ["JSON", "srj", JSON_RESULTS],
   ["XML", "srx", "application/sparql-results+xml"],
 ];
-const GRAPHS = [
+const GRAPH_FORMATS = [
   ["Turtle", "ttl", "text/turtle"],
   ["N-Triples", "nt", "application/n-triples"],
   ["JSON-LD", "jsonld", "application/ld+json"],
 ];
 
 /** @param {Context} context @param {string} query @param {AbortSignal} signal */
-async function answer({ at, project }, query, signal) {
+async function runQuery({ at, project }, query, signal) {
   const start = performance.now();
-  const response = await sparql(query, at, `${ROWS}, text/turtle`, signal);
-  const isGraph = response.headers.get("Content-Type") !== ROWS;
+  const response = await sparql(query, at, `${JSON_RESULTS}, text/turtle`, signal);
+  const isGraph = response.headers.get("Content-Type") !== JSON_RESULTS;
   const text = await response.text();
   /** @param {string} size */
   const top = (size) =>
@@ -48,7 +48,7 @@ async function answer({ at, project }, query, signal) {
         `${size} in ${((performance.now() - start) / 1000).toFixed(2)} s`,
       ),
       h("span", { class: "quiet" }, "Download"),
-      (isGraph ? GRAPHS : TABLES).map(([label, extension, type]) =>
+      (isGraph ? GRAPH_FORMATS : ROW_FORMATS).map(([label, extension, type]) =>
         button(
           label,
           async () => save(await (await sparql(query, at, type)).blob(), `results.${extension}`),
@@ -72,7 +72,9 @@ async function answer({ at, project }, query, signal) {
     ];
   return [
     top(count(results.bindings.length, "row")),
-    table(head.vars, results.bindings, (row) => head.vars.map((name) => shown(row[name], project))),
+    table(head.vars, results.bindings, (row) =>
+      head.vars.map((name) => renderTerm(row[name], project)),
+    ),
   ];
 }
 
@@ -92,32 +94,43 @@ export async function render(context) {
     route.get("query") ??
       builtIn(route.get("name")) ??
       sessionStorage.getItem("purlin-draft") ??
-      FIRST,
+      DEFAULT_QUERY,
     run,
   );
   let running = new AbortController();
-  const inUrl = () => {
+  const urlParameters = () => {
     const name = queries.find((query) => query.text === source.text())?.name;
     return { name, query: name ? null : source.text() };
   };
 
   async function run() {
     running.abort();
-    const { signal } = (running = new AbortController());
-    remember(inUrl());
+    running = new AbortController();
+    const { signal } = running;
+    updateUrl(urlParameters());
     put(
       results,
       h(
         "div",
         { class: "bar" },
         loading("Running"),
-        button("Stop", () => (running.abort(), put(results, empty("Stopped."))), {
-          class: "small",
-        }),
+        button(
+          "Stop",
+          () => {
+            running.abort();
+            put(results, empty("Stopped."));
+          },
+          {
+            class: "small",
+          },
+        ),
       ),
     );
     try {
-      put(results, await answer(context, source.text(), AbortSignal.any([signal, context.signal])));
+      put(
+        results,
+        await runQuery(context, source.text(), AbortSignal.any([signal, context.signal])),
+      );
     } catch (error) {
       if (signal.aborted) return;
       if (error instanceof Failure && error.line) {
@@ -128,7 +141,7 @@ export async function render(context) {
     }
   }
 
-  // A draft is kept for the way back, and is not run unasked.
+  // A draft is restored when the user comes back to this page, but it is not run.
   source.element.addEventListener("input", () =>
     sessionStorage.setItem("purlin-draft", source.text()),
   );
@@ -138,7 +151,7 @@ export async function render(context) {
   const revisions = commits.map(
     ({ id, message }) =>
       /** @type {[string, string]} */ ([
-        short(id),
+        shortId(id),
         `${id.slice(0, 6)}: ${subject(message).slice(0, 40)}`,
       ]),
   );
@@ -161,8 +174,8 @@ export async function render(context) {
         route.get("name"),
         (name) => name && (source.set(builtIn(name) ?? ""), run()),
       ),
-      choice("Commit", revisions, short(at.revision ?? ""), (revision) =>
-        go(changed({ revision, ...inUrl() })),
+      choice("Commit", revisions, shortId(at.revision ?? ""), (revision) =>
+        go(hrefWith({ revision, ...urlParameters() })),
       ),
     ),
     source.element,

@@ -1,29 +1,32 @@
-// A rule's drawing, with its name and the tools for it.
+// The panel that holds a rule's diagram, with the rule's name and the tools.
 
 import { h, put } from "../../dom.js";
 import { save } from "../../files.js";
 import { count } from "../../format.js";
 import { button, searchBox } from "../../widgets/controls.js";
 import { empty } from "../../widgets/states.js";
-import { ZOOM_STEP, followKeys } from "./drawing/keys.js";
-import { followPointers } from "./drawing/pointers.js";
-import { Scene } from "./drawing/scene.js";
-import { standalone } from "./drawing/standalone.js";
+import { ZOOM_STEP, bindKeys } from "./drawing/keys.js";
+import { bindPointers } from "./drawing/pointers.js";
+import { Diagram } from "./drawing/diagram.js";
+import { exportSvg } from "./drawing/svg-export.js";
 
 const HELP =
   "Drag a box to move it. Drag the background or scroll to see more. Pinch or Ctrl-scroll to zoom.";
 const KEY_HELP =
   "Arrows move, + and − zoom, 0 fits. Enter leads to the boxes, Tab to the next, Escape back out.";
 
-/** The tools for a table of many conditions. @param {Scene} scene */
-function finder(scene) {
-  const all = count(scene.cards.length, "condition");
+/**
+ * Returns the search and the buttons for a rule with many conditions.
+ * @param {Diagram} diagram
+ */
+function conditionSearch(diagram) {
+  const all = count(diagram.cards.length, "condition");
   const tally = h("span", { class: "quiet", role: "status" }, all);
   const search = searchBox("Search the conditions", null, (words) => {
-    const found = scene.filter(words);
+    const found = diagram.filter(words);
     put(
       tally,
-      found === scene.cards.length
+      found === diagram.cards.length
         ? all
         : found
           ? `${found} of ${all}`
@@ -34,14 +37,17 @@ function finder(scene) {
     "div",
     { class: "bar" },
     search,
-    button("Open all", () => scene.openAll(true)),
-    button("Close all", () => scene.openAll(false)),
+    button("Open all", () => diagram.openAll(true)),
+    button("Close all", () => diagram.openAll(false)),
     tally,
   );
 }
 
-/** @param {import("./types.js").Portrait} rule */
-export function easel(rule) {
+/**
+ * Returns the panel with the diagram of a rule, its heading and its toolbar.
+ * @param {import("./types.js").RuleDetails} rule
+ */
+export function diagramPanel(rule) {
   const heading = h(
     "div",
     { class: "grow" },
@@ -49,8 +55,8 @@ export function easel(rule) {
     rule.root && h("p", { class: "quiet" }, rule.root),
   );
   const zoom = h("span", { class: "zoom quiet" });
-  const scene = new Scene(rule, (scale) => put(zoom, `${Math.round(scale * 100)}%`));
-  if (scene.cards.length === 0) {
+  const diagram = new Diagram(rule, (scale) => put(zoom, `${Math.round(scale * 100)}%`));
+  if (diagram.cards.length === 0) {
     const why = rule.fault
       ? "The rule has a fault, which is described beside this."
       : "It has neither conditions nor a template. What it says stands beside this.";
@@ -61,9 +67,9 @@ export function easel(rule) {
       empty("There is nothing to draw", why),
     );
   }
-  const { camera, surface } = scene;
-  followPointers(scene);
-  followKeys(scene);
+  const { camera, surface } = diagram;
+  bindPointers(diagram);
+  bindKeys(diagram);
   new ResizeObserver(
     () => surface.isConnected && (camera.isMoved ? camera.pan(0, 0) : camera.start()),
   ).observe(surface);
@@ -85,15 +91,15 @@ export function easel(rule) {
     zoom,
     button("+", () => camera.zoom(ZOOM_STEP), { "aria-label": "Zoom in" }),
     button("Fit", () => camera.fit()),
-    button("Tidy up", () => scene.reset(), { title: "Put the boxes back" }),
+    button("Tidy up", () => diagram.reset(), { title: "Put the boxes back" }),
     enlarge,
     h("span", { class: "grow" }),
-    button("Save as SVG", () => save(standalone(scene, rule.name), file)),
+    button("Save as SVG", () => save(exportSvg(diagram, rule.name), file)),
   );
   return h(
     "div",
     { class: "easel" },
-    h("div", { class: "top" }, heading, tools, scene.isLarge && finder(scene)),
+    h("div", { class: "top" }, heading, tools, diagram.isLarge && conditionSearch(diagram)),
     h("div", { class: "paper" }, surface),
     h(
       "p",

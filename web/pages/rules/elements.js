@@ -1,7 +1,7 @@
 // The elements that pass and fail one rule, each a link to the 3D view.
 
 import { h, put } from "../../dom.js";
-import { searching } from "../../format.js";
+import { wordMatcher } from "../../format.js";
 import { go, href } from "../../router.js";
 import { button, searchBox } from "../../widgets/controls.js";
 import { List } from "../../widgets/list.js";
@@ -10,15 +10,15 @@ import { empty } from "../../widgets/states.js";
 /** How many rows are in sight at once. More than these get a search. */
 const IN_SIGHT = 6;
 
-/** @typedef {import("./types.js").Checked} Checked */
+/** @typedef {import("./types.js").ElementRow} ElementRow */
 
-/** @param {string | undefined} model @param {Checked[]} rows @param {string} name */
+/** @param {string | undefined} model @param {ElementRow[]} rows @param {string} name */
 function list(model, rows, name) {
   if (rows.length === 0) return [empty("There are none.")];
   const link = (/** @type {string} */ globalId) =>
     href("model", { item: model, element: globalId });
-  const show = (/** @type {Checked} */ [globalId, className, own, number, , reason]) => {
-    const words = own || globalId || (number === null ? "Unnamed" : `#${number}`);
+  const show = (/** @type {ElementRow} */ [globalId, className, elementName, number, , reason]) => {
+    const words = elementName || globalId || (number === null ? "Unnamed" : `#${number}`);
     const title = globalId
       ? h(
           "a",
@@ -44,10 +44,10 @@ function list(model, rows, name) {
   all.show(rows);
   const none = h("p", { class: "quiet", role: "status" });
   const search = searchBox("Search these elements", null, (words) => {
-    const fits = searching(words);
+    const fits = wordMatcher(words);
     all.show(
-      rows.filter(([globalId, className, own, , , reason]) =>
-        fits(globalId, className, own, reason),
+      rows.filter(([globalId, className, elementName, , , reason]) =>
+        fits(globalId, className, elementName, reason),
       ),
     );
     put(none, all.rows.length === 0 && "No element fits. Try fewer words.");
@@ -55,11 +55,11 @@ function list(model, rows, name) {
   return [rows.length > IN_SIGHT && search, none, all.element];
 }
 
-/** @param {import("./types.js").Subject} subject @param {import("./types.js").Portrait} rule @param {Checked[]} rows */
+/** @param {import("./types.js").RuleSource} subject @param {import("./types.js").RuleDetails} rule @param {ElementRow[]} rows */
 export function elementLists({ model }, { requirement }, rows) {
-  // A rule that binds nobody cannot be failed, only met or not.
+  // A rule that is not required cannot fail. Its elements only meet it or do not.
   const isBinding = requirement !== "none" && requirement !== "not-relevant";
-  const breaks = (/** @type {Checked} */ row) => (isBinding ? row[5] !== null : !row[4]);
+  const breaks = (/** @type {ElementRow} */ row) => (isBinding ? row[5] !== null : !row[4]);
   const names = isBinding ? ["✕ Fail", "✓ Pass"] : ["Not met", "Met"];
   const groups = [rows.filter(breaks), rows.filter((row) => !breaks(row))];
   const holder = h("div", { class: "stack" });

@@ -5,20 +5,20 @@ import { h } from "../../dom.js";
 import { save } from "../../files.js";
 import { href } from "../../router.js";
 import { button, entries, section } from "../../widgets/controls.js";
-import { empty, later, prose } from "../../widgets/states.js";
+import { empty, deferred, prose } from "../../widgets/states.js";
 import { elementLists } from "./elements.js";
 import { label } from "./verdicts.js";
 
 /** A longer description is folded away, so that the elements stay in sight. */
-const SHORT = 240;
+const MAX_UNFOLDED_LENGTH = 240;
 
-/** @typedef {import("./types.js").Portrait} Portrait */
-/** @typedef {import("./types.js").Subject} Subject */
+/** @typedef {import("./types.js").RuleDetails} RuleDetails */
+/** @typedef {import("./types.js").RuleSource} RuleSource */
 
 /** @param {string} text */
 const sentence = (text) => prose(`${text.charAt(0).toUpperCase()}${text.slice(1)}.`);
 
-/** @param {Subject} subject @param {Portrait} rule @param {import("./types.js").Verdict} verdict */
+/** @param {RuleSource} subject @param {RuleDetails} rule @param {import("./types.js").Verdict} verdict */
 async function result(subject, rule, { status, applicable, reason }) {
   const head = h(
     "div",
@@ -26,21 +26,21 @@ async function result(subject, rule, { status, applicable, reason }) {
     label(status),
     h("span", { class: "quiet" }, `in ${subject.model}`),
   );
-  const miscount = reason && h("p", {}, sentence(reason));
+  const ruleReason = reason && h("p", {}, sentence(reason));
   if (applicable === 0)
-    return [head, miscount || empty("The model has no element that this rule applies to.")];
+    return [head, ruleReason || empty("The model has no element that this rule applies to.")];
   const rows = await get("rules/elements", { ...subject, position: rule.position });
-  return [head, miscount, rows.length > 0 && elementLists(subject, rule, rows)];
+  return [head, ruleReason, rows.length > 0 && elementLists(subject, rule, rows)];
 }
 
-/** @param {Subject} subject @param {Portrait} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
+/** @param {RuleSource} subject @param {RuleDetails} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
 function elements(subject, rule, verdicts) {
   if (!verdicts)
     return empty(
       "No model is chosen",
       "Choose one above the list of rules, or add one with `purlin add FILE`, to see which elements pass.",
     );
-  return later("Checking the model", async () =>
+  return deferred("Checking the model", async () =>
     result(subject, rule, (await verdicts)[rule.position]),
   );
 }
@@ -65,10 +65,10 @@ function sparql(query) {
   );
 }
 
-/** @param {Subject} subject @param {Portrait} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
+/** @param {RuleSource} subject @param {RuleDetails} rule @param {Promise<import("./types.js").Verdict[]> | null} verdicts */
 export function explanation(subject, rule, verdicts) {
   const { description, fault, notes } = rule;
-  const said = description && h("p", { class: "quiet" }, description);
+  const authorText = description && h("p", { class: "quiet" }, description);
   const place = `${subject.rules}${rule.line ? `, line ${rule.line}` : ""}`;
   return [
     h("h3", {}, "In plain words"),
@@ -84,10 +84,10 @@ export function explanation(subject, rule, verdicts) {
           prose("Mend the rule file and add it again. `purlin validate` lists all its faults."),
         ),
       ),
-    said &&
-      (description.length > SHORT
-        ? h("details", {}, h("summary", {}, "What its author says"), said)
-        : said),
+    authorText &&
+      (description.length > MAX_UNFOLDED_LENGTH
+        ? h("details", {}, h("summary", {}, "What its author says"), authorText)
+        : authorText),
     section("Applies to", h("p", {}, prose(rule.appliesTo))),
     !fault && rule.sparql && section("Elements", elements(subject, rule, verdicts)),
     notes.length > 0 &&

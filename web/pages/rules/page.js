@@ -2,21 +2,21 @@
 
 import { get } from "../../api.js";
 import { h, put } from "../../dom.js";
-import { go, href, remember } from "../../router.js";
+import { go, href, updateUrl } from "../../router.js";
 import { choice } from "../../widgets/controls.js";
 import { empty, failure, loading } from "../../widgets/states.js";
-import { Contents } from "./contents.js";
-import { easel } from "./easel.js";
+import { RuleTree } from "./rule-tree.js";
+import { diagramPanel } from "./diagram-panel.js";
 import { explanation } from "./explanation.js";
-import { gravity } from "./verdicts.js";
+import { severityRank } from "./verdicts.js";
 
 /** No item can have this name. */
 const NO_MODEL = ":none";
 
-/** @typedef {import("./types.js").Entry} Entry */
+/** @typedef {import("./types.js").RuleEntry} RuleEntry */
 /** @typedef {import("./types.js").Verdict} Verdict */
 
-/** @param {import("./types.js").Subject} subject @returns {Promise<Verdict[]>} */
+/** @param {import("./types.js").RuleSource} subject @returns {Promise<Verdict[]>} */
 async function check(subject) {
   const { verdicts, error } = await get("rules/verdicts", subject);
   if (error) throw new Error(`${subject.model} cannot be checked: ${error}`);
@@ -33,10 +33,8 @@ export async function render({ route, project, at, signal }) {
       "This revision has no rules",
       "Add an mvdXML or IDS file with `purlin add FILE` and commit, or name one after `purlin serve`.",
     );
-  const [item, model] = [
-    route.get("item") ?? files[0],
-    route.get("model") ?? models[0] ?? NO_MODEL,
-  ];
+  const item = route.get("item") ?? files[0];
+  const model = route.get("model") ?? models[0] ?? NO_MODEL;
   const subject = { ...at, rules: item, model: model === NO_MODEL ? undefined : model };
   /** @type {import("./types.js").Outline} */
   const outline = await get("rules/tree", subject);
@@ -45,48 +43,53 @@ export async function render({ route, project, at, signal }) {
 
   const middle = h("div", { class: "stage" });
   const side = h("div", { class: "pane", role: "region", "aria-label": "About the rule" });
-  const contents = new Contents(outline, verdicts, show);
-  /** @type {Entry | undefined} */
+  const ruleTree = new RuleTree(outline, verdicts, show);
+  /** @type {RuleEntry | undefined} */
   let shown;
 
-  /** @param {Entry} entry */
+  /** @param {RuleEntry} entry */
   async function show(entry) {
     shown = entry;
-    const repeats = contents.entries.filter(({ id }) => id === entry.id).length > 1;
+    const repeats = ruleTree.entries.filter(({ id }) => id === entry.id).length > 1;
     if (!signal.aborted)
-      remember({ item, model, rule: entry.id, position: repeats ? entry.position : null });
+      updateUrl({ item, model, rule: entry.id, position: repeats ? entry.position : null });
     put(middle, loading("Drawing"));
     put(side);
     try {
       const rule = await get("rules/rule", { ...subject, position: entry.position });
       if (shown !== entry) return;
-      put(middle, easel(rule));
+      put(middle, diagramPanel(rule));
       put(side, explanation(subject, rule, verdicts));
     } catch (error) {
       if (shown === entry) put(middle, failure(error));
     }
   }
 
-  /** @param {Entry} entry */
-  const open = (entry) => (contents.select(entry), show(entry));
-  const [id, position] = [route.get("rule") ?? route.get("name"), route.get("position")];
-  const named = contents.entries.filter(
+  /** @param {RuleEntry} entry */
+  const open = (entry) => {
+    ruleTree.select(entry);
+    show(entry);
+  };
+  const id = route.get("rule") ?? route.get("name");
+  const position = route.get("position");
+  const named = ruleTree.entries.filter(
     (entry) => (route.has("rule") ? entry.id : entry.name) === id,
   );
   const exact = named.find((entry) => String(entry.position) === position);
   const first = id
     ? (exact ?? named.at(0))
-    : (contents.entries.find(({ kind }) => kind === "check") ?? contents.entries[0]);
+    : (ruleTree.entries.find(({ kind }) => kind === "check") ?? ruleTree.entries[0]);
   if (first) open(first);
   else put(middle, empty(`${item} has no such rule in this revision`, "Choose one from the list."));
-  // A link from a report has only the id. Of the rules that share it, it means the broken one.
+  // A link from a report has only the rule's id. If several rules share it, the one with the most
+  // severe verdict is meant.
   if (!exact && named.length > 1) {
     verdicts?.then(
       (all) => {
-        const [gravest] = named.toSorted(
-          (a, b) => gravity(all[a.position]) - gravity(all[b.position]),
+        const [mostSevere] = named.toSorted(
+          (a, b) => severityRank(all[a.position]) - severityRank(all[b.position]),
         );
-        if (shown === first && gravest !== first) open(gravest);
+        if (shown === first && mostSevere !== first) open(mostSevere);
       },
       () => {},
     );
@@ -103,7 +106,7 @@ export async function render({ route, project, at, signal }) {
   return h(
     "div",
     { class: "workspace rules" },
-    h("div", { class: "pane" }, choices, contents.elements),
+    h("div", { class: "pane" }, choices, ruleTree.elements),
     middle,
     side,
   );

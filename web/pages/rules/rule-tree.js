@@ -1,47 +1,57 @@
 // The tree of views, roots and concepts, with a search and each one's verdict.
 
 import { h, put } from "../../dom.js";
-import { count, searching } from "../../format.js";
+import { count, wordMatcher } from "../../format.js";
 import { searchBox, select } from "../../widgets/controls.js";
 import { failure } from "../../widgets/states.js";
 import { Tree } from "../../widgets/tree.js";
-import { STATUSES, sign, spelled } from "./verdicts.js";
+import { STATUSES, sign, statusText } from "./verdicts.js";
 
 /** Up to this many rules, the tree starts open. */
 const OPEN_RULES = 40;
 /** Room for a name on two lines. */
 const ROW_HEIGHT = 36;
 
-/** @typedef {import("./types.js").Entry} Entry */
-/** @typedef {{name: string, children: Item[], parent?: Item, entry?: Entry, status?: string}} Item */
+/** @typedef {import("./types.js").RuleEntry} RuleEntry */
+/** @typedef {{name: string, children: TreeNode[], parent?: TreeNode, entry?: RuleEntry, status?: string}} TreeNode */
 
-/** Without a name, its children take its place. @param {string | null} name @param {Item[]} children @returns {Item[]} */
+/**
+ * Puts nodes under a new parent. Without a name there is no parent, and they are returned as they
+ * are.
+ * @param {string | null} name
+ * @param {TreeNode[]} children
+ * @returns {TreeNode[]}
+ */
 function group(name, children) {
   const parent = { name: name ?? "", children };
-  return name === null
-    ? children
-    : (children.forEach((child) => (child.parent = parent)), [parent]);
+  if (name === null) return children;
+  for (const child of children) child.parent = parent;
+  return [parent];
 }
 
-/** @param {Item[]} items @returns {Item[]} */
-const everything = (items) => items.flatMap((item) => [item, ...everything(item.children)]);
+/** @param {TreeNode[]} items @returns {TreeNode[]} */
+const withDescendants = (items) =>
+  items.flatMap((item) => [item, ...withDescendants(item.children)]);
 
-/** The gravest of an item's rules stands for it. @param {Item} item @returns {string | undefined} */
+/**
+ * Gives each group the most severe status among its rules, and returns the status of `item`.
+ * @param {TreeNode} item
+ * @returns {string | undefined}
+ */
 function summarize(item) {
   const below = item.children.map(summarize);
-  return item.entry
-    ? item.status
-    : (item.status = STATUSES.find((status) => below.includes(status)));
+  if (!item.entry) item.status = STATUSES.find((status) => below.includes(status));
+  return item.status;
 }
 
-export class Contents {
+export class RuleTree {
   #words = "";
   #status = "";
   #tally = h("p", { class: "quiet", role: "status" });
   #filter = h("div", { class: "stack", hidden: true });
-  /** @type {Item | undefined} */
+  /** @type {TreeNode | undefined} */
   #chosen;
-  /** @type {Tree<Item>} */
+  /** @type {Tree<TreeNode>} */
   #tree;
   #leaves;
   #about;
@@ -49,10 +59,13 @@ export class Contents {
   /**
    * @param {import("./types.js").Outline} outline
    * @param {Promise<import("./types.js").Verdict[]> | null} verdicts
-   * @param {(entry: Entry) => unknown} choose
+   * @param {(entry: RuleEntry) => unknown} choose
    */
   constructor({ views, language, schema }, verdicts, choose) {
-    /** What a rule is without any model needs no check. @type {(entry: Entry) => Item} */
+    /**
+     * A rule that is documentation or has a fault has its status without any check.
+     * @type {(entry: RuleEntry) => TreeNode}
+     */
     const leaf = (entry) => ({
       name: entry.name,
       children: [],
@@ -65,7 +78,7 @@ export class Contents {
         view.roots.flatMap((root) => group(root.name, root.rules.map(leaf))),
       ),
     );
-    const all = everything(roots);
+    const all = withDescendants(roots);
     this.#leaves = all.filter((item) => item.entry);
     this.entries = all.flatMap((item) => item.entry ?? []);
     this.#about = `${language} for ${schema}`;
@@ -79,74 +92,75 @@ export class Contents {
         ),
         item.status && sign(item.status),
       ],
-      choose: (item) =>
-        item.entry ? ((this.#chosen = item), choose(item.entry)) : this.#toggle(item),
+      choose: (item) => {
+        if (item.entry) {
+          this.#chosen = item;
+          choose(item.entry);
+        } else {
+          this.#toggle(item);
+        }
+      },
     });
     if (this.entries.length <= OPEN_RULES) all.forEach((item) => this.#tree.open.add(item));
     this.#tree.list.height = ROW_HEIGHT;
-    const search = searchBox(
-      "Search the rules",
-      null,
-      (words) => ((this.#words = words), this.#narrow()),
-    );
+    const search = searchBox("Search the rules", null, (words) => {
+      this.#words = words;
+      this.#applyFilters();
+    });
     this.elements = [search, this.#filter, this.#tally, this.#tree.element];
-    this.#narrow();
+    this.#applyFilters();
     if (!verdicts) return;
     put(
       this.#filter,
       select("Verdict", ["Checking the model…"], null, () => {}),
     ).hidden = false;
     verdicts.then(
-      (each) => this.#judge(each),
+      (each) => this.#showVerdicts(each),
       (error) => put(this.#filter, failure(error)),
     );
   }
 
-  /** @param {Entry} entry */
+  /** @param {RuleEntry} entry */
   select(entry) {
     this.#chosen = this.#leaves.find((item) => item.entry === entry);
     this.#tree.select(this.#chosen);
   }
 
-  /** @param {Item} item */
+  /** @param {TreeNode} item */
   #toggle(item) {
     this.#tree.list.selected = this.#chosen;
     this.#tree.toggle(item);
   }
 
   /** @param {import("./types.js").Verdict[]} verdicts */
-  #judge(verdicts) {
+  #showVerdicts(verdicts) {
     for (const item of this.#leaves)
       item.status = item.entry && verdicts[item.entry.position].status;
     this.#tree.roots.forEach(summarize);
     /** @type {[string, string][]} */
     const options = STATUSES.flatMap((status) => {
       const number = verdicts.filter((verdict) => verdict.status === status).length;
-      return number ? [[status, `${spelled(status)} (${number})`]] : [];
+      return number ? [[status, `${statusText(status)} (${number})`]] : [];
     });
     put(
       this.#filter,
-      select(
-        "Verdict",
-        [["", "Any verdict"], ...options],
-        "",
-        (status) => ((this.#status = status), this.#narrow()),
-      ),
+      select("Verdict", [["", "Any verdict"], ...options], "", (status) => {
+        this.#status = status;
+        this.#applyFilters();
+      }),
     );
     this.#tree.update();
   }
 
-  #narrow() {
-    const fits = searching(this.#words);
+  #applyFilters() {
+    const fits = wordMatcher(this.#words);
     const matches = this.#leaves.filter(
       (item) =>
         (!this.#status || item.status === this.#status) &&
         fits(item.name, item.parent?.name, item.parent?.parent?.name),
     );
-    const [isAll, all] = [
-      matches.length === this.#leaves.length,
-      count(this.#leaves.length, "rule"),
-    ];
+    const isAll = matches.length === this.#leaves.length;
+    const all = count(this.#leaves.length, "rule");
     this.#tree.keep(isAll ? undefined : matches);
     put(
       this.#tally,

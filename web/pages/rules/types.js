@@ -2,18 +2,18 @@
 
 /**
  * @typedef {{ kind: "entity", name: string, rows: Row[], constraints: string[] }} Entity
- * @typedef {{ name: string, links: { isAlternative: boolean, to: Figure }[], omitted: number }} Row
+ * @typedef {{ name: string, links: { isAlternative: boolean, to: DiagramNode }[], omitted: number }} Row
  * @typedef {{ kind: "value", parameter: string, metric: string | null, words: string,
  *   within: string | null }} Value
- * @typedef {Entity | Value} Figure
- * @typedef {{ start: Figure, caption: string | null, note: string | null }} Sketch
+ * @typedef {Entity | Value} DiagramNode
+ * @typedef {{ start: DiagramNode, caption: string | null, note: string | null }} CardDiagram
  * @typedef {"and" | "or" | "xor" | "nand" | "nor" | "nxor" | "not"} Operator
- * @typedef {{ kind: "frame", operator: Operator, parts: Part[] }
- *   | { kind: "card", statement: string, sketch: Sketch | null }} Part
+ * @typedef {{ kind: "frame", operator: Operator, parts: LogicNode[] }
+ *   | { kind: "card", statement: string, sketch: CardDiagram | null }} LogicNode
  */
 
 /**
- * @typedef {object} Entry
+ * @typedef {object} RuleEntry
  * @property {number} position
  * @property {string} id
  * @property {string} name
@@ -25,26 +25,26 @@
  * @typedef {object} Outline
  * @property {string} language
  * @property {string} schema
- * @property {{ name: string | null, roots: { name: string | null, rules: Entry[] }[] }[]} views
+ * @property {{ name: string | null, roots: { name: string | null, rules: RuleEntry[] }[] }[]} views
  */
 
 /**
- * @typedef {Entry & {
+ * @typedef {RuleEntry & {
  *   root: string | null, description: string | null, line: number | null,
  *   sentence: string, appliesTo: string, fault: string | null, written: string[], notes: string[],
- *   applicability: Part | null, demands: Part | null, template: Sketch | null, sparql: string | null
- * }} Portrait
+ *   applicability: LogicNode | null, demands: LogicNode | null, template: CardDiagram | null, sparql: string | null
+ * }} RuleDetails
  */
 
 /**
  * @typedef {{ status: string, applicable: number, failed: number, reason: string | null }} Verdict
  * @typedef {[globalId: string | null, className: string, name: string | null, number: number | null,
- *   holds: boolean, reason: string | null]} Checked
+ *   holds: boolean, reason: string | null]} ElementRow
  */
 
 /**
  * The files that are shown, as the parameters of a request.
- * @typedef {{ revision?: string, rules: string, model?: string }} Subject
+ * @typedef {{ revision?: string, rules: string, model?: string }} RuleSource
  */
 
 export {};

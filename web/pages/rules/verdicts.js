@@ -2,7 +2,7 @@
 
 import { h } from "../../dom.js";
 
-/** The tone, the sign and the words, with the gravest first. */
+/** For each status its colour class, sign and words, with the most severe first. */
 const VERDICTS = new Map([
   ["fail", ["bad", "✕", "fails"]],
   ["not-evaluable", ["bad", "?", "cannot be checked"]],
@@ -16,15 +16,21 @@ const VERDICTS = new Map([
 
 export const STATUSES = [...VERDICTS.keys()];
 
-/** Lower is graver. @param {{status: string}} verdict */
-export const gravity = ({ status }) => STATUSES.indexOf(status);
+/**
+ * Returns the rank of a verdict, where 0 is the most severe.
+ * @param {{status: string}} verdict
+ */
+export const severityRank = ({ status }) => STATUSES.indexOf(status);
 
-/** @param {string} status */
-export const spelled = (status) => VERDICTS.get(status)?.slice(1).join(" ") ?? status;
+/**
+ * Returns the sign and the words of a status.
+ * @param {string} status
+ */
+export const statusText = (status) => VERDICTS.get(status)?.slice(1).join(" ") ?? status;
 
 /** @param {string} status */
 export const label = (status) =>
-  h("span", { class: `badge ${VERDICTS.get(status)?.[0]}` }, spelled(status));
+  h("span", { class: `badge ${VERDICTS.get(status)?.[0]}` }, statusText(status));
 
 /** The sign alone, for a row that has no room for words. @param {string} status */
 export function sign(status) {

@@ -3,7 +3,10 @@
 import { svg } from "../../../dom.js";
 import { FONTS, measure, text, wrap } from "./svg.js";
 
-const [PAD, HEAD, ROW, LINE] = [9, 26, 22, 16];
+const PAD = 9;
+const HEAD = 26;
+const ROW = 22;
+const LINE = 16;
 const TEXT_WIDTH = 290;
 
 /** What stands before a value, by its metric. */
@@ -26,17 +29,17 @@ const METRICS = new Map([
 /** @typedef {{ words: string, font: import("./svg.js").Font, kind: string, height: number }} Line */
 
 /**
- * @param {import("../types.js").Figure} figure
+ * @param {import("../types.js").DiagramNode} node
  * @returns {Box}
  */
-export function makeBox(figure) {
-  const box = figure.kind === "entity" ? entity(figure) : value(figure);
+export function makeBox(node) {
+  const box = node.kind === "entity" ? entity(node) : value(node);
   box.element.setAttribute("tabindex", "-1");
   box.element.setAttribute("role", "img");
   return box;
 }
 
-/** @param {import("../types.js").Entity} figure */
+/** @param {import("../types.js").Entity} node */
 function entity({ name, rows, constraints }) {
   const title = wrap(name, FONTS.title, TEXT_WIDTH + 70, 1)[0] ?? "";
   const labels = rows.map((row) => {
@@ -54,12 +57,12 @@ function entity({ name, rows, constraints }) {
   const lower = lines.length > 1 ? "v21H0V5" : "v16q0 5-5 5H5q-5 0-5-5V5";
   const band = svg("path", { class: "band", d: `M0 5Q0 0 5 0H${box.width - 5}q5 0 5 5${lower}z` });
   box.element.firstElementChild?.after(band);
-  const said = [name, ...labels, ...constraints.map((words) => `only if ${words}`)];
-  box.element.append(svg("title", {}, said.join(", ")));
+  const tooltip = [name, ...labels, ...constraints.map((words) => `only if ${words}`)];
+  box.element.append(svg("title", {}, tooltip.join(", ")));
   return { ...box, inlet: HEAD / 2, outlets: rows.map((_, at) => HEAD + ROW * (at + 0.5)) };
 }
 
-/** @param {import("../types.js").Value} figure */
+/** @param {import("../types.js").Value} node */
 function value({ parameter, metric, words, within }) {
   const label = parameter + (metric ? `[${metric}]` : "");
   const wanted = (METRICS.get(metric ?? "") ?? "") + words;
@@ -80,7 +83,12 @@ function value({ parameter, metric, words, within }) {
  * @returns {Line[]}
  */
 function wrapped(words, font, kind) {
-  return wrap(words, font, TEXT_WIDTH, 4).map((own) => ({ words: own, font, kind, height: LINE }));
+  return wrap(words, font, TEXT_WIDTH, 4).map((line) => ({
+    words: line,
+    font,
+    kind,
+    height: LINE,
+  }));
 }
 
 /**

@@ -2,11 +2,13 @@
 
 import { set } from "./svg.js";
 
-const [SMALLEST, LARGEST, MARGIN] = [0.005, 4, 16];
-/** Below this, text cannot be read, so a wide drawing opens at its left and not as a whole. */
-const LEGIBLE = 0.62;
-/** How much of the drawing always stays in sight. */
-const KEPT = 60;
+const SMALLEST = 0.005;
+const LARGEST = 4;
+const MARGIN = 16;
+/** The smallest scale at which text can be read. A wider drawing opens at its left edge. */
+const MIN_LEGIBLE_SCALE = 0.62;
+/** How many pixels of the drawing always stay in sight. */
+const MIN_VISIBLE = 60;
 
 export class Camera {
   x = 0;
@@ -43,8 +45,16 @@ export class Camera {
    */
   #show(x, y, scale) {
     const room = this.#room();
-    this.x = clamp(x, KEPT - this.extent.width * scale, room.width + 2 * MARGIN - KEPT);
-    this.y = clamp(y, KEPT - this.extent.height * scale, room.height + 2 * MARGIN - KEPT);
+    this.x = clamp(
+      x,
+      MIN_VISIBLE - this.extent.width * scale,
+      room.width + 2 * MARGIN - MIN_VISIBLE,
+    );
+    this.y = clamp(
+      y,
+      MIN_VISIBLE - this.extent.height * scale,
+      room.height + 2 * MARGIN - MIN_VISIBLE,
+    );
     this.scale = scale;
     set(this.#world, { transform: `translate(${this.x} ${this.y}) scale(${scale})` });
     this.#changed(scale);
@@ -56,15 +66,16 @@ export class Camera {
     this.#show(MARGIN + Math.max(0, spare / 2), MARGIN, scale);
   }
 
-  /** As much of the drawing as can be read. */
+  /** Shows the top of the drawing at its full width, or as much of that as is legible. */
   start() {
     this.isMoved = false;
-    this.#frame(clamp(this.#room().width / this.extent.width, LEGIBLE, 1));
+    this.#frame(clamp(this.#room().width / this.extent.width, MIN_LEGIBLE_SCALE, 1));
   }
 
   fit() {
     this.isMoved = true;
-    const [room, { width, height }] = [this.#room(), this.extent];
+    const room = this.#room();
+    const { width, height } = this.extent;
     this.#frame(clamp(Math.min(room.width / width, room.height / height), SMALLEST, 1.5));
   }
 
@@ -109,9 +120,16 @@ export class Camera {
 
   /** @param {Element} element */
   reveal(element) {
-    const [own, all] = [element.getBoundingClientRect(), this.#surface.getBoundingClientRect()];
-    const dx = Math.max(all.left + MARGIN - own.left, Math.min(0, all.right - MARGIN - own.right));
-    const dy = Math.max(all.top + MARGIN - own.top, Math.min(0, all.bottom - MARGIN - own.bottom));
+    const bounds = element.getBoundingClientRect();
+    const viewport = this.#surface.getBoundingClientRect();
+    const dx = Math.max(
+      viewport.left + MARGIN - bounds.left,
+      Math.min(0, viewport.right - MARGIN - bounds.right),
+    );
+    const dy = Math.max(
+      viewport.top + MARGIN - bounds.top,
+      Math.min(0, viewport.bottom - MARGIN - bounds.bottom),
+    );
     if (dx || dy) this.pan(dx, dy);
   }
 }

@@ -4,7 +4,10 @@ import { svg } from "../../../dom.js";
 import { Graph } from "./graph.js";
 import { FONTS, measure, set, text, wrap } from "./svg.js";
 
-const [PAD, INDENT, LINE, TEXT_WIDTH] = [10, 26, 18, 640];
+const PAD = 10;
+const INDENT = 26;
+const LINE = 18;
+const TEXT_WIDTH = 640;
 
 export class Card {
   /** @type {Graph | null} */
@@ -23,7 +26,7 @@ export class Card {
 
   /**
    * @param {string} statement
-   * @param {import("../types.js").Sketch | null} sketch
+   * @param {import("../types.js").CardDiagram | null} sketch
    */
   constructor(statement, sketch) {
     this.#sketch = sketch;

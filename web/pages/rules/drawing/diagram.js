@@ -1,4 +1,8 @@
-// A rule's whole drawing: its sections, and what can be done to them.
+// A rule's whole diagram, and what the user can do to it.
+//
+// A diagram is a column of sections. A section holds frames and cards. A frame is a logical
+// operator around further frames and cards. A card is one condition, drawn as a graph of boxes. A
+// box is an entity with its attributes, or a value.
 
 import { svg } from "../../../dom.js";
 import { Camera } from "./camera.js";
@@ -17,9 +21,12 @@ const DEMANDS = new Map([
   ["not-recommended", "What should not be true"],
 ]);
 
-/** @typedef {{ card: Card, box: import("./box.js").Box | null }} Grip */
+/** @typedef {{ card: Card, box: import("./box.js").Box | null }} HitTarget */
 
-/** @param {import("../types.js").Portrait} rule */
+/**
+ * Builds a titled section for each part that the rule has.
+ * @param {import("../types.js").RuleDetails} rule
+ */
 function sections({ applicability, demands, template, written, requirement }) {
   /** @type {(title: string, parts: (Frame | Card)[]) => Frame[]} */
   const section = (title, parts) => (parts.length ? [new Frame(null, title, parts)] : []);
@@ -36,12 +43,12 @@ function sections({ applicability, demands, template, written, requirement }) {
   ];
 }
 
-export class Scene {
+export class Diagram {
   world = svg("g");
   #sections;
 
   /**
-   * @param {import("../types.js").Portrait} rule
+   * @param {import("../types.js").RuleDetails} rule
    * @param {(scale: number) => void} zoomed
    */
   constructor(rule, zoomed) {
@@ -66,19 +73,19 @@ export class Scene {
   }
 
   /**
-   * The box or the card's head that an event is for.
+   * Returns the card, and the box if any, that an event is aimed at.
    * @param {EventTarget | null} target
-   * @returns {Grip | null}
+   * @returns {HitTarget | null}
    */
-  grip(target) {
+  hitTest(target) {
     const element = target instanceof Element ? target.closest(".box, .head[role]") : null;
-    const card = element && this.cards.find((own) => own.element.contains(element));
+    const card = element && this.cards.find((candidate) => candidate.element.contains(element));
     if (!card) return null;
     return { card, box: card.graph?.boxes.find((box) => box.element === element) ?? null };
   }
 
-  /** All that the keyboard can reach, in the order of reading. */
-  stops() {
+  /** Returns the elements that the keyboard can reach, in reading order. */
+  tabStops() {
     const stops = this.cards.filter((card) => card.isShown && card.head.hasAttribute("role"));
     return stops.flatMap((card) => {
       const boxes = card.isOpen ? (card.graph?.boxes ?? []) : [];
@@ -94,12 +101,14 @@ export class Scene {
    * @param {number} dy
    */
   move(card, box, dx, dy) {
-    const [{ scale }, before] = [this.camera, card.origin];
+    const { scale } = this.camera;
+    const before = card.origin;
     box.x += dx / scale;
     box.y += dy / scale;
     card.graph?.redraw();
     this.#arrange();
-    // A card only grows down and to the right, so the view makes up for growth the other way.
+    // A card's top left corner is fixed, so dragging a box beyond it shifts the card's content.
+    // Panning by the same amount keeps that content still on the screen.
     this.camera.pan((before.x - card.origin.x) * scale, (before.y - card.origin.y) * scale);
   }
 

@@ -4,7 +4,10 @@ import { svg } from "../../../dom.js";
 import { Card } from "./card.js";
 import { FONTS, measure, set, text } from "./svg.js";
 
-const [PAD, HEAD, GAP, SECTION_GAP] = [9, 30, 8, 20];
+const PAD = 9;
+const HEAD = 30;
+const GAP = 8;
+const SECTION_GAP = 20;
 
 /** @type {Record<import("../types.js").Operator, string>} */
 const MEANINGS = {
@@ -18,7 +21,8 @@ const MEANINGS = {
 };
 
 /**
- * @param {import("../types.js").Part} part
+ * Builds the frames and cards for a tree of conditions.
+ * @param {import("../types.js").LogicNode} part
  * @returns {Frame | Card}
  */
 export function build(part) {
@@ -75,15 +79,18 @@ export class Frame {
     return this.#parts.filter((part) => part.isShown);
   }
 
-  /** A search hides cards, and a frame that kept quiet about it would show another rule. */
-  #words() {
+  /**
+   * Returns the title, with the number of parts that a search hides. Without that number the frame
+   * would seem to show a different rule.
+   */
+  #caption() {
     const hidden = this.#parts.length - this.#shown().length;
     return hidden ? `${this.#title} (${hidden} more hidden by the search)` : this.#title;
   }
 
   /** @returns {{ width: number }} */
   measure() {
-    const own = this.#labelLeft + measure(this.#words(), FONTS.heading) + PAD;
+    const own = this.#labelLeft + measure(this.#caption(), FONTS.heading) + PAD;
     const widths = this.#shown().map((part) => part.measure().width + 2 * this.#pad);
     return { width: widths.reduce((most, width) => Math.max(most, width), own) };
   }
@@ -101,7 +108,7 @@ export class Frame {
       if (!part.isShown) continue;
       height += part.arrange(x + this.#pad, y + height, width - 2 * this.#pad) + GAP;
     }
-    this.#label.textContent = this.#words();
+    this.#label.textContent = this.#caption();
     set(this.head, { transform: `translate(${x} ${y})` });
     set(this.#plate, { width, height });
     return this.#pad ? height : height - GAP;

@@ -1,7 +1,8 @@
 // The keyboard on a drawing. The drawing is one stop for Tab until Enter leads into it.
 
 export const ZOOM_STEP = 1.25;
-const [BOX_STEP, PAN_STEP] = [10, 60];
+const BOX_STEP = 10;
+const PAN_STEP = 60;
 
 const ARROWS = new Map([
   ["ArrowLeft", [-1, 0]],
@@ -10,26 +11,27 @@ const ARROWS = new Map([
   ["ArrowDown", [0, 1]],
 ]);
 
-/** @param {import("./scene.js").Scene} scene */
-export function followKeys(scene) {
-  scene.surface.addEventListener("keydown", (event) => {
+/** @param {import("./diagram.js").Diagram} diagram */
+export function bindKeys(diagram) {
+  diagram.surface.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (act(scene, event)) event.preventDefault();
+    if (handleKey(diagram, event)) event.preventDefault();
   });
 }
 
 /**
- * @param {import("./scene.js").Scene} scene
+ * @param {import("./diagram.js").Diagram} diagram
  * @param {KeyboardEvent} event
  * @returns {boolean} Whether the key meant something.
  */
-function act(scene, { key, shiftKey, target }) {
-  const { camera, surface } = scene;
-  const [grip, arrow] = [scene.grip(target), ARROWS.get(key)];
-  if (arrow && grip?.box) {
+function handleKey(diagram, { key, shiftKey, target }) {
+  const { camera, surface } = diagram;
+  const hit = diagram.hitTest(target);
+  const arrow = ARROWS.get(key);
+  if (arrow && hit?.box) {
     const step = BOX_STEP * (shiftKey ? 5 : 1);
-    scene.move(grip.card, grip.box, arrow[0] * step, arrow[1] * step);
-    camera.reveal(grip.box.element);
+    diagram.move(hit.card, hit.box, arrow[0] * step, arrow[1] * step);
+    camera.reveal(hit.box.element);
   } else if (arrow) {
     camera.pan(-arrow[0] * PAN_STEP, -arrow[1] * PAN_STEP);
   } else if (key === "PageDown" || key === "PageUp") {
@@ -38,12 +40,12 @@ function act(scene, { key, shiftKey, target }) {
     camera.zoom(key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP);
   } else if (key === "0") {
     camera.fit();
-  } else if (key === "Escape" && grip) {
+  } else if (key === "Escape" && hit) {
     surface.focus();
-  } else if ((key === "Enter" || key === " ") && grip) {
-    if (!grip.box) scene.toggle(grip.card);
-  } else if (key === "Enter" || (key === "Tab" && grip)) {
-    const stops = scene.stops();
+  } else if ((key === "Enter" || key === " ") && hit) {
+    if (!hit.box) diagram.toggle(hit.card);
+  } else if (key === "Enter" || (key === "Tab" && hit)) {
+    const stops = diagram.tabStops();
     const next = stops[stops.findIndex((stop) => stop === target) + (shiftKey ? -1 : 1)];
     if (!next) return false;
     next.focus({ preventScroll: true });

@@ -1,21 +1,22 @@
 // Mouse, pen and fingers on a drawing: drag a box or the whole, open a card, pinch and scroll.
 
 /** How far a pointer may wander and still have clicked. */
-const SLACK = 4;
+const CLICK_TOLERANCE = 4;
 
-/** @param {import("./scene.js").Scene} scene */
-export function followPointers(scene) {
-  const { surface, camera } = scene;
+/** @param {import("./diagram.js").Diagram} diagram */
+export function bindPointers(diagram) {
+  const { surface, camera } = diagram;
   /** @type {Map<number, { x: number, y: number }>} */
   const down = new Map();
-  /** @type {import("./scene.js").Grip | null} */
-  let grip = null;
+  /** @type {import("./diagram.js").HitTarget | null} */
+  let hit = null;
   let travelled = 0;
 
   surface.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     down.set(event.pointerId, { x: event.clientX, y: event.clientY });
-    [grip, travelled] = [down.size === 1 ? scene.grip(event.target) : null, 0];
+    hit = down.size === 1 ? diagram.hitTest(event.target) : null;
+    travelled = 0;
     surface.setPointerCapture(event.pointerId);
   });
 
@@ -23,7 +24,8 @@ export function followPointers(scene) {
     const last = down.get(event.pointerId);
     if (!last) return;
     const now = { x: event.clientX, y: event.clientY };
-    const [dx, dy] = [now.x - last.x, now.y - last.y];
+    const dx = now.x - last.x;
+    const dy = now.y - last.y;
     const other = [...down.values()].find((point) => point !== last);
     down.set(event.pointerId, now);
     travelled += Math.hypot(dx, dy);
@@ -31,16 +33,16 @@ export function followPointers(scene) {
       const apart = (/** @type {typeof now} */ p) => Math.hypot(p.x - other.x, p.y - other.y) || 1;
       camera.zoom(apart(now) / apart(last), { x: (now.x + other.x) / 2, y: (now.y + other.y) / 2 });
       camera.pan(dx / 2, dy / 2);
-    } else if (grip?.box) {
-      scene.move(grip.card, grip.box, dx, dy);
+    } else if (hit?.box) {
+      diagram.move(hit.card, hit.box, dx, dy);
     } else {
       camera.pan(dx, dy);
     }
   });
 
   surface.addEventListener("pointerup", (event) => {
-    if (down.delete(event.pointerId) && grip && !grip.box && travelled < SLACK) {
-      scene.toggle(grip.card);
+    if (down.delete(event.pointerId) && hit && !hit.box && travelled < CLICK_TOLERANCE) {
+      diagram.toggle(hit.card);
     }
   });
   surface.addEventListener("pointercancel", (event) => down.delete(event.pointerId));

@@ -5,13 +5,14 @@ import { FAMILY } from "./svg.js";
 
 const MARGIN = 16;
 const PAINT = ["fill", "stroke", "stroke-width", "stroke-dasharray", "stroke-linejoin"];
-const KEPT = /^(x|y|d|rx|width|height|transform|font-.*)$/;
+const COPIED_ATTRIBUTES = /^(x|y|d|rx|width|height|transform|font-.*)$/;
 
 /**
- * @param {import("./scene.js").Scene} scene
+ * Returns the diagram as an SVG file.
+ * @param {import("./diagram.js").Diagram} scene
  * @param {string} title
  */
-export function standalone({ surface, world, camera }, title) {
+export function exportSvg({ surface, world, camera }, title) {
   surface.classList.add("on-paper");
   const parts = [...world.children].flatMap(copy);
   const fill = getComputedStyle(surface).backgroundColor;
@@ -21,7 +22,7 @@ export function standalone({ surface, world, camera }, title) {
   const file = svg(
     "svg",
     { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FAMILY },
-    svg("title", {}, legal(title)),
+    svg("title", {}, withoutControls(title)),
     svg("rect", { width, height, fill }),
     svg("g", { transform: `translate(${MARGIN} ${MARGIN})` }, ...parts),
   );
@@ -30,23 +31,25 @@ export function standalone({ surface, world, camera }, title) {
 }
 
 /**
+ * Copies an element, with its computed paint as attributes.
  * @param {Element} element
- * @returns {Element[]} Its copy with its paint as attributes, unless it is not seen.
+ * @returns {Element[]} The copy, or nothing for an element that is not visible.
  */
 function copy(element) {
   if (element.getAttribute("display") === "none" || element.matches(".target")) return [];
-  const twin = document.createElementNS(element.namespaceURI, element.localName);
+  const clone = document.createElementNS(element.namespaceURI, element.localName);
   for (const { name, value } of element.attributes) {
-    if (KEPT.test(name)) twin.setAttribute(name, value);
+    if (COPIED_ATTRIBUTES.test(name)) clone.setAttribute(name, value);
   }
   if (element.matches("rect, path, text")) {
     const style = getComputedStyle(element);
-    for (const name of PAINT) twin.setAttribute(name, style.getPropertyValue(name));
+    for (const name of PAINT) clone.setAttribute(name, style.getPropertyValue(name));
   }
-  if (element.matches("text, title")) twin.textContent = legal(element.textContent ?? "");
-  else twin.append(...[...element.children].flatMap(copy));
-  return [twin];
+  if (element.matches("text, title"))
+    clone.textContent = withoutControls(element.textContent ?? "");
+  else clone.append(...[...element.children].flatMap(copy));
+  return [clone];
 }
 
 /** XML cannot hold control characters, which rules that were read as triples may have. */
-const legal = (/** @type {string} */ words) => words.replace(/\p{Cc}/gu, " ");
+const withoutControls = (/** @type {string} */ words) => words.replace(/\p{Cc}/gu, " ");
