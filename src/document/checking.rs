@@ -27,7 +27,7 @@ pub struct Checker {
 }
 
 impl Checker {
-    /// A checker for all the rules of a file, in all its exchanges.
+    /// Creates a checker for all the rules of a file, in all its exchanges.
     pub fn new() -> Self {
         Self::default()
     }
@@ -100,18 +100,20 @@ impl Checker {
         rules: &Document,
         warnings: &mut Warnings,
     ) -> Result<Report> {
-        let results =
-            run(model, rules, &self.options, self.endpoint.as_ref(), warnings, |engine, rules| {
-                let results = rules::check(engine, rules);
+        let endpoint = self.endpoint.as_ref();
+        let (results, schema) =
+            with_engine(model, rules, &self.options, endpoint, warnings, |engine, compiled| {
+                let results = rules::check(engine, compiled);
+                // A model that changed on the server explains any other failure, so it is reported first.
                 engine.remote.iter().try_for_each(RemoteModel::require_unchanged)?;
                 Ok((results?, engine.graph.named.model.schema().clone()))
-            });
-        results
-            .map(|(results, schema)| Report::new(&model.file, &rules.file, schema.name(), results))
+            })?;
+        Ok(Report::new(&model.file, &rules.file, schema.name(), results))
     }
 
-    /// The part of a model that the rules cover: the elements that they apply to, what their
-    /// templates or facets read, and what a valid file needs besides. Entities keep their IRIs.
+    /// Returns the part of a model that the rules cover: the elements that they apply to, what
+    /// their templates or facets read, and what a valid file needs besides. Entities keep their
+    /// IRIs.
     pub fn filter(
         &self,
         model: &Document,
@@ -119,11 +121,15 @@ impl Checker {
         warnings: &mut Warnings,
     ) -> Result<Document> {
         let options = Options { covers: true, ..self.options.clone() };
-        let (part, faulty) = run(model, rules, &options, None, warnings, |engine, compiled| {
-            let part =
-                rules::extract(&engine.iris.stable().named, &rules::cover(engine, compiled)?)?;
-            Ok((part, compiled.iter().filter_map(rules::Rule::fault).cloned().collect::<Vec<_>>()))
-        })?;
+        let (part, faulty) =
+            with_engine(model, rules, &options, None, warnings, |engine, compiled| {
+                let part =
+                    rules::extract(&engine.iris.stable().named, &rules::cover(engine, compiled)?)?;
+                Ok((
+                    part,
+                    compiled.iter().filter_map(rules::Rule::fault).cloned().collect::<Vec<_>>(),
+                ))
+            })?;
         rules.about(warnings, |own| {
             for fault in faulty {
                 own.add(WarningKind::Rule, fault.line, || {
@@ -136,8 +142,10 @@ impl Checker {
     }
 }
 
-/// Compiles the rules while the model is being indexed, and hands both to `job`.
-fn run<T>(
+/// Compiles the rules while the model's graph is being prepared, and hands both to `job`.
+///
+/// With an endpoint, the model takes the IRIs under which it was published there.
+fn with_engine<T>(
     model: &Document,
     rules: &Document,
     options: &Options,
@@ -151,7 +159,8 @@ fn run<T>(
     let mut iris = Iris::new(plain.clone(), names, model.iri());
     let mut remote = None;
     if let Some(endpoint) = endpoint {
-        let (named, item) = (iris.stable().named.clone(), model.item.as_ref());
+        let named = iris.stable().named.clone();
+        let item = model.item.as_ref();
         let base = item.and_then(|item| item.iri.strip_suffix(&super::item_iri("", &item.name)));
         let item = item.map(|item| item.iri.as_str());
         let found = RemoteModel::find(endpoint, base.unwrap_or(DEFAULT_BASE), item, &named)?;
@@ -171,7 +180,7 @@ fn run<T>(
 }
 
 impl Document {
-    /// Whether it is mvdXML or IDS, as XML or as triples.
+    /// Returns whether the document is mvdXML or IDS, as XML or as triples.
     pub fn is_rules(&self) -> bool {
         match &self.content {
             Content::Rules(_) => true,
@@ -180,12 +189,14 @@ impl Document {
         }
     }
 
+    /// Parses the document as a rule file, or fails if it is none.
     pub(crate) fn rule_file(&self, warnings: &mut Warnings) -> Result<RuleFile> {
         let iri = self
             .item
             .as_ref()
             .map_or_else(|| format!("{DEFAULT_BASE}rules"), |item| item.iri.clone());
-        // The text that a repository keeps has the same triples, and lines for the messages.
+        // A repository keeps the XML that its triples were made from. That is preferred, because it
+        // gives messages their line numbers.
         let source = self.item.as_ref().and_then(|item| item.source.as_ref());
         self.about(warnings, |warnings| match &self.content {
             _ if let Some(text) = source => RuleFile::from_xml(text, &iri, warnings),

@@ -61,26 +61,28 @@ const NAMES: &[(Format, &[&str])] = &[
 ];
 
 impl Format {
-    /// The format that a file's extension shows, before any `.gz`.
+    /// Returns the format that a file's extension shows, before any `.gz`.
     pub fn from_path(path: &Path) -> Option<Self> {
         let plain = if is_gzip(path) { Path::new(path.file_stem()?) } else { path };
         plain.extension()?.to_str()?.parse().ok()
     }
 
-    /// The usual name, which is also the usual file extension.
+    /// Returns the usual name, which is also the usual file extension.
     pub fn name(self) -> &'static str {
         NAMES.iter().find(|(format, _)| *format == self).map_or("", |(_, names)| names[0])
     }
 
+    /// Returns the format for one of Oxigraph's RDF syntaxes.
     pub(super) fn of_syntax(syntax: RdfFormat) -> Option<Self> {
         NAMES.iter().map(|(format, _)| *format).find(|format| format.rdf() == Some(syntax))
     }
 
-    /// The usual names of all formats, for a message.
+    /// Returns the usual names of all formats, for a message.
     pub(crate) fn names() -> String {
         NAMES.iter().map(|(_, names)| names[0]).collect::<Vec<_>>().join(", ")
     }
 
+    /// Returns Oxigraph's syntax for the format, or `None` if the format cannot hold any RDF graph.
     pub(crate) fn rdf(self) -> Option<RdfFormat> {
         Some(match self {
             Self::Turtle => RdfFormat::Turtle,

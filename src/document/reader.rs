@@ -1,4 +1,4 @@
-//! Reads a document of whichever kind its content shows.
+//! Recognises a document's format by its content, and reads it.
 
 use std::io::Read;
 use std::path::Path;
@@ -33,7 +33,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// A reader that tolerates what it can, with warnings.
+    /// Creates a reader that tolerates what it can, with warnings.
     pub fn new() -> Self {
         Self::default()
     }
@@ -73,8 +73,11 @@ impl Reader {
         warnings: &mut Warnings,
     ) -> Result<Document> {
         let mut own = Warnings::new();
-        let content = self.content(bytes, &mut own);
-        if let Some(error) = own.strict_error().filter(|_| self.strict && content.is_ok()) {
+        let content = self.read_content(bytes, &mut own);
+        if self.strict
+            && content.is_ok()
+            && let Some(error) = own.strict_error()
+        {
             return Err(error.in_file(name));
         }
         let faults = own.as_slice().to_vec();
@@ -83,48 +86,67 @@ impl Reader {
         Ok(Document { faults, format, ..Document::new(name, content) })
     }
 
-    /// With the format, unless that is the usual one for such content.
-    fn content(&self, bytes: &[u8], warnings: &mut Warnings) -> Result<(Content, Option<Format>)> {
+    /// Unpacks any archive and reads the content. Also returns the file's format, unless that is
+    /// the usual one for such content.
+    fn read_content(
+        &self,
+        bytes: &[u8],
+        warnings: &mut Warnings,
+    ) -> Result<(Content, Option<Format>)> {
         let unpacked = archive::unpack(bytes, warnings)?;
-        let (content, format) = self.unpacked(unpacked.as_deref().unwrap_or(bytes), warnings)?;
+        let (content, format) =
+            self.read_unpacked(unpacked.as_deref().unwrap_or(bytes), warnings)?;
         let is_ifczip = archive::is_zip(bytes) && matches!(content, Content::Model(..));
         Ok((content, if is_ifczip { Some(Format::IfcZip) } else { format }))
     }
 
-    fn unpacked(&self, bytes: &[u8], warnings: &mut Warnings) -> Result<(Content, Option<Format>)> {
+    /// Recognises the format and reads the content. Formats with a clear signature are tried first.
+    /// The text syntaxes of RDF have none, so they come last.
+    fn read_unpacked(
+        &self,
+        bytes: &[u8],
+        warnings: &mut Warnings,
+    ) -> Result<(Content, Option<Format>)> {
         let plain = text::without_mark(bytes)?;
         // Relative IRIs in RDF lie where a model's entities would.
         let base = format!("{DEFAULT_BASE}{LONE_NAME}/");
         if plain.trim_ascii().is_empty() {
             Err(Error::invalid("the file is empty"))
         } else if step::is_step(&plain) {
-            Ok((checked(step::read(bytes, self.schema.clone(), warnings)?, warnings), None))
+            Ok((model_content(step::read(bytes, self.schema.clone(), warnings)?, warnings), None))
         } else if xml::is_xml(&plain) {
             if let Some(name) = xml::doubtful_encoding(bytes) {
-                let message = format!(
-                    "the file looks like UTF-8, but declares {name}; it is read as declared"
+                let fault = format!("the file looks like UTF-8, but declares {name}");
+                warnings.push_tolerated(
+                    WarningKind::Encoding,
+                    1_u32,
+                    fault,
+                    "it is read as declared",
                 );
-                warnings.push(WarningKind::Encoding, 1_u32, message);
             }
-            let content = self.xml(&xml::decode(bytes)?, &base, warnings)?;
+            let content = self.read_xml(&xml::decode(bytes)?, &base, warnings)?;
             let is_rdf = matches!(content, Content::Rdf(..));
             Ok((content, Some(if is_rdf { Format::RdfXml } else { Format::Xml })))
         } else if Schema::is_express(&plain) {
             Ok((Content::Schema(Arc::new(Schema::from_express(bytes)?)), None))
         } else if plain.iter().take(1000).any(|byte| *byte == 0) {
+            // A zero byte shows a binary file.
             Err(unknown_format())
         } else {
-            let file = text::decode(bytes).and_then(|text| rdf::read_with_syntax(&text, &base));
-            file.map(|(file, syntax)| (self.rdf(file), Format::of_syntax(syntax)))
-                .map_err(|error| if rdf::may_be_rdf(&plain) { error } else { unknown_format() })
+            match text::decode(bytes).and_then(|text| rdf::read_with_syntax(&text, &base)) {
+                Ok((file, syntax)) => Ok((self.rdf_content(file), Format::of_syntax(syntax))),
+                Err(error) if rdf::may_be_rdf(&plain) => Err(error),
+                Err(_) => Err(unknown_format()),
+            }
         }
     }
 
-    fn xml(&self, text: &str, base: &str, warnings: &mut Warnings) -> Result<Content> {
+    /// Reads XML in the format that its root element shows.
+    fn read_xml(&self, text: &str, base: &str, warnings: &mut Warnings) -> Result<Content> {
         match xml::root_name(text).unwrap_or_default().as_str() {
-            "RDF" => Ok(self.rdf(rdf::read_xml(text, base)?)),
+            "RDF" => Ok(self.rdf_content(rdf::read_xml(text, base)?)),
             root if ifcxml::is_root(root) => {
-                Ok(checked(ifcxml::read(text, self.schema.clone(), warnings)?, warnings))
+                Ok(model_content(ifcxml::read(text, self.schema.clone(), warnings)?, warnings))
             }
             root if xml_tree::is_root(root) => {
                 Ok(Content::Model(Arc::new(xml_tree::read(text)?), None))
@@ -137,6 +159,7 @@ impl Reader {
             }
             root if crate::check::rules::is_rule_root(root) => Ok(Content::Rules(text.into())),
             root => {
+                // If the XML is malformed, that is the more useful error.
                 xml::parse(text)?;
                 let root = text::excerpt(root);
                 Err(Error::invalid(format!(
@@ -146,14 +169,16 @@ impl Reader {
         }
     }
 
-    fn rdf(&self, file: RdfFile) -> Content {
+    /// Wraps RDF as content, with its ifcOWL dialect if it has one.
+    fn rdf_content(&self, file: RdfFile) -> Content {
         // A graph of mixed or unknown schemas is no model, but it is RDF like any other.
         let dialect = Dialect::of(&file.union(), self.schema.as_ref()).ok().flatten();
         Content::Rdf(file, dialect)
     }
 }
 
-fn checked(model: Model, warnings: &mut Warnings) -> Content {
+/// Wraps a model as content, and warns of whatever in it does not fit its schema.
+fn model_content(model: Model, warnings: &mut Warnings) -> Content {
     warn_of_misfits(&model, warnings);
     Content::Model(Arc::new(model), None)
 }

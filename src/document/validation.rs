@@ -29,28 +29,27 @@ impl Document {
                 format!("{} and its ifcOWL ontology", dialect.vocabulary.schema().name()),
                 self.about(warnings, |own| validate_ifcowl(&file.union(), dialect, own))?,
             ),
-            _ if self.is_rules() => {
-                let file = self.rule_file(warnings)?;
-                let against = format!("{} for {}", file.title(), file.release().identifier());
-                let mut findings = self.about(warnings, |_| file.lint())?;
-                if let Content::Rdf(triples, _) = &self.content {
-                    let data = triples.union();
-                    let text = if crate::check::rules::is_ids(&data) {
-                        IDS_ONTOLOGY
-                    } else {
-                        MVD_ONTOLOGY
-                    };
-                    findings
-                        .extend(validate_graph(&data, &rdf::read(text, DEFAULT_BASE)?.union())?);
-                }
-                (against, findings)
-            }
+            _ if self.is_rules() => return self.validate_rules(warnings),
             _ => {
                 self.check_dialect()?;
                 let hint = "Say what to validate it against, with --ontology or --shapes.";
                 return Err(self.unsuitable("a model").with_hint(hint));
             }
         };
+        Ok(Validation::new(&self.file, against, findings))
+    }
+
+    /// Finds the faults in a rule file, and checks rules in RDF against their ontology.
+    fn validate_rules(&self, warnings: &mut Warnings) -> Result<Validation> {
+        let file = self.rule_file(warnings)?;
+        let against = format!("{} for {}", file.title(), file.release().identifier());
+        let mut findings = self.about(warnings, |_| file.lint())?;
+        if let Content::Rdf(triples, _) = &self.content {
+            let data = triples.union();
+            let text = if crate::check::rules::is_ids(&data) { IDS_ONTOLOGY } else { MVD_ONTOLOGY };
+            let ontology = rdf::read(text, DEFAULT_BASE)?.union();
+            findings.extend(validate_graph(&data, &ontology)?);
+        }
         Ok(Validation::new(&self.file, against, findings))
     }
 
@@ -61,7 +60,8 @@ impl Document {
         ontology: &Self,
         warnings: &mut Warnings,
     ) -> Result<Validation> {
-        let (axioms, data) = (ontology.rdf("an ontology")?, self.graph(&self.iri(), warnings)?);
+        let axioms = ontology.rdf("an ontology")?;
+        let data = self.graph(&self.iri(), warnings)?;
         let findings = ontology.about(warnings, |_| validate_graph(&data, &axioms))?;
         Ok(Validation::new(&self.file, ontology.file.clone(), findings))
     }
@@ -87,14 +87,18 @@ impl Document {
             }
             _ => (self.graph(&self.iri(), warnings)?, None),
         };
-        let hierarchy = vocabulary.map(|vocabulary| Arc::new(ifcowl::hierarchy(vocabulary)));
-        for more in hierarchy.into_iter().chain(ontology.map(|o| o.rdf("an ontology")).transpose()?)
-        {
-            data = Arc::new(Graph::merged(&[&data, &more]));
+        if let Some(vocabulary) = vocabulary {
+            data = Arc::new(Graph::merged(&[&data, &ifcowl::hierarchy(vocabulary)]));
+        }
+        if let Some(ontology) = ontology {
+            let axioms = ontology.rdf("an ontology")?;
+            data = Arc::new(Graph::merged(&[&data, &axioms]));
         }
         let mut results = shapes.about(warnings, |own| shacl(&data, &shapes_graph, own))?;
-        for finding in &mut results.findings {
-            model.iter().for_each(|model| place_in_model(finding, model));
+        if let Some(model) = &model {
+            for finding in &mut results.findings {
+                place_in_model(finding, model);
+            }
         }
         let prefixes = standard_prefixes().into_iter().filter(|(_, iri)| iri == SHACL).collect();
         let report = Content::Rdf(RdfFile { prefixes, ..RdfFile::of(results.report) }, None);
@@ -102,6 +106,7 @@ impl Document {
         Ok((validation, Self::new("the validation report", report)))
     }
 
+    /// Returns the triples of a document that must be RDF. `wanted` names its role in the error.
     fn rdf(&self, wanted: &str) -> Result<Arc<Graph>> {
         match &self.content {
             Content::Rdf(file, _) => Ok(file.union()),
@@ -109,10 +114,13 @@ impl Document {
         }
     }
 
-    /// What reading tolerated and the model no longer shows.
+    /// Returns the faults that reading tolerated and that leave no trace in the model, so that
+    /// `validate_model` cannot find them.
     fn syntax_findings(&self) -> impl Iterator<Item = Finding> {
         use WarningKind::{CodePage, DuplicateNumber, Encoding, Escape, Header, Number, Syntax};
-        let gone = self.faults.iter().filter(|fault| match fault.kind {
+        let untraceable = self.faults.iter().filter(|fault| match fault.kind {
+            // A header value that does not fit its type is in the model. A missing or stray record
+            // is only known from reading.
             Header => {
                 fault.message.starts_with("the header") || fault.message.contains("in the header")
             }
@@ -120,7 +128,7 @@ impl Document {
                 matches!(kind, Syntax | Encoding | CodePage | Escape | Number | DuplicateNumber)
             }
         });
-        gone.map(|fault| {
+        untraceable.map(|fault| {
             let places = if fault.count > 1 {
                 format!(" (first of {})", fault.count)
             } else {

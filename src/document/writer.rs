@@ -55,7 +55,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// A writer for one format.
+    /// Creates a writer for one format.
     pub fn new(format: Format) -> Self {
         Self { format, base: None, naming: None, namespace: None, release: None, strict: false }
     }
@@ -107,7 +107,10 @@ impl Writer {
         out: &mut dyn Write,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        let Some(syntax) = self.format.rdf() else { return self.native(document, out, warnings) };
+        let Some(syntax) = self.format.rdf() else {
+            return self.write_non_rdf(document, out, warnings);
+        };
+        // ifcOWL keeps its triples, unless an option asks for other IRIs.
         let renames = self.base.is_some() || self.naming.is_some() || self.namespace.is_some();
         match &document.content {
             Content::Model(..) => write_model(&self.model_graph(document, warnings)?, syntax, out),
@@ -119,10 +122,14 @@ impl Writer {
                     document.check_dialect()?;
                 }
                 if file.graphs.len() > 1 && !syntax.supports_datasets() {
-                    let message =
-                        format!("{} has no named graphs; they are merged into one", syntax.name());
-                    self.tolerate(document, warnings, |own| {
-                        own.push(WarningKind::LeftOut, 0_u32, message);
+                    let fault = format!("{} has no named graphs", syntax.name());
+                    self.refuse_if_strict(document, warnings, |own| {
+                        own.push_tolerated(
+                            WarningKind::LeftOut,
+                            0_u32,
+                            fault,
+                            "they are merged into one",
+                        );
                         Ok(())
                     })?;
                     let merged =
@@ -145,7 +152,7 @@ impl Writer {
     }
 
     /// Writes one of the formats that are not RDF.
-    fn native(
+    fn write_non_rdf(
         &self,
         document: &Document,
         out: &mut dyn Write,
@@ -164,9 +171,9 @@ impl Writer {
         if matches!(self.format, Format::MvdXml | Format::Ids | Format::Sparql | Format::Shacl)
             || self.format == Format::Xml && !document.is_model()
         {
-            return self.rules(document, out, warnings);
+            return self.write_rules(document, out, warnings);
         }
-        let model = self.tolerate(document, warnings, |own| document.model(own))?;
+        let model = self.refuse_if_strict(document, warnings, |own| document.model(own))?;
         match self.format {
             Format::IfcZip => {
                 let mut bytes = Vec::new();
@@ -187,8 +194,8 @@ impl Writer {
         }
     }
 
-    /// Runs a step whose warnings strict writing makes errors of.
-    fn tolerate<T>(
+    /// Runs a step about the document. A strict writer turns the step's warnings into an error.
+    fn refuse_if_strict<T>(
         &self,
         document: &Document,
         warnings: &mut Warnings,
@@ -196,24 +203,30 @@ impl Writer {
     ) -> Result<T> {
         document.about(warnings, |own| {
             let result = step(own)?;
-            let refusal = own.strict_error().filter(|_| self.strict);
-            refusal.map_or(Ok(result), |error| {
+            if self.strict
+                && let Some(error) = own.strict_error()
+            {
                 *own = Warnings::new();
-                Err(error)
-            })
+                return Err(error);
+            }
+            Ok(result)
         })
     }
 
+    /// Returns the IRI of the document's graph, under the chosen base if there is one.
     fn iri(&self, document: &Document) -> String {
         self.base.as_ref().map_or_else(|| document.iri(), |base| format!("{base}{LONE_NAME}"))
     }
 
     fn vocabulary(&self, schema: &Arc<Schema>) -> Arc<Vocabulary> {
-        let chosen = |namespace: &String| Vocabulary::in_namespace(schema, namespace.clone());
-        self.namespace.as_ref().map_or_else(|| Vocabulary::of(schema), chosen)
+        match &self.namespace {
+            Some(namespace) => Vocabulary::in_namespace(schema, namespace.clone()),
+            None => Vocabulary::of(schema),
+        }
     }
 
-    /// A known namespace tells readers the schema, so it must not tell them another one.
+    /// Fails if the chosen namespace is the known one of another schema. Readers take the schema
+    /// from the namespace, and would be misled.
     fn check_namespace(&self, schema: &Schema) -> Result<()> {
         let Some(namespace) = &self.namespace else { return Ok(()) };
         let release = |name: &str| Release::nearest(name).map(|(release, _)| release);
@@ -221,20 +234,27 @@ impl Writer {
         let fits = |name: &String| {
             name.eq_ignore_ascii_case(own) || release(name).is_some_and(|r| Some(r) == release(own))
         };
-        ifcowl::schema_of_namespace(namespace).filter(|name| !fits(name)).map_or(Ok(()), |name| {
+        if let Some(name) = ifcowl::schema_of_namespace(namespace)
+            && !fits(&name)
+        {
             let message = format!("<{namespace}> is for {name}, and the schema is {own}");
-            Err(Error::invalid(message).with_hint("Purlin does not convert between releases."))
-        })
+            return Err(
+                Error::invalid(message).with_hint("Purlin does not convert between releases.")
+            );
+        }
+        Ok(())
     }
 
+    /// Returns the document's model as a graph, with the chosen names, base and namespace.
     fn model_graph(&self, document: &Document, warnings: &mut Warnings) -> Result<ModelGraph> {
         let graph = if self.naming == Some(Naming::Step) {
-            let model = self.tolerate(document, warnings, |own| document.model(own))?;
+            let model = self.refuse_if_strict(document, warnings, |own| document.model(own))?;
             let base = self.base.as_deref().unwrap_or(DEFAULT_BASE);
             let named = NamedModel::new(model.clone(), step_names(&model));
             ModelGraph { prefix: base.to_owned(), ..ModelGraph::new(named, base) }
         } else {
-            let named = self.tolerate(document, warnings, |own| document.named_model(own))?;
+            let named =
+                self.refuse_if_strict(document, warnings, |own| document.named_model(own))?;
             ModelGraph::new(named, &self.iri(document))
         };
         self.check_namespace(graph.named.model.schema())?;
@@ -242,6 +262,8 @@ impl Writer {
     }
 }
 
+/// Writes a model's triples: with the fast writer where it has the syntax, and else with
+/// Oxigraph's.
 fn write_model(graph: &ModelGraph, syntax: RdfFormat, out: &mut dyn Write) -> Result<()> {
     let layout = match syntax {
         RdfFormat::Turtle => Layout::Turtle,
@@ -262,7 +284,7 @@ fn write_model(graph: &ModelGraph, syntax: RdfFormat, out: &mut dyn Write) -> Re
     Ok(ifcowl::write(graph, layout, out)?)
 }
 
-/// Writes a graph of ours, with those standard prefixes that it uses.
+/// Writes a generated graph with the prefixes `own`, and those standard prefixes that it uses.
 fn write_graph(
     graph: Arc<rdf::Graph>,
     own: &[(String, String)],

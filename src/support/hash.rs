@@ -1,10 +1,13 @@
-//! Hashes that are the same on every machine and in every release, since names are made of them.
+//! Hashes that are the same on every machine and in every release.
+//!
+//! Entity names in users' patches and repositories are made of them, so they must never change.
 
+/// Hashes a text with XXH3.
 pub fn text(text: &str) -> u64 {
     xxhash_rust::xxh3::xxh3_64(text.as_bytes())
 }
 
-/// Combines two hashes so that their order matters. Add the results up where it must not.
+/// Combines two hashes so that their order matters. Where it must not, add mixed hashes up instead.
 #[inline]
 pub fn mix(first: u64, second: u64) -> u64 {
     // The finaliser of SplitMix64.

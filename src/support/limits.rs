@@ -36,18 +36,18 @@ pub const MERGED_CELL_BYTES: usize = 64 << 20;
 pub const POSITIONS_IN_RANGE: u64 = 10_000;
 /// How often the pages of one PDF may draw forms and images for its text to be read.
 pub const PDF_FORMS: usize = 1_000_000;
-/// Ranges and inheritance let a few bytes stand for very many positions.
+/// Positions in one plan register. Ranges and inheritance let a few bytes stand for very many.
 pub const POSITIONS_IN_FILE: usize = 1_000_000;
 /// Bytes of drawing instructions, with a form counted each time that it is drawn. The extractor
 /// needs over fifty times as much memory.
 pub const PDF_DRAWN_BYTES: usize = 32 << 20;
 
-/// The error for input past a limit.
+/// Returns the error for input past a limit.
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Limit, format!("{what} exceeds the limit of {limit}"))
 }
 
-/// The error for a value inside too many lists and typed values.
+/// Returns the error for a value inside too many lists and typed values.
 #[cold]
 pub fn value_too_deep() -> Error {
     exceeded("the nesting of a value", VALUE_DEPTH)
@@ -62,7 +62,7 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>, Error> {
     read().map_err(|error| error.in_file(path.display()))
 }
 
-/// Reads a whole input.
+/// Reads a whole input, up to [`INPUT_BYTES`]. `expected` is its size if that is known, or else 0.
 pub fn read_input(reader: impl Read, expected: u64) -> Result<Vec<u8>, Error> {
     let too_large = || exceeded("the input's size", format_args!("{INPUT_BYTES} bytes"));
     if expected > INPUT_BYTES {
@@ -74,17 +74,16 @@ pub fn read_input(reader: impl Read, expected: u64) -> Result<Vec<u8>, Error> {
     if bytes.len() as u64 > INPUT_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// The bytes that `packed` bytes of an archive may expand to.
+/// Returns how many bytes an archive of `packed` bytes may expand to.
 pub fn expansion(packed: usize) -> u64 {
     (packed as u64).saturating_mul(EXPANSION_RATIO).clamp(EXPANSION_FLOOR, INPUT_BYTES)
 }
 
 /// Fails if `packed` bytes of an archive may not expand to `size`.
 pub fn check_expansion(packed: usize, size: u64) -> Result<(), Error> {
-    match expansion(packed) {
-        limit if size > limit => {
-            Err(exceeded("the archive's expansion", format_args!("{limit} bytes")))
-        }
-        _ => Ok(()),
+    let limit = expansion(packed);
+    if size > limit {
+        return Err(exceeded("the archive's expansion", format_args!("{limit} bytes")));
     }
+    Ok(())
 }

@@ -4,7 +4,7 @@
 /// panic hook can keep quiet about them.
 pub const PANIC_CATCHING_THREAD: &str = "purlin-contained";
 
-/// `None` if it panicked.
+/// Runs `work` on a thread of its own. Returns `None` if it panics, or the thread cannot start.
 pub fn catch_panic<T: Send>(work: impl FnOnce() -> T + Send) -> Option<T> {
     std::thread::scope(|scope| {
         let thread =

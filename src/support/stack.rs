@@ -1,15 +1,15 @@
-//! Room for recursion up to the limits on nesting, whatever stack the caller has.
+//! Lets code recurse up to the limits on nesting, whatever stack the caller has.
 
 use std::thread;
 
 use super::error::Result;
 
-/// Only what is used of it takes memory.
+/// The size of the stack. Only the part that is used takes memory.
 const STACK_BYTES: usize = 32 << 20;
 
 /// Runs `work` on a thread with a large stack, and waits for it.
 pub fn with_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    // The name tells a panic hook whether the caller contains panics.
+    // The thread takes the caller's name, by which a panic hook knows whether panics are caught.
     let name = thread::current().name().unwrap_or_default().to_owned();
     thread::scope(|scope| {
         let thread = thread::Builder::new().name(name).stack_size(STACK_BYTES);

@@ -1,4 +1,4 @@
-//! Finds the encoding of text files, and positions in them.
+//! Decodes text files, finds lines in them, and prepares text for messages.
 
 use std::borrow::Cow;
 
@@ -6,8 +6,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::error::{Error, Result};
 
-/// The encoding that a file shows by a byte-order mark or by the zero bytes of UTF-16,
-/// and the length of the mark.
+/// Returns the encoding that a file shows by a byte-order mark or by the zero bytes of UTF-16, and
+/// the length of the mark.
 pub fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     Encoding::for_bom(bytes).or(match bytes {
         [1..=127, 0, 1..=127, 0, ..] => Some((UTF_16LE, 0)),
@@ -51,20 +51,22 @@ pub fn decode_as<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow
     })
 }
 
-/// The line, counted from 1, of a byte offset. Lines end in LF, CR LF or CR.
+/// Returns the line, counted from 1, of a byte offset. Lines end in LF, CR LF or CR.
 pub fn line_at(bytes: &[u8], offset: usize) -> u32 {
     Lines::default().at(bytes, offset)
 }
 
-/// Counts lines for offsets that mostly increase.
+/// Finds the lines of offsets in one text. It continues from the previous offset, so increasing
+/// offsets take one pass in all. A smaller offset starts the count again.
 #[derive(Default)]
 pub struct Lines {
     offset: usize,
+    /// The number of line ends before `offset`.
     ends: u32,
 }
 
 impl Lines {
-    /// The line, counted from 1, of a byte offset.
+    /// Returns the line, counted from 1, of a byte offset.
     pub fn at(&mut self, bytes: &[u8], offset: usize) -> u32 {
         let offset = offset.min(bytes.len());
         if offset < self.offset {
@@ -80,7 +82,7 @@ impl Lines {
     }
 }
 
-/// `1 wall`, `2 walls`: a count with an English noun.
+/// Returns a count with an English noun, such as `1 wall` or `2 walls`.
 pub fn count(number: usize, noun: &str) -> String {
     match (number, noun.strip_suffix('y')) {
         (1, _) => format!("1 {noun}"),
@@ -89,16 +91,16 @@ pub fn count(number: usize, noun: &str) -> String {
     }
 }
 
-/// Makes users' text safe for one line of a terminal, by spelling out control characters.
+/// Makes users' text safe for one line of a terminal, by escaping control characters.
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.chars().any(char::is_control) {
         return Cow::Borrowed(text);
     }
-    let spell = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
-    Cow::Owned(text.chars().map(spell).collect())
+    let escape = |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
+    Cow::Owned(text.chars().map(escape).collect())
 }
 
-/// The start of a text that may be long, for a message.
+/// Returns the first 60 characters of a text, made printable, for a message.
 pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("{}…", printable(&text[..end])),
@@ -106,7 +108,8 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
-/// Whether the text is a slip of the keyboard away from the word. Letter case is no slip.
+/// Returns whether the text is a likely typo of the word: one or two edits away from it, by the
+/// optimal string alignment distance. Letter case is ignored.
 pub fn is_misspelling(text: &str, word: &str) -> bool {
     (1..=2).contains(&strsim::osa_distance(&text.to_lowercase(), &word.to_lowercase()))
 }

@@ -1,5 +1,7 @@
 //! Enumerations whose values are fixed words in JSON, in RDF and on the command line.
 
+/// Defines a public enumeration from `Variant = "word"` pairs, with `name`, `Display`, `FromStr`
+/// and serde all using the words.
 macro_rules! word_enum {
     ($(#[$doc:meta])* pub enum $name:ident { $($(#[$each:meta])* $variant:ident = $word:literal,)* }) => {
         $(#[$doc])*

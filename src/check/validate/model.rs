@@ -67,8 +67,8 @@ pub fn warn_of_misfits(model: &Model, warnings: &mut Warnings) {
             FindingKind::AttributeCount => WarningKind::AttributeCount,
             _ => WarningKind::WrongType,
         };
-        let sentence = || format!("{} {}; it is kept", subject(model, id, position), message());
-        warnings.add(kind, model.source(id).line, sentence);
+        let fault = || format!("{} {}", subject(model, id, position), message());
+        warnings.tolerate(kind, model.source(id).line, fault, "it is kept");
     };
     let mut checker = Checker::new(model, false, &mut warn);
     checked_ids(model).for_each(|id| checker.record(id));
@@ -77,10 +77,17 @@ pub fn warn_of_misfits(model: &Model, warnings: &mut Warnings) {
         let Some(global_id) = model.global_id(id) else { continue };
         let first = *first.entry(global_id).or_insert(id);
         if first != id {
-            warnings.add(WarningKind::DuplicateGlobalId, model.source(id).line, || {
+            let fault = || {
                 let [own, first] = [id, first].map(|id| model.describe(id));
-                format!("{own} has the GlobalId of {first}; both are kept, with distinct names")
-            });
+                format!("{own} has the GlobalId of {first}")
+            };
+            let handling = "both are kept, with distinct names";
+            warnings.tolerate(
+                WarningKind::DuplicateGlobalId,
+                model.source(id).line,
+                fault,
+                handling,
+            );
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Random models from the facts of a schema.
+//! Generates random models from the facts of a schema.
 
 use std::sync::Arc;
 
@@ -42,6 +42,7 @@ const REALS: [f64; 10] = [
 const INTEGERS: [i64; 6] = [0, 1, -7, 1 << 53 | 1, i64::MAX, i64::MIN];
 const BINARIES: [&str; 6] = ["0", "0FF", "000A0", "0F", "31", "23AB"];
 
+/// Which faults a generated model has. Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Faults {
     /// Every value is of its attribute's type.
@@ -54,21 +55,23 @@ pub enum Faults {
 
 struct Generator<'a> {
     schema: &'a Schema,
-    /// By entity.
+    /// The class of each entity.
     classes: Vec<DeclarationId>,
     faults: Faults,
     random: Rng,
     builder: Builder,
 }
 
-/// One entity each of at most `most` classes.
+/// Generates a model with one entity of each of at most `most` randomly chosen classes.
 pub fn model(schema: &Arc<Schema>, most: usize, faults: Faults, seed: u64) -> Model {
     let is_concrete = |id| schema.entity(id).is_some_and(|entity| !entity.is_abstract);
     let classes = schema.declarations().filter(|(id, own)| !own.in_header && is_concrete(*id));
     let mut random = Rng::with_seed(seed);
     let classes = random.choose_multiple(classes.map(|(id, _)| id), most);
     let mut generator = Generator { schema, classes, faults, random, builder: Builder::default() };
-    generator.classes.clone().into_iter().for_each(|class| generator.record(class));
+    for class in generator.classes.clone() {
+        generator.record(class);
+    }
     step::add_default_header(&mut generator.builder, schema.name());
     generator.builder.finish(schema.clone()).unwrap()
 }
@@ -78,20 +81,22 @@ impl Generator<'_> {
         choices[self.random.usize(..choices.len())]
     }
 
-    fn slips(&mut self) -> bool {
+    /// Decides at random whether the next piece is to be faulty.
+    fn injects_fault(&mut self) -> bool {
         self.faults > Faults::None && self.random.u8(..12) == 0
     }
 
     fn record(&mut self, class: DeclarationId) {
         let schema = self.schema;
-        let name = if self.slips() { "IFCGADGET" } else { &schema.declaration(class).name };
+        let name = if self.injects_fault() { "IFCGADGET" } else { &schema.declaration(class).name };
         let symbol = self.builder.symbol(name);
         let record = self.builder.open_record(symbol, Section::Data);
         let slots = schema.slots(class);
-        let count = if self.slips() { self.random.usize(..=slots.len()) } else { slots.len() };
+        let count =
+            if self.injects_fault() { self.random.usize(..=slots.len()) } else { slots.len() };
         for slot in &slots[..count] {
             let attribute = schema.attribute(slot.attribute);
-            if slot.derived && !self.slips() {
+            if slot.derived && !self.injects_fault() {
                 self.builder.value(Value::Derived);
             } else if attribute.optional && self.random.u8(..3) == 0 {
                 self.builder.value(Value::Unset);
@@ -99,7 +104,7 @@ impl Generator<'_> {
                 self.value(&attribute.kind);
             }
         }
-        if self.slips() {
+        if self.injects_fault() {
             self.anything();
         }
         self.builder.close(record);
@@ -108,7 +113,7 @@ impl Generator<'_> {
     fn value(&mut self, kind: &Type) {
         let schema = self.schema;
         match schema.resolve(kind) {
-            _ if self.slips() => self.anything(),
+            _ if self.injects_fault() => self.anything(),
             Resolved::Simple(simple, _) => self.simple(simple),
             Resolved::Enumeration(_, items) => {
                 let item = &items[self.random.usize(..items.len())];
@@ -127,9 +132,11 @@ impl Generator<'_> {
             },
             Resolved::Aggregate(list) => {
                 let most = list.bounds.most.unwrap_or(u32::MAX).min(list.bounds.least + 2);
-                let (count, open) =
-                    (self.random.u32(list.bounds.least..=most), self.builder.open_list());
-                (0..count).for_each(|_| self.value(&list.member));
+                let count = self.random.u32(list.bounds.least..=most);
+                let open = self.builder.open_list();
+                for _ in 0..count {
+                    self.value(&list.member);
+                }
                 self.builder.close(open);
             }
         }
@@ -149,13 +156,13 @@ impl Generator<'_> {
 
     fn simple(&mut self, simple: Simple) {
         let value = match simple {
-            Simple::String if self.faults == Faults::Controls && self.slips() => {
+            Simple::String if self.faults == Faults::Controls && self.injects_fault() => {
                 Value::Text(self.pick(&CONTROLS))
             }
             Simple::String => Value::Text(self.pick(&STRINGS)),
             Simple::Number if self.random.bool() => Value::Integer(self.pick(&INTEGERS)),
             Simple::Integer => Value::Integer(self.pick(&INTEGERS)),
-            _ if simple == Simple::Real && self.slips() => {
+            _ if simple == Simple::Real && self.injects_fault() => {
                 Value::Real(self.pick(&[f64::NAN, f64::INFINITY, f64::NEG_INFINITY]))
             }
             Simple::Real | Simple::Number => {
@@ -172,7 +179,7 @@ impl Generator<'_> {
         self.builder.value(value);
     }
 
-    /// A value of any form that STEP can spell.
+    /// Adds a value of any form that STEP allows, whatever the attribute's type.
     fn anything(&mut self) {
         match self.random.u8(..9) {
             0 => self.builder.value(Value::Unset),
@@ -191,7 +198,9 @@ impl Generator<'_> {
             }
             6 => {
                 let list = self.builder.open_list();
-                (0..self.random.u8(..3)).for_each(|_| self.anything());
+                for _ in 0..self.random.u8(..3) {
+                    self.anything();
+                }
                 self.builder.close(list);
             }
             _ => {

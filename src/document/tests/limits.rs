@@ -24,6 +24,7 @@ fn nested(open: &str, inner: &str, close: &str, depth: usize) -> String {
     open.repeat(depth) + inner + &close.repeat(depth)
 }
 
+/// Asserts that `job` succeeds at the limit and is refused just past it, on a stack of 2 MiB.
 #[track_caller]
 fn assert_limit<T>(limit: usize, job: impl Fn(usize) -> Result<T> + Sync) {
     let kinds = std::thread::scope(|scope| {

@@ -20,8 +20,10 @@ fn document(model: Model) -> Document {
     Document::new("generated", Content::Model(Arc::new(model), None))
 }
 
+/// Writes the document in a format, and reads it back.
 fn through(document: &Document, format: Format) -> Result<Document> {
-    let (mut bytes, mut warnings) = (Vec::new(), Warnings::new());
+    let mut bytes = Vec::new();
+    let mut warnings = Warnings::new();
     Writer::new(format).write(document, &mut bytes, &mut warnings)?;
     Reader::new().read_slice(format.name(), &bytes, &mut warnings)
 }
@@ -32,6 +34,7 @@ fn records(document: &Document) -> Result<Vec<String>> {
 
 const FAULTS: [Faults; 3] = [Faults::None, Faults::Misfits, Faults::Controls];
 
+/// Asserts that a generated model survives each format, or is refused for the expected reason.
 fn assert_comes_back(
     release: Release,
     classes: usize,

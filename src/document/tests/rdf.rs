@@ -19,13 +19,15 @@ fn write(writer: Writer, document: &Document) -> Result<String> {
     Ok(String::from_utf8(bytes).unwrap())
 }
 
+/// Runs a built-in query on the files, and returns its rows as CSV.
 fn rows(files: &[&str], query: &str) -> (Vec<String>, Warnings) {
-    let (mut dataset, mut warnings) =
-        (Dataset::with_loading(Loading::Mount).unwrap(), Warnings::new());
+    let mut dataset = Dataset::with_loading(Loading::Mount).unwrap();
+    let mut warnings = Warnings::new();
     for (file, name) in files.iter().zip(["a", "b"]) {
         dataset.add(name, &document(file), &mut warnings).unwrap();
     }
-    let (query, mut csv) = (Query::parse(BuiltInQuery::find(query).unwrap().text()), Vec::new());
+    let query = Query::parse(BuiltInQuery::find(query).unwrap().text());
+    let mut csv = Vec::new();
     dataset.query(&query.unwrap()).unwrap().write(ResultFormat::Csv, &mut csv).unwrap();
     (String::from_utf8(csv).unwrap().lines().skip(1).map(str::to_owned).collect(), warnings)
 }

@@ -24,7 +24,8 @@ impl Writer {
         Ok(self)
     }
 
-    pub(super) fn rules(
+    /// Writes a rule file as XML, SPARQL or SHACL.
+    pub(super) fn write_rules(
         &self,
         document: &Document,
         out: &mut dyn Write,
@@ -34,18 +35,20 @@ impl Writer {
             return Err(document.unsuitable("a rule file"));
         }
         if matches!(self.format, Format::Sparql | Format::Shacl) {
-            return self.compiled(document, out, warnings);
+            return self.write_compiled(document, out, warnings);
         }
-        let (graph, mut xml) = (document.graph(&self.iri(document), warnings)?, Vec::new());
+        let graph = document.graph(&self.iri(document), warnings)?;
         if self.format != Format::Xml && rules::is_ids(&graph) != (self.format == Format::Ids) {
             let error = Error::invalid("mvdXML and IDS do not convert into each other");
             return Err(error.in_file(&document.file));
         }
+        let mut xml = Vec::new();
         document.about(warnings, |_| rules::write_xml(&graph, &mut xml))?;
         Ok(out.write_all(&xml)?)
     }
 
-    fn compiled(
+    /// Compiles the rules, and writes them as one SPARQL query or as SHACL shapes.
+    fn write_compiled(
         &self,
         document: &Document,
         out: &mut dyn Write,

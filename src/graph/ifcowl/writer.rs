@@ -11,9 +11,10 @@ use super::words::Space;
 use super::{Description, Literal, ModelGraph, Object, Word, XSD};
 use crate::model::entities::{EntityId, Section};
 
-/// Entities that one thread writes at a time.
-const CHUNK: usize = 256;
+/// How many entities one thread writes at a time.
+const ENTITIES_PER_CHUNK: usize = 256;
 
+/// The syntax to write.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Layout {
     Turtle,
@@ -22,35 +23,43 @@ pub enum Layout {
     NQuads,
 }
 
+/// Writes all triples of the model, entity by entity in the model's order.
 pub fn write(graph: &ModelGraph, layout: Layout, out: &mut dyn Write) -> io::Result<()> {
-    let style = Style::new(graph, layout);
-    out.write_all(style.opening().as_bytes())?;
+    let formatter = Formatter::new(graph, layout);
+    out.write_all(formatter.prologue().as_bytes())?;
     let total = graph.named.model.len();
-    let batch = CHUNK * 8 * rayon::current_num_threads();
-    // While this thread writes one batch, the others fill the next.
-    let (mut ready, mut filling) = (Vec::<String>::new(), Vec::new());
+    let batch = ENTITIES_PER_CHUNK * 8 * rayon::current_num_threads();
+    // Double buffering: while this thread writes one batch, the others format the next. The last
+    // round only writes.
+    let mut ready = Vec::<String>::new();
+    let mut filling = Vec::new();
     for start in (0..total + batch).step_by(batch) {
         let end = total.clamp(start, start + batch);
-        filling.resize_with((end - start).div_ceil(CHUNK), String::new);
+        filling.resize_with((end - start).div_ceil(ENTITIES_PER_CHUNK), String::new);
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
                 filling.par_iter_mut().enumerate().for_each(|(index, text)| {
-                    let first = start + index * CHUNK;
-                    style.entities(first..end.min(first + CHUNK), text);
+                    let first = start + index * ENTITIES_PER_CHUNK;
+                    formatter.write_entities(first..end.min(first + ENTITIES_PER_CHUNK), text);
                 });
             });
             ready.iter().try_for_each(|text| out.write_all(text.as_bytes()))
         })?;
         std::mem::swap(&mut ready, &mut filling);
     }
-    out.write_all(if layout == Layout::TriG { b"}\n" } else { b"" })
+    if layout == Layout::TriG {
+        out.write_all(b"}\n")?;
+    }
+    Ok(())
 }
 
-struct Style<'a> {
+/// Formats triples in one layout, with the text of each vocabulary term prepared once.
+struct Formatter<'a> {
     graph: &'a ModelGraph,
     layout: Layout,
-    /// Whether names are prefixed and triples are grouped.
-    terse: bool,
+    /// Whether the layout is Turtle or TriG, where names are prefixed and triples are grouped.
+    is_turtle: bool,
+    /// The text of each term of the vocabulary.
     words: Vec<String>,
     /// What comes before and after the name of an entity or node.
     open: String,
@@ -59,21 +68,21 @@ struct Style<'a> {
     end: String,
 }
 
-impl<'a> Style<'a> {
+impl<'a> Formatter<'a> {
     fn new(graph: &'a ModelGraph, layout: Layout) -> Self {
-        let terse = matches!(layout, Layout::Turtle | Layout::TriG);
+        let is_turtle = matches!(layout, Layout::Turtle | Layout::TriG);
         let word = |word| match graph.vocabulary.spelling(word) {
-            _ if !terse => format!("<{}>", graph.vocabulary.iri(word)),
+            _ if !is_turtle => format!("<{}>", graph.vocabulary.iri(word)),
             _ if word == Word::TYPE => "a".to_owned(),
             (space, local) => format!("{}:{local}", space.prefix()),
         };
         Self {
             graph,
             layout,
-            terse,
+            is_turtle,
             words: graph.vocabulary.words().map(word).collect(),
-            open: if terse { "inst:".to_owned() } else { format!("<{}", graph.prefix) },
-            close: if terse { "" } else { ">" },
+            open: if is_turtle { "inst:".to_owned() } else { format!("<{}", graph.prefix) },
+            close: if is_turtle { "" } else { ">" },
             end: if layout == Layout::NQuads {
                 format!(" <{}> .\n", graph.iri)
             } else {
@@ -82,10 +91,11 @@ impl<'a> Style<'a> {
         }
     }
 
-    fn opening(&self) -> String {
+    /// Returns the prefixes, and the triples about the model as a whole.
+    fn prologue(&self) -> String {
         let graph = self.graph;
         let mut text = String::new();
-        if self.terse {
+        if self.is_turtle {
             let spaces =
                 Space::ALL.map(|s| (s.prefix(), s.namespace(graph.vocabulary.namespace())));
             for (prefix, namespace) in
@@ -100,59 +110,66 @@ impl<'a> Style<'a> {
             text.extend([&subject, " {\n"]);
         }
         let statements = graph.own_statements().map(|(predicate, object)| (0, predicate, object));
-        self.statements(statements, |_, text| text.push_str(&subject), &mut text);
+        self.write_statements(statements, |_, text| text.push_str(&subject), &mut text);
         text
     }
 
-    fn entities(&self, range: Range<usize>, text: &mut String) {
+    /// Replaces `text` by the triples of a range of entities.
+    fn write_entities(&self, range: Range<usize>, text: &mut String) {
         text.clear();
         let mut description = self.graph.description();
-        let (mut names, mut ends) = (String::new(), Vec::new());
+        let mut names = String::new();
+        let mut ends = Vec::new();
         for id in range.map(EntityId::from_index) {
             if self.graph.named.model.section_of(id) == Section::Outside {
                 continue;
             }
             description.describe(id);
             self.name_nodes(id, &description, &mut names, &mut ends);
-            text.push_str(if self.terse { "\n" } else { "" });
+            if self.is_turtle {
+                text.push('\n');
+            }
             let node = |node: u32, text: &mut String| {
                 text.push_str(&names[ends[node as usize]..ends[node as usize + 1]]);
                 text.push_str(self.close);
             };
-            self.statements(description.triples.iter().copied(), node, text);
+            self.write_statements(description.triples.iter().copied(), node, text);
         }
     }
 
-    /// Spells every node, without what closes it. Node `n` lies between `ends[n]` and the next.
+    /// Writes the names of an entity and its value nodes into `names`, without their closing `>`.
+    /// The name of node `n` is `names[ends[n]..ends[n + 1]]`.
     fn name_nodes(
         &self,
         id: EntityId,
-        of: &Description,
+        description: &Description,
         names: &mut String,
         ends: &mut Vec<usize>,
     ) {
         names.clear();
         self.open_entity(id, names);
         ends.splice(.., [0, names.len()]);
-        for &(parent, step) in &of.nodes[1..] {
+        for &(parent, step) in &description.nodes[1..] {
             names.extend_from_within(ends[parent as usize]..ends[parent as usize + 1]);
             self.graph.push_step(step, names);
             ends.push(names.len());
         }
     }
 
+    /// Appends the name of an entity without its closing `>`.
     fn open_entity(&self, id: EntityId, text: &mut String) {
         let name = self.graph.named.names.get(id);
         text.push_str(&self.open);
-        // Of all that a name may have, a prefixed name lacks only these two.
-        if self.terse && memchr::memchr2(b'$', b'~', name.as_bytes()).is_some() {
+        // These are the only two characters of an entity's name that a prefixed name must escape.
+        if self.is_turtle && memchr::memchr2(b'$', b'~', name.as_bytes()).is_some() {
             text.push_str(&name.replace('$', "\\$").replace('~', "\\~"));
         } else {
             text.push_str(name);
         }
     }
 
-    fn statements<'t>(
+    /// Appends triples whose subjects are numbered nodes. `node` appends the name of a node.
+    fn write_statements<'t>(
         &self,
         triples: impl Iterator<Item = (u32, Word, Object<'t>)>,
         node: impl Fn(u32, &mut String),
@@ -160,24 +177,34 @@ impl<'a> Style<'a> {
     ) {
         let mut last = None;
         for (subject, predicate, object) in triples {
-            match last.filter(|(previous, _)| self.terse && *previous == subject) {
-                Some((_, previous)) if previous == predicate => text.push_str(" ,\n\t\t"),
-                same_subject => {
-                    if same_subject.is_some() {
-                        text.push_str(if subject == 0 { " ;\n\t" } else { " ; " });
-                    } else {
-                        text.push_str(if last.is_some() { &self.end } else { "" });
-                        node(subject, text);
-                        text.push(' ');
+            let previous_predicate = match last {
+                Some((last_subject, last_predicate))
+                    if self.is_turtle && last_subject == subject =>
+                {
+                    Some(last_predicate)
+                }
+                _ => None,
+            };
+            if previous_predicate == Some(predicate) {
+                text.push_str(" ,\n\t\t");
+            } else {
+                if previous_predicate.is_some() {
+                    // An entity has a line for each predicate, and a value node one line in all.
+                    text.push_str(if subject == 0 { " ;\n\t" } else { " ; " });
+                } else {
+                    if last.is_some() {
+                        text.push_str(&self.end);
                     }
-                    text.push_str(&self.words[predicate.0 as usize]);
+                    node(subject, text);
                     text.push(' ');
                 }
+                text.push_str(&self.words[predicate.0 as usize]);
+                text.push(' ');
             }
             match object {
                 Object::Node(index) => node(index, text),
                 Object::Word(word) => text.push_str(&self.words[word.0 as usize]),
-                Object::Literal(literal) => self.literal(literal, text),
+                Object::Literal(literal) => self.write_literal(literal, text),
                 Object::Entity(id) => {
                     self.open_entity(id, text);
                     text.push_str(self.close);
@@ -188,15 +215,17 @@ impl<'a> Style<'a> {
         text.push_str(&self.end);
     }
 
-    fn literal(&self, literal: Literal, text: &mut String) {
+    fn write_literal(&self, literal: Literal, text: &mut String) {
         match literal {
             Literal::String(string) => quote(string, text),
-            Literal::Integer(_) | Literal::Boolean(_) if self.terse => literal.push_lexical(text),
+            Literal::Integer(_) | Literal::Boolean(_) if self.is_turtle => {
+                literal.push_lexical(text)
+            }
             _ => {
                 text.push('"');
                 literal.push_lexical(text);
                 let datatype = literal.datatype().as_str();
-                match datatype.strip_prefix(XSD).filter(|_| self.terse) {
+                match datatype.strip_prefix(XSD).filter(|_| self.is_turtle) {
                     Some(local) => text.extend(["\"^^xsd:", local]),
                     None => text.extend(["\"^^<", datatype, ">"]),
                 }
@@ -205,6 +234,7 @@ impl<'a> Style<'a> {
     }
 }
 
+/// Appends a string literal. Plain ASCII, which nearly all are, needs no escaping.
 fn quote(string: &str, text: &mut String) {
     if string.bytes().all(|byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\') {
         text.extend(["\"", string, "\""]);

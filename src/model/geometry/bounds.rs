@@ -1,7 +1,8 @@
-//! Boxes along the axes.
+//! Axis-aligned bounding boxes.
 
 use super::Point;
 
+/// An axis-aligned box, by its two extreme corners.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: Point,
@@ -9,11 +10,12 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// `None` without points.
+    /// Returns the smallest box around the points, or `None` if there are none.
     pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
         points.into_iter().map(|point| Self { min: point, max: point }).reduce(Self::union)
     }
 
+    /// Returns the smallest box around both.
     pub fn union(self, other: Self) -> Self {
         Self {
             min: [0, 1, 2].map(|axis| self.min[axis].min(other.min[axis])),
@@ -29,7 +31,7 @@ impl Bounds {
         [0, 1, 2].map(|axis| self.max[axis] - self.min[axis])
     }
 
-    /// How much of each axis the boxes share. It is negative where there is a gap between them.
+    /// Returns the length by which the boxes overlap on each axis. It is negative for a gap.
     pub fn shared(self, other: Self) -> Point {
         [0, 1, 2]
             .map(|axis| self.max[axis].min(other.max[axis]) - self.min[axis].max(other.min[axis]))

@@ -12,13 +12,14 @@ pub use self::bounds::Bounds;
 pub use self::map::MapConversion;
 use crate::model::entities::EntityId;
 
+/// X, Y and Z, in metres.
 pub type Point = [f64; 3];
 
-/// What a model looks like. [`Geometry::of`] makes it.
+/// The meshes of a model, and where it lies on a map. [`Geometry::of`] makes it.
 pub struct Geometry {
-    /// In the model's order. Spaces and openings are among them.
+    /// The shapes in the model's order, including those of spaces and openings.
     pub shapes: Vec<Shape>,
-    /// The products that have a body, and no shape.
+    /// The products that have a body representation which could not be meshed.
     pub unmeshed: Vec<EntityId>,
     pub map_conversion: Option<MapConversion>,
     /// The model's unit of length, in metres.
@@ -44,7 +45,7 @@ pub struct Part {
 }
 
 impl Shape {
-    /// The vertices of all parts, in world coordinates.
+    /// Returns the vertices of all parts, in world coordinates.
     pub fn points(&self) -> impl Iterator<Item = Point> {
         self.parts.iter().flat_map(|part| {
             let world = |p: &[f32; 3]| [0, 1, 2].map(|axis| part.origin[axis] + f64::from(p[axis]));

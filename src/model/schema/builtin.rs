@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{Origin, Schema, express};
 
+/// An IFC release whose schema is built in.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub enum Release {
     Ifc2x3,
@@ -14,24 +15,32 @@ pub enum Release {
 impl Release {
     pub const ALL: [Self; 3] = [Self::Ifc2x3, Self::Ifc4, Self::Ifc4x3];
 
-    /// The name that a STEP header gives.
+    /// Returns the name that a STEP header gives the release.
     pub fn identifier(self) -> &'static str {
-        ["IFC2X3", "IFC4", "IFC4X3_ADD2"][self as usize]
+        match self {
+            Self::Ifc2x3 => "IFC2X3",
+            Self::Ifc4 => "IFC4",
+            Self::Ifc4x3 => "IFC4X3_ADD2",
+        }
     }
 
-    /// The release for a schema identifier, and whether its facts are exactly that schema's.
+    /// Returns the release that is closest to a schema identifier, and whether it is exactly that
+    /// schema. Returns `None` if the identifier is not one of IFC.
     pub fn nearest(identifier: &str) -> Option<(Self, bool)> {
         // An object identifier in braces may follow the name.
         let name = identifier.split('{').next().unwrap_or_default().trim().to_ascii_uppercase();
-        let loose = name.replace([' ', '-'], "").replace('.', "X");
-        let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| loose.starts_with(prefix));
+        let normalized = name.replace([' ', '-'], "").replace('.', "X");
+        let starts =
+            |prefixes: &[&str]| prefixes.iter().any(|prefix| normalized.starts_with(prefix));
         Some(match &*name {
             "IFC2X3" | "IFC2X3_TC1" => (Self::Ifc2x3, true),
             "IFC4" | "IFC4_ADD2" | "IFC4_ADD2_TC1" => (Self::Ifc4, true),
             "IFC4X3_ADD2" => (Self::Ifc4x3, true),
             _ if starts(&["IFC1", "IFC2"]) => (Self::Ifc2x3, false),
             // IFC4X1 only adds to IFC4, while IFC4X3 reworks what it added.
-            _ if loose == "IFC4" || starts(&["IFC4X0", "IFC4X1", "IFC4_", "IFC4ADD", "IFC4RC"]) => {
+            _ if normalized == "IFC4"
+                || starts(&["IFC4X0", "IFC4X1", "IFC4_", "IFC4ADD", "IFC4RC"]) =>
+            {
                 (Self::Ifc4, false)
             }
             _ if starts(&["IFC"]) => (Self::Ifc4x3, false),
@@ -39,6 +48,7 @@ impl Release {
         })
     }
 
+    /// Returns the release's schema, which is parsed on first use.
     pub fn schema(self) -> Arc<Schema> {
         static SCHEMAS: [OnceLock<Arc<Schema>>; 3] = [const { OnceLock::new() }; 3];
         let facts = match self {
@@ -53,7 +63,7 @@ impl Release {
 }
 
 impl Schema {
-    /// The schema that CityGML and LandXML are held in.
+    /// Returns the schema that CityGML and LandXML are held in.
     pub(crate) fn xml() -> Arc<Self> {
         static SCHEMA: OnceLock<Arc<Schema>> = OnceLock::new();
         #[expect(clippy::expect_used, reason = "a test reads the built-in file")]

@@ -1,4 +1,8 @@
-//! EXPRESS facts: entities, attributes, types and inverses.
+//! The *facts* of an EXPRESS schema: what is needed to read, write and validate its data.
+//!
+//! A *declaration* is an entity or a type. An *explicit* attribute has a value in a record, and its
+//! position there is a *slot*. An *inverse* attribute has none: it names the entities that refer to
+//! this one.
 
 mod builtin;
 mod express;
@@ -39,7 +43,7 @@ impl Schema {
         express::read(&source, Origin::Express(source.clone()))
     }
 
-    /// Whether the text starts as an EXPRESS file does.
+    /// Returns whether the text starts as an EXPRESS file does.
     pub(crate) fn is_express(bytes: &[u8]) -> bool {
         express::is_express(&String::from_utf8_lossy(&bytes[..bytes.len().min(1 << 18)]))
     }
@@ -59,7 +63,7 @@ impl Schema {
         found.or_else(|| self.by_name.get(&*name.to_ascii_uppercase())).copied()
     }
 
-    /// Every declaration, including the three records of a STEP header.
+    /// Returns every declaration, including the three records of a STEP header.
     pub(crate) fn declarations(&self) -> impl Iterator<Item = (DeclarationId, &Declaration)> {
         (0..).map(DeclarationId).zip(&self.declarations)
     }
@@ -68,6 +72,7 @@ impl Schema {
         &self.declarations[id.index()]
     }
 
+    /// Returns the facts of an entity, or `None` if the declaration is a type.
     pub(crate) fn entity(&self, id: DeclarationId) -> Option<&EntityType> {
         match &self.declaration(id).kind {
             Kind::Entity(entity) => Some(entity),
@@ -87,22 +92,22 @@ impl Schema {
         self.attributes.iter().any(|attribute| &*attribute.name == name)
     }
 
-    /// The positions in a record of the entity, inherited ones first. Empty for a type.
+    /// Returns the slots of an entity's records, inherited ones first. A type has none.
     pub(crate) fn slots(&self, entity: DeclarationId) -> &[Slot] {
         self.entity(entity).map_or(&[], |entity| &entity.slots)
     }
 
-    /// The position of an explicit attribute in a record of the entity.
+    /// Returns the position of an explicit attribute in an entity's records. Letter case matters.
     pub(crate) fn position(&self, entity: DeclarationId, attribute: &str) -> Option<usize> {
         self.slots(entity).iter().position(|slot| self.attribute(slot.attribute).name == attribute)
     }
 
-    /// The entity's inverse attributes, inherited ones included.
+    /// Returns the entity's inverse attributes, including inherited ones.
     pub(crate) fn inverses(&self, entity: DeclarationId) -> impl Iterator<Item = &Inverse> {
         self.lineage(entity).flat_map(|entity| &entity.inverses)
     }
 
-    /// How the entity and its supertypes narrow inherited attributes.
+    /// Returns how the entity and its supertypes narrow inherited attributes.
     pub(crate) fn redeclarations(
         &self,
         entity: DeclarationId,
@@ -110,20 +115,23 @@ impl Schema {
         self.lineage(entity).flat_map(|entity| &entity.redeclared)
     }
 
-    /// The entity's supertypes, most general first, and last the entity itself.
+    /// Returns the entity's supertypes, most general first, and last the entity itself.
     pub(crate) fn lineage(&self, entity: DeclarationId) -> impl Iterator<Item = &EntityType> {
         let ancestors = self.entity(entity).map_or(&[][..], |entity| &entity.ancestors);
         ancestors.iter().filter_map(|id| self.entity(*id))
     }
 
-    /// Whether `entity` is `ancestor` or inherits from it.
+    /// Returns whether `entity` is `ancestor` or inherits from it.
     pub(crate) fn is_subtype(&self, entity: DeclarationId, ancestor: DeclarationId) -> bool {
         self.entity(entity).is_some_and(|entity| entity.ancestors.contains(&ancestor))
     }
 
-    /// The entities and defined types that a select allows, through any nested selects.
+    /// Returns the entities and types that a select allows, breadth first through nested selects.
     pub(crate) fn select_leaves(&self, select: DeclarationId) -> Vec<DeclarationId> {
-        let (mut seen, mut next, mut leaves) = (vec![select], 0, Vec::new());
+        // `seen` is also the queue, whose front is at `next`.
+        let mut seen = vec![select];
+        let mut next = 0;
+        let mut leaves = Vec::new();
         while let Some(&id) = seen.get(next) {
             next += 1;
             let members = match &self.declaration(id).kind {
@@ -147,7 +155,7 @@ impl Schema {
         matches!(self.resolve_named(id), Resolved::Select(_))
     }
 
-    /// What a type comes to once the names of defined types are followed.
+    /// Follows the names of defined types, and returns the underlying type.
     pub(crate) fn resolve<'a>(&'a self, kind: &'a Type) -> Resolved<'a> {
         match kind {
             Type::Simple(simple, width) => Resolved::Simple(*simple, *width),
@@ -156,7 +164,7 @@ impl Schema {
         }
     }
 
-    /// As [`Self::resolve`], for a declaration.
+    /// Does what [`Self::resolve`] does, for a declaration.
     pub(crate) fn resolve_named(&self, id: DeclarationId) -> Resolved<'_> {
         match &self.declaration(id).kind {
             Kind::Entity(_) => Resolved::Entity(id),
@@ -166,7 +174,8 @@ impl Schema {
         }
     }
 
-    /// A defined type, and those that it renames one after another.
+    /// Returns a type and then each type that it is defined as, such as `IfcPositiveLengthMeasure`
+    /// and then `IfcLengthMeasure`.
     pub(crate) fn renamings(&self, id: DeclarationId) -> impl Iterator<Item = DeclarationId> {
         std::iter::successors(Some(id), |id| match self.declaration(*id).kind {
             Kind::Defined(Type::Named(underlying)) => Some(underlying),
@@ -174,18 +183,19 @@ impl Schema {
         })
     }
 
-    /// Whether the type is a SET, whose order means nothing.
+    /// Returns whether the type is a SET, whose order means nothing.
     pub(crate) fn is_set(&self, kind: &Type) -> bool {
         self.resolve(kind).is_set()
     }
 
-    /// A type as EXPRESS spells it.
+    /// Returns a type in EXPRESS syntax, such as `SET [1:?] OF IfcProduct`.
     pub(crate) fn spell(&self, kind: &Type) -> String {
         match kind {
             Type::Simple(simple, _) => simple.keyword().to_owned(),
             Type::Named(id) => self.declaration(*id).name.clone(),
             Type::Aggregate(aggregate) => {
-                let (kind, member) = (aggregate.kind.keyword(), self.spell(&aggregate.member));
+                let kind = aggregate.kind.keyword();
+                let member = self.spell(&aggregate.member);
                 format!("{kind} {} OF {member}", aggregate.bounds)
             }
         }

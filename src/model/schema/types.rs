@@ -22,6 +22,7 @@ impl AttributeId {
     }
 }
 
+/// A named entity or type.
 #[derive(Debug)]
 pub struct Declaration {
     pub name: String,
@@ -30,24 +31,30 @@ pub struct Declaration {
     pub in_header: bool,
 }
 
+/// What a declaration declares.
 #[derive(Debug)]
 pub enum Kind {
     Entity(EntityType),
+    /// A type that is another one under a new name, such as `TYPE IfcLabel = STRING`.
     Defined(Type),
     /// Items are in upper case.
     Enumeration(Vec<String>),
     Select(Vec<DeclarationId>),
 }
 
+/// The facts of an ENTITY.
 #[derive(Debug, Default)]
 pub struct EntityType {
     pub is_abstract: bool,
+    /// The direct supertypes.
     pub supertypes: Vec<DeclarationId>,
+    /// The direct subtypes.
     pub subtypes: Vec<DeclarationId>,
     /// Groups of subtypes that exclude one another.
     pub one_of: Vec<Vec<DeclarationId>>,
     /// All supertypes, most general first, and last the entity itself.
     pub ancestors: Vec<DeclarationId>,
+    /// All explicit attributes in the order of a record, inherited ones first.
     pub slots: Vec<Slot>,
     /// The inherited attributes that this entity narrows.
     pub redeclared: Vec<Redeclaration>,
@@ -65,6 +72,7 @@ pub struct Slot {
     pub derived: bool,
 }
 
+/// An explicit attribute, as the entity that introduces it declares it.
 #[derive(Debug)]
 pub struct Attribute {
     pub name: String,
@@ -74,8 +82,8 @@ pub struct Attribute {
     pub optional: bool,
 }
 
-/// What a subtype demands of an inherited attribute. Values are still spelled as the supertype
-/// has them.
+/// What a subtype demands of an inherited attribute. It only narrows what is valid: values are
+/// still written as the supertype's attribute has them.
 #[derive(Debug)]
 pub struct Redeclaration {
     pub attribute: AttributeId,
@@ -85,6 +93,7 @@ pub struct Redeclaration {
     pub optional: bool,
 }
 
+/// An inverse attribute of `owner`: the entities of class `source` whose `attribute` refers to it.
 #[derive(Debug)]
 pub struct Inverse {
     pub name: String,
@@ -96,6 +105,7 @@ pub struct Inverse {
     pub bounds: Option<Bounds>,
 }
 
+/// The type of an attribute, of a defined type, or of an aggregate's members.
 #[derive(Clone, Debug)]
 pub enum Type {
     Simple(Simple, Option<Width>),
@@ -119,6 +129,7 @@ impl Resolved<'_> {
     }
 }
 
+/// One of the types that EXPRESS has built in.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub enum Simple {
     Integer,
@@ -153,6 +164,7 @@ pub struct Width {
     pub fixed: bool,
 }
 
+/// A LIST, ARRAY, SET or BAG.
 #[derive(Clone, Debug)]
 pub struct Aggregate {
     pub kind: AggregateKind,

@@ -1,4 +1,4 @@
-//! gzip and ZIP around one document.
+//! Unpacks and packs gzip and ZIP archives that hold one document.
 
 use std::io::{self, Cursor, Read, Write};
 
@@ -11,7 +11,8 @@ use crate::support::limits;
 use crate::support::text::excerpt;
 use crate::support::warning::{WarningKind, Warnings};
 
-/// What an archive holds, or `None` if the bytes are no archive.
+/// Returns the document in an archive, or `None` if the bytes are no archive. A ZIP archive may
+/// itself be gzipped.
 pub fn unpack(bytes: &[u8], warnings: &mut Warnings) -> Result<Option<Vec<u8>>> {
     match bytes {
         [0x1F, 0x8B, ..] => match gunzip(bytes)? {
@@ -30,45 +31,55 @@ pub fn is_zip(bytes: &[u8]) -> bool {
 fn unreadable(error: io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::OutOfMemory => error.into(),
-        _ => Error::syntax(format!("the archive is damaged or cut off: {error}")),
+        _ => Error::syntax(format!("the archive is damaged or cut off: {error}")).with_cause(error),
     }
 }
 
-/// gzip does not state its size, so the limit holds for each start of it.
+/// Decompresses gzip. It does not state its size in advance, so after each mebibyte the limit on
+/// expansion is checked against the input that has been consumed so far.
 fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
-    let (mut decoder, mut plain) = (MultiGzDecoder::new(bytes), Vec::new());
+    let mut decoder = MultiGzDecoder::new(bytes);
+    let mut plain = Vec::new();
     while decoder.by_ref().take(1 << 20).read_to_end(&mut plain).map_err(unreadable)? > 0 {
         limits::check_expansion(bytes.len() - decoder.get_ref().len(), plain.len() as u64)?;
     }
     Ok(plain)
 }
 
-/// Reads a file of a ZIP archive that may not be larger than it states.
+/// Reads a file of a ZIP archive, and fails if it is larger than its stated size.
 fn read_entry(entry: impl Read, stated: u64) -> Result<Vec<u8>> {
     let mut plain = Vec::new();
     entry.take(stated + 1).read_to_end(&mut plain).map_err(unreadable)?;
-    match plain.len() as u64 > stated {
-        true => Err(unreadable(io::Error::other("a file is larger than it states"))),
-        false => Ok(plain),
+    if plain.len() as u64 > stated {
+        return Err(unreadable(io::Error::other("a file is larger than it states")));
     }
+    Ok(plain)
 }
 
-/// `packed` is the size of the outermost archive.
+/// Returns the one model in a ZIP archive, or else its only file. `packed` is the size of the
+/// outermost archive, which the limit on expansion refers to.
 fn unzip(bytes: &[u8], packed: usize, warnings: &mut Warnings) -> Result<Vec<u8>> {
-    let damaged = |error| Error::syntax(format!("the ZIP archive cannot be read: {error}"));
+    let damaged = |error: zip::result::ZipError| {
+        Error::syntax(format!("the ZIP archive cannot be read: {error}")).with_cause(error)
+    };
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut models, mut others) = (Vec::new(), Vec::new());
+    let mut models = Vec::new();
+    let mut others = Vec::new();
     for index in 0..archive.len() {
         let entry = archive.by_index_raw(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
         let lower = name.to_lowercase().replace('\\', "/");
         // macOS adds a file of attributes for each file.
-        let own = lower.rsplit('/').next().unwrap_or_default();
-        if own.is_empty() || own.starts_with("._") || lower.starts_with("__macosx/") {
+        let file_name = lower.rsplit('/').next().unwrap_or_default();
+        if file_name.is_empty() || file_name.starts_with("._") || lower.starts_with("__macosx/") {
             continue;
         }
         let is_model = [".ifc", ".ifcxml"].iter().any(|ending| lower.ends_with(ending));
-        if is_model { &mut models } else { &mut others }.push((index, excerpt(&name)));
+        if is_model {
+            models.push((index, excerpt(&name)));
+        } else {
+            others.push((index, excerpt(&name)));
+        }
     }
     let index = match (&models[..], &others[..]) {
         ([(index, _)], _) => *index,
@@ -80,9 +91,8 @@ fn unzip(bytes: &[u8], packed: usize, warnings: &mut Warnings) -> Result<Vec<u8>
         }
     };
     for (_, name) in others {
-        warnings.add(WarningKind::Notice, 0_u32, || {
-            format!("the archive also holds {name}; only the model is read")
-        });
+        let fault = || format!("the archive also holds {name}");
+        warnings.tolerate(WarningKind::Notice, 0_u32, fault, "only the model is read");
     }
     let entry = archive.by_index(index).map_err(damaged)?;
     let stated = entry.size();

@@ -22,57 +22,67 @@ pub const OLD_NAMESPACES: [(&str, Space); 4] = [
     ("http://w3id.org/list#", Space::List),
 ];
 
+/// The kind of ifcOWL that a graph is in: its schema, and the namespace of that schema's terms.
 #[derive(Clone)]
 pub struct Dialect {
     pub vocabulary: Arc<Vocabulary>,
     /// What a STEP header would call the schema.
     pub identifier: String,
-    /// The release of the terms, if the nearest built-in one stands in for it.
-    inexact: Option<String>,
+    /// The release that the namespace names, if it is not built in and the nearest one is used.
+    substituted_release: Option<String>,
 }
 
 impl Dialect {
-    /// The vocabulary's IRI for a term, also for one in a namespace of earlier converters.
+    /// Returns the vocabulary's IRI for a term, also for one in a namespace of earlier converters.
     pub fn usual_iri(&self, iri: &str) -> Option<String> {
         word(&self.vocabulary, iri).map(|word| self.vocabulary.iri(word))
     }
 
-    /// `None` if the graph has no instances of an ifcOWL namespace.
+    /// Finds out a graph's dialect. Returns `None` if it has no instances of an ifcOWL namespace,
+    /// and fails if it mixes two or its schema is unknown. `given` overrides the built-in schemas.
     pub fn of(graph: &Graph, given: Option<&Arc<Schema>>) -> Result<Option<Self>> {
-        let (namespace, identifier) = match (&namespaces(graph)[..], stated(graph)) {
-            ([] | [_], Some(stated)) => stated,
-            ([], None) => return Ok(None),
-            ([only], None) => only.clone(),
-            ([(first, _), (second, _), ..], _) => {
-                let message = format!("the graph has instances of both <{first}> and <{second}>");
-                return Err(Error::invalid(message));
-            }
-        };
+        let (namespace, identifier) =
+            match (&instantiated_namespaces(graph)[..], stated_dialect(graph)) {
+                ([] | [_], Some(stated)) => stated,
+                ([], None) => return Ok(None),
+                ([only], None) => only.clone(),
+                ([(first, _), (second, _), ..], _) => {
+                    let message =
+                        format!("the graph has instances of both <{first}> and <{second}>");
+                    return Err(Error::invalid(message));
+                }
+            };
         // The terms are those of the namespace's schema, even where the header names another.
-        let of_terms = schema_of_namespace(&namespace).unwrap_or_else(|| identifier.clone());
-        let nearest = Release::nearest(&of_terms);
+        let schema_name = schema_of_namespace(&namespace).unwrap_or_else(|| identifier.clone());
+        let nearest = Release::nearest(&schema_name);
         let release = nearest.map(|(release, _)| release);
-        let built_in = || release.map(Release::schema).or((of_terms == "XML").then(Schema::xml));
+        let built_in = || release.map(Release::schema).or((schema_name == "XML").then(Schema::xml));
         let schema = given.cloned().or_else(built_in).ok_or_else(|| {
-            Error::invalid(format!("the graph's schema, {of_terms}, is not built in"))
+            Error::invalid(format!("the graph's schema, {schema_name}, is not built in"))
                 .with_hint("Give its EXPRESS file with --schema.")
         })?;
-        let inexact = (given.is_none() && matches!(nearest, Some((_, false)))).then_some(of_terms);
+        let substituted_release =
+            (given.is_none() && matches!(nearest, Some((_, false)))).then_some(schema_name);
         let vocabulary = Vocabulary::in_namespace(&schema, namespace);
-        Ok(Some(Self { vocabulary, identifier, inexact }))
+        Ok(Some(Self { vocabulary, identifier, substituted_release }))
     }
 
+    /// Warns if the nearest built-in release stands in for that of the graph.
     pub fn warn_if_inexact(&self, warnings: &mut Warnings) {
-        if let Some(release) = &self.inexact {
+        if let Some(release) = &self.substituted_release {
             let nearest = self.vocabulary.schema().name();
-            let message = format!("{release} is not built in; it is read as {nearest}");
-            warnings.push(WarningKind::Schema, 0_u32, message);
+            warnings.push_tolerated(
+                WarningKind::Schema,
+                0_u32,
+                format!("{release} is not built in"),
+                format_args!("it is read as {nearest}"),
+            );
         }
     }
 }
 
-/// The known namespaces that have instances, with their schemas.
-fn namespaces(graph: &Graph) -> Vec<(String, String)> {
+/// Returns each known namespace whose classes have instances, with the name of its schema.
+fn instantiated_namespaces(graph: &Graph) -> Vec<(String, String)> {
     let is_a = graph.find_iri(rdf::TYPE.as_str());
     let rows = graph.rows().iter().filter(|row| Some(row[1]) == is_a);
     // An ontology's own enumeration items are instances too, but no data.
@@ -86,12 +96,14 @@ fn namespaces(graph: &Graph) -> Vec<(String, String)> {
     known
 }
 
+/// Returns a term's IRI up to and including its last `#`.
 fn namespace(graph: &Graph, term: TermId) -> Option<&str> {
     graph.iri(term).and_then(|iri| Some(&iri[..=iri.rfind('#')?]))
 }
 
-/// What our own output says: the namespace that it imports, and its header's schema.
-fn stated(graph: &Graph) -> Option<(String, String)> {
+/// Returns what Purlin's own output states: the namespace that it imports, and the schema that its
+/// header names.
+fn stated_dialect(graph: &Graph) -> Option<(String, String)> {
     let header = graph.find_iri(&format!("{STEP}header"))?;
     let model = graph.rows().iter().find(|row| row[1] == header)?[0];
     let namespace = graph.iri(graph.objects(model, &format!("{OWL}imports")).next()?)?;
@@ -107,6 +119,7 @@ fn stated(graph: &Graph) -> Option<(String, String)> {
     Some((namespace.to_owned(), identifier))
 }
 
+/// Looks an IRI up in the vocabulary, and else in the namespaces of earlier converters.
 pub fn word(vocabulary: &Vocabulary, iri: &str) -> Option<Word> {
     let old =
         |(namespace, space): (&str, Space)| vocabulary.find_in(space, iri.strip_prefix(namespace)?);

@@ -9,25 +9,40 @@ use crate::model::schema::{DeclarationId, Slot};
 use crate::model::syntax::rdf::TermId;
 use crate::support::error::Result;
 
+/// A subject of the graph that is an entity.
 pub struct Subject {
     pub term: TermId,
     /// `None` for an entity that the schema lacks.
     class: Option<DeclarationId>,
     section: Section,
+    /// The STEP number in its IRI, or 0.
     number: u64,
 }
 
+/// What the `rdf:type` triples of a subject make it.
+enum SubjectKind {
+    Entity(DeclarationId),
+    /// An entity whose class the schema lacks.
+    UnknownEntity,
+    /// A value node, a list cell, or something of another vocabulary.
+    Other,
+}
+
 impl Reader<'_> {
+    /// Returns the entities in the order of their STEP numbers, and gives each its id in the model.
     pub fn find_entities(&mut self) -> Result<Vec<Subject>> {
         let rows = self.graph.rows();
         let listed = rows.iter().filter(|row| self.word(row[1]) == Some(Word::HEADER));
         let header: FxHashSet<_> = listed.map(|row| row[2]).collect();
         let mut subjects = Vec::new();
         for term in rows.chunk_by(|a, b| a[0] == b[0]).map(|rows| rows[0][0]) {
-            if let Some(class) = self.entity_class(term)? {
-                let section = if header.contains(&term) { Section::Header } else { Section::Data };
-                subjects.push(Subject { term, class, section, number: self.number(term, class) });
-            }
+            let class = match self.classify(term)? {
+                SubjectKind::Entity(class) => Some(class),
+                SubjectKind::UnknownEntity => None,
+                SubjectKind::Other => continue,
+            };
+            let section = if header.contains(&term) { Section::Header } else { Section::Data };
+            subjects.push(Subject { term, class, section, number: self.step_number(term, class) });
         }
         subjects.sort_by_key(|subject| subject.number);
         for (index, subject) in subjects.iter().enumerate() {
@@ -36,20 +51,27 @@ impl Reader<'_> {
         Ok(subjects)
     }
 
-    /// The most specific entity class of a subject, since a reasoner adds the more general ones.
-    fn entity_class(&self, term: TermId) -> Result<Option<Option<DeclarationId>>> {
+    /// Finds out whether a subject is an entity. Of several classes the most specific counts, since
+    /// a reasoner adds the more general ones. Unrelated classes are an error.
+    fn classify(&self, term: TermId) -> Result<SubjectKind> {
         let schema = self.vocabulary.schema();
-        let (mut best, mut all) = (None, Vec::new());
+        let mut all = Vec::<DeclarationId>::new();
         for row in &self.graph.rows()[self.graph.about(term)] {
             match (self.word(row[1]), self.word(row[2])) {
-                (Some(Word::TYPE), Some(Word::UNKNOWN_ENTITY)) => return Ok(Some(None)),
+                (Some(Word::TYPE), Some(Word::UNKNOWN_ENTITY)) => {
+                    return Ok(SubjectKind::UnknownEntity);
+                }
                 (Some(Word::TYPE), Some(word)) => {
-                    all.extend(
-                        self.classes.get(&word).filter(|class| schema.entity(**class).is_some()),
-                    );
+                    if let Some(&class) = self.classes.get(&word)
+                        && schema.entity(class).is_some()
+                    {
+                        all.push(class);
+                    }
                 }
                 (Some(Word::TYPE), None) => {
-                    if let Some(class) = self.local(row[2]).filter(|name| !name.ends_with("List")) {
+                    if let Some(class) =
+                        self.local_name(row[2]).filter(|name| !name.ends_with("List"))
+                    {
                         let problem =
                             format!("is an {class}, which {} does not have", schema.name());
                         let hint =
@@ -60,24 +82,25 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        for class in all.iter().copied() {
-            best =
-                best.or(all.iter().all(|other| schema.is_subtype(class, *other)).then_some(class));
+        let is_most_specific =
+            |class: &DeclarationId| all.iter().all(|other| schema.is_subtype(*class, *other));
+        if let Some(class) = all.iter().copied().find(is_most_specific) {
+            return Ok(SubjectKind::Entity(class));
         }
-        if let (None, [first, .., last]) = (best, &all[..]) {
+        if let [first, .., last] = &all[..] {
             let [first, last] = [first, last].map(|class| &schema.declaration(*class).name);
             return Err(self.fault(term, &format!("is both an {first} and an {last}")));
         }
-        Ok(best.map(Some))
+        Ok(SubjectKind::Other)
     }
 
-    /// The local name of a term in the schema's namespace.
-    pub fn local(&self, term: TermId) -> Option<&str> {
+    /// Returns the local name of a term, if it is in the schema's namespace.
+    pub fn local_name(&self, term: TermId) -> Option<&str> {
         self.graph.iri(term)?.strip_prefix(self.vocabulary.namespace())
     }
 
-    /// The STEP number in a name such as `IfcWall_12`, or else 0.
-    fn number(&self, term: TermId, class: Option<DeclarationId>) -> u64 {
+    /// Returns the STEP number in a name such as `IfcWall_12`, or else 0.
+    fn step_number(&self, term: TermId, class: Option<DeclarationId>) -> u64 {
         let parts = self.graph.iri(term).and_then(|iri| iri.rsplit_once('_'));
         let class = class.map_or("", |class| &self.vocabulary.schema().declaration(class).name);
         let digits = parts.filter(|(start, _)| start.ends_with(class)).map(|(_, digits)| digits);
@@ -85,43 +108,46 @@ impl Reader<'_> {
         number.and_then(|number| number.try_into().ok()).unwrap_or(0)
     }
 
-    pub fn records(&mut self, subjects: &[Subject]) -> Result<()> {
+    /// Adds a record for each entity.
+    pub fn read_records(&mut self, subjects: &[Subject]) -> Result<()> {
         let schema = self.vocabulary.schema();
         for &Subject { term, class, section, number } in subjects {
             let keyword = match class {
                 Some(class) => &schema.declaration(class).name,
-                None => self.keyword(term)?,
+                None => self.take_keyword(term)?,
             };
             let symbol = self.builder.symbol(keyword);
             let record = self.builder.open_record(symbol, section);
             self.builder.set_source(Source { number, line: 0 });
             self.take_known_classes(term);
             if let Some(class) = class {
-                self.attributes(term, class)?;
+                self.read_attributes(term, class)?;
             }
             if let Some(list) = self.take(term, Word::SURPLUS)? {
-                self.cells(list, &Shape::Any, None, 0)?;
+                self.read_cells(list, &Shape::Any, None, 0)?;
             }
             self.builder.close(record);
         }
         Ok(())
     }
 
-    fn attributes(&mut self, subject: TermId, class: DeclarationId) -> Result<()> {
+    /// Adds the attribute values of an entity, in the order of its class's slots.
+    fn read_attributes(&mut self, subject: TermId, class: DeclarationId) -> Result<()> {
         let slots = self.vocabulary.schema().slots(class);
+        // For each slot: its objects, and the marker that says how STEP had it, if there is one.
         let mut objects = vec![Vec::new(); slots.len()];
         let mut markers = vec![None; slots.len()];
         for row in self.graph.about(subject) {
             let [_, predicate, object] = self.graph.rows()[row];
             match self.word(predicate) {
                 Some(marker @ (Word::EMPTY_SET | Word::SINGLE | Word::UNSET | Word::DERIVED)) => {
-                    let Some(position) = self.position(slots, object) else { continue };
+                    let Some(position) = self.slot_of(slots, object) else { continue };
                     markers[position] = Some(marker);
                 }
-                _ if let Some(position) = self.position(slots, predicate) => {
+                _ if let Some(position) = self.slot_of(slots, predicate) => {
                     objects[position].push(object);
                 }
-                _ if self.local(predicate).is_some() => {
+                _ if self.local_name(predicate).is_some() => {
                     self.check_inverse(subject, class, predicate, object)?;
                 }
                 _ => continue,
@@ -129,22 +155,24 @@ impl Reader<'_> {
             self.used[row] = true;
         }
         let stated = self.take(subject, Word::ATTRIBUTE_COUNT)?;
-        let stated = stated.map(|count| self.parse(subject, count)).transpose()?;
+        let stated = stated.map(|count| self.parse_number(subject, count)).transpose()?;
         let filled =
             objects.iter().rposition(|objects| !objects.is_empty()).map_or(0, |last| last + 1);
         let count = stated.unwrap_or(slots.len()).max(filled);
         for ((slot, objects), marker) in slots.iter().zip(objects).zip(markers).take(count) {
-            self.attribute(subject, *slot, objects, marker)?;
+            self.read_attribute(subject, *slot, objects, marker)?;
         }
         Ok(())
     }
 
-    fn position(&self, slots: &[Slot], predicate: TermId) -> Option<usize> {
+    /// Returns the slot that a property fills.
+    fn slot_of(&self, slots: &[Slot], predicate: TermId) -> Option<usize> {
         let word = self.word(predicate);
         let exact = |slot: &Slot| Some(self.vocabulary.property(slot.attribute).word) == word;
         slots.iter().position(exact).or_else(|| {
             // Addenda of one release moved attributes between an entity and its supertypes.
-            let (name, _) = self.local(predicate).filter(|_| word.is_none())?.split_once('_')?;
+            let (name, _) =
+                self.local_name(predicate).filter(|_| word.is_none())?.split_once('_')?;
             let schema = self.vocabulary.schema();
             slots
                 .iter()
@@ -152,7 +180,7 @@ impl Reader<'_> {
         })
     }
 
-    /// An inverse attribute may be stated, as long as it only repeats the reference itself.
+    /// Fails unless the triple is an inverse attribute that only repeats a reference to `subject`.
     fn check_inverse(
         &self,
         subject: TermId,
@@ -160,7 +188,8 @@ impl Reader<'_> {
         predicate: TermId,
         object: TermId,
     ) -> Result<()> {
-        let (schema, local) = (self.vocabulary.schema(), self.local(predicate).unwrap_or_default());
+        let schema = self.vocabulary.schema();
+        let local = self.local_name(predicate).unwrap_or_default();
         let name = local.split('_').next().unwrap_or_default();
         let Some(inverse) = schema.inverses(class).find(|i| i.name.eq_ignore_ascii_case(name))
         else {
@@ -179,7 +208,9 @@ impl Reader<'_> {
         Err(self.fault(subject, &problem))
     }
 
-    fn attribute(
+    /// Adds the value of one attribute. `marker` is the `step:` property that names the attribute,
+    /// where the objects alone would not give its STEP value back.
+    fn read_attribute(
         &mut self,
         subject: TermId,
         slot: Slot,
@@ -195,14 +226,15 @@ impl Reader<'_> {
                 self.builder.value(if slot.derived { Value::Derived } else { Value::Unset });
             }
             ([object], _, Some(Word::SINGLE)) => {
-                self.value(subject, *object, &Shape::Any, None, 0)?
+                self.read_value(subject, *object, &Shape::Any, None, 0)?
             }
             (_, Shape::Set { class: None, member }, _) => {
-                self.set(subject, property.word, objects, member, declared, 0)?;
+                self.read_set(subject, property.word, objects, member, declared, 0)?;
             }
-            ([object], shape, _) => self.value(subject, *object, shape, declared, 0)?,
+            ([object], shape, _) => self.read_value(subject, *object, shape, declared, 0)?,
             _ => {
-                let (count, name) = (objects.len(), self.vocabulary.spelling(property.word).1);
+                let count = objects.len();
+                let (_, name) = self.vocabulary.spelling(property.word);
                 let problem = format!("has {count} values for {name}, which takes one");
                 return Err(self.fault(subject, &problem));
             }

@@ -14,7 +14,8 @@ use crate::support::limits;
 use crate::support::warning::WarningKind;
 
 impl<'a> Reader<'a> {
-    pub fn literal(&mut self, node: TermId) -> Result<()> {
+    /// Adds the value of a node that has `express:hasString` or one of its kin.
+    pub fn read_simple_value(&mut self, node: TermId) -> Result<()> {
         let mut values = self.graph.about(node).filter_map(|row| {
             let [_, predicate, object] = self.graph.rows()[row];
             let word = self.word(predicate)?;
@@ -36,13 +37,15 @@ impl<'a> Reader<'a> {
             _ => return Err(self.fault(node, "has several values")),
         };
         if let Term::Literal(literal) = self.graph.term(object) {
-            self.spend(node, 0, literal.value().len() / limits::BYTES_PER_VALUE)?;
+            self.charge(node, 0, literal.value().len() / limits::BYTES_PER_VALUE)?;
         }
         match (word, self.word(object)) {
-            (Word::HAS_STRING, _) => self.string(node, object)?,
-            (Word::HAS_INTEGER, _) => self.builder.value(Value::Integer(self.parse(node, object)?)),
+            (Word::HAS_STRING, _) => self.read_string(node, object)?,
+            (Word::HAS_INTEGER, _) => {
+                self.builder.value(Value::Integer(self.parse_number(node, object)?))
+            }
             (Word::HAS_DOUBLE, _) => {
-                let real: f64 = self.parse(node, object)?;
+                let real: f64 = self.parse_number(node, object)?;
                 let marked = self.take(node, Word::WRITTEN_AS_INTEGER)?.is_some();
                 let is_integer = marked && real as i64 as f64 == real;
                 self.builder.value(if is_integer {
@@ -51,36 +54,39 @@ impl<'a> Reader<'a> {
                     Value::Real(real)
                 });
             }
-            (Word::HAS_HEX_BINARY, _) => self.binary(node, object)?,
-            (_, Some(Word::TRUE)) => self.item("T"),
-            (_, Some(Word::FALSE)) => self.item("F"),
-            (_, Some(Word::UNKNOWN)) => self.item("U"),
-            _ => match self.text(node, object)? {
-                "true" | "1" => self.item("T"),
-                "false" | "0" => self.item("F"),
+            (Word::HAS_HEX_BINARY, _) => self.read_binary(node, object)?,
+            (_, Some(Word::TRUE)) => self.add_item("T"),
+            (_, Some(Word::FALSE)) => self.add_item("F"),
+            (_, Some(Word::UNKNOWN)) => self.add_item("U"),
+            _ => match self.lexical_form(node, object)? {
+                "true" | "1" => self.add_item("T"),
+                "false" | "0" => self.add_item("F"),
                 other => return Err(self.fault(node, &format!("has {other:?} for a boolean"))),
             },
         }
         Ok(())
     }
 
-    fn string(&mut self, node: TermId, object: TermId) -> Result<()> {
-        let text = self.text(node, object)?;
+    /// Adds a string. In a foreign graph, STEP escapes that are left in it are decoded.
+    fn read_string(&mut self, node: TermId, object: TermId) -> Result<()> {
+        let text = self.lexical_form(node, object)?;
         let decoded = self.is_foreign.then(|| step::decode_leftover_escapes(text)).flatten();
         if decoded.is_some() {
             let node = self.graph.term(node);
-            self.warnings.add(WarningKind::Escape, 0_u32, || {
-                format!("{node} has STEP escapes that its converter left in; they are decoded")
-            });
+            let fault = || format!("{node} has STEP escapes that its converter left in");
+            self.warnings.tolerate(WarningKind::Escape, 0_u32, fault, "they are decoded");
         }
         self.builder.value(Value::Text(decoded.as_deref().unwrap_or(text)));
         Ok(())
     }
 
-    fn binary(&mut self, node: TermId, object: TermId) -> Result<()> {
-        let digits = self.text(node, object)?.to_ascii_uppercase();
-        let bits =
-            self.take(node, Word::BIT_COUNT)?.map(|bits| self.parse(node, bits)).transpose()?;
+    /// Adds a binary. `xsd:hexBinary` holds whole bytes, so `step:bitCount` gives any other length.
+    fn read_binary(&mut self, node: TermId, object: TermId) -> Result<()> {
+        let digits = self.lexical_form(node, object)?.to_ascii_uppercase();
+        let bits = self
+            .take(node, Word::BIT_COUNT)?
+            .map(|bits| self.parse_number(node, bits))
+            .transpose()?;
         let bits: usize = bits.unwrap_or(4 * digits.len());
         let padding = digits.len().checked_sub(bits.div_ceil(4));
         let Some(padding) = padding.filter(|_| digits.bytes().all(|b| b.is_ascii_hexdigit()))
@@ -92,23 +98,29 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn text(&self, subject: TermId, object: TermId) -> Result<&'a str> {
+    /// Returns the lexical form of `object`, which must be a literal.
+    fn lexical_form(&self, subject: TermId, object: TermId) -> Result<&'a str> {
         match self.graph.term(object) {
             Term::Literal(literal) => Ok(literal.value()),
             term => Err(self.fault(subject, &format!("has {term} in place of a literal"))),
         }
     }
 
-    pub fn parse<T: FromStr>(&self, subject: TermId, object: TermId) -> Result<T> {
-        let term = self.graph.term(object);
-        let invalid =
-            |_| self.fault(subject, &format!("has {term}, which is no number of its kind"));
-        self.text(subject, object)?.trim().parse().map_err(invalid)
+    /// Parses the literal `object` as a number. An error names `subject`.
+    pub fn parse_number<T>(&self, subject: TermId, object: TermId) -> Result<T>
+    where
+        T: FromStr<Err: std::error::Error + Send + Sync + 'static>,
+    {
+        self.lexical_form(subject, object)?.trim().parse().map_err(|error: T::Err| {
+            let problem =
+                format!("has {}, which is no number of its kind", self.graph.term(object));
+            self.fault(subject, &problem).with_cause(error)
+        })
     }
 
-    /// The `step:keyword` of a node.
-    pub fn keyword(&mut self, subject: TermId) -> Result<&'a str> {
+    /// Takes the `step:keyword` of a node.
+    pub fn take_keyword(&mut self, subject: TermId) -> Result<&'a str> {
         let object = self.require(subject, Word::KEYWORD)?;
-        self.text(subject, object)
+        self.lexical_form(subject, object)
     }
 }

@@ -1,4 +1,10 @@
-//! From ifcOWL triples back to a model: ours, and those of other converters.
+//! Reads ifcOWL triples back into a model, both Purlin's and those of other converters.
+//!
+//! The reader first finds the subjects that are entities. It then builds one record for each,
+//! following the `Shape` of each attribute down through value nodes and list cells. It *takes* each
+//! triple that it uses, which marks it. The triples that are left over are no part of the model.
+//!
+//! A *word* is a term of the vocabulary. A graph is *foreign* if another converter wrote it.
 
 mod aggregates;
 mod dialect;
@@ -24,12 +30,12 @@ pub fn read(graph: &Graph, dialect: &Dialect, warnings: &mut Warnings) -> Result
     dialect.warn_if_inexact(warnings);
     let mut reader = Reader::new(graph, &dialect.vocabulary, warnings);
     check_one_model(reader.count_models())?;
-    reader.is_foreign = !reader.has_header() && !reader.has_our_node_names();
+    reader.is_foreign = !reader.has_header() && !reader.has_purlin_node_names();
     let subjects = reader.find_entities()?;
     if subjects.is_empty() {
         return Err(Error::invalid("the graph has no IFC entities"));
     }
-    reader.records(&subjects)?;
+    reader.read_records(&subjects)?;
     if !reader.has_header() {
         step::add_default_header(&mut reader.builder, &dialect.identifier);
     }
@@ -48,8 +54,10 @@ pub fn check_one_model(count: usize) -> Result<()> {
     Ok(())
 }
 
-/// Reads some entities of a model, and returns the term of each record and the unused triples.
-/// Terms for which `is_outside` holds and which the graph does not describe become stand-ins.
+/// Reads some entities of a model. Returns them, the term of each record, and the unused triples.
+///
+/// A term for which `is_outside` holds, and which the graph does not describe, becomes a
+/// placeholder record, so that references to it can be read.
 pub fn read_part(
     graph: &Graph,
     vocabulary: &Vocabulary,
@@ -65,13 +73,15 @@ pub fn read_part(
             terms.push(term);
         }
     }
-    reader.records(&subjects)?;
-    (subjects.len()..terms.len()).for_each(|_| _ = reader.builder.outside());
+    reader.read_records(&subjects)?;
+    for _ in subjects.len()..terms.len() {
+        reader.builder.outside();
+    }
     let unused = reader.unused().map(Triple::from).collect();
     Ok((reader.finish()?, terms, unused))
 }
 
-/// The length of the literals in all triples.
+/// Returns the total length of the literals in all triples.
 fn text_bytes(graph: &Graph) -> usize {
     let length = |id| if let Term::Literal(text) = graph.term(id) { text.value().len() } else { 0 };
     graph.rows().iter().map(|row| length(row[2])).sum()
@@ -80,13 +90,16 @@ fn text_bytes(graph: &Graph) -> usize {
 struct Reader<'a> {
     graph: &'a Graph,
     vocabulary: &'a Vocabulary,
-    /// By term.
+    /// For each term of the graph, its word if it is in the vocabulary.
     words: Vec<Option<Word>>,
+    /// For each term of the graph, its record if it is an entity.
     entities: Vec<Option<EntityId>>,
+    /// The declaration that each class of the vocabulary stands for.
     classes: FxHashMap<Word, DeclarationId>,
-    /// By row of the graph: whether it has gone into the model.
+    /// For each row of the graph, whether it has been taken.
     used: Vec<bool>,
-    /// How many more values may be read. Shared and circular nodes could give any number.
+    /// How many more values may be read. A shared node is read once for each use, so a small graph
+    /// could otherwise give any number of values.
     budget: usize,
     is_foreign: bool,
     builder: Builder,
@@ -114,7 +127,7 @@ impl<'a> Reader<'a> {
 
     fn finish(self) -> Result<Model> {
         let model = self.builder.finish(self.vocabulary.schema().clone())?;
-        step::check_spelling(&model).map(|()| model)
+        step::check_writable(&model).map(|()| model)
     }
 
     fn word(&self, term: TermId) -> Option<Word> {
@@ -125,9 +138,10 @@ impl<'a> Reader<'a> {
         self.words.contains(&Some(Word::HEADER))
     }
 
-    /// Our models each have a header. Those of others each import the ontology and have a project.
+    /// Counts the models in the graph. Each of Purlin's has a header. Each of another converter's
+    /// imports the ontology and has a project.
     fn count_models(&self) -> usize {
-        let subjects = |predicate, object: &dyn Fn(TermId) -> bool| {
+        let count_subjects = |predicate, object: &dyn Fn(TermId) -> bool| {
             let rows = self.graph.rows().iter();
             let rows = rows.filter(|row| self.word(row[1]) == Some(predicate) && object(row[2]));
             rows.map(|row| row[0]).collect::<FxHashSet<_>>().len()
@@ -135,54 +149,64 @@ impl<'a> Reader<'a> {
         let namespace = self.vocabulary.namespace().trim_end_matches('#');
         let is_ontology =
             |o| self.graph.iri(o).is_some_and(|o| o.trim_end_matches('#') == namespace);
-        let projects = || subjects(Word::TYPE, &|class| self.local(class) == Some("IfcProject"));
-        match subjects(Word::HEADER, &|_| true) {
+        let projects =
+            || count_subjects(Word::TYPE, &|class| self.local_name(class) == Some("IfcProject"));
+        match count_subjects(Word::HEADER, &|_| true) {
             headers @ 2.. => headers,
-            _ => subjects(Word::IMPORTS, &is_ontology).min(projects()),
+            _ => count_subjects(Word::IMPORTS, &is_ontology).min(projects()),
         }
     }
 
-    /// Whether a value node is named by its entity and attribute, as no other converter does.
-    fn has_our_node_names(&self) -> bool {
+    /// Returns whether some value node is named `<entity>.<Attribute>`, which only Purlin does.
+    fn has_purlin_node_names(&self) -> bool {
         let is_ours = |&[subject, predicate, object]: &[TermId; 3]| {
             let step = self.graph.iri(object)?.strip_prefix(self.graph.iri(subject)?)?;
-            let (attribute, _) = self.local(predicate)?.split_once('_')?;
+            let (attribute, _) = self.local_name(predicate)?.split_once('_')?;
             Some(step.strip_prefix('.')?.eq_ignore_ascii_case(attribute))
         };
         self.graph.rows().iter().any(|row| is_ours(row) == Some(true))
     }
 
-    /// The objects of a subject's triples with this predicate, which then count as used.
+    /// Returns the objects of a subject's triples with this predicate, and marks the triples as
+    /// used.
     fn take_all(&mut self, subject: TermId, predicate: Word) -> Vec<TermId> {
         let rows = self.graph.rows();
-        let found = self
-            .graph
-            .about(subject)
-            .filter(|row| self.words[rows[*row][1] as usize] == Some(predicate));
-        found.inspect(|row| self.used[*row] = true).map(|row| rows[row][2]).collect()
+        let mut objects = Vec::new();
+        for row in self.graph.about(subject) {
+            let [_, found, object] = rows[row];
+            if self.word(found) == Some(predicate) {
+                self.used[row] = true;
+                objects.push(object);
+            }
+        }
+        objects
     }
 
+    /// Takes the object of an optional property, and fails if there are several.
     fn take(&mut self, subject: TermId, predicate: Word) -> Result<Option<TermId>> {
         match self.take_all(subject, predicate)[..] {
             [] => Ok(None),
             [object] => Ok(Some(object)),
             ref objects => {
-                let (count, name) = (objects.len(), self.vocabulary.spelling(predicate).1);
+                let count = objects.len();
+                let (_, name) = self.vocabulary.spelling(predicate);
                 Err(self.fault(subject, &format!("has {count} values for {name}, which takes one")))
             }
         }
     }
 
+    /// Takes the object of a property, and fails unless there is exactly one.
     fn require(&mut self, subject: TermId, predicate: Word) -> Result<TermId> {
         let name = self.vocabulary.spelling(predicate).1;
         self.take(subject, predicate)?.ok_or_else(|| self.fault(subject, &format!("has no {name}")))
     }
 
+    /// Returns an error about a node. `problem` continues a sentence whose subject is the node.
     fn fault(&self, subject: TermId, problem: &str) -> Error {
         Error::invalid(format!("{} {problem}", self.graph.term(subject)))
     }
 
-    /// The triples that have not gone into the model, but for those about the model as a whole.
+    /// Returns the triples that were not taken, apart from those about the model as a whole.
     fn unused(&self) -> impl Iterator<Item = TripleRef<'a>> {
         let rows =
             self.graph.rows().iter().zip(&self.used).map(|(&[_, predicate, object], used)| {
@@ -195,9 +219,8 @@ impl<'a> Reader<'a> {
 
     fn warn_of_unused(&mut self) {
         for TripleRef { subject, predicate, .. } in self.unused().collect::<Vec<_>>() {
-            self.warnings.add(WarningKind::LeftOut, 0_u32, || {
-                format!("the triple {subject} {predicate} is no part of the model; it is left out")
-            });
+            let fault = || format!("the triple {subject} {predicate} is no part of the model");
+            self.warnings.tolerate(WarningKind::LeftOut, 0_u32, fault, "it is left out");
         }
     }
 }

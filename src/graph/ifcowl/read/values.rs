@@ -1,4 +1,4 @@
-//! Finds out what kind of value a node is.
+//! Finds out what kind of value a node is, and adds that value to the model.
 
 use oxigraph::model::Term;
 
@@ -12,8 +12,9 @@ use crate::support::error::Result;
 use crate::support::limits;
 
 impl Reader<'_> {
-    /// Adds the value that `owner` has in `object`. `declared` is the type of the attribute.
-    pub fn value(
+    /// Adds the value that `owner` has in `object`. `declared` is the type of the attribute, and
+    /// `depth` counts the lists and typed values around the value.
+    pub fn read_value(
         &mut self,
         owner: TermId,
         object: TermId,
@@ -21,31 +22,31 @@ impl Reader<'_> {
         declared: Option<&Type>,
         depth: usize,
     ) -> Result<()> {
-        self.spend(object, depth, 1)?;
+        self.charge(object, depth, 1)?;
         if let Some(entity) = self.entities[object as usize] {
             self.builder.value(Value::Reference(entity));
             return Ok(());
         }
-        if self.local(object).is_some() || self.graph.about(object).is_empty() {
-            return self.individual(owner, object, shape, declared);
+        if self.local_name(object).is_some() || self.graph.about(object).is_empty() {
+            return self.read_enumeration_item(owner, object, shape, declared);
         }
         let classes = self.take_known_classes(object);
-        if self.special(object, &classes, depth)? {
+        if self.read_step_node(object, &classes, depth)? {
             return Ok(());
         }
         let Some(name) = self.type_name(object, shape, &classes)? else {
-            return self.node(object, shape, &classes, declared, depth);
+            return self.read_untyped_node(object, shape, &classes, declared, depth);
         };
         let symbol = self.builder.symbol(&self.vocabulary.schema().declaration(name).name);
         let typed = self.builder.open_typed(symbol);
-        self.spend(object, depth + 1, 0)?;
-        self.node(object, self.vocabulary.typed(name), &classes, declared, depth + 1)?;
+        self.charge(object, depth + 1, 0)?;
+        self.read_untyped_node(object, self.vocabulary.typed(name), &classes, declared, depth + 1)?;
         self.builder.close(typed);
         Ok(())
     }
 
-    /// Counts values against the limits.
-    pub fn spend(&mut self, node: TermId, depth: usize, values: usize) -> Result<()> {
+    /// Takes `values` from the budget, and checks `depth` against its limit.
+    pub fn charge(&mut self, node: TermId, depth: usize, values: usize) -> Result<()> {
         if depth > limits::VALUE_DEPTH {
             let what = format!("the nesting of the value {}", self.graph.term(node));
             return Err(limits::exceeded(&what, limits::VALUE_DEPTH));
@@ -58,21 +59,21 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// The subject's classes in the vocabulary. Any other class stays unused.
+    /// Takes the subject's classes that are in the vocabulary. Any other class stays unused.
     pub fn take_known_classes(&mut self, subject: TermId) -> Vec<Word> {
         let mut classes = Vec::new();
         for row in self.graph.about(subject) {
             let [_, predicate, class] = self.graph.rows()[row];
             if self.word(predicate) == Some(Word::TYPE) {
-                self.used[row] = self.word(class).is_some() || self.local(class).is_some();
+                self.used[row] = self.word(class).is_some() || self.local_name(class).is_some();
                 classes.extend(self.word(class));
             }
         }
         classes
     }
 
-    /// An enumeration item. In a select it comes with the name of its enumeration.
-    fn individual(
+    /// Adds an enumeration item. In a select, STEP needs the name of its enumeration around it.
+    fn read_enumeration_item(
         &mut self,
         owner: TermId,
         object: TermId,
@@ -80,8 +81,9 @@ impl Reader<'_> {
         declared: Option<&Type>,
     ) -> Result<()> {
         let item =
-            self.local(object).filter(|name| step::is_item(name)).map(str::to_ascii_uppercase);
+            self.local_name(object).filter(|name| step::is_item(name)).map(str::to_ascii_uppercase);
         let select = declared.filter(|_| matches!(shape, Shape::Choice));
+        // `Some(None)` means that no enumeration of the select has the item.
         let name =
             select.zip(item.as_ref()).map(|(s, item)| self.vocabulary.enumeration_in(s, item));
         let (Some(item), None | Some(Some(_))) = (item, name) else {
@@ -97,47 +99,54 @@ impl Reader<'_> {
             let name = self.builder.symbol(&self.vocabulary.schema().declaration(name).name);
             self.builder.open_typed(name)
         });
-        self.item(&item);
-        typed.into_iter().for_each(|typed| self.builder.close(typed));
+        self.add_item(&item);
+        if let Some(typed) = typed {
+            self.builder.close(typed);
+        }
         Ok(())
     }
 
-    pub fn item(&mut self, keyword: &str) {
+    pub fn add_item(&mut self, keyword: &str) {
         let item = self.builder.symbol(keyword);
         self.builder.item(item);
     }
 
-    /// Reads a node of one of our own classes, and says whether it was one.
-    fn special(&mut self, node: TermId, classes: &[Word], depth: usize) -> Result<bool> {
+    /// Reads a node of one of the `step:` classes, which stand for what ifcOWL cannot say. Returns
+    /// whether the node was one.
+    fn read_step_node(&mut self, node: TermId, classes: &[Word], depth: usize) -> Result<bool> {
         match classes {
             [Word::UNSET_VALUE] => self.builder.value(Value::Unset),
             [Word::DERIVED_VALUE] => self.builder.value(Value::Derived),
             [Word::ITEM] => {
-                let keyword = self.keyword(node)?;
-                self.item(keyword);
+                let keyword = self.take_keyword(node)?;
+                self.add_item(keyword);
             }
             [Word::DANGLING_REFERENCE] => {
                 let number = self.require(node, Word::NUMBER)?;
-                let number = self.parse(node, number)?;
+                let number = self.parse_number(node, number)?;
                 self.builder.value(Value::Dangling(number));
             }
             [class @ (Word::MISFIT | Word::TYPED_VALUE)] => {
                 let keyword =
-                    (*class == Word::TYPED_VALUE).then(|| self.keyword(node)).transpose()?;
+                    (*class == Word::TYPED_VALUE).then(|| self.take_keyword(node)).transpose()?;
                 let name = keyword.map(|keyword| self.builder.symbol(keyword));
                 let typed = name.map(|name| self.builder.open_typed(name));
                 let value = self.require(node, Word::VALUE)?;
-                // A misfit is no level of the model. One in another counts, so that a circle ends.
+                // A `step:Misfit` only wraps a value, and adds no depth in the model. One that wraps
+                // another does count, so that a cycle of them reaches the limit.
                 let is_level = typed.is_some() || self.take_known_classes(value) == [Word::MISFIT];
-                self.value(node, value, &Shape::Any, None, depth + usize::from(is_level))?;
-                typed.into_iter().for_each(|typed| self.builder.close(typed));
+                self.read_value(node, value, &Shape::Any, None, depth + usize::from(is_level))?;
+                if let Some(typed) = typed {
+                    self.builder.close(typed);
+                }
             }
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    /// The defined type that a value must be written with, where the attribute does not fix one.
+    /// Returns the defined type that STEP must write around a value, as in `IFCLABEL('a')`. There
+    /// is none where the attribute's type already fixes it.
     fn type_name(
         &self,
         node: TermId,
@@ -161,7 +170,8 @@ impl Reader<'_> {
         }
     }
 
-    fn node(
+    /// Adds the set, list or simple value in a node, without any type name around it.
+    fn read_untyped_node(
         &mut self,
         node: TermId,
         shape: &Shape,
@@ -171,14 +181,14 @@ impl Reader<'_> {
     ) -> Result<()> {
         if let Shape::Set { class: Some(_), member } = shape {
             let members = self.take_all(node, Word::HAS_SET);
-            return self.set(node, Word::HAS_SET, members, member, declared, depth);
+            return self.read_set(node, Word::HAS_SET, members, member, declared, depth);
         }
         if !self.is_empty_list(classes) && self.take(node, Word::HAS_CONTENTS)?.is_none() {
-            return self.literal(node);
+            return self.read_simple_value(node);
         }
         let member = if let Shape::List { member, .. } = shape { member } else { &Shape::Any };
         let list = self.builder.open_list();
-        self.cells(node, member, declared, depth + 1)?;
+        self.read_cells(node, member, declared, depth + 1)?;
         self.builder.close(list);
         Ok(())
     }

@@ -101,7 +101,7 @@ pub(crate) fn is_sound(item: &Item) -> bool {
         }
         Item::Model(named) => {
             named.model.ids().all(|id| is_well_named(named, id))
-                && step::check_spelling(&named.model).is_ok()
+                && step::check_writable(&named.model).is_ok()
         }
     }
 }

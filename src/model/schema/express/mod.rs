@@ -1,9 +1,13 @@
-//! Reads EXPRESS (ISO 10303-11): tokens, then declarations with names, then linked facts.
+//! Reads EXPRESS (ISO 10303-11).
+//!
+//! `tokens` splits the text. `parser`, with `entities` and `types`, makes declarations that refer
+//! to one another by name. `resolve` turns those into a [`Schema`].
 
 mod entities;
-mod link;
 mod parser;
+mod resolve;
 mod tokens;
+mod types;
 
 use super::{Origin, Schema};
 use crate::support::error::Result;
@@ -16,13 +20,15 @@ ENTITY FILE_NAME; Name, TimeStamp: STRING; Author, Organization: LIST [1:?] OF S
 ENTITY FILE_SCHEMA; SchemaIdentifiers: LIST [1:?] OF STRING; END_ENTITY;
 END_SCHEMA;";
 
+/// Returns whether the text starts with `SCHEMA` and a name.
 pub fn is_express(source: &str) -> bool {
     let mut tokens = tokens::Tokens::new(source);
     tokens.accept("SCHEMA") && tokens.name().is_ok()
 }
 
+/// Reads a schema, and adds the records of the STEP header to it.
 pub fn read(source: &str, origin: Origin) -> Result<Schema> {
-    link::link(parser::parse(source)?, parser::parse(HEADER)?.declarations, origin)
+    resolve::resolve(parser::parse(source)?, parser::parse(HEADER)?.declarations, origin)
 }
 
 #[cfg(test)]

@@ -3,10 +3,12 @@
 use crate::support::error::{Error, Result};
 use crate::support::text::{Lines, excerpt};
 
+/// A lexer with one token of lookahead. Tokens are compared in any letter case.
 pub struct Tokens<'a> {
     source: &'a str,
     /// The next token, empty at the end.
     next: &'a str,
+    /// The offset of `next` in `source`.
     start: usize,
     lines: Lines,
 }
@@ -34,6 +36,7 @@ impl<'a> Tokens<'a> {
         tokens.iter().any(|token| self.is(token))
     }
 
+    /// Consumes the next token and returns it.
     pub fn take(&mut self) -> &'a str {
         let taken = self.next;
         self.start = self.skip_space(self.start + taken.len());
@@ -49,7 +52,7 @@ impl<'a> Tokens<'a> {
         taken
     }
 
-    /// Takes the next token if it is this one.
+    /// Consumes the next token if it is this one, and returns whether it was.
     pub fn accept(&mut self, token: &str) -> bool {
         self.is(token) && !self.take().is_empty()
     }
@@ -58,6 +61,7 @@ impl<'a> Tokens<'a> {
         if self.accept(token) { Ok(()) } else { Err(self.unexpected(&format!("`{token}`"))) }
     }
 
+    /// Consumes an identifier, or fails.
     pub fn name(&mut self) -> Result<&'a str> {
         if self.next.starts_with(|c: char| c.is_ascii_alphabetic()) {
             Ok(self.take())
@@ -82,15 +86,20 @@ impl<'a> Tokens<'a> {
         Error::syntax(message).at_line(self.line())
     }
 
+    /// Returns the first offset from `at` that is not in white space or a remark. Remarks nest.
     fn skip_space(&self, mut at: usize) -> usize {
         let bytes = self.source.as_bytes();
         let mut open_remarks = 0_usize;
         loop {
             match &bytes[at..] {
                 [] => return at,
-                [b'(', b'*', ..] => (open_remarks, at) = (open_remarks + 1, at + 2),
+                [b'(', b'*', ..] => {
+                    open_remarks += 1;
+                    at += 2;
+                }
                 [b'*', b')', ..] if open_remarks > 0 => {
-                    (open_remarks, at) = (open_remarks - 1, at + 2);
+                    open_remarks -= 1;
+                    at += 2;
                 }
                 [byte, ..] if open_remarks > 0 || *byte <= b' ' => at += 1,
                 [b'-', b'-', rest @ ..] => {
@@ -100,4 +109,24 @@ impl<'a> Tokens<'a> {
             }
         }
     }
+}
+
+/// Parses `(a, b, c)`.
+pub fn names<'a>(tokens: &mut Tokens<'a>) -> Result<Vec<&'a str>> {
+    tokens.expect("(")?;
+    let names = separated(tokens, Tokens::name)?;
+    tokens.expect(")")?;
+    Ok(names)
+}
+
+/// Parses one or more items with commas between them.
+pub fn separated<'a, T>(
+    tokens: &mut Tokens<'a>,
+    item: impl Fn(&mut Tokens<'a>) -> Result<T>,
+) -> Result<Vec<T>> {
+    let mut items = vec![item(tokens)?];
+    while tokens.accept(",") {
+        items.push(item(tokens)?);
+    }
+    Ok(items)
 }

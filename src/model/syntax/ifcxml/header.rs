@@ -1,4 +1,7 @@
-//! The header, which has one text for each field of STEP's, and the schema, which it does not name.
+//! Converts between the headers of ifcXML and STEP, and finds out a document's schema.
+//!
+//! An ifcXML header has one text for each field of STEP's, but it does not name the schema. That is
+//! taken from namespaces and attributes.
 
 use roxmltree::Node;
 
@@ -6,8 +9,8 @@ use super::lexical;
 use crate::model::entities::{Builder, Model, Section, Value};
 use crate::model::syntax::step;
 
-/// Each field's element, in the XSD's order, and whether STEP has a list for it. The last is
-/// FILE_DESCRIPTION's, and the others are FILE_NAME's.
+/// The element name of each field, in the XSD's order, and whether STEP has a list for it. The last
+/// field belongs to FILE_DESCRIPTION, and the others to FILE_NAME.
 const FIELDS: [(&str, bool); 8] = [
     ("name", false),
     ("time_stamp", false),
@@ -19,7 +22,10 @@ const FIELDS: [(&str, bool); 8] = [
     ("documentation", true),
 ];
 
-/// The texts of each field.
+/// The position of `documentation` in [`FIELDS`].
+const DOCUMENTATION: usize = 7;
+
+/// The texts of each of the [`FIELDS`].
 #[derive(Default)]
 pub struct Header {
     fields: [Vec<String>; 8],
@@ -27,13 +33,17 @@ pub struct Header {
 }
 
 impl Header {
-    /// Returns whether a header has such a field.
-    pub fn set(&mut self, name: &str, text: String) -> bool {
+    /// Adds a text to a field. Returns `false` if there is no such field, or if it takes one text
+    /// and has it already.
+    pub fn add(&mut self, name: &str, text: String) -> bool {
         let Some(at) = FIELDS.iter().position(|(known, _)| known.eq_ignore_ascii_case(name)) else {
             return false;
         };
-        let has_room = FIELDS[at].1 || self.fields[at].is_empty();
-        self.fields[at].extend(has_room.then_some(text));
+        let (_, is_list) = FIELDS[at];
+        let has_room = is_list || self.fields[at].is_empty();
+        if has_room {
+            self.fields[at].push(text);
+        }
         has_room
     }
 
@@ -43,17 +53,19 @@ impl Header {
     }
 }
 
-/// The header's element, and whether it gives back the model's header.
+/// Returns the `<header>` element, and whether reading it would give the model's header exactly.
 pub fn element(model: &Model) -> (String, bool) {
     let value = |keyword: &str, position| {
         let record =
             model.section(Section::Header).find(|id| *model.class(*id).keyword == *keyword);
         record.map_or(Value::Unset, |id| model.value(id, position))
     };
-    let (mut text, mut header) = (String::from("  <header>\n"), Header::default());
+    let mut text = String::from("  <header>\n");
+    let mut header = Header::default();
     let mut is_exact = true;
     for (at, (name, _)) in FIELDS.into_iter().enumerate() {
-        let value = if at == 7 { value("FILE_DESCRIPTION", 0) } else { value("FILE_NAME", at) };
+        let value =
+            if at == DOCUMENTATION { value("FILE_DESCRIPTION", 0) } else { value("FILE_NAME", at) };
         let members = value.members().into_iter().flatten().chain([value]);
         let joined = members.filter_map(Value::as_text).collect::<Vec<_>>().join(", ");
         let is_time =
@@ -62,12 +74,13 @@ pub fn element(model: &Model) -> (String, bool) {
             let (escaped, is_whole) = lexical::string(&joined);
             text += &format!("    <{name}>{escaped}</{name}>\n");
             is_exact &= is_whole;
-            header.set(name, joined);
+            header.add(name, joined);
         }
     }
+    // Builds the header as a reader would, and compares the two as STEP.
     let mut builder = Builder::default();
     header.build(model.schema().name(), &mut builder);
-    let spell = |model: &Model| {
+    let as_step = |model: &Model| {
         let mut text = String::new();
         for id in model.section(Section::Header) {
             step::spell_record(model, id, &|_, _: &mut String| {}, &mut text);
@@ -75,11 +88,11 @@ pub fn element(model: &Model) -> (String, bool) {
         text
     };
     is_exact &=
-        builder.finish(model.schema().clone()).is_ok_and(|back| spell(&back) == spell(model));
+        builder.finish(model.schema().clone()).is_ok_and(|back| as_step(&back) == as_step(model));
     (text + "  </header>\n", is_exact)
 }
 
-/// The STEP identifier of the schema that a document names.
+/// Returns the schema that a document's first elements name, as a STEP header would call it.
 pub fn identifier(root: Node) -> Option<String> {
     let start = || root.descendants().filter(Node::is_element).take(32);
     // The entities' own namespace counts first: Revit wraps IFC2X3 in elements of IFC2X2.
@@ -93,7 +106,7 @@ pub fn identifier(root: Node) -> Option<String> {
     })
 }
 
-/// `IFC4X3_ADD2` for `…/RELEASE/IFC4_3/ADD2/XML`, and so on.
+/// Returns the release in an address, such as `IFC4X3_ADD2` for `…/RELEASE/IFC4_3/ADD2/XML`.
 fn release(address: &str) -> Option<String> {
     let address = address.to_ascii_uppercase();
     let release = address.split("IFC").skip(1).find_map(|rest| match *rest.as_bytes() {

@@ -40,18 +40,26 @@ pub const WRAPPED_ROWS: &str = "InnerCoordIndices";
 
 /// How an inverse attribute is written, in place of the attribute that it inverts.
 #[derive(Clone, Copy, Eq, PartialEq)]
-pub enum Inverted {
+pub enum InverseForm {
+    /// One element that holds an element for each entity that refers.
     Container,
+    /// An element that is itself the entity that refers.
     Direct,
 }
 
-pub fn inverted(schema: &Schema, inverse: &Inverse) -> Option<Inverted> {
+/// Returns how an inverse attribute is written, or `None` if the XSD leaves it out.
+pub fn inverted(schema: &Schema, inverse: &Inverse) -> Option<InverseForm> {
     let key = (&*schema.declaration(inverse.owner).name, &*inverse.name);
-    let container = CONTAINER_INVERSES.contains(&key).then_some(Inverted::Container);
-    container.or(DIRECT_INVERSES.contains(&key).then_some(Inverted::Direct))
+    if CONTAINER_INVERSES.contains(&key) {
+        Some(InverseForm::Container)
+    } else if DIRECT_INVERSES.contains(&key) {
+        Some(InverseForm::Direct)
+    } else {
+        None
+    }
 }
 
-/// Whether the attribute is an XML attribute, and not an element.
+/// Returns whether the attribute is written as an XML attribute, and not as an element.
 pub fn is_inline(schema: &Schema, attribute: &Attribute) -> bool {
     match schema.resolve(&attribute.kind) {
         Resolved::Simple(simple, _) => simple != Simple::Binary,
@@ -63,7 +71,8 @@ pub fn is_inline(schema: &Schema, attribute: &Attribute) -> bool {
     }
 }
 
-/// Whether the list can be written as words: its members are simple, or rows of a fixed size.
+/// Returns whether the list can be written as words with spaces between them. That needs simple
+/// members, or rows of a fixed size.
 pub fn is_words(schema: &Schema, list: &Aggregate) -> bool {
     match row(list) {
         Some(row) => fixed_size(row).is_some() && is_words(schema, row),
@@ -73,11 +82,12 @@ pub fn is_words(schema: &Schema, list: &Aggregate) -> bool {
     }
 }
 
-/// The type of the rows of a list of lists.
+/// Returns the type of the rows, if this is a list of lists.
 pub fn row(list: &Aggregate) -> Option<&Aggregate> {
     if let Type::Aggregate(row) = &list.member { Some(row) } else { None }
 }
 
+/// Returns the number of members, if the bounds allow only one number.
 pub fn fixed_size(list: &Aggregate) -> Option<usize> {
     list.bounds
         .most
@@ -85,7 +95,8 @@ pub fn fixed_size(list: &Aggregate) -> Option<usize> {
         .map(|most| most as usize)
 }
 
-/// Whether a list without members stands for no value, which is how some exporters spell that.
+/// Returns whether an empty list means that the attribute is unset. That holds where the attribute
+/// is optional and its list needs members, because some exporters write it so.
 pub fn empty_is_unset(schema: &Schema, attribute: &Attribute) -> bool {
     attribute.optional
         && matches!(schema.resolve(&attribute.kind), Resolved::Aggregate(list) if list.bounds.least > 0)

@@ -1,4 +1,4 @@
-//! How XML Schema spells simple values.
+//! Converts simple values to and from their lexical forms in XML Schema.
 
 use std::borrow::Cow;
 
@@ -6,9 +6,9 @@ use crate::model::entities::Value;
 use crate::model::schema::{Resolved, Simple};
 use crate::model::syntax::{step, xml};
 
-/// The text for a value of a simple or enumeration type, escaped, and whether it reads back as
-/// that value. `None` if the type has no text for it.
-pub fn spell<'a>(value: Value<'a>, kind: Resolved) -> Option<(Cow<'a, str>, bool)> {
+/// Returns the escaped text for a value of a simple or enumeration type, and whether it reads back
+/// as that value. Returns `None` if the type has no text for the value.
+pub fn format<'a>(value: Value<'a>, kind: Resolved) -> Option<(Cow<'a, str>, bool)> {
     use Simple::{Binary, Boolean, Integer, Logical, Number, Real};
     let text: Cow<str> = match (value, kind) {
         (Value::Text(text), Resolved::Simple(Simple::String, _)) => return Some(string(text)),
@@ -40,7 +40,7 @@ pub fn spell<'a>(value: Value<'a>, kind: Resolved) -> Option<(Cow<'a, str>, bool
     Some((text, true))
 }
 
-/// The escaped text, and whether XML can hold all its characters. Others become U+FFFD.
+/// Returns the escaped text, and whether XML can hold all its characters. Others become U+FFFD.
 pub fn string(text: &str) -> (Cow<'_, str>, bool) {
     if let Ok(escaped) = xml::escape(text) {
         return (escaped, true);
@@ -49,9 +49,10 @@ pub fn string(text: &str) -> (Cow<'_, str>, bool) {
     (text.chars().map(escape).collect::<String>().into(), false)
 }
 
-/// An integer if the text is spelled as one and `whole` allows it, or else a real.
-pub fn number(text: &str, whole: bool) -> Option<Value<'static>> {
-    if let Some(integer) = text.parse().ok().filter(|_| whole) {
+/// Parses a number. It is an integer if it is written as one and `allows_integer` is set, and
+/// otherwise a real.
+pub fn number(text: &str, allows_integer: bool) -> Option<Value<'static>> {
+    if allows_integer && let Ok(integer) = text.parse() {
         return Some(Value::Integer(integer));
     }
     let real: f64 = fast_float2::parse(text).ok()?;
@@ -59,7 +60,7 @@ pub fn number(text: &str, whole: bool) -> Option<Value<'static>> {
     (real.is_finite() || !text.contains(|c: char| c.is_ascii_digit())).then_some(Value::Real(real))
 }
 
-/// The item that STEP has for a boolean or logical.
+/// Parses a boolean or logical, and returns STEP's item for it.
 pub fn truth(text: &str) -> Option<&'static str> {
     Some(match &*text.to_ascii_lowercase() {
         "true" | "1" | "t" | ".t." => "T",
@@ -69,7 +70,7 @@ pub fn truth(text: &str) -> Option<&'static str> {
     })
 }
 
-/// STEP's digits for hexadecimal ones whose last `extra_bits` are padding.
+/// Converts hexadecimal digits, whose last `extra_bits` are padding, to a STEP binary.
 pub fn binary(text: &str, extra_bits: usize) -> Option<String> {
     let digits = text.chars().filter(|c| !c.is_ascii_whitespace()).map(|c| c.to_digit(16));
     let digits: Vec<_> = digits.collect::<Option<_>>()?;
@@ -82,11 +83,12 @@ pub fn binary(text: &str, extra_bits: usize) -> Option<String> {
     Some(format!("{unused}{}", digits.collect::<String>().to_ascii_uppercase()))
 }
 
+/// Returns whether the text can be kept as an enumeration item.
 pub fn is_keyword(text: &str) -> bool {
     step::is_item(text) && !text.contains('-')
 }
 
-/// An XML name as a keyword that STEP can spell.
+/// Turns an XML name into a valid STEP keyword.
 pub fn keyword(name: &str) -> String {
     let start = if name.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "_" };
     start.to_owned() + &name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")

@@ -1,7 +1,9 @@
-//! Records that ifcXML cannot hold, kept in processing instructions that other readers pass over.
+//! Keeps records that ifcXML cannot hold exactly in *notes*: processing instructions that other
+//! readers pass over.
 //!
-//! `<?purlin DIGEST RECORD?>` has a record in STEP. It follows the element that comes closest to
-//! the record, and the digest of that element shows whether another program has changed it since.
+//! A note is `<?purlin DIGEST RECORD?>`, with the record in STEP. It follows the element that
+//! approximates the record. The digest is that element's, and shows whether another program has
+//! changed the element since. If it has, the element counts and the note is dropped.
 
 use std::sync::Arc;
 
@@ -18,12 +20,13 @@ const TARGET: &str = "purlin";
 /// In place of a digest, where the record has no element.
 const NO_ELEMENT: &str = "-";
 
-/// The same whatever the line ends and the indentation.
+/// Hashes an element's text, ignoring line ends and indentation.
 fn digest(element: &str) -> String {
     format!("{:016x}", hash::text(&element.split(['\n', '\r']).map(str::trim).collect::<String>()))
 }
 
-/// The note for records, which `element` stands for unless it is empty.
+/// Returns the note for records. `element` is the text that approximates them, or empty if none
+/// does.
 pub fn note(model: &Model, numbers: &Numbers, records: &[EntityId], element: &str) -> String {
     let reference = |id, text: &mut String| *text += &format!("#{}", numbers.get(id));
     let mut text = String::new();
@@ -35,44 +38,59 @@ pub fn note(model: &Model, numbers: &Numbers, records: &[EntityId], element: &st
         step::spell_record(model, *id, &reference, &mut text);
     }
     let digest = if element.is_empty() { NO_ELEMENT.into() } else { digest(element) };
-    // Only a string can hold the sign that would end the instruction.
+    // `?>` would end the instruction. A `>` can only be in a string, where it has a STEP escape.
     format!("  <?{TARGET} {digest} {}?>\n", text.replace('\n', "").replace('>', r"\X\3E"))
 }
 
-/// The notes of a document that still hold.
+/// The notes of a document whose elements are unchanged, collected as STEP text.
 #[derive(Default)]
 pub struct Notes {
-    /// The header's records and the others, each on the line that it has in the document.
-    sections: [String; 2],
-    lines: [u32; 2],
+    header: NotedSection,
+    data: NotedSection,
+}
+
+/// Records in STEP, padded with line ends so that each is on the line of its note. A syntax error
+/// then has the right line.
+#[derive(Default)]
+struct NotedSection {
+    text: String,
+    /// The line of the last note, or 0.
+    line: u32,
 }
 
 impl Notes {
-    /// Takes a node in if it is a note, and then says whether it replaces the element before it.
+    /// Collects a node if it is a note. Returns whether the note replaces the element before it.
     pub fn add(&mut self, node: Node, line: u32, warnings: &mut Warnings) -> bool {
         let Some(note) = node.pi().filter(|pi| pi.target == TARGET) else { return false };
         let note = note.value.unwrap_or_default();
         let (stated, records) = note.split_once(' ').unwrap_or((note, ""));
         let element = node.prev_sibling_element().map(|e| &node.document().input_text()[e.range()]);
         if stated != NO_ELEMENT && element.is_none_or(|element| digest(element) != stated) {
-            warnings.add(WarningKind::LeftOut, line, || {
-                "the element before this note of exact values has changed; the note is left out"
-                    .into()
-            });
+            warnings.tolerate(
+                WarningKind::LeftOut,
+                line,
+                || "the element before this note of exact values has changed".into(),
+                "the note is left out",
+            );
             return false;
         }
-        let section = usize::from(records.starts_with('#'));
-        let before = self.lines[..=section].iter().max().map_or(1, |before| (*before).max(1));
-        self.sections[section] += &"\n".repeat(line.saturating_sub(before) as usize);
-        self.sections[section] += records;
-        self.lines[section] = line;
+        // The data follows the header, so its padding starts from whichever has come further.
+        let (previous_line, section) = if records.starts_with('#') {
+            (self.header.line.max(self.data.line), &mut self.data)
+        } else {
+            (self.header.line, &mut self.header)
+        };
+        section.text += &"\n".repeat(line.saturating_sub(previous_line.max(1)) as usize);
+        section.text += records;
+        section.line = line;
         stated != NO_ELEMENT
     }
 
-    /// The records, in which references to all other entities dangle.
+    /// Parses the collected records as a model, in which references to all other entities dangle.
+    /// Also returns a filler record that the caller must skip: STEP needs one record at least.
     pub fn read(&self, schema: &Arc<Schema>) -> Result<(Model, EntityId)> {
-        let [header, data] = &self.sections;
-        // STEP needs one record at least.
+        let header = &self.header.text;
+        let data = &self.data.text;
         let file = format!("HEADER;{header}ENDSEC;DATA;{data}#{}=X();ENDSEC;", i64::MAX);
         let model = step::read(file.as_bytes(), Some(schema.clone()), &mut Warnings::new())?;
         let filler = EntityId::from_index(model.len() - 1);

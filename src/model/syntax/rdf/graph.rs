@@ -1,4 +1,8 @@
-//! A set of triples over numbered terms, which can be walked from subject to objects.
+//! An immutable set of triples in memory, which can be walked from a subject to its objects.
+//!
+//! Terms are interned as numbers. A *row* is a triple of such numbers: subject, predicate and
+//! object. The rows are sorted, and an offset for each subject says where its rows start, as in the
+//! compressed sparse row layout.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -10,10 +14,12 @@ use rustc_hash::FxBuildHasher;
 /// A term of one graph. Terms are numbered in the order they were first seen.
 pub type TermId = u32;
 
+/// Interns terms: each distinct term is stored once, and has a [`TermId`].
 #[derive(Clone, Default)]
 pub struct Terms {
     terms: Vec<Term>,
-    index: HashTable<TermId>,
+    /// The ids, hashed by their terms.
+    ids: HashTable<TermId>,
 }
 
 impl Terms {
@@ -27,21 +33,23 @@ impl Terms {
 
     pub fn find<'a>(&self, term: impl Into<TermRef<'a>>) -> Option<TermId> {
         let term = term.into();
-        self.index.find(FxBuildHasher.hash_one(term), |id| self.get(*id).as_ref() == term).copied()
+        self.ids.find(FxBuildHasher.hash_one(term), |id| self.get(*id).as_ref() == term).copied()
     }
 
+    /// Returns the id of a term, and interns the term first if it is new.
     pub fn add(&mut self, term: TermRef) -> TermId {
         self.find(term).unwrap_or_else(|| {
-            let Self { terms, index } = self;
+            let Self { terms, ids } = self;
             let id = terms.len() as TermId;
             terms.push(term.into_owned());
             let hash = |id: &TermId| FxBuildHasher.hash_one(terms[*id as usize].as_ref());
-            index.insert_unique(hash(&id), id, hash);
+            ids.insert_unique(hash(&id), id, hash);
             id
         })
     }
 }
 
+/// Collects triples, in any order and with repeats, for a [`Graph`].
 #[derive(Default)]
 pub struct GraphBuilder {
     terms: Terms,
@@ -69,22 +77,29 @@ impl GraphBuilder {
         self.rows.sort_unstable();
         self.rows.dedup();
         let mut starts = vec![0_u32; self.terms.len() + 1];
-        self.rows.iter().for_each(|row| starts[row[0] as usize + 1] += 1);
-        (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        // Counts the rows of each subject, and turns the counts into offsets by a prefix sum.
+        for row in &self.rows {
+            starts[row[0] as usize + 1] += 1;
+        }
+        for subject in 1..starts.len() {
+            starts[subject] += starts[subject - 1];
+        }
         Graph { terms: self.terms, rows: self.rows, starts }
     }
 }
 
+/// A set of triples. Ids are only meaningful in the graph that gave them out.
 #[derive(Clone, Default)]
 pub struct Graph {
     terms: Terms,
     /// Sorted, without repeats.
     rows: Vec<[TermId; 3]>,
+    /// The rows of the subject `s` are `rows[starts[s]..starts[s + 1]]`.
     starts: Vec<u32>,
 }
 
 impl Graph {
-    /// The triples of several graphs, whose blank nodes are kept apart.
+    /// Returns the triples of several graphs as one. Blank nodes are relabelled to keep them apart.
     pub fn merged(graphs: &[&Self]) -> Self {
         let mut builder = GraphBuilder::default();
         for (index, graph) in graphs.iter().enumerate() {
@@ -101,6 +116,7 @@ impl Graph {
         builder.finish()
     }
 
+    /// Returns the number of triples.
     pub fn len(&self) -> usize {
         self.rows.len()
     }
@@ -113,7 +129,7 @@ impl Graph {
         self.terms.get(id)
     }
 
-    /// The IRI of a term, if it is one.
+    /// Returns the IRI of a term, or `None` for a literal or a blank node.
     pub fn iri(&self, id: TermId) -> Option<&str> {
         if let Term::NamedNode(node) = self.term(id) { Some(node.as_str()) } else { None }
     }
@@ -122,43 +138,49 @@ impl Graph {
         self.terms.find(NamedNodeRef::new_unchecked(iri))
     }
 
+    /// Returns all triples as ids, sorted by subject, predicate and object.
     pub fn rows(&self) -> &[[TermId; 3]] {
         &self.rows
     }
 
-    /// The positions in [`Self::rows`] of the triples about a subject.
+    /// Returns the positions in [`Self::rows`] of the triples about a subject.
     pub fn about(&self, subject: TermId) -> Range<usize> {
         self.starts[subject as usize] as usize..self.starts[subject as usize + 1] as usize
     }
 
+    /// Returns the objects that a subject has for the predicate with this IRI.
     pub fn objects(
         &self,
         subject: TermId,
         predicate: &str,
     ) -> impl Iterator<Item = TermId> + use<'_> {
-        let (rows, predicate) = (&self.rows[self.about(subject)], self.find_iri(predicate));
+        let rows = &self.rows[self.about(subject)];
+        let predicate = self.find_iri(predicate);
         let first = rows.partition_point(|row| Some(row[1]) < predicate);
         rows[first..].iter().take_while(move |row| Some(row[1]) == predicate).map(|row| row[2])
     }
 
-    /// The members of an RDF list, or `None` if the node starts no well-formed one.
+    /// Returns the members of an RDF list, or `None` if the node does not start a well-formed one.
     pub fn list(&self, mut cell: TermId) -> Option<Vec<TermId>> {
         use oxigraph::model::vocab::rdf::{FIRST, NIL, REST};
         let mut members = Vec::new();
         while self.iri(cell) != Some(NIL.as_str()) {
             members.push(self.objects(cell, FIRST.as_str()).next()?);
-            cell =
-                self.objects(cell, REST.as_str()).next().filter(|_| members.len() < self.len())?;
+            // A list with as many members as the graph has triples must be a cycle.
+            if members.len() >= self.len() {
+                return None;
+            }
+            cell = self.objects(cell, REST.as_str()).next()?;
         }
         Some(members)
     }
 
-    /// The subjects that have the given class. This looks at every triple.
+    /// Returns the subjects that have the given class. This scans every triple.
     pub fn instances(&self, class: &str) -> impl Iterator<Item = TermId> + use<'_> {
-        let wanted =
+        let type_and_class =
             self.find_iri(oxigraph::model::vocab::rdf::TYPE.as_str()).zip(self.find_iri(class));
-        let rows = if wanted.is_some() { &self.rows[..] } else { &[] };
-        rows.iter().filter(move |row| Some((row[1], row[2])) == wanted).map(|row| row[0])
+        let rows = if type_and_class.is_some() { &self.rows[..] } else { &[] };
+        rows.iter().filter(move |row| Some((row[1], row[2])) == type_and_class).map(|row| row[0])
     }
 
     pub fn contains(&self, triple: TripleRef) -> bool {
@@ -171,12 +193,13 @@ impl Graph {
         }
     }
 
-    /// Every triple as N-Triples has it, without the full stop. Each term is only spelled once.
+    /// Calls `take` with each triple in N-Triples syntax, without the full stop. This is faster
+    /// than formatting [`Self::triples`], because each term is formatted only once.
     pub fn for_each_line(&self, mut take: impl FnMut(&str)) {
-        let spelled: Vec<_> = self.terms.terms.iter().map(Term::to_string).collect();
+        let formatted: Vec<_> = self.terms.terms.iter().map(Term::to_string).collect();
         let mut line = String::new();
         for [subject, predicate, object] in
-            self.rows.iter().map(|row| row.map(|id| &*spelled[id as usize]))
+            self.rows.iter().map(|row| row.map(|id| &*formatted[id as usize]))
         {
             line.clear();
             line.extend([subject, " ", predicate, " ", object]);
@@ -184,7 +207,7 @@ impl Graph {
         }
     }
 
-    /// Every triple, grouped by subject.
+    /// Returns every triple, grouped by subject.
     pub fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
         self.rows.iter().filter_map(|&[subject, predicate, object]| {
             let subject = match self.term(subject) {
@@ -200,7 +223,9 @@ impl Graph {
 impl<'a> FromIterator<TripleRef<'a>> for Graph {
     fn from_iter<I: IntoIterator<Item = TripleRef<'a>>>(triples: I) -> Self {
         let mut builder = GraphBuilder::default();
-        triples.into_iter().for_each(|triple| builder.insert(triple));
+        for triple in triples {
+            builder.insert(triple);
+        }
         builder.finish()
     }
 }
@@ -208,7 +233,9 @@ impl<'a> FromIterator<TripleRef<'a>> for Graph {
 impl FromIterator<oxigraph::model::Triple> for Graph {
     fn from_iter<I: IntoIterator<Item = oxigraph::model::Triple>>(triples: I) -> Self {
         let mut builder = GraphBuilder::default();
-        triples.into_iter().for_each(|triple| builder.insert(&triple));
+        for triple in triples {
+            builder.insert(&triple);
+        }
         builder.finish()
     }
 }

@@ -6,6 +6,8 @@ mod properties;
 mod read;
 mod write;
 
+use std::sync::Arc;
+
 use oxigraph::model::{GraphName, NamedOrBlankNode};
 
 pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
@@ -20,7 +22,7 @@ pub enum Sign {
     Added,
 }
 
-/// The name of a graph that is not the default one.
+/// Returns the name of a graph as a node, or `None` for the default graph.
 pub fn graph_node(name: &GraphName) -> Option<NamedOrBlankNode> {
     match name {
         GraphName::NamedNode(node) => Some(node.clone().into()),
@@ -33,17 +35,19 @@ pub fn graph_node(name: &GraphName) -> Option<NamedOrBlankNode> {
 #[derive(Clone, Default)]
 pub struct RdfFile {
     /// Only graphs with triples, in the order of the file.
-    pub graphs: Vec<(GraphName, std::sync::Arc<Graph>)>,
+    pub graphs: Vec<(GraphName, Arc<Graph>)>,
+    /// Each prefix that the file declares, with its namespace.
     pub prefixes: Vec<(String, String)>,
 }
 
 impl RdfFile {
-    pub fn of(graph: impl Into<std::sync::Arc<Graph>>) -> Self {
+    /// Returns a file that has only this graph, as its default graph.
+    pub fn of(graph: impl Into<Arc<Graph>>) -> Self {
         Self { graphs: vec![(GraphName::DefaultGraph, graph.into())], prefixes: Vec::new() }
     }
 
-    /// All the triples, whatever their graph.
-    pub fn union(&self) -> std::sync::Arc<Graph> {
+    /// Returns all the triples, whatever their graph.
+    pub fn union(&self) -> Arc<Graph> {
         match &self.graphs[..] {
             [(_, graph)] => graph.clone(),
             graphs => Graph::from_iter(graphs.iter().flat_map(|(_, graph)| graph.triples())).into(),

@@ -5,7 +5,11 @@ use oxigraph::model::Term;
 use super::{Graph, TermId};
 use crate::support::error::{Error, Result};
 
+/// Looks up the properties of one namespace by their local names.
+///
+/// A missing or repeated value is an error that names the node, since the graph is user data.
 pub struct Properties<'a> {
+    /// The namespace's prefix, for messages.
     prefix: &'static str,
     /// What messages call the graph.
     title: &'static str,
@@ -29,6 +33,7 @@ impl<'a> Properties<'a> {
         }
     }
 
+    /// Returns each node that has the property, once.
     pub fn subjects(&self, local: &str) -> impl Iterator<Item = TermId> + use<> {
         let predicate = self.terms.get(local).copied();
         let rows = self.graph.rows().iter().filter(|row| Some(row[1]) == predicate);
@@ -43,6 +48,8 @@ impl<'a> Properties<'a> {
         rows.filter(move |row| Some(row[1]) == predicate).map(|row| row[2])
     }
 
+    /// Returns the values of a property as text: the value of a literal, or an IRI without
+    /// brackets.
     pub fn texts(&self, node: TermId, local: &str) -> impl Iterator<Item = String> + use<'a> {
         let graph = self.graph;
         self.objects(node, local).map(move |id| match graph.term(id) {
@@ -52,6 +59,7 @@ impl<'a> Properties<'a> {
         })
     }
 
+    /// Returns the value of an optional property, and fails if there are several.
     pub fn text(&self, node: TermId, local: &str) -> Result<Option<String>> {
         let mut texts = self.texts(node, local);
         match (texts.next(), texts.next()) {
@@ -60,6 +68,7 @@ impl<'a> Properties<'a> {
         }
     }
 
+    /// Returns the value of a property, and fails unless there is exactly one.
     pub fn required(&self, node: TermId, local: &str) -> Result<String> {
         self.text(node, local)?
             .ok_or_else(|| self.fault(node, &format!("has no {}:{local}", self.prefix)))
@@ -69,6 +78,7 @@ impl<'a> Properties<'a> {
         self.texts(node, local).any(|value| value == "true" || value == "1")
     }
 
+    /// Returns an error about a node. `problem` continues a sentence whose subject is the node.
     pub fn fault(&self, node: TermId, problem: &str) -> Error {
         Error::invalid(format!("in {}, {} {problem}", self.title, self.graph.term(node)))
             .with_hint("Correct it with `purlin update`.")

@@ -18,28 +18,32 @@ pub fn write(
     let mut serializer = RdfSerializer::from_format(format);
     let is_xml = format == RdfFormat::RdfXml;
     // In JSON-LD a prefix such as `step` would also rewrite IRIs that start with `step:`.
-    for (prefix, namespace) in
-        prefixes.iter().filter(|_| !matches!(format, RdfFormat::JsonLd { .. }))
-    {
-        serializer = serializer.clone().with_prefix(prefix, namespace).unwrap_or(serializer);
+    let is_json = matches!(format, RdfFormat::JsonLd { .. });
+    if !is_json {
+        for (prefix, namespace) in prefixes {
+            serializer = serializer.clone().with_prefix(prefix, namespace).unwrap_or(serializer);
+        }
     }
-    let mut guarded = ReturnsEscaped(out, is_xml);
-    let mut writer = serializer.for_writer(&mut guarded);
+    let mut escaper = CarriageReturnEscaper { out, is_enabled: is_xml };
+    let mut writer = serializer.for_writer(&mut escaper);
     produce(&mut |quad| {
         if is_xml {
-            return Ok(writer.serialize_triple(&for_xml(quad)?)?);
+            writer.serialize_triple(&for_xml(quad)?)?;
+        } else if format.supports_datasets() {
+            writer.serialize_quad(quad)?;
+        } else {
+            writer.serialize_triple(quad)?;
         }
-        match format.supports_datasets() {
-            true => Ok(writer.serialize_quad(quad)?),
-            false => Ok(writer.serialize_triple(quad)?),
-        }
+        Ok(())
     })?;
     writer.finish()?;
-    let needs_line_end = is_xml || matches!(format, RdfFormat::JsonLd { .. });
-    Ok(guarded.write_all(if needs_line_end { b"\n" } else { b"" })?)
+    if is_xml || is_json {
+        escaper.write_all(b"\n")?;
+    }
+    Ok(())
 }
 
-/// The triple with labels that are XML names, unless RDF/XML cannot hold it.
+/// Returns the triple with blank node labels that are XML names. Fails if RDF/XML cannot hold it.
 fn for_xml(quad: QuadRef) -> Result<Triple> {
     let mut triple = TripleRef::from(quad).into_owned();
     let mut ending = triple.predicate.as_str().chars().rev().take_while(|c| is_name_part(*c));
@@ -61,7 +65,8 @@ fn for_xml(quad: QuadRef) -> Result<Triple> {
     Ok(triple)
 }
 
-/// New labels start with `_`. Those that did so already are replaced too, so that no two meet.
+/// Replaces a label that is not an XML name by `_` and its bytes in hexadecimal. A label that
+/// starts with `_` is replaced too, so that a new label never equals an old one.
 fn relabel(node: &mut BlankNode) {
     let label = node.as_str();
     if !label.starts_with(|c| c != '_' && is_name_start(c)) || !label.chars().all(is_name_part) {
@@ -69,7 +74,7 @@ fn relabel(node: &mut BlankNode) {
     }
 }
 
-/// XML's `NameStartChar`, without the colon.
+/// Returns whether the character is one of XML's `NameStartChar`, other than the colon.
 fn is_name_start(c: char) -> bool {
     matches!(c, 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
         | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}' | '\u{200D}'
@@ -82,19 +87,22 @@ fn is_name_part(c: char) -> bool {
         || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
 }
 
-/// XML parsers turn a raw carriage return into a line feed, so in XML it must be a reference.
-struct ReturnsEscaped<'a>(&'a mut dyn Write, bool);
+/// Writes each carriage return as `&#13;`, because XML parsers turn a raw one into a line feed.
+struct CarriageReturnEscaper<'a> {
+    out: &'a mut dyn Write,
+    is_enabled: bool,
+}
 
-impl Write for ReturnsEscaped<'_> {
+impl Write for CarriageReturnEscaper<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match memchr::memchr(b'\r', bytes).filter(|_| self.1) {
-            Some(0) => self.0.write_all(b"&#13;").map(|()| 1),
-            Some(end) => self.0.write(&bytes[..end]),
-            None => self.0.write(bytes),
+        match memchr::memchr(b'\r', bytes).filter(|_| self.is_enabled) {
+            Some(0) => self.out.write_all(b"&#13;").map(|()| 1),
+            Some(end) => self.out.write(&bytes[..end]),
+            None => self.out.write(bytes),
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.out.flush()
     }
 }

@@ -8,32 +8,30 @@ use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
 use crate::support::warning::{WarningKind, Warnings};
 
+/// The records that every header starts with, in the standard's order.
 pub const RECORDS: [&str; 3] = ["FILE_DESCRIPTION", "FILE_NAME", "FILE_SCHEMA"];
 /// Records that the standard allows after those three.
 const OPTIONAL_RECORDS: [&str; 4] =
     ["FILE_POPULATION", "SCHEMA_POPULATION", "SECTION_LANGUAGE", "SECTION_CONTEXT"];
 
-/// The built-in schema for an identifier and its line, or else the one that fits the records best.
+/// Chooses the built-in schema to read a file with.
+///
+/// `identifier` is the schema name that the file states, with its line. If there is none, this
+/// takes the release in which most of the records' classes exist with the same number of
+/// attributes. IFC4 wins a tie.
 pub fn choose_schema(
     identifier: Option<(String, u32)>,
     records: &Builder,
     warnings: &mut Warnings,
 ) -> Result<Arc<Schema>> {
     let Some((identifier, line)) = identifier.filter(|(name, _)| !name.trim().is_empty()) else {
-        let fit = |release: &Release| {
-            let schema = release.schema();
-            let fits = |(class, count): &(&str, usize)| {
-                schema.find(class).is_some_and(|class| schema.slots(class).len() == *count)
-            };
-            (records.record_forms().filter(fits).count(), *release == Release::Ifc4)
-        };
-        let best = Release::ALL.into_iter().max_by_key(fit).unwrap_or(Release::Ifc4);
-        warnings.add(WarningKind::Schema, 1_u32, || {
-            format!(
-                "the file names no schema; it is read as {}, which fits best",
-                best.identifier()
-            )
-        });
+        let best = best_fitting_release(records);
+        warnings.tolerate(
+            WarningKind::Schema,
+            1_u32,
+            || "the file names no schema".into(),
+            format_args!("it is read as {}, which fits best", best.identifier()),
+        );
         return Ok(best.schema());
     };
     if identifier == "XML" {
@@ -46,14 +44,28 @@ pub fn choose_schema(
             .with_hint("Give its EXPRESS file with --schema.")
     })?;
     if !exact {
-        warnings.add(WarningKind::Schema, line, || {
-            let nearest = release.identifier();
-            format!("{identifier} is not built in; it is read as {nearest}, and nothing is dropped")
-        });
+        warnings.tolerate(
+            WarningKind::Schema,
+            line,
+            || format!("{identifier} is not built in"),
+            format_args!("it is read as {}, and nothing is dropped", release.identifier()),
+        );
     }
     Ok(release.schema())
 }
 
+fn best_fitting_release(records: &Builder) -> Release {
+    let score = |release: &Release| {
+        let schema = release.schema();
+        let fits = |(class, count): &(&str, usize)| {
+            schema.find(class).is_some_and(|class| schema.slots(class).len() == *count)
+        };
+        (records.record_forms().filter(fits).count(), *release == Release::Ifc4)
+    };
+    Release::ALL.into_iter().max_by_key(score).unwrap_or(Release::Ifc4)
+}
+
+/// Warns if the header does not start with [`RECORDS`], or has records that do not belong in it.
 pub fn check(model: &Model, warnings: &mut Warnings) {
     let mut records = model.section(Section::Header);
     for expected in RECORDS {
@@ -67,9 +79,8 @@ pub fn check(model: &Model, warnings: &mut Warnings) {
     for id in records {
         let keyword = &*model.class(id).keyword;
         if !keyword.starts_with('!') && !OPTIONAL_RECORDS.contains(&keyword) {
-            warnings.add(WarningKind::Header, model.source(id).line, || {
-                format!("{keyword} does not belong in the header; it is kept")
-            });
+            let fault = || format!("{keyword} does not belong in the header");
+            warnings.tolerate(WarningKind::Header, model.source(id).line, fault, "it is kept");
         }
     }
 }
@@ -79,23 +90,66 @@ pub fn add_default_header(builder: &mut Builder, identifier: &str) {
     add_header(builder, &Default::default(), identifier, 0);
 }
 
-/// Adds the three records, from the texts of FILE_NAME's seven fields and of the description.
-/// A field without any gets the empty text.
+/// Adds the three records of a header.
+///
+/// `fields` holds the texts of FILE_NAME's seven attributes, and last those of FILE_DESCRIPTION's
+/// description. An attribute without any text gets the empty string.
 pub fn add_header(builder: &mut Builder, fields: &[Vec<String>; 8], identifier: &str, line: u32) {
-    let (level, identifier) = (vec!["2;1".to_owned()], vec![identifier.to_owned()]);
-    let are_lists = [false, false, true, true, false, false, false];
-    let name: Vec<_> = fields.iter().zip(are_lists).collect();
-    let records = [&[(&fields[7], true), (&level, false)][..], &name, &[(&identifier, true)]];
+    let [
+        name,
+        time_stamp,
+        authors,
+        organizations,
+        preprocessor,
+        system,
+        authorization,
+        description,
+    ] = fields;
+    let level = ["2;1".to_owned()];
+    let identifiers = [identifier.to_owned()];
+    let file_description = [Field::List(description), Field::Text(&level)];
+    let file_name = [
+        Field::Text(name),
+        Field::Text(time_stamp),
+        Field::List(authors),
+        Field::List(organizations),
+        Field::Text(preprocessor),
+        Field::Text(system),
+        Field::Text(authorization),
+    ];
+    let file_schema = [Field::List(&identifiers)];
+    let records = [&file_description[..], &file_name, &file_schema];
     for (keyword, fields) in RECORDS.into_iter().zip(records) {
         let class = builder.symbol(keyword);
         let record = builder.open_record(class, Section::Header);
         builder.set_source(Source { number: 0, line });
-        for (texts, is_list) in fields {
-            let list = is_list.then(|| builder.open_list());
-            let texts = texts.iter().map(String::as_str).chain(texts.is_empty().then_some(""));
-            texts.for_each(|text| builder.value(Value::Text(text)));
-            list.into_iter().for_each(|list| builder.close(list));
+        for field in fields {
+            match field {
+                Field::Text(texts) => add_texts(builder, texts),
+                Field::List(texts) => {
+                    let list = builder.open_list();
+                    add_texts(builder, texts);
+                    builder.close(list);
+                }
+            }
         }
         builder.close(record);
+    }
+}
+
+/// An attribute of a header record.
+enum Field<'a> {
+    /// A string. The slice has one text at most.
+    Text(&'a [String]),
+    /// A list of strings.
+    List(&'a [String]),
+}
+
+fn add_texts(builder: &mut Builder, texts: &[String]) {
+    if texts.is_empty() {
+        builder.value(Value::Text(""));
+    }
+    for text in texts {
+        builder.value(Value::Text(text));
     }
 }

@@ -1,4 +1,6 @@
-//! The simple values of a STEP file: enumeration items, numbers, binaries and strings.
+//! Parses the simple values of a STEP file: enumeration items, numbers, binaries and strings.
+//!
+//! Each method starts at the value's first byte, and adds the value to the builder.
 
 use super::strings;
 use super::tokens::{Parser, is_line_end, is_print_directive, is_word};
@@ -8,7 +10,8 @@ use crate::support::text::excerpt;
 use crate::support::warning::WarningKind;
 
 impl Parser<'_> {
-    pub fn item(&mut self) -> Result<()> {
+    /// Parses an enumeration item, such as `.NOTDEFINED.`.
+    pub fn parse_item(&mut self) -> Result<()> {
         self.at += 1;
         let keyword = self.take_while(|byte| is_word(byte) || byte == b'-');
         if keyword.is_empty() || self.rest().first() != Some(&b'.') {
@@ -21,29 +24,32 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub fn number(&mut self) -> Result<()> {
+    /// Parses an integer or a real. Forms that STEP forbids, such as `1E5`, are read with a
+    /// warning.
+    pub fn parse_number(&mut self) -> Result<()> {
         let start = self.at;
         let token =
             self.take_while(|byte| is_word(byte) || matches!(byte, b'.' | b'-' | b'+' | b'#'));
         let digits = token.strip_prefix(b"-").or(token.strip_prefix(b"+")).unwrap_or(token);
-        let whole = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let integer_digits = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();
         let integer = || std::str::from_utf8(token).ok()?.parse().ok();
-        if whole == digits.len()
+        if integer_digits == digits.len()
             && let Some(integer) = integer()
         {
             self.builder.value(Value::Integer(integer));
         } else if let Some(real) = fast_float2::parse(token).ok().filter(|r: &f64| r.is_finite()) {
             // An exponent has at most a sign and three digits.
-            let is_lower = matches!(
+            let has_lower_case_e = matches!(
                 token,
                 [.., b'e', _] | [.., b'e', _, _] | [.., b'e', _, _, _] | [.., b'e', _, _, _, _]
             );
-            if whole == 0 || digits.get(whole) != Some(&b'.') || is_lower {
-                self.misspelled(token, real);
+            if integer_digits == 0 || digits.get(integer_digits) != Some(&b'.') || has_lower_case_e
+            {
+                self.warn_of_malformed_real(token, real);
             }
             self.builder.value(Value::Real(real));
         } else if let Some(real) = non_finite(token) {
-            self.non_finite(token, real);
+            self.add_non_finite(token, real);
         } else {
             self.at = start;
             return Err(self.unexpected("a number within the range of a double"));
@@ -52,16 +58,23 @@ impl Parser<'_> {
     }
 
     #[cold]
-    fn misspelled(&mut self, token: &[u8], real: f64) {
+    fn warn_of_malformed_real(&mut self, token: &[u8], real: f64) {
         let line = self.line();
-        self.warnings.add(WarningKind::Number, line, || {
+        let fault = || {
             let token = excerpt(&String::from_utf8_lossy(token));
-            format!("{token} is no STEP integer or real; it is read as {real:?}")
-        });
+            format!("{token} is no STEP integer or real")
+        };
+        self.warnings.tolerate(
+            WarningKind::Number,
+            line,
+            fault,
+            format_args!("it is read as {real:?}"),
+        );
     }
 
-    /// The length of what Microsoft's C library prints after `nan`, if that comes next.
-    pub fn nan_suffix(&self) -> usize {
+    /// Returns the length of the `(ind)` or `(snan)` that comes next, or 0. Microsoft's C library
+    /// prints these after `nan`.
+    pub fn nan_suffix_length(&self) -> usize {
         let follows = |suffix: &&str| {
             self.rest()
                 .get(..suffix.len())
@@ -70,14 +83,18 @@ impl Parser<'_> {
         ["(ind)", "(snan)"].into_iter().find(follows).map_or(0, str::len)
     }
 
-    pub fn non_finite(&mut self, token: &[u8], real: f64) {
-        self.at += if real.is_nan() { self.nan_suffix() } else { 0 };
-        let token = String::from_utf8_lossy(token);
-        self.warn(WarningKind::Number, &format!("{token} is no number; it is kept as {real}"));
+    /// Adds the infinity or NaN that `token` stands for, with a warning.
+    pub fn add_non_finite(&mut self, token: &[u8], real: f64) {
+        if real.is_nan() {
+            self.at += self.nan_suffix_length();
+        }
+        let fault = format!("{} is no number", String::from_utf8_lossy(token));
+        self.tolerate(WarningKind::Number, &fault, &format!("it is kept as {real}"));
         self.builder.value(Value::Real(real));
     }
 
-    pub fn binary(&mut self) -> Result<()> {
+    /// Parses a binary, such as `"0FF"`. Its first digit counts the unused bits of the second.
+    pub fn parse_binary(&mut self) -> Result<()> {
         self.at += 1;
         let mut digits = String::new();
         loop {
@@ -102,17 +119,21 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub fn string(&mut self) -> Result<()> {
-        let Self { bytes, at, lines, warnings, unescaped, scratch, .. } = self;
-        let mut warn = |kind, message: &str| {
-            let list =
-                if kind == WarningKind::Encoding { &mut *unescaped } else { &mut **warnings };
-            list.add(kind, lines.at(bytes, *at), || message.to_owned());
+    /// Parses a string and decodes its escapes.
+    pub fn parse_string(&mut self) -> Result<()> {
+        let Self { bytes, at, lines, warnings, encoding_warnings, scratch, .. } = self;
+        let mut warn = |kind, fault: &str, handling: &str| {
+            let list = if kind == WarningKind::Encoding {
+                &mut *encoding_warnings
+            } else {
+                &mut **warnings
+            };
+            list.tolerate(kind, lines.at(bytes, *at), || fault.to_owned(), handling);
         };
         let Some((text, length)) = strings::decode(&bytes[*at + 1..], scratch, &mut warn) else {
             return Err(self.error("the file is cut off, or this string is never closed"));
         };
-        if let Some(texts) = &mut self.texts {
+        if let Some(texts) = &mut self.header_texts {
             texts.push(text.to_owned());
         }
         self.builder.value(Value::Text(text));
@@ -121,7 +142,7 @@ impl Parser<'_> {
     }
 }
 
-/// What C libraries print for an infinity or a NaN: `-1.#IND`, `1.#INF00`, `-nan`, `inf`.
+/// Parses what C libraries print for an infinity or a NaN: `-1.#IND`, `1.#INF00`, `-nan`, `inf`.
 pub fn non_finite(token: &[u8]) -> Option<f64> {
     let token = String::from_utf8_lossy(token).to_ascii_uppercase();
     let sign = if token.starts_with('-') { -1.0 } else { 1.0 };

@@ -1,13 +1,22 @@
-//! STEP physical files (ISO 10303-21).
+//! Reads and writes STEP physical files (ISO 10303-21).
+//!
+//! A file has a header and data. Both consist of *records*, such as `#12=IFCWALL(…);`, where 12 is
+//! the *STEP number* and `IFCWALL` the *keyword*. A reference *dangles* if no record has its
+//! number.
+//!
+//! Reading is one pass of recursive descent, straight into a `Builder`. `reader` handles sections
+//! and records, `values` the nesting of values, `literals` and `strings` the simple values, and
+//! `tokens` the bytes. References are resolved once all records are known.
 
 mod header;
 mod literals;
 mod numbers;
 mod reader;
-mod spelling;
+
 mod strings;
 mod tokens;
 mod values;
+mod writable;
 mod writer;
 
 #[cfg(test)]
@@ -17,11 +26,11 @@ pub use self::header::{RECORDS as HEADER_RECORDS, add_default_header, add_header
 pub use self::literals::non_finite;
 pub use self::numbers::Numbers;
 pub use self::reader::read;
-pub use self::spelling::{check_spelling, is_item};
 pub use self::strings::decode_leftover_escapes;
+pub use self::writable::{check_writable, is_item};
 pub use self::writer::{spell_record, spell_value, write};
 
-/// Whether the text starts as a STEP file does, after any comments.
+/// Returns whether the text starts as a STEP file does, after any comments.
 pub fn is_step(mut bytes: &[u8]) -> bool {
     loop {
         bytes = bytes.trim_ascii_start();

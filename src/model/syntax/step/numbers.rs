@@ -1,20 +1,25 @@
-//! STEP numbers for writing.
+//! Assigns the STEP numbers that a model is written with.
 
 use rustc_hash::FxHashSet;
 
 use crate::model::entities::{EntityId, Model, PerEntity, Section, Value};
 
-/// A distinct number for each entity: its own if it has one, else the lowest free one.
+/// A distinct STEP number for each entity.
+///
+/// An entity keeps the number that it was read with. If it has none, or an earlier entity has the
+/// same, it gets the lowest free number.
 pub struct Numbers(PerEntity<u64>);
 
 impl Numbers {
     pub fn new(model: &Model) -> Self {
         let mut numbers: PerEntity<u64> = model.ids().map(|id| model.source(id).number).collect();
         let data = model.section(Section::Data);
-        if data.clone().try_fold(0, |last, id| Some(numbers[id]).filter(|n| *n > last)).is_some() {
+        // Numbers that ascend from 1 or more are distinct already.
+        let ascending = |last, id| Some(numbers[id]).filter(|number| *number > last);
+        if data.clone().try_fold(0, ascending).is_some() {
             return Self(numbers);
         }
-        // A number that dangles must go on dangling.
+        // No entity may get the number of a dangling reference, which would then point to it.
         let mut taken = FxHashSet::default();
         for id in model.ids() {
             for_each_dangling(model.values(id), &mut |number| _ = taken.insert(number));
@@ -32,6 +37,7 @@ impl Numbers {
     }
 }
 
+/// Calls `found` with the number of each dangling reference in the values, at any depth.
 pub fn for_each_dangling<'a>(values: impl Iterator<Item = Value<'a>>, found: &mut impl FnMut(u64)) {
     for value in values {
         match value.plain() {

@@ -1,11 +1,11 @@
-//! The sections and records of a STEP file.
+//! Reads the sections and records of a STEP file, and resolves their references.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::header;
-use super::tokens::{Parser, rejoined};
+use super::tokens::{Parser, join_split_tokens};
 use crate::model::entities::{EntityId, Model, Section, Source};
 use crate::model::schema::Schema;
 use crate::support::error::{Error, ErrorKind, Result};
@@ -17,38 +17,45 @@ use crate::support::warning::{WarningKind, Warnings};
 /// Whether the records fit that schema is not checked here.
 pub fn read(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> Result<Model> {
     if let Some((encoding, _)) = text::marked_encoding(bytes) {
-        warnings.add(WarningKind::Encoding, 1_u32, || {
-            let name = encoding.name();
-            format!("the file is marked as {name}, which STEP does not allow; it is read as such")
-        });
+        let fault =
+            || format!("the file is marked as {}, which STEP does not allow", encoding.name());
+        warnings.tolerate(WarningKind::Encoding, 1_u32, fault, "it is read as such");
     }
     let bytes = text::without_mark(bytes)?;
-    let earlier = warnings.clone();
-    parse(&bytes, schema.clone(), warnings).or_else(|error| {
-        // A line may end inside any token. That is rare, so only a file that fails is searched for it.
-        let is_syntax = error.kind() == ErrorKind::Syntax;
-        let Some(joined) = is_syntax.then(|| rejoined(&bytes)).flatten() else { return Err(error) };
-        *warnings = earlier;
-        let further = |second: Error| if second.line() > error.line() { second } else { error };
-        parse(&joined, schema, warnings).map_err(further)
+    let earlier_warnings = warnings.clone();
+    let first_error = match parse(&bytes, schema.clone(), warnings) {
+        Err(error) if error.kind() == ErrorKind::Syntax => error,
+        result => return result,
+    };
+    // STEP lets a line end inside any token. That is rare, so the parser does not look for it.
+    // A file that fails is parsed again with its tokens joined.
+    let Some(joined) = join_split_tokens(&bytes) else { return Err(first_error) };
+    *warnings = earlier_warnings;
+    // If both attempts fail, the one that got further has found the real fault.
+    parse(&joined, schema, warnings).map_err(|second_error| {
+        if second_error.line() > first_error.line() { second_error } else { first_error }
     })
 }
 
 fn parse(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> Result<Model> {
-    let (by_number, identifier, is_third_edition) = Default::default();
-    let parser = Parser::new(bytes, warnings);
-    let mut reader = Reader { parser, by_number, identifier, is_third_edition };
-    reader.sections()?;
+    let mut reader = Reader {
+        parser: Parser::new(bytes, warnings),
+        by_number: RecordsByNumber::default(),
+        identifier: None,
+        is_third_edition: false,
+    };
+    reader.read_sections()?;
     let last_line = reader.parser.line();
-    let Reader { parser: Parser { mut builder, unescaped, .. }, by_number, identifier, .. } =
-        reader;
+    let Reader {
+        parser: Parser { mut builder, encoding_warnings, .. }, by_number, identifier, ..
+    } = reader;
     if !reader.is_third_edition {
-        warnings.append(unescaped, None);
+        warnings.append(encoding_warnings, None);
     }
-    let mut dangles = false;
+    let mut has_dangling = false;
     builder.resolve(|number| {
         let found = by_number.get(number);
-        dangles |= found.is_none();
+        has_dangling |= found.is_none();
         found
     });
     let schema = match schema {
@@ -56,7 +63,7 @@ fn parse(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> 
         None => header::choose_schema(identifier, &builder, warnings)?,
     };
     let model = builder.finish(schema)?;
-    if dangles {
+    if has_dangling {
         warn_of_dangling(&model, warnings);
     }
     if model.entity_count() == 0 {
@@ -66,29 +73,34 @@ fn parse(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> 
     Ok(model)
 }
 
+/// The state of reading one file, above the level of values.
 struct Reader<'a> {
     parser: Parser<'a>,
-    by_number: NumberIndex,
+    by_number: RecordsByNumber,
     /// The first name in FILE_SCHEMA, and its line.
     identifier: Option<(String, u32)>,
+    /// Whether the header states implementation level 4, which allows UTF-8 in strings.
     is_third_edition: bool,
 }
 
 impl Reader<'_> {
-    fn sections(&mut self) -> Result<()> {
-        if !self.statement("ISO-10303-21")? {
+    /// Reads the whole file.
+    fn read_sections(&mut self) -> Result<()> {
+        if !self.accept_statement("ISO-10303-21")? {
             self.parser.warn(WarningKind::Syntax, "the file does not start with ISO-10303-21");
         }
-        if self.statement("HEADER")? {
-            self.header()?;
+        if self.accept_statement("HEADER")? {
+            self.read_header()?;
         } else if self.parser.rest().get(..5).is_some_and(|s| s.eq_ignore_ascii_case(b"FILE_")) {
-            let message =
-                "the header does not start with HEADER; its records are read all the same";
-            self.parser.warn(WarningKind::Syntax, message);
-            self.header()?;
+            self.parser.tolerate(
+                WarningKind::Syntax,
+                "the header does not start with HEADER",
+                "its records are read all the same",
+            );
+            self.read_header()?;
         }
-        self.leave_out("ANCHOR", "the ANCHOR section names entities for other files")?;
-        self.leave_out(
+        self.skip_optional_section("ANCHOR", "the ANCHOR section names entities for other files")?;
+        self.skip_optional_section(
             "REFERENCE",
             "the REFERENCE section names other files, which are never read",
         )?;
@@ -97,33 +109,40 @@ impl Reader<'_> {
         }
         loop {
             if self.parser.peek()? == Some(b'(') {
-                self.parser.aside(|parser| parser.members(0))?;
-                let message = "a DATA section has a name and a schema of its own; both are dropped";
-                self.parser.warn(WarningKind::LeftOut, message);
+                self.parser.parse_and_discard(|parser| parser.parse_members(0))?;
+                self.parser.tolerate(
+                    WarningKind::LeftOut,
+                    "a DATA section has a name and a schema of its own",
+                    "both are dropped",
+                );
             }
             self.parser.end_statement()?;
             while self.parser.peek()? == Some(b'#') {
-                self.record()?;
+                self.read_record()?;
             }
             if self.parser.peek()?.is_none() {
                 let message = "the file is cut off: it ends before ENDSEC closes its data";
                 return Err(self.parser.error(message));
             }
-            if !self.statement("ENDSEC")? {
+            if !self.accept_statement("ENDSEC")? {
                 return Err(self.parser.unexpected("a record or ENDSEC"));
             }
             if !self.parser.accept_word("DATA")? {
-                return self.ending();
+                return self.read_ending();
             }
         }
     }
 
-    fn ending(&mut self) -> Result<()> {
-        if !self.statement("END-ISO-10303-21")? {
-            let message = "the file does not end with END-ISO-10303-21; its data is complete";
-            self.parser.warn(WarningKind::Syntax, message);
+    /// Reads what follows the last DATA section.
+    fn read_ending(&mut self) -> Result<()> {
+        if !self.accept_statement("END-ISO-10303-21")? {
+            self.parser.tolerate(
+                WarningKind::Syntax,
+                "the file does not end with END-ISO-10303-21",
+                "its data is complete",
+            );
         }
-        while self.leave_out("SIGNATURE", "a SIGNATURE section is not verified")? {}
+        while self.skip_optional_section("SIGNATURE", "a SIGNATURE section is not verified")? {}
         // Old editors end a file with Ctrl-Z, and some transfers pad it with zero bytes.
         self.parser.peek()?;
         if self.parser.rest().iter().any(|byte| *byte > b' ') {
@@ -132,22 +151,25 @@ impl Reader<'_> {
         Ok(())
     }
 
-    /// Passes over a section of the third edition, and returns whether it was there.
-    fn leave_out(&mut self, section: &str, what: &str) -> Result<bool> {
+    /// Skips a section of the third edition with the warning `fault`, if that section comes next.
+    /// Returns whether it did.
+    fn skip_optional_section(&mut self, section: &str, fault: &str) -> Result<bool> {
         let found = self.parser.accept_word(section)?;
         if found {
             let line = self.parser.line();
             self.parser.skip_section()?;
-            self.parser.warnings.push(
+            self.parser.warnings.push_tolerated(
                 WarningKind::LeftOut,
                 line,
-                format!("{what}; it is left out"),
+                fault,
+                "it is left out",
             );
         }
         Ok(found)
     }
 
-    fn statement(&mut self, word: &str) -> Result<bool> {
+    /// Consumes `word` and its semicolon if the word comes next, and returns whether it did.
+    fn accept_statement(&mut self, word: &str) -> Result<bool> {
         let found = self.parser.accept_word(word)?;
         if found {
             self.parser.end_statement()?;
@@ -155,24 +177,28 @@ impl Reader<'_> {
         Ok(found)
     }
 
-    fn header(&mut self) -> Result<()> {
-        while !self.statement("ENDSEC")? {
+    /// Reads the header's records up to `ENDSEC;`, and notes the edition and the schema's name.
+    fn read_header(&mut self) -> Result<()> {
+        while !self.accept_statement("ENDSEC")? {
             let line = self.parser.line();
-            let keyword = self.parser.keyword("a header record or ENDSEC")?;
+            let keyword = self.parser.parse_keyword("a header record or ENDSEC")?;
             let class = self.parser.builder.symbol(keyword);
             let record = self.parser.builder.open_record(class, Section::Header);
             self.parser.builder.set_source(Source { number: 0, line });
-            self.parser.texts = Some(Vec::new());
-            self.parser.members(0)?;
+            self.parser.header_texts = Some(Vec::new());
+            self.parser.parse_members(0)?;
             self.parser.builder.close(record);
-            let texts = self.parser.texts.take().unwrap_or_default();
+            let texts = self.parser.header_texts.take().unwrap_or_default();
             if keyword.eq_ignore_ascii_case(b"FILE_DESCRIPTION") {
                 self.is_third_edition = texts.last().is_some_and(|level| level.starts_with("4;"));
             } else if keyword.eq_ignore_ascii_case(b"FILE_SCHEMA") && self.identifier.is_none() {
                 if texts.iter().any(|text| *text != texts[0]) {
-                    let message =
-                        "the file names several schemas; all its records are read with one";
-                    self.parser.warnings.push(WarningKind::Notice, line, message.into());
+                    self.parser.warnings.push_tolerated(
+                        WarningKind::Notice,
+                        line,
+                        "the file names several schemas",
+                        "all its records are read with one",
+                    );
                 }
                 self.identifier = texts.into_iter().next().map(|text| (text, line));
             }
@@ -181,29 +207,37 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn record(&mut self) -> Result<()> {
+    /// Reads one record of the data, from its `#` to its semicolon.
+    fn read_record(&mut self) -> Result<()> {
         let parser = &mut self.parser;
         let line = parser.line();
-        let number = parser.number_sign()?;
+        let number = parser.parse_step_number()?;
         if number == 0 {
-            parser.warn(WarningKind::Syntax, "STEP numbers start at #1; #0 is read like any other");
+            parser.tolerate(
+                WarningKind::Syntax,
+                "STEP numbers start at #1",
+                "#0 is read like any other",
+            );
         }
         if !self.by_number.insert(number, parser.builder.next_id()) {
-            parser.warnings.add(WarningKind::DuplicateNumber, line, || {
-                format!("#{number} is defined again; both are kept, and references go to the first")
-            });
+            parser.warnings.tolerate(
+                WarningKind::DuplicateNumber,
+                line,
+                || format!("#{number} is defined again"),
+                "both are kept, and references go to the first",
+            );
         }
         parser.expect(b'=')?;
         // An instance of several classes at once has no keyword, and one typed list for each.
         let is_complex = parser.peek()? == Some(b'(');
-        let keyword = if is_complex { &[][..] } else { parser.keyword("a class")? };
+        let keyword = if is_complex { &[][..] } else { parser.parse_keyword("a class")? };
         let class = parser.builder.symbol(keyword);
         let record = parser.builder.open_record(class, Section::Data);
         parser.builder.set_source(Source { number, line });
         if is_complex {
-            parser.partial_records()?
+            parser.parse_partial_records()?
         } else {
-            parser.members(0)?
+            parser.parse_members(0)?
         }
         parser.builder.close(record);
         parser.end_statement()
@@ -213,25 +247,32 @@ impl Reader<'_> {
 fn warn_of_dangling(model: &Model, warnings: &mut Warnings) {
     for id in model.ids() {
         super::numbers::for_each_dangling(model.values(id), &mut |number| {
-            warnings.add(WarningKind::DanglingReference, model.source(id).line, || {
-                let entity = model.describe(id);
-                format!("{entity} refers to #{number}, which is not defined; the number is kept")
-            });
+            let fault =
+                || format!("{} refers to #{number}, which is not defined", model.describe(id));
+            warnings.tolerate(
+                WarningKind::DanglingReference,
+                model.source(id).line,
+                fault,
+                "the number is kept",
+            );
         });
     }
 }
 
-/// Finds records by STEP number: in an array while the numbers are dense, else in a map.
+/// Finds records by STEP number.
+///
+/// Most files number their records densely, so an array serves. A number far above the count of
+/// records so far goes into a map, so that it cannot make the array huge.
 #[derive(Default)]
-struct NumberIndex {
+struct RecordsByNumber {
     dense: Vec<u32>,
     sparse: FxHashMap<u64, EntityId>,
 }
 
-impl NumberIndex {
+impl RecordsByNumber {
     const FREE: u32 = u32::MAX;
 
-    /// Returns whether the number is new.
+    /// Notes the record of a number and returns `true`, unless the number already has one.
     fn insert(&mut self, number: u64, id: EntityId) -> bool {
         if self.get(number).is_some() {
             return false;

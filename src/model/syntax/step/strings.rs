@@ -1,4 +1,9 @@
-//! STEP strings and their escapes.
+//! Decodes and encodes STEP strings.
+//!
+//! Inside a string, `''` and `\\` stand for an apostrophe and a backslash. `\X\hh` is a character
+//! of ISO 8859-1. `\X2\…\X0\` and `\X4\…\X0\` hold characters of four and eight hexadecimal digits.
+//! `\S\c` is `c` plus 128 in the *page*, a part of ISO 8859 that `\PA\` to `\PI\` select. The
+//! *print directives* `\N\` and `\F\` and all line ends are no part of the text.
 
 use std::fmt::Write;
 
@@ -7,13 +12,15 @@ use encoding_rs::Encoding;
 use super::tokens::{is_line_end, is_print_directive};
 use crate::support::warning::WarningKind;
 
-/// Decodes the string that `bytes` starts in, after its opening apostrophe, in one pass.
+/// Decodes a string in one pass. `bytes` starts after its opening apostrophe.
 ///
-/// Returns the text and the bytes used with the closing apostrophe, or `None` if there is none.
+/// Returns the text and the number of bytes used, including the closing apostrophe, or `None` if
+/// the string is never closed. The text borrows from `bytes` if it needs no decoding, and else from
+/// `scratch`. `warn` gets the kind of each fault, the fault, and how it is handled.
 pub fn decode<'a>(
     bytes: &'a [u8],
     scratch: &'a mut String,
-    warn: &mut impl FnMut(WarningKind, &str),
+    warn: &mut impl FnMut(WarningKind, &str, &str),
 ) -> Option<(&'a str, usize)> {
     let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && *byte != b'\'' && *byte != b'\\';
     let mut at = bytes.iter().take_while(|byte| is_plain(byte)).count();
@@ -25,11 +32,13 @@ pub fn decode<'a>(
     scratch.push_str(start);
     let mut page = b'A';
     // Each print directive, and the length of the text before it.
-    let (mut directives, mut has_lone_backslash) = (Vec::new(), false);
+    let mut directives = Vec::new();
+    let mut has_lone_backslash = false;
     loop {
+        // Each arm gives the number of bytes that it has used.
         at += match &bytes[at..] {
             [] => return None,
-            [b'\'', after @ ..] => match unwrapped(after).next() {
+            [b'\'', after @ ..] => match without_line_ends(after).next() {
                 Some((gap, b'\'')) => push(scratch, '\'', gap + 2),
                 _ => break,
             },
@@ -38,10 +47,14 @@ pub fn decode<'a>(
                 directives.push((rest[1], scratch.len()));
                 3
             }
-            rest @ [b'\\', ..] => escape(rest, &mut page, scratch, warn)
-                .or_else(|| wrapped_escape(rest, &mut page, scratch, warn))
+            rest @ [b'\\', ..] => decode_escape(rest, &mut page, scratch, warn)
+                .or_else(|| decode_wrapped_escape(rest, &mut page, scratch, warn))
                 .unwrap_or_else(|| {
-                    warn(WarningKind::Escape, "a backslash starts no escape; it is kept as it is");
+                    warn(
+                        WarningKind::Escape,
+                        "a backslash starts no escape",
+                        "it is kept as it is",
+                    );
                     has_lone_backslash = true;
                     push(scratch, '\\', 1)
                 }),
@@ -49,27 +62,33 @@ pub fn decode<'a>(
             [byte @ 0..=127, ..] => {
                 warn(
                     WarningKind::Encoding,
-                    "a string has an unescaped control character; it is kept",
+                    "a string has an unescaped control character",
+                    "it is kept",
                 );
                 push(scratch, char::from(*byte), 1)
             }
-            rest => raw(rest, scratch, warn),
+            rest => decode_non_ascii(rest, scratch, warn),
         };
     }
     if has_lone_backslash {
-        restore(&directives, scratch);
+        restore_directives(&directives, scratch);
     } else if !directives.is_empty() {
         warn(
             WarningKind::Notice,
-            "a string has the print directive \\N\\ or \\F\\; it is no part of the text",
+            "a string has the print directive \\N\\ or \\F\\",
+            "it is no part of the text",
         );
     }
     Some((scratch, at + 1))
 }
 
-/// Where backslashes are not escaped, what looks like a print directive is a folder in a path.
-fn restore(directives: &[(u8, usize)], text: &mut String) {
-    let (without, mut done) = (std::mem::take(text), 0);
+/// Puts the print directives back into the text, each at its offset.
+///
+/// This is for a string whose backslashes are not escaped. What looks like a directive there is a
+/// folder in a path, as in `C:\F\plans`.
+fn restore_directives(directives: &[(u8, usize)], text: &mut String) {
+    let without = std::mem::take(text);
+    let mut done = 0;
     for &(letter, at) in directives {
         text.push_str(&without[done..at]);
         text.extend(['\\', letter.into(), '\\']);
@@ -81,44 +100,59 @@ fn restore(directives: &[(u8, usize)], text: &mut String) {
 /// Decodes a text that another tool took from a STEP file without decoding it. Returns `None`
 /// unless it has escapes for characters, and all its backslashes start valid escapes.
 pub fn decode_leftover_escapes(text: &str) -> Option<String> {
-    ["\\X\\", "\\X2\\", "\\X4\\", "\\S\\"].iter().find(|escape| text.contains(**escape))?;
+    if !["\\X\\", "\\X2\\", "\\X4\\", "\\S\\"].iter().any(|escape| text.contains(*escape)) {
+        return None;
+    }
     let quoted = text.replace('\'', "''").replace('\n', r"\X\0A").replace('\r', r"\X\0D") + "',";
-    let (mut scratch, mut valid) = (String::new(), true);
-    let mut warn = |kind, _: &str| valid &= kind == WarningKind::Encoding;
+    let mut scratch = String::new();
+    let mut valid = true;
+    let mut warn = |kind, _: &str, _: &str| valid &= kind == WarningKind::Encoding;
     let decoded = decode(quoted.as_bytes(), &mut scratch, &mut warn)?.0.to_owned();
     valid.then_some(decoded)
 }
 
+/// Appends a character, and returns `used`: the number of input bytes that stood for it.
 fn push(text: &mut String, c: char, used: usize) -> usize {
     text.push(c);
     used
 }
 
-/// Bytes above ASCII, which exporters write in UTF-8 or in their own code page.
-fn raw(bytes: &[u8], text: &mut String, warn: &mut impl FnMut(WarningKind, &str)) -> usize {
+/// Decodes the bytes above ASCII that `bytes` starts with, and returns their number. Exporters
+/// write them in UTF-8 or in their own code page.
+fn decode_non_ascii(
+    bytes: &[u8],
+    text: &mut String,
+    warn: &mut impl FnMut(WarningKind, &str, &str),
+) -> usize {
     let run = &bytes[..bytes.iter().take_while(|byte| !byte.is_ascii()).count()];
     if let Ok(valid) = std::str::from_utf8(run) {
-        warn(WarningKind::Encoding, "a string has unescaped characters; they are read as UTF-8");
+        warn(WarningKind::Encoding, "a string has unescaped characters", "they are read as UTF-8");
         text.push_str(valid);
     } else {
-        let message = "a string has bytes that are not UTF-8; they are read as Windows-1252";
-        warn(WarningKind::CodePage, message);
+        warn(
+            WarningKind::CodePage,
+            "a string has bytes that are not UTF-8",
+            "they are read as Windows-1252",
+        );
         text.push_str(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(run).0);
     }
     run.len()
 }
 
-/// Decodes one escape and returns its length, or `None` without output if it is malformed.
-fn escape(
+/// Decodes one escape and returns its length. For a malformed one it appends nothing and returns
+/// `None`.
+fn decode_escape(
     bytes: &[u8],
     page: &mut u8,
     text: &mut String,
-    warn: &mut impl FnMut(WarningKind, &str),
+    warn: &mut impl FnMut(WarningKind, &str, &str),
 ) -> Option<usize> {
     Some(match &bytes[1..] {
         [b'\\', ..] => push(text, '\\', 2),
         [b'S', b'\\', low @ b' '..=b'~', after @ ..] => {
-            // Some exporters double this apostrophe too. Then no separator follows the pair.
+            // The standard does not double an apostrophe after `\S\`, but some exporters do. The
+            // apostrophes that follow must pair up, apart from one that closes the string. If one
+            // is left over, it is such a double.
             let doubled = *low == b'\''
                 && after.first() == Some(&b'\'')
                 && after.iter().take_while(|byte| **byte == b'\'').count() % 2
@@ -129,16 +163,18 @@ fn escape(
             *page = *letter;
             4
         }
-        [b'X', b'\\', rest @ ..] => push(text, char::from_u32(hex(rest.get(..2)?)?)?, 5),
+        [b'X', b'\\', rest @ ..] => push(text, char::from_u32(parse_hex(rest.get(..2)?)?)?, 5),
         [b'X', width @ (b'2' | b'4'), b'\\', rest @ ..] => {
             let is_digit = |byte: &u8| byte.is_ascii_hexdigit() || is_line_end(byte);
             let length = rest.iter().take_while(|byte| is_digit(byte)).count();
             let digits: Vec<u8> = rest[..length].iter().copied().filter(|b| *b > b' ').collect();
             let closed = rest[length..].starts_with(b"\\X0\\");
-            let decoded = unicode(&digits, if *width == b'2' { 4 } else { 8 })?;
+            let decoded = decode_code_units(&digits, if *width == b'2' { 4 } else { 8 })?;
             if !closed {
-                rest.get(length).filter(|byte| **byte == b'\'' && length > 0)?;
-                warn(WarningKind::Escape, "an escape lacks its \\X0\\; it ends with its string");
+                if length == 0 || rest.get(length) != Some(&b'\'') {
+                    return None;
+                }
+                warn(WarningKind::Escape, "an escape lacks its \\X0\\", "it ends with its string");
             }
             text.push_str(&decoded);
             4 + length + if closed { 4 } else { 0 }
@@ -147,30 +183,31 @@ fn escape(
     })
 }
 
-/// Like [`escape`], for one with line ends in its markers.
-fn wrapped_escape(
+/// Does what [`decode_escape`] does, for an escape that has line ends inside its markers.
+fn decode_wrapped_escape(
     bytes: &[u8],
     page: &mut u8,
     text: &mut String,
-    warn: &mut impl FnMut(WarningKind, &str),
+    warn: &mut impl FnMut(WarningKind, &str, &str),
 ) -> Option<usize> {
-    let digits = unwrapped(bytes).skip(4).take_while(|(_, byte)| byte.is_ascii_hexdigit()).count();
+    let digits =
+        without_line_ends(bytes).skip(4).take_while(|(_, byte)| byte.is_ascii_hexdigit()).count();
     // The opening marker, the digits, and enough to see how the escape ends.
-    let (places, joined): (Vec<_>, Vec<_>) = unwrapped(bytes).take(4 + digits + 8).unzip();
-    Some(places[escape(&joined, page, text, warn)? - 1] + 1)
+    let (places, joined): (Vec<_>, Vec<_>) = without_line_ends(bytes).take(4 + digits + 8).unzip();
+    Some(places[decode_escape(&joined, page, text, warn)? - 1] + 1)
 }
 
-/// The bytes that are no line ends, with their places.
-fn unwrapped(bytes: &[u8]) -> impl Iterator<Item = (usize, u8)> {
+/// Returns the bytes that are not line ends, each with its offset.
+fn without_line_ends(bytes: &[u8]) -> impl Iterator<Item = (usize, u8)> {
     bytes.iter().copied().enumerate().filter(|(_, byte)| !is_line_end(byte))
 }
 
-/// Whether a comma or bracket follows the apostrophes that `bytes` starts with.
+/// Returns whether a comma or bracket follows the apostrophes that `bytes` starts with.
 fn ends_value(bytes: &[u8]) -> bool {
     matches!(bytes.iter().find(|byte| **byte != b'\'' && **byte > b' '), Some(b',' | b')'))
 }
 
-/// A character of the upper half of ISO 8859, part 1 to 9 for the pages `A` to `I`.
+/// Returns the character `low + 128` of ISO 8859, whose parts 1 to 9 are the pages `A` to `I`.
 fn upper_half(page: u8, low: u8) -> Option<char> {
     let label = format!("iso-8859-{}", page - b'A' + 1);
     let byte = [low + 128];
@@ -178,15 +215,16 @@ fn upper_half(page: u8, low: u8) -> Option<char> {
     encoding.decode_without_bom_handling_and_without_replacement(&byte)?.chars().next()
 }
 
-fn hex(digits: &[u8]) -> Option<u32> {
+fn parse_hex(digits: &[u8]) -> Option<u32> {
     digits.iter().try_fold(0, |value, digit| Some(value << 4 | char::from(*digit).to_digit(16)?))
 }
 
-fn unicode(digits: &[u8], width: usize) -> Option<String> {
+/// Decodes the digits of an `\X2\` or `\X4\` escape, which has `width` digits for each code unit.
+fn decode_code_units(digits: &[u8], width: usize) -> Option<String> {
     if !digits.len().is_multiple_of(width) {
         return None;
     }
-    let units = digits.chunks(width).filter_map(hex);
+    let units = digits.chunks(width).filter_map(parse_hex);
     if width == 4 {
         // The standard has UCS-2 here, but exporters write UTF-16 with its surrogate pairs.
         char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect()
@@ -198,6 +236,7 @@ fn unicode(digits: &[u8], width: usize) -> Option<String> {
 /// Appends the text as a STEP string in ASCII, with its apostrophes.
 pub fn encode(text: &str, out: &mut String) {
     out.push('\'');
+    // The digits for each character in the escape that is open, or 0 outside an escape.
     let mut open_width = 0;
     for c in text.chars() {
         let width = match c {
@@ -206,8 +245,14 @@ pub fn encode(text: &str, out: &mut String) {
             _ => 8,
         };
         if width != open_width {
-            out.push_str(if open_width > 0 { "\\X0\\" } else { "" });
-            out.push_str(["", "\\X2\\", "\\X4\\"][width / 4]);
+            if open_width > 0 {
+                out.push_str("\\X0\\");
+            }
+            match width {
+                4 => out.push_str("\\X2\\"),
+                8 => out.push_str("\\X4\\"),
+                _ => {}
+            }
             open_width = width;
         }
         match c {

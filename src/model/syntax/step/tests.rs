@@ -10,15 +10,15 @@ fn read_bytes(bytes: &[u8]) -> (Result<String, String>, Vec<WarningKind>) {
     (result.map(|model| records(&model)).map_err(|error| error.to_string()), kinds)
 }
 
-fn text_of(spelling: &str) -> String {
-    let model = model(&format!("#1=IFCMATERIAL('{spelling}',$,$);"));
+fn text_of(encoded: &str) -> String {
+    let model = model(&format!("#1=IFCMATERIAL('{encoded}',$,$);"));
     let id = model.section(Section::Data).next().unwrap();
     model.label(id).unwrap().to_owned()
 }
 
 #[test]
 fn escapes_are_decoded_in_one_pass() {
-    for (spelling, text) in [
+    for (encoded, text) in [
         (r"it''s = ;", "it's = ;"),
         (r"\X\E4\X2\00FC20AC\X0\\X4\0001F3E0\X0\", "äü€🏠"),
         (r"\X2\D83CDFE0\X0\", "🏠"),
@@ -36,7 +36,7 @@ fn escapes_are_decoded_in_one_pass() {
         (r"\S\N\S\F\\N\\", r"ÎÆ\N\"),
         ("wrapped\r\n line /* no comment */", "wrapped line /* no comment */"),
     ] {
-        assert_eq!(text_of(spelling), text, "{spelling}");
+        assert_eq!(text_of(encoded), text, "{encoded}");
     }
 }
 
@@ -122,9 +122,9 @@ fn a_file_cut_anywhere_in_its_data_is_refused() {
 
 #[test]
 fn a_line_may_end_anywhere_in_a_string() {
-    let spelling = r"it''s \X\E4\X2\00FC\X0\\\\PE\\S\d";
-    for at in 0..=spelling.len() {
-        let wrapped = format!("{}\r\n{}", &spelling[..at], &spelling[at..]);
+    let encoded = r"it''s \X\E4\X2\00FC\X0\\\\PE\\S\d";
+    for at in 0..=encoded.len() {
+        let wrapped = format!("{}\r\n{}", &encoded[..at], &encoded[at..]);
         assert_eq!(text_of(&wrapped), r"it's äü\ф", "{wrapped}");
     }
 }

@@ -1,4 +1,4 @@
-//! The tokens of a STEP file, and what stands between them.
+//! Scans the tokens of a STEP file, and skips the spaces and comments between them.
 
 use crate::model::entities::Builder;
 use crate::support::error::{Error, Result};
@@ -6,42 +6,54 @@ use crate::support::limits;
 use crate::support::text::{Lines, excerpt};
 use crate::support::warning::{WarningKind, Warnings};
 
+/// A cursor in a STEP file, with the builder that parsed values go to.
 pub struct Parser<'a> {
     pub bytes: &'a [u8],
+    /// The offset of the next byte.
     pub at: usize,
     pub lines: Lines,
+    /// The buffer that strings with escapes are decoded into.
     pub scratch: String,
-    /// While this is set, each string is also copied into it.
-    pub texts: Option<Vec<String>>,
+    /// While a header record is read, each of its strings is also copied here.
+    pub header_texts: Option<Vec<String>>,
     pub builder: Builder,
     pub warnings: &'a mut Warnings,
-    /// About characters in strings that only the third edition lets stand without an escape.
-    pub unescaped: Warnings,
+    /// Warnings about unescaped characters in strings. They are held back until the edition is
+    /// known, because the third edition allows such characters.
+    pub encoding_warnings: Warnings,
 }
 
+/// Returns whether the byte can be part of a keyword.
 pub fn is_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-/// Line ends are no part of the data, wherever they stand.
+/// Returns whether the byte ends a line. STEP ignores line ends wherever they stand.
 pub fn is_line_end(byte: &u8) -> bool {
     matches!(byte, b'\r' | b'\n')
 }
 
-/// Whether the bytes start with `\N\` or `\F\`, which only tell a printer where to break.
+/// Returns whether the bytes start with `\N\` or `\F\`, which only tell a printer where to break.
 pub fn is_print_directive(bytes: &[u8]) -> bool {
     matches!(bytes, [b'\\', b'N' | b'F', b'\\', ..])
 }
 
-/// Moves each line end after the next comma or semicolon, where it splits no token. `None` if
-/// they all stand after one.
-pub fn rejoined(bytes: &[u8]) -> Option<Vec<u8>> {
+/// Returns a copy of the file in which no line end splits a token, or `None` if none can have.
+///
+/// Each line end is moved behind the next comma or semicolon. It is not dropped, so that later
+/// lines keep their numbers.
+pub fn join_split_tokens(bytes: &[u8]) -> Option<Vec<u8>> {
     let mut ends = memchr::memchr2_iter(b'\r', b'\n', bytes.trim_ascii_end());
     ends.find(|at| *at > 0 && !b",;\r\n".contains(&bytes[at - 1]))?;
-    let (mut joined, mut held) = (Vec::with_capacity(bytes.len()), Vec::new());
+    let mut joined = Vec::with_capacity(bytes.len());
+    let mut held = Vec::new();
     for byte in bytes {
-        let is_free = joined.last().is_none_or(|last| b",;\r\n".contains(last));
-        if is_line_end(byte) && !is_free { &mut held } else { &mut joined }.push(*byte);
+        let is_between_tokens = joined.last().is_none_or(|last| b",;\r\n".contains(last));
+        if is_line_end(byte) && !is_between_tokens {
+            held.push(*byte);
+        } else {
+            joined.push(*byte);
+        }
         if b",;".contains(byte) {
             joined.append(&mut held);
         }
@@ -51,8 +63,16 @@ pub fn rejoined(bytes: &[u8]) -> Option<Vec<u8>> {
 
 impl<'a> Parser<'a> {
     pub fn new(bytes: &'a [u8], warnings: &'a mut Warnings) -> Self {
-        let (lines, scratch, builder, unescaped) = Default::default();
-        Self { bytes, at: 0, lines, scratch, texts: None, builder, warnings, unescaped }
+        Self {
+            bytes,
+            at: 0,
+            lines: Lines::default(),
+            scratch: String::new(),
+            header_texts: None,
+            builder: Builder::default(),
+            warnings,
+            encoding_warnings: Warnings::new(),
+        }
     }
 
     pub fn rest(&self) -> &'a [u8] {
@@ -68,10 +88,18 @@ impl<'a> Parser<'a> {
         self.warnings.add(kind, line, || message.to_owned());
     }
 
+    /// Warns of a fault at the current line, and says how it is handled.
+    pub fn tolerate(&mut self, kind: WarningKind, fault: &str, handling: &str) {
+        let line = self.line();
+        self.warnings.tolerate(kind, line, || fault.to_owned(), handling);
+    }
+
+    /// Returns a syntax error at the current line.
     pub fn error(&mut self, message: impl Into<String>) -> Error {
         Error::syntax(message).at_line(self.line())
     }
 
+    /// Returns the error that says what was expected, and quotes what comes next instead.
     #[cold]
     pub fn unexpected(&mut self, expected: &str) -> Error {
         let rest = self.rest();
@@ -82,7 +110,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The next byte that is no space, and in no comment or print directive.
+    /// Skips spaces, comments and print directives, and returns the next byte without consuming it.
     #[inline]
     pub fn peek(&mut self) -> Result<Option<u8>> {
         loop {
@@ -97,6 +125,7 @@ impl<'a> Parser<'a> {
 
     fn skip_comment(&mut self) -> Result<()> {
         let body = &self.rest()[2..];
+        // A line may end between the `*` and the `/`.
         let is_end = |at: &usize| body[..*at].iter().rfind(|b| !is_line_end(b)) == Some(&b'*');
         match memchr::memchr_iter(b'/', body).find(is_end) {
             Some(end) => self.at += end + 3,
@@ -105,6 +134,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// Consumes the byte if it comes next, and returns whether it did.
     #[inline]
     pub fn accept(&mut self, byte: u8) -> Result<bool> {
         let found = self.peek()? == Some(byte);
@@ -121,20 +151,24 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Consumes the word, in any letter case, if it comes next as a whole. Returns whether it did.
     pub fn accept_word(&mut self, word: &str) -> Result<bool> {
         self.peek()?;
         let found = self.rest().split_at_checked(word.len()).is_some_and(|(start, after)| {
             start.eq_ignore_ascii_case(word.as_bytes())
                 && !after.first().is_some_and(|b| is_word(*b))
         });
-        self.at += if found { word.len() } else { 0 };
+        if found {
+            self.at += word.len();
+        }
         Ok(found)
     }
 
+    /// Consumes the semicolon that ends a statement.
     pub fn end_statement(&mut self) -> Result<()> {
         self.expect(b';')?;
         while self.accept(b';')? {
-            self.warn(WarningKind::Syntax, "a semicolon is doubled; it counts once");
+            self.tolerate(WarningKind::Syntax, "a semicolon is doubled", "it counts once");
         }
         Ok(())
     }
@@ -144,7 +178,7 @@ impl<'a> Parser<'a> {
         while !self.accept_word("ENDSEC")? {
             match self.peek()? {
                 None => return Err(self.unexpected("ENDSEC")),
-                Some(b'\'') => self.aside(Self::string)?,
+                Some(b'\'') => self.parse_and_discard(Self::parse_string)?,
                 Some(b'<') => _ = self.take_while(|byte| byte != b'>'),
                 Some(byte) if is_word(byte) => _ = self.take_while(is_word),
                 Some(_) => self.at += 1,
@@ -154,7 +188,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses values without adding them to the model.
-    pub fn aside(&mut self, parse: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn parse_and_discard(&mut self, parse: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let builder = std::mem::take(&mut self.builder);
         let result = parse(self);
         self.builder = builder;
@@ -169,7 +203,8 @@ impl<'a> Parser<'a> {
         &rest[..length]
     }
 
-    pub fn keyword(&mut self, expected: &str) -> Result<&'a [u8]> {
+    /// Consumes a keyword and returns it. `expected` names it in the error if none comes next.
+    pub fn parse_keyword(&mut self, expected: &str) -> Result<&'a [u8]> {
         if !self.peek()?.is_some_and(|byte| byte.is_ascii_alphabetic() || b"!_".contains(&byte)) {
             return Err(self.unexpected(expected));
         }
@@ -181,22 +216,28 @@ impl<'a> Parser<'a> {
         Ok(keyword)
     }
 
+    /// Warns if the keyword has lower-case letters.
     pub fn check_case(&mut self, keyword: &[u8]) {
         if keyword.iter().fold(false, |lower, byte| lower | byte.is_ascii_lowercase()) {
-            let message = "a keyword has lower-case letters; it is read as upper case";
-            self.warn(WarningKind::Syntax, message);
+            self.tolerate(
+                WarningKind::Syntax,
+                "a keyword has lower-case letters",
+                "it is read as upper case",
+            );
         }
     }
 
-    /// `#12`, with the parser at its sign.
+    /// Parses a STEP number such as `#12`. The parser must be at the `#`.
     #[inline]
-    pub fn number_sign(&mut self) -> Result<u64> {
+    pub fn parse_step_number(&mut self) -> Result<u64> {
         self.at += 1;
         let digits = self.take_while(|byte| byte.is_ascii_digit());
-        let add =
+        if digits.is_empty() {
+            return Err(self.unexpected("a number after `#`"));
+        }
+        let append =
             |number: u64, digit: &u8| number.checked_mul(10)?.checked_add((digit - b'0').into());
-        match digits.iter().try_fold(0, add).filter(|number| *number <= i64::MAX as u64) {
-            _ if digits.is_empty() => Err(self.unexpected("a number after `#`")),
+        match digits.iter().try_fold(0, append).filter(|number| *number <= i64::MAX as u64) {
             Some(number) => Ok(number),
             None => Err(limits::exceeded("a STEP number", i64::MAX).at_line(self.line())),
         }

@@ -1,4 +1,4 @@
-//! The values of a STEP file, and how they nest.
+//! Parses the values of a STEP file, with the lists and typed values that they nest in.
 
 use super::literals::non_finite;
 use super::tokens::Parser;
@@ -7,14 +7,15 @@ use crate::support::error::Result;
 use crate::support::limits;
 
 impl Parser<'_> {
-    /// Values between brackets, added to whatever the builder has open.
-    pub fn members(&mut self, depth: usize) -> Result<()> {
+    /// Parses values between brackets, and adds them to the record or list that the builder has
+    /// open.
+    pub fn parse_members(&mut self, depth: usize) -> Result<()> {
         self.expect(b'(')?;
         if self.accept(b')')? {
             return Ok(());
         }
         loop {
-            self.value(depth)?;
+            self.parse_value(depth)?;
             match self.peek()? {
                 Some(b',') => self.at += 1,
                 Some(b')') => {
@@ -26,27 +27,31 @@ impl Parser<'_> {
         }
     }
 
-    /// `(A(1)B(2,3))`, the body of an instance of several classes.
-    pub fn partial_records(&mut self) -> Result<()> {
+    /// Parses `(A(1)B(2,3))`, the body of a complex instance, which is of several classes at once.
+    /// Each class becomes a typed list.
+    pub fn parse_partial_records(&mut self) -> Result<()> {
         self.expect(b'(')?;
         while !self.accept(b')')? {
-            let keyword = self.keyword("a class")?;
+            let keyword = self.parse_keyword("a class")?;
             let name = self.builder.symbol(keyword);
-            let (typed, list) = (self.builder.open_typed(name), self.builder.open_list());
-            self.members(2)?;
+            let typed = self.builder.open_typed(name);
+            let list = self.builder.open_list();
+            self.parse_members(2)?;
             self.builder.close(list);
             self.builder.close(typed);
         }
         Ok(())
     }
 
-    fn value(&mut self, depth: usize) -> Result<()> {
+    /// Parses one value that lies inside `depth` lists and typed values.
+    fn parse_value(&mut self, depth: usize) -> Result<()> {
         if depth > limits::VALUE_DEPTH {
             return Err(limits::value_too_deep().at_line(self.line()));
         }
         match self.peek()? {
             Some(b'#') => {
-                let number = self.number_sign()?;
+                let number = self.parse_step_number()?;
+                // Every reference dangles until all records are read.
                 self.builder.value(Value::Dangling(number));
             }
             Some(sign @ (b'$' | b'*')) => {
@@ -55,29 +60,32 @@ impl Parser<'_> {
             }
             Some(b'(') => {
                 let list = self.builder.open_list();
-                self.members(depth + 1)?;
+                self.parse_members(depth + 1)?;
                 self.builder.close(list);
             }
-            Some(b'\'') => self.string()?,
-            Some(b'"') => self.binary()?,
-            Some(b'.') if !self.rest().get(1).is_some_and(u8::is_ascii_digit) => self.item()?,
-            Some(b'0'..=b'9' | b'-' | b'+' | b'.') => self.number()?,
+            Some(b'\'') => self.parse_string()?,
+            Some(b'"') => self.parse_binary()?,
+            Some(b'.') if !self.rest().get(1).is_some_and(u8::is_ascii_digit) => {
+                self.parse_item()?
+            }
+            Some(b'0'..=b'9' | b'-' | b'+' | b'.') => self.parse_number()?,
             Some(b'@') => {
                 let message = "a value is given by a name with `@`, which is never looked up";
                 return Err(self.error(message));
             }
             _ => {
-                let keyword = self.keyword("a value")?;
-                if (self.peek()? != Some(b'(') || self.nan_suffix() > 0)
+                let keyword = self.parse_keyword("a value")?;
+                // A keyword starts a typed value, unless it is `nan`, `nan(ind)` or `inf`.
+                if (self.peek()? != Some(b'(') || self.nan_suffix_length() > 0)
                     && let Some(real) = non_finite(keyword)
                 {
-                    self.non_finite(keyword, real);
+                    self.add_non_finite(keyword, real);
                     return Ok(());
                 }
                 let name = self.builder.symbol(keyword);
                 let typed = self.builder.open_typed(name);
                 self.expect(b'(')?;
-                self.value(depth + 1)?;
+                self.parse_value(depth + 1)?;
                 self.expect(b')')?;
                 self.builder.close(typed);
             }

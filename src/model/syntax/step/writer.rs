@@ -6,9 +6,10 @@ use super::header::RECORDS;
 use super::{Numbers, strings};
 use crate::model::entities::{EntityId, Model, Section, Value, Values};
 
+/// Writes the whole file. The header's standard records come first, in the standard's order.
 pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     let numbers = Numbers::new(model);
-    let reference = |id, text: &mut String| number_sign(numbers.get(id), text);
+    let reference = |id, text: &mut String| push_step_number(numbers.get(id), text);
     let mut text = String::from("ISO-10303-21;\nHEADER;\n");
     let mut header: Vec<_> = model.section(Section::Header).collect();
     let rank = |id: &EntityId| RECORDS.iter().position(|word| **word == *model.class(*id).keyword);
@@ -30,7 +31,7 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(text.as_bytes())
 }
 
-/// Appends a record without its number, as one line.
+/// Appends a record without its number, as one line. `reference` appends each reference.
 pub fn spell_record(
     model: &Model,
     id: EntityId,
@@ -40,6 +41,7 @@ pub fn spell_record(
     let keyword = &model.class(id).keyword;
     text.push_str(keyword);
     if keyword.is_empty() {
+        // A complex instance: `(A(1)B(2,3))`.
         text.push('(');
         for value in model.values(id) {
             if let Value::Typed(class, attributes) = value {
@@ -49,33 +51,35 @@ pub fn spell_record(
         }
         text.push(')');
     } else {
-        list(model.values(id), reference, text);
+        push_list(model.values(id), reference, text);
     }
     text.push_str(";\n");
 }
 
-fn list(members: Values, reference: &impl Fn(EntityId, &mut String), text: &mut String) {
+fn push_list(members: Values, reference: &impl Fn(EntityId, &mut String), text: &mut String) {
     text.push('(');
     for (index, member) in members.enumerate() {
-        text.push_str(if index > 0 { "," } else { "" });
+        if index > 0 {
+            text.push(',');
+        }
         spell_value(member, reference, text);
     }
     text.push(')');
 }
 
-/// Appends a value as STEP spells it, with `reference` spelling the references.
+/// Appends a value in STEP's syntax. `reference` appends each reference.
 pub fn spell_value(value: Value, reference: &impl Fn(EntityId, &mut String), text: &mut String) {
     match value {
         Value::Unset => text.push('$'),
         Value::Derived => text.push('*'),
         Value::Integer(integer) => text.push_str(itoa::Buffer::new().format(integer)),
-        Value::Real(value) => real(value, text),
+        Value::Real(value) => push_real(value, text),
         Value::Text(string) => strings::encode(string, text),
         Value::Binary(digits) => text.extend(["\"", digits, "\""]),
         Value::Item(item) => text.extend([".", &item.keyword, "."]),
         Value::Reference(id) => reference(id, text),
-        Value::Dangling(number) => number_sign(number, text),
-        Value::List(members) | Value::Set(members) => list(members, reference, text),
+        Value::Dangling(number) => push_step_number(number, text),
+        Value::List(members) | Value::Set(members) => push_list(members, reference, text),
         Value::Typed(name, inner) => {
             text.extend([&name.keyword, "("]);
             spell_value(inner.get(), reference, text);
@@ -84,12 +88,12 @@ pub fn spell_value(value: Value, reference: &impl Fn(EntityId, &mut String), tex
     }
 }
 
-fn number_sign(number: u64, text: &mut String) {
+fn push_step_number(number: u64, text: &mut String) {
     text.extend(["#", itoa::Buffer::new().format(number)]);
 }
 
-/// The shortest digits that give the same double, with the full stop that STEP demands.
-fn real(value: f64, text: &mut String) {
+/// Appends the shortest digits that give the same double, with the full stop that STEP demands.
+fn push_real(value: f64, text: &mut String) {
     if !value.is_finite() {
         let infinity = if value > 0.0 { "1.#INF" } else { "-1.#INF" };
         return text.push_str(if value.is_nan() { "-1.#IND" } else { infinity });

@@ -1,4 +1,7 @@
 //! Checks a document's nesting and entities before it is parsed.
+//!
+//! An *entity* here is XML's: a text that the DTD declares and `&name;` inserts. Entities that use
+//! one another can expand exponentially, which is the "billion laughs" attack.
 
 use std::sync::LazyLock;
 
@@ -10,6 +13,7 @@ use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::text::line_at;
 
+/// Fails if the document nests too deep, if its entities expand too far, or if one names a file.
 pub fn check(text: &str) -> Result<()> {
     // An entity's elements may come to stand inside the deepest others.
     let parts = check_entities(text)?.into_iter().filter(|value| value.contains('<'));
@@ -17,12 +21,13 @@ pub fn check(text: &str) -> Result<()> {
     depth(text, outer).map(drop)
 }
 
-/// The bytes of an entity's value, with more for each tag and attribute, which become nodes.
+/// Returns what an entity's value counts as against the limit: its bytes, and a surcharge for each
+/// tag and attribute, since the parser makes nodes of them.
 fn weight(value: &str) -> u64 {
     (value.len() + limits::ENTITY_NODE_BYTES * value.matches(['<', '=']).count()) as u64
 }
 
-/// Works out what the document's own entities expand to, without expanding them. Returns their values.
+/// Checks how far the document's entities expand, without expanding them. Returns their values.
 fn check_entities(text: &str) -> Result<Vec<&str>> {
     static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
@@ -32,7 +37,8 @@ fn check_entities(text: &str) -> Result<Vec<&str>> {
     if !text.contains("<!ENTITY") {
         return Ok(Vec::new());
     }
-    let (mut sizes, mut total) = (FxHashMap::<&str, u64>::default(), 0_u64);
+    let mut sizes = FxHashMap::<&str, u64>::default();
+    let mut total = 0_u64;
     let expansion = |text: &str, sizes: &FxHashMap<&str, u64>| {
         let names = text.split('&').skip(1).filter_map(|rest| Some(rest.split_once(';')?.0));
         names.filter_map(|name| sizes.get(name)).fold(0_u64, |sum, size| sum.saturating_add(*size))
@@ -53,8 +59,8 @@ fn check_entities(text: &str) -> Result<Vec<&str>> {
             let size = expansion(value, &sizes).saturating_add(weight(value));
             sizes.entry(name).and_modify(|known| *known = size.max(*known)).or_insert(size);
         }
-        let before =
-            std::mem::replace(&mut total, sizes.values().fold(0, |a, b| b.saturating_add(a)));
+        let before = total;
+        total = sizes.values().fold(0, |sum, size| size.saturating_add(sum));
         if total == before {
             if expansion(text, &sizes) <= limits::ENTITY_BYTES + 4 * text.len() as u64 {
                 return Ok(values.into_iter().map(|(_, value)| value).collect());
@@ -66,10 +72,12 @@ fn check_entities(text: &str) -> Result<Vec<&str>> {
     Err(limits::exceeded("the expansion of XML entities", limit))
 }
 
-/// How deep the elements nest, inside `outer` others.
+/// Returns how deep the elements nest if they stand inside `outer` others, or fails past the limit.
 fn depth(text: &str, outer: usize) -> Result<usize> {
     use quick_xml::events::Event::{End, Eof, Start};
-    let (mut reader, mut open, mut deepest) = (quick_xml::Reader::from_str(text), outer, outer);
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut open = outer;
+    let mut deepest = outer;
     reader.config_mut().check_end_names = false;
     // The parser proper reports whatever is malformed.
     while let Ok(event) = reader.read_event() {
@@ -78,7 +86,10 @@ fn depth(text: &str, outer: usize) -> Result<usize> {
                 let line = line_at(text.as_bytes(), reader.buffer_position() as usize);
                 return Err(too_deep().at_line(line));
             }
-            Start(_) => (open, deepest) = (open + 1, deepest.max(open + 1)),
+            Start(_) => {
+                open += 1;
+                deepest = deepest.max(open);
+            }
             End(_) => open = open.saturating_sub(1),
             Eof => break,
             _ => {}
@@ -87,6 +98,7 @@ fn depth(text: &str, outer: usize) -> Result<usize> {
     Ok(deepest)
 }
 
+/// Returns the error for elements that nest past the limit.
 pub fn too_deep() -> Error {
     limits::exceeded("the nesting of XML elements", limits::DOCUMENT_DEPTH)
 }

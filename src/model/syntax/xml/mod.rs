@@ -1,7 +1,8 @@
-//! What all XML formats share: decoding, parsing, limits and spelling.
+//! What all XML formats share: decoding, parsing, limits and escaping.
 
+mod escape;
 mod limits;
-mod spelling;
+mod markup;
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -10,13 +11,14 @@ use encoding_rs::{Encoding, UTF_8};
 use regex::Regex;
 use roxmltree::{Document, ParsingOptions};
 
+pub use self::escape::{character_data, check_characters, escape};
 pub use self::limits::too_deep;
-pub use self::spelling::{attributes, character_data, check_characters, escape, plain, tag};
+pub use self::markup::{attributes, normalized, tag};
 use crate::support::error::{Error, Result};
 use crate::support::stack::with_large_stack;
 use crate::support::text::{self, excerpt, line_at};
 
-/// Whether the text is XML, and not Turtle that starts with an IRI.
+/// Returns whether the text is XML, and not Turtle that starts with an IRI in angle brackets.
 pub fn is_xml(bytes: &[u8]) -> bool {
     let bytes = bytes.trim_ascii();
     let first_tag = bytes.split(|byte| *byte == b'>').next().unwrap_or_default();
@@ -35,8 +37,8 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     Ok(text)
 }
 
-/// The code page that a document declares, if its bytes look like UTF-8 all the same. Editors
-/// change the encoding and leave the declaration.
+/// Returns the name of the code page that a document declares, if its bytes look like UTF-8 all the
+/// same. That happens when an editor changes the encoding and leaves the declaration.
 pub fn doubtful_encoding(bytes: &[u8]) -> Option<&'static str> {
     let declared = declared_encoding(bytes).ok().filter(|encoding| *encoding != UTF_8)?;
     (!bytes.is_ascii() && str::from_utf8(bytes).is_ok()).then(|| declared.name())
@@ -46,18 +48,23 @@ pub fn doubtful_encoding(bytes: &[u8]) -> Option<&'static str> {
 pub fn parse(text: &str) -> Result<Document<'_>> {
     let options = || ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     // Blank lines before the declaration are a common slip, which the parser would refuse.
-    let body = Some(text.trim_start()).filter(|body| body.starts_with("<?xml")).unwrap_or(text);
+    let trimmed = text.trim_start();
+    let body = if trimmed.starts_with("<?xml") { trimmed } else { text };
     with_large_stack(|| Ok(Document::parse_with_options(body, options())))?.map_err(|error| {
         use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
         if matches!(error, UnclosedRootNode | UnexpectedEndOfStream | NoRootNode) {
             let line = line_at(text.as_bytes(), text.len());
-            return Error::syntax("the file is cut off: its XML is not closed").at_line(line);
+            return Error::syntax("the file is cut off: its XML is not closed")
+                .at_line(line)
+                .with_cause(error);
         }
-        Error::syntax(format!("the XML is not well formed: {error}")).at_line(error.pos().row)
+        Error::syntax(format!("the XML is not well formed: {error}"))
+            .at_line(error.pos().row)
+            .with_cause(error)
     })
 }
 
-/// The local name of the root element.
+/// Returns the local name of the root element, without parsing the rest.
 pub fn root_name(text: &str) -> Option<String> {
     let mut reader = quick_xml::Reader::from_str(text);
     loop {
@@ -70,7 +77,7 @@ pub fn root_name(text: &str) -> Option<String> {
     }
 }
 
-/// The result of [`decode`], with a declaration that fits it.
+/// Returns the result of [`decode`] with a declaration that says UTF-8, which it now is.
 pub fn declared_as_utf8(text: &str) -> Cow<'_, str> {
     static ENCODING: LazyLock<Regex> =
         LazyLock::new(|| pattern(r#"^([ \t\r\n]*<\?xml[^>]*encoding *= *["'])([^"']*)"#));
@@ -87,6 +94,7 @@ fn pattern(source: &str) -> Regex {
     Regex::new(source).expect("a valid pattern")
 }
 
+/// Returns the encoding that the XML declaration names, or UTF-8 if it names none.
 fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding> {
     static DECLARATION: LazyLock<Regex> =
         LazyLock::new(|| pattern(r#"^ *<\?xml[^>]*encoding *= *["']([^"']*)"#));
@@ -95,7 +103,8 @@ fn declared_encoding(bytes: &[u8]) -> Result<&'static Encoding> {
     let Some(label) = DECLARATION.captures(&start).map(|found| found[1].to_owned()) else {
         return Ok(UTF_8);
     };
-    // A file that can be read this far byte by byte is not the UTF-16 that it may claim to be.
+    // The declaration was legible as single bytes, so the file is not UTF-16 even if it says so.
+    // `output_encoding` turns UTF-16 into UTF-8.
     Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding).ok_or_else(|| {
         Error::syntax(format!("the encoding {} is not known", excerpt(&label))).at_line(1_u32)
     })

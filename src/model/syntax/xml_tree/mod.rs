@@ -1,4 +1,8 @@
-//! CityGML and LandXML, as models of a schema that fits any XML: `schema/facts/XML.exp`.
+//! Reads and writes CityGML and LandXML as models, so that they can be compared and merged.
+//!
+//! Their schema, `schema/facts/XML.exp`, fits any XML: each node becomes an entity. An element with
+//! an identifier is a `FEATURE`, and the identifier is its GlobalId. An element that only wraps one
+//! with a `gml:id` is a `MEMBER`. Any other is an `ELEMENT`.
 
 mod reader;
 mod writer;
@@ -9,7 +13,7 @@ mod tests;
 pub use self::reader::read;
 pub use self::writer::write;
 
-/// Whether XML with this root element is read as a tree.
+/// Returns whether XML with this root element is CityGML or LandXML.
 pub fn is_root(name: &str) -> bool {
     matches!(name, "CityModel" | "LandXML")
 }

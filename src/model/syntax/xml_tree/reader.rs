@@ -1,4 +1,4 @@
-//! From XML to entities. White space between elements is layout, and is not kept.
+//! Turns XML nodes into entities. White space between elements is layout, and is not kept.
 
 use roxmltree::{Node, NodeType};
 use rustc_hash::FxHashMap;
@@ -12,27 +12,29 @@ use crate::support::text::Lines;
 
 const GML: &str = "http://www.opengis.net/gml";
 
+/// Reads a decoded document as a model of the schema `XML`.
 pub fn read(text: &str) -> Result<Model> {
     let document = xml::parse(text)?;
     // In CityGML a `name` only labels a generic attribute.
-    let by_name = document.root_element().tag_name().name() == "LandXML";
-    let mut uses = FxHashMap::default();
-    for name in document.descendants().filter(|_| by_name).filter_map(|node| node.attribute("name"))
-    {
-        *uses.entry(name).or_insert(0_usize) += 1;
+    let mut name_counts = FxHashMap::default();
+    if document.root_element().tag_name().name() == "LandXML" {
+        for name in document.descendants().filter_map(|node| node.attribute("name")) {
+            *name_counts.entry(name).or_insert(0_usize) += 1;
+        }
     }
     let mut reader = Reader {
         text: document.input_text(),
         builder: Builder::default(),
         lines: Lines::default(),
-        uses,
+        name_counts,
     };
     step::add_default_header(&mut reader.builder, "XML");
-    let children = with_large_stack(|| Ok(reader.children(document.root(), "")))?;
-    reader.record("DOCUMENT", 1, &[Field::Text(Some("document")), Field::Nodes(&children)]);
+    let children = with_large_stack(|| Ok(reader.add_children(document.root(), "")))?;
+    reader.add_record("DOCUMENT", 1, &[Field::Text(Some("document")), Field::Nodes(&children)]);
     reader.builder.finish(Schema::xml())
 }
 
+/// The value of one attribute of a record.
 enum Field<'a> {
     Text(Option<&'a str>),
     /// Unset if it is empty.
@@ -44,12 +46,13 @@ struct Reader<'a> {
     builder: Builder,
     lines: Lines,
     /// How many elements of a LandXML file have each name.
-    uses: FxHashMap<&'a str, usize>,
+    name_counts: FxHashMap<&'a str, usize>,
 }
 
 impl Reader<'_> {
-    fn record(&mut self, class: &str, line: u32, fields: &[Field]) -> EntityId {
-        let (id, class) = (self.builder.next_id(), self.builder.symbol(class));
+    fn add_record(&mut self, class: &str, line: u32, fields: &[Field]) -> EntityId {
+        let id = self.builder.next_id();
+        let class = self.builder.symbol(class);
         let record = self.builder.open_record(class, Section::Data);
         self.builder.set_source(Source { number: 0, line });
         for field in fields {
@@ -58,7 +61,9 @@ impl Reader<'_> {
                 Field::Text(Some(text)) => self.builder.value(Value::Text(text)),
                 Field::Nodes(nodes) => {
                     let list = self.builder.open_list();
-                    nodes.iter().for_each(|node| self.builder.value(Value::Reference(*node)));
+                    for node in *nodes {
+                        self.builder.value(Value::Reference(*node));
+                    }
                     self.builder.close(list);
                 }
             }
@@ -67,50 +72,56 @@ impl Reader<'_> {
         id
     }
 
-    fn children(&mut self, parent: Node, scope: &str) -> Vec<EntityId> {
+    /// Adds the children of a node. `scope` is the GlobalId of the nearest feature around them.
+    fn add_children(&mut self, parent: Node, scope: &str) -> Vec<EntityId> {
         let is_layout =
             |node: &Node| node.is_text() && node.text().unwrap_or_default().trim_ascii().is_empty();
         let is_mixed = parent.children().any(|node| node.is_text() && !is_layout(&node));
         parent
             .children()
             .filter(|node| is_mixed || !is_layout(node))
-            .map(|node| self.node(node, scope))
+            .map(|node| self.add_node(node, scope))
             .collect()
     }
 
-    fn node(&mut self, node: Node, scope: &str) -> EntityId {
+    fn add_node(&mut self, node: Node, scope: &str) -> EntityId {
         let line = self.lines.at(self.text.as_bytes(), node.range().start);
         // The parser gives line ends as line feeds only in text and attributes.
         let raw = node.pi().map_or(node.text().filter(|_| node.is_comment()), |pi| pi.value);
         let raw = raw.map(|text| text.replace("\r\n", "\n").replace('\r', "\n"));
         let raw = Field::Text(raw.as_deref());
         match (node.node_type(), node.pi()) {
-            (_, Some(pi)) => self.record("INSTRUCTION", line, &[Field::Text(Some(pi.target)), raw]),
-            (NodeType::Comment, _) => self.record("COMMENT", line, &[raw]),
-            (NodeType::Text, _) => self.record("CHARACTERS", line, &[Field::Text(node.text())]),
-            _ => self.element(node, line, scope),
+            (_, Some(pi)) => {
+                self.add_record("INSTRUCTION", line, &[Field::Text(Some(pi.target)), raw])
+            }
+            (NodeType::Comment, _) => self.add_record("COMMENT", line, &[raw]),
+            (NodeType::Text, _) => self.add_record("CHARACTERS", line, &[Field::Text(node.text())]),
+            _ => self.add_element(node, line, scope),
         }
     }
 
-    fn element(&mut self, node: Node, line: u32, scope: &str) -> EntityId {
+    /// Adds an element, after its attributes and children.
+    fn add_element(&mut self, node: Node, line: u32, scope: &str) -> EntityId {
         let text = self.text;
         let tag = xml::tag(node);
-        let name = node.attribute_node("name").filter(|name| self.uses.contains_key(name.value()));
+        let name =
+            node.attribute_node("name").filter(|name| self.name_counts.contains_key(name.value()));
         let id = node.attributes().find(is_gml_id).or(name).filter(|id| !id.value().is_empty());
         // A name that several elements have only identifies one within its parent and its kind.
-        let is_plain = |id: &roxmltree::Attribute| is_gml_id(id) || self.uses[id.value()] == 1;
+        let is_unique =
+            |id: &roxmltree::Attribute| is_gml_id(id) || self.name_counts[id.value()] == 1;
         let global_id = id.map(|id| {
-            if is_plain(&id) {
+            if is_unique(&id) {
                 id.value().to_owned()
             } else {
                 format!("{scope}/{tag}/{}", id.value())
             }
         });
-        let id_attribute = id.filter(is_plain).map(|id| &text[id.range_qname()]);
+        let id_attribute = id.filter(is_unique).map(|id| &text[id.range_qname()]);
         let attributes = xml::attributes(node).filter(|(name, _)| Some(&**name) != id_attribute);
         let attributes: Vec<_> = attributes
             .map(|(name, value)| {
-                self.record(
+                self.add_record(
                     "ATTRIBUTE",
                     line,
                     &[Field::Text(Some(&name)), Field::Text(Some(value))],
@@ -121,18 +132,16 @@ impl Reader<'_> {
         let children = if content.is_some() {
             Vec::new()
         } else {
-            self.children(node, global_id.as_deref().unwrap_or(scope))
+            self.add_children(node, global_id.as_deref().unwrap_or(scope))
         };
-        let (tag, rest) = (
-            Field::Text(Some(tag)),
-            [Field::Nodes(&attributes), Field::Text(content), Field::Nodes(&children)],
-        );
+        let tag = Field::Text(Some(tag));
+        let rest = [Field::Nodes(&attributes), Field::Text(content), Field::Nodes(&children)];
         let (class, start) = match &global_id {
             Some(id) => ("FEATURE", vec![Field::Text(Some(id)), tag, Field::Text(id_attribute)]),
             None if let Some(id) = wrapped_id(node) => ("MEMBER", vec![Field::Text(Some(id)), tag]),
             None => ("ELEMENT", vec![tag]),
         };
-        self.record(class, line, &start.into_iter().chain(rest).collect::<Vec<_>>())
+        self.add_record(class, line, &start.into_iter().chain(rest).collect::<Vec<_>>())
     }
 }
 
@@ -140,7 +149,10 @@ fn is_gml_id(attribute: &roxmltree::Attribute) -> bool {
     attribute.name() == "id" && attribute.namespace().is_some_and(|space| space.starts_with(GML))
 }
 
-/// Without it, all the wrappers of a city would be twins, and a merge would mix them up.
+/// Returns the `gml:id` of the node's only child element.
+///
+/// It identifies a wrapper such as `<cityObjectMember>`. Without it all the wrappers of a city
+/// would look alike, and a merge would mix them up.
 fn wrapped_id<'a>(node: Node<'a, '_>) -> Option<&'a str> {
     let only = node.first_element_child().filter(|child| child.next_sibling_element().is_none())?;
     only.attributes().find(is_gml_id).map(|id| id.value())

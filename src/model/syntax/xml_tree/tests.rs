@@ -42,7 +42,8 @@ fn a_document_comes_back_directly_and_through_rdf_and_step() {
 
 #[test]
 fn a_change_is_found_by_id_and_applies_as_a_patch() {
-    let (old, new) = (document(CITY), CITY.replace(">9<", ">10<"));
+    let old = document(CITY);
+    let new = CITY.replace(">9<", ">10<");
     let diff = Diff::between(&old, &document(&new), &mut Warnings::new()).unwrap();
     let modified = serde_json::json!(diff.summary().elements.modified);
     assert_eq!(
@@ -84,10 +85,8 @@ fn landxml_is_matched_by_name_within_its_parent() {
 
 #[test]
 fn independent_changes_merge() {
-    let (ours, theirs) = (
-        with_member(&CITY.replace(">9<", ">10<"), "east"),
-        with_member(&CITY.replace(">7.5<", ">8<"), "west"),
-    );
+    let ours = with_member(&CITY.replace(">9<", ">10<"), "east");
+    let theirs = with_member(&CITY.replace(">7.5<", ">8<"), "west");
     let merged = written(&merge(&ours, &theirs, Choices::default()).document.unwrap(), Format::Xml);
     let both = CITY.replace(">9<", ">10<").replace(">7.5<", ">8<");
     assert!(
@@ -102,8 +101,8 @@ fn independent_changes_merge() {
 fn a_change_inside_a_deleted_building_is_a_conflict() {
     let (start, end) =
         (CITY.find("  <cityObjectMember>").unwrap(), CITY.rfind("  <cityObjectMember>").unwrap());
-    let (deleted, changed) =
-        ([&CITY[..start], &CITY[end..]].concat(), CITY.replace("1 0 7", "2 0 7"));
+    let deleted = [&CITY[..start], &CITY[end..]].concat();
+    let changed = CITY.replace("1 0 7", "2 0 7");
     assert_eq!(
         merge(&deleted, &changed, Choices::default()).conflicts[0].global_id.as_deref(),
         Some("roof")

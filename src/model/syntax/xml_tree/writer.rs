@@ -1,4 +1,4 @@
-//! From entities back to XML.
+//! Turns the entities of a model of the schema `XML` back into XML.
 
 use std::io::Write;
 
@@ -9,6 +9,7 @@ use crate::support::limits;
 use crate::support::stack::with_large_stack;
 use crate::support::text::excerpt;
 
+/// Writes the document. Fails if an entity is not part of it, or the result is not well formed.
 pub fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     let mut writer = Writer {
         model,
@@ -20,7 +21,7 @@ pub fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
         model.section(Section::Data).filter(|id| &*model.class(*id).keyword == "DOCUMENT")
     {
         writer.written[document] = true;
-        with_large_stack(|| writer.children(document, 0, true))?;
+        with_large_stack(|| writer.write_children(document, 0, true))?;
     }
     if let Some(left) = model.section(Section::Data).find(|id| !writer.written[*id]) {
         return Err(Error::invalid(format!(
@@ -30,8 +31,9 @@ pub fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     }
     writer.text.push('\n');
     // An update or a merge may have left a prefix undeclared, or an attribute twice.
-    xml::parse(&writer.text)
-        .map_err(|error| Error::invalid(format!("the model is no XML: {}", error.message())))?;
+    xml::parse(&writer.text).map_err(|error| {
+        Error::invalid(format!("the model is no XML: {}", error.message())).with_cause(error)
+    })?;
     Ok(out.write_all(writer.text.as_bytes())?)
 }
 
@@ -48,18 +50,20 @@ impl<'a> Writer<'a> {
         self.model.get(id, name).as_text()
     }
 
-    /// A name is written as it is, so it must not be able to pass for markup.
+    /// Returns the XML name in an attribute. Names are written unescaped, so this refuses one that
+    /// could pass for markup.
     fn name(&self, id: EntityId, attribute: &str) -> Result<&'a str> {
         let name = self.field(id, attribute).unwrap_or_default();
         let is_name = !name.is_empty()
             && name.chars().all(|c| c.is_alphanumeric() || ":_-.".contains(c) || !c.is_ascii());
-        is_name
-            .then_some(name)
-            .ok_or_else(|| Error::invalid(format!("'{}' is no XML name", excerpt(name))))
+        if !is_name {
+            return Err(Error::invalid(format!("'{}' is no XML name", excerpt(name))));
+        }
+        Ok(name)
     }
 
-    /// Returns whether the children are on lines of their own.
-    fn children(&mut self, parent: EntityId, depth: usize, may_indent: bool) -> Result<bool> {
+    /// Writes the children of a node, and returns whether they are on lines of their own.
+    fn write_children(&mut self, parent: EntityId, depth: usize, may_indent: bool) -> Result<bool> {
         if depth > limits::DOCUMENT_DEPTH {
             return Err(xml::too_deep());
         }
@@ -67,14 +71,17 @@ impl<'a> Writer<'a> {
         let indents =
             may_indent && children.iter().all(|id| &*self.model.class(*id).keyword != "CHARACTERS");
         for id in &children {
-            self.text.extend(indents.then(|| format!("\n{}", "  ".repeat(depth))));
-            self.node(*id, depth)?;
+            if indents {
+                self.text.extend(["\n", &"  ".repeat(depth)]);
+            }
+            self.write_node(*id, depth)?;
         }
         Ok(indents && !children.is_empty())
     }
 
-    fn node(&mut self, id: EntityId, depth: usize) -> Result<()> {
-        // Otherwise a few nodes that hold one another twice could fill the memory.
+    fn write_node(&mut self, id: EntityId, depth: usize) -> Result<()> {
+        // A node may be the child of several others. Such repeats are limited, because a chain of
+        // nodes that each hold the next one twice would expand exponentially.
         if std::mem::replace(&mut self.written[id], true) {
             let limit = limits::VALUES_PER_TRIPLE;
             self.repeats += 1;
@@ -86,31 +93,35 @@ impl<'a> Writer<'a> {
             }
         }
         let content = self.field(id, "Text").unwrap_or_default();
-        let raw = |end: &str| match content.contains(end) {
-            true => Err(Error::invalid(format!(
-                "'{}' cannot stand in a comment or instruction",
-                excerpt(content)
-            ))),
-            false => xml::check_characters(content).map(|()| content),
+        let unescaped = |terminator: &str| {
+            if content.contains(terminator) {
+                let content = excerpt(content);
+                return Err(Error::invalid(format!(
+                    "'{content}' cannot stand in a comment or instruction"
+                )));
+            }
+            xml::check_characters(content).map(|()| content)
         };
         let markup = match &*self.model.class(id).keyword {
             "CHARACTERS" => xml::character_data(content)?,
-            "COMMENT" => format!("<!--{}-->", raw("--")?),
-            "INSTRUCTION" => format!("<?{} {}?>", self.name(id, "Name")?, raw("?>")?),
+            "COMMENT" => format!("<!--{}-->", unescaped("--")?),
+            "INSTRUCTION" => format!("<?{} {}?>", self.name(id, "Name")?, unescaped("?>")?),
             keyword => {
-                return self.element(
-                    id,
-                    self.name(id, if keyword == "ELEMENT" { "Name" } else { "Tag" })?,
-                    content,
-                    depth,
-                );
+                let tag = self.name(id, if keyword == "ELEMENT" { "Name" } else { "Tag" })?;
+                return self.write_element(id, tag, content, depth);
             }
         };
         self.text.push_str(&markup);
         Ok(())
     }
 
-    fn element(&mut self, id: EntityId, tag: &str, content: &str, depth: usize) -> Result<()> {
+    fn write_element(
+        &mut self,
+        id: EntityId,
+        tag: &str,
+        content: &str,
+        depth: usize,
+    ) -> Result<()> {
         let mut attributes = Vec::new();
         if self.field(id, "IdAttribute").is_some() {
             attributes.push((self.name(id, "IdAttribute")?, self.field(id, "GlobalId")));
@@ -128,7 +139,7 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         self.text.extend([">", &xml::character_data(content)?]);
-        if self.children(id, depth + 1, content.is_empty())? {
+        if self.write_children(id, depth + 1, content.is_empty())? {
             self.text.extend(["\n", &"  ".repeat(depth)]);
         }
         self.text.extend(["</", tag, ">"]);

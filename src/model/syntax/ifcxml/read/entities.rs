@@ -1,9 +1,9 @@
-//! The attributes of an entity's element, explicit and inverse.
+//! Reads the element of an entity, with its explicit and inverse attributes.
 
 use roxmltree::Node;
 
 use super::Reader;
-use super::instances::{Backlink, Instance, Raw};
+use super::instances::{Instance, RawValue, StatedInverse};
 use super::node::{self, elements, name};
 use crate::model::entities::Section;
 use crate::model::schema::{DeclarationId, Inverse, Type};
@@ -11,15 +11,21 @@ use crate::model::syntax::ifcxml::{layout, lexical};
 use crate::support::error::{Error, Result};
 
 impl<'a> Reader<'a> {
-    /// A reference to the entity that the element is or refers to. `declared` is its class where
-    /// the element is named after an attribute.
-    pub fn entity(&mut self, node: Node<'a, 'a>, declared: Option<DeclarationId>) -> Raw<'a> {
+    /// Returns a reference to the entity that the element is or refers to. A new entity is queued,
+    /// and its attributes are read later.
+    ///
+    /// `declared` is the class to assume where the element is named after an attribute.
+    pub fn read_entity(
+        &mut self,
+        node: Node<'a, 'a>,
+        declared: Option<DeclarationId>,
+    ) -> RawValue<'a> {
         let line = self.line(node);
         if let Some(id) = node::reference(node) {
             if node::has_content(node) {
                 self.leave_out(node, || format!("the reference to {id} has content of its own"));
             }
-            return Raw::Id(id.into(), line);
+            return RawValue::Id(id.into(), line);
         }
         let declared = declared.map(|class| self.schema.declaration(class).name.as_str());
         let keyword = node::stated_type(node).or(declared).unwrap_or(name(node));
@@ -39,7 +45,7 @@ impl<'a> Reader<'a> {
             values: Vec::new(),
             is_replaced: false,
         });
-        Raw::Instance(self.instances.len() - 1)
+        RawValue::Instance(self.instances.len() - 1)
     }
 
     fn position(&self, class: DeclarationId, name: &str) -> Option<usize> {
@@ -56,7 +62,8 @@ impl<'a> Reader<'a> {
         self.schema.inverses(class).find(|inverse| inverse.name.eq_ignore_ascii_case(name))
     }
 
-    /// Whether an attribute's element is an entity of the class, and not a container of entities.
+    /// Returns whether an attribute's element is an entity of the class, and not a container of
+    /// entities.
     pub fn is_entity(&self, node: Node, class: DeclarationId) -> bool {
         let is_attribute = |child: Node| {
             self.position(class, name(child)).is_some()
@@ -69,32 +76,37 @@ impl<'a> Reader<'a> {
             || elements(node).any(is_attribute)
     }
 
-    pub fn fill(&mut self, node: Node<'a, 'a>, index: usize) -> Result<()> {
+    /// Reads the values of the instance at `index` from its element.
+    pub fn read_attributes(&mut self, node: Node<'a, 'a>, index: usize) -> Result<()> {
         self.expect_no_text(node);
         let Some(class) = self.instances[index].class else {
-            self.instances[index].values = self.named_values(node)?;
+            self.instances[index].values = self.read_unknown_class(node)?;
             return Ok(());
         };
-        let (schema, slots) = (self.schema, self.schema.slots(class));
+        let schema = self.schema;
+        let slots = schema.slots(class);
         let class_name = &schema.declaration(class).name;
-        let mut values: Vec<Option<Raw>> = slots.iter().map(|_| None).collect();
+        let mut values: Vec<Option<RawValue>> = slots.iter().map(|_| None).collect();
+        // An XML attribute comes with its text, and a child element without.
         let inline = node::data_attributes(node).map(|a| (a.name(), node, Some(a.value())));
         for (field, place, text) in inline.chain(elements(node).map(|e| (name(e), e, None))) {
             let Some(position) = self.position(class, field) else {
                 match self.inverse(class, field).filter(|_| text.is_none()) {
-                    Some(inverse) => self.backlinks(place, inverse, index)?,
-                    None => self.unknown_attribute(place, text.is_none(), class_name, field)?,
+                    Some(inverse) => self.read_inverse(place, inverse, index)?,
+                    None => {
+                        self.skip_unknown_attribute(place, text.is_none(), class_name, field)?
+                    }
                 }
                 continue;
             };
             let attribute = schema.attribute(slots[position].attribute);
             let value = match text {
-                Some(text) => self.text(node, text.into(), schema.resolve(&attribute.kind)),
-                None => self.value(place, &attribute.kind, 0)?,
+                Some(text) => self.parse_text(node, text.into(), schema.resolve(&attribute.kind)),
+                None => self.read_value(place, &attribute.kind, 0)?,
             };
-            let is_empty = matches!(&value, Raw::List(members) if members.is_empty());
+            let is_empty = matches!(&value, RawValue::List(members) if members.is_empty());
             match (&mut values[position], value) {
-                (_, Raw::Unset) => {}
+                (_, RawValue::Unset) => {}
                 _ if is_empty && layout::empty_is_unset(schema, attribute) => {}
                 _ if slots[position].derived => {
                     self.leave_out(place, || {
@@ -103,7 +115,7 @@ impl<'a> Reader<'a> {
                 }
                 (slot @ None, value) => *slot = Some(value),
                 // Some exporters repeat the attribute's element for each member.
-                (Some(Raw::List(members)), Raw::List(more)) => members.extend(more),
+                (Some(RawValue::List(members)), RawValue::List(more)) => members.extend(more),
                 _ => {
                     let message =
                         format!("{class_name} has two values for {field}, which takes one");
@@ -111,8 +123,9 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        let absent =
-            |position: usize| if slots[position].derived { Raw::Derived } else { Raw::Unset };
+        let absent = |position: usize| {
+            if slots[position].derived { RawValue::Derived } else { RawValue::Unset }
+        };
         let values = values.into_iter().enumerate();
         let mut values: Vec<_> = values.map(|(at, value)| value.unwrap_or(absent(at))).collect();
         self.restore_surface_rows(class, &mut values);
@@ -120,8 +133,9 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Entities inside an unknown element are still read, since others may refer to them.
-    fn unknown_attribute(
+    /// Warns of an attribute that the class lacks. Entities inside its element are still read,
+    /// since others may refer to them.
+    fn skip_unknown_attribute(
         &mut self,
         node: Node<'a, 'a>,
         is_element: bool,
@@ -130,22 +144,27 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         self.leave_out(node, || format!("{class} has no attribute {field}"));
         if is_element {
-            self.untyped(node, 0)?;
+            self.read_untyped(node, 0)?;
         }
         Ok(())
     }
 
-    fn backlinks(&mut self, node: Node<'a, 'a>, inverse: &'a Inverse, target: usize) -> Result<()> {
-        let holders = match self.is_entity(node, inverse.source) {
-            true => vec![self.entity(node, Some(inverse.source))],
-            false => {
-                self.expect_no_text(node);
-                let kind = Type::Named(inverse.source);
-                elements(node).map(|child| self.member(child, &kind, 0)).collect::<Result<_>>()?
-            }
+    /// Reads the element of an inverse attribute of the instance `target`.
+    fn read_inverse(
+        &mut self,
+        node: Node<'a, 'a>,
+        inverse: &'a Inverse,
+        target: usize,
+    ) -> Result<()> {
+        let holders = if self.is_entity(node, inverse.source) {
+            vec![self.read_entity(node, Some(inverse.source))]
+        } else {
+            self.expect_no_text(node);
+            let kind = Type::Named(inverse.source);
+            elements(node).map(|child| self.read_member(child, &kind, 0)).collect::<Result<_>>()?
         };
         let line = self.line(node);
-        self.backlinks.extend(holders.into_iter().map(|holder| Backlink {
+        self.stated_inverses.extend(holders.into_iter().map(|holder| StatedInverse {
             holder,
             inverse,
             target,
@@ -154,13 +173,15 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The attributes of an unknown class have no positions, so each keeps its name as a type.
-    fn named_values(&mut self, node: Node<'a, 'a>) -> Result<Vec<Raw<'a>>> {
-        let named = |name: &str, value| Raw::Typed(lexical::keyword(name).into(), Box::new(value));
-        let inline =
-            node::data_attributes(node).map(|a| Ok(named(a.name(), Raw::Text(a.value().into()))));
+    /// Reads the attributes of a class that the schema lacks. They have no known positions, so each
+    /// becomes a typed value that keeps its name: `SIZE('2')`.
+    fn read_unknown_class(&mut self, node: Node<'a, 'a>) -> Result<Vec<RawValue<'a>>> {
+        let named =
+            |name: &str, value| RawValue::Typed(lexical::keyword(name).into(), Box::new(value));
+        let inline = node::data_attributes(node)
+            .map(|a| Ok(named(a.name(), RawValue::Text(a.value().into()))));
         inline
-            .chain(elements(node).map(|child| Ok(named(name(child), self.untyped(child, 0)?))))
+            .chain(elements(node).map(|child| Ok(named(name(child), self.read_untyped(child, 0)?))))
             .collect()
     }
 }

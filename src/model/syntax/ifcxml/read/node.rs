@@ -1,10 +1,13 @@
-//! What ISO 10303-28 says about any element, whichever namespace prefixes a file uses.
+//! Reads what ISO 10303-28 says about any element, whichever namespace prefixes a file uses.
+//!
+//! A *marker* is an XML attribute that describes the element, such as `id`, `ref` or `pos`. A *data
+//! attribute* is any other, and holds a value of the entity.
 
 use std::borrow::Cow;
 
 use roxmltree::{Attribute, Node};
 
-/// XML attributes that are about the element, and no value of an entity.
+/// The names of the markers.
 const RESERVED: [&str; 11] = [
     "id",
     "ref",
@@ -27,39 +30,42 @@ pub fn elements<'a>(node: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> + 
     node.children().filter(Node::is_element)
 }
 
+/// Returns the trimmed value of a marker, in any namespace or none.
 pub fn marker<'a>(node: Node<'a, 'a>, name: &str) -> Option<&'a str> {
     node.attributes().find(|attribute| attribute.name() == name).map(|found| found.value().trim())
 }
 
-fn instance_marker<'a>(node: Node<'a, 'a>, name: &str) -> Option<&'a str> {
+/// Returns the value of a marker that has a namespace, as `xsi:type` and `xsi:nil` do.
+fn prefixed_marker<'a>(node: Node<'a, 'a>, name: &str) -> Option<&'a str> {
     let mut attributes = node.attributes().filter(|attribute| attribute.namespace().is_some());
     attributes.find(|attribute| attribute.name() == name).map(|found| found.value().trim())
 }
 
-/// The id that the element refers to.
+/// Returns the id that the element refers to.
 pub fn reference<'a>(node: Node<'a, 'a>) -> Option<&'a str> {
     marker(node, "ref").or_else(|| Some(marker(node, "href")?.trim_start_matches('#')))
 }
 
-/// The class or type that `xsi:type` names.
+/// Returns the class or type that `xsi:type` names, without its prefix.
 pub fn stated_type<'a>(node: Node<'a, 'a>) -> Option<&'a str> {
-    instance_marker(node, "type")?.rsplit(':').next()
+    prefixed_marker(node, "type")?.rsplit(':').next()
 }
 
-/// Whether the element stands for no value.
+/// Returns whether the element stands for no value.
 pub fn is_nil(node: Node) -> bool {
-    matches!(instance_marker(node, "nil"), Some("true" | "1"))
+    matches!(prefixed_marker(node, "nil"), Some("true" | "1"))
         && marker(node, "id").is_none()
         && !has_content(node)
 }
 
+/// Returns whether the element has data attributes, child elements or text.
 pub fn has_content(node: Node) -> bool {
     data_attributes(node).next().is_some()
         || elements(node).next().is_some()
         || !text_of(node).trim().is_empty()
 }
 
-/// Whether its XML attributes show that an attribute's element is itself an entity.
+/// Returns whether its XML attributes show that an attribute's element is itself an entity.
 pub fn is_marked_as_entity(node: Node) -> bool {
     stated_type(node).is_some() || data_attributes(node).next().is_some()
 }
@@ -70,7 +76,7 @@ pub fn data_attributes<'a>(node: Node<'a, 'a>) -> impl Iterator<Item = Attribute
         .filter(move |a| !RESERVED.contains(&a.name()) && !a.namespace().is_some_and(is_w3c))
 }
 
-/// The element's own text, which comments may interrupt.
+/// Returns the element's own text, joined where comments interrupt it.
 pub fn text_of<'a>(node: Node<'a, 'a>) -> Cow<'a, str> {
     let mut parts = node.children().filter(Node::is_text).filter_map(|part| part.text());
     let first = Cow::Borrowed(parts.next().unwrap_or_default());

@@ -4,13 +4,21 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entities::{Constraint, Name, ParsedEntity};
-use super::parser::{Body, Parsed, ParsedSchema, ParsedType};
+use super::entities::{AttributeName, Constraint, ParsedAttribute, ParsedEntity};
+use super::parser::{Body, ParsedDeclaration, ParsedSchema};
+use super::types::ParsedType;
 use crate::model::schema::*;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
-pub fn link(parsed: ParsedSchema, header: Vec<Parsed>, origin: Origin) -> Result<Schema> {
+/// Builds a schema from its declarations and those of the STEP header.
+///
+/// If the schema declares a name that the header has too, the name means the schema's own.
+pub fn resolve(
+    parsed: ParsedSchema,
+    header: Vec<ParsedDeclaration>,
+    origin: Origin,
+) -> Result<Schema> {
     let mut schema = Schema {
         name: parsed.name.to_owned(),
         origin,
@@ -18,18 +26,19 @@ pub fn link(parsed: ParsedSchema, header: Vec<Parsed>, origin: Origin) -> Result
         attributes: Vec::new(),
         by_name: FxHashMap::default(),
     };
-    let own = parsed.declarations.len();
+    let own_count = parsed.declarations.len();
     let all: Vec<_> = parsed.declarations.iter().chain(&header).collect();
     for (id, item) in (0..).map(DeclarationId).zip(&all) {
         let first = *schema.by_name.entry(item.name.to_ascii_uppercase().into()).or_insert(id);
-        if first != id && id.index() < own {
+        if first != id && id.index() < own_count {
             let message = format!("{} is declared twice", item.name);
             return Err(Error::invalid(message).at_line(item.line));
         }
     }
     for (id, item) in (0..).map(DeclarationId).zip(&all) {
         let kind = schema.declare(id, &item.body).map_err(|error| error.at_line(item.line))?;
-        let (name, in_header) = (item.name.to_owned(), id.index() >= own);
+        let name = item.name.to_owned();
+        let in_header = id.index() >= own_count;
         schema.declarations.push(Declaration { name, kind, in_header });
     }
     // What a declaration is built on comes before it.
@@ -43,18 +52,19 @@ pub fn link(parsed: ParsedSchema, header: Vec<Parsed>, origin: Origin) -> Result
         }
         .map_err(|error| error.at_line(item.line))?;
     }
-    // A type also has the members of its extensions, which these do not have of one another.
+    // A base type also gets the members of its extensions. This comes second, so that two
+    // extensions of one base do not get each other's.
     for &id in order.iter().rev() {
         if let Some(base) = schema.base_of(&all[id.index()].body)? {
             schema.extend(base, id)?;
         }
     }
     for constraint in &parsed.constraints {
-        schema.constrain(constraint).map_err(|error| error.at_line(constraint.line))?;
+        schema.apply_constraint(constraint).map_err(|error| error.at_line(constraint.line))?;
     }
     for (id, item) in (0..).map(DeclarationId).zip(&all) {
         if let Body::Entity(entity) = &item.body {
-            schema.relate(id, entity).map_err(|error| error.at_line(item.line))?;
+            schema.add_inverses_and_keys(id, entity).map_err(|error| error.at_line(item.line))?;
         }
     }
     Ok(schema)
@@ -69,8 +79,12 @@ impl Schema {
         names.iter().map(|name| self.require(name)).collect()
     }
 
-    /// The explicit attribute that a name stands for in an entity.
-    fn find_attribute(&self, entity: DeclarationId, name: Name) -> Result<Option<AttributeId>> {
+    /// Returns the explicit attribute that a name stands for in an entity, also after a renaming.
+    fn find_attribute(
+        &self,
+        entity: DeclarationId,
+        name: AttributeName,
+    ) -> Result<Option<AttributeId>> {
         let entity = name.entity.map_or(Ok(entity), |stated| self.require(stated))?;
         let is_meant = |own: &str| own.eq_ignore_ascii_case(name.name);
         let mut attributes = self.slots(entity).iter().map(|slot| slot.attribute);
@@ -79,14 +93,14 @@ impl Schema {
         Ok(plain.or_else(|| Some(renamed()?.attribute)))
     }
 
-    fn require_attribute(&self, entity: DeclarationId, name: Name) -> Result<AttributeId> {
+    fn require_attribute(&self, entity: DeclarationId, name: AttributeName) -> Result<AttributeId> {
         self.find_attribute(entity, name)?.ok_or_else(|| {
             let entity = name.entity.unwrap_or(&self.declaration(entity).name);
             Error::invalid(format!("{entity} has no attribute {}", name.name))
         })
     }
 
-    /// The enumeration or select that a type extends.
+    /// Returns the enumeration or select that a type is BASED_ON.
     fn base_of(&self, body: &Body) -> Result<Option<DeclarationId>> {
         match body {
             Body::Enumeration(_, Some(base)) | Body::Select(_, Some(base)) => {
@@ -111,7 +125,7 @@ impl Schema {
         Ok(())
     }
 
-    fn constrain(&mut self, constraint: &Constraint) -> Result<()> {
+    fn apply_constraint(&mut self, constraint: &Constraint) -> Result<()> {
         let groups = constraint.one_of.iter().map(|group| self.require_all(group));
         let mut groups = groups.collect::<Result<_>>()?;
         let entity = self.entity_mut(self.require(constraint.entity)?)?;
@@ -128,35 +142,39 @@ impl Schema {
         }
     }
 
-    fn link_type(&self, kind: &ParsedType) -> Result<Type> {
+    fn resolve_parsed_type(&self, kind: &ParsedType) -> Result<Type> {
         Ok(match *kind {
             ParsedType::Simple(simple, width) => Type::Simple(simple, width),
             ParsedType::Named(name) => Type::Named(self.require(name)?),
             ParsedType::Aggregate { kind, bounds, unique, optional, ref of } => {
-                let member = self.link_type(of)?;
+                let member = self.resolve_parsed_type(of)?;
                 Type::Aggregate(Box::new(Aggregate { kind, bounds, unique, optional, member }))
             }
         })
     }
 
+    /// Resolves the names in one declaration. An entity gets only its own attributes here.
     fn declare(&mut self, owner: DeclarationId, body: &Body) -> Result<Kind> {
         self.base_of(body)?;
         Ok(match body {
-            Body::Defined(kind) => Kind::Defined(self.link_type(kind)?),
+            Body::Defined(kind) => Kind::Defined(self.resolve_parsed_type(kind)?),
             Body::Select(members, _) => Kind::Select(self.require_all(members)?),
             Body::Enumeration(items, _) => {
                 Kind::Enumeration(items.iter().map(|item| item.to_ascii_uppercase()).collect())
             }
             Body::Entity(entity) => {
-                let (mut slots, mut names) = (Vec::new(), FxHashSet::default());
+                let mut slots = Vec::new();
+                let mut names = FxHashSet::default();
                 // A redeclared attribute keeps the position that its supertype gave it.
-                let own = entity.attributes.iter().filter(|(name, ..)| name.entity.is_none());
-                for &(Name { name, .. }, optional, ref kind) in own {
+                let own = entity.attributes.iter().filter(|own| own.name.entity.is_none());
+                for &ParsedAttribute { name: AttributeName { name, .. }, optional, ref kind } in own
+                {
                     if !names.insert(name.to_ascii_uppercase()) {
                         return Err(Error::invalid(format!("{name} is declared twice")));
                     }
                     let attribute = AttributeId(self.attributes.len() as u32);
-                    let (name, kind) = (name.to_owned(), self.link_type(kind)?);
+                    let name = name.to_owned();
+                    let kind = self.resolve_parsed_type(kind)?;
                     self.attributes.push(Attribute { name, owner, kind, optional });
                     slots.push(Slot { attribute, derived: false });
                 }
@@ -172,8 +190,9 @@ impl Schema {
         })
     }
 
-    /// Orders by depth of inheritance, renaming or extension, which also finds cycles in them.
-    fn dependency_order(&self, parsed: &[&Parsed]) -> Result<Vec<DeclarationId>> {
+    /// Sorts the declarations topologically, level by level, so that each follows its supertypes,
+    /// its underlying type or its base. Fails for a cycle, or for too many levels.
+    fn dependency_order(&self, parsed: &[&ParsedDeclaration]) -> Result<Vec<DeclarationId>> {
         let mut done = vec![false; parsed.len()];
         let mut order = Vec::new();
         // One round finds what is built on nothing, and the last finds that nothing is left.
@@ -187,26 +206,29 @@ impl Schema {
                     }
                     !matches!(kind, Type::Named(target) if !done[target.index()])
                 }
-                _ => {
-                    !matches!(self.base_of(&parsed[id.index()].body), Ok(Some(base)) if !done[base.index()])
-                }
+                _ => match self.base_of(&parsed[id.index()].body) {
+                    Ok(Some(base)) => done[base.index()],
+                    _ => true,
+                },
             };
             let waiting = self.declarations().map(|(id, _)| id).filter(|id| !done[id.index()]);
             let level: Vec<_> = waiting.filter(ready).collect();
-            match done.iter().position(|done| !done) {
-                None => return Ok(order),
-                Some(stuck) if level.is_empty() => {
-                    let message = format!("{} is defined by itself", parsed[stuck].name);
-                    return Err(Error::invalid(message).at_line(parsed[stuck].line));
-                }
-                Some(_) => level.iter().for_each(|id| done[id.index()] = true),
+            let Some(first_waiting) = done.iter().position(|done| !done) else { return Ok(order) };
+            if level.is_empty() {
+                let stuck = parsed[first_waiting];
+                let message = format!("{} is defined by itself", stuck.name);
+                return Err(Error::invalid(message).at_line(stuck.line));
+            }
+            for id in &level {
+                done[id.index()] = true;
             }
             order.extend(level);
         }
         Err(limits::exceeded("the depth of inheritance", limits::VALUE_DEPTH))
     }
 
-    /// Aggregates also nest through the names of their members.
+    /// Fails if a defined type nests too many aggregates. The parser cannot see those that nest
+    /// through the names of their members.
     fn check_nesting(&self, id: DeclarationId) -> Result<()> {
         let mut levels = std::iter::successors(Some(self.resolve_named(id)), |kind| match kind {
             Resolved::Aggregate(aggregate) => Some(self.resolve(&aggregate.member)),
@@ -218,8 +240,11 @@ impl Schema {
         }
     }
 
+    /// Gives an entity the ancestors and attributes of its supertypes, which must have theirs
+    /// already.
     fn inherit(&mut self, id: DeclarationId, parsed: &ParsedEntity) -> Result<()> {
-        let (mut ancestors, mut slots) = (Vec::new(), Vec::<Slot>::new());
+        let mut ancestors = Vec::new();
+        let mut slots = Vec::<Slot>::new();
         for supertype in self.entity_mut(id)?.supertypes.clone() {
             let supertype = self.entity_mut(supertype)?;
             supertype.subtypes.push(id);
@@ -238,34 +263,42 @@ impl Schema {
         for name in parsed.derived.iter().filter(|name| name.entity.is_some()) {
             // One that is not found was derived all along, and has no position.
             let attribute = self.find_attribute(id, *name)?;
-            slots.iter_mut().for_each(|slot| slot.derived |= Some(slot.attribute) == attribute);
+            for slot in &mut slots {
+                slot.derived |= Some(slot.attribute) == attribute;
+            }
         }
-        let redeclared = parsed.attributes.iter().filter(|(name, ..)| name.entity.is_some());
-        for &(name, optional, ref kind) in redeclared {
-            let (attribute, kind) = (self.require_attribute(id, name)?, self.link_type(kind)?);
+        let redeclared = parsed.attributes.iter().filter(|own| own.name.entity.is_some());
+        for &ParsedAttribute { name, optional, ref kind } in redeclared {
+            let attribute = self.require_attribute(id, name)?;
+            let kind = self.resolve_parsed_type(kind)?;
             let name = name.renamed.unwrap_or(name.name).to_owned();
             self.entity_mut(id)?.redeclared.push(Redeclaration { attribute, name, kind, optional });
         }
         ancestors.push(id);
         let entity = self.entity_mut(id)?;
         slots.append(&mut entity.slots);
-        (entity.ancestors, entity.slots) = (ancestors, slots);
+        entity.ancestors = ancestors;
+        entity.slots = slots;
         Ok(())
     }
 
-    fn relate(&mut self, owner: DeclarationId, parsed: &ParsedEntity) -> Result<()> {
+    /// Resolves an entity's inverse attributes and UNIQUE rules. They may name inherited attributes
+    /// of any entity, so this comes last.
+    fn add_inverses_and_keys(&mut self, owner: DeclarationId, parsed: &ParsedEntity) -> Result<()> {
         for inverse in &parsed.inverses {
             let source = self.require(inverse.source)?;
             let attribute = self.require_attribute(source, inverse.attribute)?;
-            let (name, bounds) = (inverse.name.to_owned(), inverse.bounds);
-            let inverse = Inverse { name, owner, source, attribute, bounds };
+            let name = inverse.name.to_owned();
+            let inverse = Inverse { name, owner, source, attribute, bounds: inverse.bounds };
             self.entity_mut(owner)?.inverses.push(inverse);
         }
         for key in &parsed.keys {
             // A key over a derived attribute cannot be checked.
             let key = key.iter().map(|name| self.find_attribute(owner, *name));
             let key: Option<Vec<_>> = key.collect::<Result<_>>()?;
-            self.entity_mut(owner)?.keys.extend(key);
+            if let Some(key) = key {
+                self.entity_mut(owner)?.keys.push(key);
+            }
         }
         Ok(())
     }
