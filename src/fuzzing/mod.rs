@@ -26,17 +26,23 @@ pub use self::rules::{expression, rules};
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::{Document, Format, Reader, Repository, Result, Warnings, Writer};
 
-/// What patches and changes apply to, and what rules are checked on.
+/// A small model. Patches and changes apply to it, and rules are checked on it.
 const WALL: &str = include_str!("wall.ifc");
+/// A small graph, for patches and changes of plain RDF.
 const GRAPH: &str = "PREFIX : <urn:x:> :a :p 1, 'b'@en, [ :q (:c 2.5) ] .";
 
 /// What stands between the parts of an input that has several.
 const SEPARATOR: &[u8] = b"\n--\n";
 
+/// Splits an input at each [`SEPARATOR`]. There is always one part at least.
 fn parts(bytes: &[u8]) -> Vec<&[u8]> {
     let mut start = 0;
-    let ends = memchr::memmem::find_iter(bytes, SEPARATOR).chain([bytes.len()]);
-    ends.map(|end| &bytes[std::mem::replace(&mut start, end + SEPARATOR.len())..end]).collect()
+    let mut parts = Vec::new();
+    for end in memchr::memmem::find_iter(bytes, SEPARATOR).chain([bytes.len()]) {
+        parts.push(&bytes[start..end]);
+        start = end + SEPARATOR.len();
+    }
+    parts
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Document> {
@@ -49,15 +55,17 @@ fn written(document: &Document, format: Format) -> Result<String> {
     Ok(String::from_utf8(bytes).expect("output is UTF-8"))
 }
 
-/// What Purlin writes, it must read.
+/// Reads what Purlin has written, and panics if that is refused.
 #[track_caller]
 fn read_own(text: &str) -> Document {
     read(text).unwrap_or_else(|error| panic!("own output is refused: {error}\n{text}"))
 }
 
-/// The statements that can be made out in Turtle with the standard prefixes, and `:` for `urn:x:`.
-/// Refusing the whole for one slip would keep most inputs from ever leaving Oxigraph's parser.
-fn salvaged(turtle: &[u8]) -> Graph {
+/// Parses Turtle and skips the statements that have errors. The standard prefixes are declared, and
+/// `:` is `urn:x:`.
+///
+/// If one error refused the whole input, most inputs would never get past Oxigraph's parser.
+fn lenient_turtle(turtle: &[u8]) -> Graph {
     let prefixes = crate::graph::sparql::standard_prefixes().into_iter();
     let prefixes: String = prefixes.map(|(name, iri)| format!("PREFIX {name}: <{iri}> ")).collect();
     let text = [prefixes.as_bytes(), b"PREFIX : <urn:x:> ", turtle].concat();

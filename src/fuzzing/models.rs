@@ -1,6 +1,6 @@
 //! STEP, ifcXML, CityGML, LandXML, ifcOWL and EXPRESS.
 
-use super::{read, read_own, salvaged, written};
+use super::{lenient_turtle, read, read_own, written};
 use crate::document::Content;
 use crate::graph::ifcowl::Dialect;
 use crate::history::diff::Item;
@@ -10,33 +10,38 @@ use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::RdfFile;
 use crate::{Document, Format, Reader, Result, Schema, Warnings};
 
-/// A model file. It comes back the same from each format that can hold it.
+/// Reads a model file, and asserts that it comes back the same from each format that can hold it.
 pub fn model(bytes: &[u8]) -> Result<()> {
-    comes_back(&read(bytes)?, &Reader::new())
+    assert_round_trips(&read(bytes)?, &Reader::new())
 }
 
-/// ifcOWL in Turtle, without its prefixes.
+/// Does the same as [`model`] for ifcOWL in Turtle, given without its prefixes.
 pub fn ifcowl(bytes: &[u8]) -> Result<()> {
-    let graph = salvaged(bytes);
+    let graph = lenient_turtle(bytes);
     let dialect = Dialect::of(&graph, None)?;
-    comes_back(&Document::new("input", Content::Rdf(RdfFile::of(graph), dialect)), &Reader::new())
+    assert_round_trips(
+        &Document::new("input", Content::Rdf(RdfFile::of(graph), dialect)),
+        &Reader::new(),
+    )
 }
 
-/// A schema, and as a second part any STEP file to read with it. Its ontology is valid Turtle.
+/// Reads a schema, and asserts that its ontology is valid Turtle. A second part of the input is a
+/// STEP file, which is read with the schema and must come back the same.
 pub fn express(bytes: &[u8]) -> Result<()> {
     let parts = super::parts(bytes);
     read_own(&written(&read(parts[0])?, Format::Turtle)?);
     let reader = Reader::new().with_schema(Schema::from_express(parts[0])?);
-    parts.get(1).map_or(Ok(()), |file| {
-        comes_back(&reader.read_slice("input", file, &mut Warnings::new())?, &reader)
-    })
+    let Some(file) = parts.get(1) else { return Ok(()) };
+    assert_round_trips(&reader.read_slice("input", file, &mut Warnings::new())?, &reader)
 }
 
 fn digest(document: &Document) -> Result<Digest> {
     Ok(Digest::of_model(&NamedModel::canonical(document.model(&mut Warnings::new())?)))
 }
 
-pub fn comes_back(document: &Document, reader: &Reader) -> Result<()> {
+/// Asserts that a hub would accept the model, and that STEP, Turtle and XML keep its digest. XML
+/// may refuse to hold it.
+pub fn assert_round_trips(document: &Document, reader: &Reader) -> Result<()> {
     let named = NamedModel::canonical(document.model(&mut Warnings::new())?);
     let expected = Digest::of_model(&named);
     let document = Document::new("input", Content::Model(named.model.clone(), None));

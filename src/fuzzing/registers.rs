@@ -4,7 +4,7 @@ use super::new_repository;
 use crate::project::plans::indexing::{Key, dates, number_format, positions};
 use crate::{DateOrder, Error, Hyphen, Indexer, PlanFilter, Result, Warnings};
 
-/// A CSV register or a BVBS bar list. The plans that it names are there once it is stored.
+/// Adds a CSV register or a BVBS bar list, and asserts that each plan version in it is stored.
 pub fn register(bytes: &[u8]) -> Result<()> {
     let (repository, folder) = new_repository();
     let path = folder.path().join("register.csv");
@@ -20,7 +20,7 @@ pub fn register(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// One cell, read as positions, as a date and as a spreadsheet's number format.
+/// Parses one cell as a spreadsheet's number format, as a date and as positions.
 pub fn cell(bytes: &[u8]) -> Result<()> {
     let text = String::from_utf8_lossy(bytes);
     for number in [0.0, 7.0, 10.25, 1e300] {
@@ -38,7 +38,8 @@ pub fn cell(bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// A key, and on each further line a file's name. Each field but the number is a part of the name.
+/// Parses a plan key from the first line, and reads each further line as a file name with it.
+/// Asserts that every field but the plan number is a part of the name.
 pub fn key(bytes: &[u8]) -> Result<()> {
     let text = String::from_utf8_lossy(bytes);
     let mut lines = text.lines();

@@ -15,7 +15,7 @@ use crate::{DiffFormat, Error, Format, LogFilter, Repository, Result, Warnings};
 
 pub const IRI: &str = "urn:x:item";
 
-/// The small model and the small graph.
+/// Returns the small model and the small graph as items.
 pub fn bases() -> &'static [Item; 2] {
     static BASES: LazyLock<[Item; 2]> = LazyLock::new(|| {
         [WALL, GRAPH]
@@ -24,7 +24,8 @@ pub fn bases() -> &'static [Item; 2] {
     &BASES
 }
 
-/// The content of a change object. A version that a hub would take can be written and compared.
+/// Decodes a change object. If a hub would accept the version that it gives, this writes and
+/// compares that version.
 pub fn change(bytes: &[u8]) -> Result<()> {
     let change = codec::decode(bytes).ok_or_else(|| Error::syntax("this is no change"))?;
     let encoded = codec::encode(&change);
@@ -47,7 +48,8 @@ pub fn change(bytes: &[u8]) -> Result<()> {
     diff.write(DiffFormat::Patch, &mut io::sink())
 }
 
-/// The parts of the input, in which `@3@` stands for the id of the part with that index.
+/// Returns the parts of the input as objects. `@3@` in a part is replaced by the id of part 3,
+/// since a fuzzer could never guess a hash.
 fn objects(bytes: &[u8]) -> Vec<Vec<u8>> {
     static PLACE: LazyLock<Regex> = LazyLock::new(|| Regex::new("@([0-9]+)@").unwrap());
     let mut objects: Vec<Vec<u8>> = Vec::new();
@@ -61,11 +63,13 @@ fn objects(bytes: &[u8]) -> Vec<Vec<u8>> {
     objects
 }
 
-/// The objects of a push, and last its request. A push that is taken leaves an intact repository.
+/// Pushes the parts of the input: objects, and last the request. Asserts that a push which is
+/// accepted leaves an intact repository.
 pub fn push(bytes: &[u8]) -> Result<()> {
     const START: &[u8] = b"purlin pack 1\n";
     _ = Pack::parse(&[START, bytes].concat());
-    let (mut objects, mut pack) = (objects(bytes), START.to_vec());
+    let mut objects = objects(bytes);
+    let mut pack = START.to_vec();
     let request = objects.pop().unwrap_or_default();
     let request: Move = serde_json::from_slice(&request).map_err(io::Error::from)?;
     for sealed in objects.iter().map(|content| seal(content).unwrap()).chain([Vec::new()]) {
@@ -84,27 +88,32 @@ pub fn push(bytes: &[u8]) -> Result<()> {
     }
     let damage = repository.repo.verify().unwrap().damage;
     assert!(damage.is_empty(), "a push leaves damage: {damage:?}");
-    look_at(&repository, &request.new.to_string()).expect("what was pushed can be read");
+    read_revision(&repository, &request.new.to_string()).expect("what was pushed can be read");
     Ok(())
 }
 
-/// The objects of a repository, and last its state.
+/// Stores the parts of the input as a repository: objects, and last the state. Then it reads the
+/// repository and commits to it.
 pub fn repository(bytes: &[u8]) -> Result<()> {
     let (repository, folder) = new_repository();
-    let (root, mut objects) = (folder.path().join(".purlin"), objects(bytes));
+    let root = folder.path().join(".purlin");
+    let mut objects = objects(bytes);
     let state = objects.pop().unwrap_or_default();
     let sum = format!("{}\n", ObjectId::of(&state));
     std::fs::write(root.join("state"), [sum.as_bytes(), &state].concat()).unwrap();
-    objects.iter().for_each(|content| _ = Objects::new(&root).put(content).unwrap());
+    for content in &objects {
+        Objects::new(&root).put(content).unwrap();
+    }
     repository.repo.verify().expect("damage is reported, and is no error");
     repository.status()?;
     repository.log(&LogFilter::default())?;
     repository.find_commit("HEAD~1")?;
-    look_at(&repository, "HEAD")?;
+    read_revision(&repository, "HEAD")?;
     repository.commit("Next", Some("Fuzzer"), &mut Warnings::new()).map(drop)
 }
 
-fn look_at(repository: &Repository, revision: &str) -> Result<()> {
+/// Summarises the changes of a revision, and dumps its triples.
+fn read_revision(repository: &Repository, revision: &str) -> Result<()> {
     repository.changes(revision, None)?.summary();
     repository.dump(revision, Format::NQuads, &mut io::sink())
 }

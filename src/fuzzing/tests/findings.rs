@@ -1,4 +1,4 @@
-//! What fuzzing has found, each with the others of its kind.
+//! Regression tests for what fuzzing has found, each with other inputs of the same kind.
 
 use std::sync::Arc;
 
@@ -51,13 +51,16 @@ fn a_hub_refuses_a_version_that_could_not_be_written() {
     ] {
         let mut bytes = codec::encode(&Change::creating(item).unwrap());
         let places: Vec<_> = memchr::memmem::find_iter(&bytes, from).collect();
-        places.iter().for_each(|at| bytes[*at..at + from.len()].copy_from_slice(to.as_bytes()));
+        for at in places {
+            bytes[at..at + from.len()].copy_from_slice(to.as_bytes());
+        }
         assert_eq!(change(&bytes).unwrap_err().message(), REFUSAL, "{to}");
     }
     let Item::Model(wall) = wall else { unreachable!() };
     let mut forged = vec![wall.part(&[wall.own("0000000000000000000008").unwrap()]).unwrap()];
     for keys in [[2, 2], [0, 1], [1, u32::MAX]] {
-        let (mut named, cells) = (wall.clone(), CellKeys::from([(vec![0], keys.to_vec())]));
+        let mut named = wall.clone();
+        let cells = CellKeys::from([(vec![0], keys.to_vec())]);
         Arc::make_mut(&mut named.names).set_cells(EntityId::from_index(0), cells);
         forged.push(named);
     }
@@ -74,7 +77,8 @@ fn a_label_alone_is_no_position() {
 
 #[test]
 fn a_name_that_an_earlier_entity_had_is_valid_in_turtle() {
-    let ((repository, _folder), warnings) = (new_repository(), &mut Warnings::new());
+    let (repository, _folder) = new_repository();
+    let warnings = &mut Warnings::new();
     let walls = "#1=IFCWALL('a',$,'x',$,$,$,$,$,$);#2=IFCWALL('a',$,'y',$,$,$,$,$,$);";
     let mut renamed = 0;
     for name in ["a", "b", "c", "d", "e"] {
@@ -95,7 +99,8 @@ fn a_name_that_an_earlier_entity_had_is_valid_in_turtle() {
 
 #[test]
 fn a_patch_says_when_a_model_cannot_keep_a_literal_as_it_is() {
-    let (old, warnings) = (document(HOUSE), &mut Warnings::new());
+    let old = document(HOUSE);
+    let warnings = &mut Warnings::new();
     let new = document(&HOUSE.replace("'Wall GF east'", "'Ostwand'"));
     let mut patch = Vec::new();
     let diff = Diff::between(&old, &new, warnings).unwrap();

@@ -6,7 +6,8 @@ use std::path::Path;
 /// With `FUZZ_CORPUS=fuzz/corpus`, this also writes the seeds for the fuzzer to start from.
 #[test]
 fn each_target_accepts_its_seeds() {
-    let (corpus, mut refusals) = (std::env::var_os("FUZZ_CORPUS"), Vec::new());
+    let corpus = std::env::var_os("FUZZ_CORPUS");
+    let mut refusals = Vec::new();
     for (target, harness, seeds) in seeds::targets() {
         assert!(!seeds.is_empty(), "{target} has no seeds");
         for (index, seed) in seeds.iter().enumerate() {

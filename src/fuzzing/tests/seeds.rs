@@ -9,6 +9,7 @@ use crate::testing::{document, room, step_file, written};
 use crate::{Diff, DiffFormat};
 
 type Seeds = Vec<Vec<u8>>;
+/// A target's name, its harness and its seeds.
 type Target = (&'static str, fn(&[u8]) -> Result<()>, Seeds);
 
 pub fn targets() -> Vec<Target> {
@@ -96,7 +97,7 @@ fn specifications() -> Seeds {
     )
 }
 
-/// Later versions of the model and of the graph, each with the index of its base.
+/// Returns later versions of the model (0) and of the graph (1), each with that number.
 fn versions() -> [(usize, String); 5] {
     [
         (0, WALL.replace("'A'", "'B'").replace("300.", "240.")),
@@ -109,7 +110,8 @@ fn versions() -> [(usize, String); 5] {
 
 fn patches() -> Seeds {
     let own = versions().map(|(base, new)| {
-        let (old, mut bytes) = (document([WALL, GRAPH][base]), Vec::new());
+        let old = document([WALL, GRAPH][base]);
+        let mut bytes = Vec::new();
         let diff = Diff::between(&old, &document(&new), &mut Warnings::new()).unwrap();
         diff.write(DiffFormat::Patch, &mut bytes).unwrap();
         String::from_utf8(bytes).unwrap()
@@ -140,9 +142,11 @@ fn changes() -> Seeds {
     first.chain(edits).map(|change| codec::encode(&change)).collect()
 }
 
-/// Three commits and a staged version: as they are stored, and as they are pushed.
+/// Returns a repository with three commits and a staged version, as inputs for the targets
+/// `repository` and `push`.
 fn history() -> (Vec<u8>, Vec<u8>) {
-    let ((repository, folder), warnings) = (new_repository(), &mut Warnings::new());
+    let (repository, folder) = new_repository();
+    let warnings = &mut Warnings::new();
     let point = |at: &str| step_file("IFC4", &format!("#1=IFCCARTESIANPOINT(({at}));"));
     for (name, file) in [("a", point("0.,1.")), ("b", GRAPH.to_owned()), ("a", point("0.,2.,1."))] {
         repository.add(name, &document(&file), warnings).unwrap();
@@ -150,10 +154,12 @@ fn history() -> (Vec<u8>, Vec<u8>) {
     }
     repository.create_tag("first", "HEAD~2").unwrap();
     repository.add("b", &document("<urn:x:a> <urn:x:p> 1 ."), warnings).unwrap();
-    let (root, references) = (folder.path().join(".purlin"), repository.repo.references().unwrap());
+    let root = folder.path().join(".purlin");
+    let references = repository.repo.references().unwrap();
     let objects = Objects::new(&root);
     let mut left = objects.starting_with("").unwrap();
-    let (mut order, mut bytes) = (Vec::new(), Vec::new());
+    let mut order = Vec::new();
+    let mut bytes = Vec::new();
     let with_places = |json: &str, order: &[ObjectId]| {
         let place = |json: String, (at, id): (_, &ObjectId)| {
             json.replace(&id.to_string(), &format!("@{at}@"))
