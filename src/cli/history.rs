@@ -5,6 +5,7 @@ use std::io::Write;
 use anstyle::{AnsiColor, Style};
 
 use super::ui::{ReportFormat, Ui, write_json};
+use crate::history::diff::write_value_changes;
 use crate::support::text::printable;
 use crate::{Commit, Diff, DiffFormat, Effect, ElementChange, ItemState, Reference, Result};
 
@@ -131,5 +132,5 @@ pub fn write_effect(effect: &Effect, colour: bool, out: &mut dyn Write) -> Resul
     let [name, global_id, item] =
         [name, global_id, item].map(|text| printable(text.as_deref().unwrap_or_default()));
     writeln!(out, "  {} {class} '{name}' {global_id} in {item}", effect.status)?;
-    effect.element.write_changes(colour, out)
+    write_value_changes(&effect.element, colour, out)
 }

@@ -7,6 +7,7 @@ use zip::{CompressionMethod, ZipWriter};
 
 use super::{lenient_turtle, new_repository, parts, written};
 use crate::document::Content;
+use crate::history::diff::Item;
 use crate::history::repo::exchange::verify_incoming::is_sound;
 use crate::model::syntax::rdf::RdfFile;
 use crate::{Container, ContainerFault, ContainerWriter, Document, Format, Result, Warnings};
@@ -22,8 +23,8 @@ pub fn container(bytes: &[u8]) -> Result<()> {
     let warnings = &mut Warnings::new();
     repository.import_container(&container, "delivery", warnings)?;
     repository.commit("Import", Some("Fuzzer"), warnings).expect("an import can be committed");
-    let delivery = repository.get("HEAD:delivery").expect("an import can be read").tracked();
-    assert!(is_sound(&delivery.unwrap()), "a hub would refuse the import");
+    let delivery = repository.get("HEAD:delivery").expect("an import can be read");
+    assert!(is_sound(&Item::tracked(&delivery).unwrap()), "a hub would refuse the import");
     let mut exported = Vec::new();
     ContainerWriter::new("Fuzzer").write(&repository, &mut exported, warnings)?;
     let report = Container::read_slice("output", &exported).expect("own ZIP is read").check();

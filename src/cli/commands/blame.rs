@@ -5,6 +5,7 @@ use crate::cli::Outcome;
 use crate::cli::history::{byline, headline};
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::history::diff::write_value_changes;
 use crate::support::text::printable;
 
 /// Show who changed an element, when and how
@@ -40,7 +41,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             writeln!(out, "{}", headline(&entry.commit, colour))?;
             writeln!(out, "           {}", byline(&entry.commit))?;
             writeln!(out, "  {} {} '{name}' in {item}", entry.status, element.class)?;
-            element.write_changes(colour, out)?;
+            write_value_changes(element, colour, out)?;
         }
         Ok(())
     })?;

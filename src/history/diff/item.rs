@@ -1,4 +1,4 @@
-//! A version of something that can be tracked, and the change from one version to another.
+//! One version of a model or a graph, and the change from one version to another.
 
 use std::sync::Arc;
 
@@ -7,15 +7,15 @@ use rustc_hash::FxHashSet;
 
 use crate::document::{Content, Document, Tracked};
 use crate::graph::ifcowl::{Dialect, ModelGraph};
-use crate::graph::sparql::Source;
+use crate::graph::sparql::{Source, prefixes_in};
 use crate::history::model_diff::Delta;
 use crate::model::entities::Model;
-use crate::model::identity::Digest;
-use crate::model::identity::{BlankNodes, NamedModel, match_models};
+use crate::model::identity::{BlankNodes, Digest, NamedModel, match_models};
 use crate::model::syntax::rdf::{Graph, RdfFile, Sign};
 use crate::support::error::Result;
 use crate::support::warning::{WarningKind, Warnings};
 
+/// One version of what a repository can track, with names for its entities or blank nodes.
 #[derive(Clone)]
 pub enum Item {
     Model(NamedModel),
@@ -23,6 +23,7 @@ pub enum Item {
     Graph(Arc<Graph>),
 }
 
+/// The exact changed_rows between two versions of one kind that share their names.
 #[derive(Clone)]
 pub enum Change {
     Model(Delta),
@@ -30,20 +31,20 @@ pub enum Change {
 }
 
 impl Item {
-    /// Reads a document as the graph `iri`, with the names that `previous` has for the same things.
+    /// Reads a document as the graph `iri`. What `previous` has too keeps its name from there.
     pub fn read(
         document: &Document,
         iri: &str,
         previous: Option<&Self>,
         warnings: &mut Warnings,
     ) -> Result<Self> {
-        if let Some(model) = document.whole_model(warnings)? {
-            return Ok(Self::model_after(model, previous));
+        if let Some(model) = whole_model(document, warnings)? {
+            return Ok(Self::model_named_after(model, previous));
         }
         Self::read_graph(document, iri, previous, warnings)
     }
 
-    /// As [`Self::read`], but takes even a model as the triples that it has.
+    /// Reads a document as [`Self::read`] does, but takes even a model as plain triples.
     pub fn read_graph(
         document: &Document,
         iri: &str,
@@ -59,10 +60,11 @@ impl Item {
         Self::Graph(document.graph(iri, warnings)?).named_after(previous, iri)
     }
 
-    /// The item with the names that `previous` has for the same things, and else canonical ones.
+    /// Renames the entities or blank nodes. Those that `previous` has too take their names from
+    /// there, and the others get canonical ones.
     pub fn named_after(self, previous: Option<&Self>, iri: &str) -> Result<Self> {
         Ok(match (self, previous) {
-            (Self::Model(named), _) => Self::model_after(named.model, previous),
+            (Self::Model(named), _) => Self::model_named_after(named.model, previous),
             (Self::Graph(graph), Some(Self::Graph(old))) => {
                 Self::Graph(BlankNodes::of(&graph)?.named_after(&BlankNodes::of(old)?, iri))
             }
@@ -70,7 +72,7 @@ impl Item {
         })
     }
 
-    fn model_after(model: Arc<Model>, previous: Option<&Self>) -> Self {
+    fn model_named_after(model: Arc<Model>, previous: Option<&Self>) -> Self {
         Self::Model(match previous {
             Some(Self::Model(old)) => match_models(&old.model, Some(&old.names), &model).new,
             _ => NamedModel::canonical(model),
@@ -84,7 +86,7 @@ impl Item {
         }
     }
 
-    /// The item as the graph `iri`.
+    /// Returns the item as a source of triples for the graph `iri`.
     pub fn source(&self, iri: &str) -> Source {
         match self {
             Self::Model(model) => Source::Model(ModelGraph::new(model.clone(), iri)),
@@ -92,58 +94,62 @@ impl Item {
         }
     }
 
-    /// The item as a document that messages call `file`.
+    /// Turns the item into a document, which messages call `file`.
     pub fn into_document(self, file: String, item: Option<Tracked>) -> Document {
         let content = match self {
             Self::Model(named) => Content::Model(named.model, Some(named.names)),
             Self::Graph(graph) => {
                 let dialect = Dialect::of(&graph, None).ok().flatten();
-                let prefixes = crate::graph::sparql::prefixes_in(&graph);
+                let prefixes = prefixes_in(&graph);
                 Content::Rdf(RdfFile { prefixes, ..RdfFile::of(graph) }, dialect)
             }
         };
         Document { item, ..Document::new(file, content) }
     }
-}
 
-impl Document {
-    /// The item that it is, if it comes from a repository.
-    pub(crate) fn tracked(&self) -> Option<Item> {
-        match (&self.content, &self.item) {
+    /// Returns the item that a document from a repository is, under the repository's names.
+    pub fn tracked(document: &Document) -> Option<Self> {
+        match (&document.content, &document.item) {
             (Content::Model(model, Some(names)), _) => {
-                Some(Item::Model(NamedModel { model: model.clone(), names: names.clone() }))
+                Some(Self::Model(NamedModel { model: model.clone(), names: names.clone() }))
             }
-            (Content::Rdf(file, _), Some(_)) => Some(Item::Graph(file.union())),
+            (Content::Rdf(file, _), Some(_)) => Some(Self::Graph(file.union())),
             _ => None,
         }
     }
+}
 
-    /// The model, if the document is one and nothing more. ifcOWL with other statements in it is
-    /// handled as the graph that it is, so that they are not lost.
-    pub(crate) fn whole_model(&self, warnings: &mut Warnings) -> Result<Option<Arc<Model>>> {
-        if !self.is_model() {
-            return Ok(None);
-        }
-        let mut own = Warnings::new();
-        let model = self.model(&mut own);
-        let left_out = own.as_slice().iter().find(|warning| warning.kind == WarningKind::LeftOut);
-        let reason = model
-            .as_ref()
-            .err()
-            .map(|error| error.message())
-            .or(left_out.map(|warning| warning.fault()));
-        if let Some(reason) = reason {
-            let message = format!("{reason}; the file is handled as plain RDF, and not as a model");
-            warnings.push_about(&self.file, WarningKind::Notice, message);
-            return Ok(None);
-        }
-        warnings.append(own, None);
-        model.map(Some)
+/// Returns the document's model, if the document is a model and nothing more. ifcOWL with other
+/// statements in it gives `None` and a warning. It is to be handled as a graph, so that those
+/// statements are not lost.
+pub(super) fn whole_model(
+    document: &Document,
+    warnings: &mut Warnings,
+) -> Result<Option<Arc<Model>>> {
+    if !document.is_model() {
+        return Ok(None);
     }
+    let mut model_warnings = Warnings::new();
+    let model = document.model(&mut model_warnings);
+    let obstacle = match &model {
+        Err(error) => Some(error.message()),
+        Ok(_) => model_warnings
+            .as_slice()
+            .iter()
+            .find(|warning| warning.kind == WarningKind::LeftOut)
+            .map(|warning| warning.fault()),
+    };
+    if let Some(obstacle) = obstacle {
+        let message = format!("{obstacle}; the file is handled as plain RDF, and not as a model");
+        warnings.push_about(&document.file, WarningKind::Notice, message);
+        return Ok(None);
+    }
+    warnings.append(model_warnings, None);
+    model.map(Some)
 }
 
 impl Change {
-    /// `None` if the two are of different kinds.
+    /// Compares two versions that share their names. Returns `None` for a model and a graph.
     pub fn between(old: &Item, new: &Item) -> Result<Option<Self>> {
         Ok(match (old, new) {
             (Item::Model(old), Item::Model(new)) => Some(Self::Model(Delta::between(old, new)?)),
@@ -155,6 +161,7 @@ impl Change {
         })
     }
 
+    /// Returns the change that makes `item` out of nothing.
     pub fn creating(item: &Item) -> Result<Self> {
         Ok(match item {
             Item::Model(model) => Self::Model(Delta::creating(model)?),
@@ -166,7 +173,7 @@ impl Change {
         self.size() == 0
     }
 
-    /// In records or triples.
+    /// Counts the records or triples that the change holds, old and new together.
     pub fn size(&self) -> usize {
         match self {
             Self::Model(delta) => delta.before.model.len() + delta.after.model.len(),
@@ -174,40 +181,47 @@ impl Change {
         }
     }
 
-    /// The triples that go and come in the graph `iri`. No triple is among both. They are in the
-    /// order of their entities' names, or else of their text.
+    /// Returns the triples that are deleted from and added to the graph `iri`. No triple is among
+    /// both. A model's rows are sorted by their entities' names, and a graph's by their text.
     pub fn rows<'a>(&'a self, iri: &str) -> Box<dyn Iterator<Item = (Sign, Triple)> + 'a> {
-        let delta = match self {
-            Self::Model(delta) => delta,
-            Self::Graph { removed, added } => {
-                let signed = |sign, graph: &'a Graph| {
-                    graph.triples().map(move |triple| (sign, triple.into_owned()))
-                };
-                let mut rows: Vec<_> =
-                    signed(Sign::Deleted, removed).chain(signed(Sign::Added, added)).collect();
-                rows.sort_by_cached_key(|(sign, t)| {
-                    (t.subject.to_string(), *sign == Sign::Added, t.to_string())
-                });
-                return Box::new(rows.into_iter());
-            }
-        };
-        let graphs = [&delta.before, &delta.after].map(|part| ModelGraph::new(part.clone(), iri));
-        let own = difference(graphs.each_ref().map(|graph| graph.own_triples().collect()));
-        let entities = delta.records().into_iter().flat_map(move |(_, ids)| {
-            difference([0, 1].map(|side| {
-                ids[side].map(|id| graphs[side].entity_triples(id)).unwrap_or_default()
-            }))
-        });
-        Box::new(own.into_iter().chain(entities))
+        match self {
+            Self::Model(delta) => model_rows(delta, iri),
+            Self::Graph { removed, added } => Box::new(graph_rows(removed, added).into_iter()),
+        }
     }
 }
 
-/// The triples of one graph that the other lacks.
+/// Maps the records of a delta to rows, one entity at a time, so that they are never all in memory.
+fn model_rows<'a>(delta: &'a Delta, iri: &str) -> Box<dyn Iterator<Item = (Sign, Triple)> + 'a> {
+    let old = ModelGraph::new(delta.before.clone(), iri);
+    let new = ModelGraph::new(delta.after.clone(), iri);
+    let about_model = changed_rows(old.own_triples().collect(), new.own_triples().collect());
+    let entities = delta.records().into_iter().flat_map(move |(_, [old_id, new_id])| {
+        let old_triples = old_id.map(|id| old.entity_triples(id)).unwrap_or_default();
+        let new_triples = new_id.map(|id| new.entity_triples(id)).unwrap_or_default();
+        changed_rows(old_triples, new_triples)
+    });
+    Box::new(about_model.into_iter().chain(entities))
+}
+
+/// Sorts the rows by subject, with each subject's deletions before its additions.
+fn graph_rows(removed: &Graph, added: &Graph) -> Vec<(Sign, Triple)> {
+    let deletions = removed.triples().map(|triple| (Sign::Deleted, triple.into_owned()));
+    let additions = added.triples().map(|triple| (Sign::Added, triple.into_owned()));
+    let mut rows: Vec<_> = deletions.chain(additions).collect();
+    rows.sort_by_cached_key(|(sign, triple)| {
+        (triple.subject.to_string(), *sign == Sign::Added, triple.to_string())
+    });
+    rows
+}
+
+/// Returns the triples of `graph` that `other` lacks.
 pub(super) fn only_in(graph: &Graph, other: &Graph) -> Graph {
     graph.triples().filter(|triple| !other.contains(*triple)).collect()
 }
 
-fn difference([old, new]: [Vec<Triple>; 2]) -> Vec<(Sign, Triple)> {
+/// Returns the rows that turn `old` into `new`, deletions first.
+fn changed_rows(old: Vec<Triple>, new: Vec<Triple>) -> Vec<(Sign, Triple)> {
     let only = |sign, own: &[Triple], other: &[Triple]| -> Vec<_> {
         let other: FxHashSet<_> = other.iter().collect();
         own.iter()

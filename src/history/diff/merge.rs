@@ -1,12 +1,13 @@
 //! Three-way merges of documents of any kind.
 
+use std::fmt;
 use std::sync::Arc;
 
 use serde::Serialize;
 
 use super::Item;
 use super::graph_merge::merge_graphs;
-use crate::document::{Content, Document};
+use crate::document::{Content, Document, Tracked};
 use crate::history::model_diff::{Choices, Conflict, ConflictResolver, merge_models};
 use crate::model::identity::{BlankNodes, match_models};
 use crate::support::error::{Error, Result};
@@ -36,6 +37,16 @@ pub struct Merge {
     pub document: Option<Document>,
 }
 
+impl fmt::Debug for Merge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Merge")
+            .field("conflicts", &self.conflicts)
+            .field("settled", &self.settled)
+            .field("document", &self.document.as_ref().map(Document::file))
+            .finish()
+    }
+}
+
 impl Merge {
     /// Merges what `ours` and `theirs` changed against `base`.
     pub fn of(
@@ -46,32 +57,35 @@ impl Merge {
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let iri = base.iri();
-        let (old, our_item) = if let (Content::Model(old, names), Content::Model(new, _)) =
+        let (base_item, our_item) = if let (Content::Model(old, names), Content::Model(new, _)) =
             (&base.content, &ours.content)
         {
-            // Matching names the base on its way.
+            // Matching also names the base, which saves computing its names separately.
             let matched = match_models(old, names.as_ref(), new);
             (Item::Model(matched.old), Item::Model(matched.new))
         } else {
-            let old = base.tracked().map_or_else(|| Item::read(base, &iri, None, warnings), Ok)?;
-            let new = Item::read(ours, &iri, Some(&old), warnings)?;
-            (old, new)
+            let base_item = match Item::tracked(base) {
+                Some(item) => item,
+                None => Item::read(base, &iri, None, warnings)?,
+            };
+            let our_item = Item::read(ours, &iri, Some(&base_item), warnings)?;
+            (base_item, our_item)
         };
-        let their_item = Item::read(theirs, &iri, Some(&old), warnings)?;
-        let mut referee = ConflictResolver::new(choices);
-        let merged = merge_items(Some(&old), &our_item, &their_item, &iri, &mut referee, warnings)?
-            .ok_or_else(|| {
-                let [base, ours, theirs] = [base, ours, theirs]
-                    .map(|document| format!("{} is {}", document.file, document.description()));
-                Error::invalid(format!(
-                    "the three are not of one kind: {base}, {ours} and {theirs}"
-                ))
-            })?;
-        let (conflicts, settled) = referee.finish(choices)?;
-        let mut document = merged.into_document(
-            ours.file.clone(),
-            base.item.clone().map(|item| crate::document::Tracked { source: None, ..item }),
-        );
+        let their_item = Item::read(theirs, &iri, Some(&base_item), warnings)?;
+        let mut resolver = ConflictResolver::new(choices);
+        let merged =
+            merge_items(Some(&base_item), &our_item, &their_item, &iri, &mut resolver, warnings)?;
+        let Some(merged) = merged else {
+            let [base, ours, theirs] = [base, ours, theirs]
+                .map(|document| format!("{} is {}", document.file, document.description()));
+            return Err(Error::invalid(format!(
+                "the three are not of one kind: {base}, {ours} and {theirs}"
+            )));
+        };
+        let (conflicts, settled) = resolver.finish(choices)?;
+        // The text that the base was made from does not describe the result.
+        let tracked = base.item.clone().map(|item| Tracked { source: None, ..item });
+        let mut document = merged.into_document(ours.file.clone(), tracked);
         if let (Content::Rdf(result, _), Content::Rdf(file, _)) =
             (&mut document.content, &ours.content)
         {
@@ -81,28 +95,29 @@ impl Merge {
     }
 }
 
-/// Merges versions that share their names. `None` if they are not of one kind.
+/// Merges versions that share their names. Without a base, both sides have added the item, and an
+/// empty one stands in. Returns `None` if the versions are not all models or all graphs.
 pub(crate) fn merge_items(
     base: Option<&Item>,
     ours: &Item,
     theirs: &Item,
     iri: &str,
-    referee: &mut ConflictResolver,
+    resolver: &mut ConflictResolver,
     warnings: &mut Warnings,
 ) -> Result<Option<Item>> {
     Ok(Some(match (base, ours, theirs) {
         (Some(Item::Model(base)), Item::Model(ours), Item::Model(theirs)) => {
-            Item::Model(merge_models(base, ours, theirs, iri, referee, warnings)?)
+            Item::Model(merge_models(base, ours, theirs, iri, resolver, warnings)?)
         }
         (None, Item::Model(ours), Item::Model(theirs)) => {
-            Item::Model(merge_models(&ours.part(&[])?, ours, theirs, iri, referee, warnings)?)
+            Item::Model(merge_models(&ours.part(&[])?, ours, theirs, iri, resolver, warnings)?)
         }
         (Some(Item::Graph(base)), Item::Graph(ours), Item::Graph(theirs)) => {
-            Item::Graph(merge_graphs([base, ours, theirs], referee))
+            Item::Graph(merge_graphs([base, ours, theirs], resolver))
         }
         (None, Item::Graph(ours), Item::Graph(theirs)) => {
             let theirs = BlankNodes::of(theirs)?.named_after(&BlankNodes::of(ours)?, iri);
-            Item::Graph(merge_graphs([&Arc::default(), ours, &theirs], referee))
+            Item::Graph(merge_graphs([&Arc::default(), ours, &theirs], resolver))
         }
         _ => return Ok(None),
     }))

@@ -1,18 +1,24 @@
-//! Sums up changed triples: by template and concept for rules, and by subject for other RDF.
+//! Sums up the changed triples of a graph by the resources that people think in.
+//!
+//! Each subject has an *owner*, under which its changes are listed. In a rule file that is the
+//! nearest template, concept or the like that the subject is a part of. In other RDF an IRI is its
+//! own owner. A blank node has the owner of the nearest IRI that leads to it.
 
 use std::collections::BTreeMap;
 
-use oxigraph::model::Term;
+use oxigraph::model::BlankNodeRef;
 use oxigraph::model::vocab::{rdf, rdfs};
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use super::item::only_in;
-use super::parts::{self, Retargeted};
+use super::rule_parts::{self, Retargeted};
+use super::terms::{local_name, one_or_many, term_to_json};
+use crate::check::rules::is_rule_graph;
 use crate::history::model_diff::{ChangeKind, ElementChange, ElementChanges, ValueChange};
 use crate::model::syntax::rdf::{Graph, TermId};
 
-/// The parts of a rule file that people think in. The IRIs of their nodes start with their own.
-const RULE_PARTS: [&str; 7] = [
+/// The classes of the owners in a rule file. The IRI of each part starts with its owner's.
+const OWNER_CLASSES: [&str; 7] = [
     "ConceptTemplate",
     "Concept",
     "ConceptRoot",
@@ -22,59 +28,46 @@ const RULE_PARTS: [&str; 7] = [
     "MvdXml",
 ];
 /// How many changes are listed for one resource.
-const KEPT: usize = 20;
+const LISTED_CHANGES: usize = 20;
+/// How many blank nodes are followed towards an owner. The limit also ends a cycle.
+const MOST_BLANK_NODE_STEPS: usize = 32;
 
-/// For each path from a resource, the old and the new values.
-type Values = BTreeMap<String, [Vec<Json>; 2]>;
+/// The removed and the added values of one owner, by their path from it.
+type ValuesByPath = BTreeMap<String, [Vec<Json>; 2]>;
 
-/// `rows` are the triples that only the old and only the new version has.
-pub fn summarise([old, new]: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {
-    let Some(aligned) = parts::named_after(new, old, Retargeted::Edited) else {
-        return summarise_rows([old, new], rows);
-    };
-    summarise_rows([old, &aligned], [&only_in(old, &aligned), &only_in(&aligned, old)])
+/// Lists the owners that were added, removed or modified. `changed` has the triples that only the
+/// old version has, and those that only the new one has.
+pub fn summarise([old, new]: [&Graph; 2], changed: [&Graph; 2]) -> ElementChanges {
+    match rule_parts::named_after(new, old, Retargeted::Edited) {
+        Some(aligned) => {
+            let removed = only_in(old, &aligned);
+            let added = only_in(&aligned, old);
+            summarise_aligned([old, &aligned], [&removed, &added])
+        }
+        None => summarise_aligned([old, new], changed),
+    }
 }
 
-fn summarise_rows(versions: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {
-    let are_rules = versions.into_iter().any(crate::check::rules::is_rule_graph);
-    let mut changed = BTreeMap::<String, Values>::new();
-    for (side, (graph, rows)) in versions.into_iter().zip(rows).enumerate() {
-        let owners = Owners::new(graph, are_rules);
-        for triple in rows.triples() {
-            let Some(subject) = graph.terms().find(triple.subject) else { continue };
-            let (owner, path) = owners.of(subject);
-            let values = changed.entry(owner).or_default();
-            // The structure of a rule file shows in its literals.
-            if !are_rules || triple.object.is_literal() {
-                let path = format!("{path}.{}", local_name(triple.predicate.as_str()));
-                values.entry(path.trim_start_matches(['.', '/']).to_owned()).or_default()[side]
-                    .push(shown(&triple.object.into_owned()));
-            }
-        }
-    }
+/// Does the work of [`summarise`], for versions in which the same part has the same IRI.
+fn summarise_aligned(versions: [&Graph; 2], changed: [&Graph; 2]) -> ElementChanges {
     let mut found = ElementChanges::default();
-    for (owner, values) in changed {
-        let [old, new] = versions.map(|graph| described(graph, &owner));
-        match (old, new) {
-            (Some(_), Some(mut resource)) if !values.is_empty() => {
-                resource.more_changes = values.len().saturating_sub(KEPT);
-                let one = |mut all: Vec<Json>| {
-                    if all.len() > 1 { all.into() } else { all.pop().unwrap_or_default() }
-                };
-                let change = |(path, [old, new]): (String, [Vec<Json>; 2])| ValueChange {
-                    kind: ChangeKind::Attribute,
-                    path,
-                    old: one(old),
-                    new: one(new),
-                };
-                resource.changes = values.into_iter().take(KEPT).map(change).collect();
+    for (owner, values) in changed_values(versions, changed) {
+        match versions.map(|graph| describe_resource(graph, &owner)) {
+            [Some(_), Some(mut resource)] if !values.is_empty() => {
+                resource.more_changes = values.len().saturating_sub(LISTED_CHANGES);
+                for (path, [old, new]) in values.into_iter().take(LISTED_CHANGES) {
+                    resource.changes.push(ValueChange {
+                        kind: ChangeKind::Attribute,
+                        path,
+                        old: one_or_many(old),
+                        new: one_or_many(new),
+                    });
+                }
                 found.modified.push(resource);
             }
-            (Some(_), Some(_)) => {}
-            (old, new) => {
-                found.removed.extend(old);
-                found.added.extend(new);
-            }
+            [Some(old), None] => found.removed.push(old),
+            [None, Some(new)] => found.added.push(new),
+            _ => {}
         }
     }
     for list in [&mut found.added, &mut found.removed, &mut found.modified] {
@@ -83,37 +76,54 @@ fn summarise_rows(versions: [&Graph; 2], rows: [&Graph; 2]) -> ElementChanges {
     found
 }
 
-pub fn local_name(iri: &str) -> &str {
-    iri.rsplit(['#', '/', ':']).find(|part| !part.is_empty()).unwrap_or(iri)
-}
-
-pub fn shown(term: &Term) -> Json {
-    match term {
-        Term::Literal(literal) => json!(literal.value()),
-        Term::BlankNode(_) => json!("[]"),
-        term => json!(term.to_string()),
+/// Groups the objects of the changed triples by owner. An owner is listed even if none of its
+/// changed triples has a value to show.
+fn changed_values(versions: [&Graph; 2], changed: [&Graph; 2]) -> BTreeMap<String, ValuesByPath> {
+    let are_rules = versions.into_iter().any(is_rule_graph);
+    let mut by_owner = BTreeMap::<String, ValuesByPath>::new();
+    for (version, graph) in versions.into_iter().enumerate() {
+        let owners = Owners::new(graph, are_rules);
+        for triple in changed[version].triples() {
+            let Some(subject) = graph.terms().find(triple.subject) else { continue };
+            let Location { owner, path } = owners.locate(subject);
+            let values = by_owner.entry(owner).or_default();
+            // Where the structure of a rule file changes, the paths of its literals show that.
+            if !are_rules || triple.object.is_literal() {
+                let path = property_path(&path, local_name(triple.predicate.as_str()));
+                let value = term_to_json(&triple.object.into_owned());
+                values.entry(path).or_default()[version].push(value);
+            }
+        }
     }
+    by_owner
 }
 
-fn classes(graph: &Graph, subject: TermId) -> impl Iterator<Item = &str> {
+/// Extends the path of a [`Location`] by a property, and drops the separator at its start.
+pub fn property_path(path: &str, property: &str) -> String {
+    format!("{path}.{property}").trim_start_matches(['.', '/']).to_owned()
+}
+
+fn class_names(graph: &Graph, subject: TermId) -> impl Iterator<Item = &str> {
     graph.objects(subject, rdf::TYPE.as_str()).filter_map(|class| graph.iri(class)).map(local_name)
 }
 
-/// `owner` is an IRI, or a blank node as N-Triples spells it.
-pub fn described(graph: &Graph, owner: &str) -> Option<ElementChange> {
-    let blank = || {
-        graph.terms().find(oxigraph::model::BlankNodeRef::new_unchecked(owner.strip_prefix("_:")?))
-    };
-    let subject =
-        graph.find_iri(owner).or_else(blank).filter(|subject| !graph.about(*subject).is_empty())?;
+/// Returns an entry with the class and the label of `owner` and no changes, or `None` if the graph
+/// has no triples about it. `owner` is an IRI, or a blank node in the form `_:label`.
+pub fn describe_resource(graph: &Graph, owner: &str) -> Option<ElementChange> {
+    let as_blank_node =
+        || graph.terms().find(BlankNodeRef::new_unchecked(owner.strip_prefix("_:")?));
+    let subject = graph.find_iri(owner).or_else(as_blank_node)?;
+    if graph.about(subject).is_empty() {
+        return None;
+    }
     let label = graph
         .objects(subject, rdfs::LABEL.as_str())
-        .map(|label| shown(graph.term(label)))
+        .map(|label| term_to_json(graph.term(label)))
         .min_by_key(Json::to_string);
     Some(ElementChange {
         global_id: None,
         iri: owner.to_owned(),
-        class: classes(graph, subject).min().unwrap_or("Resource").to_owned(),
+        class: class_names(graph, subject).min().unwrap_or("Resource").to_owned(),
         name: label.as_ref().and_then(Json::as_str).map(str::to_owned),
         item: None,
         changes: Vec::new(),
@@ -121,7 +131,15 @@ pub fn described(graph: &Graph, owner: &str) -> Option<ElementChange> {
     })
 }
 
-/// Finds the resource that a node is a part of.
+/// Where a subject lies in its graph.
+pub struct Location {
+    /// The owner's IRI, or `_:label` for a blank node that no IRI leads to.
+    pub owner: String,
+    /// The way from the owner to the subject. It is empty, or starts with a separator.
+    pub path: String,
+}
+
+/// Finds the owners of the subjects of one graph.
 pub struct Owners<'a> {
     graph: &'a Graph,
     are_rules: bool,
@@ -131,30 +149,37 @@ pub struct Owners<'a> {
 
 impl<'a> Owners<'a> {
     pub fn new(graph: &'a Graph, are_rules: bool) -> Self {
-        let to_blank = graph.rows().iter().filter(|row| graph.term(row[2]).is_blank_node());
-        Self { graph, are_rules, parents: to_blank.map(|row| (row[2], [row[0], row[1]])).collect() }
+        let mut parents = BTreeMap::new();
+        for &[subject, predicate, object] in graph.rows() {
+            if graph.term(object).is_blank_node() {
+                parents.insert(object, [subject, predicate]);
+            }
+        }
+        Self { graph, are_rules, parents }
     }
 
-    /// The resource, and the path from it. A blank node is part of the nearest named one above it.
-    pub fn of(&self, mut subject: TermId) -> (String, String) {
-        let (graph, mut path) = (self.graph, String::new());
-        for _ in 0..32 {
+    pub fn locate(&self, mut subject: TermId) -> Location {
+        let graph = self.graph;
+        let mut path = String::new();
+        for _ in 0..MOST_BLANK_NODE_STEPS {
             let Some(&[parent, predicate]) = self.parents.get(&subject) else { break };
-            (subject, path) = (
-                parent,
-                format!(".{}{path}", local_name(graph.iri(predicate).unwrap_or_default())),
-            );
+            subject = parent;
+            path = format!(".{}{path}", local_name(graph.iri(predicate).unwrap_or_default()));
         }
-        let Some(iri) = graph.iri(subject) else { return (graph.term(subject).to_string(), path) };
-        let is_part = |end: &usize| {
-            graph
-                .find_iri(&iri[..*end])
-                .is_some_and(|id| classes(graph, id).any(|class| RULE_PARTS.contains(&class)))
+        let Some(iri) = graph.iri(subject) else {
+            return Location { owner: graph.term(subject).to_string(), path };
         };
-        let ends =
-            std::iter::once(iri.len()).chain(iri.rmatch_indices(['/', '.', '#']).map(|(at, _)| at));
-        let (owner, rest) =
-            iri.split_at(ends.filter(|_| self.are_rules).find(is_part).unwrap_or(iri.len()));
-        (owner.to_owned(), format!("{rest}{path}"))
+        let owner = if self.are_rules { self.rule_owner(iri).unwrap_or(iri) } else { iri };
+        Location { owner: owner.to_owned(), path: format!("{}{path}", &iri[owner.len()..]) }
+    }
+
+    /// Returns the longest prefix of `iri` that is an instance of one of the [`OWNER_CLASSES`].
+    fn rule_owner<'i>(&self, iri: &'i str) -> Option<&'i str> {
+        let is_owner = |prefix: &&str| {
+            let Some(id) = self.graph.find_iri(prefix) else { return false };
+            class_names(self.graph, id).any(|class| OWNER_CLASSES.contains(&class))
+        };
+        let shorter = iri.rmatch_indices(['/', '.', '#']).map(|(end, _)| &iri[..end]);
+        std::iter::once(iri).chain(shorter).find(is_owner)
     }
 }

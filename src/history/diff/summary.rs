@@ -1,12 +1,15 @@
 //! A difference as people want to read it, across all its items.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
-use super::{Change, Diff, Item, ItemDiff};
+use super::{Change, Item, ItemDiff, resources};
 use crate::history::model_diff::{
     ElementChange, ElementChanges, EntityCounts, ItemStatus, summarise,
 };
 use crate::model::entities::Section;
+use crate::model::syntax::rdf::Graph;
 
 /// How much of one item changed.
 #[derive(Clone, Debug, Serialize)]
@@ -42,39 +45,33 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(super) fn of(diff: &Diff) -> Self {
+    pub(super) fn of(items: &[ItemDiff], tolerance: Option<f64>) -> Self {
         let mut summary = Self::default();
-        for item in &diff.items {
-            let (change, found) = summarise_item(item, diff.tolerance);
-            let all = if change.entities.is_some() {
-                &mut summary.elements
-            } else {
-                &mut summary.resources
+        for item in items {
+            let (change, found) = summarise_item(item, tolerance);
+            let is_model = change.entities.is_some();
+            let in_item = |element: ElementChange| {
+                // So far an element of a model has only its name, where a resource has its IRI.
+                let iri =
+                    if is_model { format!("{}/{}", item.iri, element.iri) } else { element.iri };
+                ElementChange { item: item.name.clone(), iri, ..element }
             };
-            for (all, found) in [
-                (&mut all.added, found.added),
-                (&mut all.removed, found.removed),
-                (&mut all.modified, found.modified),
-            ] {
-                all.extend(found.into_iter().map(|element| {
-                    let iri = if change.entities.is_some() {
-                        format!("{}/{}", item.iri, element.iri)
-                    } else {
-                        element.iri.clone()
-                    };
-                    ElementChange { item: item.name.clone(), iri, ..element }
-                }));
+            let all = if is_model { &mut summary.elements } else { &mut summary.resources };
+            all.added.extend(found.added.into_iter().map(in_item));
+            all.removed.extend(found.removed.into_iter().map(in_item));
+            all.modified.extend(found.modified.into_iter().map(in_item));
+            if let Some(counts) = change.entities {
+                summary.entities.added += counts.added;
+                summary.entities.removed += counts.removed;
+                summary.entities.changed += counts.changed;
             }
-            let counts = change.entities.unwrap_or_default();
-            summary.entities.added += counts.added;
-            summary.entities.removed += counts.removed;
-            summary.entities.changed += counts.changed;
             summary.items.push(change);
         }
         summary
     }
 }
 
+/// Returns the totals of one item, and its changed elements or resources.
 fn summarise_item(item: &ItemDiff, tolerance: Option<f64>) -> (ItemChange, ElementChanges) {
     let mut change = ItemChange {
         name: item.name.clone(),
@@ -103,19 +100,24 @@ fn summarise_item(item: &ItemDiff, tolerance: Option<f64>) -> (ItemChange, Eleme
                 Some(EntityCounts { removed: old.model.entity_count(), ..EntityCounts::default() });
             found.removed = ElementChange::all(old);
         }
-        (old, new, rows) => {
-            let graph = |item: &Option<Item>| {
-                if let Some(Item::Graph(graph)) = item { graph.clone() } else { Default::default() }
-            };
-            let (old, new) = (graph(old), graph(new));
-            let (removed, added) = match rows {
+        (old, new, exact) => {
+            let old = graph_or_empty(old.as_ref());
+            let new = graph_or_empty(new.as_ref());
+            let (removed, added) = match exact {
                 Some(Change::Graph { removed, added }) => (removed, added),
                 _ => (&old, &new),
             };
-            (change.triples_added, change.triples_removed) =
-                (Some(added.len()), Some(removed.len()));
-            found = super::resources::summarise([&old, &new], [removed, added]);
+            change.triples_added = Some(added.len());
+            change.triples_removed = Some(removed.len());
+            found = resources::summarise([&old, &new], [removed, added]);
         }
     }
     (change, found)
+}
+
+fn graph_or_empty(item: Option<&Item>) -> Arc<Graph> {
+    match item {
+        Some(Item::Graph(graph)) => graph.clone(),
+        _ => Arc::default(),
+    }
 }

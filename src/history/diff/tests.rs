@@ -13,6 +13,7 @@ fn diff(old: &Document, new: &Document) -> Diff {
     Diff::between(old, new, &mut Warnings::new()).unwrap()
 }
 
+/// Writes the exact difference in a format.
 fn exact(old: &Document, new: &Document, format: DiffFormat) -> String {
     let mut bytes = Vec::new();
     diff(old, new).write(format, &mut bytes).unwrap();
@@ -21,9 +22,11 @@ fn exact(old: &Document, new: &Document, format: DiffFormat) -> String {
 
 fn apply(patch: &str, base: &Document, reverse: bool) -> crate::Result<Document> {
     let patch = Patch::from_slice("patch", patch.as_bytes())?;
-    if reverse { patch.reversed() } else { patch }.apply(base, &mut Warnings::new())
+    let patch = if reverse { patch.reversed() } else { patch };
+    patch.apply(base, &mut Warnings::new())
 }
 
+/// Reads a STEP file, and gives its records other numbers and another order.
 fn renumbered(file: &str, seed: u64) -> Document {
     document(&to_step(&scrambled(&read(file), seed)))
 }
@@ -33,7 +36,7 @@ fn rows(patch: &str) -> Vec<&str> {
 }
 
 #[test]
-fn the_three_laws_hold_under_random_edits_renumbering_and_reordering() {
+fn a_patch_applies_reverses_and_stays_the_same_however_the_files_are_numbered() {
     for seed in 0..40 {
         let mut random = fastrand::Rng::with_seed(seed);
         let old = mutated(HOUSE, &mut random);
@@ -88,7 +91,8 @@ fn inserting_into_a_long_list_changes_a_few_rows_and_applies_both_ways() {
             ),
         ])
     };
-    let (old, new) = (document(&list("")), document(&list(",(0.5,0.5)")));
+    let old = document(&list(""));
+    let new = document(&list(",(0.5,0.5)"));
     let patch = exact(&old, &new, DiffFormat::Patch);
     assert_eq!(rows(&patch).len(), 14);
     assert!(diff(&apply(&patch, &old, false).unwrap(), &new).is_empty());
@@ -131,7 +135,7 @@ fn a_wrong_base_is_refused_with_what_differs() {
 }
 
 #[test]
-fn another_header_is_the_same_model() {
+fn a_file_with_another_header_takes_the_patch_and_keeps_its_header() {
     let with_name = |name: &str, edits| {
         document(&room(edits).replace("FILE_NAME(''", &format!("FILE_NAME('{name}'")))
     };
@@ -147,6 +151,7 @@ fn store_of(document: &Document) -> Store {
     store
 }
 
+/// Returns the quads of a store with canonical blank node labels, so that stores can be compared.
 fn canonical(store: &Store) -> BTreeSet<String> {
     let mut dataset: oxigraph::model::Dataset = store.iter().map(Result::unwrap).collect();
     dataset.canonicalize(CanonicalizationAlgorithm::Unstable);
@@ -155,8 +160,10 @@ fn canonical(store: &Store) -> BTreeSet<String> {
 
 #[test]
 fn the_update_the_patch_and_trig_say_the_same() {
-    let (old, new) = (document(HOUSE), document(HOUSE_B));
-    let (updated, patch) = (store_of(&old), exact(&old, &new, DiffFormat::Patch));
+    let old = document(HOUSE);
+    let new = document(HOUSE_B);
+    let updated = store_of(&old);
+    let patch = exact(&old, &new, DiffFormat::Patch);
     updated.update(exact(&old, &new, DiffFormat::Sparql).as_str()).unwrap();
     let bare = rows(&patch).join("\n");
     let replayed = apply(&bare, &document(&written(&old, Format::NTriples)), false).unwrap();
@@ -193,8 +200,8 @@ const PEOPLE: &str = "@prefix : <urn:x:> . :a :name 'A' ; :address _:one , _:two
 
 #[test]
 fn renamed_blank_nodes_are_no_change() {
-    let (old, renamed) =
-        (document(PEOPLE), PEOPLE.replace("_:one", "_:x").replace("_:two", "_:one"));
+    let old = document(PEOPLE);
+    let renamed = PEOPLE.replace("_:one", "_:x").replace("_:two", "_:one");
     assert!(diff(&old, &document(&renamed)).is_empty());
     let new = document(&renamed.replace("3000", "3001").replace("'B'", "[ :text 'B' ]"));
     let patch = exact(&old, &new, DiffFormat::Patch);
@@ -235,11 +242,12 @@ fn graphs_merge_triple_by_triple() {
         )
         .unwrap()
     };
-    let (ours, theirs) =
-        (PEOPLE.replace("3000", "3001"), PEOPLE.replace("Bern", "Biel").replace("_:one", "_:x"));
+    let ours = PEOPLE.replace("3000", "3001");
+    let theirs = PEOPLE.replace("Bern", "Biel").replace("_:one", "_:x");
     let both = document(&ours.replace("Bern", "Biel"));
     assert!(diff(&merge(&ours, &theirs, Choices::default()).document.unwrap(), &both).is_empty());
-    let (other, without_b) = (PEOPLE.replace("3000", "3002"), PEOPLE.replace(":b :name 'B' .", ""));
+    let other = PEOPLE.replace("3000", "3002");
+    let without_b = PEOPLE.replace(":b :name 'B' .", "");
     let linked = PEOPLE.to_owned() + " :a :knows :b .";
     for (ours, theirs, iri) in [(&ours, &other, "urn:x:a"), (&without_b, &linked, "urn:x:b")] {
         assert_eq!(
@@ -269,9 +277,11 @@ fn a_patch_is_read_as_jena_reads_it() {
 }
 
 #[test]
-fn rows_are_never_passed_over() {
-    let (old, new) = (document(&room(&[])), document(&room(&[("'F90'", "'F30'")])));
-    let (ours, row) = (exact(&old, &new, DiffFormat::Patch), "A <urn:a> <urn:b> <urn:c>");
+fn a_patch_with_rows_that_would_be_skipped_or_misread_is_refused() {
+    let old = document(&room(&[]));
+    let new = document(&room(&[("'F90'", "'F30'")]));
+    let ours = exact(&old, &new, DiffFormat::Patch);
+    let row = "A <urn:a> <urn:b> <urn:c>";
     for (patch, expected) in [
         (format!("{ours}H id <uuid:1> .\n{row} ."), "mixes Purlin's patches"),
         (

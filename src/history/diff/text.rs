@@ -9,19 +9,16 @@ use crate::history::model_diff::{ChangeKind, ElementChange, ElementChanges, Valu
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
 
-/// Elements of one class, and changes of one element, that a brief text lists.
-const ELEMENTS: usize = 10;
-const CHANGES: usize = 8;
-const WIDTH: usize = 100;
-
-struct Page<'a> {
-    out: &'a mut dyn Write,
-    colour: bool,
-    complete: bool,
-    /// Whether anything was left out.
-    shortened: bool,
-    names_items: bool,
-}
+/// How many added, removed or modified elements of one class a brief text lists.
+const ELEMENTS_PER_GROUP: usize = 10;
+/// How many changes of one element a brief text lists, shared among their kinds.
+const CHANGES_PER_ELEMENT: usize = 8;
+/// The smallest share of one kind of change.
+const LEAST_CHANGES_PER_KIND: usize = 3;
+/// The share of geometry, however many other kinds there are.
+const GEOMETRY_CHANGES: usize = 4;
+/// The width beyond which a change's values go on lines of their own.
+const LINE_WIDTH: usize = 100;
 
 impl Summary {
     /// Writes the totals and then the elements. Unless it is `complete`, long lists are cut short.
@@ -34,133 +31,167 @@ impl Summary {
         if self.items.is_empty() {
             return Ok(writeln!(out, "No differences")?);
         }
-        let mut page =
-            Page { out, colour, complete, shortened: false, names_items: self.items.len() > 1 };
-        let has = |models: bool| self.items.iter().any(|item| item.entities.is_some() == models);
-        for (title, changes, _) in
-            [("Elements", &self.elements, has(true)), ("Resources", &self.resources, has(false))]
-                .into_iter()
-                .filter(|part| part.2)
-        {
-            let [added, removed, modified] =
-                [&changes.added, &changes.removed, &changes.modified].map(Vec::len);
-            writeln!(page.out, "{title}: {added} added, {removed} removed, {modified} modified")?;
+        if self.items.iter().any(|item| item.entities.is_some()) {
+            write_totals("Elements", &self.elements, out)?;
         }
-        self.items.iter().try_for_each(|item| writeln!(page.out, "{}", exact_line(item)))?;
-        page.classes(&self.elements)?;
-        page.classes(&self.resources)?;
-        if page.shortened {
-            writeln!(page.out, "\nLong lists are cut short; --all shows them.")?;
+        if self.items.iter().any(|item| item.entities.is_none()) {
+            write_totals("Resources", &self.resources, out)?;
+        }
+        for item in &self.items {
+            writeln!(out, "{}", exact_totals(item))?;
+        }
+        let names_items = self.items.len() > 1;
+        let mut printer = Printer { out, colour, complete, has_shortened: false, names_items };
+        printer.write_classes(&self.elements)?;
+        printer.write_classes(&self.resources)?;
+        if printer.has_shortened {
+            writeln!(printer.out, "\nLong lists are cut short; --all shows them.")?;
         }
         Ok(())
     }
 }
 
-impl ElementChange {
-    /// Writes the changed values, one a line.
-    pub(crate) fn write_changes(&self, colour: bool, out: &mut dyn Write) -> Result<()> {
-        Ok(Page { out, colour, complete: true, shortened: false, names_items: false }
-            .changes(self)?)
+/// Writes all the changed values of one element, one on a line.
+pub(crate) fn write_value_changes(
+    element: &ElementChange,
+    colour: bool,
+    out: &mut dyn Write,
+) -> Result<()> {
+    let mut printer =
+        Printer { out, colour, complete: true, has_shortened: false, names_items: false };
+    Ok(printer.write_changes(element)?)
+}
+
+fn write_totals(title: &str, changes: &ElementChanges, out: &mut dyn Write) -> io::Result<()> {
+    let [added, removed, modified] =
+        [&changes.added, &changes.removed, &changes.modified].map(Vec::len);
+    writeln!(out, "{title}: {added} added, {removed} removed, {modified} modified")
+}
+
+/// Returns the line that counts the entities or triples in an item's exact difference.
+fn exact_totals(item: &ItemChange) -> String {
+    let name = match &item.name {
+        Some(name) => format!(" of {name} ({})", item.status),
+        None => String::new(),
+    };
+    if let Some(counts) = item.entities {
+        let header = if item.header_changed { ", and the header" } else { "" };
+        format!(
+            "Entities{name}: {} added, {} removed, {} changed{header}",
+            counts.added, counts.removed, counts.changed
+        )
+    } else {
+        let added = item.triples_added.unwrap_or(0);
+        let removed = item.triples_removed.unwrap_or(0);
+        format!("Triples{name}: {added} added, {removed} removed")
     }
 }
 
-fn exact_line(item: &ItemChange) -> String {
-    let name =
-        item.name.as_ref().map_or_else(String::new, |name| format!(" of {name} ({})", item.status));
-    let header = if item.header_changed { ", and the header" } else { "" };
-    match (item.entities, item.triples_added.unwrap_or(0), item.triples_removed.unwrap_or(0)) {
-        (Some(counts), ..) => {
-            format!(
-                "Entities{name}: {} added, {} removed, {} changed{header}",
-                counts.added, counts.removed, counts.changed
-            )
-        }
-        (None, added, removed) => format!("Triples{name}: {added} added, {removed} removed"),
-    }
+/// An element with the mark and the colour that say what happened to it.
+struct MarkedElement<'a> {
+    mark: char,
+    colour: AnsiColor,
+    element: &'a ElementChange,
 }
 
-impl Page<'_> {
+struct Printer<'a> {
+    out: &'a mut dyn Write,
+    colour: bool,
+    /// Whether long lists are written in full.
+    complete: bool,
+    /// Whether a list has been cut short so far.
+    has_shortened: bool,
+    /// Whether each element's line says which item it is in.
+    names_items: bool,
+}
+
+impl Printer<'_> {
     fn style(&self, style: Style) -> Style {
         if self.colour { style } else { Style::new() }
     }
 
+    /// Returns how many entries of a list to write. A single entry is never left out, since saying
+    /// so would take its line.
     fn limit(&mut self, length: usize, most: usize) -> usize {
         let shown = if self.complete || length <= most + 1 { length } else { most };
-        self.shortened |= shown < length;
+        self.has_shortened |= shown < length;
         shown
     }
 
-    fn classes(&mut self, changes: &ElementChanges) -> io::Result<()> {
-        let marks = [
+    /// Writes the elements under a heading for each class.
+    fn write_classes(&mut self, changes: &ElementChanges) -> io::Result<()> {
+        let mut all = Vec::new();
+        for (mark, colour, elements) in [
             ('+', AnsiColor::Green, &changes.added),
             ('-', AnsiColor::Red, &changes.removed),
             ('~', AnsiColor::Yellow, &changes.modified),
-        ];
-        let mut all: Vec<_> = marks
-            .iter()
-            .flat_map(|(mark, colour, list)| list.iter().map(|element| (*mark, *colour, element)))
-            .collect();
-        all.sort_by_key(|(.., element)| &element.class);
-        for class in all.chunk_by(|a, b| a.2.class == b.2.class) {
-            let bold = self.style(Style::new().bold());
-            writeln!(
-                self.out,
-                "\n{bold}{}{bold:#} ({})",
-                printable(&class[0].2.class),
-                class.len()
-            )?;
-            for group in class.chunk_by(|a, b| a.0 == b.0) {
-                let (mark, style) = (group[0].0, self.style(group[0].1.on_default()));
-                let shown = self.limit(group.len(), ELEMENTS);
-                group[..shown]
-                    .iter()
-                    .try_for_each(|(.., element)| self.element(mark, style, element))?;
-                if shown < group.len() {
-                    writeln!(
-                        self.out,
-                        "  {style}{mark}{style:#} … and {} more",
-                        group.len() - shown
-                    )?;
-                }
+        ] {
+            all.extend(elements.iter().map(|element| MarkedElement { mark, colour, element }));
+        }
+        all.sort_by_key(|marked| &marked.element.class);
+        let bold = self.style(Style::new().bold());
+        for of_class in all.chunk_by(|a, b| a.element.class == b.element.class) {
+            let class = printable(&of_class[0].element.class);
+            writeln!(self.out, "\n{bold}{class}{bold:#} ({})", of_class.len())?;
+            for group in of_class.chunk_by(|a, b| a.mark == b.mark) {
+                self.write_group(group)?;
             }
         }
         Ok(())
     }
 
-    fn element(&mut self, mark: char, style: Style, element: &ElementChange) -> io::Result<()> {
+    /// Writes elements that have one class and one mark.
+    fn write_group(&mut self, group: &[MarkedElement]) -> io::Result<()> {
+        let mark = group[0].mark;
+        let style = self.style(group[0].colour.on_default());
+        let shown = self.limit(group.len(), ELEMENTS_PER_GROUP);
+        for marked in &group[..shown] {
+            self.write_element(mark, style, marked.element)?;
+        }
+        if shown < group.len() {
+            writeln!(self.out, "  {style}{mark}{style:#} … and {} more", group.len() - shown)?;
+        }
+        Ok(())
+    }
+
+    fn write_element(
+        &mut self,
+        mark: char,
+        style: Style,
+        element: &ElementChange,
+    ) -> io::Result<()> {
         let dim = self.style(Style::new().dimmed());
         let name = element.name.as_deref().filter(|name| !name.is_empty()).unwrap_or("(unnamed)");
         let id = element.global_id.as_ref().unwrap_or(&element.iri);
-        let item = element
-            .item
-            .as_ref()
-            .filter(|_| self.names_items)
-            .map_or_else(String::new, |item| format!(" in {item}"));
+        let item = match &element.item {
+            Some(item) if self.names_items => format!(" in {item}"),
+            _ => String::new(),
+        };
         writeln!(
             self.out,
             "  {style}{mark} {}{style:#}  {dim}{}{item}{dim:#}",
             printable(name),
             printable(id)
         )?;
-        self.changes(element)
+        self.write_changes(element)
     }
 
-    fn changes(&mut self, element: &ElementChange) -> io::Result<()> {
+    fn write_changes(&mut self, element: &ElementChange) -> io::Result<()> {
         let dim = self.style(Style::new().dimmed());
         // Each kind gets its share, so that a changed shape does not crowd out a changed property.
         let kinds: Vec<_> = element.changes.chunk_by(|a, b| a.kind == b.kind).collect();
         let mut hidden = element.more_changes;
         for changes in &kinds {
-            let shown = self.limit(
-                changes.len(),
-                if changes[0].kind == ChangeKind::Geometry {
-                    4
-                } else {
-                    (CHANGES / kinds.len()).max(3)
-                },
-            );
+            let share = if changes[0].kind == ChangeKind::Geometry {
+                GEOMETRY_CHANGES
+            } else {
+                (CHANGES_PER_ELEMENT / kinds.len()).max(LEAST_CHANGES_PER_KIND)
+            };
+            let shown = self.limit(changes.len(), share);
             hidden = hidden.saturating_add(changes.len() - shown);
-            changes[..shown].iter().try_for_each(|change| self.change(change))?;
+            for change in &changes[..shown] {
+                self.write_change(change)?;
+            }
         }
         if hidden > 0 {
             writeln!(self.out, "      {dim}… and {}{dim:#}", count(hidden, "more change"))?;
@@ -168,21 +199,25 @@ impl Page<'_> {
         Ok(())
     }
 
-    fn change(&mut self, change: &ValueChange) -> io::Result<()> {
+    /// Writes `kind  path: old → new`, on up to three lines.
+    fn write_change(&mut self, change: &ValueChange) -> io::Result<()> {
         let kind = serde_json::json!(change.kind);
         let start =
             format!("      {:9}  {}:", kind.as_str().unwrap_or_default(), printable(&change.path));
-        let (mut old, mut new) = (spell(&change.old, true), spell(&change.new, true));
+        let mut old = spell(&change.old, true);
+        let mut new = spell(&change.new, true);
+        // If the short forms hide the difference, the values are written in full.
         if old == new {
-            (old, new) = (spell(&change.old, false), spell(&change.new, false));
+            old = spell(&change.old, false);
+            new = spell(&change.new, false);
         }
         let length = |text: &str| text.chars().count();
         let indent = "\n                   ";
         let values = length(&old) + length(&new) + 4;
-        let first_gap = if length(&start) + values > WIDTH { indent } else { " " };
-        let second_gap = if length(indent) + values > WIDTH { indent } else { " " };
-        let (red, green) =
-            (self.style(AnsiColor::Red.on_default()), self.style(AnsiColor::Green.on_default()));
+        let first_gap = if length(&start) + values > LINE_WIDTH { indent } else { " " };
+        let second_gap = if length(indent) + values > LINE_WIDTH { indent } else { " " };
+        let red = self.style(AnsiColor::Red.on_default());
+        let green = self.style(AnsiColor::Green.on_default());
         writeln!(self.out, "{start}{first_gap}{red}{old}{red:#}{second_gap}→ {green}{new}{green:#}")
     }
 }

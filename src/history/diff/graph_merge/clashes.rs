@@ -7,45 +7,55 @@ use oxigraph::model::{TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
-use super::versions::{BASE, Decisions, OURS, THEIRS, Versions, other};
-use crate::history::diff::resources::{local_name, shown};
+use super::versions::{BASE, Decisions, OURS, THEIRS, Versions, other_side};
+use crate::history::diff::terms::{local_name, one_or_many, term_to_json};
 use crate::history::model_diff::{ConflictKind, ConflictResolver};
 use crate::model::syntax::rdf::Graph;
 
-/// The triples with one subject and predicate in the base, in ours and in theirs.
-type Slot<'a> = [Vec<TripleRef<'a>>; 3];
+/// The triples with one topic and one predicate, in the base, in ours and in theirs.
+type PropertyTriples<'a> = [Vec<TripleRef<'a>>; 3];
 
-/// The kind, the path and the three values.
-type Clash = (ConflictKind, String, [Json; 3]);
+struct Clash {
+    kind: ConflictKind,
+    /// The path from the owner to the property.
+    path: String,
+    /// What the conflict shows for the base, for ours and for theirs.
+    values: [Json; 3],
+}
 
-/// Reports the first clash of each owner.
-pub fn decide<'v>(versions: &'v Versions, referee: &mut ConflictResolver) -> Decisions<'v> {
-    let mut slots = BTreeMap::<_, Slot>::new();
-    let mut finder =
-        Finder { versions, repeatable: FxHashSet::default(), needed: FxHashMap::default() };
+/// Reports the first clash of each owner as a conflict, and returns the sides that were taken.
+pub fn decide<'v>(versions: &'v Versions, resolver: &mut ConflictResolver) -> Decisions<'v> {
+    // Keyed by owner, topic and predicate, which is also the order of the conflicts.
+    let mut properties = BTreeMap::<_, PropertyTriples>::new();
+    let mut finder = ClashFinder {
+        versions,
+        multivalued: FxHashSet::default(),
+        references_to_deleted: FxHashMap::default(),
+    };
     for (side, graph) in versions.graphs.into_iter().enumerate() {
-        let mut filled = FxHashSet::default();
-        for triple in graph.triples().filter(|triple| !versions.is_order(*triple)) {
-            let ((about, target), predicate) = (versions.ends(triple), triple.predicate.as_str());
-            let owner = versions.owner(about).unwrap_or_default();
-            slots.entry((owner, about.to_string(), predicate)).or_default()[side].push(triple);
-            if !filled.insert((about, predicate, language(&triple))) {
-                finder.repeatable.insert(predicate);
+        let mut seen = FxHashSet::default();
+        for triple in graph.triples().filter(|triple| !versions.is_order_triple(*triple)) {
+            let (topic, target) = versions.topic_and_target(triple);
+            let predicate = triple.predicate.as_str();
+            let owner = versions.owner(topic).unwrap_or_default();
+            properties.entry((owner, topic.to_string(), predicate)).or_default()[side].push(triple);
+            if !seen.insert((topic, predicate, language(&triple))) {
+                finder.multivalued.insert(predicate);
             }
             if !versions.has(BASE, triple)
                 && versions.describes(side, target)
-                && versions.deleter(target).is_some()
+                && versions.deleting_side(target).is_some()
             {
-                finder.needed.insert(target, (side, triple));
+                finder.references_to_deleted.insert(target, (side, triple));
             }
         }
     }
     let mut decisions = Decisions::new();
-    for ((owner, ..), slot) in &slots {
+    for ((owner, ..), triples) in &properties {
         if !decisions.contains_key(owner)
-            && let Some((kind, path, values)) = finder.clash(slot)
+            && let Some(Clash { kind, path, values }) = finder.find(triples)
         {
-            decisions.insert(*owner, versions.ask(referee, owner, kind, &path, values));
+            decisions.insert(*owner, versions.resolve(resolver, owner, kind, &path, values));
         }
     }
     decisions
@@ -55,39 +65,58 @@ fn language<'a>(triple: &TripleRef<'a>) -> Option<&'a str> {
     if let TermRef::Literal(literal) = triple.object { literal.language() } else { None }
 }
 
-struct Finder<'v, 'a> {
+struct ClashFinder<'v, 'a> {
     versions: &'v Versions<'a>,
-    /// The predicates of which some subject has several values in one language.
-    repeatable: FxHashSet<&'a str>,
-    /// What one side has deleted and the other has come to refer to, with that side and its triple.
-    needed: FxHashMap<TermRef<'a>, (usize, TripleRef<'a>)>,
+    /// The predicates of which some subject has several values in one language. Any other is taken
+    /// to allow one value for each language.
+    multivalued: FxHashSet<&'a str>,
+    /// For each resource that one side has deleted and the other has come to refer to, the side
+    /// that refers to it, and its triple.
+    references_to_deleted: FxHashMap<TermRef<'a>, (usize, TripleRef<'a>)>,
 }
 
-impl<'a> Finder<'_, 'a> {
-    fn clash(&self, slot: &Slot<'a>) -> Option<Clash> {
-        let (versions, any) = (self.versions, *slot.iter().flatten().next()?);
-        let about = versions.ends(any).0;
-        if let Some(&(side, link)) = self.needed.get(&about) {
+impl<'a> ClashFinder<'_, 'a> {
+    /// Returns the clash in one property of one topic, if there is one.
+    fn find(&self, triples: &PropertyTriples<'a>) -> Option<Clash> {
+        let versions = self.versions;
+        let sample = *triples.iter().flatten().next()?;
+        let (topic, _) = versions.topic_and_target(sample);
+        if let Some(&(side, reference)) = self.references_to_deleted.get(&topic) {
+            let (referrer, _) = versions.topic_and_target(reference);
             let mut values = [Json::Null, Json::Null, Json::Null];
-            let (user, property) = (versions.ends(link).0, local_name(link.predicate.as_str()));
-            values[side] = format!("{user} refers to it").into();
-            return Some((ConflictKind::ReferenceToDeleted, property.to_owned(), values));
+            values[side] = format!("{referrer} refers to it").into();
+            let path = local_name(reference.predicate.as_str()).to_owned();
+            return Some(Clash { kind: ConflictKind::ReferenceToDeleted, path, values });
         }
-        let kind = match versions.deleter(about) {
-            Some(side) => (slot[other(side)].iter().any(|triple| !versions.has(BASE, *triple)))
-                .then_some(ConflictKind::ModifiedDeleted),
-            None => self.of_lists(slot, any).or_else(|| self.of_values(slot, any)),
-        }?;
-        let values = [BASE, OURS, THEIRS].map(|side| self.shown(side, &slot[side]));
-        Some((kind, versions.path(about, local_name(any.predicate.as_str())), values))
+        let kind = if let Some(deleting_side) = versions.deleting_side(topic) {
+            let remaining = &triples[other_side(deleting_side)];
+            if remaining.iter().all(|triple| versions.has(BASE, *triple)) {
+                return None;
+            }
+            ConflictKind::ModifiedDeleted
+        } else {
+            self.list_clash(triples, sample).or_else(|| self.value_clash(triples, sample))?
+        };
+        Some(Clash {
+            kind,
+            path: versions.path(topic, local_name(sample.predicate.as_str())),
+            values: [BASE, OURS, THEIRS].map(|side| self.shown_values(side, &triples[side])),
+        })
     }
 
-    fn of_values(&self, slot: &Slot<'a>, any: TripleRef<'a>) -> Option<ConflictKind> {
+    /// Finds a value that the sides have replaced differently, or have set differently where only
+    /// one is allowed. `sample` is any of the triples.
+    fn value_clash(
+        &self,
+        triples: &PropertyTriples<'a>,
+        sample: TripleRef<'a>,
+    ) -> Option<ConflictKind> {
         let versions = self.versions;
         let added = [OURS, THEIRS].map(|side| {
-            slot[side].iter().copied().filter(|t| !versions.has(BASE, *t)).collect::<Vec<_>>()
+            triples[side].iter().copied().filter(|t| !versions.has(BASE, *t)).collect::<Vec<_>>()
         });
         let is_shared = |t: &TripleRef| versions.has(OURS, *t) && versions.has(THEIRS, *t);
+        // The languages of the values that only one side has added. `None` stands for no language.
         let disputed: BTreeSet<_> =
             added.iter().flatten().filter(|t| !is_shared(t)).map(language).collect();
         if disputed.is_empty() {
@@ -96,55 +125,69 @@ impl<'a> Finder<'_, 'a> {
         let is_replaced = |old: &TripleRef| {
             !versions.has(OURS, *old)
                 && !versions.has(THEIRS, *old)
-                && (slot[BASE].len() == 1 || disputed.contains(&language(old)))
+                && (triples[BASE].len() == 1 || disputed.contains(&language(old)))
         };
-        if slot[BASE].iter().any(is_replaced) {
+        if triples[BASE].iter().any(is_replaced) {
             return Some(ConflictKind::BothModified);
         }
         // Two new rules of one name must not blend into a third that nobody wrote.
-        let about = versions.ends(any).0;
-        let is_new_part = versions.are_rules
-            && [BASE, OURS, THEIRS].map(|side| versions.describes(side, about))
-                == [false, true, true];
-        let is_single = |wanted: &Option<&str>| {
-            let fills = |t: &TripleRef| t.object.is_literal() && language(t) == *wanted;
-            !slot[BASE].iter().any(fills) && added.iter().all(|new| new.iter().any(fills))
-        };
-        let is_repeatable = self.repeatable.contains(any.predicate.as_str());
-        (is_new_part || !is_repeatable && disputed.iter().any(is_single))
-            .then_some(ConflictKind::BothAdded)
-    }
-
-    /// The cells of a list have no identity but their position, so a list is one value.
-    fn of_lists(&self, slot: &Slot<'a>, any: TripleRef) -> Option<ConflictKind> {
-        if [rdf::FIRST, rdf::REST].contains(&any.predicate) {
+        let (topic, _) = versions.topic_and_target(sample);
+        if versions.are_rules
+            && !versions.describes(BASE, topic)
+            && versions.describes(OURS, topic)
+            && versions.describes(THEIRS, topic)
+        {
+            return Some(ConflictKind::BothAdded);
+        }
+        if self.multivalued.contains(sample.predicate.as_str()) {
             return None;
         }
-        let [base, ours, theirs] =
-            [BASE, OURS, THEIRS].map(|side| in_lists(self.versions.graphs[side], &slot[side]));
-        let kind =
-            if base.is_empty() { ConflictKind::BothAdded } else { ConflictKind::BothModified };
-        (base != ours && base != theirs && ours != theirs).then_some(kind)
+        let both_set_first_literal = |tag: &Option<&str>| {
+            let is_literal_in_language =
+                |t: &TripleRef| t.object.is_literal() && language(t) == *tag;
+            !triples[BASE].iter().any(is_literal_in_language)
+                && added.iter().all(|of_side| of_side.iter().any(is_literal_in_language))
+        };
+        disputed.iter().any(both_set_first_literal).then_some(ConflictKind::BothAdded)
     }
 
-    /// The values of one side, without those that all versions have.
-    fn shown(&self, side: usize, triples: &[TripleRef<'a>]) -> Json {
-        let (versions, graph) = (self.versions, self.versions.graphs[side]);
-        let value = |triple: &TripleRef<'a>| {
-            let target = versions.ends(*triple).1;
-            match graph.terms().find(target).and_then(|head| graph.list(head)) {
-                Some(members) => Some(members.iter().map(|id| shown(graph.term(*id))).collect()),
-                None => (![BASE, OURS, THEIRS].iter().all(|side| versions.has(*side, *triple)))
-                    .then(|| shown(&target.into_owned())),
+    /// Finds an RDF list that the sides have changed differently. The cells of a list have no
+    /// identity but their position, so a whole list is compared as one value, at its head.
+    fn list_clash(&self, triples: &PropertyTriples<'a>, sample: TripleRef) -> Option<ConflictKind> {
+        if [rdf::FIRST, rdf::REST].contains(&sample.predicate) {
+            return None;
+        }
+        let [base, ours, theirs] = [BASE, OURS, THEIRS]
+            .map(|side| list_triples(self.versions.graphs[side], &triples[side]));
+        if base == ours || base == theirs || ours == theirs {
+            None
+        } else if base.is_empty() {
+            Some(ConflictKind::BothAdded)
+        } else {
+            Some(ConflictKind::BothModified)
+        }
+    }
+
+    /// Returns what a conflict shows for one version: its lists, and those of its other values that
+    /// not all versions have.
+    fn shown_values(&self, side: usize, triples: &[TripleRef<'a>]) -> Json {
+        let versions = self.versions;
+        let graph = versions.graphs[side];
+        let mut values = Vec::new();
+        for &triple in triples {
+            let (_, target) = versions.topic_and_target(triple);
+            if let Some(members) = graph.terms().find(target).and_then(|head| graph.list(head)) {
+                values.push(members.iter().map(|id| term_to_json(graph.term(*id))).collect());
+            } else if [BASE, OURS, THEIRS].iter().any(|side| !versions.has(*side, triple)) {
+                values.push(term_to_json(&target.into_owned()));
             }
-        };
-        let mut values: Vec<Json> = triples.iter().filter_map(value).collect();
-        if values.len() > 1 { values.into() } else { values.pop().unwrap_or_default() }
+        }
+        one_or_many(values)
     }
 }
 
-/// All that the lists among the triples' objects consist of, with the blank nodes in them.
-fn in_lists<'a>(graph: &'a Graph, triples: &[TripleRef]) -> FxHashSet<[TermRef<'a>; 3]> {
+/// Returns the triples of the lists among the objects of `triples`, and of the blank nodes in them.
+fn list_triples<'a>(graph: &'a Graph, triples: &[TripleRef]) -> FxHashSet<[TermRef<'a>; 3]> {
     let heads = triples.iter().filter(|triple| triple.object.is_blank_node());
     let mut pending: Vec<_> = heads
         .filter_map(|triple| graph.terms().find(triple.object))

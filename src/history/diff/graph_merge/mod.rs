@@ -1,7 +1,14 @@
 //! Three-way merges of rule files and other RDF.
 //!
-//! Triples merge one by one. Where two changes clash, all that belongs to the same template,
-//! concept or subject is taken from one side.
+//! Triples merge one by one: the result has those that either side added, and those of the base
+//! that both sides kept. Two changes that cannot both be taken are a *clash*. A clash is reported
+//! as a conflict, and leads to a *decision*: all the triples of one *owner* (a template, a concept
+//! or a subject, as `resources` defines it) are taken from one side.
+//!
+//! A rule file is also a tree. A *containment triple*, such as one with `hasConcept`, puts a part
+//! into its *container*, and an *order triple*, with `follows`, puts it after a sibling. So a rule
+//! file takes two more steps: `containers` keeps the tree connected, and `order` merges the order
+//! of siblings.
 
 mod clashes;
 mod containers;
@@ -16,7 +23,7 @@ use std::sync::Arc;
 use oxigraph::model::TripleRef;
 
 use self::versions::{BASE, Decisions, OURS, THEIRS, Versions};
-use super::parts::{self, Retargeted};
+use super::rule_parts::{self, Retargeted};
 use crate::check::rules;
 use crate::history::model_diff::ConflictResolver;
 use crate::model::identity::Digest;
@@ -24,7 +31,7 @@ use crate::model::syntax::rdf::Graph;
 use crate::support::warning::Warnings;
 
 /// Merges the base, ours and theirs, whose blank nodes must share their labels.
-pub fn merge_graphs(graphs: [&Arc<Graph>; 3], referee: &mut ConflictResolver) -> Arc<Graph> {
+pub fn merge_graphs(graphs: [&Arc<Graph>; 3], resolver: &mut ConflictResolver) -> Arc<Graph> {
     let digests = graphs.map(|graph| Digest::of_graph(graph));
     if digests[OURS] == digests[BASE] {
         return graphs[THEIRS].clone();
@@ -33,55 +40,69 @@ pub fn merge_graphs(graphs: [&Arc<Graph>; 3], referee: &mut ConflictResolver) ->
         return graphs[OURS].clone();
     }
     let [base, ours, theirs] = graphs.map(|graph| &**graph);
-    let aligned = [ours, theirs].map(|side| parts::named_after(side, base, Retargeted::Replaced));
+    let aligned_ours = rule_parts::named_after(ours, base, Retargeted::Replaced);
+    let aligned_theirs = rule_parts::named_after(theirs, base, Retargeted::Replaced);
     let versions = Versions::of([
         base,
-        aligned[0].as_ref().unwrap_or(ours),
-        aligned[1].as_ref().unwrap_or(theirs),
+        aligned_ours.as_ref().unwrap_or(ours),
+        aligned_theirs.as_ref().unwrap_or(theirs),
     ]);
-    let mut decisions = clashes::decide(&versions, referee);
+    let mut decisions = clashes::decide(&versions, resolver);
     if !versions.are_rules {
-        return Arc::new(kept(&versions, &decisions));
+        return Arc::new(merge_triples(&versions, &decisions));
     }
-    containers::keep_whole(&versions, &mut decisions, referee);
-    let merged = containers::without_refilled_wrappers(&versions, &kept(&versions, &decisions));
-    let merged = order::restored(&versions, &merged, &decisions, referee);
-    // The result gets the names and derived links of its own file, unless that would lose triples.
-    let is_file = |side: usize| {
-        reread(graphs[side]).is_some_and(|graph| Digest::of_graph(&graph) == digests[side])
+    containers::keep_connected(&versions, &mut decisions, resolver);
+    let merged = merge_triples(&versions, &decisions);
+    let merged = containers::without_refilled_wrappers(&versions, &merged);
+    let merged = order::with_merged_order(&versions, &merged, &decisions, resolver);
+
+    // A round trip through XML gives the result the IRIs and the derived triples that its own file
+    // would have. It is left out if either side has triples that XML cannot hold.
+    let survives_round_trip = |side: usize| {
+        xml_round_trip(graphs[side]).is_some_and(|graph| Digest::of_graph(&graph) == digests[side])
     };
-    let as_file = (is_file(OURS) && is_file(THEIRS)).then(|| reread(&merged));
-    Arc::new(as_file.flatten().unwrap_or(merged))
+    if survives_round_trip(OURS)
+        && survives_round_trip(THEIRS)
+        && let Some(reread) = xml_round_trip(&merged)
+    {
+        return Arc::new(reread);
+    }
+    Arc::new(merged)
 }
 
-/// The triples of the result, but for the order of a rule file's parts.
-fn kept<'a>(versions: &Versions<'a>, decisions: &Decisions) -> Graph {
-    let decision = |term| decisions.get(versions.owner(term)?).copied();
-    let is_kept = |triple: &TripleRef<'a>| {
-        let (about, target) = versions.ends(*triple);
-        match (decision(about), decision(target)) {
-            _ if versions.is_order(*triple) => false,
-            (Some(side), _) => versions.has(side, *triple),
-            // A link to a resource comes and goes with the resource.
-            (None, Some(side))
-                if versions.describes(OURS, target) != versions.describes(THEIRS, target)
-                    && !(versions.are_rules && versions.deleter(about).is_some()) =>
-            {
-                versions.describes(side, target) && versions.has(side, *triple)
-            }
-            _ => {
-                !versions.has(BASE, *triple)
-                    || versions.has(OURS, *triple) && versions.has(THEIRS, *triple)
-            }
-        }
-    };
+/// Returns the triples of the result, without the order triples.
+fn merge_triples(versions: &Versions, decisions: &Decisions) -> Graph {
     let [_, ours, theirs] = versions.graphs;
-    ours.triples().chain(theirs.triples()).filter(is_kept).collect()
+    let candidates = ours.triples().chain(theirs.triples());
+    candidates.filter(|triple| is_kept(versions, decisions, *triple)).collect()
 }
 
-/// The triples that a rule graph has once it is written as XML and read again.
-fn reread(graph: &Graph) -> Option<Graph> {
+/// Whether the result has a triple that at least one side has.
+fn is_kept<'a>(versions: &Versions<'a>, decisions: &Decisions, triple: TripleRef<'a>) -> bool {
+    if versions.is_order_triple(triple) {
+        return false;
+    }
+    let decision = |term| decisions.get(versions.owner(term)?).copied();
+    let (topic, target) = versions.topic_and_target(triple);
+    if let Some(side) = decision(topic) {
+        return versions.has(side, triple);
+    }
+    // A reference to a resource that only one side has is kept or dropped with that resource,
+    // unless it comes from a part of a rule file that has itself been deleted.
+    if let Some(side) = decision(target)
+        && versions.describes(OURS, target) != versions.describes(THEIRS, target)
+        && !(versions.are_rules && versions.deleting_side(topic).is_some())
+    {
+        return versions.describes(side, target) && versions.has(side, triple);
+    }
+    let is_new = !versions.has(BASE, triple);
+    is_new || (versions.has(OURS, triple) && versions.has(THEIRS, triple))
+}
+
+/// Writes a rule graph as XML and reads it again. Returns `None` if either step fails.
+fn xml_round_trip(graph: &Graph) -> Option<Graph> {
     let mut xml = Vec::new();
     rules::write_xml(graph, &mut xml).ok()?;
-    rules::read_xml(str::from_utf8(&xml).ok()?, parts::root(graph)?, &mut Warnings::new()).ok()
+    let text = str::from_utf8(&xml).ok()?;
+    rules::read_xml(text, rule_parts::root_iri(graph)?, &mut Warnings::new()).ok()
 }

@@ -1,17 +1,21 @@
 //! Merges the order of the parts of a rule file.
+//!
+//! Order triples cannot be merged one by one, since the result might not be a chain. The children
+//! of each container are read into three lists, the lists are merged, and the triples are made
+//! anew.
 
 use std::collections::BTreeMap;
 
 use oxigraph::model::{NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::versions::{BASE, Decisions, OURS, THEIRS, Versions, held_class};
-use crate::history::diff::resources::local_name;
+use super::versions::{BASE, Decisions, OURS, THEIRS, Versions, contained_class};
+use crate::history::diff::terms::local_name;
 use crate::history::model_diff::{ConflictKind, ConflictResolver};
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
 
-/// Parts that are no elements of the file, and so have no place among those.
-const UNORDERED: [&str; 3] = ["XmlAttribute", "Parameter", "Clause"];
+/// The classes of the parts that are no XML elements, and so have no position among those.
+const UNORDERED_CLASSES: [&str; 3] = ["XmlAttribute", "Parameter", "Clause"];
 
 /// The order in which the schemas of mvdXML and IDS want siblings of different classes.
 const SCHEMA_ORDER: &str = "Definition Body Link Info Specification BaseView ExchangeRequirement \
@@ -19,43 +23,47 @@ const SCHEMA_ORDER: &str = "Definition Body Link Info Specification BaseView Exc
     EntityRule Constraint ConceptTemplate ModelView TemplateRules Concept Entity PartOf \
     Classification Attribute Property Material Name PredefinedType PropertySet BaseName Value System";
 
-/// Siblings, each as the triple by which their container has it.
+/// Parts that have one container, each given by its containment triple.
 type Siblings<'a> = Vec<TripleRef<'a>>;
 
-/// `merged` with the triples that say which part follows which.
-pub fn restored<'a>(
+/// Adds the order triples to `merged`, which has none.
+pub fn with_merged_order<'a>(
     versions: &Versions<'a>,
     merged: &Graph,
     decisions: &Decisions,
-    referee: &mut ConflictResolver,
+    resolver: &mut ConflictResolver,
 ) -> Graph {
-    let mut families = BTreeMap::<String, [Siblings<'a>; 3]>::new();
-    for (side, held) in versions.holders.iter().enumerate() {
-        for triple in held.values() {
-            if held_class(*triple).is_some_and(|class| !UNORDERED.contains(&class)) {
-                families.entry(triple.subject.to_string()).or_default()[side].push(*triple);
+    let mut by_container = BTreeMap::<String, [Siblings<'a>; 3]>::new();
+    for (side, parts) in versions.containment.iter().enumerate() {
+        for triple in parts.values() {
+            if contained_class(*triple).is_some_and(|class| !UNORDERED_CLASSES.contains(&class)) {
+                by_container.entry(triple.subject.to_string()).or_default()[side].push(*triple);
             }
         }
     }
     let mut result = GraphBuilder::default();
-    merged.triples().for_each(|triple| result.insert(triple));
-    for family in families.into_values() {
-        let Some(&any) = family.iter().flatten().next() else { continue };
+    for triple in merged.triples() {
+        result.insert(triple);
+    }
+    for children in by_container.into_values() {
+        let Some(&any) = children.iter().flatten().next() else { continue };
         let namespace = any.predicate.as_str().trim_end_matches(local_name(any.predicate.as_str()));
         let follows = format!("{namespace}follows");
         let lists = [BASE, OURS, THEIRS].map(|side| {
-            let mut list = in_order(versions.graphs[side], &family[side], &follows);
+            let mut list = in_file_order(versions.graphs[side], &children[side], &follows);
             list.retain(|part| merged.contains(*part));
             list
         });
         let list = merged_order(&lists, |orders| {
-            let (container, kind) = (any.subject.into(), ConflictKind::BothModified);
+            let container = any.subject.into();
             let owner = versions.owner(container).unwrap_or_default();
-            let name = |part: &TripleRef| local_name(iri(part)).to_owned();
+            if let Some(&side) = decisions.get(owner) {
+                return side;
+            }
+            let name = |part: &TripleRef| local_name(part_iri(part)).to_owned();
             let values = orders.each_ref().map(|order| order.iter().map(name).collect());
-            decisions.get(owner).copied().unwrap_or_else(|| {
-                versions.ask(referee, owner, kind, &versions.path(container, "order"), values)
-            })
+            let path = versions.path(container, "order");
+            versions.resolve(resolver, owner, ConflictKind::BothModified, &path, values)
         });
         for pair in list.windows(2) {
             let later = match pair[1].object {
@@ -69,23 +77,29 @@ pub fn restored<'a>(
     result.finish()
 }
 
-fn iri<'a>(part: &TripleRef<'a>) -> &'a str {
+/// Returns the IRI of the contained part, or an empty string for a blank node.
+fn part_iri<'a>(part: &TripleRef<'a>) -> &'a str {
     if let TermRef::NamedNode(node) = part.object { node.as_str() } else { "" }
 }
 
-/// Puts each part after the one that it follows. Where that leaves a choice, IRIs decide.
-fn in_order<'a>(graph: &'a Graph, parts: &[TripleRef<'a>], follows: &str) -> Siblings<'a> {
+/// Sorts siblings so that each comes after the one that it follows. Where that leaves a choice,
+/// their IRIs decide. Parts that follow each other in a cycle come last.
+fn in_file_order<'a>(graph: &'a Graph, parts: &[TripleRef<'a>], follows: &str) -> Siblings<'a> {
     let mut parts = parts.to_vec();
-    parts.sort_by_key(iri);
+    parts.sort_by_key(part_iri);
     let siblings: FxHashSet<_> = parts.iter().map(|part| part.object).collect();
+    // The parts by the sibling that they follow, and under `None` those that follow none.
     let mut followers = FxHashMap::<_, Vec<_>>::default();
     for part in parts.iter().rev() {
-        let links = graph.terms().find(part.object).map(|id| graph.objects(id, follows));
-        let mut before = links.into_iter().flatten().map(|id| graph.term(id).as_ref());
-        followers.entry(before.find(|term| siblings.contains(term))).or_default().push(part.object);
+        let predecessor = graph.terms().find(part.object).and_then(|id| {
+            let mut followed = graph.objects(id, follows).map(|id| graph.term(id).as_ref());
+            followed.find(|term| siblings.contains(term))
+        });
+        followers.entry(predecessor).or_default().push(part.object);
     }
-    let (mut ranks, mut pending) =
-        (FxHashMap::default(), followers.remove(&None).unwrap_or_default());
+    // A depth-first walk numbers the parts.
+    let mut ranks = FxHashMap::default();
+    let mut pending = followers.remove(&None).unwrap_or_default();
     while let Some(part) = pending.pop() {
         ranks.insert(part, ranks.len());
         pending.extend(followers.remove(&Some(part)).unwrap_or_default());
@@ -94,8 +108,11 @@ fn in_order<'a>(graph: &'a Graph, parts: &[TripleRef<'a>], follows: &str) -> Sib
     parts
 }
 
-/// The parts that all versions have are in the order of the side that changed it, or else of the
-/// side that `choose` names. Each of the others stays behind the one that it follows on its side.
+/// Merges three orders of siblings.
+///
+/// The parts that all versions have are put in the order of the side that changed it. If both
+/// changed it differently, `choose` names the side. These common parts are *anchors*: each of the
+/// other parts stays behind the anchor that it follows on its own side.
 fn merged_order<'a>(
     lists: &[Siblings<'a>; 3],
     choose: impl FnOnce(&[Siblings<'a>; 3]) -> usize,
@@ -109,38 +126,51 @@ fn merged_order<'a>(
         [base, ours, theirs] if theirs == base || theirs == ours => OURS,
         _ => choose(&common),
     };
+    // For each anchor, or `None` for the start, the parts that follow it in ours and in theirs.
     let mut runs = FxHashMap::<_, [Siblings; 2]>::default();
     for (side, list) in lists[OURS..].iter().enumerate() {
         let mut anchor = None;
         for part in list {
-            match is_common(part) {
-                true => anchor = Some(*part),
-                false => runs.entry(anchor).or_default()[side].push(*part),
+            if is_common(part) {
+                anchor = Some(*part);
+            } else {
+                runs.entry(anchor).or_default()[side].push(*part);
             }
         }
     }
-    let (mut order, mut placed) = (Vec::new(), FxHashSet::default());
+    let mut order = Vec::new();
+    let mut placed = FxHashSet::default();
     for anchor in std::iter::once(None).chain(common[leader].iter().copied().map(Some)) {
         let mut both = runs.remove(&anchor).unwrap_or_default();
-        // By name, so that it does not matter which side is ours.
-        both.sort_by(|a, b| a.iter().map(iri).cmp(b.iter().map(iri)));
-        order.extend(anchor);
-        order.extend(both.into_iter().flatten().filter(|part| placed.insert(*part)));
+        // The two runs are sorted by IRI, so that it does not matter which side is ours.
+        both.sort_by(|a, b| a.iter().map(part_iri).cmp(b.iter().map(part_iri)));
+        if let Some(anchor) = anchor {
+            order.push(anchor);
+        }
+        for part in both.into_iter().flatten() {
+            if placed.insert(part) {
+                order.push(part);
+            }
+        }
     }
+    // If both sides keep to the order that the schema demands, the result must too.
     if lists[OURS..].iter().all(|list| list.iter().filter_map(schema_rank).is_sorted()) {
         sort_by_schema(&mut order);
     }
     order
 }
 
+/// Returns the position of the part's class in [`SCHEMA_ORDER`].
 fn schema_rank(part: &TripleRef) -> Option<usize> {
-    let class = held_class(*part)?;
+    let class = contained_class(*part)?;
     SCHEMA_ORDER.split_whitespace().position(|known| known == class)
 }
 
-/// A part that has no place in the schema, such as a comment, stays before the next that has.
+/// Sorts siblings by [`SCHEMA_ORDER`]. A part that has no position there, such as a comment, stays
+/// before the next part that has one.
 fn sort_by_schema(order: &mut Siblings) {
-    let (mut ranks, mut rank) = (FxHashMap::default(), usize::MAX);
+    let mut ranks = FxHashMap::default();
+    let mut rank = usize::MAX;
     for part in order.iter().rev() {
         rank = schema_rank(part).unwrap_or(rank);
         ranks.insert(part.object, rank);

@@ -14,17 +14,19 @@ fn assert_is(merge: Merge, expected: &str) {
     assert!(diff.is_empty(), "{}", written(&found, Format::Turtle));
 }
 
-/// Whichever side is ours.
+/// Asserts a merge without conflicts, whichever of the two sides is ours.
 #[track_caller]
 fn assert_merges([base, one, other]: [String; 3], expected: &str) {
     assert_is(merge([&base, &one, &other], None), expected);
     assert_is(merge([&base, &other, &one], None), expected);
 }
 
-/// `settled` is the result of preferring the first side, and the second.
+/// Asserts one conflict of this kind, whichever side is ours. `settled` has the result of
+/// preferring the first side, and that of preferring the second.
 #[track_caller]
 fn assert_conflict([base, one, other]: &[String; 3], kind: ConflictKind, settled: [&str; 2]) {
-    let (straight, crossed) = ([Side::Ours, Side::Theirs], [Side::Theirs, Side::Ours]);
+    let straight = [Side::Ours, Side::Theirs];
+    let crossed = [Side::Theirs, Side::Ours];
     for (files, sides) in [([&**base, one, other], straight), ([base, other, one], crossed)] {
         let kinds: Vec<_> = merge(files, None).conflicts.iter().map(|c| c.kind).collect();
         assert_eq!(kinds, [kind]);
@@ -33,12 +35,14 @@ fn assert_conflict([base, one, other]: &[String; 3], kind: ConflictKind, settled
     }
 }
 
+/// Asserts one conflict, and that preferring a side gives exactly the file of that side.
 #[track_caller]
 fn assert_either(files: [String; 3], kind: ConflictKind) {
     assert_conflict(&files, kind, [&files[1], &files[2]]);
 }
 
-/// Specifications as `name:facet,facet`. `Tag!` prohibits an attribute, and `=Oak` is a material.
+/// Builds an IDS file from specifications in the form `name:facet,facet`. The facet `Tag` requires
+/// an attribute, `Tag!` prohibits it, and `=Oak` is a material.
 fn ids(specifications: &str) -> String {
     let facet = |facet: &str| {
         let cardinality = if facet.ends_with('!') { " cardinality='prohibited'" } else { "" };
@@ -64,7 +68,8 @@ fn ids(specifications: &str) -> String {
     )
 }
 
-/// Roots as `uuid:concept,concept`. A concept's first letter is its uuid.
+/// Builds an mvdXML file from roots in the form `uuid:concept,concept`. A concept's first letter is
+/// its uuid.
 fn mvd(roots: &str) -> String {
     let concept = |name: &str| format!("<Concept uuid='{}' name='{name}'/>", &name[..1]);
     let root = |text: &str| {

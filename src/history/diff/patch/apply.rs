@@ -1,162 +1,201 @@
 //! Applies a patch to a document: all of it, or nothing.
+//!
+//! A log of Purlin's may cover several items and many versions, while the document is one version
+//! of one item. Its fingerprint selects the changes that follow on from it.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use super::Patch;
+use super::apply_graph::apply_to_graph;
 use super::apply_model::apply_to_model;
-use super::rows::{Row, edit, no_effect};
-use super::target::{State, Target};
-use super::{Patch, Step};
+use super::headers::{AFTER, BEFORE, Fingerprint, GraphHeaders};
+use super::rows::Row;
 use crate::document::{Content, Document};
 use crate::graph::ifcowl::Dialect;
+use crate::graph::sparql::prefixes_in;
 use crate::model::identity::{BlankNodes, NamedModel};
 use crate::model::syntax::rdf::RdfFile;
 use crate::support::error::{Error, Result};
 use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
 
+/// What one patch of a log does to one graph.
+#[derive(Clone, Copy)]
+struct GraphChange<'a> {
+    headers: &'a GraphHeaders,
+    /// The rows of the patch, for all its graphs.
+    all_rows: &'a [Row],
+}
+
+impl<'a> GraphChange<'a> {
+    fn rows(self) -> impl Iterator<Item = &'a Row> {
+        self.all_rows.iter().filter(move |row| self.headers.covers(row))
+    }
+
+    /// Returns the fingerprint that the change starts from, or `None` if it adds the item.
+    fn before(self) -> Option<&'a Fingerprint> {
+        self.headers.fingerprints[BEFORE].as_ref()
+    }
+
+    /// Returns the fingerprint that the change leads to, or `None` if it removes the item.
+    fn after(self) -> Option<&'a Fingerprint> {
+        self.headers.fingerprints[AFTER].as_ref()
+    }
+
+    fn check_base(self, base: &Fingerprint) -> Result<()> {
+        if self.before() == Some(base) {
+            return Ok(());
+        }
+        Err(Error::invalid("a patch of the log does not follow on from the one before"))
+    }
+
+    fn check_result(self, result: &Fingerprint) -> Result<()> {
+        if self.after() == Some(result) {
+            return Ok(());
+        }
+        Err(Error::invalid(
+            "the patch is damaged or edited: its result does not have the digest that it states",
+        ))
+    }
+}
+
 impl Patch {
-    /// Applies the patch. One of ours is refused unless `base` holds what it was made from,
-    /// however that is numbered or labelled.
+    /// Applies the patch. One that Purlin wrote is refused unless `base` holds what it was made
+    /// from, however that is numbered or labelled.
     pub fn apply(&self, base: &Document, warnings: &mut Warnings) -> Result<Document> {
-        let targets = || self.parts().map(|(_, target)| target);
-        let is_for_models =
-            targets().any(|target| target.states.iter().flatten().any(|state| state.kind != "RDF"));
-        let mut own = Warnings::new();
-        let content = if targets().next().is_none() {
-            self.apply_plain(base, warnings, &mut own)
+        let is_foreign = self.changes().next().is_none();
+        let is_for_models = self
+            .changes()
+            .any(|change| change.headers.fingerprints.iter().flatten().any(Fingerprint::is_model));
+        let mut patch_warnings = Warnings::new();
+        let content = if is_foreign {
+            self.apply_foreign(base, warnings, &mut patch_warnings)
         } else if base.is_model() && is_for_models {
-            self.apply_to_model(NamedModel::canonical(base.model(warnings)?), &base.file, &mut own)
+            let model = NamedModel::canonical(base.model(warnings)?);
+            self.replay_on_model(model, &base.file, &mut patch_warnings)
         } else {
-            self.apply_to_graph(base, warnings, &mut own)
+            self.replay_on_graph(base, warnings, &mut patch_warnings)
         };
         let content = content.map_err(|error| error.in_file(&self.file))?;
-        warnings.append(own, Some(&self.file));
+        warnings.append(patch_warnings, Some(&self.file));
         Ok(Document::new(&base.file, content))
     }
 
-    /// Each step, once for each graph that it changes.
-    fn parts(&self) -> impl Iterator<Item = (&Step, &Target)> + Clone {
-        self.steps.iter().flat_map(|step| step.targets.iter().map(move |target| (step, target)))
+    /// Returns the changes of all patches to all graphs, in the order of the log.
+    fn changes(&self) -> impl Iterator<Item = GraphChange<'_>> {
+        self.entries.iter().flat_map(|entry| {
+            entry.graphs.iter().map(|headers| GraphChange { headers, all_rows: &entry.rows })
+        })
     }
 
-    /// The steps from the first that fits a state on, each with its part for that graph.
-    fn course(
+    /// Selects the first change that `fits_base`, and the later ones to the same graph until the
+    /// item is removed. Warns if that leaves changes out. Returns none if no change fits.
+    fn select_changes(
         &self,
-        fits: &mut dyn FnMut(&Target) -> Result<bool>,
-        own: &mut Warnings,
-    ) -> Result<Vec<(&Step, &Target)>> {
-        let all: Vec<_> = self.parts().collect();
-        for (start, (_, first)) in all.iter().enumerate() {
-            if first.states[1].is_some() && fits(first)? {
-                let same_graph = |(_, target): &&(&Step, &Target)| target.graph == first.graph;
-                let course: Vec<_> = all[start..]
-                    .iter()
-                    .filter(same_graph)
-                    .take_while(|(_, t)| t.states[1].is_some())
-                    .copied()
-                    .collect();
-                if course.len() < all.len() {
-                    let skipped = count(all.len() - course.len(), "change");
-                    let message = format!(
-                        "the file takes the changes to <{}> that follow its version; {skipped} to other items or versions did not apply",
-                        first.graph
-                    );
-                    own.push(WarningKind::Notice, 0_u32, message);
-                }
-                return Ok(course);
+        fits_base: &mut dyn FnMut(GraphChange) -> Result<bool>,
+        patch_warnings: &mut Warnings,
+    ) -> Result<Vec<GraphChange<'_>>> {
+        let all: Vec<_> = self.changes().collect();
+        for (start, &first) in all.iter().enumerate() {
+            if first.after().is_none() || !fits_base(first)? {
+                continue;
             }
+            let graph = &first.headers.graph;
+            let selected: Vec<_> = all[start..]
+                .iter()
+                .copied()
+                .filter(|change| change.headers.graph == *graph)
+                .take_while(|change| change.after().is_some())
+                .collect();
+            if selected.len() < all.len() {
+                let skipped = count(all.len() - selected.len(), "change");
+                let message = format!(
+                    "the file takes the changes to <{graph}> that follow its version; {skipped} to other items or versions did not apply"
+                );
+                patch_warnings.push(WarningKind::Notice, 0_u32, message);
+            }
+            return Ok(selected);
         }
         Ok(Vec::new())
     }
 
-    fn apply_to_model(
+    /// Applies the changes that follow on from `model`, which has its canonical names.
+    fn replay_on_model(
         &self,
         mut model: NamedModel,
         file: &str,
-        own: &mut Warnings,
+        patch_warnings: &mut Warnings,
     ) -> Result<Content> {
-        let mut state = State::of_model(&model);
-        let course =
-            self.course(&mut |target| Ok(target.states[0].as_ref() == Some(&state)), own)?;
-        if course.is_empty() {
-            let attempt = |step: &Step, target: &Target| {
-                apply_to_model(&model, target, rows_of(step, target), &mut Warnings::new()).err()
+        let mut fingerprint = Fingerprint::of_model(&model);
+        let mut fits_base = |change: GraphChange| Ok(change.before() == Some(&fingerprint));
+        let changes = self.select_changes(&mut fits_base, patch_warnings)?;
+        if changes.is_empty() {
+            let try_rows = |change: GraphChange| {
+                apply_to_model(&model, change.headers, change.rows(), &mut Warnings::new()).err()
             };
-            return Err(self.wrong_base(file, &state, &attempt));
+            return Err(self.wrong_base_error(file, &fingerprint, &try_rows));
         }
-        for (step, target) in course {
-            check_state(&state, target, 0)?;
-            model =
-                NamedModel::canonical(apply_to_model(&model, target, rows_of(step, target), own)?);
-            state = State::of_model(&model);
-            check_state(&state, target, 1)?;
+        for change in changes {
+            change.check_base(&fingerprint)?;
+            let changed = apply_to_model(&model, change.headers, change.rows(), patch_warnings)?;
+            model = NamedModel::canonical(changed);
+            fingerprint = Fingerprint::of_model(&model);
+            change.check_result(&fingerprint)?;
         }
         Ok(Content::Model(model.model, None))
     }
 
-    fn apply_to_graph(
+    /// Applies the changes that follow on from the triples of `base`.
+    fn replay_on_graph(
         &self,
         base: &Document,
-        warnings: &mut Warnings,
-        own: &mut Warnings,
+        base_warnings: &mut Warnings,
+        patch_warnings: &mut Warnings,
     ) -> Result<Content> {
-        let mut canonical =
-            |iri: &str| Ok::<_, Error>(BlankNodes::of(&base.graph(iri, warnings)?)?.canonical(iri));
-        let (mut graph, mut last) = (Arc::default(), None);
-        let mut fits = |target: &Target| {
-            if last.as_ref().is_none_or(|(iri, _)| *iri != target.graph) {
-                graph = canonical(&target.graph)?;
-                last = Some((target.graph.clone(), State::of_graph(&graph)));
+        // Canonical labels and the IRIs of a rule file depend on the graph's IRI. So the base is
+        // read again whenever a change is about another graph than the one tried before it.
+        let mut graph = Arc::default();
+        let mut read_as = None;
+        let mut fingerprint = None;
+        let mut fits_base = |change: GraphChange| {
+            let iri = &change.headers.graph;
+            if read_as.as_ref() != Some(iri) {
+                graph = BlankNodes::of(&base.graph(iri, base_warnings)?)?.canonical(iri);
+                read_as = Some(iri.clone());
+                fingerprint = Some(Fingerprint::of_graph(&graph));
             }
-            Ok(target.states[0].as_ref() == last.as_ref().map(|(_, state)| state))
+            Ok(change.before() == fingerprint.as_ref())
         };
-        let course = self.course(&mut fits, own)?;
-        let step_graph = |graph: &Arc<_>, step: &Step, target: &Target| {
-            let mut labels: FxHashMap<_, _> =
-                target.names.keys().map(|used| (used.clone(), format!("aside{used}"))).collect();
-            labels.extend(
-                target
-                    .names
-                    .iter()
-                    .filter_map(|(used, [own, _])| Some((own.clone()?, used.clone()))),
-            );
-            let rows = rows_of(step, target).map(Row::in_default_graph);
-            let changed =
-                edit(&RdfFile::of(BlankNodes::relabel(graph, &labels)), rows, &mut |row| {
-                    Err(no_effect(row))
-                })?;
-            Ok::<_, Error>(BlankNodes::of(&changed.union())?.canonical(&target.graph))
-        };
-        if course.is_empty() {
-            let attempt = |step: &Step, target: &Target| step_graph(&graph, step, target).err();
-            return Err(self.wrong_base(&base.file, &State::of_graph(&graph), &attempt));
+        let changes = self.select_changes(&mut fits_base, patch_warnings)?;
+        if changes.is_empty() {
+            let try_rows =
+                |change: GraphChange| apply_to_graph(&graph, change.headers, change.rows()).err();
+            let found = Fingerprint::of_graph(&graph);
+            return Err(self.wrong_base_error(&base.file, &found, &try_rows));
         }
-        for (step, target) in course {
-            check_state(&State::of_graph(&graph), target, 0)?;
-            graph = step_graph(&graph, step, target)?;
-            check_state(&State::of_graph(&graph), target, 1)?;
+        for change in changes {
+            change.check_base(&Fingerprint::of_graph(&graph))?;
+            graph = apply_to_graph(&graph, change.headers, change.rows())?;
+            change.check_result(&Fingerprint::of_graph(&graph))?;
         }
-        let prefixes = if let Content::Rdf(file, _) = &base.content {
-            file.prefixes.clone()
-        } else {
-            crate::graph::sparql::prefixes_in(&graph)
+        let prefixes = match &base.content {
+            Content::Rdf(file, _) => file.prefixes.clone(),
+            _ => prefixes_in(&graph),
         };
         let dialect = Dialect::of(&graph, None).ok().flatten();
         Ok(Content::Rdf(RdfFile { prefixes, ..RdfFile::of(graph) }, dialect))
     }
 
-    /// Says how a file differs from what the patch starts from, as far as the patch can tell.
-    fn wrong_base(
+    /// Explains how a file differs from what the patch starts from, as far as the patch can tell.
+    /// `try_rows` applies a change regardless of fingerprints, and returns its error, if any.
+    fn wrong_base_error(
         &self,
         file: &str,
-        found: &State,
-        attempt: &dyn Fn(&Step, &Target) -> Option<Error>,
+        found: &Fingerprint,
+        try_rows: &dyn Fn(GraphChange) -> Option<Error>,
     ) -> Error {
         let start = format!("the patch is not for {file}");
-        let mut all = self.parts();
-        if all.clone().any(|(_, target)| target.states[1].as_ref() == Some(found)) {
+        if self.changes().any(|change| change.after() == Some(found)) {
             let hint = if self.is_reversed {
                 "Leave out --reverse to apply it."
             } else {
@@ -164,13 +203,13 @@ impl Patch {
             };
             return Error::invalid(format!("{start}, which is what it leads to")).with_hint(hint);
         }
-        let changes = |(_, target): &(&Step, &Target)| target.states.iter().all(Option::is_some);
-        let alike = all.clone().filter(changes).find(|(_, target)| {
-            target.states[0].as_ref().is_some_and(|state| state.kind == found.kind)
-        });
-        let Some((step, target @ Target { states: [Some(expected), _], .. })) =
-            alike.or_else(|| all.find(changes))
-        else {
+        // The changes that have both versions, each with the fingerprint that it expects.
+        let modifications = || {
+            let with_result = self.changes().filter(|change| change.after().is_some());
+            with_result.filter_map(|change| Some((change, change.before()?)))
+        };
+        let of_same_kind = modifications().find(|(_, expected)| expected.kind == found.kind);
+        let Some((change, expected)) = of_same_kind.or_else(|| modifications().next()) else {
             return Error::invalid(format!("{start}: it only adds or removes whole items"));
         };
         if expected.kind != found.kind {
@@ -179,10 +218,10 @@ impl Patch {
                 expected.kind, found.kind
             ));
         }
-        let unit = if found.kind == "RDF" { "triple" } else { "entity" };
+        let unit = if found.is_model() { "entity" } else { "triple" };
         let sizes =
             format!("it expects {}, and the file has {}", count(expected.size, unit), found.size);
-        match attempt(step, target) {
+        match try_rows(change) {
             Some(error) => Error::invalid(format!("{start}: {}; {sizes}", error.message()))
                 .at_line(error.line().unwrap_or(0)),
             None => Error::invalid(format!(
@@ -191,20 +230,4 @@ impl Patch {
             .with_hint("`purlin merge-file` combines changes that were made side by side."),
         }
     }
-}
-
-fn rows_of<'a>(step: &'a Step, target: &'a Target) -> impl Iterator<Item = &'a Row> + Clone {
-    step.rows.iter().filter(|row| target.takes(row))
-}
-
-fn check_state(state: &State, target: &Target, side: usize) -> Result<()> {
-    if target.states[side].as_ref() == Some(state) {
-        return Ok(());
-    }
-    Err(Error::invalid(
-        [
-            "a patch of the log does not follow on from the one before",
-            "the patch is damaged or edited: its result does not have the digest that it states",
-        ][side],
-    ))
 }

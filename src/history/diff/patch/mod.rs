@@ -1,21 +1,26 @@
-//! RDF Patch: writing it, reading it, and applying it.
+//! RDF Patch: writing it, reading it, and applying it. `docs/patches.md` describes the format.
 //!
-//! Our patches say in their headers what a plain file needs in order to take them; see
-//! `docs/patches.md`. Other readers can ignore those headers.
+//! A file is a *log* of one or more patches. A patch that Purlin wrote has headers that let it
+//! apply to any file of the same model, however that is numbered. For each graph, they give a
+//! *fingerprint* of the version before and after, and they map the *patch names* that the rows use
+//! for entities and blank nodes to the *canonical names* that these have in a file on its own.
+//! Other readers can ignore those headers. A *foreign* patch is one without them.
 
 mod apply;
+mod apply_foreign;
+mod apply_graph;
 mod apply_model;
-mod apply_plain;
+mod headers;
 mod parse;
 mod rows;
-mod target;
 mod tokens;
 mod write;
 
+use std::fmt;
 use std::path::Path;
 
+use self::headers::GraphHeaders;
 use self::rows::Row;
-use self::target::Target;
 pub(super) use self::write::write;
 use super::Sign;
 use crate::model::syntax::archive;
@@ -41,18 +46,31 @@ use crate::support::{limits, text};
 /// ```
 #[derive(Clone)]
 pub struct Patch {
+    /// What messages call it.
     file: String,
-    steps: Vec<Step>,
+    entries: Vec<LogEntry>,
     is_reversed: bool,
+}
+
+impl fmt::Debug for Patch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows: usize = self.entries.iter().map(|entry| entry.rows.len()).sum();
+        f.debug_struct("Patch")
+            .field("file", &self.file)
+            .field("patches", &self.entries.len())
+            .field("rows", &rows)
+            .field("is_reversed", &self.is_reversed)
+            .finish()
+    }
 }
 
 /// One patch of a log, without its aborted transactions.
 #[derive(Clone, Default)]
-struct Step {
-    /// Empty unless Purlin wrote it.
-    targets: Vec<Target>,
+struct LogEntry {
+    /// The headers for each graph that the patch changes. A foreign patch has none.
+    graphs: Vec<GraphHeaders>,
     rows: Vec<Row>,
-    /// A prefix, and its new namespace unless it is deleted.
+    /// The changes to prefixes: a name with its new namespace, or with `None` if it is deleted.
     prefixes: Vec<(String, Option<String>)>,
 }
 
@@ -69,19 +87,21 @@ impl Patch {
             let unpacked = archive::unpack(bytes, &mut Warnings::new())?;
             parse::parse(&text::decode(unpacked.as_deref().unwrap_or(bytes))?)
         };
-        let steps = read().map_err(|error| error.in_file(name))?;
-        Ok(Self { file: name.to_owned(), steps, is_reversed: false })
+        let entries = read().map_err(|error| error.in_file(name))?;
+        Ok(Self { file: name.to_owned(), entries, is_reversed: false })
     }
 
-    /// The patch that undoes this one.
+    /// Returns the patch that undoes this one.
     #[must_use]
     pub fn reversed(mut self) -> Self {
         self.is_reversed = !self.is_reversed;
-        self.steps.reverse();
-        for step in &mut self.steps {
-            step.targets.iter_mut().for_each(Target::reverse);
-            step.rows.reverse();
-            for row in &mut step.rows {
+        self.entries.reverse();
+        for entry in &mut self.entries {
+            for headers in &mut entry.graphs {
+                headers.reverse();
+            }
+            entry.rows.reverse();
+            for row in &mut entry.rows {
                 row.sign = if row.sign == Sign::Added { Sign::Deleted } else { Sign::Added };
             }
         }

@@ -2,116 +2,138 @@
 
 use oxigraph::model::{BlankNode, GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
 
-use super::Step;
+use super::LogEntry;
+use super::headers::{check_naming_scheme, read_header};
 use super::rows::Row;
-use super::target::Target;
 use super::tokens::Tokens;
 use crate::history::diff::Sign;
 use crate::support::error::{Error, Result};
 use crate::support::text::{Lines, excerpt};
 
-pub fn parse(text: &str) -> Result<Vec<Step>> {
+/// The most terms in one row: those of a triple, and a graph.
+const MOST_TERMS: usize = 4;
+
+/// Reads a log, and returns its patches in order.
+pub fn parse(text: &str) -> Result<Vec<LogEntry>> {
     let mut tokens = Tokens::new(text);
-    let (mut lines, mut log) = (Lines::default(), Log::default());
+    let mut lines = Lines::default();
+    let mut parser = LogParser::default();
     while let Some(code) = tokens.next() {
-        let line = lines.at(text.as_bytes(), tokens.at);
-        let mut words = Vec::new();
-        loop {
-            match tokens.next() {
-                Some(".") => break,
-                Some(word) if words.len() < 4 => words.push(word),
-                _ => {
-                    return Err(Error::syntax(format!(
-                        "the row `{} …` does not end with a full stop",
-                        excerpt(code)
-                    ))
-                    .at_line(line));
-                }
-            }
-        }
-        log.row(code, &words, line).map_err(|error| error.at_line(line))?;
+        let line = lines.at(text.as_bytes(), tokens.offset);
+        let words = rest_of_row(&mut tokens, code).map_err(|error| error.at_line(line))?;
+        parser.read_row(code, &words, line).map_err(|error| error.at_line(line))?;
     }
-    if let Some((line, ..)) = log.transaction {
-        return Err(
-            Error::syntax("the patch is cut off: this transaction has no TC or TA").at_line(line)
-        );
-    }
-    if !log.has_body {
-        return Err(Error::syntax("the patch is empty or cut off: it ends without rows"));
-    }
-    log.steps.push(log.step);
-    check_targets(&log.steps)?;
-    Ok(log.steps)
+    parser.finish()
 }
 
-/// Where there are digests, only rows that they cover are applied, so there must be no others.
-fn check_targets(steps: &[Step]) -> Result<()> {
-    if steps.iter().all(|step| step.targets.is_empty()) {
+/// Takes the tokens between a row's code and its full stop.
+fn rest_of_row<'a>(tokens: &mut Tokens<'a>, code: &str) -> Result<Vec<&'a str>> {
+    let mut words = Vec::new();
+    loop {
+        match tokens.next() {
+            Some(".") => return Ok(words),
+            Some(word) if words.len() < MOST_TERMS => words.push(word),
+            _ => {
+                let code = excerpt(code);
+                let message = format!("the row `{code} …` does not end with a full stop");
+                return Err(Error::syntax(message));
+            }
+        }
+    }
+}
+
+/// Refuses a log that has Purlin's headers and also rows that they do not cover, since those rows
+/// would never be applied.
+fn check_rows_are_covered(entries: &[LogEntry]) -> Result<()> {
+    if entries.iter().all(|entry| entry.graphs.is_empty()) {
         return Ok(());
     }
-    for Step { targets, rows, .. } in steps {
-        let Some(row) = rows.iter().find(|row| !targets.iter().any(|target| target.takes(row)))
-        else {
-            continue;
-        };
-        let error = match targets.is_empty() {
-            true => Error::invalid("the log mixes Purlin's patches with another tool's")
-                .with_hint("Apply them one after the other."),
-            false => Error::invalid(
-                "the patch is damaged or edited: no header is about this row's graph",
-            ),
+    for LogEntry { graphs, rows, .. } in entries {
+        let is_covered = |row: &Row| graphs.iter().any(|headers| headers.covers(row));
+        let Some(row) = rows.iter().find(|row| !is_covered(row)) else { continue };
+        let error = if graphs.is_empty() {
+            Error::invalid("the log mixes Purlin's patches with another tool's")
+                .with_hint("Apply them one after the other.")
+        } else {
+            Error::invalid("the patch is damaged or edited: no header is about this row's graph")
         };
         return Err(error.at_line(row.line));
     }
     Ok(())
 }
 
-#[derive(Default)]
-struct Log {
-    steps: Vec<Step>,
-    step: Step,
-    has_body: bool,
-    /// Whether the step has said that its headers are Purlin's.
-    is_ours: bool,
-    keys_read: usize,
-    /// The `id` of the step, and that of the one before.
-    ids: [Option<String>; 2],
-    /// The line of an open transaction, and the numbers of rows and prefixes before it.
-    transaction: Option<(u32, usize, usize)>,
+/// A transaction that has not ended yet, with what is needed to abort it.
+#[derive(Clone, Copy)]
+struct OpenTransaction {
+    line: u32,
+    rows_before: usize,
+    prefixes_before: usize,
 }
 
-impl Log {
-    fn row(&mut self, code: &str, words: &[&str], line: u32) -> Result<()> {
-        let step = &mut self.step;
+#[derive(Default)]
+struct LogParser {
+    finished: Vec<LogEntry>,
+    current: LogEntry,
+    /// Whether the current patch has more than headers, so that another header starts the next.
+    has_body: bool,
+    /// Whether the current patch has had a `naming` header, which marks it as Purlin's.
+    has_naming_scheme: bool,
+    cell_keys_read: usize,
+    current_id: Option<String>,
+    previous_id: Option<String>,
+    transaction: Option<OpenTransaction>,
+}
+
+impl LogParser {
+    fn finish(mut self) -> Result<Vec<LogEntry>> {
+        if let Some(open) = self.transaction {
+            let message = "the patch is cut off: this transaction has no TC or TA";
+            return Err(Error::syntax(message).at_line(open.line));
+        }
+        if !self.has_body {
+            return Err(Error::syntax("the patch is empty or cut off: it ends without rows"));
+        }
+        self.finished.push(self.current);
+        check_rows_are_covered(&self.finished)?;
+        Ok(self.finished)
+    }
+
+    fn read_row(&mut self, code: &str, words: &[&str], line: u32) -> Result<()> {
+        let entry = &mut self.current;
         match (code, words, self.transaction) {
-            ("H", [key, value], None) => return self.header(plain(key), value),
+            ("H", [key, value], None) => return self.read_header_row(unquoted(key), value),
             // Jena still reads TB, which is what TX was first called.
             ("TX" | "TB", [], None) => {
-                self.transaction = Some((line, step.rows.len(), step.prefixes.len()))
+                self.transaction = Some(OpenTransaction {
+                    line,
+                    rows_before: entry.rows.len(),
+                    prefixes_before: entry.prefixes.len(),
+                });
             }
             ("TC", [], Some(_)) => self.transaction = None,
-            ("TA", [], Some((_, rows, prefixes))) => {
-                step.rows.truncate(rows);
-                step.prefixes.truncate(prefixes);
+            ("TA", [], Some(aborted)) => {
+                entry.rows.truncate(aborted.rows_before);
+                entry.prefixes.truncate(aborted.prefixes_before);
                 self.transaction = None;
             }
             ("A" | "D", [subject, predicate, object, graph @ ..], _) => {
                 let sign = if code == "A" { Sign::Added } else { Sign::Deleted };
-                let graph = graph
-                    .first()
-                    .map_or(Ok(GraphName::DefaultGraph), |name| node(name).map(GraphName::from))?;
-                let predicate = NamedNode::try_from(term(predicate)?)
-                    .map_err(|_| Error::syntax("a predicate must be an IRI"))?;
-                step.rows.push(Row {
-                    sign,
-                    quad: Quad::new(node(subject)?, predicate, term(object)?, graph),
-                    line,
-                });
+                let graph = match graph.first() {
+                    Some(name) => GraphName::from(node(name)?),
+                    None => GraphName::DefaultGraph,
+                };
+                let predicate = NamedNode::try_from(term(predicate)?).map_err(|error| {
+                    Error::syntax("a predicate must be an IRI").with_cause(error)
+                })?;
+                let quad = Quad::new(node(subject)?, predicate, term(object)?, graph);
+                entry.rows.push(Row { sign, quad, line });
             }
+            // The last term of a row for a prefix may name a graph, which is ignored.
             ("PA", [name, iri] | [name, iri, _], _) => {
-                step.prefixes.push((prefix(name)?, Some(namespace(iri)?)))
+                entry.prefixes.push((prefix(name)?, Some(namespace(iri)?)));
             }
-            ("PD", [name] | [name, _], _) => step.prefixes.push((prefix(name)?, None)),
+            ("PD", [name] | [name, _], _) => entry.prefixes.push((prefix(name)?, None)),
+            // Z marks the end of a segment, and changes nothing.
             ("Z", [], _) => {}
             ("H" | "TX" | "TB", _, Some(_)) => {
                 return Err(Error::syntax(format!("{code} stands inside a transaction")));
@@ -120,64 +142,76 @@ impl Log {
                 return Err(Error::syntax(format!("{code} has no TX before it")));
             }
             _ => {
-                return Err(Error::syntax(format!(
-                    "`{}` is no row of RDF Patch",
-                    excerpt(&[&[code], words].concat().join(" "))
-                )));
+                let row = excerpt(&[&[code], words].concat().join(" "));
+                return Err(Error::syntax(format!("`{row}` is no row of RDF Patch")));
             }
         }
         self.has_body = true;
         Ok(())
     }
 
-    fn header(&mut self, key: &str, value: &str) -> Result<()> {
-        if std::mem::take(&mut self.has_body) {
-            self.steps.push(std::mem::take(&mut self.step));
-            self.is_ours = false;
-            self.ids = [None, self.ids[0].take()];
+    fn read_header_row(&mut self, key: &str, value: &str) -> Result<()> {
+        if self.has_body {
+            self.start_next_patch();
         }
-        if key == "id" {
-            self.ids[0] = Some(value.to_owned());
+        match key {
+            "id" => self.current_id = Some(value.to_owned()),
+            "prev" => self.check_previous_id(value)?,
+            "naming" => {
+                self.has_naming_scheme = true;
+                return check_naming_scheme(&term(value)?);
+            }
+            _ => {}
         }
-        // Our own patches have digests, which say more.
-        let follows_ours = self.steps.last().is_some_and(|step| !step.targets.is_empty());
-        if let ("prev", Some(last), false) = (key, &self.ids[1], follows_ours)
-            && last != value
+        if self.has_naming_scheme {
+            read_header(&mut self.current.graphs, key, &term(value)?, &mut self.cell_keys_read)?;
+        }
+        Ok(())
+    }
+
+    fn start_next_patch(&mut self) {
+        self.finished.push(std::mem::take(&mut self.current));
+        self.has_body = false;
+        self.has_naming_scheme = false;
+        self.previous_id = self.current_id.take();
+    }
+
+    /// Refuses a `prev` header that is not the `id` of the foreign patch before it. After a patch
+    /// of Purlin's, the fingerprints are checked instead, which say more.
+    fn check_previous_id(&self, stated: &str) -> Result<()> {
+        let follows_foreign_patch = self.finished.last().is_none_or(|last| last.graphs.is_empty());
+        if follows_foreign_patch
+            && let Some(actual) = &self.previous_id
+            && actual != stated
         {
-            let [value, last] = [value, last.as_str()].map(excerpt);
+            let [stated, actual] = [stated, actual.as_str()].map(excerpt);
             return Err(Error::invalid(format!(
-                "the log is out of order: this patch follows {value}, and the one before it is {last}"
+                "the log is out of order: this patch follows {stated}, and the one before it is {actual}"
             )));
         }
-        if key == "naming" {
-            self.is_ours = true;
-            Target::check_scheme(&term(value)?)
-        } else if self.is_ours {
-            Target::read(&mut self.step.targets, key, &term(value)?, &mut self.keys_read)
-        } else {
-            Ok(())
-        }
+        Ok(())
     }
 }
 
-/// A header's key or a prefix, which may be in quotes.
-fn plain(word: &str) -> &str {
+/// Removes the quotes that a header's key or a prefix may be in.
+fn unquoted(word: &str) -> &str {
     word.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(word)
 }
 
-/// A name that Turtle allows for a prefix. Some writers leave its colon on.
+/// Reads a name that Turtle allows for a prefix. Some writers leave its colon on.
 fn prefix(word: &str) -> Result<String> {
-    let name = plain(word).trim_end_matches(':');
+    let name = unquoted(word).trim_end_matches(':');
     let is_name = name.starts_with(char::is_alphabetic)
         && !name.ends_with('.')
         && name.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
-    match is_name || name.is_empty() {
-        true => Ok(name.to_owned()),
-        false => Err(Error::syntax(format!("`{}` cannot be a prefix", excerpt(word)))),
+    if is_name || name.is_empty() {
+        Ok(name.to_owned())
+    } else {
+        Err(Error::syntax(format!("`{}` cannot be a prefix", excerpt(word))))
     }
 }
 
-/// An IRI in angle brackets or in quotes.
+/// Reads an IRI in angle brackets or in quotes.
 fn namespace(word: &str) -> Result<String> {
     let iri = match term(word)? {
         Term::Literal(text) => NamedNode::new(text.value()).ok(),
@@ -187,6 +221,7 @@ fn namespace(word: &str) -> Result<String> {
         .ok_or_else(|| Error::syntax(format!("the namespace {} is no IRI", excerpt(word))))
 }
 
+/// Reads a term of N-Triples, a bare number or boolean, or a blank node in the form `<_:label>`.
 fn term(word: &str) -> Result<Term> {
     if let Some(label) = word.strip_prefix("<_:").and_then(|rest| rest.strip_suffix('>')) {
         // This form allows characters that other syntaxes' labels do not.
@@ -194,11 +229,14 @@ fn term(word: &str) -> Result<Term> {
             .unwrap_or_else(|_| BlankNode::new_unchecked(format!("x{}", hex::encode(label))));
         return Ok(node.into());
     }
-    word.parse().map_err(|_| Error::syntax(format!("`{}` is no N-Triples term", excerpt(word))))
+    word.parse::<Term>().map_err(|error| {
+        Error::syntax(format!("`{}` is no N-Triples term", excerpt(word))).with_cause(error)
+    })
 }
 
+/// Reads a subject or the name of a graph.
 fn node(word: &str) -> Result<NamedOrBlankNode> {
-    term(word)?
-        .try_into()
-        .map_err(|_| Error::syntax(format!("the literal {} cannot stand there", excerpt(word))))
+    NamedOrBlankNode::try_from(term(word)?).map_err(|error| {
+        Error::syntax(format!("the literal {} cannot stand there", excerpt(word))).with_cause(error)
+    })
 }

@@ -10,6 +10,7 @@ use crate::model::syntax::rdf::{GraphBuilder, RdfFile};
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
 
+/// An `A` or `D` row of a patch.
 #[derive(Clone)]
 pub struct Row {
     pub sign: Sign,
@@ -23,7 +24,8 @@ impl Row {
     }
 }
 
-pub fn no_effect(row: &Row) -> Error {
+/// Describes a row that adds a triple which is there, or deletes one which is not.
+pub fn no_effect_error(row: &Row) -> Error {
     let Quad { subject, predicate, object, .. } = &row.quad;
     let state = if row.sign == Sign::Added { "is there already" } else { "is not there" };
     Error::invalid(format!(
@@ -33,36 +35,41 @@ pub fn no_effect(row: &Row) -> Error {
     .at_line(row.line)
 }
 
-/// Applies rows in order. `idle` decides about one that changes nothing.
-pub fn edit(
+/// Applies rows in order, and returns the new file. `on_no_effect` is called for each row that
+/// changes nothing, and may stop the work with an error.
+pub fn apply_rows(
     file: &RdfFile,
     rows: impl Iterator<Item = Row>,
-    idle: &mut dyn FnMut(&Row) -> Result<()>,
+    on_no_effect: &mut dyn FnMut(&Row) -> Result<()>,
 ) -> Result<RdfFile> {
     let graphs: FxHashMap<_, _> = file.graphs.iter().map(|(name, graph)| (name, graph)).collect();
-    let (mut present, mut added) = (FxHashMap::<Quad, bool>::default(), Vec::new());
+    let is_in_file = |quad: &Quad| {
+        graphs.get(&quad.graph_name).is_some_and(|graph| graph.contains(quad.as_ref().into()))
+    };
+    // For each quad that a row has named, whether it is there after the last such row.
+    let mut is_present = FxHashMap::<Quad, bool>::default();
+    let mut added = Vec::new();
     for row in rows {
-        let at_first = || {
-            graphs
-                .get(&row.quad.graph_name)
-                .is_some_and(|graph| graph.contains(row.quad.as_ref().into()))
-        };
         let is_added = row.sign == Sign::Added;
-        if present.insert(row.quad.clone(), is_added).unwrap_or_else(at_first) == is_added {
-            idle(&row)?;
+        let was_present =
+            is_present.insert(row.quad.clone(), is_added).unwrap_or_else(|| is_in_file(&row.quad));
+        if was_present == is_added {
+            on_no_effect(&row)?;
         }
-        added.extend(is_added.then_some(row.quad));
+        if is_added {
+            added.push(row.quad);
+        }
     }
-    let (mut builders, mut positions) =
-        (Vec::<(GraphName, GraphBuilder)>::new(), FxHashMap::default());
-    let old = file
+
+    let old_quads = file
         .graphs
         .iter()
         .flat_map(|(name, graph)| graph.triples().map(move |triple| triple.in_graph(name)));
-    for quad in old
-        .chain(added.iter().map(Quad::as_ref))
-        .filter(|quad: &QuadRef| present.get(&quad.into_owned()) != Some(&false))
-    {
+    let is_kept = |quad: &QuadRef| is_present.get(&quad.into_owned()) != Some(&false);
+    // The graphs stay in the order in which they first occur.
+    let mut builders = Vec::<(GraphName, GraphBuilder)>::new();
+    let mut positions = FxHashMap::default();
+    for quad in old_quads.chain(added.iter().map(Quad::as_ref)).filter(is_kept) {
         let position = *positions.entry(quad.graph_name).or_insert_with(|| {
             builders.push((quad.graph_name.into_owned(), GraphBuilder::default()));
             builders.len() - 1

@@ -1,14 +1,15 @@
 //! Splits RDF Patch into codes, terms and full stops.
 
+/// An iterator over the tokens of a text, which skips white space and comments.
 pub struct Tokens<'a> {
     text: &'a str,
-    /// The end of the last token.
-    pub at: usize,
+    /// The byte offset of the end of the last token.
+    pub offset: usize,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0 }
+        Self { text, offset: 0 }
     }
 }
 
@@ -16,37 +17,34 @@ impl<'a> Iterator for Tokens<'a> {
     type Item = &'a str;
 
     fn next(&mut self) -> Option<&'a str> {
-        let mut rest = self.text[self.at..].trim_start();
+        let mut rest = self.text[self.offset..].trim_start();
         while rest.starts_with('#') {
             rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
         }
-        let token = &rest[..length(rest)];
-        self.at = self.text.len() - rest.len() + token.len();
+        let token = &rest[..token_length(rest)];
+        self.offset = self.text.len() - rest.len() + token.len();
         Some(token).filter(|token| !token.is_empty())
     }
 }
 
-/// The length of the token that the text starts with. As in N-Triples, none needs a space after it.
-fn length(text: &str) -> usize {
+/// Returns the length of the token that the text starts with. As in N-Triples, no token needs a
+/// space after it.
+fn token_length(text: &str) -> usize {
     match text.as_bytes() {
-        [b'<', ..] => enclosed(text, '>'),
+        [b'<', ..] => enclosed_length(text, '>'),
         [b'"', ..] => {
-            let end = enclosed(text, '"');
-            end + match text[end..].strip_prefix("^^") {
-                Some(datatype) if datatype.starts_with('<') => 2 + enclosed(datatype, '>'),
-                _ if text[end..].starts_with(['@', '^']) => {
-                    word(text[end..].split('.').next().unwrap_or_default())
-                }
-                _ => 0,
-            }
+            let end = enclosed_length(text, '"');
+            end + suffix_length(&text[end..])
         }
+        // A full stop before a digit starts a number.
         [b'.', rest @ ..] if !rest.first().is_some_and(u8::is_ascii_digit) => 1,
-        _ => word(text),
+        _ => word_length(text),
     }
 }
 
-/// Up to and with the closing character, or else up to the end of the line.
-fn enclosed(text: &str, closer: char) -> usize {
+/// Returns the length of an IRI or a string, with its closing character. One that is not closed
+/// ends with its line.
+fn enclosed_length(text: &str, closer: char) -> usize {
     let mut is_escaped = false;
     for (at, c) in text.char_indices().skip(1) {
         match c {
@@ -58,7 +56,21 @@ fn enclosed(text: &str, closer: char) -> usize {
     text.len()
 }
 
-fn word(text: &str) -> usize {
+/// Returns the length of a bare token, such as a code or a number, without full stops at its end.
+fn word_length(text: &str) -> usize {
     let end = text.find(|c: char| c.is_whitespace() || "<\"#".contains(c)).unwrap_or(text.len());
     text[..end].trim_end_matches('.').len()
+}
+
+/// Returns the length of the datatype or language tag in the text that follows a string.
+fn suffix_length(text: &str) -> usize {
+    if let Some(datatype) = text.strip_prefix("^^")
+        && datatype.starts_with('<')
+    {
+        "^^".len() + enclosed_length(datatype, '>')
+    } else if text.starts_with(['@', '^']) {
+        word_length(text.split('.').next().unwrap_or_default())
+    } else {
+        0
+    }
 }

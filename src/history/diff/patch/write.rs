@@ -4,170 +4,189 @@ use std::collections::BTreeSet;
 use std::io::Write;
 
 use oxigraph::model::{NamedOrBlankNodeRef, TermRef, Triple};
+use rustc_hash::FxHashMap;
 
-use super::target::{State, Target};
-use crate::history::diff::{Change, Diff, Item, ItemDiff, Sign};
+use super::headers::{AFTER, BEFORE, Fingerprint, GraphHeaders};
+use crate::history::diff::{Change, Item, ItemDiff, Sign};
 use crate::history::model_diff::Delta;
 use crate::model::entities::Section;
-use crate::model::identity::Digest;
-use crate::model::identity::{BlankNodes, NamedModel, SCHEME};
-use crate::model::syntax::rdf::Graph;
+use crate::model::identity::{BlankNodes, Digest, NamedModel, SCHEME};
 use crate::support::error::Result;
 
-pub fn write(diff: &Diff, out: &mut dyn Write) -> Result<()> {
-    let mut targets = Vec::new();
+/// Writes one patch with one transaction. `commit_ids` identify the old and the new commit, if the
+/// difference is one between commits.
+pub fn write(items: &[ItemDiff], commit_ids: [Option<u128>; 2], out: &mut dyn Write) -> Result<()> {
+    let mut graphs = Vec::new();
     let mut digests = [Digest(0); 2];
-    for item in &diff.items {
-        let (target, whole) = describe(item)?;
-        digests = [0, 1].map(|side| [digests[side], whole[side]].into_iter().sum());
-        targets.push(target);
-    }
-    // Between files, a state's digest stands for it, so that successive patches form a log.
-    let [previous, id] =
-        if diff.states[1].is_some() { diff.states } else { digests.map(|digest| Some(digest.0)) };
-    for (key, state) in [("id", id), ("prev", previous.filter(|_| previous != id))] {
-        if let Some(state) = state {
-            let uuid = uuid::Builder::from_custom_bytes(state.to_be_bytes()).into_uuid();
-            writeln!(out, "H {key} <uuid:{uuid}> .")?;
+    for item in items {
+        let (before, after) = rayon::join(
+            || CanonicalVersion::of(item, BEFORE),
+            || CanonicalVersion::of(item, AFTER),
+        );
+        let versions = [before?, after?];
+        for (total, version) in digests.iter_mut().zip(&versions) {
+            if let Some(version) = version {
+                *total = [*total, version.digest_with_header].into_iter().sum();
+            }
         }
+        graphs.push(graph_headers(item, &versions));
+    }
+    // Between files, a version's digest is its id, so that successive patches form a log.
+    let [previous, id] =
+        if commit_ids[AFTER].is_some() { commit_ids } else { digests.map(|digest| Some(digest.0)) };
+    write_id("id", id, out)?;
+    if previous != id {
+        write_id("prev", previous, out)?;
     }
     writeln!(out, "H naming \"{SCHEME}\" .")?;
-    targets.iter().try_for_each(|target| target.write(out))?;
+    for headers in &graphs {
+        headers.write(out)?;
+    }
     writeln!(out, "TX .")?;
-    for item in &diff.items {
-        let graph = item.name.as_ref().map_or_else(String::new, |_| format!(" <{}>", item.iri));
+    for item in items {
+        let graph = if item.name.is_some() { format!(" <{}>", item.iri) } else { String::new() };
         for (sign, triple) in item.rows() {
-            writeln!(out, "{} {triple}{graph} .", if sign == Sign::Added { 'A' } else { 'D' })?;
+            let code = if sign == Sign::Added { 'A' } else { 'D' };
+            writeln!(out, "{code} {triple}{graph} .")?;
         }
     }
     Ok(writeln!(out, "TC .")?)
 }
 
-impl State {
-    /// `canonical` must have its canonical names.
-    pub fn of_model(canonical: &NamedModel) -> Self {
-        let digest = Digest::of_records(canonical, canonical.model.section(Section::Data));
-        Self {
-            digest,
-            size: canonical.model.entity_count(),
-            kind: canonical.model.schema().name().to_ascii_uppercase(),
+/// Writes a header with the id as a UUID, if there is an id.
+fn write_id(key: &str, id: Option<u128>, out: &mut dyn Write) -> Result<()> {
+    if let Some(id) = id {
+        let uuid = uuid::Builder::from_custom_bytes(id.to_be_bytes()).into_uuid();
+        writeln!(out, "H {key} <uuid:{uuid}> .")?;
+    }
+    Ok(())
+}
+
+/// One version of an item, as someone who has only its file would name it.
+struct CanonicalVersion {
+    fingerprint: Fingerprint,
+    /// Unlike the fingerprint's digest, this one covers a model's header.
+    digest_with_header: Digest,
+    names: NameMapping,
+}
+
+/// The way from the patch names of one version to its canonical names.
+enum NameMapping {
+    /// The same model under both sets of names.
+    Entities { in_patch: NamedModel, canonical: NamedModel },
+    /// The canonical labels by those in the patch, and on their own.
+    BlankNodes { labels: FxHashMap<String, String>, canonical: BTreeSet<String> },
+}
+
+impl CanonicalVersion {
+    /// Names the version `BEFORE` or `AFTER`. Returns `None` if the item does not exist in it.
+    fn of(item: &ItemDiff, version: usize) -> Result<Option<Self>> {
+        let Some(content) = [&item.old, &item.new][version] else { return Ok(None) };
+        Ok(Some(match content {
+            Item::Model(named) => {
+                let model = named.model.clone();
+                let canonical = match &item.canonical_names {
+                    Some(names) => NamedModel { model, names: names[version].clone() },
+                    None => NamedModel::canonical(model),
+                };
+                let fingerprint = Fingerprint::of_model(&canonical);
+                let header =
+                    Digest::of_records(&canonical, canonical.model.section(Section::Header));
+                Self {
+                    digest_with_header: [fingerprint.digest, header].into_iter().sum(),
+                    fingerprint,
+                    names: NameMapping::Entities { in_patch: named.clone(), canonical },
+                }
+            }
+            Item::Graph(graph) => {
+                let labels = BlankNodes::of(graph)?.canonical_labels(&item.iri);
+                let fingerprint = Fingerprint::of_graph(&BlankNodes::relabel(graph, &labels));
+                let canonical = labels.values().cloned().collect();
+                Self {
+                    digest_with_header: fingerprint.digest,
+                    fingerprint,
+                    names: NameMapping::BlankNodes { labels, canonical },
+                }
+            }
+        }))
+    }
+
+    /// Returns the canonical name of what has this patch name, if this version has it.
+    fn canonical_name(&self, patch_name: &str) -> Option<String> {
+        match &self.names {
+            NameMapping::Entities { in_patch, canonical } => {
+                Some(canonical.names.get(in_patch.own(patch_name)?).to_owned())
+            }
+            NameMapping::BlankNodes { labels, .. } => labels.get(patch_name).cloned(),
         }
     }
 
-    /// `canonical` must have its canonical labels.
-    pub fn of_graph(canonical: &Graph) -> Self {
-        Self { digest: Digest::of_graph(canonical), size: canonical.len(), kind: "RDF".to_owned() }
+    /// Whether a reader would go wrong in taking the patch name for a canonical one: either its
+    /// entity has another canonical name, or is missing here while another entity has this name.
+    fn needs_name_header(&self, patch_name: &str) -> bool {
+        if let Some(canonical_name) = self.canonical_name(patch_name) {
+            return canonical_name != patch_name;
+        }
+        match &self.names {
+            NameMapping::Entities { canonical, .. } => canonical.own(patch_name).is_some(),
+            NameMapping::BlankNodes { canonical, .. } => canonical.contains(patch_name),
+        }
     }
 }
 
-type Lookup<T> = Box<dyn Fn(&str) -> T + Send>;
-
-/// One version under its canonical names.
-struct Canonical {
-    state: State,
-    /// With the header.
-    whole: Digest,
-    /// The canonical name for a name in the patch.
-    name_of: Lookup<Option<String>>,
-    has_name: Lookup<bool>,
-}
-
-fn canonical(item: &ItemDiff, side: usize) -> Result<Option<Canonical>> {
-    Ok(match [&item.old, &item.new][side] {
-        None => None,
-        Some(Item::Model(named)) => {
-            let (used, model) = (named.clone(), named.model.clone());
-            let own = match &item.canonical {
-                Some(names) => NamedModel { model, names: names[side].clone() },
-                None => NamedModel::canonical(model),
-            };
-            let state = State::of_model(&own);
-            let whole =
-                [state.digest, Digest::of_records(&own, own.model.section(Section::Header))]
-                    .into_iter()
-                    .sum();
-            let names = own.names.clone();
-            let name_of = Box::new(move |name: &str| Some(names.get(used.own(name)?).to_owned()));
-            Some(Canonical {
-                state,
-                whole,
-                name_of,
-                has_name: Box::new(move |name| own.own(name).is_some()),
-            })
-        }
-        Some(Item::Graph(graph)) => {
-            let labels = BlankNodes::of(graph)?.canonical_labels(&item.iri);
-            let state = State::of_graph(&BlankNodes::relabel(graph, &labels));
-            let taken: BTreeSet<_> = labels.values().cloned().collect();
-            let name_of = Box::new(move |name: &str| labels.get(name).cloned());
-            Some(Canonical {
-                whole: state.digest,
-                state,
-                name_of,
-                has_name: Box::new(move |name| taken.contains(name)),
-            })
-        }
-    })
-}
-
-fn describe(item: &ItemDiff) -> Result<(Target, [Digest; 2])> {
-    let (before, after) = rayon::join(|| canonical(item, 0), || canonical(item, 1));
-    let versions = [before?, after?];
-    let mut target = Target { graph: item.iri.clone(), ..Target::default() };
-    target.states = versions.each_ref().map(|version| Some(version.as_ref()?.state.clone()));
-    if let (Some(change), [Some(before), Some(after)]) = (&item.change, &versions) {
-        for used in mentioned(item, change) {
-            let names = [before, after].map(|version| (version.name_of)(&used));
-            // A name that one version lacks needs a line if another entity there has it.
-            let differs = |(name, version): (&Option<String>, &Canonical)| {
-                name.as_ref().map_or((version.has_name)(&used), |name| *name != used)
-            };
-            if names.iter().zip([before, after]).any(differs) {
-                target.names.insert(used, names);
+fn graph_headers(item: &ItemDiff, versions: &[Option<CanonicalVersion>; 2]) -> GraphHeaders {
+    let mut headers = GraphHeaders { graph: item.iri.clone(), ..GraphHeaders::default() };
+    headers.fingerprints =
+        versions.each_ref().map(|version| Some(version.as_ref()?.fingerprint.clone()));
+    if let (Some(change), [Some(before), Some(after)]) = (&item.change, versions) {
+        for name in patch_names(item, change) {
+            if before.needs_name_header(&name) || after.needs_name_header(&name) {
+                let canonical_names = [before.canonical_name(&name), after.canonical_name(&name)];
+                headers.names.insert(name, canonical_names);
             }
         }
     }
     if let Some(Change::Model(Delta { before, after })) = &item.change {
-        target.cells = [before, after].map(|part| {
+        headers.cells = [before, after].map(|part| {
             let cells = |id| Some((part.names.get(id).to_owned(), part.names.cells(id)?.clone()));
             part.model.own_ids().filter_map(cells).collect()
         });
     }
-    Ok((target, versions.map(|version| version.map_or(Digest(0), |version| version.whole))))
+    headers
 }
 
-/// The entities or blank nodes whose names the rows depend on.
-fn mentioned(item: &ItemDiff, change: &Change) -> BTreeSet<String> {
+/// Returns the names of the entities or blank nodes that the rows depend on.
+fn patch_names(item: &ItemDiff, change: &Change) -> BTreeSet<String> {
     let prefix = format!("{}/", item.iri);
     let mut names = BTreeSet::new();
-    let mut depends_on_order = false;
+    let mut has_repeated_members = false;
     for (_, Triple { subject, object, .. }) in item.rows() {
         for term in [TermRef::from(NamedOrBlankNodeRef::from(&subject)), object.as_ref()] {
-            let name = match (term, change) {
+            let node_name = match (term, change) {
                 (TermRef::BlankNode(node), _) => node.as_str(),
                 (TermRef::NamedNode(node), Change::Model(_)) => {
                     node.as_str().strip_prefix(&prefix).unwrap_or_default()
                 }
                 _ => continue,
             };
-            depends_on_order |= name.contains("._repeats");
+            has_repeated_members |= node_name.contains("._repeats");
+            // The name of a value node or a list cell is its entity's, a full stop and a path.
             let name = if term.is_blank_node() {
-                name
+                node_name
             } else {
-                name.split('.').next().unwrap_or_default()
+                node_name.split('.').next().unwrap_or_default()
             };
             if !name.is_empty() && !names.contains(name) {
                 names.insert(name.to_owned());
             }
         }
     }
-    // Repeated members are listed in the order of their names, even those that no row has.
-    if let (Change::Model(Delta { before, after }), true) = (change, depends_on_order) {
-        names.extend(
-            [before, after]
-                .into_iter()
-                .flat_map(|part| part.model.ids().map(|id| part.names.get(id).to_owned())),
-        );
+    // The repeated members of a set are listed in the order of their names, so the rows then depend
+    // even on names that none of them has.
+    if has_repeated_members && let Change::Model(Delta { before, after }) = change {
+        for part in [before, after] {
+            names.extend(part.model.ids().map(|id| part.names.get(id).to_owned()));
+        }
     }
     names
 }
