@@ -56,6 +56,7 @@ pub enum FindingKind {
 }
 
 impl FindingKind {
+    /// Returns the name that the kind has in JSON.
     fn code(self) -> String {
         serde_json::json!(self).as_str().unwrap_or_default().to_owned()
     }
@@ -85,13 +86,21 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// A finding without a place.
+    /// Creates a finding that names no record and no node yet.
     pub(crate) fn new(kind: FindingKind, message: String) -> Self {
-        let (line, number, global_id, class, attribute, subject) = Default::default();
-        Self { kind, message, line, number, global_id, class, attribute, subject }
+        Self {
+            kind,
+            message,
+            line: None,
+            number: None,
+            global_id: None,
+            class: None,
+            attribute: None,
+            subject: None,
+        }
     }
 
-    /// Names the record that it is about.
+    /// Fills in the line, the STEP number, the GlobalId and the class of an entity.
     pub(crate) fn place(&mut self, model: &Model, id: EntityId) {
         let source = model.source(id);
         self.line = Some(source.line.into()).filter(|line| *line > 0);
@@ -100,7 +109,7 @@ impl Finding {
         self.class = Some(model.class(id).name().to_owned());
     }
 
-    /// Names the node that it is about: an IRI as it is, anything else as in Turtle.
+    /// Sets the subject: an IRI without its angle brackets, and any other term as in Turtle.
     pub(crate) fn about(self, node: TermRef) -> Self {
         let subject = match node {
             TermRef::NamedNode(node) => node.as_str().to_owned(),
@@ -120,7 +129,7 @@ pub struct Validation {
     pub file: String,
     /// What it was validated against.
     pub against: String,
-    /// In the order of the file.
+    /// The findings, in the order of the file.
     pub findings: Vec<Finding>,
 }
 
@@ -137,9 +146,11 @@ impl Validation {
             return Ok(writeln!(out, "{file} is valid against {against}")?);
         }
         writeln!(out, "{file} has {} against {against}", count(findings.len(), "finding"))?;
-        let mut kinds = BTreeMap::<_, Vec<_>>::new();
-        findings.iter().for_each(|finding| kinds.entry(finding.kind).or_default().push(finding));
-        for (kind, findings) in kinds {
+        let mut by_kind = BTreeMap::<_, Vec<_>>::new();
+        for finding in findings {
+            by_kind.entry(finding.kind).or_default().push(finding);
+        }
+        for (kind, findings) in by_kind {
             writeln!(out, "\n{} ({})", kind.code(), findings.len())?;
             for finding in findings.iter().take(most) {
                 let place =

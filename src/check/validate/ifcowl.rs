@@ -1,4 +1,4 @@
-//! ifcOWL against its ontology, and as a model against its schema.
+//! Checks ifcOWL twice: as triples against its ontology, and as a model against its schema.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,7 +12,7 @@ use crate::support::warning::{WarningKind, Warnings};
 
 const STEP_ONTOLOGY: &str = include_str!("../../../ontologies/step.ttl");
 
-/// The value properties of ifcOWL: name, the simple types that have it, and its range.
+/// The value properties of ifcOWL, each as its name, the simple types that have it, and its range.
 const VALUE_PROPERTIES: [(&str, &str, &str); 6] = [
     ("hasString", "e:STRING", "xsd:string"),
     ("hasDouble", "e:REAL e:NUMBER", "xsd:double"),
@@ -22,7 +22,8 @@ const VALUE_PROPERTIES: [(&str, &str, &str); 6] = [
     ("hasHexBinary", "e:BINARY", "xsd:hexBinary"),
 ];
 
-/// A fault that both checks see is reported as the schema's, which knows more about it.
+/// Runs both checks. A fault that both see is reported only as the schema's finding, which says
+/// more. If the triples are no model, only the ontology's findings are returned, with a warning.
 pub fn validate_ifcowl(
     graph: &Graph,
     dialect: &Dialect,
@@ -30,14 +31,15 @@ pub fn validate_ifcowl(
 ) -> Result<Vec<Finding>> {
     dialect.warn_if_inexact(warnings);
     let ontology = whole_ontology(&dialect.vocabulary)?;
-    let mut faults = ontology::faults(graph, &ontology, &|iri| dialect.usual_iri(iri));
-    // The triples that reading would warn about are unknown terms or out of their domain.
+    let mut faults = ontology::find_faults(graph, &ontology, &|iri| dialect.usual_iri(iri));
+    // Reading's warnings are dropped. They are about unknown terms and about properties outside
+    // their domain, which the ontology's check has found.
     let read = ifcowl::read_part(graph, &dialect.vocabulary, &|_| false, &mut Warnings::new());
     let (model, terms, _) = match read {
         Ok(read) => read,
         Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
         Err(error) => {
-            let mut findings = ontology::findings(graph, faults);
+            let mut findings = ontology::to_findings(graph, faults);
             if findings.is_empty() {
                 findings.push(Finding::new(FindingKind::Type, error.message().to_owned()));
             }
@@ -47,28 +49,32 @@ pub fn validate_ifcowl(
             return Ok(findings);
         }
     };
-    let mut covered = Covered::new(graph, &terms);
+    let mut coverage = SchemaCoverage::new(graph, &terms);
     let mut findings = Vec::new();
     for (id, finding) in validate_model(&model) {
         let term = terms[id.index()];
-        covered.add(term, finding.attribute.as_deref(), finding.kind);
+        coverage.add(term, finding.attribute.as_deref(), finding.kind);
         let message = format!("{}: {}", graph.term(term), finding.message);
         findings.push(Finding { message, ..finding }.about(graph.term(term).as_ref()));
     }
-    faults.retain(|fault| !covered.has(fault));
-    findings.extend(ontology::findings(graph, faults));
+    faults.retain(|fault| !coverage.covers(fault));
+    findings.extend(ontology::to_findings(graph, faults));
     Ok(findings)
 }
 
-/// The parts of a graph that the schema's findings are about.
-struct Covered<'a> {
+/// The parts of a graph that the schema's findings are about. The ontology's faults in these parts
+/// would repeat those findings.
+struct SchemaCoverage<'a> {
     graph: &'a Graph,
+    /// The nodes of all entities, with findings or without.
     entities: FxHashSet<TermId>,
-    /// By entity. `None` stands for its class.
+    /// The faulty attributes of each entity. `None` stands for the entity as a whole.
     attributes: FxHashMap<TermId, Vec<Option<String>>>,
-    /// Value nodes and list cells, and entities of unknown classes.
+    /// The nodes of which every fault is covered: the value nodes and list cells of faulty
+    /// attributes, and entities with an unknown class or the wrong number of attributes.
     nodes: FxHashSet<TermId>,
-    /// The entities that a faulty value refers to, whose inverse attributes it may be meant to fill.
+    /// The entities that a faulty value refers to. It may be meant to fill their inverse
+    /// attributes.
     targets: FxHashSet<TermId>,
 }
 
@@ -77,25 +83,35 @@ fn is_property_of(property: &str, attribute: &str) -> bool {
     property.rsplit_once('_').is_some_and(|(name, _)| name.eq_ignore_ascii_case(attribute))
 }
 
-impl<'a> Covered<'a> {
+impl<'a> SchemaCoverage<'a> {
     fn new(graph: &'a Graph, entities: &[TermId]) -> Self {
-        let (attributes, nodes, targets) = Default::default();
-        Self { graph, entities: entities.iter().copied().collect(), attributes, nodes, targets }
+        Self {
+            graph,
+            entities: entities.iter().copied().collect(),
+            attributes: FxHashMap::default(),
+            nodes: FxHashSet::default(),
+            targets: FxHashSet::default(),
+        }
     }
 
+    /// Records one finding of the schema's check, with all the nodes that its value consists of.
     fn add(&mut self, entity: TermId, attribute: Option<&str>, kind: FindingKind) {
         let graph = self.graph;
         self.attributes.entry(entity).or_default().push(attribute.map(str::to_owned));
-        let is_whole = matches!(kind, FindingKind::UnknownClass | FindingKind::AttributeCount);
-        if is_whole && attribute.is_none() {
+        let is_about_whole_record =
+            matches!(kind, FindingKind::UnknownClass | FindingKind::AttributeCount);
+        if is_about_whole_record && attribute.is_none() {
             self.nodes.insert(entity);
         }
-        let is_meant = |row: &&[TermId; 3]| {
+        let is_affected = |row: &&[TermId; 3]| {
             let property = local_name(graph.iri(row[1]).unwrap_or_default());
-            attribute.map_or(is_whole, |attribute| is_property_of(property, attribute))
+            match attribute {
+                Some(attribute) => is_property_of(property, attribute),
+                None => is_about_whole_record,
+            }
         };
         let rows = |node| graph.rows()[graph.about(node)].iter();
-        let mut pending: Vec<_> = rows(entity).filter(is_meant).map(|row| row[2]).collect();
+        let mut pending: Vec<_> = rows(entity).filter(is_affected).map(|row| row[2]).collect();
         while let Some(node) = pending.pop() {
             if self.entities.contains(&node) {
                 self.targets.insert(node);
@@ -105,8 +121,9 @@ impl<'a> Covered<'a> {
         }
     }
 
-    fn has(&self, fault: &Fault) -> bool {
-        let is_same = |attribute: &Option<String>| match (attribute, &fault.property) {
+    /// Whether a finding of the schema's check says what this fault says.
+    fn covers(&self, fault: &Fault) -> bool {
+        let is_same_attribute = |attribute: &Option<String>| match (attribute, &fault.property) {
             (Some(attribute), Some(property)) => is_property_of(property, attribute),
             (attribute, property) => attribute.is_none() && property.is_none(),
         };
@@ -118,20 +135,24 @@ impl<'a> Covered<'a> {
             })
         };
         self.nodes.contains(&fault.subject)
-            || fault.kind == FindingKind::Cardinality && self.targets.contains(&fault.subject)
+            || (fault.kind == FindingKind::Cardinality && self.targets.contains(&fault.subject))
             || fault.term.is_some_and(is_unknown_entity)
-            || self.attributes.get(&fault.subject).is_some_and(|all| all.iter().any(is_same))
+            || self
+                .attributes
+                .get(&fault.subject)
+                .is_some_and(|all| all.iter().any(is_same_attribute))
     }
 }
 
-/// The generated ontology with everything that it and our output import.
+/// Returns the ontology that is generated from the schema, together with the EXPRESS and list terms
+/// that it imports and the STEP terms that Purlin's own output uses.
 fn whole_ontology(vocabulary: &Vocabulary) -> Result<Graph> {
     let imported = rdf::read(&imported_terms(), STEP)?.union();
-    let own = rdf::read(STEP_ONTOLOGY, STEP)?.union();
-    Ok(Graph::merged(&[&ifcowl::ontology(vocabulary), &imported, &own]))
+    let step = rdf::read(STEP_ONTOLOGY, STEP)?.union();
+    Ok(Graph::merged(&[&ifcowl::ontology(vocabulary), &imported, &step]))
 }
 
-/// The EXPRESS and list terms, in Turtle.
+/// Returns the axioms of the EXPRESS and list terms, in Turtle.
 fn imported_terms() -> String {
     let mut text = format!(
         "PREFIX e: <{EXPRESS}> PREFIX l: <{LIST}> PREFIX owl: <{OWL}> PREFIX rdfs: <{RDFS}>

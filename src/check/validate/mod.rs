@@ -1,5 +1,12 @@
-//! Findings against a schema, an ontology or shapes.
+//! Validation against a schema, an ontology or SHACL shapes. Each reports [`Finding`]s.
+//!
+//! - `model` checks a model against its EXPRESS schema, with `records` for each record on its own
+//!   and `cross_record` for inverse attributes and uniqueness.
+//! - `ontology` checks any RDF against an ontology.
+//! - `ifcowl` runs both on ifcOWL, and reports each fault once.
+//! - `shacl` checks any RDF against shapes.
 
+mod cross_record;
 mod finding;
 mod ifcowl;
 mod model;
@@ -16,7 +23,7 @@ pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};
 pub(crate) use self::ontology::validate_graph;
 pub(crate) use self::shacl::shacl;
 
-/// The part of an IRI after its namespace.
+/// Returns the part of an IRI after its namespace.
 fn local_name(iri: &str) -> &str {
     iri.rsplit(['#', '/', ':']).next().unwrap_or(iri)
 }

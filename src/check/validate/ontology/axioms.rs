@@ -1,49 +1,56 @@
 //! What an ontology demands, looked up in its triples.
 
-use oxigraph::model::vocab::{rdf, rdfs, xsd};
-use oxigraph::model::{LiteralRef, Term};
+use oxigraph::model::Term;
+use oxigraph::model::vocab::{rdf, rdfs};
 use rustc_hash::FxHashSet;
 
 use crate::check::validate::local_name;
 use crate::graph::ifcowl::{OWL, RDF, RDFS, XSD};
 use crate::model::syntax::rdf::{Graph, TermId};
 
-/// All ids are those of the ontology's graph.
+/// An ontology's graph, read as axioms. All ids in this module are those of that graph.
 #[derive(Clone, Copy)]
 pub struct Axioms<'a>(pub &'a Graph);
 
+/// What the ontology demands of a property, including what it inherits from its superproperties.
 #[derive(Default)]
 pub struct Property {
     /// The property itself, and all that it is a subproperty of.
-    pub lineage: Vec<TermId>,
+    pub superproperties: Vec<TermId>,
     pub domains: Vec<TermId>,
     pub ranges: Vec<TermId>,
+    /// True for a datatype property, false for an object property, and `None` if it is neither.
     pub takes_literals: Option<bool>,
     pub is_functional: bool,
 }
 
-/// What follows from having certain classes.
+/// What follows for a node from having a certain set of classes.
 #[derive(Default)]
-pub struct Profile {
+pub struct ClassProfile {
     /// The classes and all their superclasses.
     pub classes: FxHashSet<TermId>,
     pub restrictions: Vec<Restriction>,
-    /// Unions that the classes lie under without being in any member.
+    /// The unions among `classes` of which no member is among them.
     pub open_unions: Vec<TermId>,
+    /// Two of `classes` that are declared disjoint, if there are any.
     pub disjoint: Option<[TermId; 2]>,
 }
 
+/// One demand of an `owl:Restriction`.
 pub struct Restriction {
     pub property: TermId,
+    /// The inverse of the property. Its triples count as values too, read backwards.
     pub inverse: Option<TermId>,
     pub demand: Demand,
 }
 
 pub enum Demand {
-    Only(TermId),
-    Value(TermId),
-    /// The least and the most values, of a class or of any.
-    Count(usize, Option<usize>, Option<TermId>),
+    /// `owl:allValuesFrom`, with the class.
+    AllValuesFrom(TermId),
+    /// `owl:hasValue`, with the value.
+    HasValue(TermId),
+    /// A cardinality or `owl:someValuesFrom`. With a class, only values of that class count.
+    Count { least: usize, most: Option<usize>, class: Option<TermId> },
 }
 
 /// Whether the IRI is one of RDF, RDFS, OWL or XSD, which no ontology has to declare.
@@ -52,13 +59,19 @@ pub fn is_built_in(iri: &str) -> bool {
 }
 
 impl<'a> Axioms<'a> {
-    pub fn owl(self, subject: TermId, local: &str) -> impl Iterator<Item = TermId> + use<'a> {
+    /// Returns a subject's values for the OWL property with this local name.
+    pub fn owl_values(
+        self,
+        subject: TermId,
+        local: &str,
+    ) -> impl Iterator<Item = TermId> + use<'a> {
         self.0.objects(subject, &[OWL, local].concat())
     }
 
-    /// The members of a union, intersection or enumeration.
+    /// Returns the members of a union, intersection or enumeration. `operator` is a local name in
+    /// OWL, such as `unionOf`.
     pub fn operands(self, class: TermId, operator: &str) -> Option<Vec<TermId>> {
-        self.0.list(self.owl(class, operator).next()?)
+        self.0.list(self.owl_values(class, operator).next()?)
     }
 
     pub fn types(self, term: TermId) -> impl Iterator<Item = TermId> + use<'a> {
@@ -69,16 +82,18 @@ impl<'a> Axioms<'a> {
         self.types(term).any(|class| self.0.iri(class).is_some_and(|iri| local_name(iri) == local))
     }
 
-    /// The terms that are declared as classes, or used as such.
+    /// Returns the terms that are declared as classes, or used as such.
     pub fn classes(self) -> FxHashSet<TermId> {
         let mut classes = FxHashSet::default();
         for (&[subject, _, object], triple) in self.0.rows().iter().zip(self.0.triples()) {
             let kind = || self.0.iri(object).filter(|iri| is_built_in(iri)).map(local_name);
             match triple.predicate {
                 rdfs::SUB_CLASS_OF => classes.extend([subject, object]),
-                rdfs::DOMAIN | rdfs::RANGE => classes.extend([object]),
+                rdfs::DOMAIN | rdfs::RANGE => {
+                    classes.insert(object);
+                }
                 rdf::TYPE if matches!(kind(), Some("Class" | "Datatype")) => {
-                    classes.extend([subject])
+                    classes.insert(subject);
                 }
                 _ => {}
             }
@@ -86,53 +101,62 @@ impl<'a> Axioms<'a> {
         classes
     }
 
-    /// `None` if the term is no property.
+    /// Returns the demands on a property, or `None` if the term is neither declared as a property
+    /// nor has a superproperty, a domain or a range.
     pub fn property(self, term: TermId) -> Option<Property> {
-        let lineage = closure([term], |id| self.0.objects(id, rdfs::SUB_PROPERTY_OF.as_str()));
+        let superproperties =
+            transitive_closure([term], |id| self.0.objects(id, rdfs::SUB_PROPERTY_OF.as_str()));
         let all = |predicate: &str| -> Vec<_> {
-            lineage.iter().flat_map(|id| self.0.objects(*id, predicate)).collect()
+            superproperties.iter().flat_map(|id| self.0.objects(*id, predicate)).collect()
         };
-        let (domains, ranges) = (all(rdfs::DOMAIN.as_str()), all(rdfs::RANGE.as_str()));
+        let domains = all(rdfs::DOMAIN.as_str());
+        let ranges = all(rdfs::RANGE.as_str());
         let mut kinds = self.types(term).filter_map(|class| self.0.iri(class));
         let is_declared = kinds.any(|kind| kind.ends_with("Property"));
-        let takes_literals = match self.has_type(term, "DatatypeProperty") {
-            true => Some(true),
-            false => self.has_type(term, "ObjectProperty").then_some(false),
+        let has_axioms = superproperties.len() > 1 || !domains.is_empty() || !ranges.is_empty();
+        if !is_declared && !has_axioms {
+            return None;
+        }
+        let takes_literals = if self.has_type(term, "DatatypeProperty") {
+            Some(true)
+        } else if self.has_type(term, "ObjectProperty") {
+            Some(false)
+        } else {
+            None
         };
-        let is_functional = lineage.iter().any(|id| self.has_type(*id, "FunctionalProperty"));
-        (is_declared || lineage.len() + domains.len() + ranges.len() > 1).then_some(Property {
-            lineage,
-            domains,
-            ranges,
-            takes_literals,
-            is_functional,
-        })
+        let is_functional =
+            superproperties.iter().any(|id| self.has_type(*id, "FunctionalProperty"));
+        Some(Property { superproperties, domains, ranges, takes_literals, is_functional })
     }
 
-    pub fn profile(self, types: &[TermId]) -> Profile {
-        let all = closure(types.iter().copied(), |class| {
+    /// Works out what follows from having these classes, through superclasses, equivalent classes
+    /// and the members of intersections.
+    pub fn profile(self, types: &[TermId]) -> ClassProfile {
+        let all = transitive_closure(types.iter().copied(), |class| {
             let parents = self.0.objects(class, rdfs::SUB_CLASS_OF.as_str());
             let parts = self.operands(class, "intersectionOf").into_iter().flatten();
-            parents.chain(self.owl(class, "equivalentClass")).chain(parts)
+            parents.chain(self.owl_values(class, "equivalentClass")).chain(parts)
         });
         let classes: FxHashSet<_> = all.iter().copied().collect();
         let is_open = |class: &TermId| {
             let members = self.operands(*class, "unionOf");
             members.is_some_and(|members| !members.iter().any(|member| classes.contains(member)))
         };
-        let excluded = |class: &TermId| {
-            Some([*class, self.owl(*class, "disjointWith").find(|other| classes.contains(other))?])
+        let disjoint_pair = |class: &TermId| {
+            let other = self.owl_values(*class, "disjointWith").find(|id| classes.contains(id))?;
+            Some([*class, other])
         };
-        Profile {
+        ClassProfile {
             restrictions: all.iter().flat_map(|class| self.restrictions(*class)).collect(),
             open_unions: all.iter().copied().filter(is_open).collect(),
-            disjoint: all.iter().find_map(excluded),
+            disjoint: all.iter().find_map(disjoint_pair),
             classes,
         }
     }
 
+    /// Returns the demands of a class that is an `owl:Restriction`, and none for any other.
     fn restrictions(self, class: TermId) -> Vec<Restriction> {
-        let one = |local| self.owl(class, local).next();
+        let one = |local| self.owl_values(class, local).next();
         let Some(property) = one("onProperty") else { return Vec::new() };
         let number = |names: [&'static str; 2]| {
             names.into_iter().find_map(|name| match self.0.term(one(name)?) {
@@ -143,17 +167,22 @@ impl<'a> Axioms<'a> {
         let exact = number(["cardinality", "qualifiedCardinality"]);
         let least = exact.or(number(["minCardinality", "minQualifiedCardinality"]));
         let most = exact.or(number(["maxCardinality", "maxQualifiedCardinality"]));
-        let of = one("onClass").or(one("onDataRange"));
+        let counted_class = one("onClass").or(one("onDataRange"));
         let demands = [
-            one("allValuesFrom").map(Demand::Only),
-            one("hasValue").map(Demand::Value),
-            one("someValuesFrom").map(|class| Demand::Count(1, None, Some(class))),
-            least.or(most).map(|_| Demand::Count(least.unwrap_or(0), most, of)),
+            one("allValuesFrom").map(Demand::AllValuesFrom),
+            one("hasValue").map(Demand::HasValue),
+            one("someValuesFrom").map(|class| Demand::Count {
+                least: 1,
+                most: None,
+                class: Some(class),
+            }),
+            least.or(most).map(|_| Demand::Count {
+                least: least.unwrap_or(0),
+                most,
+                class: counted_class,
+            }),
         ];
-        let inverse = self.owl(property, "inverseOf").next().or_else(|| {
-            let stated = self.0.find_iri(&[OWL, "inverseOf"].concat())?;
-            Some(self.0.rows().iter().find(|row| row[1..] == [stated, property])?[0])
-        });
+        let inverse = self.inverse_of(property);
         demands
             .into_iter()
             .flatten()
@@ -161,8 +190,19 @@ impl<'a> Axioms<'a> {
             .collect()
     }
 
-    /// A class as a message names it.
-    pub fn spell(self, class: TermId) -> String {
+    /// Returns the inverse of a property, whichever of the two states it.
+    fn inverse_of(self, property: TermId) -> Option<TermId> {
+        if let Some(inverse) = self.owl_values(property, "inverseOf").next() {
+            return Some(inverse);
+        }
+        let inverse_of = self.0.find_iri(&[OWL, "inverseOf"].concat())?;
+        let [subject, ..] = self.0.rows().iter().find(|row| row[1..] == [inverse_of, property])?;
+        Some(*subject)
+    }
+
+    /// Names a class or another term for a message. An anonymous union or enumeration is named by
+    /// its members.
+    pub fn display_name(self, class: TermId) -> String {
         let name = |term| {
             self.0
                 .iri(term)
@@ -177,58 +217,17 @@ impl<'a> Axioms<'a> {
     }
 }
 
-/// The starting points and all that `next` leads to, each once.
-fn closure<I: Iterator<Item = TermId>>(
+/// Returns the starting points and all that `next` leads to, breadth first and each once.
+fn transitive_closure<I: Iterator<Item = TermId>>(
     start: impl IntoIterator<Item = TermId>,
     next: impl Fn(TermId) -> I,
 ) -> Vec<TermId> {
-    let (mut all, mut at): (Vec<_>, _) = (start.into_iter().collect(), 0);
+    let mut all: Vec<_> = start.into_iter().collect();
+    let mut at = 0;
     let mut seen: FxHashSet<_> = all.iter().copied().collect();
     while let Some(&term) = all.get(at) {
         all.extend(next(term).filter(|found| seen.insert(*found)));
         at += 1;
     }
     all
-}
-
-/// The least and the most of an XSD integer type.
-fn integer_bounds(datatype: &str) -> Option<(i128, i128)> {
-    let signed = |bits: u32| (-1 << (bits - 1), (1 << (bits - 1)) - 1);
-    Some(match datatype.strip_prefix(XSD)? {
-        "integer" => (i128::MIN, i128::MAX),
-        "nonNegativeInteger" => (0, i128::MAX),
-        "positiveInteger" => (1, i128::MAX),
-        "nonPositiveInteger" => (i128::MIN, 0),
-        "negativeInteger" => (i128::MIN, -1),
-        "long" => signed(64),
-        "int" => signed(32),
-        "short" => signed(16),
-        "unsignedLong" => (0, u64::MAX.into()),
-        "unsignedInt" => (0, u32::MAX.into()),
-        _ => return None,
-    })
-}
-
-/// Whether the literal is a well-formed value of the datatype.
-pub fn is_of_datatype(literal: LiteralRef, datatype: &str) -> bool {
-    let (own, text) = (literal.datatype(), literal.value().trim());
-    if let Some((least, most)) = integer_bounds(own.as_str()) {
-        let within = |(least, most)| text.parse().is_ok_and(|n: i128| least <= n && n <= most);
-        let is_wider = [xsd::DECIMAL, rdfs::LITERAL].iter().any(|wider| wider.as_str() == datatype);
-        return within((least, most)) && (is_wider || integer_bounds(datatype).is_some_and(within));
-    }
-    let is_well_formed = match own {
-        xsd::DOUBLE | xsd::FLOAT | xsd::DECIMAL => text.parse::<f64>().is_ok(),
-        xsd::BOOLEAN => matches!(text, "true" | "false" | "1" | "0"),
-        xsd::DATE | xsd::DATE_TIME => is_date(text, own == xsd::DATE_TIME),
-        xsd::HEX_BINARY => hex::decode(text).is_ok(),
-        _ => true,
-    };
-    is_well_formed && [own, rdfs::LITERAL].iter().any(|known| known.as_str() == datatype)
-}
-
-/// Whether the text starts with a day of the calendar, and has a time exactly if it should.
-fn is_date(text: &str, with_time: bool) -> bool {
-    let Some((day, rest)) = text.trim_start_matches('-').split_at_checked(10) else { return false };
-    day.parse::<jiff::civil::Date>().is_ok() && rest.starts_with('T') == with_time
 }

@@ -4,32 +4,37 @@ use rustc_hash::FxHashSet;
 
 use super::Fault;
 use super::axioms::{Demand, Property, Restriction, is_built_in};
-use super::world::World;
+use super::closed_world::ClosedWorld;
 use crate::check::validate::{FindingKind, local_name};
 use crate::model::schema::Bounds;
 use crate::model::syntax::rdf::TermId;
 use crate::support::text::count;
 
-impl World<'_> {
+impl ClosedWorld<'_> {
+    /// Checks the classes, the properties and the restrictions of each subject.
     pub fn faults(&self) -> Vec<Fault> {
         let mut faults = Vec::new();
         for rows in self.data.rows().chunk_by(|a, b| a[0] == b[0]) {
-            let (subject, first) = (rows[0][0], faults.len());
+            let subject = rows[0][0];
+            let first_of_subject = faults.len();
             self.check_classes(subject, &mut faults);
             for rows in rows.chunk_by(|a, b| a[1] == b[1]) {
                 self.check_property(rows, &mut faults);
             }
-            for restriction in self.profile(subject).iter().flat_map(|own| &own.restrictions) {
-                // One fault in a property often breaks several axioms about it.
-                let is_new =
-                    |new: &Fault| faults[first..].iter().all(|old| old.property != new.property);
-                let fault = self.check_restriction(rows, restriction).filter(is_new);
-                faults.extend(fault);
+            let Some(profile) = self.profile(subject) else { continue };
+            for restriction in &profile.restrictions {
+                // One fault in a property often breaks several axioms, and only the first is kept.
+                if let Some(fault) = self.check_restriction(rows, restriction)
+                    && faults[first_of_subject..].iter().all(|old| old.property != fault.property)
+                {
+                    faults.push(fault);
+                }
             }
         }
         faults
     }
 
+    /// Reports unknown classes, disjoint classes, and a union of which the subject is in no member.
     fn check_classes(&self, subject: TermId, faults: &mut Vec<Fault>) {
         let mut add = |kind, term, problem| {
             faults.push(Fault { kind, subject, property: None, term, problem })
@@ -42,29 +47,26 @@ impl World<'_> {
             }
             return;
         };
-        if let Some([first, second]) =
-            profile.disjoint.map(|both| both.map(|c| self.axioms.spell(c)))
-        {
-            add(
-                FindingKind::Type,
-                None,
-                format!("is in both {first} and {second}, which are disjoint"),
-            );
+        if let Some(disjoint) = profile.disjoint {
+            let [first, second] = disjoint.map(|class| self.axioms.display_name(class));
+            let problem = format!("is in both {first} and {second}, which are disjoint");
+            add(FindingKind::Type, None, problem);
         }
         let is_unmet = |union: &&TermId| {
             let members = self.axioms.operands(**union, "unionOf").unwrap_or_default();
-            !members.into_iter().any(|member| self.is_in(subject, member, 1))
+            !members.into_iter().any(|member| self.is_in_at_depth(subject, member, 1))
         };
         if let Some(union) = profile.open_unions.iter().find(is_unmet) {
             add(
                 FindingKind::Abstract,
                 None,
-                format!("must also be in {}", self.axioms.spell(*union)),
+                format!("must also be in {}", self.axioms.display_name(*union)),
             );
         }
     }
 
-    /// `rows` have one subject and one predicate.
+    /// Checks the domain, the range and the number of values of one property of one subject. `rows`
+    /// are its triples.
     fn check_property(&self, rows: &[[TermId; 3]], faults: &mut Vec<Fault>) {
         let [subject, predicate, _] = rows[0];
         let iri = self.data.iri(predicate).unwrap_or_default();
@@ -79,14 +81,11 @@ impl World<'_> {
             }
             return;
         };
-        if let Some(domain) = property.domains.iter().find(|class| !self.is_in(subject, **class, 0))
-        {
-            let (domain, own) = (self.axioms.spell(*domain), self.kind_of(subject));
-            return add(
-                FindingKind::Domain,
-                None,
-                format!("{own}, and has {name}, which is for {domain}"),
-            );
+        if let Some(domain) = property.domains.iter().find(|class| !self.is_in(subject, **class)) {
+            let domain = self.axioms.display_name(*domain);
+            let own = self.describe_class_of(subject);
+            add(FindingKind::Domain, None, format!("{own}, and has {name}, which is for {domain}"));
+            return;
         }
         for &[.., object] in rows {
             if self.is_unknown_individual(object) {
@@ -108,66 +107,77 @@ impl World<'_> {
         }
     }
 
+    /// Returns what the value should have been, if it is not in the property's range.
     fn unmet_range(&self, property: &Property, object: TermId) -> Option<String> {
-        let unmet = property.ranges.iter().find(|class| !self.is_in(object, **class, 0));
-        unmet.map(|class| self.axioms.spell(*class)).or_else(|| {
-            let wanted =
-                property.takes_literals.filter(|w| *w != self.data.term(object).is_literal())?;
-            Some(if wanted { "a literal" } else { "a node" }.to_owned())
-        })
+        if let Some(class) = property.ranges.iter().find(|class| !self.is_in(object, **class)) {
+            return Some(self.axioms.display_name(*class));
+        }
+        let is_literal = self.data.term(object).is_literal();
+        match property.takes_literals {
+            Some(true) if !is_literal => Some("a literal".to_owned()),
+            Some(false) if is_literal => Some("a node".to_owned()),
+            _ => None,
+        }
     }
 
-    fn kind_of(&self, node: TermId) -> String {
+    /// Says what a node is, as the rest of a sentence that starts with the node.
+    fn describe_class_of(&self, node: TermId) -> String {
         let own = self.types(node).next().and_then(|class| self.data.iri(class));
         match own {
             Some(class) => format!("is of class {}", local_name(class)),
-            None if self.known[node as usize].is_some() => "is a term of the ontology".into(),
+            None if self.in_ontology[node as usize].is_some() => "is a term of the ontology".into(),
             None => "has no class".into(),
         }
     }
 
+    /// Words the problem of a value that is not what the property `name` wants.
     fn out_of_range(&self, name: &str, object: TermId, wanted: &str) -> String {
         let term = self.data.term(object);
         let kind = if term.is_literal() {
             String::new()
         } else {
-            format!(", which {},", self.kind_of(object))
+            format!(", which {},", self.describe_class_of(object))
         };
         format!("has as {name} {term}{kind} in place of {wanted}")
     }
 
+    /// Checks one restriction on one subject. `rows` are all the triples of that subject.
     fn check_restriction(&self, rows: &[[TermId; 3]], restriction: &Restriction) -> Option<Fault> {
-        let (subject, name) = (rows[0][0], || self.axioms.spell(restriction.property));
-        let is_on = |row: &&[TermId; 3]| match self.properties.get(&row[1]) {
-            Some(property) => property.lineage.contains(&restriction.property),
-            None => self.known[row[1] as usize] == Some(restriction.property),
+        let subject = rows[0][0];
+        let name = || self.axioms.display_name(restriction.property);
+        let is_restricted = |row: &&[TermId; 3]| match self.properties.get(&row[1]) {
+            Some(property) => property.superproperties.contains(&restriction.property),
+            None => self.in_ontology[row[1] as usize] == Some(restriction.property),
         };
-        let mut stated = rows.iter().filter(is_on).map(|row| row[2]);
+        let mut stated = rows.iter().filter(is_restricted).map(|row| row[2]);
+        // The values that follow from triples with the inverse property.
         let implied =
             restriction.inverse.and_then(|inverse| self.incoming.get(&[subject, inverse]));
         let implied = implied.into_iter().flatten().copied();
         let (kind, term, problem) = match restriction.demand {
-            Demand::Only(class) => {
-                let object = stated.find(|object| !self.is_in(*object, class, 0))?;
+            Demand::AllValuesFrom(class) => {
+                let object = stated.find(|object| !self.is_in(*object, class))?;
                 (
                     FindingKind::Range,
                     Some(object),
-                    self.out_of_range(&name(), object, &self.axioms.spell(class)),
+                    self.out_of_range(&name(), object, &self.axioms.display_name(class)),
                 )
             }
-            Demand::Value(value) => {
-                if stated.chain(implied).any(|object| self.known[object as usize] == Some(value)) {
+            Demand::HasValue(value) => {
+                if stated
+                    .chain(implied)
+                    .any(|object| self.in_ontology[object as usize] == Some(value))
+                {
                     return None;
                 }
                 (
                     FindingKind::Cardinality,
                     None,
-                    format!("lacks {} as {}", self.axioms.spell(value), name()),
+                    format!("lacks {} as {}", self.axioms.display_name(value), name()),
                 )
             }
-            Demand::Count(least, most, class) => {
-                let counts =
-                    |object: &TermId| class.is_none_or(|class| self.is_in(*object, class, 0));
+            Demand::Count { least, most, class } => {
+                let counts = |object: &TermId| class.is_none_or(|class| self.is_in(*object, class));
                 let found = stated.chain(implied).filter(counts).collect::<FxHashSet<_>>().len();
                 let bounds = Bounds { least: least as u32, most: most.map(|most| most as u32) };
                 if bounds.contains(found) {

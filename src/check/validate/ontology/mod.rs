@@ -1,21 +1,28 @@
-//! RDF against an ontology that is read as a closed world: what is not stated is false.
+//! Checks RDF against an ontology that is read as a closed world: what is not stated is false, and
+//! different IRIs are different things.
+//!
+//! `axioms` looks up what the ontology demands, `closed_world` works out which classes each node of
+//! the data is in, and `checker` compares the two. The data and the ontology are separate graphs,
+//! so a term has a different id in each.
 
 mod axioms;
 mod checker;
-mod world;
+mod closed_world;
+mod datatypes;
 
 #[cfg(test)]
 mod tests;
 
+use oxigraph::model::vocab::rdf;
 use rustc_hash::FxHashMap;
 
 use self::axioms::Axioms;
-use self::world::World;
+use self::closed_world::ClosedWorld;
 use super::{Finding, FindingKind, local_name};
 use crate::model::syntax::rdf::{Graph, TermId};
 use crate::support::error::{Error, Result};
 
-/// A finding that still knows its terms in the data.
+/// A finding before it is worded in full. Its ids are those of the data's graph.
 pub struct Fault {
     pub kind: FindingKind,
     pub subject: TermId,
@@ -27,45 +34,55 @@ pub struct Fault {
     pub problem: String,
 }
 
-/// Checks terms, domains, ranges and cardinalities. An error is about the ontology.
+/// Checks terms, domains, ranges and cardinalities. Fails if the ontology declares nothing.
 pub fn validate_graph(data: &Graph, ontology: &Graph) -> Result<Vec<Finding>> {
     let axioms = Axioms(ontology);
     let mut subjects = ontology.rows().iter().map(|row| row[0]);
     if axioms.classes().is_empty() && !subjects.any(|term| axioms.property(term).is_some()) {
         return Err(Error::invalid("the ontology declares no class and no property"));
     }
-    Ok(findings(data, faults(data, ontology, &|_| None)))
+    Ok(to_findings(data, find_faults(data, ontology, &|_| None)))
 }
 
-/// `rename` gives the ontology's IRI for one that the data spells differently.
-pub fn faults(
+/// Returns the faults, subject by subject. For an IRI of the data that the ontology lacks, `rename`
+/// may give the IRI that the ontology has for the same term.
+pub fn find_faults(
     data: &Graph,
     ontology: &Graph,
     rename: &dyn Fn(&str) -> Option<String>,
 ) -> Vec<Fault> {
-    World::new(data, Axioms(ontology), rename).faults()
+    ClosedWorld::new(data, Axioms(ontology), rename).faults()
 }
 
-/// An unknown term is reported at its first use, with the number of its uses.
-pub fn findings(data: &Graph, faults: Vec<Fault>) -> Vec<Finding> {
-    let unknown = |fault: &Fault| {
-        let is_unknown = matches!(fault.kind, FindingKind::UnknownClass | FindingKind::UnknownTerm);
-        fault.term.filter(|_| is_unknown)
-    };
+/// Words the faults as findings. An unknown term is reported only at its first use, with the number
+/// of its uses.
+pub fn to_findings(data: &Graph, faults: Vec<Fault>) -> Vec<Finding> {
     let mut uses = FxHashMap::<TermId, usize>::default();
-    faults.iter().filter_map(unknown).for_each(|term| *uses.entry(term).or_default() += 1);
-    let finding = |fault: Fault| {
+    for term in faults.iter().filter_map(unknown_term) {
+        *uses.entry(term).or_default() += 1;
+    }
+    let mut findings = Vec::new();
+    for fault in faults {
         let subject = data.term(fault.subject);
         let mut message = format!("{subject} {}", fault.problem);
-        if let Some(term) = unknown(&fault) {
-            let count = uses.remove(&term)?;
-            message.extend((count > 1).then(|| format!(" (first of {count})")));
+        if let Some(term) = unknown_term(&fault) {
+            let Some(count) = uses.remove(&term) else { continue };
+            if count > 1 {
+                message += &format!(" (first of {count})");
+            }
         }
-        let class = data.objects(fault.subject, oxigraph::model::vocab::rdf::TYPE.as_str()).next();
+        let class = data.objects(fault.subject, rdf::TYPE.as_str()).next();
         let class = class.and_then(|class| data.iri(class)).map(|iri| local_name(iri).to_owned());
         let finding =
             Finding { class, attribute: fault.property, ..Finding::new(fault.kind, message) };
-        Some(finding.about(subject.as_ref()))
-    };
-    faults.into_iter().filter_map(finding).collect()
+        findings.push(finding.about(subject.as_ref()));
+    }
+    findings
+}
+
+fn unknown_term(fault: &Fault) -> Option<TermId> {
+    match fault.kind {
+        FindingKind::UnknownClass | FindingKind::UnknownTerm => fault.term,
+        _ => None,
+    }
 }

@@ -1,8 +1,16 @@
-//! SHACL validation. Only this module knows the engine.
+//! SHACL validation. Only this module knows the engine, which is the crate `shacl-rust`.
+//!
+//! The engine skips what it does not understand, and departs from the standard in places. So
+//! `precheck` first refuses shapes that would not be evaluated in full, `rewrite` replaces
+//! constraints by equivalent ones that the engine gets right, and `report` presents the results in
+//! terms of the shapes as they were written.
 
+mod bounds;
+mod expansion;
+mod parameters;
+mod precheck;
 mod report;
 mod rewrite;
-mod shapes;
 
 #[cfg(test)]
 mod tests;
@@ -35,7 +43,8 @@ pub fn shacl(data: &Graph, shapes: &Graph, warnings: &mut Warnings) -> Result<Sh
 }
 
 fn evaluate(data: &Graph, shapes: &Graph, warnings: &mut Warnings) -> Result<ShapeResults> {
-    shapes::check(shapes, data)?;
+    expansion::check_limits(shapes)?;
+    precheck::check_shapes(shapes, data)?;
     let dataset = ValidationDataset::from_triples_with_experimental_index(
         data.triples().map(TripleRef::into_owned),
         rewrite::for_engine(shapes, data),
@@ -54,17 +63,18 @@ fn evaluate(data: &Graph, shapes: &Graph, warnings: &mut Warnings) -> Result<Sha
         notice(format!("the target class <{class}> is not in the data's schema and namespace"));
     }
     let imports = shapes.find_iri(&format!("{OWL}imports"));
-    for row in shapes.rows().iter().filter(|row| Some(row[1]) == imports) {
-        if shapes.about(row[2]).is_empty() {
-            notice(format!("{} is imported; imports are never fetched", shapes.term(row[2])));
+    for &[_, predicate, imported] in shapes.rows() {
+        if Some(predicate) == imports && shapes.about(imported).is_empty() {
+            notice(format!("{} is imported; imports are never fetched", shapes.term(imported)));
         }
     }
     let check = |shape| shacl_rust::Shape::validate_with_target_cache(shape, &dataset, &targets);
     let results: Vec<_> = parsed.iter().flat_map(|shape| check(shape).into_results()).collect();
-    report::describe(&results, shapes)
+    report::to_results(&results, shapes)
 }
 
-/// An ifcOWL class that the data cannot have: it is misspelled, or of another release.
+/// Returns the class of a target, if it is in an ifcOWL namespace and the data lacks it. Since the
+/// data has its schema's hierarchy, such a class is mistyped or belongs to another release.
 fn foreign_class<'a>(target: &Target<'a>, data: &Graph) -> Option<&'a str> {
     let Target::Class(NamedOrBlankNodeRef::NamedNode(class)) = target else { return None };
     let iri = class.as_str();
@@ -73,5 +83,5 @@ fn foreign_class<'a>(target: &Target<'a>, data: &Graph) -> Option<&'a str> {
 }
 
 fn unsupported(error: ShaclError) -> Error {
-    Error::invalid(format!("the shapes cannot be evaluated: {error}"))
+    Error::invalid(format!("the shapes cannot be evaluated: {error}")).with_cause(error)
 }

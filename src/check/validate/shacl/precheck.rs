@@ -1,71 +1,28 @@
-//! Guards the engine, which passes over what it does not understand and overflows on recursion.
+//! Refuses shapes that the engine would not evaluate in full, since it skips what it does not
+//! understand.
 
-use oxigraph::model::vocab::rdf;
 use oxigraph::model::{self as ox, Term, TermRef, TripleRef};
-use rustc_hash::FxHashMap;
 use spargebra::SparqlParser;
 
+use super::parameters::{Parameter, ValueKind, parameter, shacl_name};
 use crate::graph::sparql::{SHACL, parse_with};
 use crate::model::syntax::rdf::{Graph, TermId};
 use crate::support::error::{Error, Result};
-use crate::support::limits;
 
-#[derive(Clone, Copy, Eq, PartialEq)]
-enum Takes {
-    Count,
-    Boolean,
-    Literal,
-    Iri,
-    Node,
-    Shape,
-    Path,
-    List,
-    Anything,
-}
-
-/// The SHACL properties that are evaluated or mean nothing to validation: what they take, and
-/// whether a shape may have several values.
-const PARAMETERS: [(Takes, bool, &str); 13] = [
-    (Takes::Count, false, "minCount maxCount minLength maxLength"),
-    (Takes::Count, false, "qualifiedMinCount qualifiedMaxCount"),
-    (Takes::Boolean, false, "closed deactivated uniqueLang qualifiedValueShapesDisjoint optional"),
-    (Takes::Literal, false, "minInclusive maxInclusive minExclusive maxExclusive pattern flags"),
-    (Takes::Literal, false, "select ask prefix namespace"),
-    (Takes::Iri, false, "datatype nodeKind severity"),
-    (Takes::Iri, true, "class equals disjoint lessThan lessThanOrEquals"),
-    (Takes::Iri, true, "targetClass targetSubjectsOf targetObjectsOf"),
-    (Takes::Node, true, "sparql target prefixes declare parameter validator nodeValidator"),
-    (Takes::Shape, true, "property node not qualifiedValueShape"),
-    (Takes::Path, false, "path inversePath zeroOrMorePath oneOrMorePath zeroOrOnePath"),
-    (Takes::List, true, "and or xone in languageIn ignoredProperties alternativePath"),
-    (
-        Takes::Anything,
-        true,
-        "hasValue targetNode message name description order group defaultValue labelTemplate \
-         propertyValidator shapesGraph suggestedShapesGraph",
-    ),
-];
-
-fn parameter(name: &str) -> Option<(Takes, bool)> {
-    let found = PARAMETERS.iter().find(|(.., names)| names.split(' ').any(|known| known == name));
-    found.map(|(takes, repeats, _)| (*takes, *repeats))
-}
-
-/// Refuses shapes of which any part would not be evaluated.
-pub fn check(shapes: &Graph, data: &Graph) -> Result<()> {
-    let mut sizes = FxHashMap::default();
-    for &[subject, ..] in shapes.rows() {
-        expanded_size(shapes, subject, &mut sizes, 0)?;
-    }
+/// Fails at the first triple that would not be evaluated. The shapes must have passed
+/// `expansion::check_limits`, since paths are followed recursively here.
+pub fn check_shapes(shapes: &Graph, data: &Graph) -> Result<()> {
     let plain: ox::Graph = shapes.triples().collect();
     let mut statements: Vec<_> = shapes.rows().iter().zip(shapes.triples()).collect();
-    // The engine must not get to parse a query that has not been checked.
-    statements.sort_by_key(|(row, _)| !matches!(local(shapes, row[1]), Some("select" | "ask")));
+    // Queries come first. Checking other triples calls the engine, which must not get to parse a
+    // query that has not been checked.
+    statements
+        .sort_by_key(|(row, _)| !matches!(shacl_name(shapes, row[1]), Some("select" | "ask")));
     for (&[subject, predicate, object], triple) in statements {
-        let Some(name) = local(shapes, predicate) else { continue };
-        let problem = malformed(shapes, subject, name, object)
-            .or_else(|| beyond_engine(shapes, data, subject, name, object))
-            .or_else(|| unparsed(&plain, name, triple));
+        let Some(name) = shacl_name(shapes, predicate) else { continue };
+        let problem = why_malformed(shapes, subject, name, object)
+            .or_else(|| why_unsupported(shapes, data, subject, name, object))
+            .or_else(|| why_unparsable(&plain, name, triple));
         if let Some(problem) = problem {
             let place = shapes.iri(subject).map_or("a shape".into(), |iri| format!("<{iri}>"));
             return Err(Error::invalid(format!("sh:{name} of {place} {problem}")));
@@ -74,106 +31,62 @@ pub fn check(shapes: &Graph, data: &Graph) -> Result<()> {
     Ok(())
 }
 
-fn local(shapes: &Graph, term: TermId) -> Option<&str> {
-    shapes.iri(term)?.strip_prefix(SHACL)
-}
-
-fn value(shapes: &Graph, subject: TermId, name: &str) -> Option<TermId> {
+/// Returns a subject's first value for the SHACL property with this local name.
+fn shacl_value(shapes: &Graph, subject: TermId, name: &str) -> Option<TermId> {
     shapes.objects(subject, &format!("{SHACL}{name}")).next()
 }
 
-fn text(shapes: &Graph, term: TermId) -> Option<&str> {
+fn literal_text(shapes: &Graph, term: TermId) -> Option<&str> {
     if let Term::Literal(literal) = shapes.term(term) { Some(literal.value()) } else { None }
 }
 
-/// The number of shapes, paths and list cells below a node, counting each use, and their levels.
-fn expanded_size(
-    shapes: &Graph,
-    node: TermId,
-    sizes: &mut FxHashMap<TermId, Option<(usize, usize)>>,
-    depth: usize,
-) -> Result<(usize, usize)> {
-    let recursive = || {
-        let place = shapes.iri(node).map_or("a shape or list".into(), |iri| format!("<{iri}>"));
-        Error::invalid(format!("{place} refers to itself; recursive shapes are not supported"))
-    };
-    let known = sizes.get(&node).map(|known| known.ok_or_else(recursive)).transpose()?;
-    if depth + known.map_or(0, |(_, levels)| levels) > limits::VALUE_DEPTH {
-        return Err(limits::exceeded("the nesting of shapes", limits::VALUE_DEPTH));
-    }
-    if let Some(known) = known {
-        return Ok(known);
-    }
-    sizes.insert(node, None);
-    let (mut size, mut levels) = (1, 0);
-    for &[_, predicate, object] in &shapes.rows()[shapes.about(node)] {
-        let name = local(shapes, predicate).unwrap_or_default();
-        let parts = match (name, parameter(name)) {
-            ("and" | "or" | "xone" | "alternativePath", _) => shapes.list(object),
-            (_, Some((Takes::Path, _))) if shapes.iri(object).is_some() => None,
-            (_, Some((Takes::Shape | Takes::Path, _))) => Some(vec![object]),
-            _ if shapes.iri(predicate) == Some(rdf::FIRST.as_str()) => {
-                let all = shapes.list(node).ok_or_else(recursive)?;
-                Some(all.into_iter().filter(|member| shapes.iri(*member).is_none()).collect())
-            }
-            _ => None,
-        };
-        for part in parts.into_iter().flatten() {
-            let (below, inner) = expanded_size(shapes, part, sizes, depth + 1)?;
-            (size, levels) = (size + below, levels.max(inner + 1));
-        }
-    }
-    if size > limits::EXPANDED_SHAPES {
-        return Err(limits::exceeded("the expansion of one shape", limits::EXPANDED_SHAPES));
-    }
-    sizes.insert(node, Some((size, levels)));
-    Ok((size, levels))
-}
-
-fn malformed(shapes: &Graph, subject: TermId, name: &str, object: TermId) -> Option<String> {
-    let Some((takes, repeats)) = parameter(name) else {
+/// Says how a triple with the predicate `sh:{name}` breaks the syntax rules of SHACL, if it does.
+/// Like the other `why_` functions, it returns the rest of a sentence about the property.
+fn why_malformed(shapes: &Graph, subject: TermId, name: &str, object: TermId) -> Option<String> {
+    let Some(Parameter { kind, repeats }) = parameter(name) else {
         return Some("is not part of SHACL Core or SHACL-SPARQL".into());
     };
     let is_single = !repeats || matches!(name, "in" | "languageIn" | "qualifiedValueShape");
     if is_single && shapes.objects(subject, &format!("{SHACL}{name}")).count() > 1 {
         return Some("has several values, and takes one".into());
     }
-    let literal = text(shapes, object);
-    let (fits, wanted) = match takes {
-        Takes::Count => (
+    let literal = literal_text(shapes, object);
+    let (fits, wanted) = match kind {
+        ValueKind::Count => (
             literal.is_some_and(|text| text.parse::<i32>().is_ok_and(|count| count >= 0)),
             "a count",
         ),
-        Takes::Boolean => (matches!(literal, Some("true" | "false")), "true or false"),
-        Takes::Literal => (literal.is_some(), "a literal"),
-        Takes::Iri => (shapes.iri(object).is_some(), "an IRI"),
-        Takes::Path => (literal.is_none(), "a path"),
-        Takes::Node | Takes::Shape => (
+        ValueKind::Boolean => (matches!(literal, Some("true" | "false")), "true or false"),
+        ValueKind::Literal => (literal.is_some(), "a literal"),
+        ValueKind::Iri => (shapes.iri(object).is_some(), "an IRI"),
+        ValueKind::Path => (literal.is_none(), "a path"),
+        ValueKind::Node | ValueKind::Shape => (
             !shapes.about(object).is_empty() || shapes.term(object).is_blank_node(),
             "a node that the file describes",
         ),
-        Takes::List => (shapes.list(object).is_some(), "a list"),
-        Takes::Anything => (true, ""),
+        ValueKind::List => (shapes.list(object).is_some(), "a list"),
+        ValueKind::Anything => (true, ""),
     };
     // The standard lets sh:prefixes name a resource without declarations.
     (!fits && name != "prefixes")
         .then(|| format!("has {} in place of {wanted}", shapes.term(object)))
 }
 
-fn beyond_engine(
+/// Says why the engine would skip a well-formed triple or evaluate it wrongly, if it would.
+fn why_unsupported(
     shapes: &Graph,
     data: &Graph,
     subject: TermId,
     name: &str,
     object: TermId,
 ) -> Option<String> {
-    let has = |node, name| value(shapes, node, name).is_some();
+    let has = |node, name| shacl_value(shapes, node, name).is_some();
     let problem = match name {
         "pattern" => {
-            let error = regex::Regex::new(text(shapes, object)?).err()?.to_string();
+            let error = regex::Regex::new(literal_text(shapes, object)?).err()?.to_string();
             return Some(format!("cannot be used: {}", error.lines().last()?));
         }
-        "flags" if !text(shapes, object)?.chars().all(|flag| "ims".contains(flag)) => {
+        "flags" if !literal_text(shapes, object)?.chars().all(|flag| "ims".contains(flag)) => {
             "is only supported with i, m and s"
         }
         "property" if !has(object, "path") => "has no sh:path",
@@ -187,7 +100,7 @@ fn beyond_engine(
             "has no sh:qualifiedValueShape"
         }
         "qualifiedValueShape"
-            if reaches_literals(shapes, data, value(shapes, subject, "path")?) =>
+            if reaches_literals(shapes, data, shacl_value(shapes, subject, "path")?) =>
         {
             "is not supported on a path whose values are literals"
         }
@@ -196,29 +109,33 @@ fn beyond_engine(
     Some(problem.into())
 }
 
+/// Whether a sequence path has an inverse step right after one that leads to literals.
 fn inverts_literals(shapes: &Graph, data: &Graph, steps: &[TermId]) -> bool {
-    let is_inverse = |step| value(shapes, step, "inversePath").is_some();
+    let is_inverse = |step| shacl_value(shapes, step, "inversePath").is_some();
     steps.windows(2).any(|pair| is_inverse(pair[1]) && reaches_literals(shapes, data, pair[0]))
 }
 
+/// Whether a path can end with a property that has a literal anywhere in the data.
 fn reaches_literals(shapes: &Graph, data: &Graph, path: TermId) -> bool {
     if let Some(iri) = shapes.iri(path) {
         let property = data.find_iri(iri);
         return data.rows().iter().any(|r| Some(r[1]) == property && data.term(r[2]).is_literal());
     }
-    let ends = match (shapes.list(path), value(shapes, path, "alternativePath")) {
-        (Some(steps), _) => steps.last().copied().into_iter().collect(),
-        (_, Some(list)) => shapes.list(list).unwrap_or_default(),
-        _ => ["zeroOrMorePath", "oneOrMorePath", "zeroOrOnePath"]
-            .into_iter()
-            .filter_map(|name| value(shapes, path, name))
-            .collect::<Vec<_>>(),
+    let ends: Vec<_> = if let Some(steps) = shapes.list(path) {
+        steps.last().copied().into_iter().collect()
+    } else if let Some(alternatives) = shacl_value(shapes, path, "alternativePath") {
+        shapes.list(alternatives).unwrap_or_default()
+    } else {
+        let repetitions = ["zeroOrMorePath", "oneOrMorePath", "zeroOrOnePath"];
+        repetitions.into_iter().filter_map(|name| shacl_value(shapes, path, name)).collect()
     };
     ends.into_iter().any(|end| reaches_literals(shapes, data, end))
 }
 
-/// The engine only reports what it cannot parse in a shape that no other one holds.
-fn unparsed(shapes: &ox::Graph, name: &str, triple: TripleRef) -> Option<String> {
+/// Says why a query or a shape cannot be parsed, or that a query calls a service. The engine
+/// reports its own parse errors only for a shape that no other one holds, so each is parsed here on
+/// its own.
+fn why_unparsable(shapes: &ox::Graph, name: &str, triple: TripleRef) -> Option<String> {
     if let ("select" | "ask", TermRef::Literal(query)) = (name, triple.object) {
         let prefixes = shacl_rust::utils::parse_shacl_prefixes(shapes, triple.subject);
         let declared: String =

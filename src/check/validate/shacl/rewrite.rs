@@ -1,94 +1,140 @@
-//! Puts shapes into forms with the same meaning where the engine departs from the standard.
+//! Rewrites shapes into equivalent ones where the engine departs from the standard.
+//!
+//! Some rewrites add a *stand-in*: a shape of the form `[ sh:not … ]` that is joined to the
+//! original with `sh:and`. The engine's message names the member of an `sh:and` that failed. So a
+//! stand-in's label says which constraint it stands for, and [`original_component`] reads that
+//! back. The label is `standIn`, followed by `n` for an `sh:not`, or by a position in [`BOUNDS`]
+//! and then `t` for a datatype or `v` for a value. The rest makes it unique.
 
-use std::collections::BTreeSet;
-
-use oxigraph::model::vocab::{rdf, rdfs, xsd};
+use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{
-    self as ox, BlankNode, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, Term, TermRef, TripleRef,
+    self as ox, BlankNode, NamedNodeRef, NamedOrBlankNodeRef, Term, TermRef, TripleRef,
 };
 use rustc_hash::FxHashSet;
 use shacl_rust::{ValidationResult, sh};
 
-use crate::graph::ifcowl::{OWL, XSD};
+use super::bounds::SuspectLiterals;
+use crate::graph::ifcowl::OWL;
 use crate::model::syntax::rdf::Graph;
 
-const BOUNDS: [(NamedNodeRef, NamedNodeRef); 4] = [
-    (sh::MIN_INCLUSIVE, sh::MIN_INCLUSIVE_CONSTRAINT_COMPONENT),
-    (sh::MAX_INCLUSIVE, sh::MAX_INCLUSIVE_CONSTRAINT_COMPONENT),
-    (sh::MIN_EXCLUSIVE, sh::MIN_EXCLUSIVE_CONSTRAINT_COMPONENT),
-    (sh::MAX_EXCLUSIVE, sh::MAX_EXCLUSIVE_CONSTRAINT_COMPONENT),
+/// A constraint that compares values with a literal.
+struct Bound {
+    parameter: NamedNodeRef<'static>,
+    component: NamedNodeRef<'static>,
+    is_lower: bool,
+}
+
+const BOUNDS: [Bound; 4] = [
+    Bound {
+        parameter: sh::MIN_INCLUSIVE,
+        component: sh::MIN_INCLUSIVE_CONSTRAINT_COMPONENT,
+        is_lower: true,
+    },
+    Bound {
+        parameter: sh::MAX_INCLUSIVE,
+        component: sh::MAX_INCLUSIVE_CONSTRAINT_COMPONENT,
+        is_lower: false,
+    },
+    Bound {
+        parameter: sh::MIN_EXCLUSIVE,
+        component: sh::MIN_EXCLUSIVE_CONSTRAINT_COMPONENT,
+        is_lower: true,
+    },
+    Bound {
+        parameter: sh::MAX_EXCLUSIVE,
+        component: sh::MAX_EXCLUSIVE_CONSTRAINT_COMPONENT,
+        is_lower: false,
+    },
 ];
-/// What the name of the shape starts with that stands in for a bound or an `sh:not`.
+/// What the label of a stand-in starts with.
 const STAND_IN: &str = "standIn";
 
+/// Returns the shapes to give to the engine. They are equivalent to `shapes` on this data only.
 pub fn for_engine(shapes: &Graph, data: &Graph) -> ox::Graph {
-    let is_off = |triple: &TripleRef| {
+    let deactivates = |triple: &TripleRef| {
         triple.predicate == sh::DEACTIVATED
             && matches!(triple.object, TermRef::Literal(flag) if flag.value() == "true")
     };
-    let off: FxHashSet<_> = shapes.triples().filter(is_off).map(|triple| triple.subject).collect();
+    let deactivated: FxHashSet<_> =
+        shapes.triples().filter(deactivates).map(|triple| triple.subject).collect();
     let owl_class = ox::NamedNode::new_unchecked([OWL, "Class"].concat());
-    let (mut graph, mut literals) = (ox::Graph::new(), None);
-    for (index, triple) in shapes.triples().enumerate() {
+    let mut graph = ox::Graph::new();
+    let mut suspects = None;
+    for (number, triple) in shapes.triples().enumerate() {
         let TripleRef { subject, predicate, object } = triple;
-        let mut add = |subject: NamedOrBlankNodeRef, predicate: NamedNodeRef, object: TermRef| {
-            graph.insert(TripleRef::new(subject, predicate, object));
-        };
-        // The engine evaluates a deactivated shape where another one holds it.
-        if off.contains(&subject) && ![sh::PATH, sh::DEACTIVATED, rdf::TYPE].contains(&predicate) {
+        // The engine evaluates a deactivated shape that another one holds, so its constraints go.
+        if deactivated.contains(&subject)
+            && ![sh::PATH, sh::DEACTIVATED, rdf::TYPE].contains(&predicate)
+        {
             continue;
         }
-        // Its sh:node refuses every literal. Exactly one of one shape means the same.
+        // The engine's sh:node refuses every literal. An sh:xone of one shape means the same.
         if predicate == sh::NODE && !has_xone(shapes, subject) {
-            let cell = BlankNode::new_unchecked(format!("xone{index}"));
-            add(subject, sh::XONE, cell.as_ref().into());
-            add(cell.as_ref().into(), rdf::FIRST, object);
-            add(cell.as_ref().into(), rdf::REST, rdf::NIL.into());
+            let cell = BlankNode::new_unchecked(format!("xone{number}"));
+            add_list_of_one(&mut graph, subject, sh::XONE, &cell, object);
             continue;
         }
         if predicate == sh::NOT && has_several_nots(shapes, subject) {
-            forbid(subject, &format!("{STAND_IN}n{index}"), object, &mut add);
+            add_stand_in(&mut graph, subject, &format!("{STAND_IN}n{number}"), object);
             continue;
         }
-        // It compares whatever looks like a number as a double, and takes NaN for equal to all.
-        if let Some(kind) = BOUNDS.iter().position(|(parameter, _)| *parameter == predicate)
-            && let TermRef::Literal(bound) = object
+        // A bound stays, and gets a stand-in for each datatype or value that would wrongly pass it.
+        if let Some(position) = BOUNDS.iter().position(|bound| bound.parameter == predicate)
+            && let TermRef::Literal(limit) = object
         {
-            let literals = literals.get_or_insert_with(|| Literals::of(data));
-            let mut refuse = |name: String, parameter, value: TermRef| {
-                let shape = BlankNode::new_unchecked(format!("{name}shape"));
-                forbid(subject, &name, shape.as_ref().into(), &mut add);
-                add(shape.as_ref().into(), parameter, value);
-                add(shape.as_ref().into(), predicate, object);
+            let suspects = suspects.get_or_insert_with(|| SuspectLiterals::of(data));
+            // The forbidden shape has the bound too, so that what fails it is not reported twice.
+            let mut forbid = |label: String, parameter: NamedNodeRef, value: TermRef| {
+                let forbidden = BlankNode::new_unchecked(format!("{label}shape"));
+                add_stand_in(&mut graph, subject, &label, forbidden.as_ref().into());
+                graph.insert(TripleRef::new(&forbidden, parameter, value));
+                graph.insert(TripleRef::new(&forbidden, predicate, object));
             };
-            for (at, datatype) in literals.incomparable_types(bound).enumerate() {
-                refuse(format!("{STAND_IN}{kind}t{index}x{at}"), sh::DATATYPE, datatype.into());
+            for (at, datatype) in suspects.incomparable_types(limit).enumerate() {
+                forbid(
+                    format!("{STAND_IN}{position}t{number}x{at}"),
+                    sh::DATATYPE,
+                    datatype.into(),
+                );
             }
-            for (at, value) in literals.misjudged(bound, kind % 2 == 0).enumerate() {
-                refuse(format!("{STAND_IN}{kind}v{index}x{at}"), sh::HAS_VALUE, value.into());
+            for (at, value) in suspects.misjudged(limit, BOUNDS[position].is_lower).enumerate() {
+                forbid(format!("{STAND_IN}{position}v{number}x{at}"), sh::HAS_VALUE, value.into());
             }
         }
+        // A shape that is a class targets its instances, but the engine only looks for rdfs:Class.
         if predicate == rdf::TYPE && object == owl_class.as_ref().into() {
-            add(subject, rdf::TYPE, rdfs::CLASS.into());
+            graph.insert(TripleRef::new(subject, rdf::TYPE, rdfs::CLASS));
         }
-        add(subject, predicate, object);
+        graph.insert(triple);
     }
     unroll_paths(shapes, &mut graph);
     graph
 }
 
-/// Adds `sh:and ([ sh:not forbidden ])`, since the engine reads only one `sh:not` of a shape.
-fn forbid(
+/// Adds `sh:and ([ sh:not forbidden ])` to a shape, since the engine reads only one `sh:not` of it.
+fn add_stand_in(
+    graph: &mut ox::Graph,
     shape: NamedOrBlankNodeRef,
-    name: &str,
+    label: &str,
     forbidden: TermRef,
-    add: &mut impl FnMut(NamedOrBlankNodeRef, NamedNodeRef, TermRef),
 ) {
-    let [member, cell] = [name.to_owned(), format!("{name}cell")].map(BlankNode::new_unchecked);
-    add(shape, sh::AND, cell.as_ref().into());
-    add(cell.as_ref().into(), rdf::FIRST, member.as_ref().into());
-    add(cell.as_ref().into(), rdf::REST, rdf::NIL.into());
-    add(member.as_ref().into(), sh::NOT, forbidden);
+    let stand_in = BlankNode::new_unchecked(label);
+    let cell = BlankNode::new_unchecked(format!("{label}cell"));
+    add_list_of_one(graph, shape, sh::AND, &cell, stand_in.as_ref().into());
+    graph.insert(TripleRef::new(&stand_in, sh::NOT, forbidden));
+}
+
+/// Adds `shape parameter (member)`, with `cell` as the list's node.
+fn add_list_of_one(
+    graph: &mut ox::Graph,
+    shape: NamedOrBlankNodeRef,
+    parameter: NamedNodeRef,
+    cell: &BlankNode,
+    member: TermRef,
+) {
+    graph.insert(TripleRef::new(shape, parameter, cell));
+    graph.insert(TripleRef::new(cell, rdf::FIRST, member));
+    graph.insert(TripleRef::new(cell, rdf::REST, rdf::NIL));
 }
 
 fn has_several_nots(shapes: &Graph, shape: NamedOrBlankNodeRef) -> bool {
@@ -96,64 +142,8 @@ fn has_several_nots(shapes: &Graph, shape: NamedOrBlankNodeRef) -> bool {
     shape.is_some_and(|shape| shapes.objects(shape, sh::NOT.as_str()).count() > 1)
 }
 
-/// What the data has that the engine may wrongly let pass a bound.
-struct Literals<'a> {
-    datatypes: BTreeSet<NamedNodeRef<'a>>,
-    /// NaN, and integers that a double may not hold exactly.
-    inexact: Vec<LiteralRef<'a>>,
-}
-
-impl<'a> Literals<'a> {
-    fn of(data: &'a Graph) -> Self {
-        let mut found = Self { datatypes: [xsd::STRING].into(), inexact: Vec::new() };
-        for id in 0..data.terms().len() as u32 {
-            let TermRef::Literal(literal) = data.term(id).as_ref() else { continue };
-            found.datatypes.insert(literal.datatype());
-            let is_large = |whole: i128| whole.unsigned_abs() >= 1 << f64::MANTISSA_DIGITS;
-            if double(literal).is_some_and(f64::is_nan) || whole(literal).is_some_and(is_large) {
-                found.inexact.push(literal);
-            }
-        }
-        found
-    }
-
-    fn incomparable_types(&self, bound: LiteralRef) -> impl Iterator<Item = NamedNodeRef<'a>> {
-        let own = family(bound.datatype());
-        self.datatypes.iter().copied().filter(move |datatype| family(*datatype) != own)
-    }
-
-    /// The numbers that the engine takes for equal to the bound, though they break it.
-    fn misjudged(&self, bound: LiteralRef, is_lower: bool) -> impl Iterator<Item = LiteralRef<'a>> {
-        let (near, exact) = (double(bound), whole(bound));
-        self.inexact.iter().copied().filter(move |value| match (whole(*value), exact) {
-            (Some(a), Some(b)) => double(*value) == near && if is_lower { a < b } else { a > b },
-            (whole, _) => whole.is_none() && near.is_some(),
-        })
-    }
-}
-
-/// One datatype for all that can be compared with each other.
-fn family(datatype: NamedNodeRef) -> NamedNodeRef {
-    const NUMBERS: &str = "decimal float double integer long int short byte nonNegativeInteger \
-        positiveInteger nonPositiveInteger negativeInteger unsignedLong unsignedInt unsignedShort \
-        unsignedByte";
-    match datatype.as_str().strip_prefix(XSD) {
-        Some(name) if NUMBERS.split(' ').any(|number| number == name) => xsd::DECIMAL,
-        Some("dateTimeStamp") => xsd::DATE_TIME,
-        _ => datatype,
-    }
-}
-
-fn double(literal: LiteralRef) -> Option<f64> {
-    literal.value().parse().ok().filter(|_| family(literal.datatype()) == xsd::DECIMAL)
-}
-
-fn whole(literal: LiteralRef) -> Option<i128> {
-    let is_exact = ![xsd::DOUBLE, xsd::FLOAT].contains(&literal.datatype());
-    literal.value().parse().ok().filter(|_| is_exact && double(literal).is_some())
-}
-
-/// The engine's `p+` never comes back to its start, and `p/p*` does.
+/// Rewrites `p+` as `p/p*`, where it is a whole path or a step of a sequence. The engine's `p+`
+/// never comes back to its start through a cycle, and `p/p*` does.
 fn unroll_paths(shapes: &Graph, graph: &mut ox::Graph) {
     let repeated = |step| shapes.objects(step, sh::ONE_OR_MORE_PATH.as_str()).next();
     let predicate = shapes.find_iri(sh::PATH.as_str());
@@ -174,9 +164,11 @@ fn unroll_paths(shapes: &Graph, graph: &mut ox::Graph) {
         }
         // The new list keeps the path's node, by which the report finds the path as it was written.
         let old: Vec<_> = graph.triples_for_subject(start).map(TripleRef::into_owned).collect();
-        old.iter()
-            .filter(|old| old.predicate != sh::ONE_OR_MORE_PATH)
-            .for_each(|old| _ = graph.remove(old));
+        for triple in &old {
+            if triple.predicate != sh::ONE_OR_MORE_PATH {
+                graph.remove(triple);
+            }
+        }
         let cell = |at| {
             if at == 0 {
                 start.clone()
@@ -198,30 +190,43 @@ fn has_xone(shapes: &Graph, shape: NamedOrBlankNodeRef) -> bool {
     shape.is_some_and(|shape| shapes.objects(shape, sh::XONE.as_str()).next().is_some())
 }
 
-/// The component of the constraint as it was written, with a message if it was rewritten.
-pub fn component<'a>(
+/// The constraint component of a result, as the author of the shapes wrote it.
+pub struct OriginalComponent<'a> {
+    pub iri: NamedNodeRef<'a>,
+    /// If the constraint was rewritten, a message to use in place of the engine's.
+    pub message: Option<&'static str>,
+}
+
+/// Traces a result back through the rewrites of [`for_engine`].
+pub fn original_component<'a>(
     result: &ValidationResult<'a>,
     shapes: &Graph,
-) -> (NamedNodeRef<'a>, Option<&'static str>) {
-    let stand_in = || {
-        let start = format!("(failed: _:{STAND_IN}");
-        let (_, name) = result.messages().iter().find_map(|text| text.split_once(&start))?;
-        Some(match name.as_bytes() {
-            [kind @ b'0'..=b'3', cause, ..] => {
-                let message = match cause {
-                    b't' => "Value is of a type that cannot be compared with the bound",
-                    _ => "Value is NaN, or lies beyond the bound",
-                };
-                (BOUNDS[usize::from(kind - b'0')].1, Some(message))
-            }
-            _ => (sh::NOT_CONSTRAINT_COMPONENT, Some("Value conforms to a shape in sh:not")),
-        })
-    };
+) -> OriginalComponent<'a> {
     match result.source_constraint_component().unwrap_or(sh::SPARQL_CONSTRAINT_COMPONENT) {
         sh::XONE_CONSTRAINT_COMPONENT if !has_xone(shapes, result.source_shape()) => {
-            (sh::NODE_CONSTRAINT_COMPONENT, Some("Value does not conform to the node shape"))
+            OriginalComponent {
+                iri: sh::NODE_CONSTRAINT_COMPONENT,
+                message: Some("Value does not conform to the node shape"),
+            }
         }
-        sh::AND_CONSTRAINT_COMPONENT if let Some(written) = stand_in() => written,
-        component => (component, None),
+        sh::AND_CONSTRAINT_COMPONENT if let Some(original) = failed_stand_in(result) => original,
+        iri => OriginalComponent { iri, message: None },
     }
+}
+
+/// Returns what a stand-in stands for, if the engine's message says that one has failed.
+fn failed_stand_in(result: &ValidationResult) -> Option<OriginalComponent<'static>> {
+    let start = format!("(failed: _:{STAND_IN}");
+    let (_, label) = result.messages().iter().find_map(|text| text.split_once(&start))?;
+    let (iri, message) = match label.as_bytes() {
+        [position @ b'0'..=b'3', cause, ..] => {
+            let message = match cause {
+                b't' => "Value is of a type that cannot be compared with the bound",
+                _ => "Value is NaN, or lies beyond the bound",
+            };
+            (BOUNDS[usize::from(position - b'0')].component, message)
+        }
+        _ => (sh::NOT_CONSTRAINT_COMPONENT, "Value conforms to a shape in sh:not"),
+    };
+    Some(OriginalComponent { iri, message: Some(message) })
 }

@@ -17,7 +17,7 @@ fn on_elements(constraints: &str) -> String {
 }
 
 #[test]
-fn targets_include_subclasses_and_the_shape_speaks() {
+fn targets_include_subclasses_and_findings_have_the_shapes_own_message() {
     let shapes = "sh:property [ sh:path :name ; sh:minCount 1 ; sh:message 'Name it' ]";
     let (findings, warnings) = run(&on_elements(shapes)).unwrap();
     assert_eq!(findings, ["<urn:x:b> name: Name it (MinCount, Violation)"]);
@@ -35,7 +35,7 @@ fn node_shapes_apply_to_literals_and_deactivated_ones_do_not() {
 }
 
 #[test]
-fn digits_are_no_number_and_a_path_can_return_to_its_start() {
+fn a_string_of_digits_breaks_a_numeric_bound_and_a_path_can_return_to_its_start() {
     let shapes = turtle(
         ":S sh:targetNode :a ; sh:property [ sh:path :size ; sh:maxExclusive 9 ],
             [ sh:path [ sh:oneOrMorePath :next ] ; sh:hasValue :a ],
@@ -88,7 +88,7 @@ fn what_would_not_be_evaluated_is_refused() {
 }
 
 #[test]
-fn idle_shapes_and_imports_are_warned_about() {
+fn shapes_without_targets_and_imports_are_warned_about() {
     let (findings, warnings) = run(":S sh:targetClass :Door . :o owl:imports :more .").unwrap();
     assert!(findings.is_empty());
     let messages: Vec<_> = warnings.as_slice().iter().map(|warning| &warning.message).collect();
