@@ -15,19 +15,24 @@ use crate::model::syntax::rdf::{Graph, TermId};
 use crate::support::error::Result;
 use crate::support::hash;
 
+/// The schema of that model. Each subject has the set of its statements. A named subject has its
+/// IRI as a GlobalId, and so is an anchor for the names of the blank nodes below it.
 const SCHEMA: &str = "SCHEMA rdf;
 ENTITY Named; GlobalId: STRING; Statements: SET OF Statement; END_ENTITY;
 ENTITY Blank; Statements: SET OF Statement; END_ENTITY;
 ENTITY Statement; Name: STRING; Object: STRING; END_ENTITY;
 END_SCHEMA;";
 
+/// A graph, with a model of those of its triples that have a blank node.
 pub struct BlankNodes<'a> {
     graph: &'a Arc<Graph>,
     model: Arc<Model>,
+    /// The entity for each blank node, and for each named subject of those triples.
     entities: FxHashMap<TermId, EntityId>,
 }
 
 impl<'a> BlankNodes<'a> {
+    /// Builds the model for a graph.
     pub fn of(graph: &'a Arc<Graph>) -> Result<Self> {
         #[expect(clippy::expect_used, reason = "the schema is a constant, and the tests use it")]
         static PARSED: LazyLock<Arc<Schema>> = LazyLock::new(|| {
@@ -36,8 +41,13 @@ impl<'a> BlankNodes<'a> {
         let is_blank = |term: TermId| graph.term(term).is_blank_node();
         let rows: Vec<_> =
             graph.rows().iter().filter(|row| is_blank(row[0]) || is_blank(row[2])).collect();
-        let ends = rows.iter().flat_map(|row| [Some(row[0]), is_blank(row[2]).then_some(row[2])]);
-        let mut nodes: Vec<_> = ends.flatten().collect();
+        let mut nodes = Vec::new();
+        for &&[subject, _, object] in &rows {
+            nodes.push(subject);
+            if is_blank(object) {
+                nodes.push(object);
+            }
+        }
         nodes.sort_unstable();
         nodes.dedup();
         // The statements come first, so that a row's position is its entity.
@@ -49,26 +59,33 @@ impl<'a> BlankNodes<'a> {
         for &&[_, predicate, object] in &rows {
             let record = builder.open_record(statement, Section::Data);
             builder.value(Value::Text(graph.iri(predicate).unwrap_or_default()));
-            match is_blank(object) {
-                true => builder.value(Value::Reference(entities[&object])),
-                false => builder.value(Value::Text(&graph.term(object).to_string())),
+            if is_blank(object) {
+                builder.value(Value::Reference(entities[&object]));
+            } else {
+                builder.value(Value::Text(&graph.term(object).to_string()));
             }
             builder.close(record);
         }
         for node in nodes {
             let record =
                 builder.open_record(if is_blank(node) { blank } else { named }, Section::Data);
-            graph.iri(node).into_iter().for_each(|iri| builder.value(Value::Text(iri)));
+            if let Some(iri) = graph.iri(node) {
+                builder.value(Value::Text(iri));
+            }
             let set = builder.open_list();
-            let own = rows.partition_point(|row| row[0] < node)
-                ..rows.partition_point(|row| row[0] <= node);
-            own.for_each(|row| builder.value(Value::Reference(EntityId::from_index(row))));
+            // The rows are sorted by subject.
+            let start = rows.partition_point(|row| row[0] < node);
+            let end = rows.partition_point(|row| row[0] <= node);
+            for row in start..end {
+                builder.value(Value::Reference(EntityId::from_index(row)));
+            }
             builder.close(set);
             builder.close(record);
         }
         Ok(Self { graph, model: Arc::new(builder.finish(PARSED.clone())?), entities })
     }
 
+    /// Returns the label and the entity of each blank node.
     fn blanks(&self) -> impl Iterator<Item = (&str, EntityId)> {
         self.entities.iter().filter_map(|(term, id)| match self.graph.term(*term) {
             Term::BlankNode(node) => Some((node.as_str(), *id)),
@@ -76,7 +93,7 @@ impl<'a> BlankNodes<'a> {
         })
     }
 
-    /// For each present label, the one that the node has on its own within the graph `scope`.
+    /// Maps each blank node's present label to its canonical one. `scope` is the IRI of the graph.
     pub fn canonical_labels(&self, scope: &str) -> FxHashMap<String, String> {
         let names = NamedModel::canonical(self.model.clone()).names;
         self.blanks()
@@ -84,51 +101,50 @@ impl<'a> BlankNodes<'a> {
             .collect()
     }
 
-    /// The graph with canonical labels.
+    /// Returns the graph with canonical labels.
     pub fn canonical(&self, scope: &str) -> Arc<Graph> {
         Self::relabel(self.graph, &self.canonical_labels(scope))
     }
 
-    /// The graph with the labels that its nodes have in `old`, and canonical ones for new nodes.
+    /// Returns the graph with the labels that its blank nodes have in `old`. A node that `old`
+    /// lacks gets a canonical label.
     pub fn named_after(&self, old: &Self, scope: &str) -> Arc<Graph> {
+        // The old blank nodes are named `=label`, and the other old entities `!number`. So after
+        // matching, a name that starts with `=` is an inherited label.
         let old_labels: FxHashMap<_, _> = old.blanks().map(|(label, id)| (id, label)).collect();
         let mut old_names = Names::default();
         for id in old.model.ids() {
-            old_names.push(
-                &old_labels
-                    .get(&id)
-                    .map_or(format!("!{}", id.index()), |label| format!("={label}")),
-                None,
-            );
+            let name = match old_labels.get(&id) {
+                Some(label) => format!("={label}"),
+                None => format!("!{}", id.index()),
+            };
+            old_names.push(&name, None);
         }
-        let names =
-            match_models(&old.model, Some(&Arc::new(old_names.clone())), &self.model).new.names;
-        let label = |id| match names.get(id).strip_prefix('=') {
-            Some(kept) => kept.to_owned(),
-            None => {
-                let candidates =
-                    (0..).map(|attempt| fresh_label(scope, &("+".repeat(attempt) + names.get(id))));
-                { candidates }
-                    .find(|label| old_names.find(&format!("={label}")).is_none())
-                    .unwrap_or_default()
+        let old_names = Arc::new(old_names);
+        let names = match_models(&old.model, Some(&old_names), &self.model).new.names;
+        let new_label = |id| {
+            let name = names.get(id);
+            if let Some(inherited) = name.strip_prefix('=') {
+                return inherited.to_owned();
             }
+            let is_unused = |label: &String| old_names.find(&format!("={label}")).is_none();
+            let mut candidates =
+                (0..).map(|attempt| fresh_label(scope, &("+".repeat(attempt) + name)));
+            candidates.find(is_unused).unwrap_or_default()
         };
-        Self::relabel(
-            self.graph,
-            &self.blanks().map(|(own, id)| (own.to_owned(), label(id))).collect(),
-        )
+        let labels = self.blanks().map(|(label, id)| (label.to_owned(), new_label(id))).collect();
+        Self::relabel(self.graph, &labels)
     }
 
-    /// The graph with the given labels replaced.
+    /// Returns the graph with its labels replaced as the map says. Other labels stay.
     pub fn relabel(graph: &Arc<Graph>, labels: &FxHashMap<String, String>) -> Arc<Graph> {
         if labels.is_empty() {
             return graph.clone();
         }
         let rename = |node: &mut BlankNode| {
-            labels
-                .get(node.as_str())
-                .into_iter()
-                .for_each(|label| *node = BlankNode::new_unchecked(label));
+            if let Some(label) = labels.get(node.as_str()) {
+                *node = BlankNode::new_unchecked(label);
+            }
         };
         let renamed = graph.triples().map(Triple::from).map(|mut triple| {
             if let NamedOrBlankNode::BlankNode(node) = &mut triple.subject {
@@ -143,7 +159,8 @@ impl<'a> BlankNodes<'a> {
     }
 }
 
-/// The scope keeps equal nodes of two graphs apart in one dataset.
+/// Makes a label from an entity's name. The scope is hashed in, so that equal nodes of two graphs
+/// stay apart in one dataset.
 fn fresh_label(scope: &str, name: &str) -> String {
     format!("n{:016x}", hash::mix(hash::text(scope), hash::text(name)))
 }

@@ -1,4 +1,10 @@
-//! The names that a model has on its own, without any history.
+//! Canonical names: the names that are computed from a model alone, without any history.
+//!
+//! An *anchor* is an entity with a GlobalId or a header record, and is named after that GlobalId or
+//! its class. Any other entity is named after its *path hash*, which stands for the way to it from
+//! the nearest anchor: the attributes and list positions that are followed, and the classes and
+//! labels that are passed. Its other values count only where two entities have the same path, so
+//! an edit seldom changes a name.
 //!
 //! Stored data and patches depend on every detail here and in the hashes that it uses. A change
 //! needs a new [`SCHEME`], with the old one kept for old patches.
@@ -8,8 +14,8 @@ use std::fmt::Write;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::FxHashMap;
 
-use super::colours::colours;
-use super::seen::Seen;
+use super::colour_refinement::colours;
+use super::sharded_set::ShardedSet;
 use super::{Names, Structure};
 use crate::model::entities::{EntityId, Model, PerEntity, Section};
 use crate::model::syntax::step::Numbers;
@@ -18,55 +24,67 @@ use crate::support::hash::{self, mix};
 /// The version of the naming scheme, which patches state.
 pub const SCHEME: u32 = 1;
 
-/// A GlobalId keeps its own alphabet. `-` and `.` are thus free to mark other kinds of name.
+/// The characters that are percent-encoded: all but the alphabet of a GlobalId. That leaves `-` and
+/// `.` free to mark other kinds of name.
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'_').remove(b'$');
 
 impl Structure<'_> {
-    /// `2O2Fr$t4X7Zf8NOew3FLOH` for an entity with that GlobalId, `header-FILE_NAME` for a header
-    /// record, and for any other its class and a hash of its place: `IfcCircle-k3vq0c8m1x7ed`.
+    /// Returns the canonical names. They have three forms:
+    ///
+    /// - `2O2Fr$t4X7Zf8NOew3FLOH` for an entity with that GlobalId,
+    /// - `header-FILE_NAME` for a header record,
+    /// - `IfcCircle-k3vq0c8m1x7ed`, its class and path hash, for any other entity.
+    ///
+    /// Anchors that would have the same name get the suffixes `-2`, `-3` and so on.
     pub fn names(&self) -> Names {
         let model = self.model;
-        let mut places = Places {
+        let mut hasher = PathHasher {
             structure: self,
             colours: colours(self),
-            places: PerEntity::new(model, 0),
-            state: PerEntity::new(model, State::Unreached),
-            taken: Seen::with_capacity(model.len()),
+            paths: PerEntity::new(model, 0),
+            progress: PerEntity::new(model, Progress::Unreached),
+            taken: ShardedSet::with_capacity(model.len()),
         };
-        let ranks = places.name_anchors();
-        places.name_unreferenced();
+        let suffixes = hasher.hash_from_anchors();
+        hasher.hash_from_unreferenced();
         let mut names = Names::default();
         for id in model.ids() {
             names.push_with(|name| {
-                if let Some(global_id) = model.global_id(id).filter(|_| is_data(model, id)) {
+                if !is_data(model, id) {
+                    push_header_name(model, id, name);
+                } else if let Some(global_id) = model.global_id(id) {
                     name.extend(utf8_percent_encode(global_id, ESCAPED));
-                } else if is_data(model, id) {
-                    class_name(model, id, name);
-                    return join_hashed("", places.places[id], name);
                 } else {
-                    header_name(model, id, name);
+                    push_class_name(model, id, name);
+                    join_hashed("", hasher.paths[id], name);
+                    return;
                 }
-                ranks.get(&id).into_iter().for_each(|rank| _ = write!(name, "-{rank}"));
+                if let Some(suffix) = suffixes.get(&id) {
+                    _ = write!(name, "-{suffix}");
+                }
             });
         }
         names
     }
 }
 
-/// The names that IFCtoRDF gives: `IfcWall_12` for `#12`.
+/// Returns the names that IFCtoRDF gives, such as `IfcWall_12` for `#12`.
 pub fn step_names(model: &Model) -> Names {
     let numbers = Numbers::new(model);
-    let mut header = FxHashMap::<u64, u32>::default();
+    let mut header_counts = FxHashMap::<u64, u32>::default();
     let mut names = Names::default();
     for id in model.ids() {
         names.push_with(|name| {
             if is_data(model, id) {
-                class_name(model, id, name);
-                return name.extend(["_", itoa::Buffer::new().format(numbers.get(id))]);
+                push_class_name(model, id, name);
+                name.extend(["_", itoa::Buffer::new().format(numbers.get(id))]);
+                return;
             }
-            header_name(model, id, name);
-            let rank =
-                header.entry(model.class(id).hash).and_modify(|rank| *rank += 1).or_insert(1);
+            push_header_name(model, id, name);
+            let rank = header_counts
+                .entry(model.class(id).hash)
+                .and_modify(|rank| *rank += 1)
+                .or_insert(1);
             if *rank > 1 {
                 _ = write!(name, "-{rank}");
             }
@@ -79,28 +97,32 @@ fn is_data(model: &Model, id: EntityId) -> bool {
     model.section_of(id) == Section::Data
 }
 
-fn header_name(model: &Model, id: EntityId, name: &mut String) {
+fn push_header_name(model: &Model, id: EntityId, name: &mut String) {
     name.push_str("header-");
-    class_name(model, id, name);
+    push_class_name(model, id, name);
 }
 
-fn class_name(model: &Model, id: EntityId, name: &mut String) {
-    match model.class(id) {
-        class if class.declaration.is_some() => name.push_str(class.name()),
-        class if class.keyword.is_empty() => name.push_str("Complex"),
-        class => name.extend(utf8_percent_encode(&class.keyword, ESCAPED)),
+fn push_class_name(model: &Model, id: EntityId, name: &mut String) {
+    let class = model.class(id);
+    if class.declaration.is_some() {
+        name.push_str(class.name());
+    } else if class.keyword.is_empty() {
+        name.push_str("Complex");
+    } else {
+        name.extend(utf8_percent_encode(&class.keyword, ESCAPED));
     }
 }
 
+/// Crockford's base 32, in lower case.
 const DIGITS: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
 
-/// Appends a name that ends in a hash: the start, a hyphen, and 13 digits with the lowest first.
+/// Appends `start`, a hyphen, and the hash as 13 digits, the least significant first.
 pub fn join_hashed(start: &str, hash: u64, name: &mut String) {
     name.extend([start, "-"]);
     name.extend((0..13).map(|index| char::from(DIGITS[(hash >> (5 * index)) as usize & 31])));
 }
 
-/// The inverse of [`join_hashed`].
+/// Splits a name into the parts that [`join_hashed`] joins. Returns `None` if it ends in no hash.
 pub fn split_hashed(name: &str) -> Option<(&str, u64)> {
     let (start, digits) = name.rsplit_once('-').filter(|(_, digits)| digits.len() == 13)?;
     let add =
@@ -108,102 +130,133 @@ pub fn split_hashed(name: &str) -> Option<(&str, u64)> {
     Some((start, digits.bytes().rev().try_fold(0, add)?))
 }
 
+/// How far the breadth-first search has got with an entity.
 #[derive(Clone, Copy, PartialEq)]
-enum State {
+enum Progress {
     Unreached,
+    /// It is on the next level. Another user on this level may still give it a lesser path hash.
     Reached,
-    Named,
+    /// Its path hash is final.
+    Settled,
 }
 
-struct Places<'a> {
+/// Computes a distinct path hash for each entity, by breadth-first search along the references.
+struct PathHasher<'a> {
     structure: &'a Structure<'a>,
+    /// Distinct colours, which order the entities that nothing else tells apart.
     colours: PerEntity<u64>,
-    places: PerEntity<u64>,
-    state: PerEntity<State>,
-    taken: Seen,
+    paths: PerEntity<u64>,
+    progress: PerEntity<Progress>,
+    /// The path hashes that have been given out.
+    taken: ShardedSet,
 }
 
-impl Places<'_> {
-    /// Names what has a GlobalId or is in the header, and all below. Returns the rank, from 2,
-    /// of each that repeats another's name.
-    fn name_anchors(&mut self) -> FxHashMap<EntityId, u64> {
+impl PathHasher<'_> {
+    /// Hashes the anchors and all that they lead to. Returns the suffix, from 2 up, of each anchor
+    /// that repeats the name of another.
+    fn hash_from_anchors(&mut self) -> FxHashMap<EntityId, u64> {
         let model = self.structure.model;
-        let own = |id| match model.global_id(id) {
-            _ if !is_data(model, id) => Some(mix(0, model.class(id).hash)),
-            global_id => global_id.map(hash::text),
+        let anchor_hash = |id| {
+            if is_data(model, id) {
+                model.global_id(id).map(hash::text)
+            } else {
+                Some(mix(0, model.class(id).hash))
+            }
         };
-        let anchor = |id| Some((own(id)?, self.colours[id], id));
-        let mut anchors: Vec<_> = model.ids().filter_map(anchor).collect();
+        let sort_key = |id| Some((anchor_hash(id)?, self.colours[id], id));
+        let mut anchors: Vec<_> = model.ids().filter_map(sort_key).collect();
         anchors.sort_unstable();
-        let mut ranks = FxHashMap::default();
-        for same in anchors.chunk_by(|a, b| a.0 == b.0) {
-            for (&(place, _, id), rank) in same.iter().zip(1..) {
-                self.places[id] = mix(place, rank);
-                ranks.extend((rank > 1).then_some((id, rank)));
+        let mut suffixes = FxHashMap::default();
+        for namesakes in anchors.chunk_by(|(a, ..), (b, ..)| a == b) {
+            for (&(hash, _, id), rank) in namesakes.iter().zip(1..) {
+                self.paths[id] = mix(hash, rank);
+                if rank > 1 {
+                    suffixes.insert(id, rank);
+                }
             }
         }
         // The order makes no difference to the names, and that of the records is the quickest.
         let mut anchors: Vec<_> = anchors.into_iter().map(|(_, _, id)| id).collect();
         anchors.sort_unstable();
-        self.descend(anchors);
-        ranks
+        self.search_from(anchors);
+        suffixes
     }
 
-    /// Names styles, layers and the like from what they refer to, and last any loose cycles.
-    fn name_unreferenced(&mut self) {
-        let Structure { model, links, content, .. } = self.structure;
-        let unreached = |id: &EntityId| self.state[*id] == State::Unreached;
-        let tops: Vec<_> =
-            model.ids().filter(unreached).filter(|id| links.to(*id).is_empty()).collect();
-        for &id in &tops {
-            let named = links.from(id).iter().filter(|link| self.state[link.other] == State::Named);
-            let targets = named.map(|link| mix(link.place.into(), self.places[link.other]));
-            let least = targets.min().unwrap_or(content[id]);
-            self.places[id] = mix(self.structure.kind(id), least);
+    /// Hashes all that no anchor leads to. An entity that nothing refers to, such as a styled item
+    /// or a layer, takes its path from what it refers to. What is left after that lies on or below
+    /// an isolated cycle, and is hashed by content.
+    fn hash_from_unreferenced(&mut self) {
+        let Structure { model, references, content, .. } = self.structure;
+        let unreferenced: Vec<_> = model
+            .ids()
+            .filter(|id| self.progress[*id] == Progress::Unreached && references.to(*id).is_empty())
+            .collect();
+        for &id in &unreferenced {
+            let targets = references.from(id).iter();
+            let least_path = targets
+                .filter(|target| self.progress[target.other] == Progress::Settled)
+                .map(|target| mix(target.place.into(), self.paths[target.other]))
+                .min();
+            let path = least_path.unwrap_or(content[id]);
+            self.paths[id] = mix(self.structure.class_and_label(id), path);
         }
-        self.descend(tops);
-        let rest: Vec<_> = model.ids().filter(|id| self.state[*id] == State::Unreached).collect();
-        rest.iter().for_each(|id| self.places[*id] = content[*id]);
-        self.descend(rest);
+        self.search_from(unreferenced);
+
+        let rest: Vec<_> =
+            model.ids().filter(|id| self.progress[*id] == Progress::Unreached).collect();
+        for &id in &rest {
+            self.paths[id] = content[id];
+        }
+        self.search_from(rest);
     }
 
-    /// Names level after level. A shared entity takes the least of its nearest places.
-    fn descend(&mut self, mut level: Vec<EntityId>) {
+    /// Settles the given entities and then all that they lead to, level after level. An entity
+    /// with several users takes the least hash among its shortest paths.
+    fn search_from(&mut self, mut level: Vec<EntityId>) {
         while !level.is_empty() {
             self.settle(&level);
-            let mut next = Vec::new();
-            for &parent in &level {
-                for link in self.structure.links.from(parent) {
-                    let place = || mix(self.places[parent], link.place.into());
-                    self.places[link.other] = match self.state[link.other] {
-                        State::Named => continue,
-                        State::Reached => place().min(self.places[link.other]),
-                        State::Unreached => {
-                            next.push(link.other);
-                            place()
+            let mut next_level = Vec::new();
+            for &user in &level {
+                for target in self.structure.references.from(user) {
+                    let path = || mix(self.paths[user], target.place.into());
+                    self.paths[target.other] = match self.progress[target.other] {
+                        Progress::Settled => continue,
+                        Progress::Reached => path().min(self.paths[target.other]),
+                        Progress::Unreached => {
+                            next_level.push(target.other);
+                            path()
                         }
                     };
-                    self.state[link.other] = State::Reached;
+                    self.progress[target.other] = Progress::Reached;
                 }
             }
-            next.iter()
-                .for_each(|id| self.places[*id] = mix(self.places[*id], self.structure.kind(*id)));
-            level = next;
+            for &id in &next_level {
+                self.paths[id] = mix(self.paths[id], self.structure.class_and_label(id));
+            }
+            level = next_level;
         }
     }
 
-    /// Tells entities in one place apart: by content, and twins by colour.
+    /// Makes the path hashes of one level distinct and final. Entities with the same path, such as
+    /// the members of a set, are told apart by content. Those with the same content too are
+    /// numbered in the order of their colours.
     fn settle(&mut self, level: &[EntityId]) {
-        level.iter().for_each(|id| self.state[*id] = State::Named);
-        let shared = self.taken.repeats(level.iter().map(|id| self.places[*id]));
-        let tied = level.iter().filter(|id| shared.contains(&self.places[**id]));
-        let by_content =
-            |&id| (mix(self.places[id], self.structure.content[id]), self.colours[id], id);
-        let mut tied: Vec<(u64, u64, EntityId)> = tied.map(by_content).collect();
+        for &id in level {
+            self.progress[id] = Progress::Settled;
+        }
+        let repeated = self.taken.insert_all(level.iter().map(|id| self.paths[*id]));
+        let sort_key =
+            |&id| (mix(self.paths[id], self.structure.content[id]), self.colours[id], id);
+        let mut tied: Vec<(u64, u64, EntityId)> =
+            level.iter().filter(|id| repeated.contains(&self.paths[**id])).map(sort_key).collect();
         tied.sort_unstable();
-        for twins in tied.chunk_by(|a, b| a.0 == b.0) {
-            let free = (0..).map(|rank| mix(twins[0].0, rank)).filter(|p| self.taken.insert(*p));
-            twins.iter().zip(free).for_each(|((_, _, id), place)| self.places[*id] = place);
+        for twins in tied.chunk_by(|(a, ..), (b, ..)| a == b) {
+            let (shared, ..) = twins[0];
+            let unused =
+                (0..).map(|rank| mix(shared, rank)).filter(|path| self.taken.insert(*path));
+            for (&(_, _, id), path) in twins.iter().zip(unused) {
+                self.paths[id] = path;
+            }
         }
     }
 }

@@ -1,25 +1,33 @@
 //! Names for entities that do not depend on STEP numbers, and the matching of two models.
+//!
+//! - A *name* identifies an entity within one model, and is the last part of its IRI.
+//! - A *canonical name* is computed from the model alone (`canonical`). Renumbering or reordering
+//!   the records does not change it.
+//! - *Matching* pairs the entities of two versions, so that the new version can take over the names
+//!   of the old one (`matching`). After that, diffs and merges only compare names.
+//! - A *digest* is a hash of named records, by which a version is recognised (`digest`).
 
+mod alignment;
 mod blank_nodes;
 mod canonical;
-mod cells;
-mod colours;
+mod cell_keys;
+mod colour_refinement;
 mod digest;
+mod fingerprints;
 mod matching;
 mod names;
-mod profile;
-mod seen;
-mod sequence;
+mod partial;
+mod sharded_set;
 mod structure;
 
 #[cfg(test)]
 mod tests;
 
+pub use self::alignment::align;
 pub use self::blank_nodes::BlankNodes;
 pub use self::canonical::{SCHEME, join_hashed, split_hashed, step_names};
 pub use self::digest::Digest;
+pub use self::fingerprints::Fingerprints;
 pub use self::matching::match_models;
 pub use self::names::{CellKeys, NamedModel, Names};
-pub use self::profile::Profile;
-pub use self::sequence::align;
 pub use self::structure::{Structure, hash_value};

@@ -2,6 +2,7 @@ use std::collections::HashSet;
 
 use crate::testing::{canonical_records, house, model, scrambled};
 
+/// Asserts that the names are distinct, and the same however the records are numbered and ordered.
 fn assert_canonical(records: &str) {
     let expected = canonical_records(model(records));
     let names: HashSet<_> = expected.iter().map(|record| record.split('=').next()).collect();

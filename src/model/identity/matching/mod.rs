@@ -1,47 +1,59 @@
 //! Pairs the entities of two versions of a model, so that the new one can take over the old names.
 //!
-//! The stages go from the surest evidence to the weakest, and none undoes a pair. Every choice
-//! among equals goes by canonical names, so the order of the files plays no part.
+//! The matcher is greedy. Its stages go from the surest evidence to the weakest, and none undoes a
+//! pair. They use two methods:
+//!
+//! - *Pairing by key* computes a hash for each unpaired candidate, and pairs those of the old and
+//!   the new version whose hashes are equal.
+//! - *Voting* lets each new pair propose pairs among the entities that it refers to. The proposals
+//!   with the most votes are accepted first.
+//!
+//! Every choice among equals goes by canonical names, so the order of the files plays no part.
 
+mod input;
 mod objects;
 mod relationships;
 mod resources;
-mod side;
 
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use self::side::Side;
-use super::{NamedModel, Names, cells};
+use self::input::MatchInput;
+use super::{NamedModel, Names, cell_keys};
 use crate::model::entities::{EntityId, Model, PerEntity, Section};
 
 /// Two versions in which paired entities, and only those, have the same name.
 pub struct Matched {
     pub old: NamedModel,
     pub new: NamedModel,
-    /// The names that the old and the new version have on their own.
+    /// The canonical names of the old and of the new version.
     pub canonical: [Arc<Names>; 2],
 }
 
-/// Names `new` after `old`, whose names are its canonical ones unless they are given.
+/// Matches two versions, and gives each paired entity of `new` the name of its partner in `old`.
+/// Without `old_names`, the old version goes by its canonical names.
 pub fn match_models(old: &Arc<Model>, old_names: Option<&Arc<Names>>, new: &Arc<Model>) -> Matched {
-    let sides = rayon::join(|| Side::new(old), || Side::new(new)).into();
-    let mut matcher = Matcher { sides, fresh: Vec::new() };
+    let inputs = rayon::join(|| MatchInput::new(old), || MatchInput::new(new)).into();
+    let mut matcher = Matcher { inputs, pairs_to_vote: Vec::new() };
     matcher.pair_header();
     matcher.pair_global_ids();
     matcher.pair_renewed_objects();
     matcher.pair_relationships();
     matcher.pair_unreferenced();
     matcher.pair_leftovers();
-    let [(_, old_canonical), (partners, canonical)] =
-        matcher.sides.map(|side| (side.partners, Arc::new(side.names)));
+    // The rest of the analysis is freed here, before the new names are built.
+    let [(_, old_canonical), (partners, new_canonical)] =
+        matcher.inputs.map(|input| (input.partners, Arc::new(input.canonical_names)));
     let old = NamedModel { model: old.clone(), names: old_names.unwrap_or(&old_canonical).clone() };
-    let names = inherit_names(&old, new, &canonical, &partners);
-    Matched { old, new: NamedModel::new(new.clone(), names), canonical: [old_canonical, canonical] }
+    let names = inherit_names(&old, new, &new_canonical, &partners);
+    let new = NamedModel::new(new.clone(), names);
+    Matched { old, new, canonical: [old_canonical, new_canonical] }
 }
 
+/// Returns the names and cell keys for `new`. An entity without a partner gets its canonical name,
+/// with a suffix such as `~2` if the old version uses that name.
 fn inherit_names(
     old: &NamedModel,
     new: &Model,
@@ -50,22 +62,20 @@ fn inherit_names(
 ) -> Names {
     let mut names = Names::default();
     for id in new.ids() {
-        let own = canonical.get(id);
-        match partners[id] {
-            Some(partner) => names.push(old.names.get(partner), None),
-            None if old.names.find(own).is_none() => names.push(own, None),
-            None => {
-                let is_free =
-                    |name: &String| old.names.find(name).or(canonical.find(name)).is_none();
-                names.push(
-                    &(2..).map(|n| format!("{own}~{n}")).find(is_free).unwrap_or_default(),
-                    None,
-                );
-            }
+        let canonical_name = canonical.get(id);
+        if let Some(partner) = partners[id] {
+            names.push(old.names.get(partner), None);
+        } else if old.names.find(canonical_name).is_none() {
+            names.push(canonical_name, None);
+        } else {
+            let is_free = |name: &String| old.names.find(name).or(canonical.find(name)).is_none();
+            let mut numbered = (2..).map(|number| format!("{canonical_name}~{number}"));
+            names.push(&numbered.find(is_free).unwrap_or_default(), None);
         }
     }
-    for (id, partner) in new.ids().filter_map(|id| Some((id, partners[id]?))) {
-        let keys = cells::inherit(old, partner, new, &names, id);
+    for id in new.ids() {
+        let Some(partner) = partners[id] else { continue };
+        let keys = cell_keys::inherit(old, partner, new, &names, id);
         if !keys.is_empty() {
             names.set_cells(id, keys);
         }
@@ -73,103 +83,131 @@ fn inherit_names(
     names
 }
 
+/// Positions in arrays of two. A parameter called `side` is one of these.
 const OLD: usize = 0;
 const NEW: usize = 1;
 
-/// Some entities of the old and of the new version.
+/// An entity of the old version and one of the new version.
+type Pair = [EntityId; 2];
+
+/// Some entities of the old version, and some of the new version.
 type Candidates = [Vec<EntityId>; 2];
 
-/// What to do where several entities have the same key.
-#[derive(Clone, Copy, PartialEq)]
+/// What to do where several entities of one version have the same key.
+#[derive(Clone, Copy)]
 enum Ties {
+    /// Leave them all unpaired.
     Skip,
     /// Pair them only if none would be left over.
-    PairIfEven,
+    PairIfEqualCounts,
+    /// Pair as many as possible.
     Pair,
 }
 
+/// A candidate with its key. The order of the fields is the order in which candidates are sorted.
+#[derive(Eq, Ord, PartialEq, PartialOrd)]
+struct KeyedCandidate {
+    key: u64,
+    side: usize,
+    /// Sorting by this lines up shapes that have moved together.
+    real_sum: i64,
+    name_hash: u64,
+    id: EntityId,
+}
+
 struct Matcher<'a> {
-    sides: [Side<'a>; 2],
-    /// Pairs whose children have not been looked at yet.
-    fresh: Vec<[EntityId; 2]>,
+    inputs: [MatchInput<'a>; 2],
+    /// The pairs that have not yet voted on the entities that they refer to.
+    pairs_to_vote: Vec<Pair>,
 }
 
 impl Matcher<'_> {
-    /// Pairs two entities if both are still free.
-    fn pair(&mut self, [old, new]: [EntityId; 2]) {
-        if self.sides[OLD].partners[old].is_none() && self.sides[NEW].partners[new].is_none() {
-            self.sides[OLD].partners[old] = Some(new);
-            self.sides[NEW].partners[new] = Some(old);
-            self.fresh.push([old, new]);
+    /// Pairs two entities, unless one of them has a partner already.
+    fn pair(&mut self, [old, new]: Pair) {
+        if self.inputs[OLD].is_unpaired(old) && self.inputs[NEW].is_unpaired(new) {
+            self.inputs[OLD].partners[old] = Some(new);
+            self.inputs[NEW].partners[new] = Some(old);
+            self.pairs_to_vote.push([old, new]);
         }
     }
 
-    fn free(&self, test: impl Fn(&Side, EntityId) -> bool) -> Candidates {
-        self.sides.each_ref().map(|side| {
-            let data = side.model().section(Section::Data);
-            data.filter(|id| side.partners[*id].is_none() && test(side, *id)).collect()
+    /// Returns the unpaired entities of the data section that pass the test.
+    fn unpaired(&self, test: impl Fn(&MatchInput, EntityId) -> bool) -> Candidates {
+        self.inputs.each_ref().map(|input| {
+            let data = input.model().section(Section::Data);
+            data.filter(|id| input.is_unpaired(*id) && test(input, *id)).collect()
         })
     }
 
-    /// A number that an entity shares with its partner, if it has one.
-    fn token(&self, side: usize, id: EntityId) -> Option<u64> {
-        let partner = self.sides[side].partners[id]?;
-        Some(self.sides[OLD].name_hashes[if side == OLD { id } else { partner }])
+    /// Returns a hash that the entity shares with its partner, or `None` if it is unpaired.
+    fn pair_hash(&self, side: usize, id: EntityId) -> Option<u64> {
+        let partner = self.inputs[side].partners[id]?;
+        let old = if side == OLD { id } else { partner };
+        Some(self.inputs[OLD].name_hashes[old])
     }
 
-    /// Pairs the candidates that have the same key, and drops all paired ones from the lists.
+    /// Pairs the candidates that have equal keys, and drops all paired entities from the lists.
+    /// A candidate whose key is `None` takes no part.
     fn pair_by(
         &mut self,
         candidates: &mut Candidates,
         ties: Ties,
         key: impl Fn(&Self, usize, EntityId) -> Option<u64>,
     ) {
-        let drop_paired = |this: &Self, candidates: &mut Candidates| {
-            for (list, side) in candidates.iter_mut().zip(&this.sides) {
-                list.retain(|id| side.partners[*id].is_none());
-            }
-        };
-        drop_paired(self, candidates);
-        for pair in self.equal_keys(candidates, ties, |side, id| key(self, side, id)) {
+        self.drop_paired(candidates);
+        for pair in self.pairs_with_equal_keys(candidates, ties, |side, id| key(self, side, id)) {
             self.pair(pair);
         }
-        drop_paired(self, candidates);
+        self.drop_paired(candidates);
     }
 
-    fn equal_keys(
+    fn drop_paired(&self, candidates: &mut Candidates) {
+        for (list, input) in candidates.iter_mut().zip(&self.inputs) {
+            list.retain(|id| input.is_unpaired(*id));
+        }
+    }
+
+    /// Returns the pairs of candidates that have equal keys, without recording them.
+    fn pairs_with_equal_keys(
         &self,
         candidates: &Candidates,
         ties: Ties,
         key: impl Fn(usize, EntityId) -> Option<u64>,
-    ) -> Vec<[EntityId; 2]> {
+    ) -> Vec<Pair> {
         if candidates.iter().any(Vec::is_empty) {
             return Vec::new();
         }
         let mut keyed = Vec::new();
-        for (at, side) in self.sides.iter().enumerate() {
-            // Sorting by weight lines up shapes that have moved together.
-            let entry = |id: &EntityId| {
-                Some((key(at, *id)?, at, side.weights[*id], side.name_hashes[*id], *id))
-            };
-            keyed.extend(candidates[at].iter().filter_map(entry));
+        for (side, input) in self.inputs.iter().enumerate() {
+            for &id in &candidates[side] {
+                let Some(key) = key(side, id) else { continue };
+                let real_sum = input.real_sums[id];
+                let name_hash = input.name_hashes[id];
+                keyed.push(KeyedCandidate { key, side, real_sum, name_hash, id });
+            }
         }
         keyed.sort_unstable();
         let mut pairs = Vec::new();
-        for group in keyed.chunk_by(|a, b| a.0 == b.0) {
-            let (old, new) = group.split_at(group.partition_point(|entry| entry.1 == OLD));
-            let even = old.len() == new.len();
-            if ties == Ties::Pair || even && (old.len() == 1 || ties == Ties::PairIfEven) {
-                pairs.extend(old.iter().zip(new).map(|(old, new)| [old.4, new.4]));
+        for group in keyed.chunk_by(|a, b| a.key == b.key) {
+            let (old, new) = group.split_at(group.partition_point(|entry| entry.side == OLD));
+            let is_accepted = match ties {
+                Ties::Skip => old.len() == 1 && new.len() == 1,
+                Ties::PairIfEqualCounts => old.len() == new.len(),
+                Ties::Pair => true,
+            };
+            if is_accepted {
+                pairs.extend(old.iter().zip(new).map(|(old, new)| [old.id, new.id]));
             }
         }
         pairs
     }
 
+    /// Pairs the header records by their canonical names.
     fn pair_header(&mut self) {
         let mut header =
-            self.sides.each_ref().map(|side| side.model().section(Section::Header).collect());
+            self.inputs.each_ref().map(|input| input.model().section(Section::Header).collect());
         self.pair_by(&mut header, Ties::Pair, |this, side, id| {
-            Some(this.sides[side].name_hashes[id])
+            Some(this.inputs[side].name_hashes[id])
         });
     }
 }

@@ -1,84 +1,107 @@
-//! Pairs by GlobalId, and then the objects whose GlobalId was renewed.
+//! Pairs entities by GlobalId, and then the objects whose GlobalId was renewed.
 
-use super::side::Side;
-use super::{Matcher, Ties};
+use super::input::MatchInput;
+use super::{Matcher, OLD, Ties};
 use crate::model::entities::{EntityId, PerEntity, Role};
 use crate::support::hash::{self, mix};
 
 impl Matcher<'_> {
+    /// Pairs the entities that have the same GlobalId.
     pub(super) fn pair_global_ids(&mut self) {
-        let mut keyed = self.free(|side, id| side.structure.keyed[id]);
-        let global_id = |side: &Side, id| side.model().global_id(id).map_or(0, hash::text);
+        let mut candidates = self.unpaired(|input, id| input.structure.has_global_id[id]);
+        let global_id = |input: &MatchInput, id| input.model().global_id(id).map_or(0, hash::text);
         // An element may change its class, but it does not turn into a relationship.
-        let role = |side: &Side, id| mix(global_id(side, id), side.model().role(id) as u64);
-        self.pair_by(&mut keyed, Ties::Skip, |this, side, id| Some(role(&this.sides[side], id)));
-        // The rest share their GlobalId with another entity of the same file.
-        let details: [fn(&Side, EntityId) -> u64; 5] = [
-            |side, id| mix(side.content(id), side.name_hashes[id]),
-            |side, id| side.content(id),
-            |side, id| side.structure.kind(id),
-            |side, id| side.class(id),
-            |side, id| side.model().role(id) as u64,
+        self.pair_by(&mut candidates, Ties::Skip, |this, side, id| {
+            let input = &this.inputs[side];
+            Some(mix(global_id(input, id), input.model().role(id) as u64))
+        });
+        // Where a file repeats a GlobalId, further keys decide, from the strictest to the loosest.
+        let tie_breakers: [fn(&MatchInput, EntityId) -> u64; 5] = [
+            |input, id| input.content_and_name(id),
+            |input, id| input.content(id),
+            |input, id| input.structure.class_and_label(id),
+            |input, id| input.class(id),
+            |input, id| input.model().role(id) as u64,
         ];
-        for detail in details {
-            self.pair_by(&mut keyed, Ties::Pair, |this, side, id| {
-                let side = &this.sides[side];
-                Some(mix(global_id(side, id), detail(side, id)))
+        for tie_breaker in tie_breakers {
+            self.pair_by(&mut candidates, Ties::Pair, |this, side, id| {
+                let input = &this.inputs[side];
+                Some(mix(global_id(input, id), tie_breaker(input, id)))
             });
         }
     }
 
-    /// Where the evidence fits several objects, they stay unpaired: one removed, another added.
+    /// Pairs the objects that were given a new GlobalId. Where the evidence fits several objects,
+    /// they stay unpaired, and so count as removed and added.
     pub(super) fn pair_renewed_objects(&mut self) {
-        let is_unknown =
-            |side: &Side, id| side.structure.keyed[id] && side.model().role(id) == Role::Resource;
-        let mut objects =
-            self.free(|side, id| side.model().role(id) == Role::Object || is_unknown(side, id));
+        let mut objects = self.unpaired(|input, id| match input.model().role(id) {
+            Role::Object => true,
+            // A resource with a GlobalId is of a class that the schema lacks.
+            Role::Resource => input.structure.has_global_id[id],
+            Role::Definition | Role::Relationship => false,
+        });
         if objects.iter().any(Vec::is_empty) {
             return;
         }
         // Objects that are alike in content and surroundings are interchangeable.
-        let surroundings = self.sides.each_ref().map(surroundings);
-        self.pair_by(&mut objects, Ties::PairIfEven, |_, side, id| Some(surroundings[side][id]));
-        let keys: [fn(&Side, EntityId) -> Option<u64>; 4] = [
-            |side, id| Some(side.content(id)),
-            |side, id| Some(mix(side.class(id), text(side, id, "Tag")?)),
-            |side, id| {
-                let kind = mix(side.structure.kind(id), text(side, id, "ObjectType").unwrap_or(0));
-                let placement = side.model().get(id, "ObjectPlacement").as_entity();
-                // A weight this coarse hides float noise.
-                let place = placement.map(|placement| {
-                    mix(side.forms[placement], (side.weights[placement] / 1024) as u64)
-                });
-                text(side, id, "Name").or(place).map(|_| mix(kind, place.unwrap_or(0)))
-            },
-            |side, id| side.model().is_a(id, "IFCPROJECT").then_some(0),
+        let surroundings = self.inputs.each_ref().map(surroundings);
+        self.pair_by(&mut objects, Ties::PairIfEqualCounts, |_, side, id| {
+            Some(surroundings[side][id])
+        });
+        let keys: [fn(&MatchInput, EntityId) -> Option<u64>; 4] = [
+            |input, id| Some(input.content(id)),
+            |input, id| Some(mix(input.class(id), hash_text(input, id, "Tag")?)),
+            name_type_and_placement,
+            |input, id| input.model().is_a(id, "IFCPROJECT").then_some(0),
         ];
-        // In XML a tag is a class, and there is no placement to tell namesakes apart.
-        let count = if self.sides[0].model().schema().is_xml() { 1 } else { keys.len() };
-        for key in keys.into_iter().take(count) {
-            self.pair_by(&mut objects, Ties::Skip, |this, side, id| key(&this.sides[side], id));
+        // XML is matched by content alone. A tag there says no more than a class, and there is no
+        // placement to tell features of the same name apart.
+        let is_xml = self.inputs[OLD].model().schema().is_xml();
+        let keys = if is_xml { &keys[..1] } else { &keys[..] };
+        for key in keys {
+            self.pair_by(&mut objects, Ties::Skip, |this, side, id| key(&this.inputs[side], id));
         }
     }
 }
 
-fn text(side: &Side, id: EntityId, attribute: &str) -> Option<u64> {
-    side.model().get(id, attribute).as_text().filter(|text| !text.trim().is_empty()).map(hash::text)
+/// Hashes an object's class, name, object type and placement. Returns `None` if it has neither a
+/// name nor a placement.
+fn name_type_and_placement(input: &MatchInput, id: EntityId) -> Option<u64> {
+    let placement = input.model().get(id, "ObjectPlacement").as_entity().map(|placement| {
+        // Dividing the sum hides float noise.
+        mix(input.skeletons[placement], (input.real_sums[placement] / 1024) as u64)
+    });
+    if placement.is_none() && hash_text(input, id, "Name").is_none() {
+        return None;
+    }
+    let object_type = hash_text(input, id, "ObjectType").unwrap_or(0);
+    let description = mix(input.structure.class_and_label(id), object_type);
+    Some(mix(description, placement.unwrap_or(0)))
 }
 
-/// For each entity, its content with that of the other ends of its relationships.
-fn surroundings(side: &Side) -> PerEntity<u64> {
-    let (model, links) = (side.model(), &side.structure.links);
-    let ends = |id: EntityId| {
-        let keyed = links.from(id).iter().filter(|link| side.structure.keyed[link.other]);
-        keyed
-            .map(|link| mix(link.place.into(), side.content(link.other)))
-            .fold(side.content(id), u64::wrapping_add)
+/// Hashes the text of an attribute, unless it is unset or blank.
+fn hash_text(input: &MatchInput, id: EntityId, attribute: &str) -> Option<u64> {
+    let text = input.model().get(id, attribute).as_text();
+    text.filter(|text| !text.trim().is_empty()).map(hash::text)
+}
+
+/// Hashes each entity's content together with that of its relationships and their other ends.
+fn surroundings(input: &MatchInput) -> PerEntity<u64> {
+    let model = input.model();
+    let references = &input.structure.references;
+    // A content hash stops at targets with a GlobalId, so their content is added here.
+    let hash_with_targets = |id: EntityId| {
+        let targets = references.from(id).iter();
+        targets
+            .filter(|target| input.structure.has_global_id[target.other])
+            .map(|target| mix(target.place.into(), input.content(target.other)))
+            .fold(input.content(id), u64::wrapping_add)
     };
-    let with_ends: PerEntity<u64> = model.ids().map(ends).collect();
-    let around = |id: EntityId| {
-        let users = links.to(id).iter().map(|link| mix(link.place.into(), with_ends[link.other]));
-        mix(with_ends[id], users.fold(0, u64::wrapping_add))
+    let with_targets: PerEntity<u64> = model.ids().map(hash_with_targets).collect();
+    let hash_with_users = |id: EntityId| {
+        let users = references.to(id).iter();
+        let hashes = users.map(|user| mix(user.place.into(), with_targets[user.other]));
+        mix(with_targets[id], hashes.fold(0, u64::wrapping_add))
     };
-    model.ids().map(around).collect()
+    model.ids().map(hash_with_users).collect()
 }

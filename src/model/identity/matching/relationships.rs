@@ -1,4 +1,7 @@
-//! Pairs relationships by their ends. Their property sets follow as their children.
+//! Pairs relationships by their ends. Their property sets are then paired by voting.
+//!
+//! An *end* is an entity that a relationship refers to. It is a *member* if it is in a set or a
+//! list, and otherwise a *single end*, such as the storey of a containment.
 
 use rustc_hash::FxHashMap;
 
@@ -7,86 +10,100 @@ use crate::model::entities::{EntityId, Role, Value};
 use crate::model::identity::hash_value;
 use crate::support::hash::mix;
 
-/// How an end that has no partner yet is recognised.
+/// How an end is recognised if it is no object, but for example a property set or a material.
 #[derive(Clone, Copy)]
-enum Unpaired {
-    ByContent,
-    ByKind,
+enum EndKey {
+    Content,
+    ClassAndLabel,
 }
 
 impl Matcher<'_> {
+    /// Pairs relationships, first where all their ends agree and then on ever weaker evidence.
     pub(super) fn pair_relationships(&mut self) {
-        self.descend();
-        let mut free = self.free(|side, id| side.model().role(id) == Role::Relationship);
-        for unpaired in [Unpaired::ByContent, Unpaired::ByKind] {
-            self.pair_by(&mut free, Ties::Pair, |this, side, id| {
-                let of = &this.sides[side];
-                let hash =
-                    |value| hash_value(value, &|end| this.end(side, end, unpaired), &f64::to_bits);
-                Some(of.structure.own_values(id).map(hash).fold(of.class(id), mix))
+        self.propagate_pairs();
+        let mut candidates =
+            self.unpaired(|input, id| input.model().role(id) == Role::Relationship);
+
+        // The same ends and the same other values.
+        for end_key in [EndKey::Content, EndKey::ClassAndLabel] {
+            self.pair_by(&mut candidates, Ties::Pair, |this, side, id| {
+                let input = &this.inputs[side];
+                let hash_end = |end| this.hash_end(side, end, end_key);
+                let hash = |value| hash_value(value, &hash_end, &f64::to_bits);
+                Some(input.structure.content_values(id).map(hash).fold(input.class(id), mix))
             });
         }
-        self.pair_by(&mut free, Ties::Pair, |this, side, id| {
-            let members =
-                this.members(side, id).map(|member| this.end(side, member, Unpaired::ByKind));
-            Some(mix(
-                this.single_ends(side, id, Unpaired::ByKind),
-                members.fold(0, u64::wrapping_add),
-            ))
+        // The same ends, whatever the other values are.
+        self.pair_by(&mut candidates, Ties::Pair, |this, side, id| {
+            let members = this
+                .members(side, id)
+                .map(|member| this.hash_end(side, member, EndKey::ClassAndLabel))
+                .fold(0, u64::wrapping_add);
+            Some(mix(this.hash_single_ends(side, id, EndKey::ClassAndLabel), members))
         });
-        self.descend();
-        for unpaired in [Unpaired::ByContent, Unpaired::ByKind] {
-            self.pair_by_shared_members(&free, unpaired);
+        self.propagate_pairs();
+
+        for end_key in [EndKey::Content, EndKey::ClassAndLabel] {
+            self.pair_by_shared_members(&candidates, end_key);
         }
         // All the members are new, but the storey, type or material is the same.
-        self.pair_by(&mut free, Ties::Skip, |this, side, id| {
-            let mut ends = this.sides[side].structure.own_values(id).filter_map(Value::as_entity);
-            let all_paired = ends.all(|end| this.token(side, end).is_some());
-            all_paired.then(|| this.single_ends(side, id, Unpaired::ByKind))
+        self.pair_by(&mut candidates, Ties::Skip, |this, side, id| {
+            let values = this.inputs[side].structure.content_values(id);
+            let mut single_ends = values.filter_map(Value::as_entity);
+            let all_paired = single_ends.all(|end| this.pair_hash(side, end).is_some());
+            all_paired.then(|| this.hash_single_ends(side, id, EndKey::ClassAndLabel))
         });
-        self.descend();
+        self.propagate_pairs();
     }
 
-    fn end(&self, side: usize, id: EntityId, unpaired: Unpaired) -> u64 {
-        let of = &self.sides[side];
-        match (of.model().role(id), unpaired) {
-            // An object that is only in one version matches nothing in the other.
-            (Role::Object, _) => {
-                self.token(side, id).unwrap_or_else(|| mix(of.name_hashes[id], side as u64))
-            }
-            // Exporters share equal property sets as they please, so their pairs say little.
-            (_, Unpaired::ByContent) => of.content(id),
-            (_, Unpaired::ByKind) => of.structure.kind(id),
+    /// Returns a hash of an end that is equal in both versions if the end counts as the same.
+    fn hash_end(&self, side: usize, id: EntityId, end_key: EndKey) -> u64 {
+        let input = &self.inputs[side];
+        if input.model().role(id) == Role::Object {
+            // An object that is only in one version must match nothing in the other.
+            let unique = || mix(input.name_hashes[id], side as u64);
+            return self.pair_hash(side, id).unwrap_or_else(unique);
+        }
+        // Exporters share equal property sets as they please, so their partners say little.
+        match end_key {
+            EndKey::Content => input.content(id),
+            EndKey::ClassAndLabel => input.structure.class_and_label(id),
         }
     }
 
-    /// The class, and the ends that are not in a set or list.
-    fn single_ends(&self, side: usize, id: EntityId, unpaired: Unpaired) -> u64 {
-        let ends = self.sides[side].structure.own_values(id).map(Value::as_entity);
-        ends.map(|end| end.map_or(0, |end| self.end(side, end, unpaired)))
-            .fold(self.sides[side].class(id), mix)
+    /// Hashes a relationship's class and its single ends.
+    fn hash_single_ends(&self, side: usize, id: EntityId, end_key: EndKey) -> u64 {
+        let input = &self.inputs[side];
+        let hash =
+            |value: Value| value.as_entity().map_or(0, |end| self.hash_end(side, end, end_key));
+        input.structure.content_values(id).map(hash).fold(input.class(id), mix)
     }
 
     fn members(&self, side: usize, id: EntityId) -> impl Iterator<Item = EntityId> {
-        let values = self.sides[side].structure.own_values(id);
+        let values = self.inputs[side].structure.content_values(id);
         values.filter(|value| value.members().is_some()).flat_map(Value::references)
     }
 
     /// Pairs relationships with the same single ends by how many members they have in common.
-    fn pair_by_shared_members(&mut self, free: &Candidates, unpaired: Unpaired) {
-        let mut holders = FxHashMap::<u64, [Vec<EntityId>; 2]>::default();
+    /// A member votes if it is in exactly one such relationship in each version.
+    fn pair_by_shared_members(&mut self, candidates: &Candidates, end_key: EndKey) {
+        let mut by_ends_and_member = FxHashMap::<u64, Candidates>::default();
         for side in [OLD, NEW] {
-            for &id in free[side].iter().filter(|id| self.sides[side].partners[**id].is_none()) {
-                let ends = self.single_ends(side, id, unpaired);
-                for member in self.members(side, id).filter_map(|member| self.token(side, member)) {
-                    holders.entry(mix(ends, member)).or_default()[side].push(id);
+            for &id in candidates[side].iter().filter(|id| self.inputs[side].is_unpaired(**id)) {
+                let ends = self.hash_single_ends(side, id, end_key);
+                for member in self.members(side, id) {
+                    if let Some(member) = self.pair_hash(side, member) {
+                        by_ends_and_member.entry(mix(ends, member)).or_default()[side].push(id);
+                    }
                 }
             }
         }
-        let votes = holders.into_values().filter_map(|[old, new]| match (&old[..], &new[..]) {
-            ([old], [new]) => Some([*old, *new]),
-            _ => None,
-        });
-        self.elect(votes.collect());
+        let mut votes = Vec::new();
+        for [old, new] in by_ends_and_member.into_values() {
+            if let ([old], [new]) = (&old[..], &new[..]) {
+                votes.push([*old, *new]);
+            }
+        }
+        self.pair_by_votes(votes);
     }
 }

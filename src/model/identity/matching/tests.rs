@@ -5,14 +5,14 @@ use crate::history::model_diff::Delta;
 use crate::model::entities::Model;
 use crate::testing::{HOUSE, house, model, read, room, scrambled};
 
-/// Records added, removed and changed.
+/// Returns how many records are added, removed and changed, after scrambling the new version.
 fn counts(old: Model, new: &Model) -> [usize; 3] {
     let matched = match_models(&Arc::new(old), None, &Arc::new(scrambled(new, 7)));
     let counts = Delta::between(&matched.old, &matched.new).unwrap().counts();
     [counts.added, counts.removed, counts.changed]
 }
 
-fn after(edits: &[(&str, &str)]) -> [usize; 3] {
+fn counts_after(edits: &[(&str, &str)]) -> [usize; 3] {
     counts(read(&room(&[])), &read(&room(edits)))
 }
 
@@ -23,15 +23,19 @@ fn numbers_and_order_are_no_change() {
 
 #[test]
 fn an_edit_touches_only_its_own_records() {
-    assert_eq!(after(&[("5.,0.2", "5.,0.3")]), [0, 0, 1]);
-    assert_eq!(after(&[("IFCWALL(", "IFCWALLSTANDARDCASE(")]), [0, 0, 1]);
-    assert_eq!(after(&[("0.5,0.5,0.5", "1.,0.,0.")]), [0, 0, 1], "a style is found by its item");
+    assert_eq!(counts_after(&[("5.,0.2", "5.,0.3")]), [0, 0, 1]);
+    assert_eq!(counts_after(&[("IFCWALL(", "IFCWALLSTANDARDCASE(")]), [0, 0, 1]);
     assert_eq!(
-        after(&[("'F90'", "'F30'"), ("0Pset'", "Other'"), ("0Defines'", "0Renewed'")]),
+        counts_after(&[("0.5,0.5,0.5", "1.,0.,0.")]),
+        [0, 0, 1],
+        "a style is found by its item"
+    );
+    assert_eq!(
+        counts_after(&[("'F90'", "'F30'"), ("0Pset'", "Other'"), ("0Defines'", "0Renewed'")]),
         [0, 0, 3]
     );
     let upstairs = "#80=IFCRELCONTAINEDINSPATIALSTRUCTURE('x',#7,$,$,(#50),#22);";
-    assert_eq!(after(&[("(#30,#50),#20", "(#30),#20"), ("", upstairs)]), [1, 0, 1]);
+    assert_eq!(counts_after(&[("(#30,#50),#20", "(#30),#20"), ("", upstairs)]), [1, 0, 1]);
 }
 
 #[test]
@@ -44,7 +48,7 @@ fn renewed_global_ids_change_nothing_else() {
 
 #[test]
 fn a_renewed_object_is_known_by_its_tag_but_never_guessed() {
-    assert_eq!(after(&[("0Wall'", "0Mauw'"), ("'Wall'", "'Mauer'")]), [0, 0, 1]);
+    assert_eq!(counts_after(&[("0Wall'", "0Mauw'"), ("'Wall'", "'Mauer'")]), [0, 0, 1]);
     let wall = |id: &str, description: &str| {
         format!("IFCWALL('{id}',$,'Wall','{description}',$,$,$,'T',$);")
     };
