@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::{ItemChange, Summary};
-use crate::history::model_diff::{ChangeKind, ElementChange, ElementChanges, ValueChange, spell};
+use crate::history::model_diff::{
+    ChangeKind, ElementChange, ElementChanges, ValueChange, format_value,
+};
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
 
@@ -204,12 +206,12 @@ impl Printer<'_> {
         let kind = serde_json::json!(change.kind);
         let start =
             format!("      {:9}  {}:", kind.as_str().unwrap_or_default(), printable(&change.path));
-        let mut old = spell(&change.old, true);
-        let mut new = spell(&change.new, true);
+        let mut old = format_value(&change.old, true);
+        let mut new = format_value(&change.new, true);
         // If the short forms hide the difference, the values are written in full.
         if old == new {
-            old = spell(&change.old, false);
-            new = spell(&change.new, false);
+            old = format_value(&change.old, false);
+            new = format_value(&change.new, false);
         }
         let length = |text: &str| text.chars().count();
         let indent = "\n                   ";

@@ -1,31 +1,33 @@
-//! Values as reports show them.
+//! Turns values and entities into the JSON and the text that reports show.
 
 use serde_json::{Value as Json, json};
 
 use crate::model::entities::{EntityId, Model, Role, Value};
 use crate::support::text::printable;
 
-/// A longer list is only counted.
-const LONGEST: usize = 12;
+/// A list or set with more members than this is shown by their number.
+const MAX_LISTED_MEMBERS: usize = 12;
 
-/// Numbers, texts, booleans and short lists as they are, and an entity by what it stands for.
-pub fn shown(model: &Model, value: Value) -> Json {
+/// Returns a value as a report shows it. Numbers, texts, booleans and short lists stay as they are,
+/// and a reference is shown by [`entity_as_json`].
+pub fn value_as_json(model: &Model, value: Value) -> Json {
     match value.plain() {
-        Value::Reference(id) => shown_entity(model, id),
-        Value::List(members) | Value::Set(members) if members.len() > LONGEST => {
+        Value::Reference(id) => entity_as_json(model, id),
+        Value::List(members) | Value::Set(members) if members.len() > MAX_LISTED_MEMBERS => {
             json!(format!("{} members", members.len()))
         }
-        Value::List(members) => members.map(|member| shown(model, member)).collect(),
+        Value::List(members) => members.map(|member| value_as_json(model, member)).collect(),
         Value::Set(members) => {
-            let mut members: Vec<_> = members.map(|member| shown(model, member)).collect();
+            let mut members: Vec<_> = members.map(|member| value_as_json(model, member)).collect();
             members.sort_by_cached_key(Json::to_string);
             members.into()
         }
-        simple => scalar(simple),
+        simple => scalar_as_json(simple),
     }
 }
 
-pub fn scalar(value: Value) -> Json {
+/// Returns a value that has no parts as JSON. Any other value gives null.
+pub fn scalar_as_json(value: Value) -> Json {
     match value {
         Value::Integer(integer) => json!(integer),
         Value::Real(real) if real.is_finite() => json!(real),
@@ -43,7 +45,8 @@ pub fn scalar(value: Value) -> Json {
     }
 }
 
-/// The attribute that holds all that an entity stands for: a property's value, a point's place.
+/// Returns the position of the one attribute that an entity is about, if its class has such an
+/// attribute. Examples are a property's value and a point's coordinates.
 pub fn main_attribute(model: &Model, id: EntityId) -> Option<usize> {
     let class = model.class(id);
     let name = match &*class.keyword {
@@ -58,38 +61,42 @@ pub fn main_attribute(model: &Model, id: EntityId) -> Option<usize> {
     model.schema().position(class.declaration?, name)
 }
 
-pub fn shown_entity(model: &Model, id: EntityId) -> Json {
+/// Returns the value of the entity's main attribute if that is set and holds no references, and
+/// otherwise the entity's title.
+pub fn entity_as_json(model: &Model, id: EntityId) -> Json {
     let main = main_attribute(model, id).map(|position| model.value(id, position));
-    match main.filter(|value| !matches!(value, Value::Unset) && value.references().next().is_none())
-    {
-        Some(value) => shown(model, value),
+    let is_data =
+        |value: &Value| !matches!(value, Value::Unset) && value.references().next().is_none();
+    match main.filter(is_data) {
+        Some(value) => value_as_json(model, value),
         None => json!(title(model, id)),
     }
 }
 
-/// `IfcMaterial 'Concrete'`
+/// Returns the entity's class and whatever identifies it to a person: `IfcMaterial 'Concrete'`.
 pub fn title(model: &Model, id: EntityId) -> String {
-    // A usage has no name of its own, and stands for its set.
-    let named = ["ForLayerSet", "ForProfileSet"]
+    // A material set usage has no name of its own, and is shown as its set.
+    let material_set = ["ForLayerSet", "ForProfileSet"]
         .into_iter()
         .find_map(|name| model.get(id, name).as_entity());
-    let id = named.unwrap_or(id);
-    let texts =
+    let id = material_set.unwrap_or(id);
+    let identifiers =
         ["Identification", "ItemReference", "DocumentId"].map(|name| model.get(id, name).as_text());
-    let mut texts: Vec<_> =
-        texts.into_iter().chain([model.label(id)]).flatten().filter(|t| !t.is_empty()).collect();
+    let candidates = identifiers.into_iter().chain([model.label(id)]).flatten();
+    let mut texts: Vec<_> = candidates.filter(|text| !text.is_empty()).collect();
     if texts.is_empty() {
         let location = model.get(id, "Location").as_text();
-        texts.extend(location.or(model.global_id(id).filter(|_| model.role(id) == Role::Object)));
+        let global_id = model.global_id(id).filter(|_| model.role(id) == Role::Object);
+        if let Some(fallback) = location.or(global_id) {
+            texts.push(fallback);
+        }
     }
-    match &texts[..] {
-        [] => model.class(id).name().to_owned(),
-        _ => format!("{} '{}'", model.class(id).name(), texts.join(" ")),
-    }
+    let class = model.class(id).name();
+    if texts.is_empty() { class.to_owned() } else { format!("{class} '{}'", texts.join(" ")) }
 }
 
-/// The titles of two different entities, with their GlobalIds if nothing else tells them apart.
-pub fn titles(entities: [(&Model, EntityId); 2]) -> [String; 2] {
+/// Returns the titles of two different entities. If they are equal, the GlobalIds are added.
+pub fn distinct_titles(entities: [(&Model, EntityId); 2]) -> [String; 2] {
     let [first, second] = entities.map(|(model, id)| title(model, id));
     match entities.map(|(model, id)| model.global_id(id)) {
         [Some(one), Some(other)] if first == second => {
@@ -99,35 +106,41 @@ pub fn titles(entities: [(&Model, EntityId); 2]) -> [String; 2] {
     }
 }
 
-/// A value for reading. `rounded` drops the digits that exporters' arithmetic leaves behind.
-pub fn spell(value: &Json, rounded: bool) -> String {
+/// Formats the JSON of a report as text. With `rounded`, reals lose the last digits, which
+/// exporters' arithmetic leaves behind.
+pub fn format_value(value: &Json, rounded: bool) -> String {
     match value {
         Json::Null => "(none)".to_owned(),
         Json::String(text) if is_description(text) => printable(text).into_owned(),
         Json::String(text) => format!("'{}'", printable(text)),
         Json::Array(members) => {
-            format!(
-                "({})",
-                members.iter().map(|member| spell(member, rounded)).collect::<Vec<_>>().join(", ")
-            )
+            let members: Vec<_> =
+                members.iter().map(|member| format_value(member, rounded)).collect();
+            format!("({})", members.join(", "))
         }
         Json::Number(number) if let Some(real) = number.as_f64().filter(|_| number.is_f64()) => {
-            let real: f64 =
-                if rounded { format!("{real:.9e}").parse().unwrap_or(real) } else { real };
-            if rounded && real.abs() < 1e-11 {
-                "0".to_owned()
-            } else {
-                format!("{real:?}").trim_end_matches(".0").to_owned()
-            }
+            format_real(real, rounded)
         }
         other => other.to_string(),
     }
 }
 
-/// Whether a text is one of ours, for an entity, a long list or a change, which needs no quotes.
+fn format_real(mut real: f64, rounded: bool) -> String {
+    if rounded {
+        real = format!("{real:.9e}").parse().unwrap_or(real);
+        if real.abs() < 1e-11 {
+            return "0".to_owned();
+        }
+    }
+    format!("{real:?}").trim_end_matches(".0").to_owned()
+}
+
+/// Returns whether a text looks like one that a report made up, as opposed to a text from the
+/// model. Such a text is shown without quotes.
 fn is_description(text: &str) -> bool {
     let (first, rest) = text.split_once(' ').unwrap_or((text, ""));
-    first.starts_with("Ifc") && (rest.is_empty() || rest.starts_with('\''))
-        || first.parse::<usize>().is_ok() && rest.starts_with("member")
-        || text.contains(" → ")
+    let is_title = first.starts_with("Ifc") && (rest.is_empty() || rest.starts_with('\''));
+    let is_member_count = first.parse::<usize>().is_ok() && rest.starts_with("member");
+    let is_change = text.contains(" → ");
+    is_title || is_member_count || is_change
 }

@@ -1,5 +1,8 @@
-//! The changes that matter to whoever depends on an element: its own, and those of its parts,
-//! its openings, its type and its unit of length.
+//! Finds the changes that matter to whoever depends on an element, such as a plan that shows it.
+//!
+//! An *effect* is a change to one element. It *reaches* that element and its *dependants*: the element
+//! that it is a part or an opening of, and for a type the objects of that type. A change of the
+//! project's unit of length reaches every product.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -26,6 +29,7 @@ pub enum ItemStatus {
 }
 
 impl ItemStatus {
+    /// Returns the status of something that differs, given which of the two states have it.
     pub(crate) fn of(in_old: bool, in_new: bool) -> Self {
         match (in_old, in_new) {
             (false, _) => Self::Added,
@@ -37,7 +41,11 @@ impl ItemStatus {
 
 impl std::fmt::Display for ItemStatus {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(["added", "removed", "modified"][*self as usize])
+        f.pad(match self {
+            Self::Added => "added",
+            Self::Removed => "removed",
+            Self::Modified => "modified",
+        })
     }
 }
 
@@ -53,7 +61,7 @@ pub struct Effect {
 }
 
 impl Effect {
-    /// The kinds of its changed values, each once, by their words in JSON.
+    /// Returns the kinds of its changed values, each once, under the names that they have in JSON.
     pub(crate) fn aspects(&self) -> Vec<String> {
         let kinds: BTreeSet<_> = self.element.changes.iter().map(|change| change.kind).collect();
         let word = |kind| Some(serde_json::to_value(kind).ok()?.as_str()?.to_owned());
@@ -61,15 +69,17 @@ impl Effect {
     }
 }
 
+/// The effects between two states of a repository. Each has a number, which [`Self::get`] takes.
 #[derive(Default)]
 pub struct Effects {
     all: Vec<Effect>,
-    /// By item and by an element's name there.
+    /// The numbers of the effects that reach each element, by its item and then by its name.
     reaching: FxHashMap<String, FxHashMap<String, Vec<usize>>>,
 }
 
 impl Effects {
-    /// Between models by their items' names. `iri` gives an item's IRI.
+    /// Finds the effects between two sets of models, which are keyed by the names of their items.
+    /// `iri` returns the IRI of an item.
     pub fn between(
         old: &BTreeMap<String, NamedModel>,
         new: &BTreeMap<String, NamedModel>,
@@ -77,63 +87,68 @@ impl Effects {
     ) -> Result<Self> {
         let mut effects = Self::default();
         for item in old.keys().chain(new.keys().filter(|item| !old.contains_key(*item))) {
-            let sides = [old.get(item), new.get(item)];
-            let [removed, added] =
-                sides.map(|side| move || side.map(ElementChange::all).unwrap_or_default());
-            let changes = match sides {
+            let versions = [old.get(item), new.get(item)];
+            let changes = match versions {
                 [Some(old), Some(new)] => summarise(old, new, &Delta::between(old, new)?, None),
-                _ => ElementChanges { added: added(), removed: removed(), modified: Vec::new() },
+                [old, new] => ElementChanges {
+                    added: new.map(ElementChange::all).unwrap_or_default(),
+                    removed: old.map(ElementChange::all).unwrap_or_default(),
+                    modified: Vec::new(),
+                },
             };
-            effects.add(item, &iri(item), changes, sides);
+            effects.add_item(item, &iri(item), changes, versions);
         }
         Ok(effects)
     }
 
-    fn add(
+    /// Adds the effects of the changes between the old and the new version of one item.
+    fn add_item(
         &mut self,
         item: &str,
         iri: &str,
         changes: ElementChanges,
-        sides: [Option<&NamedModel>; 2],
+        versions: [Option<&NamedModel>; 2],
     ) {
-        let units = sides.map(|side| side.map(|named| length_unit(&named.model)));
-        let is_rescaled = matches!(&units, [Some(old), Some(new)] if old != new);
-        let dependants: Vec<_> = sides
+        let is_rescaled = match versions {
+            [Some(old), Some(new)] => length_unit(&old.model) != length_unit(&new.model),
+            _ => false,
+        };
+        let dependants_by_version: Vec<_> = versions
             .into_iter()
             .flatten()
-            .map(|named| (named, dependants(named, is_rescaled)))
+            .map(|named| (named, dependants(&named.model, is_rescaled)))
             .collect();
-        let lists = [
+        for (status, elements) in [
             (ItemStatus::Removed, changes.removed),
             (ItemStatus::Modified, changes.modified),
             (ItemStatus::Added, changes.added),
-        ];
-        for (status, mut element) in lists
-            .into_iter()
-            .flat_map(|(status, all)| all.into_iter().map(move |one| (status, one)))
-        {
-            element
-                .changes
-                .retain(|change| change.kind != ChangeKind::Document && change.path != "GlobalId");
-            if status == ItemStatus::Modified && element.changes.is_empty() {
-                continue;
-            }
-            let reaching = self.reaching.entry(item.to_owned()).or_default();
-            for (named, dependants) in &dependants {
-                // An element that gets another type has that as a change of its own.
-                let spreads = |id: &_| {
-                    status == ItemStatus::Modified || !named.model.is_a(*id, "IfcTypeObject")
-                };
-                for id in dependants.closure(named.own(&element.iri).filter(spreads)) {
-                    let own = reaching.entry(named.names.get(id).to_owned()).or_default();
-                    own.extend((own.last() != Some(&self.all.len())).then_some(self.all.len()));
+        ] {
+            for mut element in elements {
+                element.changes.retain(|change| {
+                    change.kind != ChangeKind::Document && change.path != "GlobalId"
+                });
+                if status == ItemStatus::Modified && element.changes.is_empty() {
+                    continue;
                 }
+                let number = self.all.len();
+                let reaching = self.reaching.entry(item.to_owned()).or_default();
+                for (named, dependants) in &dependants_by_version {
+                    // An added or removed type reaches nothing. An element that gets another type
+                    // has that as a change of its own.
+                    let spreads = |id: &_| {
+                        status == ItemStatus::Modified || !named.model.is_a(*id, "IfcTypeObject")
+                    };
+                    for id in dependants.closure(named.own(&element.iri).filter(spreads)) {
+                        let numbers = reaching.entry(named.names.get(id).to_owned()).or_default();
+                        if numbers.last() != Some(&number) {
+                            numbers.push(number);
+                        }
+                    }
+                }
+                element.iri = format!("{iri}/{}", element.iri);
+                element.item = Some(item.to_owned());
+                self.all.push(Effect { status, element });
             }
-            let iri = format!("{iri}/{}", element.iri);
-            self.all.push(Effect {
-                status,
-                element: ElementChange { item: Some(item.to_owned()), iri, ..element },
-            });
         }
     }
 
@@ -141,38 +156,39 @@ impl Effects {
         self.all.is_empty()
     }
 
+    /// Returns the effect with this number.
     pub fn get(&self, number: usize) -> &Effect {
         &self.all[number]
     }
 
-    /// The item and the name of each element that any effect reaches, with their numbers.
+    /// Returns the item and the name of each element that is reached, with the numbers of the
+    /// effects that reach it.
     pub fn reached(&self) -> impl Iterator<Item = (&str, &str, &[usize])> {
         self.reaching.iter().flat_map(|(item, all)| {
             all.iter().map(move |(name, numbers)| (&**item, &**name, &**numbers))
         })
     }
 
-    /// The numbers of the effects on one element.
+    /// Returns the numbers of the effects that reach one element.
     pub fn on(&self, item: &str, name: &str) -> &[usize] {
         self.reaching.get(item).and_then(|all| all.get(name)).map_or(&[], Vec::as_slice)
     }
 }
 
-fn dependants(NamedModel { model, .. }: &NamedModel, is_rescaled: bool) -> Neighbours {
-    let wholes = model
+/// Returns the direct dependants of each entity.
+fn dependants(model: &Model, is_rescaled: bool) -> Neighbours {
+    let part_to_whole = model
         .pairs(&[AGGREGATES, NESTS, VOIDS, PROJECTS])
         .filter(|(_, whole)| model.is_a(*whole, "IfcElement"));
-    // Another unit of length is a change to the project alone, and moves and resizes everything.
+    let type_to_object = model.pairs(&[TYPES]).map(|(object, its_type)| (its_type, object));
+    // A new unit of length changes only the project's record, but moves and resizes everything.
     let projects = model.instances("IfcProject").filter(|_| is_rescaled);
-    let scaled =
+    let project_to_product =
         projects.flat_map(|project| model.instances("IfcProduct").map(move |id| (project, id)));
-    wholes
-        .chain(model.pairs(&[TYPES]).map(|(object, of_type)| (of_type, object)))
-        .chain(scaled)
-        .collect()
+    part_to_whole.chain(type_to_object).chain(project_to_product).collect()
 }
 
-/// The prefix and the name of the project's unit of length.
+/// Returns the prefix and the name of the project's unit of length.
 fn length_unit(model: &Model) -> Option<[String; 2]> {
     let word = |id, attribute| match model.get(id, attribute) {
         Value::Item(item) => item.keyword.to_string(),

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::model::entities::{Builder, EntityId, Section, Source};
-use crate::model::identity::Digest;
-use crate::model::identity::{NamedModel, Names};
+use crate::model::identity::{Digest, NamedModel, Names};
 use crate::support::error::{Error, Result};
 
-/// Two parts of models. A record in one alone is removed or added, and one in both is changed.
+/// The records in which two versions differ, as two partial models. A record that only `before` has
+/// is removed, one that only `after` has is added, and one that both have is changed.
 #[derive(Clone)]
 pub struct Delta {
     pub before: NamedModel,
@@ -28,160 +28,173 @@ pub struct EntityCounts {
     pub changed: usize,
 }
 
-impl NamedModel {
-    /// The record with this name, unless it is only a stand-in.
-    pub fn own(&self, name: &str) -> Option<EntityId> {
-        self.names.find(name).filter(|id| self.model.section_of(*id) != Section::Outside)
-    }
-
-    /// As [`Self::own`], for many names in turn. Two versions mostly have their records in the
-    /// same order, so the one at `next` is tried first, which spares a look-up.
-    pub fn own_in_turn(&self, name: &str, next: &mut usize) -> Option<EntityId> {
-        let guess = (*next < self.model.len()).then(|| EntityId::from_index(*next)).filter(|id| {
-            self.names.get(*id) == name && self.model.section_of(*id) != Section::Outside
-        });
-        guess.or_else(|| self.own(name)).inspect(|found| *next = found.index() + 1)
-    }
-
-    /// The given records, followed by stand-ins for whatever else they refer to.
-    pub fn part(&self, ids: &[EntityId]) -> Result<Self> {
-        let mut order = ids.to_vec();
-        let mut positions: FxHashMap<_, _> =
-            ids.iter().copied().zip((0..).map(EntityId::from_index)).collect();
-        let mut builder = Builder::default();
-        for &id in ids {
-            builder.copy_record(&self.model, id, &mut |target| {
-                *positions.entry(target).or_insert_with(|| {
-                    order.push(target);
-                    EntityId::from_index(order.len() - 1)
-                })
-            });
-        }
-        let mut names = Names::default();
-        for (position, id) in order.into_iter().enumerate() {
-            let is_own = position < ids.len();
-            names.push(self.names.get(id), self.names.cells(id).filter(|_| is_own));
-            if !is_own {
-                builder.outside();
-            }
-        }
-        Ok(Self::new(builder.finish(self.model.schema().clone())?, names))
-    }
-}
-
 impl Delta {
-    /// Compares the records that have the same name.
+    /// Compares the records that have the same name. If the schemas differ, so do all records.
     pub fn between(old: &NamedModel, new: &NamedModel) -> Result<Self> {
         let same_schema = old.model.schema() == new.model.schema();
-        let unchanged = |(buffer, next): &mut (Vec<u8>, usize), index: usize| {
-            let (id, name) =
-                (EntityId::from_index(index), new.names.get(EntityId::from_index(index)));
-            let partner = old.own_in_turn(name, next).filter(|_| same_schema)?;
-            (Digest::of_record(old, partner, buffer) == Digest::of_record(new, id, buffer))
-                .then_some(partner)
+        // Each thread has its own buffer for digests, and its own position in the old model.
+        let unchanged_partner = |(buffer, next): &mut (Vec<u8>, usize), position: usize| {
+            let id = EntityId::from_index(position);
+            let partner = old.own_in_turn(new.names.get(id), next).filter(|_| same_schema)?;
+            let is_equal =
+                Digest::of_record(old, partner, buffer) == Digest::of_record(new, id, buffer);
+            is_equal.then_some(partner)
         };
-        let kept: Vec<_> =
-            (0..new.model.len()).into_par_iter().map_init(Default::default, unchanged).collect();
-        let mut old_kept = vec![false; old.model.len()];
-        kept.iter().flatten().for_each(|id| old_kept[id.index()] = true);
-        let before: Vec<_> = old.model.own_ids().filter(|id| !old_kept[id.index()]).collect();
-        let after: Vec<_> = new.model.own_ids().filter(|id| kept[id.index()].is_none()).collect();
+        let positions = (0..new.model.len()).into_par_iter();
+        let partners: Vec<_> = positions.map_init(Default::default, unchanged_partner).collect();
+        let mut is_kept = vec![false; old.model.len()];
+        for partner in partners.iter().flatten() {
+            is_kept[partner.index()] = true;
+        }
+        let before: Vec<_> = old.model.own_ids().filter(|id| !is_kept[id.index()]).collect();
+        let after: Vec<_> =
+            new.model.own_ids().filter(|id| partners[id.index()].is_none()).collect();
         Ok(Self { before: old.part(&before)?, after: new.part(&after)? })
     }
 
-    /// The delta that creates a model.
+    /// Returns the delta that creates a model from nothing.
     pub fn creating(model: &NamedModel) -> Result<Self> {
         Ok(Self { before: model.part(&[])?, after: model.clone() })
     }
 
-    /// The record before and after for each touched name, in the order of the names.
+    /// Returns each name that the delta touches, with its record in `before` and in `after`.
+    /// The list is sorted by name.
     pub fn records(&self) -> Vec<(&str, [Option<EntityId>; 2])> {
         let Self { before, after } = self;
-        let old = before
-            .model
-            .own_ids()
-            .map(|id| (before.names.get(id), [Some(id), after.own(before.names.get(id))]));
-        let added = after.model.own_ids().filter(|id| before.own(after.names.get(*id)).is_none());
-        let mut records: Vec<_> =
-            old.chain(added.map(|id| (after.names.get(id), [None, Some(id)]))).collect();
+        let mut records = Vec::new();
+        for id in before.model.own_ids() {
+            let name = before.names.get(id);
+            records.push((name, [Some(id), after.own(name)]));
+        }
+        for id in after.model.own_ids() {
+            let name = after.names.get(id);
+            if before.own(name).is_none() {
+                records.push((name, [None, Some(id)]));
+            }
+        }
         records.sort_unstable();
         records
     }
 
+    /// Counts the added, removed and changed records.
     pub fn counts(&self) -> EntityCounts {
         let Self { before, after } = self;
         let stays = |id: &EntityId| after.own(before.names.get(*id)).is_some();
         let changed = before.model.section(Section::Data).filter(stays).count();
-        let (old, new) = (before.model.entity_count(), after.model.entity_count());
-        EntityCounts { added: new.saturating_sub(changed), removed: old - changed, changed }
+        let added = after.model.entity_count().saturating_sub(changed);
+        let removed = before.model.entity_count() - changed;
+        EntityCounts { added, removed, changed }
     }
 
-    /// Applies deltas one after the other, building the model only once. Records keep their
-    /// places and STEP numbers, and new ones go to the end.
+    /// Applies deltas one after the other, and builds the model only once. Records keep their
+    /// order and their STEP numbers, and new ones go to the end.
     pub fn apply_all(base: &NamedModel, deltas: &[Self]) -> Result<NamedModel> {
         let Some(last) = deltas.last() else { return Ok(base.clone()) };
-        let sources: Vec<_> =
-            std::iter::once(base).chain(deltas.iter().map(|delta| &delta.after)).collect();
-        // For each place, the source and the record that it has by now.
-        let mut places: Vec<_> = base.model.ids().map(|id| Some((0, id))).collect();
-        let mut added = FxHashMap::<&str, usize>::default();
-        for (source, delta) in (1..).zip(deltas) {
-            let place_of = |added: &FxHashMap<&str, usize>, name| {
-                base.names.find(name).map(EntityId::index).or_else(|| added.get(name).copied())
-            };
-            for name in delta.before.model.own_ids().map(|id| delta.before.names.get(id)) {
-                let gone = place_of(&added, name).and_then(|place| places[place].take());
-                gone.ok_or_else(|| {
-                    Error::invalid(format!("the change needs {name}, which the model lacks"))
-                })?;
-            }
-            for id in delta.after.model.own_ids() {
-                let name = delta.after.names.get(id);
-                let place = place_of(&added, name).unwrap_or_else(|| {
-                    added.insert(name, places.len());
-                    places.push(None);
-                    places.len() - 1
-                });
-                if places[place].replace((source, id)).is_some() {
-                    return Err(Error::invalid(format!(
-                        "the change adds {name}, which the model has already"
-                    )));
-                }
+        let mut slots = RecordSlots::new(base);
+        for delta in deltas {
+            slots.apply(delta)?;
+        }
+        let (builder, names) = slots.copy_records()?;
+        Ok(NamedModel::new(builder.finish(last.after.model.schema().clone())?, names))
+    }
+}
+
+/// The number of the base among the models that records come from.
+const BASE: usize = 0;
+
+/// A record in one of [`RecordSlots::sources`].
+#[derive(Clone, Copy)]
+struct SourceRecord {
+    source: usize,
+    id: EntityId,
+}
+
+/// A model to which deltas are being applied. Each name has a slot, which says where the current
+/// version of its record is, so that nothing is copied until the end.
+struct RecordSlots<'a> {
+    /// The base, followed by the `after` of each delta so far.
+    sources: Vec<&'a NamedModel>,
+    /// The slots for the base's records come first, in their order. A removed record's is empty.
+    slots: Vec<Option<SourceRecord>>,
+    /// The slot for each name that the base lacks.
+    added: FxHashMap<&'a str, usize>,
+}
+
+impl<'a> RecordSlots<'a> {
+    fn new(base: &'a NamedModel) -> Self {
+        let slots = base.model.ids().map(|id| Some(SourceRecord { source: BASE, id })).collect();
+        Self { sources: vec![base], slots, added: FxHashMap::default() }
+    }
+
+    fn find(&self, name: &str) -> Option<usize> {
+        let in_base = self.sources[BASE].names.find(name).map(EntityId::index);
+        in_base.or_else(|| self.added.get(name).copied())
+    }
+
+    /// Empties the slots of the delta's `before`, and fills those of its `after`.
+    fn apply(&mut self, Delta { before, after }: &'a Delta) -> Result<()> {
+        for id in before.model.own_ids() {
+            let name = before.names.get(id);
+            let removed = self.find(name).and_then(|slot| self.slots[slot].take());
+            if removed.is_none() {
+                return Err(Error::invalid(format!(
+                    "the change needs {name}, which the model lacks"
+                )));
             }
         }
-        let mut next = (0..).map(EntityId::from_index);
-        let ids: Vec<_> = places.iter().map(|place| place.and_then(|_| next.next())).collect();
-        let (mut builder, mut names, mut missing) = (Builder::default(), Names::default(), None);
-        for (place, (source, id)) in
-            places.into_iter().enumerate().filter_map(|(at, place)| Some((at, place?)))
-        {
-            let from = sources[source];
+        let source = self.sources.len();
+        self.sources.push(after);
+        for id in after.model.own_ids() {
+            let name = after.names.get(id);
+            let slot = self.find(name).unwrap_or_else(|| {
+                self.added.insert(name, self.slots.len());
+                self.slots.push(None);
+                self.slots.len() - 1
+            });
+            if self.slots[slot].replace(SourceRecord { source, id }).is_some() {
+                return Err(Error::invalid(format!(
+                    "the change adds {name}, which the model has already"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Copies the current records into a builder, and returns that with their names. Fails if a
+    /// record refers to one that is gone.
+    fn copy_records(self) -> Result<(Builder, Names)> {
+        let base = &self.sources[BASE].model;
+        let mut unused_ids = (0..).map(EntityId::from_index);
+        let new_ids: Vec<_> =
+            self.slots.iter().map(|slot| slot.and_then(|_| unused_ids.next())).collect();
+        let mut builder = Builder::default();
+        let mut names = Names::default();
+        let mut dangling = None;
+        for (slot, record) in self.slots.iter().enumerate() {
+            let Some(SourceRecord { source, id }) = *record else { continue };
+            let from = self.sources[source];
             names.push(from.names.get(id), from.names.cells(id));
             builder.copy_record(&from.model, id, &mut |target| {
                 let name = from.names.get(target);
-                let by_name = || {
-                    base.names.find(name).map(EntityId::index).or_else(|| added.get(name).copied())
-                };
-                let place = if source == 0 { Some(target.index()) } else { by_name() };
-                place.and_then(|place| ids[place]).unwrap_or_else(|| {
-                    missing = Some((from.names.get(id), name));
+                let target_slot =
+                    if source == BASE { Some(target.index()) } else { self.find(name) };
+                target_slot.and_then(|slot| new_ids[slot]).unwrap_or_else(|| {
+                    dangling = Some((from.names.get(id), name));
                     EntityId::from_index(0)
                 })
             });
-            let number = if place < base.model.len() {
-                base.model.source(EntityId::from_index(place)).number
-            } else {
-                0
-            };
-            if number > 0 {
-                builder.set_source(Source { number, line: 0 });
+            if slot < base.len() {
+                let number = base.source(EntityId::from_index(slot)).number;
+                if number > 0 {
+                    builder.set_source(Source { number, line: 0 });
+                }
             }
         }
-        if let Some((user, target)) = missing {
+        if let Some((user, target)) = dangling {
             return Err(Error::invalid(format!(
                 "{user} would refer to {target}, which would not exist"
             )));
         }
-        Ok(NamedModel::new(builder.finish(last.after.model.schema().clone())?, names))
+        Ok((builder, names))
     }
 }

@@ -1,4 +1,8 @@
-//! A delta as a double push-out rule, after Esser, Vilgertshofer and Borrmann.
+//! Expresses a delta as a double push-out graph rewriting rule, after Esser, Vilgertshofer and
+//! Borrmann.
+//!
+//! Each entity is a node, and each reference is an edge. The rule removes one subgraph, inserts
+//! another, and changes attributes of nodes that stay. The types here are the JSON of the format `dpo`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,36 +10,38 @@ use serde::Serialize;
 use serde_json::{Value as Json, json};
 
 use super::Delta;
-use super::shown::scalar;
+use super::display::scalar_as_json;
 use crate::model::entities::{EntityId, PerEntity, ReferenceIndex, Role, Section, Value};
 use crate::model::identity::NamedModel;
 
-/// Nodes are known by the names that their IRIs end in.
+/// A rule that turns the old version into the new one. A node's id is the name of its entity.
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct RewriteRule {
     attribute_changes: Vec<AttributeChange>,
-    /// The left side of the rule, less what both sides have.
+    /// What only the left side of the rule has.
     removed: Subgraph,
+    /// What only the right side has.
     inserted: Subgraph,
 }
 
 #[derive(Serialize)]
 struct AttributeChange {
-    node: Located,
+    node: LocatedNode,
     attribute: String,
     old: Json,
     new: Json,
 }
 
+/// What a rule removes, or what it inserts.
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 struct Subgraph {
-    /// The nodes that go or come, and the edges among them.
+    /// The nodes that are removed or inserted, and the edges among them.
     push_out: PushOut,
     /// The nodes that stay and that the glue attaches to.
-    context: Vec<Located>,
-    /// The edges that go or come with at least one end in the context.
+    context: Vec<LocatedNode>,
+    /// The removed or inserted edges that have at least one end in the context.
     glue: Vec<Edge>,
 }
 
@@ -56,11 +62,12 @@ struct Node {
 /// A node that stays, and how to find it in the old version.
 #[derive(Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Located {
+struct LocatedNode {
     id: String,
     class: String,
-    /// That of the nearest node above that has one. Null if there is none.
+    /// The GlobalId of the node, or else of the nearest node that leads to it. Null if there is none.
     global_id: Option<String>,
+    /// The attributes that lead from the node with that GlobalId to this one.
     path: Vec<String>,
 }
 
@@ -74,59 +81,69 @@ struct Edge {
 }
 
 impl RewriteRule {
-    /// `old` is the whole version that the delta starts from, unless it creates the model.
+    /// Makes the rule for a delta. `old` is the whole version that the delta starts from, unless
+    /// the delta creates the model.
     pub fn new(old: &NamedModel, delta: &Delta) -> Self {
-        let (parts, paths) = ([&delta.before, &delta.after], Paths::new(old));
+        let paths = ShortestPaths::new(old);
         let mut rule = Self::default();
-        let mut edges = [Vec::new(), Vec::new()];
-        for (name, ids) in delta.records() {
-            let nodes = [0, 1].map(|side| ids[side].map(|id| node(parts[side], id)));
-            let [before, after] = [0, 1]
-                .map(|side| ids[side].map(|id| edges_of(parts[side], id)).unwrap_or_default());
-            edges[0].extend(before.difference(&after).cloned());
-            edges[1].extend(after.difference(&before).cloned());
-            match nodes {
-                [Some(before), Some(after)] => rule.compare(&paths.locate(name), before, after),
-                [before, after] => {
-                    rule.removed.push_out.nodes.extend(before);
-                    rule.inserted.push_out.nodes.extend(after);
+        let mut removed_edges = Vec::new();
+        let mut inserted_edges = Vec::new();
+        for (name, [old_id, new_id]) in delta.records() {
+            let old_edges = old_id.map(|id| edges_of(&delta.before, id)).unwrap_or_default();
+            let new_edges = new_id.map(|id| edges_of(&delta.after, id)).unwrap_or_default();
+            removed_edges.extend(old_edges.difference(&new_edges).cloned());
+            inserted_edges.extend(new_edges.difference(&old_edges).cloned());
+            let old_node = old_id.map(|id| node(&delta.before, id));
+            let new_node = new_id.map(|id| node(&delta.after, id));
+            match (old_node, new_node) {
+                (Some(before), Some(after)) => {
+                    rule.add_attribute_changes(&paths.locate(name), before, after)
                 }
+                (Some(before), None) => rule.removed.push_out.nodes.push(before),
+                (None, Some(after)) => rule.inserted.push_out.nodes.push(after),
+                (None, None) => {}
             }
         }
-        for (side, edges) in [&mut rule.removed, &mut rule.inserted].into_iter().zip(edges) {
-            let inside: BTreeSet<_> = side.push_out.nodes.iter().map(|node| &node.id).collect();
-            let is_inner = |edge: &Edge| inside.contains(&edge.from) && inside.contains(&edge.to);
-            (side.push_out.edges, side.glue) = edges.into_iter().partition(is_inner);
-            let ends = side.glue.iter().flat_map(|edge| [&edge.from, &edge.to]);
-            let context: BTreeSet<_> = ends.filter(|end| !inside.contains(end)).collect();
-            side.context = context.into_iter().map(|name| paths.locate(name)).collect();
-        }
+        rule.removed.set_edges(removed_edges, &paths);
+        rule.inserted.set_edges(inserted_edges, &paths);
         rule
     }
 
-    fn compare(&mut self, located: &Located, before: Node, after: Node) {
+    /// Adds the attributes in which two versions of a node differ. The class counts as one.
+    fn add_attribute_changes(&mut self, located: &LocatedNode, before: Node, after: Node) {
         let mut values = BTreeMap::<String, [Json; 2]>::new();
         for (side, node) in [before, after].into_iter().enumerate() {
-            for (attribute, value) in
-                node.attributes.into_iter().chain([("(class)".into(), json!(node.class))])
-            {
+            let class = ("(class)".into(), json!(node.class));
+            for (attribute, value) in node.attributes.into_iter().chain([class]) {
                 values.entry(attribute).or_default()[side] = value;
             }
         }
-        let changed = values.into_iter().filter(|(_, [old, new])| old != new);
-        let change = |(attribute, [old, new]): (String, [Json; 2])| AttributeChange {
-            node: located.clone(),
-            attribute,
-            old,
-            new,
-        };
-        self.attribute_changes.extend(changed.map(change));
+        for (attribute, [old, new]) in values {
+            if old != new {
+                let node = located.clone();
+                self.attribute_changes.push(AttributeChange { node, attribute, old, new });
+            }
+        }
+    }
+}
+
+impl Subgraph {
+    /// Divides the edges into the push-out's and the glue, and derives the context from the glue.
+    /// The nodes must have been added.
+    fn set_edges(&mut self, edges: Vec<Edge>, paths: &ShortestPaths) {
+        let inside: BTreeSet<_> = self.push_out.nodes.iter().map(|node| &node.id).collect();
+        let is_inner = |edge: &Edge| inside.contains(&edge.from) && inside.contains(&edge.to);
+        (self.push_out.edges, self.glue) = edges.into_iter().partition(is_inner);
+        let ends = self.glue.iter().flat_map(|edge| [&edge.from, &edge.to]);
+        let context: BTreeSet<_> = ends.filter(|end| !inside.contains(end)).collect();
+        self.context = context.into_iter().map(|name| paths.locate(name)).collect();
     }
 }
 
 fn node(named: &NamedModel, id: EntityId) -> Node {
     let model = &named.model;
-    let attribute = |(position, value)| Some((model.attribute_name(id, position), data(value)?));
+    let attribute =
+        |(position, value)| Some((model.attribute_name(id, position), attribute_data(value)?));
     Node {
         id: named.names.get(id).to_owned(),
         class: model.class(id).name().to_owned(),
@@ -140,36 +157,46 @@ fn node(named: &NamedModel, id: EntityId) -> Node {
     }
 }
 
-/// A value without its references, which are edges. `None` if nothing is left.
-fn data(value: Value) -> Option<Json> {
+/// Returns a value without its references, since those are edges, or `None` if nothing is left.
+fn attribute_data(value: Value) -> Option<Json> {
     match value {
         Value::Unset | Value::Reference(_) => None,
         Value::Typed(name, inner) => {
-            Some(json!({ "type": name.name(), "value": data(inner.get()) }))
+            Some(json!({ "type": name.name(), "value": attribute_data(inner.get()) }))
         }
         Value::List(members) | Value::Set(members) => {
             let mut items: Vec<_> =
-                members.map(|member| data(member).unwrap_or_default()).collect();
+                members.map(|member| attribute_data(member).unwrap_or_default()).collect();
             if matches!(value, Value::Set(_)) {
                 items.retain(|item| !item.is_null());
                 items.sort_by_cached_key(Json::to_string);
             }
-            (value.references().next().is_none() || !items.iter().all(Json::is_null))
-                .then(|| items.into())
+            let has_only_references =
+                value.references().next().is_some() && items.iter().all(Json::is_null);
+            if has_only_references { None } else { Some(items.into()) }
         }
-        simple => Some(scalar(simple)),
+        simple => Some(scalar_as_json(simple)),
     }
 }
 
-fn for_each_edge(value: Value, index: &mut Vec<usize>, found: &mut impl FnMut(&[usize], EntityId)) {
+/// Calls `found` for each reference in a value, with its positions in the lists around it.
+fn for_each_edge(
+    value: Value,
+    positions: &mut Vec<usize>,
+    found: &mut impl FnMut(&[usize], EntityId),
+) {
     match value.plain() {
-        Value::Reference(target) => found(index, target),
-        Value::Set(members) => members.for_each(|member| for_each_edge(member, index, found)),
+        Value::Reference(target) => found(positions, target),
+        Value::Set(members) => {
+            for member in members {
+                for_each_edge(member, positions, found);
+            }
+        }
         Value::List(members) => {
             for (member, position) in members.zip(1..) {
-                index.push(position);
-                for_each_edge(member, index, found);
-                index.pop();
+                positions.push(position);
+                for_each_edge(member, positions, found);
+                positions.pop();
             }
         }
         _ => {}
@@ -179,12 +206,12 @@ fn for_each_edge(value: Value, index: &mut Vec<usize>, found: &mut impl FnMut(&[
 fn edges_of(named: &NamedModel, id: EntityId) -> BTreeSet<Edge> {
     let mut edges = BTreeSet::new();
     for (position, value) in named.model.values(id).enumerate() {
-        for_each_edge(value, &mut Vec::new(), &mut |index, target| {
+        for_each_edge(value, &mut Vec::new(), &mut |positions, target| {
             let [from, to] = [id, target].map(|id| named.names.get(id).to_owned());
             edges.insert(Edge {
                 from,
                 attribute: named.model.attribute_name(id, position),
-                index: index.to_vec(),
+                index: positions.to_vec(),
                 to,
             });
         });
@@ -192,58 +219,77 @@ fn edges_of(named: &NamedModel, id: EntityId) -> BTreeSet<Edge> {
     edges
 }
 
-/// For each entity the last step of a shortest path from an entity with a GlobalId.
-struct Paths<'a> {
+/// A shortest path to each entity from one with a GlobalId, found by breadth-first search.
+struct ShortestPaths<'a> {
     named: &'a NamedModel,
-    steps: PerEntity<Option<(EntityId, u16)>>,
+    last_steps: PerEntity<Option<Step>>,
 }
 
-impl<'a> Paths<'a> {
+/// The reference by which a path arrives at an entity.
+#[derive(Clone, Copy)]
+struct Step {
+    from: EntityId,
+    attribute: u16,
+}
+
+impl<'a> ShortestPaths<'a> {
     /// A path is cut after this many steps.
-    const LONGEST: usize = 64;
+    const MAX_STEPS: usize = 64;
 
     fn new(named: &'a NamedModel) -> Self {
-        let (model, links) = (&named.model, ReferenceIndex::new(&named.model));
+        let model = &named.model;
+        let references = ReferenceIndex::new(model);
+        // Among paths of one length, those from objects win, and then names decide.
         let mut queue: Vec<_> = model.ids().filter(|id| model.global_id(*id).is_some()).collect();
         queue.sort_by_key(|id| (model.role(*id) != Role::Object, named.names.get(*id)));
-        let (mut steps, mut next) = (PerEntity::new(model, None), 0);
+        let mut last_steps = PerEntity::new(model, None);
+        let mut next = 0;
         while let Some(&id) = queue.get(next) {
             next += 1;
-            let mut below = links.from(id).to_vec();
-            below.sort_by_key(|link| (link.attribute, named.names.get(link.other)));
-            for link in below.into_iter().filter(|link| model.global_id(link.other).is_none()) {
-                if steps[link.other].is_none() {
-                    steps[link.other] = Some((id, link.attribute));
-                    queue.push(link.other);
+            let mut targets = references.from(id).to_vec();
+            targets.sort_by_key(|target| (target.attribute, named.names.get(target.other)));
+            for target in targets {
+                if model.global_id(target.other).is_none() && last_steps[target.other].is_none() {
+                    last_steps[target.other] = Some(Step { from: id, attribute: target.attribute });
+                    queue.push(target.other);
                 }
             }
         }
-        Self { named, steps }
+        Self { named, last_steps }
     }
 
-    fn locate(&self, name: &str) -> Located {
+    /// Returns the node with this name, and the path that leads to it.
+    fn locate(&self, name: &str) -> LocatedNode {
         let model = &self.named.model;
-        let own = self.named.names.find(name);
-        let (mut top, mut path) = (own, Vec::new());
-        while let Some((id, (parent, position))) = top.and_then(|id| Some((id, self.steps[id]?))) {
-            let mut step = model.attribute_name(parent, position.into());
-            let mut place = None;
-            for_each_edge(
-                model.value(parent, position.into()),
-                &mut Vec::new(),
-                &mut |index, target| {
-                    place = place.take().or((target == id).then(|| index.to_vec()));
-                },
-            );
-            step.extend(place.into_iter().flatten().map(|position| format!("[{position}]")));
-            path.insert(0, step);
-            top = Some(parent).filter(|_| path.len() < Self::LONGEST);
+        let entity = self.named.names.find(name);
+        let mut start = entity;
+        let mut path = Vec::new();
+        while let Some(id) = start
+            && let Some(step) = self.last_steps[id]
+        {
+            path.insert(0, self.format_step(step, id));
+            start = (path.len() < Self::MAX_STEPS).then_some(step.from);
         }
-        Located {
+        LocatedNode {
             id: name.to_owned(),
-            class: own.map(|id| model.class(id).name().to_owned()).unwrap_or_default(),
-            global_id: top.and_then(|id| model.global_id(id)).map(str::to_owned),
+            class: entity.map(|id| model.class(id).name().to_owned()).unwrap_or_default(),
+            global_id: start.and_then(|id| model.global_id(id)).map(str::to_owned),
             path,
         }
+    }
+
+    /// Returns a step's attribute, with the first position of `to` in its lists: `Points[2]`.
+    fn format_step(&self, step: Step, to: EntityId) -> String {
+        let model = &self.named.model;
+        let value = model.value(step.from, step.attribute.into());
+        let mut first_positions = None;
+        for_each_edge(value, &mut Vec::new(), &mut |positions, target| {
+            if target == to && first_positions.is_none() {
+                first_positions = Some(positions.to_vec());
+            }
+        });
+        let mut text = model.attribute_name(step.from, step.attribute.into());
+        text.extend(first_positions.into_iter().flatten().map(|position| format!("[{position}]")));
+        text
     }
 }

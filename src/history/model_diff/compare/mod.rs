@@ -1,4 +1,5 @@
-//! Compares values by all that lies below them, leaving out bookkeeping and noise.
+//! Compares two values deeply, through all the resources below them, and leaves out bookkeeping and
+//! noise. A reference to an object is not followed, but compared by the object's name.
 
 mod aggregates;
 mod version;
@@ -9,18 +10,18 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
 pub use self::version::{Version, attaches_to};
-use super::shown::{main_attribute, shown, shown_entity, title, titles};
+use super::display::{distinct_titles, entity_as_json, main_attribute, title, value_as_json};
 use super::tolerance::{Measure, Tolerance};
 use crate::model::entities::{EntityId, PerEntity, Role, Value};
 use crate::model::identity::hash_value;
 use crate::model::schema::Type;
 
-/// How many differences are kept for one value. A changed mesh has thousands.
-const KEPT: usize = 20;
+/// How many differences are listed for one value. A changed mesh has thousands.
+const MAX_LISTED: usize = 20;
 /// Below this depth entities are only compared as wholes, so that no chain overflows the stack.
-const DEEPEST: usize = 48;
-/// Sets whose members' labels say enough in a path.
-pub const SILENT: [&str; 7] = [
+const MAX_DEPTH: usize = 48;
+/// The attributes whose names are left out of paths, because their members' labels say enough.
+pub const OMITTED_FROM_PATHS: [&str; 7] = [
     "Children",
     "Attributes",
     "HasProperties",
@@ -30,45 +31,56 @@ pub const SILENT: [&str; 7] = [
     "Properties",
 ];
 
+/// One place in which two values differ.
 #[derive(Clone, Debug)]
 pub struct Difference {
-    /// Steps such as `.XDim` and `[2]`.
+    /// The way to that place, in steps such as `.XDim` and `[2]`.
     pub path: String,
     pub old: Json,
     pub new: Json,
 }
 
+/// The differences between two values.
 #[derive(Clone, Debug, Default)]
 pub struct Differences {
-    pub first: Vec<Difference>,
+    /// The first ones, up to [`MAX_LISTED`].
+    pub listed: Vec<Difference>,
+    /// The number of all differences, listed or not.
     pub total: usize,
 }
 
 impl Differences {
+    /// Returns a single difference, between the values as wholes.
     pub fn one(old: Json, new: Json) -> Self {
-        Self { first: vec![Difference { path: String::new(), old, new }], total: 1 }
+        Self { listed: vec![Difference { path: String::new(), old, new }], total: 1 }
     }
 
-    /// Adds the differences of a part, whose path is only worked out if there are any.
-    pub fn nest(&mut self, part: &Self, step: impl FnOnce() -> String) {
+    /// Adds the differences of a part. `step` returns the way to the part, and is only called if
+    /// a difference is listed.
+    pub fn add_part(&mut self, part: &Self, step: impl FnOnce() -> String) {
         self.total = self.total.saturating_add(part.total);
-        if part.total > 0 && self.first.len() < KEPT {
+        if part.total > 0 && self.listed.len() < MAX_LISTED {
             let step = step();
-            let moved =
-                |d: &Difference| Difference { path: format!("{step}{}", d.path), ..d.clone() };
-            self.first.extend(part.first.iter().take(KEPT - self.first.len()).map(moved));
+            for difference in part.listed.iter().take(MAX_LISTED - self.listed.len()) {
+                let path = format!("{step}{}", difference.path);
+                self.listed.push(Difference { path, ..difference.clone() });
+            }
         }
     }
 }
 
+/// Compares values of an old version with values of a new one.
 pub struct Comparer<'a> {
     pub old: &'a Version<'a>,
     pub new: &'a Version<'a>,
     pub tolerance: Tolerance,
-    /// For the new version: whether anything in or below an entity differs from its namesake.
-    /// Without it, entities with equal content count as equal, whatever is attached to them.
+    /// For each entity of the new version, whether anything in it, below it or attached to it differs
+    /// from the old version. If this is `None`, attachments and layers are ignored, and entities
+    /// with equal content count as equal.
     touched: Option<PerEntity<bool>>,
-    known: FxHashMap<(EntityId, EntityId), Rc<Differences>>,
+    /// The result for each old and new entity that have been compared.
+    cache: FxHashMap<(EntityId, EntityId), Rc<Differences>>,
+    /// How many comparisons of entities are under way, one inside the other.
     depth: usize,
 }
 
@@ -79,139 +91,176 @@ impl<'a> Comparer<'a> {
         tolerance: Tolerance,
         touched: Option<PerEntity<bool>>,
     ) -> Self {
-        Self { old, new, tolerance, touched, known: FxHashMap::default(), depth: 0 }
+        Self { old, new, tolerance, touched, cache: FxHashMap::default(), depth: 0 }
     }
 
-    /// The differences in one attribute of two entities.
-    pub fn attribute(
+    /// Compares the old and the new value of the attribute that the new entity `owner` has at
+    /// `position`. The attribute's declared type decides the tolerance for its reals.
+    pub fn compare_attribute(
         &mut self,
-        old: (EntityId, Value),
-        new: (EntityId, Value),
+        [old, new]: [Value; 2],
+        owner: EntityId,
         position: usize,
     ) -> Differences {
         let model = self.new.model();
         let schema = model.schema();
         let slot =
-            model.class(new.0).declaration.and_then(|class| schema.slots(class).get(position));
-        let mut kind = slot.map(|slot| &schema.attribute(slot.attribute).kind);
-        while let Some(Type::Aggregate(aggregate)) = kind {
-            kind = Some(&aggregate.member);
+            model.class(owner).declaration.and_then(|class| schema.slots(class).get(position));
+        let attribute = slot.map(|slot| schema.attribute(slot.attribute));
+        // A shape's context is shared by the whole model, and its changes count for the project.
+        if let (Value::Reference(old), Value::Reference(new)) = (old, new)
+            && attribute.is_some_and(|attribute| attribute.name == "ContextOfItems")
+        {
+            let old_title = title(self.old.model(), old);
+            let new_title = title(model, new);
+            if old_title == new_title {
+                return Differences::default();
+            }
+            return Differences::one(json!(old_title), json!(new_title));
         }
-        let measure = match kind {
+        let mut member_type = attribute.map(|attribute| &attribute.kind);
+        while let Some(Type::Aggregate(aggregate)) = member_type {
+            member_type = Some(&aggregate.member);
+        }
+        let measure = match member_type {
             Some(Type::Named(id)) => Measure::of(&schema.declaration(*id).name, false),
             _ => Measure::Geometric,
         };
-        // A shape's context is shared by the whole model, and its changes are the project's.
-        if let (Value::Reference(a), Value::Reference(b)) = (old.1, new.1)
-            && slot.is_some_and(|slot| schema.attribute(slot.attribute).name == "ContextOfItems")
-        {
-            let [a, b] = [title(self.old.model(), a), title(model, b)];
-            return if a == b {
-                Differences::default()
-            } else {
-                Differences::one(json!(a), json!(b))
-            };
-        }
-        self.values(old.1, new.1, measure)
+        self.compare_values(old, new, measure)
     }
 
-    pub fn values(&mut self, old: Value, new: Value, measure: Measure) -> Differences {
-        let (before, after) = (self.old.model(), self.new.model());
-        let same = match (old, new) {
-            (Value::Reference(a), Value::Reference(b)) => {
-                return Differences::clone(&self.entities(a, b));
+    /// Compares two values. `measure` is for those of their reals that state no type themselves.
+    pub fn compare_values(&mut self, old: Value, new: Value, measure: Measure) -> Differences {
+        let before = self.old.model();
+        let after = self.new.model();
+        let is_same = match (old, new) {
+            (Value::Reference(old), Value::Reference(new)) => {
+                return Differences::clone(&self.compare_entities(old, new));
             }
-            (Value::Typed(a, x), Value::Typed(b, y)) if a.hash == b.hash => {
-                return self.values(x.get(), y.get(), Measure::of(b.name(), true));
+            (Value::Typed(old_type, old), Value::Typed(new_type, new))
+                if old_type.hash == new_type.hash =>
+            {
+                return self.compare_values(
+                    old.get(),
+                    new.get(),
+                    Measure::of(new_type.name(), true),
+                );
             }
-            (Value::Typed(a, _), Value::Typed(b, _)) if shown(before, old) == shown(after, new) => {
-                let typed = |name: &str| json!(format!("{name}({})", shown(after, new)));
-                return Differences::one(typed(a.name()), typed(b.name()));
+            // Only the type changed, so the types have to be shown.
+            (Value::Typed(old_type, _), Value::Typed(new_type, _))
+                if value_as_json(before, old) == value_as_json(after, new) =>
+            {
+                let typed = |name: &str| json!(format!("{name}({})", value_as_json(after, new)));
+                return Differences::one(typed(old_type.name()), typed(new_type.name()));
             }
-            (Value::List(a), Value::List(b)) => {
-                return self.lists(a.collect(), b.collect(), measure, [old, new]);
+            (Value::List(old), Value::List(new)) => return self.compare_lists(old, new, measure),
+            (Value::Set(old), Value::Set(new)) => {
+                return self.compare_sets(old.collect(), new.collect(), measure);
             }
-            (Value::Set(a), Value::Set(b)) => return self.sets(a.collect(), b.collect(), measure),
             (Value::Real(_), Value::Real(_) | Value::Integer(_))
-            | (Value::Integer(_), Value::Real(_)) => old
-                .as_number()
-                .zip(new.as_number())
-                .is_some_and(|(a, b)| self.tolerance.covers(a, b, measure)),
+            | (Value::Integer(_), Value::Real(_)) => {
+                let numbers = old.as_number().zip(new.as_number());
+                numbers.is_some_and(|(old, new)| self.tolerance.covers(old, new, measure))
+            }
             _ => hash_value(old, &|_| 0, &f64::to_bits) == hash_value(new, &|_| 0, &f64::to_bits),
         };
-        if same {
+        if is_same {
             Differences::default()
         } else {
-            Differences::one(shown(before, old), shown(after, new))
+            Differences::one(value_as_json(before, old), value_as_json(after, new))
         }
     }
 
-    pub fn entities(&mut self, old: EntityId, new: EntityId) -> Rc<Differences> {
-        let (before, after) = (self.old.model(), self.new.model());
+    /// Compares two entities. Resources of one class are compared attribute by attribute, and any
+    /// others as wholes.
+    pub fn compare_entities(&mut self, old: EntityId, new: EntityId) -> Rc<Differences> {
+        let before = self.old.model();
+        let after = self.new.model();
         let same_name = self.old.name(old) == self.new.name(new);
-        let same_content = self.old.profile.content(old) == self.new.profile.content(new);
-        let wholly = |same: bool| match same {
-            true => Rc::default(),
-            false => {
-                let [old, new] = titles([(before, old), (after, new)]);
-                Rc::new(Differences::one(json!(old), json!(new)))
-            }
+        let same_content = self.old.content(old) == self.new.content(new);
+        let replaced = || {
+            let [old, new] = distinct_titles([(before, old), (after, new)]);
+            Rc::new(Differences::one(json!(old), json!(new)))
         };
         if before.role(old) == Role::Object || after.role(new) == Role::Object {
-            return wholly(same_name);
+            return if same_name { Rc::default() } else { replaced() };
         }
-        if self.touched.as_ref().map_or(same_content, |touched| same_name && !touched[new]) {
+        let is_unchanged = match &self.touched {
+            Some(touched) => same_name && !touched[new],
+            None => same_content,
+        };
+        if is_unchanged {
             return Rc::default();
         }
         if before.class(old).hash != after.class(new).hash {
-            let [a, b] = [shown_entity(before, old), shown_entity(after, new)];
-            return if a == b { wholly(false) } else { Rc::new(Differences::one(a, b)) };
+            let old = entity_as_json(before, old);
+            let new = entity_as_json(after, new);
+            return if old == new { replaced() } else { Rc::new(Differences::one(old, new)) };
         }
-        if self.depth >= DEEPEST {
-            return wholly(same_content);
+        if self.depth >= MAX_DEPTH {
+            return if same_content { Rc::default() } else { replaced() };
         }
-        if let Some(known) = self.known.get(&(old, new)) {
-            return known.clone();
+        if let Some(cached) = self.cache.get(&(old, new)) {
+            return cached.clone();
         }
-        // A cycle that leads back here adds nothing.
-        self.known.insert((old, new), Rc::default());
+        // A cycle that leads back here finds this entry, and adds nothing.
+        self.cache.insert((old, new), Rc::default());
         self.depth += 1;
-        let found = Rc::new(self.attributes(old, new));
+        let mut found = self.compare_all_attributes(old, new);
+        if self.touched.is_some() {
+            self.add_attachments_and_layers(old, new, &mut found);
+        }
         self.depth -= 1;
-        self.known.insert((old, new), found.clone());
+        let found = Rc::new(found);
+        self.cache.insert((old, new), found.clone());
         found
     }
 
-    fn attributes(&mut self, old: EntityId, new: EntityId) -> Differences {
-        let (before, after) = (self.old.model(), self.new.model());
-        let (class, mut found) = (after.class(new), Differences::default());
-        let first = usize::from(self.new.profile.structure.keyed[new]);
-        for position in first..before.values(old).len().max(after.values(new).len()) {
-            let values = (before.value(old, position), after.value(new, position));
-            // An attachment is compared as part of what it is attached to.
-            let is_owner = attaches_to(after, new).any(|owner| Some(owner) == values.1.as_entity());
-            if Some(position) != class.owner_history && !is_owner {
-                found.nest(&self.attribute((old, values.0), (new, values.1), position), || {
-                    let name = after.attribute_name(new, position);
-                    let is_silent =
-                        SILENT.contains(&&*name) || main_attribute(after, new) == Some(position);
-                    if is_silent { String::new() } else { format!(".{name}") }
-                });
+    /// Compares the attributes of two entities of one class, except GlobalId and owner history.
+    fn compare_all_attributes(&mut self, old: EntityId, new: EntityId) -> Differences {
+        let before = self.old.model();
+        let after = self.new.model();
+        let mut found = Differences::default();
+        let start = usize::from(self.new.fingerprints.structure.has_global_id[new]);
+        for position in start..before.values(old).len().max(after.values(new).len()) {
+            let old_value = before.value(old, position);
+            let new_value = after.value(new, position);
+            // An attachment is compared as a part of its resource, so the way back is not followed.
+            let leads_back = attaches_to(after, new)
+                .is_some_and(|resource| Some(resource) == new_value.as_entity());
+            if leads_back || Some(position) == after.class(new).owner_history {
+                continue;
             }
-        }
-        if self.touched.is_some() {
-            let attached =
-                |of: &Version, id| of.attachments(id).map(Value::Reference).collect::<Vec<_>>();
-            let attachments =
-                self.sets(attached(self.old, old), attached(self.new, new), Measure::Other);
-            found.nest(&attachments, || {
-                if after.is_a(new, "IFCREPRESENTATIONITEM") { ".Style" } else { "" }.into()
+            found.add_part(&self.compare_attribute([old_value, new_value], new, position), || {
+                let name = after.attribute_name(new, position);
+                let is_omitted = OMITTED_FROM_PATHS.contains(&&*name)
+                    || main_attribute(after, new) == Some(position);
+                if is_omitted { String::new() } else { format!(".{name}") }
             });
-            let layers = (self.old.layers(old), self.new.layers(new));
-            if layers.0 != layers.1 {
-                found.nest(&Differences::one(layers.0, layers.1), || ".Layer".into());
-            }
         }
         found
+    }
+
+    /// Adds the differences in what is attached to two entities, and in the layers they are on.
+    fn add_attachments_and_layers(
+        &mut self,
+        old: EntityId,
+        new: EntityId,
+        found: &mut Differences,
+    ) {
+        let old_attachments = self.old.attachments(old).map(Value::Reference).collect();
+        let new_attachments = self.new.attachments(new).map(Value::Reference).collect();
+        found.add_part(
+            &self.compare_sets(old_attachments, new_attachments, Measure::Other),
+            || {
+                let is_shape = self.new.model().is_a(new, "IFCREPRESENTATIONITEM");
+                if is_shape { ".Style".into() } else { String::new() }
+            },
+        );
+        let old_layers = self.old.layers(old);
+        let new_layers = self.new.layers(new);
+        if old_layers != new_layers {
+            found.add_part(&Differences::one(old_layers, new_layers), || ".Layer".into());
+        }
     }
 }

@@ -1,19 +1,22 @@
-//! One of the two versions that are compared.
+//! One of the versions that are compared.
+//!
+//! Some entities add to a resource by referring to it, as a styled item adds a colour to a shape. Such
+//! an *attachment* is compared as if it were a part of that resource.
 
 use serde_json::{Value as Json, json};
 
-use crate::model::entities::{EntityId, Model};
-use crate::model::identity::{NamedModel, Profile};
+use crate::model::entities::{EntityId, Model, ReferenceIndex};
+use crate::model::identity::{Fingerprints, NamedModel};
 
-/// One version, as the comparison needs it.
+/// A named model, with the fingerprints of its entities.
 pub struct Version<'a> {
     pub named: &'a NamedModel,
-    pub profile: Profile<'a>,
+    pub fingerprints: Fingerprints<'a>,
 }
 
 impl<'a> Version<'a> {
     pub fn new(named: &'a NamedModel) -> Self {
-        Self { named, profile: Profile::new(&named.model) }
+        Self { named, fingerprints: Fingerprints::new(&named.model) }
     }
 
     pub fn model(&self) -> &'a Model {
@@ -24,15 +27,24 @@ impl<'a> Version<'a> {
         self.named.names.get(id)
     }
 
-    /// What adds to a resource from outside: its styles, layers and extended properties.
-    pub(super) fn attachments(&self, id: EntityId) -> impl Iterator<Item = EntityId> {
-        let links = &self.profile.structure.links;
-        let users = links.to(id).iter().map(|link| link.other);
-        users.filter(move |user| attaches_to(self.model(), *user).any(|target| target == id))
+    pub fn references(&self) -> &ReferenceIndex {
+        &self.fingerprints.structure.references
     }
 
+    /// Returns the entity's content hash.
+    pub fn content(&self, id: EntityId) -> u64 {
+        self.fingerprints.content(id)
+    }
+
+    /// Returns the attachments of a resource, such as its styled items and extended properties.
+    pub(super) fn attachments(&self, id: EntityId) -> impl Iterator<Item = EntityId> {
+        let users = self.references().to(id).iter().map(|user| user.other);
+        users.filter(move |user| attaches_to(self.model(), *user) == Some(id))
+    }
+
+    /// Returns the names of the layers that an entity is on, as one text, or null if there are none.
     pub(super) fn layers(&self, id: EntityId) -> Json {
-        let users = self.profile.structure.links.to(id).iter().map(|link| link.other);
+        let users = self.references().to(id).iter().map(|user| user.other);
         let layers = users
             .filter(|user| self.model().class(*user).keyword.starts_with("IFCPRESENTATIONLAYER"));
         let mut names: Vec<_> = layers.filter_map(|layer| self.model().label(layer)).collect();
@@ -41,8 +53,8 @@ impl<'a> Version<'a> {
     }
 }
 
-/// The resource that an entity describes further by referring to it.
-pub fn attaches_to(model: &Model, id: EntityId) -> impl Iterator<Item = EntityId> {
+/// Returns the resource that an entity is attached to, if the entity is an attachment.
+pub fn attaches_to(model: &Model, id: EntityId) -> Option<EntityId> {
     let attribute = match &*model.class(id).keyword {
         "IFCSTYLEDITEM" => "Item",
         "IFCINDEXEDCOLOURMAP" | "IFCINDEXEDTRIANGLETEXTUREMAP" => "MappedTo",
@@ -50,7 +62,7 @@ pub fn attaches_to(model: &Model, id: EntityId) -> impl Iterator<Item = EntityId
         "IFCMAPCONVERSION" | "IFCMAPCONVERSIONSCALED" | "IFCRIGIDOPERATION" => "SourceCRS",
         "IFCPROFILEPROPERTIES" => "ProfileDefinition",
         keyword if keyword.contains("MATERIALPROPERTIES") => "Material",
-        _ => return None.into_iter(),
+        _ => return None,
     };
-    model.get(id, attribute).as_entity().into_iter()
+    model.get(id, attribute).as_entity()
 }

@@ -1,291 +1,382 @@
-//! Builds the merged model from all that is kept for its own sake, and whatever that refers to.
+//! Builds the merged model, from the entities that are kept for their own sake and whatever they
+//! refer to.
+//!
+//! It works through a queue. A record is first *requested*, which gives it its id. Later it is
+//! merged and written, which requests the records that it refers to. A value that nothing requests
+//! is thus left out, and one that is requested in two versions is written twice.
 
 use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::memberships::Holder;
-use super::values::{Out, Place, Record};
-use super::{FIRST, Merger, SECOND, any};
+use super::memberships::Grouping;
+use super::values::{MergedRecord, MergedValue, ValueContext};
+use super::{FIRST, InputEntity, Merger, SECOND};
 use crate::model::entities::{Builder, EntityId, Role, Section, Value};
 use crate::model::identity::{CellKeys, NamedModel, Names};
 use crate::support::error::Result;
 use crate::support::hash::{self, mix};
 
-/// What tells the records of the result apart.
+/// Identifies a record of the result. Requests with equal keys get the same record.
 #[derive(Clone, Copy, Eq, Hash, PartialEq)]
-pub enum Key {
+pub(super) enum RecordKey {
+    /// An entity's hash from [`MergeInput::identity`](super::inputs::MergeInput::identity).
     Identity(u64),
-    Node(usize),
+    /// A position in [`Merger::combined`].
+    Combined(usize),
 }
 
-pub enum Job<'a> {
+/// A record that has been requested, and has yet to be written.
+pub(super) enum Job<'a> {
+    /// Merge the anchor with this name.
     Anchor(&'a str),
-    Value(usize, EntityId),
-    Node(usize),
-    Record(Record<'a>, Option<EntityId>),
+    /// Copy this value from its input.
+    Value(InputEntity),
+    /// Write the record at this position of [`Merger::combined`].
+    Combined(usize),
+    /// Write a grouping or an unreferenced entity, which has been merged already. `shape` is as in
+    /// [`ReferenceMode::Weak`].
+    Record { record: MergedRecord<'a>, shape: Option<EntityId> },
 }
 
+/// How the references of a record are written.
+#[derive(Clone, Copy)]
+enum ReferenceMode {
+    /// Each reference requests its target.
+    Strong,
+    /// A reference to a shape goes to the versions of it that the result has already. Where only
+    /// one of them can be named, `shape` is the version that this copy of the record is for.
+    Weak { shape: Option<EntityId> },
+}
+
+/// The model that is being built, and the queue of its records.
 #[derive(Default)]
-pub struct Assembly<'a> {
+pub(super) struct Assembly<'a> {
     builder: Builder,
     names: Names,
-    ids: FxHashMap<Key, EntityId>,
-    /// The first record that has been made under each name.
-    firsts: FxHashMap<&'a str, EntityId>,
-    /// All records of the few names that have several.
-    several: FxHashMap<&'a str, Vec<EntityId>>,
-    /// For each GlobalId in use, the inputs in which it is that record's.
-    global_ids: FxHashMap<&'a str, [bool; 3]>,
+    ids_by_key: FxHashMap<RecordKey, EntityId>,
+    /// The first record that was requested under each name.
+    first_versions: FxHashMap<&'a str, EntityId>,
+    /// All the records, for those few names that have more than one.
+    multiple_versions: FxHashMap<&'a str, Vec<EntityId>>,
+    /// For each GlobalId that has been written, the inputs from which it was taken.
+    global_id_sources: FxHashMap<&'a str, [bool; 3]>,
     jobs: VecDeque<Job<'a>>,
-    count: usize,
+    requested: usize,
 }
 
 impl<'a> Assembly<'a> {
-    /// Records are built in the order they are asked for, so each one's id is known at once.
-    pub fn request(&mut self, key: Option<Key>, name: &'a str, job: Job<'a>) -> EntityId {
-        if let Some(known) = key.and_then(|key| self.ids.get(&key)) {
+    /// Returns the id of the record with this key, and queues the job if the key is new or `None`.
+    /// Records are written in the order of their requests, so the id is known at once.
+    pub fn request(&mut self, key: Option<RecordKey>, name: &'a str, job: Job<'a>) -> EntityId {
+        if let Some(known) = key.and_then(|key| self.ids_by_key.get(&key)) {
             return *known;
         }
-        let id = EntityId::from_index(self.count);
-        self.count += 1;
-        self.ids.extend(key.map(|key| (key, id)));
-        let first = *self.firsts.entry(name).or_insert(id);
+        let id = EntityId::from_index(self.requested);
+        self.requested += 1;
+        if let Some(key) = key {
+            self.ids_by_key.insert(key, id);
+        }
+        let first = *self.first_versions.entry(name).or_insert(id);
         if first != id {
-            self.several.entry(name).or_insert_with(|| vec![first]).push(id);
+            self.multiple_versions.entry(name).or_insert_with(|| vec![first]).push(id);
         }
         self.jobs.push_back(job);
         id
     }
 
-    /// Every record that has been made under a name, or as a copy of it.
+    /// Returns every record that has been requested under a name.
     pub fn versions(&self, name: &str) -> &[EntityId] {
-        let only = || self.firsts.get(name).map_or(&[][..], std::slice::from_ref);
-        self.several.get(name).map_or_else(only, Vec::as_slice)
+        match self.multiple_versions.get(name) {
+            Some(versions) => versions,
+            None => self.first_versions.get(name).map_or(&[], std::slice::from_ref),
+        }
     }
 
+    /// Returns whether any record has been requested under a name.
     pub fn has(&self, name: &str) -> bool {
-        self.firsts.contains_key(name)
+        self.first_versions.contains_key(name)
+    }
+
+    /// Returns how many records with this name come before the one that is written next.
+    fn earlier_versions(&self, name: &str) -> usize {
+        let next = self.builder.next_id();
+        let versions = self.multiple_versions.get(name);
+        versions.and_then(|versions| versions.iter().position(|id| *id == next)).unwrap_or(0)
+    }
+
+    /// Notes that a GlobalId from one input is written. Returns whether it has been written
+    /// before, but only from other inputs. So a GlobalId that one input repeats is no clash.
+    fn note_global_id(&mut self, global_id: &'a str, side: usize) -> bool {
+        let sources = self.global_id_sources.entry(global_id).or_default();
+        let clashes = sources.contains(&true) && !sources[side];
+        sources[side] = true;
+        clashes
     }
 }
 
+/// The names of the sides' entities that are kept for their own sake, apart from groupings.
+#[derive(Default)]
+struct Roots<'a> {
+    /// The header records, and the anchors with a GlobalId.
+    anchors: BTreeSet<&'a str>,
+    unreferenced: BTreeSet<&'a str>,
+}
+
 impl<'a> Merger<'a, '_, '_> {
-    pub(super) fn assemble(&mut self, relationships: Vec<Record<'a>>) -> Result<NamedModel> {
-        let (inputs, mut assembly) = (self.inputs, Assembly::default());
-        assembly.ids.reserve(inputs[FIRST].model().len());
-        assembly.firsts.reserve(inputs[FIRST].model().len());
-        let (mut anchors, mut loose) = (BTreeSet::new(), BTreeSet::new());
-        for input in &inputs[FIRST..] {
+    /// Builds the result. `groupings` are the relationships that hold the merged memberships.
+    pub(super) fn assemble(&mut self, groupings: Vec<MergedRecord<'a>>) -> Result<NamedModel> {
+        let first_model = self.inputs[FIRST].model();
+        let mut assembly = Assembly::default();
+        assembly.ids_by_key.reserve(first_model.len());
+        assembly.first_versions.reserve(first_model.len());
+        let roots = self.roots();
+
+        let orphaned: Vec<_> =
+            roots.anchors.iter().copied().filter(|name| self.has_lost_an_end(name)).collect();
+        self.deleted.extend(orphaned);
+        let grouping_names: FxHashSet<_> =
+            groupings.iter().map(|record| self.name(record.origin)).collect();
+        for name in roots.anchors {
+            if !self.deleted.contains(name) && !grouping_names.contains(name) {
+                let key = RecordKey::Identity(hash::text(name));
+                assembly.request(Some(key), name, Job::Anchor(name));
+            }
+        }
+        for record in groupings {
+            // A relationship may have been split by target. References to it go to the first part.
+            let name = self.name(record.origin);
+            let key = RecordKey::Identity(hash::text(name));
+            let is_first = !assembly.ids_by_key.contains_key(&key);
+            assembly.request(is_first.then_some(key), name, Job::Record { record, shape: None });
+        }
+        self.run_jobs(&mut assembly);
+
+        // Styles and layers come last, when it is known which shapes there are.
+        self.restore_used_resources(&assembly);
+        for name in roots.unreferenced {
+            self.add_unreferenced(name, &mut assembly);
+            self.run_jobs(&mut assembly);
+        }
+        self.warn_of_unused_edits(&assembly);
+        let model = assembly.builder.finish(first_model.schema().clone())?;
+        Ok(NamedModel::new(model, assembly.names))
+    }
+
+    fn roots(&self) -> Roots<'a> {
+        let mut roots = Roots::default();
+        for input in &self.inputs[FIRST..] {
             let model = input.model();
             for id in model.ids() {
-                let stands_alone = input.anchor[id] && model.global_id(id).is_some()
+                let stands_alone = (input.is_anchor[id] && model.global_id(id).is_some())
                     || model.section_of(id) == Section::Header;
-                if stands_alone && Holder::of(model, id).is_none() {
-                    anchors.insert(input.name(id));
-                } else if !stands_alone && input.loose[id] {
-                    loose.insert(input.name(id));
+                if stands_alone {
+                    if Grouping::of(model, id).is_none() {
+                        roots.anchors.insert(input.name(id));
+                    }
+                } else if input.is_unreferenced[id] {
+                    roots.unreferenced.insert(input.name(id));
                 }
             }
         }
-        let held: FxHashSet<_> =
-            relationships.iter().map(|record| inputs[record.like.0].name(record.like.1)).collect();
-        let orphaned: Vec<_> =
-            anchors.iter().copied().filter(|name| self.has_lost_an_end(name)).collect();
-        self.dead.extend(orphaned);
-        for name in
-            anchors.into_iter().filter(|name| !self.dead.contains(name) && !held.contains(name))
-        {
-            assembly.request(Some(Key::Identity(hash::text(name))), name, Job::Anchor(name));
-        }
-        for record in relationships {
-            let name = inputs[record.like.0].name(record.like.1);
-            let key =
-                Some(Key::Identity(hash::text(name))).filter(|key| !assembly.ids.contains_key(key));
-            assembly.request(key, name, Job::Record(record, None));
-        }
-        self.build(&mut assembly);
-        // Styles and layers come last, when it is known which shapes there are.
-        self.revive_shapes(&assembly);
-        for name in loose {
-            self.add_loose(name, &mut assembly);
-            self.build(&mut assembly);
-        }
-        self.warn_of_unused_edits(&assembly);
-        Ok(NamedModel::new(
-            assembly.builder.finish(inputs[FIRST].model().schema().clone())?,
-            assembly.names,
-        ))
+        roots
     }
 
-    /// Whether it is a relationship with an end at a deleted element, on every side that has it.
+    /// Returns whether this is a relationship with an attribute that refers to nothing but deleted
+    /// elements, on every side that has it.
     fn has_lost_an_end(&self, name: &str) -> bool {
         let ids = self.find(name);
-        [FIRST, SECOND].into_iter().filter_map(|side| Some((side, ids[side]?))).all(|(side, id)| {
-            let model = self.inputs[side].model();
-            let is_gone = |value: Value| {
-                value.references().next().is_some()
-                    && !value.references().any(|end| {
-                        !self.dead.contains(self.inputs[side].name(end))
-                            || model.role(end) != Role::Object
-                    })
+        [FIRST, SECOND].into_iter().all(|side| {
+            let Some(id) = ids[side] else { return true };
+            let input = &self.inputs[side];
+            let model = input.model();
+            let is_deleted =
+                |end| self.deleted.contains(input.name(end)) && model.role(end) == Role::Object;
+            let is_lost = |value: Value| {
+                value.references().next().is_some() && value.references().all(is_deleted)
             };
-            model.role(id) == Role::Relationship && model.values(id).any(is_gone)
+            model.role(id) == Role::Relationship && model.values(id).any(is_lost)
         })
     }
 
-    /// The record for an entity of one input. `None` if it is deleted.
-    pub(super) fn reference(
+    /// Requests the record for an entity of one input. Returns `None` if it is deleted.
+    pub(super) fn request_entity(
         &self,
         side: usize,
         id: EntityId,
         assembly: &mut Assembly<'a>,
     ) -> Option<EntityId> {
-        let (input, name) = (&self.inputs[side], self.inputs[side].name(id));
-        let job = if input.anchor[id] { Job::Anchor(name) } else { Job::Value(side, id) };
-        (!input.anchor[id] || !self.dead.contains(name))
-            .then(|| assembly.request(Some(Key::Identity(input.identity[id])), name, job))
+        let input = &self.inputs[side];
+        let name = input.name(id);
+        let job = if !input.is_anchor[id] {
+            Job::Value(InputEntity { side, id })
+        } else if self.deleted.contains(name) {
+            return None;
+        } else {
+            Job::Anchor(name)
+        };
+        Some(assembly.request(Some(RecordKey::Identity(input.identity[id])), name, job))
     }
 
-    fn build(&mut self, assembly: &mut Assembly<'a>) {
+    /// Merges and writes the requested records, until the queue is empty.
+    fn run_jobs(&mut self, assembly: &mut Assembly<'a>) {
         while let Some(job) = assembly.jobs.pop_front() {
-            let (record, weak) = match job {
-                Job::Record(record, target) => {
-                    let is_loose =
-                        self.inputs[record.like.0].model().role(record.like.1) == Role::Resource;
-                    (Some(record), is_loose.then_some(target))
-                }
-                Job::Node(node) => (Some(self.nodes[node].clone()), None),
+            let mut mode = ReferenceMode::Strong;
+            let record = match job {
                 Job::Anchor(name) => {
                     let ids = self.find(name);
-                    (
-                        any(&ids).and_then(|subject| {
-                            self.record(ids, &Place::new(subject, "", false), &[])
-                        }),
-                        None,
-                    )
+                    InputEntity::first_of(ids).and_then(|subject| {
+                        self.merge_record(ids, &ValueContext::new(subject), &[])
+                    })
                 }
-                Job::Value(side, id) => {
+                Job::Value(InputEntity { side, id }) => {
                     let mut ids = [None; 3];
                     ids[side] = Some(id);
-                    (self.record(ids, &Place::new((side, id), "", false), &[]), None)
+                    self.copy_record(ids)
+                }
+                Job::Combined(position) => Some(self.combined[position].clone()),
+                Job::Record { record, shape } => {
+                    let InputEntity { side, id } = record.origin;
+                    if self.inputs[side].model().role(id) == Role::Resource {
+                        mode = ReferenceMode::Weak { shape };
+                    }
+                    Some(record)
                 }
             };
-            record.into_iter().for_each(|record| self.write(&record, weak, assembly));
+            if let Some(record) = record {
+                self.write_record(&record, mode, assembly);
+            }
         }
     }
 
-    /// `weak` is set for a style or layer, with the one version of its shape that it is for.
-    fn write(
+    fn write_record(
         &self,
-        record: &Record<'a>,
-        weak: Option<Option<EntityId>>,
+        record: &MergedRecord<'a>,
+        mode: ReferenceMode,
         assembly: &mut Assembly<'a>,
     ) {
-        let (input, id) = (&self.inputs[record.like.0], record.like.1);
-        let (model, name, own_id) = (input.model(), input.name(id), assembly.builder.next_id());
-        let copy = assembly
-            .several
-            .get(name)
-            .and_then(|all| all.iter().position(|other| *other == own_id))
-            .unwrap_or(0);
-        let is_free = |name: &String| self.find(name) == [None; 3];
-        let fresh = || {
-            (2..)
-                .map(|number| format!("{name}~{number}"))
-                .filter(is_free)
-                .nth(copy - 1)
-                .unwrap_or_default()
-        };
-        let name = if copy == 0 { name.to_owned() } else { fresh() };
+        let model = self.inputs[record.origin.side].model();
+        let id = record.origin.id;
+        let original_name = self.name(record.origin);
+        let version = assembly.earlier_versions(original_name);
+        let name = self.name_for_version(original_name, version);
         let class = assembly.builder.symbol(&*model.class(id).keyword);
         let open = assembly.builder.open_record(class, model.section_of(id));
         let mut cells = CellKeys::new();
         for (position, value) in record.values.iter().enumerate() {
-            if let (0, Some(_), Out::Copy(side, Value::Text(global_id))) =
-                (position, model.global_id(id), value)
+            if position == 0
+                && model.global_id(id).is_some()
+                && let MergedValue::Copied(side, Value::Text(global_id)) = *value
             {
-                // A copy needs a GlobalId of its own. One that an input repeats stays as it is.
-                let users = assembly.global_ids.entry(global_id).or_default();
-                let is_repeat = model.role(id) != Role::Object
-                    && (copy > 0 || users.contains(&true) && !users[*side]);
-                users[*side] = true;
-                if is_repeat {
+                // A copy of a property set or a relationship needs a GlobalId of its own.
+                let clashes = assembly.note_global_id(global_id, side);
+                if model.role(id) != Role::Object && (version > 0 || clashes) {
                     assembly.builder.value(Value::Text(&derived_global_id(&name)));
                     continue;
                 }
             }
-            if let Out::Copy(side, _) = value
-                && let Some(keys) = record.sources[*side]
-                    .and_then(|id| self.inputs[*side].version.named.names.cells(id))
+            // A list that is copied whole keeps the keys of its cells.
+            if let MergedValue::Copied(side, _) = *value
+                && let Some(source) = record.sources[side]
+                && let Some(source_cells) = self.inputs[side].version.named.names.cells(source)
             {
-                cells.extend(
-                    keys.iter()
-                        .filter(|(path, _)| path[0] as usize == position)
-                        .map(|(path, keys)| (path.clone(), keys.clone())),
-                );
+                for (path, keys) in source_cells {
+                    if path[0] as usize == position {
+                        cells.insert(path.clone(), keys.clone());
+                    }
+                }
             }
-            self.write_value(value, weak, false, assembly);
+            self.write_value(value, mode, false, assembly);
         }
         assembly.builder.close(open);
         assembly.names.push(&name, Some(&cells).filter(|cells| !cells.is_empty()));
     }
 
+    /// Returns the name for a record that has `version` namesakes before it. The first keeps the
+    /// name. The others get `name~2`, `name~3` and so on, skipping those that an input uses.
+    fn name_for_version(&self, name: &str, version: usize) -> String {
+        if version == 0 {
+            return name.to_owned();
+        }
+        let candidates = (2..).map(|number| format!("{name}~{number}"));
+        let mut unused = candidates.filter(|name| self.find(name) == [None; 3]);
+        unused.nth(version - 1).unwrap_or_default()
+    }
+
+    /// Writes a value. `is_member` says whether it is directly inside a list or set.
     fn write_value(
         &self,
-        value: &Out<'a>,
-        weak: Option<Option<EntityId>>,
+        value: &MergedValue<'a>,
+        mode: ReferenceMode,
         is_member: bool,
         assembly: &mut Assembly<'a>,
     ) {
         match *value {
-            Out::Copy(side, Value::Reference(id)) => {
-                let found = match weak
-                    .and_then(|chosen| Some((chosen, self.weak_targets(side, id, assembly)?)))
-                {
-                    Some((_, all)) if is_member && !all.is_empty() => all.to_vec(),
-                    Some((chosen, all)) if !all.is_empty() => {
-                        vec![chosen.filter(|id| all.contains(id)).unwrap_or(all[0])]
-                    }
-                    _ => self.reference(side, id, assembly).into_iter().collect(),
-                };
-                found.iter().for_each(|id| assembly.builder.value(Value::Reference(*id)));
-                if found.is_empty() && !is_member {
-                    assembly.builder.value(Value::Unset);
-                }
+            MergedValue::Copied(side, Value::Reference(id)) => {
+                self.write_reference(InputEntity { side, id }, mode, is_member, assembly);
             }
-            Out::Copy(side, Value::List(members) | Value::Set(members)) => {
+            MergedValue::Copied(side, Value::List(members) | Value::Set(members)) => {
                 let list = assembly.builder.open_list();
-                members.for_each(|member| {
-                    self.write_value(&Out::Copy(side, member), None, true, assembly)
-                });
+                for member in members {
+                    let member = MergedValue::Copied(side, member);
+                    self.write_value(&member, ReferenceMode::Strong, true, assembly);
+                }
                 assembly.builder.close(list);
             }
-            Out::Copy(side, Value::Typed(name, inner)) => {
+            MergedValue::Copied(side, Value::Typed(name, inner)) => {
                 let name = assembly.builder.symbol(&*name.keyword);
                 let typed = assembly.builder.open_typed(name);
-                self.write_value(&Out::Copy(side, inner.get()), None, false, assembly);
+                let inner = MergedValue::Copied(side, inner.get());
+                self.write_value(&inner, ReferenceMode::Strong, false, assembly);
                 assembly.builder.close(typed);
             }
-            Out::Copy(_, simple) => assembly.builder.value(simple),
-            Out::Members(ref members) => {
+            MergedValue::Copied(_, scalar) => assembly.builder.value(scalar),
+            MergedValue::Members(ref members) => {
                 let list = assembly.builder.open_list();
-                members.iter().for_each(|member| self.write_value(member, weak, true, assembly));
+                for member in members {
+                    self.write_value(member, mode, true, assembly);
+                }
                 assembly.builder.close(list);
             }
-            Out::Node(node) => {
-                let (side, id) = self.nodes[node].like;
-                let id = assembly.request(
-                    Some(Key::Node(node)),
-                    self.inputs[side].name(id),
-                    Job::Node(node),
-                );
+            MergedValue::Combined(position) => {
+                let name = self.name(self.combined[position].origin);
+                let key = RecordKey::Combined(position);
+                let id = assembly.request(Some(key), name, Job::Combined(position));
                 assembly.builder.value(Value::Reference(id));
             }
         }
     }
+
+    /// Writes a reference. If its target is deleted, a member is left out and an attribute is unset.
+    fn write_reference(
+        &self,
+        target: InputEntity,
+        mode: ReferenceMode,
+        is_member: bool,
+        assembly: &mut Assembly<'a>,
+    ) {
+        if let ReferenceMode::Weak { shape } = mode
+            && let Some(versions) = self.weak_targets(target.side, target.id, assembly)
+            && !versions.is_empty()
+        {
+            // A layer lists every version of a shape, whereas a styled item has room for one.
+            let chosen = if is_member {
+                versions.to_vec()
+            } else {
+                vec![shape.filter(|id| versions.contains(id)).unwrap_or(versions[0])]
+            };
+            for id in chosen {
+                assembly.builder.value(Value::Reference(id));
+            }
+        } else if let Some(id) = self.request_entity(target.side, target.id, assembly) {
+            assembly.builder.value(Value::Reference(id));
+        } else if !is_member {
+            assembly.builder.value(Value::Unset);
+        }
+    }
 }
 
-/// A valid GlobalId that depends on the name alone.
+/// Returns a valid GlobalId that depends on the name alone.
 fn derived_global_id(name: &str) -> String {
     const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
     let bits = u128::from(hash::text(name)) << 64 | u128::from(mix(hash::text(name), 1));

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use crate::history::model_diff::spell;
+use crate::history::model_diff::display::format_value;
 use crate::support::error::{Error, Result};
 use crate::support::hash;
 use crate::support::text::printable;
@@ -71,6 +71,7 @@ pub struct Conflict {
 }
 
 impl Conflict {
+    /// Makes an open conflict, without an item or a GlobalId. Its id is a hash of the IRI and the path.
     pub(crate) fn about_resource(
         iri: &str,
         class: &str,
@@ -80,17 +81,15 @@ impl Conflict {
         [base, ours, theirs]: [Json; 3],
     ) -> Self {
         let id = format!("{:06x}", hash::mix(hash::text(iri), hash::text(path)) >> 40);
-        let (iri, class, name, path) =
-            (iri.to_owned(), class.to_owned(), name.map(str::to_owned), path.to_owned());
         Self {
             id,
             item: None,
             global_id: None,
-            iri,
-            class,
-            name,
+            iri: iri.to_owned(),
+            class: class.to_owned(),
+            name: name.map(str::to_owned),
             kind,
-            path,
+            path: path.to_owned(),
             base,
             ours,
             theirs,
@@ -104,54 +103,55 @@ impl Conflict {
             let Self { class, name, global_id, iri, item, .. } = &group[0];
             let name = name.as_ref().map_or_else(String::new, |name| format!(" '{name}'"));
             let item = item.as_ref().map_or_else(String::new, |item| format!(" in {item}"));
-            writeln!(
-                out,
-                "\n{}",
-                printable(&format!("{class}{name}  {}{item}", global_id.as_ref().unwrap_or(iri)))
-            )?;
+            let heading = format!("{class}{name}  {}{item}", global_id.as_ref().unwrap_or(iri));
+            writeln!(out, "\n{}", printable(&heading))?;
             for conflict in group {
-                let kind = serde_json::json!(conflict.kind);
-                let heading = format!(
-                    "  [{}] {}  {}",
-                    conflict.id,
-                    kind.as_str().unwrap_or_default(),
-                    printable(&conflict.path)
-                );
-                writeln!(out, "{}", heading.trim_end())?;
-                if let (ConflictKind::Invalid, Some(fault)) =
-                    (conflict.kind, conflict.ours.as_str())
-                {
-                    writeln!(out, "      together: {}", printable(fault))?;
-                    continue;
-                }
-                let rounded = spell(&conflict.ours, true) != spell(&conflict.theirs, true);
-                let deleted = matches!(
-                    conflict.kind,
-                    ConflictKind::ModifiedDeleted | ConflictKind::ReferenceToDeleted
-                );
-                for (side, value) in [
-                    ("base", &conflict.base),
-                    ("ours", &conflict.ours),
-                    ("theirs", &conflict.theirs),
-                ] {
-                    let text = if deleted && side != "base" && value.is_null() {
-                        "(deleted)".to_owned()
-                    } else {
-                        spell(value, rounded)
-                    };
-                    writeln!(out, "      {side:6}  {text}")?;
-                }
+                conflict.write_details(out)?;
             }
         }
         Ok(())
+    }
+
+    /// Writes the conflict's id, kind and path, and then its three values.
+    fn write_details(&self, out: &mut dyn Write) -> Result<()> {
+        let kind = serde_json::json!(self.kind);
+        let kind = kind.as_str().unwrap_or_default();
+        let heading = format!("  [{}] {kind}  {}", self.id, printable(&self.path));
+        writeln!(out, "{}", heading.trim_end())?;
+        if self.kind == ConflictKind::Invalid
+            && let Some(fault) = self.ours.as_str()
+        {
+            writeln!(out, "      together: {}", printable(fault))?;
+            return Ok(());
+        }
+        // Reals are rounded, unless the two sides would then look the same.
+        let rounded = format_value(&self.ours, true) != format_value(&self.theirs, true);
+        let is_about_deletion =
+            matches!(self.kind, ConflictKind::ModifiedDeleted | ConflictKind::ReferenceToDeleted);
+        for (side, value) in [("base", &self.base), ("ours", &self.ours), ("theirs", &self.theirs)]
+        {
+            let text = if is_about_deletion && side != "base" && value.is_null() {
+                "(deleted)".to_owned()
+            } else {
+                format_value(value, rounded)
+            };
+            writeln!(out, "      {side:6}  {text}")?;
+        }
+        Ok(())
+    }
+
+    /// Returns whether a user's selector is the conflict's id, or its element's IRI or GlobalId.
+    fn is_selected_by(&self, selector: &str) -> bool {
+        selector == self.id || selector == self.iri || Some(selector) == self.global_id.as_deref()
     }
 }
 
 /// Which side to take where changes conflict.
 #[derive(Clone, Debug, Default, Deserialize, PartialEq, Serialize)]
 pub struct Choices {
+    /// The side for every conflict that has no choice of its own.
     prefer: Option<Side>,
-    /// Later ones win.
+    /// Each selector, which is an id, a GlobalId or an IRI, with its side. Later ones win.
     single: Vec<(String, Side)>,
 }
 
@@ -163,7 +163,7 @@ impl Choices {
         self
     }
 
-    /// Takes this side for the conflict with this id, or for all of the element with this
+    /// Takes this side for the conflict with this id, or for all conflicts of the element with this
     /// GlobalId or IRI.
     #[must_use]
     pub fn with_choice(mut self, conflict: &str, side: Side) -> Self {
@@ -171,19 +171,16 @@ impl Choices {
         self
     }
 
+    /// Adds choices that were made later, and that win over these.
     pub(crate) fn extend(&mut self, later: &Self) {
         self.prefer = later.prefer.or(self.prefer);
         self.single.extend(later.single.iter().cloned());
     }
 }
 
-fn names(selector: &str, conflict: &Conflict) -> bool {
-    selector == conflict.id
-        || selector == conflict.iri
-        || Some(selector) == conflict.global_id.as_deref()
-}
-
-/// Applies the choices during one merge, and keeps the record.
+/// Applies the user's choices to the conflicts of one merge, and collects the conflicts.
+///
+/// A conflict with a choice is *settled*, and one without is *open*.
 pub struct ConflictResolver<'a> {
     choices: &'a Choices,
     /// The item that is being merged.
@@ -196,33 +193,35 @@ impl<'a> ConflictResolver<'a> {
         Self { choices, item: None, conflicts: Vec::new() }
     }
 
-    /// The side to go on with. For an open conflict the result is never used, so any will do.
+    /// Records a conflict, and returns the side to go on with. A choice by id comes before one for
+    /// the whole element, and that before the preference.
+    ///
+    /// An open conflict gives our side. Any would do, since the result is then never used.
     pub fn decide(&mut self, conflict: Conflict) -> Side {
-        let single = || self.choices.single.iter().rev();
-        let chosen = single()
+        let newest_first = || self.choices.single.iter().rev();
+        let chosen = newest_first()
             .find(|(selector, _)| *selector == conflict.id)
-            .or_else(|| single().find(|(selector, _)| names(selector, &conflict)));
+            .or_else(|| newest_first().find(|(selector, _)| conflict.is_selected_by(selector)));
         let choice = chosen.map(|(_, side)| *side).or(self.choices.prefer);
         self.conflicts.push(Conflict { choice, item: self.item.clone(), ..conflict });
         choice.unwrap_or(Side::Ours)
     }
 
+    /// Returns whether the current item has an open conflict.
     pub fn has_open_conflicts(&self) -> bool {
         self.conflicts
             .iter()
             .any(|conflict| conflict.choice.is_none() && conflict.item == self.item)
     }
 
-    /// The open and the settled conflicts. Each of the `newest` choices must have named one.
+    /// Returns the open and the settled conflicts, sorted. Fails if one of the `newest` choices
+    /// selects no conflict.
     pub fn finish(mut self, newest: &Choices) -> Result<(Vec<Conflict>, Vec<Conflict>)> {
-        if let Some((selector, _)) = newest
-            .single
-            .iter()
-            .find(|(selector, _)| !self.conflicts.iter().any(|c| names(selector, c)))
-        {
-            return Err(Error::not_found(format!(
-                "no conflict has the id, GlobalId or IRI {selector}"
-            )));
+        for (selector, _) in &newest.single {
+            if !self.conflicts.iter().any(|conflict| conflict.is_selected_by(selector)) {
+                let message = format!("no conflict has the id, GlobalId or IRI {selector}");
+                return Err(Error::not_found(message));
+            }
         }
         self.conflicts.sort_by(|a, b| {
             (&a.item, &a.class, &a.iri, &a.path).cmp(&(&b.item, &b.class, &b.iri, &b.path))

@@ -1,274 +1,330 @@
 //! Decides about the elements and relationships that one side deleted and the other still has.
+//!
+//! The side that still has an entity is its *keeper*. A deletion stands unless the keeper has an
+//! *objection*: it changed the entity, or added a reference to it. An objection is a conflict. If
+//! the keeper wins that, the entity is *restored*, together with what it cannot do without.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
-use super::memberships::{Holder, Memberships, path_of};
-use super::sides::Input;
-use super::{BASE, ConflictKind, FIRST, Merger, SECOND, other};
+use super::memberships::{Grouping, Memberships, targets};
+use super::{BASE, ConflictKind, FIRST, InputEntity, Merger, SECOND, other_side};
 use crate::history::model_diff::compare::Differences;
-use crate::history::model_diff::shown::title;
+use crate::history::model_diff::display::title;
 use crate::model::entities::{EntityId, Role, Value};
 
-/// Relationships whose related end makes no sense without the relating one.
-const SUPPORTS: [&str; 5] = [
-    "IFCRELVOIDSELEMENT",
-    "IFCRELFILLSELEMENT",
-    "IFCRELAGGREGATES",
-    "IFCRELNESTS",
-    "IFCRELCONTAINEDINSPATIALSTRUCTURE",
-];
+/// The relationships by which an element has openings, fillings and parts.
+const PARTS: [&str; 4] =
+    ["IFCRELVOIDSELEMENT", "IFCRELFILLSELEMENT", "IFCRELAGGREGATES", "IFCRELNESTS"];
 
-/// Why a deletion is a conflict: its kind, a path, and the values in the base and on the other side.
-type Objection = (ConflictKind, String, Json, Json);
+/// The relationships whose related end makes no sense without the relating one.
+const DEPENDENCIES: [&str; 5] =
+    [PARTS[0], PARTS[1], PARTS[2], PARTS[3], "IFCRELCONTAINEDINSPATIALSTRUCTURE"];
 
-pub(super) fn modified(path: &str, found: &Differences) -> Option<Objection> {
-    let first = found.first.first()?;
-    let new = if first.new.is_null() { json!("(removed)") } else { first.new.clone() };
-    Some((ConflictKind::ModifiedDeleted, format!("{path}{}", first.path), first.old.clone(), new))
+/// The reason why a deletion is a conflict.
+pub(super) struct Objection {
+    kind: ConflictKind,
+    path: String,
+    base_value: Json,
+    keeper_value: Json,
+}
+
+impl Objection {
+    /// Returns an objection for the first of the keeper's changes, if it made any.
+    pub fn modified(path: &str, changes: &Differences) -> Option<Self> {
+        let change = changes.listed.first()?;
+        // A null would be shown as the deletion itself.
+        let keeper_value =
+            if change.new.is_null() { json!("(removed)") } else { change.new.clone() };
+        Some(Self {
+            kind: ConflictKind::ModifiedDeleted,
+            path: format!("{path}{}", change.path),
+            base_value: change.old.clone(),
+            keeper_value,
+        })
+    }
+
+    /// Returns an objection for a new reference, from an entity of this class, that connects the
+    /// deleted element with the one that has this title.
+    fn new_reference(class: &str, title: &str) -> Self {
+        Self {
+            kind: ConflictKind::ReferenceToDeleted,
+            path: class.to_owned(),
+            base_value: Json::Null,
+            keeper_value: json!(title),
+        }
+    }
+}
+
+/// Which way to walk from an XML element.
+#[derive(Clone, Copy)]
+enum Direction {
+    Inwards,
+    Outwards,
+}
+
+/// The result of a walk from an XML element.
+#[derive(Default)]
+struct XmlNeighbours {
+    /// The nearest elements that have an identity.
+    features: Vec<InputEntity>,
+    /// The entities on the way to them.
+    between: Vec<InputEntity>,
 }
 
 impl<'a> Merger<'a, '_, '_> {
+    /// Decides which deletions stand, and fills in `deleted` and `restored`.
     pub(super) fn settle_deletions(&mut self, memberships: &Memberships<'a>) {
-        let inputs = self.inputs;
-        let mut objections = self.membership_objections(memberships);
-        let (mut kept, mut dropped, mut relationships) = (Vec::new(), Vec::new(), Vec::new());
-        let model = inputs[BASE].model();
-        for old in
-            model.ids().filter(|id| inputs[BASE].anchor[*id] && model.global_id(*id).is_some())
-        {
-            let name = inputs[BASE].name(old);
+        let base = &self.inputs[BASE];
+        let model = base.model();
+        let mut membership_objections = self.membership_objections(memberships);
+        // The elements whose keeper won a conflict, and those whose keeper lost one.
+        let mut kept = Vec::new();
+        let mut dropped = Vec::new();
+        let mut relationships = Vec::new();
+        for old in model.ids().filter(|id| base.is_anchor[*id] && model.global_id(*id).is_some()) {
+            let name = base.name(old);
             let ids = self.find(name);
-            if ids[FIRST].is_some() && ids[SECOND].is_some() || Holder::of(model, old).is_some() {
+            let is_on_both_sides = ids[FIRST].is_some() && ids[SECOND].is_some();
+            if is_on_both_sides || Grouping::of(model, old).is_some() {
                 continue;
             }
-            self.dead.insert(name);
-            let Some((keeper, id)) =
-                [FIRST, SECOND].into_iter().find_map(|side| Some((side, ids[side]?)))
+            self.deleted.insert(name);
+            let Some(entity) = InputEntity::first_of(ids).filter(|entity| entity.side != BASE)
             else {
                 continue;
             };
             if model.role(old) == Role::Relationship {
-                relationships.push((keeper, id));
+                relationships.push(entity);
             } else if let Some(objection) =
-                self.own_objection(keeper, id).or(objections.remove(name))
+                self.element_objection(entity).or(membership_objections.remove(name))
             {
-                if self.keeps(keeper, id, objection) { &mut kept } else { &mut dropped }
-                    .push((keeper, id));
+                if self.keeper_wins(entity, objection) {
+                    kept.push(entity);
+                } else {
+                    dropped.push(entity);
+                }
             }
         }
-        self.revive(kept, &dropped.iter().map(|(side, id)| inputs[*side].name(*id)).collect());
+        let dropped_names = dropped.iter().map(|entity| self.name(*entity)).collect();
+        self.restore(kept, &dropped_names);
         self.drop_dependants(dropped);
-        for (keeper, id) in relationships {
-            let all = Value::List(inputs[keeper].model().values(id));
-            let stays = !self.refers_to(keeper, all, |name| self.dead.contains(name))
-                && (self.refers_to(keeper, all, |name| self.revived.contains(name)) || {
-                    let found =
-                        self.record_differences(self.find(inputs[keeper].name(id)), BASE, keeper);
-                    modified("", &found).is_some_and(|objection| self.keeps(keeper, id, objection))
-                });
-            if stays {
-                self.dead.remove(inputs[keeper].name(id));
+        // Relationships come last, since their fate depends on that of their ends.
+        for relationship in relationships {
+            if self.relationship_stays(relationship) {
+                self.deleted.remove(self.name(relationship));
             }
         }
     }
 
-    pub(super) fn keeps(
-        &mut self,
-        keeper: usize,
-        id: EntityId,
-        (kind, path, old, new): Objection,
-    ) -> bool {
-        let mut values = [old, Json::Null, Json::Null];
-        values[keeper] = new;
-        self.decide((keeper, id), kind, &path, values) == keeper
+    /// Decides about a relationship that one side deleted. It goes with a deleted end, and comes
+    /// back with a restored one. Otherwise it stays only if its keeper changed it and wins.
+    fn relationship_stays(&mut self, relationship: InputEntity) -> bool {
+        let InputEntity { side: keeper, id } = relationship;
+        let attributes = Value::List(self.inputs[keeper].model().values(id));
+        if self.refers_to(keeper, attributes, &self.deleted) {
+            return false;
+        }
+        if self.refers_to(keeper, attributes, &self.restored) {
+            return true;
+        }
+        let changes = self.record_differences(self.find(self.name(relationship)), BASE, keeper);
+        Objection::modified("", &changes)
+            .is_some_and(|objection| self.keeper_wins(relationship, objection))
     }
 
-    /// Changes to the element itself, and new references to it other than memberships.
-    fn own_objection(&mut self, keeper: usize, id: EntityId) -> Option<Objection> {
-        let (input, base) = (&self.inputs[keeper], &self.inputs[BASE]);
-        let (model, ids) = (input.model(), self.find(input.name(id)));
-        let placement = model
-            .get(id, "ObjectPlacement")
-            .as_entity()
-            .map(|placement| self.find(input.name(placement)));
-        let moved = |this: &mut Self| {
-            modified(
-                "ObjectPlacement",
-                &this.record_differences(
-                    placement.filter(|ids| ids[BASE].is_some())?,
-                    BASE,
-                    keeper,
-                ),
-            )
-        };
-        let users = |of: &Input<'a>, id| {
-            of.version
-                .profile
-                .structure
-                .links
-                .to(id)
-                .iter()
-                .map(|link| link.other)
-                .collect::<Vec<_>>()
-        };
-        let known: FxHashSet<_> =
-            users(base, ids[BASE]?).into_iter().map(|user| base.name(user)).collect();
+    /// Reports an objection as a conflict about the keeper's entity, and returns whether it stays.
+    pub(super) fn keeper_wins(&mut self, entity: InputEntity, objection: Objection) -> bool {
+        let mut values = [objection.base_value, Json::Null, Json::Null];
+        values[entity.side] = objection.keeper_value;
+        self.decide(entity, objection.kind, &objection.path, values) == entity.side
+    }
+
+    /// Returns an objection if the keeper changed the element, moved it, or added a reference to
+    /// it that is not a membership.
+    fn element_objection(&mut self, element: InputEntity) -> Option<Objection> {
+        let InputEntity { side: keeper, id } = element;
+        let base = &self.inputs[BASE];
+        let input = &self.inputs[keeper];
+        let model = input.model();
+        let ids = self.find(input.name(id));
+        let old = ids[BASE]?;
+
+        let changes = self.record_differences(ids, BASE, keeper);
+        if let Some(objection) = Objection::modified("", &changes) {
+            return Some(objection);
+        }
+
+        if let Some(placement) = model.get(id, "ObjectPlacement").as_entity() {
+            let placements = self.find(input.name(placement));
+            if placements[BASE].is_some() {
+                let changes = self.record_differences(placements, BASE, keeper);
+                if let Some(objection) = Objection::modified("ObjectPlacement", &changes) {
+                    return Some(objection);
+                }
+            }
+        }
+
+        let old_users = base.version.references().to(old).iter();
+        let old_users: FxHashSet<_> = old_users.map(|user| base.name(user.other)).collect();
         let is_new = |user: &EntityId| {
-            !known.contains(input.name(*user)) && Holder::of(model, *user).is_none()
+            !old_users.contains(input.name(*user)) && Grouping::of(model, *user).is_none()
         };
-        let new_user =
-            users(input, id).into_iter().filter(is_new).min_by_key(|user| input.name(*user));
-        modified("", &self.record_differences(ids, BASE, keeper)).or_else(|| moved(self)).or_else(
-            || {
-                let user = new_user?;
-                let partner = model
-                    .references(user)
-                    .find(|end| *end != id && model.role(*end) == Role::Object);
-                Some((
-                    ConflictKind::ReferenceToDeleted,
-                    model.class(user).name().to_owned(),
-                    Json::Null,
-                    json!(title(model, partner.unwrap_or(user))),
-                ))
-            },
-        )
+        let users = input.version.references().to(id).iter().map(|user| user.other);
+        let user = users.filter(is_new).min_by_key(|user| input.name(*user))?;
+        let other_end =
+            model.references(user).find(|end| *end != id && model.role(*end) == Role::Object);
+        Some(Objection::new_reference(
+            model.class(user).name(),
+            &title(model, other_end.unwrap_or(user)),
+        ))
     }
 
-    /// By the name of a deleted element: a membership of it that the other side changed, or a
-    /// new membership in it.
+    /// Returns the objections that follow from memberships, by the name of the deleted element.
+    /// Either the keeper changed a membership of that element, or it gave that element a new member.
     fn membership_objections(
         &mut self,
         memberships: &Memberships<'a>,
     ) -> BTreeMap<&'a str, Objection> {
-        let (inputs, mut objections) = (self.inputs, BTreeMap::new());
-        for ((member, ..), three) in memberships {
-            for (keeper, holder) in
-                [FIRST, SECOND].into_iter().filter_map(|side| Some((side, three[side]?)))
-            {
+        let inputs = self.inputs;
+        let mut objections = BTreeMap::new();
+        for (key, groupings) in memberships {
+            for keeper in [FIRST, SECOND] {
+                let Some(grouping) = groupings[keeper] else { continue };
                 let input = &inputs[keeper];
-                let is_deleted = |name: &&str| {
-                    inputs[other(keeper)].version.named.own(name).is_none()
-                        && inputs[BASE].version.named.own(name).is_some()
+                let model = input.model();
+                let is_deleted = |name: &str| {
+                    inputs[other_side(keeper)].find(name).is_none()
+                        && inputs[BASE].find(name).is_some()
                 };
-                let target = holder
-                    .target
-                    .as_entity()
-                    .filter(|id| input.model().role(*id) == Role::Object)
-                    .map(|id| input.name(id))
-                    .filter(is_deleted);
-                if target.is_none() && !is_deleted(member) {
+                let target =
+                    grouping.target.as_entity().filter(|id| model.role(*id) == Role::Object);
+                let deleted_target =
+                    target.map(|id| input.name(id)).filter(|name| is_deleted(name));
+                let is_member_deleted = is_deleted(key.member);
+                if deleted_target.is_none() && !is_member_deleted {
                     continue;
                 }
-                let found = self.differences(
-                    three.map(|holder| holder.map(|holder| holder.target)),
-                    BASE,
-                    keeper,
-                    None,
-                );
-                let Some(objection) = modified(path_of(input, &holder), &found) else { continue };
-                if is_deleted(member) {
-                    objections.entry(*member).or_insert(objection);
-                } else if let Some((target, id)) = target.zip(input.version.named.own(member)) {
-                    let class = input.model().class(holder.id).name().to_owned();
-                    objections.entry(target).or_insert((
-                        ConflictKind::ReferenceToDeleted,
-                        class,
-                        Json::Null,
-                        json!(title(input.model(), id)),
-                    ));
+                let changes = self.differences(targets(*groupings), BASE, keeper, None);
+                let Some(objection) = Objection::modified(grouping.path(input), &changes) else {
+                    continue;
+                };
+                if is_member_deleted {
+                    objections.entry(key.member).or_insert(objection);
+                } else if let Some(target) = deleted_target
+                    && let Some(member) = input.find(key.member)
+                {
+                    let class = model.class(grouping.id).name();
+                    objections
+                        .entry(target)
+                        .or_insert(Objection::new_reference(class, &title(model, member)));
                 }
             }
         }
         objections
     }
 
-    /// The other ends of an element's relationships of some classes, in which it is at `own` end.
-    fn neighbours(
+    /// Returns the objects at the other ends of an element's relationships of the given classes.
+    /// Only those count that have the element in an attribute which starts with `own_end`.
+    fn other_ends(
         &self,
-        (side, id): (usize, EntityId),
-        own: &str,
+        element: InputEntity,
+        own_end: &str,
         classes: &[&str],
-    ) -> Vec<(usize, EntityId)> {
-        let (model, links) =
-            (self.inputs[side].model(), &self.inputs[side].version.profile.structure.links);
-        let at_own_end = |user: EntityId, position: u16| {
-            model.attribute_name(user, position.into()).starts_with(own)
-        };
-        let users = links.to(id).iter().filter(|link| {
-            classes.contains(&&*model.class(link.other).keyword)
-                && at_own_end(link.other, link.attribute)
-        });
-        let ends = users.flat_map(|user| {
-            links.from(user.other).iter().filter(move |end| end.attribute != user.attribute)
-        });
-        ends.filter(|end| model.role(end.other) == Role::Object)
-            .map(|end| (side, end.other))
-            .collect()
+    ) -> Vec<InputEntity> {
+        let InputEntity { side, id } = element;
+        let model = self.inputs[side].model();
+        let references = self.inputs[side].version.references();
+        let mut ends = Vec::new();
+        for user in references.to(id) {
+            let relationship = user.other;
+            if !classes.contains(&&*model.class(relationship).keyword)
+                || !model.attribute_name(relationship, user.attribute.into()).starts_with(own_end)
+            {
+                continue;
+            }
+            for end in references.from(relationship) {
+                if end.attribute != user.attribute && model.role(end.other) == Role::Object {
+                    ends.push(InputEntity { side, id: end.other });
+                }
+            }
+        }
+        ends
     }
 
-    /// In XML, the elements with an identity that lie nearest inside or around one, and the
-    /// entities on the way there. IFC's elements only meet through relationships.
-    fn nested(&self, (side, id): (usize, EntityId), outwards: bool) -> [Vec<(usize, EntityId)>; 2] {
-        let (model, links) =
-            (self.inputs[side].model(), &self.inputs[side].version.profile.structure.links);
-        let (mut found, mut seen) = ([Vec::new(), Vec::new()], FxHashSet::default());
-        let mut todo: Vec<_> = model.schema().is_xml().then_some(id).into_iter().collect();
-        while let Some(id) = todo.pop() {
-            for next in if outwards { links.to(id) } else { links.from(id) }
-                .iter()
-                .map(|link| link.other)
-                .filter(|id| seen.insert(*id))
-            {
-                let is_between = model.role(next) != Role::Object;
-                found[usize::from(is_between)].push((side, next));
-                todo.extend(is_between.then_some(next));
+    /// Walks from an XML element to the nearest features inside or around it. For IFC the result
+    /// is empty, since its elements only meet through relationships.
+    fn xml_neighbours(&self, start: InputEntity, direction: Direction) -> XmlNeighbours {
+        let side = start.side;
+        let model = self.inputs[side].model();
+        let references = self.inputs[side].version.references();
+        let mut found = XmlNeighbours::default();
+        if !model.schema().is_xml() {
+            return found;
+        }
+        let mut visited = FxHashSet::default();
+        let mut todo = vec![start.id];
+        while let Some(current) = todo.pop() {
+            let ends = match direction {
+                Direction::Inwards => references.from(current),
+                Direction::Outwards => references.to(current),
+            };
+            for id in ends.iter().map(|end| end.other).filter(|id| visited.insert(*id)) {
+                if model.role(id) == Role::Object {
+                    found.features.push(InputEntity { side, id });
+                } else {
+                    found.between.push(InputEntity { side, id });
+                    todo.push(id);
+                }
             }
         }
         found
     }
 
-    /// An element that stays keeps what it stands in, its type, its openings and its parts.
-    fn revive(&mut self, mut todo: Vec<(usize, EntityId)>, refused: &FxHashSet<&str>) {
-        while let Some((side, id)) = todo.pop() {
-            let name = self.inputs[side].name(id);
-            if !refused.contains(name) && self.dead.remove(name) {
-                self.revived.insert(name);
-                let ([around, between], [inside, _]) =
-                    (self.nested((side, id), true), self.nested((side, id), false));
-                self.revived.extend(between.into_iter().map(|(_, id)| self.inputs[side].name(id)));
-                todo.extend(around.into_iter().chain(inside));
-                todo.extend(self.neighbours((side, id), "Related", &SUPPORTS));
-                todo.extend(self.neighbours((side, id), "Related", &["IFCRELDEFINESBYTYPE"]));
-                let is_assembly = self.inputs[side].model().is_a(id, "IFCELEMENT");
-                todo.extend(self.neighbours(
-                    (side, id),
-                    "Relating",
-                    if is_assembly { &SUPPORTS[..4] } else { &[] },
-                ));
+    /// Restores elements, each with its container or host, its type, its openings and its parts.
+    /// Those with a `refused` name have lost a conflict of their own, and stay deleted.
+    fn restore(&mut self, mut todo: Vec<InputEntity>, refused: &FxHashSet<&str>) {
+        while let Some(element) = todo.pop() {
+            let name = self.name(element);
+            if refused.contains(name) || !self.deleted.remove(name) {
+                continue;
+            }
+            self.restored.insert(name);
+            let around = self.xml_neighbours(element, Direction::Outwards);
+            for wrapper in around.between {
+                self.restored.insert(self.name(wrapper));
+            }
+            todo.extend(around.features);
+            todo.extend(self.xml_neighbours(element, Direction::Inwards).features);
+            todo.extend(self.other_ends(element, "Related", &DEPENDENCIES));
+            todo.extend(self.other_ends(element, "Related", &["IFCRELDEFINESBYTYPE"]));
+            if self.inputs[element.side].model().is_a(element.id, "IFCELEMENT") {
+                todo.extend(self.other_ends(element, "Relating", &PARTS));
             }
         }
     }
 
-    /// What was added into an element goes with it.
-    fn drop_dependants(&mut self, mut todo: Vec<(usize, EntityId)>) {
+    /// Deletes what the keeper added into elements whose deletion stands, with a warning for each.
+    fn drop_dependants(&mut self, mut todo: Vec<InputEntity>) {
         while let Some(gone) = todo.pop() {
-            let [inside, _] = self.nested(gone, false);
-            for (side, id) in self.neighbours(gone, "Relating", &SUPPORTS).into_iter().chain(inside)
-            {
-                let (model, name) = (self.inputs[side].model(), self.inputs[side].name(id));
+            let mut dependants = self.other_ends(gone, "Relating", &DEPENDENCIES);
+            dependants.extend(self.xml_neighbours(gone, Direction::Inwards).features);
+            for dependant in dependants {
+                let name = self.name(dependant);
                 let ids = self.find(name);
-                if ids[BASE].is_none() && ids[other(side)].is_none() && self.dead.insert(name) {
+                let is_new = ids[BASE].is_none() && ids[other_side(dependant.side)].is_none();
+                if is_new && self.deleted.insert(name) {
+                    let model = self.inputs[dependant.side].model();
                     self.warn(|| {
                         format!(
                             "the new {} is left out, since {} is deleted",
-                            title(model, id),
-                            title(model, gone.1)
+                            title(model, dependant.id),
+                            title(model, gone.id)
                         )
                     });
-                    todo.push((side, id));
+                    todo.push(dependant);
                 }
             }
         }

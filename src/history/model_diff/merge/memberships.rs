@@ -1,14 +1,18 @@
 //! Merges what relationships say about each of their members, and puts them together again.
+//!
+//! A *grouping* is a relationship between one *target*, such as a storey or a property set, and a
+//! set of objects, its *members*. Exporters group members as they please, so groupings are not
+//! merged as records. Each is taken apart into one *membership* for each member.
 
 use std::collections::BTreeMap;
 
-use super::sides::Input;
-use super::values::{Out, Place, Record, unopposed};
-use super::{BASE, FIRST, Merger, SECOND, Three, any};
+use super::inputs::MergeInput;
+use super::values::{MergedRecord, MergedValue, ValueContext, unopposed_side};
+use super::{BASE, FIRST, InputEntity, Merger, PerInput, SECOND, first_present, other_side};
 use crate::model::entities::{EntityId, Model, Role, Value};
 use crate::support::hash::{self, mix};
 
-/// Relationships of which an element has one, with what they are to it.
+/// The classes of grouping of which an element has at most one, each with its path in conflicts.
 const EXCLUSIVE: [(&str, &str); 5] = [
     ("IFCRELCONTAINEDINSPATIALSTRUCTURE", "Container"),
     ("IFCRELAGGREGATES", "Whole"),
@@ -17,195 +21,264 @@ const EXCLUSIVE: [(&str, &str); 5] = [
     ("IFCRELASSOCIATESMATERIAL", "Material"),
 ];
 
-/// A relationship between one target and a set of members.
+/// A relationship between one target and a set of objects.
 #[derive(Clone, Copy)]
-pub struct Holder<'a> {
+pub(super) struct Grouping<'a> {
     pub id: EntityId,
     pub target: Value<'a>,
-    /// The positions of the target and of the members.
-    positions: [usize; 2],
+    target_position: usize,
+    members_position: usize,
 }
 
-impl<'a> Holder<'a> {
+impl<'a> Grouping<'a> {
+    /// Returns the entity as a grouping, if it is one.
     pub fn of(model: &'a Model, id: EntityId) -> Option<Self> {
+        if model.role(id) != Role::Relationship {
+            return None;
+        }
         let schema = model.schema();
-        let slots = schema
-            .slots(model.class(id).declaration.filter(|_| model.role(id) == Role::Relationship)?);
-        let position = |start: &str| {
-            slots.iter().position(|slot| schema.attribute(slot.attribute).name.starts_with(start))
+        let slots = schema.slots(model.class(id).declaration?);
+        let position = |prefix: &str| {
+            slots.iter().position(|slot| schema.attribute(slot.attribute).name.starts_with(prefix))
         };
-        let positions = [position("Relating")?, position("Related")?];
-        let Value::Set(mut members) = model.value(id, positions[1]) else { return None };
-        let is_plain = members.len() > 0
-            && members
-                .all(|member| member.as_entity().is_some_and(|id| model.role(id) == Role::Object));
-        is_plain.then(|| Self { id, target: model.value(id, positions[0]), positions })
+        let target_position = position("Relating")?;
+        let members_position = position("Related")?;
+        let Value::Set(mut members) = model.value(id, members_position) else { return None };
+        let is_object =
+            |member: Value| member.as_entity().is_some_and(|id| model.role(id) == Role::Object);
+        if members.len() == 0 || !members.all(is_object) {
+            return None;
+        }
+        let target = model.value(id, target_position);
+        Some(Self { id, target, target_position, members_position })
+    }
+
+    /// Returns what a membership in this grouping is called in a conflict: its path from
+    /// [`EXCLUSIVE`], the name of its property set, or else the relationship's class.
+    pub fn path(&self, input: &MergeInput<'a>) -> &'a str {
+        let model = input.model();
+        let class = model.class(self.id);
+        if let Some((_, path)) = EXCLUSIVE.iter().find(|(keyword, _)| **keyword == *class.keyword) {
+            return path;
+        }
+        match self.target.as_entity().filter(|id| model.role(*id) == Role::Definition) {
+            Some(set) => model.label(set).unwrap_or(model.class(set).name()),
+            None => class.name(),
+        }
     }
 }
 
-/// A member's name, the relationship's class, what tells several of that class apart, and a rank.
-pub type Key<'a> = (&'a str, &'a str, u64, usize);
-pub type Memberships<'a> = BTreeMap<Key<'a>, Three<Holder<'a>>>;
-
-/// What a membership is called in a conflict.
-pub fn path_of<'a>(input: &Input<'a>, holder: &Holder<'a>) -> &'a str {
-    let (model, class) = (input.model(), input.model().class(holder.id));
-    let exclusive =
-        EXCLUSIVE.iter().find(|(keyword, _)| **keyword == *class.keyword).map(|(_, path)| *path);
-    let property_set = holder.target.as_entity().filter(|id| model.role(*id) == Role::Definition);
-    exclusive
-        .or(property_set.map(|id| model.label(id).unwrap_or(model.class(id).name())))
-        .unwrap_or(class.name())
+/// Identifies one membership across the inputs.
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+pub(super) struct MembershipKey<'a> {
+    /// The name of the member.
+    pub member: &'a str,
+    /// The class of the grouping.
+    class: &'a str,
+    /// Tells apart a member's groupings of one class. See [`Merger::discriminator`].
+    discriminator: u64,
+    /// Numbers the memberships of one input that agree in all the rest.
+    rank: usize,
 }
+
+/// For each membership, the grouping that holds it in each input.
+pub(super) type Memberships<'a> = BTreeMap<MembershipKey<'a>, PerInput<Grouping<'a>>>;
+
+/// Returns the target of a membership in each input.
+pub(super) fn targets<'a>(groupings: PerInput<Grouping<'a>>) -> PerInput<Value<'a>> {
+    groupings.map(|grouping| grouping.map(|grouping| grouping.target))
+}
+
+/// A grouping of the result.
+struct MergedGrouping<'a> {
+    /// The name of the inputs' relationship that it continues.
+    name: &'a str,
+    /// That relationship in one input, which says where the target and the members go.
+    layout: Grouping<'a>,
+    target: MergedValue<'a>,
+    /// A hash that is equal for equal targets.
+    target_hash: u64,
+    members: Vec<MergedValue<'a>>,
+}
+
+/// The groupings of the result that have one class and one target, by their names.
+type GroupingsByName<'a> = BTreeMap<&'a str, MergedGrouping<'a>>;
 
 impl<'a> Merger<'a, '_, '_> {
-    pub(super) fn memberships(&self) -> Memberships<'a> {
-        let mut all = Memberships::new();
+    /// Takes the groupings of all inputs apart into memberships.
+    pub(super) fn collect_memberships(&self) -> Memberships<'a> {
+        let mut memberships = Memberships::new();
         for (side, input) in self.inputs.iter().enumerate() {
             let model = input.model();
-            let mut holders: Vec<_> = model.ids().filter_map(|id| Holder::of(model, id)).collect();
-            // Among memberships of one kind, those that the base has come first on every side.
-            holders.sort_by_cached_key(|holder| {
-                (self.find(input.name(holder.id))[BASE].is_none(), input.name(holder.id))
+            let mut groupings: Vec<_> =
+                model.ids().filter_map(|id| Grouping::of(model, id)).collect();
+            // Those that the base has come first, so that they get the same ranks on every side.
+            groupings.sort_by_cached_key(|grouping| {
+                let name = input.name(grouping.id);
+                (self.inputs[BASE].find(name).is_none(), name)
             });
-            for holder in holders {
-                let (class, path) = (model.class(holder.id).name(), path_of(input, &holder));
-                // An edited reference and a renamed set count as what they were in the base.
-                let base = &self.inputs[BASE];
-                let before = |id| base.version.named.own(input.name(id));
-                let by_target = |id| match before(id) {
-                    _ if input.anchor[id] => hash::text(input.name(id)),
-                    Some(old) => base.version.profile.content(old),
-                    None => input.version.profile.content(id),
-                };
-                let old_name = holder.target.as_entity().and_then(|id| {
-                    let old = before(id).filter(|_| model.role(id) == Role::Definition)?;
-                    base.model()
-                        .label(old)
-                        .filter(|_| base.model().global_id(old) == model.global_id(id))
-                });
-                let kind = if path == class {
-                    holder.target.references().map(by_target).fold(0, u64::wrapping_add)
-                } else {
-                    hash::text(old_name.unwrap_or(path))
-                };
-                for member in model.value(holder.id, holder.positions[1]).references() {
-                    let keys = (0..).map(|rank| (input.name(member), class, kind, rank));
-                    let key =
-                        { keys }.find(|key| all.get(key).is_none_or(|three| three[side].is_none()));
-                    key.into_iter()
-                        .for_each(|key| all.entry(key).or_default()[side] = Some(holder));
+            for grouping in groupings {
+                let class = model.class(grouping.id).name();
+                let discriminator = self.discriminator(input, grouping);
+                for member in model.value(grouping.id, grouping.members_position).references() {
+                    let member = input.name(member);
+                    let mut key = MembershipKey { member, class, discriminator, rank: 0 };
+                    while memberships.get(&key).is_some_and(|taken| taken[side].is_some()) {
+                        key.rank += 1;
+                    }
+                    memberships.entry(key).or_default()[side] = Some(grouping);
                 }
             }
         }
-        all
+        memberships
     }
 
-    /// Whether a value refers to an element of which `test` holds, by name.
-    pub(super) fn refers_to(&self, side: usize, value: Value, test: impl Fn(&str) -> bool) -> bool {
-        let input = &self.inputs[side];
-        value.references().any(|id| input.model().role(id) == Role::Object && test(input.name(id)))
-    }
-
-    /// The merged relationships that hold memberships.
-    pub(super) fn regroup(&mut self, memberships: &Memberships<'a>) -> Vec<Record<'a>> {
-        let inputs = self.inputs;
-        // By class and target, and then by the name of the relationship.
-        let mut groups = BTreeMap::<(&str, u64), BTreeMap<&str, (Holder, Out, Vec<Out>)>>::new();
-        for (&(member, class, ..), three) in
-            memberships.iter().filter(|(key, _)| !self.dead.contains(key.0)).collect::<Vec<_>>()
+    /// Returns a hash that tells a member's groupings of one class apart. It is constant for an
+    /// exclusive class, the name for a property set, and otherwise a hash of the target.
+    ///
+    /// A renamed set and an edited target count as what they were in the base, so that they are
+    /// still the same membership.
+    fn discriminator(&self, input: &MergeInput<'a>, grouping: Grouping<'a>) -> u64 {
+        let base = &self.inputs[BASE];
+        let model = input.model();
+        let in_base = |id| base.find(input.name(id));
+        let path = grouping.path(input);
+        if path == model.class(grouping.id).name() {
+            let hash_target = |id| {
+                if input.is_anchor[id] {
+                    hash::text(input.name(id))
+                } else if let Some(old) = in_base(id) {
+                    base.version.content(old)
+                } else {
+                    input.version.content(id)
+                }
+            };
+            return grouping.target.references().map(hash_target).fold(0, u64::wrapping_add);
+        }
+        if let Some(set) = grouping.target.as_entity()
+            && model.role(set) == Role::Definition
+            && let Some(old) = in_base(set)
+            && base.model().global_id(old) == model.global_id(set)
+            && let Some(old_name) = base.model().label(old)
         {
-            let (Some(subject), Some((some_side, some))) = (any(&self.find(member)), any(three))
-            else {
+            return hash::text(old_name);
+        }
+        hash::text(path)
+    }
+
+    /// Merges each membership, and returns the relationships that hold the results.
+    pub(super) fn merge_memberships(
+        &mut self,
+        memberships: &Memberships<'a>,
+    ) -> Vec<MergedRecord<'a>> {
+        let mut by_class_and_target = BTreeMap::<(&str, u64), GroupingsByName>::new();
+        for (key, groupings) in memberships {
+            if self.deleted.contains(key.member) {
                 continue;
-            };
-            // A side has no say where it lacks the membership because of a deletion that is undone,
-            // or has it with a target whose deletion stands.
-            let has_no_say = |side: &usize| match (three[*side], three[BASE]) {
-                (Some(own), _) => {
-                    self.refers_to(*side, own.target, |name| self.dead.contains(name))
+            }
+            let Some(member) = InputEntity::first_of(self.find(key.member)) else { continue };
+            let Some(merged) = self.merge_membership(member, *groupings) else { continue };
+            let by_name = by_class_and_target.entry((key.class, merged.target_hash)).or_default();
+            let grouping = by_name.entry(merged.name).or_insert(merged);
+            grouping.members.push(MergedValue::Copied(member.side, Value::Reference(member.id)));
+        }
+        let mut records = Vec::new();
+        for by_name in by_class_and_target.into_values() {
+            for grouping in self.join_groupings(by_name) {
+                if let Some(record) = self.grouping_record(grouping) {
+                    records.push(record);
                 }
-                (None, Some(base)) => {
-                    self.revived.contains(member)
-                        || self.refers_to(BASE, base.target, |name| self.revived.contains(name))
+            }
+        }
+        records
+    }
+
+    /// Merges the target of one membership, and returns the grouping that is to hold it, as yet
+    /// without members. Returns `None` if the result lacks the membership.
+    fn merge_membership(
+        &mut self,
+        member: InputEntity,
+        mut groupings: PerInput<Grouping<'a>>,
+    ) -> Option<MergedGrouping<'a>> {
+        let inputs = self.inputs;
+        let member_name = self.name(member);
+        let targets = targets(groupings);
+        // A side has no say if it has the membership with a target whose deletion stands, or lacks
+        // it because of a deletion that has been undone.
+        let has_no_say = |side: &usize| match (targets[*side], targets[BASE]) {
+            (Some(target), _) => self.refers_to(*side, target, &self.deleted),
+            (None, Some(base_target)) => {
+                self.restored.contains(member_name)
+                    || self.refers_to(BASE, base_target, &self.restored)
+            }
+            (None, None) => false,
+        };
+        let target = if let Some(ignored) = [FIRST, SECOND].into_iter().find(has_no_say) {
+            let side = other_side(ignored);
+            MergedValue::Copied(side, targets[side]?)
+        } else {
+            let (side, grouping) = first_present(&groupings)?;
+            let path = grouping.path(&inputs[side]).to_owned();
+            self.merge_value(targets, &ValueContext { path, ..ValueContext::new(member) })?
+        };
+        if self.is_emptied(&target) {
+            return None;
+        }
+        let target_hash = match target {
+            MergedValue::Copied(side, value) => {
+                if self.refers_to(side, value, &self.deleted) {
+                    return None;
                 }
-                (None, None) => false,
-            };
-            let (only, mut three) =
-                ([FIRST, SECOND].into_iter().find(has_no_say).map(super::other), *three);
-            let targets = three.map(|holder| holder.map(|holder| holder.target));
-            let place = Place::new(subject, path_of(&inputs[some_side], &some), false);
-            let target = match only {
-                Some(side) => targets[side].map(|target| Out::Copy(side, target)),
-                None => self.value(targets, &place),
-            };
-            let Some(target) = target.filter(|target| !self.is_emptied(target)) else { continue };
-            let identity = match target {
-                Out::Copy(side, value)
-                    if self.refers_to(side, value, |name| self.dead.contains(name)) =>
-                {
+                // The relationship must come from a side that has it with this target.
+                let hash = inputs[side].hash(value, false);
+                let other = other_side(side);
+                if targets[other].is_some_and(|target| inputs[other].hash(target, false) != hash) {
+                    groupings[other] = None;
+                }
+                hash
+            }
+            MergedValue::Combined(position) => mix(0, position as u64),
+            MergedValue::Members(_) => hash::text(member_name),
+        };
+        // Which relationship holds the membership is itself merged three ways.
+        let names = [BASE, FIRST, SECOND]
+            .map(|side| groupings[side].map(|grouping| hash::text(inputs[side].name(grouping.id))));
+        let unopposed = unopposed_side(names).and_then(|side| Some((side, groupings[side]?)));
+        let (side, layout) = unopposed.or(first_present(&groupings))?;
+        let name = inputs[side].name(layout.id);
+        Some(MergedGrouping { name, layout, target, target_hash, members: Vec::new() })
+    }
+
+    /// Joins groupings that have one class and one target, unless a side has them side by side.
+    /// Each is only tried against the first, since exporters write thousands for one material.
+    fn join_groupings(&self, by_name: GroupingsByName<'a>) -> Vec<MergedGrouping<'a>> {
+        let mut joined = Vec::<MergedGrouping>::new();
+        // Whether each side has any of the relationships that make up the first.
+        let mut sides_of_first = [false; 2];
+        for (name, grouping) in by_name {
+            let sides = [FIRST, SECOND].map(|side| self.inputs[side].find(name).is_some());
+            let shares_a_side = sides.iter().zip(sides_of_first).any(|(&own, first)| own && first);
+            match joined.first_mut() {
+                Some(_) if shares_a_side => {
+                    joined.push(grouping);
                     continue;
                 }
-                Out::Copy(side, value) => {
-                    // The relationship comes from a side that has it with this target.
-                    let hash = inputs[side].hash(value, false);
-                    let fits = |other: usize| {
-                        three[other]
-                            .is_some_and(|holder| inputs[other].hash(holder.target, false) == hash)
-                    };
-                    if !fits(super::other(side)) {
-                        three[super::other(side)] = None;
-                    }
-                    hash
-                }
-                Out::Node(node) => mix(0, node as u64),
-                Out::Members(_) => hash::text(member),
-            };
-            let names = [BASE, FIRST, SECOND]
-                .map(|side| three[side].map(|holder| hash::text(inputs[side].name(holder.id))));
-            let chosen = unopposed(names).and_then(|side| Some((side, three[side]?)));
-            let Some((side, holder)) = chosen.or(any(&three)) else { continue };
-            let group = groups.entry((class, identity)).or_default();
-            let entry =
-                group.entry(inputs[side].name(holder.id)).or_insert((holder, target, Vec::new()));
-            entry.2.push(Out::Copy(subject.0, Value::Reference(subject.1)));
+                Some(first) => first.members.extend(grouping.members),
+                None => joined.push(grouping),
+            }
+            sides_of_first = [0, 1].map(|at| sides_of_first[at] || sides[at]);
         }
-        groups.into_values().flat_map(|group| self.relationships(group)).collect()
+        joined
     }
 
-    /// Relationships with one target are joined, unless a side has them side by side.
-    fn relationships(
-        &mut self,
-        group: BTreeMap<&'a str, (Holder<'a>, Out<'a>, Vec<Out<'a>>)>,
-    ) -> Vec<Record<'a>> {
-        let mut joined = Vec::<(Three<EntityId>, [bool; 3], Holder, Out, Vec<Out>)>::new();
-        for (name, (holder, target, members)) in group {
-            let ids = self.find(name);
-            let present = ids.map(|id| id.is_some());
-            // Only the first is tried, since exporters write thousands for one material.
-            match joined.first_mut().filter(|first| {
-                [FIRST, SECOND].iter().all(|side| !(first.1[*side] && present[*side]))
-            }) {
-                Some(first) => {
-                    first.1 = [BASE, FIRST, SECOND].map(|side| first.1[side] || present[side]);
-                    first.4.extend(members);
-                }
-                None => joined.push((ids, present, holder, target, members)),
-            }
-        }
-        let record = |(ids, _, holder, target, members): (
-            Three<EntityId>,
-            _,
-            Holder,
-            Out<'a>,
-            Vec<Out<'a>>,
-        )| {
-            let mut record =
-                self.record(ids, &Place::new(any(&ids)?, "", false), &holder.positions)?;
-            *record.values.get_mut(holder.positions[0])? = target;
-            *record.values.get_mut(holder.positions[1])? = Out::Members(members);
-            Some(record)
-        };
-        joined.into_iter().filter_map(record).collect()
+    /// Merges the other attributes of a grouping's relationship, and puts in the target and members.
+    fn grouping_record(&mut self, grouping: MergedGrouping<'a>) -> Option<MergedRecord<'a>> {
+        let Grouping { target_position, members_position, .. } = grouping.layout;
+        let ids = self.find(grouping.name);
+        let context = ValueContext::new(InputEntity::first_of(ids)?);
+        let mut record = self.merge_record(ids, &context, &[target_position, members_position])?;
+        *record.values.get_mut(target_position)? = grouping.target;
+        *record.values.get_mut(members_position)? = MergedValue::Members(grouping.members);
+        Some(record)
     }
 }

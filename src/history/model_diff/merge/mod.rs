@@ -1,61 +1,98 @@
 //! Three-way merge of models whose entities share their names.
 //!
-//! Three kinds of thing are merged in three ways:
+//! The *inputs* are the *base* and the two *sides* that were derived from it. Three kinds of thing
+//! are merged in three ways:
+//!
 //! - *Anchors* have an identity: elements, placements, materials, contexts. They merge attribute
 //!   by attribute, and all that refers to one sees its changes.
 //! - *Values* are all else below them: shapes, properties. Each use is merged on its own, and a
 //!   shared value is copied where its users now need different versions of it.
 //! - *Memberships* say that an element is in a storey, or has a type or a property set. They merge
 //!   element by element, and the relationships that hold them are put together again afterwards.
+//!
+//! A merge has these steps:
+//!
+//! 1. Sides with different schemas or units are refused (`compatibility`).
+//! 2. What both sides added is given one name (`additions`).
+//! 3. Relationships are taken apart into memberships (`memberships`).
+//! 4. It is decided which deletions stand (`deletions`).
+//! 5. The memberships are merged, and grouped into relationships again (`memberships`).
+//! 6. The result is built from the anchors down (`assemble`, with `records`, `values` and
+//!    `aggregates`). Styles, layers and the like are added last (`unreferenced`).
+//! 7. The result is checked for faults that neither side has (`validity`).
 
+mod additions;
 mod aggregates;
 mod assemble;
-mod coherence;
+mod compatibility;
 mod conflict;
 mod deletions;
-mod loose;
+mod inputs;
 mod memberships;
 mod records;
-mod sides;
+mod subject;
+mod unreferenced;
+mod validity;
 mod values;
 
 #[cfg(test)]
 mod tests;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 pub use self::conflict::{Choices, Conflict, ConflictKind, ConflictResolver, Side};
-use self::sides::Input;
-use self::values::Record;
+use self::inputs::MergeInput;
+use self::values::MergedRecord;
 use super::Delta;
 use super::compare::{Comparer, Version};
 use super::tolerance::Tolerance;
-use crate::check::validate::new_findings;
-use crate::model::entities::{EntityId, Role};
-use crate::model::identity::Digest;
-use crate::model::identity::NamedModel;
-use crate::support::error::{Error, Result};
+use crate::model::entities::{EntityId, Role, Value};
+use crate::model::identity::{Digest, NamedModel};
+use crate::support::error::Result;
 use crate::support::warning::{WarningKind, Warnings};
 
-/// Positions in arrays of three. The two sides are ordered by their digests, and not as ours and
-/// theirs, so that no tie-break depends on who merges whom.
+/// The positions of the inputs in arrays of three. A variable called `side` is one of these.
+///
+/// The two sides are ordered by their digests, and not as ours and theirs, so that no tie-break
+/// depends on who merges whom.
 const BASE: usize = 0;
 const FIRST: usize = 1;
 const SECOND: usize = 2;
 
-/// One thing in the base and on both sides, where they have it.
-type Three<T> = [Option<T>; 3];
+/// The pairs of inputs that are compared, from and to. At `BASE` is the pair of the two sides, and
+/// at each side is the pair of the base and that side.
+const COMPARISONS: [(usize, usize); 3] = [(FIRST, SECOND), (BASE, FIRST), (BASE, SECOND)];
 
+/// One thing in each of the three inputs, or `None` where an input lacks it.
+type PerInput<T> = [Option<T>; 3];
+
+/// An entity of one of the inputs.
+#[derive(Clone, Copy)]
+struct InputEntity {
+    side: usize,
+    id: EntityId,
+}
+
+impl InputEntity {
+    /// Returns the entity of the first side that has one, or else that of the base.
+    fn first_of(ids: PerInput<EntityId>) -> Option<Self> {
+        first_present(&ids).map(|(side, id)| Self { side, id })
+    }
+}
+
+/// Merges two matched versions of `base`. `iri` is the IRI of the model, for use in conflicts.
+///
+/// Each conflict goes to the resolver. If any stays open, the result must not be used.
 pub fn merge_models(
     base: &NamedModel,
     ours: &NamedModel,
     theirs: &NamedModel,
     iri: &str,
-    referee: &mut ConflictResolver,
+    resolver: &mut ConflictResolver,
     warnings: &mut Warnings,
 ) -> Result<NamedModel> {
-    let [base_digest, our_digest, their_digest] = each_of([base, ours, theirs], |named| {
+    let [base_digest, our_digest, their_digest] = map_in_parallel([base, ours, theirs], |named| {
         (named.model.schema().name(), Digest::of_model(named))
     });
     if their_digest == base_digest || their_digest == our_digest {
@@ -64,199 +101,140 @@ pub fn merge_models(
     if our_digest == base_digest {
         return Ok(theirs.clone());
     }
-    sides::check_compatible(ours, theirs, base)?;
+    compatibility::check_compatible(base, ours, theirs)?;
     let ours_first = our_digest < their_digest;
     let (first, second) = if ours_first { (ours, theirs) } else { (theirs, ours) };
-    let second = sides::unify_additions(base, first, second);
+    let second = additions::unify_additions(base, first, second);
     let our_side = if ours_first { FIRST } else { SECOND };
-    let merged = combine([base, first, &second], our_side, iri, referee, warnings)?;
+    let merged = combine([base, first, &second], our_side, iri, resolver, warnings)?;
     // This gives the result the order and the STEP numbers of ours, as far as it has them.
     let delta = Delta::between(ours, &merged)?;
     drop(merged);
     let merged = Delta::apply_all(ours, &[delta])?;
-    if !referee.has_open_conflicts() {
-        check_validity(&merged, [first, &second], iri, referee)?;
+    if !resolver.has_open_conflicts() {
+        validity::check_validity(&merged, [first, &second], iri, resolver)?;
     }
     Ok(merged)
 }
 
+/// Runs the steps 3 to 6 of the module's description.
 fn combine(
     models: [&NamedModel; 3],
-    ours: usize,
+    our_side: usize,
     iri: &str,
-    referee: &mut ConflictResolver,
+    resolver: &mut ConflictResolver,
     warnings: &mut Warnings,
 ) -> Result<NamedModel> {
-    let versions = each_of(models, Version::new);
+    let versions = map_in_parallel(models, Version::new);
     let versions = versions.each_ref();
-    let (inputs, tolerance) = (
-        Input::all(versions),
-        Tolerance::of_models(&[&models[FIRST].model, &models[SECOND].model]),
-    );
+    let inputs = MergeInput::all(versions);
+    let tolerance = Tolerance::of_models(&[&models[FIRST].model, &models[SECOND].model]);
     let mut merger = Merger {
         inputs: &inputs,
-        comparers: [(FIRST, SECOND), (BASE, FIRST), (BASE, SECOND)]
-            .map(|(a, b)| Comparer::new(versions[a], versions[b], tolerance, None)),
-        referee,
-        ours,
+        comparers: COMPARISONS
+            .map(|(from, to)| Comparer::new(versions[from], versions[to], tolerance, None)),
+        resolver,
+        our_side,
         iri,
-        dead: FxHashSet::default(),
-        revived: FxHashSet::default(),
+        deleted: FxHashSet::default(),
+        restored: FxHashSet::default(),
         overruled: FxHashSet::default(),
-        nodes: Vec::new(),
-        known_nodes: FxHashMap::default(),
+        combined: Vec::new(),
+        combined_positions: FxHashMap::default(),
         warnings,
     };
-    let memberships = merger.memberships();
+    let memberships = merger.collect_memberships();
     merger.settle_deletions(&memberships);
-    let relationships = merger.regroup(&memberships);
+    let relationships = merger.merge_memberships(&memberships);
     merger.assemble(relationships)
 }
 
-/// No side can be taken for a fault that only the combination has, so it always stops the merge.
-fn check_validity(
-    merged: &NamedModel,
-    sides: [&NamedModel; 2],
-    iri: &str,
-    referee: &mut ConflictResolver,
-) -> Result<()> {
-    let finding = new_findings(merged, &sides).into_iter().next();
-    let fault = finding
-        .map(|(id, finding)| (id, finding.attribute.unwrap_or_default(), finding.message))
-        .or_else(|| {
-            coherence::new_fault(merged, sides).map(|(id, text)| (id, String::new(), text))
-        });
-    let Some((id, path, message)) = fault else { return Ok(()) };
-    let values = [Json::Null, json!(message), json!(message)];
-    let about = conflict(&Version::new(merged), id, iri, ConflictKind::Invalid, &path, values);
-    let element = format!("{} {}", about.class, about.global_id.as_ref().unwrap_or(&about.iri));
-    referee.decide(about);
-    if referee.has_open_conflicts() {
-        return Ok(());
-    }
-    Err(Error::invalid(format!("together the two sides break {element}: {message}"))
-        .with_hint("Mend one side, and merge again."))
-}
-
-/// A conflict about an entity, reported for the nearest element that uses it.
-fn conflict(
-    of: &Version,
-    id: EntityId,
-    iri: &str,
-    kind: ConflictKind,
-    path: &str,
-    values: [Json; 3],
-) -> Conflict {
-    let (model, links) = (of.model(), &of.profile.structure.links);
-    let (mut element, mut seen) = (id, FxHashSet::from_iter([id]));
-    while model.role(element) != Role::Object {
-        let ends = links.from(element).iter().filter(|link| model.role(link.other) == Role::Object);
-        let next = if model.role(element) == Role::Relationship {
-            ends.collect::<Vec<_>>()
-        } else if model.is_a(element, "IFCSTYLEDITEM") && links.to(element).is_empty() {
-            links.from(element).iter().take(1).collect()
-        } else {
-            links.to(element).iter().collect()
-        };
-        let related = |link: &&&crate::model::entities::ReferenceEnd| {
-            !model.attribute_name(element, link.attribute.into()).starts_with("Related")
-        };
-        let nearest = next.iter().min_by_key(|link| {
-            let is_dead_end =
-                links.to(link.other).is_empty() && model.role(link.other) == Role::Resource;
-            (
-                model.role(link.other) != Role::Object,
-                is_dead_end,
-                related(link),
-                of.name(link.other),
-            )
-        });
-        match nearest.filter(|link| seen.insert(link.other)) {
-            Some(link) => element = link.other,
-            None => break,
-        }
-    }
-    let is_own = element == id || model.is_a(id, "IFCOBJECTPLACEMENT");
-    let path = path.trim_start_matches('.');
-    let path =
-        if is_own { path.to_owned() } else { format!("{}.{path}", super::shown::title(model, id)) };
-    let about = Conflict::about_resource(
-        &format!("{iri}/{}", of.name(element)),
-        model.shown_class(element),
-        model.label(element),
-        kind,
-        path.trim_matches('.'),
-        values,
-    );
-    Conflict { global_id: model.global_id(element).map(str::to_owned), ..about }
-}
-
+/// The state of one merge. Each step adds its methods in its own module.
 struct Merger<'a, 'r, 'c> {
-    inputs: &'a [Input<'a>; 3],
-    /// At `BASE` the one between the two sides, and at each side the one from the base to it.
+    inputs: &'a [MergeInput<'a>; 3],
+    /// A comparer for each of the [`COMPARISONS`].
     comparers: [Comparer<'a>; 3],
-    referee: &'r mut ConflictResolver<'c>,
-    ours: usize,
+    resolver: &'r mut ConflictResolver<'c>,
+    /// `FIRST` or `SECOND`.
+    our_side: usize,
     iri: &'a str,
     /// The names of the elements and relationships that the result lacks.
-    dead: FxHashSet<&'a str>,
-    /// The names of the elements that one side deleted, and that stay.
-    revived: FxHashSet<&'a str>,
-    /// The parts of shapes that lost a conflict, as the losing side and the part's name.
+    deleted: FxHashSet<&'a str>,
+    /// The names of the entities that stay although one side deleted them.
+    restored: FxHashSet<&'a str>,
+    /// The parts of the shapes that lost a conflict, each as the losing side and the part's name.
     overruled: FxHashSet<(usize, &'a str)>,
-    /// Values that were put together from both sides.
-    nodes: Vec<Record<'a>>,
-    known_nodes: FxHashMap<Three<EntityId>, usize>,
+    /// The values that were put together from both sides, such as a property set that both edited.
+    combined: Vec<MergedRecord<'a>>,
+    /// The position in `combined` of what was made from these entities.
+    combined_positions: FxHashMap<PerInput<EntityId>, usize>,
     warnings: &'r mut Warnings,
 }
 
 impl<'a> Merger<'a, '_, '_> {
-    fn find(&self, name: &str) -> Three<EntityId> {
-        self.inputs.each_ref().map(|input| input.version.named.own(name))
+    /// Returns the entity with this name in each input.
+    fn find(&self, name: &str) -> PerInput<EntityId> {
+        self.inputs.each_ref().map(|input| input.find(name))
     }
 
-    /// Reports a conflict about an entity of one input, and returns the side to go on with.
+    fn name(&self, entity: InputEntity) -> &'a str {
+        self.inputs[entity.side].name(entity.id)
+    }
+
+    /// Returns whether a value of one input refers to an object that has one of these names.
+    fn refers_to(&self, side: usize, value: Value, names: &FxHashSet<&str>) -> bool {
+        let input = &self.inputs[side];
+        value
+            .references()
+            .any(|id| input.model().role(id) == Role::Object && names.contains(input.name(id)))
+    }
+
+    /// Reports a conflict about an entity, and returns the side to go on with. `values` are in the
+    /// order of the inputs.
     fn decide(
         &mut self,
-        (side, id): (usize, EntityId),
+        about: InputEntity,
         kind: ConflictKind,
         path: &str,
         mut values: [Json; 3],
     ) -> usize {
-        if self.ours == SECOND {
+        if self.our_side == SECOND {
             values.swap(FIRST, SECOND);
         }
-        match self.referee.decide(conflict(
-            self.inputs[side].version,
-            id,
-            self.iri,
-            kind,
-            path,
-            values,
-        )) {
-            Side::Ours => self.ours,
-            Side::Theirs => other(self.ours),
+        let version = self.inputs[about.side].version;
+        let conflict = subject::conflict_about(version, about.id, self.iri, kind, path, values);
+        match self.resolver.decide(conflict) {
+            Side::Ours => self.our_side,
+            Side::Theirs => other_side(self.our_side),
         }
     }
 
+    /// Adds a warning about the result, unless an open conflict means that there will be none.
     fn warn(&mut self, message: impl FnOnce() -> String) {
-        if !self.referee.has_open_conflicts() {
+        if !self.resolver.has_open_conflicts() {
             self.warnings.add(WarningKind::Notice, 0_u32, message);
         }
     }
 }
 
-/// Works on the three inputs side by side.
-fn each_of<T: Send, U: Send>([a, b, c]: [T; 3], work: impl Fn(T) -> U + Sync) -> [U; 3] {
+fn map_in_parallel<T: Send, U: Send>([a, b, c]: [T; 3], work: impl Fn(T) -> U + Sync) -> [U; 3] {
     let (a, (b, c)) = rayon::join(|| work(a), || rayon::join(|| work(b), || work(c)));
     [a, b, c]
 }
 
-fn other(side: usize) -> usize {
+/// Returns `SECOND` for `FIRST`, and the reverse.
+fn other_side(side: usize) -> usize {
     FIRST + SECOND - side
 }
 
-/// The first side that has the thing, or else the base.
-fn any<T: Copy>(three: &Three<T>) -> Option<(usize, T)> {
-    [FIRST, SECOND, BASE].into_iter().find_map(|side| Some((side, three[side]?)))
+/// Returns the first side that has the thing, or else the base, together with the thing.
+fn first_present<T: Copy>(things: &PerInput<T>) -> Option<(usize, T)> {
+    [FIRST, SECOND, BASE].into_iter().find_map(|side| Some((side, things[side]?)))
+}
+
+/// Returns the entities with all but that of one input left out.
+fn only_side(ids: PerInput<EntityId>, side: usize) -> PerInput<EntityId> {
+    let mut only = [None; 3];
+    only[side] = ids[side];
+    only
 }

@@ -2,153 +2,193 @@
 
 use serde_json::{Value as Json, json};
 
-use super::values::{Out, Place, Record, unopposed};
-use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three, any, other};
-use crate::history::model_diff::compare::{Differences, SILENT};
-use crate::history::model_diff::shown::main_attribute;
-use crate::history::model_diff::spell;
+use super::values::{
+    AttributeOf, MergedRecord, MergedValue, ValueContext, format_change, unopposed_side,
+};
+use super::{
+    BASE, COMPARISONS, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, only_side,
+    other_side,
+};
+use crate::history::model_diff::compare::{Differences, OMITTED_FROM_PATHS};
+use crate::history::model_diff::display::main_attribute;
 use crate::model::entities::{EntityId, Section, Value};
 
-/// Attributes that are a shape, of which halves from two sides make no sense together.
-const SHAPES: [&str; 4] =
+/// The attributes that hold a shape or a placement. Half of one from each side would make no sense.
+const INDIVISIBLE_ATTRIBUTES: [&str; 4] =
     ["Representation", "MappedRepresentation", "ConnectionGeometry", "ObjectPlacement"];
 
 impl<'a> Merger<'a, '_, '_> {
-    /// Merges entities of which at least one side has one. A side without one counts as the base.
-    pub(super) fn record(
+    /// Merges the versions of an entity. If only one side has it, that version is copied.
+    ///
+    /// The caller will replace the attributes at the positions `ignored`, so they never conflict.
+    pub(super) fn merge_record(
         &mut self,
-        ids: Three<EntityId>,
-        place: &Place,
-        skip: &[usize],
-    ) -> Option<Record<'a>> {
+        ids: PerInput<EntityId>,
+        context: &ValueContext,
+        ignored: &[usize],
+    ) -> Option<MergedRecord<'a>> {
+        if ids[FIRST].is_none() || ids[SECOND].is_none() {
+            return self.copy_record(ids);
+        }
         let inputs = self.inputs;
-        let (Some(_), Some(_)) = (ids[FIRST], ids[SECOND]) else {
-            let (side, id) = any(&ids)?;
-            return Some(Record {
-                like: (side, id),
-                values: inputs[side]
-                    .model()
-                    .values(id)
-                    .map(|value| Out::Copy(side, value))
-                    .collect(),
-                sources: ids,
-            });
-        };
-        let classes =
-            [BASE, FIRST, SECOND].map(|side| ids[side].map(|id| inputs[side].model().class(id)));
-        let side = self.class_side(ids, place);
-        let (model, id) = (inputs[side].model(), ids[side]?);
+        let class_side = self.choose_class(ids, context);
+        let model = inputs[class_side].model();
+        let id = ids[class_side]?;
         if model.is_a(id, "IFCOBJECTPLACEMENT") {
-            return self.placement(ids, place);
+            return self.merge_placement(ids, context);
         }
-        let same_class = classes.iter().flatten().all(|class| class.hash == model.class(id).hash);
-        let is_bookkeeping = model.section_of(id) == Section::Header
-            || &*model.class(id).keyword == "IFCAPPLICATION";
-        let count = [FIRST, SECOND]
-            .into_iter()
-            .filter(|_| same_class)
-            .filter_map(|side| Some(inputs[side].model().values(ids[side]?).len()))
-            .max();
-        let mut values = Vec::new();
-        for position in 0..count.unwrap_or(model.values(id).len()) {
-            let name = || model.attribute_name(id, position);
-            let get = |side: usize| {
-                let (model, id) = (inputs[side].model(), ids[side]?);
-                Some(if same_class { model.value(id, position) } else { model.get(id, &name()) })
-            };
-            let three = [BASE, FIRST, SECOND].map(get);
-            // The other class lacks the attribute, or means something else by it.
-            let is_own = !same_class && !self.shares(ids, side, position);
-            let is_lost = |side: usize| {
-                three[side].filter(|value| value.as_entity().is_some()).is_some_and(|value| {
-                    self.refers_to(side, value, |name| self.dead.contains(name))
-                })
-            };
-            let forced = match [FIRST, SECOND].map(is_lost) {
-                _ if is_own => Some(side),
-                [true, false] => Some(SECOND),
-                [false, true] => Some(FIRST),
-                _ => None,
-            };
-            let renews_id = position == 0 && model.global_id(id).is_some();
-            let quiet = is_bookkeeping
-                || renews_id
-                || skip.contains(&position)
-                || model.class(id).owner_history == Some(position);
-            values.push(
-                match forced
-                    .or_else(|| self.plain_choice(three, place))
-                    .or_else(|| quiet.then(|| self.later(three)))
-                {
-                    Some(side) => Out::Copy(side, three[side].unwrap_or(Value::Unset)),
-                    None => {
-                        let name = name();
-                        let silent = SILENT.contains(&&*name)
-                            || name == "HasPropertySets"
-                            || main_attribute(model, id) == Some(position);
-                        let step = place.then(if silent { "" } else { &name });
-                        let inner = Place {
-                            whole: SHAPES.contains(&&*name),
-                            attribute: Some((ids, position)),
-                            ..step
-                        };
-                        self.value(three, &inner).unwrap_or(Out::Copy(side, Value::Unset))
-                    }
-                },
-            );
+        let class = model.class(id);
+        let same_class =
+            self.class_hashes(ids).into_iter().flatten().all(|hash| hash == class.hash);
+        let is_bookkeeping =
+            model.section_of(id) == Section::Header || &*class.keyword == "IFCAPPLICATION";
+        let mut count = model.values(id).len();
+        if same_class {
+            let other = other_side(class_side);
+            count = count.max(inputs[other].model().values(ids[other]?).len());
         }
-        Some(Record { like: (side, id), values, sources: ids })
-    }
 
-    /// The side whose class is taken. A new class conflicts with an edit that it has no place for.
-    fn class_side(&mut self, ids: Three<EntityId>, place: &Place) -> usize {
-        let inputs = self.inputs;
-        let classes =
-            [BASE, FIRST, SECOND].map(|side| ids[side].map(|id| inputs[side].model().class(id)));
-        let hashes = classes.map(|class| class.map(|class| class.hash));
-        let mut lost_edit = None;
-        if let Some(side) = unopposed(hashes) {
-            let (editor, model) = (other(side), inputs[other(side)].model());
-            let (Some(_), Some(new), true) =
-                (ids[BASE], ids[editor], hashes[side] != hashes[editor])
-            else {
-                return side;
+        let origin = InputEntity { side: class_side, id };
+        let mut merged = Vec::new();
+        for position in 0..count {
+            let values = if same_class {
+                self.values_at(ids, position)
+            } else {
+                let name = model.attribute_name(id, position);
+                [BASE, FIRST, SECOND].map(|side| Some(inputs[side].model().get(ids[side]?, &name)))
             };
-            let lost = (0..model.values(new).len()).find_map(|position| {
-                let values = self.values_at(ids, position);
-                let found = self.differences(values, BASE, editor, Some((ids, position)));
-                let change = found.first.first().filter(|_| !self.shares(ids, editor, position))?;
-                let [name, old, new] = [
-                    model.attribute_name(new, position).to_string(),
-                    spell(&change.old, true),
-                    spell(&change.new, true),
-                ];
-                Some(format!("{name}{}: {old} → {new}", change.path))
+            let is_global_id = position == 0 && model.global_id(id).is_some();
+            let never_conflicts = is_bookkeeping
+                || is_global_id
+                || ignored.contains(&position)
+                || class.owner_history == Some(position);
+            let side = if !same_class && !self.classes_share_attribute(ids, class_side, position) {
+                // The other class lacks the attribute, or means something else by it.
+                Some(class_side)
+            } else {
+                self.side_without_deleted_target(values)
+                    .or_else(|| self.side_to_copy(values, context))
+                    .or_else(|| never_conflicts.then(|| self.later_side(values)))
+            };
+            merged.push(match side {
+                Some(side) => MergedValue::Copied(side, values[side].unwrap_or(Value::Unset)),
+                None => {
+                    self.merge_attribute(origin, AttributeOf { ids, position }, values, context)
+                }
             });
-            let Some(lost) = lost else { return side };
-            lost_edit = Some((editor, lost));
         }
-        let mut shown = classes.map(|class| json!(class.map(|class| class.name())));
-        if let Some((editor, lost)) = lost_edit {
-            shown[editor] = json!(lost);
-        }
-        self.decide(place.subject, ConflictKind::BothModified, &place.then("Class").path, shown)
+        Some(MergedRecord { origin, values: merged, sources: ids })
     }
 
-    /// Whether the other side's class has the very attribute that `side`'s has at `position`.
-    fn shares(&self, ids: Three<EntityId>, side: usize, position: usize) -> bool {
-        let slots = |side: usize| {
-            let model = self.inputs[side].model();
-            Some(model.schema().slots(model.class(ids[side]?).declaration?))
+    /// Copies the entity of the first side that has one, or else that of the base.
+    pub(super) fn copy_record(&self, ids: PerInput<EntityId>) -> Option<MergedRecord<'a>> {
+        let origin = InputEntity::first_of(ids)?;
+        let values = self.inputs[origin.side].model().values(origin.id);
+        let values = values.map(|value| MergedValue::Copied(origin.side, value)).collect();
+        Some(MergedRecord { origin, values, sources: ids })
+    }
+
+    /// Merges an attribute that cannot simply be copied. `context` is that of its record.
+    fn merge_attribute(
+        &mut self,
+        origin: InputEntity,
+        attribute: AttributeOf,
+        values: PerInput<Value<'a>>,
+        context: &ValueContext,
+    ) -> MergedValue<'a> {
+        let model = self.inputs[origin.side].model();
+        let name = model.attribute_name(origin.id, attribute.position);
+        let is_omitted = OMITTED_FROM_PATHS.contains(&&*name)
+            || name == "HasPropertySets"
+            || main_attribute(model, origin.id) == Some(attribute.position);
+        let context = ValueContext {
+            indivisible: INDIVISIBLE_ATTRIBUTES.contains(&&*name),
+            attribute: Some(attribute),
+            ..context.descend(if is_omitted { "" } else { &name })
         };
-        let attribute = |side: usize| Some(slots(side)?.get(position)?.attribute);
-        attribute(side) == attribute(other(side))
+        self.merge_value(values, &context).unwrap_or(MergedValue::Copied(origin.side, Value::Unset))
     }
 
-    /// Of two owner histories, the one with the later date. Otherwise simply the first.
-    fn later(&self, values: Three<Value>) -> usize {
+    /// If just one side's value is a reference to a deleted object, returns the other side.
+    fn side_without_deleted_target(&self, values: PerInput<Value>) -> Option<usize> {
+        let has_deleted_target = |side: usize| {
+            values[side].is_some_and(|value| {
+                value.as_entity().is_some() && self.refers_to(side, value, &self.deleted)
+            })
+        };
+        match [FIRST, SECOND].map(has_deleted_target) {
+            [true, false] => Some(SECOND),
+            [false, true] => Some(FIRST),
+            _ => None,
+        }
+    }
+
+    fn class_hashes(&self, ids: PerInput<EntityId>) -> PerInput<u64> {
+        [BASE, FIRST, SECOND].map(|side| Some(self.inputs[side].model().class(ids[side]?).hash))
+    }
+
+    /// Returns the side whose class is taken. A new class conflicts with a different new class,
+    /// and with an edit to an attribute that it lacks.
+    fn choose_class(&mut self, ids: PerInput<EntityId>, context: &ValueContext) -> usize {
+        let hashes = self.class_hashes(ids);
+        let mut lost_edit = None;
+        if let Some(side) = unopposed_side(hashes) {
+            let editor = other_side(side);
+            if ids[BASE].is_none() || hashes[side] == hashes[editor] {
+                return side;
+            }
+            let Some(edit) = self.edit_lost_with_class(ids, editor) else { return side };
+            lost_edit = Some((editor, edit));
+        }
+        let mut reported = [BASE, FIRST, SECOND]
+            .map(|side| json!(ids[side].map(|id| self.inputs[side].model().class(id).name())));
+        if let Some((editor, edit)) = lost_edit {
+            reported[editor] = json!(edit);
+        }
+        self.decide(
+            context.subject,
+            ConflictKind::BothModified,
+            &context.descend("Class").path,
+            reported,
+        )
+    }
+
+    /// Describes the first edit by `editor` to an attribute that the other side's class lacks.
+    fn edit_lost_with_class(&mut self, ids: PerInput<EntityId>, editor: usize) -> Option<String> {
+        let model = self.inputs[editor].model();
+        let id = ids[editor]?;
+        for position in 0..model.values(id).len() {
+            let found = self.attribute_differences(ids, position, BASE, editor);
+            if let Some(change) = found.listed.first()
+                && !self.classes_share_attribute(ids, editor, position)
+            {
+                let name = model.attribute_name(id, position);
+                return Some(format!("{name}{}: {}", change.path, format_change(change)));
+            }
+        }
+        None
+    }
+
+    /// Returns whether the classes of both sides have the very same attribute at `position`.
+    fn classes_share_attribute(
+        &self,
+        ids: PerInput<EntityId>,
+        side: usize,
+        position: usize,
+    ) -> bool {
+        let attribute = |side: usize| {
+            let model = self.inputs[side].model();
+            let slots = model.schema().slots(model.class(ids[side]?).declaration?);
+            Some(slots.get(position)?.attribute)
+        };
+        attribute(side) == attribute(other_side(side))
+    }
+
+    /// Returns the side whose owner history has the later date. For other values it is the first.
+    fn later_side(&self, values: PerInput<Value>) -> usize {
         let date = |side: usize| {
-            let (model, id) = (self.inputs[side].model(), values[side]?.as_entity()?);
+            let model = self.inputs[side].model();
+            let id = values[side]?.as_entity()?;
             ["LastModifiedDate", "CreationDate"]
                 .into_iter()
                 .find_map(|name| model.get(id, name).as_number())
@@ -156,58 +196,72 @@ impl<'a> Merger<'a, '_, '_> {
         if date(SECOND) > date(FIRST) { SECOND } else { FIRST }
     }
 
-    /// What a placement is relative to and where it is in that are one value.
-    fn placement(&mut self, ids: Three<EntityId>, place: &Place) -> Option<Record<'a>> {
+    /// Takes a placement whole from one side, since its position only makes sense together with
+    /// what it is relative to.
+    fn merge_placement(
+        &mut self,
+        ids: PerInput<EntityId>,
+        context: &ValueContext,
+    ) -> Option<MergedRecord<'a>> {
         let inputs = self.inputs;
-        let all = [BASE, FIRST, SECOND]
+        let attributes = [BASE, FIRST, SECOND]
             .map(|side| ids[side].map(|id| Value::List(inputs[side].model().values(id))));
-        let side = unopposed(self.hashes(all, false)).unwrap_or_else(|| {
-            let found = [(FIRST, SECOND), (BASE, FIRST), (BASE, SECOND)]
-                .map(|(a, b)| self.record_differences(ids, a, b));
-            self.choose(
-                &found,
-                ids.map(|id| id.map(Value::Reference)),
-                &place.then("ObjectPlacement"),
-            )
+        let side = unopposed_side(self.hashes(attributes, false)).unwrap_or_else(|| {
+            let found = COMPARISONS.map(|(from, to)| self.record_differences(ids, from, to));
+            let references = ids.map(|id| id.map(Value::Reference));
+            self.choose_side(&found, references, &context.descend("ObjectPlacement"))
         });
-        let mut only = [None; 3];
-        only[side] = ids[side];
-        self.record(only, place, &[])
+        self.copy_record(only_side(ids, side))
     }
 
-    /// What each of the records has at one position.
-    pub(super) fn values_at(&self, ids: Three<EntityId>, position: usize) -> Three<Value<'a>> {
+    /// Returns the value that each of the records has at one position.
+    pub(super) fn values_at(
+        &self,
+        ids: PerInput<EntityId>,
+        position: usize,
+    ) -> PerInput<Value<'a>> {
         [BASE, FIRST, SECOND]
             .map(|side| Some(self.inputs[side].model().value(ids[side]?, position)))
     }
 
-    /// The differences of two records that are neither bookkeeping nor noise, nor inside an anchor.
+    /// Compares one attribute between the records of two inputs.
+    pub(super) fn attribute_differences(
+        &mut self,
+        ids: PerInput<EntityId>,
+        position: usize,
+        from: usize,
+        to: usize,
+    ) -> Differences {
+        let values = self.values_at(ids, position);
+        self.differences(values, from, to, Some(AttributeOf { ids, position }))
+    }
+
+    /// Compares the records of two inputs. It leaves out bookkeeping, noise, and changes inside
+    /// the anchors that they refer to.
     pub(super) fn record_differences(
         &mut self,
-        ids: Three<EntityId>,
+        ids: PerInput<EntityId>,
         from: usize,
         to: usize,
     ) -> Differences {
         let (Some(old), Some(new)) = (ids[from], ids[to]) else {
             return Differences::one(Json::Null, Json::Null);
         };
-        let (before, after) = (self.inputs[from].model(), self.inputs[to].model());
-        if before.class(old).hash != after.class(new).hash {
-            let mut found = Differences::default();
-            found.nest(
-                &Differences::one(json!(before.class(old).name()), json!(after.class(new).name())),
-                || ".Class".into(),
-            );
+        let model = self.inputs[to].model();
+        let old_class = self.inputs[from].model().class(old);
+        let new_class = model.class(new);
+        let mut found = Differences::default();
+        if old_class.hash != new_class.hash {
+            let change = Differences::one(json!(old_class.name()), json!(new_class.name()));
+            found.add_part(&change, || ".Class".into());
             return found;
         }
-        let mut found = Differences::default();
-        let first = usize::from(after.global_id(new).is_some());
-        for position in (first..after.values(new).len())
-            .filter(|at| after.class(new).owner_history != Some(*at))
-        {
-            let values = self.values_at(ids, position);
-            let part = self.differences(values, from, to, Some((ids, position)));
-            found.nest(&part, || format!(".{}", after.attribute_name(new, position)));
+        let start = usize::from(model.global_id(new).is_some());
+        for position in start..model.values(new).len() {
+            if new_class.owner_history != Some(position) {
+                let part = self.attribute_differences(ids, position, from, to);
+                found.add_part(&part, || format!(".{}", model.attribute_name(new, position)));
+            }
         }
         found
     }

@@ -5,8 +5,17 @@ use crate::model::entities::Model;
 use crate::testing::{HOUSE, canonical_records, document, mutated, read, records, room};
 use crate::{Choices, Conflict, Merge, Side, Warnings};
 
+/// Replacements in the text of the sample room.
 type Edits<'a> = &'a [(&'a str, &'a str)];
 
+fn preferring(side: Option<Side>) -> Choices {
+    match side {
+        Some(side) => Choices::default().with_preference(side),
+        None => Choices::default(),
+    }
+}
+
+/// Merges a base, ours and theirs, and returns the result if there is one, and the open conflicts.
 fn attempt(
     files: [&str; 3],
     choices: &Choices,
@@ -19,12 +28,10 @@ fn attempt(
 /// Merges both ways round, and checks that the results are the same and valid.
 fn merged(ours: Edits, theirs: Edits, prefer: Option<Side>) -> Arc<Model> {
     let [base, ours, theirs] = [room(&[]), room(ours), room(theirs)];
-    let choices =
-        |side: Option<Side>| side.into_iter().fold(Choices::default(), Choices::with_preference);
-    let (result, conflicts) = attempt([&base, &ours, &theirs], &choices(prefer)).unwrap();
+    let (result, conflicts) = attempt([&base, &ours, &theirs], &preferring(prefer)).unwrap();
     let result = result.unwrap_or_else(|| panic!("{conflicts:#?}"));
     let opposite = prefer.map(|side| if side == Side::Ours { Side::Theirs } else { Side::Ours });
-    let swapped = attempt([&base, &theirs, &ours], &choices(opposite)).unwrap().0.unwrap();
+    let swapped = attempt([&base, &theirs, &ours], &preferring(opposite)).unwrap().0.unwrap();
     assert_eq!(canonical_records(result.clone()), canonical_records(swapped));
     assert_eq!(
         validate_model(&result).iter().map(|(_, finding)| &finding.message).collect::<Vec<_>>(),
@@ -37,6 +44,7 @@ fn assert_is(result: Arc<Model>, expected: Edits) {
     assert_eq!(canonical_records(result), canonical_records(read(&room(expected))));
 }
 
+/// Asserts that the merge stops, and returns a line for each conflict.
 fn conflicts(ours: Edits, theirs: Edits) -> Vec<String> {
     let (result, conflicts) =
         attempt([&room(&[]), &room(ours), &room(theirs)], &Choices::default()).unwrap();
@@ -55,7 +63,7 @@ fn conflicts(ours: Edits, theirs: Edits) -> Vec<String> {
     conflicts.iter().map(line).collect()
 }
 
-/// What a summary says of the result, which is how each element has fared.
+/// Returns a line for each change that a summary finds between the base and the result.
 fn changes(result: &Model) -> Vec<String> {
     let (base, result) = (document(&room(&[])), document(&crate::testing::to_step(result)));
     let modified = crate::Diff::between(&base, &result, &mut Warnings::new())
@@ -71,7 +79,7 @@ fn changes(result: &Model) -> Vec<String> {
         .collect()
 }
 
-/// A window in an opening in the wall, with its numbers from `n`.
+/// Returns the records of a window in an opening in the wall, numbered from `n`.
 fn window(n: u32, name: char) -> String {
     let id = |kind: char| format!("'00000000000000000000{kind}{name}'");
     let [opening, voids, fills] = [n + 1, n + 2, n + 3];
@@ -306,7 +314,7 @@ fn merged_from(
 ) -> Result<String, Vec<String>> {
     let [base, ours, theirs] =
         [&[], ours, theirs].map(|edits| room(&[&[("", more)], edits].concat()));
-    let choices = prefer.into_iter().fold(Choices::default(), Choices::with_preference);
+    let choices = preferring(prefer);
     let (result, conflicts) = attempt([&base, &ours, &theirs], &choices).unwrap();
     let line = |c: &Conflict| format!("{:?} {}", c.kind, c.path);
     result.map(|model| records(&model)).ok_or_else(|| conflicts.iter().map(line).collect())
@@ -341,8 +349,8 @@ fn an_edit_of_what_nothing_refers_to_conflicts_with_its_deletion() {
 
 #[test]
 fn geometry_that_nothing_refers_to_is_deleted_without_a_conflict() {
-    let litter = "#80=IFCAXIS2PLACEMENT3D(#81,#38,$);#81=IFCCARTESIANPOINT((7.,7.,7.));";
-    let text = merged_from(litter, &[(litter, "")], &[("7.,7.,7.", "8.,8.,8.")], None).unwrap();
+    let leftover = "#80=IFCAXIS2PLACEMENT3D(#81,#38,$);#81=IFCCARTESIANPOINT((7.,7.,7.));";
+    let text = merged_from(leftover, &[(leftover, "")], &[("7.,7.,7.", "8.,8.,8.")], None).unwrap();
     assert!(!text.contains("7.,7.,7."), "{text}");
 }
 

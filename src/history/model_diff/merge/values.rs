@@ -1,217 +1,273 @@
-//! Merges one value: from one side, by its parts, or as the referee decides.
+//! Merges one value. It is taken whole from one side if the other left it alone, and otherwise
+//! merged by its parts. Where that is not possible either, there is a conflict.
 
 use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
-use super::{BASE, ConflictKind, FIRST, Merger, SECOND, Three, other};
-use crate::history::model_diff::compare::Differences;
-use crate::history::model_diff::shown::shown;
-use crate::history::model_diff::spell;
+use super::{
+    BASE, COMPARISONS, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, other_side,
+};
+use crate::history::model_diff::compare::{Difference, Differences};
+use crate::history::model_diff::display::{format_value, value_as_json};
 use crate::history::model_diff::tolerance::Measure;
 use crate::model::entities::{EntityId, Role, Value};
 
-/// Values nested deeper than this conflict as wholes.
-const DEEPEST: usize = 24;
+/// Values that are nested deeper than this conflict as wholes.
+const MAX_DEPTH: usize = 24;
 
-/// A merged value.
+/// The classes whose instances are never put together from both sides.
+const INDIVISIBLE: [&str; 4] =
+    ["IFCREPRESENTATIONITEM", "IFCREPRESENTATION", "IFCPROFILEDEF", "IFCNAMEDUNIT"];
+
+/// A value of the result, in terms of the inputs.
 #[derive(Clone)]
-pub enum Out<'a> {
-    /// As one input has it.
-    Copy(usize, Value<'a>),
-    Members(Vec<Out<'a>>),
-    /// An index into the merger's nodes.
-    Node(usize),
+pub(super) enum MergedValue<'a> {
+    /// A value as this input has it.
+    Copied(usize, Value<'a>),
+    /// A list or set that was merged member by member.
+    Members(Vec<MergedValue<'a>>),
+    /// A reference to the record at this position of [`Merger::combined`].
+    Combined(usize),
 }
 
+/// A record of the result, in terms of the inputs.
 #[derive(Clone)]
-pub struct Record<'a> {
-    /// The entity that gives the name and the class.
-    pub like: (usize, EntityId),
-    pub values: Vec<Out<'a>>,
+pub(super) struct MergedRecord<'a> {
+    /// The entity that gives the record its name and its class.
+    pub origin: InputEntity,
+    pub values: Vec<MergedValue<'a>>,
     /// The entities that it was made from.
-    pub sources: Three<EntityId>,
+    pub sources: PerInput<EntityId>,
 }
 
-/// Where in the merge a value is.
+/// One attribute of the entities that are being merged.
+#[derive(Clone, Copy)]
+pub(super) struct AttributeOf {
+    pub ids: PerInput<EntityId>,
+    pub position: usize,
+}
+
+/// Where in the model a value is, and what follows from that for its merge.
 #[derive(Clone)]
-pub struct Place {
-    /// What conflicts are reported for.
-    pub subject: (usize, EntityId),
+pub(super) struct ValueContext {
+    /// The entity that conflicts are about.
+    pub subject: InputEntity,
+    /// The way from the subject to the value.
     pub path: String,
-    /// Whether references into elements count by name; see [`Input::hash`](super::sides::Input::hash).
+    /// Whether references to what an element owns are weak, as `inputs` defines it.
     pub weak: bool,
+    /// The number of steps from the subject, including those that the path leaves out.
     pub depth: usize,
-    /// Whether the value must come from one side.
-    pub whole: bool,
-    /// The entities and the position of the attribute that the value is in.
-    pub attribute: Option<(Three<EntityId>, usize)>,
+    /// Whether the value must come whole from one side.
+    pub indivisible: bool,
+    /// The attribute that has the value. It is `None` for a member of a list or set.
+    pub attribute: Option<AttributeOf>,
 }
 
-impl Place {
-    pub fn new(subject: (usize, EntityId), path: &str, weak: bool) -> Self {
-        Self { subject, path: path.to_owned(), weak, depth: 0, whole: false, attribute: None }
+impl ValueContext {
+    /// Returns the context for the subject itself.
+    pub fn new(subject: InputEntity) -> Self {
+        Self {
+            subject,
+            path: String::new(),
+            weak: false,
+            depth: 0,
+            indivisible: false,
+            attribute: None,
+        }
     }
 
-    pub fn then(&self, step: &str) -> Self {
+    /// Returns the context one step further in. An empty step leaves the path as it is.
+    pub fn descend(&self, step: &str) -> Self {
         let path =
             if step.is_empty() { self.path.clone() } else { format!("{}.{step}", self.path) };
         Self { path, depth: self.depth + 1, ..self.clone() }
     }
 }
 
-/// The side to take if at most one has changed, by hashes that are `None` for what is absent.
-pub fn unopposed(hashes: Three<u64>) -> Option<usize> {
-    match hashes {
-        [base, first, second] if second == base || second == first => Some(FIRST),
-        [base, first, _] if first == base => Some(SECOND),
-        _ => None,
+/// Applies the basic rule of a three-way merge to hashes. Returns the side to take if at most one
+/// has changed, or both in the same way.
+pub(super) fn unopposed_side([base, first, second]: PerInput<u64>) -> Option<usize> {
+    if second == base || second == first {
+        Some(FIRST)
+    } else if first == base {
+        Some(SECOND)
+    } else {
+        None
     }
 }
 
+/// Returns `old → new` for a difference.
+pub(super) fn format_change(change: &Difference) -> String {
+    format!("{} → {}", format_value(&change.old, true), format_value(&change.new, true))
+}
+
 impl<'a> Merger<'a, '_, '_> {
-    /// The side to take a value from whole. There is none if a deletion in it has been undone.
-    pub(super) fn plain_choice(&self, values: Three<Value>, place: &Place) -> Option<usize> {
-        let mut held = values[BASE]
-            .filter(|_| !self.revived.is_empty())
-            .into_iter()
-            .flat_map(Value::references);
-        let is_undone = held.any(|id| self.revived.contains(self.inputs[BASE].name(id)));
-        unopposed(self.hashes(values, place.weak)).filter(|_| !is_undone)
+    /// Merges a value. Returns `None` if the result lacks it.
+    pub(super) fn merge_value(
+        &mut self,
+        values: PerInput<Value<'a>>,
+        context: &ValueContext,
+    ) -> Option<MergedValue<'a>> {
+        let copy = |side: usize| values[side].map(|value| MergedValue::Copied(side, value));
+        if let Some(side) = self.side_to_copy(values, context) {
+            return copy(side);
+        }
+        // A side that deletes a shape may leave its style behind, pointing at nothing. If the shape
+        // is restored, the style must point at it again.
+        if context.weak
+            && let Some(Value::Reference(_)) = values[BASE]
+            && let Some(side) = unopposed_side(self.hashes(values, true))
+        {
+            let is_cleared = matches!(values[side], Some(Value::Unset));
+            return copy(if is_cleared { other_side(side) } else { side });
+        }
+        if !context.indivisible
+            && context.depth < MAX_DEPTH
+            && let Some(merged) = self.merge_by_parts(values, context)
+        {
+            return Some(merged);
+        }
+        let found =
+            COMPARISONS.map(|(from, to)| self.differences(values, from, to, context.attribute));
+        copy(self.choose_side(&found, values, context))
     }
 
-    pub(super) fn hashes(&self, values: Three<Value>, weak: bool) -> Three<u64> {
+    /// Returns the side from which a value can be taken whole. There is none if the sides changed
+    /// it in different ways, or if the base's value refers to something that has been restored.
+    pub(super) fn side_to_copy(
+        &self,
+        values: PerInput<Value>,
+        context: &ValueContext,
+    ) -> Option<usize> {
+        if !self.restored.is_empty()
+            && let Some(base) = values[BASE]
+            && base.references().any(|id| self.restored.contains(self.inputs[BASE].name(id)))
+        {
+            return None;
+        }
+        unopposed_side(self.hashes(values, context.weak))
+    }
+
+    /// Hashes the value of each input.
+    pub(super) fn hashes(&self, values: PerInput<Value>, weak: bool) -> PerInput<u64> {
         [BASE, FIRST, SECOND]
             .map(|side| values[side].map(|value| self.inputs[side].hash(value, weak)))
     }
 
+    /// Compares the values of two inputs, which must be one of the [`COMPARISONS`].
     pub(super) fn differences(
         &mut self,
-        values: Three<Value>,
+        values: PerInput<Value>,
         from: usize,
         to: usize,
-        attribute: Option<(Three<EntityId>, usize)>,
+        attribute: Option<AttributeOf>,
     ) -> Differences {
         let hashes = self.hashes(values, false);
-        let show = |side: usize| {
-            values[side].map_or(Json::Null, |value| shown(self.inputs[side].model(), value))
+        if hashes[from] == hashes[to] {
+            return Differences::default();
+        }
+        let (Some(old), Some(new)) = (values[from], values[to]) else {
+            return Differences::one(self.as_json(values, from), self.as_json(values, to));
         };
         let comparer = &mut self.comparers[if from == BASE { to } else { BASE }];
-        match (
-            values[from],
-            values[to],
-            attribute.and_then(|(ids, position)| Some((ids[from]?, ids[to]?, position))),
-        ) {
-            _ if hashes[from] == hashes[to] => Differences::default(),
-            (Some(old), Some(new), Some((a, b, position))) => {
-                comparer.attribute((a, old), (b, new), position)
-            }
-            (Some(old), Some(new), None) => comparer.values(old, new, Measure::Other),
-            _ => Differences::one(show(from), show(to)),
+        if let Some(AttributeOf { ids, position }) = attribute
+            && let (Some(_), Some(owner)) = (ids[from], ids[to])
+        {
+            comparer.compare_attribute([old, new], owner, position)
+        } else {
+            comparer.compare_values(old, new, Measure::Other)
         }
     }
 
-    /// Merges a value. `None` if the result has none.
-    pub(super) fn value(&mut self, values: Three<Value<'a>>, place: &Place) -> Option<Out<'a>> {
-        let copy = |side: usize| values[side].map(|value| Out::Copy(side, value));
-        if let Some(side) = self.plain_choice(values, place) {
-            return copy(side);
-        }
-        // A side that deletes a shape may leave its style behind, pointing at nothing.
-        if place.weak
-            && let Some(Value::Reference(_)) = values[BASE]
-            && let Some(side) = unopposed(self.hashes(values, true))
-        {
-            return copy(if matches!(values[side], Some(Value::Unset)) {
-                other(side)
-            } else {
-                side
-            });
-        }
-        if !place.whole
-            && place.depth < DEEPEST
-            && let Some(parts) = self.by_parts(values, place)
-        {
-            return Some(parts);
-        }
-        let found = [(FIRST, SECOND), (BASE, FIRST), (BASE, SECOND)]
-            .map(|(a, b)| self.differences(values, a, b, place.attribute));
-        copy(self.choose(&found, values, place))
+    /// Returns the value of one input as a report shows it, or null if that input lacks it.
+    fn as_json(&self, values: PerInput<Value>, side: usize) -> Json {
+        values[side].map_or(Json::Null, |value| value_as_json(self.inputs[side].model(), value))
     }
 
-    /// The side whose change is more than noise, or the referee's if both are.
-    pub(super) fn choose(
+    /// Returns the side to take a value from that both have changed. If only one change is more
+    /// than noise, that one wins. Otherwise the resolver decides. `found` has the differences for
+    /// each of the [`COMPARISONS`].
+    pub(super) fn choose_side(
         &mut self,
         found: &[Differences; 3],
-        values: Three<Value>,
-        place: &Place,
+        values: PerInput<Value>,
+        context: &ValueContext,
     ) -> usize {
-        if found[BASE].total == 0 || found[SECOND].total == 0 {
+        let [between_sides, first_changes, second_changes] = found;
+        if between_sides.total == 0 || second_changes.total == 0 {
             return FIRST;
         }
-        if found[FIRST].total == 0 {
+        if first_changes.total == 0 {
             return SECOND;
         }
-        // A layer lists the parts of a shape too, and their conflict is the shape's.
-        let part = values[BASE].and_then(Value::as_entity).filter(|_| place.weak);
-        let has_lost = |side: &usize| {
+        // A layer lists the parts of a shape too. Their conflict has been decided with the shape's.
+        if context.weak
+            && let Some(part) = values[BASE].and_then(Value::as_entity)
+        {
             let base = &self.inputs[BASE];
-            let mut items = part.into_iter().flat_map(|id| base.model().references(id));
-            items.any(|item| self.overruled.contains(&(*side, base.name(item))))
-        };
-        if let Some(loser) = [FIRST, SECOND].into_iter().find(has_lost) {
-            return other(loser);
+            for side in [FIRST, SECOND] {
+                let mut items = base.model().references(part);
+                if items.any(|item| self.overruled.contains(&(side, base.name(item)))) {
+                    return other_side(side);
+                }
+            }
         }
-        let is_there = |side: usize| values[side].is_some();
-        let kind = match [BASE, FIRST, SECOND].map(is_there) {
-            [false, ..] => ConflictKind::BothAdded,
-            [true, true, true] => ConflictKind::BothModified,
+        let kind = match values {
+            [None, ..] => ConflictKind::BothAdded,
+            [Some(_), Some(_), Some(_)] => ConflictKind::BothModified,
             _ => ConflictKind::ModifiedDeleted,
         };
-        let mut pairs =
-            found[FIRST].first.iter().flat_map(|a| found[SECOND].first.iter().map(move |b| (a, b)));
-        let (path, shown) = match (
-            kind,
-            pairs.find(|(a, b)| a.path == b.path && a.new != b.new),
-            found[BASE].first.first(),
-        ) {
-            (ConflictKind::BothAdded, _, Some(between)) => {
-                (&*between.path, [Json::Null, between.old.clone(), between.new.clone()])
-            }
-            (_, Some((a, b)), _) => (&*a.path, [a.old.clone(), a.new.clone(), b.new.clone()]),
-            // They changed different parts, so each is told by its first change.
-            _ => {
-                let tell = |side: usize| match (
-                    values[side],
-                    found[side].first.first().filter(|_| side != BASE),
-                ) {
-                    (None, _) => Json::Null,
-                    (_, Some(change)) if !change.path.is_empty() => {
-                        json!(format!(
-                            "{}: {} → {}",
-                            change.path.trim_start_matches('.'),
-                            spell(&change.old, true),
-                            spell(&change.new, true)
-                        ))
-                    }
-                    (Some(value), _) => shown(self.inputs[side].model(), value),
-                };
-                ("", [BASE, FIRST, SECOND].map(tell))
-            }
-        };
-        let winner = self.decide(place.subject, kind, &format!("{}{path}", place.path), shown);
-        if place.whole {
-            self.overrule(other(winner), values);
+        let (path, reported) = self.describe_conflict(kind, found, values);
+        let winner =
+            self.decide(context.subject, kind, &format!("{}{path}", context.path), reported);
+        if context.indivisible {
+            self.overrule(other_side(winner), values);
         }
         winner
     }
 
-    /// Notes all that is in a shape that lost, before and after the loser's change.
-    fn overrule(&mut self, loser: usize, values: Three<Value>) {
+    /// Returns the path within a value at which the sides clash, and what each input has there.
+    fn describe_conflict<'d>(
+        &self,
+        kind: ConflictKind,
+        found: &'d [Differences; 3],
+        values: PerInput<Value>,
+    ) -> (&'d str, [Json; 3]) {
+        let [between_sides, first_changes, second_changes] = found;
+        if kind == ConflictKind::BothAdded
+            && let Some(between) = between_sides.listed.first()
+        {
+            return (&between.path, [Json::Null, between.old.clone(), between.new.clone()]);
+        }
+        for first in &first_changes.listed {
+            for second in &second_changes.listed {
+                if first.path == second.path && first.new != second.new {
+                    return (
+                        &first.path,
+                        [first.old.clone(), first.new.clone(), second.new.clone()],
+                    );
+                }
+            }
+        }
+        // The sides changed different parts, so each is described by its first change.
+        let describe = |side: usize| match found[side].listed.first() {
+            Some(change) if side != BASE && values[side].is_some() && !change.path.is_empty() => {
+                json!(format!("{}: {}", change.path.trim_start_matches('.'), format_change(change)))
+            }
+            _ => self.as_json(values, side),
+        };
+        ("", [BASE, FIRST, SECOND].map(describe))
+    }
+
+    /// Records all the parts of a shape that lost, both before and after the loser's change.
+    fn overrule(&mut self, loser: usize, values: PerInput<Value>) {
         for side in [BASE, loser] {
-            let (input, mut seen) = (&self.inputs[side], FxHashSet::default());
+            let input = &self.inputs[side];
+            let mut visited = FxHashSet::default();
             let mut todo: Vec<_> = values[side].into_iter().flat_map(Value::references).collect();
             while let Some(id) = todo.pop() {
-                if !input.anchor[id] && seen.insert(id) {
+                if !input.is_anchor[id] && visited.insert(id) {
                     self.overruled.insert((loser, input.name(id)));
                     todo.extend(input.model().references(id));
                 }
@@ -219,60 +275,73 @@ impl<'a> Merger<'a, '_, '_> {
         }
     }
 
-    /// Whether it is a property set from which the two sides have removed all between them.
-    pub(super) fn is_emptied(&self, value: &Out) -> bool {
-        let Out::Node(node) = value else { return false };
-        let Record { like: (side, id), values, .. } = &self.nodes[*node];
-        self.inputs[*side].model().role(*id) == Role::Definition
-            && values.iter().any(|value| matches!(value, Out::Members(left) if left.is_empty()))
+    /// Returns whether a value is a property set that the removals of both sides have left empty.
+    pub(super) fn is_emptied(&self, value: &MergedValue) -> bool {
+        let MergedValue::Combined(position) = value else { return false };
+        let MergedRecord { origin, values, .. } = &self.combined[*position];
+        let is_empty = |value: &MergedValue| matches!(value, MergedValue::Members(members) if members.is_empty());
+        self.inputs[origin.side].model().role(origin.id) == Role::Definition
+            && values.iter().any(is_empty)
     }
 
-    fn by_parts(&mut self, values: Three<Value<'a>>, place: &Place) -> Option<Out<'a>> {
+    /// Merges references, sets or lists by their parts. Returns `None` if that is not possible.
+    fn merge_by_parts(
+        &mut self,
+        values: PerInput<Value<'a>>,
+        context: &ValueContext,
+    ) -> Option<MergedValue<'a>> {
         let base = values[BASE].filter(|value| !matches!(value, Value::Unset));
         match (base, values[FIRST]?, values[SECOND]?) {
             (
                 None | Some(Value::Reference(_)),
                 Value::Reference(first),
                 Value::Reference(second),
-            ) => self.node([base.and_then(Value::as_entity), Some(first), Some(second)], place),
+            ) => self.combine_entities(
+                [base.and_then(Value::as_entity), Some(first), Some(second)],
+                context,
+            ),
             (
                 None | Some(Value::Set(_)),
                 Value::Set(_) | Value::Unset,
                 Value::Set(_) | Value::Unset,
-            ) => self.members(values, false, place),
+            ) => self.merge_set(values, context),
             (
                 None | Some(Value::List(_)),
                 Value::List(_) | Value::Unset,
                 Value::List(_) | Value::Unset,
-            ) => self.members(values, true, place),
+            ) => self.merge_list(values, context),
             _ => None,
         }
     }
 
-    /// Merges values of one class that are no geometry, such as two versions of a property set.
-    fn node(&mut self, ids: Three<EntityId>, place: &Place) -> Option<Out<'a>> {
-        let present = || {
-            [BASE, FIRST, SECOND]
-                .into_iter()
-                .filter_map(|side| Some((&self.inputs[side], ids[side]?)))
-        };
-        let (model, id) = (self.inputs[FIRST].model(), ids[FIRST]?);
-        let is_mergeable = present().all(|(input, own)| {
-            input.is_value(own, place.weak) && input.model().class(own).hash == model.class(id).hash
-        });
-        if !is_mergeable
-            || ["IFCREPRESENTATIONITEM", "IFCREPRESENTATION", "IFCPROFILEDEF", "IFCNAMEDUNIT"]
-                .iter()
-                .any(|class| model.is_a(id, class))
-        {
+    /// Merges entities attribute by attribute, such as two versions of a property set. Returns
+    /// `None` unless they are all values of one class that is not [`INDIVISIBLE`].
+    fn combine_entities(
+        &mut self,
+        ids: PerInput<EntityId>,
+        context: &ValueContext,
+    ) -> Option<MergedValue<'a>> {
+        let model = self.inputs[FIRST].model();
+        let first = ids[FIRST]?;
+        for (input, id) in self.inputs.iter().zip(ids) {
+            let Some(id) = id else { continue };
+            if !input.is_value(id, context.weak)
+                || input.model().class(id).hash != model.class(first).hash
+            {
+                return None;
+            }
+        }
+        if INDIVISIBLE.iter().any(|class| model.is_a(first, class)) {
             return None;
         }
-        if let Some(known) = self.known_nodes.get(&ids) {
-            return Some(Out::Node(*known));
+        if let Some(position) = self.combined_positions.get(&ids) {
+            return Some(MergedValue::Combined(*position));
         }
-        let record = self.record(ids, &Place { attribute: None, ..place.clone() }, &[])?;
-        self.nodes.push(record);
-        self.known_nodes.insert(ids, self.nodes.len() - 1);
-        Some(Out::Node(self.nodes.len() - 1))
+        let context = ValueContext { attribute: None, ..context.clone() };
+        let record = self.merge_record(ids, &context, &[])?;
+        let position = self.combined.len();
+        self.combined.push(record);
+        self.combined_positions.insert(ids, position);
+        Some(MergedValue::Combined(position))
     }
 }

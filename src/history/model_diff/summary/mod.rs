@@ -1,4 +1,4 @@
-//! What changed for each element, as a person would put it.
+//! Summarises a delta for people: which elements were added, removed and modified, and how.
 
 mod placement;
 mod relations;
@@ -10,10 +10,10 @@ use serde::Serialize;
 use serde_json::{Value as Json, json};
 
 use self::placement::Poses;
-use super::Delta;
 use super::compare::{Comparer, Differences, Version, attaches_to};
 use super::tolerance::Tolerance;
-use crate::model::entities::{EntityId, Model, PerEntity, ReferenceEnd, Role, Section, Value};
+use super::{Delta, EntityCounts};
+use crate::model::entities::{EntityId, Model, PerEntity, Role, Section, Value};
 use crate::model::identity::NamedModel;
 
 /// Which aspect of an element changed.
@@ -53,9 +53,9 @@ pub struct ValueChange {
     pub kind: ChangeKind,
     /// The way from the element to the value, such as `Pset_WallCommon.FireRating`.
     pub path: String,
-    /// Null if there was none.
+    /// The old value, or null if there was none.
     pub old: Json,
-    /// Null if there is none.
+    /// The new value, or null if there is none.
     pub new: Json,
 }
 
@@ -64,11 +64,11 @@ pub struct ValueChange {
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct ElementChange {
-    /// The newest that it has.
+    /// Its GlobalId, in the newest version that has the element.
     pub global_id: Option<String>,
-    /// The newest that it has.
+    /// Its class, in the newest version that has the element.
     pub class: String,
-    /// The newest that it has.
+    /// Its name, in the newest version that has the element.
     pub name: Option<String>,
     /// Its IRI, which stays the same when its GlobalId is renewed.
     pub iri: String,
@@ -81,7 +81,7 @@ pub struct ElementChange {
     pub more_changes: usize,
 }
 
-/// The elements that a change is about, each list by class, name and GlobalId.
+/// The elements that a change is about. Each list is sorted by class, name and IRI.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct ElementChanges {
@@ -94,6 +94,7 @@ pub struct ElementChanges {
 }
 
 impl ElementChange {
+    /// Describes an element, with no changes yet.
     pub(crate) fn of(named: &NamedModel, id: EntityId) -> Self {
         let model = &named.model;
         Self {
@@ -108,14 +109,15 @@ impl ElementChange {
         }
     }
 
-    /// All the elements of a model.
+    /// Describes all the elements of a model, in sorted order.
     pub(crate) fn all(named: &NamedModel) -> Vec<Self> {
         sorted(elements(&named.model).map(|id| Self::of(named, id)).collect())
     }
 
+    /// Adds differences as changes of one kind, with `path` in front of their paths.
     fn add(&mut self, kind: ChangeKind, path: &str, found: &Differences) {
-        self.more_changes = self.more_changes.saturating_add(found.total - found.first.len());
-        self.changes.extend(found.first.iter().map(|difference| ValueChange {
+        self.more_changes = self.more_changes.saturating_add(found.total - found.listed.len());
+        self.changes.extend(found.listed.iter().map(|difference| ValueChange {
             kind,
             path: format!("{path}{}", difference.path).trim_start_matches('.').to_owned(),
             old: difference.old.clone(),
@@ -124,12 +126,13 @@ impl ElementChange {
     }
 }
 
-/// What has a GlobalId and is no relationship or property set, even if the schema lacks its class.
+/// Returns the elements of a model. Those are its objects, and the entities with a GlobalId whose
+/// class the schema lacks, unless that class is named like a relationship.
 fn elements(model: &Model) -> impl Iterator<Item = EntityId> {
     let is_unknown = |id| model.role(id) == Role::Resource && model.global_id(id).is_some();
     let is_element = move |id: &EntityId| {
         model.role(*id) == Role::Object
-            || is_unknown(*id) && !model.class(*id).keyword.starts_with("IFCREL")
+            || (is_unknown(*id) && !model.class(*id).keyword.starts_with("IFCREL"))
     };
     model.section(Section::Data).filter(is_element)
 }
@@ -139,29 +142,33 @@ fn sorted(mut elements: Vec<ElementChange>) -> Vec<ElementChange> {
     elements
 }
 
-/// Compares the elements of two versions that share their names. `delta` is between the two.
+/// Compares the elements of two matched versions. `delta` must be the delta between the two.
+/// Without a `tolerance`, the precision that the models state is used.
 pub fn summarise(
     old: &NamedModel,
     new: &NamedModel,
     delta: &Delta,
     tolerance: Option<f64>,
 ) -> ElementChanges {
-    if delta.counts() == super::EntityCounts::default() {
+    if delta.counts() == EntityCounts::default() {
         return ElementChanges::default();
     }
     let (before, after) = rayon::join(|| Version::new(old), || Version::new(new));
     let tolerance =
         tolerance.map_or_else(|| Tolerance::of_models(&[&old.model, &new.model]), Tolerance::Given);
-    let mut walk = Walk {
+    let mut summariser = Summariser {
         comparer: Comparer::new(&before, &after, tolerance, Some(touched(&after, delta))),
         poses: [Poses::new(&old.model), Poses::new(&new.model)],
     };
     let mut changes = ElementChanges::default();
     for id in elements(&new.model) {
         match old.own(new.names.get(id)) {
-            Some(partner) => changes
-                .modified
-                .extend(Some(walk.element(partner, id)).filter(|e| !e.changes.is_empty())),
+            Some(partner) => {
+                let element = summariser.compare_element(partner, id);
+                if !element.changes.is_empty() {
+                    changes.modified.push(element);
+                }
+            }
             None => changes.added.push(ElementChange::of(new, id)),
         }
     }
@@ -173,91 +180,101 @@ pub fn summarise(
     }
 }
 
-/// The entities of the new version with a touched record in them, below them or attached to them.
+/// Marks the entities of the new version that may differ from their old selves. Those are the ones
+/// with a record of the delta in them, below them or attached to them.
 fn touched(new: &Version, delta: &Delta) -> PerEntity<bool> {
-    let (model, links) = (new.model(), &new.profile.structure.links);
     let mut todo = Vec::new();
     for part in [&delta.before, &delta.after] {
-        let find = |id| new.named.own(part.names.get(id));
+        let in_new_version = |id| new.named.own(part.names.get(id));
         for id in part.model.own_ids() {
-            let is_layer = part.model.class(id).keyword.starts_with("IFCPRESENTATIONLAYER");
-            let members = part.model.references(id).filter(|_| is_layer);
-            todo.extend(
-                [id].into_iter()
-                    .chain(attaches_to(&part.model, id))
-                    .chain(members)
-                    .filter_map(find),
-            );
+            let affected = [id].into_iter().chain(attaches_to(&part.model, id));
+            todo.extend(affected.filter_map(in_new_version));
+            if part.model.class(id).keyword.starts_with("IFCPRESENTATIONLAYER") {
+                todo.extend(part.model.references(id).filter_map(in_new_version));
+            }
         }
     }
+    let model = new.model();
     let mut touched = PerEntity::new(model, false);
     while let Some(id) = todo.pop() {
-        if !std::mem::replace(&mut touched[id], true) && model.role(id) != Role::Object {
-            let counts = |link: &&ReferenceEnd| {
-                model.class(link.other).owner_history != Some(link.attribute.into())
-            };
-            todo.extend(
-                links
-                    .to(id)
-                    .iter()
-                    .filter(counts)
-                    .map(|link| link.other)
-                    .chain(attaches_to(model, id)),
-            );
+        let was_touched = std::mem::replace(&mut touched[id], true);
+        // A reference to an object is compared by name, so the object's changes spread no further.
+        if was_touched || model.role(id) == Role::Object {
+            continue;
+        }
+        for user in new.references().to(id) {
+            let is_owner_history =
+                model.class(user.other).owner_history == Some(user.attribute.into());
+            if !is_owner_history {
+                todo.push(user.other);
+            }
+        }
+        if let Some(resource) = attaches_to(model, id) {
+            todo.push(resource);
         }
     }
     touched
 }
 
-struct Walk<'a> {
+/// Compares the elements of two versions, one at a time.
+struct Summariser<'a> {
     comparer: Comparer<'a>,
+    /// The poses of the old and of the new version.
     poses: [Poses<'a>; 2],
 }
 
-impl Walk<'_> {
-    fn element(&mut self, old: EntityId, new: EntityId) -> ElementChange {
-        let (before, after) = (self.comparer.old.model(), self.comparer.new.model());
+impl Summariser<'_> {
+    /// Returns an element with all its changes, sorted by kind.
+    fn compare_element(&mut self, old: EntityId, new: EntityId) -> ElementChange {
         let mut element = ElementChange::of(self.comparer.new.named, new);
-        let [old_class, new_class] =
-            [before.class(old), after.class(new)].map(|class| class.name());
+        let old_class = self.comparer.old.model().class(old).name();
+        let new_class = self.comparer.new.model().class(new).name();
         if old_class != new_class {
-            element.add(
-                ChangeKind::Class,
-                "Class",
-                &Differences::one(json!(old_class), json!(new_class)),
-            );
+            let found = Differences::one(json!(old_class), json!(new_class));
+            element.add(ChangeKind::Class, "Class", &found);
         }
-        // With another class or schema the attributes may be at other positions.
-        let named = |model: &Model, id| {
-            (0..model.values(id).len()).map(|at| model.attribute_name(id, at)).collect()
-        };
-        let [old_names, new_names]: [Vec<String>; 2] = [named(before, old), named(after, new)];
-        for name in
-            new_names.iter().chain(old_names.iter().filter(|name| !new_names.contains(name)))
-        {
-            let [from, to] =
-                [&old_names, &new_names].map(|names| names.iter().position(|known| known == name));
-            let values = [(before, old, from), (after, new, to)].map(|(model, id, position)| {
-                position.map_or(Value::Unset, |position| model.value(id, position))
-            });
+        self.add_attribute_changes(old, new, &mut element);
+        self.add_relationship_changes(old, new, &mut element);
+        element.changes.sort_by_key(|change| change.kind);
+        element
+    }
+
+    /// Adds the changes in an element's attributes. They are paired by name, since another class
+    /// or schema may have them at other positions.
+    fn add_attribute_changes(&mut self, old: EntityId, new: EntityId, element: &mut ElementChange) {
+        let before = self.comparer.old.model();
+        let after = self.comparer.new.model();
+        let old_names = attribute_names(before, old);
+        let new_names = attribute_names(after, new);
+        let dropped_names = old_names.iter().filter(|name| !new_names.contains(name));
+        for name in new_names.iter().chain(dropped_names) {
+            let old_position = old_names.iter().position(|other| other == name);
+            let new_position = new_names.iter().position(|other| other == name);
+            let values = [
+                old_position.map_or(Value::Unset, |position| before.value(old, position)),
+                new_position.map_or(Value::Unset, |position| after.value(new, position)),
+            ];
             let (kind, path) = match name.as_str() {
-                // A type's property sets are compared with those of its relationships.
-                "OwnerHistory" | "HasPropertySets" => continue,
-                "ObjectPlacement" if self.placement(values, &mut element) => continue,
-                "ObjectPlacement" => (ChangeKind::Placement, name.as_str()),
+                "OwnerHistory" => continue,
+                // A type's property sets are compared along with those from relationships.
+                "HasPropertySets" => continue,
+                "ObjectPlacement" => {
+                    if self.add_placement_changes(values, element) {
+                        continue;
+                    }
+                    (ChangeKind::Placement, name.as_str())
+                }
                 "Representation" | "RepresentationMaps" => (ChangeKind::Geometry, name.as_str()),
                 "Children" | "Attributes" => (ChangeKind::Attribute, ""),
                 _ => (ChangeKind::Attribute, name.as_str()),
             };
-            let found = self.comparer.attribute(
-                (old, values[0]),
-                (new, values[1]),
-                to.unwrap_or(usize::MAX),
-            );
-            element.add(kind, path, &found);
+            // No attribute has this position, so the comparer finds no declaration for it.
+            let position = new_position.unwrap_or(usize::MAX);
+            element.add(kind, path, &self.comparer.compare_attribute(values, new, position));
         }
-        self.relations(old, new, &mut element);
-        element.changes.sort_by_key(|change| change.kind);
-        element
     }
+}
+
+fn attribute_names(model: &Model, id: EntityId) -> Vec<String> {
+    (0..model.values(id).len()).map(|position| model.attribute_name(id, position)).collect()
 }

@@ -1,10 +1,14 @@
 use crate::testing::{document, room};
 use crate::{Diff, Warnings};
 
+/// Returns the summary of two files, with one line for each added or removed element and each change.
 fn lines(old: &str, new: &str, tolerance: Option<f64>) -> Vec<String> {
-    let diff = Diff::between(&document(old), &document(new), &mut Warnings::new()).unwrap();
+    let mut diff = Diff::between(&document(old), &document(new), &mut Warnings::new()).unwrap();
     assert!(!diff.is_empty(), "the exact delta must have even what the summary leaves out");
-    let elements = tolerance.into_iter().fold(diff, Diff::with_tolerance).summary().elements;
+    if let Some(tolerance) = tolerance {
+        diff = diff.with_tolerance(tolerance);
+    }
+    let elements = diff.summary().elements;
     let name = |element: &crate::ElementChange| element.name.clone().unwrap_or_default();
     let changes = elements.modified.iter().flat_map(|element| {
         element

@@ -4,7 +4,7 @@ use axum::Json;
 use serde_json::{Value as JsonValue, json};
 
 use super::{JsonReply, PageRequest};
-use crate::history::model_diff::{main_attribute, shown, spell, title};
+use crate::history::model_diff::{main_attribute, format_value, title, value_as_json};
 use crate::model::entities::{EntityId, Model, Value};
 use crate::project::plans::no_such_element;
 
@@ -98,9 +98,9 @@ fn property_sets(model: &Model, element: EntityId, types: &[EntityId]) -> Vec<Js
 }
 
 fn value_text(model: &Model, value: Value) -> String {
-    match shown(model, value) {
+    match value_as_json(model, value) {
         JsonValue::String(text) => text,
-        other => spell(&other, true),
+        other => format_value(&other, true),
     }
 }
 
