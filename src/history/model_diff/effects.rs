@@ -1,8 +1,8 @@
 //! Finds the changes that matter to whoever depends on an element, such as a plan that shows it.
 //!
-//! An *effect* is a change to one element. It *reaches* that element and its *dependants*: the element
-//! that it is a part or an opening of, and for a type the objects of that type. A change of the
-//! project's unit of length reaches every product.
+//! An *effect* is a change to one element. It *reaches* that element and its *dependants*: the
+//! element that it is a part or an opening of, and for a type the objects of that type. A change of
+//! the project's unit of length reaches every product.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -3,7 +3,8 @@
 //! Everything here expects versions that have been matched (see `model::identity`), so that an
 //! entity has the same name in each of them.
 //!
-//! - `exact` finds the records that differ. Its result, a *delta*, is what patches and commits hold.
+//! - `exact` finds the records that differ. Its result, a *delta*, is what patches and commits
+//!   hold.
 //! - `summary` says what changed for each element, with the help of `compare`. It leaves out
 //!   *bookkeeping*, such as owner histories, and *noise*, which is a difference between reals that
 //!   lies within the `tolerance`.

@@ -2,7 +2,8 @@
 //! Borrmann.
 //!
 //! Each entity is a node, and each reference is an edge. The rule removes one subgraph, inserts
-//! another, and changes attributes of nodes that stay. The types here are the JSON of the format `dpo`.
+//! another, and changes attributes of nodes that stay. The types here are the JSON of the format
+//! `dpo`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -65,7 +66,8 @@ struct Node {
 struct LocatedNode {
     id: String,
     class: String,
-    /// The GlobalId of the node, or else of the nearest node that leads to it. Null if there is none.
+    /// The GlobalId of the node, or else of the nearest node that leads to it. Null if there is
+    /// none.
     global_id: Option<String>,
     /// The attributes that lead from the node with that GlobalId to this one.
     path: Vec<String>,

@@ -1,8 +1,9 @@
 //! Lines up two lists of hashes, in time close to linear in their length.
 //!
-//! The common prefix and suffix are paired first. Between them, *anchors* are chosen: pairs of equal
-//! members in rising order. They come from a longest common subsequence if the lists are short, and
-//! from patience diff otherwise. The gaps between the anchors are lined up in the same way.
+//! The common prefix and suffix are paired first. Between them, *anchors* are chosen: pairs of
+//! equal members in rising order. They come from a longest common subsequence if the lists are
+//! short, and from patience diff otherwise. The gaps between the anchors are lined up in the same
+//! way.
 
 use std::ops::Range;
 

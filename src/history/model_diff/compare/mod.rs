@@ -74,9 +74,9 @@ pub struct Comparer<'a> {
     pub old: &'a Version<'a>,
     pub new: &'a Version<'a>,
     pub tolerance: Tolerance,
-    /// For each entity of the new version, whether anything in it, below it or attached to it differs
-    /// from the old version. If this is `None`, attachments and layers are ignored, and entities
-    /// with equal content count as equal.
+    /// For each entity of the new version, whether anything in it, below it or attached to it
+    /// differs from the old version. If this is `None`, attachments and layers are ignored, and
+    /// entities with equal content count as equal.
     touched: Option<PerEntity<bool>>,
     /// The result for each old and new entity that have been compared.
     cache: FxHashMap<(EntityId, EntityId), Rc<Differences>>,

@@ -1,7 +1,7 @@
 //! One of the versions that are compared.
 //!
-//! Some entities add to a resource by referring to it, as a styled item adds a colour to a shape. Such
-//! an *attachment* is compared as if it were a part of that resource.
+//! Some entities add to a resource by referring to it, as a styled item adds a colour to a shape.
+//! Such an *attachment* is compared as if it were a part of that resource.
 
 use serde_json::{Value as Json, json};
 
@@ -42,7 +42,8 @@ impl<'a> Version<'a> {
         users.filter(move |user| attaches_to(self.model(), *user) == Some(id))
     }
 
-    /// Returns the names of the layers that an entity is on, as one text, or null if there are none.
+    /// Returns the names of the layers that an entity is on, as one text, or null if there are
+    /// none.
     pub(super) fn layers(&self, id: EntityId) -> Json {
         let users = self.references().to(id).iter().map(|user| user.other);
         let layers = users

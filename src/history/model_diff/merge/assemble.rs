@@ -347,7 +347,8 @@ impl<'a> Merger<'a, '_, '_> {
         }
     }
 
-    /// Writes a reference. If its target is deleted, a member is left out and an attribute is unset.
+    /// Writes a reference. If its target is deleted, a member is left out and an attribute is
+    /// unset.
     fn write_reference(
         &self,
         target: InputEntity,

@@ -71,7 +71,8 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// Makes an open conflict, without an item or a GlobalId. Its id is a hash of the IRI and the path.
+    /// Makes an open conflict, without an item or a GlobalId. Its id is a hash of the IRI and the
+    /// path.
     pub(crate) fn about_resource(
         iri: &str,
         class: &str,

@@ -183,7 +183,8 @@ impl<'a> Merger<'a, '_, '_> {
     }
 
     /// Returns the objections that follow from memberships, by the name of the deleted element.
-    /// Either the keeper changed a membership of that element, or it gave that element a new member.
+    /// Either the keeper changed a membership of that element, or it gave that element a new
+    /// member.
     fn membership_objections(
         &mut self,
         memberships: &Memberships<'a>,

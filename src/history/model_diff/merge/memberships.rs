@@ -271,7 +271,8 @@ impl<'a> Merger<'a, '_, '_> {
         joined
     }
 
-    /// Merges the other attributes of a grouping's relationship, and puts in the target and members.
+    /// Merges the other attributes of a grouping's relationship, and puts in the target and
+    /// members.
     fn grouping_record(&mut self, grouping: MergedGrouping<'a>) -> Option<MergedRecord<'a>> {
         let Grouping { target_position, members_position, .. } = grouping.layout;
         let ids = self.find(grouping.name);

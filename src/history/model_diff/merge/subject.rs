@@ -1,4 +1,5 @@
-//! Finds the element for which a conflict is reported, since people know elements and not resources.
+//! Finds the element for which a conflict is reported, since people know elements and not
+//! resources.
 
 use rustc_hash::FxHashSet;
 use serde_json::Value as Json;

@@ -43,7 +43,8 @@ pub(super) fn check_validity(
         .with_hint("Mend one side, and merge again."))
 }
 
-/// Returns the first structural fault of the result that neither side has, as an entity and a message.
+/// Returns the first structural fault of the result that neither side has, as an entity and a
+/// message.
 fn new_structural_fault(
     merged: &NamedModel,
     sides: [&NamedModel; 2],

@@ -52,7 +52,8 @@ impl Summariser<'_> {
                     Differences::clone(&self.comparer.compare_entities(*old, *new))
                 }
                 (ChangeKind::Property | ChangeKind::Quantity, ..) => {
-                    // A new or removed set is shown by its properties. Sets of one name count as one.
+                    // A new or removed set is shown by its properties. Sets of one name count as
+                    // one.
                     let old = properties_of(before.model(), old);
                     let new = properties_of(after.model(), new);
                     self.compare_as_sets(&old, &new)

@@ -1,7 +1,8 @@
 use crate::testing::{document, room};
 use crate::{Diff, Warnings};
 
-/// Returns the summary of two files, with one line for each added or removed element and each change.
+/// Returns the summary of two files, with one line for each added or removed element and each
+/// change.
 fn lines(old: &str, new: &str, tolerance: Option<f64>) -> Vec<String> {
     let mut diff = Diff::between(&document(old), &document(new), &mut Warnings::new()).unwrap();
     assert!(!diff.is_empty(), "the exact delta must have even what the summary leaves out");
