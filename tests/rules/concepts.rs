@@ -171,8 +171,9 @@ fn a_concept_reuses_extends_replaces_or_switches_off_its_base() {
         ));
         (report.rules[0].elements.len(), report.rules[1].status)
     };
-    let (based, replacing, own) =
-        (r#"baseConcept="base""#, r#"baseConcept="base" override="true""#, rule("Name='B'"));
+    let based = r#"baseConcept="base""#;
+    let replacing = r#"baseConcept="base" override="true""#;
+    let own = rule("Name='B'");
     assert_eq!(with(based, ""), (3, Verdict::Fail));
     assert_eq!(with(based, &own), (3, Verdict::Fail));
     assert_eq!(with(replacing, ""), (2, Verdict::Documentation));
@@ -192,8 +193,8 @@ fn an_exchange_includes_the_base_view() {
         let late = format!(
             r#"<ModelView uuid="w"><BaseView>{base}</BaseView>{exchange}<Roots>{own}</Roots></ModelView></Views>"#
         );
-        let (rules, mut warnings) =
-            (read(&view([rule("Name='A'")]).replace("</Views>", &late)), Warnings::new());
+        let rules = read(&view([rule("Name='A'")]).replace("</Views>", &late));
+        let mut warnings = Warnings::new();
         let report = Checker::new()
             .with_exchange("Late")
             .check(&read(WALLS), &rules, &mut warnings)
@@ -205,8 +206,8 @@ fn an_exchange_includes_the_base_view() {
 
 #[test]
 fn another_schema_is_a_warning_and_no_concept_an_error() {
-    let (rules, mut warnings) =
-        (view([rule("Name='A'")]).replace("IFC4", "IFC2x3"), Warnings::new());
+    let rules = view([rule("Name='A'")]).replace("IFC4", "IFC2x3");
+    let mut warnings = Warnings::new();
     let report = Checker::new().check(&read(WALLS), &read(&rules), &mut warnings).unwrap();
     assert_eq!(holding(&report.rules[0]), "A");
     assert_eq!(

@@ -47,8 +47,8 @@ fn assert_query_agrees(rules: &str) {
     };
     let mut expected: Vec<_> = each.map(row).collect();
     expected.sort();
-    let (model, query) =
-        (convert(&read(WALLS), Format::Turtle), convert(&read(rules), Format::Sparql));
+    let model = convert(&read(WALLS), Format::Turtle);
+    let query = convert(&read(rules), Format::Sparql);
     assert!(!query.contains("LATERAL") && !expected.is_empty());
     assert_eq!(rows(&model, &query, &["rule", "this", "holds"]), expected);
 }
@@ -75,10 +75,8 @@ fn the_shapes_give_the_results_of_the_shacl_report() {
     let (_, found) = read(WALLS).validate_with_shapes(&shapes, None, &mut Warnings::new()).unwrap();
     let query = "PREFIX sh: <http://www.w3.org/ns/shacl#> SELECT * { ?r sh:focusNode ?node ; sh:sourceShape ?shape }";
     let pairs = |turtle: &str| BTreeSet::from_iter(rows(turtle, query, &["shape", "node"]));
-    let (theirs, ours) = (
-        pairs(&convert(&found, Format::Turtle)),
-        pairs(&written(&check(&rules), CheckFormat::Shacl)),
-    );
+    let theirs = pairs(&convert(&found, Format::Turtle));
+    let ours = pairs(&written(&check(&rules), CheckFormat::Shacl));
     assert!(ours.len() > 100);
     assert_eq!(theirs.symmetric_difference(&ours).collect::<Vec<_>>(), Vec::<&String>::new());
 }

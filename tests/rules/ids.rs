@@ -48,7 +48,8 @@ pub fn on_walls(facets: impl IntoIterator<Item = String>) -> String {
 }
 
 pub fn cases() -> Vec<(String, &'static str)> {
-    let (optional, prohibited) = (r#"cardinality="optional""#, r#"cardinality="prohibited""#);
+    let optional = r#"cardinality="optional""#;
+    let prohibited = r#"cardinality="prohibited""#;
     let attribute = |more: &str, name, text| {
         facet(&format!("attribute {more}"), &[("name", name), ("value", text)])
     };

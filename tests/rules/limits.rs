@@ -18,14 +18,14 @@ fn deep_groups_get_a_reason() {
 }
 
 #[test]
-fn a_long_rule_tells_of_its_last_terms_together() {
+fn a_long_rule_reports_its_last_terms_together() {
     let terms: String = (0..23).map(|n| format!("Tag!='{n}' AND ")).collect();
     let report = check(&view([rule(&(terms + "Tag!='x' AND Name!='B'"))]));
     assert_eq!(reasons(&report.rules[0]), ["`Tag!='x' AND Name!='B'` does not hold"]);
 }
 
 #[test]
-fn choices_that_come_to_nothing_count_as_alternatives() {
+fn dead_ends_count_towards_the_limit_of_alternatives() {
     let twice: String = (0..40).map(|n| attribute(&format!("Name a{n}"), "").repeat(2)).collect();
     let overlapping = attribute("Name x", &entity("IfcLabel y", ""))
         + &attribute("Name y", &entity("IfcLabel z", ""));

@@ -10,7 +10,7 @@ mod lint;
 mod parameters;
 mod random;
 mod reports;
-mod slips;
 mod support;
 mod templates;
 mod triples;
+mod typos;

@@ -39,7 +39,9 @@ fn expression(random: &mut fastrand::Rng, depth: u8) -> (String, Test) {
     if depth == 0 {
         let at = random.usize(..4);
         let texts = [["A", "B"], ["Common", "Extra"], ["Fire", "Unset"], ["F90", "F30"]];
-        let (column, text, wanted) = (COLUMNS[at], texts[at][random.usize(..2)], random.bool());
+        let column = COLUMNS[at];
+        let text = texts[at][random.usize(..2)];
+        let wanted = random.bool();
         return match random.u8(..3) {
             0 => (
                 format!("{column}[Exists]={wanted}"),

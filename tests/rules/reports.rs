@@ -79,7 +79,8 @@ fn junit_has_a_case_for_each_rule() {
 fn bcf_selects_the_failing_elements() {
     let mut bytes = Vec::new();
     report().write(CheckFormat::Bcf, &mut bytes).unwrap();
-    let (mut archive, mut found) = (zip::ZipArchive::new(Cursor::new(bytes)).unwrap(), Vec::new());
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
+    let mut found = Vec::new();
     for index in 0..archive.len() {
         let mut xml = String::new();
         archive.by_index(index).unwrap().read_to_string(&mut xml).unwrap();
@@ -102,7 +103,8 @@ fn bcf(model: &str, rules: &str) -> Vec<(String, String)> {
     check_with(&Checker::new(), model, rules).write(CheckFormat::Bcf, &mut bytes).unwrap();
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
     let entry = |index| {
-        let (mut entry, mut xml) = (archive.by_index(index).unwrap(), String::new());
+        let mut entry = archive.by_index(index).unwrap();
+        let mut xml = String::new();
         entry.read_to_string(&mut xml).unwrap();
         (entry.name().unwrap().into_owned(), xml)
     };

@@ -30,7 +30,8 @@ pub fn written(report: &Report, format: CheckFormat) -> String {
     String::from_utf8(bytes).unwrap()
 }
 
-/// The names of the elements for which the rule holds. It must have been evaluated.
+/// Returns the names of the elements for which the rule holds, joined as in "AC". The rule must have
+/// been evaluated.
 pub fn holding(rule: &RuleResult) -> String {
     assert!(!rule.elements.is_empty(), "{}: {:?}", rule.name, rule.reason);
     let holding = rule.elements.iter().filter(|result| result.holds);

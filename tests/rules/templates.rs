@@ -38,7 +38,7 @@ fn places_with_one_rule_id_are_alternatives() {
     );
     assert_eq!(holds(&rules, "Property='Area' AND Value=12.5"), "A");
     assert_eq!(holds(&rules, "Property='Area' AND Value[Exists]=FALSE"), "");
-    // The two rules for property sets must not lend each other a column.
+    // The two rules for property sets are alternatives, so no row mixes their columns.
     assert_eq!(holds(&rules, "Property='Width' AND Value='F90'"), "");
 }
 

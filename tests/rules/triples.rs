@@ -95,14 +95,12 @@ fn a_small_edit_is_a_small_delta_under_its_owner() {
     let triples = |xml: &str| {
         BTreeSet::from_iter(convert(&read(xml), Format::NTriples).lines().map(str::to_owned))
     };
-    let (old, new) = (
-        triples(VIEW),
-        triples(&VIEW.replacen(
-            "AND PropertyValue[Value]='F90'",
-            "AND PropertyValue[Value]='F60'",
-            1,
-        )),
-    );
+    let old = triples(VIEW);
+    let new = triples(&VIEW.replacen(
+        "AND PropertyValue[Value]='F90'",
+        "AND PropertyValue[Value]='F60'",
+        1,
+    ));
     let changed: Vec<_> = old.symmetric_difference(&new).collect();
     assert_eq!(changed.len(), 4);
     assert!(changed.iter().all(|row| {
@@ -136,10 +134,9 @@ fn triples_that_are_no_file_give_an_error_and_no_output() {
         ("<a:g> a m:MvdXml .", "more than one rule file"),
     ];
     for (triples, message) in cases {
-        let (document, mut out) = (
-            read(&format!("@prefix m: <urn:purlin:mvd#> . <a:f> a m:MvdXml . {triples}")),
-            Vec::new(),
-        );
+        let document =
+            read(&format!("@prefix m: <urn:purlin:mvd#> . <a:f> a m:MvdXml . {triples}"));
+        let mut out = Vec::new();
         let error = Writer::new(Format::MvdXml)
             .write(&document, &mut out, &mut Warnings::new())
             .unwrap_err();
@@ -149,8 +146,8 @@ fn triples_that_are_no_file_give_an_error_and_no_output() {
 
 #[test]
 fn our_triples_fit_our_ontologies_and_shapes() {
-    let (mvd, ids) =
-        (include_str!("../../ontologies/mvdowl.ttl"), include_str!("../../ontologies/ids.ttl"));
+    let mvd = include_str!("../../ontologies/mvdowl.ttl");
+    let ids = include_str!("../../ontologies/ids.ttl");
     let clauses = view(
         crate::parameters::RELATIONS
             .iter()
@@ -161,7 +158,9 @@ fn our_triples_fit_our_ontologies_and_shapes() {
     for (data, ontology) in
         [(VIEW, mvd), (ODD, mvd), (&clauses, mvd), (&report, mvd), (&an_ids(), ids)]
     {
-        let (data, ontology, warnings) = (read(data), read(ontology), &mut Warnings::new());
+        let data = read(data);
+        let ontology = read(ontology);
+        let warnings = &mut Warnings::new();
         let mut findings = data.validate_with_ontology(&ontology, warnings).unwrap().findings;
         findings.extend(data.validate_with_shapes(&ontology, None, warnings).unwrap().0.findings);
         assert!(findings.is_empty(), "{:#?}", &findings[..findings.len().min(3)]);
@@ -216,7 +215,8 @@ fn a_misspelt_property_gives_a_warning() {
         (":operator", ":operater", "mvd#operater>, which is no term"),
         (":hasRequirement", ":hasRequirment", "nothing has the Requirement"),
     ] {
-        let (rules, mut warnings) = (written_by_hand().replace(from, to), purlin::Warnings::new());
+        let rules = written_by_hand().replace(from, to);
+        let mut warnings = purlin::Warnings::new();
         purlin::Checker::new().check(&read(WALLS), &read(&rules), &mut warnings).unwrap();
         assert!(warnings.as_slice()[0].message.contains(expected), "{warnings:?}");
     }

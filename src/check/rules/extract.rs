@@ -1,11 +1,16 @@
-//! Cuts the entities that rules cover out of a model, with all that a valid file needs.
+//! Extracts a subset of a model's entities, together with everything that a valid file needs.
+//!
+//! The subset is grown to a fixed point: it takes in what its entities refer to, the relationships
+//! that tie them to the project, and whatever the schema's cardinalities demand.
 
-use crate::model::entities::{Builder, EntityId, Model, PerEntity, ReferenceIndex, Section, Value};
+use crate::model::entities::{
+    Builder, EntityId, Model, PerEntity, ReferenceEnd, ReferenceIndex, Section, Value,
+};
 use crate::model::identity::{NamedModel, Names};
 use crate::support::error::Result;
 
-/// The relationships that tie an element to the project, with their attribute for the element.
-const UPWARDS: [(&str, &str); 6] = [
+/// The relationships that tie an element to the project, each with its attribute for the element.
+const PARENT_RELATIONSHIPS: [(&str, &str); 6] = [
     ("IfcRelContainedInSpatialStructure", "RelatedElements"),
     ("IfcRelAggregates", "RelatedObjects"),
     ("IfcRelNests", "RelatedObjects"),
@@ -14,33 +19,42 @@ const UPWARDS: [(&str, &str); 6] = [
     ("IfcCoordinateOperation", "SourceCRS"),
 ];
 
-/// The covered entities with their whole records, and under their names. Only a relationship's
-/// list of related objects is cut down, to those that are kept anyway.
+/// Returns a model of the covered entities and their closure, under their existing names.
+///
+/// Records are copied whole. The one exception is a relationship's list of related objects, which
+/// is trimmed to the entities that are kept for another reason.
 pub fn extract(named: &NamedModel, covered: &PerEntity<bool>) -> Result<NamedModel> {
     let model = &*named.model;
-    let mut cut = Cut {
+    let mut closure = Closure {
         model,
-        links: ReferenceIndex::new(model),
+        referrers: ReferenceIndex::new(model),
         kept: PerEntity::new(model, false),
         order: Vec::new(),
     };
-    let is_basic =
+    let is_always_kept =
         |id: &EntityId| model.section_of(*id) == Section::Header || model.is_a(*id, "IfcProject");
-    model.own_ids().filter(|id| covered[*id] || is_basic(id)).for_each(|id| cut.keep(id));
-    cut.close();
-    let ids = model.ids().filter(|id| cut.kept[*id]);
+    for id in model.own_ids().filter(|id| covered[*id] || is_always_kept(id)) {
+        closure.keep(id);
+    }
+    closure.close();
+    let ids = model.ids().filter(|id| closure.kept[*id]);
     let mut new_ids = PerEntity::new(model, EntityId::from_index(0));
-    ids.clone().enumerate().for_each(|(index, id)| new_ids[id] = EntityId::from_index(index));
-    let (mut builder, mut names) = (Builder::default(), Names::default());
+    for (index, id) in ids.clone().enumerate() {
+        new_ids[id] = EntityId::from_index(index);
+    }
+    let mut builder = Builder::default();
+    let mut names = Names::default();
     for id in ids {
         let class = builder.symbol(&*model.class(id).keyword);
         let record = builder.open_record(class, model.section_of(id));
         builder.set_source(model.source(id));
         for (position, value) in model.values(id).enumerate() {
             match value {
-                Value::Set(members) | Value::List(members) if cut.is_trimmed(id, position) => {
+                Value::Set(members) | Value::List(members) if closure.is_trimmed(id, position) => {
                     let list = builder.open_list();
-                    for member in members.filter(|m| m.as_entity().is_none_or(|id| cut.kept[id])) {
+                    for member in
+                        members.filter(|m| m.as_entity().is_none_or(|id| closure.kept[id]))
+                    {
                         builder.copy_value(member, &mut |id| new_ids[id]);
                     }
                     builder.close(list);
@@ -54,60 +68,76 @@ pub fn extract(named: &NamedModel, covered: &PerEntity<bool>) -> Result<NamedMod
     Ok(NamedModel::new(builder.finish(model.schema().clone())?, names))
 }
 
-struct Cut<'a> {
+/// The growing set of entities to keep.
+struct Closure<'a> {
     model: &'a Model,
-    links: ReferenceIndex,
+    referrers: ReferenceIndex,
     kept: PerEntity<bool>,
-    /// The kept entities, in the order that they were found.
+    /// The kept entities in the order that they were found, which serves as the work queue.
     order: Vec<EntityId>,
 }
 
-impl Cut<'_> {
+impl Closure<'_> {
     fn keep(&mut self, id: EntityId) {
         if !std::mem::replace(&mut self.kept[id], true) {
             self.order.push(id);
         }
     }
 
+    /// Whether this attribute is a list of related objects, whose members are not kept for its
+    /// sake.
     fn is_trimmed(&self, id: EntityId, position: usize) -> bool {
         let is_reference = |member: Value| matches!(member, Value::Reference(_));
         matches!(self.model.value(id, position), Value::Set(all) | Value::List(all) if all.clone().all(is_reference))
             && self.model.attribute_name(id, position).starts_with("Related")
     }
 
-    /// Keeps what the kept entities refer to, and then what the schema demands, until that is all.
+    /// Grows the set to its fixed point. References are followed before any cardinality is
+    /// repaired, so that a repair adds nothing that is not needed.
     fn close(&mut self) {
-        let (model, mut followed, mut completed) = (self.model, 0, 0);
+        let model = self.model;
+        // How many entities have had their references followed, and their cardinalities repaired.
+        let mut followed = 0;
+        let mut completed = 0;
         while let Some(&id) = self.order.get(followed).or(self.order.get(completed)) {
             let more: Vec<_> = if followed < self.order.len() {
                 followed += 1;
                 let values =
                     model.values(id).enumerate().filter(|(at, _)| !self.is_trimmed(id, *at));
-                values.flat_map(|(_, value)| value.references()).chain(self.upwards(id)).collect()
+                values
+                    .flat_map(|(_, value)| value.references())
+                    .chain(self.parent_relationships(id))
+                    .collect()
             } else {
                 completed += 1;
-                self.demanded(id)
+                self.required_by_cardinality(id)
             };
-            more.into_iter().for_each(|id| self.keep(id));
+            for id in more {
+                self.keep(id);
+            }
         }
     }
 
-    fn upwards(&self, id: EntityId) -> impl Iterator<Item = EntityId> {
+    /// Returns the relationships that tie the entity to its parent, on the way to the project.
+    fn parent_relationships(&self, id: EntityId) -> impl Iterator<Item = EntityId> {
         let is_placed =
             self.model.global_id(id).is_some() || self.model.is_a(id, "IfcRepresentationContext");
-        let links = if is_placed { self.links.to(id) } else { &[] };
-        let leads_up = |link: &&crate::model::entities::ReferenceEnd| {
-            let attribute = || self.model.attribute_name(link.other, link.attribute.into());
-            UPWARDS
+        let referrers = if is_placed { self.referrers.to(id) } else { &[] };
+        let leads_up = |referrer: &&ReferenceEnd| {
+            let attribute = || self.model.attribute_name(referrer.other, referrer.attribute.into());
+            PARENT_RELATIONSHIPS
                 .iter()
-                .any(|(class, name)| self.model.is_a(link.other, class) && attribute() == *name)
+                .any(|(class, name)| self.model.is_a(referrer.other, class) && attribute() == *name)
         };
-        links.iter().filter(leads_up).map(|link| link.other)
+        referrers.iter().filter(leads_up).map(|referrer| referrer.other)
     }
 
-    /// What keeps a list of the entity from being empty, or an inverse from being short.
-    fn demanded(&self, id: EntityId) -> Vec<EntityId> {
-        let (model, schema, mut more) = (self.model, self.model.schema(), Vec::new());
+    /// Returns the entities to add so that no trimmed list of the entity is empty, and each of its
+    /// inverse attributes reaches its lower bound.
+    fn required_by_cardinality(&self, id: EntityId) -> Vec<EntityId> {
+        let model = self.model;
+        let schema = self.model.schema();
+        let mut more = Vec::new();
         for (_, value) in model.values(id).enumerate().filter(|(at, _)| self.is_trimmed(id, *at)) {
             if !value.references().any(|member| self.kept[member]) {
                 more.extend(value.references());
@@ -117,18 +147,19 @@ impl Cut<'_> {
             model.class(id).declaration.into_iter().flat_map(|class| schema.inverses(class))
         {
             let least = inverse.bounds.map_or(1, |bounds| bounds.least as usize);
-            let holds = |link: &&crate::model::entities::ReferenceEnd| {
+            let holds = |referrer: &&ReferenceEnd| {
                 let class = model
-                    .class(link.other)
+                    .class(referrer.other)
                     .declaration
                     .filter(|c| schema.is_subtype(*c, inverse.source));
-                let slot =
-                    class.and_then(|class| schema.slots(class).get(usize::from(link.attribute)));
+                let slot = class
+                    .and_then(|class| schema.slots(class).get(usize::from(referrer.attribute)));
                 slot.is_some_and(|slot| slot.attribute == inverse.attribute)
             };
-            let holders = || self.links.to(id).iter().filter(holds).map(|link| link.other);
-            let lacking = least - holders().filter(|holder| self.kept[*holder]).take(least).count();
-            more.extend(holders().filter(|holder| !self.kept[*holder]).take(lacking));
+            let holders =
+                || self.referrers.to(id).iter().filter(holds).map(|referrer| referrer.other);
+            let missing = least - holders().filter(|holder| self.kept[*holder]).take(least).count();
+            more.extend(holders().filter(|holder| !self.kept[*holder]).take(missing));
         }
         more
     }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::logic::{Remark, Rule, Target};
+use super::logic::{Diagnostic, Rule, TargetSchema};
 use super::source::{self, Language, Lines, Node, Triples};
-use super::{Direction, ids, mvd, strays};
+use super::{Options, ids, mvd, unknown_elements};
 use crate::check::validate::{Finding, FindingKind};
 use crate::graph::ifcowl::Vocabulary;
 use crate::model::schema::{Origin, Release};
@@ -15,39 +15,16 @@ use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
 use crate::support::warning::{WarningKind, Warnings};
 
-/// Which rules are wanted, and how to read them.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub exchange: Option<String>,
-    pub concept: Option<String>,
-    pub direction: Option<Direction>,
-    pub exact_types: bool,
-    pub searches_patterns: bool,
-    pub tables_as_alternatives: bool,
-    pub tolerance: f64,
-    /// Whether to work out which entities the rules cover.
-    pub covers: bool,
-    /// Whether to work out how the rules look.
-    pub draws: bool,
-}
-
-impl Options {
-    /// Whether a concept or specification is wanted.
-    pub(super) fn selects(&self, node: &Node) -> bool {
-        let mut names =
-            ["name", "uuid", "identifier", "code"].into_iter().filter_map(|a| node.get(a));
-        let wanted = self.concept.as_ref().map(|wanted| wanted.trim().to_lowercase());
-        wanted.is_none_or(|wanted| names.any(|name| name.to_lowercase() == wanted))
-    }
-}
-
+/// A parsed mvdXML or IDS file. It depends on no schema until it is compiled.
 pub struct RuleFile {
     language: &'static Language,
     root: Node,
 }
 
 impl RuleFile {
-    /// Rules are always read from triples, so XML goes through those and only lends its lines.
+    /// Reads a rule file from XML. The XML is converted to triples and the tree is read from those,
+    /// so that both forms of a file mean the same. Only the line numbers come straight from the
+    /// XML.
     pub fn from_xml(text: &str, iri: &str, warnings: &mut Warnings) -> Result<Self> {
         let (language, parsed) = source::from_xml(text, iri, warnings)?;
         let mut triples = Triples::new(language);
@@ -57,6 +34,7 @@ impl RuleFile {
         Ok(Self { language, root })
     }
 
+    /// Reads a rule file from its triples.
     pub fn from_graph(graph: &Graph, warnings: &mut Warnings) -> Result<Self> {
         let (language, root) = source::from_graph(graph, &Lines::default(), warnings)?;
         let this = Self { language, root };
@@ -64,7 +42,8 @@ impl RuleFile {
         Ok(this)
     }
 
-    /// A parameter's parts follow from the text of its rule, so an edit of them alone does nothing.
+    /// Warns of `mvd:Parameter` triples that disagree with the text of their rule. They are derived
+    /// from that text, so editing them alone has no effect.
     fn warn_of_edited_parts(&self, graph: &Graph, warnings: &mut Warnings) {
         let class = self.language.term("Parameter");
         let mut parameters = graph.instances(class.as_str()).peekable();
@@ -72,8 +51,8 @@ impl RuleFile {
         if parameters.peek().is_none() || has_blank_nodes() {
             return;
         }
-        let (parameters, derived): (FxHashSet<_>, _) =
-            (parameters.collect(), super::triples(self.language, &self.root));
+        let parameters: FxHashSet<_> = parameters.collect();
+        let derived = super::triples(self.language, &self.root);
         let rows = graph
             .rows()
             .iter()
@@ -83,26 +62,24 @@ impl RuleFile {
             if triple.predicate.as_str().starts_with(self.language.namespace)
                 && !derived.contains(triple)
             {
-                warnings.add(WarningKind::Rule, 0_u32, || {
-                    format!(
-                        "{} differs from the text of its rule; the text is used",
-                        triple.subject
-                    )
-                });
+                let fault = || format!("{} differs from the text of its rule", triple.subject);
+                warnings.tolerate(WarningKind::Rule, 0_u32, fault, "the text is used");
             }
         }
     }
 
+    /// Returns the name of the file's language: "mvdXML" or "IDS".
     pub fn title(&self) -> &'static str {
         self.language.title
     }
 
-    /// The releases that the file says it is for, the most named first.
+    /// Returns the IFC releases that the file names, the most frequent first. IFC4 wins a tie.
     pub fn releases(&self) -> Vec<Release> {
         let has_views = self.root.descendants().any(|node| node.name == "ModelView");
-        let stating = self.root.descendants().filter(|node| !has_views || node.name == "ModelView");
+        let declaring =
+            self.root.descendants().filter(|node| !has_views || node.name == "ModelView");
         let names =
-            stating.filter_map(|node| node.get("applicableSchema").or(node.get("ifcVersion")));
+            declaring.filter_map(|node| node.get("applicableSchema").or(node.get("ifcVersion")));
         // IFC2X4 was the working title of IFC4.
         let names =
             names.flat_map(str::split_whitespace).map(|n| n.to_uppercase().replace("2X4", "4"));
@@ -114,20 +91,20 @@ impl RuleFile {
         releases
     }
 
-    /// The release to read the file for where no model says so.
+    /// Returns the release to compile for when there is no model to take a schema from.
     pub fn release(&self) -> Release {
         self.releases().first().copied().unwrap_or(Release::Ifc4)
     }
 
-    /// The rules for one schema. There is at least one.
+    /// Compiles the selected rules for one schema. It is an error if there are none.
     pub fn compile(
         &self,
         vocabulary: &Arc<Vocabulary>,
         options: &Options,
         warnings: &mut Warnings,
     ) -> Result<Vec<Rule>> {
-        let target = Target::new(vocabulary);
-        let (rules, strays) = self.rules(&target, options)?;
+        let target = TargetSchema::new(vocabulary);
+        let (rules, of_unknown_elements) = self.rules(&target, options)?;
         if rules.is_empty() {
             return Err(match (&options.concept, &options.exchange) {
                 (Some(name), None) => {
@@ -145,19 +122,25 @@ impl RuleFile {
             (vocabulary.schema().origin(), &releases[..])
             && !releases.contains(release)
         {
-            let (stated, used) = (stated.identifier(), release.identifier());
+            let stated = stated.identifier();
+            let used = release.identifier();
             let message = format!("the rules are written for {stated}; they are read for {used}");
             warnings.push(WarningKind::Notice, 0_u32, message);
         }
-        for remark in mvd::general(&self.root).into_iter().chain(strays) {
-            warnings.push(WarningKind::Rule, remark.line, remark.message);
+        for diagnostic in mvd::file_wide_notes(&self.root).into_iter().chain(of_unknown_elements) {
+            warnings.push(WarningKind::Rule, diagnostic.line, diagnostic.message);
         }
         self.warn_of_unknown_names(&target, &rules, warnings);
         Ok(rules)
     }
 
-    /// The rules, and what is misspelt or misplaced in the file.
-    fn rules(&self, target: &Target, options: &Options) -> Result<(Vec<Rule>, Vec<Remark>)> {
+    /// Compiles the selected rules, and returns them with a diagnostic for each unknown or
+    /// misplaced element of the file.
+    fn rules(
+        &self,
+        target: &TargetSchema,
+        options: &Options,
+    ) -> Result<(Vec<Rule>, Vec<Diagnostic>)> {
         let mut rules = match (self.language.is_ids(), &options.exchange) {
             (false, _) => mvd::compile(&self.root, target, options)?,
             (true, None) => ids::compile(&self.root, target, options),
@@ -165,40 +148,48 @@ impl RuleFile {
                 return Err(Error::invalid("an IDS file has no exchanges to choose from"));
             }
         };
-        let strays = strays::find(self.language, &self.root);
-        for stray in &strays {
-            stray.spoil(&mut rules, |node| options.selects(node));
+        let unknown = unknown_elements::find(self.language, &self.root);
+        for element in &unknown {
+            element.mark_not_evaluable(&mut rules, |node| options.selects(node));
         }
-        Ok((rules, strays.into_iter().map(|stray| stray.remark).collect()))
+        Ok((rules, unknown.into_iter().map(|element| element.diagnostic).collect()))
     }
 
-    /// Such a name gives no error, since no instance has it, so a rule with it may pass unseen.
-    fn warn_of_unknown_names(&self, target: &Target, rules: &[Rule], warnings: &mut Warnings) {
-        let of_rules = rules.iter().flat_map(|rule| &rule.remarks).cloned();
-        let mut unknown = of_rules.chain(mvd::unknown_names(&self.root, target)).filter(|remark| {
-            matches!(
-                remark.kind,
-                FindingKind::UnknownClass | FindingKind::UnknownTerm | FindingKind::Enumeration
-            )
-        });
+    /// Warns of the first class, attribute or enumeration item that the schema lacks. Such a name
+    /// matches no instance and causes no error, so a rule that uses it could pass unnoticed.
+    fn warn_of_unknown_names(
+        &self,
+        target: &TargetSchema,
+        rules: &[Rule],
+        warnings: &mut Warnings,
+    ) {
+        let of_rules = rules.iter().flat_map(|rule| &rule.diagnostics).cloned();
+        let mut unknown =
+            of_rules.chain(mvd::unknown_names(&self.root, target)).filter(|diagnostic| {
+                matches!(
+                    diagnostic.kind,
+                    FindingKind::UnknownClass | FindingKind::UnknownTerm | FindingKind::Enumeration
+                )
+            });
         if let Some(first) = unknown.next() {
             let message = format!("{}; `purlin validate` lists all such names", first.message);
             warnings.push(WarningKind::Rule, first.line, message);
         }
     }
 
-    /// All that is wrong or doubtful in the file, for the release that it is for.
+    /// Returns every fault and doubtful reading in the file, for the release that it names most.
     pub fn lint(&self) -> Result<Vec<Finding>> {
         let vocabulary = Vocabulary::of(&self.release().schema());
-        let target = Target::new(&vocabulary);
-        let mut remarks = mvd::lint(&self.root, &target);
-        let (rules, strays) = self.rules(&target, &Options::default())?;
+        let target = TargetSchema::new(&vocabulary);
+        let mut diagnostics = mvd::lint(&self.root, &target);
+        let (rules, of_unknown_elements) = self.rules(&target, &Options::default())?;
         for rule in rules {
-            remarks.extend(rule.remarks.iter().chain(rule.fault()).cloned());
+            diagnostics.extend(rule.diagnostics.iter().chain(rule.fault()).cloned());
         }
-        remarks.extend(strays);
+        diagnostics.extend(of_unknown_elements);
         let mut seen = FxHashSet::default();
-        remarks.retain(|remark| seen.insert((remark.iri.clone(), remark.message.clone())));
-        Ok(remarks.into_iter().map(Remark::finding).collect())
+        diagnostics
+            .retain(|diagnostic| seen.insert((diagnostic.iri.clone(), diagnostic.message.clone())));
+        Ok(diagnostics.into_iter().map(Diagnostic::finding).collect())
     }
 }

@@ -1,12 +1,15 @@
-//! Makes readable text of the one line that spargebra prints.
+//! Formats the single line that spargebra prints for a query as indented text.
 
 const WIDTH: usize = 100;
 
-/// The words of a query. A literal or an IRI is never split, and IRIs get their prefixes.
+/// Splits a query into tokens. A literal or an IRI is never split, and IRIs are shortened with
+/// their prefixes.
 fn tokens(query: &str, prefixes: &[(&str, &str)]) -> Vec<String> {
-    let (mut tokens, mut rest) = (vec![String::new()], query);
+    let mut tokens = vec![String::new()];
+    let mut rest = query;
     while let Some(c) = rest.chars().next() {
-        let (mut text, mut length) = (c.to_string(), c.len_utf8());
+        let mut text = c.to_string();
+        let mut length = c.len_utf8();
         if c == '"' {
             (text, length) = literal(rest);
         } else if c == '<'
@@ -25,7 +28,8 @@ fn tokens(query: &str, prefixes: &[(&str, &str)]) -> Vec<String> {
             (' ', _) => tokens.push(String::new()),
             ('{' | '}', _) => tokens.extend([text, String::new()]),
             ('.', Some(last)) if last.is_empty() => tokens.extend([text, String::new()]),
-            (_, last) => last.into_iter().for_each(|last| last.push_str(&text)),
+            (_, Some(last)) => last.push_str(&text),
+            (_, None) => {}
         }
         rest = &rest[length..];
     }
@@ -33,28 +37,35 @@ fn tokens(query: &str, prefixes: &[(&str, &str)]) -> Vec<String> {
     tokens
 }
 
-/// The literal at the start of the text, and its length there.
+/// Returns the literal at the start of the text as it is to be written, and its length in the text.
 fn literal(text: &str) -> (String, usize) {
-    let (mut spelled, mut is_escaped, mut follows_backslash) = (String::from('"'), false, false);
+    let mut written = String::from('"');
+    let mut is_escaped = false;
+    let mut follows_backslash = false;
     for (at, c) in text.char_indices().skip(1) {
         match c {
             // Some engines replace `\u` sequences before they look at strings, so none may arise.
-            'u' | 'U' if follows_backslash => spelled.push_str(&format!("\\U{:08X}", u32::from(c))),
-            _ => spelled.push(c),
+            'u' | 'U' if follows_backslash => written.push_str(&format!("\\U{:08X}", u32::from(c))),
+            _ => written.push(c),
         }
         if c == '"' && !is_escaped {
-            return (spelled, at + 1);
+            return (written, at + 1);
         }
-        (follows_backslash, is_escaped) = (c == '\\' && is_escaped, c == '\\' && !is_escaped);
+        follows_backslash = c == '\\' && is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
     }
-    (spelled, text.len())
+    (written, text.len())
 }
 
-/// The query on lines that start `indent` levels in. Only the innermost braces stay on one line.
+/// Breaks a query into lines that start `indent` levels in. Only the innermost braces stay on one
+/// line.
 pub fn lay_out(query: &str, prefixes: &[(&str, &str)], indent: usize) -> String {
     let tokens = tokens(query, prefixes);
-    let (mut text, mut column, mut level) = (String::new(), 0, indent);
-    let (mut is_inline, mut must_break) = (false, true);
+    let mut text = String::new();
+    let mut column = 0;
+    let mut level = indent;
+    let mut is_inline = false;
+    let mut must_break = true;
     for (at, token) in tokens.iter().enumerate() {
         let closes_block = token == "}" && !is_inline;
         level = level.saturating_sub(usize::from(closes_block));
@@ -82,7 +93,8 @@ pub fn lay_out(query: &str, prefixes: &[(&str, &str)], indent: usize) -> String 
     text
 }
 
-/// Users' text as a comment, which nothing in it can end.
+/// Returns text from a rule file as a comment. Nothing in the text can end the comment, not even a
+/// `\u` sequence for a line break.
 pub fn comment(text: &str, indent: usize) -> String {
     let text = crate::support::text::printable(text).replace("\\u", "\\ u").replace("\\U", "\\ U");
     format!("{}# {text}", "  ".repeat(indent))

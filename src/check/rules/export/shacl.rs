@@ -1,27 +1,32 @@
-//! Rules as SHACL shapes: in its core where that is enough, and else with SPARQL constraints.
+//! Exports rules as SHACL shapes: in SHACL's core where that is enough, and otherwise with SPARQL
+//! constraints.
 
 use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term};
 use rustc_hash::FxHashMap;
 
 use super::layout::lay_out;
-use super::sparql::miscount;
-use crate::graph::ifcowl::{Vocabulary, Word};
-use crate::model::syntax::rdf::{Graph, GraphBuilder};
-
+use super::sparql::wrong_count_test;
 use crate::check::rules::logic::{
-    Body, Condition, Operand, Operator, Path, Rule, Sparql, THIS, variable,
+    Body, Condition, Operand, Operator, Path, Rule, SparqlTranslator, THIS, variable,
 };
 use crate::check::rules::report::{Verdict, sh, shape_iri, whole_shape_iri};
+use crate::graph::ifcowl::{Vocabulary, Word};
+use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::support::warning::{WarningKind, Warnings};
 
-type Node = NamedOrBlankNode;
+type Subject = NamedOrBlankNode;
 
-/// One node shape for each rule, named as the rule is.
+/// Returns a node shape for each relevant rule, under the rule's IRI. A rule that SHACL cannot
+/// express gets a warning, and a shape that always reports it.
 pub fn shapes(rules: &[Rule], vocabulary: &Vocabulary, warnings: &mut Warnings) -> Graph {
-    let sparql = Sparql { vocabulary, units: variable("units").into() };
-    let mut shapes =
-        Shapes { sparql, graph: GraphBuilder::default(), known: FxHashMap::default(), blanks: 0 };
+    let sparql = SparqlTranslator { vocabulary, units: variable("units").into() };
+    let mut shapes = ShapeBuilder {
+        sparql,
+        graph: GraphBuilder::default(),
+        known: FxHashMap::default(),
+        blanks: 0,
+    };
     for (at, rule) in
         rules.iter().enumerate().filter(|(_, r)| r.requirement.when_broken() != Verdict::Skipped)
     {
@@ -31,39 +36,45 @@ pub fn shapes(rules: &[Rule], vocabulary: &Vocabulary, warnings: &mut Warnings) 
             let message =
                 format!("'{}' has no shape, and is reported as broken: {cause}", rule.name);
             warnings.add(WarningKind::Rule, rule.line, || message.clone());
-            let shape = shapes.whole(rule, &iri, &message);
-            shapes.say(&shape, "in", rdf::NIL.into_owned());
+            let shape = shapes.whole_rule_shape(rule, &iri, &message);
+            shapes.add(&shape, "in", rdf::NIL.into_owned());
         }
     }
     shapes.graph.finish()
 }
 
-struct Shapes<'a> {
-    sparql: Sparql<'a>,
+/// Builds the shapes graph.
+struct ShapeBuilder<'a> {
+    sparql: SparqlTranslator<'a>,
     graph: GraphBuilder,
-    known: FxHashMap<Condition, Node>,
+    /// The shape of each condition so far, so that equal conditions share one.
+    known: FxHashMap<Condition, Subject>,
+    /// How many blank nodes have been made.
     blanks: usize,
 }
 
-/// Whether SHACL allows what the condition needs. Its queries may have no subquery or `VALUES`.
+/// Whether SHACL can express the condition. One that binds a name becomes a SPARQL constraint, and
+/// those may have no subquery or `VALUES`.
 fn is_expressible(condition: &Condition) -> bool {
     let is_subquery = |c: &Condition| matches!(c, Condition::Count(..) | Condition::Converts(..));
     !condition.has(&|inner| matches!(inner, Condition::Let(..)) && inner.has(&is_subquery))
 }
 
-impl Shapes<'_> {
-    fn say(&mut self, subject: &Node, property: &str, object: impl Into<Term>) {
+impl ShapeBuilder<'_> {
+    /// Adds a triple with a property of SHACL.
+    fn add(&mut self, subject: &Subject, property: &str, object: impl Into<Term>) {
         self.graph.add(subject, &sh(property), &object.into());
     }
 
-    fn blank(&mut self) -> Node {
+    fn blank(&mut self) -> Subject {
         self.blanks += 1;
         BlankNode::new_unchecked(format!("s{}", self.blanks)).into()
     }
 
-    fn with(&mut self, property: &str, object: impl Into<Term>) -> Node {
+    /// Returns a new blank node with this one SHACL property.
+    fn blank_with(&mut self, property: &str, object: impl Into<Term>) -> Subject {
         let node = self.blank();
-        self.say(&node, property, object);
+        self.add(&node, property, object);
         node
     }
 
@@ -80,30 +91,33 @@ impl Shapes<'_> {
         NamedNode::new_unchecked(self.sparql.vocabulary.iri(word)).into()
     }
 
-    fn head(&mut self, rule: &Rule, iri: &str, message: &str) -> Node {
+    /// Adds a named node shape with the rule's label and severity.
+    fn named_shape(&mut self, rule: &Rule, iri: &str, message: &str) -> Subject {
         let shape = NamedNode::new_unchecked(iri).into();
         self.graph.add(&shape, rdf::TYPE, &sh("NodeShape"));
         self.graph.add(&shape, rdfs::LABEL, &Literal::from(&*rule.name));
-        self.say(&shape, "message", Literal::from(message));
-        self.say(&shape, "severity", sh(rule.requirement.severity()));
+        self.add(&shape, "message", Literal::from(message));
+        self.add(&shape, "severity", sh(rule.requirement.severity()));
         shape
     }
 
-    /// A shape about the rule as a whole, whose one focus node is the rule.
-    fn whole(&mut self, rule: &Rule, iri: &str, message: &str) -> Node {
-        let shape = self.head(rule, &whole_shape_iri(iri), message);
-        self.say(&shape, "targetNode", NamedNode::new_unchecked(iri));
+    /// Adds a shape about the rule as a whole, whose only focus node is the rule.
+    fn whole_rule_shape(&mut self, rule: &Rule, iri: &str, message: &str) -> Subject {
+        let shape = self.named_shape(rule, &whole_shape_iri(iri), message);
+        self.add(&shape, "targetNode", NamedNode::new_unchecked(iri));
         shape
     }
 
+    /// Adds a rule's shapes: one for its elements and one for their number, each only if needed.
     fn rule(&mut self, rule: &Rule, iri: &str) -> Result<(), String> {
-        let (scope, wanted) = (rule.scope.condition(), !rule.requirement.forbids());
+        let scope = rule.scope.condition();
+        let wanted = !rule.requirement.forbids();
         let condition = match &rule.body {
-            Body::Faulty(remark) => return Err(remark.message.clone()),
+            Body::Faulty(diagnostic) => return Err(diagnostic.message.clone()),
             Body::Documentation => Condition::TRUE,
             Body::Check(logic) => (!scope.clone()).or(logic.condition().is(wanted)),
         };
-        let wrong_count = miscount(rule, "COUNT(?element)");
+        let wrong_count = wrong_count_test(rule, "COUNT(?element)");
         let counted = Condition::named(0, Condition::constant(wrong_count.is_some()).and(scope));
         if !is_expressible(&condition) || !is_expressible(&counted) {
             return Err(
@@ -111,16 +125,20 @@ impl Shapes<'_> {
             );
         }
         if condition != Condition::TRUE {
-            let shape = self.head(rule, iri, &rule.name);
+            let shape = self.named_shape(rule, iri, &rule.name);
             for class in &rule.scope.classes {
-                self.say(&shape, "targetClass", self.word(*class));
+                self.add(&shape, "targetClass", self.word(*class));
             }
-            let ways = if let Condition::Any(ways) = condition { ways } else { vec![condition] };
-            let ways = self.shapes(&ways);
-            self.say(&shape, "or", ways);
+            let alternatives = if let Condition::Any(alternatives) = condition {
+                alternatives
+            } else {
+                vec![condition]
+            };
+            let alternatives = self.shapes(&alternatives);
+            self.add(&shape, "or", alternatives);
         }
         if let Some(wrong) = wrong_count {
-            let shape = self.whole(
+            let shape = self.whole_rule_shape(
                 rule,
                 iri,
                 &format!("the number of elements must be in {}", rule.occurs),
@@ -136,13 +154,13 @@ impl Shapes<'_> {
             let body = format!("{{ BIND(1 AS ?row) }} UNION {{ {classes} FILTER({test}) }}");
             let constraint =
                 self.select(&format!("SELECT $this {{ {body} }} GROUP BY $this HAVING({wrong})"));
-            self.say(&shape, "sparql", constraint);
+            self.add(&shape, "sparql", constraint);
         }
         Ok(())
     }
 
-    fn select(&mut self, query: &str) -> Node {
-        self.with("select", Literal::from(lay_out(query, &[], 0)))
+    fn select(&mut self, query: &str) -> Subject {
+        self.blank_with("select", Literal::from(lay_out(query, &[], 0)))
     }
 
     fn shapes(&mut self, conditions: &[Condition]) -> Term {
@@ -150,7 +168,8 @@ impl Shapes<'_> {
         self.list(shapes)
     }
 
-    fn shape(&mut self, condition: &Condition) -> Node {
+    /// Returns the shape that a node conforms to exactly if it meets the condition.
+    fn shape(&mut self, condition: &Condition) -> Subject {
         if let Some(known) = self.known.get(condition) {
             return known.clone();
         }
@@ -161,11 +180,11 @@ impl Shapes<'_> {
                 self.counting(&number, &|this, least| this.at_least(path, member, least))
             }
             Condition::Length(number) => {
-                self.counting(number, &|this, n| this.with("minLength", Literal::from(n)))
+                self.counting(number, &|this, n| this.blank_with("minLength", Literal::from(n)))
             }
             Condition::Among(words) => {
                 let members = self.list(words.iter().map(|word| self.word(*word)).collect());
-                self.with("in", members)
+                self.blank_with("in", members)
             }
             Condition::Compare(operator, Operand::Constant(constant)) => {
                 self.compare(*operator, constant)
@@ -173,9 +192,9 @@ impl Shapes<'_> {
             Condition::Listed(lines) => {
                 let members =
                     self.list(lines.split('\n').map(|line| Literal::from(line).into()).collect());
-                self.with("in", members)
+                self.blank_with("in", members)
             }
-            Condition::Matches(pattern) => self.with("pattern", Literal::from(&**pattern)),
+            Condition::Matches(pattern) => self.blank_with("pattern", Literal::from(&**pattern)),
             Condition::All(_)
             | Condition::Any(_)
             | Condition::ExactlyOne(_)
@@ -183,69 +202,79 @@ impl Shapes<'_> {
             _ => {
                 let test = self.sparql.test(&!condition.clone(), THIS);
                 let constraint = self.select(&format!("SELECT $this {{ FILTER({test}) }}"));
-                self.with("sparql", constraint)
+                self.blank_with("sparql", constraint)
             }
         };
         self.known.insert(condition.clone(), shape.clone());
         shape
     }
 
+    /// Returns the shape for a Boolean connective, whose operands `shape` translates.
     fn logical(
         &mut self,
         condition: &Condition,
-        shape: &dyn Fn(&mut Self, &Condition) -> Node,
-    ) -> Node {
+        shape: &dyn Fn(&mut Self, &Condition) -> Subject,
+    ) -> Subject {
         let inner: Vec<Term> =
             condition.inner().into_iter().map(|c| shape(self, c).into()).collect();
         let (property, object) = match condition {
             Condition::Not(_) => ("not", inner[0].clone()),
-            Condition::Any(ways) if ways.is_empty() => ("in", self.list(inner)),
+            Condition::Any(alternatives) if alternatives.is_empty() => ("in", self.list(inner)),
             Condition::Any(_) => ("or", self.list(inner)),
             Condition::ExactlyOne(_) => ("xone", self.list(inner)),
-            _ if inner.is_empty() => return self.with("deactivated", Literal::from(true)),
+            _ if inner.is_empty() => return self.blank_with("deactivated", Literal::from(true)),
             _ => ("and", self.list(inner)),
         };
-        self.with(property, object)
+        self.blank_with(property, object)
     }
 
-    /// Steps in a row become one path, since engines limit how deep shapes may nest.
-    fn some(&mut self, path: Path, inner: &Condition) -> Node {
+    /// Returns the shape for [`Condition::Some`]. Consecutive steps become one path, because
+    /// engines limit how deep shapes may nest.
+    fn some(&mut self, path: Path, inner: &Condition) -> Subject {
         match inner {
             Condition::Some(next, inner) => self.some(path.then(next.clone()), inner),
             _ => self.at_least(&path, inner, 1),
         }
     }
 
-    fn at_least(&mut self, path: &Path, member: &Condition, least: u64) -> Node {
+    /// Returns the shape for "the path leads to at least `least` nodes that meet `member`".
+    fn at_least(&mut self, path: &Path, member: &Condition, least: u64) -> Subject {
         let path = self.path(path);
-        let shape = self.with("path", path);
+        let shape = self.blank_with("path", path);
         match self.sparql.only_term(member) {
-            Some(term) if least == 1 => self.say(&shape, "hasValue", term),
-            _ if *member == Condition::TRUE => self.say(&shape, "minCount", Literal::from(least)),
-            // Some engines cannot count literals that fit a shape, but can say that not all fail it.
+            Some(term) if least == 1 => self.add(&shape, "hasValue", term),
+            _ if *member == Condition::TRUE => self.add(&shape, "minCount", Literal::from(least)),
+            // Some engines cannot count literals that fit a shape, but can say that not all fail
+            // it.
             _ if least == 1 && member.depth() == 0 => {
                 let member = self.shape(member);
-                self.say(&shape, "not", member);
-                return self.with("not", shape);
+                self.add(&shape, "not", member);
+                return self.blank_with("not", shape);
             }
             _ => {
                 let member = self.shape(member);
-                self.say(&shape, "qualifiedValueShape", member);
-                self.say(&shape, "qualifiedMinCount", Literal::from(least));
+                self.add(&shape, "qualifiedValueShape", member);
+                self.add(&shape, "qualifiedMinCount", Literal::from(least));
             }
         }
         shape
     }
 
-    /// A condition on a whole number, from shapes that each say "at least so many".
-    fn counting(&mut self, number: &Condition, at_least: &dyn Fn(&mut Self, u64) -> Node) -> Node {
+    /// Returns the shape for a condition on a whole number, composed of shapes that each say "at
+    /// least n".
+    fn counting(
+        &mut self,
+        number: &Condition,
+        at_least: &dyn Fn(&mut Self, u64) -> Subject,
+    ) -> Subject {
         let Condition::Compare(operator, Operand::Constant(bound)) = number else {
             return self.logical(number, &|this, inner| this.counting(inner, at_least));
         };
         let bound: f64 = bound.value().parse().unwrap_or_default();
+        // `Condition::Leaf(n)` is borrowed here to stand for "at least n".
         let [reaches, exceeds] =
             [bound.ceil(), bound.floor() + 1.0].map(|n| Condition::Leaf(n as usize));
-        let steps = match operator {
+        let thresholds = match operator {
             Operator::GreaterOrEqual => reaches,
             Operator::Greater => exceeds,
             Operator::Less => !reaches,
@@ -254,17 +283,22 @@ impl Shapes<'_> {
                 reaches.and(!exceeds).is(*operator == Operator::Equal)
             }
         };
-        self.steps(&steps, at_least)
+        self.thresholds(&thresholds, at_least)
     }
 
-    fn steps(&mut self, steps: &Condition, at_least: &dyn Fn(&mut Self, u64) -> Node) -> Node {
-        match steps {
+    /// Returns the shape for a Boolean combination of the "at least n" tests of [`Self::counting`].
+    fn thresholds(
+        &mut self,
+        thresholds: &Condition,
+        at_least: &dyn Fn(&mut Self, u64) -> Subject,
+    ) -> Subject {
+        match thresholds {
             Condition::Leaf(least) => at_least(self, *least as u64),
-            _ => self.logical(steps, &|this, inner| this.steps(inner, at_least)),
+            _ => self.logical(thresholds, &|this, inner| this.thresholds(inner, at_least)),
         }
     }
 
-    fn compare(&mut self, operator: Operator, constant: &Literal) -> Node {
+    fn compare(&mut self, operator: Operator, constant: &Literal) -> Subject {
         let properties: &[_] = match operator {
             Operator::Less => &["maxExclusive"],
             Operator::LessOrEqual => &["maxInclusive"],
@@ -274,7 +308,9 @@ impl Shapes<'_> {
             _ => &["minInclusive", "maxInclusive"],
         };
         let shape = self.blank();
-        properties.iter().for_each(|property| self.say(&shape, property, constant.clone()));
+        for property in properties {
+            self.add(&shape, property, constant.clone());
+        }
         shape
     }
 
@@ -282,7 +318,7 @@ impl Shapes<'_> {
         let (property, object) = match path {
             Path::Forward(word) => return self.word(*word),
             Path::Backward(word) => ("inversePath", self.word(*word)),
-            Path::Repeat(way) => ("zeroOrMorePath", self.path(way)),
+            Path::Repeat(step) => ("zeroOrMorePath", self.path(step)),
             Path::Any(parts) | Path::Then(parts) => {
                 let parts = parts.iter().map(|part| self.path(part)).collect();
                 let list = self.list(parts);
@@ -292,6 +328,6 @@ impl Shapes<'_> {
                 ("alternativePath", list)
             }
         };
-        self.with(property, object).into()
+        self.blank_with(property, object).into()
     }
 }

@@ -1,9 +1,9 @@
-//! The entity, attribute and partOf facets, and what every facet comes to.
+//! The compiled form of a facet, and the entity and attribute facets.
 
+use super::paths::IfcPaths;
 use super::restriction::Restriction;
-use super::routes::{RELATIONS, Routes};
 use crate::check::rules::logic::{
-    Compiled, Condition, FOUND, Kinds, Operator, Path, Probe, Remark,
+    Compiled, Condition, Diagnostic, FOUND, Operator, Path, Probe, TypeSet,
 };
 use crate::check::rules::source::Node;
 use crate::check::validate::FindingKind;
@@ -11,7 +11,7 @@ use crate::graph::ifcowl::Word;
 use crate::model::schema::{DeclarationId, Origin, Release};
 use crate::support::text::excerpt;
 
-/// The attributes that spell out a user-defined type, by the entity that has them.
+/// The attributes that hold a user-defined type, each with the entity that has it.
 const USER_TYPES: [(&str, &str); 4] = [
     ("IfcObject", "ObjectType"),
     ("IfcTypeObject", "ElementType"),
@@ -19,37 +19,42 @@ const USER_TYPES: [(&str, &str); 4] = [
     ("IfcTypeObject", "ResourceType"),
 ];
 
+/// A compiled facet, before its cardinality is applied.
 pub struct Facet {
     /// What a required facet demands.
     pub met: Condition,
     /// What lets an optional facet pass without being met.
-    pub excused: Condition,
+    pub exempt: Condition,
+    /// What is true of an element that meets it, in words.
     pub statement: String,
     pub probes: Vec<Probe>,
 }
 
-pub struct Facets<'a> {
-    pub routes: Routes<'a>,
-    pub remarks: Vec<Remark>,
-    /// What the first box of each facet is called, if the facets are to be drawn.
+/// Compiles the facets of one specification, and collects their notes.
+pub struct FacetCompiler<'a> {
+    pub paths: IfcPaths<'a>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The heading of the first box on each card, or `None` if no cards are drawn.
     pub start: Option<String>,
 }
 
-/// `subject is present`, or what its value is.
+/// Returns "`subject` is present", or "`subject` is" and the value in words.
 pub fn statement(subject: &str, value: Option<&Restriction>) -> String {
     format!("{subject} is {}", value.map_or_else(|| "present".to_owned(), Restriction::words))
 }
 
-impl Facets<'_> {
-    /// The classes that an entity facet's name allows.
+impl FacetCompiler<'_> {
+    /// Returns the classes that an entity facet's name allows.
     pub fn classes(&self, name: &Restriction) -> Vec<DeclarationId> {
-        let target = self.routes.0;
+        let target = self.paths.target;
         target.entities().filter(|id| name.accepts(&target.name(*id).to_uppercase())).collect()
     }
 
-    /// In IFC2X3 an air terminal is whatever has an IfcAirTerminalType. These are such types.
-    pub fn standing_in(&self, name: &Restriction) -> Vec<DeclarationId> {
-        let target = self.routes.0;
+    /// Returns the type classes that stand in for the named entities in IFC2X3. That release has no
+    /// `IfcAirTerminal`, for example, so an air terminal is an element with an
+    /// `IfcAirTerminalType`.
+    pub fn stand_in_types(&self, name: &Restriction) -> Vec<DeclarationId> {
+        let target = self.paths.target;
         if *target.schema.origin() != Origin::BuiltIn(Release::Ifc2x3) {
             return Vec::new();
         }
@@ -60,9 +65,11 @@ impl Facets<'_> {
         target.named("IfcElementType").declarations().filter(stands_in).collect()
     }
 
-    /// The element has one of these types of IFC2X3, and is of the class for its occurrences.
+    /// Builds the condition that the element has one of these IFC2X3 types, and is of the class
+    /// that the type's occurrences have.
     fn is_typed_by(&self, types: &[DeclarationId]) -> Condition {
-        let (routes, target) = (self.routes, self.routes.0);
+        let paths = self.paths;
+        let target = self.paths.target;
         let each = types.iter().map(|id| {
             let ancestors = target.schema.entity(*id).map_or(&[][..], |entity| &entity.ancestors);
             let occurrences =
@@ -73,9 +80,9 @@ impl Facets<'_> {
             let is_occurrence = match target.name(*id) {
                 // IDS and the schema disagree on this one.
                 "IfcVibrationIsolatorType" => {
-                    routes.class(class).or(routes.class("IfcEquipmentElement"))
+                    paths.class(class).or(paths.class("IfcEquipmentElement"))
                 }
-                _ => routes.class(class),
+                _ => paths.class(class),
             };
             (is_occurrence, *id)
         });
@@ -88,84 +95,93 @@ impl Facets<'_> {
         }
         Condition::any(groups.into_iter().map(|(is_occurrence, ids)| {
             is_occurrence
-                .and(Condition::some(routes.to_type(), Condition::class(target.classes(ids))))
+                .and(Condition::some(paths.to_type(), Condition::class(target.classes(ids))))
         }))
     }
 
-    pub fn entity(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Facet> {
-        let target = self.routes.0;
+    /// Compiles an entity facet. A name that is not in upper case, or that no IFC release has, is a
+    /// fault. One that only another release has gives a note.
+    pub fn entity(&mut self, node: &Node, type_set: &TypeSet) -> Compiled<Facet> {
+        let target = self.paths.target;
         let name = Restriction::required(node, "name")?;
-        let (classes, types) = (self.classes(&name), self.standing_in(&name));
+        let classes = self.classes(&name);
+        let types = self.stand_in_types(&name);
         let is_upper = !name.name().contains("Ifc")
             && name.values().iter().all(|name| *name == name.to_uppercase());
-        if !is_upper && !name.values().is_empty() || classes.is_empty() && types.is_empty() {
+        let has_values = !name.values().is_empty();
+        let matches_nothing = classes.is_empty() && types.is_empty();
+        if (has_values && !is_upper) || matches_nothing {
             let is_elsewhere = |name: &String| target.is_declared_anywhere(name);
             let hint = if is_upper { "" } else { "; IDS spells entities in upper case" };
             let message =
                 format!("{} has no entity {}{hint}", target.schema.name(), excerpt(&name.name()));
-            let remark = Remark::of_kind(FindingKind::UnknownClass, node, message);
-            if !is_upper || !name.values().is_empty() && !name.values().iter().any(is_elsewhere) {
-                return Err(remark);
+            let diagnostic = Diagnostic::of_kind(FindingKind::UnknownClass, node, message);
+            if !is_upper || (has_values && !name.values().iter().any(is_elsewhere)) {
+                return Err(diagnostic);
             }
-            self.remarks.push(remark);
+            self.diagnostics.push(diagnostic);
         }
-        let is_class = match kinds.declarations().all(|id| classes.binary_search(&id).is_ok()) {
-            true => Condition::TRUE,
-            false => Condition::class(target.classes(classes.iter().copied())),
+        let is_class = if type_set.declarations().all(|id| classes.binary_search(&id).is_ok()) {
+            Condition::TRUE
+        } else {
+            Condition::class(target.classes(classes.iter().copied()))
         };
         let is_class = is_class.or(self.is_typed_by(&types));
         let class = Condition::some(Path::CLASS, Condition::Mark(FOUND));
         let mut probes = vec![Probe::of("the class", class, name.words().replace('\'', ""))];
-        let (mut met, mut statement) = (is_class.clone(), format!("the class is {}", name.name()));
+        let mut met = is_class.clone();
+        let mut statement = format!("the class is {}", name.name());
         if let Some(predefined) = Restriction::optional(node, "predefinedType")? {
-            let own = if types.is_empty() { Kinds::of_entities(classes) } else { kinds.clone() };
-            let item = |kinds: &Kinds| target.items(kinds, |item| predefined.accepts(item));
+            let own =
+                if types.is_empty() { TypeSet::of_entities(classes) } else { type_set.clone() };
+            let item = |type_set: &TypeSet| target.items(type_set, |item| predefined.accepts(item));
             met = met.and(self.predefined(&own, &item, &predefined.text()));
             let found = self.predefined(&own, &|_| Condition::Mark(FOUND), &Condition::Mark(FOUND));
             probes[0].passes = is_class;
             probes.push(Probe::of("the predefined type", found, predefined.words()));
             statement = format!("{statement} and the predefined type is {}", predefined.words());
         }
-        Ok(Facet { met, excused: Condition::FALSE, statement, probes })
+        Ok(Facet { met, exempt: Condition::FALSE, statement, probes })
     }
 
-    /// The predefined type is an item or a user's text that fits. That of the element's type
-    /// counts, if it says anything.
+    /// Builds the condition on the predefined type: it is an item that meets `item`, or
+    /// user-defined text that meets `text`. The predefined type of the element's type object wins,
+    /// unless it is unset or says nothing.
     fn predefined(
         &self,
-        kinds: &Kinds,
-        item: &dyn Fn(&Kinds) -> Condition,
+        type_set: &TypeSet,
+        item: &dyn Fn(&TypeSet) -> Condition,
         text: &Condition,
     ) -> Condition {
-        let (routes, target) = (self.routes, self.routes.0);
-        let own = |kinds: &Kinds, item: &dyn Fn(&Kinds) -> Condition, text: Condition| {
-            let accesses = target.attribute(kinds, "PredefinedType");
-            let stated = |inner: &dyn Fn(&Kinds) -> Condition| {
-                Condition::any(accesses.iter().map(|access| access.some(inner(&access.kinds))))
+        let paths = self.paths;
+        let target = self.paths.target;
+        let own = |type_set: &TypeSet, item: &dyn Fn(&TypeSet) -> Condition, text: Condition| {
+            let accesses = target.attribute(type_set, "PredefinedType");
+            let stated = |inner: &dyn Fn(&TypeSet) -> Condition| {
+                Condition::any(accesses.iter().map(|access| access.some(inner(&access.type_set))))
             };
-            let is_standard = stated(&|kinds| !target.items(kinds, |item| item == "USERDEFINED"));
-            let user_types = Path::any(USER_TYPES.map(|(entity, name)| routes.to(entity, &[name])));
+            let is_standard =
+                stated(&|type_set| !target.items(type_set, |item| item == "USERDEFINED"));
+            let user_types = Path::any(USER_TYPES.map(|(entity, name)| paths.to(entity, &[name])));
             let user_type =
                 Condition::some(user_types, Condition::value(&[Word::HAS_STRING], text));
             stated(item).or((!is_standard).and(user_type))
         };
         let types = target.named("IfcTypeObject");
-        let says = |kinds: &Kinds| {
-            !target.items(kinds, |item| item == "NOTDEFINED" || item == "USERDEFINED")
+        let is_specific = |type_set: &TypeSet| {
+            !target.items(type_set, |item| item == "NOTDEFINED" || item == "USERDEFINED")
         };
-        let decides = own(&types, &says, !Condition::compare(Operator::Equal, ""));
+        let decides = own(&types, &is_specific, !Condition::compare(Operator::Equal, ""));
         let of_type =
-            Condition::some(routes.to_type(), decides.clone().and(own(&types, item, text.clone())));
-        of_type.or((!Condition::some(routes.to_type(), decides)).and(own(
-            kinds,
-            item,
-            text.clone(),
-        )))
+            Condition::some(paths.to_type(), decides.clone().and(own(&types, item, text.clone())));
+        let type_is_silent = !Condition::some(paths.to_type(), decides);
+        of_type.or(type_is_silent.and(own(type_set, item, text.clone())))
     }
 
-    /// The classes that have an attribute with a name that fits.
+    /// Returns the classes that have an attribute whose name meets the restriction.
     pub fn holders(&self, name: &Restriction) -> Vec<DeclarationId> {
-        let (target, schema) = (self.routes.0, self.routes.0.schema);
+        let target = self.paths.target;
+        let schema = self.paths.target.schema;
         let has_it = |id: &DeclarationId| {
             schema
                 .slots(*id)
@@ -175,88 +191,37 @@ impl Facets<'_> {
         target.entities().filter(has_it).collect()
     }
 
-    pub fn attribute(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Facet> {
-        let (routes, target) = (self.routes, self.routes.0);
-        let (name, value) =
-            (Restriction::required(node, "name")?, Restriction::optional(node, "value")?);
-        let accesses = target.explicit_where(kinds, |own| name.accepts(own));
-        if accesses.is_empty() && !kinds.entities.is_empty() {
+    /// Compiles an attribute facet.
+    pub fn attribute(&mut self, node: &Node, type_set: &TypeSet) -> Compiled<Facet> {
+        let paths = self.paths;
+        let target = self.paths.target;
+        let name = Restriction::required(node, "name")?;
+        let value = Restriction::optional(node, "value")?;
+        let accesses = target.explicit_where(type_set, |own| name.accepts(own));
+        if accesses.is_empty() && !type_set.entities.is_empty() {
             let message =
                 format!("the elements have no explicit attribute {}", excerpt(&name.name()));
-            self.remarks.push(Remark::of_kind(FindingKind::UnknownTerm, node, message));
+            self.diagnostics.push(Diagnostic::of_kind(FindingKind::UnknownTerm, node, message));
         }
-        let (mut met, mut set, mut found) = (Vec::new(), Vec::new(), Vec::new());
+        let mut met = Vec::new();
+        let mut set = Vec::new();
+        let mut found = Vec::new();
         for access in &accesses {
             let fits = match &value {
                 Some(_) if access.is_collection => Condition::FALSE,
-                Some(value) => routes.fits(value, &access.kinds, &Path::NOWHERE),
+                Some(value) => paths.fits(value, &access.type_set, &Path::NOWHERE),
                 None => Condition::TRUE,
             };
-            met.push(access.some(routes.is_given(&access.kinds).and(fits)));
+            met.push(access.some(paths.is_given(&access.type_set).and(fits)));
             set.push(access.some(Condition::TRUE));
-            found.push(access.some(routes.found(&access.kinds, &Path::NOWHERE)));
+            found.push(access.some(paths.found(&access.type_set, &Path::NOWHERE)));
         }
         let expected = value.as_ref().map_or_else(|| "a value".to_owned(), Restriction::words);
         Ok(Facet {
             met: Condition::any(met),
-            excused: !Condition::any(set),
+            exempt: !Condition::any(set),
             statement: statement(&name.name(), value.as_ref()),
             probes: vec![Probe::of(name.name(), Condition::any(found), expected)],
         })
     }
-
-    pub fn part_of(&mut self, node: &Node) -> Compiled<Facet> {
-        let (routes, target) = (self.routes, self.routes.0);
-        let whole =
-            node.first("entity").ok_or_else(|| Remark::new(node, "<partOf> has no <entity>"))?;
-        let entity = self.entity(whole, &target.named("IfcObjectDefinition"))?;
-        let relations = relations(node)?;
-        let up = Path::any(
-            relations.iter().map(|(class, part, whole)| routes.across(class, part, whole)),
-        );
-        let above = |inner: Condition| match relations[..] {
-            // IFC2X3 has the same two attributes for both, so each step must look at the class.
-            [(class @ ("IfcRelAggregates" | "IfcRelNests"), part, whole)]
-                if self.shares_attributes() =>
-            {
-                let step = |inner| {
-                    let onward =
-                        routes.class(class).and(Condition::some(routes.to(class, &[whole]), inner));
-                    Condition::some(routes.to(class, &[part]).reversed(), onward)
-                };
-                (1..LEVELS).fold(step(inner.clone()), |further, _| step(inner.clone().or(further)))
-            }
-            _ => Condition::some(up.clone().then(up.clone().repeated()), inner),
-        };
-        let how =
-            node.get("relation").map_or_else(String::new, |relation| format!(" by {relation}"));
-        let subject = format!("the whole that it is part of{how}");
-        let name = entity.statement.replace("the class is ", "").replace(" and the", " whose");
-        let found = above(Condition::some(Path::CLASS, Condition::Mark(FOUND)));
-        Ok(Facet {
-            met: above(entity.met),
-            excused: !above(Condition::TRUE),
-            statement: format!("it is part of {name}{how}"),
-            probes: vec![Probe::of(subject, found, name)],
-        })
-    }
-
-    fn shares_attributes(&self) -> bool {
-        let [first, second] =
-            ["IfcRelAggregates", "IfcRelNests"].map(|c| self.routes.to(c, &["RelatingObject"]));
-        first == second
-    }
-}
-
-/// How far up aggregation and nesting are followed where a path cannot tell them apart.
-const LEVELS: usize = 8;
-
-/// The relations that a `partOf` follows.
-pub fn relations(node: &Node) -> Compiled<Vec<(&'static str, &'static str, &'static str)>> {
-    let Some(text) = node.get("relation") else { return Ok(RELATIONS.to_vec()) };
-    let relation = |word| {
-        let known = RELATIONS.into_iter().find(|(class, ..)| class.eq_ignore_ascii_case(word));
-        known.ok_or_else(|| Remark::new(node, format!("'{}' is no relation of IDS", excerpt(word))))
-    };
-    text.split_whitespace().map(relation).collect()
 }

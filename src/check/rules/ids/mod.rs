@@ -1,118 +1,132 @@
-//! What IDS 1.0 means. `docs/ids.md` gives each reading.
+//! Compiles IDS 1.0 specifications to rules. `docs/ids.md` says how each part of the standard is
+//! read.
+//!
+//! A *facet* is one test of an element, such as `<property>`. Its *parameters*, such as
+//! `<baseName>`, are each a value or a [`Restriction`]. The facets of the applicability make up the
+//! rule's scope, and each facet of the requirements becomes one leaf.
 
 mod associations;
+mod card;
+mod coverage;
 mod facets;
-mod form;
+mod lint;
+mod part_of;
+mod paths;
 mod property;
-mod reach;
 mod restriction;
-mod routes;
-mod sketch;
-mod slips;
+mod well_formed;
 
-use self::facets::{Facet, Facets};
-use self::reach::reach;
+use self::coverage::coverage;
+use self::facets::{Facet, FacetCompiler};
+use self::paths::IfcPaths;
 use self::restriction::Restriction;
-use self::routes::Routes;
 use super::Options;
 use super::logic::{
-    Body, Compiled, Condition, Junction, Kinds, Leaf, Logic, Remark, Rule, Scope, Sketch, Target,
-    occurrences,
+    Body, Card, Compiled, Condition, Diagnostic, Junction, Leaf, Logic, Rule, Scope, TargetSchema,
+    TypeSet, occurrences,
 };
 use super::report::Requirement;
 use super::source::Node;
-
 use crate::support::text::excerpt;
 
-pub fn compile(file: &Node, target: &Target, options: &Options) -> Vec<Rule> {
+/// Compiles the selected specifications of a file, in document order.
+pub fn compile(file: &Node, target: &TargetSchema, options: &Options) -> Vec<Rule> {
     let specifications = file.all("specification").filter(|node| options.selects(node));
-    specifications.map(|node| specification(node, Routes(target), options)).collect()
+    specifications.map(|node| specification(node, IfcPaths { target }, options)).collect()
 }
 
-fn specification(node: &Node, routes: Routes, options: &Options) -> Rule {
+fn specification(node: &Node, paths: IfcPaths, options: &Options) -> Rule {
     let mut rule = Rule {
         description: node.get("description").or(node.get("instructions")).map(str::to_owned),
-        reach: if options.covers { reach(node, routes) } else { Vec::new() },
+        coverage: if options.covers { coverage(node, paths) } else { Vec::new() },
         ..Rule::blank(node, node.get("identifier"), Body::Documentation)
     };
     let entity = node.first("applicability").and_then(|node| node.first("entity"));
-    let start = options.draws.then(|| {
-        rule.picture.classes = sketch::classes(entity, routes.0).unwrap_or_default();
-        let is_short = rule.picture.classes.starts_with("Ifc") && rule.picture.classes.len() < 50;
-        if is_short { rule.picture.classes.clone() } else { "Element".to_owned() }
-    });
-    let mut facets = Facets { routes, remarks: Vec::new(), start };
+    let mut start = None;
+    if options.draws {
+        let classes = card::classes(entity, paths.target).unwrap_or_default();
+        let is_short = classes.starts_with("Ifc") && classes.len() < 50;
+        start = Some(if is_short { classes.clone() } else { "Element".to_owned() });
+        rule.diagram.classes = classes;
+    }
+    let mut facets = FacetCompiler { paths, diagnostics: Vec::new(), start };
     rule.body = facets.specification(node, &mut rule).map_or_else(Body::Faulty, Body::Check);
-    rule.remarks = facets.remarks;
+    rule.diagnostics = facets.diagnostics;
     rule
 }
 
-impl Facets<'_> {
-    /// Fills in whom the rule applies to, and returns its requirements.
+impl FacetCompiler<'_> {
+    /// Fills in the rule's scope and its bounds on the number of elements, and returns the logic of
+    /// its requirements.
     fn specification(&mut self, node: &Node, rule: &mut Rule) -> Compiled<Logic> {
-        let applicability = form::check_specification(node)?;
+        let applicability = well_formed::check_specification(node)?;
         for facet in applicability.elements() {
-            self.check_slips(facet, false)?;
+            self.lint_facet(facet, false)?;
         }
-        let kinds = self.population(applicability)?;
-        let facets = applicability.elements().into_iter().map(|facet| self.facet(facet, &kinds));
+        let type_set = self.population(applicability)?;
+        let facets = applicability.elements().into_iter().map(|facet| self.facet(facet, &type_set));
         let facets = facets.collect::<Compiled<Vec<_>>>()?;
         let statements: Vec<_> =
             facets.iter().map(|facet| facet.statement.replace("the class is ", "")).collect();
         rule.applies_to = statements.join(", ");
         if self.start.is_some() {
-            rule.picture.applicability = self.narrowing(applicability, &facets);
+            rule.diagram.applicability = self.drawn_applicability(applicability, &facets);
         }
         rule.occurs = occurrences(applicability, ["minOccurs", "maxOccurs"], 1)?;
         let requirements = node.first("requirements").map(Node::elements).unwrap_or_default();
         if rule.occurs.most == Some(0) {
             rule.requirement = Requirement::Excluded;
             if let Some(first) = requirements.first() {
-                return Err(Remark::new(
+                return Err(Diagnostic::new(
                     first,
                     "a prohibited specification cannot have requirements",
                 ));
             }
         }
-        let leaves = requirements.into_iter().map(|facet| self.requirement(facet, &kinds));
+        let leaves = requirements.into_iter().map(|facet| self.requirement(facet, &type_set));
         let logic = Logic::Group(Junction::All, leaves.collect::<Compiled<_>>()?);
         let filter = Condition::all(facets.into_iter().map(|facet| facet.met));
-        rule.scope = Scope { classes: self.routes.0.classes(kinds.declarations()), filter };
+        rule.scope = Scope { classes: self.paths.target.classes(type_set.declarations()), filter };
         Ok(logic)
     }
 
-    fn sketch(&self, facet: &Node) -> Option<Sketch> {
-        Some(sketch::facet(facet, self.start.as_ref()?, self.routes.0))
+    /// Draws a facet, if the rules are compiled for the outline.
+    fn card(&self, facet: &Node) -> Option<Card> {
+        Some(card::facet(facet, self.start.as_ref()?, self.paths.target))
     }
 
-    /// The facets of an applicability that say more than the class.
-    fn narrowing(&self, applicability: &Node, facets: &[Facet]) -> Vec<Logic> {
+    /// Returns a leaf to draw for each facet of an applicability that says more than the class.
+    fn drawn_applicability(&self, applicability: &Node, facets: &[Facet]) -> Vec<Logic> {
         let leaf = |(node, facet): (&Node, &Facet)| {
             let statement = match &*node.name {
                 "entity" => facet.statement.split_once(" and ")?.1,
                 _ => &facet.statement,
             };
-            let (condition, statement) = (facet.met.clone(), statement.to_owned());
+            let condition = facet.met.clone();
+            let statement = statement.to_owned();
             Some(Logic::Leaf(Leaf {
                 condition,
                 statement,
                 probes: Vec::new(),
-                sketch: self.sketch(node),
+                card: self.card(node),
             }))
         };
         applicability.elements().into_iter().zip(facets).filter_map(leaf).collect()
     }
 
-    /// The classes whose instances can meet an applicability.
-    fn population(&self, applicability: &Node) -> Compiled<Kinds> {
-        let target = self.routes.0;
+    /// Returns the classes whose instances can meet an applicability.
+    fn population(&self, applicability: &Node) -> Compiled<TypeSet> {
+        let target = self.paths.target;
         let family = |name| target.named(name).entities.clone();
         let only =
             |names: &[&str]| applicability.elements().iter().all(|f| names.contains(&&*f.name));
         let mut entities = if let Some(entity) = applicability.first("entity") {
             let name = Restriction::required(entity, "name")?;
-            let typed =
-                if self.standing_in(&name).is_empty() { Vec::new() } else { family("IfcElement") };
+            let typed = if self.stand_in_types(&name).is_empty() {
+                Vec::new()
+            } else {
+                family("IfcElement")
+            };
             [self.classes(&name), typed].concat()
         } else if let Some(attribute) = applicability.first("attribute") {
             self.holders(&Restriction::required(attribute, "name")?)
@@ -125,37 +139,44 @@ impl Facets<'_> {
         };
         entities.sort_unstable();
         entities.dedup();
-        Ok(Kinds::of_entities(entities))
+        Ok(TypeSet::of_entities(entities))
     }
 
-    fn facet(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Facet> {
-        form::check_facet(node)?;
+    /// Compiles a facet for elements of the classes in `type_set`, without regard to its
+    /// cardinality.
+    fn facet(&mut self, node: &Node, type_set: &TypeSet) -> Compiled<Facet> {
+        well_formed::check_facet(node)?;
         match &*node.name {
-            "entity" => self.entity(node, kinds),
-            "attribute" => self.attribute(node, kinds),
+            "entity" => self.entity(node, type_set),
+            "attribute" => self.attribute(node, type_set),
             "partOf" => self.part_of(node),
             "classification" => self.classification(node),
             "property" => self.property(node),
+            // `check_facet` has refused every other name.
             _ => self.material(node),
         }
     }
 
-    fn requirement(&mut self, node: &Node, kinds: &Kinds) -> Compiled<Logic> {
-        let Facet { met, excused, statement, probes } = self.facet(node, kinds)?;
-        self.check_slips(node, form::is_required(node))?;
-        let is_impossible = met == Condition::FALSE && !kinds.entities.is_empty();
-        if is_impossible && self.remarks.last().is_none_or(|last| last.iri != node.iri) {
-            self.remarks
-                .push(Remark::new(node, format!("`{}` can never hold", excerpt(&statement))));
+    /// Compiles a facet of the requirements to a leaf, and applies its cardinality.
+    fn requirement(&mut self, node: &Node, type_set: &TypeSet) -> Compiled<Logic> {
+        let Facet { met, exempt, statement, probes } = self.facet(node, type_set)?;
+        self.lint_facet(node, well_formed::is_required(node))?;
+        let is_impossible = met == Condition::FALSE && !type_set.entities.is_empty();
+        if is_impossible && self.diagnostics.last().is_none_or(|last| last.iri != node.iri) {
+            self.diagnostics
+                .push(Diagnostic::new(node, format!("`{}` can never hold", excerpt(&statement))));
         }
-        let sketch = self.sketch(node);
-        let leaf = |condition| Logic::Leaf(Leaf { condition, statement, probes, sketch });
+        let card = self.card(node);
+        let leaf = |condition| Logic::Leaf(Leaf { condition, statement, probes, card });
         Ok(match node.get("cardinality").unwrap_or("required") {
             "required" => leaf(met),
-            "optional" => leaf(excused.or(met)),
+            "optional" => leaf(exempt.or(met)),
             "prohibited" => leaf(met).negated(),
             other => {
-                return Err(Remark::new(node, format!("'{}' is no cardinality", excerpt(other))));
+                return Err(Diagnostic::new(
+                    node,
+                    format!("'{}' is no cardinality", excerpt(other)),
+                ));
             }
         })
     }

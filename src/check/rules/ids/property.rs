@@ -1,32 +1,56 @@
 //! The property facet.
+//!
+//! The facet is met if the property is there with a value, and no matching property has a wrong
+//! one. It takes both tests, because a pattern can match several sets and several properties.
 
-use super::facets::{Facet, Facets, statement};
+use super::facets::{Facet, FacetCompiler, statement};
+use super::paths::{ELEMENT, IfcPaths, OWN_NAME, PROPERTY, SET_NAME};
 use super::restriction::Restriction;
-use super::routes::{ELEMENT, OWN_NAME, PROPERTY, Routes, SET_NAME};
 use crate::check::rules::logic::{
-    Compiled, Condition, FOUND, Kinds, Name, Operand, Operator, Path, Probe, Remark,
+    Compiled, Condition, Diagnostic, FOUND, NodeName, Operand, Operator, Path, Probe, TypeSet,
 };
 use crate::check::rules::source::Node;
 use crate::check::validate::FindingKind;
 use crate::model::schema::DeclarationId;
 use crate::support::text::excerpt;
 
-/// A kind of property, its attributes with values, and the attribute with their unit.
-type Holder = (&'static str, &'static [&'static str], &'static str);
+/// Where one kind of property keeps its values and their unit.
+#[derive(Clone, Copy)]
+struct PropertyKind {
+    class: &'static str,
+    values: &'static [&'static str],
+    unit: &'static str,
+}
 
-const BOUNDED: Holder =
-    ("IfcPropertyBoundedValue", &["LowerBoundValue", "UpperBoundValue", "SetPointValue"], "Unit");
-const SEVERAL_VALUES: &[Holder] = &[
-    ("IfcPropertyEnumeratedValue", &["EnumerationValues"], "EnumerationReference"),
-    ("IfcPropertyListValue", &["ListValues"], "Unit"),
+const BOUNDED: PropertyKind = PropertyKind {
+    class: "IfcPropertyBoundedValue",
+    values: &["LowerBoundValue", "UpperBoundValue", "SetPointValue"],
+    unit: "Unit",
+};
+const SEVERAL_VALUES: &[PropertyKind] = &[
+    PropertyKind {
+        class: "IfcPropertyEnumeratedValue",
+        values: &["EnumerationValues"],
+        unit: "EnumerationReference",
+    },
+    PropertyKind { class: "IfcPropertyListValue", values: &["ListValues"], unit: "Unit" },
     BOUNDED,
-    ("IfcPropertyTableValue", &["DefiningValues"], "DefiningUnit"),
-    ("IfcPropertyTableValue", &["DefinedValues"], "DefinedUnit"),
+    PropertyKind {
+        class: "IfcPropertyTableValue",
+        values: &["DefiningValues"],
+        unit: "DefiningUnit",
+    },
+    PropertyKind {
+        class: "IfcPropertyTableValue",
+        values: &["DefinedValues"],
+        unit: "DefinedUnit",
+    },
 ];
-const SINGLE: Holder = ("IfcPropertySingleValue", &["NominalValue"], "Unit");
-const QUANTITY: Holder = (
-    "IfcPhysicalSimpleQuantity",
-    &[
+const SINGLE: PropertyKind =
+    PropertyKind { class: "IfcPropertySingleValue", values: &["NominalValue"], unit: "Unit" };
+const QUANTITY: PropertyKind = PropertyKind {
+    class: "IfcPhysicalSimpleQuantity",
+    values: &[
         "LengthValue",
         "AreaValue",
         "VolumeValue",
@@ -35,67 +59,79 @@ const QUANTITY: Holder = (
         "TimeValue",
         "NumberValue",
     ],
-    "Unit",
-);
+    unit: "Unit",
+};
 
 /// The sets that belong to a material or profile, with their attribute for it.
 pub const RESOURCE_SETS: [(&str, &str); 2] =
     [("IfcMaterialProperties", "Material"), ("IfcProfileProperties", "ProfileDefinition")];
 
-/// The condition on a value of these kinds, whose property reaches its own unit by the path.
-type OnValue<'a> = &'a dyn Fn(&Kinds, &Path) -> Condition;
+/// Builds the condition on a value, given its possible types and the path from its property to that
+/// property's own unit.
+type ValueTest<'a> = &'a dyn Fn(&TypeSet, &Path) -> Condition;
 
 /// What a property that the facet names must have.
 #[derive(Clone, Copy)]
-enum Wanted<'a> {
+enum PropertyTest<'a> {
     Anything,
-    Value(OnValue<'a>),
-    /// A value like the first, and none like the second.
-    OnlyOther(OnValue<'a>, OnValue<'a>),
-    /// It meets the condition, and is no attribute of a predefined set.
+    /// It has a value that meets the condition.
+    Value(ValueTest<'a>),
+    /// It has a value that meets the first condition, and none that meets the second.
+    ValueButNot(ValueTest<'a>, ValueTest<'a>),
+    /// The property's own node meets the condition. Attributes of predefined sets have no such
+    /// node, and do not count.
     Listed(&'a Condition),
 }
 
-struct Lookup<'a> {
-    routes: Routes<'a>,
+/// Builds conditions on the properties that a facet names.
+struct PropertyLookup<'a> {
+    paths: IfcPaths<'a>,
     set: Restriction,
     name: Restriction,
 }
 
-impl Facets<'_> {
+impl FacetCompiler<'_> {
+    /// Compiles a property facet.
     pub fn property(&self, node: &Node) -> Compiled<Facet> {
-        let (routes, target) = (self.routes, self.routes.0);
-        let (set, name) =
-            (Restriction::required(node, "propertySet")?, Restriction::required(node, "baseName")?);
-        let (value, data_type) = (Restriction::optional(node, "value")?, self.data_type(node)?);
+        let paths = self.paths;
+        let target = self.paths.target;
+        let set = Restriction::required(node, "propertySet")?;
+        let name = Restriction::required(node, "baseName")?;
+        let value = Restriction::optional(node, "value")?;
+        let data_type = self.data_type(node)?;
         let subject = format!("{}.{}", set.name(), name.name());
-        let lookup = Lookup { routes, set, name };
-        let given = |kinds: &Kinds, _: &Path| routes.is_given(kinds);
-        let of_type = |kinds: &Kinds, inner: &dyn Fn(&Kinds) -> Condition| {
-            let Some(wanted) = data_type else { return routes.is_given(kinds).and(inner(kinds)) };
-            let narrowed = target.narrowed(kinds, |id| Some(id) == wanted);
-            target.instance(&narrowed, routes.is_given(&narrowed).and(inner(&narrowed)))
+        let lookup = PropertyLookup { paths, set, name };
+        let given = |type_set: &TypeSet, _: &Path| paths.is_given(type_set);
+        let of_type = |type_set: &TypeSet, inner: &dyn Fn(&TypeSet) -> Condition| {
+            let Some(wanted) = data_type else {
+                return paths.is_given(type_set).and(inner(type_set));
+            };
+            let narrowed = target.narrowed(type_set, |id| Some(id) == wanted);
+            target.instance(&narrowed, paths.is_given(&narrowed).and(inner(&narrowed)))
         };
-        let typed = |kinds: &Kinds, _: &Path| of_type(kinds, &|_| Condition::TRUE);
-        let good = |kinds: &Kinds, unit: &Path| {
-            of_type(kinds, &|kinds| {
-                value.as_ref().map_or(Condition::TRUE, |v| routes.fits(v, kinds, unit))
+        let typed = |type_set: &TypeSet, _: &Path| of_type(type_set, &|_| Condition::TRUE);
+        let acceptable = |type_set: &TypeSet, unit: &Path| {
+            of_type(type_set, &|type_set| {
+                value.as_ref().map_or(Condition::TRUE, |v| paths.fits(v, type_set, unit))
             })
         };
-        let is_picky = data_type.is_some() || value.is_some();
-        let mut some_bad =
-            Condition::constant(is_picky).and(lookup.any(Wanted::OnlyOther(&given, &good)));
+        let restricts_value = data_type.is_some() || value.is_some();
+        let mut has_wrong_value = Condition::constant(restricts_value)
+            .and(lookup.any(PropertyTest::ValueButNot(&given, &acceptable)));
         let mut is_open = Condition::FALSE;
         // One of several values may equal the facet's, but all must lie in its range.
         if let Some(range) = value.as_ref().filter(|value| value.ends().contains(&true)) {
-            let outside = |kinds: &Kinds, unit: &Path| {
-                of_type(kinds, &|kinds| !routes.fits(range, kinds, unit))
+            let outside = |type_set: &TypeSet, unit: &Path| {
+                of_type(type_set, &|type_set| !paths.fits(range, type_set, unit))
             };
-            is_open = lookup.any(Wanted::Listed(&lookup.is_open(range, &given)));
-            let some_outside = lookup.any(Wanted::Listed(&lookup.value(SEVERAL_VALUES, &outside)));
-            some_bad = Condition::any([some_bad, some_outside, is_open.clone()]);
+            is_open = lookup.any(PropertyTest::Listed(&lookup.is_open(range, &given)));
+            let some_outside =
+                lookup.any(PropertyTest::Listed(&lookup.value(SEVERAL_VALUES, &outside)));
+            has_wrong_value = Condition::any([has_wrong_value, some_outside, is_open.clone()]);
         }
-        let is_there = lookup.any(Wanted::Value(&given)).and(!lookup.lacking(&given));
+        // The probes go from the coarsest fault to the finest: presence, type, range, value.
+        let is_there =
+            lookup.any(PropertyTest::Value(&given)).and(!lookup.missing_in_some_set(&given));
         let expected = value.as_ref().map(Restriction::words).unwrap_or_default();
         let lack = if lookup.set.only().is_some() { "is missing" } else { "is missing in a set" };
         let mut probes = vec![Probe {
@@ -104,14 +140,15 @@ impl Facets<'_> {
             ..Probe::of(&subject, Condition::FALSE, &expected)
         }];
         if let Some(name) = node.get("dataType") {
-            let class = |_: &Kinds, _: &Path| Condition::some(Path::CLASS, Condition::Mark(FOUND));
+            let class =
+                |_: &TypeSet, _: &Path| Condition::some(Path::CLASS, Condition::Mark(FOUND));
             let probe = Probe::of(
                 format!("the type of {subject}"),
-                lookup.any(Wanted::Value(&class)),
+                lookup.any(PropertyTest::Value(&class)),
                 name,
             );
             probes.push(Probe {
-                passes: !lookup.any(Wanted::OnlyOther(&given, &typed)),
+                passes: !lookup.any(PropertyTest::ValueButNot(&given, &typed)),
                 lack: "is another",
                 ..probe
             });
@@ -121,63 +158,69 @@ impl Facets<'_> {
             probes.push(Probe { passes: !is_open, lack: "is a range with an open end", ..probe });
         }
         if value.is_some() {
-            let found =
-                |kinds: &Kinds, unit: &Path| of_type(kinds, &|kinds| routes.found(kinds, unit));
-            probes.push(Probe::of(&subject, lookup.any(Wanted::Value(&found)), expected));
+            let found = |type_set: &TypeSet, unit: &Path| {
+                of_type(type_set, &|type_set| paths.found(type_set, unit))
+            };
+            probes.push(Probe::of(&subject, lookup.any(PropertyTest::Value(&found)), expected));
         }
         Ok(Facet {
-            met: is_there.and(!some_bad.clone()),
-            excused: !some_bad,
+            met: is_there.and(!has_wrong_value.clone()),
+            exempt: !has_wrong_value,
             statement: statement(&subject, value.as_ref()),
             probes,
         })
     }
 
-    /// The inner `None` is a type that only another release has, and that no value has here.
+    /// Returns the facet's `dataType`, if it has one. The inner `None` is a type that only another
+    /// IFC release has, and that no value has in this one.
     fn data_type(&self, node: &Node) -> Compiled<Option<Option<DeclarationId>>> {
         let Some(name) = node.get("dataType") else { return Ok(None) };
-        if !self.routes.0.is_declared_anywhere(name) {
+        if !self.paths.target.is_declared_anywhere(name) {
             let message = format!("IFC has no data type '{}'", excerpt(name));
-            return Err(Remark::of_kind(FindingKind::UnknownClass, node, message));
+            return Err(Diagnostic::of_kind(FindingKind::UnknownClass, node, message));
         }
-        Ok(Some(self.routes.0.schema.find(name)))
+        Ok(Some(self.paths.target.schema.find(name)))
     }
 }
 
-impl Lookup<'_> {
+impl PropertyLookup<'_> {
+    /// Returns the path to the property sets of an object, type, material or profile itself.
     fn own_sets(&self) -> Path {
-        let routes = self.routes;
-        let of_resources = RESOURCE_SETS.map(|(set, owner)| routes.to(set, &[owner]).reversed());
+        let paths = self.paths;
+        let of_resources = RESOURCE_SETS.map(|(set, owner)| paths.to(set, &[owner]).reversed());
         let of_objects = [
-            routes.across(
+            paths.across(
                 "IfcRelDefinesByProperties",
                 "RelatedObjects",
                 "RelatingPropertyDefinition",
             ),
-            routes.to("IfcTypeObject", &["HasPropertySets"]),
+            paths.to("IfcTypeObject", &["HasPropertySets"]),
         ];
         Path::any(of_objects.into_iter().chain(of_resources))
     }
 
+    /// Returns the path to the property sets of an element's type.
     fn type_sets(&self) -> Path {
-        self.routes.to_type().then(self.routes.to("IfcTypeObject", &["HasPropertySets"]))
+        self.paths.to_type().then(self.paths.to("IfcTypeObject", &["HasPropertySets"]))
     }
 
+    /// Builds the condition that a set's name meets `inner`.
     fn set_name(&self, inner: Condition) -> Condition {
         let holders =
             ["IfcPropertySetDefinition", "IfcExtendedProperties", "IfcExtendedMaterialProperties"];
         Condition::some(
-            Path::any(holders.map(|holder| self.routes.to(holder, &["Name"]))),
+            Path::any(holders.map(|holder| self.paths.to(holder, &["Name"]))),
             Condition::value(&[crate::graph::ifcowl::Word::HAS_STRING], inner),
         )
     }
 
-    fn own_name(&self, inner: Condition) -> Condition {
-        let of = |holder| self.routes.text(holder, &["Name"], inner.clone());
+    /// Builds the condition that a property's or quantity's name meets `inner`.
+    fn property_name(&self, inner: Condition) -> Condition {
+        let of = |holder| self.paths.text(holder, &["Name"], inner.clone());
         of("IfcProperty").or(of("IfcPhysicalQuantity"))
     }
 
-    /// The set has a property that meets the condition.
+    /// Builds the condition that a set has a property that meets `inner`.
     fn member(&self, inner: Condition) -> Condition {
         let lists = [
             ("IfcPropertySet", "HasProperties"),
@@ -185,47 +228,50 @@ impl Lookup<'_> {
             ("IfcExtendedProperties", "Properties"),
             ("IfcExtendedMaterialProperties", "ExtendedProperties"),
         ];
-        Condition::some(Path::any(lists.map(|(set, list)| self.routes.to(set, &[list]))), inner)
+        Condition::some(Path::any(lists.map(|(set, list)| self.paths.to(set, &[list]))), inner)
     }
 
-    /// The property is a range that lacks an end which the restriction has.
-    fn is_open(&self, restriction: &Restriction, given: OnValue) -> Condition {
-        let (class, ends, _) = BOUNDED;
-        let lacks = |end: &&str| !Condition::some(self.routes.to(class, &[end]), Condition::TRUE);
+    /// Builds the condition that the property is a range which is open at an end where the
+    /// restriction has a bound.
+    fn is_open(&self, restriction: &Restriction, given: ValueTest) -> Condition {
+        let PropertyKind { class, values: ends, .. } = BOUNDED;
+        let lacks = |end: &&str| !Condition::some(self.paths.to(class, &[end]), Condition::TRUE);
         let bounded = ends.iter().zip(restriction.ends()).filter(|(_, is_bounded)| *is_bounded);
         self.value(&[BOUNDED], given).and(Condition::any(bounded.map(|(end, _)| lacks(end))))
     }
 
-    /// The property is of one of these kinds, and has a value that meets the condition.
-    fn value(&self, holders: &[Holder], on_value: OnValue) -> Condition {
-        let routes = self.routes;
-        let each = holders.iter().flat_map(|&(class, attributes, unit)| {
-            let mut unit = routes.to(class, &[unit]);
+    /// Builds the condition that the property is of one of these kinds, and has a value that meets
+    /// `on_value`.
+    fn value(&self, holders: &[PropertyKind], on_value: ValueTest) -> Condition {
+        let paths = self.paths;
+        let each = holders.iter().flat_map(|&PropertyKind { class, values: attributes, unit }| {
+            let mut unit = paths.to(class, &[unit]);
             if class == "IfcPropertyEnumeratedValue" {
-                unit = unit.then(routes.to("IfcPropertyEnumeration", &["Unit"]));
+                unit = unit.then(paths.to("IfcPropertyEnumeration", &["Unit"]));
             }
-            let accesses = attributes.iter().flat_map(move |name| routes.accesses(class, name));
-            accesses.map(move |access| access.some(on_value(&access.kinds, &unit)))
+            let accesses = attributes.iter().flat_map(move |name| paths.accesses(class, name));
+            accesses.map(move |access| access.some(on_value(&access.type_set, &unit)))
         });
         let any = Condition::any(each);
         let needs_name = any.has(&|inner| matches!(inner, Condition::At(PROPERTY, _)));
         if needs_name { Condition::named(PROPERTY, any) } else { any }
     }
 
-    /// The set has a property with a fitting name that is as wanted, and also meets `further`.
-    fn in_set(&self, wanted: Wanted, further: Condition) -> Condition {
-        let target = self.routes.0;
-        let apply = |has: &dyn Fn(OnValue) -> Condition| match wanted {
-            Wanted::Anything => Condition::TRUE,
-            Wanted::Value(on_value) => has(on_value),
-            Wanted::OnlyOther(given, good) => has(given).and(!has(good)),
-            Wanted::Listed(condition) => condition.clone(),
+    /// Builds the condition that a set has a property with a matching name that passes the test and
+    /// also meets `further`.
+    fn in_set(&self, test: PropertyTest, further: Condition) -> Condition {
+        let target = self.paths.target;
+        let apply = |has: &dyn Fn(ValueTest) -> Condition| match test {
+            PropertyTest::Anything => Condition::TRUE,
+            PropertyTest::Value(on_value) => has(on_value),
+            PropertyTest::ValueButNot(given, acceptable) => has(given).and(!has(acceptable)),
+            PropertyTest::Listed(condition) => condition.clone(),
         };
-        let named = self.own_name(self.name.text());
+        let named = self.property_name(self.name.text());
         let holders = [&[SINGLE], SEVERAL_VALUES, &[QUANTITY]].concat();
         let listed =
             self.member(named.and(apply(&|on_value| self.value(&holders, on_value))).and(further));
-        if let Wanted::Listed(_) = wanted {
+        if let PropertyTest::Listed(_) = test {
             return listed;
         }
         // The attributes of a predefined set, such as IfcDoorPanelProperties, are its properties.
@@ -237,49 +283,47 @@ impl Lookup<'_> {
                 && self.name.accepts(name)
         };
         let attributes = target.explicit_where(&predefined, is_property).into_iter();
-        let each = attributes.filter(|access| access.kinds.entities.is_empty()).map(|access| {
-            let has = |on_value: OnValue| access.some(on_value(&access.kinds, &Path::NOWHERE));
+        let each = attributes.filter(|access| access.type_set.entities.is_empty()).map(|access| {
+            let has = |on_value: ValueTest| access.some(on_value(&access.type_set, &Path::NOWHERE));
             access.some(Condition::TRUE).and(apply(&has))
         });
         listed.or(Condition::any(each))
     }
 
-    /// The element has such a property, or its type has one that the element does not override.
-    fn any(&self, wanted: Wanted) -> Condition {
-        let through = |sets: Path, wanted, further| {
-            Condition::some(sets, self.set_name(self.set.text()).and(self.in_set(wanted, further)))
+    /// Builds the condition that the element has a matching property that passes the test, or that
+    /// its type has one which the element does not override.
+    fn any(&self, test: PropertyTest) -> Condition {
+        let through = |sets: Path, test, further| {
+            Condition::some(sets, self.set_name(self.set.text()).and(self.in_set(test, further)))
         };
-        let own = through(self.own_sets(), wanted, Condition::TRUE);
+        let own = through(self.own_sets(), test, Condition::TRUE);
         if self.set.only().is_some() && self.name.only().is_some() {
-            let overrides = through(self.own_sets(), Wanted::Anything, Condition::TRUE);
-            return own.or(through(self.type_sets(), wanted, Condition::TRUE).and(!overrides));
+            let overrides = through(self.own_sets(), PropertyTest::Anything, Condition::TRUE);
+            return own.or(through(self.type_sets(), test, Condition::TRUE).and(!overrides));
         }
-        let same_set = Condition::at(
-            SET_NAME,
-            self.set_name(Condition::named(
-                PROPERTY,
-                Condition::at(ELEMENT, {
-                    let twin = self
-                        .set_name(same(PROPERTY))
-                        .and(self.member(self.own_name(same(OWN_NAME))));
-                    Condition::some(self.own_sets(), twin)
-                }),
-            )),
-        );
-        let overridden = self.own_name(Condition::named(OWN_NAME, same_set));
-        let in_set = Condition::named(SET_NAME, self.in_set(wanted, !overridden));
+        // With patterns, an override is a property of the element whose name and whose set's name
+        // equal those on the type. Both names are bound before returning to the element.
+        let has_same_names =
+            self.set_name(same(PROPERTY)).and(self.member(self.property_name(same(OWN_NAME))));
+        let on_element = Condition::at(ELEMENT, Condition::some(self.own_sets(), has_same_names));
+        let same_set =
+            Condition::at(SET_NAME, self.set_name(Condition::named(PROPERTY, on_element)));
+        let overridden = self.property_name(Condition::named(OWN_NAME, same_set));
+        let in_set = Condition::named(SET_NAME, self.in_set(test, !overridden));
         let of_type = Condition::some(self.type_sets(), self.set_name(self.set.text()).and(in_set));
         own.or(Condition::named(ELEMENT, of_type))
     }
 
-    /// Of several sets that fit, one does not have the property.
-    fn lacking(&self, given: OnValue) -> Condition {
+    /// Builds the condition that one of several matching sets lacks the property, on both the
+    /// element and its type.
+    fn missing_in_some_set(&self, given: ValueTest) -> Condition {
         if self.set.only().is_some() {
             return Condition::FALSE;
         }
         let sets = Path::any([self.own_sets(), self.type_sets()]);
-        let has_it =
-            self.set_name(same(SET_NAME)).and(self.in_set(Wanted::Value(given), Condition::TRUE));
+        let has_it = self
+            .set_name(same(SET_NAME))
+            .and(self.in_set(PropertyTest::Value(given), Condition::TRUE));
         let lacks = Condition::named(
             SET_NAME,
             !Condition::at(ELEMENT, Condition::some(sets.clone(), has_it)),
@@ -288,6 +332,7 @@ impl Lookup<'_> {
     }
 }
 
-fn same(name: Name) -> Condition {
+/// Builds the condition that the current node equals the named one.
+fn same(name: NodeName) -> Condition {
     Condition::relate(Operator::Equal, Operand::Named(name))
 }

@@ -1,4 +1,4 @@
-//! Small pieces of SPARQL algebra.
+//! Constructors for small pieces of SPARQL algebra.
 
 use oxigraph::model::Variable;
 use spargebra::Query;
@@ -8,7 +8,8 @@ use spargebra::term::GroundTerm;
 use super::Operator;
 
 pub fn compare(left: Expression, operator: Operator, right: Expression) -> Expression {
-    let (left, right) = (Box::new(left), Box::new(right));
+    let left = Box::new(left);
+    let right = Box::new(right);
     match operator {
         Operator::Equal => Expression::Equal(left, right),
         Operator::NotEqual => Expression::Not(Box::new(Expression::Equal(left, right))),
@@ -19,7 +20,8 @@ pub fn compare(left: Expression, operator: Operator, right: Expression) -> Expre
     }
 }
 
-/// Joins one or more parts into a shallow tree, since engines walk such trees by recursion.
+/// Joins one or more parts into a balanced binary tree. Engines walk such trees by recursion, so a
+/// long chain could overflow their stack.
 pub fn balanced<T>(mut parts: Vec<T>, join: &impl Fn(Box<T>, Box<T>) -> T) -> T {
     if parts.len() < 2 {
         return parts.swap_remove(0);
@@ -32,10 +34,12 @@ pub fn variable(name: &str) -> Variable {
     Variable::new_unchecked(name)
 }
 
+/// Builds `inner BIND(expression AS ?name)`.
 pub fn bind(inner: GraphPattern, name: &str, expression: Expression) -> GraphPattern {
     GraphPattern::Extend { inner: Box::new(inner), variable: variable(name), expression }
 }
 
+/// Builds a `VALUES` table with these variables.
 pub fn values(names: &[&str], rows: impl Iterator<Item = Vec<GroundTerm>>) -> GraphPattern {
     let bindings = rows.map(|row| row.into_iter().map(Some).collect()).collect();
     GraphPattern::Values { variables: names.iter().copied().map(variable).collect(), bindings }

@@ -1,4 +1,11 @@
-//! Conditions on one node of an ifcOWL graph. The constructors simplify as they build.
+//! Conditions on one node of an ifcOWL graph.
+//!
+//! A condition is tested at a *current node*. [`Condition::Some`] moves along a path to another
+//! node, and [`Condition::Let`] gives the current node a *name* by which the conditions inside it
+//! can return there or compare with it.
+//!
+//! The constructors simplify as they build: they fold constants, flatten nested groups and factor
+//! out common parts. So `condition == Condition::FALSE` finds most conditions that can never hold.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -9,12 +16,14 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::{Operator, Path};
 use crate::graph::ifcowl::Word;
 
-/// Up to so many alternatives are compared one by one.
-const FEW: usize = 32;
+/// Up to this many alternatives are compared one by one. Longer lists are hashed or searched as
+/// text.
+const SHORT_LIST: usize = 32;
 
 /// A name for a node, by which a condition further down refers to it.
-pub type Name = u32;
+pub type NodeName = u32;
 
+/// A test of the current node.
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
 pub enum Condition {
     All(Vec<Condition>),
@@ -27,29 +36,33 @@ pub enum Condition {
     Count(Path, Box<Condition>, Box<Condition>),
     /// The length of this string meets the condition.
     Length(Box<Condition>),
-    /// This is a unit or a measure's class, and the named number in SI units meets the condition.
-    Converts(Name, Box<Condition>),
+    /// The current node is a unit or a measure's class. The named number, converted from that unit
+    /// to SI units, meets the condition.
+    Converts(NodeName, Box<Condition>),
     /// The node is one of these classes or individuals, which are sorted.
     Among(Vec<Word>),
+    /// The current node stands in this relation to the operand.
     Compare(Operator, Operand),
     /// This string has a match of the regular expression.
     Matches(String),
-    /// This string is one of the lines of the text.
+    /// This string equals one of the lines of the text.
     Listed(Arc<str>),
-    /// Names this node for the condition.
-    Let(Name, Box<Condition>),
+    /// Gives the current node a name, which is in scope inside the condition.
+    Let(NodeName, Box<Condition>),
     /// The named node meets the condition.
-    At(Name, Box<Condition>),
-    /// True, and says which node is wanted by whoever built the condition.
-    Mark(Name),
-    /// The result of a rule's leaf with this position.
+    At(NodeName, Box<Condition>),
+    /// Always true. It is a placeholder that marks the current node, either for a query to report
+    /// or for [`Condition::with_marked`] to bind.
+    Mark(NodeName),
+    /// The result of the rule's leaf at this position.
     Leaf(usize),
 }
 
+/// The right-hand side of a comparison.
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
 pub enum Operand {
     Constant(Literal),
-    Named(Name),
+    Named(NodeName),
 }
 
 impl Condition {
@@ -60,17 +73,17 @@ impl Condition {
         if value { Self::TRUE } else { Self::FALSE }
     }
 
-    /// The conditions that must all be met for this one.
+    /// Returns the conjuncts of this condition. Anything but `All` is its own only conjunct.
     pub fn parts(&self) -> &[Self] {
         if let Self::All(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
-    /// The cheapest parts come first.
+    /// Builds a conjunction without duplicates, and sorts it so that the cheapest parts come first.
     pub fn all(conditions: impl IntoIterator<Item = Self>) -> Self {
         let mut parts = Vec::<Self>::new();
         let flat = |part| if let Self::All(inner) = part { inner } else { vec![part] };
         for mut part in conditions.into_iter().flat_map(flat) {
-            // A node has one class, so two tests of it are one.
+            // A node has only one class, so two class tests are replaced by their intersection.
             if let Some(own) = part.classes()
                 && let Some(at) = parts.iter().position(|known| known.classes().is_some())
             {
@@ -85,34 +98,40 @@ impl Condition {
             }
         }
         parts.sort_by_cached_key(Self::depth);
-        <[_; 1]>::try_from(parts).map_or_else(Self::All, |[only]| only)
+        if parts.len() == 1 { parts.remove(0) } else { Self::All(parts) }
     }
 
-    /// What the alternatives share is tested once.
+    /// Builds a disjunction. Alternatives that take the same path are merged, and conjuncts that
+    /// all alternatives share are factored out, so that each is tested once.
     pub fn any(conditions: impl IntoIterator<Item = Self>) -> Self {
         Self::factored(conditions.into_iter().collect())
     }
 
-    /// Not generic, since it calls itself.
+    /// Does the work of [`Self::any`]. It is not generic, because a recursive generic function
+    /// would be instantiated without end.
     fn factored(conditions: Vec<Self>) -> Self {
-        let (mut ways, mut hashes) = (Vec::<Self>::new(), FxHashSet::default());
-        let flat = |way| if let Self::Any(inner) = way { inner } else { vec![way] };
-        for way in conditions.into_iter().flat_map(flat) {
-            if way == Self::TRUE {
-                return way;
+        let mut alternatives = Vec::<Self>::new();
+        let mut hashes = FxHashSet::default();
+        let flat = |alternative| {
+            if let Self::Any(inner) = alternative { inner } else { vec![alternative] }
+        };
+        for alternative in conditions.into_iter().flat_map(flat) {
+            if alternative == Self::TRUE {
+                return alternative;
             }
-            let is_new = ways.len() > FEW
-                && !matches!(way, Self::Some(..) | Self::Among(_))
-                && hashes.insert(FxBuildHasher.hash_one(&way));
-            // The first few have no hashes.
-            let like = ways.iter_mut().take(if is_new { FEW + 1 } else { usize::MAX }).find(
-                |known| match (&**known, &way) {
-                    (Self::Some(own, _), Self::Some(other, _)) => own == other,
-                    (Self::Among(_), Self::Among(_)) => true,
-                    (known, way) => known == way,
-                },
-            );
-            match (like, way) {
+            let is_new = alternatives.len() > SHORT_LIST
+                && !matches!(alternative, Self::Some(..) | Self::Among(_))
+                && hashes.insert(FxBuildHasher.hash_one(&alternative));
+            // An alternative with a new hash can only equal one of the first few, which were added
+            // without hashing.
+            let candidates = if is_new { SHORT_LIST + 1 } else { usize::MAX };
+            let can_merge = |known: &Self| match (known, &alternative) {
+                (Self::Some(own, _), Self::Some(other, _)) => own == other,
+                (Self::Among(_), Self::Among(_)) => true,
+                (known, alternative) => known == alternative,
+            };
+            let mergeable = alternatives.iter_mut().take(candidates).find(|known| can_merge(known));
+            match (mergeable, alternative) {
                 (Some(Self::Some(_, own)), Self::Some(_, other)) => {
                     **own = std::mem::replace(&mut **own, Self::TRUE).or(*other);
                 }
@@ -122,24 +141,34 @@ impl Condition {
                     own.dedup();
                 }
                 (Some(_), _) => {}
-                (None, way) => ways.push(way),
+                (None, alternative) => alternatives.push(alternative),
             }
         }
-        let [first, _, ..] = &ways[..] else { return ways.pop().unwrap_or(Self::FALSE) };
-        let is_shared = |part: &&Self| ways[1..].iter().all(|way| way.parts().contains(part));
+        let [first, _, ..] = &alternatives[..] else {
+            return alternatives.pop().unwrap_or(Self::FALSE);
+        };
+        let is_shared = |part: &&Self| {
+            alternatives[1..].iter().all(|alternative| alternative.parts().contains(part))
+        };
         let shared: Vec<_> = first.parts().iter().filter(is_shared).cloned().collect();
         if shared.is_empty() {
-            return Self::Any(ways);
+            return Self::Any(alternatives);
         }
-        let rest =
-            |way: &Self| Self::all(way.parts().iter().filter(|p| !shared.contains(p)).cloned());
-        let rests = Self::any(ways.iter().map(rest));
+        let rest = |alternative: &Self| {
+            Self::all(alternative.parts().iter().filter(|p| !shared.contains(p)).cloned())
+        };
+        let rests = Self::any(alternatives.iter().map(rest));
         Self::all(shared).and(rests)
     }
 
     pub fn exactly_one(conditions: impl IntoIterator<Item = Self>) -> Self {
-        let ways: Vec<_> = conditions.into_iter().filter(|way| *way != Self::FALSE).collect();
-        if ways.len() < 2 { Self::any(ways) } else { Self::ExactlyOne(ways) }
+        let alternatives: Vec<_> =
+            conditions.into_iter().filter(|alternative| *alternative != Self::FALSE).collect();
+        if alternatives.len() < 2 {
+            Self::any(alternatives)
+        } else {
+            Self::ExactlyOne(alternatives)
+        }
     }
 
     pub fn and(self, other: Self) -> Self {
@@ -150,11 +179,13 @@ impl Condition {
         Self::any([self, other])
     }
 
-    /// The condition, or with `false` its opposite.
+    /// Returns the condition if `wanted` is true, and its negation otherwise.
     pub fn is(self, wanted: bool) -> Self {
         if wanted { self } else { !self }
     }
 
+    /// Builds the condition that `path` leads to a node that meets `inner`. A sequence of steps
+    /// becomes one nested condition for each step.
     pub fn some(path: Path, inner: Self) -> Self {
         match path {
             _ if path == Path::NOWHERE => Self::FALSE,
@@ -165,6 +196,8 @@ impl Condition {
         }
     }
 
+    /// Builds the condition that `path` leads to nodes that meet `member`, and that their number
+    /// meets `number`. It is false if there are no such nodes.
     pub fn count(path: Path, member: Self, number: Self) -> Self {
         if path == Path::NOWHERE || member == Self::FALSE || number == Self::TRUE {
             return Self::some(path, member);
@@ -176,14 +209,15 @@ impl Condition {
         inner.unless_false(Self::Length)
     }
 
-    pub fn named(name: Name, inner: Self) -> Self {
+    pub fn named(name: NodeName, inner: Self) -> Self {
         inner.unless_false(|inner| Self::Let(name, inner))
     }
 
-    pub fn at(name: Name, inner: Self) -> Self {
+    pub fn at(name: NodeName, inner: Self) -> Self {
         if inner == Self::TRUE { inner } else { inner.unless_false(|inner| Self::At(name, inner)) }
     }
 
+    /// Wraps the condition, unless it is false, in which case the result is false too.
     fn unless_false(self, wrap: impl FnOnce(Box<Self>) -> Self) -> Self {
         if self == Self::FALSE { self } else { wrap(Box::new(self)) }
     }
@@ -195,16 +229,19 @@ impl Condition {
         if words.is_empty() { Self::FALSE } else { Self::Among(words) }
     }
 
+    /// Builds the condition that the node's class is exactly one of these.
     pub fn class(classes: impl IntoIterator<Item = Word>) -> Self {
         Self::some(Path::CLASS, Self::among(classes))
     }
 
+    /// Returns the allowed classes, if this condition is nothing but a class test.
     fn classes(&self) -> Option<&[Word]> {
         let Self::Some(Path::CLASS, inner) = self else { return None };
         if let Self::Among(classes) = &**inner { Some(classes) } else { None }
     }
 
-    /// The node is a wrapper whose literal, under one of the properties, meets the condition.
+    /// Builds the condition that the node wraps a literal, under one of `properties`, that meets
+    /// `inner`.
     pub fn value(properties: &[Word], inner: Self) -> Self {
         Self::some(Path::any(properties.iter().copied().map(Path::Forward)), inner)
     }
@@ -213,16 +250,18 @@ impl Condition {
         Self::relate(operator, Operand::Constant(constant.into()))
     }
 
-    /// This string is one of these. Engines are slow with thousands of `||`, and quick to search a text.
+    /// Builds the condition that this string is one of `strings`. A long list becomes one text to
+    /// search, because engines are slow with thousands of `||`.
     pub fn one_of(strings: &[String]) -> Self {
         let (listed, single): (Vec<_>, Vec<_>) = strings
             .iter()
             .map(String::as_str)
-            .partition(|text| strings.len() > FEW && !text.contains('\n'));
+            .partition(|text| strings.len() > SHORT_LIST && !text.contains('\n'));
         let listed = (!listed.is_empty()).then(|| Self::Listed(listed.join("\n").into()));
         Self::any(single.into_iter().map(|text| Self::compare(Operator::Equal, text)).chain(listed))
     }
 
+    /// Builds a comparison. `!=` becomes a negated `=`.
     pub fn relate(operator: Operator, operand: Operand) -> Self {
         match operator {
             Operator::NotEqual => !Self::Compare(Operator::Equal, operand),
@@ -230,10 +269,12 @@ impl Condition {
         }
     }
 
-    /// Compares a number with one that has a margin on both sides.
+    /// Builds a comparison with `number` that has a tolerance of `margin` on both sides. The
+    /// tolerance widens inclusive bounds and narrows exclusive ones.
     pub fn near(operator: Operator, number: f64, margin: f64) -> Self {
         use Operator::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-        let (low, high) = (number - margin, number + margin);
+        let low = number - margin;
+        let high = number + margin;
         match operator {
             _ if margin == 0.0 || !number.is_finite() => Self::compare(operator, number),
             Equal | NotEqual => (Self::compare(GreaterOrEqual, low))
@@ -244,7 +285,7 @@ impl Condition {
         }
     }
 
-    /// The conditions right below this one.
+    /// Returns the direct subconditions.
     pub fn inner(&self) -> Vec<&Self> {
         match self {
             Self::All(parts) | Self::Any(parts) | Self::ExactlyOne(parts) => parts.iter().collect(),
@@ -255,12 +296,12 @@ impl Condition {
         }
     }
 
-    /// Builds the condition again from changed inner ones.
+    /// Rebuilds the condition with `change` applied to each direct subcondition, and simplifies it.
     pub fn map(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
         match self {
             Self::All(parts) => Self::all(parts.iter().map(change)),
-            Self::Any(ways) => Self::any(ways.iter().map(change)),
-            Self::ExactlyOne(ways) => Self::exactly_one(ways.iter().map(change)),
+            Self::Any(alternatives) => Self::any(alternatives.iter().map(change)),
+            Self::ExactlyOne(alternatives) => Self::exactly_one(alternatives.iter().map(change)),
             Self::Not(inner) => !change(inner),
             Self::Some(path, inner) => Self::some(path.clone(), change(inner)),
             Self::Count(path, member, n) => Self::count(path.clone(), change(member), change(n)),
@@ -277,18 +318,18 @@ impl Condition {
         test(self) || self.inner().into_iter().any(|inner| inner.has(test))
     }
 
-    /// Whether it needs the model's units.
+    /// Whether evaluating it needs the model's units.
     pub fn converts(&self) -> bool {
         self.has(&|inner| matches!(inner, Self::Converts(..)))
     }
 
-    /// The most steps that it takes from the node, as a measure of its cost.
+    /// Returns the length of its longest chain of path steps, as a measure of its cost.
     pub fn depth(&self) -> usize {
         let own = usize::from(matches!(self, Self::Some(..) | Self::Count(..)));
         own + self.inner().into_iter().map(Self::depth).max().unwrap_or(0)
     }
 
-    /// The same condition for a graph that has only the terms for which `occurs` is true.
+    /// Specializes the condition for a graph that has only the terms for which `occurs` is true.
     pub fn within(&self, occurs: &impl Fn(Word) -> bool) -> Self {
         match self {
             Self::Some(path, inner) => Self::some(path.within(occurs), inner.within(occurs)),

@@ -1,9 +1,15 @@
-//! Conditions that relate the marked nodes of another one.
+//! Rewrites a condition so that it can compare nodes on different branches.
+//!
+//! A *mark* ([`Condition::Mark`]) is a placeholder at a node of interest. A *name*
+//! ([`Condition::Let`]) binds a node, and is in scope only inside the condition that it wraps. To
+//! compare two marked nodes, both names must be in scope at once, so the branch to one mark has to
+//! be nested inside the other mark.
 
-use super::{Condition, Name};
+use super::{Condition, NodeName};
 
 impl Condition {
-    pub fn has_mark(&self, names: &[Name]) -> bool {
+    /// Whether the condition contains a mark with one of these names.
+    pub fn has_mark(&self, names: &[NodeName]) -> bool {
         self.has(&|inner| matches!(inner, Self::Mark(name) if names.contains(name)))
     }
 
@@ -11,10 +17,18 @@ impl Condition {
         if let Self::Mark(_) = self { Self::TRUE } else { self.map(&mut Self::without_marks) }
     }
 
-    /// This condition, met in such a way that `last` holds of its marked nodes.
+    /// Returns this condition with the added demand that `last` holds, where `last` refers to the
+    /// marked nodes by `names`. `fresh` gives unused names.
     ///
-    /// A name only reaches down, so the branches with marks are put one inside the other.
-    pub fn with_marked(&self, names: &[Name], last: &Self, fresh: &dyn Fn() -> Name) -> Self {
+    /// Each mark becomes a binding. Where a conjunction has several marked branches, its node is
+    /// named too, and each branch returns there to go on with the next. `last` ends up innermost,
+    /// where all the names are in scope.
+    pub fn with_marked(
+        &self,
+        names: &[NodeName],
+        last: &Self,
+        fresh: &dyn Fn() -> NodeName,
+    ) -> Self {
         match self {
             Self::Mark(name) if names.contains(name) => Self::named(*name, last.clone()),
             Self::All(parts) => {
@@ -26,19 +40,25 @@ impl Condition {
                 });
                 Self::all(plain.into_iter().cloned()).and(Self::named(here, nested))
             }
-            _ => self.map(&mut |inner| match inner.has_mark(names) {
-                true => inner.with_marked(names, last, fresh),
-                false => inner.clone(),
+            _ => self.map(&mut |inner| {
+                if inner.has_mark(names) {
+                    inner.with_marked(names, last, fresh)
+                } else {
+                    inner.clone()
+                }
             }),
         }
     }
 
-    /// A condition on the marked node: this one leads to it from a node that meets `start`.
-    pub fn seen_from(&self, mark: Name, start: Self) -> Self {
+    /// Reverses the condition. The result is tested at the marked node, and holds if this condition
+    /// leads there from some node that meets `start`.
+    pub fn seen_from(&self, mark: NodeName, start: Self) -> Self {
         match self {
             Self::Mark(name) if *name == mark => start,
             Self::Some(path, inner) => inner.seen_from(mark, Self::some(path.reversed(), start)),
-            Self::Any(ways) => Self::any(ways.iter().map(|way| way.seen_from(mark, start.clone()))),
+            Self::Any(alternatives) => Self::any(
+                alternatives.iter().map(|alternative| alternative.seen_from(mark, start.clone())),
+            ),
             Self::All(parts) => {
                 let (marked, plain): (Vec<_>, Vec<_>) =
                     parts.iter().partition(|part| part.has_mark(&[mark]));

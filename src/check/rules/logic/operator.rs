@@ -17,11 +17,12 @@ impl Operator {
         ["=", "!=", "<", "<=", ">", ">="][self as usize]
     }
 
-    /// What stands before the operand in a sentence.
+    /// Returns the words that precede the operand in a sentence, such as "at most ".
     pub fn words(self) -> &'static str {
         ["", "other than ", "less than ", "at most ", "more than ", "at least "][self as usize]
     }
 
+    /// Whether the comparison holds when the left side has this order relative to the right.
     pub fn accepts(self, order: Ordering) -> bool {
         match self {
             Self::Equal => order.is_eq(),

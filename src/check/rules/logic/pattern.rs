@@ -1,12 +1,13 @@
-//! Regular expressions of rule files, in the spelling of SPARQL's `REGEX`.
+//! The regular expressions of rule files, translated to the syntax of SPARQL's `REGEX`.
 
 use regex::{Regex, RegexBuilder};
 
 use super::{Condition, xsd_pattern};
 use crate::support::text::excerpt;
 
-/// The engine takes a larger expression to match nothing, so one must never get there.
-const COMPILED_BYTES: usize = 1_000_000;
+/// The size limit of a compiled expression. The SPARQL engine silently treats a larger one as
+/// matching nothing, so it must be refused here.
+const MAX_COMPILED_BYTES: usize = 1_000_000;
 
 const POSIX_CLASSES: [(&str, &str); 9] = [
     ("[:alpha:]", "A-Za-z"),
@@ -20,25 +21,28 @@ const POSIX_CLASSES: [(&str, &str); 9] = [
     ("[:punct:]", r"!-/:-@\[-`{-~"),
 ];
 
+/// A regular expression that is known to compile within the engine's limit.
 #[derive(Clone, Debug)]
 pub struct Pattern(Regex);
 
 impl Pattern {
-    /// An mvdXML pattern, for the whole of a string or for any part of it.
+    /// Compiles an mvdXML pattern. It must match the whole string if `whole` is true, or else any
+    /// part.
     pub fn posix(source: &str, whole: bool) -> Result<Self, String> {
-        let spelled = |text: String, (class, range): &(&str, &str)| text.replace(class, range);
-        Self::new(source, &POSIX_CLASSES.iter().fold(source.to_owned(), spelled), whole)
+        let expand = |text: String, (class, range): &(&str, &str)| text.replace(class, range);
+        Self::new(source, &POSIX_CLASSES.iter().fold(source.to_owned(), expand), whole)
     }
 
-    /// An XML Schema pattern, which is for the whole of a string.
+    /// Compiles an XML Schema pattern, which always matches the whole string.
     pub fn xsd(source: &str) -> Result<Self, String> {
         let text = xsd_pattern::translate(source).map_err(|cause| unusable(source, &cause))?;
         Self::new(source, &text, true)
     }
 
     fn new(source: &str, text: &str, whole: bool) -> Result<Self, String> {
-        let build = |text: &str| RegexBuilder::new(text).size_limit(COMPILED_BYTES).build();
-        // On its own first, or a stray bracket could pair with those around it.
+        let build = |text: &str| RegexBuilder::new(text).size_limit(MAX_COMPILED_BYTES).build();
+        // Compile it without the anchors first. Otherwise an unbalanced bracket could pair with the
+        // brackets that are added around it.
         let built = build(text)
             .and_then(|part| if whole { build(&format!("^({text})$")) } else { Ok(part) });
         built.map(Self).map_err(|error| {

@@ -1,38 +1,41 @@
 //! A concept or specification, compiled for one schema.
 
-use super::{Condition, Name, Path, Picture, Sketch};
+use super::{Card, Condition, Diagnostic, NodeName, Path};
 use crate::check::rules::report::Requirement;
 use crate::check::rules::source::Node;
-use crate::check::validate::{Finding, FindingKind};
 use crate::graph::ifcowl::Word;
 use crate::model::schema::Bounds;
-use crate::support::text::excerpt;
 
-/// The mark on the value that a reason quotes.
-pub const FOUND: Name = 0;
+/// The name of the mark on the nodes that a query reports, such as the values that a reason quotes.
+pub const FOUND: NodeName = 0;
 
+/// One concept or specification with one requirement, compiled for one schema.
 pub struct Rule {
+    /// The concept's uuid or the specification's identifier, or else its name. Ids may repeat.
     pub id: String,
+    /// Its node among the rule file's triples.
     pub iri: String,
     pub name: String,
     pub description: Option<String>,
     /// The elements that it is about, in words.
     pub applies_to: String,
+    /// Its line in the rule file, or 0 if the rules were read from triples.
     pub line: u32,
     pub requirement: Requirement,
     /// What the reader of a verdict should know about how the rule was read.
-    pub remarks: Vec<Remark>,
+    pub diagnostics: Vec<Diagnostic>,
     pub scope: Scope,
     /// How many elements there must be.
     pub occurs: Bounds,
     pub body: Body,
-    /// What it covers, from the elements on. Only filled for filtering.
-    pub reach: Vec<Reach>,
-    pub picture: Picture,
+    /// The steps from its elements to the other entities that it reads. Only filled in for
+    /// filtering.
+    pub coverage: Vec<CoverageStep>,
+    pub diagram: RuleDiagram,
 }
 
 impl Rule {
-    /// A mandatory rule for a node, which applies to no element so far.
+    /// Creates a mandatory rule for `node` with an empty scope, for the caller to fill in.
     pub fn blank(node: &Node, id: Option<&str>, body: Body) -> Self {
         Self {
             id: id.unwrap_or(node.label()).to_owned(),
@@ -42,29 +45,32 @@ impl Rule {
             applies_to: "no element".to_owned(),
             line: node.line,
             requirement: Requirement::Mandatory,
-            remarks: Vec::new(),
+            diagnostics: Vec::new(),
             scope: Scope::EMPTY,
             occurs: Bounds::default(),
             body,
-            reach: Vec::new(),
-            picture: Picture::default(),
+            coverage: Vec::new(),
+            diagram: RuleDiagram::default(),
         }
     }
 
-    /// Why it cannot be evaluated.
-    pub fn fault(&self) -> Option<&Remark> {
-        if let Body::Faulty(remark) = &self.body { Some(remark) } else { None }
+    /// Returns the reason why the rule cannot be evaluated, if there is one.
+    pub fn fault(&self) -> Option<&Diagnostic> {
+        if let Body::Faulty(diagnostic) = &self.body { Some(diagnostic) } else { None }
     }
 }
 
+/// What a rule demands of each element in its scope.
 pub enum Body {
     Check(Logic),
     /// It demands nothing of an element.
     Documentation,
-    Faulty(Remark),
+    /// It cannot be evaluated, for this reason.
+    Faulty(Diagnostic),
 }
 
-/// The elements that a rule applies to.
+/// The elements that a rule applies to: the instances of exactly these classes that meet the
+/// filter.
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
 pub struct Scope {
     pub classes: Vec<Word>,
@@ -79,6 +85,7 @@ impl Scope {
     }
 }
 
+/// How many parts of a group must hold.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Junction {
     All,
@@ -86,6 +93,10 @@ pub enum Junction {
     ExactlyOne,
 }
 
+/// A Boolean tree over leaves.
+///
+/// Unlike a [`Condition`] it is never simplified, so reasons and diagrams can follow the structure
+/// of the rule file. A leaf's *position* is its number in depth-first order.
 #[derive(Clone)]
 pub enum Logic {
     Leaf(Leaf),
@@ -98,7 +109,7 @@ impl Logic {
         Self::Not(Box::new(self))
     }
 
-    /// The leaves in the order of their positions.
+    /// Returns the leaves in the order of their positions.
     pub fn leaves(&self) -> Vec<&Leaf> {
         match self {
             Self::Leaf(leaf) => vec![leaf],
@@ -107,12 +118,12 @@ impl Logic {
         }
     }
 
-    /// As one condition on an element.
+    /// Returns the whole tree as one condition on an element.
     pub fn condition(&self) -> Condition {
         self.combine(&mut |leaf| leaf.condition.clone())
     }
 
-    /// As a condition on the results of its leaves.
+    /// Returns the tree as a condition on the results of its leaves, each a [`Condition::Leaf`].
     pub fn verdict(&self) -> Condition {
         let mut positions = 0..;
         self.combine(&mut |_| Condition::Leaf(positions.next().unwrap_or_default()))
@@ -134,95 +145,67 @@ impl Logic {
     }
 }
 
-/// A TemplateRule or a facet: one set of elements, and what to say of those in and out of it.
+/// One TemplateRule or facet. Its condition selects a set of elements, and the other fields explain
+/// why an element is in that set or not.
 #[derive(Clone)]
 pub struct Leaf {
     pub condition: Condition,
-    /// What is so of an element in the set.
+    /// What is true of an element in the set, as a clause such as "Name is 'A'".
     pub statement: String,
-    /// The first that an element does not pass says why it is not in the set.
+    /// The first probe that an element does not pass explains why it is not in the set.
     pub probes: Vec<Probe>,
-    /// Only filled for drawing.
-    pub sketch: Option<Sketch>,
+    /// Only filled in for the outline.
+    pub card: Option<Card>,
 }
 
+/// One step in explaining a failed leaf. It gives a sentence of the form "`subject` is (the values
+/// found); expected `expected`".
 #[derive(Clone)]
 pub struct Probe {
+    /// An element that meets this condition is explained by a later probe.
     pub passes: Condition,
     pub subject: String,
     /// Leads to the values that the element has instead, which are marked [`FOUND`].
     pub found: Condition,
-    /// What to say of the subject if there are none.
+    /// What to say of the subject if no values are found, such as "is missing".
     pub lack: &'static str,
+    /// What the rule asks for, in words. If it is empty, the sentence leaves that part out.
     pub expected: String,
 }
 
 impl Probe {
-    /// A probe that nothing passes, for a subject that may be missing.
+    /// Creates a probe that no element passes, and that calls a subject without values missing.
     pub fn of(subject: impl Into<String>, found: Condition, expected: impl Into<String>) -> Self {
-        let (subject, expected) = (subject.into(), expected.into());
+        let subject = subject.into();
+        let expected = expected.into();
         Self { passes: Condition::FALSE, subject, found, lack: "is missing", expected }
     }
 }
 
-/// A step to further entities that a rule covers.
+/// A step from some entities to further ones that a rule reads, and the steps that go on from
+/// there.
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
-pub struct Reach {
+pub struct CoverageStep {
     pub path: Path,
     pub filter: Condition,
-    pub beyond: Vec<Reach>,
+    pub next_steps: Vec<CoverageStep>,
 }
 
-/// A fault or doubt at one place in a rule file.
-#[derive(Clone, Debug, Eq, Hash, PartialEq)]
-pub struct Remark {
-    pub kind: FindingKind,
-    pub message: String,
-    pub line: u32,
-    pub iri: String,
-}
-
-/// The result of compiling a part of a rule.
-pub type Compiled<T> = Result<T, Remark>;
-
-impl Remark {
-    pub fn new(node: &Node, message: impl Into<String>) -> Self {
-        Self::of_kind(FindingKind::Rule, node, message)
-    }
-
-    pub fn of_kind(kind: FindingKind, node: &Node, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), line: node.line, iri: node.iri.clone() }
-    }
-
-    /// The message with its line, for a report.
-    pub fn sentence(&self) -> String {
-        match self.line {
-            0 => self.message.clone(),
-            line => format!("{} (line {line})", self.message),
-        }
-    }
-
-    pub fn finding(self) -> Finding {
-        let line = Some(self.line.into()).filter(|line| *line > 0);
-        // Without a line, only the node says where the fault is.
-        let place = if line.is_some() { String::new() } else { format!("<{}>: ", self.iri) };
-        Finding { line, subject: Some(self.iri), ..Finding::new(self.kind, place + &self.message) }
-    }
-}
-
-/// How many elements an applicability wants, by its attributes for the least and the most.
-pub fn occurrences(node: &Node, names: [&str; 2], least: u32) -> Compiled<Bounds> {
-    let bound = |name| {
-        let text = node.get(name).filter(|text| *text != "unbounded");
-        let fault =
-            |text| Remark::new(node, format!("{name} is '{}', and no count", excerpt(text)));
-        text.map(|text| text.parse().map_err(|_| fault(text))).transpose()
-    };
-    let most = bound(names[1])?;
-    Ok(Bounds { least: bound(names[0])?.unwrap_or(least.min(most.unwrap_or(least))), most })
-}
-
-/// The number that a text spells, unless it is infinite or NaN.
-pub fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
+/// What the outline shows of a rule besides its logic. Only filled in for the outline.
+#[derive(Clone, Default)]
+pub struct RuleDiagram {
+    /// The name of its model view.
+    pub view: Option<String>,
+    /// The position of its concept root in the file, and the root's name.
+    pub root: Option<(usize, String)>,
+    /// The classes that it is about, in words.
+    pub classes: String,
+    /// What else an element must meet for the rule to apply.
+    pub applicability: Vec<Logic>,
+    /// Whether another concept takes its place for some elements.
+    pub is_overridden: bool,
+    /// Its whole template, if some leaf has no card or there is no logic.
+    pub template: Option<Card>,
+    /// Its conditions as the file has them, where they could not be compiled.
+    pub written: Vec<String>,
 }

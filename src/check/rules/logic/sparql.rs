@@ -12,27 +12,32 @@ use spargebra::algebra::{
 use spargebra::term::{TermPattern, TriplePattern};
 
 use super::algebra::{balanced, bind, compare, values, variable};
-use super::{Condition, FOUND, Name, Operand, Operator, Path, Scope, units};
+use super::units::Conversion;
+use super::{Condition, FOUND, NodeName, Operand, Operator, Path, Scope, units};
 use crate::graph::ifcowl::{Vocabulary, Word};
 
 /// The variable for the element that a query is about.
 pub const THIS: &str = "this";
 
-pub struct Sparql<'a> {
+/// Translates conditions to SPARQL algebra in the terms of one schema.
+pub struct SparqlTranslator<'a> {
     pub vocabulary: &'a Vocabulary,
     /// The result of [`units::query`], or the variable that has it.
     pub units: Expression,
 }
 
-/// Where a condition is tested.
+/// The context in which a condition is translated.
 #[derive(Clone)]
-struct Place {
+struct Context {
+    /// The current node.
     node: Expression,
+    /// How many steps lead here. It numbers the variables, so that nested ones differ.
     depth: usize,
-    names: Vec<(Name, Expression)>,
+    /// The names that are in scope, innermost last.
+    names: Vec<(NodeName, Expression)>,
 }
 
-impl Place {
+impl Context {
     fn of(name: &str) -> Self {
         Self { node: variable(name).into(), depth: 0, names: Vec::new() }
     }
@@ -41,155 +46,178 @@ impl Place {
         Self { node, ..self.clone() }
     }
 
+    /// Returns a new variable for the node one step further, and the context at that node.
     fn below(&self, stem: &str) -> (Variable, Self) {
         let next = variable(&format!("{stem}{}", self.depth + 1));
         (next.clone(), Self { depth: self.depth + 1, ..self.at(next.into()) })
     }
 
-    fn naming(&self, name: Name) -> Self {
-        let mut place = self.clone();
-        place.names.push((name, self.node.clone()));
-        place
+    /// Returns this context with `name` bound to the current node.
+    fn naming(&self, name: NodeName) -> Self {
+        let mut context = self.clone();
+        context.names.push((name, self.node.clone()));
+        context
     }
 
-    fn named(&self, name: Name) -> Expression {
+    fn named(&self, name: NodeName) -> Expression {
         let found = self.names.iter().rfind(|(known, _)| *known == name);
         found.map_or_else(|| variable("unbound").into(), |(_, node)| node.clone())
     }
 
-    /// Paths only start at nodes of the graph, and those are always variables.
+    /// Returns the current node as the start of a path. Paths only start at nodes of the graph, and
+    /// those are always variables.
     fn subject(&self) -> Variable {
         if let Expression::Variable(node) = &self.node { node.clone() } else { variable("unbound") }
     }
 }
 
-impl Sparql<'_> {
-    /// Whether the node in the named variable meets the condition.
+impl SparqlTranslator<'_> {
+    /// Returns an expression for whether the node in the variable `subject` meets the condition.
     pub fn test(&self, condition: &Condition, subject: &str) -> Expression {
-        self.expression(condition, &Place::of(subject))
+        self.expression(condition, &Context::of(subject))
     }
 
-    /// Those solutions of a pattern whose `?this` meets the condition.
+    /// Keeps the solutions of `elements` whose `?this` meets the condition.
     pub fn filtered(&self, elements: GraphPattern, condition: &Condition) -> GraphPattern {
-        self.keep(elements, condition, &Place::of(THIS))
+        self.keep(elements, condition, &Context::of(THIS))
     }
 
     /// Binds the named variable to each element in the scope.
     pub fn scope(&self, scope: &Scope, subject: &str) -> GraphPattern {
         let classes = scope.classes.iter().map(|class| vec![self.word(*class).into()]);
         let typed = self.step(variable(subject), &Path::CLASS, variable("class").into());
-        let (left, right) = (Box::new(values(&["class"], classes)), Box::new(typed));
-        self.keep(GraphPattern::Join { left, right }, &scope.filter, &Place::of(subject))
+        let left = Box::new(values(&["class"], classes));
+        let right = Box::new(typed);
+        self.keep(GraphPattern::Join { left, right }, &scope.filter, &Context::of(subject))
     }
 
-    /// The path between two named variables.
-    pub fn link(&self, from: &str, path: &Path, to: &str) -> GraphPattern {
+    /// Returns the pattern in which `path` leads from the variable `from` to the variable `to`.
+    pub fn path_pattern(&self, from: &str, path: &Path, to: &str) -> GraphPattern {
         self.step(variable(from), path, variable(to).into())
     }
 
     /// Binds `?found` to the nodes that the condition marks, for each solution's `?this`.
     pub fn found(&self, elements: GraphPattern, condition: &Condition) -> GraphPattern {
-        self.follow(elements, condition, &Place::of(THIS))
+        self.follow(elements, condition, &Context::of(THIS))
     }
 
-    /// `LATERAL` fixes the order of the steps. Verdicts never use it, since it is not standard.
-    fn follow(&self, left: GraphPattern, condition: &Condition, place: &Place) -> GraphPattern {
+    /// Extends `left` along the condition's paths up to its [`FOUND`] marks.
+    ///
+    /// It uses `LATERAL` to fix the order of the steps. That is not SPARQL 1.1, so no verdict
+    /// depends on this function.
+    fn follow(&self, left: GraphPattern, condition: &Condition, context: &Context) -> GraphPattern {
         let then =
             |left, right| GraphPattern::Lateral { left: Box::new(left), right: Box::new(right) };
         match condition {
-            Condition::Mark(FOUND) => bind(left, "found", place.node.clone()),
+            Condition::Mark(FOUND) => bind(left, "found", context.node.clone()),
             Condition::All(parts) => {
                 let (marked, plain): (Vec<_>, Vec<_>) =
                     parts.iter().cloned().partition(|part| part.has_mark(&[FOUND]));
                 self.follow(
-                    self.keep(left, &Condition::all(plain), place),
+                    self.keep(left, &Condition::all(plain), context),
                     &Condition::any(marked),
-                    place,
+                    context,
                 )
             }
-            Condition::Any(ways) if !ways.is_empty() => {
-                let way = |way| self.follow(GraphPattern::default(), way, place);
+            Condition::Any(alternatives) if !alternatives.is_empty() => {
+                let alternative =
+                    |alternative| self.follow(GraphPattern::default(), alternative, context);
                 let union = |left, right| GraphPattern::Union { left, right };
-                then(left, balanced(ways.iter().map(way).collect(), &union))
+                then(left, balanced(alternatives.iter().map(alternative).collect(), &union))
             }
             Condition::Some(path, inner) => {
-                let (next, below) = place.below("n");
+                let (next, below) = context.below("n");
                 self.follow(
-                    then(left, self.step(place.subject(), path, next.into())),
+                    then(left, self.step(context.subject(), path, next.into())),
                     inner,
                     &below,
                 )
             }
             Condition::Count(path, member, number) => {
-                let (counted, below) = self.counted(path, member, place);
+                let (counted, below) = self.counted(path, member, context);
                 self.follow(then(left, counted), number, &below)
             }
             Condition::Converts(name, inner) => {
-                let [expr, number] =
-                    units::convert(&self.units, place.node.clone(), place.named(*name));
+                let Conversion { is_known, in_si } =
+                    units::convert(&self.units, context.node.clone(), context.named(*name));
                 self.follow(
-                    GraphPattern::Filter { expr, inner: Box::new(left) },
+                    GraphPattern::Filter { expr: is_known, inner: Box::new(left) },
                     inner,
-                    &place.at(number),
+                    &context.at(in_si),
                 )
             }
-            Condition::Length(inner) => self.follow(left, inner, &length(place)),
-            Condition::Let(name, inner) => self.follow(left, inner, &place.naming(*name)),
-            Condition::At(name, inner) => self.follow(left, inner, &place.at(place.named(*name))),
-            _ => self.keep(left, &Condition::FALSE, place),
+            Condition::Length(inner) => self.follow(left, inner, &length(context)),
+            Condition::Let(name, inner) => self.follow(left, inner, &context.naming(*name)),
+            Condition::At(name, inner) => {
+                self.follow(left, inner, &context.at(context.named(*name)))
+            }
+            _ => self.keep(left, &Condition::FALSE, context),
         }
     }
 
-    fn keep(&self, pattern: GraphPattern, condition: &Condition, place: &Place) -> GraphPattern {
+    /// Filters `pattern` by the condition.
+    fn keep(
+        &self,
+        pattern: GraphPattern,
+        condition: &Condition,
+        context: &Context,
+    ) -> GraphPattern {
         if *condition == Condition::TRUE {
             return pattern;
         }
-        GraphPattern::Filter { expr: self.expression(condition, place), inner: Box::new(pattern) }
+        GraphPattern::Filter { expr: self.expression(condition, context), inner: Box::new(pattern) }
     }
 
-    fn exists(&self, pattern: GraphPattern, condition: &Condition, place: &Place) -> Expression {
-        Expression::Exists(Box::new(self.keep(pattern, condition, place)))
+    fn exists(
+        &self,
+        pattern: GraphPattern,
+        condition: &Condition,
+        context: &Context,
+    ) -> Expression {
+        Expression::Exists(Box::new(self.keep(pattern, condition, context)))
     }
 
-    fn expression(&self, condition: &Condition, place: &Place) -> Expression {
-        let node = || place.node.clone();
-        let each = |parts: &[Condition]| parts.iter().map(|p| self.expression(p, place)).collect();
+    fn expression(&self, condition: &Condition, context: &Context) -> Expression {
+        let node = || context.node.clone();
+        let each =
+            |parts: &[Condition]| parts.iter().map(|p| self.expression(p, context)).collect();
         match condition {
-            Condition::All(parts) => self.conjunction(parts, place),
-            Condition::Any(ways) if ways.is_empty() => Literal::from(false).into(),
-            Condition::Any(ways) => balanced(each(ways), &Expression::Or),
-            Condition::ExactlyOne(ways) => {
+            Condition::All(parts) => self.conjunction(parts, context),
+            Condition::Any(alternatives) if alternatives.is_empty() => Literal::from(false).into(),
+            Condition::Any(alternatives) => balanced(each(alternatives), &Expression::Or),
+            Condition::ExactlyOne(alternatives) => {
                 let number = |n: i64| Box::new(Literal::from(n).into());
-                let ways: Vec<_> = each(ways);
-                let one = |way| Expression::If(Box::new(way), number(1), number(0));
-                let sum = balanced(ways.into_iter().map(one).collect(), &Expression::Add);
+                let alternatives: Vec<_> = each(alternatives);
+                let one = |alternative| Expression::If(Box::new(alternative), number(1), number(0));
+                let sum = balanced(alternatives.into_iter().map(one).collect(), &Expression::Add);
                 Expression::Equal(Box::new(sum), number(1))
             }
-            Condition::Not(inner) => match self.expression(inner, place) {
+            Condition::Not(inner) => match self.expression(inner, context) {
                 Expression::Not(twice) => *twice,
                 once => Expression::Not(Box::new(once)),
             },
             Condition::Some(path, inner) => match self.only_term(inner) {
                 Some(term) => {
-                    Expression::Exists(Box::new(self.step(place.subject(), path, term.into())))
+                    Expression::Exists(Box::new(self.step(context.subject(), path, term.into())))
                 }
                 None => {
-                    let (next, below) = place.below("n");
-                    self.exists(self.step(place.subject(), path, next.into()), inner, &below)
+                    let (next, below) = context.below("n");
+                    self.exists(self.step(context.subject(), path, next.into()), inner, &below)
                 }
             },
             Condition::Count(path, member, number) => {
-                let (counted, below) = self.counted(path, member, place);
+                let (counted, below) = self.counted(path, member, context);
                 self.exists(counted, number, &below)
             }
             Condition::Converts(name, inner) => {
-                let [is_known, number] = units::convert(&self.units, node(), place.named(*name));
-                match self.expression(inner, &place.at(number)) {
+                let Conversion { is_known, in_si } =
+                    units::convert(&self.units, node(), context.named(*name));
+                match self.expression(inner, &context.at(in_si)) {
                     _ if **inner == Condition::TRUE => is_known,
                     fits => Expression::And(Box::new(is_known), Box::new(fits)),
                 }
             }
-            Condition::Length(inner) => self.expression(inner, &length(place)),
+            Condition::Length(inner) => self.expression(inner, &length(context)),
             Condition::Among(words) => Expression::In(
                 Box::new(node()),
                 words.iter().map(|w| self.word(*w).into()).collect(),
@@ -197,9 +225,10 @@ impl Sparql<'_> {
             Condition::Compare(operator, Operand::Constant(constant)) => {
                 compare(node(), *operator, constant.clone().into())
             }
-            // Values of different types give an error, which a `!` above would not turn.
+            // Comparing values of different types is an error, and `!` of an error is still an
+            // error. `COALESCE` makes it false, which can be negated.
             Condition::Compare(operator, Operand::Named(name)) => Expression::Coalesce(vec![
-                compare(node(), *operator, place.named(*name)),
+                compare(node(), *operator, context.named(*name)),
                 Literal::from(false).into(),
             ]),
             Condition::Matches(pattern) => {
@@ -207,8 +236,8 @@ impl Sparql<'_> {
                 Expression::FunctionCall(Function::Regex, arguments)
             }
             Condition::Listed(lines) => {
-                let (call, text) =
-                    (Expression::FunctionCall, |text: &str| Expression::from(Literal::from(text)));
+                let call = Expression::FunctionCall;
+                let text = |text: &str| Expression::from(Literal::from(text));
                 let line = call(Function::Concat, vec![text("\n"), node(), text("\n")]);
                 let is_listed = call(Function::Contains, vec![text(&format!("\n{lines}\n")), line]);
                 let is_several = call(Function::Contains, vec![node(), text("\n")]);
@@ -217,28 +246,31 @@ impl Sparql<'_> {
                     Box::new(Expression::Not(Box::new(is_several))),
                 )
             }
-            Condition::Let(name, inner) => self.expression(inner, &place.naming(*name)),
-            Condition::At(name, inner) => self.expression(inner, &place.at(place.named(*name))),
+            Condition::Let(name, inner) => self.expression(inner, &context.naming(*name)),
+            Condition::At(name, inner) => self.expression(inner, &context.at(context.named(*name))),
             Condition::Mark(_) => Literal::from(true).into(),
             Condition::Leaf(position) => variable(&format!("rule{}", position + 1)).into(),
         }
     }
 
-    /// Oxigraph reorders `&&`, so `IF` keeps a costly part behind the cheap ones.
-    fn conjunction(&self, parts: &[Condition], place: &Place) -> Expression {
+    /// Translates a conjunction whose cheap parts come first. Oxigraph reorders the operands of
+    /// `&&`, so a costly part is put behind an `IF` instead.
+    fn conjunction(&self, parts: &[Condition], context: &Context) -> Expression {
         let (first, second) = match parts {
             [] => return Literal::from(true).into(),
-            [only] => return self.expression(only, place),
+            [only] => return self.expression(only, context),
             _ => parts.split_at(parts.len() / 2),
         };
-        let [a, b] = [first, second].map(|half| Box::new(self.conjunction(half, place)));
-        match second.iter().any(|part| part.depth() > 1) {
-            true => Expression::If(a, b, Box::new(Literal::from(false).into())),
-            false => Expression::And(a, b),
+        let [a, b] = [first, second].map(|half| Box::new(self.conjunction(half, context)));
+        if second.iter().any(|part| part.depth() > 1) {
+            Expression::If(a, b, Box::new(Literal::from(false).into()))
+        } else {
+            Expression::And(a, b)
         }
     }
 
-    /// The one term that meets the condition. A number has other spellings, so it is none.
+    /// Returns the term that meets the condition, if exactly one does. A number never counts,
+    /// because equal numbers can have different lexical forms.
     pub fn only_term(&self, condition: &Condition) -> Option<Term> {
         use oxigraph::model::vocab::xsd::{BOOLEAN, STRING};
         match condition {
@@ -250,24 +282,33 @@ impl Sparql<'_> {
         }
     }
 
-    fn counted(&self, path: &Path, member: &Condition, place: &Place) -> (GraphPattern, Place) {
-        let (size, counted) = place.below("size");
-        let (next, below) = place.below("n");
+    /// Returns a subquery that counts the nodes along `path` that meet `member`, and a context
+    /// whose current node is that count.
+    fn counted(
+        &self,
+        path: &Path,
+        member: &Condition,
+        context: &Context,
+    ) -> (GraphPattern, Context) {
+        let (size, counted) = context.below("size");
+        let (next, below) = context.below("n");
         let members =
-            self.keep(self.step(place.subject(), path, next.clone().into()), member, &below);
-        let (name, expr) = (AggregateFunction::Count, next.into());
+            self.keep(self.step(context.subject(), path, next.clone().into()), member, &below);
+        let name = AggregateFunction::Count;
+        let expr = next.into();
         let group = GraphPattern::Group {
             inner: Box::new(members),
-            variables: vec![place.subject()],
+            variables: vec![context.subject()],
             aggregates: vec![(
                 size.clone(),
                 AggregateExpression::FunctionCall { name, expr, distinct: true },
             )],
         };
-        let variables = vec![place.subject(), size];
+        let variables = vec![context.subject(), size];
         (GraphPattern::Project { inner: Box::new(group), variables }, counted)
     }
 
+    /// Returns a triple pattern for a single property, and a path pattern for anything else.
     fn step(&self, from: Variable, path: &Path, to: TermPattern) -> GraphPattern {
         let (subject, word, object) = match path {
             Path::Forward(word) => (from.into(), word, to),
@@ -290,9 +331,9 @@ impl Sparql<'_> {
         match path {
             Path::Forward(word) => self.word(*word).into(),
             Path::Backward(word) => Reverse(Box::new(self.word(*word).into())),
-            Path::Any(ways) => balanced(each(ways), &Alternative),
+            Path::Any(alternatives) => balanced(each(alternatives), &Alternative),
             Path::Then(steps) => balanced(each(steps), &Sequence),
-            Path::Repeat(way) => ZeroOrMore(Box::new(self.path(way))),
+            Path::Repeat(step) => ZeroOrMore(Box::new(self.path(step))),
         }
     }
 
@@ -301,6 +342,7 @@ impl Sparql<'_> {
     }
 }
 
-fn length(place: &Place) -> Place {
-    place.at(Expression::FunctionCall(Function::StrLen, vec![place.node.clone()]))
+/// Returns the context whose current node is the length of the current string.
+fn length(context: &Context) -> Context {
+    context.at(Expression::FunctionCall(Function::StrLen, vec![context.node.clone()]))
 }

@@ -7,8 +7,10 @@ use oxigraph::model::Literal;
 use oxigraph::model::vocab::xsd;
 use spargebra::algebra::{Expression, Function};
 
-/// The text of a query that binds `?units` to a string of entries like `<unit>0.001 0 `.
-/// It needs the prefixes `ifc:`, `express:` and `xsd:`.
+/// Returns the text of a query that binds `?units` to a string of entries. An entry such as
+/// `<unit>0.001 0 ` has a unit's IRI, its factor and its offset.
+///
+/// The query needs the prefixes `ifc:`, `express:` and `xsd:`.
 pub fn query() -> String {
     let lines = include_str!("../../../../queries/units.rq").lines().map(str::trim);
     let lines = lines.filter(|line| !line.starts_with('#') && !line.starts_with("PREFIX"));
@@ -17,17 +19,28 @@ pub fn query() -> String {
     format!("SELECT (GROUP_CONCAT({entry}) AS ?units) {{ {rows} }}")
 }
 
-/// Whether `units` has the unit, and what the number comes to if so.
-pub fn convert(units: &Expression, unit: Expression, number: Expression) -> [Expression; 2] {
+/// The expressions that convert one number.
+pub struct Conversion {
+    /// Whether the unit has an entry.
+    pub is_known: Expression,
+    /// The number in SI units, which only has a value if the unit is known.
+    pub in_si: Expression,
+}
+
+/// Converts `number` from `unit` to SI units, where `units` is the result of [`query`].
+pub fn convert(units: &Expression, unit: Expression, number: Expression) -> Conversion {
     let call = Expression::FunctionCall;
     let text = |text: &str| Expression::from(Literal::from(text));
     let key = call(Function::Concat, vec![text("<"), call(Function::Str, vec![unit]), text(">")]);
     let entry = call(Function::StrAfter, vec![units.clone(), key.clone()]);
-    let first = |words| {
+    let first_number = |words| {
         let word = call(Function::StrBefore, vec![words, text(" ")]);
         Box::new(call(Function::Custom(xsd::DOUBLE.into_owned()), vec![word]))
     };
-    let scaled = Expression::Multiply(Box::new(number), first(entry.clone()));
-    let offset = first(call(Function::StrAfter, vec![entry, text(" ")]));
-    [call(Function::Contains, vec![units.clone(), key]), Expression::Add(Box::new(scaled), offset)]
+    let scaled = Expression::Multiply(Box::new(number), first_number(entry.clone()));
+    let offset = first_number(call(Function::StrAfter, vec![entry, text(" ")]));
+    Conversion {
+        is_known: call(Function::Contains, vec![units.clone(), key]),
+        in_si: Expression::Add(Box::new(scaled), offset),
+    }
 }

@@ -1,12 +1,14 @@
-//! XML Schema's regular expressions in the syntax of the `regex` crate.
+//! Translates XML Schema's regular expressions to the syntax of the `regex` crate.
 //!
-//! Exported queries have the result too, so it keeps to what other engines know wherever it can.
+//! The result also appears in exported queries, so it keeps to syntax that other engines know
+//! wherever it can.
 
 use std::str::Chars;
 
-/// Each list of members ends in a range, so that a `-` after it starts none.
+/// The members of XML's `\s`. Each of these lists of class members ends in a range, so that a `-`
+/// which follows it cannot start another range.
 const SPACE: &str = r" \r\t-\n";
-/// What is white space in Unicode, and not in XML.
+/// The characters that are white space in Unicode, but not in XML.
 const OTHER_SPACE: &str =
     "\u{85}\u{A0}\u{1680}\u{2028}\u{2029}\u{202F}\u{205F}\u{3000}\u{2000}-\u{200A}";
 /// The characters that may start an XML name, and the others that may be in one.
@@ -14,7 +16,8 @@ const NAME_START: &str = "A-Z:_a-z\u{C0}-\u{D6}\u{D8}-\u{F6}\u{F8}-\u{2FF}\u{370
     \u{2070}-\u{218F}\u{2C00}-\u{2FEF}\u{3001}-\u{D7FF}\u{F900}-\u{FDCF}\u{FDF0}-\u{FFFD}\u{10000}-\u{EFFFF}";
 const NAME_REST: &str = "\\-.0-9\u{B7}\u{300}-\u{36F}\u{203F}-\u{2040}";
 
-/// The blocks of Unicode that `\p{Is…}` may name. The crate has none, and would take some for scripts.
+/// The Unicode blocks that `\p{Is…}` may name. The `regex` crate knows no blocks, and would mistake
+/// some of these names for scripts.
 const BLOCKS: [(&str, &str); 14] = [
     ("BasicLatin", r"\x00-\x7F"),
     ("Latin-1Supplement", r"\x80-\xFF"),
@@ -32,10 +35,11 @@ const BLOCKS: [(&str, &str); 14] = [
     ("HangulSyllables", "\u{AC00}-\u{D7AF}"),
 ];
 
-/// What is no regular expression stays as it is, for the crate to refuse.
+/// Translates a pattern. Invalid syntax is copied as it is, for the `regex` crate to refuse.
 pub fn translate(source: &str) -> Result<String, String> {
-    // Where each open class starts in the text.
-    let (mut text, mut classes) = (String::new(), Vec::new());
+    let mut text = String::new();
+    // The offset in `text` of each character class that is still open.
+    let mut classes = Vec::new();
     let mut rest = source.chars();
     while let Some(c) = rest.next() {
         match (c, classes.last()) {
@@ -43,11 +47,12 @@ pub fn translate(source: &str) -> Result<String, String> {
             ('^' | '$', None) => text.extend(['\\', c]),
             ('.', None) => text.push_str(r"[^\n\r]"),
             ('-', Some(&start)) if rest.as_str().starts_with('[') => {
-                // A `^` covers only what stands before the subtraction.
+                // This is a class subtraction. The left operand gets brackets of its own, because a
+                // `^` negates only that operand.
                 text.insert(start, '[');
                 text.push_str("]--");
             }
-            // Two of these in a row would be an operator.
+            // In the `regex` crate, `--`, `&&` and `~~` are set operators.
             ('-' | '&' | '~', Some(_)) if text.ends_with(c) && !text.ends_with(r"\-") => {
                 text.extend(['\\', c])
             }
@@ -64,7 +69,7 @@ pub fn translate(source: &str) -> Result<String, String> {
     Ok(text)
 }
 
-/// What a backslash and the start of `rest` come to.
+/// Translates the escape sequence whose backslash has just been read, and consumes it from `rest`.
 fn escape(rest: &mut Chars, in_class: bool) -> Result<String, String> {
     let Some(c) = rest.next() else { return Ok('\\'.into()) };
     let members = match c {

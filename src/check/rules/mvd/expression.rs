@@ -1,12 +1,15 @@
-//! The grammar of `Parameters` and of a constraint's `Expression`.
+//! Parses the `Parameters` of a TemplateRule and the `Expression` of a constraint.
+//!
+//! The parser is recursive descent, with one level for each row of [`CONNECTIVES`]. It has no
+//! separate lexer, because an unquoted value may contain spaces and brackets.
 
 use crate::check::rules::logic::Operator;
 use crate::support::text::{excerpt, is_misspelling};
 
-/// Brackets, negations and two-sided connectives inside one another.
-const DEPTH: usize = 32;
-/// Terms in one expression.
-const TERMS: usize = 512;
+/// The deepest nesting of brackets, negations and connectives that cannot be flattened.
+const MAX_DEPTH: usize = 32;
+/// The most terms in one expression.
+const MAX_TERMS: usize = 512;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
@@ -17,21 +20,25 @@ pub enum Expression {
     Xor(Box<[Expression; 2]>),
 }
 
+/// One comparison, such as `Name[Value]='A'`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Term {
     pub left: Parameter,
     pub operator: Operator,
-    pub right: Right,
+    pub right: RightSide,
+    /// The term as it is written.
     pub text: String,
 }
 
+/// A RuleID with a metric, such as `Name[Value]`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
-    /// Empty for the node that the expression belongs to.
+    /// The RuleID, or empty for the node that the expression belongs to.
     pub id: String,
     pub metric: Metric,
 }
 
+/// Which aspect of a column's value a term tests.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Metric {
     Value,
@@ -49,10 +56,11 @@ impl Metric {
     }
 }
 
+/// The right-hand side of a term.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Right {
+pub enum RightSide {
     Quoted(String),
-    /// A number, a truth value, a RuleID or text.
+    /// An unquoted number, truth value, RuleID or text.
     Bare(String),
     Pattern(String),
     Parameter(Parameter),
@@ -64,12 +72,16 @@ pub struct Parsed {
     pub is_mixed: bool,
 }
 
-/// From the loosest binding to the tightest: each spelling, and whether it negates.
+/// The connectives by level, from the loosest binding to the tightest. Each has its token, and
+/// whether it negates its result.
 const CONNECTIVES: [&[(&str, bool)]; 3] = [
     &[("OR", false), ("||", false), ("|", false), ("NOR", true)],
     &[("XOR", false), ("NXOR", true)],
     &[("AND", false), ("&&", false), ("&", false), (";", false), ("NAND", true)],
 ];
+
+const OR_LEVEL: usize = 0;
+const XOR_LEVEL: usize = 1;
 
 const OPERATORS: [(&str, Operator); 14] = [
     ("!=", Operator::NotEqual),
@@ -88,17 +100,17 @@ const OPERATORS: [(&str, Operator); 14] = [
     ("GREATER_THAN_OR_EQUAL", Operator::GreaterOrEqual),
 ];
 
-/// `None` for a text without any term.
+/// Parses an expression. A text without any term gives `None`.
 pub fn parse(text: &str) -> Result<Option<Parsed>, String> {
     let text = text.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
     if text.is_empty() {
         return Ok(None);
     }
-    let mut parser = Parser { rest: text, brackets: 0, used: 0, is_mixed: false };
+    let mut parser = Parser { rest: text, brackets: 0, levels_used: 0, is_mixed: false };
     let expression = parser.group(0)?;
     match parser.rest.trim() {
-        _ if expression.terms().len() > TERMS => {
-            Err(format!("it exceeds the limit of {TERMS} terms"))
+        _ if expression.terms().len() > MAX_TERMS => {
+            Err(format!("it exceeds the limit of {MAX_TERMS} terms"))
         }
         "" => Ok(Some(Parsed { expression, is_mixed: parser.is_mixed })),
         _ => Err(parser.expected("AND or OR")),
@@ -122,10 +134,12 @@ impl Expression {
             Self::And(parts) | Self::Or(parts) => &mut parts[..],
             Self::Xor(parts) => &mut parts[..],
         };
-        parts.iter_mut().for_each(|part| part.change_terms(change));
+        for part in parts {
+            part.change_terms(change);
+        }
     }
 
-    /// The text of the expression, with brackets wherever connectives meet.
+    /// Returns the text of the expression, with brackets wherever connectives meet.
     pub fn spell(&self) -> String {
         let inner = |part: &Self| match part {
             Self::Term(_) | Self::Not(_) => part.spell(),
@@ -144,23 +158,25 @@ impl Expression {
 }
 
 impl Term {
-    /// The RuleIDs that it names for certain.
+    /// Returns the RuleIDs that it names. A bare word on the right counts only once it is resolved.
     pub fn ids(&self) -> impl Iterator<Item = &str> {
-        let right = if let Right::Parameter(right) = &self.right { Some(right) } else { None };
+        let right = if let RightSide::Parameter(right) = &self.right { Some(right) } else { None };
         [&self.left].into_iter().chain(right).map(|parameter| &*parameter.id)
     }
 }
 
 struct Parser<'a> {
     rest: &'a str,
+    /// How many brackets are open.
     brackets: usize,
-    /// A bit for each level of connective in the innermost brackets.
-    used: u8,
+    /// A bit for each level of connective that has occurred in the innermost brackets.
+    levels_used: u8,
     is_mixed: bool,
 }
 
-/// What follows a symbol, or a whole word in any letter case, at the start of the text.
-fn after<'a>(text: &'a str, token: &str) -> Option<&'a str> {
+/// Returns the rest of the text if it starts with `token`. A token of letters matches in any letter
+/// case, and only as a whole word.
+fn strip_token<'a>(text: &'a str, token: &str) -> Option<&'a str> {
     let (start, rest) = text.trim_start().split_at_checked(token.len())?;
     let is_word = token.starts_with(char::is_alphabetic);
     let ends = rest.chars().next().is_none_or(|c| c.is_whitespace() || "('!".contains(c));
@@ -168,8 +184,11 @@ fn after<'a>(text: &'a str, token: &str) -> Option<&'a str> {
 }
 
 impl<'a> Parser<'a> {
+    /// Consumes the token if it comes next, and returns whether it did.
     fn eat(&mut self, token: &str) -> bool {
-        after(self.rest, token).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = strip_token(self.rest, token) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn expected(&self, what: &str) -> String {
@@ -179,31 +198,33 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Parses the whole text or the inside of brackets, and notes whether it mixes connectives.
     fn group(&mut self, depth: usize) -> Result<Expression, String> {
-        let outer = std::mem::take(&mut self.used);
+        let outer = std::mem::take(&mut self.levels_used);
         let expression = self.level(0, depth)?;
-        self.is_mixed |= std::mem::replace(&mut self.used, outer).count_ones() > 1;
+        self.is_mixed |= std::mem::replace(&mut self.levels_used, outer).count_ones() > 1;
         Ok(expression)
     }
 
+    /// Parses operands that are joined by the connectives of this level, from left to right.
     fn level(&mut self, level: usize, mut depth: usize) -> Result<Expression, String> {
         let Some(connectives) = CONNECTIVES.get(level) else { return self.operand(depth) };
         let mut left = self.level(level + 1, depth)?;
         while let Some(&(_, negates)) = connectives.iter().find(|(token, _)| self.eat(token)) {
-            self.used |= 1 << level;
-            depth += usize::from(negates || level == 1);
+            self.levels_used |= 1 << level;
+            depth += usize::from(negates || level == XOR_LEVEL);
             let right = self.level(level + 1, depth)?;
             left = match (level, left) {
-                (0, Expression::Or(mut parts)) => Expression::Or({
+                (OR_LEVEL, Expression::Or(mut parts)) => {
                     parts.push(right);
-                    parts
-                }),
-                (0, left) => Expression::Or(vec![left, right]),
-                (1, left) => Expression::Xor(Box::new([left, right])),
-                (_, Expression::And(mut parts)) => Expression::And({
+                    Expression::Or(parts)
+                }
+                (OR_LEVEL, left) => Expression::Or(vec![left, right]),
+                (XOR_LEVEL, left) => Expression::Xor(Box::new([left, right])),
+                (_, Expression::And(mut parts)) => {
                     parts.push(right);
-                    parts
-                }),
+                    Expression::And(parts)
+                }
                 (_, left) => Expression::And(vec![left, right]),
             };
             if negates {
@@ -214,8 +235,8 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self, depth: usize) -> Result<Expression, String> {
-        if depth > DEPTH {
-            return Err(format!("its nesting exceeds the limit of {DEPTH}"));
+        if depth > MAX_DEPTH {
+            return Err(format!("its nesting exceeds the limit of {MAX_DEPTH}"));
         }
         if self.eat("NOT") || self.eat("!") {
             return Ok(Expression::Not(Box::new(self.operand(depth + 1)?)));
@@ -231,7 +252,7 @@ impl<'a> Parser<'a> {
 
     fn term(&mut self) -> Result<Term, String> {
         let start = self.rest.trim_start();
-        let name = self.words(|c| "=<>!()'\"".contains(c));
+        let name = self.bare_text(|c| "=<>!()'\"".contains(c));
         if name.is_empty() {
             return Err(self.expected("a RuleID"));
         }
@@ -243,34 +264,39 @@ impl<'a> Parser<'a> {
         Ok(Term { left, operator: *operator, right, text })
     }
 
-    fn right(&mut self) -> Result<Right, String> {
-        if let Some(rest) = after(self.rest, "reg").filter(|rest| after(rest, "'").is_some()) {
+    fn right(&mut self) -> Result<RightSide, String> {
+        if let Some(rest) =
+            strip_token(self.rest, "reg").filter(|rest| strip_token(rest, "'").is_some())
+        {
             self.rest = rest;
-            return self.string().map(Right::Pattern);
+            return self.string().map(RightSide::Pattern);
         }
         if self.rest.trim_start().starts_with(['\'', '"']) {
-            return self.string().map(Right::Quoted);
+            return self.string().map(RightSide::Quoted);
         }
+        // Inside brackets, an unmatched `)` ends the value. Outside, it is a part of the value.
         let mut open = if self.brackets > 0 { 0 } else { isize::MAX / 2 };
-        let text = self.words(|c| {
+        let text = self.bare_text(|c| {
             open += isize::from(c == '(') - isize::from(c == ')');
             open < 0 || "=<>'\"‘’“”".contains(c)
         });
         if text.is_empty() {
             return Err(self.expected("a value"));
         }
-        // Brackets may be a part of a bare value, such as a unit.
+        // Square brackets may be a part of a bare value, such as a unit. They are an error only if
+        // they hold a misspelt metric.
         let bracketed = text.strip_suffix(']').and_then(|text| text.rsplit_once('['));
         let is_metric =
             |(_, word): (&str, &str)| Metric::ALL.iter().any(|m| is_misspelling(word, m.name()));
         let parameter = parameter(text).or_else(|cause| {
             if bracketed.is_some_and(is_metric) { Err(cause) } else { Ok(None) }
         })?;
-        Ok(parameter.map_or_else(|| Right::Bare(text.into()), Right::Parameter))
+        Ok(parameter.map_or_else(|| RightSide::Bare(text.into()), RightSide::Parameter))
     }
 
-    /// Text up to a connective, a spelled operator, or a character that ends it.
-    fn words(&mut self, mut ends: impl FnMut(char) -> bool) -> &'a str {
+    /// Consumes text up to a connective, an operator in words, or a character for which `ends` is
+    /// true.
+    fn bare_text(&mut self, mut ends: impl FnMut(char) -> bool) -> &'a str {
         let text = self.rest.trim_start();
         let tokens = || {
             let connectives = CONNECTIVES.iter().flat_map(|level| level.iter().map(|c| c.0));
@@ -281,17 +307,19 @@ impl<'a> Parser<'a> {
                 || text[..at].ends_with(']');
             ";&|".contains(c)
                 || ends(c)
-                || is_gap && tokens().any(|t| after(&text[at..], t).is_some())
+                || is_gap && tokens().any(|t| strip_token(&text[at..], t).is_some())
         };
         let end = text.char_indices().find(is_end).map_or(text.len(), |(at, _)| at);
         self.rest = &text[end..];
         text[..end].trim_end()
     }
 
-    /// A backslash that starts no escape stays, so that a pattern may have `\w` or `\\w`.
+    /// Consumes a quoted string. A backslash that starts no escape is kept, so that a pattern may
+    /// have either `\w` or `\\w`.
     fn string(&mut self) -> Result<String, String> {
         let mut characters = self.rest.trim_start().chars();
-        let (quote, mut text) = (characters.next(), String::new());
+        let quote = characters.next();
+        let mut text = String::new();
         while let Some(c) = characters.next() {
             match c {
                 _ if Some(c) == quote => {
@@ -317,7 +345,7 @@ fn named(id: &str, metric: Metric) -> Parameter {
     Parameter { id: id.to_owned(), metric }
 }
 
-/// `Name[Metric]`, if the text ends in square brackets.
+/// Parses `Name[Metric]`. It returns `None` if the text does not end in square brackets.
 fn parameter(text: &str) -> Result<Option<Parameter>, String> {
     let Some((id, metric)) = text.strip_suffix(']').and_then(|text| text.rsplit_once('[')) else {
         return Ok(None);

@@ -1,36 +1,40 @@
-//! The TemplateRules of a concept or an applicability, as logic.
+//! Compiles the TemplateRules of a concept or an applicability to a [`Logic`] tree.
+//!
+//! Throughout, `user` is the concept or applicability whose template the rules refer to.
 
+use super::card::CardBuilder;
 use super::constraints::{resolve, unreadable};
-use super::demands::truth;
-use super::expression::{Expression, Metric, Right, parse};
-use super::metrics::{Metrics, Precision};
-use super::rows::Rows;
-use super::sketch::Sketcher;
-use super::spellings::Spellings;
-use super::statement::Statement;
-use super::structure::Structure;
+use super::expression::{Expression, Metric, RightSide, parse};
+use super::leaves::LeafBuilder;
+use super::metrics::{MetricCompiler, Precision};
+use super::row_patterns::truth;
+use super::rows::RowCompiler;
+use super::structure::StructureCompiler;
+use super::typos::TypoDetector;
 use super::{Compiler, RULE_PARTS};
 use crate::check::rules::logic::{
-    Compiled, Condition, Junction, Kinds, Logic, Reach, Remark, Sketch, number,
+    Card, Compiled, Condition, CoverageStep, Diagnostic, Junction, Logic, TypeSet, number,
 };
 use crate::check::rules::source::{MVD_XML, Node};
 use crate::check::validate::FindingKind;
 use crate::support::text::excerpt;
 
-/// Groups inside one another.
-const DEPTH: usize = 64;
+/// The deepest nesting of groups.
+const MAX_DEPTH: usize = 64;
 
 /// Compiles the rules of one concept or applicability for one population.
-pub struct Groups<'a, 'c> {
+pub struct GroupCompiler<'a, 'c> {
     pub compiler: &'c Compiler<'a>,
-    pub kinds: &'c Kinds,
+    /// The classes of the instances.
+    pub type_set: &'c TypeSet,
     /// What an instance must meet to count for `[Unique]`.
     pub population: &'c Condition,
-    pub remarks: &'c mut Vec<Remark>,
+    pub diagnostics: &'c mut Vec<Diagnostic>,
 }
 
-impl<'a> Groups<'a, '_> {
-    /// The parts that must all hold, each with its node. `user` names the template.
+impl<'a> GroupCompiler<'a, '_> {
+    /// Compiles the user's rules to parts that must all hold, each with its node. A single `and`
+    /// group around them is unwrapped, so that each rule in it can state its own requirement.
     pub fn parts(&mut self, user: &'a Node) -> Compiled<Vec<(&'a Node, Logic)>> {
         let is_table = |group: &Node| {
             self.compiler.options.tables_as_alternatives
@@ -45,27 +49,35 @@ impl<'a> Groups<'a, '_> {
         {
             nodes = rule_nodes(group)?;
             if is_table(group) && nodes.len() > 1 {
-                let rows = self.each(user, group, 1)?;
-                let table =
-                    (!rows.is_empty()).then_some((group, Logic::Group(Junction::Any, rows)));
-                return Ok(table.into_iter().collect());
+                let rows = self.members(user, group, 1)?;
+                if rows.is_empty() {
+                    return Ok(Vec::new());
+                }
+                return Ok(vec![(group, Logic::Group(Junction::Any, rows))]);
             }
         }
-        let compiled = |node| Ok(self.logic(user, node, 1)?.map(|logic| (node, logic)));
-        nodes.into_iter().map(compiled).filter_map(Result::transpose).collect()
+        let mut parts = Vec::new();
+        for node in nodes {
+            if let Some(logic) = self.logic(user, node, 1)? {
+                parts.push((node, logic));
+            }
+        }
+        Ok(parts)
     }
 
-    fn each(&mut self, user: &'a Node, group: &'a Node, depth: usize) -> Compiled<Vec<Logic>> {
+    /// Compiles the rules and groups directly inside `group`.
+    fn members(&mut self, user: &'a Node, group: &'a Node, depth: usize) -> Compiled<Vec<Logic>> {
         let nodes = rule_nodes(group)?.into_iter();
         nodes.filter_map(|node| self.logic(user, node, depth + 1).transpose()).collect()
     }
 
-    /// `None` for a rule without parameters.
+    /// Compiles a rule or a group. One with an `Applicability` of its own holds wherever that does
+    /// not. A rule with empty parameters gives `None`.
     fn logic(&mut self, user: &'a Node, node: &'a Node, depth: usize) -> Compiled<Option<Logic>> {
-        if depth > DEPTH {
-            return Err(Remark::new(
+        if depth > MAX_DEPTH {
+            return Err(Diagnostic::new(
                 node,
-                format!("the groups exceed the limit of {DEPTH} levels"),
+                format!("the groups exceed the limit of {MAX_DEPTH} levels"),
             ));
         }
         let logic = match &*node.name {
@@ -75,7 +87,7 @@ impl<'a> Groups<'a, '_> {
         let Some(logic) = logic else { return Ok(None) };
         let Some(condition) = node.first("Applicability") else { return Ok(Some(logic)) };
         let user = if condition.first("Template").is_some() { condition } else { user };
-        let applies = Logic::Group(Junction::All, self.each(user, condition, depth)?);
+        let applies = Logic::Group(Junction::All, self.members(user, condition, depth)?);
         Ok(Some(Logic::Group(Junction::Any, vec![applies.negated(), logic])))
     }
 
@@ -88,18 +100,24 @@ impl<'a> Groups<'a, '_> {
             "nor" | "not" => (Junction::Any, true),
             "xor" => (Junction::ExactlyOne, false),
             "nxor" => (Junction::ExactlyOne, true),
-            _ => return Err(Remark::new(node, format!("'{}' is no operator", excerpt(operator)))),
+            _ => {
+                return Err(Diagnostic::new(
+                    node,
+                    format!("'{}' is no operator", excerpt(operator)),
+                ));
+            }
         };
-        Ok(match self.each(user, node, depth)? {
+        Ok(match self.members(user, node, depth)? {
             parts if parts.is_empty() => Logic::Group(Junction::All, parts),
             parts if negates => Logic::Group(junction, parts).negated(),
             parts => Logic::Group(junction, parts),
         })
     }
 
+    /// Compiles one TemplateRule, and notes whatever is doubtful about it.
     fn rule(&mut self, user: &'a Node, node: &'a Node) -> Compiled<Option<Logic>> {
         let Some(text) = node.raw("Parameters") else {
-            return Err(Remark::new(node, "the TemplateRule has no attribute Parameters"));
+            return Err(Diagnostic::new(node, "the TemplateRule has no attribute Parameters"));
         };
         let Some(parsed) = parse(text).map_err(|cause| unreadable(node, text, &cause))? else {
             return Ok(None);
@@ -107,50 +125,61 @@ impl<'a> Groups<'a, '_> {
         let ids: Vec<_> =
             parsed.expression.terms().into_iter().flat_map(|term| term.ids()).collect();
         let tree = self.compiler.templates.tree(user, &ids)?;
-        self.remarks.extend_from_slice(&tree.remarks);
-        let expression = resolve(parsed.expression.clone(), ("", ""), &tree.root.reaches, node)?;
-        let (target, kinds) = (self.compiler.target, self.kinds);
+        self.diagnostics.extend_from_slice(&tree.diagnostics);
+        let expression = resolve(parsed.expression.clone(), "", "", &tree.root.subtree_ids, node)?;
+        let target = self.compiler.target;
+        let type_set = self.type_set;
         let rows = self.rows(node, self.precision(node)?);
         let drawn = self.compiler.options.draws.then_some(node);
-        let statement = Statement { rows, target, root: &tree.root, kinds, drawn };
-        let logic = statement.logic(&expression)?;
-        let doubts = statement.rows.misspellings()?;
+        let leaves = LeafBuilder { rows, target, root: &tree.root, type_set, drawn };
+        let logic = leaves.logic(&expression)?;
+        let doubts = leaves.rows.typo_notes()?;
         let is_explained = !doubts.is_empty();
-        self.remarks.extend(doubts);
+        self.diagnostics.extend(doubts);
         self.lint(node, &expression);
-        let mut remark = |what: String| {
-            self.remarks.push(Remark::new(node, format!("`{}` {what}", excerpt(text.trim()))));
+        let mut note = |what: String| {
+            self.diagnostics
+                .push(Diagnostic::new(node, format!("`{}` {what}", excerpt(text.trim()))));
         };
         if parsed.is_mixed {
-            remark("mixes connectives without brackets; AND binds first, then XOR, then OR".into());
+            note("mixes connectives without brackets; AND binds first, then XOR, then OR".into());
         }
-        if logic.condition() == Condition::FALSE && !kinds.entities.is_empty() && !is_explained {
-            remark(format!("can never hold in {}", target.schema.name()));
+        if logic.condition() == Condition::FALSE && !type_set.entities.is_empty() && !is_explained {
+            note(format!("can never hold in {}", target.schema.name()));
         }
         if node.first("References").is_some_and(|nested| nested.first("Concept").is_some()) {
-            remark("has concepts nested in it, which are documentation and not checked".into());
+            note("has concepts nested in it, which are documentation and not checked".into());
         }
         Ok(Some(if flag(node, "negation")? { logic.negated() } else { logic }))
     }
 
+    /// Notes type names that the schema lacks, and values that are read as type names.
     fn lint(&mut self, node: &Node, expression: &Expression) {
         let schema = self.compiler.target.schema;
         for term in expression.terms() {
-            let (Right::Quoted(name) | Right::Bare(name)) = &term.right else { continue };
-            let (known, text) = (schema.find(name.trim()), excerpt(&term.text));
-            self.remarks.extend(match (term.left.metric, known) {
+            let (RightSide::Quoted(name) | RightSide::Bare(name)) = &term.right else { continue };
+            let known = schema.find(name.trim());
+            let text = excerpt(&term.text);
+            match (term.left.metric, known) {
                 (Metric::Type, None) => {
                     let message = format!("{} has no type '{}'", schema.name(), excerpt(name));
-                    Some(Remark::of_kind(FindingKind::UnknownClass, node, message))
+                    self.diagnostics.push(Diagnostic::of_kind(
+                        FindingKind::UnknownClass,
+                        node,
+                        message,
+                    ));
                 }
                 (Metric::Value, Some(id)) if schema.entity(id).is_none() => {
-                    Some(Remark::new(node, format!("`{text}` names a type, and is read as [Type]")))
+                    let message = format!("`{text}` names a type, and is read as [Type]");
+                    self.diagnostics.push(Diagnostic::new(node, message));
                 }
-                _ => None,
-            });
+                _ => {}
+            }
         }
     }
 
+    /// Returns the tolerance for reals: the rule's own, or else the file's, or else that of the
+    /// options.
     fn precision(&self, node: &Node) -> Compiled<Precision> {
         let settings = self.compiler.file.first("DefaultSettings");
         let stated =
@@ -159,56 +188,64 @@ impl<'a> Groups<'a, '_> {
             return Ok(Precision { margin: self.compiler.options.tolerance, is_relative: false });
         };
         let margin = number(text).filter(|margin| *margin >= 0.0);
-        let fault = || Remark::new(node, format!("'{}' is no precision", excerpt(text)));
+        let fault = || Diagnostic::new(node, format!("'{}' is no precision", excerpt(text)));
         Ok(Precision {
             margin: margin.ok_or_else(fault)?,
             is_relative: flag(node, "relativePrecision")?,
         })
     }
 
-    fn rows<'r>(&'r self, node: &'r Node, precision: Precision) -> Rows<'r> {
+    fn rows<'r>(&'r self, node: &'r Node, precision: Precision) -> RowCompiler<'r> {
         let Compiler { target, options, .. } = *self.compiler;
-        Rows::new(
-            Metrics { target, options, precision, spellings: Spellings::default() },
+        RowCompiler::new(
+            MetricCompiler { target, options, precision, typos: TypoDetector::default() },
             node,
             self.population,
         )
     }
 
-    fn structure<'r>(&'r self, user: &'r Node) -> Structure<'r> {
-        Structure { rows: self.rows(user, Precision::default()), target: self.compiler.target }
+    fn structure<'r>(&'r self, user: &'r Node) -> StructureCompiler<'r> {
+        StructureCompiler {
+            rows: self.rows(user, Precision::default()),
+            target: self.compiler.target,
+        }
     }
 
-    /// What the template demands by itself. Rules apply its constraints as they go.
+    /// Compiles what the template demands by itself. Its constraints count here only if there are
+    /// no rules, because rules apply the constraints on the way to their columns.
     pub fn of_template(&mut self, user: &'a Node, has_rules: bool) -> Compiled<Vec<Logic>> {
         if user.first("Template").is_none() {
             return Ok(Vec::new());
         }
-        let (tree, structure) = (self.compiler.templates.tree(user, &[])?, self.structure(user));
+        let tree = self.compiler.templates.tree(user, &[])?;
+        let structure = self.structure(user);
         let mut parts = Vec::new();
         if self.compiler.is_draft() {
-            parts = structure.cardinalities(&tree.root, self.kinds)?;
+            parts = structure.cardinalities(&tree.root, self.type_set)?;
         }
         if !has_rules {
-            parts.extend(structure.constraints(&tree.root, self.kinds)?);
-            let doubts = structure.rows.misspellings()?;
-            self.remarks.extend(doubts);
+            parts.extend(structure.constraints(&tree.root, self.type_set)?);
+            let doubts = structure.rows.typo_notes()?;
+            self.diagnostics.extend(doubts);
         }
         Ok(parts)
     }
 
-    /// The whole template of a concept, as boxes.
-    pub fn template(&self, user: &'a Node) -> Option<Sketch> {
+    /// Draws the whole template of a concept.
+    pub fn template(&self, user: &'a Node) -> Option<Card> {
         let templates = &self.compiler.templates;
         let name = templates.find(user.first("Template")?).ok()?.get("name");
-        let (tree, rows) = (templates.tree(user, &[]).ok()?, self.rows(user, Precision::default()));
-        Some(
-            Sketcher::of_template(&rows, self.compiler.target).sketch(&tree.root, self.kinds, name),
-        )
+        let tree = templates.tree(user, &[]).ok()?;
+        let rows = self.rows(user, Precision::default());
+        Some(CardBuilder::of_template(&rows, self.compiler.target).card(
+            &tree.root,
+            self.type_set,
+            name,
+        ))
     }
 
-    /// The entities that the template of a concept or an applicability reads.
-    pub fn reach(&self, user: &'a Node) -> Compiled<Vec<Reach>> {
+    /// Returns the steps to the entities that the user's template reads.
+    pub fn coverage(&self, user: &'a Node) -> Compiled<Vec<CoverageStep>> {
         if user.first("Template").is_none() {
             return Ok(Vec::new());
         }
@@ -217,18 +254,19 @@ impl<'a> Groups<'a, '_> {
         let terms = parsed.iter().flat_map(|parsed| parsed.expression.terms());
         let ids: Vec<_> = terms.flat_map(|term| term.ids()).collect();
         let trees = [&[][..], &ids].map(|ids| self.compiler.templates.tree(user, ids));
-        let each = trees.map(|tree| self.structure(user).reach(&tree?.root, self.kinds));
+        let each = trees.map(|tree| self.structure(user).coverage(&tree?.root, self.type_set));
         let mut each = each.into_iter().collect::<Compiled<Vec<_>>>()?;
         each.dedup();
         Ok(each.concat())
     }
 }
 
-/// The rules and groups right below a node. Anything unknown there might have been meant as one.
+/// Returns the rules and groups directly below a node. An unknown element there is a fault, because
+/// it might have been meant as a rule.
 fn rule_nodes(parent: &Node) -> Compiled<Vec<&Node>> {
     let mut all = parent.elements();
     if let Some(unknown) = all.iter().find(|node| !MVD_XML.knows(node)) {
-        return Err(Remark::new(
+        return Err(Diagnostic::new(
             unknown,
             format!("<{}> is no part of mvdXML", excerpt(&unknown.name)),
         ));
@@ -237,13 +275,13 @@ fn rule_nodes(parent: &Node) -> Compiled<Vec<&Node>> {
     Ok(all)
 }
 
-/// An attribute of type `xs:boolean`, which is false where it is absent.
+/// Reads an attribute of type `xs:boolean`, which is false if it is absent.
 pub fn flag(node: &Node, name: &str) -> Compiled<bool> {
     match node.get(name) {
         None | Some("0") => Ok(false),
         Some("1") => Ok(true),
         Some(text) => truth(text).flatten().ok_or_else(|| {
-            Remark::new(node, format!("{name} is '{}', and not true or false", excerpt(text)))
+            Diagnostic::new(node, format!("{name} is '{}', and not true or false", excerpt(text)))
         }),
     }
 }

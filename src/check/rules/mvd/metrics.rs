@@ -1,10 +1,11 @@
-//! What each metric means for one value.
+//! Compiles the test of one metric (`[Value]`, `[Type]`, `[Size]` and so on) to a condition on a
+//! value.
 
 use super::Options;
-use super::demands::{Check, Test, truth};
 use super::expression::Metric;
-use super::spellings::{Spellings, item_name};
-use crate::check::rules::logic::{Condition, FOUND, Kinds, Operator, Path, Target, number};
+use super::row_patterns::{ColumnTest, Predicate, truth};
+use super::typos::{TypoDetector, item_name};
+use crate::check::rules::logic::{Condition, FOUND, Operator, Path, TargetSchema, TypeSet, number};
 use crate::graph::ifcowl::Word;
 use crate::model::schema::DeclarationId;
 
@@ -15,42 +16,45 @@ pub struct Precision {
     pub is_relative: bool,
 }
 
-pub struct Metrics<'a> {
-    pub target: &'a Target<'a>,
+/// Compiles the column tests of one rule.
+pub struct MetricCompiler<'a> {
+    pub target: &'a TargetSchema<'a>,
     pub options: &'a Options,
     pub precision: Precision,
-    pub spellings: Spellings,
+    pub typos: TypoDetector,
 }
 
-/// The condition on the number of a collection's members, or on a string's length.
-pub fn size(test: &Test) -> Condition {
+/// Returns the condition on the number of a collection's members, or on a string's length.
+pub fn size(test: &ColumnTest) -> Condition {
     match test.check {
-        Check::Size(operator, size) => Condition::compare(operator, size).is(test.wanted),
-        Check::Mark(name) => Condition::Mark(name),
+        Predicate::Size(operator, size) => Condition::compare(operator, size).is(test.wanted),
+        Predicate::Mark(name) => Condition::Mark(name),
         _ => Condition::FALSE,
     }
 }
 
-impl Metrics<'_> {
-    /// The condition on a node that is one of `kinds`.
-    pub fn test(&self, test: &Test, kinds: &Kinds) -> Condition {
-        let text = |inner| kinds.value(&[Word::HAS_STRING], inner);
+impl MetricCompiler<'_> {
+    /// Returns the condition that a node, which has one of the types in `type_set`, passes the
+    /// test.
+    pub fn test(&self, test: &ColumnTest, type_set: &TypeSet) -> Condition {
+        let text = |inner| type_set.value(&[Word::HAS_STRING], inner);
         let is_type = test.metric == Metric::Type;
         let plain = match &test.check {
             _ if test.metric == Metric::Size => {
-                let fits_one = matches!(test.check, Check::Size(operator, size)
+                // A string's size is its length, and any other single value has the size 1.
+                let fits_one = matches!(test.check, Predicate::Size(operator, size)
                     if operator.accepts(1.0_f64.total_cmp(&size)) == test.wanted);
                 let single = Condition::constant(fits_one).and(!text(Condition::TRUE));
                 return text(Condition::length(size(test))).or(single);
             }
-            Check::Mark(name) => {
+            Predicate::Mark(name) => {
                 let mark = || Condition::Mark(*name);
                 let class = Condition::some(Path::CLASS, mark());
-                let item = self.target.items(kinds, |_| true).and(mark());
+                let item = self.target.items(type_set, |_| true).and(mark());
                 // A reason names an entity by its class, while two parameters compare entities.
                 let entity = if *name == FOUND { class.clone() } else { mark() };
-                let literal = |inner| Condition::value(&kinds.carriers(), inner);
-                let entity = Condition::constant(!kinds.entities.is_empty())
+                let literal = |inner| Condition::value(&type_set.literal_properties(), inner);
+                let entity = Condition::constant(!type_set.entities.is_empty())
                     .and(!literal(Condition::TRUE))
                     .and(entity);
                 if is_type {
@@ -59,25 +63,33 @@ impl Metrics<'_> {
                     Condition::any([literal(mark()), item, entity])
                 }
             }
-            Check::Present => !text(!Condition::Matches(r"\S".to_owned())),
-            Check::Pattern(pattern) => {
+            Predicate::Present => !text(!Condition::Matches(r"\S".to_owned())),
+            Predicate::Pattern(pattern) => {
                 let by_name = |id: &DeclarationId| pattern.accepts(self.target.name(*id));
                 let named =
-                    self.of_type(kinds, |id| by_name(&id) && (is_type || self.is_entity(id)));
-                let items = self.target.items(kinds, |item| pattern.accepts(item));
+                    self.of_type(type_set, |id| by_name(&id) && (is_type || self.is_entity(id)));
+                let items = self.target.items(type_set, |item| pattern.accepts(item));
                 if is_type {
                     named
                 } else {
                     Condition::any([text(pattern.condition()), items, named])
                 }
             }
-            Check::Text(Operator::NotEqual, text, quoted) => {
-                let check = Check::Text(Operator::Equal, text.clone(), *quoted);
-                return self.test(&Test { check, wanted: !test.wanted, ..*test }, kinds);
+            Predicate::Text { operator: Operator::NotEqual, text, is_quoted } => {
+                let check = Predicate::Text {
+                    operator: Operator::Equal,
+                    text: text.clone(),
+                    is_quoted: *is_quoted,
+                };
+                return self.test(&ColumnTest { check, wanted: !test.wanted, ..*test }, type_set);
             }
-            Check::Text(operator, name, _) if is_type => self.related(kinds, *operator, name),
-            Check::Text(operator, text, quoted) => self.value(kinds, *operator, text, *quoted),
-            Check::Size(..) => Condition::FALSE,
+            Predicate::Text { operator, text, .. } if is_type => {
+                self.compare_type(type_set, *operator, text)
+            }
+            Predicate::Text { operator, text, is_quoted } => {
+                self.value(type_set, *operator, text, *is_quoted)
+            }
+            Predicate::Size(..) => Condition::FALSE,
         };
         plain.is(test.wanted)
     }
@@ -86,14 +98,15 @@ impl Metrics<'_> {
         self.target.schema.entity(id).is_some()
     }
 
-    fn of_type(&self, kinds: &Kinds, keep: impl Fn(DeclarationId) -> bool) -> Condition {
-        self.target.instance(&self.target.narrowed(kinds, keep), Condition::TRUE)
+    /// Returns the condition that the node has one of those types for which `keep` is true.
+    fn of_type(&self, type_set: &TypeSet, keep: impl Fn(DeclarationId) -> bool) -> Condition {
+        self.target.instance(&self.target.narrowed(type_set, keep), Condition::TRUE)
     }
 
-    /// A subtype is greater than its supertype.
-    fn related(&self, kinds: &Kinds, operator: Operator, name: &str) -> Condition {
+    /// Compares the node's type with the named one. A subtype is greater than its supertype.
+    fn compare_type(&self, type_set: &TypeSet, operator: Operator, name: &str) -> Condition {
         let Some(named) = self.target.schema.find(name.trim()) else { return Condition::FALSE };
-        self.of_type(kinds, |id| match operator {
+        self.of_type(type_set, |id| match operator {
             _ if id == named => operator.accepts(std::cmp::Ordering::Equal),
             Operator::Equal if self.options.exact_types => false,
             Operator::Less | Operator::LessOrEqual => self.target.is_a(named, id),
@@ -101,38 +114,48 @@ impl Metrics<'_> {
         })
     }
 
-    /// Compares by the data type of the value that the model has.
-    fn value(&self, kinds: &Kinds, operator: Operator, text: &str, quoted: bool) -> Condition {
-        let mut ways = Vec::new();
-        let (number, is_equal) = (number(text), operator == Operator::Equal);
-        if is_equal || quoted || number.is_none() {
+    /// Compares the node's value with `text`. Which data type the text stands for depends on the
+    /// value in the model, so there is one alternative for each type that the text can be read as.
+    fn value(
+        &self,
+        type_set: &TypeSet,
+        operator: Operator,
+        text: &str,
+        is_quoted: bool,
+    ) -> Condition {
+        let mut alternatives = Vec::new();
+        let number = number(text);
+        let is_equal = operator == Operator::Equal;
+        if is_equal || is_quoted || number.is_none() {
             let strings = [Word::HAS_STRING];
-            ways.push(kinds.value(&strings, Condition::compare(operator, text)));
+            alternatives.push(type_set.value(&strings, Condition::compare(operator, text)));
             let name = item_name(text);
-            ways.push(self.target.items(kinds, |item| operator.accepts(item.cmp(&name))));
+            alternatives
+                .push(self.target.items(type_set, |item| operator.accepts(item.cmp(&name))));
         }
         if let Some(number) = number {
             let Precision { margin, is_relative } = self.precision;
             let margin = if is_relative { margin * number.abs() } else { margin };
             let real = Condition::near(operator, number, margin);
             let whole = text.trim().parse::<i64>().map(|whole| Condition::compare(operator, whole));
-            ways.push(kinds.value(&[Word::HAS_DOUBLE], real));
+            alternatives.push(type_set.value(&[Word::HAS_DOUBLE], real));
             let whole = whole.unwrap_or_else(|_| Condition::compare(operator, number));
-            ways.push(kinds.value(&[Word::HAS_INTEGER], whole));
+            alternatives.push(type_set.value(&[Word::HAS_INTEGER], whole));
         }
         if let Some(truth) = truth(text).filter(|_| is_equal) {
             let logical = truth.map_or(Word::UNKNOWN, |t| if t { Word::TRUE } else { Word::FALSE });
-            ways.push(kinds.value(&[Word::HAS_LOGICAL], Condition::among([logical])));
+            alternatives.push(type_set.value(&[Word::HAS_LOGICAL], Condition::among([logical])));
             let boolean = truth.map(|truth| Condition::compare(operator, truth));
-            ways.extend(boolean.map(|boolean| kinds.value(&[Word::HAS_BOOLEAN], boolean)));
+            alternatives
+                .extend(boolean.map(|boolean| type_set.value(&[Word::HAS_BOOLEAN], boolean)));
         }
         // The value of an entity is its type's name, and IfcDoc tests other types this way too.
         if self.target.schema.find(text.trim()).is_some() {
-            ways.push(self.related(kinds, operator, text));
+            alternatives.push(self.compare_type(type_set, operator, text));
         }
-        let condition = Condition::any(ways);
+        let condition = Condition::any(alternatives);
         if is_equal {
-            self.spellings.note(self.target, kinds, (text, quoted), condition != Condition::FALSE);
+            self.typos.note(self.target, type_set, text, is_quoted, condition != Condition::FALSE);
         }
         condition
     }

@@ -1,31 +1,35 @@
-//! What a template demands and covers by itself: cardinalities, constraints, and its entities.
+//! Compiles what a template says without any TemplateRule: its cardinalities, its constraints, and
+//! the entities that it reads.
 
-use super::demands::Row;
-use super::rows::Rows;
-use super::template::{Branch, Kind};
+use super::branch::{Branch, BranchKind};
+use super::row_patterns::RowPattern;
+use super::rows::RowCompiler;
 use crate::check::rules::logic::{
-    Access, Compiled, Condition, FOUND, Kinds, Leaf, Logic, Operator, Probe, Reach, Remark, Target,
+    AttributeAccess, Compiled, Condition, CoverageStep, Diagnostic, FOUND, Leaf, Logic, Operator,
+    Probe, TargetSchema, TypeSet,
 };
 use crate::model::schema::Bounds;
 use crate::support::text::excerpt;
 
-pub struct Structure<'a> {
-    pub rows: Rows<'a>,
-    pub target: &'a Target<'a>,
+pub struct StructureCompiler<'a> {
+    pub rows: RowCompiler<'a>,
+    pub target: &'a TargetSchema<'a>,
 }
 
-/// A place where a count may be wrong.
-struct Counted {
+/// One `Cardinality` of a template, as conditions on the node where the walk began.
+struct CardinalityCheck {
     name: String,
     bounds: Bounds,
+    /// The count is out of bounds.
     broken: Condition,
+    /// Marks a count that is too high.
     found: Condition,
 }
 
-impl Structure<'_> {
-    /// One leaf for each `Cardinality` in the tree.
-    pub fn cardinalities(&self, root: &Branch, kinds: &Kinds) -> Compiled<Vec<Logic>> {
-        let leaf = |Counted { name, bounds, broken, found }: Counted| {
+impl StructureCompiler<'_> {
+    /// Returns one leaf for each `Cardinality` in the tree.
+    pub fn cardinalities(&self, root: &Branch, type_set: &TypeSet) -> Compiled<Vec<Logic>> {
+        let leaf = |CardinalityCheck { name, bounds, broken, found }: CardinalityCheck| {
             let expected = match (bounds.least, bounds.most) {
                 (least, Some(most)) if least == most => most.to_string(),
                 (_, Some(most)) => format!("at most {most}"),
@@ -34,17 +38,22 @@ impl Structure<'_> {
             let subject = format!("the number of {name}");
             let statement = format!("{subject} is {expected}");
             let probes = vec![Probe { lack: "is 0", ..Probe::of(subject, found, expected) }];
-            Logic::Leaf(Leaf { condition: !broken, statement, probes, sketch: None })
+            Logic::Leaf(Leaf { condition: !broken, statement, probes, card: None })
         };
-        Ok(self.counted(root, kinds)?.into_iter().map(leaf).collect())
+        Ok(self.cardinality_checks(root, type_set)?.into_iter().map(leaf).collect())
     }
 
-    fn counted(&self, branch: &Branch, kinds: &Kinds) -> Compiled<Vec<Counted>> {
+    /// Returns the cardinalities in a subtree, as conditions on the node that enters the branch.
+    fn cardinality_checks(
+        &self,
+        branch: &Branch,
+        type_set: &TypeSet,
+    ) -> Compiled<Vec<CardinalityCheck>> {
         let mut all = Vec::new();
-        let mut descend = |kinds: &Kinds, wrap: &dyn Fn(Condition) -> Compiled<Condition>| {
+        let mut descend = |type_set: &TypeSet, wrap: &dyn Fn(Condition) -> Compiled<Condition>| {
             for child in &branch.children {
-                for inner in self.counted(child, kinds)? {
-                    all.push(Counted {
+                for inner in self.cardinality_checks(child, type_set)? {
+                    all.push(CardinalityCheck {
                         broken: wrap(inner.broken)?,
                         found: wrap(inner.found)?,
                         ..inner
@@ -53,14 +62,14 @@ impl Structure<'_> {
             }
             Ok(())
         };
-        let Kind::Attribute(name) = branch.kind else {
-            let wrap = |inner| self.rows.inside(branch, kinds, |_| Ok(inner));
-            descend(&self.rows.narrowed(branch, kinds), &wrap)?;
+        let BranchKind::Attribute(name) = branch.kind else {
+            let wrap = |inner| self.rows.inside(branch, type_set, |_| Ok(inner));
+            descend(&self.rows.narrowed(branch, type_set), &wrap)?;
             return Ok(all);
         };
-        let accesses = self.target.attribute(kinds, name);
+        let accesses = self.target.attribute(type_set, name);
         for access in &accesses {
-            descend(&access.kinds, &|inner| Ok(access.some(inner)))?;
+            descend(&access.type_set, &|inner| Ok(access.some(inner)))?;
         }
         let of_children = branch.children.iter().map(|child| (child, std::slice::from_ref(child)));
         for (limited, rules) in [(branch, &branch.children[..])].into_iter().chain(of_children) {
@@ -73,29 +82,36 @@ impl Structure<'_> {
                 let too_few =
                     Condition::constant(bounds.least > 0).and(!access.some(member.clone()));
                 let found = number(too_many.clone().and(Condition::Mark(FOUND)));
-                let name = if let Kind::Entity(e) = limited.kind {
+                let name = if let BranchKind::Entity(e) = limited.kind {
                     format!("{e} in {name}")
                 } else {
                     name.into()
                 };
-                all.push(Counted { name, bounds, broken: too_few.or(number(too_many)), found });
+                all.push(CardinalityCheck {
+                    name,
+                    bounds,
+                    broken: too_few.or(number(too_many)),
+                    found,
+                });
             }
         }
         Ok(all)
     }
 
-    /// A value fits one of the entity rules, if there are any.
-    fn fits(&self, rules: &[Branch], access: &Access) -> Compiled<Condition> {
-        let each =
-            rules.iter().map(|rule| self.rows.inside(rule, &access.kinds, |_| Ok(Condition::TRUE)));
+    /// Returns the condition that a value fits one of the entity rules. With none, every value
+    /// fits.
+    fn fits(&self, rules: &[Branch], access: &AttributeAccess) -> Compiled<Condition> {
+        let each = rules
+            .iter()
+            .map(|rule| self.rows.inside(rule, &access.type_set, |_| Ok(Condition::TRUE)));
         Ok(Condition::any(each.collect::<Compiled<Vec<_>>>()?)
             .or(Condition::constant(rules.is_empty())))
     }
 
-    /// A leaf for "the constraints select something", if the tree has any.
-    pub fn constraints(&self, root: &Branch, kinds: &Kinds) -> Compiled<Option<Logic>> {
+    /// Returns a leaf for "the constraints select some row", if the tree has any constraints.
+    pub fn constraints(&self, root: &Branch, type_set: &TypeSet) -> Compiled<Option<Logic>> {
         let mut texts = Vec::new();
-        let Some(condition) = self.selects(root, kinds, &mut texts)? else { return Ok(None) };
+        let Some(condition) = self.selects(root, type_set, &mut texts)? else { return Ok(None) };
         let subject = format!("`{}`", texts.join("` with `"));
         let probes =
             vec![Probe { lack: "does not hold", ..Probe::of(&subject, Condition::FALSE, "") }];
@@ -103,57 +119,71 @@ impl Structure<'_> {
             condition,
             statement: format!("{subject} holds"),
             probes,
-            sketch: None,
+            card: None,
         })))
     }
 
+    /// Returns the condition that the guards in a subtree select some row, or `None` if it has no
+    /// guards. The text of each guard is added to `texts`.
     fn selects(
         &self,
         branch: &Branch,
-        kinds: &Kinds,
+        type_set: &TypeSet,
         texts: &mut Vec<String>,
     ) -> Compiled<Option<Condition>> {
         if !is_constrained(branch) {
             return Ok(None);
         }
         for text in branch.guards.iter().flatten().map(|guard| guard.spell()) {
-            texts.extend(Some(text).filter(|text| !texts.contains(text)));
+            if !texts.contains(&text) {
+                texts.push(text);
+            }
         }
-        let mut children = |kinds: &Kinds| {
-            let each =
-                branch.children.iter().map(|child| self.selects(child, kinds, texts).transpose());
+        let mut children = |type_set: &TypeSet| {
+            let each = branch
+                .children
+                .iter()
+                .map(|child| self.selects(child, type_set, texts).transpose());
             each.flatten().collect::<Compiled<Vec<_>>>()
         };
-        let Kind::Attribute(name) = branch.kind else {
-            let has_variants = branch.children.iter().any(|c| matches!(c.kind, Kind::Variant(_)));
+        let BranchKind::Attribute(name) = branch.kind else {
+            let has_variants =
+                branch.children.iter().any(|c| matches!(c.kind, BranchKind::Variant(_)));
             let join = if has_variants { Condition::any } else { Condition::all };
-            let below = self.rows.inside(branch, kinds, |kinds| children(kinds).map(join))?;
-            return Ok(Some(self.rows.reach(branch, &Row::default(), kinds)?.and(below)));
+            let below =
+                self.rows.inside(branch, type_set, |type_set| children(type_set).map(join))?;
+            return Ok(Some(
+                self.rows.has_row(branch, &RowPattern::default(), type_set)?.and(below),
+            ));
         };
-        let mut ways = Vec::new();
-        for access in self.target.attribute(kinds, name) {
-            ways.push(access.some(Condition::any(children(&access.kinds)?)));
+        let mut alternatives = Vec::new();
+        for access in self.target.attribute(type_set, name) {
+            alternatives.push(access.some(Condition::any(children(&access.type_set)?)));
         }
-        Ok(Some(Condition::any(ways)))
+        Ok(Some(Condition::any(alternatives)))
     }
 
-    /// The steps to the entities that the branch reads.
-    pub fn reach(&self, branch: &Branch, kinds: &Kinds) -> Compiled<Vec<Reach>> {
-        let beyond = |kinds: &Kinds| {
-            let each = branch.children.iter().map(|child| self.reach(child, kinds));
+    /// Returns the steps to the entities that the branch reads.
+    pub fn coverage(&self, branch: &Branch, type_set: &TypeSet) -> Compiled<Vec<CoverageStep>> {
+        let beyond = |type_set: &TypeSet| {
+            let each = branch.children.iter().map(|child| self.coverage(child, type_set));
             each.collect::<Compiled<Vec<_>>>().map(|all| all.concat())
         };
-        let Kind::Attribute(name) = branch.kind else {
-            return beyond(&self.rows.narrowed(branch, kinds));
+        let BranchKind::Attribute(name) = branch.kind else {
+            return beyond(&self.rows.narrowed(branch, type_set));
         };
         let mut all = Vec::new();
         for access in
-            self.target.attribute(kinds, name).iter().filter(|a| !a.kinds.entities.is_empty())
+            self.target.attribute(type_set, name).iter().filter(|a| !a.type_set.entities.is_empty())
         {
             // A rule on the attribute's own RuleID sees all its values.
             let rules = if branch.ids.is_empty() { &branch.children[..] } else { &[] };
             let filter = access.member.clone().and(self.fits(rules, access)?);
-            all.push(Reach { path: access.path(), filter, beyond: beyond(&access.kinds)? });
+            all.push(CoverageStep {
+                path: access.path(),
+                filter,
+                next_steps: beyond(&access.type_set)?,
+            });
         }
         Ok(all)
     }
@@ -163,6 +193,7 @@ fn is_constrained(branch: &Branch) -> bool {
     !branch.guards.is_empty() || branch.children.iter().any(is_constrained)
 }
 
+/// Reads a rule's `Cardinality`. It returns `None` if there is none, or if the schema's applies.
 fn bounds(branch: &Branch) -> Compiled<Option<Bounds>> {
     let (least, most) = match branch.node.get("Cardinality") {
         None | Some("_asSchema") => return Ok(None),
@@ -171,7 +202,7 @@ fn bounds(branch: &Branch) -> Compiled<Option<Bounds>> {
         Some("One") => (1, Some(1)),
         Some("OneToMany") => (1, None),
         Some(other) => {
-            return Err(Remark::new(
+            return Err(Diagnostic::new(
                 branch.node,
                 format!("'{}' is no cardinality", excerpt(other)),
             ));

@@ -1,231 +1,227 @@
-//! Concept templates as trees, with their references spliced in.
+//! Builds the tree of a concept template, with the templates that it refers to spliced in.
+//!
+//! A template's *user* is the concept or applicability that names it.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::branch::{Branch, BranchKind, RuleId};
 use super::constraints;
-use super::expression::Expression;
-use crate::check::rules::logic::{Compiled, Remark};
+use crate::check::rules::logic::{Compiled, Diagnostic};
 use crate::check::rules::source::Node;
+use crate::check::validate::FindingKind;
 use crate::support::text::excerpt;
 
 /// How often a template may occur inside itself.
-const RECURSION: usize = 3;
-/// Rules and references inside one another.
-const DEPTH: usize = 64;
-/// Rules in all the trees of one file.
-const BRANCHES: usize = 1_000_000;
+const MAX_RECURSION: usize = 3;
+/// The deepest nesting of rules and references.
+const MAX_DEPTH: usize = 64;
+/// The most branches in all the trees of one file.
+const MAX_BRANCHES: usize = 1_000_000;
 
-/// A RuleID with its prefixes. The empty one is the root instance.
-pub type Id = Rc<str>;
-
-pub struct Branch<'a> {
-    pub kind: Kind<'a>,
-    pub node: &'a Node,
-    /// The RuleIDs that it binds.
-    pub ids: Vec<Id>,
-    /// Those, and the ones of all branches below it.
-    pub reaches: BTreeSet<Id>,
-    /// What its own RuleID and those in its constraints start with.
-    pub prefix: Id,
-    pub children: Vec<Branch<'a>>,
-    /// The constraints that each row through this branch must meet.
-    pub guards: Vec<Compiled<Expression>>,
-}
-
-pub enum Kind<'a> {
-    Attribute(&'a str),
-    Entity(&'a str),
-    /// A template's rules, for whatever the instance is.
-    Template,
-    /// The rules of one of these templates, for the instances that it is nearest to.
-    Variant(Rc<[&'a Node]>),
-}
-
-impl<'a> Branch<'a> {
-    fn new(kind: Kind<'a>, node: &'a Node, prefix: &Id, children: Vec<Self>) -> Self {
-        let is_rule = matches!(kind, Kind::Attribute(_) | Kind::Entity(_));
-        let id = node.get("RuleID").filter(|_| is_rule).map(|id| format!("{prefix}{id}").into());
-        let below = children.iter().flat_map(|child| &child.reaches).cloned();
-        let (ids, reaches) = (id.iter().cloned().collect(), below.chain(id).collect());
-        Self { kind, node, ids, reaches, prefix: prefix.clone(), children, guards: Vec::new() }
-    }
-
-    /// Each branch that binds the RuleID, after the branches that lead to it.
-    pub fn places(&self, id: &str) -> Vec<Vec<&Self>> {
-        if !self.reaches.contains(id) {
-            return Vec::new();
-        }
-        let own = self.ids.iter().any(|own| **own == *id).then(Vec::new);
-        let mut all: Vec<_> =
-            own.into_iter().chain(self.children.iter().flat_map(|c| c.places(id))).collect();
-        all.iter_mut().for_each(|way| way.insert(0, self));
-        all
-    }
-}
-
-/// The rules that a concept or an applicability reads an instance with.
+/// The rules of all the templates that one user names, under a common root.
 pub struct Tree<'a> {
     pub root: Branch<'a>,
     /// References that lead nowhere, and recursion that was cut off.
-    pub remarks: Vec<Remark>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
-type Key<'a> = (Vec<(&'a str, &'a str)>, bool);
+/// What a tree depends on. Users with equal keys share one tree.
+#[derive(Eq, Hash, PartialEq)]
+struct TreeKey<'a> {
+    /// The IRI and the `IdPrefix` of each template that the user names.
+    references: Vec<(&'a str, &'a str)>,
+    with_sub_templates: bool,
+}
 
+/// The templates of a file, and a cache of their trees.
 pub struct Templates<'a> {
     by_uuid: FxHashMap<String, &'a Node>,
-    trees: RefCell<FxHashMap<Key<'a>, Compiled<Rc<Tree<'a>>>>>,
+    trees: RefCell<FxHashMap<TreeKey<'a>, Compiled<Rc<Tree<'a>>>>>,
+    /// How many branches have been built, to hold them to [`MAX_BRANCHES`].
     branches: Cell<usize>,
 }
 
-/// What identifies a node, whatever the case of its hexadecimal digits.
+/// Normalizes a uuid, so that it compares equal whatever the case of its hexadecimal digits.
 pub fn uuid(text: &str) -> String {
     text.trim().to_ascii_lowercase()
 }
 
-/// The first element of this name for each uuid.
-pub fn index<'a>(file: &'a Node, name: &str) -> FxHashMap<String, &'a Node> {
+/// Returns the elements of this name by their normalized uuids. The first of a repeated uuid wins.
+pub fn nodes_by_uuid<'a>(file: &'a Node, name: &str) -> FxHashMap<String, &'a Node> {
     let mut all = FxHashMap::default();
     for node in file.descendants().filter(|node| node.name == name) {
-        node.get("uuid").map(|id| all.entry(uuid(id)).or_insert(node));
+        if let Some(id) = node.get("uuid") {
+            all.entry(uuid(id)).or_insert(node);
+        }
     }
     all
 }
 
 impl<'a> Templates<'a> {
     pub fn new(file: &'a Node) -> Self {
-        let (trees, branches) = Default::default();
-        Self { by_uuid: index(file, "ConceptTemplate"), trees, branches }
+        Self {
+            by_uuid: nodes_by_uuid(file, "ConceptTemplate"),
+            trees: RefCell::default(),
+            branches: Cell::new(0),
+        }
     }
 
-    /// The template that a `Template` element refers to.
+    /// Returns the template that a `Template` element refers to.
     pub fn find(&self, reference: &Node) -> Compiled<&'a Node> {
         let id = reference.get("ref").unwrap_or_default();
         self.by_uuid.get(&uuid(id)).copied().ok_or_else(|| {
             let message = format!("no template has the uuid '{}'", excerpt(id));
-            Remark::of_kind(
-                crate::check::validate::FindingKind::DanglingReference,
-                reference,
-                message,
-            )
+            Diagnostic::of_kind(FindingKind::DanglingReference, reference, message)
         })
     }
 
-    /// The tree for a concept or an applicability. Sub-templates stand in only if `ids` need them.
+    /// Returns the tree for a user. Sub-templates stand in for its templates only if the plain tree
+    /// lacks one of `ids`.
     pub fn tree(&self, user: &'a Node, ids: &[&str]) -> Compiled<Rc<Tree<'a>>> {
         let plain = self.cached(user, false)?;
-        match ids.iter().all(|id| plain.root.reaches.contains(*id)) {
-            true => Ok(plain),
-            false => self.cached(user, true),
+        if ids.iter().all(|id| plain.root.subtree_ids.contains(*id)) {
+            Ok(plain)
+        } else {
+            self.cached(user, true)
         }
     }
 
-    fn cached(&self, user: &'a Node, dispatch: bool) -> Compiled<Rc<Tree<'a>>> {
-        let mut key = (Vec::new(), dispatch);
+    fn cached(&self, user: &'a Node, with_sub_templates: bool) -> Compiled<Rc<Tree<'a>>> {
+        let mut references = Vec::new();
         for reference in user.all("Template") {
             if reference.get("applicableEntityRuleID").or(reference.get("baseTemplate")).is_some() {
                 let message = "applicableEntityRuleID and baseTemplate are not supported";
-                return Err(Remark::new(reference, message));
+                return Err(Diagnostic::new(reference, message));
             }
-            key.0
-                .push((&*self.find(reference)?.iri, reference.get("IdPrefix").unwrap_or_default()));
+            let template = self.find(reference)?;
+            references.push((&*template.iri, reference.get("IdPrefix").unwrap_or_default()));
         }
-        if key.0.is_empty() {
-            return Err(Remark::new(user, "it has rules, but names no template"));
+        if references.is_empty() {
+            return Err(Diagnostic::new(user, "it has rules, but names no template"));
         }
-        self.trees.borrow_mut().entry(key).or_insert_with(|| self.build(user, dispatch)).clone()
+        let key = TreeKey { references, with_sub_templates };
+        self.trees
+            .borrow_mut()
+            .entry(key)
+            .or_insert_with(|| self.build(user, with_sub_templates))
+            .clone()
     }
 
-    fn build(&self, user: &'a Node, dispatch: bool) -> Compiled<Rc<Tree<'a>>> {
-        let mut builder = Builder { templates: self, open: Vec::new(), remarks: Vec::new() };
-        let (mut children, none) = (Vec::new(), Id::from(""));
+    fn build(&self, user: &'a Node, with_sub_templates: bool) -> Compiled<Rc<Tree<'a>>> {
+        let mut builder =
+            TreeBuilder { templates: self, open: Vec::new(), diagnostics: Vec::new() };
+        let mut children = Vec::new();
+        let empty_id = RuleId::from("");
         for reference in user.all("Template") {
             let prefix = reference.get("IdPrefix").unwrap_or_default().into();
-            let choice = if dispatch { Choice::SubTemplates } else { Choice::Itself };
+            let choice = if with_sub_templates {
+                SubTemplateChoice::SubTemplates
+            } else {
+                SubTemplateChoice::Itself
+            };
             children.extend(builder.template(self.find(reference)?, &prefix, choice, 0)?);
         }
-        let mut root = Branch::new(Kind::Template, user, &none, children);
-        root.ids.push(none.clone());
-        root.reaches.insert(none);
-        constraints::place(&mut root);
-        Ok(Rc::new(Tree { root, remarks: builder.remarks }))
+        let mut root = Branch::new(BranchKind::Template, user, &empty_id, children);
+        root.ids.push(empty_id.clone());
+        root.subtree_ids.insert(empty_id);
+        constraints::attach(&mut root);
+        Ok(Rc::new(Tree { root, diagnostics: builder.diagnostics }))
     }
 }
 
 /// Which of a template and its direct sub-templates an instance is read with.
 #[derive(Clone, Copy, Eq, PartialEq)]
-enum Choice {
+enum SubTemplateChoice {
+    /// The template itself.
     Itself,
     /// The one whose entity is nearest to the instance's class. The template wins a tie.
     Nearest,
-    /// The same, but a sub-template wins a tie.
+    /// As `Nearest`, but a sub-template wins a tie.
     SubTemplates,
 }
 
-struct Builder<'a, 't> {
+struct TreeBuilder<'a, 't> {
     templates: &'t Templates<'a>,
-    /// The templates that are being spliced.
+    /// The templates that are being spliced in, outermost first.
     open: Vec<&'a Node>,
-    remarks: Vec<Remark>,
+    diagnostics: Vec<Diagnostic>,
 }
 
-impl<'a> Builder<'a, '_> {
-    fn remark(&mut self, remark: Remark) {
-        if !self.remarks.contains(&remark) {
-            self.remarks.push(remark);
+impl<'a> TreeBuilder<'a, '_> {
+    fn diagnostic(&mut self, diagnostic: Diagnostic) {
+        if !self.diagnostics.contains(&diagnostic) {
+            self.diagnostics.push(diagnostic);
         }
     }
 
+    /// Returns a branch for the template, and one for each sub-template that may stand in for it.
     fn template(
         &mut self,
         template: &'a Node,
-        prefix: &Id,
-        choice: Choice,
+        prefix: &RuleId,
+        choice: SubTemplateChoice,
         depth: usize,
     ) -> Compiled<Vec<Branch<'a>>> {
-        if self.open.iter().filter(|open| std::ptr::eq(**open, template)).count() > RECURSION {
+        if self.open.iter().filter(|open| std::ptr::eq(**open, template)).count() > MAX_RECURSION {
             let name = excerpt(template.label());
             let message =
-                format!("the template '{name}' is followed {RECURSION} times into itself");
-            self.remark(Remark::new(template, message));
+                format!("the template '{name}' is followed {MAX_RECURSION} times into itself");
+            self.diagnostic(Diagnostic::new(template, message));
             return Ok(Vec::new());
         }
-        let subs = template.all("ConceptTemplate").filter(|_| choice != Choice::Itself);
-        let mut rivals: Vec<_> = subs.collect();
-        let wins_ties = choice == Choice::Nearest && template.first("AttributeRule").is_some();
-        rivals.insert(if wins_ties { 0 } else { rivals.len() }, template);
-        let rivals: Rc<[_]> = rivals.into();
+        let subs = template.all("ConceptTemplate").filter(|_| choice != SubTemplateChoice::Itself);
+        let mut candidates: Vec<_> = subs.collect();
+        let wins_ties =
+            choice == SubTemplateChoice::Nearest && template.first("AttributeRule").is_some();
+        candidates.insert(if wins_ties { 0 } else { candidates.len() }, template);
+        let candidates: Rc<[_]> = candidates.into();
         self.open.push(template);
         let mut branches = Vec::new();
-        for rival in rivals.iter() {
-            let kind =
-                if rivals.len() == 1 { Kind::Template } else { Kind::Variant(rivals.clone()) };
-            branches.push(Branch::new(kind, rival, prefix, self.rules(rival, prefix, depth + 1)?));
+        for candidate in candidates.iter() {
+            let kind = if candidates.len() == 1 {
+                BranchKind::Template
+            } else {
+                BranchKind::Variant(candidates.clone())
+            };
+            branches.push(Branch::new(
+                kind,
+                candidate,
+                prefix,
+                self.rules(candidate, prefix, depth + 1)?,
+            ));
         }
         self.open.pop();
         Ok(branches)
     }
 
-    fn rules(&mut self, parent: &'a Node, prefix: &Id, depth: usize) -> Compiled<Vec<Branch<'a>>> {
+    /// Returns a branch for each rule or referenced template directly below `parent`.
+    fn rules(
+        &mut self,
+        parent: &'a Node,
+        prefix: &RuleId,
+        depth: usize,
+    ) -> Compiled<Vec<Branch<'a>>> {
         let branches = &self.templates.branches;
         // Every RuleID has a copy of its prefix, so a long one counts as more rules.
         branches.set(branches.get() + 1 + prefix.len() / 64);
-        let exceeded =
-            |limit| Err(Remark::new(parent, format!("the templates exceed the limit of {limit}")));
-        if depth > DEPTH {
-            return exceeded(format!("{DEPTH} levels"));
-        } else if branches.get() > BRANCHES {
-            return exceeded(format!("{BRANCHES} rules"));
+        let exceeded = |limit| {
+            Err(Diagnostic::new(parent, format!("the templates exceed the limit of {limit}")))
+        };
+        if depth > MAX_DEPTH {
+            return exceeded(format!("{MAX_DEPTH} levels"));
+        } else if branches.get() > MAX_BRANCHES {
+            return exceeded(format!("{MAX_BRANCHES} rules"));
         }
         let mut found = Vec::new();
         for node in parent.elements() {
             let kind = match &*node.name {
-                "AttributeRule" => Kind::Attribute(node.get("AttributeName").unwrap_or_default()),
-                "EntityRule" => Kind::Entity(node.get("EntityName").unwrap_or_default()),
+                "AttributeRule" => {
+                    BranchKind::Attribute(node.get("AttributeName").unwrap_or_default())
+                }
+                "EntityRule" => BranchKind::Entity(node.get("EntityName").unwrap_or_default()),
                 "References" | "Template" => {
                     let prefix = [prefix, node.get("IdPrefix").unwrap_or_default()].concat().into();
                     found.extend(self.reference(node, &prefix, depth)?);
@@ -238,19 +234,20 @@ impl<'a> Builder<'a, '_> {
         Ok(found)
     }
 
+    /// Splices in a `References` or `Template` element. A dangling one gives a note and no branch.
     fn reference(
         &mut self,
         node: &'a Node,
-        prefix: &Id,
+        prefix: &RuleId,
         depth: usize,
     ) -> Compiled<Vec<Branch<'a>>> {
         if node.name == "References" {
             return self.rules(node, prefix, depth + 1);
         }
         match self.templates.find(node) {
-            Ok(template) => self.template(template, prefix, Choice::Nearest, depth),
-            Err(remark) => {
-                self.remark(remark);
+            Ok(template) => self.template(template, prefix, SubTemplateChoice::Nearest, depth),
+            Err(diagnostic) => {
+                self.diagnostic(diagnostic);
                 Ok(Vec::new())
             }
         }

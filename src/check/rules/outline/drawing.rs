@@ -1,14 +1,21 @@
-//! A rule's logic as frames inside one another, with a card for each condition.
+//! A rule's logic as the viewer draws it: nested frames for the groups, and a card for each leaf.
 
 use serde::Serialize;
 
-use crate::check::rules::logic::{Junction, Leaf, Logic, Sketch};
+use crate::check::rules::logic::{Card, Junction, Leaf, Logic};
 
 #[derive(Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "camelCase")]
-pub enum Part<'a> {
-    Frame { operator: Operator, parts: Vec<Part<'a>> },
-    Card { statement: String, sketch: Option<&'a Sketch> },
+pub enum DrawnLogic<'a> {
+    Frame {
+        operator: Operator,
+        parts: Vec<DrawnLogic<'a>>,
+    },
+    Card {
+        statement: String,
+        #[serde(rename = "sketch")]
+        card: Option<&'a Card>,
+    },
 }
 
 /// The operators of mvdXML.
@@ -24,8 +31,8 @@ pub enum Operator {
     Not,
 }
 
-impl<'a> Part<'a> {
-    /// One frame around parts that must all hold, unless there are none.
+impl<'a> DrawnLogic<'a> {
+    /// Returns one frame around parts that must all hold, or `None` if there are no parts.
     pub fn all(parts: &'a [Logic]) -> Option<Self> {
         match parts {
             [] => None,
@@ -39,6 +46,7 @@ impl<'a> Part<'a> {
     }
 
     fn of(logic: &'a Logic) -> Self {
+        // The operator of a group, and that of its negation.
         let operators = |junction: &Junction| match junction {
             Junction::All => (Operator::And, Operator::Nand),
             Junction::Any => (Operator::Or, Operator::Nor),
@@ -55,14 +63,15 @@ impl<'a> Part<'a> {
     }
 
     fn card(leaf: &'a Leaf) -> Self {
-        let (sketch, mut statement) = (leaf.sketch.as_ref(), leaf.statement.clone());
-        // A leaf names a property alike whether it is the element's or its type's.
-        if sketch.is_some_and(|sketch| sketch.start.leads_through("RelatingType")) {
+        let card = leaf.card.as_ref();
+        let mut statement = leaf.statement.clone();
+        // A leaf's statement does not say whether the property is the element's or its type's.
+        if card.is_some_and(|card| card.start.leads_through("RelatingType")) {
             statement.push_str(" on its type");
         }
-        if sketch.is_some_and(|sketch| sketch.is_optional) {
+        if card.is_some_and(|card| card.is_optional) {
             statement.push_str(", if it has one at all");
         }
-        Self::Card { statement, sketch }
+        Self::Card { statement, card }
     }
 }

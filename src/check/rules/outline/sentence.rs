@@ -1,21 +1,28 @@
-//! A rule and its applicability in plain words.
+//! Puts a rule and its applicability into plain English.
 
-use super::drawing::{Operator, Part};
+use super::drawing::{DrawnLogic, Operator};
 use crate::check::rules::logic::{Body, Rule};
 use crate::check::rules::report::Requirement;
 use crate::support::text::count;
 
-/// More conditions than these are counted, since nobody could follow them in one sentence.
-const SPELLED: usize = 5;
+/// The most conditions that a sentence lists. More are only counted, because nobody could follow
+/// them.
+const MAX_LISTED: usize = 5;
 
-pub fn rule(rule: &Rule, applicability: Option<&Part>, demands: Option<&Part>) -> String {
+/// Returns the sentence that says what a rule demands, followed by any on the number of its
+/// elements.
+pub fn rule(
+    rule: &Rule,
+    applicability: Option<&DrawnLogic>,
+    demands: Option<&DrawnLogic>,
+) -> String {
     let subject = subject(rule, applicability);
     let demand = match (&rule.body, demands) {
         (Body::Faulty(_), _) => {
             return "This rule cannot be checked, because the rule file has a fault.".to_owned();
         }
         (_, Some(demands)) => {
-            let mood = match rule.requirement {
+            let modality = match rule.requirement {
                 Requirement::Mandatory => "it must be true that",
                 Requirement::Excluded => "it must not be true that",
                 Requirement::Recommended => "it should be true that",
@@ -24,9 +31,11 @@ pub fn rule(rule: &Rule, applicability: Option<&Part>, demands: Option<&Part>) -
                 Requirement::None => "the check reports, without demanding it, whether",
             };
             let words = words(demands);
-            match (mood.strip_suffix(" be true that"), words.strip_prefix("it meets ")) {
-                (Some(mood), Some(things)) => format!("For every {subject}, {mood} meet {things}."),
-                _ => format!("For every {subject}, {mood} {words}."),
+            match (modality.strip_suffix(" be true that"), words.strip_prefix("it meets ")) {
+                (Some(modality), Some(things)) => {
+                    format!("For every {subject}, {modality} meet {things}.")
+                }
+                _ => format!("For every {subject}, {modality} {words}."),
             }
         }
         (Body::Check(_), None) if rule.requirement.forbids() => {
@@ -37,21 +46,26 @@ pub fn rule(rule: &Rule, applicability: Option<&Part>, demands: Option<&Part>) -
             format!("This concept has nothing to check. It documents data of any {subject}.")
         }
     };
-    number(rule).into_iter().fold(demand, |demand, number| format!("{demand} {number}"))
+    match number(rule) {
+        Some(number) => format!("{demand} {number}"),
+        None => demand,
+    }
 }
 
-pub fn applicability(rule: &Rule, applicability: Option<&Part>) -> String {
+/// Returns the sentence that says which elements a rule applies to.
+pub fn applicability(rule: &Rule, applicability: Option<&DrawnLogic>) -> String {
     if rule.fault().is_some() && applicability.is_none() {
         return format!("It is written for {}.", rule.applies_to);
     }
-    let overridden = match rule.picture.is_overridden {
-        true => ", except where a more specific concept takes its place",
-        false => "",
+    let overridden = if rule.diagram.is_overridden {
+        ", except where a more specific concept takes its place"
+    } else {
+        ""
     };
     format!("Every {}{overridden}.", subject(rule, applicability))
 }
 
-/// How many elements there must be, if that matters.
+/// Returns a sentence on how many elements there must be, if the rule bounds that.
 pub fn number(rule: &Rule) -> Option<String> {
     let elements = |number: u32| count(number as usize, "such element");
     let bounds = match (rule.occurs.least, rule.occurs.most) {
@@ -65,18 +79,20 @@ pub fn number(rule: &Rule) -> Option<String> {
     Some(format!("The model needs {bounds}."))
 }
 
-fn subject(rule: &Rule, applicability: Option<&Part>) -> String {
-    let classes = Some(&*rule.picture.classes).filter(|classes| !classes.is_empty());
+fn subject(rule: &Rule, applicability: Option<&DrawnLogic>) -> String {
+    let classes = Some(&*rule.diagram.classes).filter(|classes| !classes.is_empty());
     let filter = applicability.map(|part| format!(" where {}", words(part)));
     format!("{}{}", classes.unwrap_or("element"), filter.unwrap_or_default())
 }
 
-fn words(part: &Part) -> String {
+/// Returns a part in words, or only its size if it has too many clauses.
+fn words(part: &DrawnLogic) -> String {
     match part {
-        Part::Frame { operator, parts } if parts.len() > 1 && clauses(part) > SPELLED => {
+        DrawnLogic::Frame { operator, parts } if parts.len() > 1 && clauses(part) > MAX_LISTED => {
             counted(*operator, parts)
         }
-        Part::Frame { operator, parts: only } if clauses(part) > SPELLED => match operator {
+        DrawnLogic::Frame { operator, parts: only } if clauses(part) > MAX_LISTED => match operator
+        {
             Operator::And | Operator::Or | Operator::Xor => words(&only[0]),
             _ => format!("it is not so that {}", words(&only[0])),
         },
@@ -84,22 +100,24 @@ fn words(part: &Part) -> String {
     }
 }
 
-/// How many clauses it takes to say. A long table is counted, and so takes one.
-fn clauses(part: &Part) -> usize {
+/// Returns how many clauses a part takes in words. A long table is counted, and so takes one.
+fn clauses(part: &DrawnLogic) -> usize {
     match part {
-        Part::Frame { parts, .. } if parts.len() <= SPELLED => parts.iter().map(clauses).sum(),
+        DrawnLogic::Frame { parts, .. } if parts.len() <= MAX_LISTED => {
+            parts.iter().map(clauses).sum()
+        }
         _ => 1,
     }
 }
 
-fn counted(operator: Operator, parts: &[Part]) -> String {
-    let is_flat = parts.iter().all(|part| matches!(part, Part::Card { .. }));
+fn counted(operator: Operator, parts: &[DrawnLogic]) -> String {
+    let is_flat = parts.iter().all(|part| matches!(part, DrawnLogic::Card { .. }));
     let things = if is_flat { "conditions" } else { "parts" };
-    format!("it meets {} the {} {things} drawn", share(operator), parts.len())
+    format!("it meets {} the {} {things} drawn", quantifier(operator), parts.len())
 }
 
-/// How many of its parts an operator wants.
-fn share(operator: Operator) -> &'static str {
+/// Returns how many of its parts an operator requires, in words.
+fn quantifier(operator: Operator) -> &'static str {
     match operator {
         Operator::And => "all of",
         Operator::Or => "at least one of",
@@ -110,33 +128,34 @@ fn share(operator: Operator) -> &'static str {
     }
 }
 
-/// `is_inner` asks for brackets wherever the words around it could be read into it.
-fn clause(part: &Part, is_inner: bool) -> String {
+/// Returns a part as a clause. With `is_inner`, it gets brackets if the words around it could be
+/// read as a part of it.
+fn clause(part: &DrawnLogic, is_inner: bool) -> String {
     let bracket = |text: String| if is_inner { format!("({text})") } else { text };
     let (operator, parts) = match part {
-        Part::Card { statement, .. }
+        DrawnLogic::Card { statement, .. }
             if [" and ", " or ", ", "].iter().any(|word| statement.contains(word)) =>
         {
             return bracket(statement.clone());
         }
-        Part::Card { statement, .. } => return statement.clone(),
-        Part::Frame { operator, parts } => (*operator, parts),
+        DrawnLogic::Card { statement, .. } => return statement.clone(),
+        DrawnLogic::Frame { operator, parts } => (*operator, parts),
     };
     let joined = |between| Vec::from_iter(parts.iter().map(|p| clause(p, true))).join(between);
     match (operator, &parts[..]) {
         (_, []) => bracket("an empty group holds, as it always does".to_owned()),
         (Operator::And | Operator::Or | Operator::Xor, [only]) => clause(only, is_inner),
-        (_, [Part::Card { statement, .. }]) if let Some(denied) = denial(statement) => denied,
+        (_, [DrawnLogic::Card { statement, .. }]) if let Some(denied) = denial(statement) => denied,
         (_, [only]) => bracket(format!("it is not so that {}", clause(only, true))),
-        _ if parts.len() > SPELLED => counted(operator, parts),
+        _ if parts.len() > MAX_LISTED => counted(operator, parts),
         (Operator::And, _) => bracket(joined(" and ")),
         (Operator::Or, _) => bracket(joined(" or ")),
         (Operator::Nor, _) => bracket(format!("neither {}", joined(" nor "))),
-        _ => bracket(format!("it meets {} these: {}", share(operator), joined("; "))),
+        _ => bracket(format!("it meets {} these: {}", quantifier(operator), joined("; "))),
     }
 }
 
-/// The opposite of a statement that only asks for one thing to be there.
+/// Turns "X is present" into "X is missing". Any other statement gives `None`.
 fn denial(statement: &str) -> Option<String> {
     let subject = statement.strip_suffix(" is present").filter(|s| !s.contains(" is "))?;
     Some(format!("{subject} is missing"))

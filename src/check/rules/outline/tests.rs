@@ -23,8 +23,8 @@ fn outline(text: &str) -> Outline {
     Outline::new(&file, None, &mut warnings).unwrap()
 }
 
-fn portrait(outline: &Outline, position: usize) -> Value {
-    serde_json::to_value(outline.portrait(position).unwrap()).unwrap()
+fn details(outline: &Outline, position: usize) -> Value {
+    serde_json::to_value(outline.details(position).unwrap()).unwrap()
 }
 
 /// A mandatory concept for walls with these rules.
@@ -38,7 +38,7 @@ fn concept(rules: &str) -> Value {
         <Requirements><Requirement exchangeRequirement="e" requirement="mandatory"/></Requirements>
         {rules}</Concept></Concepts></ConceptRoot></Roots></ModelView></Views></mvdXML>"#
     );
-    portrait(&outline(&text), 0)
+    details(&outline(&text), 0)
 }
 
 fn group(operator: &str, parameters: &[&str]) -> String {
@@ -52,26 +52,26 @@ fn specification(applicability: &str, requirements: &str) -> Value {
         <specification name="S" ifcVersion="IFC4">{applicability}
         <requirements>{requirements}</requirements></specification></specifications></ids>"#
     );
-    portrait(&outline(&text), 0)
+    details(&outline(&text), 0)
 }
 
-/// Each way from a box to a value, with `?` on the links that have alternatives.
-fn ways(figure: &Value) -> Vec<String> {
+/// Returns each path from a box to a value, with `?` on the edges that have alternatives.
+fn paths(node: &Value) -> Vec<String> {
     let text = |value: &Value| value.as_str().unwrap().to_owned();
-    let Some(rows) = figure["rows"].as_array() else { return vec![text(&figure["words"])] };
+    let Some(rows) = node["rows"].as_array() else { return vec![text(&node["words"])] };
     let mut all = Vec::new();
     for row in rows {
         for link in row["links"].as_array().unwrap() {
             let mark = if link["isAlternative"] == true { "?" } else { "" };
-            let step = format!("{}.{}{mark}", text(&figure["name"]), text(&row["name"]));
-            all.extend(ways(&link["to"]).iter().map(|rest| format!("{step} {rest}")));
+            let step = format!("{}.{}{mark}", text(&node["name"]), text(&row["name"]));
+            all.extend(paths(&link["to"]).iter().map(|rest| format!("{step} {rest}")));
         }
     }
     all
 }
 
-fn first_card(portrait: &Value) -> Vec<String> {
-    ways(&portrait["demands"]["parts"][0]["sketch"]["start"])
+fn first_card(details: &Value) -> Vec<String> {
+    paths(&details["demands"]["parts"][0]["sketch"]["start"])
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn the_sample_view_is_a_tree_of_roots_and_its_first_rule_a_sentence() {
     assert_eq!(sizes, [1, 1, 3, 1]);
     assert_eq!(roots[2]["name"], "Columns (IfcColumn)");
     assert_eq!(roots[3]["rules"][0]["position"], 5);
-    let rule = portrait(&outline, 0);
+    let rule = details(&outline, 0);
     assert_eq!(
         rule["sentence"],
         "For every IfcWall where Pset_WallCommon.LoadBearing is TRUE, it must be true that \
@@ -93,7 +93,7 @@ fn the_sample_view_is_a_tree_of_roots_and_its_first_rule_a_sentence() {
     assert_eq!(rule["appliesTo"], "Every IfcWall where Pset_WallCommon.LoadBearing is TRUE.");
     assert_eq!(rule["demands"]["parts"][1]["parts"][0]["operator"], "nor");
     assert!(spargebra::SparqlParser::new().parse_query(rule["sparql"].as_str().unwrap()).is_ok());
-    assert!(outline.portrait(6).is_none());
+    assert!(outline.details(6).is_none());
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn a_concept_without_rules_shows_its_template() {
     let rule = concept("");
     assert_eq!((&rule["kind"], &rule["sparql"]), (&json!("documentation"), &Value::Null));
     assert_eq!(rule["template"]["caption"], "Naming");
-    assert_eq!(ways(&rule["template"]["start"]).len(), 4);
+    assert_eq!(paths(&rule["template"]["start"]).len(), 4);
 }
 
 #[test]

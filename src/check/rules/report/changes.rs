@@ -1,4 +1,4 @@
-//! What is different between two reports.
+//! Reduces a report to its differences from an earlier one.
 
 use rustc_hash::FxHashMap;
 
@@ -12,20 +12,20 @@ impl Report {
     /// broke a rule is also mended if it is gone, or if the rule is.
     #[must_use]
     pub fn since(mut self, earlier: &Self) -> Self {
-        let mut before: FxHashMap<_, _> = keyed(&earlier.rules).zip(&earlier.rules).collect();
-        let keys: Vec<_> = keyed(&self.rules).collect();
+        let mut before: FxHashMap<_, _> =
+            pairing_keys(&earlier.rules).zip(&earlier.rules).collect();
+        let keys: Vec<_> = pairing_keys(&self.rules).collect();
         for (rule, key) in self.rules.iter_mut().zip(keys) {
             rule.keep_changes(before.remove(&key));
         }
-        for (key, old) in keyed(&earlier.rules).zip(&earlier.rules) {
+        for (key, old) in pairing_keys(&earlier.rules).zip(&earlier.rules) {
             if before.contains_key(&key) {
-                let (status, elements) = (Verdict::NotApplicable, Vec::new());
                 let mut gone = RuleResult {
-                    status,
+                    status: Verdict::NotApplicable,
                     reason: None,
                     applicable: 0,
                     failed: 0,
-                    elements,
+                    elements: Vec::new(),
                     ..old.clone()
                 };
                 gone.keep_changes(Some(old));
@@ -39,17 +39,21 @@ impl Report {
     }
 }
 
-fn keyed(rules: &[RuleResult]) -> impl Iterator<Item = (String, usize)> {
+/// Returns a key for each rule that pairs it across reports: its id, and how often that came
+/// before.
+fn pairing_keys(rules: &[RuleResult]) -> impl Iterator<Item = (String, usize)> {
     numbered(rules.iter().map(|rule| rule.id.clone()))
 }
 
 impl CheckedElement {
+    /// Returns what pairs the element across reports.
     fn key(&self) -> String {
         self.global_id.clone().unwrap_or_else(|| self.iri())
     }
 }
 
 impl RuleResult {
+    /// Records what changed since `old`, and drops the elements for which nothing did.
     fn keep_changes(&mut self, old: Option<&Self>) {
         self.change = match (old.is_some_and(|old| old.reason.is_some()), self.reason.is_some()) {
             (false, true) => Some(VerdictChange::Broken),
@@ -57,26 +61,29 @@ impl RuleResult {
             _ => None,
         };
         let old_offenders = || old.into_iter().flat_map(Self::offenders);
-        let mut broke = FxHashMap::<String, usize>::default();
-        old_offenders().for_each(|result| *broke.entry(result.element.key()).or_default() += 1);
-        let mut take = |element: &CheckedElement| {
-            broke
-                .get_mut(&element.key())
-                .filter(|count| **count > 0)
-                .map(|count| *count -= 1)
-                .is_some()
+        // How many of the old offenders with each key have not been paired yet.
+        let mut unpaired = FxHashMap::<String, usize>::default();
+        for result in old_offenders() {
+            *unpaired.entry(result.element.key()).or_default() += 1;
+        }
+        let mut pair_with_old = |element: &CheckedElement| match unpaired.get_mut(&element.key()) {
+            Some(count) if *count > 0 => {
+                *count -= 1;
+                true
+            }
+            _ => false,
         };
         // Elements may share a GlobalId, so those that still break the rule are paired first.
         for result in self.elements.iter_mut().filter(|result| result.reason.is_some()) {
-            result.change = (!take(&result.element)).then_some(VerdictChange::Broken);
+            result.change = (!pair_with_old(&result.element)).then_some(VerdictChange::Broken);
         }
         for result in self.elements.iter_mut().filter(|result| result.reason.is_none()) {
-            result.change = take(&result.element).then_some(VerdictChange::Mended);
+            result.change = pair_with_old(&result.element).then_some(VerdictChange::Mended);
         }
         self.elements.retain(|result| result.change.is_some());
         // A rule that can no longer be evaluated has mended nothing.
         if self.status != Verdict::NotEvaluable {
-            let gone = old_offenders().filter(|result| take(&result.element));
+            let gone = old_offenders().filter(|result| pair_with_old(&result.element));
             let mended = |old: &ElementResult| ElementResult {
                 reason: None,
                 change: Some(VerdictChange::Mended),

@@ -11,12 +11,14 @@ use crate::support::error::Result;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     // Elements and reasons repeat from rule to rule, so results hold their positions in two lists.
-    let (mut elements, mut reasons) = (Listed::new(), Listed::new());
+    let mut elements = Interner::new();
+    let mut reasons = Interner::new();
     let mut rules = Vec::new();
     for rule in &report.rules {
         let mut results = Vec::new();
         for result in &rule.elements {
-            // Not by its id, since a mended element may be one of the earlier model.
+            // The key is the address, not the id, because a mended element may belong to the
+            // earlier model.
             let element =
                 elements.position(Arc::as_ptr(&result.element), || json!(*result.element));
             let reason = result.reason.as_ref().map(|text| reasons.position(text, || json!(text)));
@@ -60,16 +62,18 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     )?)
 }
 
-struct Listed<K> {
+/// A list of JSON values in which each key is stored once.
+struct Interner<K> {
     positions: rustc_hash::FxHashMap<K, usize>,
     items: Vec<Value>,
 }
 
-impl<K: Eq + Hash> Listed<K> {
+impl<K: Eq + Hash> Interner<K> {
     fn new() -> Self {
         Self { positions: Default::default(), items: Vec::new() }
     }
 
+    /// Returns the position of the key's value, and adds the value if the key is new.
     fn position(&mut self, key: K, item: impl FnOnce() -> Value) -> usize {
         *self.positions.entry(key).or_insert_with(|| {
             self.items.push(item());

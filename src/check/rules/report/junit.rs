@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Report, RuleResult, Verdict, markup, numbered};
 use crate::support::error::Result;
 
-/// The element of a test case that does not pass.
+/// Returns the XML element that marks a test case as not passed, if it needs one.
 fn outcome(rule: &RuleResult) -> Option<&'static str> {
     match rule.status {
         Verdict::Fail => Some("failure"),
@@ -27,14 +27,19 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<testsuites name="{}" {totals}>"#, markup(&report.model))?;
     writeln!(out, r#"  <testsuite name="{}" {totals}>"#, markup(&report.rule_file))?;
-    // CI systems keep one case of each class and name, so a pass could hide a failure.
+    // CI systems keep only one case for each class and name, so a pass could hide a failure. A
+    // repeated name therefore gets the first free number.
     let mut taken: FxHashSet<_> =
         rules.iter().map(|rule| (&rule.applies_to, rule.name.clone())).collect();
     let keys = numbered(rules.iter().map(|rule| (&rule.applies_to, &rule.name)));
     for (rule, ((class, name), repeat)) in rules.iter().zip(keys) {
-        let mut others = (repeat + 1..).map(|number| format!("{name} ({number})"));
-        let other = (repeat > 0).then(|| others.find(|name| taken.insert((class, name.clone()))));
-        let (class, name) = (markup(class), markup(other.flatten().as_ref().unwrap_or(name)));
+        let mut unique_name = None;
+        if repeat > 0 {
+            let mut candidates = (repeat + 1..).map(|number| format!("{name} ({number})"));
+            unique_name = candidates.find(|name| taken.insert((class, name.clone())));
+        }
+        let class = markup(class);
+        let name = markup(unique_name.as_ref().unwrap_or(name));
         writeln!(out, r#"    <testcase classname="{class}" name="{name}" time="0">"#)?;
         let details: String = rule.details().map(|line| markup(&line) + "\n").collect();
         match outcome(rule) {

@@ -49,7 +49,7 @@ pub struct Report {
     pub totals: BTreeMap<Verdict, usize>,
     /// In the order of the rule file.
     pub rules: Vec<RuleResult>,
-    /// In a report of changes, every rule, with those elements that have changed.
+    /// In a report of changes: every rule, even an unchanged one, with only its changed elements.
     #[serde(skip)]
     whole: Vec<RuleResult>,
 }
@@ -159,9 +159,13 @@ pub enum CheckFormat {
 impl Report {
     pub(crate) fn new(model: &str, rule_file: &str, schema: &str, rules: Vec<RuleResult>) -> Self {
         let mut totals = BTreeMap::new();
-        rules.iter().for_each(|rule| *totals.entry(rule.status).or_default() += 1);
+        for rule in &rules {
+            *totals.entry(rule.status).or_default() += 1;
+        }
         let conforms = !rules.iter().any(RuleResult::blocks);
-        let (model, rule_file, schema) = (model.into(), rule_file.into(), schema.into());
+        let model = model.into();
+        let rule_file = rule_file.into();
+        let schema = schema.into();
         Self { conforms, model, rule_file, schema, since: None, totals, rules, whole: Vec::new() }
     }
 
@@ -171,7 +175,8 @@ impl Report {
             CheckFormat::Text => text::write(self, false, out),
             CheckFormat::FullText => text::write(self, true, out),
             CheckFormat::Json => {
-                // The serializer writes in small pieces, which a buffer of a known type takes fastest.
+                // The serializer writes in small pieces, which a buffer of a known type takes
+                // fastest.
                 let mut out = io::BufWriter::new(out);
                 serde_json::to_writer_pretty(&mut out, self).map_err(io::Error::from)?;
                 Ok(writeln!(out).and_then(|()| out.flush())?)
@@ -185,12 +190,13 @@ impl Report {
         }
     }
 
-    /// The rules for a format that must agree with the verdict, even where only changes are wanted.
+    /// Returns all rules, even in a report of changes, for the formats that must agree with the
+    /// verdict.
     fn every_rule(&self) -> &[RuleResult] {
         if self.since.is_some() { &self.whole } else { &self.rules }
     }
 
-    /// The first line of a report for people.
+    /// Returns the first line of a report for people.
     fn headline(&self) -> String {
         let verb = if self.conforms { "conforms" } else { "does not conform" };
         format!("{} {verb} to {}", self.model, self.rule_file)
@@ -203,13 +209,14 @@ fn turtle(graph: &Graph, out: &mut dyn Write) -> Result<()> {
     })
 }
 
-/// Users' text for XML or HTML, with control characters spelled out.
+/// Escapes text for XML or HTML, and makes its control characters visible.
 fn markup(text: &str) -> String {
     let plain = printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
     quick_xml::escape::escape(plain).into_owned()
 }
 
-/// Each key with the number of equal ones before it, since rule files repeat ids and names.
+/// Pairs each key with the number of equal keys before it. Rule files repeat ids and names, and
+/// this makes them unique.
 fn numbered<K: Clone + Eq + Hash>(
     keys: impl Iterator<Item = K>,
 ) -> impl Iterator<Item = (K, usize)> {
@@ -218,7 +225,7 @@ fn numbered<K: Clone + Eq + Hash>(
 }
 
 impl RuleResult {
-    /// The verdict for one of its elements.
+    /// Returns the verdict for one of its elements.
     fn status_of(&self, result: &ElementResult) -> Verdict {
         match self.requirement {
             Requirement::NotRelevant | Requirement::None => self.requirement.when_broken(),
@@ -227,7 +234,7 @@ impl RuleResult {
         }
     }
 
-    /// Its result in a few words.
+    /// Returns its result in a few words.
     fn summary(&self) -> String {
         match (&self.reason, self.failed) {
             (Some(reason), _) => reason.clone(),
@@ -238,7 +245,7 @@ impl RuleResult {
         }
     }
 
-    /// A line for each element that breaks it.
+    /// Returns a line for each element that breaks it.
     fn details(&self) -> impl Iterator<Item = String> {
         self.elements.iter().filter_map(|result| {
             Some(format!("{}: {}", result.element.describe(), result.reason.as_ref()?))
@@ -251,19 +258,19 @@ impl RuleResult {
         self.status == Verdict::Fail || self.status == Verdict::NotEvaluable && is_binding
     }
 
-    /// The elements that break it.
+    /// Returns the results of the elements that break it.
     fn offenders(&self) -> impl Iterator<Item = &ElementResult> {
         self.elements.iter().filter(|result| result.reason.is_some())
     }
 }
 
 impl CheckedElement {
-    /// Its node among the model's triples.
+    /// Returns the IRI of its node among the model's triples.
     pub fn iri(&self) -> String {
         self.iris.stable().entity(self.id).into_string()
     }
 
-    /// As a sentence names it: `IfcWall 2O2Fr$t4X7Zf8NOew3FLOH 'North'`.
+    /// Returns its name for a sentence, such as `IfcWall 2O2Fr$t4X7Zf8NOew3FLOH 'North'`.
     fn describe(&self) -> String {
         let id = self.global_id.clone().or(self.number.map(|number| format!("#{number}")));
         let name = self.name.iter().filter(|name| !name.is_empty()).map(|name| format!("'{name}'"));

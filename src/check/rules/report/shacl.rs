@@ -7,20 +7,19 @@ use super::{Report, Requirement, RuleResult, Verdict};
 use crate::graph::sparql::SHACL;
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
 
-/// A term of SHACL.
+/// Returns a term of the SHACL vocabulary.
 pub fn sh(local: &str) -> NamedNode {
     NamedNode::new_unchecked([SHACL, local].concat())
 }
 
-/// The IRI of a rule's shape. A concept that two exchanges disagree on gives two rules in a row.
+/// Returns the IRI of a rule's shape, given the IRI of the rule before it. A concept that two
+/// exchanges disagree on gives two consecutive rules with one IRI, so the second gets its
+/// requirement as a suffix.
 pub fn shape_iri(rule: &str, requirement: Requirement, previous: Option<&str>) -> String {
-    match previous == Some(rule) {
-        true => format!("{rule}/{}", requirement.name()),
-        false => rule.to_owned(),
-    }
+    if previous == Some(rule) { format!("{rule}/{}", requirement.name()) } else { rule.to_owned() }
 }
 
-/// The IRI of the shape about a rule as a whole, whose one focus node is the rule's shape.
+/// Returns the IRI of the shape about a rule as a whole, whose only focus node is the rule's shape.
 pub fn whole_shape_iri(shape: &str) -> String {
     format!("{shape}/whole")
 }
@@ -33,11 +32,13 @@ struct Violation {
 }
 
 impl Report {
-    /// The results that the exported shapes give, with reasons as their messages.
+    /// Returns the results that the exported shapes would give, with reasons as their messages.
     pub(super) fn to_shacl(&self, iri: &str) -> Graph {
-        let (mut graph, report) = (GraphBuilder::default(), NamedNode::new_unchecked(iri));
+        let mut graph = GraphBuilder::default();
+        let report = NamedNode::new_unchecked(iri);
         graph.add(&report, rdf::TYPE, &sh("ValidationReport"));
-        let (mut count, mut previous) = (0, None);
+        let mut count = 0;
+        let mut previous = None;
         for rule in self.every_rule() {
             let shape = shape_iri(&rule.iri, rule.requirement, previous.replace(&*rule.iri));
             for Violation { focus, shape, component, message } in violations(rule, &shape) {
@@ -59,7 +60,7 @@ impl Report {
                 }
             }
         }
-        // In SHACL a result of any severity is one too many.
+        // In SHACL a result of any severity makes `sh:conforms` false.
         graph.add(&report, &sh("conforms"), &Literal::from(count == 0));
         graph.finish()
     }
@@ -71,7 +72,8 @@ fn violations(rule: &RuleResult, shape: &str) -> Vec<Violation> {
     }
     let each = rule.elements.iter().filter_map(|result| {
         let message = result.reason.clone()?;
-        let (focus, shape) = (result.element.iri(), shape.to_owned());
+        let focus = result.element.iri();
+        let shape = shape.to_owned();
         Some(Violation { focus, shape, component: "OrConstraintComponent", message })
     });
     let each: Vec<_> = each.collect();

@@ -22,7 +22,7 @@ const COLUMNS: [&str; 12] = [
 ];
 
 pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
-    // Without the mark, Excel takes the file to be in the system's code page.
+    // Without a byte-order mark, Excel takes the file to be in the system's code page.
     out.write_all("\u{FEFF}".as_bytes())?;
     let mut table = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
     let mut row = |cells: &[&str]| {
@@ -34,10 +34,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     for rule in &report.rules {
         let start = [&*rule.id, &rule.name, &rule.applies_to, rule.requirement.name()];
         if rule.elements.is_empty() || rule.reason.is_some() || rule.change.is_some() {
-            let (reason, change) = (
-                rule.reason.as_deref().unwrap_or_default(),
-                rule.change.map_or("", VerdictChange::name),
-            );
+            let reason = rule.reason.as_deref().unwrap_or_default();
+            let change = rule.change.map_or("", VerdictChange::name);
             row(&[&start[..], &[rule.status.name(), "", "", "", "", "", reason, change]].concat())?;
         }
         for result in &rule.elements {
@@ -58,10 +56,11 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     Ok(table.flush()?)
 }
 
-/// An apostrophe keeps a spreadsheet from running a cell as a formula.
+/// Puts an apostrophe before a cell that a spreadsheet would run as a formula.
 fn as_text(cell: &str) -> Cow<'_, str> {
-    match cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']) {
-        true => format!("'{cell}").into(),
-        false => cell.into(),
+    if cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{cell}").into()
+    } else {
+        cell.into()
     }
 }

@@ -7,10 +7,13 @@ use super::{Report, RuleResult, Verdict, VerdictChange};
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
 
-/// How much a short report lists. Among many rules, each gets one element.
-const ELEMENTS: usize = 5;
-const RULES: usize = 10;
-const FAILED_RULES: usize = 30;
+/// How many elements a short report lists for a rule. If more than [`MAX_RULES`] rules have the
+/// same verdict, each gets one.
+const MAX_ELEMENTS: usize = 5;
+/// How many rules a short report lists for each verdict except a failure.
+const MAX_RULES: usize = 10;
+/// How many failed rules a short report lists.
+const MAX_FAILED_RULES: usize = 30;
 
 pub fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "{}", printable(&report.headline()))?;
@@ -29,7 +32,7 @@ pub fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> 
         writeln!(out, "Since {}: {broken} broken, {mended} mended", printable(since))?;
     }
     let mut is_cut = false;
-    // Not those of the totals, which leave out a rule that is gone.
+    // The verdicts come from the listed rules, because the totals leave out a rule that is gone.
     for status in report.rules.iter().map(|rule| rule.status).collect::<BTreeSet<_>>() {
         let rules: Vec<_> = report.rules.iter().filter(|rule| rule.status == status).collect();
         let needs_attention = status <= Verdict::Warning || report.since.is_some();
@@ -37,13 +40,13 @@ pub fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> 
         let shown: Vec<_> = rules.iter().filter(is_shown).collect();
         let most = match status {
             _ if is_full => usize::MAX,
-            Verdict::Fail => FAILED_RULES,
-            _ => RULES,
+            Verdict::Fail => MAX_FAILED_RULES,
+            _ => MAX_RULES,
         };
         for rule in shown.iter().take(most) {
             let elements = match shown.len() {
                 _ if is_full => usize::MAX,
-                ..=RULES => ELEMENTS,
+                ..=MAX_RULES => MAX_ELEMENTS,
                 _ => 1,
             };
             is_cut |= write_rule(rule, elements, out)?;
@@ -59,22 +62,23 @@ pub fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> 
     Ok(())
 }
 
-/// Returns whether it left something out.
+/// Writes a rule with at most `most` of its elements, and returns whether it left something out.
 fn write_rule(rule: &RuleResult, most: usize, out: &mut dyn Write) -> Result<bool> {
-    let (name, status) =
-        (printable(&rule.name), rule.status.name().replace('-', " ").to_uppercase());
+    let name = printable(&rule.name);
+    let status = rule.status.name().replace('-', " ").to_uppercase();
     writeln!(out, "\n{status}  {name}")?;
-    let mut facts = vec![printable(&rule.applies_to).into_owned()];
-    facts.extend(
-        (rule.requirement != super::Requirement::None).then(|| rule.requirement.name().to_owned()),
-    );
+    let mut subtitle = vec![printable(&rule.applies_to).into_owned()];
+    if rule.requirement != super::Requirement::None {
+        subtitle.push(rule.requirement.name().to_owned());
+    }
     let elements = count(rule.applicable, "element");
-    facts.extend(match rule.failed {
-        _ if rule.elements.is_empty() => None,
-        0 => Some(elements),
-        failed => Some(format!("broken by {failed} of {elements}")),
-    });
-    writeln!(out, "  {}", facts.join(" · "))?;
+    if !rule.elements.is_empty() {
+        subtitle.push(match rule.failed {
+            0 => elements,
+            failed => format!("broken by {failed} of {elements}"),
+        });
+    }
+    writeln!(out, "  {}", subtitle.join(" · "))?;
     let change = |change: Option<VerdictChange>| {
         change.map_or_else(String::new, |c| format!("{}: ", c.name()))
     };

@@ -7,7 +7,8 @@ use crate::check::rules::source::{MVD_XML, Triples};
 use crate::model::syntax::rdf::Graph;
 
 impl Report {
-    /// Every result, with its nodes under `iri`. They link to the nodes of the rules and the model.
+    /// Returns every result as triples under `iri`, which refer to the nodes of the rules and the
+    /// model.
     pub(crate) fn to_graph(&self, iri: &str) -> Graph {
         let mut triples = Triples::new(&MVD_XML);
         triples.instance(iri, "Report");
@@ -20,7 +21,9 @@ impl Report {
             triples.link(&own, "rule", &rule.iri);
             triples.literal(&own, "requirement", rule.requirement.name());
             triples.literal(&own, "verdict", rule.status.name());
-            rule.reason.iter().for_each(|reason| triples.literal(&own, "reason", &**reason));
+            if let Some(reason) = &rule.reason {
+                triples.literal(&own, "reason", &**reason);
+            }
             for (result, position) in rule.elements.iter().zip(1..) {
                 let node = format!("{own}/{position}");
                 triples.part(&own, "ElementResult", &node);
@@ -29,7 +32,9 @@ impl Report {
                 triples.literal(&node, "verdict", rule.status_of(result).name());
                 let texts = [("globalId", &result.element.global_id), ("reason", &result.reason)];
                 for (property, text) in texts {
-                    text.iter().for_each(|text| triples.literal(&node, property, &**text));
+                    if let Some(text) = text {
+                        triples.literal(&node, property, &**text);
+                    }
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! How binding a rule is, and what can come of it.
+//! Requirements, which say how binding a rule is, and the verdicts that a rule can get.
 
 use serde::Serialize;
 
@@ -56,22 +56,23 @@ pub enum VerdictChange {
 }
 
 impl Requirement {
-    /// The word that JSON has for it.
+    /// Returns the word that JSON uses for it.
     pub fn name(self) -> &'static str {
         ["mandatory", "excluded", "recommended", "not-recommended", "not-relevant", "none"]
             [self as usize]
     }
 
+    /// Whether the rule must or should not hold.
     pub(crate) fn forbids(self) -> bool {
         matches!(self, Self::Excluded | Self::NotRecommended)
     }
 
-    /// Whether an element with this raw result is one to tell of.
+    /// Whether an element with this raw result breaks the rule, and so gets a reason.
     pub(crate) fn is_broken_by(self, holds: bool) -> bool {
         self != Self::NotRelevant && holds == self.forbids()
     }
 
-    /// The name of its severity in SHACL.
+    /// Returns the local name of its severity in SHACL.
     pub(crate) fn severity(self) -> &'static str {
         match self.when_broken() {
             Verdict::Fail => "Violation",
@@ -80,6 +81,7 @@ impl Requirement {
         }
     }
 
+    /// Returns the verdict on a rule with this requirement that some element breaks.
     pub(crate) fn when_broken(self) -> Verdict {
         match self {
             Self::Mandatory | Self::Excluded => Verdict::Fail,
@@ -91,7 +93,7 @@ impl Requirement {
 }
 
 impl Verdict {
-    /// The word that JSON has for it.
+    /// Returns the word that JSON uses for it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Fail => "fail",
@@ -105,7 +107,7 @@ impl Verdict {
         }
     }
 
-    /// What follows a number of rules in a sentence.
+    /// Returns the words that follow a number of rules in a sentence, as in "2 failed".
     pub(super) fn words(self) -> &'static str {
         match self {
             Self::Fail => "failed",

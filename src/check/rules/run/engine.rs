@@ -12,9 +12,11 @@ use spargebra::{Query, SparqlParser};
 
 use super::RemoteModel;
 use crate::check::rules::Iris;
-use crate::check::rules::logic::{Condition, Scope, Sparql, THIS, bind, select, units, values};
+use crate::check::rules::logic::{
+    Condition, Scope, SparqlTranslator, THIS, bind, select, units, values,
+};
 use crate::check::rules::report::CheckedElement;
-use crate::graph::ifcowl::{ModelGraph, Word};
+use crate::graph::ifcowl::{ModelGraph, Shape, Word};
 use crate::graph::sparql::{GraphScope, GraphSet, Loading, Source, Visibility, parse_with};
 use crate::model::entities::{EntityId, Section};
 use crate::support::error::Result;
@@ -22,25 +24,28 @@ use crate::support::error::Result;
 /// A query for more elements than this is split, so that it can use several cores.
 const ELEMENTS_PER_QUERY: usize = 1024;
 
-/// Entities in the order of the model.
-pub type Set = Vec<EntityId>;
+/// Entities sorted by id, which is their order in the model.
+pub type ElementSet = Vec<EntityId>;
 
+/// One model, mounted as a graph for the queries of a check.
 pub struct Engine {
     pub graph: ModelGraph,
     pub iris: Arc<Iris>,
-    /// Where the sets behind the verdicts are asked for, if not only here.
+    /// A server that must confirm each set behind a verdict, if the check has one.
     pub remote: Option<RemoteModel>,
     dataset: GraphSet,
-    /// The classes and properties that the model cannot have, which queries leave out.
+    /// The classes and properties that do not occur in the model. Queries leave them out.
     absent: FxHashSet<Word>,
     units: OnceLock<Literal>,
 }
 
 impl Engine {
     pub fn new(iris: Iris) -> Result<Self> {
-        let (graph, iris) = (iris.quick(), Arc::new(iris));
+        let graph = iris.quick();
+        let iris = Arc::new(iris);
         let mut dataset = GraphSet::with_loading(Loading::Mount)?;
-        let (name, source) = (NamedNode::new_unchecked(&graph.iri), Source::Model(graph.clone()));
+        let name = NamedNode::new_unchecked(&graph.iri);
+        let source = Source::Model(graph.clone());
         dataset.insert(name.into(), source, Visibility::Default, Loading::Mount)?;
         Ok(Self {
             absent: absent(&graph),
@@ -59,13 +64,17 @@ impl Engine {
         }
     }
 
-    /// The condition as it stands for this model, and what translates it.
-    fn prepare(&self, condition: &Condition) -> Result<(Condition, Sparql<'_>)> {
+    /// Returns the condition specialized for this model, and a translator for it.
+    fn prepare(&self, condition: &Condition) -> Result<(Condition, SparqlTranslator<'_>)> {
         let condition = condition.within(&|word| !self.absent.contains(&word));
         let units = if condition.converts() { self.units()? } else { Literal::from("") };
-        Ok((condition, Sparql { vocabulary: &self.graph.vocabulary, units: units.into() }))
+        Ok((
+            condition,
+            SparqlTranslator { vocabulary: &self.graph.vocabulary, units: units.into() },
+        ))
     }
 
+    /// Returns the model's table of units, which is queried on first use.
     fn units(&self) -> Result<Literal> {
         if let Some(known) = self.units.get() {
             return Ok(known.clone());
@@ -77,26 +86,31 @@ impl Engine {
         Ok(self.units.get_or_init(|| text.unwrap_or_else(|| Literal::from(""))).clone())
     }
 
+    /// Returns the entity that a term names. Nodes inside an entity, such as list cells, give
+    /// `None`.
     pub fn entity(&self, term: &Term) -> Option<EntityId> {
         let Term::NamedNode(node) = term else { return None };
         self.graph.owner(node.as_str()).filter(|(_, steps)| steps.is_empty()).map(|(id, _)| id)
     }
 
+    /// Returns a `VALUES` table that binds `?this` to each element.
     fn table(&self, elements: &[EntityId]) -> GraphPattern {
         values(&[THIS], elements.iter().map(|id| vec![self.graph.entity(*id).into()]))
     }
 
-    fn set(
+    /// Returns the solutions of `elements` that meet the condition, and has `remote` confirm them.
+    fn select_elements(
         &self,
-        sparql: &Sparql,
+        sparql: &SparqlTranslator,
         elements: GraphPattern,
         condition: &Condition,
         remote: Option<&RemoteModel>,
-    ) -> Result<Set> {
+    ) -> Result<ElementSet> {
         let remote = remote.map(|remote| (remote, elements.clone()));
         let pattern = sparql.filtered(elements, condition);
         let solutions = self.solutions(&select(&[THIS], pattern))?;
-        let mut set: Set = solutions.iter().filter_map(|row| self.entity(row.get(THIS)?)).collect();
+        let mut set: ElementSet =
+            solutions.iter().filter_map(|row| self.entity(row.get(THIS)?)).collect();
         set.sort_unstable();
         if let Some((remote, elements)) = remote {
             let nodes = set.iter().map(|id| self.graph.entity(*id)).collect();
@@ -105,24 +119,30 @@ impl Engine {
         Ok(set)
     }
 
-    pub fn scope(&self, scope: &Scope) -> Result<Set> {
+    /// Returns the elements in a scope.
+    pub fn scope(&self, scope: &Scope) -> Result<ElementSet> {
         let classes: Vec<_> =
             scope.classes.iter().copied().filter(|c| !self.absent.contains(c)).collect();
         if classes.is_empty() {
-            return Ok(Set::new());
+            return Ok(ElementSet::new());
         }
         let (filter, sparql) = self.prepare(&scope.filter)?;
         let typed = sparql.scope(&Scope { classes, filter: Condition::TRUE }, THIS);
-        self.set(&sparql, typed, &filter, self.remote.as_ref())
+        self.select_elements(&sparql, typed, &filter, self.remote.as_ref())
     }
 
-    /// Those of the elements that meet the condition.
-    pub fn meeting(&self, condition: &Condition, elements: &[EntityId]) -> Result<Set> {
+    /// Returns those of the elements that meet the condition.
+    pub fn meeting(&self, condition: &Condition, elements: &[EntityId]) -> Result<ElementSet> {
         self.meeting_on(self.remote.as_ref(), condition, elements)
     }
 
-    /// As [`Self::meeting`], for what no verdict depends on, and so no server is asked for.
-    pub fn meeting_here(&self, condition: &Condition, elements: &[EntityId]) -> Result<Set> {
+    /// Does the same as [`Self::meeting`] without asking the server, for sets that no verdict
+    /// depends on.
+    pub fn meeting_locally(
+        &self,
+        condition: &Condition,
+        elements: &[EntityId],
+    ) -> Result<ElementSet> {
         self.meeting_on(None, condition, elements)
     }
 
@@ -131,17 +151,18 @@ impl Engine {
         remote: Option<&RemoteModel>,
         condition: &Condition,
         elements: &[EntityId],
-    ) -> Result<Set> {
+    ) -> Result<ElementSet> {
         let (condition, sparql) = self.prepare(condition)?;
         if condition == Condition::FALSE {
-            return Ok(Set::new());
+            return Ok(ElementSet::new());
         }
         let parts = elements.par_chunks(ELEMENTS_PER_QUERY);
-        let sets = parts.map(|part| self.set(&sparql, self.table(part), &condition, remote));
+        let sets =
+            parts.map(|part| self.select_elements(&sparql, self.table(part), &condition, remote));
         Ok(sets.collect::<Result<Vec<_>>>()?.concat())
     }
 
-    /// For each of the elements, the nodes that the condition marks.
+    /// Returns each node that the condition marks, with the element that it was reached from.
     pub fn found(
         &self,
         condition: &Condition,
@@ -161,19 +182,23 @@ impl Engine {
         Ok(parts.collect::<Result<Vec<Vec<_>>>>()?.concat())
     }
 
-    /// The verdict for each element. Elements that are in the same sets share a row of the query.
+    /// Returns the raw result for each element, given the set of each leaf.
+    ///
+    /// Elements that are in the same sets form one *case*, and the query has one row for each case.
     pub fn verdicts(
         &self,
         verdict: &Condition,
-        sets: &[&Set],
+        sets: &[&ElementSet],
         elements: &[EntityId],
     ) -> Result<Vec<bool>> {
         let mut cases = FxHashMap::default();
-        let mut case = |id| {
-            let (flags, next) = (sets.iter().map(|set| set.binary_search(id).is_ok()), cases.len());
-            *cases.entry(flags.collect::<Vec<_>>()).or_insert(next)
-        };
-        let of_elements: Vec<_> = elements.iter().map(&mut case).collect();
+        let mut case_of_element = Vec::with_capacity(elements.len());
+        for id in elements {
+            let memberships: Vec<_> =
+                sets.iter().map(|set| set.binary_search(id).is_ok()).collect();
+            let next_case = cases.len();
+            case_of_element.push(*cases.entry(memberships).or_insert(next_case));
+        }
         let names = (1..=sets.len()).map(|position| format!("rule{position}"));
         let names: Vec<_> = names.chain(["case".to_owned()]).collect();
         let rows = cases.iter().map(|(flags, case)| {
@@ -183,7 +208,8 @@ impl Engine {
         let table = values(&names.iter().map(String::as_str).collect::<Vec<_>>(), rows);
         let (verdict, sparql) = self.prepare(verdict)?;
         let query = select(&["case", "holds"], bind(table, "holds", sparql.test(&verdict, THIS)));
-        let (mut holds, yes) = (vec![false; cases.len()], Term::from(Literal::from(true)));
+        let mut holds = vec![false; cases.len()];
+        let yes = Term::from(Literal::from(true));
         for row in self.solutions(&query)? {
             if let Some(Term::Literal(case)) = row.get("case")
                 && let Some(slot) =
@@ -192,9 +218,10 @@ impl Engine {
                 *slot = row.get("holds") == Some(&yes);
             }
         }
-        Ok(of_elements.into_iter().map(|case| holds[case]).collect())
+        Ok(case_of_element.into_iter().map(|case| holds[case]).collect())
     }
 
+    /// Returns what a report says about an entity.
     pub fn element(&self, id: EntityId) -> Arc<CheckedElement> {
         let model = &self.graph.named.model;
         Arc::new(CheckedElement {
@@ -208,55 +235,28 @@ impl Engine {
     }
 }
 
+/// Returns the classes and properties of the schema that the model's graph cannot contain.
 fn absent(graph: &ModelGraph) -> FxHashSet<Word> {
-    let (model, vocabulary) = (&graph.named.model, &graph.vocabulary);
+    let model = &graph.named.model;
+    let vocabulary = &graph.vocabulary;
     let schema = model.schema();
     let classes = model.section(Section::Data).filter_map(|id| model.class(id).declaration);
     let classes: FxHashSet<_> = classes.collect();
     let slots = classes.iter().flat_map(|class| schema.slots(*class));
     let attributes: FxHashSet<_> = slots.map(|slot| slot.attribute).collect();
-    let unused = schema
+    let unused_classes = schema
         .declarations()
         .filter(|(id, _)| schema.entity(*id).is_some() && !classes.contains(id));
-    let properties = schema.attributes().filter(|(id, _)| !attributes.contains(id));
+    let unused_attributes = schema.attributes().filter(|(id, _)| !attributes.contains(id));
     let mut types = model.symbols().iter().filter_map(|symbol| symbol.declaration);
     let has_set_types = types.any(|id| schema.resolve_named(id).is_set())
-        || attributes.iter().any(|id| {
-            matches!(
-                vocabulary.property(*id).shape,
-                crate::graph::ifcowl::Shape::Set { class: Some(_), .. }
-            )
-        });
-    let words = unused.map(|(id, _)| vocabulary.class(id));
-    let words = words.chain(properties.map(|(id, _)| vocabulary.property(id).word));
-    words.chain((!has_set_types).then_some(Word::HAS_SET)).collect()
-}
-
-/// Conditions to be evaluated, each once, for all the elements that anyone wants it for.
-#[derive(Default)]
-pub struct Batch<'a> {
-    tickets: FxHashMap<&'a Condition, usize>,
-    jobs: Vec<(&'a Condition, Set)>,
-}
-
-impl<'a> Batch<'a> {
-    /// Returns the position that the answer will have.
-    pub fn add(&mut self, condition: &'a Condition, elements: &[EntityId]) -> usize {
-        let ticket = *self.tickets.entry(condition).or_insert(self.jobs.len());
-        self.jobs.resize_with(self.jobs.len().max(ticket + 1), || (condition, Set::new()));
-        self.jobs[ticket].1.extend(elements);
-        ticket
+        || attributes
+            .iter()
+            .any(|id| matches!(vocabulary.property(*id).shape, Shape::Set { class: Some(_), .. }));
+    let mut absent: FxHashSet<_> = unused_classes.map(|(id, _)| vocabulary.class(id)).collect();
+    absent.extend(unused_attributes.map(|(id, _)| vocabulary.property(id).word));
+    if !has_set_types {
+        absent.insert(Word::HAS_SET);
     }
-
-    pub fn run<T: Send>(
-        self,
-        query: impl Fn(&Condition, &[EntityId]) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        let answer = |(condition, mut elements): (_, Set)| {
-            elements.sort();
-            elements.dedup();
-            query(condition, &elements)
-        };
-        self.jobs.into_par_iter().with_max_len(1).map(answer).collect()
-    }
+    absent
 }

@@ -1,8 +1,10 @@
-//! Schedules the queries of compiled rules, and turns their answers into a report.
+//! Schedules the queries of compiled rules, and turns their answers into results.
 //!
-//! Each scope and each leaf is one query for a set of elements, however many rules share it.
-//! A last query for each rule combines those sets into the verdicts.
+//! Each distinct scope and each distinct leaf is one query for a set of elements, however many
+//! rules share it. A last query for each rule combines those sets into its *raw results*: whether
+//! the rule's logic holds for each element, before its requirement is applied.
 
+mod batch;
 mod cover;
 mod engine;
 mod reasons;
@@ -14,9 +16,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use self::batch::Batch;
 pub use self::cover::cover;
+use self::engine::ElementSet;
 pub use self::engine::Engine;
-use self::engine::{Batch, Set};
 use self::reasons::{Evidence, Explainer};
 pub use self::remote::RemoteModel;
 use super::logic::{Body, Leaf, Logic, Rule};
@@ -25,8 +28,8 @@ use crate::model::entities::EntityId;
 use crate::support::error::Result;
 use crate::support::text::count;
 
-/// The elements that each rule applies to.
-fn scopes(engine: &Engine, rules: &[Rule]) -> Result<Vec<Arc<Set>>> {
+/// Returns the elements that each rule applies to. Equal scopes are queried once.
+fn scopes(engine: &Engine, rules: &[Rule]) -> Result<Vec<Arc<ElementSet>>> {
     let mut positions = FxHashMap::default();
     let mut distinct = Vec::new();
     let mut position = |scope| {
@@ -41,90 +44,114 @@ fn scopes(engine: &Engine, rules: &[Rule]) -> Result<Vec<Arc<Set>>> {
     Ok(wanted.into_iter().map(|at| sets[at].clone()).collect())
 }
 
-/// One rule on its way to a result.
-struct Run<'a> {
+/// The intermediate results of one rule.
+struct RuleEvaluation<'a> {
     rule: &'a Rule,
     elements: &'a [EntityId],
+    /// The rule's logic, or `None` if it has none or applies to no element.
     logic: Option<&'a Logic>,
     leaves: Vec<&'a Leaf>,
     /// For each leaf, the elements that meet it.
-    sets: Vec<&'a Set>,
+    sets: Vec<&'a ElementSet>,
+    /// The raw result for each element.
     holds: Vec<bool>,
 }
 
-impl Run<'_> {
-    /// The elements whose result needs a reason.
+impl RuleEvaluation<'_> {
+    /// Returns the elements that break the rule, and so need a reason.
     fn offenders(&self) -> impl Iterator<Item = EntityId> {
         let results = self.elements.iter().zip(&self.holds);
         results.filter(|(_, holds)| self.rule.requirement.is_broken_by(**holds)).map(|(id, _)| *id)
     }
 }
 
+/// Checks the engine's model against the rules, and returns their results in the same order.
 pub fn check(engine: &Engine, rules: &[Rule]) -> Result<Vec<RuleResult>> {
     let scopes = scopes(engine, rules)?;
-    let (mut batch, mut runs, mut tickets) = (Batch::default(), Vec::new(), Vec::new());
+    let mut batch = Batch::default();
+    let mut evaluations = Vec::new();
+    let mut answer_positions = Vec::new();
     for (rule, elements) in rules.iter().zip(&scopes) {
-        let logic = if let Body::Check(logic) = &rule.body { Some(logic) } else { None };
-        let logic = logic.filter(|_| !elements.is_empty());
+        let logic = match &rule.body {
+            Body::Check(logic) if !elements.is_empty() => Some(logic),
+            _ => None,
+        };
         let leaves = logic.map(Logic::leaves).unwrap_or_default();
-        tickets.push(
+        answer_positions.push(
             leaves.iter().map(|leaf| batch.add(&leaf.condition, elements)).collect::<Vec<_>>(),
         );
-        runs.push(Run { rule, elements, logic, leaves, sets: Vec::new(), holds: Vec::new() });
+        evaluations.push(RuleEvaluation {
+            rule,
+            elements,
+            logic,
+            leaves,
+            sets: Vec::new(),
+            holds: Vec::new(),
+        });
     }
     let sets = batch.run(|condition, elements| engine.meeting(condition, elements))?;
-    runs.par_iter_mut().zip(tickets).try_for_each(|(run, tickets)| -> Result<()> {
-        run.sets = tickets.into_iter().map(|ticket| &sets[ticket]).collect();
-        if let Some(logic) = run.logic {
-            run.holds = engine.verdicts(&logic.verdict(), &run.sets, run.elements)?;
+    evaluations.par_iter_mut().zip(answer_positions).try_for_each(
+        |(evaluation, answer_positions)| -> Result<()> {
+            evaluation.sets =
+                answer_positions.into_iter().map(|position| &sets[position]).collect();
+            if let Some(logic) = evaluation.logic {
+                evaluation.holds =
+                    engine.verdicts(&logic.verdict(), &evaluation.sets, evaluation.elements)?;
+            }
+            Ok(())
+        },
+    )?;
+    let evidence = Evidence::gather(engine, &evaluations)?;
+    let mut checked_elements = FxHashMap::default();
+    for evaluation in evaluations.iter().filter(|evaluation| evaluation.logic.is_some()) {
+        for id in evaluation.elements {
+            checked_elements.entry(*id).or_insert_with(|| engine.element(*id));
         }
-        Ok(())
-    })?;
-    let evidence = Evidence::gather(engine, &runs)?;
-    let mut known = FxHashMap::default();
-    for run in runs.iter().filter(|run| run.logic.is_some()) {
-        run.elements
-            .iter()
-            .for_each(|id| _ = known.entry(*id).or_insert_with(|| engine.element(*id)));
     }
-    let result = |(at, run)| result(run, &evidence.for_run(at, run), &known, engine);
-    Ok(runs.par_iter().enumerate().map(result).collect())
+    let result = |(at, evaluation)| {
+        result(evaluation, &evidence.for_rule(at, evaluation), &checked_elements, engine)
+    };
+    Ok(evaluations.par_iter().enumerate().map(result).collect())
 }
 
+/// Decides a rule's verdict, and builds its result. `checked_elements` is shared between rules.
 fn result(
-    run: &Run,
+    evaluation: &RuleEvaluation,
     explainer: &Explainer,
-    known: &FxHashMap<EntityId, Arc<CheckedElement>>,
+    checked_elements: &FxHashMap<EntityId, Arc<CheckedElement>>,
     engine: &Engine,
 ) -> RuleResult {
-    let Rule { requirement, occurs, .. } = *run.rule;
+    let Rule { requirement, occurs, .. } = *evaluation.rule;
     let element = |(id, holds): (&EntityId, &bool)| {
         let reason = requirement.is_broken_by(*holds).then(|| explainer.reason(*id));
-        ElementResult { element: known[id].clone(), holds: *holds, reason, change: None }
+        ElementResult { element: checked_elements[id].clone(), holds: *holds, reason, change: None }
     };
-    let elements: Vec<_> = run.elements.iter().zip(&run.holds).map(element).collect();
-    let (found, failed) = (run.elements.len(), run.offenders().count());
-    let miscount = (!occurs.contains(found) && !requirement.forbids()).then(|| {
+    let elements: Vec<_> = evaluation.elements.iter().zip(&evaluation.holds).map(element).collect();
+    let found = evaluation.elements.len();
+    let failed = evaluation.offenders().count();
+    let wrong_count = (!occurs.contains(found) && !requirement.forbids()).then(|| {
         let expected = match occurs.most {
             Some(most) if found > most as usize => format!("at most {most}"),
             _ => format!("at least {}", occurs.least),
         };
         format!("it applies to {}; expected {expected}", count(found, "element"))
     });
-    let (status, reason) = match &run.rule.body {
-        Body::Faulty(remark) => (Verdict::NotEvaluable, Some(remark.sentence())),
+    let (status, reason) = match &evaluation.rule.body {
+        Body::Faulty(diagnostic) => (Verdict::NotEvaluable, Some(diagnostic.sentence())),
         _ if requirement == Requirement::NotRelevant => (Verdict::Skipped, None),
-        _ if miscount.is_some() || failed > 0 => (requirement.when_broken(), miscount),
+        _ if wrong_count.is_some() || failed > 0 => (requirement.when_broken(), wrong_count),
         Body::Documentation => (Verdict::Documentation, None),
         _ if found == 0 => (Verdict::NotApplicable, None),
         _ if requirement == Requirement::None => (Verdict::Information, None),
         _ => (Verdict::Pass, None),
     };
     let mut notes: Vec<_> = Vec::new();
-    for note in run.rule.remarks.iter().map(|remark| remark.sentence()) {
-        notes.extend(Some(note).filter(|note| !notes.contains(note)));
+    for note in evaluation.rule.diagnostics.iter().map(|diagnostic| diagnostic.sentence()) {
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
     }
-    let Rule { id, iri, name, description, applies_to, line, .. } = run.rule;
+    let Rule { id, iri, name, description, applies_to, line, .. } = evaluation.rule;
     RuleResult {
         id: id.clone(),
         name: name.clone(),

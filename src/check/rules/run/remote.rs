@@ -1,12 +1,12 @@
-//! Runs the queries for sets of elements on a server that holds the model.
+//! Has a SPARQL server that holds the model confirm the sets of elements behind each verdict.
 
 use std::sync::{Mutex, PoisonError};
 
 use oxigraph::model::NamedNode;
 use spargebra::algebra::GraphPattern;
 
-use super::steps::{Nodes, Steps};
-use crate::check::rules::logic::{Condition, Sparql, THIS};
+use super::steps::{Nodes, StepwiseEvaluator};
+use crate::check::rules::logic::{Condition, SparqlTranslator, THIS};
 use crate::graph::sparql::{Endpoint, Record, Server};
 use crate::model::identity::Digest;
 use crate::model::identity::NamedModel;
@@ -19,12 +19,13 @@ pub struct RemoteModel {
     server: Server,
     record: Record,
     pub graph: NamedNode,
-    /// Queries take turns, since the server is not ours alone.
+    /// Held while a query runs. Queries go one at a time, because others use the server too.
     turn: Mutex<()>,
 }
 
 impl RemoteModel {
-    /// Finds this version of the model among what was published under `base`, as `item` if given.
+    /// Finds this version of the model among the graphs that were published under `base`. If `item`
+    /// is given, only the graph with that IRI counts.
     pub fn find(
         endpoint: &Endpoint,
         base: &str,
@@ -32,7 +33,8 @@ impl RemoteModel {
         model: &NamedModel,
     ) -> Result<Self> {
         let server = Server::connect(endpoint)?;
-        let (record, name) = (Record::read(&server, base)?, server.name());
+        let record = Record::read(&server, base)?;
+        let name = server.name();
         if record.target.is_some() {
             return Err(Error::invalid(format!("publishing to {name} is not finished"))
                 .with_hint("Wait for it, or resume it with `purlin publish`."));
@@ -62,27 +64,27 @@ impl RemoteModel {
 
     /// Fails if someone has published since the model was found.
     pub fn require_unchanged(&self) -> Result<()> {
-        match self.record.is_current(&self.server)? {
-            true => Ok(()),
-            false => Err(Error::invalid(format!(
-                "{} was published to during the check",
-                self.server.name()
-            ))),
+        if self.record.is_current(&self.server)? {
+            Ok(())
+        } else {
+            Err(Error::invalid(format!("{} was published to during the check", self.server.name())))
         }
     }
 
-    /// The values of `?this` in a pattern.
-    pub(super) fn nodes(&self, pattern: &str) -> Result<Nodes> {
+    /// Returns the values of `?this` in a pattern.
+    fn nodes(&self, pattern: &str) -> Result<Nodes> {
         let rows = self.server.rows(&self.graph, &[THIS], pattern)?;
         Ok(rows.iter().filter_map(|row| row.get(THIS)?.clone().try_into().ok()).collect())
     }
 
-    /// Has the server find those of the elements that meet the condition: by the compiled query,
-    /// or else step by step. It must find the `expected` ones, since an engine's faults show in no
-    /// other way, and a wrong verdict is worse than none.
+    /// Has the server find the elements that meet the condition, and fails unless they are the
+    /// `expected` ones. The compiled query is tried first, and then one step at a time.
+    ///
+    /// A bug in the server's engine would show in no other way, and a wrong verdict is worse than
+    /// none.
     pub(super) fn confirm(
         &self,
-        sparql: &Sparql,
+        sparql: &SparqlTranslator,
         elements: &GraphPattern,
         condition: &Condition,
         expected: &Nodes,
@@ -94,7 +96,8 @@ impl RemoteModel {
             _ => {}
         }
         let elements = self.nodes(&elements.to_string())?;
-        let found = Steps { remote: self, sparql }.meeting(condition, elements)?;
+        let steps = StepwiseEvaluator { select_nodes: &|pattern| self.nodes(pattern), sparql };
+        let found = steps.meeting(condition, elements)?;
         let Some(element) = found.symmetric_difference(expected).next() else { return Ok(()) };
         let message =
             format!("{} answers a rule's query wrongly for {element}", self.server.name());

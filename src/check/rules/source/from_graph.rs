@@ -15,6 +15,7 @@ use crate::support::warning::{WarningKind, Warnings};
 /// The line of each node's IRI, where the triples come from XML.
 pub type Lines<'a> = FxHashMap<&'a str, u32>;
 
+/// Reads the one rule file in a graph, and returns its language and its root.
 pub fn from_graph(
     graph: &Graph,
     lines: &Lines,
@@ -40,51 +41,62 @@ struct Reader<'a> {
     graph: &'a Graph,
     language: &'static Language,
     lines: &'a Lines<'a>,
+    /// The subjects that have become nodes so far.
     seen: FxHashSet<TermId>,
 }
 
 impl<'a> Reader<'a> {
-    /// A misspelt property would leave out a part or an attribute, and so change what a rule means.
+    /// Warns of triples that the tree did not use. A misspelt property leaves out a part or an
+    /// attribute, and so changes what a rule means.
     fn warn_of_unread(&self, warnings: &mut Warnings) {
-        let (graph, language) = (self.graph, self.language);
+        let graph = self.graph;
+        let language = self.language;
         let class = graph.find_iri(rdf::TYPE.as_str());
         let local = |id| graph.iri(id)?.strip_prefix(language.namespace);
         for &[subject, predicate, object] in graph.rows() {
-            let (is_read, node) = (self.seen.contains(&subject), graph.term(subject));
+            let is_read = self.seen.contains(&subject);
+            let node = graph.term(subject);
             match (local(predicate), local(object)) {
                 (_, Some(name))
                     if Some(predicate) == class && !is_read && language.element(name).is_some() =>
                 {
-                    warnings.add(WarningKind::Rule, 0_u32, || {
-                        format!("nothing has the {name} {node}; it is left out")
-                    });
+                    let fault = || format!("nothing has the {name} {node}");
+                    warnings.tolerate(WarningKind::Rule, 0_u32, fault, "it is left out");
                 }
                 (Some(name), _)
                     if is_read
                         && graph.term(object).is_literal()
                         && !language.has_literal(name) =>
                 {
-                    warnings.add(WarningKind::Rule, 0_u32, || {
-                        format!(
-                            "{node} has {}, which is no term of the rules; it is left out",
-                            graph.term(predicate)
-                        )
-                    });
+                    let fault = || {
+                        let property = graph.term(predicate);
+                        format!("{node} has {property}, which is no term of the rules")
+                    };
+                    warnings.tolerate(WarningKind::Rule, 0_u32, fault, "it is left out");
                 }
                 _ => {}
             }
         }
     }
 
-    /// The statements about a subject in the language's terms, by their local names.
+    /// Returns the subject's properties in the language's namespace, by local name, with their
+    /// objects.
     fn statements(&self, subject: TermId) -> Vec<(&'a str, TermId)> {
-        let (graph, namespace) = (self.graph, self.language.namespace);
+        let graph = self.graph;
+        let namespace = self.language.namespace;
         let rows = graph.rows()[graph.about(subject)].iter();
         rows.filter_map(|row| Some((graph.iri(row[1])?.strip_prefix(namespace)?, row[2]))).collect()
     }
 
-    fn text(&self, subject: TermId, all: &[(&str, TermId)], name: &str) -> Result<Option<String>> {
-        let mut values = all.iter().filter(|(property, _)| *property == name);
+    /// Returns the subject's literal for a property. Several values, or one that is no literal, are
+    /// an error.
+    fn text(
+        &self,
+        subject: TermId,
+        statements: &[(&str, TermId)],
+        name: &str,
+    ) -> Result<Option<String>> {
+        let mut values = statements.iter().filter(|(property, _)| *property == name);
         match (values.next().map(|(_, value)| self.graph.term(*value)), values.next()) {
             (None, _) => Ok(None),
             (Some(Term::Literal(literal)), None) => Ok(Some(literal.value().to_owned())),
@@ -96,6 +108,7 @@ impl<'a> Reader<'a> {
         Error::invalid(format!("the rule node {} {what}", self.graph.term(subject)))
     }
 
+    /// Reads a node and everything that it contains.
     fn node(&mut self, id: TermId, usual_name: &str, parent: &Node, depth: usize) -> Result<Node> {
         if !self.seen.insert(id) {
             return Err(self.fault(id, "is contained twice"));
@@ -103,27 +116,30 @@ impl<'a> Reader<'a> {
         if depth > limits::DOCUMENT_DEPTH {
             return Err(limits::exceeded("the nesting of rules", limits::DOCUMENT_DEPTH));
         }
-        let (language, all) = (self.language, self.statements(id));
-        let name = self.text(id, &all, "xmlName")?.unwrap_or_else(|| usual_name.to_owned());
-        // Templates, shapes and results are told apart by their IRIs, so a blank node needs one too.
+        let language = self.language;
+        let statements = self.statements(id);
+        let name = self.text(id, &statements, "xmlName")?.unwrap_or_else(|| usual_name.to_owned());
+        // Templates, shapes and results are told apart by their IRIs, so a blank node needs one
+        // too.
         let made_up = || format!("{DEFAULT_BASE}rules/node/{}", self.seen.len());
         let iri = self.graph.iri(id).map_or_else(made_up, str::to_owned);
         let mut node = Node {
-            namespace: (self.text(id, &all, "xmlNamespace")?)
+            namespace: (self.text(id, &statements, "xmlNamespace")?)
                 .unwrap_or_else(|| language.usual_namespace(&name, &parent.namespace).to_owned()),
-            wrapper: (self.text(id, &all, "xmlWrapper")?)
+            wrapper: (self.text(id, &statements, "xmlWrapper")?)
                 .unwrap_or_else(|| language.usual_wrapper(&parent.name, &name).to_owned()),
-            text: self.text(id, &all, "text")?,
+            text: self.text(id, &statements, "text")?,
             is_wrapper: language.is_wrapper(&name),
             line: self.lines.get(&*iri).copied().unwrap_or(0),
             iri,
-            attributes: self.attributes(id, &all)?,
+            attributes: self.attributes(id, &statements)?,
             name,
             children: Vec::new(),
         };
         for field in language.fields {
-            if let Some(text) = self.text(id, &all, field)? {
-                let (name, namespace) = (field.to_string(), node.namespace.clone());
+            if let Some(text) = self.text(id, &statements, field)? {
+                let name = field.to_string();
+                let namespace = node.namespace.clone();
                 let text = Some(text).filter(|text| !text.is_empty());
                 node.children.push(Node {
                     name,
@@ -137,17 +153,17 @@ impl<'a> Reader<'a> {
         let part = |(property, part): &(&str, TermId)| {
             Some((*part, language.element(property.strip_prefix("has")?)?))
         };
-        for (part, name) in self.in_order(all.iter().filter_map(part).collect()) {
+        for (part, name) in self.in_order(statements.iter().filter_map(part).collect()) {
             let child = self.node(part, name, &node, depth + 1)?;
             node.children.push(child);
         }
         Ok(node)
     }
 
-    fn attributes(&self, id: TermId, all: &[(&str, TermId)]) -> Result<Vec<Attribute>> {
+    fn attributes(&self, id: TermId, statements: &[(&str, TermId)]) -> Result<Vec<Attribute>> {
         let mut attributes = Vec::new();
         for (name, property) in self.language.attributes {
-            if let Some(value) = self.text(id, all, property)? {
+            if let Some(value) = self.text(id, statements, property)? {
                 attributes.push(Attribute {
                     name: name.to_string(),
                     namespace: String::new(),
@@ -156,17 +172,19 @@ impl<'a> Reader<'a> {
             }
         }
         let known = attributes.len();
-        for (_, other) in all.iter().filter(|(property, _)| *property == "hasXmlAttribute") {
-            let all = self.statements(*other);
-            let text = |name| self.text(*other, &all, name).map(Option::unwrap_or_default);
-            let (name, namespace) = (text("xmlName")?, text("xmlNamespace")?);
+        for (_, other) in statements.iter().filter(|(property, _)| *property == "hasXmlAttribute") {
+            let statements = self.statements(*other);
+            let text = |name| self.text(*other, &statements, name).map(Option::unwrap_or_default);
+            let name = text("xmlName")?;
+            let namespace = text("xmlNamespace")?;
             attributes.push(Attribute { name, namespace, value: text("text")? });
         }
         attributes[known..].sort_by(|a, b| (&a.namespace, &a.name).cmp(&(&b.namespace, &b.name)));
         Ok(attributes)
     }
 
-    /// Puts each part after the one that it follows. Where that leaves a choice, IRIs decide.
+    /// Sorts siblings so that each comes after the one that it `follows`, by a depth-first walk of
+    /// that relation. Where that leaves a choice, their IRIs decide.
     fn in_order<T>(&self, mut parts: Vec<(TermId, T)>) -> Vec<(TermId, T)> {
         if parts.len() < 2 {
             return parts;

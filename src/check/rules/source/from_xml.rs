@@ -12,7 +12,8 @@ use crate::support::hash;
 use crate::support::text::{Lines, excerpt};
 use crate::support::warning::{WarningKind, Warnings};
 
-/// The tree of a rule file. Its root is `iri`, and all else lies under that.
+/// Reads a rule file, and returns its language and its root. The root has the IRI `iri`, and all
+/// other IRIs lie under it.
 pub fn from_xml(
     text: &str,
     iri: &str,
@@ -27,27 +28,29 @@ pub fn from_xml(
     let mut reader = Reader { language, text, skipped, lines: Lines::default(), warnings };
     let mut root = reader.element(element);
     let outside = document.root().children().filter(|node| !node.is_element());
-    let outside: Vec<_> = outside.filter_map(|node| reader.other(node, "", false)).collect();
+    let outside: Vec<_> =
+        outside.filter_map(|node| reader.comment_or_text(node, "", false)).collect();
     let namespace = root.namespace.clone();
     let moved = |node| Node { wrapper: OUTSIDE.into(), namespace: namespace.clone(), ..node };
     root.children.splice(0..0, outside.into_iter().map(moved));
-    // Values such as `xs:string` use prefixes, so their declarations are content.
+    // Attribute values such as `xs:string` use prefixes, so the declarations must be kept.
     for declared in element.descendants().flat_map(|node| node.namespaces()) {
         let Some(prefix) = declared.name() else { continue };
         if !root.attributes.iter().any(|known| known.namespace == XMLNS && known.name == prefix) {
-            let (name, value) = (prefix.to_owned(), declared.uri().to_owned());
+            let name = prefix.to_owned();
+            let value = declared.uri().to_owned();
             root.attributes.push(Attribute { name, namespace: XMLNS.to_owned(), value });
         }
     }
     root.iri = iri.to_owned();
-    name_children(&mut root, language, iri, &mut FxHashMap::default());
+    assign_iris(&mut root, language, iri, &mut FxHashMap::default());
     Ok((language, root))
 }
 
 struct Reader<'a> {
     language: &'static Language,
     text: &'a str,
-    /// The bytes before what the parser saw.
+    /// How many bytes at the start of `text` the parser did not see.
     skipped: usize,
     lines: Lines,
     warnings: &'a mut Warnings,
@@ -82,11 +85,11 @@ impl Reader<'_> {
         }
         for child in source.children() {
             if !child.is_element() {
-                node.children.extend(self.other(child, &node.namespace, has_words));
+                node.children.extend(self.comment_or_text(child, &node.namespace, has_words));
                 continue;
             }
             let child = self.element(child);
-            if dissolves(&child, &node) {
+            if can_dissolve(&child, &node) {
                 let wrapped = |inner| Node { wrapper: child.name.clone(), ..inner };
                 node.children.extend(child.children.into_iter().map(wrapped));
             } else {
@@ -96,24 +99,32 @@ impl Reader<'_> {
         node
     }
 
-    fn other(&mut self, source: roxmltree::Node, namespace: &str, is_mixed: bool) -> Option<Node> {
+    /// Reads a node that is no element. Text is kept only if its parent has mixed content.
+    fn comment_or_text(
+        &mut self,
+        source: roxmltree::Node,
+        namespace: &str,
+        is_mixed: bool,
+    ) -> Option<Node> {
         let name = match source.node_type() {
             NodeType::Comment => COMMENT,
             NodeType::Text if is_mixed => TEXT,
             NodeType::PI => {
-                let (line, message) = (self.line(source), "a processing instruction is left out");
+                let line = self.line(source);
+                let message = "a processing instruction is left out";
                 self.warnings.add(WarningKind::LeftOut, line, || message.to_owned());
                 return None;
             }
             _ => return None,
         };
-        let (name, namespace) = (name.to_owned(), namespace.to_owned());
+        let name = name.to_owned();
+        let namespace = namespace.to_owned();
         Some(Node { name, namespace, text: source.text().map(str::to_owned), ..Node::default() })
     }
 }
 
-/// Whether a wrapper can be written again from its children alone.
-fn dissolves(wrapper: &Node, parent: &Node) -> bool {
+/// Whether a wrapper needs no node, because it can be written again from its children alone.
+fn can_dissolve(wrapper: &Node, parent: &Node) -> bool {
     wrapper.is_wrapper
         && !parent.is_wrapper
         && wrapper.attributes.is_empty()
@@ -122,8 +133,9 @@ fn dissolves(wrapper: &Node, parent: &Node) -> bool {
         && parent.children.last().is_none_or(|last| last.wrapper != wrapper.name)
 }
 
-/// `taken` counts the IRIs so far, since files repeat uuids and siblings repeat names.
-fn name_children(
+/// Gives each node below `parent` its IRI. `taken` counts the uses of each IRI so far, because
+/// files repeat uuids and siblings repeat names.
+fn assign_iris(
     parent: &mut Node,
     language: &Language,
     file: &str,
@@ -137,19 +149,20 @@ fn name_children(
                 let key = child.get("uuid").or(child.get("identifier")).unwrap_or(child.label());
                 (format!("{file}/{folder}"), key.to_owned())
             }
-            None => (parent.iri.clone(), place(child, language)),
+            None => (parent.iri.clone(), iri_segment(child, language)),
         };
         let iri = format!("{above}/{}", utf8_percent_encode(&key, ESCAPED));
         child.iri = match taken.entry(iri.clone()).and_modify(|count| *count += 1).or_insert(1) {
             1 => iri,
             count => format!("{iri}~{count}"),
         };
-        name_children(child, language, file, taken);
+        assign_iris(child, language, file, taken);
     }
 }
 
-/// A name among its siblings that outlasts an insertion before it and a change of its value.
-fn place(node: &Node, language: &Language) -> String {
+/// Returns the last segment of a node's IRI. It is derived from what the node is about, so that it
+/// survives an insertion before the node and a change of the value that it demands.
+fn iri_segment(node: &Node, language: &Language) -> String {
     let kind = if language.knows(node) { node.name.trim_start_matches('#') } else { "element" };
     let subject = match &*node.name {
         "AttributeRule" | "EntityRule" => {

@@ -10,21 +10,25 @@ use crate::model::syntax::rdf::Graph;
 /// The class of an element that the language does not have.
 pub const OTHER: &str = "Element";
 
+/// The tables that map one rule language between XML and RDF.
 pub struct Language {
     pub title: &'static str,
-    /// Of its terms in RDF.
+    /// The namespace of its terms in RDF.
     pub namespace: &'static str,
-    /// Each element with its class, the root first. The first element of a class is its usual one.
+    /// Each element with its RDF class, the root first. Where elements share a class, the first is
+    /// the *usual* one, which is written unless the triples name another.
     classes: &'static [(&'static str, &'static str)],
-    /// A wrapper, the parent that usually has it (or any), and the children that it lists.
+    /// Each wrapper with the parent that usually has it (empty for any) and the children that it
+    /// lists.
     wrappers: &'static [(&'static str, &'static str, &'static str)],
     /// Each attribute with its property.
     pub attributes: &'static [(&'static str, &'static str)],
     /// Elements with nothing but text, which are properties of the same name.
     pub fields: &'static [&'static str],
-    /// Elements that belong to XML Schema's namespace.
-    borrowed: &'static [&'static str],
-    /// Elements whose IRIs stand on their own, with the folder for those.
+    /// The elements that belong to XML Schema's namespace.
+    xsd_elements: &'static [&'static str],
+    /// The elements whose IRIs do not depend on their parents', each with its path segment under
+    /// the file.
     pub owners: &'static [(&'static str, &'static str)],
 }
 
@@ -116,7 +120,7 @@ pub static MVD_XML: Language = Language {
         ("href", "href"),
     ],
     fields: &[],
-    borrowed: &[],
+    xsd_elements: &[],
     owners: &[
         ("ConceptTemplate", "template"),
         ("ModelView", "view"),
@@ -184,7 +188,7 @@ pub static IDS: Language = Language {
         "milestone",
         "simpleValue",
     ],
-    borrowed: &[
+    xsd_elements: &[
         "restriction",
         "enumeration",
         "pattern",
@@ -202,12 +206,12 @@ pub static IDS: Language = Language {
 impl Language {
     const ALL: [&Self; 2] = [&MVD_XML, &IDS];
 
-    /// The language whose files have this root element.
+    /// Returns the language whose files have this root element.
     pub fn of_root(name: &str) -> Option<&'static Self> {
         Self::ALL.into_iter().find(|language| language.classes[0].0 == name)
     }
 
-    /// The language of the rules in a graph.
+    /// Returns the language of the rules in a graph, if it has any.
     pub fn of_graph(graph: &Graph) -> Option<&'static Self> {
         let has_root = |language: &&Self| graph.instances(&language.root_class()).next().is_some();
         Self::ALL.into_iter().find(has_root)
@@ -229,11 +233,12 @@ impl Language {
         self.classes.iter().copied().chain([(COMMENT, "Comment"), (TEXT, "Text"), ("", OTHER)])
     }
 
+    /// Returns the RDF class of an element, which is [`OTHER`] for an unknown one.
     pub fn class(&self, element: &str) -> &'static str {
         self.all_classes().find(|(name, _)| *name == element).map_or(OTHER, |(_, class)| class)
     }
 
-    /// The usual element of a class. It is empty for [`OTHER`].
+    /// Returns the usual element of a class. It is empty for [`OTHER`].
     pub fn element(&self, class: &str) -> Option<&'static str> {
         self.all_classes().find(|(_, known)| *known == class).map(|(name, _)| name)
     }
@@ -254,13 +259,15 @@ impl Language {
         self.wrappers.iter().any(|(wrapper, ..)| *wrapper == element)
     }
 
+    /// Returns the wrapper that `child` has in `parent` unless its triples name one, or "" for
+    /// none.
     pub fn usual_wrapper(&self, parent: &str, child: &str) -> &'static str {
         let fits = |(_, p, c): &&(&str, &str, &str)| *c == child && (*p == parent || p.is_empty());
         self.wrappers.iter().find(fits).map_or("", |(wrapper, ..)| wrapper)
     }
 
-    /// The XML namespace that an element has unless its triples name one.
+    /// Returns the XML namespace that an element has unless its triples name one.
     pub fn usual_namespace<'a>(&self, element: &str, of_parent: &'a str) -> &'a str {
-        if self.borrowed.contains(&element) { XSD.trim_end_matches('#') } else { of_parent }
+        if self.xsd_elements.contains(&element) { XSD.trim_end_matches('#') } else { of_parent }
     }
 }

@@ -9,21 +9,23 @@ pub const OUTSIDE: &str = "/";
 /// The namespace of an attribute that declares a prefix.
 pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
 
+/// An element, a comment or a run of text in a rule file.
 #[derive(Debug, Default)]
 pub struct Node {
     pub name: String,
-    /// Empty for none.
+    /// Its XML namespace, or empty for none.
     pub namespace: String,
     pub attributes: Vec<Attribute>,
-    /// What it holds, if that is nothing but text.
+    /// Its content, if that is nothing but text.
     pub text: Option<String>,
-    /// The element that only lists this node and its like, such as `Concepts`. Empty for none.
+    /// The name of the wrapper that listed this node, such as `Concepts`, or empty for none.
     pub wrapper: String,
     pub children: Vec<Node>,
-    /// Whether it is a wrapper that had to stay a node, for being empty or odd.
+    /// Whether it is a wrapper that had to stay a node, because its children could not restore it.
     pub is_wrapper: bool,
+    /// Its subject among the rule file's triples.
     pub iri: String,
-    /// Zero where the rules were not read from XML.
+    /// Its line, or 0 if the rules were not read from XML.
     pub line: u32,
 }
 
@@ -35,23 +37,25 @@ pub struct Attribute {
 }
 
 impl Node {
-    /// An attribute as it is written. Files differ in the case of its name.
+    /// Returns an attribute's value as it is written. The name matches in any letter case, because
+    /// files differ in that.
     pub fn raw(&self, name: &str) -> Option<&str> {
         let mut plain = self.attributes.iter().filter(|known| known.namespace.is_empty());
         plain.find(|known| known.name.eq_ignore_ascii_case(name)).map(|known| &*known.value)
     }
 
-    /// An attribute without white space around it, unless that leaves nothing.
+    /// Returns an attribute's trimmed value, or `None` if it is absent or blank.
     pub fn get(&self, name: &str) -> Option<&str> {
         self.raw(name).map(str::trim).filter(|value| !value.is_empty())
     }
 
-    /// The child elements, with those of any wrappers in their place.
+    /// Returns the child elements, with each wrapper replaced by its own children.
     pub fn elements(&self) -> Vec<&Self> {
         let elements = self.children.iter().filter(|child| !child.name.starts_with('#'));
         elements.flat_map(|c| if c.is_wrapper { c.elements() } else { vec![c] }).collect()
     }
 
+    /// Returns the child elements of this name.
     pub fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a Self> {
         self.elements().into_iter().filter(move |child| child.name == name)
     }
@@ -60,7 +64,7 @@ impl Node {
         self.all(name).next()
     }
 
-    /// This node and all below it, in the order of the file.
+    /// Returns this node and all below it, in document order.
     pub fn descendants(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
@@ -70,13 +74,13 @@ impl Node {
         })
     }
 
-    /// All the text in it, without comments.
+    /// Returns all the text in it, without comments.
     pub fn content(&self) -> String {
         let texts = self.descendants().filter(|node| node.name != COMMENT);
         texts.filter_map(|node| node.text.as_deref()).collect()
     }
 
-    /// What people call it: its name, or else the next best thing.
+    /// Returns a name for messages: the first identifying attribute that it has, or else its tag.
     pub fn label(&self) -> &str {
         let known = ["name", "applicableRootEntity", "identifier", "uuid"];
         known.iter().find_map(|attribute| self.get(attribute)).unwrap_or(&self.name)

@@ -1,4 +1,4 @@
-//! The triples of a rule file's tree.
+//! Writes the tree of a rule file as triples.
 
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{LiteralRef, NamedNodeRef};
@@ -26,6 +26,7 @@ impl Triples {
         self.graph.add(subject, &self.language.term(property), value.into());
     }
 
+    /// Adds a triple whose object is an IRI.
     pub fn link(&mut self, subject: &str, property: &str, object: &str) {
         let [subject, object] = [subject, object].map(NamedNodeRef::new_unchecked);
         self.graph.add(subject, &self.language.term(property), object);
@@ -56,8 +57,10 @@ impl Triples {
         self.node(root, "");
     }
 
+    /// Adds a node and its descendants. Names, namespaces and wrappers are stated only if unusual.
     fn node(&mut self, node: &Node, outer_namespace: &str) {
-        let (language, iri) = (self.language, &*node.iri);
+        let language = self.language;
+        let iri = &*node.iri;
         if language.element(language.class(&node.name)) != Some(&node.name) {
             self.literal(iri, "xmlName", &*node.name);
         }
@@ -87,7 +90,9 @@ impl Triples {
         for pair in node.children.windows(2) {
             self.link(&pair[1].iri, "follows", &pair[0].iri);
         }
-        node.children.iter().for_each(|child| self.node(child, &node.namespace));
+        for child in node.children.iter() {
+            self.node(child, &node.namespace);
+        }
     }
 
     fn attributes(&mut self, node: &Node) {
@@ -108,7 +113,7 @@ impl Triples {
         }
     }
 
-    /// Whether the children can be literals, and still come back as they are.
+    /// Whether the children are plain fields in the usual order, so that literals can restore them.
     fn has_only_fields(&self, node: &Node) -> bool {
         let position = |child: &Node| {
             let is_plain = child.attributes.is_empty()

@@ -8,12 +8,13 @@ use crate::support::text::excerpt;
 
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
 
+/// Returns the XML document for a tree. It fails on a name or text that XML cannot hold.
 pub fn to_xml(root: &Node) -> Result<String> {
     let declared = root.attributes.iter().filter(|attribute| attribute.namespace == XMLNS);
     let mut prefixes = vec![("xmlns", XMLNS), ("xml", XML)];
     prefixes.extend(declared.map(|attribute| (&*attribute.name, &*attribute.value)));
     let text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>".to_owned();
-    let mut writer = Writer { text, prefixes, own: &root.namespace };
+    let mut writer = Writer { text, prefixes, root_namespace: &root.namespace };
     for comment in root.children.iter().filter(|child| child.wrapper == OUTSIDE) {
         writer.node(comment, "", Some(0))?;
     }
@@ -25,19 +26,24 @@ struct Writer<'a> {
     text: String,
     prefixes: Vec<(&'a str, &'a str)>,
     /// The root's namespace, which is written without a prefix.
-    own: &'a str,
+    root_namespace: &'a str,
 }
 
 impl<'a> Writer<'a> {
-    /// `depth` is `None` inside text, where added white space would be content.
+    /// Starts a new line. `depth` is `None` in mixed content, where white space would change the
+    /// text.
     fn indent(&mut self, depth: Option<usize>) {
-        self.text.extend(depth.map(|depth| "\n".to_owned() + &"  ".repeat(depth)));
+        if let Some(depth) = depth {
+            self.text.push('\n');
+            self.text.push_str(&"  ".repeat(depth));
+        }
     }
 
     fn prefix(&self, namespace: &str) -> Option<&'a str> {
         self.prefixes.iter().find(|(_, known)| *known == namespace).map(|(prefix, _)| *prefix)
     }
 
+    /// Writes a node. `default` is the default namespace that is in force around it.
     fn node(&mut self, node: &Node, default: &str, depth: Option<usize>) -> Result<()> {
         let text = node.text.as_deref().unwrap_or_default();
         self.indent(depth);
@@ -51,18 +57,19 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Definitions are mostly HTML, which stays readable in a CDATA section.
+    /// Writes text. Definitions are mostly HTML, which stays readable in a CDATA section.
     fn content(&mut self, text: &str) -> Result<()> {
         check_characters(text)?;
-        match text.contains(['<', '\n']) && !text.contains('\r') && !text.contains("]]>") {
-            true => self.text.extend(["<![CDATA[", text, "]]>"]),
-            false => self.text.push_str(&escape(text)?),
+        if text.contains(['<', '\n']) && !text.contains('\r') && !text.contains("]]>") {
+            self.text.extend(["<![CDATA[", text, "]]>"])
+        } else {
+            self.text.push_str(&escape(text)?)
         }
         Ok(())
     }
 
     fn element(&mut self, node: &Node, outer: &str, depth: Option<usize>) -> Result<()> {
-        let prefix = self.prefix(&node.namespace).filter(|_| node.namespace != self.own);
+        let prefix = self.prefix(&node.namespace).filter(|_| node.namespace != self.root_namespace);
         let tag = qualified(prefix, &node.name)?;
         let default = if prefix.is_some() { outer } else { &node.namespace };
         self.text.extend(["<", &tag]);
@@ -88,15 +95,19 @@ impl<'a> Writer<'a> {
         self.content(node.text.as_deref().unwrap_or_default())?;
         let is_mixed = node.text.is_some() || children.iter().any(|child| child.name == TEXT);
         let below = |levels: usize| depth.filter(|_| !is_mixed).map(|depth| depth + levels);
-        for run in children.chunk_by(|a, b| a.wrapper == b.wrapper) {
-            if run[0].wrapper.is_empty() {
-                run.iter().try_for_each(|child| self.node(child, default, below(1)))?;
+        for siblings in children.chunk_by(|a, b| a.wrapper == b.wrapper) {
+            if siblings[0].wrapper.is_empty() {
+                for child in siblings {
+                    self.node(child, default, below(1))?;
+                }
                 continue;
             }
-            let wrapper = qualified(prefix, &run[0].wrapper)?;
+            let wrapper = qualified(prefix, &siblings[0].wrapper)?;
             self.indent(below(1));
             self.text.extend(["<", &wrapper, ">"]);
-            run.iter().try_for_each(|child| self.node(child, default, below(2)))?;
+            for child in siblings {
+                self.node(child, default, below(2))?;
+            }
             self.indent(below(1));
             self.text.extend(["</", &wrapper, ">"]);
         }
@@ -106,7 +117,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Names come from triples that anyone may have written, so they are checked.
+/// Returns `prefix:name`. Both are checked, because they come from triples that anyone may have
+/// written.
 fn qualified(prefix: Option<&str>, name: &str) -> Result<String> {
     let is_name = |name: &str| {
         name.starts_with(|c: char| c.is_alphabetic() || c == '_')

@@ -47,7 +47,7 @@ pub fn tree(request: &PageRequest) -> JsonReply {
 /// Answers with one rule: its diagram, its sentence and its SPARQL.
 pub fn rule(request: &PageRequest) -> JsonReply {
     let outline = outline(request)?;
-    Ok(Json(json!(at_position(request, |position| outline.portrait(position))?)))
+    Ok(Json(json!(at_position(request, |position| outline.details(position))?)))
 }
 
 /// Answers with each rule's verdict, in the order of their positions.

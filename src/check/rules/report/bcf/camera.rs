@@ -1,4 +1,4 @@
-//! A camera that has the elements which break a rule in view.
+//! Places a camera so that the elements which break a rule are in view.
 
 use rustc_hash::FxHashMap;
 
@@ -9,24 +9,25 @@ use crate::model::entities::{EntityId, PerEntity};
 use crate::model::geometry::{Bounds, Geometry, Point};
 
 /// How many of a rule's elements are meshed. They are spread evenly over all that break it.
-const MESHED: usize = 200;
-/// How many those may come to with their parts.
-const WITH_PARTS: usize = 1000;
+const MAX_MESHED: usize = 200;
+/// The most products that are meshed for a rule, once the elements' parts are added.
+const MAX_MESHED_WITH_PARTS: usize = 1000;
 /// In degrees. BCF 2.1 allows 45 to 60.
 const FIELD_OF_VIEW: f64 = 60.0;
 /// The least radius in metres that is in view, so that a small part has some surroundings.
-const RADIUS: f64 = 1.0;
-/// From above the south-east corner. The two are at right angles.
+const MIN_RADIUS: f64 = 1.0;
+/// The direction of view, from above the south-east corner.
 const DIRECTION: Point = [-1.0, 1.0, -1.0];
+/// The camera's up vector, at right angles to [`DIRECTION`].
 const UP: Point = [-1.0, 1.0, 2.0];
 
-/// Where it stands, in metres and in the model's world coordinates.
+/// A camera's position, in metres and in the model's world coordinates.
 #[derive(Clone, Copy)]
 pub struct Camera(Point);
 
 impl Camera {
-    /// One for each rule of a report, unless its elements have no shapes.
-    pub fn for_each(rules: &[&RuleResult]) -> Vec<Option<Self>> {
+    /// Returns a camera for each rule, or `None` for one whose offending elements have no shapes.
+    pub fn for_rules(rules: &[&RuleResult]) -> Vec<Option<Self>> {
         let Some(iris) = rules.iter().find(|rule| rule.failed > 0).map(|rule| &rule.iris) else {
             return vec![None; rules.len()];
         };
@@ -35,10 +36,10 @@ impl Camera {
         let parts: Neighbours =
             model.pairs(&[AGGREGATES]).map(|(part, whole)| (whole, part)).collect();
         let shown = |rule: &&RuleResult| {
-            let step = rule.offenders().count().div_ceil(MESHED).max(1);
+            let step = rule.offenders().count().div_ceil(MAX_MESHED).max(1);
             let ids = rule.offenders().step_by(step).map(|result| result.element.id);
             let mut ids = parts.closure(ids.filter(|id| model.is_a(*id, "IfcProduct")));
-            ids.truncate(WITH_PARTS);
+            ids.truncate(MAX_MESHED_WITH_PARTS);
             ids
         };
         let shown: Vec<_> = rules.iter().map(shown).collect();
@@ -50,11 +51,12 @@ impl Camera {
         shown.iter().map(camera).collect()
     }
 
-    /// As near as it can be with the sphere around the box in view.
+    /// Returns the nearest camera that has the whole sphere around the box in view.
     fn facing(bounds: Bounds) -> Self {
-        let radius = (length(bounds.size()) / 2.0).max(RADIUS);
+        let radius = (length(bounds.size()) / 2.0).max(MIN_RADIUS);
         let distance = radius / (FIELD_OF_VIEW / 2.0).to_radians().sin();
-        let (centre, direction) = (bounds.centre(), unit(DIRECTION));
+        let centre = bounds.centre();
+        let direction = unit(DIRECTION);
         Self([0, 1, 2].map(|axis| centre[axis] - distance * direction[axis]))
     }
 
@@ -69,12 +71,17 @@ impl Camera {
     }
 }
 
-/// The boxes of these products, by GlobalId. Only the part of the model that has them is meshed.
-/// `None` if that fails, which leaves the viewpoints with their selections.
+/// Returns the bounding boxes of these products, by GlobalId. Only the part of the model that has
+/// them is meshed. If that fails it returns `None`, and the viewpoints have selections but no
+/// cameras.
 fn boxes(iris: &Iris, products: &[EntityId]) -> Option<FxHashMap<String, Bounds>> {
-    products.first()?;
+    if products.is_empty() {
+        return None;
+    }
     let mut wanted = PerEntity::new(iris.model(), false);
-    products.iter().for_each(|id| wanted[*id] = true);
+    for id in products {
+        wanted[*id] = true;
+    }
     let part = extract(&iris.quick().named, &wanted).ok()?;
     let shapes = Geometry::of(&part).ok()?.shapes.into_iter();
     let each = shapes

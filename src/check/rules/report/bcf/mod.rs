@@ -14,8 +14,8 @@ use super::{Report, RuleResult, Verdict, markup, numbered};
 use crate::model::entities::is_guid;
 use crate::support::error::Result;
 
-/// The reasons that a topic's description lists.
-const REASONS: usize = 100;
+/// The most reasons that a topic's description lists.
+const MAX_REASONS: usize = 100;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
@@ -38,7 +38,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     });
     let file = Path::new(&report.model).file_name().unwrap_or_default().to_string_lossy();
     for ((rule, ((id, requirement), repeat)), camera) in
-        broken.iter().zip(keys).zip(Camera::for_each(&broken))
+        broken.iter().zip(keys).zip(Camera::for_rules(&broken))
     {
         // A rule has one topic in a project, so that a later report updates the earlier one.
         let name = format!("{} {requirement} {repeat} {id}", project.unwrap_or_default());
@@ -66,7 +66,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     Ok(out.write_all(archive.finish().map_err(io::Error::from)?.get_ref())?)
 }
 
-/// `None` if no element that breaks the rule has a GlobalId to select it by.
+/// Returns the XML of a rule's viewpoint, or `None` if no offending element has a GlobalId to
+/// select it by.
 fn visualization(rule: &RuleResult, view: Uuid, camera: Option<Camera>) -> Option<String> {
     let ids = rule.offenders().filter_map(|result| result.element.global_id.as_deref());
     let component = |id| format!("      <Component IfcGuid=\"{id}\"/>\n");
@@ -86,15 +87,15 @@ fn visualization(rule: &RuleResult, view: Uuid, camera: Option<Camera>) -> Optio
 }
 
 fn description(rule: &RuleResult) -> String {
-    let more = rule.details().count().saturating_sub(REASONS);
+    let more = rule.details().count().saturating_sub(MAX_REASONS);
     let lines = [format!("{}: {}", rule.applies_to, rule.summary())]
         .into_iter()
-        .chain(rule.details().take(REASONS));
+        .chain(rule.details().take(MAX_REASONS));
     let lines = lines.chain((more > 0).then(|| format!("… and {more} more")));
     lines.map(|line| markup(&line)).collect::<Vec<_>>().join("\n")
 }
 
-/// A UUID of version 8, which is the one for names hashed in a way of one's own.
+/// Derives a UUID from a name. It has version 8, which is the version for custom hashes.
 fn guid(name: &str) -> Uuid {
     let hash = xxhash_rust::xxh3::xxh3_128(name.as_bytes());
     uuid::Builder::from_custom_bytes(hash.to_be_bytes()).into_uuid()

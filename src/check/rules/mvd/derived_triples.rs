@@ -1,17 +1,22 @@
-//! The triples that mvdOWL has beyond the file's own: references as links, and parameters in parts.
+//! Derives the triples that mvdOWL has beyond the file's own content.
+//!
+//! A reference by uuid becomes a triple between the two nodes, and each expression is broken down
+//! into `mvd:Parameter` and `mvd:Clause` nodes. They serve queries only, and are never read back.
 
 use oxigraph::model::Literal;
 
+use super::branch::Branch;
 use super::constraints::resolve;
-use super::expression::{Expression, Right, Term, parse};
+use super::expression::{Expression, RightSide, Term, parse};
 use super::requirements::base_view;
-use super::template::{Branch, Templates, index, uuid};
+use super::template::{Templates, nodes_by_uuid, uuid};
 use crate::check::rules::source::{Node, Triples};
 
-pub fn add_links(file: &Node, triples: &mut Triples) {
+/// Adds the derived triples of an mvdXML file.
+pub fn add_derived_triples(file: &Node, triples: &mut Triples) {
     let [views, concepts, exchanges] =
-        ["ModelView", "Concept", "ExchangeRequirement"].map(|name| index(file, name));
-    let mut links = Links { templates: Templates::new(file), triples };
+        ["ModelView", "Concept", "ExchangeRequirement"].map(|name| nodes_by_uuid(file, name));
+    let mut deriver = Deriver { templates: Templates::new(file), triples };
     for node in file.descendants() {
         let find =
             |all: &rustc_hash::FxHashMap<_, &Node>, id| all.get(&uuid(id)).map(|n| n.iri.clone());
@@ -28,18 +33,21 @@ pub fn add_links(file: &Node, triples: &mut Triples) {
                 .zip(Some("forExchange")),
             _ => None,
         };
-        found.into_iter().for_each(|(iri, property)| links.triples.link(&node.iri, property, &iri));
+        if let Some((iri, property)) = found {
+            deriver.triples.link(&node.iri, property, &iri);
+        }
     }
-    links.visit(file, file);
+    deriver.visit(file, file);
 }
 
-struct Links<'a, 't> {
+struct Deriver<'a, 't> {
     templates: Templates<'a>,
     triples: &'t mut Triples,
 }
 
-impl<'a> Links<'a, '_> {
-    /// `user` is the nearest node above that names a template, or else the template itself.
+impl<'a> Deriver<'a, '_> {
+    /// Adds the triples of a subtree. `user` is the nearest node above that names a template, or
+    /// else the template that the node is in.
     fn visit(&mut self, node: &'a Node, user: &'a Node) {
         let mut user = if node.name == "ConceptTemplate" { node } else { user };
         let nested = node.all("References").flat_map(|references| references.all("Template"));
@@ -47,7 +55,9 @@ impl<'a> Links<'a, '_> {
             if let Ok(template) = self.templates.find(reference) {
                 self.triples.link(&node.iri, "usesTemplate", &template.iri);
             }
-            user = if node.name == "EntityRule" { user } else { node };
+            if node.name != "EntityRule" {
+                user = node;
+            }
         }
         if node.name == "TemplateRule" {
             self.rule(node, user);
@@ -55,7 +65,9 @@ impl<'a> Links<'a, '_> {
         for constraint in node.all("Constraint") {
             self.constraint(constraint, node, user);
         }
-        node.elements().into_iter().for_each(|child| self.visit(child, user));
+        for child in node.elements() {
+            self.visit(child, user);
+        }
     }
 
     fn rule(&mut self, node: &Node, user: &'a Node) {
@@ -63,14 +75,14 @@ impl<'a> Links<'a, '_> {
         let ids: Vec<_> = parsed.expression.terms().into_iter().flat_map(Term::ids).collect();
         let tree = self.templates.tree(user, &ids).ok();
         let root = tree.as_ref().map(|tree| &tree.root);
-        let resolved =
-            root.and_then(|r| resolve(parsed.expression.clone(), ("", ""), &r.reaches, node).ok());
+        let resolved = root
+            .and_then(|r| resolve(parsed.expression.clone(), "", "", &r.subtree_ids, node).ok());
         let rules = |id: &str| {
-            let places =
-                root.filter(|_| !id.is_empty()).map(|root| root.places(id)).unwrap_or_default();
-            places
+            let paths_to =
+                root.filter(|_| !id.is_empty()).map(|root| root.paths_to(id)).unwrap_or_default();
+            paths_to
                 .iter()
-                .filter_map(|way| way.last())
+                .filter_map(|path| path.last())
                 .map(|last: &&Branch| last.node.iri.clone())
                 .collect()
         };
@@ -87,7 +99,8 @@ impl<'a> Links<'a, '_> {
         self.expression(&parsed.expression, &node.iri, &rules);
     }
 
-    /// States the connective of `iri`, and gives it its parameters and its bracketed parts.
+    /// States the connective of `iri`, and adds its parameters and its bracketed clauses. `rules`
+    /// returns the IRIs of the template's rules that bind a RuleID.
     fn expression(
         &mut self,
         expression: &Expression,
@@ -120,14 +133,20 @@ impl<'a> Links<'a, '_> {
         triples.literal(iri, "ruleId", &*term.left.id);
         triples.literal(iri, "metric", term.left.metric.name());
         triples.literal(iri, "operator", term.operator.symbol());
-        rules(&term.left.id).iter().for_each(|rule| triples.link(iri, "refersTo", rule));
+        for rule in rules(&term.left.id).iter() {
+            triples.link(iri, "refersTo", rule);
+        }
         match &term.right {
-            Right::Quoted(text) | Right::Bare(text) => triples.literal(iri, "value", &**text),
-            Right::Pattern(source) => triples.literal(iri, "pattern", &**source),
-            Right::Parameter(other) => {
+            RightSide::Quoted(text) | RightSide::Bare(text) => {
+                triples.literal(iri, "value", &**text)
+            }
+            RightSide::Pattern(source) => triples.literal(iri, "pattern", &**source),
+            RightSide::Parameter(other) => {
                 triples.literal(iri, "otherRuleId", &*other.id);
                 triples.literal(iri, "otherMetric", other.metric.name());
-                rules(&other.id).iter().for_each(|rule| triples.link(iri, "comparesWith", rule));
+                for rule in rules(&other.id).iter() {
+                    triples.link(iri, "comparesWith", rule);
+                }
             }
         }
     }

@@ -1,4 +1,4 @@
-//! A slip in a rule file never lets a model pass unseen.
+//! A typo in a rule file never lets a model pass unnoticed.
 
 use purlin::{Checker, Verdict, Warnings};
 
@@ -7,7 +7,8 @@ use crate::support::*;
 const VIEW: &str = include_str!("../../data/view.mvdxml");
 const HOUSE: &str = include_str!("../../data/house.ifc");
 
-/// Why the first rule that is not evaluable is so, without the line. The model must not conform.
+/// Asserts that the model does not conform, and returns the reason of the first rule that is not
+/// evaluable, without its line.
 fn fault(checker: &Checker, model: &str, rules: &str) -> String {
     let report = check_with(checker, model, rules);
     let rule = report.rules.iter().find(|rule| rule.status == Verdict::NotEvaluable);
@@ -16,7 +17,7 @@ fn fault(checker: &Checker, model: &str, rules: &str) -> String {
 }
 
 #[test]
-fn a_slip_in_a_view_blocks() {
+fn a_typo_in_a_view_keeps_the_model_from_conforming() {
     assert!(check_with(&Checker::new(), HOUSE, VIEW).conforms);
     let cases: [(&[(&str, &str)], &str); 7] = [
         (&[("operator=\"nor", "operater=\"nor")], "<TemplateRules> has no attribute operater"),
@@ -92,8 +93,8 @@ fn a_requirement_for_an_unknown_exchange_blocks_any_exchange() {
 
 #[test]
 fn a_name_that_the_schema_lacks_gives_a_warning() {
-    let (rules, mut warnings) =
-        (VIEW.replacen("\"NominalValue", "\"NominalValeu", 1), Warnings::new());
+    let rules = VIEW.replacen("\"NominalValue", "\"NominalValeu", 1);
+    let mut warnings = Warnings::new();
     Checker::new().check(&read(HOUSE), &read(&rules), &mut warnings).unwrap();
     assert!(
         warnings
@@ -104,7 +105,7 @@ fn a_name_that_the_schema_lacks_gives_a_warning() {
 }
 
 #[test]
-fn a_slip_in_a_specification_blocks() {
+fn a_typo_in_a_specification_keeps_the_model_from_conforming() {
     let walls = "<entity><name><simpleValue>IFCWALL</simpleValue></name></entity>";
     let name = "<attribute><name><simpleValue>Name</simpleValue></name></attribute>";
     let sound = format!(

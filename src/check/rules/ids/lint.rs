@@ -1,58 +1,61 @@
-//! Notices facets that are well formed, and still cannot match what their author meant.
+//! Finds facets that are well formed, but cannot match what their author meant.
 
-use super::facets::Facets;
+use super::facets::FacetCompiler;
 use super::restriction::Restriction;
-use crate::check::rules::logic::{Compiled, Condition, Path, Remark};
+use crate::check::rules::logic::{Compiled, Condition, Diagnostic, Path};
 use crate::check::rules::source::Node;
 use crate::check::validate::FindingKind;
 use crate::model::schema::Simple;
 use crate::support::text::excerpt;
 
-impl Facets<'_> {
-    /// `must_match` is false where not matching is no failure. There a facet that nothing can
-    /// match would let everything pass, and so is a fault.
-    pub fn check_slips(&mut self, facet: &Node, must_match: bool) -> Compiled<()> {
+impl FacetCompiler<'_> {
+    /// Adds a note for each likely mistake in a facet, or fails on one that could go unnoticed.
+    ///
+    /// `must_match` is true for a required facet. If that can match nothing, every element fails,
+    /// and a note is enough. Anywhere else such a facet would let every element pass, so it is a
+    /// fault.
+    pub fn lint_facet(&mut self, facet: &Node, must_match: bool) -> Compiled<()> {
         let patterns = facet.descendants().filter(|node| node.name == "pattern");
         let is_anchored =
             |text: &str| text.starts_with('^') || text.ends_with('$') && !text.ends_with("\\$");
         for pattern in patterns.filter(|node| node.get("value").is_some_and(is_anchored)) {
             let message = "`^` and `$` are ordinary characters in a pattern of IDS, and no anchors";
-            self.remarks.push(Remark::of_kind(FindingKind::UnknownTerm, pattern, message));
+            self.diagnostics.push(Diagnostic::of_kind(FindingKind::UnknownTerm, pattern, message));
         }
         match self.impossible_value(facet)? {
-            Some(remark) if must_match => self.remarks.push(remark),
-            Some(remark) => return Err(remark),
+            Some(diagnostic) if must_match => self.diagnostics.push(diagnostic),
+            Some(diagnostic) => return Err(diagnostic),
             None => {}
         }
         if must_match || facet.name != "attribute" {
             return Ok(());
         }
         let is_known =
-            |name: &&String| self.routes.0.anywhere(|schema| schema.has_attribute_named(name));
+            |name: &&String| self.paths.target.anywhere(|schema| schema.has_attribute_named(name));
         match Restriction::required(facet, "name")?.values().iter().find(|name| !is_known(name)) {
             Some(name) => {
                 let message = format!("no IFC schema has an attribute '{}'", excerpt(name));
-                Err(Remark::of_kind(FindingKind::UnknownTerm, facet, message))
+                Err(Diagnostic::of_kind(FindingKind::UnknownTerm, facet, message))
             }
             None => Ok(()),
         }
     }
 
-    /// A value that a property cannot have, if it is of the facet's data type.
-    fn impossible_value(&self, facet: &Node) -> Compiled<Option<Remark>> {
+    /// Returns a diagnostic if the facet asks for a value that its `dataType` cannot have.
+    fn impossible_value(&self, facet: &Node) -> Compiled<Option<Diagnostic>> {
         let (Some(name), Some(value)) =
             (facet.get("dataType"), Restriction::optional(facet, "value")?)
         else {
             return Ok(None);
         };
-        let kinds = self.routes.0.named(name);
+        let type_set = self.paths.target.named(name);
         let [simple @ (Simple::Boolean | Simple::Integer | Simple::Real | Simple::Number)] =
-            kinds.simple[..]
+            type_set.simple[..]
         else {
             return Ok(None);
         };
         let fits = |value: &Restriction| {
-            self.routes.fits(value, &kinds, &Path::NOWHERE) != Condition::FALSE
+            self.paths.fits(value, &type_set, &Path::NOWHERE) != Condition::FALSE
         };
         let message = match value.values().iter().find(|text| !fits(&Restriction::of(text))) {
             Some(text) if simple == Simple::Boolean => {
@@ -62,6 +65,6 @@ impl Facets<'_> {
             None if !fits(&value) => format!("no {name} is {}", excerpt(&value.words())),
             None => return Ok(None),
         };
-        Ok(Some(Remark::of_kind(FindingKind::Enumeration, facet, message)))
+        Ok(Some(Diagnostic::of_kind(FindingKind::Enumeration, facet, message)))
     }
 }
