@@ -1,7 +1,7 @@
 //! Plan registers, bar lists, their cells, and plan keys.
 
 use super::new_repository;
-use crate::project::plans::indexing::{Key, dates, number_format, positions};
+use crate::project::plans::importing::{PlanKey, dates, number_format, positions};
 use crate::{DateOrder, Error, Hyphen, Indexer, PlanFilter, Result, Warnings};
 
 /// Adds a CSV register or a BVBS bar list, and asserts that each plan version in it is stored.
@@ -43,7 +43,7 @@ pub fn cell(bytes: &[u8]) -> Result<()> {
 pub fn key(bytes: &[u8]) -> Result<()> {
     let text = String::from_utf8_lossy(bytes);
     let mut lines = text.lines();
-    let key = Key::new(lines.next().unwrap_or_default())?;
+    let key = PlanKey::new(lines.next().unwrap_or_default())?;
     for name in lines {
         let fields = key.read(name).map_err(Error::syntax)?;
         let made_up = fields.iter().filter(|(_, value)| !name.contains(value));

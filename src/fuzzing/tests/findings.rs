@@ -8,7 +8,7 @@ use crate::history::diff::{Change, Item};
 use crate::history::repo::storage::codec;
 use crate::model::entities::EntityId;
 use crate::model::identity::CellKeys;
-use crate::project::plans::indexing::positions;
+use crate::project::plans::importing::positions;
 use crate::testing::{HOUSE, document, records, step_file, written};
 use crate::{Diff, DiffFormat, Patch, Warning};
 

@@ -1,14 +1,28 @@
 //! Plan documents, and their links to the elements that they show.
+//!
+//! - A *plan* is a drawing with a number. Each issue of it is a *version*, and the label of a
+//!   version, such as `b` or `P02`, is its *index*. The latest version is the *current* one.
+//! - A *position* is a mark, such as `C-01`, by which a drawing refers to elements.
+//! - A version's *criteria* say what it shows: positions, GlobalIds, storeys, zones, element types.
+//! - A *link* says that a plan shows an element. It *holds* if its status is accepted.
+//! - The *register* has all plans and links, and is stored as the RDF item `plans`.
+//!
+//! `importing` fills the register from files, `linking` finds the links, `decisions` lets a person
+//! overrule them, `stale` finds the plans that a change has outdated, and `writing` puts the links
+//! into an IFC model.
 
 mod associations;
-mod deciding;
+mod decisions;
 mod files;
-pub(crate) mod indexing;
+pub(crate) mod importing;
+mod index_order;
+mod iris;
 mod linking;
 mod listing;
-mod order;
+mod notices;
 mod register;
 mod resolving;
+mod settings;
 mod stale;
 mod storing;
 mod triples;
@@ -18,16 +32,17 @@ mod writing;
 #[cfg(test)]
 mod tests;
 
-pub use self::deciding::Decision;
-pub use self::indexing::{DateOrder, Hyphen, IndexedPlan, Indexer};
+pub use self::decisions::Decision;
+pub use self::importing::{DateOrder, Hyphen, IndexedPlan, Indexer};
+pub(crate) use self::iris::{ITEM, Iris};
 pub(crate) use self::linking::add_facts;
 pub use self::linking::{LinkCounts, UnmatchedPosition};
 pub use self::listing::{LinkFilter, ModelElement, PlanFilter, PlanLink};
+use self::register::LinkMap;
 pub(crate) use self::register::{LinkKey, LinkState, Register};
 pub use self::register::{LinkMethod, LinkStatus, Plan, PlanFile, PlanSettings, PlanVersion};
 pub use self::stale::StalePlan;
 pub(crate) use self::stale::shown_graph;
-pub(crate) use self::triples::{ITEM, Iris};
 pub(crate) use self::words::storey_key;
 use crate::history::repo::{Repo, Revision};
 use crate::support::error::{Error, Result};
@@ -51,17 +66,25 @@ use crate::support::error::{Error, Result};
 /// ```
 #[derive(Clone)]
 pub struct Plans<'a> {
-    repository: &'a Repo,
+    repo: &'a Repo,
+    /// The revision that is read. It is empty for the staged state, which alone can be changed.
     revision: String,
 }
 
+impl std::fmt::Debug for Plans<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let revision = if self.revision.is_empty() { "(staged)" } else { &self.revision };
+        f.debug_struct("Plans").field("revision", &revision).finish_non_exhaustive()
+    }
+}
+
 impl<'a> Plans<'a> {
-    /// The register as the next commit would have it.
-    pub(crate) fn staged(repository: &'a Repo) -> Self {
-        Self { repository, revision: String::new() }
+    /// Returns the register as the next commit would have it.
+    pub(crate) fn staged(repo: &'a Repo) -> Self {
+        Self { repo, revision: String::new() }
     }
 
-    /// The register and the models of a revision, which can only be read.
+    /// Returns the register and the models of a revision, which can only be read.
     #[must_use]
     pub fn at(mut self, revision: &str) -> Self {
         revision.clone_into(&mut self.revision);
@@ -69,9 +92,10 @@ impl<'a> Plans<'a> {
     }
 
     fn revision(&self) -> Result<Revision<'_>> {
-        self.repository.revision(&self.revision)
+        self.repo.revision(&self.revision)
     }
 
+    /// Lets `edit` change the register, and stages the result unless it fails.
     fn edit<T>(&self, edit: impl FnOnce(&mut Register, &Revision) -> Result<T>) -> Result<T> {
         if !self.revision.is_empty() {
             return Err(Error::invalid(format!(
@@ -79,10 +103,11 @@ impl<'a> Plans<'a> {
                 self.revision
             )));
         }
-        self.repository.edit(|next| Register::edit(next, edit))
+        self.repo.edit(|next| Register::edit(next, edit))
     }
 }
 
+/// Returns the error for a GlobalId that no model has.
 pub(crate) fn no_such_element(global_id: &str) -> Error {
     Error::not_found(format!("no model has an element with the GlobalId {global_id}"))
         .with_hint("In a shell, put a GlobalId with a $ between single quotes.")

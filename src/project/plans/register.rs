@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::order;
+use super::index_order::{self, DatedIndex};
 use crate::support::error::{Error, Result};
 use crate::support::text::{is_misspelling, printable};
 
@@ -14,8 +14,11 @@ pub(crate) struct Register {
     pub settings: PlanSettings,
     /// By number.
     pub plans: BTreeMap<String, Plan>,
-    pub links: BTreeMap<LinkKey, LinkState>,
+    pub links: LinkMap,
 }
+
+/// Links, of which there is at most one between a plan and an element.
+pub(crate) type LinkMap = BTreeMap<LinkKey, LinkState>;
 
 /// How a project names its plans, and where its models keep positions.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -40,7 +43,7 @@ pub struct Plan {
     pub number: String,
     /// Whether it is only known from a model's own document information.
     pub from_model: bool,
-    /// The oldest first. Each supersedes the one before it, and there is at least one.
+    /// Its versions, oldest first. Each supersedes the one before it, and there is at least one.
     pub versions: Vec<PlanVersion>,
 }
 
@@ -49,7 +52,7 @@ pub struct Plan {
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct PlanVersion {
-    /// Empty for an issue without one.
+    /// The label of this issue, such as `b`. It is empty for an issue without one.
     pub index: String,
     /// What the title block calls it.
     pub title: Option<String>,
@@ -60,7 +63,7 @@ pub struct PlanVersion {
     pub editor: Option<String>,
     /// The day of issue, as `YYYY-MM-DD`.
     pub date: Option<String>,
-    /// Such as a PDF and a DWG.
+    /// Its files, such as a PDF and a DWG.
     pub files: Vec<PlanFile>,
     /// The items whose elements it shows. Empty stands for any.
     pub models: BTreeSet<String>,
@@ -90,26 +93,28 @@ pub struct PlanFile {
     pub checksum: Option<String>,
 }
 
-/// A plan and an element.
+/// The two ends of a link: a plan, by its number, and an element of a model item.
 #[derive(Clone, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub(crate) struct LinkKey {
     pub plan: String,
     pub model: String,
-    /// The end of the element's IRI, which outlives a renewed GlobalId.
+    /// The last segment of the element's IRI, which stays the same when its GlobalId is renewed.
     pub element: String,
 }
 
+/// What the register records about a link.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LinkState {
-    /// The last one that the element was seen with.
+    /// The GlobalId that the element had when it was last seen.
     pub global_id: String,
     pub method: LinkMethod,
-    /// Never [`LinkStatus::Orphan`], which follows from the model.
+    /// Never [`LinkStatus::Orphan`], since that depends on the model and is not stored.
     pub status: LinkStatus,
     /// Whether a person accepted or rejected it.
     pub decided: bool,
-    /// For a suggestion, from 0 to 1.
+    /// How likely a suggestion is right, from 0 to 1.
     pub score: Option<f64>,
+    /// Why the link is suggested.
     pub reason: Option<String>,
 }
 
@@ -144,27 +149,30 @@ crate::support::words::word_enum! {
 }
 
 impl Plan {
-    /// The version that no other supersedes.
+    /// Returns the version that no other supersedes.
     pub fn current(&self) -> &PlanVersion {
         static NONE: std::sync::LazyLock<PlanVersion> = std::sync::LazyLock::new(Default::default);
         self.versions.last().unwrap_or(&NONE)
     }
 
+    /// Returns the version with an index, or an error that names the index.
     pub(crate) fn version(&self, index: &str) -> Result<&PlanVersion> {
         let unknown = || Error::not_found(format!("{} has no index {index}", self.number));
         Ok(&self.versions[self.position(index).ok_or_else(unknown)?])
     }
 
-    /// The position of the version with this index, however it is spelled.
+    /// Returns where in `versions` an index is. An exact match comes before one that only differs
+    /// in letter case or leading zeros.
     pub(crate) fn position(&self, index: &str) -> Option<usize> {
         let indexes = || self.versions.iter().map(|known| &known.index);
-        (indexes().position(|known| known == index))
-            .or_else(|| indexes().position(|known| order::is_same_index(known, index)))
+        let exact = indexes().position(|known| known == index);
+        exact.or_else(|| indexes().position(|known| index_order::is_same_index(known, index)))
     }
 
-    /// Puts a new index last, unless it is known to come before others. Returns its position.
+    /// Inserts a version, and returns where in `versions` it is. It goes last, unless it is known
+    /// to precede the versions at the end.
     pub(crate) fn insert(&mut self, version: PlanVersion) -> usize {
-        let later = self.versions.iter().rev().take_while(|known| order::precedes(&version, known));
+        let later = self.versions.iter().rev().take_while(|known| version.precedes(known));
         let at = self.versions.len() - later.count();
         self.versions.insert(at, version);
         at
@@ -172,24 +180,35 @@ impl Plan {
 }
 
 impl PlanVersion {
-    /// Whether it says anything from which links follow.
+    /// Returns whether this version is known to be earlier than `other`.
+    pub(super) fn precedes(&self, other: &Self) -> bool {
+        index_order::precedes(self.dated_index(), other.dated_index())
+    }
+
+    fn dated_index(&self) -> DatedIndex<'_> {
+        DatedIndex { index: &self.index, date: self.date.as_deref() }
+    }
+
+    /// Returns whether it has any criterion from which links can follow.
     pub(crate) fn has_criteria(&self) -> bool {
         self.criteria().iter().any(|values| !values.is_empty())
     }
 
+    /// Returns the lists that say what it shows.
     pub(crate) fn criteria(&self) -> [&BTreeSet<String>; 5] {
         [&self.positions, &self.global_ids, &self.storeys, &self.zones, &self.element_types]
     }
 }
 
 impl PlanFile {
-    /// The last part of its location.
+    /// Returns the last part of its location.
     pub fn name(&self) -> &str {
         self.location.rsplit(['/', '\\']).next().unwrap_or_default()
     }
 }
 
 impl LinkState {
+    /// Creates a link that no person has decided on.
     pub fn new(global_id: &str, method: LinkMethod, status: LinkStatus) -> Self {
         let global_id = global_id.to_owned();
         Self { global_id, method, status, decided: false, score: None, reason: None }
@@ -197,18 +216,30 @@ impl LinkState {
 }
 
 impl Register {
+    /// Returns the plan with a number, or an error whose hint names similar numbers.
     pub fn plan(&self, number: &str) -> Result<&Plan> {
-        self.plans.get(number).ok_or_else(|| {
-            let is_near = |known: &&String| {
-                known.eq_ignore_ascii_case(number) || is_misspelling(number, known)
-            };
-            let near: Vec<_> = self.plans.keys().filter(is_near).take(3).cloned().collect();
-            let hint = match near.is_empty() {
-                true => "`purlin plans list` shows the register.".to_owned(),
-                false => format!("It has {}.", near.join(", ")),
-            };
-            Error::not_found(format!("the register has no plan {}", printable(number)))
-                .with_hint(hint)
-        })
+        if let Some(plan) = self.plans.get(number) {
+            return Ok(plan);
+        }
+        let is_similar =
+            |known: &&String| known.eq_ignore_ascii_case(number) || is_misspelling(number, known);
+        let similar: Vec<_> = self.plans.keys().filter(is_similar).take(3).cloned().collect();
+        let hint = if similar.is_empty() {
+            "`purlin plans list` shows the register.".to_owned()
+        } else {
+            format!("It has {}.", similar.join(", "))
+        };
+        Err(Error::not_found(format!("the register has no plan {}", printable(number)))
+            .with_hint(hint))
+    }
+
+    /// Iterates over the current version of each plan.
+    pub fn current_versions(&self) -> impl Iterator<Item = &PlanVersion> {
+        self.plans.values().map(Plan::current)
+    }
+
+    /// Returns the type of a plan's current version.
+    pub fn type_of_plan(&self, number: &str) -> Option<&str> {
+        self.plans.get(number)?.current().plan_type.as_deref()
     }
 }

@@ -1,69 +1,27 @@
-//! The register as a graph, in the terms of `ontologies/plan.ttl`.
+//! Converts the register to and from a graph in the vocabulary of `ontologies/plan.ttl`.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{Literal, LiteralRef, NamedNode, NamedNodeRef};
 
+use super::iris::{Iris, child_iri, term};
 use super::register::{LinkKey, LinkState, Register};
 use super::{LinkStatus, Plan, PlanFile, PlanSettings, PlanVersion};
-use crate::document::item_iri;
 use crate::graph::sparql::PLAN;
 use crate::history::repo::Blob;
 use crate::model::syntax::rdf::{Graph, GraphBuilder, Properties, TermId};
 use crate::support::error::{Error, Result};
 
-/// The name of the register's item.
-pub const ITEM: &str = "plans";
-
-pub fn term(local: &str) -> NamedNode {
-    NamedNode::new_unchecked([PLAN, local].concat())
-}
-
-/// The IRIs of a register in the repository with this base.
-#[derive(Clone, Copy)]
-pub struct Iris<'a>(pub &'a str);
-
-fn under(parent: &str, folder: &str, name: &str) -> NamedNode {
-    // An empty or dotted segment would vanish when the IRI is resolved.
-    let tilde = if name.bytes().all(|byte| byte == b'.') { "~" } else { "" };
-    NamedNode::new_unchecked(item_iri(&[parent, "/", folder, tilde].concat(), name))
-}
-
-impl Iris<'_> {
-    pub fn register(self) -> NamedNode {
-        NamedNode::new_unchecked(item_iri(self.0, ITEM))
-    }
-
-    pub fn plan(self, number: &str) -> NamedNode {
-        under(self.register().as_str(), "", number)
-    }
-
-    pub fn version(self, number: &str, index: &str) -> NamedNode {
-        under(self.plan(number).as_str(), "index/", index)
-    }
-
-    pub fn file(self, number: &str, index: &str, file: &PlanFile) -> NamedNode {
-        under(self.version(number, index).as_str(), "file/", file.name())
-    }
-
-    pub fn link(self, key: &LinkKey) -> NamedNode {
-        let model = under(self.plan(&key.plan).as_str(), "link/", &key.model);
-        NamedNode::new_unchecked([model.as_str(), "/", &key.element].concat())
-    }
-
-    pub fn element(self, key: &LinkKey) -> NamedNode {
-        NamedNode::new_unchecked([&item_iri(self.0, &key.model), "/", &key.element].concat())
-    }
-}
-
 impl PlanVersion {
-    fn texts(&mut self) -> [(&'static str, &mut Option<String>); 3] {
+    /// Returns the fields with one text, each with the local name of its property. They are mutable so
+    /// that reading and writing can share this table.
+    fn text_properties(&mut self) -> [(&'static str, &mut Option<String>); 3] {
         [("title", &mut self.title), ("type", &mut self.plan_type), ("editor", &mut self.editor)]
     }
 
-    /// What it shows, by the property that says so.
-    pub(super) fn lists(&mut self) -> [(&'static str, &mut BTreeSet<String>); 6] {
+    /// Returns the fields that list what the version shows, each with the local name of its property.
+    fn list_properties(&mut self) -> [(&'static str, &mut BTreeSet<String>); 6] {
         [
             ("model", &mut self.models),
             ("storey", &mut self.storeys),
@@ -80,6 +38,7 @@ fn text(value: &str) -> LiteralRef<'_> {
 }
 
 impl Register {
+    /// Returns the whole register as a graph, with IRIs under a repository's base.
     pub fn to_graph(&self, base: &str) -> Graph {
         let mut graph = GraphBuilder::default();
         self.describe_plans(Iris(base), &mut graph);
@@ -87,16 +46,18 @@ impl Register {
         graph.finish()
     }
 
-    /// The settings and the plans, without the links.
+    /// Adds the settings and the plans to a graph, but not the links.
     pub fn describe_plans(&self, iris: Iris, graph: &mut GraphBuilder) {
-        let (root, settings) = (iris.register(), &self.settings);
+        let root = iris.register();
         graph.add(&root, rdf::TYPE, &term("Register"));
-        let key = settings.key.iter().map(|key| ("key", key));
-        let properties = settings.position_properties.iter().map(|name| ("positionProperty", name));
-        for (local, value) in
-            key.chain(properties).chain(settings.aliases.iter().map(|a| ("alias", a)))
-        {
-            graph.add(&root, &term(local), text(value));
+        if let Some(key) = &self.settings.key {
+            graph.add(&root, &term("key"), text(key));
+        }
+        for name in &self.settings.position_properties {
+            graph.add(&root, &term("positionProperty"), text(name));
+        }
+        for alias in &self.settings.aliases {
+            graph.add(&root, &term("alias"), text(alias));
         }
         for plan in self.plans.values() {
             let node = iris.plan(&plan.number);
@@ -109,35 +70,43 @@ impl Register {
             for version in &plan.versions {
                 let own = describe_version(&plan.number, version.clone(), iris, graph);
                 graph.add(&node, &term("version"), &own);
-                earlier.iter().for_each(|earlier| graph.add(&own, &term("supersedes"), earlier));
+                if let Some(earlier) = &earlier {
+                    graph.add(&own, &term("supersedes"), earlier);
+                }
                 earlier = Some(own);
             }
         }
     }
 
-    /// Reads the `plan:` properties of a graph. It goes by neither classes nor the form of IRIs.
+    /// Reads a register from the `plan:` properties of a graph. It relies on neither `rdf:type` nor
+    /// the form of the nodes' IRIs.
     pub fn from_graph(graph: &Graph) -> Result<Self> {
-        let (reader, mut register) =
-            (Properties::new(graph, ("plan", PLAN), "the plan register"), Self::default());
-        let all =
+        let reader = Properties::new(graph, ("plan", PLAN), "the plan register");
+        let all_texts =
             |local| reader.subjects(local).flat_map(|node| reader.texts(node, local)).collect();
-        register.settings = PlanSettings {
-            key: reader.subjects("key").next().map_or(Ok(None), |node| reader.text(node, "key"))?,
-            position_properties: all("positionProperty"),
-            aliases: all("alias"),
+        let key = match reader.subjects("key").next() {
+            Some(node) => reader.text(node, "key")?,
+            None => None,
         };
+        let settings = PlanSettings {
+            key,
+            position_properties: all_texts("positionProperty"),
+            aliases: all_texts("alias"),
+        };
+        let mut register = Self { settings, ..Self::default() };
         for node in reader.subjects("number") {
-            let plan = reader.plan(node)?;
+            let plan = read_plan(&reader, node)?;
             if register.plans.insert(plan.number.clone(), plan).is_some() {
                 return Err(reader.fault(node, "has the number of another plan"));
             }
         }
-        let links = reader.subjects("plan").map(|node| reader.link(node));
+        let links = reader.subjects("plan").map(|node| read_link(&reader, node));
         register.links = links.filter_map(Result::transpose).collect::<Result<_>>()?;
         Ok(register)
     }
 }
 
+/// Adds a version with its files and fields to a graph, and returns its IRI.
 fn describe_version(
     number: &str,
     mut version: PlanVersion,
@@ -150,12 +119,16 @@ fn describe_version(
     if version.arrived_stale {
         graph.add(&node, &term("stale"), &Literal::from(true));
     }
-    for (local, value) in version.texts() {
-        value.iter().for_each(|value| graph.add(&node, &term(local), text(value)));
+    for (local, value) in version.text_properties() {
+        if let Some(value) = value {
+            graph.add(&node, &term(local), text(value));
+        }
     }
-    for (local, values) in version.lists() {
+    for (local, values) in version.list_properties() {
         let predicate = term(local);
-        values.iter().for_each(|value| graph.add(&node, &predicate, text(value)));
+        for value in values.iter() {
+            graph.add(&node, &predicate, text(value));
+        }
     }
     if let Some(date) = &version.date {
         graph.add(&node, &term("date"), LiteralRef::new_typed_literal(date, xsd::DATE));
@@ -169,7 +142,7 @@ fn describe_version(
         }
     }
     for (name, value) in &version.fields {
-        let own = under(node.as_str(), "field/", name);
+        let own = child_iri(node.as_str(), "field/", name);
         graph.add(&node, &term("field"), &own);
         graph.add(&own, &term("name"), text(name));
         graph.add(&own, &term("value"), text(value));
@@ -177,7 +150,8 @@ fn describe_version(
     node
 }
 
-pub fn describe_links<'a>(
+/// Adds a node for each link to a graph.
+fn describe_links<'a>(
     links: impl IntoIterator<Item = (&'a LinkKey, &'a LinkState)>,
     iris: Iris,
     graph: &mut GraphBuilder,
@@ -195,76 +169,93 @@ pub fn describe_links<'a>(
         if link.decided {
             graph.add(&node, &term("decided"), &Literal::from(true));
         }
-        link.score
-            .iter()
-            .for_each(|score| graph.add(&node, &term("score"), &Literal::from(*score)));
-        link.reason.iter().for_each(|reason| graph.add(&node, &term("reason"), text(reason)));
+        if let Some(score) = &link.score {
+            graph.add(&node, &term("score"), &Literal::from(*score));
+        }
+        if let Some(reason) = &link.reason {
+            graph.add(&node, &term("reason"), text(reason));
+        }
     }
 }
 
-impl Properties<'_> {
-    fn plan(&self, node: TermId) -> Result<Plan> {
-        let nodes: Vec<_> = self.objects(node, "version").collect();
-        let depth = |version: TermId| {
-            let earlier = |later: &TermId| self.objects(*later, "supersedes").next();
-            std::iter::successors(Some(version), earlier).take(nodes.len()).count()
-        };
-        let mut versions: Vec<_> =
-            nodes.iter().map(|id| Ok((depth(*id), self.version(*id)?))).collect::<Result<_>>()?;
-        versions.sort_by(|a, b| (a.0, &a.1.index).cmp(&(b.0, &b.1.index)));
-        let is_chain = versions.iter().zip(1..).all(|((depth, _), expected)| *depth == expected);
-        let (number, from_model) =
-            (self.required(node, "number")?, self.is_true(node, "fromModel"));
-        let mut plan = Plan { number, from_model, versions: Vec::new() };
-        for (_, version) in versions {
-            // After a merge, two indexes may supersede the same one.
-            if is_chain { plan.versions.push(version) } else { _ = plan.insert(version) }
-        }
-        plan.versions.first().ok_or_else(|| self.fault(node, "has no plan:version"))?;
-        Ok(plan)
+fn read_plan(reader: &Properties, node: TermId) -> Result<Plan> {
+    let version_nodes: Vec<_> = reader.objects(node, "version").collect();
+    // The length of the `plan:supersedes` chain from a version. The bound ends a cyclic chain.
+    let depth = |version: TermId| {
+        let earlier = |later: &TermId| reader.objects(*later, "supersedes").next();
+        std::iter::successors(Some(version), earlier).take(version_nodes.len()).count()
+    };
+    let mut versions = Vec::new();
+    for &version_node in &version_nodes {
+        versions.push((depth(version_node), read_version(reader, version_node)?));
     }
+    versions.sort_by(|(a_depth, a), (b_depth, b)| (a_depth, &a.index).cmp(&(b_depth, &b.index)));
+    let is_chain = versions.iter().zip(1..).all(|((depth, _), expected)| *depth == expected);
 
-    fn version(&self, node: TermId) -> Result<PlanVersion> {
-        let (index, date) = (self.required(node, "index")?, self.text(node, "date")?);
-        let arrived_stale = self.is_true(node, "stale");
-        let mut version = PlanVersion { index, date, arrived_stale, ..PlanVersion::default() };
-        for (local, value) in version.texts() {
-            *value = self.text(node, local)?;
+    let mut plan = Plan {
+        number: reader.required(node, "number")?,
+        from_model: reader.is_true(node, "fromModel"),
+        versions: Vec::new(),
+    };
+    for (_, version) in versions {
+        if is_chain {
+            plan.versions.push(version);
+        } else {
+            // After a merge, two versions may supersede the same one. Their indexes then decide.
+            plan.insert(version);
         }
-        for (local, values) in version.lists() {
-            values.extend(self.texts(node, local));
-        }
-        for file in self.objects(node, "file") {
-            let blob = self.text(file, "content")?.and_then(|iri| Blob::from_iri(&iri));
-            let location = self.required(file, "location")?;
-            version.files.push(PlanFile { location, checksum: blob.map(Blob::checksum) });
-        }
-        version.files.sort();
-        let field = |id| Ok((self.required(id, "name")?, self.required(id, "value")?));
-        version.fields =
-            self.objects(node, "field").map(field).collect::<Result<BTreeMap<_, _>>>()?;
-        Ok(version)
     }
+    if plan.versions.is_empty() {
+        return Err(reader.fault(node, "has no plan:version"));
+    }
+    Ok(plan)
+}
 
-    /// `None` if its plan is not in the register.
-    fn link(&self, node: TermId) -> Result<Option<(LinkKey, LinkState)>> {
-        let number = self.objects(node, "plan").next().map(|plan| self.text(plan, "number"));
-        let Some(plan) = number.transpose()?.flatten() else { return Ok(None) };
-        let (global_id, iri) = (self.required(node, "globalId")?, self.required(node, "element")?);
-        let element = iri.rsplit('/').next().unwrap_or_default();
-        NamedNodeRef::new(&iri)
-            .map_err(|_| self.fault(node, "has a plan:element that is no IRI"))?;
-        let unknown = |error: Error| self.fault(node, &format!("has a value where {error}"));
-        let status = self.required(node, "status")?.parse().map_err(unknown)?;
-        let link = LinkState {
-            global_id,
-            method: self.required(node, "method")?.parse().map_err(unknown)?,
-            status: if status == LinkStatus::Orphan { LinkStatus::Accepted } else { status },
-            decided: self.is_true(node, "decided"),
-            score: self.text(node, "score")?.and_then(|score| score.parse().ok()),
-            reason: self.text(node, "reason")?,
-        };
-        let model = self.required(node, "model")?;
-        Ok(Some((LinkKey { plan, model, element: element.to_owned() }, link)))
+fn read_version(reader: &Properties, node: TermId) -> Result<PlanVersion> {
+    let mut version = PlanVersion {
+        index: reader.required(node, "index")?,
+        date: reader.text(node, "date")?,
+        arrived_stale: reader.is_true(node, "stale"),
+        ..PlanVersion::default()
+    };
+    for (local, value) in version.text_properties() {
+        *value = reader.text(node, local)?;
     }
+    for (local, values) in version.list_properties() {
+        values.extend(reader.texts(node, local));
+    }
+    for file in reader.objects(node, "file") {
+        let blob = reader.text(file, "content")?.and_then(|iri| Blob::from_iri(&iri));
+        let location = reader.required(file, "location")?;
+        version.files.push(PlanFile { location, checksum: blob.map(Blob::checksum) });
+    }
+    version.files.sort();
+    for field in reader.objects(node, "field") {
+        version.fields.insert(reader.required(field, "name")?, reader.required(field, "value")?);
+    }
+    Ok(version)
+}
+
+/// Reads a link. Returns `None` if its plan is not in the register.
+fn read_link(reader: &Properties, node: TermId) -> Result<Option<(LinkKey, LinkState)>> {
+    let Some(plan_node) = reader.objects(node, "plan").next() else { return Ok(None) };
+    let Some(plan) = reader.text(plan_node, "number")? else { return Ok(None) };
+    let global_id = reader.required(node, "globalId")?;
+    let iri = reader.required(node, "element")?;
+    NamedNodeRef::new(&iri).map_err(|error| {
+        reader.fault(node, "has a plan:element that is no IRI").with_cause(error)
+    })?;
+    let element = iri.rsplit('/').next().unwrap_or_default().to_owned();
+    let unknown_word = |error: Error| reader.fault(node, &format!("has a value where {error}"));
+    let status = reader.required(node, "status")?.parse().map_err(unknown_word)?;
+    let link = LinkState {
+        global_id,
+        method: reader.required(node, "method")?.parse().map_err(unknown_word)?,
+        status: if status == LinkStatus::Orphan { LinkStatus::Accepted } else { status },
+        decided: reader.is_true(node, "decided"),
+        score: reader.text(node, "score")?.and_then(|score| score.parse().ok()),
+        reason: reader.text(node, "reason")?,
+    };
+    let model = reader.required(node, "model")?;
+    Ok(Some((LinkKey { plan, model, element }, link)))
 }

@@ -1,15 +1,18 @@
-//! The words that offices use for plan types, storeys and element types.
+//! Normalises the English and German words for plan types, storeys and element types, so that a
+//! register and a model can be compared although different people wrote them.
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::PlanSettings;
 
-/// macOS stores an accent apart from its letter. A name from there is the same name.
-pub fn composed(text: &str) -> String {
+/// Composes accents with their letters (Unicode NFC). macOS stores them apart in file names, and
+/// such a name must equal the one that is typed into a register.
+pub fn to_nfc(text: &str) -> String {
     text.nfc().collect()
 }
 
-/// In lower case, with letters and digits only, and with German letters spelled plainly.
+/// Returns a text's letters and digits in lower case, with `ß` as `ss` and without umlauts. `ä` and
+/// `ae` both become `a`, so that `Stütze`, `Stuetze` and `Stutze` are equal.
 pub fn folded(text: &str) -> String {
     let mut result = String::new();
     for letter in text.nfc().flat_map(char::to_lowercase).filter(|c| c.is_alphanumeric()) {
@@ -25,11 +28,14 @@ pub fn folded(text: &str) -> String {
     result
 }
 
+/// Looks a folded word up in a table of `(meaning, words separated by spaces)`.
 fn look_up<'a>(table: &[(&'a str, &str)], word: &str) -> Option<&'a str> {
-    table.iter().find(|(_, words)| words.split(' ').any(|known| known == word)).map(|row| row.0)
+    let (meaning, _) =
+        table.iter().find(|(_, words)| words.split(' ').any(|known| known == word))?;
+    Some(meaning)
 }
 
-/// One of the five usual types where the text means one, and else the text.
+/// Returns the standard plan type that a text such as `Schalplan` means, or else the text itself.
 pub fn plan_type(text: &str) -> &str {
     const TYPES: [(&str, &str); 5] = [
         ("formwork", "formwork schal schalung schalungs"),
@@ -43,9 +49,10 @@ pub fn plan_type(text: &str) -> &str {
     look_up(&TYPES, stem.unwrap_or(&word)).unwrap_or(text)
 }
 
-/// Equal for spellings of one storey, such as `1. Obergeschoss` and `OG1`.
+/// Returns a text that is equal for all ways to write one storey, such as `1. Obergeschoss` and
+/// `OG1`. It has the name's letters, abbreviated, and then each of its numbers.
 pub fn storey_key(name: &str) -> String {
-    const SHORT: [(&str, &str); 6] = [
+    const ABBREVIATIONS: [(&str, &str); 6] = [
         ("erdgeschoss", "eg"),
         ("obergeschoss", "og"),
         ("untergeschoss", "ug"),
@@ -53,19 +60,23 @@ pub fn storey_key(name: &str) -> String {
         ("dachgeschoss", "dg"),
         ("groundfloor", "gf"),
     ];
-    let word = SHORT.iter().fold(folded(name), |word, (long, short)| word.replace(long, short));
+    let word =
+        ABBREVIATIONS.iter().fold(folded(name), |word, (long, short)| word.replace(long, short));
     let letters: String = word.chars().filter(|c| !c.is_ascii_digit()).collect();
-    // `Level -1` is not `Level 1`, and `1.2` is not `12`.
+    // Folding drops signs and separators, so the numbers come from the name itself: `Level -1` is
+    // not `Level 1`, and `1.2` is not `12`.
     let numbers = name.split(|c: char| !c.is_ascii_digit() && c != '-' && c != '−');
     let numbers = numbers.filter(|part| part.contains(|c: char| c.is_ascii_digit())).map(|part| {
         let digits = part.trim_matches(['-', '−']).trim_start_matches('0');
-        format!("{}{digits}", if part.starts_with(['-', '−']) { " -" } else { " " })
+        let sign = if part.starts_with(['-', '−']) { "-" } else { "" };
+        format!(" {sign}{digits}")
     });
     letters + &numbers.collect::<String>()
 }
 
-/// The keywords of the classes that a word such as `columns`, `Stütze` or `IfcColumn` may mean.
-pub fn classes(text: &str) -> Vec<String> {
+/// Returns the class names that a word such as `columns`, `Stütze` or `IfcColumn` may mean. They are
+/// candidates, which a schema need not have.
+pub fn class_candidates(text: &str) -> Vec<String> {
     const CLASSES: [(&str, &str); 14] = [
         ("IfcWall", "wand wande"),
         ("IfcColumn", "stutze stutzen saule saulen"),
@@ -89,10 +100,14 @@ pub fn classes(text: &str) -> Vec<String> {
 }
 
 impl PlanSettings {
-    /// What a code stands for, which without an alias is the code itself.
-    pub(super) fn meanings<'a>(&'a self, code: &'a str) -> Vec<&'a str> {
-        let pairs = self.aliases.iter().filter_map(|alias| alias.split_once('='));
-        let own = pairs.filter(|(known, _)| known.trim().to_lowercase() == code.to_lowercase());
-        own.map(|(_, name)| name.trim()).chain([code]).collect()
+    /// Returns the names that aliases give to a code, followed by the code itself.
+    pub(super) fn expand_alias<'a>(&'a self, code: &'a str) -> Vec<&'a str> {
+        self.aliases
+            .iter()
+            .filter_map(|alias| alias.split_once('='))
+            .filter(|(known, _)| known.trim().to_lowercase() == code.to_lowercase())
+            .map(|(_, name)| name.trim())
+            .chain([code])
+            .collect()
     }
 }

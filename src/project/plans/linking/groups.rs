@@ -1,6 +1,6 @@
-//! Sorts a model's elements into groups of one class, type, storey and zone.
-
-use std::collections::BTreeSet;
+//! Sorts a model's elements into groups that agree in class, type, storeys and zones.
+//!
+//! A model has far fewer groups than elements, so the linking queries join plans to groups.
 
 use rustc_hash::FxHashMap;
 
@@ -8,9 +8,8 @@ use crate::model::entities::relations::{
     AGGREGATES, BOUNDS, CONTAINS, GROUPS, NESTS, Neighbours, REFERENCES, TYPES,
 };
 use crate::model::entities::{EntityId, Model};
-use crate::project::plans::PlanSettings;
-use crate::project::plans::words::{classes, folded, storey_key};
 
+/// What the elements of one group have in common.
 #[derive(Clone, Default, Eq, Hash, PartialEq)]
 pub struct Group<'a> {
     pub class: &'a str,
@@ -20,93 +19,45 @@ pub struct Group<'a> {
     pub zones: Vec<EntityId>,
 }
 
-/// The groups, and each built element with the number of its group.
-pub fn of(model: &Model, with_zones: bool) -> (Vec<Group<'_>>, Vec<(EntityId, usize)>) {
-    let relations = [CONTAINS, REFERENCES, AGGREGATES, NESTS, GROUPS, BOUNDS];
-    let above: Neighbours = model.pairs(&relations[..4]).collect();
+/// A model's built elements, in groups.
+pub struct Grouping<'a> {
+    pub groups: Vec<Group<'a>>,
+    /// Each element, with the place of its group in `groups`.
+    pub members: Vec<(EntityId, usize)>,
+}
+
+/// Groups the built elements of a model. Without `with_zones`, zones are not looked for.
+pub fn group_elements(model: &Model, with_zones: bool) -> Grouping<'_> {
     // A wall that bounds a room of another storey is in that room's zone, but not on its storey.
-    let around: Neighbours = model.pairs(&relations[..if with_zones { 6 } else { 0 }]).collect();
+    let storey_relations = [CONTAINS, REFERENCES, AGGREGATES, NESTS];
+    let zone_relations = [CONTAINS, REFERENCES, AGGREGATES, NESTS, GROUPS, BOUNDS];
+    let storey_parents: Neighbours = model.pairs(&storey_relations).collect();
+    let zone_parents: Neighbours =
+        model.pairs(if with_zones { &zone_relations } else { &[] }).collect();
     let types: Neighbours = model.pairs(&[TYPES]).collect();
-    let (mut groups, mut numbers, mut known) =
-        (Vec::new(), FxHashMap::default(), FxHashMap::default());
-    let mut place = |id: EntityId| {
-        let (class, type_object) = (model.class(id).name(), types.of(id).first().copied());
-        *known.entry((class, type_object, above.of(id), around.of(id))).or_insert_with(|| {
-            let [mut storeys, mut zones] =
-                [&above, &around].map(|up| up.closure(up.of(id).iter().copied()));
+
+    let mut groups = Vec::new();
+    let mut numbers_by_group = FxHashMap::default();
+    // Elements with the same direct parents have the same ancestors, which are then found once.
+    let mut numbers_by_parents = FxHashMap::default();
+    let mut members = Vec::new();
+    for id in model.built_elements() {
+        let class = model.class(id).name();
+        let type_object = types.of(id).first().copied();
+        let parents = (class, type_object, storey_parents.of(id), zone_parents.of(id));
+        let number = *numbers_by_parents.entry(parents).or_insert_with(|| {
+            let ancestors = |parents: &Neighbours| parents.closure(parents.of(id).iter().copied());
+            let mut storeys = ancestors(&storey_parents);
             storeys.retain(|id| model.is_a(*id, "IfcBuildingStorey"));
+            let mut zones = ancestors(&zone_parents);
             zones.retain(|id| !model.is_a(*id, "IfcElement"));
-            *numbers.entry(Group { class, type_object, storeys, zones }).or_insert_with_key(
-                |group| {
-                    groups.push(group.clone());
-                    groups.len() - 1
-                },
-            )
-        })
-    };
-    let members = model.built_elements().map(|id| (id, place(id))).collect();
-    (groups, members)
-}
-
-/// The words that a register uses for one thing, by what they are compared as.
-pub struct Words<'a> {
-    by_key: FxHashMap<String, Vec<&'a str>>,
-    key: fn(&str) -> String,
-}
-
-impl<'a> Words<'a> {
-    pub fn new(
-        words: &BTreeSet<&'a str>,
-        settings: &PlanSettings,
-        key: fn(&str) -> String,
-    ) -> Self {
-        let mut by_key = FxHashMap::<_, Vec<_>>::default();
-        for word in words {
-            settings
-                .meanings(word)
-                .into_iter()
-                .for_each(|meaning| by_key.entry(key(meaning)).or_default().push(*word));
-        }
-        by_key.remove("");
-        Self { by_key, key }
+            let group = Group { class, type_object, storeys, zones };
+            *numbers_by_group.entry(group).or_insert_with_key(|group| {
+                groups.push(group.clone());
+                groups.len() - 1
+            })
+        });
+        members.push((id, number));
     }
-
-    pub fn for_storeys(words: &BTreeSet<&'a str>, settings: &PlanSettings) -> Self {
-        Self::new(words, settings, storey_key)
-    }
-
-    pub fn for_names(words: &BTreeSet<&'a str>, settings: &PlanSettings) -> Self {
-        Self::new(words, settings, |name| name.trim().to_lowercase())
-    }
-
-    pub fn naming(&self, name: &str) -> impl Iterator<Item = &'a str> + use<'_, 'a> {
-        self.by_key.get(&(self.key)(name)).into_iter().flatten().copied()
-    }
-
-    /// By the entity's name, long name or GlobalId, or by a code that its name starts with.
-    pub fn of(&self, model: &Model, id: EntityId) -> Vec<&'a str> {
-        let name = model.label(id);
-        let is_code = |word: &&str| folded(word).len() <= 3 && !word.ends_with('.');
-        let code = name.and_then(|name| name.split(' ').next()).filter(is_code);
-        let names = [name, code, model.get(id, "LongName").as_text(), model.global_id(id)];
-        names.into_iter().flatten().flat_map(|name| self.naming(name)).collect()
-    }
-}
-
-/// The words that name a group's class or one above it.
-pub fn class_words<'a>(
-    model: &Model,
-    class: &str,
-    words: &BTreeSet<&'a str>,
-    settings: &PlanSettings,
-) -> Vec<&'a str> {
-    let schema = model.schema();
-    let is_above = |meant: String| {
-        schema
-            .find(class)
-            .zip(schema.find(&meant))
-            .is_some_and(|(own, meant)| schema.is_subtype(own, meant))
-    };
-    let fits = |word: &&str| settings.meanings(word).into_iter().flat_map(classes).any(is_above);
-    words.iter().copied().filter(fits).collect()
+    Grouping { groups, members }
 }

@@ -1,4 +1,4 @@
-//! The positions of a model's elements.
+//! Finds the positions that a model's elements have.
 
 use std::sync::Arc;
 
@@ -11,68 +11,95 @@ use crate::graph::sparql::{GraphSet, Source};
 use crate::model::entities::EntityId;
 use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::GraphBuilder;
-use crate::project::plans::triples::Iris;
-use crate::project::plans::words::composed;
+use crate::project::plans::iris::Iris;
+use crate::project::plans::words::to_nfc;
 use crate::project::plans::{PlanSettings, Register};
 use crate::support::error::Result;
 
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub struct Position {
     pub text: String,
-    /// An integer in the model has no spelling, so it is also `02`.
+    /// Whether the model has it as a number. That has no leading zeros, so 2 also matches a plan's `02`.
     pub is_integer: bool,
 }
 
-pub fn of(
-    named: &NamedModel,
-    settings: &PlanSettings,
-) -> Result<FxHashMap<EntityId, Vec<Position>>> {
-    const IRI: &str = "urn:purlin:model";
-    let mut configured = GraphBuilder::default();
-    Register { settings: settings.clone(), ..Register::default() }
-        .describe_plans(Iris("urn:purlin:"), &mut configured);
-    let dataset = GraphSet::mounting([
-        (NamedNode::new_unchecked(IRI), Source::Model(ModelGraph::new(named.clone(), IRI))),
-        (Iris("urn:purlin:").register(), Source::Graph(Arc::new(configured.finish()))),
-    ])?;
-    let (mut own, mut typed) =
-        (FxHashMap::<_, Vec<_>>::default(), FxHashMap::<_, Vec<_>>::default());
-    for row in dataset.rows("positions")? {
-        let row = row?;
-        let id = row.text("element").get(IRI.len() + 1..).and_then(|name| named.own(name));
-        let is_integer = matches!(row.get("position"), Some(Term::Literal(value)) if value.datatype() != xsd::STRING);
-        let text = composed(row.text("position").trim());
-        if let Some(id) = id.filter(|_| !text.is_empty()) {
-            let found = if row.text("source") == "type" { &mut typed } else { &mut own };
-            found.entry(id).or_default().push(Position { text, is_integer });
-        }
-    }
+/// The positions of each element that has any.
+pub type PositionsByElement = FxHashMap<EntityId, Vec<Position>>;
+
+/// Returns the positions of a model's elements, sorted. An element's own positions come first. If
+/// it has none, those of its type count, and then the `Tag` of an assembly.
+pub fn of_model(named: &NamedModel, settings: &PlanSettings) -> Result<PositionsByElement> {
     let model = &named.model;
-    let attribute = |id, name: &str| {
+    let PropertyPositions { mut own, of_type } = query_properties(named, settings)?;
+    let from_attribute = |id, name: &str| {
         let text = model.get(id, name).as_text().map(str::trim).filter(|text| !text.is_empty())?;
-        Some(Position { text: composed(text), is_integer: false })
+        Some(Position { text: to_nfc(text), is_integer: false })
     };
-    for name in ["Tag", "Name", "ObjectType"]
-        .into_iter()
-        .filter(|name| settings.position_properties.contains(*name))
-    {
+    for name in ["Tag", "Name", "ObjectType"] {
+        if !settings.position_properties.contains(name) {
+            continue;
+        }
         for id in model.built_elements() {
-            attribute(id, name)
-                .into_iter()
-                .for_each(|position| own.entry(id).or_default().push(position));
+            if let Some(position) = from_attribute(id, name) {
+                own.entry(id).or_default().push(position);
+            }
         }
     }
-    // Tekla has the mark in an assembly's tag, and other elements have internal ids there.
-    let assemblies =
-        model.instances("IfcElementAssembly").filter(|_| settings.position_properties.is_empty());
-    let tags = assemblies.filter_map(|id| Some((id, vec![attribute(id, "Tag")?])));
-    typed
-        .into_iter()
-        .chain(tags)
-        .for_each(|(id, positions)| _ = own.entry(id).or_insert(positions));
+    for (id, positions) in of_type {
+        own.entry(id).or_insert(positions);
+    }
+    if settings.position_properties.is_empty() {
+        // Tekla puts the mark into an assembly's tag. Other elements have internal ids there.
+        for id in model.instances("IfcElementAssembly") {
+            if let Some(position) = from_attribute(id, "Tag") {
+                own.entry(id).or_insert_with(|| vec![position]);
+            }
+        }
+    }
     for positions in own.values_mut() {
         positions.sort();
         positions.dedup();
     }
     Ok(own)
+}
+
+/// The positions in property sets, by whether an element or its type has the set.
+#[derive(Default)]
+struct PropertyPositions {
+    own: PositionsByElement,
+    of_type: PositionsByElement,
+}
+
+/// Runs the query `positions` on a model. The query reads the configured property names from a
+/// register, so it gets one that has only the settings.
+fn query_properties(named: &NamedModel, settings: &PlanSettings) -> Result<PropertyPositions> {
+    const MODEL_IRI: &str = "urn:purlin:model";
+    let iris = Iris("urn:purlin:");
+    let register = Register { settings: settings.clone(), ..Register::default() };
+    let mut settings_graph = GraphBuilder::default();
+    register.describe_plans(iris, &mut settings_graph);
+    let model_graph = ModelGraph::new(named.clone(), MODEL_IRI);
+    let dataset = GraphSet::mounting([
+        (NamedNode::new_unchecked(MODEL_IRI), Source::Model(model_graph)),
+        (iris.register(), Source::Graph(Arc::new(settings_graph.finish()))),
+    ])?;
+
+    let mut found = PropertyPositions::default();
+    for row in dataset.rows("positions")? {
+        let row = row?;
+        let name = row.text("element").get(MODEL_IRI.len() + 1..);
+        let Some(id) = name.and_then(|name| named.own(name)) else { continue };
+        let text = to_nfc(row.text("position").trim());
+        if text.is_empty() {
+            continue;
+        }
+        let is_integer = match row.get("position") {
+            Some(Term::Literal(value)) => value.datatype() != xsd::STRING,
+            _ => false,
+        };
+        let positions =
+            if row.text("source") == "type" { &mut found.of_type } else { &mut found.own };
+        positions.entry(id).or_default().push(Position { text, is_integer });
+    }
+    Ok(found)
 }

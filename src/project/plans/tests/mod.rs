@@ -1,6 +1,6 @@
-//! The register through its public API, on a model that each test can vary.
+//! Tests the register through its public API, on a small model that each test can vary.
 
-mod indexing;
+mod importing;
 mod linking;
 mod locations;
 mod pdfs;
@@ -11,7 +11,8 @@ mod writing;
 use crate::testing::{document, step_file};
 use crate::{Decision, Indexer, LinkFilter, Plan, PlanFilter, Repository, Result, Warnings};
 
-/// Columns A and B below and C above, all at position 1; beam D at 2; and wall W at none.
+/// Columns A and B are on the ground floor and column C is on the first floor, all with position 1.
+/// The ground floor also has beam D with position 2, and wall W without a position.
 const FRAME: &str = "#1=IFCPROJECT('0000000000000000000001',$,'Project',$,$,$,$,$,$);
 #2=IFCBUILDINGSTOREY('00000000000000000Lower',$,'Erdgeschoss',$,$,$,$,$,$,$);
 #3=IFCBUILDINGSTOREY('00000000000000000Upper',$,'1. Obergeschoss',$,$,$,$,$,$,$);
@@ -34,36 +35,39 @@ const FRAME: &str = "#1=IFCPROJECT('0000000000000000000001',$,'Project',$,$,$,$,
 const WITHOUT_B: [(&str, &str); 2] =
     [("#11=IFCCOLUMN('000000000000000000000B',$,'B',$,$,$,$,'b',$);", ""), ("#11,", "")];
 
+/// Pads a short name with zeros to the length of a GlobalId.
 fn id(name: &str) -> String {
     format!("{name:0>22}")
 }
 
-struct Site {
+/// A repository in a temporary folder.
+struct Fixture {
     folder: tempfile::TempDir,
     repository: Repository,
 }
 
-fn said(warnings: Warnings) -> String {
+/// Returns the messages of the warnings, one on each line.
+fn messages(warnings: Warnings) -> String {
     warnings.as_slice().iter().map(|warning| format!("{}\n", warning.message)).collect()
 }
 
-impl Site {
+impl Fixture {
     fn empty() -> Self {
         let folder = tempfile::tempdir().unwrap();
         Self { repository: Repository::init(folder.path(), None).unwrap(), folder }
     }
 
-    /// The frame and a register, linked and committed.
+    /// Creates a repository with the frame and a CSV register, linked and committed.
     fn new(register: &str) -> Self {
-        let site = Self::empty();
-        site.model("frame", &[]);
-        site.add("register.csv", register).unwrap();
-        site.link();
-        site.commit();
-        site
+        let fixture = Self::empty();
+        fixture.model("frame", &[]);
+        fixture.add("register.csv", register).unwrap();
+        fixture.link();
+        fixture.commit();
+        fixture
     }
 
-    /// Stages the frame with replacements. One of the empty text adds records.
+    /// Stages the frame with each `(from, to)` replaced. An empty `from` appends `to` as new records.
     fn model(&self, name: &str, edits: &[(&str, &str)]) {
         let records = edits.iter().fold(FRAME.to_owned(), |text, (from, to)| {
             assert!(text.contains(from), "the frame has no {from}");
@@ -78,7 +82,7 @@ impl Site {
         self.repository.commit("Next", Some("Tester"), &mut Warnings::new()).unwrap();
     }
 
-    /// Returns the warnings.
+    /// Writes a file, adds it to the register, and returns the warnings.
     fn add(&self, name: &str, content: impl AsRef<[u8]>) -> Result<String> {
         self.add_with(name, content, &Indexer::new())
     }
@@ -87,13 +91,13 @@ impl Site {
         let (path, mut warnings) = (self.folder.path().join(name), Warnings::new());
         std::fs::write(&path, content).unwrap();
         self.repository.plans().add(&[path], indexer, &mut warnings)?;
-        Ok(said(warnings))
+        Ok(messages(warnings))
     }
 
     fn link(&self) -> String {
         let mut warnings = Warnings::new();
         self.repository.plans().link(&mut warnings).unwrap();
-        said(warnings)
+        messages(warnings)
     }
 
     fn decide(&self, decision: Decision, plan: &str, name: &str) {
@@ -107,7 +111,7 @@ impl Site {
             .unwrap()
     }
 
-    /// Each version as `plan/index=positions`.
+    /// Describes each version as `plan/index=positions`.
     fn versions(&self) -> String {
         let describe = |plan: Plan| {
             plan.versions.into_iter().map(move |version| {
@@ -118,7 +122,8 @@ impl Site {
         self.plans().into_iter().flat_map(describe).collect::<Vec<_>>().join(" ")
     }
 
-    /// `P:A` for an accepted link, with `?` for a suggestion, `!` if rejected and `†` for an orphan.
+    /// Describes each link as `plan:element`, followed by `?` if it is suggested, `!` if it is
+    /// rejected and `†` if it is an orphan.
     fn links(&self) -> String {
         let links = self.repository.plans().links(&LinkFilter::default()).unwrap();
         let mut words: Vec<_> = (links.iter())

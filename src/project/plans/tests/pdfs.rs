@@ -2,9 +2,9 @@ use std::io::Write;
 
 use flate2::write::ZlibEncoder;
 
-use super::Site;
+use super::Fixture;
 
-/// One page with these lines, and these entries as its metadata.
+/// Builds a PDF of one page with the lines of `text`, and with `info` as its metadata entries.
 fn pdf(text: &str, info: &str) -> Vec<u8> {
     drawing(text, info, None)
 }
@@ -14,7 +14,7 @@ fn stream(entries: &str, content: &[u8]) -> Vec<u8> {
     [start.as_bytes(), content, b"\nendstream"].concat()
 }
 
-/// The page also draws this form or image, which is called X.
+/// As [`pdf`], but the page also draws the form or image `drawn`, under the name X.
 fn drawing(text: &str, info: &str, drawn: Option<Vec<u8>>) -> Vec<u8> {
     let lines: String = text.lines().map(|line| format!("({line}) Tj 0 -30 Td ")).collect();
     let draw = if drawn.is_some() { "/X Do" } else { "" };
@@ -53,9 +53,9 @@ fn a_pdf_past_a_limit_is_kept_without_its_text() {
         ("/Subtype/Form/Filter/FlateDecode", &spaces(32), "what it draws exceeds the limit"),
         ("/Subtype/Form", b"/X % itself\nDo", "the nesting of its forms exceeds the limit of 64"),
     ] {
-        let (site, drawn) = (Site::empty(), Some(stream(entries, content)));
-        let said = site.add("Q_a.pdf", drawing("Plan: Q\nPos. 7", "", drawn)).unwrap();
-        assert_eq!(site.versions(), if warning.is_empty() { "Q/a=7" } else { "Q/a=" });
+        let (fixture, drawn) = (Fixture::empty(), Some(stream(entries, content)));
+        let said = fixture.add("Q_a.pdf", drawing("Plan: Q\nPos. 7", "", drawn)).unwrap();
+        assert_eq!(fixture.versions(), if warning.is_empty() { "Q/a=7" } else { "Q/a=" });
         assert!(said.contains(warning), "{said}");
     }
 }
@@ -73,9 +73,9 @@ fn the_name_wins_and_a_cross_reference_is_no_title_block() {
         ("S-101", "Scale: 1:50 Plan: S-1 Index: c", "S-1/c=", "not in the file's name"),
         ("S_1 final", "Plan: S/1\nIndex: c", "S/1/c=", ""),
     ] {
-        let site = Site::empty();
-        let said = site.add(&format!("{name}.pdf"), pdf(text, "")).unwrap();
-        assert_eq!(site.versions(), expected, "{text}");
+        let fixture = Fixture::empty();
+        let said = fixture.add(&format!("{name}.pdf"), pdf(text, "")).unwrap();
+        assert_eq!(fixture.versions(), expected, "{text}");
         assert!(said.contains(warning) && said.is_empty() == warning.is_empty(), "{text}: {said}");
     }
 }
@@ -90,10 +90,10 @@ fn a_callout_may_be_a_list_or_a_range() {
         ("Pos. C-01, C30/37", "C-01", true),
         ("Pos. 5 - 3", "5", true),
     ] {
-        let site = Site::empty();
-        let said = site.add("Q_a.pdf", pdf(&format!("Plan: Q\n{text}"), "")).unwrap();
+        let fixture = Fixture::empty();
+        let said = fixture.add("Q_a.pdf", pdf(&format!("Plan: Q\n{text}"), "")).unwrap();
         assert_eq!(
-            (site.versions(), !said.is_empty()),
+            (fixture.versions(), !said.is_empty()),
             (format!("Q/a={expected}"), warns),
             "{said}"
         );
@@ -102,18 +102,18 @@ fn a_callout_may_be_a_list_or_a_range() {
 
 #[test]
 fn what_programs_put_into_metadata_is_no_title() {
-    let read = |site: &Site, name: &str, title: &str, author: &str| {
-        site.add(name, pdf("", &format!("/Title({title})/Author({author})"))).unwrap();
-        let version = site.plans()[0].current().clone();
+    let read = |fixture: &Fixture, name: &str, title: &str, author: &str| {
+        fixture.add(name, pdf("", &format!("/Title({title})/Author({author})"))).unwrap();
+        let version = fixture.plans()[0].current().clone();
         [version.title, version.editor].map(Option::unwrap_or_default)
     };
     for title in ["untitled", "unspecified", "Layout1", "Model", "house.dwg", "Q_a"] {
-        assert_eq!(read(&Site::empty(), "Q_a.pdf", title, "anonymous"), ["", ""]);
+        assert_eq!(read(&Fixture::empty(), "Q_a.pdf", title, "anonymous"), ["", ""]);
     }
-    let site = Site::empty();
+    let fixture = Fixture::empty();
     assert_eq!(
-        read(&site, "Q_a.pdf", "Model of the stairs", "Kim"),
+        read(&fixture, "Q_a.pdf", "Model of the stairs", "Kim"),
         ["Model of the stairs", "Kim"]
     );
-    assert_eq!(read(&site, "Q_b.pdf", "Plot A0", "Lee"), ["Model of the stairs", "Lee"]);
+    assert_eq!(read(&fixture, "Q_b.pdf", "Plot A0", "Lee"), ["Model of the stairs", "Lee"]);
 }

@@ -1,11 +1,12 @@
 use std::io::Write;
 
-use super::Site;
+use super::Fixture;
 
 const FORMATS: [&str; 6] = ["General", "000", "&quot;W-&quot;000", "0.00", r"\P00\-0", "0.0E+00"];
 
-/// Rows are lines and cells end at `;`. `7@1` is a number in one of the formats, and `=` is a
-/// formula without a value. A hidden sheet has the same content.
+/// Builds an XLSX file. Each line of `rows` is a row, with `;` between its cells. `7@1` is the
+/// number 7 in number format 1, and `=` is a formula without a value. With `has_hidden`, a second,
+/// hidden sheet has the same content.
 fn workbook(rows: &str, merged: &[&str], has_hidden: bool) -> Vec<u8> {
     let cell = |text: &str| match text.split_once('@') {
         Some((number, style)) => format!("<c s='{style}'><v>{number}</v></c>"),
@@ -61,22 +62,22 @@ fn workbook(rows: &str, merged: &[&str], has_hidden: bool) -> Vec<u8> {
 }
 
 fn read(name: &str, content: impl AsRef<[u8]>) -> (String, String) {
-    let site = Site::empty();
-    let said = site.add(name, content).unwrap();
-    (site.versions(), said)
+    let fixture = Fixture::empty();
+    let said = fixture.add(name, content).unwrap();
+    (fixture.versions(), said)
 }
 
 #[test]
 fn a_merged_value_holds_for_each_of_its_rows() {
     let rows = "Plan\n\nPlan;Index;Storey;Positions\nA;a;EG;1\n;;;2\nB;a;;3";
-    let site = Site::empty();
+    let fixture = Fixture::empty();
     let file = workbook(rows, &["A1:D2", "A4:A5", "C4:C1048576"], false);
-    assert_eq!(site.add("r.xlsx", file).unwrap(), "");
-    assert_eq!(site.versions(), "A/a=1,2 B/a=3");
-    assert!(site.plans().iter().all(|plan| plan.current().storeys.contains("EG")));
+    assert_eq!(fixture.add("r.xlsx", file).unwrap(), "");
+    assert_eq!(fixture.versions(), "A/a=1,2 B/a=3");
+    assert!(fixture.plans().iter().all(|plan| plan.current().storeys.contains("EG")));
 
     let rows = format!("Plan;Title\nA;{}{}", "x".repeat(100_000), "\nB".repeat(1000));
-    let error = site.add("r.xlsx", workbook(&rows, &["B2:B2000"], false)).unwrap_err();
+    let error = fixture.add("r.xlsx", workbook(&rows, &["B2:B2000"], false)).unwrap_err();
     assert!(error.message().contains("cell L!B2, merged cells"), "{error}");
 }
 
@@ -115,16 +116,16 @@ fn a_header_may_have_two_rows() {
 
 #[test]
 fn spellings_of_one_index_add_up() {
-    let site = Site::empty();
-    site.add("r.csv", "Plan;Index;Positions\nZ;A;C1\nZ;a;C2\nY;1;1\nY;01;2").unwrap();
-    let said = site.add("r.csv", "Plan;Index\nY;001\nz;a").unwrap();
-    assert_eq!(site.versions(), "Y/1=1,2 Z/A=C1,C2 z/a=");
+    let fixture = Fixture::empty();
+    fixture.add("r.csv", "Plan;Index;Positions\nZ;A;C1\nZ;a;C2\nY;1;1\nY;01;2").unwrap();
+    let said = fixture.add("r.csv", "Plan;Index\nY;001\nz;a").unwrap();
+    assert_eq!(fixture.versions(), "Y/1=1,2 Z/A=C1,C2 z/a=");
     assert!(said.starts_with("Z and z differ only in letter case"), "{said}");
     assert!(read("r.csv", "Plan;Index\nX;a\nx;a").1.starts_with("X and x differ"));
 }
 
 #[test]
 fn a_nul_byte_is_named() {
-    let error = Site::empty().add("r.csv", "Plan;Title\nA;x\0\nB;y").unwrap_err();
+    let error = Fixture::empty().add("r.csv", "Plan;Title\nA;x\0\nB;y").unwrap_err();
     assert!(error.message().starts_with("line 2 has a NUL byte"), "{error}");
 }

@@ -1,10 +1,10 @@
-use super::{Site, WITHOUT_B};
+use super::{Fixture, WITHOUT_B};
 
 const REGISTER: &str =
     "Plan;Index;Storey;Positions;GlobalId\nP;a;EG;1;\nQ;a;;2;000000000000000000000W";
 
-fn stale(site: &Site) -> String {
-    let plans = site.repository.plans().stale().unwrap();
+fn stale(fixture: &Fixture) -> String {
+    let plans = fixture.repository.plans().stale().unwrap();
     let effects =
         plans.iter().flat_map(|plan| plan.elements.iter().map(move |effect| (plan, effect)));
     let words = effects.map(|(plan, effect)| {
@@ -27,50 +27,51 @@ fn a_plan_is_stale_by_what_it_showed_or_would_show() {
         (&[("", opening)], "Q added Hole"),
     ];
     for (edits, expected) in cases {
-        let site = Site::new(REGISTER);
-        site.model("frame", edits);
-        assert_eq!(stale(&site), expected);
-        site.link();
-        site.commit();
-        assert_eq!(stale(&site), expected, "after linking again");
+        let fixture = Fixture::new(REGISTER);
+        fixture.model("frame", edits);
+        assert_eq!(stale(&fixture), expected);
+        fixture.link();
+        fixture.commit();
+        assert_eq!(stale(&fixture), expected, "after linking again");
     }
 }
 
 #[test]
 fn a_new_index_or_an_undoing_ends_it() {
-    let site = Site::new(REGISTER);
-    site.model("frame", &[("'a',$", "'wider',$"), ("'d',$", "'deeper',$")]);
-    site.commit();
-    site.add("r.csv", "Plan;Index\nP;b").unwrap();
-    site.commit();
-    assert_eq!(stale(&site), "Q modified D");
-    site.model("frame", &[("'a',$", "'wider',$")]);
-    assert_eq!(stale(&site), "");
+    let fixture = Fixture::new(REGISTER);
+    fixture.model("frame", &[("'a',$", "'wider',$"), ("'d',$", "'deeper',$")]);
+    fixture.commit();
+    fixture.add("r.csv", "Plan;Index\nP;b").unwrap();
+    fixture.commit();
+    assert_eq!(stale(&fixture), "Q modified D");
+    fixture.model("frame", &[("'a',$", "'wider',$")]);
+    assert_eq!(stale(&fixture), "");
 }
 
 #[test]
 fn plans_that_came_before_the_model_count_from_its_first_version() {
-    let site = Site::empty();
-    site.add("r.csv", REGISTER).unwrap();
-    site.commit();
-    site.model("frame", &[]);
-    site.commit();
-    assert_eq!(stale(&site), "");
-    site.model("frame", &WITHOUT_B);
-    assert_eq!(stale(&site), "P removed B");
+    let fixture = Fixture::empty();
+    fixture.add("r.csv", REGISTER).unwrap();
+    fixture.commit();
+    fixture.model("frame", &[]);
+    fixture.commit();
+    assert_eq!(stale(&fixture), "");
+    fixture.model("frame", &WITHOUT_B);
+    assert_eq!(stale(&fixture), "P removed B");
 }
 
 #[test]
 fn another_unit_of_length_outdates_every_plan() {
-    let site = Site::empty();
+    let fixture = Fixture::empty();
     let in_unit = |prefix: &str| {
         let units =
             format!("#40=IFCUNITASSIGNMENT((#41));#41=IFCSIUNIT(*,.LENGTHUNIT.,{prefix},.METRE.);");
-        site.model("frame", &[("'Project',$,$,$,$,$,$", "'Project',$,$,$,$,$,#40"), ("", &units)]);
+        fixture
+            .model("frame", &[("'Project',$,$,$,$,$,$", "'Project',$,$,$,$,$,#40"), ("", &units)]);
     };
     in_unit("$");
-    site.add("r.csv", REGISTER).unwrap();
-    site.commit();
+    fixture.add("r.csv", REGISTER).unwrap();
+    fixture.commit();
     in_unit(".MILLI.");
-    assert_eq!(stale(&site), "P modified Project, Q modified Project");
+    assert_eq!(stale(&fixture), "P modified Project, Q modified Project");
 }

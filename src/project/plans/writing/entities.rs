@@ -1,69 +1,83 @@
-//! Makes, updates and removes the entities of a plan's document and its associations.
+//! Adds, updates and removes the entities of a plan's document and its associations.
+//!
+//! Some attributes are set under both their IFC2X3 and their IFC4 name, and the editor skips the
+//! one that the model's schema lacks.
 
 use std::collections::BTreeSet;
 
-use super::Writer;
+use super::AssociationWriter;
 use crate::model::entities::EntityId;
 use crate::model::entities::editor::NewValue;
+use crate::project::plans::Plan;
 use crate::project::plans::associations::{Association, CONFIRMED};
-use crate::project::plans::{Plan, order};
 
+/// Returns a text value, or `None` for an empty text.
 fn text(value: &str) -> Option<NewValue> {
     Some(value).filter(|value| !value.is_empty()).map(|value| NewValue::Text(value.to_owned()))
 }
 
-/// A label has at most 255 characters.
+/// Returns a text value that is cut to the 255 characters of an `IfcLabel`.
 fn label(value: &str) -> Option<NewValue> {
     text(&value.chars().take(255).collect::<String>())
 }
 
+/// Returns the location of the current version's PDF, or else of its first file.
 fn location(plan: &Plan) -> Option<NewValue> {
     let files = &plan.current().files;
     let pdf = files.iter().find(|file| file.location.to_lowercase().ends_with(".pdf"));
     text(&pdf.or(files.first())?.location)
 }
 
-impl Writer<'_> {
-    /// A reference that is tied to an information must have no name.
+impl AssociationWriter<'_> {
+    /// Adds an information and a reference for a plan's current version, and returns the reference.
+    /// The reference has no name, since IFC forbids one if it belongs to an information.
     pub(super) fn add_document(&mut self, plan: &Plan) -> EntityId {
-        let (version, number) = (plan.current(), text(&plan.number));
-        let identified = |names: [&'static str; 2]| names.map(|name| (name, number.clone()));
-        let reference = identified(["Identification", "ItemReference"])
-            .into_iter()
-            .chain([("Location", location(plan))]);
-        let reference = self.editor.add("IfcDocumentReference", reference);
-        let details = [
-            ("Name", label(version.title.as_ref().unwrap_or(&plan.number))),
-            ("Location", location(plan)),
-            ("Purpose", version.plan_type.as_deref().and_then(text)),
-            ("Revision", label(&version.index)),
-            ("DocumentReferences", Some(NewValue::Entities(vec![reference]))),
-        ];
+        let version = plan.current();
+        let reference = self.editor.add(
+            "IfcDocumentReference",
+            [
+                ("Identification", text(&plan.number)),
+                ("ItemReference", text(&plan.number)),
+                ("Location", location(plan)),
+            ],
+        );
         let information = self.editor.add(
             "IfcDocumentInformation",
-            identified(["Identification", "DocumentId"]).into_iter().chain(details),
+            [
+                ("Identification", text(&plan.number)),
+                ("DocumentId", text(&plan.number)),
+                ("Name", label(version.title.as_ref().unwrap_or(&plan.number))),
+                ("Location", location(plan)),
+                ("Purpose", version.plan_type.as_deref().and_then(text)),
+                ("Revision", label(&version.index)),
+                ("DocumentReferences", Some(NewValue::Entities(vec![reference]))),
+            ],
         );
         self.editor.set(reference, "ReferencedDocument", Some(NewValue::Entity(information)));
         reference
     }
 
-    /// The model's own description stays, unless the register has a later index.
+    /// Moves an association's document to the plan's current version, if it is at an earlier one.
+    /// Otherwise the model's own wording stays. `all` are the existing associations of the plan.
     pub(super) fn update_document(
         &mut self,
         plan: &Plan,
-        found: &Association,
+        association: &Association,
         all: &[Association],
     ) {
-        let is_earlier = plan.position(&found.version.index).map_or_else(
-            || order::precedes(&found.version, plan.current()),
-            |at| at + 1 < plan.versions.len(),
-        );
-        let Some(information) = found.information.filter(|_| is_earlier) else { return };
+        let Some(information) = association.information else { return };
+        let is_earlier = match plan.position(&association.version.index) {
+            Some(at) => at + 1 < plan.versions.len(),
+            None => association.version.precedes(plan.current()),
+        };
+        if !is_earlier {
+            return;
+        }
         self.editor.set(information, "Revision", label(&plan.current().index));
         if let Some(title) = &plan.current().title {
             self.editor.set(information, "Name", label(title));
         }
-        let targets = all.iter().filter(|other| other.information == found.information);
+        let targets = all.iter().filter(|other| other.information == association.information);
         let listed = self.model.get(information, "DocumentReferences").references();
         let parts = targets.map(|other| other.target).chain(listed).chain([information]);
         for id in parts.collect::<BTreeSet<_>>() {
@@ -72,29 +86,34 @@ impl Writer<'_> {
             let names = ["Identification", "ItemReference", "Name"];
             let is_bare = names.iter().all(|name| self.model.get(id, name).as_text().is_none());
             if is_bare && location(plan).is_none() {
-                names[..2].iter().for_each(|name| self.editor.set(id, name, text(&plan.number)));
+                self.editor.set(id, "Identification", text(&plan.number));
+                self.editor.set(id, "ItemReference", text(&plan.number));
             }
         }
     }
 
-    /// A document that only came with our associations goes with them.
-    pub(super) fn remove_document(&mut self, found: &Association, emptied: &BTreeSet<EntityId>) {
-        let parts = [Some(found.target), found.information];
-        let users =
-            || parts.iter().flatten().flat_map(|id| self.links.to(*id)).map(|link| link.other);
-        let is_ours = |id| {
-            emptied.contains(&id)
-                && self
-                    .model
-                    .get(id, "Description")
-                    .as_text()
-                    .is_some_and(|d| d.starts_with(CONFIRMED))
+    /// Removes an association's document, unless something still uses it other than Purlin's own
+    /// associations among the `emptied` ones.
+    pub(super) fn remove_document(
+        &mut self,
+        association: &Association,
+        emptied: &BTreeSet<EntityId>,
+    ) {
+        let parts: Vec<_> =
+            [association.target].into_iter().chain(association.information).collect();
+        let is_own_and_emptied = |id| {
+            let description = self.model.get(id, "Description").as_text();
+            emptied.contains(&id) && description.is_some_and(|text| text.starts_with(CONFIRMED))
         };
-        if users().all(|id| is_ours(id) || parts.contains(&Some(id))) {
-            parts.into_iter().flatten().for_each(|id| self.editor.remove(id));
+        let mut users = parts.iter().flat_map(|id| self.references.to(*id)).map(|link| link.other);
+        if users.all(|id| is_own_and_emptied(id) || parts.contains(&id)) {
+            for id in &parts {
+                self.editor.remove(*id);
+            }
         }
     }
 
+    /// Adds an association between `objects` and the document `target`, with an unused GlobalId.
     pub(super) fn add_association(
         &mut self,
         plan: &Plan,
@@ -105,11 +124,15 @@ impl Writer<'_> {
         let project = self.project.and_then(|id| self.model.global_id(id)).unwrap_or_default();
         let first = objects.first().and_then(|id| self.model.global_id(*id)).unwrap_or_default();
         let mut global_ids = (0..).map(|round| {
-            global_id(&format!("{project}\n{first}\n{}\n{description}\n{round}", plan.number))
+            global_id_from_seed(&format!(
+                "{project}\n{first}\n{}\n{description}\n{round}",
+                plan.number
+            ))
         });
         let global_id =
             global_ids.find(|id| self.global_ids.insert(id.clone())).unwrap_or_default();
-        let owner_history = self.is_old.then(|| NewValue::Entity(self.owner_history()));
+        let owner_history =
+            self.needs_owner_history.then(|| NewValue::Entity(self.owner_history()));
         self.editor.add(
             "IfcRelAssociatesDocument",
             [
@@ -123,8 +146,10 @@ impl Writer<'_> {
         );
     }
 
+    /// Returns the model's owner history, and adds a minimal one if it has none.
     fn owner_history(&mut self) -> EntityId {
-        let (editor, entity) = (&mut self.editor, |id| Some(NewValue::Entity(id)));
+        let editor = &mut self.editor;
+        let entity = |id| Some(NewValue::Entity(id));
         *self.owner_history.get_or_insert_with(|| {
             let person = editor.add("IfcPerson", [("FamilyName", text("Unknown"))]);
             let maker = editor.add("IfcOrganization", [("Name", text("Purlin"))]);
@@ -132,13 +157,13 @@ impl Writer<'_> {
                 "IfcPersonAndOrganization",
                 [("ThePerson", entity(person)), ("TheOrganization", entity(maker))],
             );
-            let names =
-                ["ApplicationFullName", "ApplicationIdentifier"].map(|name| (name, text("Purlin")));
-            let others = [
+            let attributes = [
+                ("ApplicationFullName", text("Purlin")),
+                ("ApplicationIdentifier", text("Purlin")),
                 ("ApplicationDeveloper", entity(maker)),
                 ("Version", text(env!("CARGO_PKG_VERSION"))),
             ];
-            let application = editor.add("IfcApplication", names.into_iter().chain(others));
+            let application = editor.add("IfcApplication", attributes);
             editor.add(
                 "IfcOwnerHistory",
                 [
@@ -152,8 +177,8 @@ impl Writer<'_> {
     }
 }
 
-/// The same text gives the same GlobalId, so that two runs give the same file.
-fn global_id(seed: &str) -> String {
+/// Derives a GlobalId from a hash of `seed`, so that writing twice gives the same file.
+fn global_id_from_seed(seed: &str) -> String {
     const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
     let bits = xxhash_rust::xxh3::xxh3_128(seed.as_bytes());
     (0..22).rev().map(|at| char::from(DIGITS[(bits >> (6 * at)) as usize & 63])).collect()

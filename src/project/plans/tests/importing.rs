@@ -1,19 +1,19 @@
 use std::io::Write;
 
-use super::Site;
+use super::Fixture;
 use crate::{DateOrder, Hyphen, Indexer, PlanFilter, PlanVersion};
 
-fn only(site: &Site) -> PlanVersion {
-    let plans = site.plans();
+fn only(fixture: &Fixture) -> PlanVersion {
+    let plans = fixture.plans();
     assert_eq!(plans.len(), 1);
     plans[0].current().clone()
 }
 
 fn positions(cell: &str, indexer: &Indexer) -> (String, String) {
-    let site = Site::empty();
+    let fixture = Fixture::empty();
     let warnings =
-        site.add_with("r.csv", format!("Plan;Positions\nP;\"{cell}\""), indexer).unwrap();
-    (Vec::from_iter(only(&site).positions).join("|"), warnings)
+        fixture.add_with("r.csv", format!("Plan;Positions\nP;\"{cell}\""), indexer).unwrap();
+    (Vec::from_iter(only(&fixture).positions).join("|"), warnings)
 }
 
 #[test]
@@ -53,9 +53,9 @@ fn a_register_reads_alike_however_it_is_saved() {
         dos.collect(),
     ];
     for bytes in saved {
-        let site = Site::empty();
-        site.add("r.csv", bytes).unwrap();
-        let found = only(&site);
+        let fixture = Fixture::empty();
+        fixture.add("r.csv", bytes).unwrap();
+        let found = only(&fixture);
         assert_eq!(
             (found.plan_type.unwrap(), found.date.unwrap()),
             ("formwork".into(), "2025-03-03".into())
@@ -68,9 +68,9 @@ fn a_register_reads_alike_however_it_is_saved() {
 #[test]
 fn a_date_is_never_guessed() {
     let first = |rows: &str, indexer: &Indexer| {
-        let site = Site::empty();
-        let warnings = site.add_with("r.csv", format!("Plan;Date\n{rows}"), indexer).unwrap();
-        (site.plans()[0].current().date.clone().unwrap_or_default(), warnings)
+        let fixture = Fixture::empty();
+        let warnings = fixture.add_with("r.csv", format!("Plan;Date\n{rows}"), indexer).unwrap();
+        (fixture.plans()[0].current().date.clone().unwrap_or_default(), warnings)
     };
     for date in [
         "4.3.25",
@@ -104,10 +104,10 @@ fn a_faulty_register_names_its_cell_and_stages_nothing() {
         ("Plan;Title\nA;x\nA;y", "cell A2 and cell A3"),
         ("Colour;Size\nred;1", "no row near the top"),
     ] {
-        let site = Site::empty();
-        let error = site.add("r.csv", text).unwrap_err();
+        let fixture = Fixture::empty();
+        let error = fixture.add("r.csv", text).unwrap_err();
         assert!(error.message().contains(expected), "{error}");
-        assert!(site.repository.status().unwrap().items.is_empty());
+        assert!(fixture.repository.status().unwrap().items.is_empty());
     }
 }
 
@@ -134,22 +134,24 @@ fn workbook(cells: &str) -> Vec<u8> {
 
 #[test]
 fn a_workbook_has_dates_and_what_became_of_positions() {
-    let site = Site::empty();
+    let fixture = Fixture::empty();
     assert_eq!(
-        site.add("r.xlsx", workbook("<c r='C3'><v>12</v></c><c r='D3' s='1'><v>45720</v></c>"))
+        fixture
+            .add("r.xlsx", workbook("<c r='C3'><v>12</v></c><c r='D3' s='1'><v>45720</v></c>"))
             .unwrap(),
         ""
     );
     assert_eq!(
-        (only(&site).positions.first().unwrap().as_str(), only(&site).date.unwrap().as_str()),
+        (only(&fixture).positions.first().unwrap().as_str(), only(&fixture).date.unwrap().as_str()),
         ("12", "2025-03-04")
     );
     assert!(
-        site.add("r.xlsx", workbook("<c r='C3'><v>1.234</v></c>"))
+        fixture
+            .add("r.xlsx", workbook("<c r='C3'><v>1.234</v></c>"))
             .unwrap()
             .starts_with("cell List!C3 holds the number")
     );
-    let error = site.add("r.xlsx", workbook("<c r='C3' s='1'><v>45720</v></c>")).unwrap_err();
+    let error = fixture.add("r.xlsx", workbook("<c r='C3' s='1'><v>45720</v></c>")).unwrap_err();
     assert!(error.message().starts_with("cell List!C3 holds 2025-03-04 in place of the positions"));
 }
 
@@ -165,16 +167,16 @@ fn keys_leave_the_index_out_of_the_number() {
         ),
         ("{phase}_{storey}_{number:3}_{status}_{index}", "5_--_001_F-_-", "5_--_001|||"),
         ("{plan}_{date}", "MM1_U-0020W_2019-04-29", "MM1_U-0020W|2019-04-29||"),
-        ("{site}[.{zone}].{storey}_{index}", "H1.UG_b", "H1.UG|b|UG|"),
+        ("{fixture}[.{zone}].{storey}_{index}", "H1.UG_b", "H1.UG|b|UG|"),
     ] {
-        let site = Site::empty();
-        site.add_with(&format!("{name}.dwg"), "drawing", &Indexer::new().with_key(key)).unwrap();
-        let (number, found) = (site.plans().remove(0).number, only(&site));
+        let fixture = Fixture::empty();
+        fixture.add_with(&format!("{name}.dwg"), "drawing", &Indexer::new().with_key(key)).unwrap();
+        let (number, found) = (fixture.plans().remove(0).number, only(&fixture));
         let [storeys, positions] = [found.storeys, found.positions].map(String::from_iter);
         assert_eq!(format!("{number}|{}|{storeys}|{positions}", found.index), expected);
     }
     let error = |key, name| {
-        Site::empty().add_with(name, "x", &Indexer::new().with_key(key)).unwrap_err().to_string()
+        Fixture::empty().add_with(name, "x", &Indexer::new().with_key(key)).unwrap_err().to_string()
     };
     assert!(error("{plan}_{title}", "a_b_c.dwg").contains("more than one way"));
     assert!(error("iso19650", "a.dwg").contains("does not fit"));
@@ -183,28 +185,30 @@ fn keys_leave_the_index_out_of_the_number() {
 
 #[test]
 fn a_pdf_is_known_by_its_title_block_and_stored() {
-    let (site, pdf) = (Site::empty(), include_bytes!("../../../../data/plans/R-202_a.pdf"));
-    assert!(site.add("scan.pdf", pdf).unwrap().contains("R-202 as its plan number, which is not"));
-    let found = only(&site);
+    let (fixture, pdf) = (Fixture::empty(), include_bytes!("../../../../data/plans/R-202_a.pdf"));
+    assert!(
+        fixture.add("scan.pdf", pdf).unwrap().contains("R-202 as its plan number, which is not")
+    );
+    let found = only(&fixture);
     assert_eq!(
-        (&*site.plans()[0].number, &*found.index, &*found.plan_type.unwrap()),
+        (&*fixture.plans()[0].number, &*found.index, &*found.plan_type.unwrap()),
         ("R-202", "a", "reinforcement")
     );
-    assert_eq!(site.repository.plans().file("R-202", None, None).unwrap(), pdf);
-    assert!(site.add("cut.pdf", &pdf[..300]).unwrap_err().message().contains("damaged"));
-    site.commit();
+    assert_eq!(fixture.repository.plans().file("R-202", None, None).unwrap(), pdf);
+    assert!(fixture.add("cut.pdf", &pdf[..300]).unwrap_err().message().contains("damaged"));
+    fixture.commit();
     let object = &found.files[0].checksum.clone().unwrap();
     std::fs::remove_file(
-        site.folder.path().join(".purlin/objects").join(&object[..2]).join(&object[2..]),
+        fixture.folder.path().join(".purlin/objects").join(&object[..2]).join(&object[2..]),
     )
     .unwrap();
-    assert!(!site.repository.repo.verify().unwrap().intact);
+    assert!(!fixture.repository.repo.verify().unwrap().intact);
 }
 
 #[test]
 fn a_new_index_supersedes_and_inherits_in_any_order() {
-    let site = Site::empty();
-    let warnings = site
+    let fixture = Fixture::empty();
+    let warnings = fixture
         .add(
             "r.csv",
             "Plan;Index;Positions;File\nP;aa;;\nP;b;2;gone.pdf\nP;-;1;\nQ;C01;;\nQ;P02;7;",
@@ -214,35 +218,35 @@ fn a_new_index_supersedes_and_inherits_in_any_order() {
         warnings,
         "cell D3 names the file gone.pdf, which is missing; the plan is kept without it\n"
     );
-    site.add("P_c.dwg", "drawing").unwrap();
-    let versions = site.plans().into_iter().flat_map(|plan| plan.versions);
+    fixture.add("P_c.dwg", "drawing").unwrap();
+    let versions = fixture.plans().into_iter().flat_map(|plan| plan.versions);
     let versions: Vec<_> =
         versions.map(|v| format!("{}={}", v.index, String::from_iter(v.positions))).collect();
     assert_eq!(versions, ["=1", "b=2", "c=2", "aa=2", "P02=7", "C01=7"]);
-    site.add("gone.pdf", include_bytes!("../../../../data/plans/R-202_a.pdf")).unwrap();
-    assert!(site.plans()[0].versions[1].files[0].checksum.is_some());
+    fixture.add("gone.pdf", include_bytes!("../../../../data/plans/R-202_a.pdf")).unwrap();
+    assert!(fixture.plans()[0].versions[1].files[0].checksum.is_some());
     let filter = PlanFilter { position: Some("1".into()), ..PlanFilter::default() };
-    assert!(site.repository.plans().list(&filter).unwrap().is_empty());
+    assert!(fixture.repository.plans().list(&filter).unwrap().is_empty());
 }
 
 #[test]
 fn a_register_does_not_reach_outside_its_folder() {
-    let (site, elsewhere) = (Site::empty(), tempfile::tempdir().unwrap());
+    let (fixture, elsewhere) = (Fixture::empty(), tempfile::tempdir().unwrap());
     std::fs::write(elsewhere.path().join("private.txt"), "private").unwrap();
     let register = format!("Plan;File\nP;{}", elsewhere.path().join("private.txt").display());
-    assert!(site.add("r.csv", &register).unwrap().contains("outside the register's folder"));
-    assert_eq!(only(&site).files[0].checksum, None);
-    site.add_with("r.csv", &register, &Indexer::new().with_folder(elsewhere.path())).unwrap();
-    assert!(only(&site).files[0].checksum.is_some());
+    assert!(fixture.add("r.csv", &register).unwrap().contains("outside the register's folder"));
+    assert_eq!(only(&fixture).files[0].checksum, None);
+    fixture.add_with("r.csv", &register, &Indexer::new().with_folder(elsewhere.path())).unwrap();
+    assert!(only(&fixture).files[0].checksum.is_some());
 }
 
 #[test]
 fn of_two_files_of_one_kind_neither_is_picked_in_silence() {
-    let (site, indexer) = (Site::empty(), Indexer::new().with_value("plan", "P"));
+    let (fixture, indexer) = (Fixture::empty(), Indexer::new().with_value("plan", "P"));
     for name in ["ours.dwg", "theirs.dwg"] {
-        site.add_with(name, name, &indexer).unwrap();
+        fixture.add_with(name, name, &indexer).unwrap();
     }
-    let file = |name| site.repository.plans().file("P", None, Some(name));
+    let file = |name| fixture.repository.plans().file("P", None, Some(name));
     assert_eq!(file("theirs.dwg").unwrap(), b"theirs.dwg");
     assert!(file("any.dwg").unwrap_err().hint().unwrap().contains("ours.dwg, theirs.dwg"));
 }
@@ -250,7 +254,7 @@ fn of_two_files_of_one_kind_neither_is_picked_in_silence() {
 #[test]
 fn a_stray_byte_does_not_turn_utf8_into_a_code_page() {
     let bytes = ["Plan;Title\nP;Stützen, Wände\nQ;".as_bytes(), b"\xFF"].concat();
-    let error = Site::empty().add("r.csv", bytes).unwrap_err();
+    let error = Fixture::empty().add("r.csv", bytes).unwrap_err();
     assert_eq!((error.message(), error.line()), ("the text is not valid UTF-8", Some(3)));
 }
 
@@ -263,13 +267,14 @@ fn ranges_and_inheritance_cannot_multiply_without_bound() {
         format!("A;0;1..10000\n{}", rows(|number| format!("A;{number};\n"))),
     ] {
         let error =
-            Site::empty().add("r.csv", format!("Plan;Index;Positions\n{rows}")).unwrap_err();
+            Fixture::empty().add("r.csv", format!("Plan;Index;Positions\n{rows}")).unwrap_err();
         assert!(error.message().contains(" 1000000"), "{error}");
     }
 }
 
 #[test]
 fn a_bar_list_that_is_cut_inside_a_position_is_refused() {
-    let error = Site::empty().add("a.abs", "BF2D@Hj@r1@ia@p11@l4@\nBF2D@Hj@r1@ia@p1").unwrap_err();
+    let error =
+        Fixture::empty().add("a.abs", "BF2D@Hj@r1@ia@p11@l4@\nBF2D@Hj@r1@ia@p1").unwrap_err();
     assert_eq!(error.line(), Some(2));
 }

@@ -1,7 +1,8 @@
-//! What registers, title blocks and keys call the things that are known of a plan.
+//! Recognises the headings of register files, the labels of title blocks, and the fields of keys.
 
 use crate::project::plans::words::folded;
 
+/// A kind of information about a plan version. The variants from `File` to `GlobalId` are lists.
 #[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub enum Column {
     Plan,
@@ -17,10 +18,11 @@ pub enum Column {
     ElementType,
     Position,
     GlobalId,
+    /// A further column, by its heading.
     Other(String),
 }
 
-/// Folded, and each list from the surest heading to the least sure.
+/// The headings of each column, [`folded`] and separated by spaces. The least ambiguous come first.
 const HEADINGS: [(Column, &str); 13] = [
     (
         Column::Plan,
@@ -65,24 +67,31 @@ const HEADINGS: [(Column, &str); 13] = [
 ];
 
 impl Column {
-    /// With how sure that is, 0 being the surest. `Datum (TT.MM.JJJJ)` is a date.
+    /// Returns the column that a heading means, and the heading's rank in [`HEADINGS`], where 0 is the
+    /// least ambiguous. A remark in brackets is ignored, so `Datum (TT.MM.JJJJ)` is a date.
     pub fn ranked(heading: &str) -> (Self, usize) {
-        let find = |part: &str| {
-            let word = folded(part);
+        let find = |text: &str| {
+            let word = folded(text);
             HEADINGS.iter().find_map(|(column, words)| {
-                Some((column.clone(), words.split(' ').position(|known| known == word)?))
+                let rank = words.split(' ').position(|known| known == word)?;
+                Some((column.clone(), rank))
             })
         };
-        let start = heading.split('(').next().unwrap_or_default();
-        // `Geschoss / Storey` says one thing twice.
-        let twice = || {
-            let (first, second) = start.split_once(['/', '\n'])?;
-            find(first).filter(|(column, _)| find(second).is_some_and(|other| other.0 == *column))
+        let before_bracket = heading.split('(').next().unwrap_or_default();
+        // A heading such as `Geschoss / Storey` counts if both halves mean the same column.
+        let bilingual = || {
+            let (first, second) = before_bracket.split_once(['/', '\n'])?;
+            let (column, rank) = find(first)?;
+            let (other, _) = find(second)?;
+            (column == other).then_some((column, rank))
         };
-        let other = || (Self::Other(heading.trim().to_owned()), 0);
-        find(heading).or_else(|| find(start)).or_else(twice).unwrap_or_else(other)
+        find(heading)
+            .or_else(|| find(before_bracket))
+            .or_else(bilingual)
+            .unwrap_or_else(|| (Self::Other(heading.trim().to_owned()), 0))
     }
 
+    /// Returns the column that a heading means.
     pub fn of(heading: &str) -> Self {
         Self::ranked(heading).0
     }
@@ -91,11 +100,12 @@ impl Column {
         !matches!(self, Self::Other(_))
     }
 
-    /// Whether it has any number of values.
+    /// Returns whether it holds any number of values, and not just one.
     pub fn is_list(&self) -> bool {
         (Self::File..=Self::GlobalId).contains(self)
     }
 
+    /// Returns what messages call it.
     pub fn name(&self) -> &str {
         match self {
             Self::Plan => "plan number",

@@ -1,0 +1,213 @@
+//! Tells register files, bar lists and plan files apart, reads each into drafts, and stores the
+//! files that belong to them.
+
+use std::path::Path;
+
+use super::column::Column;
+use super::draft::Draft;
+use super::file_names::NameReader;
+use super::locator::{Located, Locator};
+use super::register_file::{self, MergedRows};
+use super::rows::{self, RowDraft};
+use super::sheet::{self, Sheet};
+use super::{Indexer, PlanKey, bar_list, pdf, workbook};
+use crate::history::repo::Repo;
+use crate::project::plans::notices::Notices;
+use crate::project::plans::words::to_nfc;
+use crate::project::plans::{PlanFile, Register};
+use crate::support::code_pages::decode_undeclared;
+use crate::support::error::{Error, Result};
+use crate::support::panics::catch_panic;
+use crate::support::warning::Warnings;
+use crate::support::{limits, text};
+
+const TABLE_EXTENSIONS: [&str; 7] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"];
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+/// The start of an OLE compound file, such as an XLS workbook.
+const OLE_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
+
+enum FileKind {
+    BarList,
+    Pdf,
+    /// A plan file whose content is not read, such as a DWG.
+    OtherPlan,
+    Workbook,
+    Csv,
+}
+
+impl FileKind {
+    /// Recognises a file by its start and its extension.
+    fn of(path: &Path, bytes: &[u8]) -> Self {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        // The length is even, so that no UTF-16 code unit is cut.
+        let start = text::without_mark(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
+        if bar_list::is_bar_list(start.trim_ascii_start()) {
+            Self::BarList
+        } else if pdf::is_pdf(bytes) || extension == "pdf" {
+            Self::Pdf
+        } else if !TABLE_EXTENSIONS.contains(&&*extension) && !has_register_header(&start) {
+            Self::OtherPlan
+        } else if bytes.starts_with(ZIP_SIGNATURE) || bytes.starts_with(OLE_SIGNATURE) {
+            Self::Workbook
+        } else {
+            Self::Csv
+        }
+    }
+}
+
+/// Returns whether the start of a file is CSV with at least two known headings.
+fn has_register_header(start: &[u8]) -> bool {
+    if start.contains(&0) {
+        return false;
+    }
+    let Ok(sheet) = sheet::from_csv(start, &mut Warnings::new()) else { return false };
+    sheet.header_row().is_some_and(|header| header.known_headings > 1)
+}
+
+/// What all files of one call of `Plans::add` are read with.
+pub struct Importer<'a> {
+    pub repo: &'a Repo,
+    pub options: &'a Indexer,
+    /// The key of the options, or else the project's.
+    pub key: Option<PlanKey>,
+    /// The names of the repository's models.
+    pub models: Vec<String>,
+    pub locator: Locator,
+}
+
+impl Importer<'_> {
+    /// Reads a file of any kind into drafts. The `given` values override the file's own.
+    pub fn read(
+        &self,
+        path: &Path,
+        given: &Draft,
+        register: &Register,
+        notices: &mut Notices,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<Draft>> {
+        let bytes = limits::read_file(path)?;
+        if bytes.trim_ascii().is_empty() {
+            return Err(Error::invalid("the file is empty"));
+        }
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let read_plan = |content: Draft, notices: &mut Notices| {
+            let file = self.store(path, &bytes)?;
+            Ok(vec![self.name_reader().read_plan_file(file, content, given, register, notices)?])
+        };
+        match FileKind::of(path, &bytes) {
+            FileKind::BarList => {
+                let mut drafts =
+                    bar_list::read(&decode_undeclared(&bytes, warnings)?, &self.models)?;
+                let file = self.store(path, &bytes)?;
+                for draft in &mut drafts {
+                    draft.override_with(given);
+                    draft.files = vec![file.clone()];
+                }
+                Ok(drafts)
+            }
+            FileKind::Pdf => read_plan(pdf::read(&bytes, self.options, notices)?, notices),
+            FileKind::OtherPlan => read_plan(Draft::default(), notices),
+            FileKind::Workbook => {
+                let sheets = catch_panic(|| workbook::read(&bytes))
+                    .unwrap_or_else(|| Err(Error::syntax("the workbook is damaged")))?;
+                self.read_sheets(&sheets, folder, given, register, notices)
+            }
+            FileKind::Csv => {
+                let sheets = [sheet::from_csv(&bytes, warnings)?];
+                self.read_sheets(&sheets, folder, given, register, notices)
+            }
+        }
+    }
+
+    fn name_reader(&self) -> NameReader<'_> {
+        NameReader { key: self.key.as_ref(), options: self.options }
+    }
+
+    /// Stores a file that the caller has named. Of an absolute path, only the file's name is kept.
+    fn store(&self, path: &Path, bytes: &[u8]) -> Result<PlanFile> {
+        let location = if path.is_relative() {
+            path.as_os_str()
+        } else {
+            path.file_name().unwrap_or_default()
+        };
+        Ok(PlanFile {
+            location: to_nfc(&location.to_string_lossy()).replace('\\', "/"),
+            checksum: Some(self.repo.put_blob(bytes)?.checksum()),
+        })
+    }
+
+    /// Reads the sheets of a register file in `folder` into one draft for each plan version.
+    fn read_sheets(
+        &self,
+        sheets: &[Sheet],
+        folder: &Path,
+        given: &Draft,
+        register: &Register,
+        notices: &mut Notices,
+    ) -> Result<Vec<Draft>> {
+        let mut position_count = 0;
+        let mut merged = MergedRows::default();
+        for sheet in register_file::sheets_to_read(sheets, notices)? {
+            let Some(rows) = rows::read(sheet, self.options, &mut position_count, notices)? else {
+                let name = sheet.name.as_deref().unwrap_or_default();
+                notices.add("sheet", || {
+                    format!("the sheet {name} has no heading for a plan's number; it is left out")
+                });
+                continue;
+            };
+            for RowDraft { mut draft, place } in rows {
+                draft.override_with(given);
+                self.store_named_files(&mut draft, folder, &place, notices)?;
+                if draft.get(&Column::Plan).is_none()
+                    && let Some(file) = draft.files.first()
+                {
+                    let from_name = self.name_reader().read_name(file.name(), register, notices)?;
+                    draft.fill_from(from_name);
+                }
+                merged.add(RowDraft { draft, place })?;
+            }
+        }
+        merged.into_drafts()
+    }
+
+    /// Moves the locations in a draft's file column to its files, and stores those that it finds. A
+    /// register file may come from anyone, so only its own folder and the user's are searched.
+    pub fn store_named_files(
+        &self,
+        draft: &mut Draft,
+        folder: &Path,
+        place: &str,
+        notices: &mut Notices,
+    ) -> Result<()> {
+        // Joining `.` makes the current folder of an empty path.
+        let folders: Vec<_> = [Some(folder), self.options.folder.as_deref()]
+            .into_iter()
+            .flatten()
+            .filter_map(|folder| folder.join(".").canonicalize().ok())
+            .collect();
+        for location in draft.values.remove(&Column::File).unwrap_or_default() {
+            let mut checksum = None;
+            match self.locator.find(&location, &folders) {
+                Located::At { path, shortened } => {
+                    if let Some(end) = shortened {
+                        notices.add("moved", || {
+                            format!("{place} names {location}; the file {end} is taken for it")
+                        });
+                    }
+                    let bytes = limits::read_file(&path)?;
+                    checksum = Some(self.repo.put_blob(&bytes)?.checksum());
+                }
+                // A URL is kept as a location, without a warning.
+                _ if location.contains("://") => {}
+                Located::Missing => notices.add("missing", || {
+                    format!("{place} names the file {location}, which is missing; the plan is kept without it")
+                }),
+                Located::Outside => notices.add("outside", || {
+                    format!("{place} names {location}, outside the register's folder; it is not stored unless --folder allows it")
+                }),
+            }
+            draft.files.push(PlanFile { location, checksum });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,34 @@
+//! Reads and changes the register's settings.
+
+use super::importing::PlanKey;
+use super::{PlanSettings, Plans, Register};
+use crate::support::error::{Error, Result};
+
+impl Plans<'_> {
+    /// Returns the project's settings.
+    pub fn settings(&self) -> Result<PlanSettings> {
+        Ok(Register::at(&self.revision()?)?.settings)
+    }
+
+    /// Stages changed settings. It fails if the key or an alias is malformed.
+    pub fn configure(&self, change: impl FnOnce(&mut PlanSettings)) -> Result<()> {
+        self.edit(|register, _| {
+            change(&mut register.settings);
+            check_settings(&register.settings)
+        })
+    }
+}
+
+fn check_settings(settings: &PlanSettings) -> Result<()> {
+    if let Some(key) = &settings.key {
+        PlanKey::new(key)?;
+    }
+    for alias in &settings.aliases {
+        let (code, name) = alias.split_once('=').unwrap_or_default();
+        if code.trim().is_empty() || name.trim().is_empty() {
+            return Err(Error::invalid(format!("{alias} is no alias"))
+                .with_hint("An alias looks like 'E02=Second floor'."));
+        }
+    }
+    Ok(())
+}
