@@ -484,7 +484,7 @@ impl Repository {
         let mut graphs = self.repo.recorded_dataset(Some(&commit), loading, query)?;
         if let Some(query) = query {
             plans::add_facts(&self.repo.revision(&commit)?, query, &mut graphs)?;
-            links::add_facts(&self.repo.revision(&commit)?, query, &mut graphs)?;
+            links::add_impact_graphs(&self.repo.revision(&commit)?, query, &mut graphs)?;
         }
         Ok(graphs)
     }

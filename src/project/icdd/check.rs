@@ -2,47 +2,59 @@
 
 use std::collections::BTreeSet;
 
-use super::archive::{DOCUMENTS, INDEX, TRIPLES, composed, inner_path};
+use super::archive::{
+    DOCUMENTS_FOLDER, INDEX_FILE, TRIPLES_FOLDER, composed, folder_path, safe_relative_path,
+};
 use super::container::{Container, ends_by_document, superseded};
-use super::elements::{Elements, Lookup, identifier_text};
-use super::faults::faults_of;
+use super::elements::{ElementFinder, Lookup, identifier_text};
 use super::finding::ContainerFault::*;
-use super::finding::{Conformance, Findings};
+use super::finding::{Conformance, Findings, Severity};
 use super::statements::Node;
+use super::violations::{Violation, violations_of};
 use super::vocabulary::*;
 use crate::support::warning::Warnings;
 
 impl Container {
-    /// Checks it against ISO 21597-1, with the link types of Part 2.
+    /// Checks the container against ISO 21597-1, with the link types of Part 2.
     pub fn check(&self) -> Conformance {
         let mut findings = self.check_without_models();
         self.check_identifiers(&mut findings);
         Conformance::new(findings, self.documents().len(), self.statements.instances(LINK).len())
     }
 
+    /// Runs every check but that of identifiers, which has to read the container's models.
     pub(super) fn check_without_models(&self) -> Findings {
         let mut findings = self.findings.clone();
         self.check_description(&mut findings);
         for subject in self.statements.subjects() {
-            for fault in faults_of(&self.statements, subject) {
-                let (kind, message, value) = fault.describe();
-                let finding = findings.error(kind, self.place(subject), message).about(subject);
-                finding.value = value.map(|value| value.as_str().to_owned());
+            for violation in violations_of(&self.statements, subject) {
+                let finding = findings.error(
+                    violation.kind(),
+                    self.describing_file(subject),
+                    violation.message(),
+                );
+                finding.about(subject);
+                if let Violation::InvalidValue(_, value) = &violation {
+                    finding.with_value(value.as_str());
+                }
             }
         }
         self.check_files(&mut findings);
         findings
     }
 
-    /// The descriptions of this container, as opposed to those of its earlier versions.
+    /// Returns the `ct:ContainerDescription`s in the index file that no later version supersedes.
+    /// A conformant container has exactly one.
     pub(super) fn descriptions(&self) -> Vec<Node> {
         let earlier = superseded(&self.statements);
         let all = self.statements.instances(CONTAINER).into_iter();
         all.filter(|node| !earlier.contains(node) && !self.stated_in.contains_key(node)).collect()
     }
 
+    /// Checks the container's description, and that each internal document belongs to a container.
     fn check_description(&self, findings: &mut Findings) {
-        let (statements, index) = (&self.statements, self.archive.name(INDEX));
+        let statements = &self.statements;
+        let index = self.archive.original_name(INDEX_FILE);
         let descriptions = self.descriptions();
         let [description] = &descriptions[..] else {
             let found = descriptions.len();
@@ -53,13 +65,10 @@ impl Container {
         let indicator = statements.text(description, term!(ct "conformanceIndicator"));
         if let Some(other) = indicator.filter(|indicator| *indicator != INDICATOR) {
             let message = format!("ct:conformanceIndicator is not {INDICATOR}");
-            // What Part 2 prescribes here is not known.
-            match other.starts_with("ICDD-Part2") {
-                true => findings.warning(Value, index, message),
-                false => findings.error(Value, index, message),
-            }
-            .about(description)
-            .with_value(other);
+            // What Part 2 prescribes here is not known, so its indicator is only a warning.
+            let severity =
+                if other.starts_with("ICDD-Part2") { Severity::Warning } else { Severity::Error };
+            findings.add(severity, Value, index, message).about(description).with_value(other);
         }
         let mut imports = statements.values(description, term!(owl "imports"));
         if !imports.any(|iri| iri.as_str() == term!(ct "").trim_end_matches('#')) {
@@ -68,64 +77,86 @@ impl Container {
         }
         let listed = statements.pairs(term!(ct "containsDocument"));
         let listed: BTreeSet<_> = listed.iter().map(|(_, document)| document).collect();
-        for document in statements.instances(INTERNAL).iter().filter(|d| !listed.contains(d)) {
+        for document in
+            statements.instances(INTERNAL_DOCUMENT).iter().filter(|d| !listed.contains(d))
+        {
             let message = "the document belongs to no container";
-            findings.error(Cardinality, self.place(document), message).about(document);
+            findings.error(Cardinality, self.describing_file(document), message).about(document);
         }
     }
 
+    /// Compares the files and folders that the index file lists with those in the archive.
     fn check_files(&self, findings: &mut Findings) {
-        let (statements, earlier) = (&self.statements, superseded(&self.statements));
-        let documents = self.documents().into_iter().map(|node| (node, DOCUMENTS));
-        let linksets = statements.instances(LINKSET).into_iter().map(|node| (node, TRIPLES));
-        let mut listed = BTreeSet::new();
-        for (node, folder) in documents.chain(linksets) {
-            let (found, place) = (self.locate(&node, folder), self.place(&node));
-            listed.extend(found);
-            let Some(name) = statements.text(&node, term!(ct "filename")) else { continue };
-            let may_lack =
-                earlier.contains(&node) || statements.holds(&node, term!(ct "requested"));
-            let (kind, message) = match found {
-                Some(path) if path.strip_prefix(folder) == Some(&composed(name)) => continue,
-                Some(_) => (Layout, format!("ct:filename is not the exact path below {folder}")),
-                None if inner_path(name).is_none() => {
-                    (MissingFile, "ct:filename leads outside the container".to_owned())
-                }
-                None if may_lack => continue,
-                None => (MissingFile, format!("the file is not in {folder}")),
-            };
-            findings.error(kind, place, message).about(&node).with_value(name);
-        }
+        let listed_files = self.check_listed_files(findings);
         for (node, path) in self.document_files() {
             self.check_checksum(&node, &path, findings);
         }
-        let mut folders = Vec::new();
-        for (node, name) in statements.pairs(term!(ct "foldername")) {
-            let path = folder_path(name.as_str());
-            if !self.archive.folders.contains(&path)
-                && !statements.holds(&node, term!(ct "requested"))
-            {
-                let message = format!("the folder is not in {DOCUMENTS}");
-                let finding = findings.error(MissingFile, self.place(&node), message);
-                finding.about(&node).with_value(name.as_str());
-            }
-            folders.push(path);
-        }
+        let listed_folders = self.check_listed_folders(findings);
         for (path, file) in &self.archive.files {
-            let is_payload = path.starts_with(DOCUMENTS) || path.starts_with(TRIPLES);
-            let in_folder = folders.iter().any(|folder| path.starts_with(folder));
-            if is_payload && !in_folder && !listed.contains(path.as_str()) {
+            let is_payload = path.starts_with(DOCUMENTS_FOLDER) || path.starts_with(TRIPLES_FOLDER);
+            let in_folder = listed_folders.iter().any(|folder| path.starts_with(folder));
+            if is_payload && !in_folder && !listed_files.contains(path.as_str()) {
                 findings.warning(UnlistedFile, &file.name, "the index does not list this file");
             }
         }
     }
 
+    /// Checks that each document and linkset has its file, and returns the paths of those found.
+    fn check_listed_files(&self, findings: &mut Findings) -> BTreeSet<&str> {
+        let statements = &self.statements;
+        let earlier = superseded(statements);
+        let documents = self.documents().into_iter().map(|node| (node, DOCUMENTS_FOLDER));
+        let linksets = statements.instances(LINKSET).into_iter().map(|node| (node, TRIPLES_FOLDER));
+        let mut listed = BTreeSet::new();
+        for (node, folder) in documents.chain(linksets) {
+            let found = self.locate(&node, folder);
+            if let Some(path) = found {
+                listed.insert(path);
+            }
+            let Some(name) = statements.text(&node, term!(ct "filename")) else { continue };
+            let may_be_absent =
+                earlier.contains(&node) || statements.is_true(&node, term!(ct "requested"));
+            let (kind, message) = match found {
+                Some(path) if path.strip_prefix(folder) == Some(&composed(name)) => continue,
+                Some(_) => (Layout, format!("ct:filename is not the exact path below {folder}")),
+                None if safe_relative_path(name).is_none() => {
+                    (MissingFile, "ct:filename leads outside the container".to_owned())
+                }
+                None if may_be_absent => continue,
+                None => (MissingFile, format!("the file is not in {folder}")),
+            };
+            findings
+                .error(kind, self.describing_file(&node), message)
+                .about(&node)
+                .with_value(name);
+        }
+        listed
+    }
+
+    /// Checks that each folder document has its folder, and returns the paths that they name.
+    fn check_listed_folders(&self, findings: &mut Findings) -> Vec<String> {
+        let statements = &self.statements;
+        let mut folders = Vec::new();
+        for (node, name) in statements.pairs(term!(ct "foldername")) {
+            let path = folder_path(name.as_str());
+            if !self.archive.folders.contains(&path)
+                && !statements.is_true(&node, term!(ct "requested"))
+            {
+                let message = format!("the folder is not in {DOCUMENTS_FOLDER}");
+                let finding = findings.error(MissingFile, self.describing_file(&node), message);
+                finding.about(&node).with_value(name.as_str());
+            }
+            folders.push(path);
+        }
+        folders
+    }
+
+    /// Verifies a document's checksum, if the index file states one together with its algorithm.
     fn check_checksum(&self, node: &Node, path: &str, findings: &mut Findings) {
         let text = |property| self.statements.text(node, property);
-        let stated = text(term!(ct "checksum")).zip(text(term!(ct "checksumAlgorithm")));
-        let Some(((checksum, algorithm), file)) = stated.zip(self.archive.files.get(path)) else {
-            return;
-        };
+        let Some(checksum) = text(term!(ct "checksum")) else { return };
+        let Some(algorithm) = text(term!(ct "checksumAlgorithm")) else { return };
+        let Some(file) = self.archive.files.get(path) else { return };
         let finding = match super::checksum::verifies(algorithm, checksum, &file.bytes) {
             Some(true) => return,
             Some(false) => {
@@ -140,14 +171,18 @@ impl Container {
         finding.about(node);
     }
 
+    /// Checks that each link end which points into an IFC model names an element of that model.
     fn check_identifiers(&self, findings: &mut Findings) {
-        let (statements, files) = (&self.statements, self.document_files());
+        let statements = &self.statements;
+        let files = self.document_files();
         for (document, ends) in ends_by_document(statements) {
             let path = files.get(&document);
-            let Some(path) = path.filter(|_| !statements.is_a(&document, ENCRYPTED)) else {
+            let Some(path) = path.filter(|_| !statements.is_a(&document, ENCRYPTED_DOCUMENT))
+            else {
                 continue;
             };
-            let (name, mut ignored) = (self.archive.name(path), Warnings::new());
+            let name = self.archive.original_name(path);
+            let mut ignored = Warnings::new();
             let model = match self.open(path, &mut ignored) {
                 Some(Ok(opened)) if opened.is_model() => opened.model(&mut ignored),
                 Some(Err(error)) => Err(error),
@@ -161,11 +196,11 @@ impl Container {
                     continue;
                 }
             };
-            let elements = Elements::of(&model);
+            let elements = ElementFinder::of(&model);
             for end in &ends {
-                let place = self.place(end);
+                let place = self.describing_file(end);
                 let finding = match elements.find(statements, end) {
-                    Some(Lookup::Missing) if statements.holds(end, term!(icdd "unresolved")) => {
+                    Some(Lookup::Missing) if statements.is_true(end, term!(icdd "unresolved")) => {
                         let message = format!("the link is marked as naming no element of {name}");
                         findings.warning(Identifier, place, message)
                     }
@@ -183,9 +218,4 @@ impl Container {
             }
         }
     }
-}
-
-/// The path in the archive of a `ct:foldername`.
-pub fn folder_path(name: &str) -> String {
-    format!("{DOCUMENTS}{}/", composed(name).replace('\\', "/").trim_matches('/'))
 }

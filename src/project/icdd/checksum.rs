@@ -4,13 +4,16 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 use sha2::Digest;
 
+/// The algorithm of the checksums that an export writes.
 pub const ALGORITHM: &str = "SHA256";
 
+/// Returns the checksum of the bytes by [`ALGORITHM`], in hex.
 pub fn of(bytes: &[u8]) -> String {
     hex::encode(sha2::Sha256::digest(bytes))
 }
 
-/// Whether the checksum, in hex or base64, is that of the bytes. `None` for an unknown algorithm.
+/// Returns whether `checksum`, in hex or base64, is that of the bytes, or `None` if the algorithm
+/// is not known.
 pub fn verifies(algorithm: &str, checksum: &str, bytes: &[u8]) -> Option<bool> {
     let name = algorithm.rsplit('#').next()?.replace(['-', '_', ' '], "").to_ascii_uppercase();
     let digest = match name.as_str() {

@@ -1,4 +1,4 @@
-//! Finds the element of a model that a link's identifier names.
+//! Finds the element of a model that the identifier of a link end names.
 
 use std::collections::HashMap;
 
@@ -8,49 +8,58 @@ use super::statements::{Node, Statements};
 use super::vocabulary::term;
 use crate::model::entities::{EntityId, Model, Section};
 
+/// The outcome of looking up an identifier in a model.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Lookup {
-    Found(EntityId),
-    /// By its STEP number, which holds for this one file only.
-    Numbered(EntityId),
+    /// The identifier is this entity's GlobalId.
+    ByGlobalId(EntityId),
+    /// The identifier is this entity's STEP number, which holds for this one file only.
+    ByStepNumber(EntityId),
+    /// The identifier should name an entity, and does not.
     Missing,
-    /// A query, or a field that is not known.
+    /// The identifier is of a kind that is not looked up, such as a query or an unknown field.
     Unchecked,
 }
 
 impl Lookup {
     pub fn entity(self) -> Option<EntityId> {
-        if let Self::Found(id) | Self::Numbered(id) = self { Some(id) } else { None }
+        match self {
+            Self::ByGlobalId(id) | Self::ByStepNumber(id) => Some(id),
+            Self::Missing | Self::Unchecked => None,
+        }
     }
 }
 
-pub struct Elements<'a> {
+/// Looks up the entities of one model by GlobalId or STEP number.
+pub struct ElementFinder<'a> {
     model: &'a Model,
     by_global_id: HashMap<&'a str, EntityId>,
+    /// Built on first use, since most identifiers are GlobalIds.
     by_number: std::cell::OnceCell<HashMap<u64, EntityId>>,
 }
 
-impl<'a> Elements<'a> {
+impl<'a> ElementFinder<'a> {
     pub fn of(model: &'a Model) -> Self {
-        // Backwards, so that the first of two with one GlobalId stays.
+        // Inserted in reverse, so that the first of two entities with one GlobalId wins.
         let by_global_id = model.ids().rev().filter_map(|id| Some((model.global_id(id)?, id)));
         Self { model, by_global_id: by_global_id.collect(), by_number: Default::default() }
     }
 
-    /// By its GlobalId, which may be spelled as a UUID.
+    /// Returns the entity with a GlobalId, which may also be written as a UUID.
     pub fn with_global_id(&self, text: &str) -> Option<EntityId> {
         let exact = self.by_global_id.get(text);
-        exact.or_else(|| self.by_global_id.get(compressed(text)?.as_str())).copied()
+        exact.or_else(|| self.by_global_id.get(uuid_to_global_id(text)?.as_str())).copied()
     }
 
-    /// Whether most GlobalIds of each model are in the other one too.
-    pub fn overlaps(&self, other: &Self) -> bool {
+    /// Returns whether more than half of each model's GlobalIds are in the other model too.
+    pub fn shares_most_global_ids(&self, other: &Self) -> bool {
         let shared = self.by_global_id.keys().filter(|id| other.by_global_id.contains_key(*id));
         shared.count() * 2 > self.by_global_id.len().max(other.by_global_id.len())
     }
 
+    /// Returns the entity with a STEP number, written with or without `#`.
     fn with_number(&self, text: &str) -> Option<EntityId> {
-        // With zeros in front it is a GlobalId that happens to have only digits.
+        // A text with leading zeros is a GlobalId that happens to have only digits.
         let digits = Some(text.trim_start_matches('#')).filter(|text| !text.starts_with('0'))?;
         let number = digits.parse().ok()?;
         let numbered = |id| (self.model.source(id).number, id);
@@ -58,7 +67,8 @@ impl<'a> Elements<'a> {
         self.by_number.get_or_init(all).get(&number).copied()
     }
 
-    /// What the identifier of a link element names. `None` if the end is the whole document.
+    /// Looks up the identifier of a link end. Returns `None` if the end has no identifier, and so
+    /// means the whole document.
     pub fn find(&self, statements: &Statements, end: &Node) -> Option<Lookup> {
         let identifier = statements.value(end, term!(ls "hasIdentifier"))?;
         let text = |property| statements.text(identifier, property).map(str::trim);
@@ -69,45 +79,48 @@ impl<'a> Elements<'a> {
         };
         Some(match lookup {
             Lookup::Missing if self.model.schema().is_xml() => Lookup::Unchecked,
-            // The number is that of an earlier file, where it may have meant something else.
-            Lookup::Numbered(_) if statements.holds(end, term!(icdd "unresolved")) => {
+            // An unresolved end has the number of an earlier file, where it may have meant
+            // another entity.
+            Lookup::ByStepNumber(_) if statements.is_true(end, term!(icdd "unresolved")) => {
                 Lookup::Missing
             }
             lookup => lookup,
         })
     }
 
+    /// Looks up an `ls:StringBasedIdentifier`. A GlobalId is recognised whatever `field` says.
     fn by_string(&self, value: &str, field: Option<&str>) -> Lookup {
         if let Some(id) = self.with_global_id(value) {
-            return Lookup::Found(id);
+            return Lookup::ByGlobalId(id);
         }
         let field = field.unwrap_or_default().to_lowercase().replace(['_', '-', ' '], "");
         match field.trim_start_matches("ifc") {
             "guid" | "globalid" | "uuid" => Lookup::Missing,
             "" | "id" | "stepid" | "stepnumber" | "expressid" | "entitylabel" | "line" => {
-                self.with_number(value).map_or(Lookup::Missing, Lookup::Numbered)
+                self.with_number(value).map_or(Lookup::Missing, Lookup::ByStepNumber)
             }
             _ => Lookup::Unchecked,
         }
     }
 
-    /// Converters end an element's IRI with its GlobalId or UUID, or with its class and number.
+    /// Looks up an `ls:URIBasedIdentifier`. Converters end an element's IRI with its GlobalId (22
+    /// characters), its UUID (36 characters), or its class and STEP number, as in `IfcWall_12`.
     fn by_uri(&self, uri: &str) -> Lookup {
         let last = uri.rsplit(['#', '/', '=', ':']).next().unwrap_or(uri);
         let last = percent_decode_str(last).decode_utf8_lossy();
         let tail = |length: usize| last.get(last.len().checked_sub(length)?..);
         if let Some(id) = [22, 36].into_iter().find_map(|n| self.with_global_id(tail(n)?)) {
-            return Lookup::Found(id);
+            return Lookup::ByGlobalId(id);
         }
         let (class, number) = last.rsplit_once('_').unwrap_or(("", &last));
         let fits = |id: &EntityId| {
             class.is_empty() || self.model.class(*id).name().eq_ignore_ascii_case(class)
         };
-        self.with_number(number).filter(fits).map_or(Lookup::Missing, Lookup::Numbered)
+        self.with_number(number).filter(fits).map_or(Lookup::Missing, Lookup::ByStepNumber)
     }
 }
 
-/// The text of a link element's identifier, for a message.
+/// Returns the text of a link end's identifier, which is empty if it has none.
 pub fn identifier_text<'a>(statements: &'a Statements, end: &Node) -> &'a str {
     let properties = [term!(ls "identifier"), term!(ls "uri"), term!(ls "queryExpression")];
     let identifier = statements.value(end, term!(ls "hasIdentifier"));
@@ -115,8 +128,8 @@ pub fn identifier_text<'a>(statements: &'a Statements, end: &Node) -> &'a str {
     text.unwrap_or_default()
 }
 
-/// The 22 characters that IFC writes for a UUID.
-fn compressed(uuid: &str) -> Option<String> {
+/// Converts a UUID to the 22 characters of a GlobalId. Returns `None` if the text is no UUID.
+fn uuid_to_global_id(uuid: &str) -> Option<String> {
     const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
     let digits = uuid.trim_matches(['{', '}']).replace('-', "");
     let bits = u128::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == 32)?;

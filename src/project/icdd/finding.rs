@@ -1,4 +1,4 @@
-//! What checking a container finds.
+//! The findings of a container's check, and the report that lists them.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -18,9 +18,9 @@ const BASIS: &str = "Checked against the standard's ontologies and the final dra
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Severity {
-    /// It does.
+    /// The container does not conform.
     Error,
-    /// It does not.
+    /// The container may still conform.
     Warning,
 }
 
@@ -29,7 +29,7 @@ pub enum Severity {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ContainerFault {
-    /// The index and the three folders, and the spelling of names in the archive.
+    /// The index file, the three standard folders, or the form of a name in the archive.
     Layout,
     /// A path that leads outside the container, or that two entries have.
     UnsafePath,
@@ -55,33 +55,36 @@ pub enum ContainerFault {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ContainerFinding {
-    /// Whether it makes the container not conformant.
+    /// Whether the finding makes the container not conformant.
     pub severity: Severity,
-    /// What it is about.
+    /// What kind of fault it is.
     pub kind: ContainerFault,
-    /// The path in the archive.
+    /// The path in the archive of the file that has the fault.
     pub file: String,
-    /// The IRI or blank node that it is about, unless it is about the file as a whole.
+    /// The IRI or blank node at fault, or `None` if the finding is about the file as a whole.
     pub subject: Option<String>,
-    /// What is wrong, in the same words for each repeat.
+    /// What is wrong. Repeats of one fault have the same message, and differ in subject and value.
     pub message: String,
     /// The value that is at fault.
     pub value: Option<String>,
 }
 
 impl ContainerFinding {
+    /// Sets the subject at fault.
     pub(super) fn about(&mut self, subject: &Node) -> &mut Self {
         let mark = if matches!(subject, Node::Blank(_)) { "_:" } else { "" };
         self.subject = Some(format!("{mark}{}", subject.as_str()));
         self
     }
 
+    /// Sets the value at fault.
     pub(super) fn with_value(&mut self, value: &str) -> &mut Self {
         self.value = Some(value.to_owned());
         self
     }
 
-    fn instance(&self) -> String {
+    /// Returns the value and the subject as `'value' at subject`, leaving out what is absent.
+    fn occurrence(&self) -> String {
         let value = self.value.iter().map(|value| format!("'{value}'"));
         let subject = self.subject.iter().map(|subject| format!("at {subject}"));
         printable(&value.chain(subject).collect::<Vec<_>>().join(" ")).into_owned()
@@ -91,13 +94,15 @@ impl ContainerFinding {
 impl fmt::Display for ContainerFinding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", printable(&self.file), printable(&self.message))?;
-        match self.instance() {
-            instance if instance.is_empty() => Ok(()),
-            instance => write!(f, " ({instance})"),
+        let occurrence = self.occurrence();
+        if !occurrence.is_empty() {
+            write!(f, " ({occurrence})")?;
         }
+        Ok(())
     }
 }
 
+/// Collects findings. Each method returns the new finding, so that a subject and a value can be set.
 #[derive(Clone, Default)]
 pub struct Findings(pub Vec<ContainerFinding>);
 
@@ -109,13 +114,12 @@ impl Findings {
         file: &str,
         message: impl Into<String>,
     ) -> &mut ContainerFinding {
-        let (file, message) = (file.to_owned(), message.into());
         self.0.push_mut(ContainerFinding {
             severity,
             kind,
-            file,
+            file: file.to_owned(),
             subject: None,
-            message,
+            message: message.into(),
             value: None,
         })
     }
@@ -145,13 +149,13 @@ impl Findings {
 pub struct Conformance {
     /// Whether no finding is an error.
     pub conforms: bool,
-    /// What the verdict rests on.
+    /// A sentence that names the sources against which the container was checked.
     pub basis: &'static str,
     /// How many documents the index has.
     pub documents: usize,
     /// How many links the linksets have.
     pub links: usize,
-    /// Errors first.
+    /// The findings, with errors before warnings.
     pub findings: Vec<ContainerFinding>,
 }
 
@@ -166,25 +170,29 @@ impl Conformance {
         self.findings.iter().filter(|finding| finding.severity == Severity::Error).count()
     }
 
-    /// Writes the report for people, with at most `most` places for each repeated finding.
-    pub(crate) fn write_text(&self, most: usize, out: &mut dyn Write) -> Result<()> {
-        let (mut groups, mut positions) = (Vec::<Vec<&ContainerFinding>>::new(), HashMap::new());
+    /// Writes the report for people. Repeats of a finding are grouped, and at most `limit` of their
+    /// occurrences are listed.
+    pub(crate) fn write_text(&self, limit: usize, out: &mut dyn Write) -> Result<()> {
+        let mut groups = Vec::<Vec<&ContainerFinding>>::new();
+        let mut positions = HashMap::new();
         for finding in &self.findings {
             let key = (finding.severity, &finding.file, &finding.message);
             let position = *positions.entry(key).or_insert(groups.len());
-            groups.resize_with(groups.len().max(position + 1), Vec::new);
+            if position == groups.len() {
+                groups.push(Vec::new());
+            }
             groups[position].push(finding);
         }
         for group in groups {
             let first = group[0];
             let label = if first.severity == Severity::Error { "error" } else { "warning" };
             writeln!(out, "{label}: {}: {}", printable(&first.file), printable(&first.message))?;
-            let places = group.iter().take(most).map(|finding| finding.instance());
-            for place in places.filter(|place| !place.is_empty()) {
-                writeln!(out, "    {place}")?;
+            let occurrences = group.iter().take(limit).map(|finding| finding.occurrence());
+            for occurrence in occurrences.filter(|occurrence| !occurrence.is_empty()) {
+                writeln!(out, "    {occurrence}")?;
             }
-            if group.len() > most {
-                writeln!(out, "    and {} more", group.len() - most)?;
+            if group.len() > limit {
+                writeln!(out, "    and {} more", group.len() - limit)?;
             }
         }
         writeln!(

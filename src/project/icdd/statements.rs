@@ -1,4 +1,4 @@
-//! A graph that can be edited, and that is always in the same order.
+//! A small RDF graph that can be edited.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,13 +9,14 @@ use super::vocabulary::{INVERSES, TYPE, is_subclass, term};
 use crate::model::syntax::rdf::{self, Graph};
 use crate::support::error::Result;
 
+/// An RDF term.
 #[derive(Clone, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub enum Node {
     Iri(String),
     Blank(String),
-    /// With its datatype.
+    /// A lexical form and its datatype.
     Literal(String, String),
-    /// With its language.
+    /// A text and its language tag.
     Tagged(String, String),
 }
 
@@ -32,11 +33,12 @@ impl Node {
         Self::Literal(text.into(), datatype.to_owned())
     }
 
-    pub fn yes() -> Self {
+    /// Returns the `xsd:boolean` literal `true`.
+    pub fn true_literal() -> Self {
         Self::typed("true", term!(xsd "boolean"))
     }
 
-    /// The IRI, the label or the lexical form.
+    /// Returns the IRI, the blank node's label, or the lexical form.
     pub fn as_str(&self) -> &str {
         let (Self::Iri(text) | Self::Blank(text) | Self::Literal(text, _) | Self::Tagged(text, _)) =
             self;
@@ -77,6 +79,10 @@ impl From<TermRef<'_>> for Node {
 /// The values of each property of one subject.
 pub type Description = BTreeMap<String, BTreeSet<Node>>;
 
+/// A set of triples, by subject and property.
+///
+/// Iteration is in sorted order, which makes exports reproducible. No subject is stored without a
+/// property, and no property without a value.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Statements(BTreeMap<Node, Description>);
 
@@ -106,12 +112,13 @@ impl Statements {
     }
 
     /// Gives the property a value, unless it has one.
-    pub fn fill(&mut self, subject: &Node, property: &str, value: Node) {
+    pub fn set_if_absent(&mut self, subject: &Node, property: &str, value: Node) {
         if self.value(subject, property).is_none() {
             self.add(subject, property, value);
         }
     }
 
+    /// Removes one statement, and returns whether it was there.
     pub fn remove(&mut self, subject: &Node, property: &str, value: &Node) -> bool {
         let values = self.0.get_mut(subject).and_then(|about| about.get_mut(property));
         let Some(values) = values else { return false };
@@ -122,6 +129,7 @@ impl Statements {
         was_there
     }
 
+    /// Removes all values of a property, and returns them.
     pub fn take(&mut self, subject: &Node, property: &str) -> BTreeSet<Node> {
         let values = self.0.get_mut(subject).and_then(|about| about.remove(property));
         if self.0.get(subject).is_some_and(BTreeMap::is_empty) {
@@ -130,21 +138,35 @@ impl Statements {
         values.unwrap_or_default()
     }
 
-    /// Removes what is said about a subject.
-    pub fn forget(&mut self, subject: &Node) -> Description {
+    /// Removes all statements about a subject, and returns them.
+    pub fn remove_subject(&mut self, subject: &Node) -> Description {
         self.0.remove(subject).unwrap_or_default()
     }
 
-    pub fn describe(&mut self, subject: &Node, description: Description) {
+    /// Adds the statements of a description to those about a subject.
+    pub fn add_description(&mut self, subject: &Node, description: Description) {
         for (property, values) in description {
-            values.into_iter().for_each(|value| self.add(subject, &property, value));
+            for value in values {
+                self.add(subject, &property, value);
+            }
         }
     }
 
     pub fn extend(&mut self, other: Self) {
-        other.0.into_iter().for_each(|(subject, about)| self.describe(&subject, about));
+        for (subject, description) in other.0 {
+            self.add_description(&subject, description);
+        }
     }
 
+    /// Removes every statement whose property lies in a namespace.
+    pub fn remove_namespace(&mut self, namespace: &str) {
+        self.0.retain(|_, description| {
+            description.retain(|property, _| !property.starts_with(namespace));
+            !description.is_empty()
+        });
+    }
+
+    /// Returns the statements about a subject, or `None` if there are none.
     pub fn about(&self, subject: &Node) -> Option<&Description> {
         self.0.get(subject)
     }
@@ -165,36 +187,41 @@ impl Statements {
         self.0.get(subject).and_then(|about| about.get(property)).into_iter().flatten()
     }
 
+    /// Returns the first value of a property, in sorted order.
     pub fn value(&self, subject: &Node, property: &str) -> Option<&Node> {
         self.values(subject, property).next()
     }
 
+    /// Returns the text of the first value of a property.
     pub fn text(&self, subject: &Node, property: &str) -> Option<&str> {
         self.value(subject, property).map(Node::as_str)
     }
 
-    /// Whether the property is true, in any spelling.
-    pub fn holds(&self, subject: &Node, property: &str) -> bool {
+    /// Returns whether the property's first value is `1`, or `true` in any letter case.
+    pub fn is_true(&self, subject: &Node, property: &str) -> bool {
         let text = self.text(subject, property).map(str::trim);
         text.is_some_and(|text| text.eq_ignore_ascii_case("true") || text == "1")
     }
 
-    /// Every subject and value of a property.
+    /// Returns the subject and value of each statement with a property. They are copies, so that
+    /// the caller can edit the statements while going through them.
     pub fn pairs(&self, property: &str) -> Vec<(Node, Node)> {
         let pairs = self.subjects().flat_map(|s| self.values(s, property).map(move |o| (s, o)));
         pairs.map(|(subject, value)| (subject.clone(), value.clone())).collect()
     }
 
-    /// Whether the subject has the class, or one of its subclasses in the standard.
+    /// Returns whether the subject has the class, or one of its subclasses in the standard.
     pub fn is_a(&self, subject: &Node, class: &str) -> bool {
-        self.values(subject, TYPE).any(|own| is_subclass(own.as_str(), class))
+        self.values(subject, TYPE).any(|stated| is_subclass(stated.as_str(), class))
     }
 
+    /// Returns the subjects that have the class, or one of its subclasses in the standard.
     pub fn instances(&self, class: &str) -> Vec<Node> {
         self.subjects().filter(|subject| self.is_a(subject, class)).cloned().collect()
     }
 
-    /// The statements with each node, also each property, replaced where `rename` has another.
+    /// Returns a copy in which each subject, property and value is replaced by what `rename` gives
+    /// for it. Where that is `None`, the term stays.
     pub fn renamed(&self, rename: impl Fn(&Node) -> Option<Node>) -> Self {
         let name = |node: &Node| rename(node).unwrap_or_else(|| node.clone());
         let mut result = Self::default();
@@ -204,8 +231,9 @@ impl Statements {
         result
     }
 
-    /// Says from the usual side what the standard's inverse properties say.
-    pub fn turn_inverses(&mut self) {
+    /// Restates each use of an inverse property, such as `ct:belongsToContainer`, in the usual
+    /// direction, so that other code needs to look for one property only.
+    pub fn normalize_inverses(&mut self) {
         for (inverse, usual) in INVERSES {
             for (subject, value) in self.pairs(inverse) {
                 if value.is_resource() {
@@ -234,9 +262,10 @@ impl Statements {
         })
     }
 
+    /// Serialises the statements, with the prefixes that they use.
     pub fn write(&self, format: RdfFormat) -> Result<Vec<u8>> {
-        let (mut bytes, prefixes) =
-            (Vec::new(), crate::graph::sparql::prefixes_in(&self.to_graph()));
+        let prefixes = crate::graph::sparql::prefixes_in(&self.to_graph());
+        let mut bytes = Vec::new();
         rdf::write(format, &prefixes, &mut bytes, |write| {
             let mut triples = self.rdf_triples();
             triples.try_for_each(|t| write(t.as_ref().in_graph(GraphNameRef::DefaultGraph)))

@@ -1,21 +1,21 @@
-//! What a person says about links.
+//! A person's decisions on links: adding, rejecting and forgetting them.
 
-use super::network::{End, Link, split};
+use super::network::StoredLink;
+use super::selector::find_element;
 use super::{ElementLinkMethod, ElementLinkStatus, ElementLinks, LinkRelation};
-use crate::history::repo::{Models, Resolver};
+use crate::history::repo::Resolver;
 use crate::support::error::{Error, Result};
-use crate::support::text::excerpt;
 
 impl ElementLinks<'_> {
     /// Links two elements of different models. [`Self::derive`] leaves such a link as it is.
     pub fn add(&self, first: &str, second: &str, relation: LinkRelation) -> Result<()> {
         self.edit(|network, models| {
-            let ends = [find(models, first)?, find(models, second)?];
+            let ends = [find_element(models, first)?, find_element(models, second)?];
             if ends[0].model == ends[1].model {
                 return Err(Error::invalid(format!("both elements are in {}", ends[0].model))
                     .with_hint("A link joins two models."));
             }
-            network.set(Link::new(ends, relation, ElementLinkMethod::Manual));
+            network.set(StoredLink::new(ends, relation, ElementLinkMethod::Manual));
             Ok(())
         })
     }
@@ -24,8 +24,12 @@ impl ElementLinks<'_> {
     /// not bring them back. Returns their number.
     pub fn reject(&self, first: &str, second: Option<&str>) -> Result<usize> {
         self.edit(|network, _| {
-            let chosen = network.links.values_mut().filter(|link| joins(link, first, second));
-            require_some(chosen.map(|link| link.rejected = true).count(), first, second)
+            let mut count = 0;
+            for link in network.links.values_mut().filter(|link| joins(link, first, second)) {
+                link.rejected = true;
+                count += 1;
+            }
+            require_some(count, first, second)
         })
     }
 
@@ -42,18 +46,21 @@ impl ElementLinks<'_> {
     pub(crate) fn forget_orphans(&self) -> Result<usize> {
         self.edit(|network, models| {
             let resolver = Resolver::new(models);
-            let is_orphan = |link: &Link| link.status(&resolver) == ElementLinkStatus::Orphan;
+            let is_orphan = |link: &StoredLink| link.status(&resolver) == ElementLinkStatus::Orphan;
             Ok(network.links.extract_if(.., |_, link| is_orphan(link)).count())
         })
     }
 }
 
-fn joins(Link { ends: [a, b], .. }: &Link, first: &str, second: Option<&str>) -> bool {
-    [(a, b), (b, a)]
-        .iter()
-        .any(|(near, far)| near.is_called(first) && second.is_none_or(|id| far.is_called(id)))
+/// Returns whether a link has `first` at one end and, if it is given, `second` at the other.
+fn joins(link: &StoredLink, first: &str, second: Option<&str>) -> bool {
+    let [a, b] = &link.ends;
+    [(a, b), (b, a)].iter().any(|(near, far)| {
+        near.matches_selector(first) && second.is_none_or(|id| far.matches_selector(id))
+    })
 }
 
+/// Returns the number of links that a request affected, or an error if there were none.
 fn require_some(count: usize, first: &str, second: Option<&str>) -> Result<usize> {
     if count > 0 {
         return Ok(count);
@@ -61,44 +68,4 @@ fn require_some(count: usize, first: &str, second: Option<&str>) -> Result<usize
     let to = second.map(|second| format!(" to {second}")).unwrap_or_default();
     Err(Error::not_found(format!("{first} has no link{to}"))
         .with_hint("`purlin links list` shows the links."))
-}
-
-pub(super) fn no_such_model(name: &str, models: &Models) -> Error {
-    let error = Error::not_found(format!("there is no model named {}", excerpt(name)));
-    match Vec::from_iter(models.keys().cloned()).join(", ") {
-        names if names.is_empty() => error,
-        names => error.with_hint(format!("The models are {names}.")),
-    }
-}
-
-/// The elements that `GLOBALID` or `MODEL:GLOBALID` may mean. There is at least one.
-pub(super) fn candidates(models: &Models, spelling: &str) -> Result<Vec<End>> {
-    let ((wanted, global_id), resolver) = (split(spelling), Resolver::new(models));
-    if let Some(name) = wanted.filter(|name| !models.contains_key(*name)) {
-        return Err(no_such_model(name, models));
-    }
-    let mut found = Vec::new();
-    for (name, named) in models.iter().filter(|(name, _)| wanted.is_none_or(|own| own == *name)) {
-        let ids = resolver.with_global_id(name, global_id).iter();
-        found.extend(ids.map(|id| End::new(name, named, *id)));
-    }
-    match wanted {
-        _ if !found.is_empty() => Ok(found),
-        None => Err(crate::project::plans::no_such_element(global_id)),
-        Some(name) => {
-            Err(Error::not_found(format!("{name} has no element with the GlobalId {global_id}")))
-        }
-    }
-}
-
-fn find(models: &Models, spelling: &str) -> Result<End> {
-    match &candidates(models, spelling)?[..] {
-        [only] => Ok(only.clone()),
-        [first, .., last] if first.model != last.model => Err(Error::invalid(format!(
-            "both {} and {} have the GlobalId {spelling}",
-            first.model, last.model
-        ))
-        .with_hint(format!("Say which is meant, as in {}:{spelling}", first.model))),
-        _ => Err(Error::invalid(format!("{spelling} is the GlobalId of several elements"))),
-    }
 }

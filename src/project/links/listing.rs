@@ -1,9 +1,9 @@
-//! The links as people see them.
+//! Lists the links, with the class, name and present GlobalId of their elements.
 
 use serde::Serialize;
 
-use super::deciding::candidates;
-use super::network::{End, Link, Network};
+use super::network::{LinkEnd, LinkNetwork, StoredLink};
+use super::selector::candidates;
 use super::{ElementLinkMethod, ElementLinkStatus, ElementLinks, LinkRelation};
 use crate::history::repo::{Resolver, Revision};
 use crate::support::error::Result;
@@ -12,13 +12,13 @@ use crate::support::error::Result;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ElementLink {
-    /// By their models' names. A link has no direction.
+    /// The two elements, in the order of their models' names. A link has no direction.
     pub elements: [LinkedElement; 2],
-    /// What they are to each other.
+    /// What the elements are to each other.
     pub relation: LinkRelation,
     /// Where the link comes from.
     pub method: ElementLinkMethod,
-    /// Whether it holds.
+    /// Whether the link is accepted, rejected or an orphan.
     pub status: ElementLinkStatus,
 }
 
@@ -27,11 +27,11 @@ pub struct ElementLink {
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct LinkedElement {
-    /// The item that it is in.
+    /// The name of the model's item.
     pub model: String,
-    /// Its present one, or for a deleted element the last that the link has seen.
+    /// The element's present GlobalId, or for a deleted element the last one that the link recorded.
     pub global_id: String,
-    /// `None` if it has been deleted.
+    /// The element's class, or `None` if it has been deleted.
     pub class: Option<String>,
     /// Its name, if it has one.
     pub name: Option<String>,
@@ -40,7 +40,8 @@ pub struct LinkedElement {
 }
 
 impl LinkedElement {
-    pub(super) fn of(end: &End, revision: &Revision, resolver: &Resolver) -> Self {
+    /// Describes the element at a link's end, as far as `resolver` still finds it.
+    pub(super) fn of(end: &LinkEnd, revision: &Revision, resolver: &Resolver) -> Self {
         let found = end.find(resolver).map(|(named, id)| (&named.model, id));
         let global_id = found.and_then(|(model, id)| model.global_id(id));
         Self {
@@ -54,23 +55,28 @@ impl LinkedElement {
 }
 
 impl ElementLinks<'_> {
-    /// All links, or those of one element, with the closest relations first.
+    /// Returns all links, or those of one element, with the closest relations first.
     pub fn list(&self, element: Option<&str>) -> Result<Vec<ElementLink>> {
-        let revision = self.repository.revision(&self.revision)?;
-        let (network, models) = (Network::at(&revision)?, revision.models()?);
+        let revision = self.repo.revision(&self.revision)?;
+        let network = LinkNetwork::at(&revision)?;
+        let models = revision.models()?;
         let resolver = Resolver::new(&models);
-        let is_wanted =
-            |link: &Link| element.is_none_or(|own| link.ends.iter().any(|end| end.is_called(own)));
-        let shown = |link: Link| ElementLink {
+        let is_selected = |link: &StoredLink| {
+            element
+                .is_none_or(|selector| link.ends.iter().any(|end| end.matches_selector(selector)))
+        };
+        let describe = |link: StoredLink| ElementLink {
             elements: link.ends.each_ref().map(|end| LinkedElement::of(end, &revision, &resolver)),
             relation: link.relation,
             method: link.method,
             status: link.status(&resolver),
         };
-        let links = network.rebound(&resolver).links.into_values();
-        let mut links: Vec<_> = links.filter(is_wanted).map(shown).collect();
+        let links = network.with_current_ends(&resolver).links.into_values();
+        let mut links: Vec<_> = links.filter(is_selected).map(describe).collect();
         // A mistyped GlobalId must not pass for an element without links.
-        if let Some(element) = element.filter(|_| links.is_empty()) {
+        if let Some(element) = element
+            && links.is_empty()
+        {
             candidates(&models, element)?;
         }
         links.sort_by_key(|link| link.relation);

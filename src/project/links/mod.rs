@@ -1,4 +1,14 @@
 //! Links between the elements of different models, and what a commit affects through them.
+//!
+//! In this module, a *link* always joins two elements of different models. It has no direction.
+//!
+//! - An *end* is one of its two elements. It is stored by the element's canonical name, so that it
+//!   survives a renewed GlobalId.
+//! - The *network* is the set of all links with the project's setting for deletions. It is stored
+//!   as the RDF item `links`.
+//! - A link is *decided* if a person added or rejected it. Deriving never changes such a link.
+//! - An *orphan* is a link one of whose elements has been deleted.
+//! - An element's *counterpart* is the same thing in another model.
 
 mod deciding;
 mod deletions;
@@ -6,6 +16,7 @@ mod deriving;
 mod impact;
 mod listing;
 mod network;
+mod selector;
 mod triples;
 
 #[cfg(test)]
@@ -13,11 +24,11 @@ mod tests;
 
 pub(crate) use self::deletions::{check_deletions, check_merge};
 pub use self::deriving::DerivedLinks;
-pub(crate) use self::impact::add_facts;
+pub(crate) use self::impact::add_impact_graphs;
 pub use self::impact::{AffectedElement, AffectedPlan, AffectedRule, AffectedVerdict, Impact};
 pub use self::listing::{ElementLink, LinkedElement};
 pub use self::network::{ElementLinkMethod, ElementLinkStatus, LinkRelation, OnDelete};
-pub(crate) use self::network::{Link, Network};
+pub(crate) use self::network::{LinkNetwork, StoredLink};
 pub(crate) use self::triples::{ITEM, link_iri};
 use crate::history::repo::{Models, Repo, Resolver};
 use crate::support::error::{Error, Result};
@@ -30,7 +41,8 @@ use crate::support::error::{Error, Result};
 /// use purlin::{LinkRelation, Reader, Repository, Warnings};
 ///
 /// let folder = tempfile::tempdir()?;
-/// let (repository, mut warnings) = (Repository::init(folder.path(), None)?, Warnings::new());
+/// let repository = Repository::init(folder.path(), None)?;
+/// let mut warnings = Warnings::new();
 /// let first = Reader::new().read_path("data/house.ifc", &mut warnings)?;
 /// repository.add("architecture", &first, &mut warnings)?;
 /// repository.add("structure", &first, &mut warnings)?;
@@ -47,29 +59,36 @@ use crate::support::error::{Error, Result};
 /// ```
 #[derive(Clone)]
 pub struct ElementLinks<'a> {
-    repository: &'a Repo,
+    repo: &'a Repo,
+    /// The revision to read. The empty string means the staged state, which alone can be edited.
     revision: String,
 }
 
+impl std::fmt::Debug for ElementLinks<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ElementLinks").field("revision", &self.revision).finish_non_exhaustive()
+    }
+}
+
 impl<'a> ElementLinks<'a> {
-    /// The links as the next commit would have them.
-    pub(crate) fn staged(repository: &'a Repo) -> Self {
-        Self { repository, revision: String::new() }
+    /// Returns the links as the next commit would have them.
+    pub(crate) fn staged(repo: &'a Repo) -> Self {
+        Self { repo, revision: String::new() }
     }
 
-    /// The links and the models of a revision, which can only be read.
+    /// Switches to the links and the models of a revision. They can be read, but not changed.
     #[must_use]
     pub fn at(mut self, revision: &str) -> Self {
         revision.clone_into(&mut self.revision);
         self
     }
 
-    /// What happens when a commit deletes a linked element.
+    /// Returns what happens when a commit deletes a linked element.
     pub(crate) fn on_delete(&self) -> Result<OnDelete> {
-        Ok(Network::at(&self.repository.revision(&self.revision)?)?.on_delete)
+        Ok(LinkNetwork::at(&self.repo.revision(&self.revision)?)?.on_delete)
     }
 
-    /// Chooses that for the whole project.
+    /// Sets, for the whole project, what happens when a commit deletes a linked element.
     pub(crate) fn set_on_delete(&self, on_delete: OnDelete) -> Result<()> {
         self.edit(|network, _| {
             network.on_delete = on_delete;
@@ -77,14 +96,15 @@ impl<'a> ElementLinks<'a> {
         })
     }
 
-    fn edit<T>(&self, edit: impl FnOnce(&mut Network, &Models) -> Result<T>) -> Result<T> {
+    /// Brings the ends of the staged links up to date, applies `edit`, and stages the result.
+    fn edit<T>(&self, edit: impl FnOnce(&mut LinkNetwork, &Models) -> Result<T>) -> Result<T> {
         if !self.revision.is_empty() {
             let message = format!("the links of {} cannot be changed", self.revision);
             return Err(Error::invalid(message));
         }
-        self.repository.edit(|next| {
+        self.repo.edit(|next| {
             let models = next.models()?;
-            let mut network = Network::at(next)?.rebound(&Resolver::new(&models));
+            let mut network = LinkNetwork::at(next)?.with_current_ends(&Resolver::new(&models));
             let result = edit(&mut network, &models)?;
             network.stage(next)?;
             Ok(result)

@@ -40,7 +40,7 @@ word_enum! {
 word_enum! {
     /// Whether a link between models holds.
     pub enum ElementLinkStatus {
-        /// It does.
+/// The link holds.
         Accepted = "accepted",
         /// A person removed it, and it is not derived again.
         Rejected = "rejected",
@@ -52,22 +52,25 @@ word_enum! {
 word_enum! {
     /// What happens when a commit deletes a linked element.
     pub enum OnDelete {
-        /// It is made, with a warning.
+/// The commit is made, with a warning.
         Warn = "warn",
-        /// It is refused, unless it removes the link too.
+/// The commit is refused, unless it removes the link too.
         Refuse = "refuse",
     }
 }
 
+/// One of the two elements of a link.
 #[derive(Clone, Debug, Eq, PartialEq)]
-pub struct End {
+pub struct LinkEnd {
+    /// The name of the model's item.
     pub model: String,
-    /// The element's name in that item, which outlasts its GlobalId.
+    /// The element's canonical name in that item, which stays when its GlobalId is renewed.
     pub element: String,
+    /// The GlobalId that the element had when the link was last written.
     pub global_id: String,
 }
 
-impl End {
+impl LinkEnd {
     pub fn new(model: &str, named: &NamedModel, id: EntityId) -> Self {
         Self {
             model: model.to_owned(),
@@ -76,39 +79,45 @@ impl End {
         }
     }
 
-    pub fn key(&self) -> (String, String) {
-        (self.model.clone(), self.element.clone())
+    pub fn key(&self) -> ElementKey {
+        ElementKey { model: self.model.clone(), element: self.element.clone() }
     }
 
+    /// Returns the end's model and entity, or `None` if the element has been deleted.
     pub fn find<'a>(&self, resolver: &Resolver<'a>) -> Option<(&'a NamedModel, EntityId)> {
         resolver.element(&self.model, &self.element, &self.global_id)
     }
 
-    /// Whether `GLOBALID` or `MODEL:GLOBALID` means it.
-    pub fn is_called(&self, spelling: &str) -> bool {
-        let (model, global_id) = split(spelling);
+    /// Returns whether a selector, `GLOBALID` or `MODEL:GLOBALID`, names this end.
+    pub fn matches_selector(&self, selector: &str) -> bool {
+        let (model, global_id) = split_selector(selector);
         global_id == self.global_id && model.is_none_or(|model| model == self.model)
     }
 }
 
-/// The model, if it is given, and the GlobalId.
-pub fn split(spelling: &str) -> (Option<&str>, &str) {
-    spelling.split_once(':').map_or((None, spelling), |(model, id)| (Some(model), id))
+/// Splits `GLOBALID` or `MODEL:GLOBALID` into the model, if it is given, and the GlobalId.
+pub fn split_selector(selector: &str) -> (Option<&str>, &str) {
+    match selector.split_once(':') {
+        Some((model, global_id)) => (Some(model), global_id),
+        None => (None, selector),
+    }
 }
 
+/// A link as it is stored. Whether it is an orphan is not stored, but follows from the models.
 #[derive(Clone, Debug, Eq, PartialEq)]
-pub struct Link {
-    pub ends: [End; 2],
+pub struct StoredLink {
+    pub ends: [LinkEnd; 2],
     pub relation: LinkRelation,
     pub method: ElementLinkMethod,
     pub rejected: bool,
 }
 
-impl Link {
-    pub fn new(ends: [End; 2], relation: LinkRelation, method: ElementLinkMethod) -> Self {
+impl StoredLink {
+    pub fn new(ends: [LinkEnd; 2], relation: LinkRelation, method: ElementLinkMethod) -> Self {
         Self { ends, relation, method, rejected: false }
     }
 
+    /// Returns whether a person added or rejected the link.
     pub fn is_decided(&self) -> bool {
         self.rejected || self.method == ElementLinkMethod::Manual
     }
@@ -124,52 +133,63 @@ impl Link {
     }
 }
 
-/// The model and the name of both ends, in order. Two elements have at most one link.
-pub type Key = [(String, String); 2];
-
-#[derive(Clone, Debug, Eq, PartialEq)]
-pub struct Network {
-    pub on_delete: OnDelete,
-    pub links: BTreeMap<Key, Link>,
+/// Identifies an element by its model's item and its canonical name.
+#[derive(Clone, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub struct ElementKey {
+    pub model: String,
+    pub element: String,
 }
 
-impl Default for Network {
+/// The keys of a link's two ends, in sorted order.
+pub type PairKey = [ElementKey; 2];
+
+/// All links of a revision, and the project's setting for deletions.
+///
+/// Two elements have at most one link, whose ends are in the same order as its key.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub struct LinkNetwork {
+    pub on_delete: OnDelete,
+    pub links: BTreeMap<PairKey, StoredLink>,
+}
+
+impl Default for LinkNetwork {
     fn default() -> Self {
         Self { on_delete: OnDelete::Warn, links: BTreeMap::new() }
     }
 }
 
-impl Network {
-    /// Takes the place of the link between the same elements.
-    pub fn set(&mut self, link: Link) {
+impl LinkNetwork {
+    /// Adds a link, replacing any between the same elements.
+    pub fn set(&mut self, link: StoredLink) {
         let (key, link) = keyed(link);
         self.links.insert(key, link);
     }
 
-    /// Leaves a link between the same elements, unless only the new one is a person's.
-    pub fn offer(&mut self, link: Link) {
+    /// Adds a link, unless the same elements have one. A decided link does replace an undecided one.
+    pub fn add_if_absent(&mut self, link: StoredLink) {
         let (key, link) = keyed(link);
         if self.links.get(&key).is_none_or(|known| link.is_decided() && !known.is_decided()) {
             self.links.insert(key, link);
         }
     }
 
-    /// The links under their elements' present names and GlobalIds.
-    pub fn rebound(self, resolver: &Resolver) -> Self {
+    /// Returns the links with each end updated to its element's present name and GlobalId.
+    pub fn with_current_ends(self, resolver: &Resolver) -> Self {
         let mut network = Self { on_delete: self.on_delete, ..Self::default() };
         for mut link in self.links.into_values() {
             for end in &mut link.ends {
                 if let Some((named, id)) = end.find(resolver) {
-                    *end = End::new(&end.model, named, id);
+                    *end = LinkEnd::new(&end.model, named, id);
                 }
             }
-            network.offer(link);
+            network.add_if_absent(link);
         }
         network
     }
 }
 
-fn keyed(mut link: Link) -> (Key, Link) {
-    link.ends.sort_by_key(End::key);
-    (link.ends.each_ref().map(End::key), link)
+/// Sorts a link's ends, and returns it with its key.
+fn keyed(mut link: StoredLink) -> (PairKey, StoredLink) {
+    link.ends.sort_by_key(LinkEnd::key);
+    (link.ends.each_ref().map(LinkEnd::key), link)
 }

@@ -1,17 +1,19 @@
-//! Puts files into the payload, and says what the standard demands of their documents.
+//! Puts files into the payload, and gives their documents the properties that the standard demands.
 
 use std::path::Path;
 
 use super::Export;
 use crate::history::repo::Blob;
-use crate::project::icdd::archive::{DOCUMENTS, INDEX, ONTOLOGIES, TRIPLES};
-use crate::project::icdd::check::folder_path;
+use crate::project::icdd::archive::{
+    DOCUMENTS_FOLDER, INDEX_FILE, ONTOLOGY_FOLDER, TRIPLES_FOLDER, folder_path,
+};
 use crate::project::icdd::checksum;
 use crate::project::icdd::container::superseded;
 use crate::project::icdd::statements::Node;
 use crate::project::icdd::vocabulary::*;
 use crate::support::error::Result;
 
+/// The `ct:format` for each file extension.
 const MEDIA_TYPES: &[(&str, &str)] = &[
     ("dwg", "image/vnd.dwg"),
     ("dxf", "image/vnd.dxf"),
@@ -26,78 +28,95 @@ const MEDIA_TYPES: &[(&str, &str)] = &[
     ("xml", "application/xml"),
 ];
 
+/// A file as an imported container had it.
+struct ImportedFile {
+    /// The path in that container.
+    path: String,
+    bytes: Vec<u8>,
+}
+
 impl Export<'_> {
-    /// Makes `node` the document of a file, which gets the name `wanted` if that is free.
-    pub(super) fn add_file(&mut self, node: &Node, wanted: &str, bytes: Vec<u8>) {
+    /// Adds a file to the payload, and makes `node` its document, with a checksum. The file gets
+    /// `preferred_name` if that is portable and free.
+    pub(super) fn add_file(&mut self, node: &Node, preferred_name: &str, bytes: Vec<u8>) {
         let sum = checksum::of(&bytes);
-        let name = self.payload.place(DOCUMENTS, wanted, bytes);
-        self.name_file(node, name);
-        self.statements.add_class(node, SECURED);
+        let name = self.payload.add_file(DOCUMENTS_FOLDER, preferred_name, bytes);
+        self.make_internal_document(node, name);
+        self.statements.add_class(node, SECURED_DOCUMENT);
         self.statements.set(node, term!(ct "checksum"), Node::text(sum));
         self.statements.set(node, term!(ct "checksumAlgorithm"), Node::text(checksum::ALGORITHM));
-        self.filed.insert(node.clone());
+        self.documents_with_file.insert(node.clone());
     }
 
-    fn name_file(&mut self, node: &Node, name: String) {
-        self.repair().leave(node, EXTERNAL);
-        self.repair().keep_from(node, term!(ct "filename"), 1);
-        let (statements, extension) = (&mut self.statements, extension(&name));
-        statements.remove(node, TYPE, &Node::iri(DOCUMENT));
-        statements.add_class(node, INTERNAL);
-        if statements.value(node, term!(ct "filename")).is_none() {
-            // What was said of it as a URL does not hold for the file.
+    /// Makes `node` an internal document with this file name, and fills in the name, file type and
+    /// format where it has none.
+    fn make_internal_document(&mut self, node: &Node, name: String) {
+        self.repair().remove_from_class(node, EXTERNAL_DOCUMENT);
+        self.repair().move_extra_values_aside(node, term!(ct "filename"));
+        self.statements.remove(node, TYPE, &Node::iri(DOCUMENT));
+        self.statements.add_class(node, INTERNAL_DOCUMENT);
+        if self.statements.value(node, term!(ct "filename")).is_none() {
+            // The document was no file before, so its type and format need not hold for the file.
             for property in [term!(ct "filetype"), term!(ct "format")] {
-                self.repair().keep_from(node, property, 0);
+                self.repair().move_aside(node, property);
             }
         }
         let statements = &mut self.statements;
+        let extension = extension(&name);
         if let Some((_, format)) = MEDIA_TYPES.iter().find(|(known, _)| *known == extension) {
-            statements.fill(node, term!(ct "format"), Node::text(*format));
+            statements.set_if_absent(node, term!(ct "format"), Node::text(*format));
         }
         let filetype = if extension.is_empty() { "unknown" } else { &extension };
-        statements.fill(node, term!(ct "filetype"), Node::text(filetype));
-        statements.fill(
-            node,
-            term!(ct "name"),
-            Node::text(name.rsplit('/').next().unwrap_or(&name)),
-        );
+        statements.set_if_absent(node, term!(ct "filetype"), Node::text(filetype));
+        let base_name = name.rsplit('/').next().unwrap_or(&name);
+        statements.set_if_absent(node, term!(ct "name"), Node::text(base_name));
         statements.set(node, term!(ct "filename"), Node::text(name));
     }
 
-    /// The file that was imported for a node, with its path in that container.
-    pub(super) fn imported_file(&self, node: &Node) -> Result<Option<(String, Vec<u8>)>> {
-        let blob = self.bookkeeping.text(node, term!(icdd "file")).and_then(Blob::from_iri);
-        let bytes = blob.map(|blob| self.revision.repo.blob(blob)).transpose()?.flatten();
-        Ok(self.bookkeeping.text(node, term!(icdd "path")).map(str::to_owned).zip(bytes))
+    /// Returns the file that an import stored for a node, if the repository has it.
+    fn imported_file(&self, node: &Node) -> Result<Option<ImportedFile>> {
+        let Some(blob) = self.bookkeeping.text(node, term!(icdd "file")).and_then(Blob::from_iri)
+        else {
+            return Ok(None);
+        };
+        let Some(bytes) = self.revision.repo.blob(blob)? else { return Ok(None) };
+        let path = self.bookkeeping.text(node, term!(icdd "path"));
+        Ok(path.map(|path| ImportedFile { path: path.to_owned(), bytes }))
     }
 
+    /// Adds the imported files that are not in the payload yet, except those of derived documents.
     pub(super) fn add_imported_files(&mut self) -> Result<()> {
         for (node, _) in self.bookkeeping.pairs(term!(icdd "file")) {
-            if !self.filed.contains(&node) && self.earlier.about(&node).is_none() {
+            if !self.documents_with_file.contains(&node)
+                && self.previously_derived.about(&node).is_none()
+            {
                 self.add_imported_file(&node)?;
             }
         }
         Ok(())
     }
 
-    /// Adds a file as it was imported. One that no index listed becomes a document.
+    /// Adds a file as it was imported, unless it is an index file or a linkset, which are rewritten.
+    ///
+    /// A file that its container did not list becomes a document. Ontologies and the content of
+    /// folder documents are the exceptions, since they need no listing.
     pub(super) fn add_imported_file(&mut self, node: &Node) -> Result<()> {
-        let file = self.imported_file(node)?.filter(|(path, _)| path != INDEX);
-        let Some((path, bytes)) = file.filter(|_| !self.statements.is_a(node, LINKSET)) else {
+        let Some(ImportedFile { path, bytes }) = self.imported_file(node)? else { return Ok(()) };
+        if path == INDEX_FILE || self.statements.is_a(node, LINKSET) {
             return Ok(());
-        };
+        }
         if !self.statements.is_a(node, DOCUMENT) {
-            if let Some(name) = path.strip_prefix(ONTOLOGIES) {
+            if let Some(name) = path.strip_prefix(ONTOLOGY_FOLDER) {
                 // Under its own name a draft's ontology would overrule the published one.
                 let has = |text: &str| memchr::memmem::find(&bytes, text.as_bytes()).is_some();
                 let is_draft = has("://www.iso-icdd.org/") && !has(term!(ct ""));
                 let folder = if is_draft && !name.starts_with("draft/") { "draft/" } else { "" };
-                self.payload.place(ONTOLOGIES, &format!("{folder}{name}"), bytes);
+                self.payload.add_file(ONTOLOGY_FOLDER, &format!("{folder}{name}"), bytes);
                 return Ok(());
             }
             let folders = self.statements.pairs(term!(ct "foldername"));
             if folders.iter().any(|(_, name)| path.starts_with(&folder_path(name.as_str()))) {
-                self.payload.place(DOCUMENTS, below_folder(&path), bytes);
+                self.payload.add_file(DOCUMENTS_FOLDER, without_payload_folder(&path), bytes);
                 return Ok(());
             }
         }
@@ -105,51 +124,58 @@ impl Export<'_> {
         let stated = text(term!(ct "checksumAlgorithm")).zip(text(term!(ct "checksum")));
         // A fresh checksum must not hide that the file did not have the stated one.
         if stated.is_some_and(|(name, sum)| checksum::verifies(name, sum, &bytes) != Some(true)) {
-            self.repair().keep_from(node, term!(ct "checksum"), 0);
-            self.repair().keep_from(node, term!(ct "checksumAlgorithm"), 0);
+            self.repair().move_aside(node, term!(ct "checksum"));
+            self.repair().move_aside(node, term!(ct "checksumAlgorithm"));
         }
-        self.add_file(node, below_folder(&path), bytes);
+        self.add_file(node, without_payload_folder(&path), bytes);
         Ok(())
     }
 
-    /// Makes each document that has no file a folder, a URL or a request.
+    /// Makes each document without a file conformant: it becomes a folder, an external document
+    /// or a requested one.
     pub(super) fn complete_documents(&mut self) {
         let earlier = superseded(&self.statements);
         for node in self.statements.instances(DOCUMENT) {
-            if self.filed.contains(&node) {
+            if self.documents_with_file.contains(&node) {
                 continue;
             }
             let text = |property| self.statements.text(&node, property).map(str::to_owned);
             let filename = text(term!(ct "filename"));
             if let Some(folder) = text(term!(ct "foldername")) {
-                let name = self.payload.place_folder(&folder);
+                let name = self.payload.add_folder(&folder);
                 self.statements.set(&node, term!(ct "foldername"), Node::text(name));
             } else if text(term!(ct "url")).is_some()
-                && (filename.is_none() || self.statements.is_a(&node, EXTERNAL))
+                && (filename.is_none() || self.statements.is_a(&node, EXTERNAL_DOCUMENT))
             {
-                self.repair().leave(&node, INTERNAL);
-                self.statements.add_class(&node, EXTERNAL);
+                self.repair().remove_from_class(&node, INTERNAL_DOCUMENT);
+                self.statements.add_class(&node, EXTERNAL_DOCUMENT);
             } else {
-                let wanted = filename.or(text(term!(ct "name"))).unwrap_or("unnamed".to_owned());
-                self.statements.fill(&node, term!(ct "filename"), Node::text(&wanted));
-                let name = self.payload.free_name(DOCUMENTS, &wanted);
-                self.name_file(&node, name);
-                if !earlier.contains(&node) && !self.statements.holds(&node, term!(ct "requested"))
+                let preferred = filename.or(text(term!(ct "name"))).unwrap_or("unnamed".to_owned());
+                self.statements.set_if_absent(&node, term!(ct "filename"), Node::text(&preferred));
+                let name = self.payload.free_name(DOCUMENTS_FOLDER, &preferred);
+                self.make_internal_document(&node, name);
+                if !earlier.contains(&node)
+                    && !self.statements.is_true(&node, term!(ct "requested"))
                 {
-                    self.statements.set(&node, term!(ct "requested"), Node::yes());
-                    self.warn(format!("there is no file for {wanted}; it is listed as requested"));
+                    self.statements.set(&node, term!(ct "requested"), Node::true_literal());
+                    self.warn(format!(
+                        "there is no file for {preferred}; it is listed as requested"
+                    ));
                 }
             }
         }
     }
 }
 
-/// A path in a container, without the standard's folder.
-pub fn below_folder(path: &str) -> &str {
-    [DOCUMENTS, TRIPLES].iter().find_map(|folder| path.strip_prefix(folder)).unwrap_or(path)
+/// Returns a path in a container without the payload folder that it starts with.
+pub fn without_payload_folder(path: &str) -> &str {
+    [DOCUMENTS_FOLDER, TRIPLES_FOLDER]
+        .iter()
+        .find_map(|folder| path.strip_prefix(folder))
+        .unwrap_or(path)
 }
 
-/// In lower case, and empty if there is none.
+/// Returns a file name's extension in lower case. It is empty if there is none.
 pub fn extension(name: &str) -> String {
     Path::new(name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -5,13 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Export;
 use crate::history::diff::Item;
 use crate::history::repo::ItemKind;
-use crate::project::icdd::container::{documents, encoded};
+use crate::project::icdd::container::{documents, iri_segment};
 use crate::project::icdd::import::is_import;
 use crate::project::icdd::statements::{Node, Statements};
 use crate::project::icdd::vocabulary::*;
 use crate::support::error::Result;
 
+/// The item that holds the statements of one imported container.
+struct ImportItem {
+    name: String,
+    /// The item's digest as a literal, which is how `icdd:includes` refers to an import.
+    digest: Node,
+    statements: Statements,
+}
+
 impl Export<'_> {
+    /// Starts the export with the statements of all imported containers, with their slips mended.
+    /// Their bookkeeping and their derived subjects are set apart.
     pub(super) fn gather_imports(&mut self) -> Result<()> {
         let mut imports = Vec::new();
         for name in self.revision.names(ItemKind::Rdf)? {
@@ -20,34 +30,37 @@ impl Export<'_> {
             if is_import(&graph, &iri) {
                 let mut statements = Statements::of(&graph);
                 statements.remove(&Node::iri(iri), TYPE, &Node::iri(term!(icdd "Import")));
-                imports.push((self.revision.digest(&name)?.unwrap_or_default(), name, statements));
+                let digest = Node::text(self.revision.digest(&name)?.unwrap_or_default());
+                imports.push(ImportItem { name, digest, statements });
             }
         }
-        // A container that was exported with an import in it has taken that import's place.
-        let included = imports.iter().flat_map(|import| import.2.pairs(term!(icdd "includes")));
+        // An export lists the imports that it includes. If that export was imported in turn, it
+        // replaces them, so that nothing is repeated after a round trip.
+        let included =
+            imports.iter().flat_map(|import| import.statements.pairs(term!(icdd "includes")));
         let included: BTreeSet<_> = included.map(|(_, digest)| digest).collect();
         let mut digests = Vec::new();
-        for (digest, name, statements) in imports {
-            let digest = Node::text(digest);
+        for ImportItem { name, digest, statements } in imports {
             if !included.contains(&digest) {
-                let apart = kept_apart(&self.statements, statements, &name);
-                self.statements.extend(apart);
+                let statements = rename_clashes(&self.statements, statements, &name);
+                self.statements.extend(statements);
             }
             digests.push(digest);
         }
-        self.take_bookkeeping();
+        self.separate_bookkeeping();
         self.repair().mend();
-        self.retire_descriptions();
+        self.demote_descriptions();
         for digest in digests {
             self.statements.add(&self.description, term!(icdd "includes"), digest);
         }
         for (node, _) in self.statements.pairs(term!(icdd "derived")) {
-            self.earlier.describe(&node, self.statements.forget(&node));
+            self.previously_derived.add_description(&node, self.statements.remove_subject(&node));
         }
         Ok(())
     }
 
-    fn take_bookkeeping(&mut self) {
+    /// Moves the bookkeeping out of the statements that will be written.
+    fn separate_bookkeeping(&mut self) {
         for property in BOOKKEEPING {
             for (subject, value) in self.statements.pairs(property) {
                 self.statements.remove(&subject, property, &value);
@@ -59,8 +72,9 @@ impl Export<'_> {
         }
     }
 
-    /// A container has one description. The imported ones stay as its sources.
-    fn retire_descriptions(&mut self) {
+    /// Turns the imported containers' descriptions into sources (`prov:wasDerivedFrom`) of the new
+    /// one, since a container may have only one description.
+    fn demote_descriptions(&mut self) {
         let statements = &mut self.statements;
         for document in documents(statements) {
             if !statements.is_a(&document, DOCUMENT) {
@@ -68,7 +82,8 @@ impl Export<'_> {
             }
         }
         for node in statements.instances(CONTAINER) {
-            // What one of our own exports contained is mostly derived, and must be free to go.
+            // A foreign container's list of members is kept. The members of one of our own exports
+            // are mostly derived, and a reference from here would make `restore_derived` keep them.
             let is_foreign = statements.value(&node, term!(icdd "commit")).is_none();
             for (property, kept) in [
                 (term!(ct "containsDocument"), term!(kept "containsDocument")),
@@ -90,12 +105,18 @@ impl Export<'_> {
         statements.remove(&self.description, term!(kept "type"), &Node::iri(CONTAINER));
     }
 
-    /// Of what an earlier export derived, brings back what others have added to it, and whatever
-    /// is no longer derived but still referred to, such as an old report that a link points to.
+    /// Brings back what must survive of the subjects that an earlier export derived.
     pub(super) fn restore_derived(&mut self) -> Result<()> {
-        for node in self.earlier.subjects().cloned().collect::<Vec<_>>() {
+        self.restore_annotations();
+        self.restore_referenced()
+    }
+
+    /// For each subject that this export has derived again, restores the properties that others
+    /// have added to it. Properties that give a container its structure are not restored.
+    fn restore_annotations(&mut self) {
+        for node in self.previously_derived.subjects().cloned().collect::<Vec<_>>() {
             let Some(fresh) = self.statements.about(&node) else { continue };
-            let mut added = self.earlier.forget(&node);
+            let mut added = self.previously_derived.remove_subject(&node);
             // A link that has since been rejected keeps its IRI, but is no ICDD link any more.
             if !fresh.contains_key(term!(icdd "derived")) {
                 continue;
@@ -106,18 +127,26 @@ impl Export<'_> {
                 });
                 !is_structure && !fresh.contains_key(iri)
             });
-            self.statements.describe(&node, added);
+            self.statements.add_description(&node, added);
         }
-        let places = self.statements.subjects().filter_map(|node| self.stated_in.get(node));
-        let wanted = self.statements.triples().map(|(.., value)| value).chain(places.flatten());
-        let mut open: Vec<_> =
-            wanted.filter(|n| self.earlier.about(n).is_some()).cloned().collect();
-        while let Some(node) = open.pop() {
-            let description = self.earlier.forget(&node);
+    }
+
+    /// Restores the subjects that are no longer derived but still referred to, such as an old
+    /// report that a link points to, and whatever they refer to in turn.
+    fn restore_referenced(&mut self) -> Result<()> {
+        let linksets = self.statements.subjects().filter_map(|node| self.stated_in.get(node));
+        let referenced =
+            self.statements.triples().map(|(.., value)| value).chain(linksets.flatten());
+        let mut pending: Vec<_> = referenced
+            .filter(|node| self.previously_derived.about(node).is_some())
+            .cloned()
+            .collect();
+        while let Some(node) = pending.pop() {
+            let description = self.previously_derived.remove_subject(&node);
             if !description.is_empty() {
-                open.extend(description.values().flatten().cloned());
-                open.extend(self.stated_in.get(&node).into_iter().flatten().cloned());
-                self.statements.describe(&node, description);
+                pending.extend(description.values().flatten().cloned());
+                pending.extend(self.stated_in.get(&node).into_iter().flatten().cloned());
+                self.statements.add_description(&node, description);
                 self.add_imported_file(&node)?;
             }
         }
@@ -125,12 +154,15 @@ impl Export<'_> {
     }
 }
 
-/// Two deliveries often use the same IRIs. Where they say different things about an individual,
-/// those of the item `name` get an IRI of their own, and so does whatever refers to them.
-fn kept_apart(known: &Statements, mut new: Statements, name: &str) -> Statements {
+/// Returns the statements `new` of the import `name`, made safe to add to `known`.
+///
+/// Two deliveries often use the same IRIs. An individual that the two describe differently gets an
+/// IRI of its own in `new`. That changes the descriptions which refer to it, so the step repeats
+/// until nothing clashes. A subject that is derived in both is dropped from `new` instead.
+fn rename_clashes(known: &Statements, mut new: Statements, name: &str) -> Statements {
     for (node, _) in new.pairs(term!(icdd "derived")) {
-        if known.holds(&node, term!(icdd "derived")) {
-            new.forget(&node);
+        if known.is_true(&node, term!(icdd "derived")) {
+            new.remove_subject(&node);
         }
     }
     loop {
@@ -140,11 +172,12 @@ fn kept_apart(known: &Statements, mut new: Statements, name: &str) -> Statements
                 .flatten()
                 .any(|(iri, _)| is_standard(iri) || iri == term!(icdd "file"))
         };
-        let differs =
-            |node: &Node| known.about(node).is_some_and(|own| Some(own) != new.about(node));
+        let differs = |node: &Node| {
+            known.about(node).is_some_and(|existing| Some(existing) != new.about(node))
+        };
         let clashes = new.subjects().filter(|node| differs(node) && is_individual(node));
         let names: BTreeMap<_, _> =
-            clashes.map(|node| (node.clone(), Node::iri(renamed(node, name)))).collect();
+            clashes.map(|node| (node.clone(), Node::iri(iri_within_import(node, name)))).collect();
         if names.is_empty() {
             return new;
         }
@@ -152,6 +185,7 @@ fn kept_apart(known: &Statements, mut new: Statements, name: &str) -> Statements
     }
 }
 
-fn renamed(node: &Node, item: &str) -> String {
-    format!("{}import/{}/{}", super::DERIVED, encoded(item), encoded(node.as_str()))
+/// Returns an IRI for `node` that only the import `item` uses.
+fn iri_within_import(node: &Node, item: &str) -> String {
+    format!("{}import/{}/{}", super::EXPORT_BASE, iri_segment(item), iri_segment(node.as_str()))
 }

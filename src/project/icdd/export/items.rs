@@ -3,64 +3,73 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::documents::below_folder;
-use super::{DERIVED, Export};
+use super::documents::without_payload_folder;
+use super::{EXPORT_BASE, Export};
 use crate::check::rules::CheckFormat;
 use crate::document::{Checker, Document, Format, Writer};
 use crate::history::diff::{DiffFormat, Item};
 use crate::history::repo::{Commit, ItemKind};
 use crate::model::identity::NamedModel;
-use crate::project::icdd::container::{encoded, ends_by_document};
-use crate::project::icdd::elements::{Elements, Lookup};
+use crate::project::icdd::container::{ends_by_document, iri_segment};
+use crate::project::icdd::elements::{ElementFinder, Lookup};
 use crate::project::icdd::import::is_import;
 use crate::project::icdd::statements::Node;
 use crate::project::icdd::vocabulary::*;
 use crate::support::error::Result;
 
 impl Export<'_> {
+    /// Adds a document for each model, rule file and RDF item. An imported item keeps the document
+    /// and the path that it came with.
     pub(super) fn add_items(&mut self) -> Result<()> {
         let mut imported = BTreeMap::<_, Vec<_>>::new();
         for (node, item) in self.bookkeeping.pairs(term!(icdd "item")) {
             imported.entry(item.as_str().to_owned()).or_default().push(node);
         }
-        let mut own = Vec::new();
+        // These are added last, so that imported files have the first choice of names.
+        let mut not_imported = Vec::new();
         let kinds =
             [(ItemKind::Model, "Models"), (ItemKind::Rules, "Rules"), (ItemKind::Rdf, "Data")];
         for (kind, folder) in kinds {
             for name in self.revision.names(kind)? {
                 match imported.remove(&self.revision.iri(&name)) {
                     Some(nodes) => {
-                        nodes.iter().try_for_each(|n| self.add_imported_item(&name, n))?
+                        for node in &nodes {
+                            self.add_imported_item(&name, node)?;
+                        }
                     }
                     None if kind == ItemKind::Rdf && self.is_written_as_links(&name)? => {}
-                    None => own.push((name, folder)),
+                    None => not_imported.push((name, folder)),
                 }
             }
         }
-        for (name, folder) in own {
-            let mut iri = format!("{}/item/{}", self.description.as_str(), encoded(&name));
-            // An import may have brought this document back as another item.
+        for (name, folder) in not_imported {
+            let mut iri = format!("{}/item/{}", self.description.as_str(), iri_segment(&name));
+            // The IRI is taken if an import has brought this document back as another item.
             while self.statements.about(&Node::iri(&iri)).is_some() {
                 iri.push('~');
             }
-            let (node, document) = (Node::iri(iri), self.document(&name)?);
+            let node = Node::iri(iri);
+            let document = self.document(&name)?;
             let format = usual_format(&document);
-            let bytes = self.written(&document, format)?;
+            let bytes = self.serialize(&document, format)?;
             self.statements.add(&node, term!(ct "name"), Node::text(&name));
             self.add_file(&node, &format!("{folder}/{name}.{}", format.name()), bytes);
-            self.stamp_item(&name, &node);
+            self.set_item_version(&name, &node);
             self.statements.set(&node, term!(icdd "itemName"), Node::text(&name));
             self.items.insert(name, node);
         }
         Ok(())
     }
 
-    /// Whether an RDF item goes into the index and the linksets, and so is no document.
+    /// Returns whether an RDF item is written into the index file and the linksets, and so gets no
+    /// document. That holds for the plan register, the element links and imported containers.
     fn is_written_as_links(&self, name: &str) -> Result<bool> {
         Ok([crate::project::plans::ITEM, crate::project::links::ITEM].contains(&name)
             || is_import(&*self.revision.graph(name)?, &self.revision.iri(name)))
     }
 
+    /// Adds the file of an imported item: the original bytes if the item is unchanged, and otherwise
+    /// the item written anew.
     fn add_imported_item(&mut self, name: &str, node: &Node) -> Result<()> {
         let digest = self.bookkeeping.text(node, term!(icdd "digest"));
         if digest == self.revision.digest(name)?.as_deref() {
@@ -68,15 +77,15 @@ impl Export<'_> {
             self.statements.add_class(node, DOCUMENT);
             self.add_imported_file(node)?;
         }
-        if !self.filed.contains(node) {
+        if !self.documents_with_file.contains(node) {
             let document = self.document(name)?;
             let path = self.bookkeeping.text(node, term!(icdd "path")).unwrap_or(name).to_owned();
             let format = Format::from_path(Path::new(&path)).unwrap_or(usual_format(&document));
-            let bytes = self.written(&document, format)?;
-            self.add_file(node, below_folder(&path).trim_end_matches(".gz"), bytes);
-            self.stamp_item(name, node);
+            let bytes = self.serialize(&document, format)?;
+            self.add_file(node, without_payload_folder(&path).trim_end_matches(".gz"), bytes);
+            self.set_item_version(name, node);
             if let Some(Item::Model(model)) = self.revision.item(name)? {
-                self.follow_elements(node, &model);
+                self.update_identifiers(node, &model);
             }
         }
         self.statements.set(node, term!(icdd "itemName"), Node::text(name));
@@ -84,27 +93,30 @@ impl Export<'_> {
         Ok(())
     }
 
-    /// Keeps imported links on their elements in a model that is written anew, where STEP numbers
-    /// differ and GlobalIds may have been renewed.
-    fn follow_elements(&mut self, document: &Node, named: &NamedModel) {
-        let elements = Elements::of(&named.model);
+    /// Keeps the imported link ends that point into a rewritten model on their elements.
+    ///
+    /// STEP numbers differ in the new file, and GlobalIds may have been renewed. An end whose
+    /// identifier no longer holds gets its element's present GlobalId, or is marked as unresolved
+    /// if the element is gone.
+    fn update_identifiers(&mut self, document: &Node, named: &NamedModel) {
+        let elements = ElementFinder::of(&named.model);
         for end in ends_by_document(&self.statements).remove(document).unwrap_or_default() {
             let element = self.bookkeeping.text(&end, term!(icdd "element"));
             let entity = element.and_then(|iri| named.names.find(iri.rsplit('/').next()?));
             let global_id = entity.and_then(|id| named.model.global_id(id));
             match (elements.find(&self.statements, &end), global_id) {
                 (None | Some(Lookup::Unchecked), _) => continue,
-                (Some(Lookup::Found(_)), _) => {}
+                (Some(Lookup::ByGlobalId(_)), _) => {}
                 (_, Some(global_id)) => {
-                    self.repair().keep_from(&end, term!(ls "hasIdentifier"), 0);
+                    self.repair().move_aside(&end, term!(ls "hasIdentifier"));
                     let key = crate::support::hash::text(&format!("{} {global_id}", end.as_str()));
-                    let identifier = Node::iri(format!("{DERIVED}identifier/{key:016x}"));
-                    self.identify(&end, &identifier, global_id);
-                    let places = self.stated_in.get(&end).cloned().unwrap_or_default();
-                    self.stated_in.insert(identifier, places);
+                    let identifier = Node::iri(format!("{EXPORT_BASE}identifier/{key:016x}"));
+                    self.add_identifier(&end, &identifier, global_id);
+                    let linksets = self.stated_in.get(&end).cloned().unwrap_or_default();
+                    self.stated_in.insert(identifier, linksets);
                 }
                 (_, None) => {
-                    self.statements.set(&end, term!(icdd "unresolved"), Node::yes());
+                    self.statements.set(&end, term!(icdd "unresolved"), Node::true_literal());
                     continue;
                 }
             }
@@ -112,42 +124,50 @@ impl Export<'_> {
         }
     }
 
-    /// An item's version is the last commit that changed it.
-    fn stamp_item(&mut self, name: &str, node: &Node) {
+    /// Gives an item's document the version of the last commit that changed the item.
+    fn set_item_version(&mut self, name: &str, node: &Node) {
         let changes = |commit: &&Commit| commit.items.iter().any(|item| item.name == name);
         let commit = self.history.iter().find(changes).unwrap_or(&self.commit).clone();
-        self.stamp(node, &commit);
+        self.set_version(node, &commit);
     }
 
+    /// Returns an item as a document, which messages and reports call by the item's name.
     fn document(&self, name: &str) -> Result<Document> {
         Ok(Document { file: name.to_owned(), ..self.revision.document(name)? })
     }
 
-    fn written(&mut self, document: &Document, format: Format) -> Result<Vec<u8>> {
+    fn serialize(&mut self, document: &Document, format: Format) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         Writer::new(format).write(document, &mut bytes, self.warnings)?;
         Ok(bytes)
     }
 
+    /// Adds a derived document and returns it. `key` makes its IRI, and `sources` names the items
+    /// that it was made from.
     fn add_derived(&mut self, key: &str, path: &str, sources: &[&str], bytes: Vec<u8>) -> Node {
-        let node = Node::iri(format!("{DERIVED}{key}"));
-        self.derive(&node);
+        let node = Node::iri(format!("{EXPORT_BASE}{key}"));
+        self.mark_derived(&node);
         self.add_file(&node, path, bytes);
-        self.stamp(&node, &self.commit.clone());
+        self.set_version(&node, &self.commit.clone());
         for source in sources.iter().filter_map(|name| self.items.get(*name)) {
             self.statements.add(&node, term!(prov "wasDerivedFrom"), source.clone());
         }
         node
     }
 
+    /// Adds an HTML report for each pair of a STEP model and a rule file.
     pub(super) fn add_reports(&mut self) -> Result<()> {
-        let rules = self.revision.names(ItemKind::Rules)?;
-        for name in self.revision.names(ItemKind::Model)?.iter().filter(|_| !rules.is_empty()) {
+        let rule_files = self.revision.names(ItemKind::Rules)?;
+        let models = self.revision.names(ItemKind::Model)?;
+        if rule_files.is_empty() {
+            return Ok(());
+        }
+        for name in &models {
             let model = self.document(name)?;
             if model.format() != Format::Step {
                 continue;
             }
-            for rules in &rules {
+            for rules in &rule_files {
                 let mut bytes = Vec::new();
                 match Checker::new().check(&model, &self.document(rules)?, self.warnings) {
                     Ok(report) => report.write(CheckFormat::Html, &mut bytes)?,
@@ -156,7 +176,7 @@ impl Export<'_> {
                         continue;
                     }
                 }
-                let key = format!("report/{}/{}", encoded(name), encoded(rules));
+                let key = format!("report/{}/{}", iri_segment(name), iri_segment(rules));
                 self.add_derived(
                     &key,
                     &format!("Reports/{name} - {rules}.html"),
@@ -168,10 +188,11 @@ impl Export<'_> {
         Ok(())
     }
 
+    /// Adds each model as ifcOWL in Turtle, as an alternative to the model's document.
     pub(super) fn add_ifcowl(&mut self) -> Result<()> {
         for name in self.revision.names(ItemKind::Model)? {
-            let bytes = self.written(&self.document(&name)?, Format::Turtle)?;
-            let key = format!("ifcowl/{}", encoded(&name));
+            let bytes = self.serialize(&self.document(&name)?, Format::Turtle)?;
+            let key = format!("ifcowl/{}", iri_segment(&name));
             let node = self.add_derived(&key, &format!("ifcOWL/{name}.ttl"), &[&name], bytes);
             if let Some(model) = self.items.get(&name) {
                 self.statements.add(&node, term!(ct "alternativeDocument"), model.clone());
@@ -180,6 +201,7 @@ impl Export<'_> {
         Ok(())
     }
 
+    /// Adds the RDF Patch that leads from `since` to the exported commit.
     pub(super) fn add_patch(&mut self, since: &Commit) -> Result<()> {
         let mut bytes = Vec::new();
         let diff = self.revision.repo.diff(&since.id, &self.commit.id)?;
@@ -190,7 +212,8 @@ impl Export<'_> {
     }
 }
 
-/// The document's own format, with the extension that tools expect of a rule file.
+/// Returns the format in which to write a document. For a rule file, the root element decides, so
+/// that the file gets the extension that tools expect.
 fn usual_format(document: &Document) -> Format {
     let source = document.item.as_ref().and_then(|item| item.source.as_deref());
     let root = source.and_then(crate::model::syntax::xml::root_name);

@@ -1,20 +1,20 @@
-//! Links of any type between documents and elements, and the files that hold them.
+//! Builds linksets and their ICDD links, and writes their files.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use oxigraph::io::RdfFormat;
 
 use super::documents::extension;
-use super::payload::numbered;
-use super::{DERIVED, Export, ontology};
-use crate::project::icdd::archive::TRIPLES;
-use crate::project::icdd::container::{encoded, superseded};
+use super::payload::first_free_name;
+use super::{EXPORT_BASE, Export, ontology};
+use crate::project::icdd::archive::TRIPLES_FOLDER;
+use crate::project::icdd::container::{iri_segment, superseded};
 use crate::project::icdd::statements::{Node, Statements};
 use crate::project::icdd::vocabulary::*;
 use crate::support::error::Result;
 
-/// One end of a link: a document, or an element of it.
-pub struct End<'a> {
+/// One end of an ICDD link: a whole document, or with a GlobalId one element of it.
+pub struct LinkTarget<'a> {
     pub document: &'a Node,
     pub global_id: Option<&'a str>,
 }
@@ -22,80 +22,101 @@ pub struct End<'a> {
 impl Export<'_> {
     /// Declares a linkset that is derived from the repository. Its file is `NAME.rdf`.
     pub(super) fn add_linkset(&mut self, name: &str, description: &str) -> Node {
-        let node = Node::iri(format!("{DERIVED}linkset/{}", encoded(name)));
+        let node = Node::iri(format!("{EXPORT_BASE}linkset/{}", iri_segment(name)));
         self.statements.add_class(&node, LINKSET);
         self.statements.add(&node, term!(ct "filename"), Node::text(format!("{name}.rdf")));
         self.statements.add(&node, term!(ct "description"), Node::text(description));
-        self.stamp(&node, &self.commit.clone());
-        self.derive(&node);
+        self.set_version(&node, &self.commit.clone());
+        self.mark_derived(&node);
         node
     }
 
-    /// Adds a link of any class of Part 1 or 2. `link` is an IRI that stays the same between exports.
+    /// Adds statements in Purlin's own vocabularies to a linkset. Their classes are left out, since
+    /// the standard allows foreign properties but no foreign classes.
+    pub(super) fn embed_in_linkset(&mut self, linkset: &Node, mut embedded: Statements) {
+        for subject in embedded.subjects().cloned().collect::<Vec<_>>() {
+            embedded.take(&subject, TYPE);
+            self.stated_in.insert(subject, [linkset.clone()].into());
+        }
+        self.statements.extend(embedded);
+    }
+
+    /// Adds an ICDD link of any class of Part 1 or 2, with its ends. The IRI `link` must stay the
+    /// same between exports. For an undirected class, `from` and `to` are simply the ends.
     pub(super) fn add_link(
         &mut self,
         linkset: &Node,
         link: &Node,
         class: &str,
-        from: End,
-        to: &[End],
+        from: LinkTarget,
+        to: &[LinkTarget],
     ) {
         self.add_to_linkset(linkset, link, class);
-        // Readers that know only Part 1, or no subclasses, still see a link.
-        let parents = find_class(class).filter(|_| class.starts_with(term!(els "")));
-        for parent in parents.into_iter().flat_map(|class| class.parents) {
-            self.statements.add_class(link, parent);
+        // A class of Part 2 is stated together with its parents, so that a reader which knows only
+        // Part 1, or infers no superclasses, still sees a link.
+        if class.starts_with(term!(els ""))
+            && let Some(class) = find_class(class)
+        {
+            for parent in class.parents {
+                self.statements.add_class(link, parent);
+            }
         }
         let is_directed = is_subclass(class, term!(ls "DirectedLink"));
-        let ends = [(FROM, &from)].into_iter().chain(to.iter().map(|end| (TO, end)));
-        for (number, (side, end)) in ends.enumerate() {
+        let ends =
+            [(HAS_FROM_END, &from)].into_iter().chain(to.iter().map(|end| (HAS_TO_END, end)));
+        for (number, (direction, end)) in ends.enumerate() {
             let node = Node::iri(format!("{}/end/{number}", link.as_str()));
-            self.statements.add(link, if is_directed { side } else { ENDS }, node.clone());
-            self.add_to_linkset(linkset, &node, END);
+            self.statements.add(link, if is_directed { direction } else { HAS_END }, node.clone());
+            self.add_to_linkset(linkset, &node, LINK_END);
             self.statements.add(&node, term!(ls "hasDocument"), end.document.clone());
             if let Some(global_id) = end.global_id {
                 let identifier = Node::iri(format!("{}/identifier", node.as_str()));
                 self.add_to_linkset(linkset, &identifier, BY_STRING);
-                self.identify(&node, &identifier, global_id);
+                self.add_identifier(&node, &identifier, global_id);
             }
         }
     }
 
+    /// Declares a derived subject of a class, to be written into a linkset's file.
     fn add_to_linkset(&mut self, linkset: &Node, node: &Node, class: &str) {
         self.statements.add_class(node, class);
-        self.derive(node);
+        self.mark_derived(node);
         self.stated_in.insert(node.clone(), [linkset.clone()].into());
     }
 
-    pub(super) fn identify(&mut self, end: &Node, identifier: &Node, global_id: &str) {
+    /// Gives a link end the identifier `identifier`, which names an element by its GlobalId.
+    pub(super) fn add_identifier(&mut self, end: &Node, identifier: &Node, global_id: &str) {
         self.statements.add(end, term!(ls "hasIdentifier"), identifier.clone());
         self.statements.add_class(identifier, BY_STRING);
         self.statements.add(identifier, term!(ls "identifier"), Node::text(global_id));
         self.statements.add(identifier, term!(ls "identifierField"), Node::text("GlobalId"));
     }
 
-    /// Gives each linkset a file name of its own, and returns those of the ones that get a file.
+    /// Gives each linkset a unique file name, and returns the names of those that get a file.
+    /// A superseded linkset without statements gets none.
     pub(super) fn name_linksets(&mut self) -> BTreeMap<Node, String> {
         let earlier = superseded(&self.statements);
-        let filled: BTreeSet<_> = self.stated_in.values().flatten().collect();
-        let (mut names, mut taken) = (BTreeMap::new(), BTreeSet::new());
+        let with_statements: BTreeSet<_> = self.stated_in.values().flatten().collect();
+        let mut names = BTreeMap::new();
+        let mut taken = BTreeSet::new();
         let mut linksets = self.statements.instances(LINKSET);
+        // Current linksets have the first choice of names.
         linksets.sort_by_key(|node| earlier.contains(node));
         for node in linksets {
-            let wanted = self.statements.text(&node, term!(ct "filename")).unwrap_or("linkset");
-            let suffix = if extension(wanted) == "rdf" { "" } else { ".rdf" };
-            let name =
-                numbered(&format!("{wanted}{suffix}"), |n| !taken.contains(&n.to_lowercase()));
+            let stated = self.statements.text(&node, term!(ct "filename")).unwrap_or("linkset");
+            let suffix = if extension(stated) == "rdf" { "" } else { ".rdf" };
+            let is_free = |name: &str| !taken.contains(&name.to_lowercase());
+            let name = first_free_name(&format!("{stated}{suffix}"), is_free);
             taken.insert(name.to_lowercase());
             self.statements.set(&node, term!(ct "filename"), Node::text(&name));
-            if filled.contains(&node) || !earlier.contains(&node) {
+            if with_statements.contains(&node) || !earlier.contains(&node) {
                 names.insert(node, name);
             }
         }
         names
     }
 
-    /// Moves the linksets' statements into their files. What remains is the index.
+    /// Moves the linksets' statements into their files. What remains belongs in the index file.
     pub(super) fn write_linksets(&mut self, names: &BTreeMap<Node, String>) -> Result<()> {
         let mut parts: BTreeMap<_, _> = names.keys().map(|n| (n, Statements::default())).collect();
         for (subject, linksets) in &self.stated_in {
@@ -105,24 +126,26 @@ impl Export<'_> {
             if belongs_in_index || !linksets.iter().any(|linkset| names.contains_key(linkset)) {
                 continue;
             }
-            let description = self.statements.forget(subject);
+            let description = self.statements.remove_subject(subject);
             for linkset in linksets {
-                let part = parts.get_mut(linkset);
-                part.into_iter().for_each(|part| part.describe(subject, description.clone()));
+                if let Some(part) = parts.get_mut(linkset) {
+                    part.add_description(subject, description.clone());
+                }
             }
         }
         for (linkset, mut part) in parts {
             let name = &names[linkset];
             let header =
-                Node::iri(format!("{}/linkset/{}", self.description.as_str(), encoded(name)));
+                Node::iri(format!("{}/linkset/{}", self.description.as_str(), iri_segment(name)));
             let has_part_2 = part.triples().any(|(.., o)| o.as_str().starts_with(term!(els "")));
-            let imports = [self.description.clone(), ontology(term!(ls ""))].into_iter();
-            for import in imports.chain(has_part_2.then(|| ontology(term!(els "")))) {
-                part.add(&header, term!(owl "imports"), import);
+            part.add(&header, term!(owl "imports"), self.description.clone());
+            part.add(&header, term!(owl "imports"), ontology(term!(ls "")));
+            if has_part_2 {
+                part.add(&header, term!(owl "imports"), ontology(term!(els "")));
             }
             part.add_class(&header, term!(owl "Ontology"));
-            part.add(&header, term!(icdd "derived"), Node::yes());
-            self.payload.place(TRIPLES, name, part.write(RdfFormat::RdfXml)?);
+            part.add(&header, term!(icdd "derived"), Node::true_literal());
+            self.payload.add_file(TRIPLES_FOLDER, name, part.write(RdfFormat::RdfXml)?);
         }
         Ok(())
     }

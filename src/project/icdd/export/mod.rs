@@ -1,4 +1,8 @@
 //! Writes a commit as a container.
+//!
+//! An [`Export`] starts from the statements of the containers that were imported. It adds the
+//! commit's items, what is derived from them, the plans and the element links. It then repairs
+//! whatever does not conform, and splits the statements into the linksets and the index file.
 
 mod documents;
 mod imports;
@@ -15,7 +19,7 @@ use oxigraph::io::RdfFormat;
 use serde::Serialize;
 
 use self::payload::Payload;
-use super::container::{documents, encoded};
+use super::container::{documents, iri_segment};
 use super::repair::{Repair, Repairs};
 use super::statements::{Node, Statements};
 use super::vocabulary::*;
@@ -24,9 +28,9 @@ use crate::support::error::{Error, Result};
 use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
 
-/// What the IRIs of derived things start with. It is the same in every repository, so that a
+/// The prefix of the IRIs that an export makes up. It is the same in every repository, so that a
 /// report or a plan link which comes back from elsewhere is replaced, and not repeated.
-const DERIVED: &str = "urn:purlin:icdd:";
+const EXPORT_BASE: &str = "urn:purlin:icdd:";
 
 /// What to export. `ContainerWriter` documents each setting.
 #[derive(Clone, Debug, Default)]
@@ -50,19 +54,19 @@ pub struct Exported {
 }
 
 impl ExportOptions {
-    /// Writes the container, once all of it has been put together.
+    /// Writes the container. Nothing is written to `out` until all of it has been put together.
     pub fn write(
         &self,
-        repository: &Repo,
+        repo: &Repo,
         out: &mut dyn Write,
         warnings: &mut Warnings,
     ) -> Result<Exported> {
         if self.publisher.trim().is_empty() {
             return Err(Error::invalid("the publisher's name is empty"));
         }
-        let commit = repository.find_commit(self.revision.as_deref().unwrap_or("HEAD"))?;
-        let since = self.since.as_ref().map(|since| repository.find_commit(since)).transpose()?;
-        let mut export = Export::new(repository, commit, warnings)?;
+        let commit = repo.find_commit(self.revision.as_deref().unwrap_or("HEAD"))?;
+        let since = self.since.as_ref().map(|since| repo.find_commit(since)).transpose()?;
+        let mut export = Export::new(repo, commit, warnings)?;
         if self.revision.is_none() {
             export.warn_of_staged()?;
         }
@@ -73,11 +77,13 @@ impl ExportOptions {
         if self.ifcowl {
             export.add_ifcowl()?;
         }
-        since.iter().try_for_each(|since| export.add_patch(since))?;
+        if let Some(since) = &since {
+            export.add_patch(since)?;
+        }
         export.add_plans()?;
         export.add_element_links()?;
         export.restore_derived()?;
-        export.describe(self.publisher.trim());
+        export.describe_container(self.publisher.trim());
         export.finish(out)
     }
 }
@@ -88,40 +94,41 @@ struct Export<'a> {
     commit: Commit,
     /// The commit and its first parents, newest first.
     history: Vec<Commit>,
+    /// The `ct:ContainerDescription` of the new container.
     description: Node,
-    /// Those of the index and of all linksets.
+    /// The statements of the index file and of all linksets.
     statements: Statements,
-    /// The linksets that describe a subject. The index describes all other subjects.
+    /// For each subject of a linkset, the linksets that describe it. The index file has the rest.
     stated_in: BTreeMap<Node, BTreeSet<Node>>,
-    /// What imports say about the repository's files, items and elements.
+    /// What imports have recorded about the repository's files, items and elements.
     bookkeeping: Statements,
-    /// What imported containers hold that an export derives anew.
-    earlier: Statements,
-    /// The document of each item.
+    /// The derived subjects of imported containers. They are left out of the export, unless
+    /// [`Self::restore_derived`] brings them back.
+    previously_derived: Statements,
+    /// The document of each item, by the item's name.
     items: BTreeMap<String, Node>,
     /// The documents whose files are in the payload.
-    filed: BTreeSet<Node>,
+    documents_with_file: BTreeSet<Node>,
     payload: Payload,
     repairs: Repairs,
     warnings: &'a mut Warnings,
 }
 
 impl<'a> Export<'a> {
-    fn new(repository: &'a Repo, commit: Commit, warnings: &'a mut Warnings) -> Result<Self> {
+    fn new(repo: &'a Repo, commit: Commit, warnings: &'a mut Warnings) -> Result<Self> {
         let range = Some(commit.id.clone());
-        let history =
-            repository.log(&LogFilter { range, first_parent: true, ..Default::default() })?;
-        // The first commit tells projects apart, also where they have the same base.
+        let history = repo.log(&LogFilter { range, first_parent: true, ..Default::default() })?;
+        // The first commit identifies the project, even among projects with the same base IRI.
         let project = &history.last().unwrap_or(&commit).id[..16];
         Ok(Self {
-            description: Node::iri(format!("{DERIVED}container/{project}")),
-            revision: repository.revision(&commit.id)?,
+            description: Node::iri(format!("{EXPORT_BASE}container/{project}")),
+            revision: repo.revision(&commit.id)?,
             statements: Statements::default(),
             stated_in: BTreeMap::new(),
             bookkeeping: Statements::default(),
-            earlier: Statements::default(),
+            previously_derived: Statements::default(),
             items: BTreeMap::new(),
-            filed: BTreeSet::new(),
+            documents_with_file: BTreeSet::new(),
             payload: Payload::default(),
             repairs: Repairs::default(),
             commit,
@@ -134,6 +141,7 @@ impl<'a> Export<'a> {
         self.warnings.push(WarningKind::Notice, 0_u32, message);
     }
 
+    /// Warns of staged changes, which a user who exports `HEAD` may expect to be included.
     fn warn_of_staged(&mut self) -> Result<()> {
         let items = self.revision.repo.status()?.items.into_iter();
         let staged: Vec<_> = items.filter(|item| item.status.is_some()).map(|i| i.name).collect();
@@ -148,13 +156,14 @@ impl<'a> Export<'a> {
         Repair { statements: &mut self.statements, done: &mut self.repairs }
     }
 
-    /// Marks something that the next export makes anew, even if it has been imported.
-    fn derive(&mut self, node: &Node) {
-        self.statements.add(node, term!(icdd "derived"), Node::yes());
+    /// Marks a subject as derived, so that a later export replaces it if it has been imported.
+    fn mark_derived(&mut self, node: &Node) {
+        self.statements.add(node, term!(icdd "derived"), Node::true_literal());
     }
 
-    /// Says of something that it is as of a commit.
-    fn stamp(&mut self, node: &Node, commit: &Commit) {
+    /// Gives a subject the commit's id and message as its version. The commit's time becomes its
+    /// creation date, or its modification date if it has a creation date already.
+    fn set_version(&mut self, node: &Node, commit: &Commit) {
         let time = Node::typed(&commit.time, term!(xsd "dateTime"));
         let is_new = self.statements.value(node, term!(ct "creationDate")).is_none();
         let date = if is_new { term!(ct "creationDate") } else { term!(ct "modificationDate") };
@@ -164,11 +173,12 @@ impl<'a> Export<'a> {
         self.statements.set(node, term!(ct "versionDescription"), Node::text(message));
     }
 
-    fn describe(&mut self, publisher: &str) {
+    /// Adds the container's description, which lists all documents and linksets, and its publisher.
+    fn describe_container(&mut self, publisher: &str) {
         let node = self.description.clone();
         self.statements.take(&node, term!(ct "creationDate"));
-        self.stamp(&node, &self.commit.clone());
-        let party = Node::iri(format!("{DERIVED}party/{}", encoded(publisher)));
+        self.set_version(&node, &self.commit.clone());
+        let party = Node::iri(format!("{EXPORT_BASE}party/{}", iri_segment(publisher)));
         let statements = &mut self.statements;
         statements.add_class(&party, term!(ct "Organisation"));
         statements.set(&party, term!(ct "name"), Node::text(publisher));
@@ -186,10 +196,11 @@ impl<'a> Export<'a> {
         }
     }
 
+    /// Makes the statements conformant, and writes the archive.
     fn finish(mut self, out: &mut dyn Write) -> Result<Exported> {
         self.complete_documents();
         let linksets = self.name_linksets();
-        self.repair().settle();
+        self.repair().remedy_violations();
         self.warn_of_repairs();
         let exported = Exported {
             commit: self.commit.id.clone(),
@@ -222,6 +233,7 @@ impl<'a> Export<'a> {
     }
 }
 
+/// Returns the IRI of the ontology that defines a namespace.
 fn ontology(namespace: &str) -> Node {
     Node::iri(namespace.trim_end_matches('#'))
 }

@@ -6,22 +6,25 @@ use std::io::{self, Cursor, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, System, ZipWriter};
 
-use crate::project::icdd::archive::{DOCUMENTS, FOLDERS, INDEX, composed};
+use crate::project::icdd::archive::{DOCUMENTS_FOLDER, FOLDERS, INDEX_FILE, composed};
 use crate::support::error::Result;
 use crate::support::limits;
 
 /// The files of a container that is being written.
 #[derive(Default)]
 pub struct Payload {
-    /// By their path in lower case, since two that differ only in case cannot be unpacked.
+    /// Each file's path and content, keyed by the path in lower case. Two paths that differ only
+    /// in case cannot both be unpacked on Windows or macOS.
     files: BTreeMap<String, (String, Vec<u8>)>,
+    /// The paths of folder documents, which must exist even if they are empty.
     folders: BTreeSet<String>,
 }
 
 impl Payload {
-    /// Adds a file, and returns its path below the folder. That is `wanted` if it is safe and free.
-    pub fn place(&mut self, folder: &str, wanted: &str, bytes: Vec<u8>) -> String {
-        let name = numbered(wanted, |name| {
+    /// Adds a file, and returns its path below `folder`. That is `preferred` if it is portable and
+    /// free. Adding the same content under the same path again adds no second file.
+    pub fn add_file(&mut self, folder: &str, preferred: &str, bytes: Vec<u8>) -> String {
+        let name = first_free_name(preferred, |name| {
             let path = format!("{folder}{name}");
             let taken = self.files.get(&path.to_lowercase());
             taken.is_none_or(|(taken, content)| *taken == path && *content == bytes)
@@ -31,15 +34,17 @@ impl Payload {
         name
     }
 
-    /// A name below the folder that no file has.
-    pub fn free_name(&self, folder: &str, wanted: &str) -> String {
-        numbered(wanted, |name| !self.files.contains_key(&format!("{folder}{name}").to_lowercase()))
+    /// Returns a portable name below `folder` that no file has, without reserving it.
+    pub fn free_name(&self, folder: &str, preferred: &str) -> String {
+        first_free_name(preferred, |name| {
+            !self.files.contains_key(&format!("{folder}{name}").to_lowercase())
+        })
     }
 
     /// Adds a folder below that of the documents, and returns its path there.
-    pub fn place_folder(&mut self, wanted: &str) -> String {
-        let name = portable(wanted);
-        self.folders.insert(format!("{DOCUMENTS}{name}/"));
+    pub fn add_folder(&mut self, preferred: &str) -> String {
+        let name = portable(preferred);
+        self.folders.insert(format!("{DOCUMENTS_FOLDER}{name}/"));
         name
     }
 
@@ -50,7 +55,8 @@ impl Payload {
         }
         let size = index.len() + self.files.values().map(|(_, bytes)| bytes.len()).sum::<usize>();
         let mut bytes = self.zipped(index, CompressionMethod::Deflated)?;
-        // Files such as blank scans shrink by more than a reader lets an archive expand.
+        // Files such as blank scans compress so well that Purlin's own reader would refuse the
+        // archive as a ZIP bomb. Such an archive is written without compression.
         if size as u64 > limits::expansion(bytes.len()) {
             bytes = self.zipped(index, CompressionMethod::Stored)?;
         }
@@ -60,7 +66,7 @@ impl Payload {
     fn zipped(&self, index: &[u8], method: CompressionMethod) -> io::Result<Vec<u8>> {
         let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
         let options = SimpleFileOptions::DEFAULT.system(System::Unix);
-        zip.start_file(INDEX, options.compression_method(method))?;
+        zip.start_file(INDEX_FILE, options.compression_method(method))?;
         zip.write_all(index)?;
         for folder in FOLDERS.into_iter().chain(self.folders.iter().map(String::as_str)) {
             zip.add_directory(folder, options)?;
@@ -74,16 +80,16 @@ impl Payload {
     }
 }
 
-/// The first of `a.pdf`, `a (2).pdf` and so on that will do, made portable.
-pub fn numbered(wanted: &str, will_do: impl Fn(&str) -> bool) -> String {
-    let wanted = portable(wanted);
-    let dot = wanted.rfind('.').filter(|at| *at > 0 && !wanted[*at..].contains('/'));
-    let (stem, extension) = wanted.split_at(dot.unwrap_or(wanted.len()));
+/// Makes a name portable, and returns the first of `a.pdf`, `a (2).pdf` and so on that is free.
+pub fn first_free_name(preferred: &str, is_free: impl Fn(&str) -> bool) -> String {
+    let preferred = portable(preferred);
+    let dot = preferred.rfind('.').filter(|at| *at > 0 && !preferred[*at..].contains('/'));
+    let (stem, extension) = preferred.split_at(dot.unwrap_or(preferred.len()));
     let others = (2..).map(|number| format!("{stem} ({number}){extension}"));
-    [wanted.clone()].into_iter().chain(others).find(|name| will_do(name)).unwrap_or_default()
+    [preferred.clone()].into_iter().chain(others).find(|name| is_free(name)).unwrap_or_default()
 }
 
-/// A relative path that stays inside its folder, and that Windows and macOS take as it is.
+/// Returns a relative path that stays inside its folder, and that Windows and macOS take as it is.
 fn portable(path: &str) -> String {
     let path = composed(path);
     let parts = path.split(['/', '\\']).filter(|part| !part.is_empty());
@@ -91,9 +97,11 @@ fn portable(path: &str) -> String {
     if path.is_empty() { "_".to_owned() } else { path }
 }
 
+/// Makes one part of a path portable. Forbidden characters become `_`, and a name that Windows
+/// reserves for a device, or that reading a container skips, gets `_` in front.
 fn portable_name(name: &str) -> String {
     let is_refused = |c: char| c.is_control() || "<>:\"|?*".contains(c);
-    // Windows drops these from the end of a name.
+    // Windows drops spaces and full stops from the end of a name.
     let name = name.replace(is_refused, "_").trim_end_matches([' ', '.']).to_owned();
     let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
     let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));

@@ -1,9 +1,9 @@
-//! Plans as documents, and accepted links as a linkset in which the register rides along.
+//! Exports plans as documents, and the plan register as the linkset `plans.rdf`.
 
 use std::collections::BTreeMap;
 
-use super::linkset::End;
-use super::{DERIVED, Export};
+use super::linkset::LinkTarget;
+use super::{EXPORT_BASE, Export};
 use crate::history::repo::Blob;
 use crate::project::icdd::statements::{Node, Statements};
 use crate::project::icdd::vocabulary::*;
@@ -11,9 +11,11 @@ use crate::project::plans::{Iris, LinkStatus, Plan, PlanFile, PlanVersion, Regis
 use crate::support::error::Result;
 use crate::support::text::count;
 
-const IRIS: Iris = Iris(DERIVED);
+const IRIS: Iris = Iris(EXPORT_BASE);
 
 impl Export<'_> {
+    /// Adds the plans' documents, and an ICDD link for each accepted plan link. The whole register
+    /// is also written as `plan:` properties, from which an import restores it.
     pub(super) fn add_plans(&mut self) -> Result<()> {
         let mut register = Register::at(&self.revision)?;
         if register == Register::default() {
@@ -22,16 +24,10 @@ impl Export<'_> {
         self.mark_stale(&mut register)?;
         let linkset = self.add_linkset("plans", "Which plans show which elements");
         self.statements.add(&linkset, term!(icdd "register"), Node::iri(IRIS.register().as_str()));
-        let mut own = Statements::of(&register.to_graph(DERIVED));
-        for subject in own.subjects().cloned().collect::<Vec<_>>() {
-            // The standard allows foreign properties, but no foreign classes.
-            own.take(&subject, TYPE);
-            self.stated_in.insert(subject, [linkset.clone()].into());
-        }
-        self.statements.extend(own);
-        let mut current = BTreeMap::new();
+        self.embed_in_linkset(&linkset, Statements::of(&register.to_graph(EXPORT_BASE)));
+        let mut current_documents = BTreeMap::new();
         for plan in register.plans.values() {
-            current.insert(&plan.number, self.add_plan(plan)?);
+            current_documents.insert(&plan.number, self.add_plan(plan)?);
         }
         let models =
             if register.links.is_empty() { BTreeMap::new() } else { self.revision.models()? };
@@ -49,20 +45,21 @@ impl Export<'_> {
                 continue;
             }
             let model = self.items.get(&key.model).filter(|_| global_id.is_some()).cloned();
-            let Some((model, documents)) = model.zip(current.get(&key.plan)) else {
+            let Some((model, documents)) = model.zip(current_documents.get(&key.plan)) else {
                 let orphan = Node::text(LinkStatus::Orphan.name());
                 self.statements.set(&node, term!(plan "status"), orphan);
                 continue;
             };
             let to: Vec<_> =
-                documents.iter().map(|document| End { document, global_id: None }).collect();
-            let from = End { document: &model, global_id };
+                documents.iter().map(|document| LinkTarget { document, global_id: None }).collect();
+            let from = LinkTarget { document: &model, global_id };
             self.add_link(&linkset, &node, term!(els "IsElaboratedBy"), from, &to);
         }
         Ok(())
     }
 
-    /// The verdicts follow from the history, which the receiver does not get.
+    /// Marks the current version of each stale plan, and warns of them. The receiver cannot work
+    /// out which plans are stale, since that takes the history, which a container lacks.
     fn mark_stale(&mut self, register: &mut Register) -> Result<()> {
         let stale =
             crate::project::plans::Plans::staged(self.revision.repo).at(&self.commit.id).stale()?;
@@ -74,36 +71,44 @@ impl Export<'_> {
         }
         if !stale.is_empty() {
             let mut numbers: Vec<_> = stale.iter().take(5).map(|found| &*found.plan).collect();
-            numbers.extend((stale.len() > numbers.len()).then_some("…"));
+            if stale.len() > numbers.len() {
+                numbers.push("…");
+            }
             let plans = count(stale.len(), "stale plan");
             self.warn(format!("{plans} exported, and marked so: {}", numbers.join(", ")));
         }
         Ok(())
     }
 
-    /// Adds a document for each file of each index, and returns those of the current index.
+    /// Adds a document for each file of each version of a plan, and returns those of the current
+    /// version. A document's prior version is the previous one of the same file type, if any.
     fn add_plan(&mut self, plan: &Plan) -> Result<Vec<Node>> {
-        let mut earlier = Vec::<Node>::new();
+        let mut previous = Vec::<Node>::new();
         for (position, version) in plan.versions.iter().enumerate() {
             let folder =
                 if position + 1 == plan.versions.len() { "Plans" } else { "Plans/Superseded" };
-            let files =
-                version.files.iter().map(Some).chain(version.files.is_empty().then_some(None));
+            let mut files: Vec<_> = version.files.iter().map(Some).collect();
+            if files.is_empty() {
+                // A version without files still gets one document, for links to point to.
+                files.push(None);
+            }
             let mut documents = Vec::new();
             for file in files {
                 let node = self.add_plan_document(plan, version, file, folder)?;
                 let filetype = |node| self.statements.text(node, term!(ct "filetype"));
-                let alike = earlier.iter().find(|prior| filetype(prior) == filetype(&node));
-                if let Some(prior) = alike.or(earlier.first()) {
+                let same_type = previous.iter().find(|prior| filetype(prior) == filetype(&node));
+                if let Some(prior) = same_type.or(previous.first()) {
                     self.statements.add(&node, term!(ct "priorVersion"), prior.clone());
                 }
                 documents.push(node);
             }
-            earlier = documents;
+            previous = documents;
         }
-        Ok(earlier)
+        Ok(previous)
     }
 
+    /// Adds the document for one file of a plan's version. It is internal if the file is stored,
+    /// external if its location is a URL, and otherwise requested.
     fn add_plan_document(
         &mut self,
         plan: &Plan,
@@ -111,20 +116,20 @@ impl Export<'_> {
         file: Option<&PlanFile>,
         folder: &str,
     ) -> Result<Node> {
-        let issue = IRIS.version(&plan.number, &version.index).into_string();
+        let version_iri = IRIS.version(&plan.number, &version.index).into_string();
         let node = Node::iri(match file {
             Some(file) => IRIS.file(&plan.number, &version.index, file).into_string(),
-            None => format!("{issue}/document"),
+            None => format!("{version_iri}/document"),
         });
-        self.derive(&node);
+        self.mark_derived(&node);
         let statements = &mut self.statements;
-        statements.add(&node, term!(icdd "planVersion"), Node::iri(issue));
+        statements.add(&node, term!(icdd "planVersion"), Node::iri(version_iri));
         statements.add(&node, term!(ct "name"), Node::text(&plan.number));
-        let index = Some(&version.index).filter(|index| !index.is_empty());
-        for (property, text) in
-            [(term!(ct "versionID"), index), (term!(ct "description"), version.title.as_ref())]
-        {
-            text.into_iter().for_each(|text| statements.add(&node, property, Node::text(text)));
+        if !version.index.is_empty() {
+            statements.add(&node, term!(ct "versionID"), Node::text(&version.index));
+        }
+        if let Some(title) = &version.title {
+            statements.add(&node, term!(ct "description"), Node::text(title));
         }
         if version.arrived_stale {
             let note = Node::text("Stale: elements that it shows have changed since it was issued");
@@ -145,12 +150,12 @@ impl Export<'_> {
         if let Some(bytes) = blob.map(|b| self.revision.repo.blob(b)).transpose()?.flatten() {
             self.add_file(&node, &path, bytes);
         } else if let Some(url) = file.map(|file| &file.location).filter(is_url) {
-            self.statements.add_class(&node, EXTERNAL);
+            self.statements.add_class(&node, EXTERNAL_DOCUMENT);
             self.statements.add(&node, term!(ct "url"), Node::typed(url, term!(xsd "anyURI")));
         } else {
-            self.statements.add_class(&node, INTERNAL);
+            self.statements.add_class(&node, INTERNAL_DOCUMENT);
             self.statements.add(&node, term!(ct "filename"), Node::text(path));
-            self.statements.add(&node, term!(ct "requested"), Node::yes());
+            self.statements.add(&node, term!(ct "requested"), Node::true_literal());
         }
         Ok(node)
     }

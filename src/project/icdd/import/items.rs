@@ -1,4 +1,4 @@
-//! Chooses the item for each file of a container, without taking one that is something else.
+//! Chooses the item that each file of a container becomes, without overwriting an unrelated one.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -12,7 +12,7 @@ use crate::model::entities::Model;
 use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::Graph;
 use crate::project::icdd::container::Container;
-use crate::project::icdd::elements::Elements;
+use crate::project::icdd::elements::ElementFinder;
 use crate::project::icdd::statements::{Node, Statements};
 use crate::project::icdd::vocabulary::term;
 use crate::support::error::Result;
@@ -20,57 +20,78 @@ use crate::support::warning::Warnings;
 
 /// What the repository knows of where a container comes from.
 pub struct Origin<'r> {
-    /// The commit of this repository that it goes back to, if any.
+    /// The commit of this repository from which the container was exported, if any.
     pub exported: Option<Revision<'r>>,
-    /// By IRI, the items that the last import under this name staged, with their digests.
-    staged: HashMap<String, String>,
+    /// The digest of each item that the last import under this name staged, by the item's IRI.
+    last_imported: HashMap<String, String>,
 }
 
 impl<'r> Origin<'r> {
-    pub fn of(container: &Container, repository: &'r Repo, earlier: &Graph) -> Self {
-        // One that has passed through another repository names ours among its sources.
-        let sources = container.statements.pairs(term!(icdd "commit")).into_iter().map(|x| x.0);
+    /// Works out a container's origin. `previous_import` holds the statements of the last import
+    /// under the same name, and is empty if there was none.
+    pub fn of(container: &Container, repo: &'r Repo, previous_import: &Graph) -> Self {
+        // A container that has passed through another repository names our commit only among its
+        // sources, so those are tried after its own description.
+        let sources =
+            container.statements.pairs(term!(icdd "commit")).into_iter().map(|(source, _)| source);
         let exported = container.descriptions().into_iter().chain(sources).find_map(|node| {
             let id = container.statements.text(&node, term!(icdd "commit"))?;
             let is_id = id.len() == 64 && id.bytes().all(|byte| byte.is_ascii_hexdigit());
-            is_id.then(|| repository.revision(id).ok()).flatten()
+            if is_id { repo.revision(id).ok() } else { None }
         });
-        let earlier = Statements::of(earlier);
-        let staged = earlier.pairs(term!(icdd "item")).into_iter().filter_map(|(node, item)| {
-            Some((item.as_str().to_owned(), earlier.text(&node, term!(icdd "digest"))?.to_owned()))
-        });
-        Self { exported, staged: staged.collect() }
+        let previous = Statements::of(previous_import);
+        let mut last_imported = HashMap::new();
+        for (node, item) in previous.pairs(term!(icdd "item")) {
+            if let Some(digest) = previous.text(&node, term!(icdd "digest")) {
+                last_imported.insert(item.as_str().to_owned(), digest.to_owned());
+            }
+        }
+        Self { exported, last_imported }
     }
 }
 
 /// The item that a file has become.
 #[derive(Clone)]
-pub struct Placed {
+pub struct FileItem {
     pub name: String,
-    /// That of the item, if it holds what the file does.
+    /// The item's digest, or `None` if the item has changed since it was exported as this file.
     pub digest: Option<String>,
-    /// The file's model with its STEP numbers, and the item's.
-    pub model: Option<(Arc<Model>, NamedModel)>,
+    /// `None` if the item is no model.
+    pub model: Option<ImportedModel>,
 }
 
-/// How a file stands to the item that has its name.
-enum Relation {
+/// A model as the container has it and as the repository has it.
+#[derive(Clone)]
+pub struct ImportedModel {
+    /// The model read from the file, whose STEP numbers the container's identifiers may use.
+    pub in_file: Arc<Model>,
+    pub in_item: NamedModel,
+}
+
+/// How a file relates to the item under a name that the file might take.
+enum FileRelation {
     /// The name is free, or the file is the item's next version.
     Successor,
+    /// The file has the same content as the item.
     Same,
-    /// The item has moved on since it was exported as this file.
+    /// The item has changed since it was exported as this file.
     Outdated,
+    /// The file must not take this name.
     Unrelated,
 }
 
 impl Import<'_, '_> {
-    /// Stages a file that is a model, rules or RDF.
+    /// Stages a file that holds a model, rules or RDF, and returns its item. Returns `None` for any
+    /// other file.
+    ///
+    /// The file takes the first of `STEM`, `CONTAINER-STEM`, `CONTAINER-STEM-2` and so on that no
+    /// unrelated item has. A file that Purlin exported has its item's name in place of the stem.
     pub(super) fn stage_file(
         &mut self,
         path: &str,
         node: &Node,
         origin: &Origin,
-    ) -> Result<Option<Placed>> {
+    ) -> Result<Option<FileItem>> {
         let document = match self.container.open(path, self.warnings) {
             Some(Ok(document)) => document,
             Some(Err(error)) => {
@@ -80,80 +101,85 @@ impl Import<'_, '_> {
             None => return Ok(None),
         };
         let stem = Path::new(path).file_stem().unwrap_or_default().to_string_lossy();
-        let wanted = self.statements.text(node, term!(icdd "itemName")).unwrap_or(&stem);
-        let wanted = wanted.replace(|c: char| c.is_control() || ":/\\".contains(c), "_");
-        let longer = format!("{}-{wanted}", self.name);
-        let numbered = (2..).map(|number| format!("{longer}-{number}"));
-        // The container's name is part of every other choice.
-        check_item_name(&longer)?;
-        for name in [wanted.clone(), longer.clone()].into_iter().chain(numbered) {
+        let preferred = self.statements.text(node, term!(icdd "itemName")).unwrap_or(&stem);
+        let preferred = preferred.replace(|c: char| c.is_control() || ":/\\".contains(c), "_");
+        let qualified = format!("{}-{preferred}", self.name);
+        let numbered = (2..).map(|number| format!("{qualified}-{number}"));
+        // All further candidates start with this name. If it were invalid, the loop would not end.
+        check_item_name(&qualified)?;
+        for name in [preferred.clone(), qualified.clone()].into_iter().chain(numbered) {
             let relation = self.relation(&name, &document, origin)?;
             let status = match relation {
-                Relation::Unrelated => continue,
-                Relation::Successor => self.revision.add(&name, &document, self.warnings)?,
-                Relation::Same | Relation::Outdated => None,
+                FileRelation::Unrelated => continue,
+                FileRelation::Successor => self.revision.add(&name, &document, self.warnings)?,
+                FileRelation::Same | FileRelation::Outdated => None,
             };
-            if name != wanted {
-                self.warn(format!("the name {wanted} is taken, so {path} is the item {name}"));
+            if name != preferred {
+                self.warn(format!("the name {preferred} is taken, so {path} is the item {name}"));
             }
-            let is_outdated = matches!(relation, Relation::Outdated);
+            let is_outdated = matches!(relation, FileRelation::Outdated);
             if is_outdated {
                 self.warn(format!("{name} has changed since it was exported, and stays as it is"));
             }
             let model = match self.revision.item(&name)? {
-                Some(Item::Model(item)) => Some((document.model(&mut Warnings::new())?, item)),
+                Some(Item::Model(in_item)) => {
+                    Some(ImportedModel { in_file: document.model(&mut Warnings::new())?, in_item })
+                }
                 _ => None,
             };
-            let kind = self.revision.kind(&name)?;
-            self.result.items.extend(kind.map(|kind| ItemState {
-                name: name.clone(),
-                kind,
-                status,
-            }));
+            if let Some(kind) = self.revision.kind(&name)? {
+                self.result.items.push(ItemState { name: name.clone(), kind, status });
+            }
             let digest = self.revision.digest(&name)?.filter(|_| !is_outdated);
-            return Ok(Some(Placed { name, digest, model }));
+            return Ok(Some(FileItem { name, digest, model }));
         }
         Ok(None)
     }
 
-    fn relation(&self, name: &str, document: &Document, origin: &Origin) -> Result<Relation> {
+    /// Decides how a file's document relates to the item `name`.
+    fn relation(&self, name: &str, document: &Document, origin: &Origin) -> Result<FileRelation> {
         let is_taken = [self.name, crate::project::plans::ITEM].contains(&name)
             || self.result.items.iter().any(|item| item.name == name);
         if is_taken || check_item_name(name).is_err() {
-            return Ok(Relation::Unrelated);
+            return Ok(FileRelation::Unrelated);
         }
-        let (iri, repository) = (self.revision.iri(name), self.revision.repo);
-        let status = repository.status()?;
+        let iri = self.revision.iri(name);
+        let status = self.revision.repo.status()?;
         let is_staged = status.items.iter().any(|item| item.name == name && item.status.is_some());
         let Some(current) = self.revision.item(name)? else {
-            return Ok(if is_staged { Relation::Unrelated } else { Relation::Successor });
+            return Ok(if is_staged { FileRelation::Unrelated } else { FileRelation::Successor });
         };
         if matches!(&current, Item::Graph(graph) if is_import(graph, &iri)) {
-            return Ok(Relation::Unrelated);
+            return Ok(FileRelation::Unrelated);
         }
+        // Digests can be compared only after the file's entities are named after the other item's.
         let read = |after: &Item| Item::read(document, &iri, Some(after), &mut Warnings::new());
-        let (new, digest) = (read(&current)?, self.revision.digest(name)?);
+        let new = read(&current)?;
+        let digest = self.revision.digest(name)?;
         if new.digest() == current.digest() {
-            return Ok(Relation::Same);
+            return Ok(FileRelation::Same);
         }
-        let mut last_seen = origin.staged.get(&iri).cloned();
+        // The digest that the item had when the sender last saw it, if that is known.
+        let mut last_seen = origin.last_imported.get(&iri).cloned();
         if let Some(exported) = &origin.exported
             && let Some(old) = exported.item(name)?
         {
             if read(&old)?.digest() == old.digest() {
-                return Ok(Relation::Outdated);
+                return Ok(FileRelation::Outdated);
             }
             last_seen = exported.digest(name)?;
         }
         let follows = match (&current, &new, last_seen) {
             (Item::Model(_), Item::Graph(_), _) | (Item::Graph(_), Item::Model(_), _) => false,
-            // Otherwise both sides have changed it, and one change would hide the other.
+            // If the item has changed here too, taking the file would hide that change.
             (_, _, Some(last_seen)) => Some(last_seen) == digest,
             (Item::Model(old), Item::Model(new), None) => {
-                !is_staged && Elements::of(&old.model).overlaps(&Elements::of(&new.model))
+                !is_staged
+                    && ElementFinder::of(&old.model)
+                        .shares_most_global_ids(&ElementFinder::of(&new.model))
             }
             _ => false,
         };
-        Ok(if follows { Relation::Successor } else { Relation::Unrelated })
+        Ok(if follows { FileRelation::Successor } else { FileRelation::Unrelated })
     }
 }

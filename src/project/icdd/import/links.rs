@@ -1,54 +1,64 @@
-//! Reads the links between models that ride in a container, as its linksets now have them.
+//! Merges the element links that Purlin exported in a container into the repository's.
 
 use std::collections::{BTreeMap, HashMap};
 
 use super::Import;
-use super::items::{Origin, Placed};
+use super::items::{FileItem, Origin};
 use crate::history::repo::{ItemKind, Resolver};
 use crate::project::icdd::statements::{Node, Statements};
 use crate::project::icdd::vocabulary::*;
 use crate::project::links::{
-    ElementLinkMethod, ElementLinkStatus, ITEM, Link, LinkRelation, Network,
+    ElementLinkMethod, ElementLinkStatus, ITEM, LinkNetwork, LinkRelation, StoredLink,
 };
 use crate::support::error::Result;
 use crate::support::text::count;
 
 impl Import<'_, '_> {
-    pub(super) fn take_links(
+    /// Merges the container's element links into the item `links`, with the edits that other tools
+    /// have made to the ICDD links. Does nothing if Purlin exported none in this container.
+    pub(super) fn import_element_links(
         &mut self,
         origin: &Origin,
-        placed: &BTreeMap<Node, Placed>,
+        file_items: &BTreeMap<Node, FileItem>,
     ) -> Result<()> {
         let statements = &mut self.statements;
         if statements.pairs(term!(link "onDelete")).is_empty() {
             return Ok(());
         }
-        follow_edits(statements);
+        apply_foreign_edits(statements);
+        // An exported model may have become an item of another name here.
         let mut renamed = HashMap::new();
-        for (node, item) in placed {
-            let name = statements.text(node, term!(icdd "itemName"));
-            renamed.extend(name.map(|name| (name.to_owned(), &item.name)));
+        for (node, item) in file_items {
+            if let Some(exported_name) = statements.text(node, term!(icdd "itemName")) {
+                renamed.insert(exported_name.to_owned(), &item.name);
+            }
         }
-        // Links that were exported from here go on to mean the models here, even beside a copy.
-        let own = origin.exported.as_ref().map(|revision| revision.names(ItemKind::Model));
-        own.transpose()?.iter().flatten().for_each(|name| _ = renamed.remove(name));
-        let mut theirs = Network::from_graph(&statements.to_graph())?;
+        // Links that were exported from this repository still mean its own models, even if the
+        // import has staged a copy under another name.
+        if let Some(exported) = &origin.exported {
+            for name in exported.names(ItemKind::Model)? {
+                renamed.remove(&name);
+            }
+        }
+        let mut theirs = LinkNetwork::from_graph(&statements.to_graph())?;
         for end in theirs.links.values_mut().flat_map(|link| &mut link.ends) {
             if let Some(name) = renamed.get(&end.model) {
                 end.model.clone_from(name);
             }
         }
-        // From here on the item says these things. A second copy would soon contradict it.
-        let own = statements.triples().filter(|(_, p, _)| p.starts_with(term!(link "")));
-        for (subject, property) in own.map(|t| (t.0.clone(), t.1.to_owned())).collect::<Vec<_>>() {
-            statements.take(&subject, &property);
-        }
-        let base = origin.exported.as_ref().map(Network::if_any).transpose()?.unwrap_or_default();
+        // From now on the item `links` holds these statements. A copy would soon contradict it.
+        statements.remove_namespace(term!(link ""));
+        let base = match &origin.exported {
+            Some(exported) => LinkNetwork::at_or_empty(exported)?,
+            None => LinkNetwork::default(),
+        };
         let models = self.revision.models()?;
         let resolver = Resolver::new(&models);
-        let [mut ours, theirs, base] =
-            [Network::at(self.revision)?, theirs, base].map(|own| own.rebound(&resolver));
-        let (unmerged, disputed) = (ours.clone(), merge(&mut ours, theirs, &base));
+        let mut ours = LinkNetwork::at(self.revision)?.with_current_ends(&resolver);
+        let theirs = theirs.with_current_ends(&resolver);
+        let base = base.with_current_ends(&resolver);
+        let unmerged = ours.clone();
+        let disputed = merge(&mut ours, theirs, &base);
         if ours != unmerged {
             ours.stage(self.revision)?;
         }
@@ -63,9 +73,11 @@ impl Import<'_, '_> {
     }
 }
 
-/// Another tool knows only the standard's terms. A link that it deleted counts as rejected, and
-/// one to which it gave another type of Part 2 as a person's.
-fn follow_edits(statements: &mut Statements) {
+/// Updates the `link:` properties to match what another tool has done to the ICDD links.
+///
+/// Such a tool knows only the standard's terms. A link that it deleted becomes rejected. A link to
+/// which it gave another type of Part 2 takes that relation, and counts as manual.
+fn apply_foreign_edits(statements: &mut Statements) {
     for (node, status) in statements.pairs(term!(link "status")) {
         if status.as_str() != ElementLinkStatus::Accepted.name() {
             continue;
@@ -79,7 +91,7 @@ fn follow_edits(statements: &mut Statements) {
         let exported = RELATIONS.iter().find(|(relation, _)| Some(relation.name()) == stated);
         let found = RELATIONS.iter().find(|(_, class)| statements.is_a(&node, class));
         if found != exported {
-            let relation = found.map_or(LinkRelation::Related, |own| own.0);
+            let relation = found.map_or(LinkRelation::Related, |(relation, _)| *relation);
             statements.set(&node, term!(link "relation"), Node::text(relation.name()));
             let manual = Node::text(ElementLinkMethod::Manual.name());
             statements.set(&node, term!(link "method"), manual);
@@ -87,22 +99,29 @@ fn follow_edits(statements: &mut Statements) {
     }
 }
 
-/// `base` is what the container was exported from, and is empty if that is not known. Returns the
-/// number of links that both sides have decided differently.
-fn merge(ours: &mut Network, theirs: Network, base: &Network) -> usize {
+/// Merges `theirs` into `ours` by a three-way merge, and returns the number of links that people on
+/// both sides have decided differently. For those, our decision stays.
+///
+/// `base` holds the links of the commit that the container was exported from, and is empty if that
+/// is not known. A link of `base` that `theirs` lacks counts as rejected.
+fn merge(ours: &mut LinkNetwork, theirs: LinkNetwork, base: &LinkNetwork) -> usize {
     if theirs.on_delete != base.on_delete {
         ours.on_delete = theirs.on_delete;
     }
-    let says = |link: &Link| (link.relation, link.method, link.rejected);
+    let content = |link: &StoredLink| (link.relation, link.method, link.rejected);
     let dropped = base.links.iter().filter(|(key, _)| !theirs.links.contains_key(*key));
-    let dropped = dropped.map(|(key, link)| (key, Link { rejected: true, ..link.clone() }));
+    let dropped = dropped.map(|(key, link)| (key, StoredLink { rejected: true, ..link.clone() }));
     let mut disputed = 0;
     for (key, link) in theirs.links.iter().map(|(key, link)| (key, link.clone())).chain(dropped) {
-        let known = base.links.get(key).map(says);
+        let in_base = base.links.get(key).map(content);
+        if in_base == Some(content(&link)) {
+            continue;
+        }
         match ours.links.get(key) {
-            _ if known == Some(says(&link)) => {}
-            Some(own) if own.is_decided() && known != Some(says(own)) => {
-                disputed += usize::from(link.is_decided() && says(own) != says(&link));
+            Some(our_link) if our_link.is_decided() && in_base != Some(content(our_link)) => {
+                if link.is_decided() && content(our_link) != content(&link) {
+                    disputed += 1;
+                }
             }
             _ => ours.set(link),
         }

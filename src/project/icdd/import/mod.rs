@@ -1,19 +1,23 @@
-//! Stages a container: its files as blobs, its models and RDF as items, and its statements.
+//! Stages a container in a repository.
+//!
+//! Every file is stored as a blob, and models, rules and RDF also become items. The statements of
+//! the index file and the linksets become one more item, the *container's item*. Its bookkeeping
+//! ties each document to its blob and item, and each link end to its element.
 
 mod items;
 mod links;
-mod merging;
 mod plans;
+mod register_merge;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use self::items::{Origin, Placed};
-use super::archive::{INDEX, ONTOLOGIES};
+use self::items::{FileItem, ImportedModel, Origin};
+use super::archive::{INDEX_FILE, ONTOLOGY_FOLDER};
 use super::container::{Container, ends_by_document};
-use super::elements::{Elements, Lookup, identifier_text};
+use super::elements::{ElementFinder, Lookup, identifier_text};
 use super::finding::{Conformance, ContainerFault, Severity};
 use super::repair::{Repair, Repairs};
 use super::statements::{Node, Statements};
@@ -38,7 +42,7 @@ pub struct Imported {
     pub links: usize,
     /// How many link ends name an element of a model.
     pub resolved: usize,
-    /// How many link ends should do so, and do not.
+    /// How many link ends point into a model, but name none of its elements.
     pub unresolved: usize,
 }
 
@@ -49,48 +53,57 @@ pub(crate) fn import(
     name: &str,
     warnings: &mut Warnings,
 ) -> Result<Imported> {
-    let mut own = Warnings::new();
-    container.admit(&mut own).map_err(|error| error.in_file(&container.name))?;
+    let mut import_warnings = Warnings::new();
+    check_importable(container, &mut import_warnings)
+        .map_err(|error| error.in_file(&container.name))?;
     let imported = repo.edit(|revision| {
-        let (statements, result) = (container.statements.clone(), Imported::default());
-        Import { container, name, revision, statements, result, warnings: &mut own }.run()
+        let import = Import {
+            container,
+            name,
+            revision,
+            statements: container.statements.clone(),
+            result: Imported::default(),
+            warnings: &mut import_warnings,
+        };
+        import.run()
     })?;
-    warnings.append(own, Some(&container.name));
+    warnings.append(import_warnings, Some(&container.name));
     Ok(imported)
 }
 
-impl Container {
-    fn admit(&self, warnings: &mut Warnings) -> Result<()> {
-        let report = Conformance::new(self.check_without_models(), 0, 0);
-        let is_fatal = |kind| matches!(kind, ContainerFault::UnsafePath | ContainerFault::Syntax);
-        if let Some(finding) = report.findings.iter().find(|finding| is_fatal(finding.kind)) {
-            return Err(Error::invalid(finding.to_string())
-                .with_hint("`purlin icdd check` lists all of the container's faults."));
-        }
-        if self.statements.instances(CONTAINER).is_empty() {
-            return Err(Error::invalid("there is no index with a ct:ContainerDescription"));
-        }
-        let errors = report.findings.iter().filter(|finding| finding.severity == Severity::Error);
-        for finding in errors {
-            if matches!(finding.kind, ContainerFault::Checksum | ContainerFault::MissingFile) {
-                warnings.push(WarningKind::Notice, 0_u32, finding.to_string());
-            }
-        }
-        if !report.conforms {
-            let message = "the container does not conform; `purlin icdd check` says why";
-            warnings.push(WarningKind::Notice, 0_u32, message.to_owned());
-        }
-        Ok(())
+/// Refuses a container that cannot be imported whole, and warns of the faults of any other.
+fn check_importable(container: &Container, warnings: &mut Warnings) -> Result<()> {
+    let report = Conformance::new(container.check_without_models(), 0, 0);
+    let is_fatal = |kind| matches!(kind, ContainerFault::UnsafePath | ContainerFault::Syntax);
+    if let Some(finding) = report.findings.iter().find(|finding| is_fatal(finding.kind)) {
+        return Err(Error::invalid(finding.to_string())
+            .with_hint("`purlin icdd check` lists all of the container's faults."));
     }
+    if container.statements.instances(CONTAINER).is_empty() {
+        return Err(Error::invalid("there is no index with a ct:ContainerDescription"));
+    }
+    let errors = report.findings.iter().filter(|finding| finding.severity == Severity::Error);
+    for finding in errors {
+        if matches!(finding.kind, ContainerFault::Checksum | ContainerFault::MissingFile) {
+            warnings.push(WarningKind::Notice, 0_u32, finding.to_string());
+        }
+    }
+    if !report.conforms {
+        let message = "the container does not conform; `purlin icdd check` says why";
+        warnings.push(WarningKind::Notice, 0_u32, message.to_owned());
+    }
+    Ok(())
 }
 
-/// Whether an item holds the statements of an imported container.
+/// Returns whether the RDF item with this graph and IRI is the item of an imported container.
 pub fn is_import(graph: &Graph, iri: &str) -> bool {
     graph.instances(term!(icdd "Import")).any(|subject| graph.iri(subject) == Some(iri))
 }
 
+/// An import in progress.
 struct Import<'a, 'r> {
     container: &'a Container,
+    /// The name of the container's item.
     name: &'a str,
     revision: &'a mut Revision<'r>,
     /// What the container's item will hold.
@@ -102,26 +115,24 @@ struct Import<'a, 'r> {
 impl Import<'_, '_> {
     fn run(mut self) -> Result<Imported> {
         let iri = self.revision.iri(self.name);
-        let earlier = self.revision.item(self.name)?;
-        let earlier_graph = match &earlier {
+        let previous = self.revision.item(self.name)?;
+        let is_reserved =
+            [crate::project::plans::ITEM, crate::project::links::ITEM].contains(&self.name);
+        let previous_graph = match &previous {
             Some(Item::Graph(graph)) if is_import(graph, &iri) => graph.clone(),
-            None if ![crate::project::plans::ITEM, crate::project::links::ITEM]
-                .contains(&self.name) =>
-            {
-                Arc::default()
-            }
+            None if !is_reserved => Arc::default(),
             _ => {
                 let name = printable(self.name);
                 return Err(Error::invalid(format!("the name {name} is that of another item"))
                     .with_hint("Choose another with --as."));
             }
         };
-        self.clear_bookkeeping();
-        let origin = Origin::of(self.container, self.revision.repo, &earlier_graph);
-        let placed = self.store_files(&origin)?;
-        self.resolve(&placed);
-        self.take_plans(&origin, &placed)?;
-        self.take_links(&origin, &placed)?;
+        self.move_stated_bookkeeping_aside();
+        let origin = Origin::of(self.container, self.revision.repo, &previous_graph);
+        let file_items = self.store_files(&origin)?;
+        self.resolve_link_ends(&file_items);
+        self.import_plans(&origin, &file_items)?;
+        self.import_element_links(&origin, &file_items)?;
         for (subject, linksets) in &self.container.stated_in {
             if self.statements.about(subject).is_some() {
                 for linkset in linksets {
@@ -131,44 +142,48 @@ impl Import<'_, '_> {
         }
         self.statements.add_class(&Node::iri(&iri), term!(icdd "Import"));
         let item = Item::Graph(Arc::new(self.statements.to_graph()));
-        let status = self.revision.stage(self.name, &item.named_after(earlier.as_ref(), &iri)?)?;
-        let own = ItemState { name: self.name.to_owned(), kind: ItemKind::Rdf, status };
-        self.result.items.insert(0, own);
+        let status = self.revision.stage(self.name, &item.named_after(previous.as_ref(), &iri)?)?;
+        let container_item = ItemState { name: self.name.to_owned(), kind: ItemKind::Rdf, status };
+        self.result.items.insert(0, container_item);
         self.result.documents = self.container.documents().len();
         self.result.links = self.statements.instances(LINK).len();
         Ok(self.result)
     }
 
-    /// A container has no say in which of the repository's files and items it stands for.
-    fn clear_bookkeeping(&mut self) {
+    /// Moves aside any bookkeeping that the container itself states. Otherwise a container could
+    /// claim files and items of the repository that it did not bring.
+    fn move_stated_bookkeeping_aside(&mut self) {
         let mut repair = Repair { statements: &mut self.statements, done: &mut Repairs::default() };
         for property in BOOKKEEPING {
             for (subject, _) in repair.statements.pairs(property) {
-                repair.keep_from(&subject, property, 0);
+                repair.move_aside(&subject, property);
             }
         }
     }
 
-    /// Returns the item of each document that has one.
-    fn store_files(&mut self, origin: &Origin) -> Result<BTreeMap<Node, Placed>> {
+    /// Stores every file as a blob, and stages those that become items. Returns the item of each
+    /// document that has one.
+    fn store_files(&mut self, origin: &Origin) -> Result<BTreeMap<Node, FileItem>> {
         let container = self.container;
+        // The documents and linksets that name each file. An unlisted file stands for itself.
         let mut owners = BTreeMap::<String, Vec<Node>>::new();
         for (node, path) in container.document_files().into_iter().chain(container.linksets.clone())
         {
             owners.entry(path).or_default().push(node);
         }
-        let mut placed = BTreeMap::new();
+        let mut file_items = BTreeMap::new();
         for (path, file) in &container.archive.files {
             let nodes = owners.remove(path);
             let nodes = nodes.unwrap_or_else(|| vec![Node::iri(container.file_iri(path))]);
             let blob = self.revision.repo.put_blob(&file.bytes)?;
             let stays_a_file = |node: &Node| {
                 container.linksets.contains_key(node)
-                    || self.statements.is_a(node, ENCRYPTED)
-                    || self.statements.holds(node, term!(icdd "derived"))
+                    || self.statements.is_a(node, ENCRYPTED_DOCUMENT)
+                    || self.statements.is_true(node, term!(icdd "derived"))
             };
-            let is_item =
-                path != INDEX && !path.starts_with(ONTOLOGIES) && !nodes.iter().any(stays_a_file);
+            let is_item = path != INDEX_FILE
+                && !path.starts_with(ONTOLOGY_FOLDER)
+                && !nodes.iter().any(stays_a_file);
             let item = if is_item { self.stage_file(path, &nodes[0], origin)? } else { None };
             for node in nodes {
                 self.statements.add(&node, term!(icdd "path"), Node::text(path));
@@ -179,23 +194,28 @@ impl Import<'_, '_> {
                 if let Some(digest) = &item.digest {
                     self.statements.add(&node, term!(icdd "digest"), Node::text(digest));
                 }
-                placed.insert(node, item.clone());
+                file_items.insert(node, item.clone());
             }
         }
-        Ok(placed)
+        Ok(file_items)
     }
 
-    /// Ties each link end to the element of the repository's model that it names.
-    fn resolve(&mut self, placed: &BTreeMap<Node, Placed>) {
+    /// Ties each link end to the element that it names in the repository's model, or marks it as
+    /// unresolved.
+    fn resolve_link_ends(&mut self, file_items: &BTreeMap<Node, FileItem>) {
         for (document, ends) in ends_by_document(&self.statements) {
-            let Some(Placed { name, model: Some((file, item)), .. }) = placed.get(&document) else {
+            let Some(FileItem { name, model: Some(model), .. }) = file_items.get(&document) else {
                 continue;
             };
-            let names = match Arc::ptr_eq(file, &item.model) {
-                true => item.names.clone(),
-                false => match_models(&item.model, Some(&item.names), file).new.names,
+            let ImportedModel { in_file, in_item } = model;
+            // Identifiers refer to the file, so its entities need the names that the item has.
+            let names = if Arc::ptr_eq(in_file, &in_item.model) {
+                in_item.names.clone()
+            } else {
+                match_models(&in_item.model, Some(&in_item.names), in_file).new.names
             };
-            let (elements, iri) = (Elements::of(file), self.revision.iri(name));
+            let elements = ElementFinder::of(in_file);
+            let iri = self.revision.iri(name);
             let mut missing = Vec::new();
             for end in ends {
                 let lookup = elements.find(&self.statements, &end);
@@ -205,7 +225,7 @@ impl Import<'_, '_> {
                     self.statements.take(&end, term!(icdd "unresolved"));
                     self.result.resolved += 1;
                 } else if lookup == Some(Lookup::Missing) {
-                    self.statements.set(&end, term!(icdd "unresolved"), Node::yes());
+                    self.statements.set(&end, term!(icdd "unresolved"), Node::true_literal());
                     missing.push(excerpt(identifier_text(&self.statements, &end)));
                 }
             }
@@ -219,10 +239,12 @@ impl Import<'_, '_> {
         }
     }
 
-    /// Lists an RDF item that Purlin keeps under a fixed name.
+    /// Adds the plan register or the element links to the result, with their status against `HEAD`.
     fn report_item(&mut self, name: &str) -> Result<()> {
-        let committed = self.revision.commit()?.map(|head| self.revision.repo.revision(&head.id));
-        let before = committed.transpose()?.map_or(Ok(None), |head| head.digest(name))?;
+        let before = match self.revision.commit()? {
+            Some(head) => self.revision.repo.revision(&head.id)?.digest(name)?,
+            None => None,
+        };
         let has_changed = before != self.revision.digest(name)?;
         let status = has_changed.then(|| ItemStatus::of(before.is_some(), true));
         self.result.items.push(ItemState { name: name.to_owned(), kind: ItemKind::Rdf, status });

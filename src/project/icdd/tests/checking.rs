@@ -33,9 +33,10 @@ fn faults_of_layout_are_reported_and_the_content_is_still_read() {
         assert_eq!(errors(&files), [Layout], "{:?}", files.0.keys());
         assert_eq!(files.read().check().links, 1);
     }
-    let littered = sound.with("__MACOSX/._Index.rdf", "x").with("Payload documents/more.txt", "x");
-    assert_eq!(kinds(&littered, Severity::Warning), [Layout, UnlistedFile]);
-    assert_eq!(errors(&littered), []);
+    let with_extra_files =
+        sound.with("__MACOSX/._Index.rdf", "x").with("Payload documents/more.txt", "x");
+    assert_eq!(kinds(&with_extra_files, Severity::Warning), [Layout, UnlistedFile]);
+    assert_eq!(errors(&with_extra_files), []);
 }
 
 #[test]

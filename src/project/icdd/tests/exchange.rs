@@ -40,7 +40,8 @@ fn an_export_keeps_every_file_and_statement_of_an_import() {
     }
     assert!(out.text("Payload triples/unlisted.rdf").contains(SLAB));
     assert!(!out.text("Payload triples/links.rdf").contains(SLAB));
-    let (statements, tasks) = (out.read().statements, Node::iri("urn:x:tasks"));
+    let statements = out.read().statements;
+    let tasks = Node::iri("urn:x:tasks");
     for (property, value) in [
         ("urn:x:owner", "Ann"),
         (term!(kept "type"), "urn:x:Schedule"),
@@ -49,7 +50,7 @@ fn an_export_keeps_every_file_and_statement_of_an_import() {
     ] {
         assert_eq!(statements.text(&tasks, property), Some(value));
     }
-    assert!(statements.holds(&Node::iri("urn:x:c"), term!(kept "isModified")));
+    assert!(statements.is_true(&Node::iri("urn:x:c"), term!(kept "isModified")));
     assert!(project.has_warned("marked icdd:unresolved") && project.has_warned("ct:isModified"));
 }
 
@@ -111,7 +112,7 @@ fn an_unrelated_item_keeps_its_name_and_two_deliveries_keep_their_files() {
 }
 
 #[test]
-fn going_round_piles_nothing_up_and_undoes_nothing() {
+fn round_trips_neither_duplicate_documents_nor_undo_commits() {
     let mut project = Project::new(None);
     project.add("house", HOUSE);
     project.add("view", include_str!("../../../../data/view.mvdxml"));
@@ -190,8 +191,11 @@ fn decomposed_accents_name_the_same_files() {
 
 #[test]
 fn an_export_has_no_name_that_windows_keeps_for_itself() {
-    let (mut project, names) = (Project::new(None), ["Aux", "aux", "com1", "common", "nul.x"]);
-    names.iter().for_each(|name| project.add(name, "<urn:a> <urn:b> 1 ."));
+    let mut project = Project::new(None);
+    let names = ["Aux", "aux", "com1", "common", "nul.x"];
+    for name in names {
+        project.add(name, "<urn:a> <urn:b> 1 .");
+    }
     let files = project.export();
     let paths = files.0.keys().filter_map(|path| path.strip_prefix("Payload documents/Data/"));
     assert_eq!(

@@ -13,7 +13,7 @@ impl Project {
     fn element_links(&self) -> Vec<String> {
         let line = |link: crate::ElementLink| {
             let [a, b] =
-                link.elements.map(|own| own.model + ":" + own.global_id.trim_start_matches('0'));
+                link.elements.map(|end| end.model + ":" + end.global_id.trim_start_matches('0'));
             format!("{a} {b} {} {} {}", link.relation, link.method, link.status)
         };
         self.repository.links().list(None).unwrap().into_iter().map(line).collect()
@@ -21,7 +21,7 @@ impl Project {
 }
 
 /// Derived and manual links, a rejected one and an orphan.
-fn coordinated() -> Project {
+fn project_with_element_links() -> Project {
     let mut project = Project::new(None);
     project.add("a", &room(&[]));
     project.add("b c", &room(&[("", "#90=IFCBEAM('000000000000000000Beam',$,$,$,$,$,$,$,$);")]));
@@ -39,8 +39,9 @@ fn coordinated() -> Project {
 
 #[test]
 fn links_between_models_travel_with_their_decisions() {
-    let mut sender = coordinated();
-    let (files, mut receiver) = (sender.export(), Project::new(Some("https://example.org/p/")));
+    let mut sender = project_with_element_links();
+    let files = sender.export();
+    let mut receiver = Project::new(Some("https://example.org/p/"));
     let identical = "SELECT ?link { ?link a els:IsIdenticalTo }";
     receiver.import(&files, "delivery");
     assert_eq!(receiver.rows(identical).len(), 5);
@@ -57,14 +58,14 @@ fn links_between_models_travel_with_their_decisions() {
 
 #[test]
 fn what_another_tool_did_to_the_linkset_comes_back() {
-    let mut project = coordinated();
+    let mut project = project_with_element_links();
     let mut files = project.export();
     let mut linkset = Statements::of(
         &crate::model::syntax::rdf::read_xml(files.text(LINKSET), "urn:x:").unwrap().union(),
     );
     let [wall, door] =
         [WALL, DOOR].map(|id| Node::iri(format!("urn:purlin:icdd:links/a/{id}/b%20c/{id}")));
-    linkset.forget(&door);
+    linkset.remove_subject(&door);
     linkset.remove(&wall, TYPE, &Node::iri(term!(els "IsIdenticalTo")));
     linkset.add_class(&wall, term!(els "ConflictsWith"));
     files.0.insert(LINKSET.to_owned(), linkset.write(oxigraph::io::RdfFormat::RdfXml).unwrap());

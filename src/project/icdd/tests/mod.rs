@@ -29,7 +29,7 @@ fn model() -> String {
     step_file("IFC4", &records)
 }
 
-const INDEX: &str = r#"
+const INDEX_STATEMENTS: &str = r#"
 :c a ct:ContainerDescription, owl:Ontology ; ct:conformanceIndicator "ICDD-Part1-Container" ;
    owl:imports <https://standards.iso.org/iso/21597/-1/ed-1/en/Container> ;
    ct:publishedBy :office ; ct:containsDocument :model, :tasks ; ct:containsLinkset :links .
@@ -61,7 +61,7 @@ impl Files {
     /// A conformant container, with more statements in its index and its linkset.
     fn new(index: &str, links: &str) -> Self {
         Self(BTreeMap::new())
-            .with("Index.rdf", xml(&format!("{INDEX} {index}")))
+            .with("Index.rdf", xml(&format!("{INDEX_STATEMENTS} {index}")))
             .with("Ontology resources/", "")
             .with("Payload documents/model.ifc", model())
             .with("Payload documents/tasks.txt", "abc")
@@ -148,7 +148,8 @@ impl Project {
     }
 
     fn rows(&self, query: &str) -> Vec<String> {
-        let (query, mut csv) = (Query::parse(query).unwrap(), Vec::new());
+        let query = Query::parse(query).unwrap();
+        let mut csv = Vec::new();
         let dataset = self.repository.graphs_for(None, Loading::default(), Some(&query)).unwrap();
         dataset.query(&query).unwrap().write(ResultFormat::Csv, &mut csv).unwrap();
         String::from_utf8(csv).unwrap().lines().skip(1).map(str::to_owned).collect()

@@ -1,6 +1,6 @@
 use super::*;
 use crate::project::icdd::statements::Node;
-use crate::project::icdd::vocabulary::{ENDS, FROM, LINK, TO, term};
+use crate::project::icdd::vocabulary::{HAS_END, HAS_FROM_END, HAS_TO_END, LINK, term};
 use crate::project::plans::{
     LinkKey, LinkMethod, LinkState, LinkStatus, Plan, PlanFile, PlanVersion, Register,
 };
@@ -30,7 +30,7 @@ impl Project {
 }
 
 /// Plans with stored files, a URL and no file, and a link of each status.
-fn planned() -> Project {
+fn project_with_plans() -> Project {
     let mut project = Project::new(None);
     project.add("model", &model());
     let version = |index: &str, location: &str, content: Option<&str>| {
@@ -38,7 +38,8 @@ fn planned() -> Project {
             content.map(|c| project.repository.repo.put_blob(c.as_bytes()).unwrap().checksum());
         let file = Some(PlanFile { location: location.to_owned(), checksum })
             .filter(|_| !location.is_empty());
-        let (index, date) = (index.to_owned(), Some("2024-05-06".to_owned()));
+        let index = index.to_owned();
+        let date = Some("2024-05-06".to_owned());
         PlanVersion {
             index,
             date,
@@ -77,7 +78,7 @@ fn planned() -> Project {
 
 #[test]
 fn a_register_survives_the_way_into_another_repository() {
-    let mut project = planned();
+    let mut project = project_with_plans();
     let out = project.export();
     assert_eq!(out.read().check().links, 2);
     assert_eq!(out.text("Payload documents/Plans/s.pdf"), "new");
@@ -105,19 +106,20 @@ fn edited(out: Files, removes_properties: bool) -> Files {
     );
     for link in links.instances(LINK) {
         if links.text(&link, term!(plan "globalId")) == Some(WALL) {
-            let mut description = links.forget(&link);
+            let mut description = links.remove_subject(&link);
             description
                 .retain(|property, _| !removes_properties && property.starts_with(term!(plan "")));
-            links.describe(&link, description);
+            links.add_description(&link, description);
             continue;
         }
-        let [model, plan] = [FROM, TO].map(|side| links.value(&link, side).unwrap().clone());
+        let [model, plan] =
+            [HAS_FROM_END, HAS_TO_END].map(|side| links.value(&link, side).unwrap().clone());
         let model = links.text(&model, term!(ls "hasDocument")).unwrap();
         let identifier = by_string(BEAM);
         links.extend(Statements::of(&turtle(&format!(
             ":new a ls:BinaryLink ; ls:hasLinkElement [ a ls:LinkElement ; ls:hasDocument <{model}> ; ls:hasIdentifier [ {identifier} ] ] ."
         ))));
-        links.add(&Node::iri("urn:x:new"), ENDS, plan);
+        links.add(&Node::iri("urn:x:new"), HAS_END, plan);
     }
     out.with(LINKSET, links.write(RdfFormat::RdfXml).unwrap())
 }
@@ -125,7 +127,7 @@ fn edited(out: Files, removes_properties: bool) -> Files {
 #[test]
 fn links_that_another_tool_removes_or_adds_reach_the_register() {
     for removes_properties in [true, false] {
-        let mut origin = planned();
+        let mut origin = project_with_plans();
         let files = edited(origin.export(), removes_properties);
         for mut project in [origin, Project::new(None)] {
             project.import(&files, "returned");
@@ -140,7 +142,7 @@ fn links_that_another_tool_removes_or_adds_reach_the_register() {
 
 #[test]
 fn what_happened_here_since_the_export_stays() {
-    let mut project = planned();
+    let mut project = project_with_plans();
     let files = edited(project.export(), true);
     let [wall, slab] = [project.key("S/1 <ä>", WALL), project.key("B-2", SLAB)];
     project.edit(|register| {
@@ -161,7 +163,7 @@ fn a_stale_plan_stays_so_until_a_new_index() {
         let plans = project.repository.plans().stale().unwrap();
         Vec::from_iter(plans.into_iter().map(|plan| (plan.plan, plan.arrived_stale)))
     };
-    let mut project = planned();
+    let mut project = project_with_plans();
     project.add("model", &model().replace("'Slab'", "'Thicker'"));
     let out = project.export();
     assert!(project.has_warned("1 stale plan exported, and marked so: B-2"));
@@ -169,7 +171,8 @@ fn a_stale_plan_stays_so_until_a_new_index() {
     project.import(&out, "returned");
     assert_eq!(stale(&project), [("B-2".to_owned(), false)]);
 
-    let (mut other, mut third) = (Project::new(None), Project::new(None));
+    let mut other = Project::new(None);
+    let mut third = Project::new(None);
     other.import(&out, "delivery");
     third.import(&other.export(), "passed-on");
     assert_eq!([stale(&other), stale(&third)].concat(), vec![("B-2".to_owned(), true); 2]);
@@ -180,8 +183,10 @@ fn a_stale_plan_stays_so_until_a_new_index() {
 
 #[test]
 fn a_file_that_shrinks_beyond_the_limit_on_expansion_gives_a_readable_container() {
-    let (mut project, folder) = (Project::new(None), tempfile::tempdir().unwrap());
-    let (path, size) = (folder.path().join("S-1_a.tif"), 65 << 20);
+    let mut project = Project::new(None);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("S-1_a.tif");
+    let size = 65 << 20;
     std::fs::write(&path, vec![0xFF; size]).unwrap();
     project.repository.plans().add(&[path], &crate::Indexer::new(), &mut project.warnings).unwrap();
     project.commit();

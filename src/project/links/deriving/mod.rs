@@ -1,4 +1,7 @@
-//! Proposes links for each pair of models.
+//! Derives links for each pair of models.
+//!
+//! Counterparts are found by greedy matching: first by shared GlobalIds, then among storeys, then by
+//! bounding boxes, with the best candidates first. Any other overlap gives an `overlaps` link.
 
 mod boxes;
 mod storeys;
@@ -8,8 +11,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::deciding::no_such_model;
-use super::network::{End, Link, Network};
+use super::network::{LinkEnd, LinkNetwork, StoredLink};
+use super::selector::no_such_model;
 use super::{ElementLinkMethod as Method, ElementLinkStatus, ElementLinks, LinkRelation};
 use crate::history::repo::{Models, Resolver};
 use crate::model::entities::EntityId;
@@ -37,30 +40,34 @@ pub struct DerivedLinks {
     pub removed: usize,
 }
 
-/// One model of a pair.
-struct Side<'a> {
+/// A model with its item's name and its meshes.
+struct MeshedModel<'a> {
     name: &'a str,
     named: &'a NamedModel,
     geometry: Geometry,
 }
 
-/// An element of each side.
-type Pair = [EntityId; 2];
+/// An element of the first model and one of the second.
+type ElementPair = [EntityId; 2];
 
-/// Gives each element at most one counterpart in the other model, in the order of asking.
+/// A one-to-one matching between the elements of two models, in which the first claim wins.
 #[derive(Default)]
 struct Counterparts {
+    /// For each model, the elements that have a counterpart.
     taken: [FxHashSet<EntityId>; 2],
-    /// The pairs whose links stay as they are.
-    settled: FxHashSet<Pair>,
+    /// The pairs whose existing links stay as they are, and which therefore cannot be claimed.
+    settled: FxHashSet<ElementPair>,
 }
 
 impl Counterparts {
-    fn take(&mut self, pair: Pair) {
-        self.taken.iter_mut().zip(pair).for_each(|(taken, id)| _ = taken.insert(id));
+    /// Records that both elements have a counterpart.
+    fn take(&mut self, [first, second]: ElementPair) {
+        self.taken[0].insert(first);
+        self.taken[1].insert(second);
     }
 
-    fn claim(&mut self, pair: Pair) -> bool {
+    /// Makes two elements counterparts if both are still free, and returns whether they were.
+    fn claim(&mut self, pair: ElementPair) -> bool {
         let is_free = self.taken.iter().zip(pair).all(|(taken, id)| !taken.contains(&id))
             && !self.settled.contains(&pair);
         if is_free {
@@ -71,14 +78,18 @@ impl Counterparts {
 }
 
 impl ElementLinks<'_> {
-    /// Links the named models, or with no names all, by shared GlobalIds, storeys and bounding
-    /// boxes. It replaces what it derived before, and keeps orphans and what a person decided.
+    /// Links the elements of the named models by shared GlobalIds, storeys and bounding boxes. With
+    /// no names, it links all models.
+    ///
+    /// Links that were derived from storeys and boxes are replaced. Orphans, links by GlobalId and
+    /// what a person decided are kept.
     pub fn derive(&self, names: &[String], warnings: &mut Warnings) -> Result<DerivedLinks> {
         self.edit(|network, models| {
-            let (sides, resolver) = (sides(names, models, warnings)?, Resolver::new(models));
+            let meshed = mesh_models(names, models, warnings)?;
+            let resolver = Resolver::new(models);
             let before: BTreeSet<_> = network.links.keys().cloned().collect();
-            for (position, first) in sides.iter().enumerate() {
-                for second in &sides[position + 1..] {
+            for (position, first) in meshed.iter().enumerate() {
+                for second in &meshed[position + 1..] {
                     derive_pair([first, second], network, &resolver, warnings);
                 }
             }
@@ -102,12 +113,12 @@ impl ElementLinks<'_> {
     }
 }
 
-/// The chosen models, by name, with their meshes.
-fn sides<'a>(
+/// Meshes the named models, or with no names all, and returns them in the order of their names.
+fn mesh_models<'a>(
     names: &[String],
     models: &'a Models,
     warnings: &mut Warnings,
-) -> Result<Vec<Side<'a>>> {
+) -> Result<Vec<MeshedModel<'a>>> {
     if let Some(unknown) = names.iter().find(|name| !models.contains_key(*name)) {
         return Err(no_such_model(unknown, models));
     }
@@ -116,10 +127,11 @@ fn sides<'a>(
         return Err(Error::invalid("links need at least two models")
             .with_hint("`purlin add FILE` stages another."));
     }
-    let side = |(name, named): (&'a String, &'a NamedModel)| {
+    let mut meshed = Vec::new();
+    for (name, named) in chosen {
         let geometry = Geometry::of(named).map_err(|error| error.in_file(name))?;
-        let is_linked = boxes::takes_part(&named.model);
-        let unmeshed: Vec<_> = geometry.unmeshed.iter().filter(|id| is_linked(id)).collect();
+        let is_compared = boxes::compared_elements(&named.model);
+        let unmeshed: Vec<_> = geometry.unmeshed.iter().filter(|id| is_compared(id)).collect();
         if let Some(first) = unmeshed.first() {
             let message = format!(
                 "no boxes are compared for {} that could not be meshed, such as {} {}",
@@ -129,58 +141,72 @@ fn sides<'a>(
             );
             warnings.push_about(name, WarningKind::Notice, message);
         }
-        Ok(Side { name, named, geometry })
-    };
-    chosen.map(side).collect()
+        meshed.push(MeshedModel { name, named, geometry });
+    }
+    Ok(meshed)
 }
 
+/// Derives the links between two models anew.
 fn derive_pair(
-    sides: [&Side; 2],
-    network: &mut Network,
+    meshed: [&MeshedModel; 2],
+    network: &mut LinkNetwork,
     resolver: &Resolver,
     warnings: &mut Warnings,
 ) {
-    let mut counterparts = withdraw(sides, network, resolver);
+    let mut counterparts = remove_derivable_links(meshed, network, resolver);
     let mut found = Vec::new();
-    let model = &sides[0].named.model;
+    let model = &meshed[0].named.model;
     for (global_id, id) in model.objects().filter(|(_, id)| !model.is_a(*id, "IfcTypeObject")) {
         // A GlobalId that a model repeats does not say which element is meant.
-        if let [[_], [other]] = sides.map(|side| resolver.with_global_id(side.name, global_id))
+        if let [[_], [other]] =
+            meshed.map(|meshed_model| resolver.with_global_id(meshed_model.name, global_id))
             && counterparts.claim([id, *other])
         {
             found.push(([id, *other], LinkRelation::Identical, Method::GlobalId));
         }
     }
-    for pair in storeys::alike(sides).into_iter().filter(|pair| counterparts.claim(*pair)) {
-        found.push((pair, LinkRelation::Identical, Method::Storey));
+    for pair in storeys::matching_pairs(meshed) {
+        if counterparts.claim(pair) {
+            found.push((pair, LinkRelation::Identical, Method::Storey));
+        }
     }
-    for overlap in boxes::overlaps(sides, warnings) {
+    for overlap in boxes::overlaps(meshed, warnings) {
         let is_same = overlap.is_alike && counterparts.claim(overlap.pair);
         let relation = if is_same { LinkRelation::Identical } else { LinkRelation::Overlaps };
         found.push((overlap.pair, relation, Method::Geometry));
     }
     for (pair, relation, method) in found {
-        let ends = [0, 1].map(|at| End::new(sides[at].name, sides[at].named, pair[at]));
-        network.offer(Link::new(ends, relation, method));
+        let ends = [0, 1].map(|at| LinkEnd::new(meshed[at].name, meshed[at].named, pair[at]));
+        network.add_if_absent(StoredLink::new(ends, relation, method));
     }
 }
 
-/// Takes out the pair's links that can be derived anew.
-fn withdraw(sides: [&Side; 2], network: &mut Network, resolver: &Resolver) -> Counterparts {
+/// Removes those links between two models that can be derived anew, and returns the matching that
+/// the remaining links give.
+fn remove_derivable_links(
+    meshed: [&MeshedModel; 2],
+    network: &mut LinkNetwork,
+    resolver: &Resolver,
+) -> Counterparts {
     let mut counterparts = Counterparts::default();
     network.links.retain(|_, link| {
-        let is_ours = link.ends.iter().zip(sides).all(|(end, side)| end.model == side.name);
-        let found = link.ends.each_ref().map(|end| end.find(resolver).filter(|_| is_ours));
+        let joins_these_models =
+            link.ends.iter().zip(meshed).all(|(end, meshed_model)| end.model == meshed_model.name);
+        if !joins_these_models {
+            return true;
+        }
+        let found = link.ends.each_ref().map(|end| end.find(resolver));
+        // An orphan stays, so that it holds again if its element returns.
         let [Some((_, first)), Some((_, second))] = found else { return true };
         let pair = [first, second];
-        let is_unmeshed = sides
+        let is_unmeshed = meshed
             .iter()
             .zip(pair)
-            .any(|(side, id)| side.geometry.unmeshed.binary_search(&id).is_ok());
+            .any(|(meshed_model, id)| meshed_model.geometry.unmeshed.binary_search(&id).is_ok());
         // Neither a renewed GlobalId nor a failed mesh is evidence against a link.
         let stays = link.is_decided()
             || link.method == Method::GlobalId
-            || link.method == Method::Geometry && is_unmeshed;
+            || (link.method == Method::Geometry && is_unmeshed);
         if stays {
             counterparts.settled.insert(pair);
             if !link.rejected && link.relation == LinkRelation::Identical {

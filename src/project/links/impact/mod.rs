@@ -1,14 +1,17 @@
-//! What a commit affects, as the queries `impact-elements`, `impact-plans` and `impact-rules` say.
+//! Works out what a commit affects.
+//!
+//! The built-in queries `impact-elements`, `impact-plans` and `impact-rules` give the answers, from
+//! the graphs that `graphs` prepares. This module groups their rows into an [`Impact`].
 
-mod facts;
+mod graphs;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use self::facts::Facts;
-pub use self::facts::add_facts;
-use super::network::End;
+use self::graphs::ImpactGraphs;
+pub use self::graphs::add_impact_graphs;
+use super::network::LinkEnd;
 use super::{LinkRelation, LinkedElement};
 use crate::graph::sparql::{GraphSet, Loading, Row};
 use crate::history::model_diff::Effect;
@@ -21,7 +24,7 @@ use crate::support::error::Result;
 pub struct Impact {
     /// The commit's id.
     pub commit: String,
-    /// The elements of other models, counterparts before neighbours.
+    /// The affected elements of other models, with the most closely related first.
     pub elements: Vec<AffectedElement>,
     /// The plans that show a changed element, by number.
     pub plans: Vec<AffectedPlan>,
@@ -35,7 +38,7 @@ pub struct Impact {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct AffectedElement {
-    /// Which it is.
+    /// The element.
     #[serde(flatten)]
     pub element: LinkedElement,
     /// The closest of its relations to changed elements.
@@ -75,58 +78,63 @@ pub struct AffectedRule {
 #[serde(rename_all = "camelCase")]
 #[non_exhaustive]
 pub struct AffectedVerdict {
-    /// The element that it is about, or `None` for the whole model.
+    /// The IRI of the element that the verdict is about, or `None` for the whole model.
     pub iri: Option<String>,
     /// Its GlobalId, if it has one.
     pub global_id: Option<String>,
-    /// `None` if the rule did not apply to it.
+    /// The verdict before the commit, or `None` if the rule did not apply.
     pub before: Option<String>,
-    /// `None` if the rule no longer applies to it.
+    /// The verdict after the commit, or `None` if the rule no longer applies.
     pub after: Option<String>,
     /// Why it fails now, or else why it failed.
     pub reason: Option<String>,
 }
 
 impl Impact {
-    /// Whether the commit affects no element of another model, no plan and no rule.
+    /// Returns whether the commit affects no element of another model, no plan and no rule.
     pub fn is_empty(&self) -> bool {
         self.elements.is_empty() && self.plans.is_empty() && self.rules.is_empty()
     }
 
-    /// The impact of all that differs between two revisions. `old` defaults to the parent of `new`.
+    /// Returns the impact of all that differs between two revisions. `old` defaults to the first
+    /// parent of `new`.
     pub(crate) fn between(repo: &Repo, old: Option<&str>, new: &str) -> Result<Self> {
         let commit = repo.find_commit(new)?.id;
         let after = repo.revision(&commit)?;
         let before = old.map_or_else(|| after.parent(), |old| repo.revision(old))?;
-        let mut facts = Facts::of(before, &after, false)?;
+        let mut graphs = ImpactGraphs::of(before, &after, false)?;
         let mut dataset = GraphSet::with_loading(Loading::Mount)?;
-        facts.add_to(&mut dataset)?;
-        let mut causes = Causes { facts: &facts, positions: BTreeMap::new(), changes: Vec::new() };
+        graphs.add_to(&mut dataset)?;
+        let mut changes =
+            ChangeList { graphs: &graphs, positions: BTreeMap::new(), changes: Vec::new() };
         Ok(Impact {
             commit,
-            elements: elements(&dataset, &mut causes)?,
-            plans: plans(&dataset, &mut causes)?,
-            rules: rules(&dataset, &facts)?,
-            changes: causes.changes,
+            elements: elements(&dataset, &mut changes)?,
+            plans: plans(&dataset, &mut changes)?,
+            rules: rules(&dataset, &graphs)?,
+            changes: changes.changes,
         })
     }
 }
 
-/// Lists each change once, however much it affects.
-struct Causes<'a> {
-    facts: &'a Facts<'a>,
+/// Builds [`Impact::changes`], in which each change appears once, however much it affects.
+struct ChangeList<'a> {
+    graphs: &'a ImpactGraphs<'a>,
+    /// The position in `changes` of each change, by its IRI.
     positions: BTreeMap<String, usize>,
     changes: Vec<Effect>,
 }
 
-impl Causes<'_> {
+impl ChangeList<'_> {
+    /// Appends the position of a row's change to `causes`, and lists the change if it is new.
     fn add(&mut self, row: &Row, causes: &mut Vec<usize>) {
         let iri = row.text("change");
         let Ok(number) = last_segment(iri).parse() else { return };
-        causes.push(*self.positions.entry(iri.to_owned()).or_insert_with(|| {
-            self.changes.push(self.facts.effects.get(number).clone());
+        let position = *self.positions.entry(iri.to_owned()).or_insert_with(|| {
+            self.changes.push(self.graphs.effects.get(number).clone());
             self.changes.len() - 1
-        }));
+        });
+        causes.push(position);
     }
 }
 
@@ -134,45 +142,56 @@ fn last_segment(iri: &str) -> &str {
     iri.rsplit('/').next().unwrap_or_default()
 }
 
+/// Returns a variable's text, or `None` if it is unbound or empty.
 fn optional(row: &Row, variable: &str) -> Option<String> {
     Some(row.text(variable).to_owned()).filter(|text| !text.is_empty())
 }
 
-fn elements(dataset: &GraphSet, causes: &mut Causes) -> Result<Vec<AffectedElement>> {
-    let Facts { before, after, .. } = causes.facts;
-    let (old, new) = (Resolver::new(&before.models), Resolver::new(&after.models));
-    let (mut found, mut places, mut seen) = (Vec::new(), BTreeMap::new(), BTreeSet::new());
+/// Groups the rows of `impact-elements` by element. The query gives the closest relations first,
+/// so an element's first row has its relation.
+fn elements(dataset: &GraphSet, changes: &mut ChangeList) -> Result<Vec<AffectedElement>> {
+    let ImpactGraphs { before, after, .. } = changes.graphs;
+    let old = Resolver::new(&before.models);
+    let new = Resolver::new(&after.models);
+    let mut found = Vec::new();
+    let mut positions = BTreeMap::new();
+    let mut seen = BTreeSet::new();
     for row in dataset.rows("impact-elements")? {
         let row = row?;
-        let (iri, relation) = (row.text("element"), row.text("relation").parse()?);
-        let place = *places.entry(iri.to_owned()).or_insert_with(|| {
-            let [model, element, global_id] =
-                [row.text("model"), last_segment(iri), row.text("globalId")].map(str::to_owned);
-            let end = End { model, element, global_id };
+        let iri = row.text("element");
+        let relation = row.text("relation").parse()?;
+        let position = *positions.entry(iri.to_owned()).or_insert_with(|| {
+            let end = LinkEnd {
+                model: row.text("model").to_owned(),
+                element: last_segment(iri).to_owned(),
+                global_id: row.text("globalId").to_owned(),
+            };
             let resolver = if end.find(&new).is_some() { &new } else { &old };
             let element = LinkedElement::of(&end, &after.revision, resolver);
             found.push(AffectedElement { element, relation, causes: Vec::new() });
             found.len() - 1
         });
-        if seen.insert((place, row.text("change").to_owned())) {
-            causes.add(&row, &mut found[place].causes);
+        if seen.insert((position, row.text("change").to_owned())) {
+            changes.add(&row, &mut found[position].causes);
         }
     }
     Ok(found)
 }
 
-fn plans(dataset: &GraphSet, causes: &mut Causes) -> Result<Vec<AffectedPlan>> {
+/// Groups the rows of `impact-plans` by plan.
+fn plans(dataset: &GraphSet, changes: &mut ChangeList) -> Result<Vec<AffectedPlan>> {
     let mut found = BTreeMap::<String, Vec<usize>>::new();
     for row in dataset.rows("impact-plans")? {
         let row = row?;
-        causes.add(&row, found.entry(row.text("plan").to_owned()).or_default());
+        changes.add(&row, found.entry(row.text("plan").to_owned()).or_default());
     }
     Ok(found.into_iter().map(|(plan, causes)| AffectedPlan { plan, causes }).collect())
 }
 
-fn rules(dataset: &GraphSet, facts: &Facts) -> Result<Vec<AffectedRule>> {
+/// Groups the rows of `impact-rules` by model and rule.
+fn rules(dataset: &GraphSet, graphs: &ImpactGraphs) -> Result<Vec<AffectedRule>> {
     let mut items = BTreeMap::new();
-    for revision in [&facts.before.revision, &facts.after.revision] {
+    for revision in [&graphs.before.revision, &graphs.after.revision] {
         for name in [revision.names(ItemKind::Model)?, revision.names(ItemKind::Rules)?].concat() {
             items.insert(revision.iri(&name), name);
         }
@@ -189,9 +208,13 @@ fn rules(dataset: &GraphSet, facts: &Facts) -> Result<Vec<AffectedRule>> {
             iri: optional(&row, "rule"),
             verdicts: Vec::new(),
         });
-        let [iri, global_id, before, after, reason] =
-            ["element", "globalId", "before", "after", "reason"].map(|own| optional(&row, own));
-        rule.verdicts.push(AffectedVerdict { iri, global_id, before, after, reason });
+        rule.verdicts.push(AffectedVerdict {
+            iri: optional(&row, "element"),
+            global_id: optional(&row, "globalId"),
+            before: optional(&row, "before"),
+            after: optional(&row, "after"),
+            reason: optional(&row, "reason"),
+        });
     }
     Ok(found.into_values().collect())
 }

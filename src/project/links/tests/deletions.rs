@@ -2,60 +2,61 @@ use super::*;
 use crate::project::links::OnDelete;
 use crate::{Choices, LinkRelation};
 
-impl Site {
+impl TwoModels {
     fn refusing() -> Self {
-        let site = Self::linked();
-        site.repository.links().set_on_delete(OnDelete::Refuse).unwrap();
-        site.commit().unwrap();
-        site
+        let project = Self::linked();
+        project.repository.links().set_on_delete(OnDelete::Refuse).unwrap();
+        project.commit().unwrap();
+        project
     }
 
     fn merge(&self, branch: &str) -> Result<()> {
-        let (choices, mut warnings) = (Choices::default(), Warnings::new());
+        let choices = Choices::default();
+        let mut warnings = Warnings::new();
         self.repository.merge(branch, None, Some("Tester"), &choices, &mut warnings).map(drop)
     }
 }
 
 #[test]
 fn by_default_a_deletion_warns_once_and_leaves_orphans() {
-    let site = Site::linked();
-    site.stage("str", &structure(&STRUCTURE[1..]));
+    let project = TwoModels::linked();
+    project.stage("str", &structure(&STRUCTURE[1..]));
     let expected =
         format!("this deletes 1 linked element:\n  IfcColumn str:{}, linked to arc\n", id("C"));
-    assert_eq!(site.commit().unwrap(), expected);
-    assert_eq!(site.derive().0.orphans, 2);
-    assert_eq!(site.links()[0], "A identical C geometry orphan");
-    site.stage("str", &structure(&[]));
-    assert_eq!(site.commit().unwrap(), "");
-    site.stage("str", &structure(&STRUCTURE));
-    assert_eq!(site.links()[0], "A identical C geometry accepted");
-    site.repository.unstage(None).unwrap();
-    assert_eq!(site.repository.links().forget_orphans().unwrap(), 2);
+    assert_eq!(project.commit().unwrap(), expected);
+    assert_eq!(project.derive().0.orphans, 2);
+    assert_eq!(project.links()[0], "A identical C geometry orphan");
+    project.stage("str", &structure(&[]));
+    assert_eq!(project.commit().unwrap(), "");
+    project.stage("str", &structure(&STRUCTURE));
+    assert_eq!(project.links()[0], "A identical C geometry accepted");
+    project.repository.unstage(None).unwrap();
+    assert_eq!(project.repository.links().forget_orphans().unwrap(), 2);
 }
 
 #[test]
 fn a_refused_deletion_is_allowed_with_the_removal_of_its_links() {
-    let site = Site::refusing();
-    site.repository.remove("str").unwrap();
-    assert!(site.commit().unwrap_err().message().contains(&id("C")));
-    site.stage("str", &structure(&STRUCTURE[1..]));
-    site.repository.links().reject(&id("C"), Some(&id("A"))).unwrap();
-    assert!(site.commit().unwrap_err().message().contains(&id("C")));
-    site.repository.links().reject(&id("C"), None).unwrap();
-    assert_eq!(site.commit().unwrap(), "");
+    let project = TwoModels::refusing();
+    project.repository.remove("str").unwrap();
+    assert!(project.commit().unwrap_err().message().contains(&id("C")));
+    project.stage("str", &structure(&STRUCTURE[1..]));
+    project.repository.links().reject(&id("C"), Some(&id("A"))).unwrap();
+    assert!(project.commit().unwrap_err().message().contains(&id("C")));
+    project.repository.links().reject(&id("C"), None).unwrap();
+    assert_eq!(project.commit().unwrap(), "");
 }
 
 #[test]
 fn a_merge_of_a_deletion_and_a_new_link_is_refused_from_either_side() {
-    let site = Site::refusing();
-    site.repository.create_branch("other", "HEAD").unwrap();
-    site.stage("str", &structure(&STRUCTURE[..1]));
-    site.commit().unwrap();
-    site.repository.checkout("other", None).unwrap();
-    site.repository.links().add(&id("D"), &id("S"), LinkRelation::Related).unwrap();
-    site.commit().unwrap();
-    assert!(site.merge("main").unwrap_err().message().contains(&id("D")));
-    site.repository.checkout("main", None).unwrap();
-    assert!(site.merge("other").unwrap_err().message().contains(&id("D")));
-    assert_eq!(site.repository.status().unwrap().merging, None);
+    let project = TwoModels::refusing();
+    project.repository.create_branch("other", "HEAD").unwrap();
+    project.stage("str", &structure(&STRUCTURE[..1]));
+    project.commit().unwrap();
+    project.repository.checkout("other", None).unwrap();
+    project.repository.links().add(&id("D"), &id("S"), LinkRelation::Related).unwrap();
+    project.commit().unwrap();
+    assert!(project.merge("main").unwrap_err().message().contains(&id("D")));
+    project.repository.checkout("main", None).unwrap();
+    assert!(project.merge("other").unwrap_err().message().contains(&id("D")));
+    assert_eq!(project.repository.status().unwrap().merging, None);
 }

@@ -4,18 +4,18 @@ use crate::{LinkRelation, Update};
 const FOUND: [&str; 2] = ["A identical C geometry accepted", "W overlaps C geometry accepted"];
 
 fn derived(architecture: &str, structure: &str) -> (Vec<String>, String) {
-    let site = Site::of(architecture, structure);
-    let warnings = site.derive().1;
-    (site.links(), warnings)
+    let project = TwoModels::of(architecture, structure);
+    let warnings = project.derive().1;
+    (project.links(), warnings)
 }
 
 #[test]
-fn the_same_thing_is_told_from_an_overlap_and_touching_is_neither() {
-    let site = Site::linked();
-    assert_eq!(site.links(), FOUND);
-    let (counts, warnings) = site.derive();
+fn equal_boxes_are_identical_crossing_ones_overlap_and_touching_ones_are_not_linked() {
+    let project = TwoModels::linked();
+    assert_eq!(project.links(), FOUND);
+    let (counts, warnings) = project.derive();
     assert_eq!((counts.accepted, counts.added, counts.removed, &*warnings), (2, 0, 0, ""));
-    assert_eq!(site.commit().unwrap_err().message(), "nothing is staged");
+    assert_eq!(project.commit().unwrap_err().message(), "nothing is staged");
 }
 
 #[test]
@@ -76,50 +76,51 @@ fn storeys_match_by_elevation_or_name() {
 #[test]
 fn a_shared_global_id_outlasts_its_renewal() {
     let elsewhere = structure(&[("COLUMN", "A", [2.0, 2.0, 0.0], [0.3, 0.3, 3.0])]);
-    let site = Site::of(&architecture(), &elsewhere);
-    site.derive();
-    site.commit().unwrap();
-    let error = site.repository.links().add(&id("A"), &id("W"), LinkRelation::Related).unwrap_err();
+    let project = TwoModels::of(&architecture(), &elsewhere);
+    project.derive();
+    project.commit().unwrap();
+    let error =
+        project.repository.links().add(&id("A"), &id("W"), LinkRelation::Related).unwrap_err();
     assert!(error.message().starts_with("both arc and str have"));
-    site.stage("str", &elsewhere.replace(&id("A"), &id("N")));
-    assert_eq!(site.commit().unwrap(), "");
-    site.derive();
-    assert_eq!(site.links(), ["A identical N global-id accepted"]);
+    project.stage("str", &elsewhere.replace(&id("A"), &id("N")));
+    assert_eq!(project.commit().unwrap(), "");
+    project.derive();
+    assert_eq!(project.links(), ["A identical N global-id accepted"]);
 }
 
 #[test]
 fn deriving_again_follows_the_models_and_keeps_decisions() {
-    let site = Site::linked();
-    let links = site.repository.links();
+    let project = TwoModels::linked();
+    let links = project.repository.links();
     links.add(&id("D"), &format!("arc:{}", id("S")), LinkRelation::Conflicts).unwrap();
     assert_eq!(links.reject(&id("C"), Some(&id("W"))).unwrap(), 1);
-    site.derive();
+    project.derive();
     let kept = ["S conflicts D manual accepted", "W overlaps C geometry rejected"];
-    assert_eq!(site.links(), [FOUND[0], kept[0], kept[1]]);
-    site.stage(
+    assert_eq!(project.links(), [FOUND[0], kept[0], kept[1]]);
+    project.stage(
         "str",
         &structure(&[("COLUMN", "C", [0.0, 1.0, 0.0], [0.3, 0.3, 3.0]), STRUCTURE[1]]),
     );
-    assert_eq!(site.derive().0.removed, 1);
-    assert_eq!(site.links(), kept);
-    site.stage("str", &structure(&STRUCTURE));
+    assert_eq!(project.derive().0.removed, 1);
+    assert_eq!(project.links(), kept);
+    project.stage("str", &structure(&STRUCTURE));
     assert_eq!(links.forget(&id("W"), None).unwrap(), 1);
-    site.derive();
-    assert_eq!(site.links(), [FOUND[0], kept[0], FOUND[1]]);
+    project.derive();
+    assert_eq!(project.links(), [FOUND[0], kept[0], FOUND[1]]);
 }
 
 #[test]
 fn an_element_that_cannot_be_meshed_is_named_and_keeps_its_links() {
-    let site = Site::linked();
-    site.stage("str", &structure(&STRUCTURE).replace("SOLID(#107", "SOLID($"));
-    assert!(site.derive().1.contains("1 element that could not be meshed, such as IfcColumn"));
-    assert_eq!(site.links(), FOUND);
+    let project = TwoModels::linked();
+    project.stage("str", &structure(&STRUCTURE).replace("SOLID(#107", "SOLID($"));
+    assert!(project.derive().1.contains("1 element that could not be meshed, such as IfcColumn"));
+    assert_eq!(project.links(), FOUND);
 }
 
 #[test]
 fn bad_requests_are_refused() {
-    let site = Site::linked();
-    let links = site.repository.links();
+    let project = TwoModels::linked();
+    let links = project.repository.links();
     let add = |first: &str, second: &str| links.add(first, second, LinkRelation::Related);
     for (result, expected) in [
         (add(&id("A"), &id("W")), "both elements are in arc"),
@@ -137,19 +138,19 @@ fn bad_requests_are_refused() {
 
 #[test]
 fn the_links_fit_their_shapes_and_keep_foreign_statements() {
-    let site = Site::linked();
-    let update = |text: &str| site.repository.update(&Update::parse(text).unwrap()).unwrap();
+    let project = TwoModels::linked();
+    let update = |text: &str| project.repository.update(&Update::parse(text).unwrap()).unwrap();
     let faults = || {
         let shapes = document(include_str!("../../../../ontologies/links.ttl"));
-        let links = site.repository.get(":links").unwrap();
+        let links = project.repository.get(":links").unwrap();
         links.validate_with_shapes(&shapes, None, &mut Warnings::new()).unwrap().0.findings.len()
     };
     update("INSERT DATA { GRAPH <urn:purlin:links> { <urn:purlin:links> rdfs:comment 'kept' } }");
-    site.repository.links().reject(&id("W"), None).unwrap();
-    let links = site.repository.get(":links").unwrap();
+    project.repository.links().reject(&id("W"), None).unwrap();
+    let links = project.repository.get(":links").unwrap();
     assert!(crate::testing::written(&links, crate::Format::Turtle).contains("kept"));
     assert_eq!(faults(), 0);
     update("DELETE WHERE { GRAPH <urn:purlin:links> { ?link link:relation 'overlaps' } }");
     assert_eq!(faults(), 1);
-    assert!(site.commit().unwrap_err().message().ends_with("has no link:relation"));
+    assert!(project.commit().unwrap_err().message().ends_with("has no link:relation"));
 }

@@ -12,7 +12,7 @@ const RULES: &str = r#"<ids xmlns="http://standards.buildingsmart.org/IDS"
 <value><xs:restriction base="xs:string"><xs:pattern value="[A-Z]"/></xs:restriction></value>
 </attribute></requirements></specification></specifications></ids>"#;
 
-impl Site {
+impl TwoModels {
     fn impact_of(&self, structure: &str) -> Impact {
         self.stage("str", structure);
         self.commit().unwrap();
@@ -21,37 +21,43 @@ impl Site {
 
     /// With a plan for each of the columns C and D, and a rule on names.
     fn complete() -> Self {
-        let (site, mut warnings) = (Self::linked(), Warnings::new());
-        let register = site.folder.path().join("register.csv");
+        let project = Self::linked();
+        let mut warnings = Warnings::new();
+        let register = project.folder.path().join("register.csv");
         let rows = format!("plan,index,GlobalId\nP,a,{}\nQ,a,{}\n", id("C"), id("D"));
         std::fs::write(&register, rows).unwrap();
-        site.repository.plans().add(&[register], &Indexer::new(), &mut warnings).unwrap();
-        site.repository.plans().link(&mut warnings).unwrap();
-        site.repository.add("names", &document(RULES), &mut warnings).unwrap();
-        site.commit().unwrap();
-        site
+        project.repository.plans().add(&[register], &Indexer::new(), &mut warnings).unwrap();
+        project.repository.plans().link(&mut warnings).unwrap();
+        project.repository.add("names", &document(RULES), &mut warnings).unwrap();
+        project.commit().unwrap();
+        project
     }
 }
 
 fn elements(impact: &Impact) -> Vec<String> {
-    let line = |own: &crate::AffectedElement| {
-        let causes = own.causes.iter().map(|at| &impact.changes[*at]);
+    let line = |affected: &crate::AffectedElement| {
+        let causes = affected.causes.iter().map(|at| &impact.changes[*at]);
         let causes: Vec<_> = causes
             .map(|cause| format!("{} {}", cause.status, cause.element.name.as_ref().unwrap()))
             .collect();
-        format!("{} {}: {}", own.relation, own.element.name.as_ref().unwrap(), causes.join(", "))
+        format!(
+            "{} {}: {}",
+            affected.relation,
+            affected.element.name.as_ref().unwrap(),
+            causes.join(", ")
+        )
     };
     impact.elements.iter().map(line).collect()
 }
 
 #[test]
 fn a_wider_column_affects_its_counterpart_its_neighbour_and_its_plan() {
-    let site = Site::complete();
-    assert!(site.repository.impact("HEAD").unwrap().is_empty());
-    let impact = site.impact_of(&structure(&WIDER));
+    let project = TwoModels::complete();
+    assert!(project.repository.impact("HEAD").unwrap().is_empty());
+    let impact = project.impact_of(&structure(&WIDER));
     assert_eq!(elements(&impact), ["identical A: modified C", "overlaps W: modified C"]);
     assert_eq!(
-        Vec::from_iter(impact.plans.iter().map(|own| (&*own.plan, &*own.causes))),
+        Vec::from_iter(impact.plans.iter().map(|affected| (&*affected.plan, &*affected.causes))),
         [("P", &[0][..])]
     );
     assert_eq!((impact.rules.len(), impact.changes.len()), (0, 1));
@@ -60,19 +66,20 @@ fn a_wider_column_affects_its_counterpart_its_neighbour_and_its_plan() {
 
 #[test]
 fn noise_and_renewed_global_ids_affect_nothing() {
-    let site = Site::complete();
+    let project = TwoModels::complete();
     let noisy = structure(&STRUCTURE).replace("300.0,300.0", "300.00000000001,300.0");
-    assert!(site.impact_of(&noisy.replace(&id("C"), &id("N"))).is_empty());
-    let impact = site.impact_of(&structure(&WIDER).replace(&id("C"), &id("N")));
+    assert!(project.impact_of(&noisy.replace(&id("C"), &id("N"))).is_empty());
+    let impact = project.impact_of(&structure(&WIDER).replace(&id("C"), &id("N")));
     assert_eq!((impact.elements.len(), impact.plans.len()), (2, 1));
 }
 
 #[test]
 fn a_link_counts_if_it_holds_before_or_after_the_commit() {
-    let site = Site::linked();
-    site.repository.links().reject(&id("C"), None).unwrap();
-    site.repository.links().add(&id("D"), &id("S"), crate::LinkRelation::Related).unwrap();
-    let impact = site.impact_of(&structure(&[("COLUMN", "D", [2.0, 2.5, 0.0], [0.3, 0.3, 3.0])]));
+    let project = TwoModels::linked();
+    project.repository.links().reject(&id("C"), None).unwrap();
+    project.repository.links().add(&id("D"), &id("S"), crate::LinkRelation::Related).unwrap();
+    let impact =
+        project.impact_of(&structure(&[("COLUMN", "D", [2.0, 2.5, 0.0], [0.3, 0.3, 3.0])]));
     assert_eq!(
         elements(&impact),
         ["identical A: removed C", "related S: modified D", "overlaps W: removed C"]
@@ -80,42 +87,44 @@ fn a_link_counts_if_it_holds_before_or_after_the_commit() {
 }
 
 #[test]
-fn a_rejected_link_carries_nothing() {
-    let site = Site::linked();
-    site.repository.links().reject(&id("W"), None).unwrap();
-    site.commit().unwrap();
-    assert_eq!(elements(&site.impact_of(&structure(&WIDER))), ["identical A: modified C"]);
+fn a_change_does_not_reach_across_a_rejected_link() {
+    let project = TwoModels::linked();
+    project.repository.links().reject(&id("W"), None).unwrap();
+    project.commit().unwrap();
+    assert_eq!(elements(&project.impact_of(&structure(&WIDER))), ["identical A: modified C"]);
 }
 
 #[test]
 fn a_rule_is_affected_where_its_verdicts_differ() {
-    let site = Site::complete();
+    let project = TwoModels::complete();
     let verdicts = |impact: Impact| {
         let [rule] = &impact.rules[..] else { panic!("{:?}", impact.rules) };
         assert_eq!([&rule.model, &rule.rules, &rule.name], ["str", "names", "Short names"]);
-        let line = |own: &crate::AffectedVerdict| {
-            let words = [&own.global_id, &own.before, &own.after];
+        let line = |affected: &crate::AffectedVerdict| {
+            let words = [&affected.global_id, &affected.before, &affected.after];
             words.map(|word| word.as_deref().unwrap_or("-").trim_start_matches('0')).join(" ")
         };
         Vec::from_iter(rule.verdicts.iter().map(line))
     };
     let renamed = structure(&STRUCTURE).replace("'D'", "'Dora'");
-    assert_eq!(verdicts(site.impact_of(&renamed)), ["- pass fail", "D pass fail"]);
-    assert_eq!(verdicts(site.impact_of(&renamed.replace("'C'", "'Carl'"))), ["C pass fail"]);
+    assert_eq!(verdicts(project.impact_of(&renamed)), ["- pass fail", "D pass fail"]);
+    assert_eq!(verdicts(project.impact_of(&renamed.replace("'C'", "'Carl'"))), ["C pass fail"]);
     assert_eq!(
-        verdicts(site.impact_of(&structure(&STRUCTURE[..1]))),
+        verdicts(project.impact_of(&structure(&STRUCTURE[..1]))),
         ["- fail pass", "C fail pass", "D fail -"]
     );
 }
 
 #[test]
 fn the_queries_run_by_name_on_graphs_that_fit_their_shapes() {
-    let site = Site::complete();
-    site.impact_of(&structure(&WIDER).replace("'C'", "'Carl'"));
-    site.impact_of(&structure(&STRUCTURE));
+    let project = TwoModels::complete();
+    project.impact_of(&structure(&WIDER).replace("'C'", "'Carl'"));
+    project.impact_of(&structure(&STRUCTURE));
     let run = |text: &str, format| {
-        let (query, mut out) = (Query::parse(text).unwrap(), Vec::new());
-        let dataset = site.repository.graphs_for(Some("HEAD~1"), Loading::default(), Some(&query));
+        let query = Query::parse(text).unwrap();
+        let mut out = Vec::new();
+        let dataset =
+            project.repository.graphs_for(Some("HEAD~1"), Loading::default(), Some(&query));
         dataset.unwrap().query(&query).unwrap().write(format, &mut out).unwrap();
         String::from_utf8(out).unwrap()
     };

@@ -17,7 +17,7 @@ const ARCHITECTURE: [Block; 4] = [
     ("SLAB", "S", [2.0, 0.0, -0.2], [6.0, 6.0, 0.2]),
     ("BEAM", "B", [2.0, 0.0, 3.0], [4.0, 0.3, 0.4]),
 ];
-/// Column C is A, and D stands free.
+/// Column C is the counterpart of A, and column D touches only the slab.
 const STRUCTURE: [Block; 2] = [
     ("COLUMN", "C", [0.0, 0.0, 0.0], [0.3, 0.3, 3.0]),
     ("COLUMN", "D", [2.0, 2.0, 0.0], [0.3, 0.3, 3.0]),
@@ -27,7 +27,8 @@ fn id(name: &str) -> String {
     format!("{name:0>22}")
 }
 
-/// `project` tells the models' GlobalIds apart. `per_metre` is 1 or 1000.
+/// Returns the STEP records of a model. `project` makes the project's GlobalId, and `per_metre` is
+/// 1 for a model in metres or 1000 for one in millimetres.
 fn blocks(project: &str, per_metre: f64, blocks: &[Block]) -> String {
     let prefix = if per_metre == 1.0 { "$" } else { ".MILLI." };
     let mut records = format!(
@@ -58,34 +59,35 @@ fn architecture() -> String {
     blocks("Pa", 1.0, &ARCHITECTURE)
 }
 
-fn structure(own: &[Block]) -> String {
-    blocks("Ps", 1000.0, own)
+fn structure(elements: &[Block]) -> String {
+    blocks("Ps", 1000.0, elements)
 }
 
-fn said(warnings: Warnings) -> String {
+fn warning_lines(warnings: Warnings) -> String {
     warnings.as_slice().iter().map(|warning| format!("{}\n", warning.message)).collect()
 }
 
-struct Site {
+/// A repository with the two models `arc` and `str`.
+struct TwoModels {
     folder: tempfile::TempDir,
     repository: Repository,
 }
 
-impl Site {
+impl TwoModels {
     fn of(architecture: &str, structure: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        let site = Self { repository: Repository::init(folder.path(), None).unwrap(), folder };
-        site.stage("arc", architecture);
-        site.stage("str", structure);
-        site
+        let project = Self { repository: Repository::init(folder.path(), None).unwrap(), folder };
+        project.stage("arc", architecture);
+        project.stage("str", structure);
+        project
     }
 
     /// Both models, linked and committed.
     fn linked() -> Self {
-        let site = Self::of(&architecture(), &structure(&STRUCTURE));
-        site.derive();
-        site.commit().unwrap();
-        site
+        let project = Self::of(&architecture(), &structure(&STRUCTURE));
+        project.derive();
+        project.commit().unwrap();
+        project
     }
 
     fn stage(&self, name: &str, records: &str) {
@@ -93,22 +95,22 @@ impl Site {
         self.repository.add(name, &model, &mut Warnings::new()).unwrap();
     }
 
-    /// Returns the warnings.
+    /// Commits what is staged, and returns the warnings.
     fn commit(&self) -> Result<String> {
         let mut warnings = Warnings::new();
         self.repository.commit("Next", Some("Tester"), &mut warnings)?;
-        Ok(said(warnings))
+        Ok(warning_lines(warnings))
     }
 
     fn derive(&self) -> (DerivedLinks, String) {
         let mut warnings = Warnings::new();
-        (self.repository.links().derive(&[], &mut warnings).unwrap(), said(warnings))
+        (self.repository.links().derive(&[], &mut warnings).unwrap(), warning_lines(warnings))
     }
 
-    /// Such as `A identical C geometry accepted`.
+    /// Returns a line for each link, such as `A identical C geometry accepted`.
     fn links(&self) -> Vec<String> {
         let line = |link: crate::ElementLink| {
-            let [a, b] = link.elements.each_ref().map(|own| own.global_id.trim_start_matches('0'));
+            let [a, b] = link.elements.each_ref().map(|end| end.global_id.trim_start_matches('0'));
             format!("{a} {} {b} {} {}", link.relation, link.method, link.status)
         };
         self.repository.links().list(None).unwrap().into_iter().map(line).collect()
