@@ -79,7 +79,7 @@ pub fn scrambled(model: &Model, seed: u64) -> Model {
 pub fn named_records(NamedModel { model, names }: &NamedModel) -> Vec<String> {
     let spell = |value| {
         let mut text = String::new();
-        step::spell_value(value, &|id, text: &mut String| text.push_str(names.get(id)), &mut text);
+        step::push_value(value, &|id, text: &mut String| text.push_str(names.get(id)), &mut text);
         text
     };
     let attribute = |value| match Value::plain(value) {

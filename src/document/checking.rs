@@ -120,7 +120,7 @@ impl Checker {
         rules: &Document,
         warnings: &mut Warnings,
     ) -> Result<Document> {
-        let options = Options { covers: true, ..self.options.clone() };
+        let options = Options { with_coverage: true, ..self.options.clone() };
         let (part, faulty) =
             with_engine(model, rules, &options, None, warnings, |engine, compiled| {
                 let part =

@@ -107,7 +107,7 @@ impl Reader {
         bytes: &[u8],
         warnings: &mut Warnings,
     ) -> Result<(Content, Option<Format>)> {
-        let plain = text::without_mark(bytes)?;
+        let plain = text::without_bom(bytes)?;
         // Relative IRIs in RDF lie where a model's entities would.
         let base = format!("{DEFAULT_BASE}{LONE_NAME}/");
         if plain.trim_ascii().is_empty() {

@@ -145,6 +145,6 @@ impl Document {
 /// Adds the record that the finding's node belongs to.
 fn place_in_model(finding: &mut Finding, graph: &ModelGraph) {
     if let Some((id, _)) = finding.subject.as_deref().and_then(|iri| graph.owner(iri)) {
-        finding.place(&graph.named.model, id);
+        finding.set_entity(&graph.named.model, id);
     }
 }

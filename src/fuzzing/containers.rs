@@ -8,7 +8,7 @@ use zip::{CompressionMethod, ZipWriter};
 use super::{lenient_turtle, new_repository, parts, written};
 use crate::document::Content;
 use crate::history::diff::Item;
-use crate::history::repo::exchange::verify_incoming::is_sound;
+use crate::history::repo::exchange::verify_incoming::is_well_formed;
 use crate::model::syntax::rdf::RdfFile;
 use crate::{Container, ContainerFault, ContainerWriter, Document, Format, Result, Warnings};
 
@@ -24,7 +24,7 @@ pub fn container(bytes: &[u8]) -> Result<()> {
     repository.import_container(&container, "delivery", warnings)?;
     repository.commit("Import", Some("Fuzzer"), warnings).expect("an import can be committed");
     let delivery = repository.get("HEAD:delivery").expect("an import can be read");
-    assert!(is_sound(&Item::tracked(&delivery).unwrap()), "a hub would refuse the import");
+    assert!(is_well_formed(&Item::tracked(&delivery).unwrap()), "a hub would refuse the import");
     let mut exported = Vec::new();
     ContainerWriter::new("Fuzzer").write(&repository, &mut exported, warnings)?;
     let report = Container::read_slice("output", &exported).expect("own ZIP is read").check();

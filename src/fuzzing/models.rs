@@ -4,7 +4,7 @@ use super::{lenient_turtle, read, read_own, written};
 use crate::document::Content;
 use crate::graph::ifcowl::Dialect;
 use crate::history::diff::Item;
-use crate::history::repo::exchange::verify_incoming::is_sound;
+use crate::history::repo::exchange::verify_incoming::is_well_formed;
 use crate::model::identity::Digest;
 use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::RdfFile;
@@ -45,7 +45,7 @@ pub fn assert_round_trips(document: &Document, reader: &Reader) -> Result<()> {
     let named = NamedModel::canonical(document.model(&mut Warnings::new())?);
     let expected = Digest::of_model(&named);
     let document = Document::new("input", Content::Model(named.model.clone(), None));
-    assert!(is_sound(&Item::Model(named)), "a hub would refuse the model");
+    assert!(is_well_formed(&Item::Model(named)), "a hub would refuse the model");
     document.validate(&mut Warnings::new())?;
     for format in [Format::Step, Format::Turtle, Format::Xml] {
         let text = match written(&document, format) {

@@ -7,10 +7,10 @@ use regex::bytes::{Captures, Regex};
 
 use super::{GRAPH, WALL, new_repository, parts, read, read_own, written};
 use crate::history::diff::{Diff, Item, ItemDiff};
-use crate::history::repo::exchange::verify_incoming::is_sound;
+use crate::history::repo::exchange::verify_incoming::is_well_formed;
 use crate::history::repo::storage::{ObjectId, Objects, codec, seal};
 use crate::history::repo::versions::replay;
-use crate::history::repo::{Move, Pack};
+use crate::history::repo::{Pack, PushRequest};
 use crate::{DiffFormat, Error, Format, LogFilter, Repository, Result, Warnings};
 
 pub const IRI: &str = "urn:x:item";
@@ -33,7 +33,7 @@ pub fn change(bytes: &[u8]) -> Result<()> {
     let base = bases()[usize::from(bytes[0] == b'G')].clone();
     let item = replay(Some(base.clone()), vec![change.clone()]);
     let item = item.or_else(|_| replay(None, vec![change.clone()]))?;
-    if !is_sound(&item) {
+    if !is_well_formed(&item) {
         return Err(Error::invalid("a hub refuses this version"));
     }
     change.rows(IRI).for_each(drop);
@@ -43,7 +43,7 @@ pub fn change(bytes: &[u8]) -> Result<()> {
         document.validate(&mut Warnings::new())?;
         read_own(&written(&document, Format::Step)?);
     }
-    let diff = Diff::of(ItemDiff::all(None, IRI, Some(base), Some(item))?, [None, None]);
+    let diff = Diff::of(ItemDiff::between(None, IRI, Some(base), Some(item))?, [None, None]);
     diff.summary();
     diff.write(DiffFormat::Patch, &mut io::sink())
 }
@@ -71,19 +71,19 @@ pub fn push(bytes: &[u8]) -> Result<()> {
     let mut objects = objects(bytes);
     let mut pack = START.to_vec();
     let request = objects.pop().unwrap_or_default();
-    let request: Move = serde_json::from_slice(&request).map_err(io::Error::from)?;
+    let request: PushRequest = serde_json::from_slice(&request).map_err(io::Error::from)?;
     for sealed in objects.iter().map(|content| seal(content).unwrap()).chain([Vec::new()]) {
         pack.extend((sealed.len() as u64).to_le_bytes().into_iter().chain(sealed));
     }
     let (repository, _folder) = new_repository();
-    let arrival = repository.repo.inspect(Pack::parse(&pack)?, &[request.new])?;
+    let arrival = repository.repo.verify_pack(Pack::parse(&pack)?, &[request.new])?;
     for tagged in request.tags.values() {
         if !arrival.leads_to(*tagged, request.new)? {
             return Err(Error::invalid("a tag is not on the branch"));
         }
     }
     arrival.changed_items(None, request.new, true)?;
-    if !repository.repo.accept(&arrival, &request)? {
+    if !repository.repo.accept_push(&arrival, &request)? {
         return Err(Error::invalid("the branch has moved"));
     }
     let damage = repository.repo.verify().unwrap().damage;

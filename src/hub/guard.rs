@@ -10,7 +10,7 @@ use axum::middleware::Next;
 use axum::response::{AppendHeaders, IntoResponse, Response};
 use base64::Engine;
 
-use super::Shared;
+use super::HubState;
 use super::patterns::covers;
 use super::reply::{Failure, Reply};
 use super::secrets::hash_secret;
@@ -71,7 +71,7 @@ pub fn credential(headers: &HeaderMap) -> Option<String> {
     Some(password.to_owned())
 }
 
-impl Shared {
+impl HubState {
     /// Identifies the visitor with this credential, or fails with 401.
     ///
     /// The settings are read each time, so a revoked token stops working at once.
@@ -180,7 +180,7 @@ fn challenges(request: &Request) -> &'static [&'static str] {
 }
 
 /// Passes a request on to its route if it is admitted, and otherwise answers with the refusal.
-pub async fn guard(State(hub): State<Arc<Shared>>, mut request: Request, next: Next) -> Response {
+pub async fn guard(State(hub): State<Arc<HubState>>, mut request: Request, next: Next) -> Response {
     let start = Instant::now();
     let method = request.method().clone();
     let path = request.uri().path().to_owned();

@@ -9,7 +9,7 @@ use spareval::CancellationToken;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, timeout};
 
-use super::Shared;
+use super::HubState;
 use super::reply::{Failure, Reply, blocking};
 use crate::support::error::{Error, ErrorKind, Result};
 
@@ -23,7 +23,10 @@ impl Drop for CancelOnDrop {
 }
 
 /// Waits for a place among those who do this kind of work.
-pub async fn turn(places: &Arc<Semaphore>, patience: Duration) -> Reply<OwnedSemaphorePermit> {
+pub async fn acquire_permit(
+    places: &Arc<Semaphore>,
+    patience: Duration,
+) -> Reply<OwnedSemaphorePermit> {
     let place = timeout(patience, places.clone().acquire_owned())
         .await
         .ok()
@@ -41,13 +44,13 @@ fn resident() -> Option<u64> {
     Some(line.split_whitespace().next()?.parse::<u64>().ok()? << 10)
 }
 
-impl Shared {
+impl HubState {
     pub(super) async fn limited<T: Send + 'static>(
         &self,
         work: impl FnOnce(CancellationToken) -> Reply<T> + Send + 'static,
     ) -> Reply<T> {
         let (time, memory) = (self.options.query_time, self.options.query_memory);
-        let place = turn(&self.queries, time).await?;
+        let place = acquire_permit(&self.queries, time).await?;
         let (token, end, start) = (CancellationToken::new(), Instant::now() + time, resident());
         let _cancel = CancelOnDrop(token.clone());
         let mut running = std::pin::pin!(blocking(move || {
@@ -77,7 +80,10 @@ impl Shared {
 }
 
 /// A result is held back until it is whole, so that a limit gives an error and never a part.
-pub fn within(limit: u64, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Reply<Vec<u8>> {
+pub fn buffer_up_to(
+    limit: u64,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Reply<Vec<u8>> {
     struct Bounded(Vec<u8>, u64);
 
     impl Write for Bounded {

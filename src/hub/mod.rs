@@ -2,7 +2,7 @@
 //! and the pages in `web/`.
 //!
 //! A [`Hub`] holds the options. Binding it to an address gives a [`Server`], whose requests all
-//! have the same `Shared` state. [`HubSettings`] edits the tokens, gates and webhooks.
+//! have the same `HubState` state. [`HubSettings`] edits the tokens, gates and webhooks.
 //!
 //! A request passes `guard`, which checks its host, origin and token, and then reaches a handler in
 //! `routes`. The handler calls the library on a blocking thread, and `reply` turns the result or
@@ -159,7 +159,7 @@ impl Hub {
         let workers = std::thread::available_parallelism().map_or(2, usize::from).max(2);
         let references = self.repository.repo.references()?;
         let address = listener.local_addr()?;
-        let shared = Shared {
+        let shared = HubState {
             repository: self.repository,
             options: self.options,
             is_local,
@@ -185,7 +185,7 @@ impl Hub {
 }
 
 /// The state of a running hub, which all requests share.
-struct Shared {
+struct HubState {
     repository: Repository,
     options: Options,
     /// Whether only this machine can reach the hub.
@@ -208,7 +208,7 @@ struct Shared {
     stopping: watch::Sender<bool>,
 }
 
-impl Shared {
+impl HubState {
     fn log(&self, line: &str) {
         (self.options.log)(&crate::support::text::printable(line));
     }
@@ -221,7 +221,7 @@ pub struct Server {
     /// The branches at the time of binding. Commits after these become events.
     references: References,
     link_key: Option<String>,
-    shared: Arc<Shared>,
+    shared: Arc<HubState>,
 }
 
 impl fmt::Debug for Server {

@@ -3,11 +3,11 @@
 use axum::http::StatusCode;
 
 use super::patterns::{covers, matches};
-use super::reply::{Failure, Reply, bad};
+use super::reply::{Failure, Reply, bad_request};
 use super::settings::{HubSettings, Token};
-use super::{Shared, gates};
-use crate::history::repo::exchange::protocol::{Accepted, Problem};
-use crate::history::repo::{IncomingPack, Move, Pack};
+use super::{HubState, gates};
+use crate::history::repo::exchange::protocol::{Problem, PushResponse};
+use crate::history::repo::{IncomingPack, Pack, PushRequest};
 use crate::project::Repository;
 use crate::support::warning::Warnings;
 
@@ -17,20 +17,20 @@ use crate::support::warning::Warnings;
 /// The branch must move forward from where the hub has it, and the tags must be on it. The changes
 /// must be within the token's rights, and pass the policy on deleting linked elements and the
 /// gates.
-pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
+pub fn receive(hub: &HubState, token: &Token, body: &[u8]) -> Reply<PushResponse> {
     let (line, pack) = body.split_at(memchr::memchr(b'\n', body).map_or(0, |end| end + 1));
-    let request: Move =
-        serde_json::from_slice(line).map_err(|_| bad("the body does not start like a push"))?;
-    let Move { branch, old, new, tags, .. } = &request;
+    let request: PushRequest = serde_json::from_slice(line)
+        .map_err(|_| bad_request("the body does not start like a push"))?;
+    let PushRequest { branch, old, new, tags, .. } = &request;
     let repository = &hub.repository;
     let stale =
         || Failure { status: StatusCode::CONFLICT, problem: Box::new(Problem::stale(branch)) };
     let references = repository.repo.references()?;
-    references.check_fit(&request.base)?;
+    references.check_compatible(&request.base)?;
     if references.branches.get(branch) != old.as_ref() {
         return Err(stale());
     }
-    let incoming = repository.repo.inspect(Pack::parse(pack)?, &[*new])?;
+    let incoming = repository.repo.verify_pack(Pack::parse(pack)?, &[*new])?;
     if let Some(old) = *old
         && !incoming.leads_to(old, *new)?
     {
@@ -38,7 +38,7 @@ pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
     }
     for (name, id) in tags {
         if !incoming.leads_to(*id, *new)? {
-            return Err(bad(format!("the tag {name} is not on the branch")));
+            return Err(bad_request(format!("the tag {name} is not on the branch")));
         }
     }
     let is_work_branch = references.branch.as_ref() != Some(branch);
@@ -52,11 +52,11 @@ pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
             .map_err(|error| Failure::from(error).with_status(StatusCode::UNPROCESSABLE_ENTITY))?;
     }
     check_gates(repository, &incoming, &request)?;
-    if !repository.repo.accept(&incoming, &request)? {
+    if !repository.repo.accept_push(&incoming, &request)? {
         return Err(stale());
     }
     let warnings = warnings.as_slice().iter().map(ToString::to_string).collect();
-    Ok(Accepted { commits: incoming.len(), warnings })
+    Ok(PushResponse { commits: incoming.len(), warnings })
 }
 
 /// Refuses a push that changes items which the token does not cover.
@@ -66,7 +66,7 @@ pub fn receive(hub: &Shared, token: &Token, body: &[u8]) -> Reply<Accepted> {
 fn check_rights(
     token: &Token,
     incoming: &IncomingPack,
-    request: &Move,
+    request: &PushRequest,
     is_work_branch: bool,
 ) -> Reply<()> {
     let changed = incoming.changed_items(request.old, request.new, is_work_branch)?;
@@ -85,8 +85,12 @@ fn check_rights(
 
 /// Refuses a push unless its last commit and its tags pass the gates of its branch. Tags count
 /// because they mark what people issue.
-fn check_gates(repository: &Repository, incoming: &IncomingPack, request: &Move) -> Reply<()> {
-    let Move { branch, old, new, tags, .. } = request;
+fn check_gates(
+    repository: &Repository,
+    incoming: &IncomingPack,
+    request: &PushRequest,
+) -> Reply<()> {
+    let PushRequest { branch, old, new, tags, .. } = request;
     let stored_gates = HubSettings::of(repository).read()?.gates;
     let before = old.map(|old| incoming.revision(old)).transpose()?;
     let tagged = tags.iter().map(|(name, id)| (Some(name), id));

@@ -81,7 +81,7 @@ pub async fn blocking<T: Send + 'static>(
 }
 
 /// Returns a failure with status 400.
-pub fn bad(problem: impl Into<String>) -> Failure {
+pub fn bad_request(problem: impl Into<String>) -> Failure {
     Failure::new(StatusCode::BAD_REQUEST, problem)
 }
 
@@ -103,7 +103,7 @@ pub async fn body(body: Body, limit: u64) -> Reply<Vec<u8>> {
                 return Err(too_large(limit));
             }
             Ok(Some(Ok(chunk))) => bytes.extend_from_slice(&chunk),
-            Ok(Some(Err(_))) => return Err(bad("the request's body broke off")),
+            Ok(Some(Err(_))) => return Err(bad_request("the request's body broke off")),
             Err(_) => {
                 return Err(Failure::new(
                     StatusCode::REQUEST_TIMEOUT,
@@ -118,7 +118,7 @@ pub async fn body(body: Body, limit: u64) -> Reply<Vec<u8>> {
 pub async fn json<T: serde::de::DeserializeOwned>(request: Body) -> Reply<T> {
     let bytes = body(request, super::SMALL_REQUEST).await?;
     serde_json::from_slice(&bytes)
-        .map_err(|error| bad(format!("the body is not the expected JSON: {error}")))
+        .map_err(|error| bad_request(format!("the body is not the expected JSON: {error}")))
 }
 
 /// Carries a response's body from a blocking thread to the connection. `Ok(None)` marks the end, so

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::Shared;
+use super::HubState;
 use super::reply::blocking;
 use super::settings::HubSettings;
 use super::webhooks::WebhookQueues;
@@ -16,7 +16,7 @@ use crate::support::error::Result;
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
 /// Announces each commit that a branch gains after the state `announced`, while the hub runs.
-pub async fn watch(hub: Arc<Shared>, mut announced: References) {
+pub async fn watch(hub: Arc<HubState>, mut announced: References) {
     let mut queues = WebhookQueues::default();
     loop {
         _ = tokio::time::timeout(POLL_INTERVAL, hub.events.branch_moved.notified()).await;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use hmac::{Hmac, Mac};
 use sha2::Sha256;
 
-use super::Shared;
+use super::HubState;
 use super::events::Event;
 use super::settings::{HubSettings, StoredSetting, Webhook};
 use crate::support::error::{Error, Result};
@@ -31,7 +31,12 @@ impl WebhookQueues {
 
     /// Queues an event, and starts the webhook's thread if it has none. If the queue is full, the
     /// event is dropped and logged.
-    pub fn send(&mut self, hub: &Arc<Shared>, webhook: &StoredSetting<Webhook>, event: Arc<Event>) {
+    pub fn send(
+        &mut self,
+        hub: &Arc<HubState>,
+        webhook: &StoredSetting<Webhook>,
+        event: Arc<Event>,
+    ) {
         let queue = self.0.entry(webhook.private.clone()).or_insert_with(|| {
             let (queue, events) = sync_channel::<Arc<Event>>(QUEUE_CAPACITY);
             let hub = hub.clone();
@@ -54,7 +59,7 @@ impl WebhookQueues {
 
 /// Posts an event until the receiver takes it, with exponential backoff. Gives up after the last
 /// attempt, when the hub stops, or when the webhook is removed.
-fn deliver(hub: &Shared, webhook: &StoredSetting<Webhook>, event: &Event) {
+fn deliver(hub: &HubState, webhook: &StoredSetting<Webhook>, event: &Event) {
     for attempt in 1..=ATTEMPTS {
         let settings = HubSettings::of(&hub.repository).read();
         let is_removed = settings.is_ok_and(|settings| {

@@ -483,7 +483,7 @@ impl Repository {
         let commit = self.find_commit(revision.unwrap_or("HEAD"))?.id;
         let mut graphs = self.repo.recorded_dataset(Some(&commit), loading, query)?;
         if let Some(query) = query {
-            plans::add_facts(&self.repo.revision(&commit)?, query, &mut graphs)?;
+            plans::add_linking_graphs(&self.repo.revision(&commit)?, query, &mut graphs)?;
             links::add_impact_graphs(&self.repo.revision(&commit)?, query, &mut graphs)?;
         }
         Ok(graphs)

@@ -10,7 +10,6 @@ pub(crate) mod http;
 pub(crate) mod limits;
 pub(crate) mod output;
 pub(crate) mod panics;
-mod separate_warning;
 pub(crate) mod stack;
 pub(crate) mod text;
 pub(crate) mod warning;

@@ -19,7 +19,7 @@ pub fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
 }
 
 /// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes stay as they are.
-pub fn without_mark(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+pub fn without_bom(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     match marked_encoding(bytes) {
         None => Ok(Cow::Borrowed(bytes)),
         Some((encoding, mark)) if encoding == UTF_8 => Ok(Cow::Borrowed(&bytes[mark..])),

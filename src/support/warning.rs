@@ -141,6 +141,19 @@ impl Warnings {
         self.0.push(Warning { line, ..Warning::new(kind, message) });
     }
 
+    /// Adds a warning as [`Self::tolerate`] does, but beside any others of its kind.
+    pub(crate) fn push_tolerated(
+        &mut self,
+        kind: WarningKind,
+        line: impl Into<u64>,
+        fault: impl Into<String>,
+        handling: impl fmt::Display,
+    ) {
+        let mut single = Self::new();
+        single.tolerate(kind, line, || fault.into(), handling);
+        self.append(single, None);
+    }
+
     /// Adds a warning about a file as a whole.
     pub(crate) fn push_about(&mut self, file: &str, kind: WarningKind, message: String) {
         self.0.push(Warning { file: Some(file.to_owned()), ..Warning::new(kind, message) });

@@ -30,7 +30,7 @@ pub struct Options {
     /// The absolute tolerance for reals in mvdXML rules that state no precision.
     pub tolerance: f64,
     /// Whether to fill in each rule's `coverage`, which filtering a model needs.
-    pub covers: bool,
+    pub with_coverage: bool,
     /// Whether to fill in each rule's diagram and cards, which the outline needs.
     pub draws: bool,
 }

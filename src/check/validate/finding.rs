@@ -101,7 +101,7 @@ impl Finding {
     }
 
     /// Fills in the line, the STEP number, the GlobalId and the class of an entity.
-    pub(crate) fn place(&mut self, model: &Model, id: EntityId) {
+    pub(crate) fn set_entity(&mut self, model: &Model, id: EntityId) {
         let source = model.source(id);
         self.line = Some(source.line.into()).filter(|line| *line > 0);
         self.number = Some(source.number).filter(|number| *number > 0);

@@ -134,6 +134,6 @@ fn finding(
         RecordPart::Attribute(position) => Some(model.attribute_name(id, position)),
         RecordPart::Inverse(name) => Some(name.to_owned()),
     };
-    finding.place(model, id);
+    finding.set_entity(model, id);
     finding
 }

@@ -333,10 +333,6 @@ pub fn instance_hash(value: Value) -> u64 {
 /// Writes a value as in STEP, shortened for a message.
 pub fn value_excerpt(model: &Model, value: Value) -> String {
     let mut text = String::new();
-    step::spell_value(
-        value,
-        &|id, text: &mut String| text.push_str(&model.describe(id)),
-        &mut text,
-    );
+    step::push_value(value, &|id, text: &mut String| text.push_str(&model.describe(id)), &mut text);
     excerpt(&text)
 }

@@ -25,7 +25,7 @@ pub(crate) use self::prefixes::*;
 pub use self::query::{BuiltInQuery, Query};
 pub(crate) use self::query::{GraphScope, parse_with};
 pub use self::remote::Endpoint;
-pub(crate) use self::remote::{Entry, Record, Server};
+pub(crate) use self::remote::{GraphRecord, Record, Server};
 pub(crate) use self::rows::Row;
 pub use self::solutions::{Solution, Solutions, Term, Triples};
 pub use self::update::Update;

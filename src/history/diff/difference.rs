@@ -99,7 +99,7 @@ impl Diff {
             let after = Item::read_graph(new, &iri, Some(&before), warnings)?;
             (before, after)
         };
-        let mut items = ItemDiff::all(item_name, &iri, Some(before), Some(after))?;
+        let mut items = ItemDiff::between(item_name, &iri, Some(before), Some(after))?;
         for item in &mut items {
             item.canonical_names = canonical_names.clone();
         }

@@ -113,7 +113,7 @@ impl TripleEdit {
 
     /// Returns the item with the edits so far. An edited model comes as a graph, since it need not
     /// be valid yet.
-    pub fn so_far(&self) -> Item {
+    pub fn current_item(&self) -> Item {
         if self.edits.is_empty() {
             return self.item.clone();
         }
@@ -128,7 +128,7 @@ impl TripleEdit {
         }
         let edited = match &self.item {
             Item::Model(named) => Item::Model(self.edited_model(named)?),
-            Item::Graph(_) => self.so_far(),
+            Item::Graph(_) => self.current_item(),
         };
         let has_changed = edited.digest() != self.item.digest();
         Ok(has_changed.then_some(edited))

@@ -27,7 +27,7 @@ pub(crate) struct ItemDiff {
 impl ItemDiff {
     /// Compares two versions that share their names. Equal versions give no difference. A model
     /// and a graph give two: the removal of the old version, and the addition of the new one.
-    pub fn all(
+    pub fn between(
         name: Option<&str>,
         iri: &str,
         old: Option<Item>,

@@ -35,7 +35,7 @@ impl Delta {
         // Each thread has its own buffer for digests, and its own position in the old model.
         let unchanged_partner = |(buffer, next): &mut (Vec<u8>, usize), position: usize| {
             let id = EntityId::from_index(position);
-            let partner = old.own_in_turn(new.names.get(id), next).filter(|_| same_schema)?;
+            let partner = old.own_with_hint(new.names.get(id), next).filter(|_| same_schema)?;
             let is_equal =
                 Digest::of_record(old, partner, buffer) == Digest::of_record(new, id, buffer);
             is_equal.then_some(partner)

@@ -11,7 +11,7 @@ use crate::model::identity::NamedModel;
 type ByGlobalId<'a> = FxHashMap<&'a str, Vec<EntityId>>;
 
 /// Looks up elements in a set of models, by their stored names or their GlobalIds.
-pub(crate) struct Resolver<'a> {
+pub(crate) struct ElementResolver<'a> {
     /// By the names of their items.
     models: FxHashMap<&'a str, IndexedModel<'a>>,
 }
@@ -22,7 +22,7 @@ struct IndexedModel<'a> {
     by_global_id: OnceLock<ByGlobalId<'a>>,
 }
 
-impl<'a> Resolver<'a> {
+impl<'a> ElementResolver<'a> {
     pub fn new(models: &'a Models) -> Self {
         let models = models.iter().map(|(item, named)| {
             (item.as_str(), IndexedModel { named, by_global_id: OnceLock::new() })

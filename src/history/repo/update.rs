@@ -26,7 +26,7 @@ impl Repo {
                 let dataset = |edits: &BTreeMap<String, TripleEdit>| {
                     let mut dataset = GraphSet::with_loading(Loading::Mount)?;
                     for edit in edits.values() {
-                        add_item(&mut dataset, edit.iri(), &edit.so_far(), Loading::Mount)?;
+                        add_item(&mut dataset, edit.iri(), &edit.current_item(), Loading::Mount)?;
                     }
                     self.history_graphs(
                         state,

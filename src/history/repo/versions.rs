@@ -200,7 +200,7 @@ impl Repo {
         let read = |version: Option<ObjectId>| version.map(|id| self.item(id)).transpose();
         for (name, [old, new]) in differing_items(old, new) {
             let (old, new) = rayon::join(|| read(old), || read(new));
-            diffs.extend(ItemDiff::all(Some(name), &state.iri(name), old?, new?)?);
+            diffs.extend(ItemDiff::between(Some(name), &state.iri(name), old?, new?)?);
         }
         Ok(diffs)
     }

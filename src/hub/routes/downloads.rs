@@ -3,18 +3,22 @@
 use axum::extract::{Path, State};
 use axum::response::IntoResponse;
 
-use super::{Hub, Parameters, QUEUE_TIME};
+use super::{Parameters, QUEUE_TIME, SharedHub};
 use crate::document::{Format, Writer};
 use crate::history::diff::DiffFormat;
-use crate::hub::limits::turn;
-use crate::hub::reply::{Reply, bad, blocking, download, streamed};
+use crate::hub::limits::acquire_permit;
+use crate::hub::reply::{Reply, bad_request, blocking, download, streamed};
 use crate::support::warning::Warnings;
 
 /// Sends a version of an item, in the requested format or else in its own.
-pub async fn item(State(hub): Hub, Path(name): Path<String>, parameters: Parameters) -> Reply {
+pub async fn item(
+    State(hub): SharedHub,
+    Path(name): Path<String>,
+    parameters: Parameters,
+) -> Reply {
     parameters.only(&["revision", "format"])?;
     let commit = parameters.commit("revision", &hub)?;
-    let permit = turn(&hub.transfers, QUEUE_TIME).await?;
+    let permit = acquire_permit(&hub.transfers, QUEUE_TIME).await?;
     let requested_format = parameters.get("format")?.map(str::parse::<Format>).transpose()?;
     let item_name = name.clone();
     let document =
@@ -34,7 +38,7 @@ pub async fn item(State(hub): Hub, Path(name): Path<String>, parameters: Paramet
 
 /// Sends the change from `from` to `to`. Without `from`, it sends what `to` changed against its
 /// first parent.
-pub async fn patch(State(hub): Hub, parameters: Parameters) -> Reply {
+pub async fn patch(State(hub): SharedHub, parameters: Parameters) -> Reply {
     parameters.only(&["from", "to", "format"])?;
     let to = parameters.commit("to", &hub)?;
     let from = parameters.get("from")?.map(|_| parameters.commit("from", &hub)).transpose()?;
@@ -42,10 +46,10 @@ pub async fn patch(State(hub): Hub, parameters: Parameters) -> Reply {
         "patch" => (DiffFormat::Patch, "rdfp", "application/rdf-patch"),
         "sparql" => (DiffFormat::Sparql, "ru", "application/sparql-update"),
         "trig" => (DiffFormat::TriG, "trig", "application/trig"),
-        _ => return Err(bad("the formats are patch, sparql and trig")),
+        _ => return Err(bad_request("the formats are patch, sparql and trig")),
     };
     let name = format!("{to:.10}.{extension}");
-    let permit = turn(&hub.transfers, QUEUE_TIME).await?;
+    let permit = acquire_permit(&hub.transfers, QUEUE_TIME).await?;
     let body = streamed(move |out| {
         let _permit = permit;
         let repository = &hub.repository;
@@ -59,9 +63,9 @@ pub async fn patch(State(hub): Hub, parameters: Parameters) -> Reply {
 }
 
 /// Sends the stored file with this SHA-256.
-pub async fn file(State(hub): Hub, Path(checksum): Path<String>) -> Reply {
+pub async fn file(State(hub): SharedHub, Path(checksum): Path<String>) -> Reply {
     let headers = download(&checksum, "application/octet-stream");
-    let permit = turn(&hub.transfers, QUEUE_TIME).await?;
+    let permit = acquire_permit(&hub.transfers, QUEUE_TIME).await?;
     let body = streamed(move |out| {
         let _permit = permit;
         Ok(out.write_all(&hub.repository.file(&checksum)?)?)

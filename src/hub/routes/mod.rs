@@ -17,18 +17,18 @@ use axum::http::request::Parts;
 use axum::routing::{get, post};
 
 pub use self::pages::Caches;
-use super::Shared;
-use super::reply::{Failure, Reply, bad};
+use super::HubState;
+use super::reply::{Failure, Reply, bad_request};
 use crate::support::text::is_misspelling;
 
 /// The extractor that gives a handler the hub's shared state.
-type Hub = axum::extract::State<Arc<Shared>>;
+type SharedHub = axum::extract::State<Arc<HubState>>;
 
 /// How long a transfer waits for its turn.
 const QUEUE_TIME: Duration = Duration::from_secs(120);
 
 /// Returns all routes, behind the guard.
-pub fn router(hub: Arc<Shared>) -> Router {
+pub fn router(hub: Arc<HubState>) -> Router {
     let read_only = || async {
         Failure::new(StatusCode::METHOD_NOT_ALLOWED, "this route does not take this method")
             .with_hint("Graphs only change by a push.")
@@ -59,7 +59,7 @@ impl Parameters {
     /// Adds the parameters of a query string or of a URL-encoded form.
     fn add(&mut self, encoded: &[u8]) -> Reply<()> {
         if percent_encoding::percent_decode(encoded).decode_utf8().is_err() {
-            return Err(bad("the parameters are not UTF-8"));
+            return Err(bad_request("the parameters are not UTF-8"));
         }
         self.0.extend(url::form_urlencoded::parse(encoded).into_owned());
         Ok(())
@@ -75,7 +75,7 @@ impl Parameters {
         let mut values = self.all(name);
         match (values.next(), values.next()) {
             (only, None) => Ok(only),
-            _ => Err(bad(format!("the parameter {name} is given twice"))),
+            _ => Err(bad_request(format!("the parameter {name} is given twice"))),
         }
     }
 
@@ -90,7 +90,7 @@ impl Parameters {
     ///
     /// The rest are ignored, since SPARQL clients add parameters for other servers, such as
     /// `output`.
-    fn without_slips(&self, known: &[&str]) -> Reply<()> {
+    fn refuse_typos(&self, known: &[&str]) -> Reply<()> {
         self.refuse(known, |name| {
             let is_alike =
                 |word: &&str| word.eq_ignore_ascii_case(name) || is_misspelling(name, word);
@@ -102,7 +102,7 @@ impl Parameters {
     fn refuse(&self, known: &[&str], is_refused: impl Fn(&str) -> bool) -> Reply<()> {
         for (name, _) in &self.0 {
             if !known.contains(&name.as_str()) && is_refused(name) {
-                return Err(bad(format!("there is no parameter {name}"))
+                return Err(bad_request(format!("there is no parameter {name}"))
                     .with_hint(format!("There are: {}.", known.join(", "))));
             }
         }
@@ -111,7 +111,7 @@ impl Parameters {
 
     /// Returns the id of the commit that a parameter names, or else of `HEAD`. An empty value also
     /// means `HEAD`, so what is staged is never served.
-    fn commit(&self, name: &str, hub: &Shared) -> Reply<String> {
+    fn commit(&self, name: &str, hub: &HubState) -> Reply<String> {
         let revision = self.get(name)?.filter(|revision| !revision.is_empty());
         Ok(hub.repository.repo.commit_id(revision.unwrap_or("HEAD"))?.to_string())
     }

@@ -6,12 +6,12 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use serde_json::{Value, json};
 
-use super::Hub;
+use super::SharedHub;
 use crate::hub::reply::{self, Failure, Reply};
 use crate::hub::secrets::{hash_secret, random_secret};
 
 /// Answers the first request that has the right key with a token, and refuses all others.
-pub async fn open(State(hub): Hub, body: Body) -> Reply<Json<Value>> {
+pub async fn open(State(hub): SharedHub, body: Body) -> Reply<Json<Value>> {
     let request = reply::json::<Value>(body).await?;
     let token = random_secret()?;
     let is_key = hub.link_key_hash.is_some()

@@ -9,12 +9,12 @@ use axum::response::IntoResponse;
 use oxigraph::model::NamedNode;
 use oxigraph::sparql::QueryResults;
 
-use super::{Hub, Parameters, QUEUE_TIME};
+use super::{Parameters, QUEUE_TIME, SharedHub};
 use crate::graph::sparql::{GraphSet, Loading, Query};
-use crate::hub::limits::{turn, within};
+use crate::hub::limits::{acquire_permit, buffer_up_to};
 use crate::hub::negotiation::{ROWS, TRIPLES, choose};
-use crate::hub::reply::{self, Failure, Reply, bad, blocking, streamed};
-use crate::hub::{SMALL_REQUEST, Shared};
+use crate::hub::reply::{self, Failure, Reply, bad_request, blocking, streamed};
+use crate::hub::{HubState, SMALL_REQUEST};
 use crate::support::error::{Error, Result};
 
 /// What rdflib sends where it means the default graph.
@@ -24,7 +24,7 @@ fn iri(text: &str) -> Result<NamedNode> {
     NamedNode::new(text).map_err(|error| Error::invalid(format!("{text} is no IRI: {error}")))
 }
 
-impl Shared {
+impl HubState {
     /// The commit is fixed first, so a query sees all of one and nothing of the next. A hub without
     /// commits has an empty dataset.
     pub(super) fn dataset(
@@ -44,7 +44,7 @@ impl Shared {
     }
 }
 
-pub async fn query(State(hub): Hub, mut parameters: Parameters, request: Request) -> Reply {
+pub async fn query(State(hub): SharedHub, mut parameters: Parameters, request: Request) -> Reply {
     let (parts, body) = request.into_parts();
     let content_type = parts
         .headers
@@ -64,7 +64,7 @@ pub async fn query(State(hub): Hub, mut parameters: Parameters, request: Request
         }
         (_, kind @ ("application/sparql-query" | "application/sparql-update")) => {
             let text = String::from_utf8(reply::body(body, SMALL_REQUEST).await?)
-                .map_err(|_| bad("the query is not UTF-8"))?;
+                .map_err(|_| bad_request("the query is not UTF-8"))?;
             parameters.0.push((kind["application/sparql-".len()..].to_owned(), text));
         }
         _ => {
@@ -78,10 +78,12 @@ pub async fn query(State(hub): Hub, mut parameters: Parameters, request: Request
         return Err(Failure::new(StatusCode::FORBIDDEN, "the hub takes no updates")
             .with_hint("Run `purlin update` on a clone, commit and push."));
     }
-    parameters.without_slips(&["query", "default-graph-uri", "named-graph-uri", "revision"])?;
+    parameters.refuse_typos(&["query", "default-graph-uri", "named-graph-uri", "revision"])?;
     let shared = hub.clone();
     hub.limited(move |cancel| {
-        let text = parameters.get("query")?.ok_or_else(|| bad("the parameter query is missing"))?;
+        let text = parameters
+            .get("query")?
+            .ok_or_else(|| bad_request("the parameter query is missing"))?;
         let query = Query::from_slice(text.as_bytes())
             .map_err(|error| Failure::from(error).with_status(StatusCode::BAD_REQUEST))?;
         let [default, named] = ["default-graph-uri", "named-graph-uri"].map(|name| {
@@ -94,7 +96,7 @@ pub async fn query(State(hub): Hub, mut parameters: Parameters, request: Request
         let answer = dataset.query_until(&query, cancel)?;
         let (media_type, format) =
             choose(&parts.headers, if answer.is_graph() { TRIPLES } else { ROWS })?;
-        let body = within(shared.options.result_bytes, |out| answer.write(format, out))?;
+        let body = buffer_up_to(shared.options.result_bytes, |out| answer.write(format, out))?;
         Ok(([("content-type", media_type), ("vary", "Accept"), ("purlin-commit", &commit)], body)
             .into_response())
     })
@@ -120,15 +122,19 @@ fn describe(headers: &HeaderMap) -> Reply {
     Ok(([("content-type", media_type), ("vary", "Accept")], body).into_response())
 }
 
-pub async fn graph(State(hub): Hub, parameters: Parameters, headers: HeaderMap) -> Reply {
-    parameters.without_slips(&["graph", "default", "revision"])?;
+pub async fn graph(State(hub): SharedHub, parameters: Parameters, headers: HeaderMap) -> Reply {
+    parameters.refuse_typos(&["graph", "default", "revision"])?;
     let name = match (parameters.get("graph")?, parameters.get("default")?) {
         (Some(name), None) => Some(iri(name)?),
         (None, Some(_)) => None,
-        _ => return Err(bad("name a graph with ?graph=IRI, or the default graph with ?default")),
+        _ => {
+            return Err(bad_request(
+                "name a graph with ?graph=IRI, or the default graph with ?default",
+            ));
+        }
     };
     let ((media_type, format), place) =
-        (choose(&headers, TRIPLES)?, turn(&hub.transfers, QUEUE_TIME).await?);
+        (choose(&headers, TRIPLES)?, acquire_permit(&hub.transfers, QUEUE_TIME).await?);
     let scope = name.as_ref().map(|name| format!("GRAPH {name}")).unwrap_or_default();
     let found = blocking(move || {
         let query =

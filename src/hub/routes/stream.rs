@@ -12,10 +12,10 @@ use futures_util::{StreamExt, stream};
 use serde_json::json;
 use tokio::sync::{OwnedSemaphorePermit, watch};
 
-use super::Hub;
-use crate::hub::Shared;
+use super::SharedHub;
+use crate::hub::HubState;
 use crate::hub::guard::credential;
-use crate::hub::limits::turn;
+use crate::hub::limits::acquire_permit;
 use crate::hub::reply::{Reply, blocking};
 
 /// How long a stream may be silent before it sends a comment and checks its token again.
@@ -23,7 +23,7 @@ const KEEP_ALIVE: Duration = Duration::from_secs(15);
 
 /// One client's position in the stream of events.
 struct Subscription {
-    hub: Arc<Shared>,
+    hub: Arc<HubState>,
     credential: Option<String>,
     /// The number of the hub's latest event.
     latest: watch::Receiver<u64>,
@@ -33,8 +33,8 @@ struct Subscription {
 }
 
 /// Streams the events after the one that `Last-Event-ID` names, or else those from now on.
-pub async fn events(State(hub): Hub, headers: HeaderMap) -> Reply {
-    let permit = turn(&hub.subscribers, Duration::ZERO).await?;
+pub async fn events(State(hub): SharedHub, headers: HeaderMap) -> Reply {
+    let permit = acquire_permit(&hub.subscribers, Duration::ZERO).await?;
     let mut latest = hub.events.last.subscribe();
     let seen = last_seen(&headers, *latest.borrow_and_update());
     let subscription =

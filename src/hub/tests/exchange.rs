@@ -1,5 +1,5 @@
 use super::{TestHub, commit, status_and_body};
-use crate::history::repo::Move;
+use crate::history::repo::PushRequest;
 use crate::hub::settings::HubSettings;
 use crate::hub::{Gate, Hub, Role};
 use crate::testing::{HOUSE, HOUSE_B, document, room};
@@ -72,7 +72,7 @@ fn a_damaged_or_incomplete_push_leaves_nothing() {
     commit(&a, "house", HOUSE);
     let body = |old, had: &str| {
         let new = a.repo.commit_id("HEAD").unwrap();
-        let request = Move {
+        let request = PushRequest {
             base: "urn:purlin:".into(),
             branch: "main".into(),
             old,

@@ -20,7 +20,7 @@ impl NamedModel {
     ///
     /// Two versions mostly have their records in the same order. So the record at the position
     /// `next` is tried first, which spares a look-up, and `next` is moved past each record found.
-    pub fn own_in_turn(&self, name: &str, next: &mut usize) -> Option<EntityId> {
+    pub fn own_with_hint(&self, name: &str, next: &mut usize) -> Option<EntityId> {
         if *next < self.model.len() {
             let guess = EntityId::from_index(*next);
             if self.names.get(guess) == name && !self.is_stand_in(guess) {

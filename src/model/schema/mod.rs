@@ -39,7 +39,7 @@ impl Schema {
     /// Reads a schema from the bytes of an EXPRESS file.
     pub fn from_express(bytes: &[u8]) -> Result<Self> {
         // Only remarks hold anything but ASCII, in whatever code page their author had.
-        let source: Arc<str> = String::from_utf8_lossy(&text::without_mark(bytes)?).into();
+        let source: Arc<str> = String::from_utf8_lossy(&text::without_bom(bytes)?).into();
         express::read(&source, Origin::Express(source.clone()))
     }
 

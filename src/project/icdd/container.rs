@@ -201,11 +201,11 @@ impl Container {
     fn parse(&self, path: &str) -> Result<ParsedFile> {
         let file = self.archive.files.get(path).ok_or_else(|| Error::not_found("no such file"))?;
         // An empty file is valid Turtle, but here it is more likely the result of a failed export.
-        if text::without_mark(&file.bytes)?.trim_ascii().is_empty() {
+        if text::without_bom(&file.bytes)?.trim_ascii().is_empty() {
             return Err(Error::syntax("the file is empty"));
         }
         let base = self.file_iri(path);
-        let parsed = if xml::is_xml(&text::without_mark(&file.bytes)?) {
+        let parsed = if xml::is_xml(&text::without_bom(&file.bytes)?) {
             rdf::read_xml(&xml::decode(&file.bytes)?, &base)?
         } else {
             rdf::read(&text::decode(&file.bytes)?, &base)?

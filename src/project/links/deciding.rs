@@ -3,7 +3,7 @@
 use super::network::StoredLink;
 use super::selector::find_element;
 use super::{ElementLinkMethod, ElementLinkStatus, ElementLinks, LinkRelation};
-use crate::history::repo::Resolver;
+use crate::history::repo::ElementResolver;
 use crate::support::error::{Error, Result};
 
 impl ElementLinks<'_> {
@@ -45,7 +45,7 @@ impl ElementLinks<'_> {
     /// Drops the links of deleted elements, and returns their number.
     pub(crate) fn forget_orphans(&self) -> Result<usize> {
         self.edit(|network, models| {
-            let resolver = Resolver::new(models);
+            let resolver = ElementResolver::new(models);
             let is_orphan = |link: &StoredLink| link.status(&resolver) == ElementLinkStatus::Orphan;
             Ok(network.links.extract_if(.., |_, link| is_orphan(link)).count())
         })

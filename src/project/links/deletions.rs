@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::OnDelete;
 use super::network::{LinkEnd, LinkNetwork};
-use crate::history::repo::{ItemKind, Resolver, Revision};
+use crate::history::repo::{ElementResolver, ItemKind, Revision};
 use crate::support::error::{Error, Result};
 use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
@@ -59,8 +59,8 @@ fn check(
     let linked: BTreeSet<_> = network.links.keys().flatten().map(|key| &key.model).collect();
     let old = before.models_where(|name| changed.contains(name))?;
     let new = after.models_where(|name| linked.contains(name))?;
-    let old = Resolver::new(&old);
-    let new = Resolver::new(&new);
+    let old = ElementResolver::new(&old);
+    let new = ElementResolver::new(&new);
     // For each deleted element, the models that it is linked to.
     let mut deleted = BTreeMap::new();
     for [a, b] in network.links.values().map(|link| &link.ends) {

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::network::{LinkEnd, LinkNetwork, StoredLink};
 use super::selector::candidates;
 use super::{ElementLinkMethod, ElementLinkStatus, ElementLinks, LinkRelation};
-use crate::history::repo::{Resolver, Revision};
+use crate::history::repo::{ElementResolver, Revision};
 use crate::support::error::Result;
 
 /// A link between elements of two models.
@@ -41,7 +41,7 @@ pub struct LinkedElement {
 
 impl LinkedElement {
     /// Describes the element at a link's end, as far as `resolver` still finds it.
-    pub(super) fn of(end: &LinkEnd, revision: &Revision, resolver: &Resolver) -> Self {
+    pub(super) fn of(end: &LinkEnd, revision: &Revision, resolver: &ElementResolver) -> Self {
         let found = end.find(resolver).map(|(named, id)| (&named.model, id));
         let global_id = found.and_then(|(model, id)| model.global_id(id));
         Self {
@@ -60,7 +60,7 @@ impl ElementLinks<'_> {
         let revision = self.repo.revision(&self.revision)?;
         let network = LinkNetwork::at(&revision)?;
         let models = revision.models()?;
-        let resolver = Resolver::new(&models);
+        let resolver = ElementResolver::new(&models);
         let is_selected = |link: &StoredLink| {
             element
                 .is_none_or(|selector| link.ends.iter().any(|end| end.matches_selector(selector)))

@@ -30,7 +30,7 @@ pub use self::listing::{ElementLink, LinkedElement};
 pub use self::network::{ElementLinkMethod, ElementLinkStatus, LinkRelation, OnDelete};
 pub(crate) use self::network::{LinkNetwork, StoredLink};
 pub(crate) use self::triples::{ITEM, link_iri};
-use crate::history::repo::{Models, Repo, Resolver};
+use crate::history::repo::{ElementResolver, Models, Repo};
 use crate::support::error::{Error, Result};
 
 /// A repository's links between models, which are its item `links`. Changes to them are staged.
@@ -104,7 +104,8 @@ impl<'a> ElementLinks<'a> {
         }
         self.repo.edit(|next| {
             let models = next.models()?;
-            let mut network = LinkNetwork::at(next)?.with_current_ends(&Resolver::new(&models));
+            let mut network =
+                LinkNetwork::at(next)?.with_current_ends(&ElementResolver::new(&models));
             let result = edit(&mut network, &models)?;
             network.stage(next)?;
             Ok(result)

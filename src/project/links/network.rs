@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::history::repo::Resolver;
+use crate::history::repo::ElementResolver;
 use crate::model::entities::EntityId;
 use crate::model::identity::NamedModel;
 use crate::support::words::word_enum;
@@ -84,7 +84,7 @@ impl LinkEnd {
     }
 
     /// Returns the end's model and entity, or `None` if the element has been deleted.
-    pub fn find<'a>(&self, resolver: &Resolver<'a>) -> Option<(&'a NamedModel, EntityId)> {
+    pub fn find<'a>(&self, resolver: &ElementResolver<'a>) -> Option<(&'a NamedModel, EntityId)> {
         resolver.element(&self.model, &self.element, &self.global_id)
     }
 
@@ -122,7 +122,7 @@ impl StoredLink {
         self.rejected || self.method == ElementLinkMethod::Manual
     }
 
-    pub fn status(&self, resolver: &Resolver) -> ElementLinkStatus {
+    pub fn status(&self, resolver: &ElementResolver) -> ElementLinkStatus {
         if self.rejected {
             ElementLinkStatus::Rejected
         } else if self.ends.iter().all(|end| end.find(resolver).is_some()) {
@@ -174,7 +174,7 @@ impl LinkNetwork {
     }
 
     /// Returns the links with each end updated to its element's present name and GlobalId.
-    pub fn with_current_ends(self, resolver: &Resolver) -> Self {
+    pub fn with_current_ends(self, resolver: &ElementResolver) -> Self {
         let mut network = Self { on_delete: self.on_delete, ..Self::default() };
         for mut link in self.links.into_values() {
             for end in &mut link.ends {

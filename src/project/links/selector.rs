@@ -1,7 +1,7 @@
 //! Finds the elements that a user names with a *selector*: `GLOBALID` or `MODEL:GLOBALID`.
 
 use super::network::{LinkEnd, split_selector};
-use crate::history::repo::{Models, Resolver};
+use crate::history::repo::{ElementResolver, Models};
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
 
@@ -20,7 +20,7 @@ pub fn candidates(models: &Models, selector: &str) -> Result<Vec<LinkEnd>> {
     {
         return Err(no_such_model(name, models));
     }
-    let resolver = Resolver::new(models);
+    let resolver = ElementResolver::new(models);
     let mut found = Vec::new();
     for (name, named) in models.iter().filter(|(name, _)| model.is_none_or(|model| model == *name))
     {

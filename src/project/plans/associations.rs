@@ -52,7 +52,7 @@ impl Association {
     /// Returns whether it refers to a superseded version whose criteria differ from the current.
     pub fn is_outdated(&self, register: &Register) -> bool {
         let Some(plan) = register.plans.get(&self.plan) else { return false };
-        let Some(at) = plan.position(&self.version.index) else { return false };
+        let Some(at) = plan.find_version(&self.version.index) else { return false };
         plan.versions[at].criteria() != plan.current().criteria()
     }
 }
@@ -205,7 +205,7 @@ pub fn links(register: &mut Register, models: &Models, notices: &mut Notices) ->
                 merge_version(unregistered.entry(number).or_default(), version);
                 continue;
             };
-            if plan.position(&version.index).is_none() && plan.current().precedes(&version) {
+            if plan.find_version(&version.index).is_none() && plan.current().precedes(&version) {
                 let index = &version.index;
                 notices.add("later", || {
                     format!("{name} refers to index {index} of {number}, which the register does not have yet")
@@ -264,7 +264,7 @@ fn link_objects(
 /// Adds a version to a plan, or only its files if the plan has that index. An information and a
 /// reference to it may each have an association, and give different locations.
 fn merge_version(plan: &mut Plan, version: PlanVersion) {
-    let Some(at) = plan.position(&version.index) else {
+    let Some(at) = plan.find_version(&version.index) else {
         plan.insert(version);
         return;
     };
@@ -280,7 +280,7 @@ fn register_model_plan(register: &mut Register, number: String, versions: Vec<Pl
     let new = Plan { number: number.clone(), from_model: true, versions: Vec::new() };
     let plan = register.plans.entry(number).or_insert(new);
     for version in versions {
-        if let Some(at) = plan.position(&version.index) {
+        if let Some(at) = plan.find_version(&version.index) {
             let arrived_stale = plan.versions[at].arrived_stale;
             plan.versions[at] = PlanVersion { arrived_stale, ..version };
         } else {

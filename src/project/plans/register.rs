@@ -158,12 +158,12 @@ impl Plan {
     /// Returns the version with an index, or an error that names the index.
     pub(crate) fn version(&self, index: &str) -> Result<&PlanVersion> {
         let unknown = || Error::not_found(format!("{} has no index {index}", self.number));
-        Ok(&self.versions[self.position(index).ok_or_else(unknown)?])
+        Ok(&self.versions[self.find_version(index).ok_or_else(unknown)?])
     }
 
     /// Returns where in `versions` an index is. An exact match comes before one that only differs
     /// in letter case or leading zeros.
-    pub(crate) fn position(&self, index: &str) -> Option<usize> {
+    pub(crate) fn find_version(&self, index: &str) -> Option<usize> {
         let indexes = || self.versions.iter().map(|known| &known.index);
         let exact = indexes().position(|known| known == index);
         exact.or_else(|| indexes().position(|known| index_order::is_same_index(known, index)))

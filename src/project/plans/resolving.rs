@@ -1,16 +1,16 @@
 //! Finds the element that a stored link refers to.
 
 use super::{LinkKey, LinkMap, LinkState, LinkStatus};
-use crate::history::repo::{Models, Resolver};
+use crate::history::repo::{ElementResolver, Models};
 use crate::model::entities::EntityId;
 use crate::model::identity::NamedModel;
 
 /// Looks up the elements of plan links in the models of one revision.
-pub struct LinkResolver<'a>(Resolver<'a>);
+pub struct LinkResolver<'a>(ElementResolver<'a>);
 
 impl<'a> LinkResolver<'a> {
     pub fn new(models: &'a Models) -> Self {
-        Self(Resolver::new(models))
+        Self(ElementResolver::new(models))
     }
 
     /// Returns a link's element with its model, or `None` if the element is gone.

@@ -136,7 +136,7 @@ fn differing_baselines<'a>(
 
 /// Returns the register as a graph with only the links that hold, including those that linking
 /// would add.
-pub(crate) fn shown_graph(revision: &Revision, models: &Models) -> Result<Graph> {
+pub(crate) fn holding_links_graph(revision: &Revision, models: &Models) -> Result<Graph> {
     if revision.kind(ITEM)? != Some(ItemKind::Rdf) {
         return Ok(Graph::default());
     }

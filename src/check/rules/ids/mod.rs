@@ -38,7 +38,7 @@ pub fn compile(file: &Node, target: &TargetSchema, options: &Options) -> Vec<Rul
 fn specification(node: &Node, paths: IfcPaths, options: &Options) -> Rule {
     let mut rule = Rule {
         description: node.get("description").or(node.get("instructions")).map(str::to_owned),
-        coverage: if options.covers { coverage(node, paths) } else { Vec::new() },
+        coverage: if options.with_coverage { coverage(node, paths) } else { Vec::new() },
         ..Rule::blank(node, node.get("identifier"), Body::Documentation)
     };
     let entity = node.first("applicability").and_then(|node| node.first("entity"));

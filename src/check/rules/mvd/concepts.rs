@@ -140,7 +140,7 @@ impl<'a> Compiler<'a> {
             diagnostics: &mut diagnostics,
         };
         let mut coverage = Vec::new();
-        if self.options.covers {
+        if self.options.with_coverage {
             for user in chain.iter().copied().chain(applicabilities(root.node)) {
                 coverage.extend(groups.coverage(user).unwrap_or_default());
             }

@@ -6,5 +6,5 @@ mod record;
 mod server;
 
 pub use self::endpoint::Endpoint;
-pub use self::record::{Entry, Record};
+pub use self::record::{GraphRecord, Record};
 pub use self::server::Server;

@@ -20,11 +20,11 @@ pub struct Record {
     /// A random name for the last run that wrote, by which others notice it.
     pub run: Option<String>,
     /// The graphs that are ours. No other is ever changed.
-    pub entries: BTreeMap<NamedNode, Entry>,
+    pub entries: BTreeMap<NamedNode, GraphRecord>,
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Entry {
+pub struct GraphRecord {
     /// What the graph holds. `None` while it is filled from nothing.
     pub version: Option<String>,
     /// The version that it is on its way to.
@@ -74,7 +74,9 @@ impl Record {
             let [version, pending, digest, triples] = names.map(|name| text(&row, name));
             let triples = triples.and_then(|number| number.parse().ok());
             if let Some(Term::NamedNode(graph)) = row.get("node") {
-                record.entries.insert(graph.clone(), Entry { version, pending, digest, triples });
+                record
+                    .entries
+                    .insert(graph.clone(), GraphRecord { version, pending, digest, triples });
             }
         }
         Ok(record)
@@ -94,7 +96,7 @@ impl Record {
         self.replace(server, &self.graph, "Publication", &values)
     }
 
-    pub fn set(&mut self, server: &Server, graph: &NamedNode, entry: Entry) -> Result<()> {
+    pub fn set(&mut self, server: &Server, graph: &NamedNode, entry: GraphRecord) -> Result<()> {
         let values = [
             ("heldVersion", entry.version.as_deref().map(Literal::from)),
             ("pendingVersion", entry.pending.as_deref().map(Literal::from)),

@@ -57,7 +57,7 @@ fn additions<'a>(base: &NamedModel, side: &'a NamedModel, other: &NamedModel) ->
     let mut next = 0;
     let is_new = |id: &EntityId| {
         let name = side.names.get(*id);
-        base.own_in_turn(name, &mut next).is_none() && other.own(name).is_none()
+        base.own_with_hint(name, &mut next).is_none() && other.own(name).is_none()
     };
     let added: Vec<_> = side.model.section(Section::Data).filter(is_new).collect();
     if added.is_empty() {

@@ -38,7 +38,7 @@ impl<'a> Merger<'a, '_, '_> {
             }
             let name = base.name(id);
             let is_deleted = [FIRST, SECOND].into_iter().any(|side| {
-                self.inputs[side].version.named.own_in_turn(name, &mut next[side]).is_none()
+                self.inputs[side].version.named.own_with_hint(name, &mut next[side]).is_none()
             });
             if is_deleted && assembly.has(name) {
                 self.restored.insert(name);

@@ -5,7 +5,7 @@ use reqwest::blocking::{Client, RequestBuilder};
 use serde::de::DeserializeOwned;
 use url::Url;
 
-use super::protocol::{Accepted, Problem, References, Wish};
+use super::protocol::{FetchRequest, Problem, PushResponse, References};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::warning::{WarningKind, Warnings};
 use crate::support::{http, limits};
@@ -20,7 +20,7 @@ pub(super) struct HubClient {
 
 /// How a hub has answered a push.
 pub(super) enum PushAnswer {
-    Accepted(Accepted),
+    Accepted(PushResponse),
     /// The branch has moved on, or the commits break the hub's rules.
     Refused(Problem),
 }
@@ -59,7 +59,7 @@ impl HubClient {
     }
 
     /// Asks for commits, and returns the bytes of their pack.
-    pub fn fetch(&self, request: &Wish) -> Result<Vec<u8>> {
+    pub fn fetch(&self, request: &FetchRequest) -> Result<Vec<u8>> {
         let body = serde_json::to_vec(request).map_err(std::io::Error::from)?;
         self.post("fetch", body)?.map_err(|rejection| self.error(rejection))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::protocol::Move;
+use super::protocol::PushRequest;
 use crate::history::repo::storage::{Commits, ObjectId, RepoState};
 use crate::history::repo::versions::differing_items;
 use crate::history::repo::{Repo, Revision};
@@ -118,7 +118,11 @@ impl IncomingPack {
 impl Repo {
     /// Stores a push durably, moves its branch and adds its tags. Returns `false`, and changes
     /// nothing, if the branch is no longer at `request.old`.
-    pub(crate) fn accept(&self, incoming: &IncomingPack, request: &Move) -> Result<bool> {
+    pub(crate) fn accept_push(
+        &self,
+        incoming: &IncomingPack,
+        request: &PushRequest,
+    ) -> Result<bool> {
         self.transaction(|state| {
             if state.branches.get(&request.branch) != request.old.as_ref() {
                 return Ok(false);
@@ -147,7 +151,7 @@ impl Repo {
         &self,
         state: &RepoState,
         incoming: &IncomingPack,
-        request: &Move,
+        request: &PushRequest,
     ) -> Result<()> {
         let old = self.tree(request.old)?;
         let new = incoming.preview.tree(Some(request.new))?;

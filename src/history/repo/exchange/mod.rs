@@ -16,5 +16,5 @@ pub(crate) mod verify_incoming;
 pub(crate) use self::incoming::IncomingPack;
 pub(crate) use self::pack::Pack;
 pub use self::protocol::GateReport;
-pub(crate) use self::protocol::{Move, References};
+pub(crate) use self::protocol::{PushRequest, References};
 pub use self::remote::{Fetched, PushOptions, Pushed, RemoteOptions};

@@ -22,7 +22,7 @@ pub(crate) struct References {
 
 /// The body of `POST /api/fetch`. The answer is a pack.
 #[derive(Deserialize, Serialize)]
-pub(crate) struct Wish {
+pub(crate) struct FetchRequest {
     /// The commits that the client asks for, with their ancestors.
     pub want: Vec<ObjectId>,
     /// Commits that the client has, with their ancestors. The hub need not know them.
@@ -32,7 +32,7 @@ pub(crate) struct Wish {
 /// A request to move one branch, and to add tags. It is the first line of `POST /api/push`, and a
 /// pack follows it.
 #[derive(Deserialize, Serialize)]
-pub(crate) struct Move {
+pub(crate) struct PushRequest {
     pub base: String,
     pub branch: String,
     /// Where the sender last saw the branch, or `None` for a new branch. The push is refused if the
@@ -45,7 +45,7 @@ pub(crate) struct Move {
 
 /// The answer to a push that the hub has stored.
 #[derive(Deserialize, Serialize)]
-pub(crate) struct Accepted {
+pub(crate) struct PushResponse {
     /// How many commits were new to the hub.
     pub commits: usize,
     pub warnings: Vec<String>,
@@ -99,7 +99,7 @@ impl References {
 
     /// Fails unless commits can go between the hub with these references and a repository with the
     /// given base.
-    pub fn check_fit(&self, base: &str) -> Result<()> {
+    pub fn check_compatible(&self, base: &str) -> Result<()> {
         if self.format > FORMAT {
             return Err(Error::invalid(format!(
                 "the hub has format {}, and this release reads formats up to {FORMAT}",

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::client::{HubClient, PushAnswer};
-use super::protocol::{GateReport, Move, Problem, References, Wish};
+use super::protocol::{FetchRequest, GateReport, Problem, PushRequest, References};
 use super::{IncomingPack, Pack};
 use crate::history::repo::storage::{Head, ORIGIN, ObjectId};
 use crate::history::repo::{CommitPolicy, MergeOptions, MergeOutcome, Repo};
@@ -158,7 +158,7 @@ impl Repo {
         let client = self.hub_client(remote)?;
         let own = self.references()?;
         let hub = client.references(warnings)?;
-        hub.check_fit(&own.base)?;
+        hub.check_compatible(&own.base)?;
         let branch = match &options.branch {
             Some(branch) => branch.clone(),
             None => current_branch(&own)?.to_owned(),
@@ -175,7 +175,7 @@ impl Repo {
             return Ok(Pushed::refused(branch, 0, problem));
         }
 
-        let request = Move { base: own.base, branch: branch.clone(), old, new, tags };
+        let request = PushRequest { base: own.base, branch: branch.clone(), old, new, tags };
         let body = self.push_body(&request, &hub)?;
         let mut bytes = 0;
         let answer = match client.announce_push(body.len())? {
@@ -215,9 +215,10 @@ impl Repo {
         hub: &References,
         warnings: &mut Warnings,
     ) -> Result<Fetched> {
-        hub.check_fit(&self.state()?.base)?;
-        let pack = client.fetch(&Wish { want: hub.tips(), have: self.commits_to_advertise()? })?;
-        let incoming = catch_panic(|| self.inspect(Pack::parse(&pack)?, &hub.tips()))
+        hub.check_compatible(&self.state()?.base)?;
+        let pack =
+            client.fetch(&FetchRequest { want: hub.tips(), have: self.commits_to_advertise()? })?;
+        let incoming = catch_panic(|| self.verify_pack(Pack::parse(&pack)?, &hub.tips()))
             .unwrap_or_else(|| Err(Error::invalid("the commits are not valid")))
             .map_err(|error| error.in_file(client.url()))?;
         let branches = self.store_fetched(&incoming, hub, warnings)?;
@@ -309,7 +310,7 @@ impl Repo {
     }
 
     /// Returns the request as a line of JSON, followed by a pack of what the hub lacks.
-    fn push_body(&self, request: &Move, hub: &References) -> Result<Vec<u8>> {
+    fn push_body(&self, request: &PushRequest, hub: &References) -> Result<Vec<u8>> {
         let mut body = serde_json::to_vec(request).map_err(std::io::Error::from)?;
         body.push(b'\n');
         // A branch of the hub may have moved to a commit that is unknown here. The hub still has

@@ -26,7 +26,7 @@ type LastRebuilt = BTreeMap<String, (ObjectId, Item)>;
 impl Repo {
     /// Verifies the commits that lead to `tips` and that the repository lacks. Each new version is
     /// rebuilt and compared with its digest. Nothing is stored.
-    pub(crate) fn inspect(&self, pack: Pack, tips: &[ObjectId]) -> Result<IncomingPack> {
+    pub(crate) fn verify_pack(&self, pack: Pack, tips: &[ObjectId]) -> Result<IncomingPack> {
         let preview = Self { objects: self.objects.with_overlay(pack.objects), ..self.clone() };
         let known = self.ancestor_ids(self.state()?.tips())?;
         let commits = preview.verify_new_commits(tips, &known).map_err(|error| {
@@ -79,7 +79,7 @@ impl Repo {
                 _ => None,
             };
             let item = self.rebuild(id, parent_item)?;
-            if kind_of(&item) != version.kind || !is_sound(&item) {
+            if kind_of(&item) != version.kind || !is_well_formed(&item) {
                 return Err(Error::invalid(format!(
                     "a version of {name} is not what it claims to be"
                 )));
@@ -94,7 +94,7 @@ impl Repo {
 }
 
 /// Returns whether an item can be written as valid RDF, and a model also as STEP.
-pub(crate) fn is_sound(item: &Item) -> bool {
+pub(crate) fn is_well_formed(item: &Item) -> bool {
     match item {
         Item::Graph(graph) => {
             (0..graph.terms().len() as TermId).all(|id| is_valid_term(graph.term(id)))

@@ -15,7 +15,7 @@ use self::graphs::{GraphContent, LoadedGraph, TargetGraphs};
 use self::transfer::{ExpectedSize, Transfer};
 use super::Repo;
 use super::storage::{ObjectId, RepoState};
-use crate::graph::sparql::{Endpoint, Entry, Record, Server, Source};
+use crate::graph::sparql::{Endpoint, GraphRecord, Record, Server, Source};
 use crate::history::diff::Change;
 use crate::support::error::{Error, Result};
 use crate::support::text::{count, excerpt};
@@ -181,7 +181,7 @@ impl Publisher<'_> {
         self.claim()?;
         // The record comes from the server, so it is not trusted to name graphs outside the base.
         if graph.as_str().starts_with(&self.state.base) {
-            self.record.set(self.server, graph, Entry::default())?;
+            self.record.set(self.server, graph, GraphRecord::default())?;
             self.transfer.drop_graph(graph)?;
             self.transfer.report.dropped += 1;
         }
@@ -210,7 +210,7 @@ impl Publisher<'_> {
     }
 
     /// Returns what the record says of a graph. The entry is empty if it does not list the graph.
-    fn recorded(&self, graph: &NamedNode) -> Entry {
+    fn recorded(&self, graph: &NamedNode) -> GraphRecord {
         self.record.entries.get(graph).cloned().unwrap_or_default()
     }
 
@@ -247,7 +247,11 @@ impl Publisher<'_> {
 
         let mut counted = None;
         if let Some(change) = self.change_from_recorded(&entry, content, &new)? {
-            self.record.set(server, graph, Entry { pending: Some(version.clone()), ..entry })?;
+            self.record.set(
+                server,
+                graph,
+                GraphRecord { pending: Some(version.clone()), ..entry },
+            )?;
             self.transfer.apply(graph, &change, &source)?;
             counted = Some(server.size(graph)?);
         } else if entry == uploading(&version) {
@@ -275,7 +279,7 @@ impl Publisher<'_> {
         }
         let digest = content.digest(self.repo)?;
         let confirmed =
-            Entry { version: Some(version), pending: None, digest, triples: Some(counted) };
+            GraphRecord { version: Some(version), pending: None, digest, triples: Some(counted) };
         self.record.set(server, graph, confirmed)
     }
 
@@ -283,7 +287,7 @@ impl Publisher<'_> {
     /// are `new`. Returns `None` if the graph cannot be updated by a delta.
     fn change_from_recorded(
         &self,
-        entry: &Entry,
+        entry: &GraphRecord,
         content: &GraphContent,
         new: &LoadedGraph,
     ) -> Result<Option<Change>> {
@@ -301,7 +305,7 @@ impl Publisher<'_> {
         // The upload is only announced once the graph is empty, so that the graph's size tells a
         // later run where to resume.
         if self.server.size(graph)? > 0 {
-            self.record.set(self.server, graph, Entry::default())?;
+            self.record.set(self.server, graph, GraphRecord::default())?;
             self.transfer.drop_graph(graph)?;
         }
         self.record.set(self.server, graph, uploading(version))?;
@@ -311,6 +315,6 @@ impl Publisher<'_> {
 }
 
 /// Returns the record's entry for a graph that started empty, and is being filled with a version.
-fn uploading(version: &str) -> Entry {
-    Entry { pending: Some(version.to_owned()), ..Entry::default() }
+fn uploading(version: &str) -> GraphRecord {
+    GraphRecord { pending: Some(version.to_owned()), ..GraphRecord::default() }
 }

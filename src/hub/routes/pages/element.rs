@@ -4,7 +4,7 @@ use axum::Json;
 use serde_json::{Value as JsonValue, json};
 
 use super::{JsonReply, PageRequest};
-use crate::history::model_diff::{main_attribute, format_value, title, value_as_json};
+use crate::history::model_diff::{format_value, main_attribute, title, value_as_json};
 use crate::model::entities::{EntityId, Model, Value};
 use crate::project::plans::no_such_element;
 

@@ -19,12 +19,12 @@ use axum::routing::{MethodRouter, get, post};
 use axum::{Extension, Json, Router};
 use serde_json::Value;
 
-use super::{Hub, Parameters, QUEUE_TIME};
+use super::{Parameters, QUEUE_TIME, SharedHub};
 use crate::history::repo::Revision;
-use crate::hub::Shared;
+use crate::hub::HubState;
 use crate::hub::cache::Cache;
 use crate::hub::guard::Visitor;
-use crate::hub::limits::turn;
+use crate::hub::limits::acquire_permit;
 use crate::hub::reply::{Reply, blocking};
 use crate::support::error::{Error, Result};
 
@@ -57,7 +57,7 @@ impl Caches {
 
 /// One request from a page.
 struct PageRequest {
-    hub: Arc<Shared>,
+    hub: Arc<HubState>,
     visitor: Visitor,
     parameters: Parameters,
 }
@@ -94,10 +94,12 @@ impl PageRequest {
 /// Makes a `GET` route that waits for a permit, and then runs `answer` on a thread that may block.
 fn route<T: axum::response::IntoResponse + Send + 'static>(
     answer: fn(&PageRequest) -> Reply<T>,
-) -> MethodRouter<Arc<Shared>> {
+) -> MethodRouter<Arc<HubState>> {
     get(
-        move |State(hub): Hub, Extension(visitor): Extension<Visitor>, parameters: Parameters| async move {
-            let permit = turn(&hub.transfers, QUEUE_TIME).await?;
+        move |State(hub): SharedHub,
+              Extension(visitor): Extension<Visitor>,
+              parameters: Parameters| async move {
+            let permit = acquire_permit(&hub.transfers, QUEUE_TIME).await?;
             blocking(move || {
                 let _permit = permit;
                 answer(&PageRequest { hub, visitor, parameters })
@@ -109,7 +111,7 @@ fn route<T: axum::response::IntoResponse + Send + 'static>(
 
 type JsonReply = Reply<Json<Value>>;
 
-pub fn router() -> Router<Arc<Shared>> {
+pub fn router() -> Router<Arc<HubState>> {
     let data = Router::new()
         .route("/project", route(project::project))
         .route("/queries", route(project::queries))

@@ -9,7 +9,7 @@ use axum::{Extension, Json};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Hub, JsonReply, PageRequest};
+use super::{JsonReply, PageRequest, SharedHub};
 use crate::hub::guard::Visitor;
 use crate::hub::reply::{self, Failure, blocking};
 use crate::project::plans::{Decision, ITEM, LinkFilter, LinkStatus, PlanFilter, PlanLink};
@@ -68,7 +68,7 @@ struct DecisionRequest {
 /// Decides on a suggested link. The decision is committed at once, since the pages and all clones
 /// only see commits.
 pub async fn decide(
-    State(hub): Hub,
+    State(hub): SharedHub,
     Extension(visitor): Extension<Visitor>,
     body: Body,
 ) -> JsonReply {

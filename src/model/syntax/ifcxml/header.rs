@@ -83,7 +83,7 @@ pub fn element(model: &Model) -> (String, bool) {
     let as_step = |model: &Model| {
         let mut text = String::new();
         for id in model.section(Section::Header) {
-            step::spell_record(model, id, &|_, _: &mut String| {}, &mut text);
+            step::push_record(model, id, &|_, _: &mut String| {}, &mut text);
         }
         text
     };

@@ -35,7 +35,7 @@ pub fn note(model: &Model, numbers: &Numbers, records: &[EntityId], element: &st
             reference(*id, &mut text);
             text.push('=');
         }
-        step::spell_record(model, *id, &reference, &mut text);
+        step::push_record(model, *id, &reference, &mut text);
     }
     let digest = if element.is_empty() { NO_ELEMENT.into() } else { digest(element) };
     // `?>` would end the instruction. A `>` can only be in a string, where it has a STEP escape.

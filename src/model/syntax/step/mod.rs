@@ -28,7 +28,7 @@ pub use self::numbers::Numbers;
 pub use self::reader::read;
 pub use self::strings::decode_leftover_escapes;
 pub use self::writable::{check_writable, is_item};
-pub use self::writer::{spell_record, spell_value, write};
+pub use self::writer::{push_record, push_value, write};
 
 /// Returns whether the text starts as a STEP file does, after any comments.
 pub fn is_step(mut bytes: &[u8]) -> bool {

@@ -21,7 +21,7 @@ pub fn read(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) 
             || format!("the file is marked as {}, which STEP does not allow", encoding.name());
         warnings.tolerate(WarningKind::Encoding, 1_u32, fault, "it is read as such");
     }
-    let bytes = text::without_mark(bytes)?;
+    let bytes = text::without_bom(bytes)?;
     let earlier_warnings = warnings.clone();
     let first_error = match parse(&bytes, schema.clone(), warnings) {
         Err(error) if error.kind() == ErrorKind::Syntax => error,

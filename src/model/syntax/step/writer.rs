@@ -15,13 +15,13 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     let rank = |id: &EntityId| RECORDS.iter().position(|word| **word == *model.class(*id).keyword);
     header.sort_by_key(|id| rank(id).unwrap_or(RECORDS.len()));
     for id in header {
-        spell_record(model, id, &reference, &mut text);
+        push_record(model, id, &reference, &mut text);
     }
     text.push_str("ENDSEC;\nDATA;\n");
     for id in model.section(Section::Data) {
         reference(id, &mut text);
         text.push('=');
-        spell_record(model, id, &reference, &mut text);
+        push_record(model, id, &reference, &mut text);
         if text.len() > 1 << 16 {
             out.write_all(text.as_bytes())?;
             text.clear();
@@ -32,7 +32,7 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// Appends a record without its number, as one line. `reference` appends each reference.
-pub fn spell_record(
+pub fn push_record(
     model: &Model,
     id: EntityId,
     reference: &impl Fn(EntityId, &mut String),
@@ -46,7 +46,7 @@ pub fn spell_record(
         for value in model.values(id) {
             if let Value::Typed(class, attributes) = value {
                 text.push_str(&class.keyword);
-                spell_value(attributes.get(), reference, text);
+                push_value(attributes.get(), reference, text);
             }
         }
         text.push(')');
@@ -62,13 +62,13 @@ fn push_list(members: Values, reference: &impl Fn(EntityId, &mut String), text: 
         if index > 0 {
             text.push(',');
         }
-        spell_value(member, reference, text);
+        push_value(member, reference, text);
     }
     text.push(')');
 }
 
 /// Appends a value in STEP's syntax. `reference` appends each reference.
-pub fn spell_value(value: Value, reference: &impl Fn(EntityId, &mut String), text: &mut String) {
+pub fn push_value(value: Value, reference: &impl Fn(EntityId, &mut String), text: &mut String) {
     match value {
         Value::Unset => text.push('$'),
         Value::Derived => text.push('*'),
@@ -82,7 +82,7 @@ pub fn spell_value(value: Value, reference: &impl Fn(EntityId, &mut String), tex
         Value::List(members) | Value::Set(members) => push_list(members, reference, text),
         Value::Typed(name, inner) => {
             text.extend([&name.keyword, "("]);
-            spell_value(inner.get(), reference, text);
+            push_value(inner.get(), reference, text);
             text.push(')');
         }
     }

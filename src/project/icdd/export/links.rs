@@ -2,7 +2,7 @@
 
 use super::linkset::LinkTarget;
 use super::{EXPORT_BASE, Export};
-use crate::history::repo::Resolver;
+use crate::history::repo::ElementResolver;
 use crate::project::icdd::statements::{Node, Statements};
 use crate::project::icdd::vocabulary::*;
 use crate::project::links::{ElementLinkStatus, LinkNetwork, link_iri};
@@ -17,7 +17,7 @@ impl Export<'_> {
             return Ok(());
         }
         let models = self.revision.models()?;
-        let resolver = Resolver::new(&models);
+        let resolver = ElementResolver::new(&models);
         let network = network.with_current_ends(&resolver);
         let linkset = self.add_linkset("links", "Links between the elements of different models");
         self.embed_in_linkset(&linkset, Statements::of(&network.to_graph(EXPORT_BASE)));

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::Import;
 use super::items::{FileItem, Origin};
-use crate::history::repo::{ItemKind, Resolver};
+use crate::history::repo::{ElementResolver, ItemKind};
 use crate::project::icdd::statements::{Node, Statements};
 use crate::project::icdd::vocabulary::*;
 use crate::project::links::{
@@ -53,7 +53,7 @@ impl Import<'_, '_> {
             None => LinkNetwork::default(),
         };
         let models = self.revision.models()?;
-        let resolver = Resolver::new(&models);
+        let resolver = ElementResolver::new(&models);
         let mut ours = LinkNetwork::at(self.revision)?.with_current_ends(&resolver);
         let theirs = theirs.with_current_ends(&resolver);
         let base = base.with_current_ends(&resolver);

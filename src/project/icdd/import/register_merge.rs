@@ -75,11 +75,11 @@ pub fn merge(
 /// Merges the versions of one plan, which are matched by their revision index.
 fn merge_plan(ours: &mut Plan, theirs: Plan, base: Option<&Plan>, messages: &mut Vec<String>) {
     for mut version in theirs.versions {
-        let in_base = base.and_then(|plan| plan.versions.get(plan.position(&version.index)?));
+        let in_base = base.and_then(|plan| plan.versions.get(plan.find_version(&version.index)?));
         if in_base == Some(&version) {
             continue;
         }
-        let Some(position) = ours.position(&version.index) else {
+        let Some(position) = ours.find_version(&version.index) else {
             ours.insert(version);
             continue;
         };

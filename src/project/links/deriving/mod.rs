@@ -14,7 +14,7 @@ use serde::Serialize;
 use super::network::{LinkEnd, LinkNetwork, StoredLink};
 use super::selector::no_such_model;
 use super::{ElementLinkMethod as Method, ElementLinkStatus, ElementLinks, LinkRelation};
-use crate::history::repo::{Models, Resolver};
+use crate::history::repo::{ElementResolver, Models};
 use crate::model::entities::EntityId;
 use crate::model::geometry::Geometry;
 use crate::model::identity::NamedModel;
@@ -86,7 +86,7 @@ impl ElementLinks<'_> {
     pub fn derive(&self, names: &[String], warnings: &mut Warnings) -> Result<DerivedLinks> {
         self.edit(|network, models| {
             let meshed = mesh_models(names, models, warnings)?;
-            let resolver = Resolver::new(models);
+            let resolver = ElementResolver::new(models);
             let before: BTreeSet<_> = network.links.keys().cloned().collect();
             for (position, first) in meshed.iter().enumerate() {
                 for second in &meshed[position + 1..] {
@@ -150,7 +150,7 @@ fn mesh_models<'a>(
 fn derive_pair(
     meshed: [&MeshedModel; 2],
     network: &mut LinkNetwork,
-    resolver: &Resolver,
+    resolver: &ElementResolver,
     warnings: &mut Warnings,
 ) {
     let mut counterparts = remove_derivable_links(meshed, network, resolver);
@@ -186,7 +186,7 @@ fn derive_pair(
 fn remove_derivable_links(
     meshed: [&MeshedModel; 2],
     network: &mut LinkNetwork,
-    resolver: &Resolver,
+    resolver: &ElementResolver,
 ) -> Counterparts {
     let mut counterparts = Counterparts::default();
     network.links.retain(|_, link| {

@@ -9,7 +9,7 @@ use oxigraph::model::{Literal, NamedNode};
 use crate::document::item_iri;
 use crate::graph::sparql::{GraphSet, HISTORY, Loading, Query, Source, Visibility};
 use crate::history::model_diff::Effects;
-use crate::history::repo::{ItemKind, Models, Resolver, Revision};
+use crate::history::repo::{ElementResolver, ItemKind, Models, Revision};
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::project::links::{ElementLinkStatus, LinkNetwork};
 use crate::support::error::Result;
@@ -152,8 +152,11 @@ impl<'a> ImpactGraphs<'a> {
 /// Returns the graphs of the element links and of the plan links that hold in a revision, under
 /// their elements' present names.
 fn dependencies(revision: &Revision, models: &Models) -> Result<[Graph; 2]> {
-    let resolver = Resolver::new(models);
+    let resolver = ElementResolver::new(models);
     let mut links = LinkNetwork::at_or_empty(revision)?.with_current_ends(&resolver);
     links.links.retain(|_, link| link.status(&resolver) == ElementLinkStatus::Accepted);
-    Ok([links.to_graph(revision.base()), crate::project::plans::shown_graph(revision, models)?])
+    Ok([
+        links.to_graph(revision.base()),
+        crate::project::plans::holding_links_graph(revision, models)?,
+    ])
 }

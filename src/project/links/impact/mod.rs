@@ -15,7 +15,7 @@ use super::network::LinkEnd;
 use super::{LinkRelation, LinkedElement};
 use crate::graph::sparql::{GraphSet, Loading, Row};
 use crate::history::model_diff::Effect;
-use crate::history::repo::{ItemKind, Repo, Resolver};
+use crate::history::repo::{ElementResolver, ItemKind, Repo};
 use crate::support::error::Result;
 
 /// What a commit affects, against its first parent.
@@ -151,8 +151,8 @@ fn optional(row: &Row, variable: &str) -> Option<String> {
 /// so an element's first row has its relation.
 fn elements(dataset: &GraphSet, changes: &mut ChangeList) -> Result<Vec<AffectedElement>> {
     let ImpactGraphs { before, after, .. } = changes.graphs;
-    let old = Resolver::new(&before.models);
-    let new = Resolver::new(&after.models);
+    let old = ElementResolver::new(&before.models);
+    let new = ElementResolver::new(&after.models);
     let mut found = Vec::new();
     let mut positions = BTreeMap::new();
     let mut seen = BTreeSet::new();

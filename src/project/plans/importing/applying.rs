@@ -24,7 +24,7 @@ pub fn apply_drafts(
         ordered.entry(draft.number().to_owned()).or_default().insert(empty_version(draft));
     }
     drafts.sort_by_cached_key(|draft| {
-        (draft.number().to_owned(), ordered[draft.number()].position(draft.index()))
+        (draft.number().to_owned(), ordered[draft.number()].find_version(draft.index()))
     });
     warn_of_letter_case(ordered.keys(), register, notices);
 
@@ -95,7 +95,7 @@ fn apply_draft(draft: Draft, register: &mut Register, notices: &mut Notices) -> 
     let plan = register.plans.entry(number.clone()).or_default();
     plan.number.clone_from(&number);
     let was_from_model = std::mem::replace(&mut plan.from_model, false);
-    let known_at = plan.position(draft.index());
+    let known_at = plan.find_version(draft.index());
     let before = known_at.map(|at| plan.versions[at].clone());
     let at = known_at.unwrap_or_else(|| {
         let at = plan.insert(empty_version(&draft));

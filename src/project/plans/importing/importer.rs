@@ -40,7 +40,7 @@ impl FileKind {
     fn of(path: &Path, bytes: &[u8]) -> Self {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         // The length is even, so that no UTF-16 code unit is cut.
-        let start = text::without_mark(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
+        let start = text::without_bom(&bytes[..bytes.len().min(4096) & !1]).unwrap_or_default();
         if bar_list::is_bar_list(start.trim_ascii_start()) {
             Self::BarList
         } else if pdf::is_pdf(bytes) || extension == "pdf" {

@@ -197,7 +197,11 @@ fn count_links(before: &LinkMap, after: &LinkMap, resolver: &LinkResolver) -> Li
 
 /// Adds the linking facts to a dataset's default graph if the query uses their terms, so that users
 /// can run the linking queries themselves.
-pub(crate) fn add_facts(revision: &Revision, query: &Query, dataset: &mut GraphSet) -> Result<()> {
+pub(crate) fn add_linking_graphs(
+    revision: &Revision,
+    query: &Query,
+    dataset: &mut GraphSet,
+) -> Result<()> {
     const TERMS: [&str; 7] =
         ["current", "inGroup", "hasPosition", "hasGlobalId", "inStorey", "like", "Group"];
     if !TERMS.iter().any(|local| query.mentions(&format!("{}>", term(local).as_str()))) {

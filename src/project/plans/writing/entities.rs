@@ -66,7 +66,7 @@ impl AssociationWriter<'_> {
         all: &[Association],
     ) {
         let Some(information) = association.information else { return };
-        let is_earlier = match plan.position(&association.version.index) {
+        let is_earlier = match plan.find_version(&association.version.index) {
             Some(at) => at + 1 < plan.versions.len(),
             None => association.version.precedes(plan.current()),
         };
