@@ -10,9 +10,10 @@ mod writer;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
 use std::sync::Arc;
 
-use oxigraph::model::NamedNode;
+use oxigraph::model::{GraphName, NamedNode};
 
 pub use self::checking::Checker;
 pub use self::format::Format;
@@ -20,7 +21,8 @@ pub use self::querying::Dataset;
 pub use self::reader::Reader;
 pub use self::writer::{Naming, Writer};
 use crate::graph::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
-use crate::graph::sparql::DEFAULT_BASE;
+use crate::graph::sparql::{DEFAULT_BASE, Source};
+use crate::graph::terms::Quads;
 use crate::model::entities::Model;
 use crate::model::identity::{NamedModel, Names};
 use crate::model::schema::Schema;
@@ -42,6 +44,17 @@ pub struct Document {
     pub(crate) format: Option<Format>,
     /// What reading tolerated.
     pub(crate) faults: Vec<Warning>,
+}
+
+impl fmt::Debug for Document {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Document");
+        fields
+            .field("file", &self.file)
+            .field("kind", &self.description())
+            .field("format", &self.format());
+        fields.finish_non_exhaustive()
+    }
 }
 
 /// The item of a repository that a document is a version of.
@@ -106,6 +119,55 @@ impl Document {
     pub(crate) fn is_ifc(&self) -> bool {
         self.is_model()
             && !matches!(&self.content, Content::Model(model, _) if model.schema().is_xml())
+    }
+
+    /// The model that it holds, to walk its entities. ifcOWL is read back into one, and any other
+    /// kind of document is an error. [`Model`] has an example.
+    pub fn to_model(&self, warnings: &mut Warnings) -> Result<Arc<Model>> {
+        self.model(warnings)
+    }
+
+    /// Its triples, as `purlin convert` writes them to N-Triples. They are in the default graph,
+    /// unless an RDF file has them in a named one.
+    ///
+    /// The features `oxigraph` and `sophia` let those libraries take the quads directly.
+    ///
+    /// ```
+    /// use purlin::{Reader, Warnings};
+    ///
+    /// let mut warnings = Warnings::new();
+    /// let house = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// let columns = house.quads(&mut warnings)?.filter(|quad| quad.object().value().ends_with("#IfcColumn"));
+    /// assert_eq!(columns.count(), 8);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn quads(&self, warnings: &mut Warnings) -> Result<Quads> {
+        self.quads_under(&self.iri(), GraphName::DefaultGraph, warnings)
+    }
+
+    /// Its triples in the graph with this IRI, which keeps several models apart in one store. A
+    /// model's entities get IRIs below it. The named graphs of an RDF file keep their names.
+    pub fn quads_in(&self, graph: &str, warnings: &mut Warnings) -> Result<Quads> {
+        check_base(graph)?;
+        self.quads_under(graph, NamedNode::new_unchecked(graph).into(), warnings)
+    }
+
+    fn quads_under(&self, iri: &str, graph: GraphName, warnings: &mut Warnings) -> Result<Quads> {
+        Ok(Quads::of(match &self.content {
+            Content::Model(..) => {
+                vec![(graph, Source::Model(ModelGraph::new(self.named_model(warnings)?, iri)))]
+            }
+            Content::Rdf(file, _) => {
+                let name_of = |own: &GraphName| {
+                    if own.is_default_graph() { graph.clone() } else { own.clone() }
+                };
+                file.graphs
+                    .iter()
+                    .map(|(name, triples)| (name_of(name), Source::Graph(triples.clone())))
+                    .collect()
+            }
+            _ => vec![(graph, Source::Graph(self.graph(iri, warnings)?))],
+        }))
     }
 
     /// The model that it holds. ifcOWL is read back into one.

@@ -1,11 +1,13 @@
 //! Puts documents into a dataset.
 
 use std::collections::BTreeSet;
+use std::fmt;
 use std::sync::Arc;
 
 use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
 
 use super::{Content, Document, item_iri};
+use crate::graph::PlanStep;
 use crate::graph::ifcowl::{ModelGraph, STEP};
 use crate::graph::sparql::{Answer, DEFAULT_BASE, GraphSet, Loading, Query, Source, Visibility};
 use crate::model::identity::{BlankNodes, NamedModel};
@@ -24,10 +26,17 @@ pub struct Dataset {
     models: BTreeSet<String>,
 }
 
+impl fmt::Debug for Dataset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let graphs: Vec<_> = self.graphs.names().map(ToString::to_string).collect();
+        f.debug_struct("Dataset").field("graphs", &graphs).finish_non_exhaustive()
+    }
+}
+
 impl Dataset {
     /// Creates an empty dataset in memory.
     pub fn new() -> Result<Self> {
-        Self::with_loading(Loading::Automatic)
+        Self::with_loading(Loading::Mount)
     }
 
     pub(crate) fn with_loading(loading: Loading) -> Result<Self> {
@@ -41,6 +50,24 @@ impl Dataset {
     /// Runs a query. Its results are computed as the answer is read.
     pub fn query(&self, query: &Query) -> Result<Answer> {
         self.graphs.query(query)
+    }
+
+    /// Runs a query to its end, and returns its plan in place of its answer.
+    ///
+    /// ```
+    /// use purlin::{Dataset, Query, Reader, Warnings};
+    ///
+    /// let (mut dataset, mut warnings) = (Dataset::new()?, Warnings::new());
+    /// let house = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// dataset.add("house", &house, &mut warnings)?;
+    /// let query = Query::parse("SELECT * { ?c ifc:name_IfcRoot ?name ; a ifc:IfcColumn }")?;
+    /// let plan = dataset.explain(&query, &mut warnings)?;
+    /// println!("{plan}");
+    /// assert_eq!((plan.steps[0].estimated_rows, plan.steps[0].rows), (8, 8));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn explain(&self, query: &Query, warnings: &mut Warnings) -> Result<PlanStep> {
+        self.graphs.explain(query, warnings)
     }
 
     /// Adds a document as the graph `urn:purlin:<name>`, which is part of the default graph.
@@ -82,8 +109,7 @@ impl Dataset {
                     Source::Model(ModelGraph::new(document.named_model(warnings)?, &iri)),
                 )]
             }
-            Content::Rdf(file, dialect) => {
-                dialect.iter().for_each(|dialect| self.graphs.add_schema(&dialect.vocabulary));
+            Content::Rdf(file, _) => {
                 let graphs = file.graphs.iter().map(|(name, graph)| {
                     (graph_node(name).unwrap_or_else(own_name), Source::Graph(scoped(graph, &iri)))
                 });
@@ -91,15 +117,16 @@ impl Dataset {
             }
             _ => vec![(own_name(), Source::Graph(document.graph(&iri, warnings)?))],
         };
-        let loading =
-            if self.graphs.loading() == Loading::Load { Loading::Load } else { Loading::Mount };
         for (name, source) in graphs {
             if self.graphs.has_graph(&name) {
                 let message = format!("the dataset has a graph {name} already");
                 let hint = "Convert each model with a --base of its own, or query the IFC files.";
                 return Err(Error::invalid(message).with_hint(hint).in_file(&document.file));
             }
-            self.graphs.insert(name, source, Visibility::Default, loading)?;
+            self.graphs.insert(name.clone(), source, Visibility::Default)?;
+            if let Content::Rdf(_, Some(dialect)) = &document.content {
+                self.graphs.set_schema(&name, &dialect.vocabulary);
+            }
         }
         Ok(())
     }

@@ -1,13 +1,24 @@
 //! A model as triples, and questions to them.
 //!
-//! `ifcowl` is the one mapping between entities and ifcOWL triples. `sparql` mounts models and other
-//! graphs side by side, and runs a [`Query`] or an [`Update`] on them. The [`Answer`] is read as
-//! [`Solutions`] or [`Triples`], or written in a [`ResultFormat`]. An [`Endpoint`] is another
-//! SPARQL server.
+//! `ifcowl` is the one mapping between entities and ifcOWL triples, which a program takes as
+//! [`Quads`]. `mount` answers triple patterns from models and other graphs where they lie.
+//!
+//! `sparql` parses a [`Query`] or an [`Update`]. `plan` lowers it to `algebra` and orders it by the
+//! data's counts, and `eval` runs that plan. The [`Answer`] is read as [`Solutions`] or [`Triples`],
+//! or written in a [`ResultFormat`]. An [`Endpoint`] is another SPARQL server.
+//!
+//! Queries are run by a [`Dataset`](crate::Dataset) or a [`Repository`](crate::Repository).
 
+mod algebra;
+mod eval;
 pub(crate) mod ifcowl;
+pub(crate) mod mount;
+mod plan;
 pub(crate) mod sparql;
+pub(crate) mod terms;
 
+pub use self::plan::PlanStep;
 pub use self::sparql::{
-    Answer, BuiltInQuery, Endpoint, Query, ResultFormat, Solution, Solutions, Term, Triples, Update,
+    Answer, BuiltInQuery, Endpoint, Query, ResultFormat, Solution, Solutions, Triples, Update,
 };
+pub use self::terms::{Quad, Quads, Term};

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::http::StatusCode;
-use spareval::CancellationToken;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, timeout};
 
 use super::HubState;
 use super::reply::{Failure, Reply, blocking};
+use crate::support::cancellation::Cancellation;
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// When a client leaves, its request is dropped, and this with it.
-struct CancelOnDrop(CancellationToken);
+struct CancelOnDrop(Cancellation);
 
 impl Drop for CancelOnDrop {
     fn drop(&mut self) {
@@ -47,11 +47,11 @@ fn resident() -> Option<u64> {
 impl HubState {
     pub(super) async fn limited<T: Send + 'static>(
         &self,
-        work: impl FnOnce(CancellationToken) -> Reply<T> + Send + 'static,
+        work: impl FnOnce(Cancellation) -> Reply<T> + Send + 'static,
     ) -> Reply<T> {
         let (time, memory) = (self.options.query_time, self.options.query_memory);
         let place = acquire_permit(&self.queries, time).await?;
-        let (token, end, start) = (CancellationToken::new(), Instant::now() + time, resident());
+        let (token, end, start) = (Cancellation::new(), Instant::now() + time, resident());
         let _cancel = CancelOnDrop(token.clone());
         let mut running = std::pin::pin!(blocking(move || {
             let _place = place;

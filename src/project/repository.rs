@@ -8,7 +8,8 @@ use super::icdd::{self, Container, Imported};
 use super::links::{self, ElementLinks, Impact};
 use super::plans::{self, Plans};
 use crate::document::{Dataset, Document, Format};
-use crate::graph::sparql::{Answer, Endpoint, GraphSet, Loading, Query, Update};
+use crate::graph::PlanStep;
+use crate::graph::sparql::{Answer, Endpoint, GraphSet, Loading, Query, Survey, Update};
 use crate::history::diff::{Diff, ItemStatus};
 use crate::history::model_diff::Choices;
 use crate::history::repo::{
@@ -160,9 +161,22 @@ impl Repository {
     /// result. It is refused whole if it leaves a model invalid in a way that it was not before.
     ///
     /// A triple without a graph goes to the item that its subject belongs to. Returns the items
-    /// that the update changed.
+    /// that the update changed. Prefer [`Self::update_with_warnings`].
     pub fn update(&self, update: &Update) -> Result<Vec<ItemState>> {
-        self.repo.update(update)
+        self.update_with_warnings(update, &mut Warnings::new())
+    }
+
+    /// As [`Self::update`], and warns of what can match nothing, as [`Answer::warnings`] does.
+    pub fn update_with_warnings(
+        &self,
+        update: &Update,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<ItemState>> {
+        self.repo.update(
+            update,
+            &|survey, graphs| self.add_derived_graphs("HEAD", survey, graphs),
+            warnings,
+        )
     }
 }
 
@@ -463,14 +477,24 @@ impl Repository {
     /// and the results of checking each model against each rule file. For one query,
     /// [`Self::query`] is much quicker.
     pub fn dataset(&self, revision: &str) -> Result<Dataset> {
-        self.graphs_for(Some(revision), Loading::Automatic, None).map(Dataset::of_graphs)
+        self.graphs_for(Some(revision), Loading::Mount, None).map(Dataset::of_graphs)
     }
 
     /// Runs a query at a revision, on only those graphs of the [dataset](Self::dataset) that it can
     /// read. A query that uses the terms of plan linking also gets the facts that linking derives,
     /// and one that uses those of [`Self::impact`] gets the graphs for the impact of that commit.
     pub fn query(&self, revision: &str, query: &Query) -> Result<Answer> {
-        self.graphs_for(Some(revision), Loading::Automatic, Some(query))?.query(query)
+        self.graphs_for(Some(revision), Loading::Mount, Some(query))?.query(query)
+    }
+
+    /// Runs a query as [`Self::query`] does, and returns its plan in place of its answer.
+    pub fn explain(
+        &self,
+        revision: &str,
+        query: &Query,
+        warnings: &mut Warnings,
+    ) -> Result<PlanStep> {
+        self.graphs_for(Some(revision), Loading::Mount, Some(query))?.explain(query, warnings)
     }
 
     /// The graphs at a revision that `query` can read, or all recorded ones if there is no query.
@@ -481,12 +505,24 @@ impl Repository {
         query: Option<&Query>,
     ) -> Result<GraphSet> {
         let commit = self.find_commit(revision.unwrap_or("HEAD"))?.id;
-        let mut graphs = self.repo.recorded_dataset(Some(&commit), loading, query)?;
-        if let Some(query) = query {
-            plans::add_linking_graphs(&self.repo.revision(&commit)?, query, &mut graphs)?;
-            links::add_impact_graphs(&self.repo.revision(&commit)?, query, &mut graphs)?;
+        let survey = query.map(Query::survey);
+        let mut graphs = self.repo.recorded_dataset(&commit, loading, survey)?;
+        if let Some(survey) = survey {
+            self.add_derived_graphs(&commit, survey, &mut graphs)?;
         }
         Ok(graphs)
+    }
+
+    /// Adds the facts of plan linking and the graphs of impact, if their terms are used.
+    fn add_derived_graphs(
+        &self,
+        revision: &str,
+        survey: &Survey,
+        graphs: &mut GraphSet,
+    ) -> Result<()> {
+        let revision = self.repo.revision(revision)?;
+        plans::add_linking_graphs(&revision, survey, graphs)?;
+        links::add_impact_graphs(&revision, survey, graphs)
     }
 }
 

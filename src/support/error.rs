@@ -187,3 +187,25 @@ impl From<io::Error> for Error {
         })
     }
 }
+
+#[doc(hidden)]
+impl From<oxigraph::store::StorageError> for Error {
+    fn from(error: oxigraph::store::StorageError) -> Self {
+        Self::new(ErrorKind::Io, format!("the store failed: {error}")).with_cause(error)
+    }
+}
+
+#[doc(hidden)]
+impl From<spareval::QueryEvaluationError> for Error {
+    fn from(error: spareval::QueryEvaluationError) -> Self {
+        // Oxigraph's iterators of results carry our own errors in this variant.
+        let cause: Cause = match error {
+            spareval::QueryEvaluationError::Dataset(cause) => cause,
+            other => other.into(),
+        };
+        match cause.downcast::<Self>() {
+            Ok(own) => *own,
+            Err(cause) => Self::invalid(format!("the query failed: {cause}")).with_cause(cause),
+        }
+    }
+}

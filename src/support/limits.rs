@@ -10,6 +10,8 @@ use super::error::{Error, ErrorKind};
 pub const VALUE_DEPTH: usize = 64;
 /// Elements inside one another in XML, and arrays or objects in JSON-LD.
 pub const DOCUMENT_DEPTH: usize = 512;
+/// Operators in one chain of a query, such as `a || b || c` or a row of `UNION`s.
+pub const QUERY_CHAIN: usize = 20_000;
 /// Terms in one JSON-LD context, with those of the contexts in it.
 pub const CONTEXT_TERMS: usize = 10_000;
 /// Bytes in one input, after decompression. Offsets into a model are 32 bits wide.

@@ -3,7 +3,9 @@
 //! A call that fails returns an [`Error`]. A fault that it tolerates goes into the [`Warnings`] that
 //! the caller passes in.
 
+pub(crate) mod cancellation;
 pub(crate) mod code_pages;
+pub(crate) mod column;
 pub(crate) mod error;
 pub(crate) mod hash;
 pub(crate) mod http;
@@ -15,5 +17,6 @@ pub(crate) mod text;
 pub(crate) mod warning;
 pub(crate) mod words;
 
+pub use self::cancellation::Cancellation;
 pub use self::error::{Error, ErrorKind, Result};
 pub use self::warning::{Warning, WarningKind, Warnings};

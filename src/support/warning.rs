@@ -159,6 +159,11 @@ impl Warnings {
         self.0.push(Warning { file: Some(file.to_owned()), ..Warning::new(kind, message) });
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn extend_from(&mut self, warnings: &[Warning]) {
+        self.0.extend_from_slice(warnings);
+    }
+
     /// Takes over the warnings about one file.
     pub(crate) fn append(&mut self, other: Self, file: Option<&str>) {
         for mut warning in other.0 {

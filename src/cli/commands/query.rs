@@ -4,9 +4,8 @@ use serde_json::json;
 
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, file_content, repository, stem};
-use crate::cli::ui::{ReportFormat, Ui};
-use crate::graph::sparql::GraphSet;
-use crate::graph::sparql::Loading;
+use crate::cli::ui::{ReportFormat, Ui, write_json};
+use crate::graph::sparql::{GraphSet, Loading};
 use crate::{BuiltInQuery, Dataset, Error, ErrorKind, Query, Result, ResultFormat};
 
 /// Run a SPARQL query on files or on the repository
@@ -28,9 +27,15 @@ pub struct Args {
     #[arg(long, value_name = "REV", conflicts_with = "files")]
     at: Option<String>,
 
-    /// Load graphs into the store, or mount them beside it. The answers are the same
+    /// Query the data where it lies, or copy it into an Oxigraph store first [default: mount]
+    ///
+    /// Loading is slower, and respells numbers, booleans and times.
     #[arg(long)]
     graphs: Option<Graphs>,
+
+    /// Run the query, and print its plan with the estimated and the real rows of each step
+    #[arg(long, requires = "query", conflicts_with = "show")]
+    explain: bool,
 
     /// The format of the answer [default: by the extension of OUT, or else table]
     #[arg(long)]
@@ -87,8 +92,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let query = parse(argument)?;
     let loading = match args.graphs {
         Some(Graphs::Load) => Loading::Load,
-        Some(Graphs::Mount) => Loading::Mount,
-        None => Loading::Automatic,
+        Some(Graphs::Mount) | None => Loading::Mount,
     };
     let dataset = if args.files.is_empty() {
         ui.working("Reading the repository".to_owned());
@@ -103,7 +107,11 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         of_files(ui, &args, loading)?
     };
     ui.working("Running the query".to_owned());
+    if args.explain {
+        return explain(ui, &dataset, &query, format, args.output.as_deref());
+    }
     let answer = dataset.query(&query)?;
+    ui.warnings.extend_from(answer.warnings());
     let format = match format {
         AnswerFormat::Table => ResultFormat::Table,
         AnswerFormat::Csv => ResultFormat::Csv,
@@ -114,6 +122,25 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         AnswerFormat::Nt => ResultFormat::NTriples,
     };
     ui.output_report(args.output.as_deref(), |out, _| answer.write(format, out))?;
+    Ok(Outcome::Success)
+}
+
+fn explain(
+    ui: &mut Ui,
+    dataset: &GraphSet,
+    query: &Query,
+    format: AnswerFormat,
+    output: Option<&Path>,
+) -> Result<Outcome> {
+    if !matches!(format, AnswerFormat::Table | AnswerFormat::Json) {
+        return Err(Error::invalid("a plan is written as a table or as JSON")
+            .with_hint("Use --format table or --format json."));
+    }
+    let plan = dataset.explain(query, &mut ui.warnings)?;
+    ui.output_report(output, |out, _| match format {
+        AnswerFormat::Json => write_json(&json!({ "plan": plan }), out),
+        _ => Ok(write!(out, "{plan}")?),
+    })?;
     Ok(Outcome::Success)
 }
 

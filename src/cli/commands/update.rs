@@ -25,7 +25,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         None => Update::parse(&args.update).map_err(|error| error.in_file("update"))?,
     };
     ui.working("Updating".to_owned());
-    let items = repository()?.update(&update)?;
+    let items = repository()?.update_with_warnings(&update, &mut ui.warnings)?;
     ui.report(args.format, &json!({ "items": items }), |out| {
         if items.is_empty() {
             writeln!(out, "Nothing to stage: the update changes no item")?;

@@ -8,6 +8,7 @@ use super::{Description, Object, Step, Vocabulary, Word};
 use crate::model::entities::{EntityId, Section};
 use crate::model::identity::NamedModel;
 
+/// A model under an IRI, from which its triples follow.
 #[derive(Clone)]
 pub struct ModelGraph {
     pub named: NamedModel,
@@ -18,14 +19,14 @@ pub struct ModelGraph {
     pub prefix: String,
 }
 
-/// A step as it stands in a node's IRI. Attributes of two classes may be spelled alike.
+/// A [`Step`] as it is written in a node's IRI, between full stops.
 #[derive(Clone, Copy, Eq, Hash, PartialEq)]
-pub enum Spelling<'a> {
+pub enum Segment<'a> {
     Text(&'a str),
     Number(u32),
 }
 
-impl<'a> From<&'a str> for Spelling<'a> {
+impl<'a> From<&'a str> for Segment<'a> {
     fn from(text: &'a str) -> Self {
         let number =
             text.parse::<u32>().ok().filter(|key| itoa::Buffer::new().format(*key) == text);
@@ -105,20 +106,20 @@ impl ModelGraph {
     /// Appends one part of a node's name, with the full stop before it.
     pub fn push_step(&self, step: Step, name: &mut String) {
         name.push('.');
-        match self.spelling(step) {
-            Spelling::Text(text) => name.push_str(text),
-            Spelling::Number(key) => name.push_str(itoa::Buffer::new().format(key)),
+        match self.segment(step) {
+            Segment::Text(text) => name.push_str(text),
+            Segment::Number(key) => name.push_str(itoa::Buffer::new().format(key)),
         }
     }
 
     #[inline]
-    pub fn spelling(&self, step: Step) -> Spelling<'_> {
+    pub fn segment(&self, step: Step) -> Segment<'_> {
         match step {
-            Step::Attribute(id) => Spelling::Text(&self.vocabulary.schema().attribute(id).name),
-            Step::Member(key) => Spelling::Number(key),
-            Step::Contents => Spelling::Text("v"),
-            Step::Surplus => Spelling::Text("_surplus"),
-            Step::Repeats => Spelling::Text("_repeats"),
+            Step::Attribute(id) => Segment::Text(&self.vocabulary.schema().attribute(id).name),
+            Step::Member(key) => Segment::Number(key),
+            Step::Contents => Segment::Text("v"),
+            Step::Surplus => Segment::Text("_surplus"),
+            Step::Repeats => Segment::Text("_repeats"),
         }
     }
 

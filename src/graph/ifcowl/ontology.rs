@@ -27,6 +27,7 @@ struct Generator<'a> {
     graph: GraphBuilder,
     /// Whether more than the hierarchy is wanted.
     whole: bool,
+    /// The list classes that have been declared.
     lists: FxHashSet<NamedNode>,
     blank_nodes: u32,
 }
@@ -41,12 +42,17 @@ fn owl(local: &str) -> NamedNode {
 
 impl<'a> Generator<'a> {
     fn run(vocabulary: &'a Vocabulary, whole: bool) -> Graph {
-        let (graph, lists) = Default::default();
-        let mut this = Self { vocabulary, graph, whole, lists, blank_nodes: 0 };
+        let mut this = Self {
+            vocabulary,
+            graph: GraphBuilder::default(),
+            whole,
+            lists: FxHashSet::default(),
+            blank_nodes: 0,
+        };
         let ontology = iri(vocabulary.namespace().trim_end_matches('#'), "");
-        this.say(&ontology, rdf::TYPE, &owl("Ontology"));
-        this.say(&ontology, rdfs::LABEL, &Literal::from(vocabulary.schema().name()));
-        this.say(&ontology, &owl("imports"), &iri(EXPRESS.trim_end_matches('#'), ""));
+        this.state(&ontology, rdf::TYPE, &owl("Ontology"));
+        this.state(&ontology, rdfs::LABEL, &Literal::from(vocabulary.schema().name()));
+        this.state(&ontology, &owl("imports"), &iri(EXPRESS.trim_end_matches('#'), ""));
         for (id, declaration) in vocabulary.schema().declarations() {
             if !declaration.in_header {
                 this.declaration(id, &declaration.kind);
@@ -55,7 +61,8 @@ impl<'a> Generator<'a> {
         this.graph.finish()
     }
 
-    fn say<'t>(
+    /// Adds a statement that only the whole ontology has.
+    fn state<'t>(
         &mut self,
         subject: &'t NamedNode,
         predicate: impl Into<oxigraph::model::NamedNodeRef<'t>>,
@@ -80,20 +87,25 @@ impl<'a> Generator<'a> {
 
     fn declaration(&mut self, id: DeclarationId, kind: &Kind) {
         let class = self.named(id);
-        self.say(&class, rdf::TYPE, &owl("Class"));
+        self.state(&class, rdf::TYPE, &owl("Class"));
         match kind {
             Kind::Entity(entity) => self.entity(id, &class, entity),
             Kind::Select(members) => {
                 self.subclass(&class, &iri(EXPRESS, "SELECT"));
-                members.iter().for_each(|member| self.subclass(&self.named(*member), &class));
+                for member in members {
+                    self.subclass(&self.named(*member), &class);
+                }
             }
             Kind::Enumeration(items) => {
                 self.subclass(&class, &iri(EXPRESS, "ENUMERATION"));
-                for item in items.iter().filter(|_| self.whole).collect::<Vec<_>>() {
+                if !self.whole {
+                    return;
+                }
+                for item in items {
                     let individual = self.ifc(item);
-                    self.say(&individual, rdf::TYPE, &owl("NamedIndividual"));
-                    self.say(&individual, rdf::TYPE, &class);
-                    self.say(&individual, rdfs::LABEL, &Literal::from(item.as_str()));
+                    self.state(&individual, rdf::TYPE, &owl("NamedIndividual"));
+                    self.state(&individual, rdf::TYPE, &class);
+                    self.state(&individual, rdfs::LABEL, &Literal::from(item.as_str()));
                 }
             }
             Kind::Defined(Type::Aggregate(set)) if set.kind == AggregateKind::Set => {
@@ -124,7 +136,7 @@ impl<'a> Generator<'a> {
     }
 
     fn list(&mut self, class: &NamedNode, empty: &NamedNode, list: &Aggregate) {
-        self.say(class, rdf::TYPE, &owl("Class"));
+        self.state(class, rdf::TYPE, &owl("Class"));
         self.subclass(class, &iri(LIST, "OWLList"));
         let member = self.class(&list.member);
         for (property, range) in
@@ -132,14 +144,16 @@ impl<'a> Generator<'a> {
         {
             self.restrict(class, &iri(LIST, property), range, Bounds::default());
         }
-        self.say(empty, rdf::TYPE, &owl("Class"));
+        self.state(empty, rdf::TYPE, &owl("Class"));
         self.subclass(empty, class);
         self.subclass(empty, &iri(LIST, "EmptyList"));
     }
 
     fn entity(&mut self, id: DeclarationId, class: &NamedNode, entity: &EntityType) {
         let schema = self.vocabulary.schema();
-        entity.supertypes.iter().for_each(|parent| self.subclass(class, &self.named(*parent)));
+        for parent in &entity.supertypes {
+            self.subclass(class, &self.named(*parent));
+        }
         for slot in &entity.slots {
             let attribute = schema.attribute(slot.attribute);
             if attribute.owner != id {
@@ -173,7 +187,7 @@ impl<'a> Generator<'a> {
                 .flat_map(|a| group.iter().map(move |b| (*a, *b)))
                 .filter(|(a, b)| a != b)
             {
-                self.say(&self.named(a), &owl("disjointWith"), &self.named(b));
+                self.state(&self.named(a), &owl("disjointWith"), &self.named(b));
             }
         }
         if entity.is_abstract && !entity.subtypes.is_empty() {
@@ -188,7 +202,7 @@ impl<'a> Generator<'a> {
             }
             let union =
                 self.blank([(rdf::TYPE.into(), owl("Class").into()), (owl("unionOf"), rest)]);
-            self.say(class, rdfs::SUB_CLASS_OF, &union);
+            self.state(class, rdfs::SUB_CLASS_OF, &union);
         }
     }
 
@@ -211,8 +225,8 @@ impl<'a> Generator<'a> {
             let property = self.property(id, &inverse.name, &self.named(inverse.source), bounds);
             let forward =
                 iri(&self.vocabulary.iri(self.vocabulary.property(inverse.attribute).word), "");
-            self.say(&property, &owl("inverseOf"), &forward);
-            self.say(&forward, &owl("inverseOf"), &property);
+            self.state(&property, &owl("inverseOf"), &forward);
+            self.state(&forward, &owl("inverseOf"), &property);
         }
     }
 
@@ -227,13 +241,13 @@ impl<'a> Generator<'a> {
         let property =
             self.ifc(&property_name(name, &self.vocabulary.schema().declaration(owner).name));
         if self.whole {
-            self.say(&property, rdf::TYPE, &owl("ObjectProperty"));
+            self.state(&property, rdf::TYPE, &owl("ObjectProperty"));
             if bounds.most == Some(1) {
-                self.say(&property, rdf::TYPE, &owl("FunctionalProperty"));
+                self.state(&property, rdf::TYPE, &owl("FunctionalProperty"));
             }
-            self.say(&property, rdfs::LABEL, &Literal::from(name));
-            self.say(&property, rdfs::DOMAIN, &class);
-            self.say(&property, rdfs::RANGE, range);
+            self.state(&property, rdfs::LABEL, &Literal::from(name));
+            self.state(&property, rdfs::DOMAIN, &class);
+            self.state(&property, rdfs::RANGE, range);
             self.restrict(&class, &property, range, bounds);
         }
         property
@@ -255,7 +269,7 @@ impl<'a> Generator<'a> {
         ];
         let only = self
             .blank(on.clone().into_iter().chain([(owl("allValuesFrom"), range.clone().into())]));
-        self.say(class, rdfs::SUB_CLASS_OF, &only);
+        self.state(class, rdfs::SUB_CLASS_OF, &only);
         let exact = bounds.most.filter(|most| *most == bounds.least);
         for (kind, count) in [
             ("qualifiedCardinality", exact),
@@ -269,7 +283,7 @@ impl<'a> Generator<'a> {
             let count = Literal::new_typed_literal(count.to_string(), xsd::NON_NEGATIVE_INTEGER);
             let counted = [(owl("onClass"), range.clone().into()), (owl(kind), count.into())];
             let restriction = self.blank(on.clone().into_iter().chain(counted));
-            self.say(class, rdfs::SUB_CLASS_OF, &restriction);
+            self.state(class, rdfs::SUB_CLASS_OF, &restriction);
         }
     }
 
@@ -281,9 +295,9 @@ impl<'a> Generator<'a> {
         // Two ontologies in one dataset must not share their blank nodes.
         let scope = hash::text(self.vocabulary.namespace()) as u32;
         let node = BlankNode::new_unchecked(format!("o{scope:x}x{}", self.blank_nodes));
-        statements
-            .into_iter()
-            .for_each(|(predicate, object)| self.graph.add(&node, &predicate, &object));
+        for (predicate, object) in statements {
+            self.graph.add(&node, &predicate, &object);
+        }
         node.into()
     }
 }

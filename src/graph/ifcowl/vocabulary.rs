@@ -4,10 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::default_namespace;
 use super::words::{FIXED, Space, Word};
+use super::{default_namespace, imported_space, namespaces_of, schema_of_namespace, split_iri};
+use crate::model::entities::Symbol;
 use crate::model::schema::{
-    AttributeId, DeclarationId, Kind, Origin, Resolved, Schema, Simple, Type,
+    AttributeId, DeclarationId, Inverse, Kind, Origin, Release, Resolved, Schema, Simple, Type,
 };
 
 /// How a value of some type is written.
@@ -33,6 +34,7 @@ pub struct Property {
     pub shape: Shape,
 }
 
+/// Numbers each class, property and enumeration item of a schema as a [`Word`].
 pub struct Vocabulary {
     schema: Arc<Schema>,
     namespace: String,
@@ -59,7 +61,6 @@ impl Vocabulary {
     }
 
     pub fn in_namespace(schema: &Arc<Schema>, namespace: String) -> Arc<Self> {
-        let (cell, empty, member) = (Word::ANY_LIST, Word::ANY_EMPTY_LIST, Arc::new(Shape::Any));
         let mut this = Self {
             schema: schema.clone(),
             namespace,
@@ -69,18 +70,27 @@ impl Vocabulary {
             typed: Vec::new(),
             properties: Vec::new(),
             simple: Vec::new(),
-            any_list: Shape::List { cell, empty, member },
+            any_list: Shape::List {
+                cell: Word::ANY_LIST,
+                empty: Word::ANY_EMPTY_LIST,
+                member: Arc::new(Shape::Any),
+            },
         };
-        FIXED.iter().for_each(|(space, local)| _ = this.add(*space, local));
+        for (space, local) in FIXED {
+            this.add(*space, local);
+        }
         this.simple = Simple::ALL.map(|simple| this.add(Space::Express, simple.keyword())).into();
         for (_, declaration) in schema.declarations() {
-            let class = match declaration.in_header {
-                true => this.add(Space::Step, &camel_case(&declaration.name)),
-                false => this.add(Space::Ifc, &declaration.name),
+            let class = if declaration.in_header {
+                this.add(Space::Step, &camel_case(&declaration.name))
+            } else {
+                this.add(Space::Ifc, &declaration.name)
             };
             this.classes.push(class);
             if let Kind::Enumeration(items) = &declaration.kind {
-                items.iter().for_each(|item| _ = this.add(Space::Ifc, item));
+                for item in items {
+                    this.add(Space::Ifc, item);
+                }
             }
         }
         this.typed =
@@ -147,11 +157,35 @@ impl Vocabulary {
         &self.namespace
     }
 
+    /// Whether a namespace is this vocabulary's own, or another one for the same release of IFC.
+    pub fn is_same_schema(&self, namespace: &str) -> bool {
+        let release = |name: &str| Release::nearest(name).map(|(release, _)| release);
+        // A schema of another name that extends IFC is taken to extend IFC4.
+        let own =
+            release(self.schema.name()).or(self.schema.find("IfcRoot").map(|_| Release::Ifc4));
+        self.namespace == namespace
+            || own.is_some()
+                && own == schema_of_namespace(namespace).and_then(|name| release(&name))
+    }
+
     /// All words, in the order of their numbers.
     pub fn words(&self) -> impl ExactSizeIterator<Item = Word> + use<> {
         (0..self.words.len() as u32).map(Word)
     }
 
+    /// The IRIs with the same meaning as a term of ifcOWL, starting with the one that this vocabulary
+    /// would use. Empty for any other IRI.
+    pub fn namesakes(&self, iri: &str) -> Vec<String> {
+        let Some((namespace, local)) = split_iri(iri) else { return Vec::new() };
+        let namespaces = match imported_space(namespace) {
+            Some(space) => namespaces_of(space).collect(),
+            None if self.is_same_schema(namespace) => vec![self.namespace()],
+            None => Vec::new(),
+        };
+        namespaces.into_iter().map(|namespace| [namespace, local].concat()).collect()
+    }
+
+    /// The namespace and the local name of a word.
     pub fn spelling(&self, word: Word) -> (Space, &str) {
         let (space, local) = &self.words[word.0 as usize];
         (*space, local)
@@ -171,8 +205,25 @@ impl Vocabulary {
         self.by_name[space as usize].get(local).copied()
     }
 
+    /// The inverse attribute whose property has this local name, such as `isDefinedBy_IfcObject`.
+    pub fn find_inverse(&self, local: &str) -> Option<&Inverse> {
+        let (_, owner) = local.rsplit_once('_')?;
+        let owner = self.schema.find(owner)?;
+        let mut inverses = self.schema.entity(owner)?.inverses.iter();
+        inverses.find(|inverse| {
+            property_name(&inverse.name, &self.schema.declaration(owner).name) == local
+        })
+    }
+
     pub fn class(&self, declaration: DeclarationId) -> Word {
         self.classes[declaration.index()]
+    }
+
+    /// The class of the entities with this keyword, which is `step:UnknownEntity` if the schema has
+    /// no such entity.
+    pub fn entity_class(&self, keyword: &Symbol) -> Word {
+        let known = keyword.declaration.filter(|class| self.schema.entity(*class).is_some());
+        known.map_or(Word::UNKNOWN_ENTITY, |class| self.class(class))
     }
 
     pub fn simple(&self, simple: Simple) -> Word {

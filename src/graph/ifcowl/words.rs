@@ -6,9 +6,22 @@ use super::{EXPRESS, LIST, OWL, RDF, STEP};
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
 pub struct Word(pub u32);
 
+impl Word {
+    /// Whether it is one of the words that every vocabulary starts with.
+    pub fn is_fixed(self) -> bool {
+        (self.0 as usize) < FIXED.len()
+    }
+
+    /// Whether it is one of our own fixed terms, for what ifcOWL cannot say.
+    pub fn is_marker(self) -> bool {
+        matches!(FIXED.get(self.0 as usize), Some((Space::Step, _)))
+    }
+}
+
+/// The namespace of a [`Word`].
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
 pub enum Space {
-    /// That of the schema.
+    /// The namespace of the schema, which differs between vocabularies.
     Ifc,
     Express,
     List,

@@ -1,6 +1,7 @@
 //! The results of a query, and the formats that they are written in.
 
-use std::io::Write;
+use std::fmt;
+use std::io::{self, Write};
 
 use oxigraph::io::RdfFormat;
 use oxigraph::model::{GraphNameRef, Term};
@@ -10,6 +11,7 @@ use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 use super::{Solutions, Triples, table};
 use crate::model::syntax::{rdf, xml};
 use crate::support::error::{Error, Result};
+use crate::support::warning::{Warning, Warnings};
 
 /// How an [`Answer`] is written.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -35,11 +37,49 @@ pub enum ResultFormat {
 pub struct Answer {
     results: QueryResults<'static>,
     prefixes: Vec<(String, String)>,
+    warnings: Warnings,
+}
+
+impl fmt::Debug for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let kind = match self.results {
+            QueryResults::Solutions(_) => "rows",
+            QueryResults::Graph(_) => "triples",
+            QueryResults::Boolean(true) => "yes",
+            QueryResults::Boolean(false) => "no",
+        };
+        f.debug_struct("Answer")
+            .field("kind", &kind)
+            .field("warnings", &self.warnings())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Answer {
-    pub(super) fn new(results: QueryResults<'static>, prefixes: Vec<(String, String)>) -> Self {
-        Self { results, prefixes }
+    pub(super) fn new(
+        results: QueryResults<'static>,
+        prefixes: Vec<(String, String)>,
+        warnings: Warnings,
+    ) -> Self {
+        Self { results, prefixes, warnings }
+    }
+
+    /// What is valid in the query but can match nothing, such as a term that the schema lacks.
+    /// **Show these to the user**, since the answer is then probably not the one that was meant.
+    ///
+    /// ```
+    /// use purlin::{Dataset, Query, Reader, Warnings};
+    ///
+    /// let (mut dataset, mut warnings) = (Dataset::new()?, Warnings::new());
+    /// let house = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// dataset.add("house", &house, &mut warnings)?;
+    /// let answer = dataset.query(&Query::parse("ASK { ?c a ifc:IfcColum }")?)?;
+    /// assert_eq!(answer.boolean(), Some(false));
+    /// assert!(answer.warnings()[0].message.ends_with("the nearest is ifc:IfcColumn"));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn warnings(&self) -> &[Warning] {
+        self.warnings.as_slice()
     }
 
     /// Whether it is triples, and not rows or yes or no.
@@ -122,8 +162,11 @@ impl Answer {
             }
             (QueryResults::Solutions(rows), _) => {
                 let variables = rows.variables().to_vec();
+                let mut escaping = EscapeCarriageReturns(&mut *out);
+                let target: &mut dyn Write =
+                    if format == ResultFormat::Xml { &mut escaping } else { escaping.0 };
                 let mut writer =
-                    serializer(format)?.serialize_solutions_to_writer(&mut *out, variables)?;
+                    serializer(format)?.serialize_solutions_to_writer(target, variables)?;
                 for row in rows {
                     let row = row?;
                     for (_, term) in row.iter().filter(|_| format == ResultFormat::Xml) {
@@ -138,6 +181,25 @@ impl Answer {
             }
         };
         Ok(out.write_all(if ends_line { b"" } else { b"\n" })?)
+    }
+}
+
+/// An XML parser reads a raw carriage return as a line feed, and Oxigraph's writer leaves them raw.
+struct EscapeCarriageReturns<'a>(&'a mut dyn Write);
+
+impl Write for EscapeCarriageReturns<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for (number, piece) in bytes.split(|byte| *byte == b'\r').enumerate() {
+            if number > 0 {
+                self.0.write_all(b"&#13;")?;
+            }
+            self.0.write_all(piece)?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

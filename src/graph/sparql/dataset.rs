@@ -1,41 +1,33 @@
-//! The dataset: an Oxigraph store, and graphs that are mounted beside it.
+//! The graphs that queries run on.
 
-use std::fs::File;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
-use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, Quad, QuadRef, Term, Triple};
-use oxigraph::sparql::{QueryEvaluationError, QueryResults};
-use oxigraph::store::{StorageError, Store};
-use rustc_hash::FxHashSet;
-use spareval::{CancellationToken, QueryEvaluator};
-use spargebra::Query as Parsed;
+use oxigraph::model::Triple;
+use oxigraph::store::Store;
+use rustc_hash::FxHashMap;
 
-use super::correlation::order_exists;
-use super::fitting::Fitting;
-use super::homes::TermIdCache;
-use super::mount::Mount;
-use super::view::View;
-use super::{Answer, GraphScope, Query};
 use crate::graph::ifcowl::{self, ModelGraph, Vocabulary};
+use crate::graph::mount::{
+    Directory, GraphName, ModelMount, Mount, PlainMount, SharedStore, StoredMount,
+};
 use crate::model::schema::Release;
 use crate::model::syntax::rdf::Graph;
-use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::error::Result;
 
-/// Up to about this many triples, loading a graph into the store takes no time to speak of.
-const QUICK_TO_LOAD: usize = 20_000;
 /// About how many triples an entity gives.
 const TRIPLES_PER_ENTITY: usize = 10;
+/// A model outside the default graph with at most this many triples is mounted as a plain graph.
+/// Those are the changes of a history, and the [`Directory`] can only list plain graphs.
+const SMALL_CHANGE: usize = 5_000;
 
-/// How graphs get into a [`GraphSet`]. The answers are the same either way.
+/// How graphs get into a [`GraphSet`].
 #[derive(Clone, Copy, Debug, Default, Eq, PartialEq)]
 pub enum Loading {
-    /// Load what is quick to load, and mount the rest.
+    /// Answer patterns from the data where it lies.
     #[default]
-    Automatic,
-    /// Copy the triples into the Oxigraph store.
-    Load,
-    /// Query an index over the data where it lies.
     Mount,
+    /// Copy the triples into an Oxigraph store, which respells numbers, booleans and times.
+    Load,
 }
 
 /// What a graph's triples come from.
@@ -60,6 +52,25 @@ impl Source {
             Self::Graph(graph) => Box::new(graph.triples().map(Triple::from)),
         }
     }
+
+    /// As [`Self::triples`], for an iterator that outlives its caller.
+    pub fn into_triples(self) -> Box<dyn Iterator<Item = Triple> + Send> {
+        match self {
+            Self::Model(graph) => {
+                let own: Vec<_> = graph.own_triples().collect();
+                let entities: Vec<_> = graph.named.model.own_ids().collect();
+                Box::new(
+                    own.into_iter()
+                        .chain(entities.into_iter().flat_map(move |id| graph.entity_triples(id))),
+                )
+            }
+            Self::Graph(graph) => Box::new((0..graph.len()).filter_map(move |position| {
+                let [subject, predicate, object] =
+                    graph.rows()[position].map(|id| graph.term(id).clone());
+                Triple::from_terms(subject, predicate, object).ok()
+            })),
+        }
+    }
 }
 
 /// Whether a named graph is also part of the default graph.
@@ -69,47 +80,34 @@ pub(crate) enum Visibility {
     NamedOnly,
 }
 
-#[derive(Clone)]
-pub(super) struct Mounted {
-    pub mount: Arc<Mount>,
-    pub name: Option<NamedOrBlankNode>,
-    pub in_default: bool,
+pub(super) struct NamedGraph {
+    pub name: GraphName,
+    pub mount: Mount,
+    pub visibility: Visibility,
+    /// For a graph of ifcOWL instances: the position of its schema in the set.
+    pub schema: Option<usize>,
 }
 
-#[derive(Clone)]
-pub(super) struct Stored {
-    pub store: Store,
-    /// The store's graphs that belong to the dataset.
-    pub graphs: FxHashSet<NamedOrBlankNode>,
-    pub default: Vec<NamedOrBlankNode>,
-    /// Those of the default graph, so that other patterns need not ask the store. `None` is unknown.
-    default_predicates: Option<FxHashSet<NamedNode>>,
-    /// Keeps writers away from a store on disk for as long as an answer reads it.
-    _lock: Option<Arc<File>>,
+/// The graphs that follow from a schema, each built when a query first needs it.
+pub(super) struct SchemaGraphs {
+    pub vocabulary: Arc<Vocabulary>,
+    hierarchy: OnceLock<Arc<PlainMount>>,
+    ontology: OnceLock<Arc<PlainMount>>,
 }
 
-impl Stored {
-    pub fn default_may_have(&self, predicate: &Term) -> bool {
-        let Term::NamedNode(predicate) = predicate else { return false };
-        self.default_predicates.as_ref().is_none_or(|known| known.contains(predicate))
+impl SchemaGraphs {
+    fn new(vocabulary: Arc<Vocabulary>) -> Self {
+        Self { vocabulary, hierarchy: OnceLock::new(), ontology: OnceLock::new() }
     }
 
-    /// Whether the quad's graph is the first part of the default graph to have its triple.
-    pub fn leads_default(
-        &self,
-        quad: &Quad,
-        name: &NamedOrBlankNode,
-    ) -> Result<bool, StorageError> {
-        let Some(position) = self.default.iter().position(|known| known == name) else {
-            return Ok(false);
-        };
-        for earlier in &self.default[..position] {
-            let twin = QuadRef::new(&quad.subject, &quad.predicate, &quad.object, earlier.as_ref());
-            if self.store.contains(twin)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+    pub fn hierarchy(&self) -> Mount {
+        let build = || PlainMount::of_vocabulary(ifcowl::hierarchy(&self.vocabulary));
+        Mount::Plain(self.hierarchy.get_or_init(build).clone())
+    }
+
+    pub fn ontology(&self) -> Mount {
+        let build = || PlainMount::of_vocabulary(ifcowl::ontology(&self.vocabulary));
+        Mount::Plain(self.ontology.get_or_init(build).clone())
     }
 }
 
@@ -117,213 +115,123 @@ impl Stored {
 ///
 /// The default graph is the union of the models, rules and other documents in it, with the class
 /// hierarchy of the models' schemas. A schema's whole ontology is the graph named by its namespace.
+#[derive(Default)]
 pub struct GraphSet {
-    stored: Arc<Stored>,
-    mounts: Vec<Mounted>,
-    homes: Mutex<Arc<TermIdCache>>,
-    loading: Loading,
-    /// The schemas of the default graph's models, each with its ontology once a query needs it.
-    schemas: Vec<(Arc<Vocabulary>, OnceLock<Arc<Mount>>)>,
-    built_in_ontologies: [OnceLock<Arc<Mount>>; 3],
+    pub(super) graphs: Vec<NamedGraph>,
+    positions: FxHashMap<GraphName, usize>,
+    pub(super) schemas: Vec<SchemaGraphs>,
+    /// For queries that name the ontology of a schema that no model has, in the order of the releases.
+    built_in_schemas: [OnceLock<SchemaGraphs>; Release::ALL.len()],
+    directory: OnceLock<Arc<Directory>>,
+    /// Where [`Self::insert`] copies graphs to. Without it, they are mounted.
+    store: Option<Arc<SharedStore>>,
 }
 
 impl GraphSet {
     pub(crate) fn with_loading(loading: Loading) -> Result<Self> {
-        let mut dataset = Self::on_store(Store::new()?, loading, None);
-        Arc::make_mut(&mut dataset.stored).default_predicates = Some(FxHashSet::default());
-        Ok(dataset)
+        let store = match loading {
+            Loading::Load => Some(Arc::new(SharedStore { store: Store::new()?, _lock: None })),
+            Loading::Mount => None,
+        };
+        Ok(Self { store, ..Self::default() })
     }
 
-    /// A dataset that shows none of the store's graphs until they are adopted.
-    pub(crate) fn on_store(store: Store, loading: Loading, lock: Option<File>) -> Self {
-        let (graphs, default, mounts, homes, schemas, built_in_ontologies) = Default::default();
-        let stored = Arc::new(Stored {
-            store,
-            graphs,
-            default,
-            default_predicates: None,
-            _lock: lock.map(Arc::new),
-        });
-        Self { stored, mounts, homes, loading, schemas, built_in_ontologies }
+    pub(crate) fn names(&self) -> impl Iterator<Item = &GraphName> {
+        self.graphs.iter().map(|graph| &graph.name)
     }
 
-    pub(crate) fn loading(&self) -> Loading {
-        self.loading
+    pub(super) fn position(&self, name: &GraphName) -> Option<usize> {
+        self.positions.get(name).copied()
     }
 
-    pub(crate) fn has_graph(&self, name: &NamedOrBlankNode) -> bool {
-        self.stored.graphs.contains(name)
-            || self.mounts.iter().any(|m| m.name.as_ref() == Some(name))
+    pub(crate) fn has_graph(&self, name: &GraphName) -> bool {
+        self.positions.contains_key(name)
     }
 
-    /// Adds a graph under a name that the dataset does not have yet.
+    /// Adds a graph under a name that the set does not have yet, as its [`Loading`] says.
     pub(crate) fn insert(
         &mut self,
-        name: NamedOrBlankNode,
+        name: GraphName,
         source: Source,
         visibility: Visibility,
-        loading: Loading,
     ) -> Result<()> {
-        let in_default = visibility == Visibility::Default;
-        if let (Source::Model(graph), true) = (&source, in_default) {
-            self.add_schema(&graph.vocabulary);
-        }
-        if loading == Loading::Mount
-            || loading == Loading::Automatic && source.size() > QUICK_TO_LOAD
-        {
-            let mount = match source {
-                Source::Model(graph) => Mount::of_model(graph),
-                Source::Graph(graph) => Mount::of_graph(&graph),
-            };
-            self.mounts.push(Mounted { mount, name: Some(name), in_default });
+        let Some(shared) = self.store.clone() else {
+            self.mount(name, source, visibility);
             return Ok(());
+        };
+        shared.store.extend(source.triples().map(|triple| triple.in_graph(name.clone())))?;
+        self.adopt(name.clone(), shared, visibility);
+        if let Source::Model(model) = source {
+            self.set_schema(&name, &model.vocabulary);
         }
-        let Stored { store, default_predicates, .. } = Arc::make_mut(&mut self.stored);
-        let mut predicates = default_predicates.as_mut().filter(|_| in_default);
-        let quads = source.triples().map(|triple| {
-            if let Some(known) =
-                predicates.as_mut().filter(|known| !known.contains(&triple.predicate))
-            {
-                known.insert(triple.predicate.clone());
-            }
-            triple.in_graph(name.clone())
-        });
-        store.extend(quads)?;
-        self.adopt(name, visibility);
         Ok(())
     }
 
-    /// Makes a graph that the store already has part of the dataset.
-    pub(crate) fn adopt(&mut self, name: NamedOrBlankNode, visibility: Visibility) {
-        let stored = Arc::make_mut(&mut self.stored);
-        stored.default.extend((visibility == Visibility::Default).then(|| name.clone()));
-        stored.graphs.insert(name);
-    }
-
-    /// Says that the default graph has instances of this vocabulary, and adds its hierarchy.
-    pub(crate) fn add_schema(&mut self, vocabulary: &Arc<Vocabulary>) {
-        if self.vocabularies().all(|known| known.namespace() != vocabulary.namespace()) {
-            let mount = Mount::of_graph(&ifcowl::hierarchy(vocabulary));
-            self.mounts.push(Mounted { mount, name: None, in_default: true });
-            self.schemas.push((vocabulary.clone(), OnceLock::new()));
-        }
-    }
-
-    fn vocabularies(&self) -> impl Iterator<Item = &Arc<Vocabulary>> {
-        self.schemas.iter().map(|(vocabulary, _)| vocabulary)
-    }
-
-    /// Runs a query. Its results are computed as the answer is read.
-    pub fn query(&self, query: &Query) -> Result<Answer> {
-        self.query_until(query, CancellationToken::new())
-    }
-
-    pub(crate) fn query_until(&self, query: &Query, cancel: CancellationToken) -> Result<Answer> {
-        let namespaces: Vec<_> = self.vocabularies().map(|known| known.namespace()).collect();
-        let (mut parsed, prefixes) = query.parse_for(&namespaces)?;
-        let (Parsed::Select { pattern, .. }
-        | Parsed::Construct { pattern, .. }
-        | Parsed::Describe { pattern, .. }
-        | Parsed::Ask { pattern, .. }) = &mut parsed;
-        if query.is_built_in() {
-            let has_predicate = &|predicate: &NamedNode| self.may_have(predicate);
-            Fitting { aliases: self.aliases(), has_predicate }.fit(pattern);
-        }
-        order_exists(pattern);
-        let evaluator = QueryEvaluator::new().with_cancellation_token(cancel);
-        let mut prepared = evaluator.prepare(&parsed);
-        // The evaluator would give a triple once for each `FROM` that has it. A view gives it once.
-        let from = parsed.dataset().map(|graphs| &graphs.default[..]).filter(|all| all.len() > 1);
-        if from.is_some() {
-            prepared.dataset_mut().set_default_graph(vec![GraphName::DefaultGraph]);
-        }
-        Ok(Answer::new(prepared.execute(self.view_from(query.reach(), from))?, prefixes))
-    }
-
-    /// The other namespaces that a standard one's terms may be in.
-    fn aliases(&self) -> Vec<(&str, &str)> {
-        let own = self.vocabularies().map(|vocabulary| {
-            let release = Release::nearest(vocabulary.schema().name());
-            let release = release.map_or(Release::Ifc4, |(release, _)| release);
-            (ifcowl::release_namespace(release), vocabulary.namespace())
-        });
-        let old = ifcowl::OLD_NAMESPACES.map(|(old, space)| (space.namespace(""), old));
-        own.filter(|(standard, own)| standard != own).chain(old).collect()
-    }
-
-    fn may_have(&self, predicate: &NamedNode) -> bool {
-        let ask =
-            spargebra::SparqlParser::new().parse_query(&format!("ASK {{ ?s {predicate} ?o }}"));
-        let answer = ask.ok().map(|ask| self.evaluate(&ask, &GraphScope::DEFAULT_GRAPH));
-        !matches!(answer, Some(Ok(QueryResults::Boolean(false))))
-    }
-
-    /// Runs a parsed query that reads no more named graphs than `reach` says.
-    pub(crate) fn evaluate(
-        &self,
-        query: &spargebra::Query,
-        reach: &GraphScope,
-    ) -> Result<QueryResults<'static>> {
-        Ok(QueryEvaluator::new().prepare(query).execute(self.view(reach))?)
-    }
-
-    pub(super) fn view(&self, reach: &GraphScope) -> View {
-        self.view_from(reach, None)
-    }
-
-    /// With `from`, the default graph is the union of those graphs.
-    fn view_from(&self, reach: &GraphScope, from: Option<&[NamedNode]>) -> View {
-        let mut mounts = self.mounts.clone();
-        let mut add = |namespace: &str, mount: &dyn Fn() -> Arc<Mount>| {
-            let name = NamedOrBlankNode::from(NamedNode::new_unchecked(namespace));
-            if !self.has_graph(&name) {
-                mounts.push(Mounted { mount: mount(), name: Some(name), in_default: false });
+    /// Mounts a graph under a name that the set does not have yet.
+    pub(crate) fn mount(&mut self, name: GraphName, source: Source, visibility: Visibility) {
+        let is_small_change = visibility == Visibility::NamedOnly && source.size() <= SMALL_CHANGE;
+        let (mount, vocabulary) = match source {
+            Source::Graph(graph) => (Mount::Plain(PlainMount::new(graph)), None),
+            Source::Model(model) if is_small_change => (
+                Mount::Plain(PlainMount::new(Arc::new(model.triples().collect()))),
+                Some(model.vocabulary),
+            ),
+            Source::Model(model) => {
+                (Mount::Model(ModelMount::new(model.clone())), Some(model.vocabulary))
             }
         };
-        let ontology = |vocabulary: &Vocabulary| Mount::of_graph(&ifcowl::ontology(vocabulary));
-        for (vocabulary, cache) in
-            self.schemas.iter().filter(|(v, _)| reach.includes(v.namespace()))
+        self.push(name.clone(), mount, visibility);
+        if let Some(vocabulary) = vocabulary {
+            self.set_schema(&name, &vocabulary);
+        }
+    }
+
+    /// Adds a graph that a store has already.
+    pub(crate) fn adopt(
+        &mut self,
+        name: GraphName,
+        shared: Arc<SharedStore>,
+        visibility: Visibility,
+    ) {
+        self.push(name.clone(), Mount::Stored(StoredMount { shared, name }), visibility);
+    }
+
+    fn push(&mut self, name: GraphName, mount: Mount, visibility: Visibility) {
+        self.positions.insert(name.clone(), self.graphs.len());
+        self.graphs.push(NamedGraph { name, mount, visibility, schema: None });
+        self.directory.take();
+    }
+
+    /// Says that a graph of the set has instances of this vocabulary.
+    pub(crate) fn set_schema(&mut self, graph: &GraphName, vocabulary: &Arc<Vocabulary>) {
+        let Some(graph) = self.position(graph) else { return };
+        let known = self
+            .schemas
+            .iter()
+            .position(|schema| schema.vocabulary.namespace() == vocabulary.namespace());
+        if known.is_none() {
+            self.schemas.push(SchemaGraphs::new(vocabulary.clone()));
+        }
+        self.graphs[graph].schema = Some(known.unwrap_or(self.schemas.len() - 1));
+    }
+
+    /// The schema whose ontology has this namespace: a model's, or else a built-in one.
+    pub(super) fn schema_with_namespace(&self, namespace: &str) -> Option<&SchemaGraphs> {
+        if let Some(own) =
+            self.schemas.iter().find(|schema| schema.vocabulary.namespace() == namespace)
         {
-            add(vocabulary.namespace(), &|| cache.get_or_init(|| ontology(vocabulary)).clone());
+            return Some(own);
         }
-        // The ontology of a schema that no model uses is there for a query that names it.
-        for (release, cache) in Release::ALL.into_iter().zip(&self.built_in_ontologies) {
-            let namespace = ifcowl::release_namespace(release);
-            if reach.names(namespace)
-                && self.vocabularies().all(|known| known.namespace() != namespace)
-            {
-                let build = || ontology(&Vocabulary::of(&release.schema()));
-                add(namespace, &|| cache.get_or_init(build).clone());
-            }
-        }
-        let mut stored = self.stored.clone();
-        if let Some(from) = from {
-            let is_chosen =
-                |name: &NamedOrBlankNode| from.iter().any(|own| *name == own.clone().into());
-            mounts.iter_mut().for_each(|own| own.in_default = own.name.iter().any(is_chosen));
-            let stored = Arc::make_mut(&mut stored);
-            stored.default = stored.graphs.iter().filter(|name| is_chosen(name)).cloned().collect();
-            stored.default_predicates = None;
-        }
-        View::new(mounts, stored, &self.homes)
+        let mut built_in = Release::ALL.into_iter().zip(&self.built_in_schemas);
+        let (release, graphs) =
+            built_in.find(|(release, _)| ifcowl::release_namespace(*release) == namespace)?;
+        Some(graphs.get_or_init(|| SchemaGraphs::new(Vocabulary::of(&release.schema()))))
     }
-}
 
-#[doc(hidden)]
-impl From<StorageError> for Error {
-    fn from(error: StorageError) -> Self {
-        Self::new(ErrorKind::Io, format!("the store failed: {error}"))
-    }
-}
-
-#[doc(hidden)]
-impl From<QueryEvaluationError> for Error {
-    fn from(error: QueryEvaluationError) -> Self {
-        match error {
-            QueryEvaluationError::UnsupportedService(_) => Self::invalid(
-                "SERVICE is not supported, since Purlin never fetches a URL for a query",
-            ),
-            error => Self::invalid(format!("the query failed: {error}")),
-        }
+    /// Lists the terms of all graphs, if there are enough graphs for that to pay.
+    pub(super) fn directory(&self) -> Option<Arc<Directory>> {
+        let build = || Arc::new(Directory::new(self.graphs.iter().map(|graph| &graph.mount)));
+        (self.graphs.len() >= Directory::FEWEST_GRAPHS)
+            .then(|| self.directory.get_or_init(build).clone())
     }
 }

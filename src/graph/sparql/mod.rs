@@ -1,32 +1,40 @@
-//! The dataset that queries run on, and what they return.
+//! SPARQL queries and updates, the graphs that they run on, and what they return.
+//!
+//! `syntax` parses the text, and `survey` reads from the tree which graphs and terms it uses. A
+//! caller fills a [`GraphSet`] with those graphs. `selection` picks one query's dataset from the
+//! set, and `execution` has it planned and turns its rows into an [`Answer`].
 
 mod answer;
-mod correlation;
+mod built_in;
 mod dataset;
-mod fitting;
-mod homes;
-mod mount;
+mod execution;
+mod graph_results;
 mod prefixes;
 mod query;
 mod remote;
 mod rows;
+mod selection;
 mod solutions;
+mod survey;
+mod syntax;
 mod table;
+mod template;
 mod update;
-mod view;
 
 #[cfg(test)]
 mod tests;
 
 pub use self::answer::{Answer, ResultFormat};
+pub use self::built_in::BuiltInQuery;
 pub use self::dataset::{GraphSet, Loading};
 pub(crate) use self::dataset::{Source, Visibility};
 pub(crate) use self::prefixes::*;
-pub use self::query::{BuiltInQuery, Query};
-pub(crate) use self::query::{GraphScope, parse_with};
+pub use self::query::Query;
 pub use self::remote::Endpoint;
 pub(crate) use self::remote::{GraphRecord, Record, Server};
 pub(crate) use self::rows::Row;
-pub use self::solutions::{Solution, Solutions, Term, Triples};
+pub use self::solutions::{Solution, Solutions, Triples};
+pub(crate) use self::survey::{GraphScope, Survey};
+pub(crate) use self::syntax::parse_with;
 pub use self::update::Update;
-pub(crate) use self::view::canonical_literal;
+pub(crate) use self::update::UpdateRow;

@@ -3,7 +3,7 @@
 use oxigraph::model::{NamedNode, Term};
 use oxigraph::sparql::{QueryResults, QuerySolution};
 
-use super::{BuiltInQuery, GraphSet, Loading, Query, Source, Visibility};
+use super::{BuiltInQuery, GraphSet, Query, Source, Visibility};
 use crate::support::error::{Error, Result};
 
 pub struct Row(QuerySolution);
@@ -25,12 +25,12 @@ impl Row {
 
 impl GraphSet {
     /// A dataset whose default graph is these graphs.
-    pub(crate) fn mounting(graphs: impl IntoIterator<Item = (NamedNode, Source)>) -> Result<Self> {
-        let mut dataset = Self::with_loading(Loading::Mount)?;
+    pub(crate) fn mounting(graphs: impl IntoIterator<Item = (NamedNode, Source)>) -> Self {
+        let mut dataset = Self::default();
         for (name, source) in graphs {
-            dataset.insert(name.into(), source, Visibility::Default, Loading::Mount)?;
+            dataset.mount(name.into(), source, Visibility::Default);
         }
-        Ok(dataset)
+        dataset
     }
 
     /// The rows of the built-in query with this name.

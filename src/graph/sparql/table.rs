@@ -48,7 +48,8 @@ pub fn write(
     Ok(writeln!(out, "({})", count(total, "row"))?)
 }
 
-fn show(term: &Term, prefixes: &[(String, String)]) -> String {
+/// A term for people: an IRI with its prefix, and a literal without its datatype.
+pub fn show(term: &Term, prefixes: &[(String, String)]) -> String {
     match term {
         Term::NamedNode(node) => {
             let shorten = |(prefix, namespace): &(String, String)| {
@@ -60,6 +61,6 @@ fn show(term: &Term, prefixes: &[(String, String)]) -> String {
             Some(language) => format!("{}@{language}", printable(literal.value())),
             None => printable(literal.value()).into_owned(),
         },
-        Term::BlankNode(node) => node.to_string(),
+        other => other.to_string(),
     }
 }

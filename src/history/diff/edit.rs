@@ -5,53 +5,84 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use oxigraph::model::{NamedOrBlankNode, NamedOrBlankNodeRef, TermRef, Triple};
+use oxigraph::model::{NamedNode, NamedOrBlankNode, NamedOrBlankNodeRef, Term, TermRef, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Item;
 use super::records::replace_records;
 use crate::check::validate::new_findings;
-use crate::graph::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
-use crate::graph::sparql::canonical_literal;
+use crate::graph::ifcowl::{ModelGraph, Vocabulary};
 use crate::model::entities::{EntityId, Section};
 use crate::model::identity::NamedModel;
-use crate::model::syntax::rdf::Graph;
+use crate::model::syntax::rdf::{Graph, canonical_literal};
 use crate::model::syntax::step::HEADER_RECORDS;
 use crate::support::error::{Error, Result};
 
-/// An item with pending insertions and deletions. Literals are compared by value, as in a store.
+/// An item with pending insertions and deletions.
+///
+/// A graph's literals are compared as they are written. A model's have no spelling of their own, so
+/// they are compared by value.
 pub struct TripleEdit {
     item: Item,
     iri: String,
-    /// The last edit of each triple, keyed by its canonical form: the triple as it was inserted, or
+    /// That of a model, or of a graph that is ifcOWL.
+    vocabulary: Option<Arc<Vocabulary>>,
+    /// The last edit of each triple, by its [key](Self::key): the triple as it was inserted, or
     /// `None` if it was deleted.
     edits: FxHashMap<Triple, Option<Triple>>,
     inserted_subjects: FxHashSet<NamedOrBlankNode>,
 }
 
-/// Returns the triple with its literal in canonical form, so that equal values are equal keys.
-fn canonical_triple(triple: &Triple) -> Triple {
-    Triple { object: canonical_literal(triple.object.clone()), ..triple.clone() }
-}
-
 impl TripleEdit {
     pub fn new(item: Item, iri: String) -> Self {
-        Self { item, iri, edits: FxHashMap::default(), inserted_subjects: FxHashSet::default() }
+        Self {
+            vocabulary: item.vocabulary(),
+            item,
+            iri,
+            edits: FxHashMap::default(),
+            inserted_subjects: FxHashSet::default(),
+        }
     }
 
     pub fn iri(&self) -> &str {
         &self.iri
     }
 
-    /// Returns the namespace of the item's ifcOWL terms, if it has any.
-    pub fn namespace(&self) -> Option<String> {
-        match &self.item {
-            Item::Model(named) => Some(ifcowl::default_namespace(named.model.schema())),
-            Item::Graph(graph) => {
-                let dialect = Dialect::of(graph, None).ok().flatten()?;
-                Some(dialect.vocabulary.namespace().to_owned())
+    pub fn vocabulary(&self) -> Option<Arc<Vocabulary>> {
+        self.vocabulary.clone()
+    }
+
+    /// Returns what tells a triple of this item apart from others.
+    fn key(&self, triple: &Triple) -> Triple {
+        match self.item {
+            Item::Model(_) => {
+                Triple { object: canonical_literal(triple.object.clone()), ..triple.clone() }
             }
+            Item::Graph(_) => triple.clone(),
         }
+    }
+
+    /// Returns the item's own IRI for a term of ifcOWL in another published namespace. A `WHERE`
+    /// matches such a term, so a template must change the same triples.
+    fn own_iri(&self, iri: &NamedNode) -> NamedNode {
+        let Some(vocabulary) = &self.vocabulary else { return iri.clone() };
+        let namesakes = vocabulary.namesakes(iri.as_str());
+        let own = match &self.item {
+            Item::Model(_) => namesakes.first(),
+            Item::Graph(graph) if graph.find_iri(iri.as_str()).is_some() => None,
+            Item::Graph(graph) => {
+                namesakes.iter().find(|namesake| graph.find_iri(namesake).is_some())
+            }
+        };
+        own.map_or_else(|| iri.clone(), NamedNode::new_unchecked)
+    }
+
+    fn in_own_terms(&self, triple: &Triple) -> Triple {
+        let object = match &triple.object {
+            Term::NamedNode(iri) => self.own_iri(iri).into(),
+            other => other.clone(),
+        };
+        Triple::new(triple.subject.clone(), self.own_iri(&triple.predicate), object)
     }
 
     /// Whether the node lies under the item's IRI, or the item has triples about it.
@@ -72,18 +103,21 @@ impl TripleEdit {
     /// Whether the triple's predicate is one that the item can have.
     pub fn accepts(&self, triple: &Triple) -> bool {
         let Item::Model(named) = &self.item else { return true };
-        Vocabulary::of(named.model.schema()).find(triple.predicate.as_str()).is_some()
+        Vocabulary::of(named.model.schema())
+            .find(self.own_iri(&triple.predicate).as_str())
+            .is_some()
     }
 
     pub fn insert(&mut self, triple: Triple) {
+        let triple = self.in_own_terms(&triple);
         self.inserted_subjects.insert(triple.subject.clone());
-        self.edits.insert(canonical_triple(&triple), Some(triple));
+        self.edits.insert(self.key(&triple), Some(triple));
     }
 
     /// Deletes the triple. One whose subject is not the item's is ignored.
     pub fn delete(&mut self, triple: &Triple) {
         if self.describes(triple.subject.as_ref()) {
-            self.edits.insert(canonical_triple(triple), None);
+            self.edits.insert(self.key(&self.in_own_terms(triple)), None);
         }
     }
 
@@ -92,7 +126,7 @@ impl TripleEdit {
         let mut present = FxHashSet::default();
         let mut kept = Vec::new();
         for triple in triples {
-            match self.edits.get_key_value(&canonical_triple(&triple)) {
+            match self.edits.get_key_value(&self.key(&triple)) {
                 Some((_, None)) => {}
                 Some((key, Some(_))) => {
                     present.insert(key);
@@ -151,7 +185,7 @@ impl TripleEdit {
         let (result, unused) = replace_records(&graph, &touched, &triples, &graph.vocabulary)
             .map_err(|error| refused(error.message()))?;
         // Nodes that a deletion has left unreachable are dropped, but nothing inserted may be.
-        let was_inserted = |triple: &&Triple| self.edits.contains_key(&canonical_triple(triple));
+        let was_inserted = |triple: &&Triple| self.edits.contains_key(&self.key(triple));
         if let Some(triple) = unused.iter().find(was_inserted) {
             return Err(refused(&format!("the triple {triple} would be no part of it")));
         }

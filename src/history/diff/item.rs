@@ -6,7 +6,7 @@ use oxigraph::model::Triple;
 use rustc_hash::FxHashSet;
 
 use crate::document::{Content, Document, Tracked};
-use crate::graph::ifcowl::{Dialect, ModelGraph};
+use crate::graph::ifcowl::{Dialect, ModelGraph, Vocabulary};
 use crate::graph::sparql::{Source, prefixes_in};
 use crate::history::model_diff::Delta;
 use crate::model::entities::Model;
@@ -91,6 +91,14 @@ impl Item {
         match self {
             Self::Model(model) => Source::Model(ModelGraph::new(model.clone(), iri)),
             Self::Graph(graph) => Source::Graph(graph.clone()),
+        }
+    }
+
+    /// Returns the vocabulary of a model, or of a graph that is ifcOWL.
+    pub fn vocabulary(&self) -> Option<Arc<Vocabulary>> {
+        match self {
+            Self::Model(named) => Some(Vocabulary::of(named.model.schema())),
+            Self::Graph(graph) => Some(Dialect::of(graph, None).ok()??.vocabulary),
         }
     }
 

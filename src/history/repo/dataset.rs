@@ -3,40 +3,62 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use oxigraph::model::NamedNode;
+use oxigraph::model::{NamedNode, NamedOrBlankNode};
 
 use super::Repo;
 use super::storage::{ObjectId, RepoState};
 use crate::document::Format;
-use crate::graph::ifcowl::Dialect;
+use crate::graph::ifcowl::{RDF, RDFS};
 use crate::graph::sparql::{
-    GraphScope, GraphSet, HISTORY, Loading, MVD, Query, Source, Visibility, standard_prefixes,
+    GraphScope, GraphSet, HISTORY, Loading, MVD, Source, Survey, Visibility, standard_prefixes,
 };
 use crate::history::diff::Item;
 use crate::model::syntax::rdf;
 use crate::support::error::{Error, Result};
 
 impl Repo {
-    /// The items, the history and the results at a revision, as far as a query can read them.
+    /// The items, the history and the results at a revision: those that a query with this survey can
+    /// read, or else all.
     pub(crate) fn recorded_dataset(
         &self,
-        revision: Option<&str>,
+        revision: &str,
         loading: Loading,
-        query: Option<&Query>,
+        survey: Option<&Survey>,
     ) -> Result<GraphSet> {
         let state = self.state()?;
-        let tip = self.resolve(&state, revision.unwrap_or("HEAD"))?;
-        let reach = &query.map_or(GraphScope::EVERYTHING, |query| query.reach().clone());
-        let mut dataset = self.items_and_history(&state, tip, loading, reach)?;
-        // Checking takes time, so `GRAPH ?g` alone does not bring the results in.
-        let results = NamedNode::new_unchecked(state.results_iri());
-        let uses_their_terms = query
-            .is_none_or(|query| query.mentions(MVD) || query.mentions(&format!("{HISTORY}Check")));
-        if reach.names(results.as_str()) || reach.includes(results.as_str()) && uses_their_terms {
-            let graph = Source::Graph(Arc::new(self.results(&state, tip)?));
-            dataset.insert(results.into(), graph, Visibility::NamedOnly, Loading::Mount)?;
-        }
+        let tip = self.resolve(&state, revision)?;
+        let scope = survey.map_or(GraphScope::EVERYTHING, Survey::scope);
+        let mut dataset = self.items_and_history(&state, tip, loading, &scope)?;
+        self.add_results(&state, tip, survey, &mut dataset)?;
         Ok(dataset)
+    }
+
+    /// Equal for two queries that get the same graphs at one commit.
+    pub(crate) fn dataset_key(&self, survey: &Survey) -> Result<String> {
+        Ok(format!(
+            "{:?} {:?} {}",
+            survey.scope(),
+            survey.own_terms(),
+            may_read_results(&self.state()?, survey)
+        ))
+    }
+
+    pub(super) fn add_results(
+        &self,
+        state: &RepoState,
+        tip: ObjectId,
+        survey: Option<&Survey>,
+        dataset: &mut GraphSet,
+    ) -> Result<()> {
+        if survey.is_none_or(|survey| may_read_results(state, survey)) {
+            let graph = Source::Graph(Arc::new(self.results(state, tip)?));
+            dataset.mount(
+                NamedNode::new_unchecked(state.results_iri()).into(),
+                graph,
+                Visibility::NamedOnly,
+            );
+        }
+        Ok(())
     }
 
     fn items_and_history(
@@ -44,26 +66,21 @@ impl Repo {
         state: &RepoState,
         tip: ObjectId,
         loading: Loading,
-        reach: &GraphScope,
+        scope: &GraphScope,
     ) -> Result<GraphSet> {
-        let is_current = Some(tip) == state.head_commit();
         #[cfg(feature = "rocksdb")]
-        if is_current
-            && loading != Loading::Mount
+        if loading == Loading::Load
+            && Some(tip) == state.head_commit()
             && let Some(dataset) = self.stored_dataset(state, tip)?
         {
             return Ok(dataset);
         }
         let mut dataset = GraphSet::with_loading(loading)?;
-        let for_items =
-            if loading == Loading::Automatic && !is_current { Loading::Mount } else { loading };
         for (name, version) in self.tree(Some(tip))? {
-            add_item(&mut dataset, &state.iri(&name), &self.item(version)?, for_items)?;
+            add_item(&mut dataset, &state.iri(&name), &self.item_to_query(state, version)?)?;
         }
-        self.history_graphs(state, Some(tip), reach, &mut |name, source| {
-            // A long history has thousands of small graphs, which the store handles best.
-            let loading = if loading == Loading::Load { loading } else { Loading::Automatic };
-            dataset.insert(name.into(), source, Visibility::NamedOnly, loading)
+        self.history_graphs(state, Some(tip), scope, &mut |name, source| {
+            dataset.insert(name.into(), source, Visibility::NamedOnly)
         })?;
         Ok(dataset)
     }
@@ -72,15 +89,15 @@ impl Repo {
         &self,
         state: &RepoState,
         tip: Option<ObjectId>,
-        reach: &GraphScope,
+        scope: &GraphScope,
         add: &mut dyn FnMut(NamedNode, Source) -> Result<()>,
     ) -> Result<()> {
-        if !reach.includes_any_under(&state.history_iri()) {
+        if !scope.includes_any_under(&state.history_iri()) {
             return Ok(());
         }
         let (graph, steps) = self.history(state, tip)?;
         add(NamedNode::new_unchecked(state.history_iri()), Source::Graph(Arc::new(graph)))?;
-        for step in steps.iter().filter(|step| reach.includes_any_under(&step.iri)) {
+        for step in steps.iter().filter(|step| scope.includes_any_under(&step.iri)) {
             step.graphs()
                 .into_iter()
                 .zip(self.delta_graphs(state, step)?)
@@ -116,22 +133,29 @@ impl Repo {
     }
 }
 
-pub(super) fn add_item(
-    dataset: &mut GraphSet,
-    iri: &str,
-    item: &Item,
-    loading: Loading,
-) -> Result<()> {
-    if let Item::Graph(graph) = item {
-        Dialect::of(graph, None)
-            .into_iter()
-            .flatten()
-            .for_each(|dialect| dataset.add_schema(&dialect.vocabulary));
+/// Checking takes time, so the results are only computed for a query that may match one of their
+/// triples, or that has a `GRAPH ?g` and the results' name or terms.
+fn may_read_results(state: &RepoState, survey: &Survey) -> bool {
+    let name = state.results_iri();
+    let is_their_term = |iri: &str| {
+        [MVD, RDF, RDFS].iter().any(|namespace| iri.starts_with(namespace))
+            || iri.strip_prefix(HISTORY).is_some_and(|local| {
+                ["Check", "commit", "model", "rules", "error"].contains(&local)
+            })
+    };
+    let refers_to_them = survey.has_iri(&name)
+        || survey.has_iri_under(MVD)
+        || survey.has_iri(&format!("{HISTORY}Check"));
+    let scope = survey.scope();
+    scope.names(&name)
+        || scope.includes(&name) && (refers_to_them || survey.may_search_graph_with(is_their_term))
+}
+
+pub(super) fn add_item(dataset: &mut GraphSet, iri: &str, item: &Item) -> Result<()> {
+    let name = NamedOrBlankNode::from(NamedNode::new_unchecked(iri));
+    dataset.insert(name.clone(), item.source(iri), Visibility::Default)?;
+    if let Some(vocabulary) = item.vocabulary() {
+        dataset.set_schema(&name, &vocabulary);
     }
-    dataset.insert(
-        NamedNode::new_unchecked(iri).into(),
-        item.source(iri),
-        Visibility::Default,
-        loading,
-    )
+    Ok(())
 }

@@ -24,6 +24,7 @@ pub(crate) mod exchange;
 mod history_graph;
 mod items;
 mod log;
+mod mapped;
 mod merging;
 mod policy;
 mod private_files;

@@ -13,8 +13,9 @@ use serde::{Deserialize, Serialize};
 use super::Repo;
 use super::storage::{ObjectId, RepoState, disk};
 use super::versions::differing_items;
-use crate::graph::ifcowl::{Dialect, Vocabulary};
-use crate::graph::sparql::{GraphSet, Loading, Source, Visibility};
+use crate::graph::ifcowl::Vocabulary;
+use crate::graph::mount::SharedStore;
+use crate::graph::sparql::{GraphSet, Source, Visibility};
 use crate::history::diff::{Change, Item, Sign};
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::{Error, Result};
@@ -79,28 +80,24 @@ impl Repo {
             .or_else(|| self.follow_in_store().ok().and_then(|()| self.open_store(tip)));
         let Some((store, lock)) = opened else { return Ok(None) };
         let graphs: Vec<_> = store.named_graphs().collect::<Result<_, _>>()?;
-        let (mut dataset, mut items) =
-            (GraphSet::on_store(store, Loading::Automatic, Some(lock)), FxHashSet::default());
+        let shared = Arc::new(SharedStore { store, _lock: Some(lock) });
+        let mut dataset = GraphSet::default();
         for (name, version) in self.tree(Some(tip))? {
-            items.insert(NamedOrBlankNode::from(NamedNode::new_unchecked(state.iri(&name))));
+            let graph = NamedOrBlankNode::from(NamedNode::new_unchecked(state.iri(&name)));
+            dataset.adopt(graph.clone(), shared.clone(), Visibility::Default);
             // A model's own change tells its schema, which spares reading the whole version.
-            match self.stored_change(&self.version(version)?)? {
-                Change::Model(delta) => {
-                    dataset.add_schema(&Vocabulary::of(delta.after.model.schema()))
-                }
-                Change::Graph { .. } => {
-                    let Item::Graph(graph) = self.item(version)? else { continue };
-                    Dialect::of(&graph, None)
-                        .into_iter()
-                        .flatten()
-                        .for_each(|dialect| dataset.add_schema(&dialect.vocabulary));
-                }
+            let vocabulary = match self.stored_change(&self.version(version)?)? {
+                Change::Model(delta) => Some(Vocabulary::of(delta.after.model.schema())),
+                Change::Graph { .. } => self.item(version)?.vocabulary(),
+            };
+            if let Some(vocabulary) = vocabulary {
+                dataset.set_schema(&graph, &vocabulary);
             }
         }
         for graph in graphs {
-            let visibility =
-                if items.contains(&graph) { Visibility::Default } else { Visibility::NamedOnly };
-            dataset.adopt(graph, visibility);
+            if !dataset.has_graph(&graph) {
+                dataset.adopt(graph, shared.clone(), Visibility::NamedOnly);
+            }
         }
         Ok(Some(dataset))
     }

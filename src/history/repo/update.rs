@@ -2,48 +2,66 @@
 
 use std::collections::BTreeMap;
 
-use oxigraph::model::{GraphName, NamedOrBlankNode, Term, Triple};
+use oxigraph::model::{GraphName, NamedOrBlankNode, Term};
 use rustc_hash::FxHashMap;
 
 use super::dataset::add_item;
 use super::{ItemState, Repo, versions::kind_of};
-use crate::graph::sparql::{GraphSet, Loading, Update, Visibility};
+use crate::graph::sparql::{GraphSet, Survey, Update, UpdateRow, Visibility};
 use crate::history::diff::{Item, Sign, TripleEdit};
 use crate::support::error::{Error, Result};
+use crate::support::warning::Warnings;
 
 impl Repo {
     /// Runs a SPARQL Update on the items as the next commit would have them, and stages the
     /// result. It is refused whole if it leaves a model invalid in a way that it was not before.
-    pub fn update(&self, update: &Update) -> Result<Vec<ItemState>> {
+    ///
+    /// A `WHERE` also reads the history and the results at `HEAD`, and whatever `add_derived` adds.
+    pub fn update(
+        &self,
+        update: &Update,
+        add_derived: &dyn Fn(&Survey, &mut GraphSet) -> Result<()>,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<ItemState>> {
         self.transaction(|state| {
             state.require_no_merge()?;
             let mut edits = BTreeMap::new();
             for (name, version) in self.tree_at(state, "")? {
                 edits.insert(name.clone(), TripleEdit::new(self.item(version)?, state.iri(&name)));
             }
-            let namespaces: Vec<_> = edits.values().filter_map(TripleEdit::namespace).collect();
-            for operation in update.operations(&namespaces)? {
-                let dataset = |edits: &BTreeMap<String, TripleEdit>| {
-                    let mut dataset = GraphSet::with_loading(Loading::Mount)?;
+            for operation in update.operations() {
+                let dataset = |survey: &Survey| {
+                    let mut dataset = GraphSet::default();
                     for edit in edits.values() {
-                        add_item(&mut dataset, edit.iri(), &edit.current_item(), Loading::Mount)?;
+                        add_item(&mut dataset, edit.iri(), &edit.current_item())?;
                     }
-                    self.history_graphs(
-                        state,
-                        state.head_commit(),
-                        update.reach(),
-                        &mut |name, source| {
-                            dataset.insert(
-                                name.into(),
-                                source,
-                                Visibility::NamedOnly,
-                                Loading::Automatic,
-                            )
-                        },
-                    )?;
+                    if let Some(head) = state.head_commit() {
+                        self.history_graphs(
+                            state,
+                            Some(head),
+                            &survey.scope(),
+                            &mut |name, source| {
+                                dataset.insert(name.into(), source, Visibility::NamedOnly)
+                            },
+                        )?;
+                        self.add_results(state, head, Some(survey), &mut dataset)?;
+                        add_derived(survey, &mut dataset)?;
+                    }
                     Ok(dataset)
                 };
-                route(operation.rows(|| dataset(&edits))?, &mut edits)?;
+                let vocabularies = |graph: &GraphName| {
+                    let chosen = edits
+                        .values()
+                        .filter(|edit| graph.is_default_graph() || is_graph_of(edit, graph));
+                    let own: Vec<_> = chosen.filter_map(TripleEdit::vocabulary).collect();
+                    // A graph of notes may refer to the terms of the models.
+                    if own.is_empty() {
+                        edits.values().filter_map(TripleEdit::vocabulary).collect()
+                    } else {
+                        own
+                    }
+                };
+                route(operation.rows(dataset, vocabularies, warnings)?, &mut edits)?;
             }
             let mut changed = Vec::new();
             for (name, edit) in edits {
@@ -61,39 +79,39 @@ impl Repo {
     }
 }
 
+fn is_graph_of(edit: &TripleEdit, graph: &GraphName) -> bool {
+    matches!(graph, GraphName::NamedNode(name) if name.as_str() == edit.iri())
+}
+
 /// Hands each row to the item that it is for.
-fn route(
-    rows: Vec<(Sign, Triple, GraphName)>,
-    edits: &mut BTreeMap<String, TripleEdit>,
-) -> Result<()> {
+fn route(rows: Vec<UpdateRow>, edits: &mut BTreeMap<String, TripleEdit>) -> Result<()> {
     let mut edits: Vec<_> = edits.values_mut().collect();
-    let homes = homes(&rows, &edits);
+    let owners = owners(&rows, &edits);
     for (sign, triple, graph) in rows {
         let target = match (&graph, sign) {
             (GraphName::DefaultGraph, Sign::Deleted) => {
-                edits.iter_mut().for_each(|edit| edit.delete(&triple));
+                for edit in &mut edits {
+                    edit.delete(&triple);
+                }
                 continue;
             }
-            (GraphName::DefaultGraph, Sign::Added) => {
-                homes.get(&triple.subject).copied().or((edits.len() == 1).then_some(0)).ok_or_else(
-                    || {
-                        Error::invalid(format!(
-                            "it is not clear which item {} belongs to",
-                            triple.subject
-                        ))
-                        .with_hint("Name the item's graph with GRAPH or WITH.")
-                    },
-                )?
-            }
-            _ => edits
-                .iter()
-                .position(|edit| graph.to_string() == format!("<{}>", edit.iri()))
+            (GraphName::DefaultGraph, Sign::Added) => owners
+                .get(&triple.subject)
+                .copied()
+                .or((edits.len() == 1).then_some(0))
                 .ok_or_else(|| {
                     Error::invalid(format!(
-                        "{graph} is not the graph of an item, so it cannot be changed"
+                        "it is not clear which item {} belongs to",
+                        triple.subject
                     ))
-                    .with_hint("`purlin add` creates items, and the history is derived.")
+                    .with_hint("Name the item's graph with GRAPH or WITH.")
                 })?,
+            _ => edits.iter().position(|edit| is_graph_of(edit, &graph)).ok_or_else(|| {
+                Error::invalid(format!(
+                    "{graph} is not the graph of an item, so it cannot be changed"
+                ))
+                .with_hint("`purlin add` creates items, and the history is derived.")
+            })?,
         };
         if sign == Sign::Added {
             edits[target].insert(triple)
@@ -105,34 +123,33 @@ fn route(
 }
 
 /// For each subject, the item that describes it, or that of the nodes which it is linked with.
-fn homes(
-    rows: &[(Sign, Triple, GraphName)],
-    edits: &[&mut TripleEdit],
-) -> FxHashMap<NamedOrBlankNode, usize> {
+fn owners(rows: &[UpdateRow], edits: &[&mut TripleEdit]) -> FxHashMap<NamedOrBlankNode, usize> {
     let mut neighbours = FxHashMap::<NamedOrBlankNode, Vec<NamedOrBlankNode>>::default();
     let added = || rows.iter().filter(|row| row.0 == Sign::Added).map(|row| &row.1);
-    added().for_each(|triple| _ = neighbours.entry(triple.subject.clone()).or_default());
-    let home =
+    for triple in added() {
+        neighbours.entry(triple.subject.clone()).or_default();
+    }
+    let owner =
         |node: &NamedOrBlankNode| edits.iter().position(|edit| edit.describes(node.as_ref()));
-    let mut homes: FxHashMap<_, _> =
-        neighbours.keys().filter_map(|node| Some((node.clone(), home(node)?))).collect();
+    let mut owners: FxHashMap<_, _> =
+        neighbours.keys().filter_map(|node| Some((node.clone(), owner(node)?))).collect();
     for triple in added() {
         let Ok(object) = NamedOrBlankNode::try_from(Term::clone(&triple.object)) else { continue };
         if let Some(linked) = neighbours.get_mut(&object) {
             linked.push(triple.subject.clone());
             neighbours.entry(triple.subject.clone()).or_default().push(object);
-        } else if let Some(home) = home(&object).filter(|home| edits[*home].accepts(triple)) {
-            homes.entry(triple.subject.clone()).or_insert(home);
+        } else if let Some(owner) = owner(&object).filter(|owner| edits[*owner].accepts(triple)) {
+            owners.entry(triple.subject.clone()).or_insert(owner);
         }
     }
-    let mut todo: Vec<_> = homes.iter().map(|(node, home)| (node.clone(), *home)).collect();
+    let mut todo: Vec<_> = owners.iter().map(|(node, owner)| (node.clone(), *owner)).collect();
     todo.sort_by_cached_key(|(node, _)| node.to_string());
-    while let Some((node, home)) = todo.pop() {
+    while let Some((node, owner)) = todo.pop() {
         for other in neighbours.remove(&node).unwrap_or_default() {
-            if *homes.entry(other.clone()).or_insert(home) == home {
-                todo.push((other, home));
+            if *owners.entry(other.clone()).or_insert(owner) == owner {
+                todo.push((other, owner));
             }
         }
     }
-    homes
+    owners
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, Method, StatusCode, header};
-use axum::response::IntoResponse;
+use axum::response::{AppendHeaders, IntoResponse};
 use oxigraph::model::NamedNode;
-use oxigraph::sparql::QueryResults;
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::{Parameters, QUEUE_TIME, SharedHub};
 use crate::graph::sparql::{GraphSet, Loading, Query};
@@ -16,6 +16,7 @@ use crate::hub::negotiation::{ROWS, TRIPLES, choose};
 use crate::hub::reply::{self, Failure, Reply, bad_request, blocking, streamed};
 use crate::hub::{HubState, SMALL_REQUEST};
 use crate::support::error::{Error, Result};
+use crate::support::warning::Warning;
 
 /// What rdflib sends where it means the default graph.
 const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
@@ -35,11 +36,12 @@ impl HubState {
         if parameters.get("revision")?.is_none()
             && self.repository.repo.references()?.branches.is_empty()
         {
-            return Ok((String::new(), Arc::new(GraphSet::with_loading(Loading::Mount)?)));
+            return Ok((String::new(), Arc::default()));
         }
         let commit = parameters.commit("revision", self)?;
         let fill = || self.repository.graphs_for(Some(&commit), Loading::Mount, Some(query));
-        let dataset = self.datasets.get(format!("{commit} {}", query.needs()), fill)?;
+        let key = self.repository.repo.dataset_key(query.survey())?;
+        let dataset = self.datasets.get(format!("{commit} {key}"), fill)?;
         Ok((commit, dataset))
     }
 }
@@ -91,16 +93,31 @@ pub async fn query(State(hub): SharedHub, mut parameters: Parameters, request: R
             let graphs = parameters.all(name).filter(|graph| !["", RDFLIB_DEFAULT].contains(graph));
             BTreeSet::from_iter(graphs).into_iter().map(iri).collect::<Result<Vec<_>>>()
         });
-        let query = query.on_graphs(default?, named?);
+        let query = query.on_graphs(default?, named?).with_cancellation(cancel);
         let (commit, dataset) = shared.dataset(&parameters, &query)?;
-        let answer = dataset.query_until(&query, cancel)?;
+        let answer = dataset.query(&query)?;
+        let warnings = warning_headers(answer.warnings());
         let (media_type, format) =
             choose(&parts.headers, if answer.is_graph() { TRIPLES } else { ROWS })?;
         let body = buffer_up_to(shared.options.result_bytes, |out| answer.write(format, out))?;
-        Ok(([("content-type", media_type), ("vary", "Accept"), ("purlin-commit", &commit)], body)
-            .into_response())
+        let headers =
+            [("content-type", media_type), ("vary", "Accept"), ("purlin-commit", &commit)];
+        Ok((headers, warnings, body).into_response())
     })
     .await
+}
+
+/// A `Purlin-Warning` header for each of the first warnings. All but printable ASCII is
+/// percent-encoded, and so are commas, at which clients join the values.
+fn warning_headers(warnings: &[Warning]) -> AppendHeaders<Vec<(&'static str, String)>> {
+    const MOST_HEADERS: usize = 5;
+    const MOST_CHARACTERS: usize = 400;
+    const ESCAPED: &AsciiSet = &CONTROLS.add(b'%').add(b',');
+    let header = |warning: &Warning| {
+        let message: String = warning.message.chars().take(MOST_CHARACTERS).collect();
+        ("purlin-warning", utf8_percent_encode(&message, ESCAPED).to_string())
+    };
+    AppendHeaders(warnings.iter().take(MOST_HEADERS).map(header).collect())
 }
 
 fn describe(headers: &HeaderMap) -> Reply {
@@ -116,9 +133,7 @@ fn describe(headers: &HeaderMap) -> Reply {
              formats:SPARQL_Results_TSV, formats:Turtle, formats:N-Triples, formats:RDF_XML, formats:JSON-LD }} WHERE {{}}"
     );
     let ((media_type, format), mut body) = (choose(headers, TRIPLES)?, Vec::new());
-    GraphSet::with_loading(Loading::Mount)?
-        .query(&Query::parse(&description)?)?
-        .write(format, &mut body)?;
+    GraphSet::default().query(&Query::parse(&description)?)?.write(format, &mut body)?;
     Ok(([("content-type", media_type), ("vary", "Accept")], body).into_response())
 }
 
@@ -140,12 +155,11 @@ pub async fn graph(State(hub): SharedHub, parameters: Parameters, headers: Heade
         let query =
             Query::parse(&format!("CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {scope} {{ ?s ?p ?o }} }}"))?;
         let (commit, dataset) = hub.dataset(&parameters, &query)?;
-        let exists =
-            dataset.query(&Query::parse(&format!("ASK {{ {scope} {{}} }}"))?)?.into_results();
-        match matches!(exists, QueryResults::Boolean(true)) {
-            true => Ok((query, commit, dataset)),
-            false => Err(Failure::new(StatusCode::NOT_FOUND, "the dataset has no such graph")),
+        let exists = dataset.query(&Query::parse(&format!("ASK {{ {scope} {{}} }}"))?)?;
+        if exists.boolean() != Some(true) {
+            return Err(Failure::new(StatusCode::NOT_FOUND, "the dataset has no such graph"));
         }
+        Ok((query, commit, dataset))
     });
     let (query, commit, dataset) = found.await?;
     let body = streamed(move |out| {

@@ -4,21 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::value::{Tag, pack, unpack};
-use super::{EntityId, Model, Record, Section, Source, Symbol, Tape, Value};
+use super::value::{end_of_value, pack, tag, unpack};
+use super::{
+    EntityId, Indexes, Model, PackedRecord, Record, Section, Source, Symbol, SymbolId, Tape, Value,
+};
 use crate::model::schema::Schema;
+use crate::support::column::TextColumn;
 use crate::support::error::Result;
 use crate::support::limits;
-
-/// A keyword of one builder, and of the model that it builds.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
-pub struct SymbolId(u32);
-
-impl SymbolId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 /// A record, aggregate or typed value that is still taking values.
 #[must_use = "pass it to `Builder::close`"]
@@ -27,9 +20,11 @@ pub struct Open(u32);
 /// Records get their ids in the order they are opened, and may refer to later ones.
 #[derive(Default)]
 pub struct Builder {
-    records: Vec<Record>,
+    records: Vec<PackedRecord>,
     sources: Vec<Source>,
-    tape: Tape,
+    tags: Vec<u8>,
+    payloads: Vec<u64>,
+    text: String,
     keywords: Vec<Box<str>>,
     symbols: FxHashMap<Box<[u8]>, SymbolId>,
 }
@@ -58,7 +53,7 @@ impl Builder {
     }
 
     pub fn open_record(&mut self, class: SymbolId, section: Section) -> Open {
-        self.records.push(Record { class, section, start: self.tape.tags.len() as u32 });
+        self.records.push(Record { class, section, start: self.tags.len() as u32 }.pack());
         self.open_list()
     }
 
@@ -78,41 +73,43 @@ impl Builder {
 
     /// Opens a list or set. Which of the two it is follows from the schema.
     pub fn open_list(&mut self) -> Open {
-        self.push(Tag::List, 0);
-        Open(self.tape.tags.len() as u32 - 1)
+        self.push(tag::LIST, 0);
+        Open(self.tags.len() as u32 - 1)
     }
 
     /// Opens a typed value, which must get exactly one value.
     pub fn open_typed(&mut self, name: SymbolId) -> Open {
-        self.push(Tag::Typed, pack(name.0, 0));
-        Open(self.tape.tags.len() as u32 - 1)
+        self.push(tag::TYPED, pack(name.0, 0));
+        Open(self.tags.len() as u32 - 1)
     }
 
+    /// Ends a record, aggregate or typed value, and notes in its cell how much it holds.
     pub fn close(&mut self, Open(cell): Open) {
-        let end = self.tape.tags.len() as u32;
-        let mut high = unpack(self.tape.payloads[cell as usize]).0;
-        if self.tape.tags[cell as usize] == Tag::List {
+        let end = self.tags.len() as u32;
+        let mut high = unpack(self.payloads[cell as usize]).0;
+        if self.tags[cell as usize] == tag::LIST {
             let mut member = cell + 1;
             while member < end {
-                (member, high) = (self.tape.end(member), high + 1);
+                member = end_of_value(&self.tags, &self.payloads, member);
+                high += 1;
             }
         }
-        self.tape.payloads[cell as usize] = pack(high, end - cell - 1);
+        self.payloads[cell as usize] = pack(high, end - cell - 1);
     }
 
     #[inline]
-    fn push(&mut self, tag: Tag, payload: u64) {
-        self.tape.tags.push(tag);
-        self.tape.payloads.push(payload);
+    fn push(&mut self, tag: u8, payload: u64) {
+        self.tags.push(tag);
+        self.payloads.push(payload);
     }
 
-    fn push_text(&mut self, tag: Tag, text: &str) {
-        self.push(tag, pack(self.tape.text.len() as u32, text.len() as u32));
-        self.tape.text.push_str(text);
+    fn push_text(&mut self, tag: u8, text: &str) {
+        self.push(tag, pack(self.text.len() as u32, text.len() as u32));
+        self.text.push_str(text);
     }
 
     pub fn item(&mut self, item: SymbolId) {
-        self.push(Tag::Item, item.0.into());
+        self.push(tag::ITEM, item.0.into());
     }
 
     /// Adds a value whose references are already ids of this builder.
@@ -125,16 +122,16 @@ impl Builder {
     #[inline]
     pub fn copy_value(&mut self, value: Value, target: &mut impl FnMut(EntityId) -> EntityId) {
         match value {
-            Value::Unset => self.push(Tag::Unset, 0),
-            Value::Derived => self.push(Tag::Derived, 0),
-            Value::Integer(integer) => self.push(Tag::Integer, integer as u64),
+            Value::Unset => self.push(tag::UNSET, 0),
+            Value::Derived => self.push(tag::DERIVED, 0),
+            Value::Integer(integer) => self.push(tag::INTEGER, integer as u64),
             // Reals compare by value: adding zero drops the sign of zero, and all NaNs are one.
-            Value::Real(real) if real.is_nan() => self.push(Tag::Real, 0x7FF8 << 48),
-            Value::Real(real) => self.push(Tag::Real, (real + 0.0).to_bits()),
-            Value::Text(text) => self.push_text(Tag::Text, text),
-            Value::Binary(digits) => self.push_text(Tag::Binary, digits),
-            Value::Reference(id) => self.push(Tag::Reference, target(id).0.into()),
-            Value::Dangling(number) => self.push(Tag::Dangling, number),
+            Value::Real(real) if real.is_nan() => self.push(tag::REAL, 0x7FF8 << 48),
+            Value::Real(real) => self.push(tag::REAL, (real + 0.0).to_bits()),
+            Value::Text(text) => self.push_text(tag::TEXT, text),
+            Value::Binary(digits) => self.push_text(tag::BINARY, digits),
+            Value::Reference(id) => self.push(tag::REFERENCE, target(id).0.into()),
+            Value::Dangling(number) => self.push(tag::DANGLING, number),
             _ => self.copy_nested(value, target),
         }
     }
@@ -147,7 +144,9 @@ impl Builder {
             }
             Value::List(members) | Value::Set(members) => {
                 let list = self.open_list();
-                members.for_each(|member| self.copy_value(member, target));
+                for member in members {
+                    self.copy_value(member, target);
+                }
                 self.close(list);
             }
             Value::Typed(name, inner) => {
@@ -169,70 +168,108 @@ impl Builder {
     ) {
         let class = self.symbol(&*model.class(id).keyword);
         let record = self.open_record(class, model.section_of(id));
-        model.values(id).for_each(|value| self.copy_value(value, target));
+        for value in model.values(id) {
+            self.copy_value(value, target);
+        }
         self.close(record);
     }
 
     /// Turns each dangling number that `find` knows into a reference.
     pub fn resolve(&mut self, mut find: impl FnMut(u64) -> Option<EntityId>) {
-        for (tag, payload) in self.tape.tags.iter_mut().zip(&mut self.tape.payloads) {
-            if *tag == Tag::Dangling
+        for (tag, payload) in self.tags.iter_mut().zip(&mut self.payloads) {
+            if *tag == tag::DANGLING
                 && let Some(id) = find(*payload)
             {
-                (*tag, *payload) = (Tag::Reference, id.0.into());
+                *tag = tag::REFERENCE;
+                *payload = id.0.into();
             }
         }
     }
 
     /// The keyword and the number of attributes of each record so far.
     pub fn record_forms(&self) -> impl Iterator<Item = (&str, usize)> {
-        let form =
-            |r: &Record| (&*self.keywords[r.class.index()], self.tape.members(r.start).len());
-        self.records.iter().map(form)
+        self.records.iter().map(|packed| {
+            let record = Record::unpack(*packed);
+            (&*self.keywords[record.class.index()], self.attribute_count(record))
+        })
+    }
+
+    fn attribute_count(&self, record: Record) -> usize {
+        unpack(self.payloads[record.start as usize]).0 as usize
     }
 
     /// Binds the records to a schema. Every reference must name a record by now.
     pub fn finish(mut self, schema: Arc<Schema>) -> Result<Model> {
-        if self.tape.tags.len().max(self.tape.text.len()) as u64 > limits::INPUT_BYTES {
+        if self.tags.len().max(self.text.len()) as u64 > limits::INPUT_BYTES {
             return Err(limits::exceeded("the model's size", limits::INPUT_BYTES));
         }
-        let keywords = (0..).map(SymbolId).zip(std::mem::take(&mut self.keywords));
-        self.tape.symbols = keywords.map(|(id, word)| Symbol::new(id, word, &schema)).collect();
-        self.mark_sets(&schema);
-        self.tape.tags.shrink_to_fit();
-        self.tape.payloads.shrink_to_fit();
-        Ok(Model { schema, records: self.records, sources: self.sources, tape: self.tape })
+        let symbols = Symbol::all(std::mem::take(&mut self.keywords), &schema);
+        self.mark_set_attributes(&symbols, &schema);
+        self.mark_typed_sets(&symbols, &schema);
+        self.text.shrink_to_fit();
+        self.sources.shrink_to_fit();
+        let tape = Tape {
+            tags: self.tags.into(),
+            payloads: self.payloads.into(),
+            text: TextColumn::Heap(self.text),
+            symbols,
+        };
+        Ok(Model {
+            schema,
+            records: self.records.into(),
+            sources: self.sources,
+            tape,
+            indexes: Indexes::default(),
+        })
     }
 
-    /// An attribute's value and a typed value can be sets. Deeper aggregates keep their order.
-    fn mark_sets(&mut self, schema: &Schema) {
-        let tape = &mut self.tape;
-        let mark = |tag: &mut Tag| *tag = if *tag == Tag::List { Tag::Set } else { *tag };
-        let positions = |symbol: &Symbol| -> Vec<bool> {
+    /// Turns the list of each attribute that the schema declares as a SET into a set. Aggregates
+    /// inside it keep their order.
+    fn mark_set_attributes(&mut self, symbols: &[Symbol], schema: &Schema) {
+        // For each class, whether each attribute is a set. Empty if none is, to skip the class.
+        let mut set_attributes = Vec::new();
+        for symbol in symbols {
             let slots = symbol.declaration.map_or(&[][..], |class| schema.slots(class));
-            let is_set = slots.iter().map(|s| schema.is_set(&schema.attribute(s.attribute).kind));
-            Some(is_set.collect::<Vec<_>>()).filter(|all| all.contains(&true)).unwrap_or_default()
-        };
-        let sets: Vec<_> = tape.symbols.iter().map(positions).collect();
-        for record in &self.records {
+            let is_set: Vec<_> = slots
+                .iter()
+                .map(|slot| schema.is_set(&schema.attribute(slot.attribute).kind))
+                .collect();
+            set_attributes.push(if is_set.contains(&true) { is_set } else { Vec::new() });
+        }
+        for index in 0..self.records.len() {
+            let record = Record::unpack(self.records[index]);
             let mut cell = record.start + 1;
-            for is_set in sets[record.class.index()].iter().take(tape.members(record.start).len()) {
-                if *is_set {
-                    mark(&mut tape.tags[cell as usize]);
+            for &is_set in
+                set_attributes[record.class.index()].iter().take(self.attribute_count(record))
+            {
+                if is_set {
+                    self.mark_as_set(cell as usize);
                 }
-                cell = tape.end(cell);
+                cell = end_of_value(&self.tags, &self.payloads, cell);
             }
         }
-        let is_set = |s: &Symbol| s.declaration.is_some_and(|id| schema.resolve_named(id).is_set());
-        let set_types: Vec<_> = tape.symbols.iter().map(is_set).collect();
-        if set_types.contains(&true) {
-            for cell in 0..tape.tags.len() {
-                if tape.tags[cell] == Tag::Typed
-                    && set_types[unpack(tape.payloads[cell]).0 as usize]
-                {
-                    mark(&mut tape.tags[cell + 1]);
-                }
+    }
+
+    /// Does the same for each typed value whose type is a SET.
+    fn mark_typed_sets(&mut self, symbols: &[Symbol], schema: &Schema) {
+        let is_set_type: Vec<_> = symbols
+            .iter()
+            .map(|symbol| symbol.declaration.is_some_and(|id| schema.resolve_named(id).is_set()))
+            .collect();
+        if !is_set_type.contains(&true) {
+            return;
+        }
+        for cell in 0..self.tags.len() {
+            if self.tags[cell] == tag::TYPED && is_set_type[unpack(self.payloads[cell]).0 as usize]
+            {
+                self.mark_as_set(cell + 1);
             }
+        }
+    }
+
+    fn mark_as_set(&mut self, cell: usize) {
+        if self.tags[cell] == tag::LIST {
+            self.tags[cell] = tag::SET;
         }
     }
 }

@@ -16,7 +16,8 @@ pub enum NewValue {
 
 type Changes = FxHashMap<&'static str, Option<NewValue>>;
 
-/// Attributes that a schema lacks are skipped, so one call can give those of several releases.
+/// Collects changes, and builds the changed model. An attribute that the schema lacks is skipped, so
+/// one call can give the attributes of several IFC releases.
 pub struct Editor<'a> {
     model: &'a Model,
     added: Vec<&'static str>,
@@ -49,19 +50,25 @@ impl<'a> Editor<'a> {
         self.changed.entry(id).or_default().insert(attribute, value);
     }
 
-    /// Nothing that stays may refer to it.
+    /// Removes an entity, which no remaining entity may refer to.
     pub fn remove(&mut self, id: EntityId) {
         self.removed.insert(id);
     }
 
     pub fn finish(self) -> Result<Model> {
-        let (model, schema) = (self.model, self.model.schema());
+        let model = self.model;
+        let schema = model.schema();
         let kept = || model.ids().filter(|id| !self.removed.contains(id));
         let mut new_ids = PerEntity::new(model, EntityId::from_index(0));
-        kept().enumerate().for_each(|(index, id)| new_ids[id] = EntityId::from_index(index));
-        let mut target = |id: EntityId| match id.index() < model.len() {
-            true => new_ids[id],
-            false => EntityId::from_index(id.index() - self.removed.len()),
+        for (index, id) in kept().enumerate() {
+            new_ids[id] = EntityId::from_index(index);
+        }
+        let mut target = |id: EntityId| {
+            if id.index() < model.len() {
+                new_ids[id]
+            } else {
+                EntityId::from_index(id.index() - self.removed.len())
+            }
         };
         let mut builder = Builder::default();
         for id in kept() {
@@ -81,8 +88,8 @@ impl<'a> Editor<'a> {
         }
         for (index, name) in (model.len()..).zip(&self.added) {
             let lacking = || Error::invalid(format!("the schema {} has no {name}", schema.name()));
-            let (class, changes) =
-                (builder.symbol(name), &self.changed[&EntityId::from_index(index)]);
+            let class = builder.symbol(name);
+            let changes = &self.changed[&EntityId::from_index(index)];
             let record = builder.open_record(class, Section::Data);
             for slot in schema.slots(schema.find(name).ok_or_else(lacking)?) {
                 let value = changes.get(&*schema.attribute(slot.attribute).name);
@@ -110,7 +117,9 @@ fn put(
         }
         Some(NewValue::Entities(ids)) => {
             let list = builder.open_list();
-            ids.iter().for_each(|id| builder.value(Value::Reference(target(*id))));
+            for id in ids {
+                builder.value(Value::Reference(target(*id)));
+            }
             builder.close(list);
         }
     }

@@ -2,24 +2,34 @@
 //!
 //! All values lie on one tape, in the order of the file, at nine bytes each. A model never
 //! changes: edits build a new one with a [`Builder`].
+//!
+//! The crate reads a model by [`EntityId`] and [`Value`]. Programs get the slower and friendlier
+//! [`Entity`] and [`AttributeValue`] of `walking`.
 
 mod builder;
 pub(crate) mod editor;
+mod indexes;
 mod references;
 pub(crate) mod relations;
+mod sections;
 mod symbol;
 mod table;
 mod value;
+mod walking;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use self::builder::{Builder, SymbolId};
+pub(crate) use self::builder::Builder;
+use self::indexes::Indexes;
+pub(crate) use self::indexes::{ClassSummary, Nesting, Place, SearchKey};
 pub(crate) use self::references::{ReferenceEnd, ReferenceIndex};
-pub(crate) use self::symbol::{Role, Symbol};
+pub(crate) use self::symbol::{Role, Symbol, SymbolId};
 pub(crate) use self::table::PerEntity;
-pub(crate) use self::value::{Tape, Value, Values};
+pub(crate) use self::value::{Tape, Value, Values, tag};
+pub use self::walking::{AttributeValue, Entity};
 use crate::model::schema::Schema;
+use crate::support::column::Column;
 
 /// An entity of one model.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
@@ -52,6 +62,25 @@ struct Record {
     section: Section,
 }
 
+/// A [`Record`] as it is stored: its start, and its class with the section in the two lowest bits.
+type PackedRecord = [u32; 2];
+
+impl Record {
+    fn pack(self) -> PackedRecord {
+        [self.start, self.class.0 << 2 | self.section as u32]
+    }
+
+    #[inline]
+    fn unpack([start, class_and_section]: PackedRecord) -> Self {
+        let section = match class_and_section & 3 {
+            0 => Section::Data,
+            1 => Section::Header,
+            _ => Section::Outside,
+        };
+        Self { class: SymbolId(class_and_section >> 2), start, section }
+    }
+}
+
 /// Where a record stood in its file. Zero means unknown.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Source {
@@ -59,24 +88,48 @@ pub(crate) struct Source {
     pub line: u32,
 }
 
-/// A building model: its header and its entities, bound to a schema.
+/// A building model: its header and its entities, bound to a schema. It cannot be changed.
+///
+/// ```
+/// use purlin::{Reader, Warnings};
+///
+/// let mut warnings = Warnings::new();
+/// let model = Reader::new().read_path("data/house.ifc", &mut warnings)?.to_model(&mut warnings)?;
+/// let mut storeys = Vec::new();
+/// for storey in model.entities_of("IfcBuildingStorey")? {
+///     let mut elements = 0;
+///     for containment in storey.inverse("ContainsElements")? {
+///         elements += containment.attribute("RelatedElements")?.entities().len();
+///     }
+///     assert!(elements > 0);
+///     storeys.push((storey.name(), storey.attribute("Elevation")?.as_f64()));
+/// }
+/// assert_eq!(storeys[0], (Some("Ground floor"), Some(0.0)));
+/// # Ok::<_, purlin::Error>(())
+/// ```
 pub struct Model {
     schema: Arc<Schema>,
-    records: Vec<Record>,
+    records: Column<PackedRecord>,
     /// As long as `records` for a model from a file, otherwise empty.
     sources: Vec<Source>,
     tape: Tape,
+    indexes: Indexes,
 }
 
 impl Model {
     /// The schema that the model is read with.
-    pub fn schema(&self) -> &Arc<Schema> {
+    pub(crate) fn schema(&self) -> &Arc<Schema> {
         &self.schema
     }
 
     /// The number of entities, without the header's records.
     pub fn entity_count(&self) -> usize {
         self.section(Section::Data).count()
+    }
+
+    #[inline]
+    fn record(&self, id: EntityId) -> Record {
+        Record::unpack(self.records[id.index()])
     }
 
     /// The number of records of all sections.
@@ -93,17 +146,17 @@ impl Model {
         self.ids().filter(move |id| self.section_of(*id) == section)
     }
 
-    /// The records that are no stand-ins.
+    /// The records of the data and the header, without stand-ins.
     pub(crate) fn own_ids(&self) -> impl Iterator<Item = EntityId> + Clone {
         self.ids().filter(|id| self.section_of(*id) != Section::Outside)
     }
 
     pub(crate) fn section_of(&self, id: EntityId) -> Section {
-        self.records[id.index()].section
+        self.record(id).section
     }
 
     pub(crate) fn class(&self, id: EntityId) -> &Symbol {
-        self.tape.symbol(self.records[id.index()].class)
+        self.tape.symbol(self.record(id).class)
     }
 
     pub(crate) fn symbols(&self) -> &[Symbol] {
@@ -126,7 +179,7 @@ impl Model {
 
     /// The values of the explicit attributes, as many as the record has.
     pub(crate) fn values(&self, id: EntityId) -> Values<'_> {
-        self.tape.members(self.records[id.index()].start)
+        self.tape.members(self.record(id).start)
     }
 
     /// The value at a position; unset if the record is too short.
@@ -171,7 +224,7 @@ impl Model {
 
     /// Every reference of the record, in order, with repeats.
     pub(crate) fn references(&self, id: EntityId) -> impl Iterator<Item = EntityId> + Clone {
-        self.tape.references(self.records[id.index()].start)
+        self.tape.references(self.record(id).start)
     }
 
     /// The entity as a message names it: `#12 IfcWall`, or by GlobalId without a number.

@@ -1,4 +1,4 @@
-//! The references of a model, indexed from both ends.
+//! The references of a model, indexed from both ends, for naming and matching entities.
 
 use super::{EntityId, Model, Value};
 use crate::support::hash::mix;
@@ -43,8 +43,13 @@ impl ReferenceIndex {
             outgoing.starts.push(outgoing.links.len() as u32);
         }
         let mut starts = vec![0_u32; model.len() + 2];
-        outgoing.links.iter().for_each(|link| starts[link.other.index() + 2] += 1);
-        (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        // A counting sort by target turns the outgoing references into the incoming ones.
+        for link in &outgoing.links {
+            starts[link.other.index() + 2] += 1;
+        }
+        for index in 1..starts.len() {
+            starts[index] += starts[index - 1];
+        }
         let mut links = outgoing.links.clone();
         for id in model.ids() {
             for link in outgoing.of(id) {
@@ -77,7 +82,11 @@ fn collect(value: Value, attribute: u16, place: u64, links: &mut Vec<ReferenceEn
                 collect(member, attribute, mix(place, index), links);
             }
         }
-        Value::Set(members) => members.for_each(|member| collect(member, attribute, place, links)),
+        Value::Set(members) => {
+            for member in members {
+                collect(member, attribute, place, links);
+            }
+        }
         Value::Typed(_, inner) => collect(inner.get(), attribute, place, links),
         _ => {}
     }

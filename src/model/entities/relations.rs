@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{EntityId, Model, Role};
 
-/// A class of relationship, with its attributes for the upper and for the lower end.
+/// A class of relationship, its `Relating…` attribute (the upper end, such as a storey) and its
+/// `Related…` attribute (the lower end, such as the storey's elements).
 pub type Relation = (&'static str, &'static str, &'static str);
 
 pub const CONTAINS: Relation =
@@ -21,7 +22,7 @@ pub const TYPES: Relation = ("IfcRelDefinesByType", "RelatingType", "RelatedObje
 pub const GROUPS: Relation = ("IfcRelAssignsToGroup", "RelatingGroup", "RelatedObjects");
 pub const BOUNDS: Relation = ("IfcRelSpaceBoundary", "RelatingSpace", "RelatedBuildingElement");
 
-/// For each entity, those at the other end.
+/// For each entity, the entities that some relationships lead to from it.
 #[derive(Default)]
 pub struct Neighbours(FxHashMap<EntityId, Vec<EntityId>>);
 
@@ -46,7 +47,9 @@ impl Neighbours {
 impl FromIterator<(EntityId, EntityId)> for Neighbours {
     fn from_iter<I: IntoIterator<Item = (EntityId, EntityId)>>(pairs: I) -> Self {
         let mut all = Self::default();
-        pairs.into_iter().for_each(|(from, to)| all.0.entry(from).or_default().push(to));
+        for (from, to) in pairs {
+            all.0.entry(from).or_default().push(to);
+        }
         all
     }
 }
@@ -62,7 +65,7 @@ impl Model {
                 .is_some_and(|(own, class)| self.schema.is_subtype(own, class))
         };
         let fitting: Vec<_> = self.symbols().iter().map(fits).collect();
-        self.ids().filter(move |id| fitting[self.records[id.index()].class.index()])
+        self.ids().filter(move |id| fitting[self.record(*id).class.index()])
     }
 
     /// The objects and types that have a GlobalId, with it.
@@ -84,7 +87,7 @@ impl Model {
         })
     }
 
-    /// What is built: the elements without openings and virtual ones.
+    /// The physical elements: all but openings and virtual elements.
     pub(crate) fn built_elements(&self) -> impl Iterator<Item = EntityId> {
         let others = ["IfcFeatureElementSubtraction", "IfcVirtualElement"];
         let others: FxHashSet<_> = others.iter().flat_map(|class| self.instances(class)).collect();

@@ -1,8 +1,17 @@
 //! The keywords of a model: classes, type names and enumeration items.
 
-use super::SymbolId;
 use crate::model::schema::{DeclarationId, Schema};
 use crate::support::hash;
+
+/// A keyword of one builder, and of the model that it builds.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub struct SymbolId(pub(super) u32);
+
+impl SymbolId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// The part that the entities of a class play in a model.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -22,7 +31,7 @@ pub struct Symbol {
     pub id: SymbolId,
     /// In upper case.
     pub keyword: Box<str>,
-    /// The same for the same keyword in every model.
+    /// A hash of the keyword, which unlike `id` can be compared between models.
     pub hash: u64,
     pub declaration: Option<DeclarationId>,
     pub role: Role,
@@ -30,7 +39,8 @@ pub struct Symbol {
     pub label: Option<usize>,
     /// The position of the attribute that only records who exported the entity, and when.
     pub owner_history: Option<usize>,
-    spelling: Option<Box<str>>,
+    /// The keyword in the letter case of the schema.
+    declared_name: Option<Box<str>>,
 }
 
 /// Attributes that tell an entity from its siblings, best first.
@@ -38,7 +48,13 @@ const LABELS: [&str; 5] =
     ["RepresentationIdentifier", "ContextIdentifier", "Name", "AxisTag", "LayerSetName"];
 
 impl Symbol {
-    pub(super) fn new(id: SymbolId, keyword: Box<str>, schema: &Schema) -> Self {
+    /// The symbols for a model's keywords, numbered in their order.
+    pub(super) fn all(keywords: Vec<Box<str>>, schema: &Schema) -> Vec<Self> {
+        let numbered = (0..).map(SymbolId).zip(keywords);
+        numbered.map(|(id, keyword)| Self::new(id, keyword, schema)).collect()
+    }
+
+    fn new(id: SymbolId, keyword: Box<str>, schema: &Schema) -> Self {
         let declaration = schema.find(&keyword);
         let is_a = |class: &str| {
             let classes = declaration.zip(schema.find(class));
@@ -59,13 +75,13 @@ impl Symbol {
             role,
             label: LABELS.into_iter().find_map(position),
             owner_history: position("OwnerHistory"),
-            spelling: declaration.map(|id| schema.declaration(id).name.as_str().into()),
+            declared_name: declaration.map(|id| schema.declaration(id).name.as_str().into()),
         }
     }
 
     /// The name as the schema spells it, or the keyword if the schema lacks it.
     pub fn name(&self) -> &str {
-        self.spelling.as_deref().unwrap_or(&self.keyword)
+        self.declared_name.as_deref().unwrap_or(&self.keyword)
     }
 
     pub(super) fn may_have_global_id(&self) -> bool {

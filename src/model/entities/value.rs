@@ -1,6 +1,7 @@
 //! Attribute values, and the tape that holds them.
 
 use super::{EntityId, Symbol, SymbolId};
+use crate::support::column::{Column, TextColumn};
 
 /// A view of one value in a model.
 #[derive(Clone, Copy, Debug)]
@@ -100,6 +101,16 @@ impl<'a> Iterator for Values<'a> {
         Some(self.tape.value(cell))
     }
 
+    /// Skips members without decoding them.
+    #[inline]
+    fn nth(&mut self, skipped: usize) -> Option<Value<'a>> {
+        for _ in 0..skipped {
+            self.left = self.left.checked_sub(1)?;
+            self.next = self.tape.end(self.next);
+        }
+        self.next()
+    }
+
     fn size_hint(&self) -> (usize, Option<usize>) {
         (self.left as usize, Some(self.left as usize))
     }
@@ -107,31 +118,35 @@ impl<'a> Iterator for Values<'a> {
 
 impl ExactSizeIterator for Values<'_> {}
 
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) enum Tag {
-    Unset,
-    Derived,
-    Integer,
-    Real,
+/// What kind of value a cell holds. The comments say what its 64-bit payload is, where that is not
+/// the value itself.
+pub mod tag {
+    pub const UNSET: u8 = 0;
+    pub const DERIVED: u8 = 1;
+    pub const INTEGER: u8 = 2;
+    pub const REAL: u8 = 3;
     /// Offset and length in the tape's text.
-    Text,
-    Binary,
-    Item,
-    Reference,
-    Dangling,
-    /// Number of members, and number of cells that follow.
-    List,
-    Set,
-    /// Symbol, and number of cells that follow.
-    Typed,
+    pub const TEXT: u8 = 4;
+    /// As for a text.
+    pub const BINARY: u8 = 5;
+    /// The item's symbol.
+    pub const ITEM: u8 = 6;
+    pub const REFERENCE: u8 = 7;
+    pub const DANGLING: u8 = 8;
+    /// The number of members, and the number of cells that they take.
+    pub const LIST: u8 = 9;
+    /// As for a list.
+    pub const SET: u8 = 10;
+    /// The type's symbol, and the number of cells that the inner value takes.
+    pub const TYPED: u8 = 11;
 }
 
-/// Values in prefix order: an aggregate's cell is followed by those of its members.
-#[derive(Default)]
+/// All the values of a model, in prefix order: an aggregate's cell is followed by those of its
+/// members. A cell is a tag and a payload at the same position.
 pub struct Tape {
-    pub(super) tags: Vec<Tag>,
-    pub(super) payloads: Vec<u64>,
-    pub(super) text: String,
+    pub(super) tags: Column<u8>,
+    pub(super) payloads: Column<u64>,
+    pub(super) text: TextColumn,
     pub(super) symbols: Vec<Symbol>,
 }
 
@@ -143,6 +158,15 @@ pub(super) fn unpack(payload: u64) -> (u32, u32) {
     ((payload >> 32) as u32, payload as u32)
 }
 
+/// The cell after the value that starts at `cell`.
+#[inline]
+pub(super) fn end_of_value(tags: &[u8], payloads: &[u64], cell: u32) -> u32 {
+    match tags[cell as usize] {
+        tag::LIST | tag::SET | tag::TYPED => cell + 1 + unpack(payloads[cell as usize]).1,
+        _ => cell + 1,
+    }
+}
+
 impl Tape {
     pub(super) fn symbol(&self, id: SymbolId) -> &Symbol {
         &self.symbols[id.index()]
@@ -151,42 +175,41 @@ impl Tape {
     /// The cell after the value that starts at `cell`.
     #[inline]
     pub(super) fn end(&self, cell: u32) -> u32 {
-        match self.tags[cell as usize] {
-            Tag::List | Tag::Set | Tag::Typed => cell + 1 + unpack(self.payloads[cell as usize]).1,
-            _ => cell + 1,
-        }
+        end_of_value(&self.tags, &self.payloads, cell)
     }
 
+    /// The members of the aggregate that starts at `cell`.
     pub(super) fn members(&self, cell: u32) -> Values<'_> {
         Values { tape: self, next: cell + 1, left: unpack(self.payloads[cell as usize]).0 }
     }
 
+    /// Every reference in the value that starts at `cell`.
     pub(super) fn references(&self, cell: u32) -> impl Iterator<Item = EntityId> + Clone {
         let cells = cell as usize..self.end(cell) as usize;
         let cells = self.tags[cells.clone()].iter().zip(&self.payloads[cells]);
-        cells.filter(|(tag, _)| **tag == Tag::Reference).map(|(_, id)| EntityId(*id as u32))
+        cells.filter(|(tag, _)| **tag == tag::REFERENCE).map(|(_, id)| EntityId(*id as u32))
     }
 
     #[inline]
-    fn value(&self, cell: u32) -> Value<'_> {
+    pub(super) fn value(&self, cell: u32) -> Value<'_> {
         let payload = self.payloads[cell as usize];
         let (high, low) = unpack(payload);
-        let text = || &self.text[high as usize..][..low as usize];
+        let text = || self.text.get(high as usize, high as usize + low as usize);
         match self.tags[cell as usize] {
-            Tag::Unset => Value::Unset,
-            Tag::Derived => Value::Derived,
-            Tag::Integer => Value::Integer(payload as i64),
-            Tag::Real => Value::Real(f64::from_bits(payload)),
-            Tag::Text => Value::Text(text()),
-            Tag::Binary => Value::Binary(text()),
-            Tag::Item => Value::Item(&self.symbols[low as usize]),
-            Tag::Reference => Value::Reference(EntityId(low)),
-            Tag::Dangling => Value::Dangling(payload),
-            Tag::List => Value::List(self.members(cell)),
-            Tag::Set => Value::Set(self.members(cell)),
-            Tag::Typed => {
+            tag::DERIVED => Value::Derived,
+            tag::INTEGER => Value::Integer(payload as i64),
+            tag::REAL => Value::Real(f64::from_bits(payload)),
+            tag::TEXT => Value::Text(text()),
+            tag::BINARY => Value::Binary(text()),
+            tag::ITEM => Value::Item(&self.symbols[low as usize]),
+            tag::REFERENCE => Value::Reference(EntityId(low)),
+            tag::DANGLING => Value::Dangling(payload),
+            tag::LIST => Value::List(self.members(cell)),
+            tag::SET => Value::Set(self.members(cell)),
+            tag::TYPED => {
                 Value::Typed(&self.symbols[high as usize], Inner { tape: self, cell: cell + 1 })
             }
+            _ => Value::Unset,
         }
     }
 }

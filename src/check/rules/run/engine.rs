@@ -17,7 +17,7 @@ use crate::check::rules::logic::{
 };
 use crate::check::rules::report::CheckedElement;
 use crate::graph::ifcowl::{ModelGraph, Shape, Word};
-use crate::graph::sparql::{GraphScope, GraphSet, Loading, Source, Visibility, parse_with};
+use crate::graph::sparql::{GraphSet, Source, parse_with};
 use crate::model::entities::{EntityId, Section};
 use crate::support::error::Result;
 
@@ -43,10 +43,10 @@ impl Engine {
     pub fn new(iris: Iris) -> Result<Self> {
         let graph = iris.quick();
         let iris = Arc::new(iris);
-        let mut dataset = GraphSet::with_loading(Loading::Mount)?;
-        let name = NamedNode::new_unchecked(&graph.iri);
-        let source = Source::Model(graph.clone());
-        dataset.insert(name.into(), source, Visibility::Default, Loading::Mount)?;
+        let dataset = GraphSet::mounting([(
+            NamedNode::new_unchecked(&graph.iri),
+            Source::Model(graph.clone()),
+        )]);
         Ok(Self {
             absent: absent(&graph),
             graph,
@@ -58,7 +58,7 @@ impl Engine {
     }
 
     fn solutions(&self, query: &Query) -> Result<Vec<QuerySolution>> {
-        match self.dataset.evaluate(query, &GraphScope::DEFAULT_GRAPH)? {
+        match self.dataset.evaluate(query)? {
             QueryResults::Solutions(solutions) => Ok(solutions.collect::<Result<_, _>>()?),
             _ => Ok(Vec::new()),
         }

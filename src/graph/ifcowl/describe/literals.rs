@@ -53,7 +53,8 @@ impl Literal<'_> {
 }
 
 impl<'a> Description<'a> {
-    /// The property follows the value, so that one of the wrong kind is kept as it is.
+    /// Adds the literal of a value node. The property is chosen by the value and not by its
+    /// declared type, so that a value of the wrong type is kept as it is.
     pub(super) fn simple(&mut self, node: u32, declared: Simple, value: Value<'a>) {
         let mut add = |word, object| self.triples.push((node, word, object));
         let literal = Object::Literal;
@@ -62,10 +63,12 @@ impl<'a> Description<'a> {
             Value::Real(real) => add(Word::HAS_DOUBLE, literal(Literal::Double(real))),
             Value::Integer(whole) if matches!(declared, Simple::Real | Simple::Number) => {
                 add(Word::HAS_DOUBLE, literal(Literal::Double(whole as f64)));
-                // The double alone would come back as a real. It only stays the value if it is exact.
-                match whole.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS {
-                    true => add(Word::WRITTEN_AS_INTEGER, literal(Literal::Boolean(true))),
-                    false => add(Word::HAS_INTEGER, integer(whole)),
+                // The double alone would be read back as a real, so a marker is added. An integer that
+                // no double holds exactly is given in full.
+                if whole.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS {
+                    add(Word::WRITTEN_AS_INTEGER, literal(Literal::Boolean(true)));
+                } else {
+                    add(Word::HAS_INTEGER, integer(whole));
                 }
             }
             Value::Integer(whole) => add(Word::HAS_INTEGER, integer(whole)),
@@ -88,7 +91,7 @@ impl<'a> Description<'a> {
     }
 }
 
-/// The simple type that a value has by its spelling alone.
+/// The simple type that a value has by its syntax alone.
 pub fn natural_type(value: Value) -> Option<Simple> {
     Some(match value {
         Value::Integer(_) => Simple::Integer,

@@ -37,8 +37,10 @@ pub enum Object<'a> {
     Literal(Literal<'a>),
 }
 
-/// The triples of one entity and of the nodes that it owns, grouped by subject.
-/// One description is used again for entity after entity.
+/// The triples of one entity and of the nodes that it owns, grouped by subject. A node is a value
+/// node or a list cell, and is named by the [`Step`]s that lead to it from the entity.
+///
+/// One description is reused for entity after entity, to keep its buffers.
 pub struct Description<'a> {
     model: &'a NamedModel,
     vocabulary: &'a Vocabulary,
@@ -54,6 +56,7 @@ pub struct Description<'a> {
     is_ordered: bool,
 }
 
+/// What a deferred node holds. The first word of each is its class, except for `Repeats`.
 enum Content<'a> {
     Simple(Word, Simple, Value<'a>),
     /// A cell, with the members from its own on, its position, and the keys of the list's cells.
@@ -72,50 +75,97 @@ enum Content<'a> {
 
 impl<'a> Description<'a> {
     pub fn new(model: &'a NamedModel, vocabulary: &'a Vocabulary) -> Self {
-        let (nodes, triples, pending) = Default::default();
-        let entity = EntityId::from_index(0);
-        Self { model, vocabulary, nodes, triples, pending, cells: None, entity, is_ordered: true }
+        Self {
+            model,
+            vocabulary,
+            nodes: Vec::with_capacity(8),
+            triples: Vec::with_capacity(12),
+            pending: VecDeque::new(),
+            cells: None,
+            entity: EntityId::from_index(0),
+            is_ordered: true,
+        }
     }
 
-    /// Gives the same triples sooner, where their order does not matter.
+    /// Lets the members of a set come in any order, which spares computing the entities' names.
     pub fn in_any_order(self) -> Self {
         Self { is_ordered: false, ..self }
     }
 
     /// Replaces the nodes and triples with those of this entity.
     pub fn describe(&mut self, entity: EntityId) {
-        let (model, schema) = (&*self.model.model, &**self.vocabulary.schema());
-        (self.entity, self.cells) = (entity, self.model.names.cells(entity));
+        let slots = self.start(entity);
+        self.add_class(slots);
+        for (slot, value) in slots.iter().zip(self.model.model.values(entity)) {
+            self.attribute(*slot, value);
+        }
+        self.add_surplus(slots);
+        self.fill_pending();
+    }
+
+    /// Replaces the nodes and triples with one part of what [`Self::describe`] gives.
+    ///
+    /// Each attribute of the entity's class is a part, numbered by its position. The part after
+    /// those has the rest: the class, and any values that the schema has no attribute for.
+    pub fn describe_part(&mut self, entity: EntityId, part: usize) {
+        let slots = self.start(entity);
+        if let Some(slot) = slots.get(part) {
+            if let Some(value) = self.model.model.values(entity).nth(part) {
+                self.attribute(*slot, value);
+            }
+        } else {
+            self.add_class(slots);
+            self.add_surplus(slots);
+        }
+        self.fill_pending();
+    }
+
+    /// Forgets the last entity, and returns the attributes of this one's class.
+    fn start(&mut self, entity: EntityId) -> &'a [Slot] {
+        self.entity = entity;
+        self.cells = self.model.names.cells(entity);
         self.nodes.clear();
         self.nodes.push((0, Step::Contents));
         self.triples.clear();
-        let class = model.class(entity);
-        let known = class.declaration.filter(|class| schema.entity(*class).is_some());
-        let word = known.map_or(Word::UNKNOWN_ENTITY, |class| self.vocabulary.class(class));
+        let class = self.model.model.class(entity).declaration;
+        class.map_or(&[], |class| self.vocabulary.schema().slots(class))
+    }
+
+    fn add_class(&mut self, slots: &[Slot]) {
+        let model = &*self.model.model;
+        let class = model.class(self.entity);
+        let word = self.vocabulary.entity_class(class);
         self.triples.push((0, Word::TYPE, Object::Word(word)));
-        if known.is_none() {
+        if word == Word::UNKNOWN_ENTITY {
             self.triples.push((0, Word::KEYWORD, string(&class.keyword)));
         }
-        let slots = known.map_or(&[][..], |class| schema.slots(class));
-        let mut values = model.values(entity);
-        if values.len() < slots.len() {
-            self.triples.push((0, Word::ATTRIBUTE_COUNT, integer(values.len() as i64)));
+        let count = model.values(self.entity).len();
+        if count < slots.len() {
+            self.triples.push((0, Word::ATTRIBUTE_COUNT, integer(count as i64)));
         }
-        for (slot, value) in slots.iter().zip(&mut values) {
-            self.attribute(*slot, value);
-        }
-        if values.len() > 0 {
+    }
+
+    fn add_surplus(&mut self, slots: &[Slot]) {
+        let mut values = self.model.model.values(self.entity);
+        if values.len() > slots.len() {
+            values.by_ref().take(slots.len()).for_each(drop);
             let list = self.object(Value::List(values), &Shape::Any, 0, Step::Surplus);
             self.triples.push((0, Word::SURPLUS, list));
         }
+    }
+
+    fn fill_pending(&mut self) {
         while let Some((node, content)) = self.pending.pop_front() {
             self.fill(node, content);
         }
     }
 
+    /// Adds the entity's triples for one attribute. What ifcOWL cannot tell apart, such as an empty
+    /// set and no value, gets a marker of our own.
     fn attribute(&mut self, slot: Slot, value: Value<'a>) {
         let property = self.vocabulary.property(slot.attribute);
-        let (word, step) = (property.word, Step::Attribute(slot.attribute));
+        let word = property.word;
+        let step = Step::Attribute(slot.attribute);
         let marker = match (value, &property.shape) {
             (Value::Unset, _) => slot.derived.then_some(Word::UNSET),
             (Value::Derived, _) => (!slot.derived).then_some(Word::DERIVED),
@@ -131,7 +181,9 @@ impl<'a> Description<'a> {
                 matches!(shape, Shape::Set { class: None, .. }).then_some(Word::SINGLE)
             }
         };
-        self.triples.extend(marker.map(|marker| (0, marker, Object::Word(word))));
+        if let Some(marker) = marker {
+            self.triples.push((0, marker, Object::Word(word)));
+        }
     }
 
     fn node(&mut self, parent: u32, step: Step) -> u32 {
@@ -139,12 +191,14 @@ impl<'a> Description<'a> {
         self.nodes.len() as u32 - 1
     }
 
+    /// Adds a node whose own triples follow after those of its parent.
     fn defer(&mut self, parent: u32, step: Step, content: Content<'a>) -> Object<'a> {
         let node = self.node(parent, step);
         self.pending.push_back((node, content));
         Object::Node(node)
     }
 
+    /// Adds the triples of a node that was deferred.
     fn fill(&mut self, node: u32, content: Content<'a>) {
         let class = match content {
             Content::Simple(class, ..) | Content::Set(class, ..) | Content::Other(class, ..) => {
@@ -161,7 +215,8 @@ impl<'a> Description<'a> {
                 let contents = self.object(value, member, node, Step::Contents);
                 self.triples.push((node, Word::HAS_CONTENTS, contents));
                 if rest.len() > 0 {
-                    let (at, list) = (at + 1, self.nodes[node as usize].0);
+                    let at = at + 1;
+                    let (list, _) = self.nodes[node as usize];
                     let key = Step::Member(keys.get(at as usize).copied().unwrap_or(at + 1));
                     let next =
                         self.defer(list, key, Content::Cell { class, member, rest, at, keys });
@@ -172,7 +227,9 @@ impl<'a> Description<'a> {
                 self.members(node, Word::HAS_SET, node, members, member)
             }
             Content::Other(_, about, value) => {
-                self.triples.extend(about.map(|(word, object)| (node, word, object)));
+                if let Some((word, object)) = about {
+                    self.triples.push((node, word, object));
+                }
                 if let Some(value) = value {
                     let value = if let Value::Set(all) = value { Value::List(all) } else { value };
                     let object = self.object(value, &Shape::Any, node, Step::Contents);

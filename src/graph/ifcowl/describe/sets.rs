@@ -44,7 +44,11 @@ impl<'a> Description<'a> {
         objects.sort_unstable_by_key(|object| key(object, self.is_ordered));
         let mut repeats = Vec::new();
         objects.dedup_by(|next, kept| {
-            (key(next, false) == key(kept, false)).then(|| repeats.push(*next)).is_some()
+            let is_repeat = key(next, false) == key(kept, false);
+            if is_repeat {
+                repeats.push(*next);
+            }
+            is_repeat
         });
         repeats.sort_unstable_by_key(|object| key(object, true));
         self.triples.extend(objects.into_iter().map(|object| (subject, word, object)));
@@ -54,6 +58,7 @@ impl<'a> Description<'a> {
         }
     }
 
+    /// Fills the node that lists the members which a set has more than once.
     pub(super) fn repeats(&mut self, node: u32, property: Word, objects: &[Object<'a>]) {
         self.triples.push((node, Word::ATTRIBUTE, Object::Word(property)));
         let mut link = (node, Word::VALUE);

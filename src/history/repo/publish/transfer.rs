@@ -6,8 +6,9 @@ use oxigraph::model::{NamedNode, TermRef, Triple};
 use rustc_hash::FxHashSet;
 
 use super::Publication;
-use crate::graph::sparql::{Server, Source, canonical_literal};
+use crate::graph::sparql::{Server, Source};
 use crate::history::diff::{Change, Sign};
+use crate::model::syntax::rdf::canonical_literal;
 use crate::support::error::{Error, ErrorKind, Result};
 
 /// A batch ends when it has this many bytes.

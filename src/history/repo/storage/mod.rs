@@ -4,6 +4,7 @@ pub mod codec;
 pub mod disk;
 mod objects;
 mod records;
+pub mod sections;
 mod state;
 
 pub use self::objects::{ObjectId, Objects, SealedObjects, seal, seal_with, unseal, unseal_within};

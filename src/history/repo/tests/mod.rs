@@ -1,5 +1,6 @@
 mod branching;
 mod durability;
+mod mapped;
 #[cfg(feature = "rocksdb")]
 mod store;
 mod updating;

@@ -38,10 +38,10 @@ fn the_store_follows_commits_and_checkouts_without_being_rebuilt() {
     fixture.edit(&[("'F90'", "'F30'")]);
     fixture.record_file("notes", "<urn:a> <urn:b> [ <urn:c> 1 ] .");
     fixture.assert_store_is_current();
-    assert_eq!(fixture.rows(None, Loading::Automatic, FIRE), ["F30"]);
+    assert_eq!(fixture.rows(None, Loading::Load, FIRE), ["F30"]);
     fixture.checkout("main", None).unwrap();
     fixture.assert_store_is_current();
-    assert_eq!(fixture.rows(None, Loading::Automatic, FIRE), ["F90"]);
+    assert_eq!(fixture.rows(None, Loading::Load, FIRE), ["F90"]);
     assert!(marker.exists());
 }
 
@@ -64,7 +64,7 @@ fn a_missing_damaged_or_edited_store_is_rebuilt() {
     ];
     for fault in faults {
         fault();
-        assert_eq!(fixture.rows(None, Loading::Automatic, FIRE), ["F90"]);
+        assert_eq!(fixture.rows(None, Loading::Load, FIRE), ["F90"]);
         fixture.assert_store_is_current();
     }
 }
@@ -74,8 +74,8 @@ fn while_another_tool_has_the_store_the_answers_are_still_current() {
     let fixture = Fixture::new();
     let held = Store::open(fixture.store_folder()).unwrap();
     fixture.edit(&[("'F90'", "'F30'")]);
-    assert_eq!(fixture.rows(None, Loading::Automatic, FIRE), ["F30"]);
+    assert_eq!(fixture.rows(None, Loading::Load, FIRE), ["F30"]);
     drop(held);
-    assert_eq!(fixture.rows(None, Loading::Automatic, FIRE), ["F30"]);
+    assert_eq!(fixture.rows(None, Loading::Load, FIRE), ["F30"]);
     fixture.assert_store_is_current();
 }

@@ -28,7 +28,7 @@ fn new_entities_may_be_blank_nodes_and_later_operations_see_earlier_ones() {
          WHERE {{ ?set a ifc:IfcPropertySet }} ;
          INSERT {{ ?p ifc:nominalValue_IfcPropertySingleValue [ a ifc:IfcLengthMeasure ; express:hasDouble 2.5 ] }}
          WHERE {{ ?p ifc:name_IfcProperty/express:hasString 'New' }} ;
-         DELETE WHERE {{ {WALL} ifc:tag_IfcElement ?tag }} ; DELETE DATA {{ <urn:a> <urn:b> 1 }} ; INSERT DATA {{ GRAPH <urn:purlin:notes> {{ <urn:c> <urn:d> 2 }} }}"
+         DELETE WHERE {{ {WALL} ifc:tag_IfcElement ?tag }} ; DELETE DATA {{ <urn:a> <urn:b> 01 }} ; INSERT DATA {{ GRAPH <urn:purlin:notes> {{ <urn:c> <urn:d> 2 }} }}"
     );
     assert_eq!(run(&fixture, &text).unwrap(), 2);
     let added = ("", "#80=IFCPROPERTYSINGLEVALUE('New',$,IFCLENGTHMEASURE(2.5),$);");

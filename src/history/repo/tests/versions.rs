@@ -48,15 +48,14 @@ fn the_history_graph_leads_to_the_added_and_removed_triples() {
     let values = "SELECT ?old ?new { GRAPH ?h { ?c history:change ?change . ?change history:removed ?r ; history:added ?a }
         GRAPH ?r { ?node express:hasString ?old } GRAPH ?a { ?node express:hasString ?new } ?property ?has ?node }";
     let fire = "SELECT ?v { ?p ifc:nominalValue_IfcPropertySingleValue/express:hasString ?v }";
-    for loading in [Loading::Automatic, Loading::Load, Loading::Mount] {
+    for loading in [Loading::Load, Loading::Mount] {
         assert_eq!(fixture.rows(None, loading, values), ["F90,F30"]);
         assert_eq!(
             [None, Some("HEAD~3")].map(|revision| fixture.rows(revision, loading, fire)),
             [["F30"], ["F90"]]
         );
     }
-    let changes =
-        fixture.rows(None, Loading::Automatic, BuiltInQuery::find("changes").unwrap().text());
+    let changes = fixture.rows(None, Loading::Mount, BuiltInQuery::find("changes").unwrap().text());
     let ends: Vec<_> = changes.iter().map(|row| row.split_once(",Tester,").unwrap().1).collect();
     assert_eq!(
         ends[..3],
@@ -70,7 +69,7 @@ fn the_history_graph_leads_to_the_added_and_removed_triples() {
     fixture.dump("HEAD", Format::NQuads, &mut dump).unwrap();
     let named = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } FILTER(?g != ifc:) }";
     assert_eq!(
-        fixture.rows(None, Loading::Automatic, named),
+        fixture.rows(None, Loading::Mount, named),
         [dump.iter().filter(|byte| **byte == b'\n').count().to_string()]
     );
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use oxigraph::model::{GraphName, NamedOrBlankNode};
 
-pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
+pub use self::graph::{Graph, GraphBuilder, TermId};
 pub use self::properties::Properties;
 pub use self::read::{may_be_rdf, read, read_with_syntax, read_xml};
 pub use self::write::write;
@@ -53,4 +53,9 @@ impl RdfFile {
             graphs => Graph::from_iter(graphs.iter().flat_map(|(_, graph)| graph.triples())).into(),
         }
     }
+}
+
+/// A term as a store gives it back: numbers, booleans and times in one spelling.
+pub fn canonical_literal(term: oxigraph::model::Term) -> oxigraph::model::Term {
+    if term.is_literal() { spareval::ExpressionTerm::from(term).into() } else { term }
 }

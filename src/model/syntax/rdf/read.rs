@@ -127,7 +127,7 @@ impl StableLabels<'_> {
     }
 
     fn relabel(&mut self, node: &mut BlankNode) {
-        if let Some(random) = node.as_ref().unique_id().filter(|id| *id > u64::MAX.into()) {
+        if let Some(random) = node.as_ref().unique_id().filter(|id| *id > u128::from(u64::MAX)) {
             let next = self.numbers.len() + 1;
             let number = self.numbers.entry(random).or_insert(next);
             let salt = self.salt.get_or_insert_with(|| hash::text(self.text) as u32);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use oxigraph::model::{Literal, NamedNode};
 
 use crate::document::item_iri;
-use crate::graph::sparql::{GraphSet, HISTORY, Loading, Query, Source, Visibility};
+use crate::graph::sparql::{GraphSet, HISTORY, Source, Survey, Visibility};
 use crate::history::model_diff::Effects;
 use crate::history::repo::{ElementResolver, ItemKind, Models, Revision};
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
@@ -19,8 +19,12 @@ fn history(local: &str) -> NamedNode {
 }
 
 /// Adds the impact graphs of the queried commit to a dataset, if the query uses one of their terms.
-pub fn add_impact_graphs(revision: &Revision, query: &Query, dataset: &mut GraphSet) -> Result<()> {
-    let uses = |local: &str| query.mentions(&format!("{HISTORY}{local}>"));
+pub fn add_impact_graphs(
+    revision: &Revision,
+    survey: &Survey,
+    dataset: &mut GraphSet,
+) -> Result<()> {
+    let uses = |local: &str| survey.has_iri(history(local).as_str());
     if ["elements", "affectedBy", "before", "after"].into_iter().any(uses) {
         ImpactGraphs::of(revision.parent()?, revision, true)?.add_to(dataset)?;
     }
@@ -95,7 +99,7 @@ impl<'a> ImpactGraphs<'a> {
         let Some(commit) = self.after.revision.commit_iri() else { return Ok(()) };
         let mut add = |name: &NamedNode, graph, visibility| {
             let source = Source::Graph(Arc::new(graph));
-            dataset.insert(name.clone().into(), source, visibility, Loading::Mount)
+            dataset.insert(name.clone().into(), source, visibility)
         };
         // No item's name has a colon, so these are not the IRIs of changes.
         let graph_name =

@@ -13,7 +13,7 @@ use self::graphs::ImpactGraphs;
 pub use self::graphs::add_impact_graphs;
 use super::network::LinkEnd;
 use super::{LinkRelation, LinkedElement};
-use crate::graph::sparql::{GraphSet, Loading, Row};
+use crate::graph::sparql::{GraphSet, Row};
 use crate::history::model_diff::Effect;
 use crate::history::repo::{ElementResolver, ItemKind, Repo};
 use crate::support::error::Result;
@@ -103,7 +103,7 @@ impl Impact {
         let after = repo.revision(&commit)?;
         let before = old.map_or_else(|| after.parent(), |old| repo.revision(old))?;
         let mut graphs = ImpactGraphs::of(before, &after, false)?;
-        let mut dataset = GraphSet::with_loading(Loading::Mount)?;
+        let mut dataset = GraphSet::default();
         graphs.add_to(&mut dataset)?;
         let mut changes =
             ChangeList { graphs: &graphs, positions: BTreeMap::new(), changes: Vec::new() };

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dimensions::Dimension;
 use super::facts::{Element, LinkingFacts};
 use super::{facts_iri, similarity};
-use crate::graph::sparql::{GraphSet, Loading, Source, Visibility};
+use crate::graph::sparql::{GraphSet, Source, Visibility};
 use crate::model::syntax::rdf::GraphBuilder;
 use crate::project::plans::notices::Notices;
 use crate::project::plans::{LinkMap, LinkMethod, LinkState, LinkStatus, Plan, Register};
@@ -52,16 +52,16 @@ fn suggestion(element: &Element, method: LinkMethod, score: f64, reason: String)
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(facts: &'a LinkingFacts<'a>, register: &'a Register) -> Result<Self> {
+    pub fn new(facts: &'a LinkingFacts<'a>, register: &'a Register) -> Self {
         let mut graph = GraphBuilder::default();
         register.describe_plans(facts.iris, &mut graph);
         let dataset = GraphSet::mounting([
             (facts.iris.register(), Source::Graph(Arc::new(graph.finish()))),
             (NamedNode::new_unchecked(facts_iri(facts.iris)), Source::Graph(facts.graph.clone())),
-        ])?;
+        ]);
         let plans =
             register.plans.values().map(|plan| (facts.iris.plan(&plan.number).into_string(), plan));
-        Ok(Self { facts, register, dataset, plans_by_iri: plans.collect() })
+        Self { facts, register, dataset, plans_by_iri: plans.collect() }
     }
 
     /// Looks up the plan and the element of a query's row by their IRIs.
@@ -246,7 +246,7 @@ impl<'a> Linker<'a> {
     pub fn by_heuristic(mut self, linked: &Register) -> Result<LinkMap> {
         let graph = Source::Graph(Arc::new(similarity::graph(self.facts, linked)));
         let name = NamedNode::new_unchecked(format!("{}/@like", facts_iri(self.facts.iris)));
-        self.dataset.insert(name.into(), graph, Visibility::Default, Loading::Mount)?;
+        self.dataset.mount(name.into(), graph, Visibility::Default);
         let mut links = LinkMap::new();
         let mut counts_by_element = FxHashMap::<String, usize>::default();
         // The query gives each element's rows with the best score first.

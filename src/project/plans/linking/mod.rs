@@ -29,7 +29,7 @@ use self::methods::Linker;
 use super::iris::{Iris, term};
 use super::resolving::LinkResolver;
 use super::{LinkKey, LinkMap, LinkMethod, LinkState, LinkStatus, Plans, Register, associations};
-use crate::graph::sparql::{GraphSet, Loading, Query, Source, Visibility};
+use crate::graph::sparql::{GraphSet, Source, Survey, Visibility};
 use crate::history::repo::{Models, Revision};
 use crate::project::plans::notices::Notices;
 use crate::support::error::{Error, Result};
@@ -87,7 +87,7 @@ impl Plans<'_> {
             let associated = associations::links(register, &models, &mut notices);
             let facts = LinkingFacts::new(register, &models, next.base())?;
             let without_links = register.clone();
-            let linker = Linker::new(&facts, &without_links)?;
+            let linker = Linker::new(&facts, &without_links);
             linker.warn_of_unknown_words(&mut notices);
 
             let kept = before.iter().filter(|(key, link)| {
@@ -119,7 +119,7 @@ impl Plans<'_> {
         let register = Register::at(&revision)?;
         let models = revision.models()?;
         let facts = LinkingFacts::new(&register, &models, revision.base())?;
-        let linker = Linker::new(&facts, &register)?;
+        let linker = Linker::new(&facts, &register);
         let unmatched = linker.unmatched(&linker.attribute_matches()?);
         let describe = unmatched.into_iter().map(|(plan, position)| UnmatchedPosition {
             plan: plan.number.clone(),
@@ -167,7 +167,7 @@ pub(super) fn would_hold(register: &Register, models: &Models, base: &str) -> Re
     let mut ignored = Notices::default();
     let associated = associations::links(&mut without_links, models, &mut ignored);
     let facts = LinkingFacts::new(&without_links, models, base)?;
-    let linker = Linker::new(&facts, &without_links)?;
+    let linker = Linker::new(&facts, &without_links);
     let kept =
         register.links.iter().filter(|(_, link)| link.decided || link.method == LinkMethod::Manual);
     let mut links = link_without_heuristic(&linker, associated, kept, &mut ignored)?;
@@ -199,12 +199,12 @@ fn count_links(before: &LinkMap, after: &LinkMap, resolver: &LinkResolver) -> Li
 /// can run the linking queries themselves.
 pub(crate) fn add_linking_graphs(
     revision: &Revision,
-    query: &Query,
+    survey: &Survey,
     dataset: &mut GraphSet,
 ) -> Result<()> {
     const TERMS: [&str; 7] =
         ["current", "inGroup", "hasPosition", "hasGlobalId", "inStorey", "like", "Group"];
-    if !TERMS.iter().any(|local| query.mentions(&format!("{}>", term(local).as_str()))) {
+    if !TERMS.iter().any(|local| survey.has_iri(term(local).as_str())) {
         return Ok(());
     }
     let register = Register::at(revision)?;
@@ -213,5 +213,6 @@ pub(crate) fn add_linking_graphs(
     let similarities = similarity::graph(&facts, &register);
     let graph = facts.graph.triples().chain(similarities.triples()).collect();
     let name = NamedNode::new_unchecked(facts_iri(facts.iris));
-    dataset.insert(name.into(), Source::Graph(Arc::new(graph)), Visibility::Default, Loading::Mount)
+    dataset.mount(name.into(), Source::Graph(Arc::new(graph)), Visibility::Default);
+    Ok(())
 }

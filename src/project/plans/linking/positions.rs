@@ -82,7 +82,7 @@ fn query_properties(named: &NamedModel, settings: &PlanSettings) -> Result<Prope
     let dataset = GraphSet::mounting([
         (NamedNode::new_unchecked(MODEL_IRI), Source::Model(model_graph)),
         (iris.register(), Source::Graph(Arc::new(settings_graph.finish()))),
-    ])?;
+    ]);
 
     let mut found = PropertyPositions::default();
     for row in dataset.rows("positions")? {

@@ -1,0 +1,169 @@
+//! Runs a plan.
+//!
+//! A plan is a tree of [`Operator`]s that share one row of bindings, as in a Prolog machine. An
+//! operator extends the row with one solution at a time, and every change is noted on a trail, so
+//! that it can be taken back before the next. No row is copied unless it must be kept.
+
+mod aggregation;
+mod comparison;
+mod expression;
+mod functions;
+mod modifiers;
+mod number;
+mod operators;
+mod paths;
+mod table;
+mod value;
+
+use oxigraph::model::{BlankNode, Term};
+use oxiri::Iri;
+use rustc_hash::FxHashMap;
+
+pub use self::aggregation::{Accumulation, Aggregator};
+pub use self::expression::Evaluator;
+pub use self::functions::{compile_regex, is_known_cast};
+pub use self::modifiers::{Distinct, Slice, Sort};
+pub use self::number::Number;
+pub use self::operators::{
+    Absent, Bind, Counted, EachGraph, Filter, Hide, Optional, Scan, Sequence, Union,
+};
+pub use self::paths::{Direction, PathScan, PathWalker};
+pub use self::table::{EqualityKey, Relation, Table, TableOptions, ValuesScan};
+pub use self::value::parse_boolean;
+use crate::graph::algebra::{Operand, Slot};
+use crate::graph::mount::{Id, View};
+use crate::support::cancellation::Cancellation;
+use crate::support::error::Result;
+
+pub trait Operator {
+    /// Starts again, on the row as it is now.
+    fn open(&mut self, context: &mut Context) -> Result<()>;
+
+    /// Makes the row the next solution that extends the row of [`Self::open`]. Bindings that were
+    /// made since the last call are taken back first. After `false`, the row is undefined until the
+    /// caller undoes it, and the operator must be opened again.
+    fn next(&mut self, context: &mut Context) -> Result<bool>;
+}
+
+pub type BoxedOperator = Box<dyn Operator>;
+
+/// A point on the trail that the row can be taken back to.
+#[derive(Clone, Copy, Default)]
+pub struct Mark(usize);
+
+/// The state of one running query.
+pub struct Context {
+    pub view: View,
+    row: Vec<Option<Id>>,
+    /// Each changed slot with its earlier value.
+    trail: Vec<(Slot, Option<Id>)>,
+    cancellation: Cancellation,
+    base: Option<Iri<String>>,
+    /// What `NOW()` gives, once it has been called.
+    now: Option<Term>,
+    /// What `BNODE(label)` has given for the present solution.
+    labelled_nodes: FxHashMap<String, BlankNode>,
+}
+
+impl Context {
+    pub fn new(
+        view: View,
+        slots: usize,
+        base: Option<Iri<String>>,
+        cancellation: Cancellation,
+    ) -> Self {
+        Self {
+            view,
+            row: vec![None; slots],
+            trail: Vec::new(),
+            cancellation,
+            base,
+            now: None,
+            labelled_nodes: FxHashMap::default(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, slot: Slot) -> Option<Id> {
+        self.row[slot]
+    }
+
+    #[inline]
+    fn value_of(&self, operand: Operand) -> Option<Id> {
+        match operand {
+            Operand::Constant(id) => Some(id),
+            Operand::Variable(slot) => self.row[slot],
+        }
+    }
+
+    /// Binds a variable. False if it has another value already.
+    #[inline]
+    pub fn bind(&mut self, slot: Slot, value: Id) -> bool {
+        if let Some(bound) = self.row[slot] {
+            return bound == value;
+        }
+        self.trail.push((slot, None));
+        self.row[slot] = Some(value);
+        true
+    }
+
+    #[inline]
+    fn bind_operand(&mut self, operand: Operand, value: Id) -> bool {
+        operand.slot().is_none_or(|slot| self.bind(slot, value))
+    }
+
+    fn unbind(&mut self, slot: Slot) {
+        if let Some(value) = self.row[slot].take() {
+            self.trail.push((slot, Some(value)));
+        }
+    }
+
+    #[inline]
+    fn mark(&self) -> Mark {
+        Mark(self.trail.len())
+    }
+
+    #[inline]
+    fn undo_to(&mut self, Mark(length): Mark) {
+        while self.trail.len() > length
+            && let Some((slot, earlier)) = self.trail.pop()
+        {
+            self.row[slot] = earlier;
+        }
+    }
+
+    /// Takes the row back for the next solution of an operator that produces rows. All loops pass
+    /// through here, so this is where a cancelled query ends.
+    #[inline]
+    fn start_solution(&mut self, mark: Mark) -> Result<()> {
+        self.undo_to(mark);
+        if !self.labelled_nodes.is_empty() {
+            self.labelled_nodes.clear();
+        }
+        self.cancellation.check()
+    }
+
+    /// Whether an operator has any solution on the present row, which it leaves as it was.
+    fn has_solution(&mut self, operator: &mut dyn Operator) -> Result<bool> {
+        let mark = self.mark();
+        operator.open(self)?;
+        let found = operator.next(self)?;
+        self.undo_to(mark);
+        Ok(found)
+    }
+
+    /// Calls `visit` on each solution of an operator, and then restores the row.
+    fn for_each_solution(
+        &mut self,
+        operator: &mut dyn Operator,
+        mut visit: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let mark = self.mark();
+        operator.open(self)?;
+        while operator.next(self)? {
+            visit(self)?;
+        }
+        self.undo_to(mark);
+        Ok(())
+    }
+}

@@ -1,0 +1,176 @@
+//! Warnings about a query that is valid SPARQL, but cannot mean what its author thinks.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::graph::ifcowl::{
+    STEP, Space, Vocabulary, imported_space, property_name, schema_of_namespace, split_iri,
+};
+use crate::support::text::excerpt;
+
+/// Terms of the imported ontologies that are not in any model's vocabulary, since no instance uses them.
+const IMPORTED_CLASSES: [&str; 6] =
+    ["ENUMERATION", "SELECT", "SET", "LIST", "OWLList", "EmptyList"];
+
+#[derive(Default)]
+pub struct Advice {
+    messages: Vec<String>,
+    /// The local names, up to any `_`, of the terms that fit the schema of a model.
+    fitting_stems: BTreeSet<String>,
+    /// The terms of a schema that no model has: their stem, their namespace and the warning.
+    foreign: Vec<(String, String, String)>,
+}
+
+fn stem(local: &str) -> &str {
+    local.split_once("_Ifc").map_or(local, |(stem, _)| stem)
+}
+
+/// Whether an IRI looks like a class or a property of ifcOWL, whatever its namespace.
+fn looks_like_ifc(iri: &str) -> bool {
+    let local = local_name(iri);
+    local.strip_prefix("Ifc").is_some_and(|rest| {
+        rest.starts_with(char::is_uppercase) && rest.chars().all(char::is_alphabetic)
+    }) || local.contains("_Ifc")
+}
+
+fn local_name(iri: &str) -> &str {
+    iri.rsplit(['#', '/', ':']).next().unwrap_or(iri)
+}
+
+impl Advice {
+    pub fn add(&mut self, message: String) {
+        if !self.messages.contains(&message) {
+            self.messages.push(message);
+        }
+    }
+
+    /// Whether [`Self::check_term`] may have something to say about an IRI.
+    pub fn concerns(iri: &str, vocabularies: &[Arc<Vocabulary>]) -> bool {
+        let namespace = split_iri(iri).map_or("", |(namespace, _)| namespace);
+        if iri == namespace {
+            return false;
+        }
+        schema_of_namespace(namespace).is_some()
+            || !vocabularies.is_empty()
+                && (looks_like_ifc(iri)
+                    || namespace == STEP
+                    || imported_space(namespace).is_some()
+                    || vocabularies.iter().any(|vocabulary| vocabulary.namespace() == namespace))
+    }
+
+    /// Warns of a term that can match nothing. `is_in_data` says whether any graph has the term or a
+    /// namesake of it.
+    pub fn check_term(&mut self, iri: &str, is_in_data: bool, vocabularies: &[Arc<Vocabulary>]) {
+        let local = local_name(iri);
+        let namespace = &iri[..iri.len() - local.len()];
+        let space = imported_space(namespace).or((namespace == STEP).then_some(Space::Step));
+        let fitting: Vec<_> = (vocabularies.iter())
+            .filter(|vocabulary| space.is_some() || vocabulary.is_same_schema(namespace))
+            .collect();
+        let Some(first) = fitting.first() else {
+            if !is_in_data {
+                self.foreign.push((
+                    stem(local).to_owned(),
+                    namespace.to_owned(),
+                    foreign_message(iri, namespace, vocabularies),
+                ));
+            }
+            return;
+        };
+        let own_space = space.unwrap_or(Space::Ifc);
+        let is_known = |vocabulary: &&Arc<Vocabulary>| {
+            vocabulary.find_in(own_space, local).is_some()
+                || vocabulary.find_inverse(local).is_some()
+        };
+        if is_in_data
+            || fitting.iter().any(is_known)
+            || space.is_some() && IMPORTED_CLASSES.contains(&local)
+        {
+            self.fitting_stems.insert(stem(local).to_owned());
+            return;
+        }
+        let prefix = own_space.prefix();
+        let owner = if space.is_some() {
+            "no model has the term".to_owned()
+        } else {
+            format!("{} has no term", first.schema().name())
+        };
+        let suggestion = nearest(first, own_space, local)
+            .map(|name| format!("; the nearest is {prefix}:{name}"));
+        self.add(format!(
+            "{owner} {prefix}:{}, so it matches nothing{}",
+            excerpt(local),
+            suggestion.unwrap_or_default()
+        ));
+    }
+
+    /// A term of another schema is no mistake if the query also has it for the models' schema. Each
+    /// namespace is warned of once.
+    pub fn into_messages(mut self) -> Vec<String> {
+        let mut namespaces = BTreeSet::new();
+        for (stem, namespace, message) in self.foreign {
+            if !self.fitting_stems.contains(&stem) && namespaces.insert(namespace) {
+                self.messages.push(message);
+            }
+        }
+        self.messages
+    }
+}
+
+fn foreign_message(iri: &str, namespace: &str, vocabularies: &[Arc<Vocabulary>]) -> String {
+    let schemas: BTreeSet<_> =
+        vocabularies.iter().map(|vocabulary| vocabulary.schema().name()).collect();
+    let what = match schema_of_namespace(namespace) {
+        Some(schema) => format!("is a term of {schema}"),
+        None => "is in no known namespace of ifcOWL".to_owned(),
+    };
+    if schemas.is_empty() {
+        return format!("<{iri}> {what}, and the data has no model, so it matches nothing");
+    }
+    let schemas = Vec::from_iter(schemas).join(" and ");
+    format!(
+        "<{iri}> {what}, and the data is {schemas}, so it matches nothing; the prefix ifc:, left undeclared, always fits the data"
+    )
+}
+
+/// The local name in a namespace that a wrong one most likely stands for.
+fn nearest(vocabulary: &Vocabulary, space: Space, wrong: &str) -> Option<String> {
+    let schema = vocabulary.schema();
+    let mut names: Vec<String> = (vocabulary.words().map(|word| vocabulary.spelling(word)))
+        .filter(|(own, local)| *own == space && !local.is_empty())
+        .map(|(_, local)| local.to_owned())
+        .collect();
+    if space == Space::Ifc {
+        for (id, declaration) in schema.declarations() {
+            let inverses = schema.entity(id).into_iter().flat_map(|entity| &entity.inverses);
+            names.extend(inverses.map(|inverse| property_name(&inverse.name, &declaration.name)));
+        }
+    }
+    // The commonest mistake is the right attribute on a class that only inherits it, or on one that
+    // declares it in another release.
+    let wrong_owner = wrong.rsplit_once('_').and_then(|(_, owner)| schema.find(owner));
+    let is_related = |name: &str| {
+        let owner = name.rsplit_once('_').and_then(|(_, owner)| schema.find(owner));
+        owner
+            .zip(wrong_owner)
+            .is_some_and(|(a, b)| schema.is_subtype(a, b) || schema.is_subtype(b, a))
+    };
+    let lower = wrong.to_lowercase();
+    let score = |name: &String| {
+        let has_stem = stem(name).eq_ignore_ascii_case(stem(wrong));
+        let likeness = strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &lower);
+        let has_case =
+            name.starts_with(char::is_uppercase) == wrong.starts_with(char::is_uppercase);
+        let is_usual = has_stem && !wrong.contains('_') && name.ends_with("_IfcRoot");
+        likeness
+            + f64::from(
+                u8::from(has_stem) + u8::from(has_stem && is_related(name)) + u8::from(is_usual),
+            )
+            + f64::from(u8::from(has_case)) / 100.0
+    };
+    let scored = names.into_iter().map(|name| (score(&name), name));
+    scored
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|(score, _)| *score > 0.45)
+        .map(|(_, name)| name)
+}
