@@ -20,10 +20,10 @@ pub mod support;
 #[cfg(test)]
 mod testing;
 
-/// The entry of the `purlin` binary, and no part of the API.
+/// The entry and the allocator of the `purlin` binary, and no part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use crate::cli::main as command_line;
+pub use crate::cli::{ExitWhenExhausted, main as command_line};
 // The names that programs can also import from the root. New names go into their wing alone.
 #[doc(no_inline)]
 pub use crate::check::{

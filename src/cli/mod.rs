@@ -12,6 +12,7 @@ mod commands;
 mod commit_graph;
 mod history;
 mod input;
+mod memory;
 mod merging;
 mod output;
 mod server;
@@ -19,10 +20,13 @@ mod table;
 mod ui;
 
 use std::process::ExitCode;
+use std::sync::mpsc::{self, RecvTimeoutError};
 
 use clap::Parser;
 
 use self::commands::Command;
+pub use self::memory::ExitWhenExhausted;
+use self::memory::MemoryWatch;
 use self::ui::Ui;
 use crate::support::panics::PANIC_CATCHING_THREAD;
 
@@ -64,11 +68,21 @@ pub fn main() -> ExitCode {
             default_hook(panic);
         }
     }));
-    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run);
-    match thread {
-        Ok(thread) => thread.join().unwrap_or(ExitCode::from(2)),
+    let (sender, receiver) = mpsc::channel();
+    let thread =
+        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(run()));
+    if thread.is_err() {
         // Under a tight cap on memory, all but the deepest input still fits the ordinary stack.
-        Err(_) => run(),
+        return run();
+    }
+    let watch = MemoryWatch::new();
+    loop {
+        match receiver.recv_timeout(memory::CHECK_INTERVAL) {
+            Ok(status) => return status,
+            Err(RecvTimeoutError::Timeout) => watch.check(),
+            // The command has panicked.
+            Err(RecvTimeoutError::Disconnected) => return ExitCode::from(2),
+        }
     }
 }
 

@@ -75,10 +75,15 @@ impl Ui {
         &mut self,
         write: impl FnOnce(&mut dyn Write, &mut Warnings) -> Result<()>,
     ) -> Result<()> {
-        self.show_warnings();
+        // A query does its work while it is written, so the progress line stays until the first bytes.
+        let progress = self.progress.take();
+        match &progress {
+            Some(progress) => progress.suspend(|| self.show_warnings()),
+            None => self.show_warnings(),
+        }
         // Windows needs colour switched on; the bytes themselves pass through unchanged.
         let stdout = anstream::AutoStream::always_ansi(io::stdout().lock());
-        let mut out = BufWriter::with_capacity(1 << 16, stdout);
+        let mut out = BufWriter::with_capacity(1 << 16, AfterProgress { progress, out: stdout });
         match write(&mut out, &mut self.warnings).and_then(|()| Ok(out.flush()?)) {
             Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => Ok(()),
             Err(error) => {
@@ -151,6 +156,37 @@ impl Ui {
         if let Some(hint) = error.hint() {
             print_diagnostic(AnsiColor::Cyan, "hint", hint);
         }
+    }
+}
+
+/// Clears the progress line before the first bytes are written, or else when it is dropped.
+struct AfterProgress<W> {
+    progress: Option<ProgressBar>,
+    out: W,
+}
+
+impl<W> AfterProgress<W> {
+    fn clear(&mut self) {
+        if let Some(progress) = self.progress.take() {
+            progress.finish_and_clear();
+        }
+    }
+}
+
+impl<W: Write> Write for AfterProgress<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.clear();
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+impl<W> Drop for AfterProgress<W> {
+    fn drop(&mut self) {
+        self.clear();
     }
 }
 

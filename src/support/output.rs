@@ -2,7 +2,8 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use flate2::Compression;
@@ -30,6 +31,35 @@ pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T
     })
 }
 
+/// The temporary files that are being written. A process that must end at once runs no destructors.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Keeps a path in [`UNFINISHED`] for as long as it lives.
+struct Unfinished(PathBuf);
+
+impl Unfinished {
+    fn list(path: &Path) -> Self {
+        UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+        Self(path.to_owned())
+    }
+}
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner).retain(|path| *path != self.0);
+    }
+}
+
+/// Removes the temporary files of all writes that are under way. It never waits.
+#[cfg(feature = "cli")]
+pub fn remove_unfinished_files() {
+    if let Ok(paths) = UNFINISHED.try_lock() {
+        for path in paths.iter() {
+            _ = fs::remove_file(path);
+        }
+    }
+}
+
 pub fn is_gzip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }
@@ -49,6 +79,7 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
         .prefix(".purlin-")
         // The default would be readable by its owner alone.
         .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))?;
+    let _listed = Unfinished::list(temporary.path());
     if let Some(existing) = existing {
         temporary.as_file().set_permissions(existing.permissions())?;
     }

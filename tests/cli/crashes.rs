@@ -60,3 +60,26 @@ fn a_write_that_the_system_refuses_changes_nothing() {
     project.run("verify");
     project.run("add house-b.ifc --as second");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn running_out_of_memory_is_an_error_that_leaves_no_file() {
+    let project = Project::new();
+    let files = || std::fs::read_dir(project.path("")).unwrap().count();
+    let before = files();
+    let doubling: String =
+        (0..40).map(|n| format!("BIND(CONCAT(?t{n}, ?t{n}) AS ?t{}) ", n + 1)).collect();
+    let output = std::process::Command::new("sh")
+        .args([
+            "-c",
+            "ulimit -v 1000000; exec \"$0\" query \"$1\" house.ifc -o out.csv",
+            crate::BINARY,
+        ])
+        .arg(format!("SELECT ?t40 {{ BIND('text' AS ?t0) {doubling} }}"))
+        .current_dir(project.path(""))
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(2), "{output:?}");
+    assert!(output.stderr.starts_with(b"error: there is not enough memory"), "{output:?}");
+    assert_eq!(files(), before);
+}
