@@ -14,6 +14,7 @@ mod eval;
 pub(crate) mod ifcowl;
 pub(crate) mod mount;
 mod plan;
+mod source;
 pub(crate) mod sparql;
 pub(crate) mod terms;
 

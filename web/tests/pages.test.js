@@ -131,6 +131,9 @@ test("a query is run, paged and saved, and its IRIs are described", async (t) =>
     .getByRole("alert")
     .getByText(/Line 3/)
     .waitFor();
+  await editor.fill("SELECT ?s { ?s a ifc:IfcWal }");
+  await editor.press("Control+Enter");
+  await page.getByRole("alert").getByText("matches nothing; the nearest is ifc:IfcWall").waitFor();
   await editor.fill("SELECT ?s { ?s ifc:globalId_IfcRoot ?id } ORDER BY ?s LIMIT 150");
   await page.getByRole("button", { name: "Run" }).click();
   await page.getByRole("button", { name: "Next" }).click();

@@ -282,7 +282,9 @@ fn by_oxigraph(expression: &Oxigraph) -> Option<Value> {
 
 /// The compiled patterns of one expression, by pattern and flags. `None` for one that is invalid.
 #[derive(Default)]
-pub struct RegexCache(FxHashMap<(Rc<Term>, Option<Rc<Term>>), Option<Regex>>);
+pub struct RegexCache(FxHashMap<PatternAndFlags, Option<Regex>>);
+
+type PatternAndFlags = (Rc<Term>, Option<Rc<Term>>);
 
 impl RegexCache {
     const MOST_PATTERNS: usize = 256;

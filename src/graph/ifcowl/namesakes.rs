@@ -1,6 +1,14 @@
 //! The namespaces under which the `express:` and `list:` terms have been published.
 
-use super::{OLD_NAMESPACES, Space};
+use super::Space;
+
+/// Where earlier converters had the terms that ifcOWL imports.
+pub const OLD_NAMESPACES: [(&str, Space); 4] = [
+    ("http://purl.org/voc/express#", Space::Express),
+    ("http://w3id.org/express#", Space::Express),
+    ("http://www.co-ode.org/ontologies/list.owl#", Space::List),
+    ("http://w3id.org/list#", Space::List),
+];
 
 /// The namespace with its `#`, and the local name.
 pub fn split_iri(iri: &str) -> Option<(&str, &str)> {

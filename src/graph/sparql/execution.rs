@@ -1,20 +1,19 @@
-//! Plans a query on a [`GraphSet`], and turns the evaluator's rows into results.
+//! Plans a pattern on a [`GraphSet`], and reads its solutions.
 
 use std::sync::Arc;
 
-use oxigraph::model::{Term, Triple, Variable};
-use oxigraph::sparql::{QueryEvaluationError, QueryResults, QuerySolutionIter, QueryTripleIter};
+use oxigraph::model::{Term, Variable};
+use oxigraph::sparql::{QueryEvaluationError, QueryResults, QuerySolutionIter};
 use oxiri::Iri;
 use spargebra::Query as Parsed;
 use spargebra::algebra::{GraphPattern, QueryDataset};
 
-use super::graph_results::{construct, describe};
 use super::query::pattern_of;
 use super::selection::{Selection, ifc_namespace};
-use super::{Answer, GraphSet, Query, Survey, standard_prefixes, table};
+use super::{GraphSet, Survey, standard_prefixes, table};
 use crate::graph::algebra::Slot;
 use crate::graph::eval::{BoxedOperator, Context};
-use crate::graph::plan::{self, PlanNode, PlanStep, Reading, Request, UNKNOWN_IFC};
+use crate::graph::plan::{self, PlanNode, Reading, Request, UNKNOWN_IFC};
 use crate::support::cancellation::Cancellation;
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
@@ -30,20 +29,6 @@ pub(super) struct Question<'a> {
     pub is_explained: bool,
 }
 
-impl Query {
-    fn question(&self, is_explained: bool) -> Question<'_> {
-        Question {
-            pattern: pattern_of(&self.parsed),
-            survey: self.survey(),
-            dataset: self.dataset.as_ref(),
-            base: self.parsed.base_iri(),
-            bindings: &self.bindings,
-            cancellation: &self.cancellation,
-            is_explained,
-        }
-    }
-}
-
 /// The solutions of a planned pattern, computed one at a time.
 pub(super) struct Execution {
     pub context: Context,
@@ -52,8 +37,8 @@ pub(super) struct Execution {
     state: ExecutionState,
     /// What `ifc:` stands for, or why it stands for nothing.
     pub ifc_namespace: Result<String>,
-    pub advice: Vec<String>,
-    explanation: Vec<PlanNode>,
+    advice: Vec<String>,
+    pub explanation: Vec<PlanNode>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -88,7 +73,7 @@ impl Execution {
         Some(self.context.view.dictionary.term(id))
     }
 
-    fn into_solutions(mut self) -> QueryResults<'static> {
+    pub fn into_solutions(mut self) -> QueryResults<'static> {
         let (variables, slots): (Vec<_>, Vec<_>) = self.columns.iter().cloned().unzip();
         let rows = std::iter::from_fn(move || match self.advance() {
             Ok(true) => Some(Ok(slots.iter().map(|slot| self.term(*slot)).collect())),
@@ -98,7 +83,7 @@ impl Execution {
         QueryResults::Solutions(QuerySolutionIter::from_tuples(Arc::from(variables), rows))
     }
 
-    fn take_warnings(&mut self, warnings: &mut Warnings) {
+    pub fn take_warnings(&mut self, warnings: &mut Warnings) {
         for message in self.advice.drain(..) {
             warnings.push(WarningKind::Notice, 0_u32, message);
         }
@@ -106,60 +91,16 @@ impl Execution {
 }
 
 /// Wraps an error so that it passes through Oxigraph's iterators of results unchanged.
-fn carry(error: Error) -> QueryEvaluationError {
+pub fn carry(error: Error) -> QueryEvaluationError {
     QueryEvaluationError::Dataset(Box::new(error))
 }
 
-fn graph_results(triples: impl Iterator<Item = Result<Triple>> + 'static) -> QueryResults<'static> {
-    QueryResults::Graph(QueryTripleIter::new(triples.map(|triple| triple.map_err(carry))))
-}
-
-fn prefixes_with(ifc_namespace: Option<&str>) -> Vec<(String, String)> {
+pub fn prefixes_with(ifc_namespace: Option<&str>) -> Vec<(String, String)> {
     let ifc = ifc_namespace.map(|namespace| ("ifc".to_owned(), namespace.to_owned()));
     ifc.into_iter().chain(standard_prefixes()).collect()
 }
 
 impl GraphSet {
-    /// Runs a query. Its results are computed as the answer is read.
-    pub fn query(&self, query: &Query) -> Result<Answer> {
-        let mut execution = self.start(&query.question(false))?;
-        let mut warnings = Warnings::new();
-        if !query.is_built_in() {
-            execution.take_warnings(&mut warnings);
-        }
-        let prefixes = prefixes_with(execution.ifc_namespace.as_deref().ok());
-        let results = match &*query.parsed {
-            Parsed::Select { .. } => {
-                if let Some(order) = query.column_order() {
-                    let place = |variable: &Variable| {
-                        order.iter().position(|name| name == variable.as_str())
-                    };
-                    execution
-                        .columns
-                        .sort_by_cached_key(|(variable, _)| place(variable).unwrap_or(usize::MAX));
-                }
-                execution.into_solutions()
-            }
-            Parsed::Ask { .. } => QueryResults::Boolean(execution.advance()?),
-            Parsed::Construct { template, .. } => graph_results(construct(execution, template)?),
-            Parsed::Describe { .. } => graph_results(describe(execution)),
-        };
-        Ok(Answer::new(results, prefixes, warnings))
-    }
-
-    /// Runs a query to its end, and returns its plan with the rows of each step.
-    pub fn explain(&self, query: &Query, warnings: &mut Warnings) -> Result<PlanStep> {
-        let mut execution = self.start(&query.question(true))?;
-        if !query.is_built_in() {
-            execution.take_warnings(warnings);
-        }
-        let needs_all_rows = !matches!(*query.parsed, Parsed::Ask { .. });
-        while execution.advance()? && needs_all_rows {}
-        let root =
-            execution.explanation.pop().ok_or_else(|| Error::invalid("the query has no plan"))?;
-        Ok(root.finish())
-    }
-
     /// Runs a `SELECT` or an `ASK` that Purlin has generated for the default graph. Its terms are
     /// taken as they are written.
     pub(crate) fn evaluate(&self, query: &Parsed) -> Result<QueryResults<'static>> {

@@ -2,9 +2,10 @@
 //!
 //! `syntax` parses the text, and `survey` reads from the tree which graphs and terms it uses. A
 //! caller fills a [`GraphSet`] with those graphs. `selection` picks one query's dataset from the
-//! set, and `execution` has it planned and turns its rows into an [`Answer`].
+//! set, and `execution` has it planned and run, and `answering` turns the rows into an [`Answer`].
 
 mod answer;
+mod answering;
 mod built_in;
 mod dataset;
 mod execution;
@@ -26,8 +27,8 @@ mod tests;
 
 pub use self::answer::{Answer, ResultFormat};
 pub use self::built_in::BuiltInQuery;
+pub(crate) use self::dataset::Visibility;
 pub use self::dataset::{GraphSet, Loading};
-pub(crate) use self::dataset::{Source, Visibility};
 pub(crate) use self::prefixes::*;
 pub use self::query::Query;
 pub use self::remote::Endpoint;
@@ -38,3 +39,4 @@ pub(crate) use self::survey::{GraphScope, Survey};
 pub(crate) use self::syntax::parse_with;
 pub use self::update::Update;
 pub(crate) use self::update::UpdateRow;
+pub(crate) use super::source::Source;

@@ -18,7 +18,7 @@ use crate::graph::plan::UNKNOWN_IFC;
 use crate::model::syntax::rdf::Sign;
 use crate::support::cancellation::Cancellation;
 use crate::support::error::{Error, Result};
-use crate::support::warning::{WarningKind, Warnings};
+use crate::support::warning::Warnings;
 
 /// A SPARQL 1.1 Update whose syntax has been checked.
 #[derive(Clone)]
@@ -95,9 +95,7 @@ impl Operation<'_> {
                     cancellation: &Cancellation::new(),
                     is_explained: false,
                 })?;
-                for message in execution.advice.drain(..) {
-                    warnings.push(WarningKind::Notice, 0_u32, message);
-                }
+                execution.take_warnings(warnings);
                 let deleted = delete.iter().cloned().map(|quad| QuadPattern {
                     subject: quad.subject.into(),
                     predicate: quad.predicate,

@@ -5,7 +5,7 @@ use std::fmt;
 use oxigraph::model::{GraphName, Triple};
 
 use super::Term;
-use crate::graph::sparql::Source;
+use crate::graph::source::Source;
 use crate::model::syntax::rdf::graph_node;
 
 /// A triple, and the graph that it is in. It displays as a line of N-Quads.

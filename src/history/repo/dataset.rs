@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use oxigraph::model::{NamedNode, NamedOrBlankNode};
+use oxigraph::model::{NamedNode, NamedOrBlankNode, Triple};
 
 use super::Repo;
 use super::storage::{ObjectId, RepoState};
@@ -79,13 +79,28 @@ impl Repo {
         for (name, version) in self.tree(Some(tip))? {
             add_item(&mut dataset, &state.iri(&name), &self.item_to_query(state, version)?)?;
         }
-        self.history_graphs(state, Some(tip), scope, &mut |name, source| {
-            dataset.insert(name.into(), source, Visibility::NamedOnly)
-        })?;
+        self.add_history(state, tip, scope, &mut dataset)?;
         Ok(dataset)
     }
 
-    pub(super) fn history_graphs(
+    pub(super) fn add_history(
+        &self,
+        state: &RepoState,
+        tip: ObjectId,
+        scope: &GraphScope,
+        dataset: &mut GraphSet,
+    ) -> Result<()> {
+        self.history_graphs(state, Some(tip), scope, &mut |name, source| {
+            let source = if name.as_str() == state.history_iri() {
+                with_canonical_times(&source)
+            } else {
+                source
+            };
+            dataset.insert(name.into(), source, Visibility::NamedOnly)
+        })
+    }
+
+    fn history_graphs(
         &self,
         state: &RepoState,
         tip: Option<ObjectId>,
@@ -131,6 +146,15 @@ impl Repo {
             )
         })
     }
+}
+
+/// Programs rely on queries giving a time in UTC with `Z`, as a store does, while a commit and a
+/// dump have `+00:00`.
+fn with_canonical_times(history: &Source) -> Source {
+    let respelled = history
+        .triples()
+        .map(|triple| Triple { object: rdf::canonical_literal(triple.object), ..triple });
+    Source::Graph(Arc::new(respelled.collect()))
 }
 
 /// Checking takes time, so the results are only computed for a query that may match one of their

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::dataset::add_item;
 use super::{ItemState, Repo, versions::kind_of};
-use crate::graph::sparql::{GraphSet, Survey, Update, UpdateRow, Visibility};
+use crate::graph::sparql::{GraphSet, Survey, Update, UpdateRow};
 use crate::history::diff::{Item, Sign, TripleEdit};
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
@@ -36,14 +36,7 @@ impl Repo {
                         add_item(&mut dataset, edit.iri(), &edit.current_item())?;
                     }
                     if let Some(head) = state.head_commit() {
-                        self.history_graphs(
-                            state,
-                            Some(head),
-                            &survey.scope(),
-                            &mut |name, source| {
-                                dataset.insert(name.into(), source, Visibility::NamedOnly)
-                            },
-                        )?;
+                        self.add_history(state, head, &survey.scope(), &mut dataset)?;
                         self.add_results(state, head, Some(survey), &mut dataset)?;
                         add_derived(survey, &mut dataset)?;
                     }

@@ -203,3 +203,13 @@ fn a_client_is_asked_for_a_password_but_a_page_is_not() {
     let wrong = hub.without_token(Method::GET, "sparql").bearer_auth("wrong");
     assert_eq!(schemes(wrong), ["Bearer, error=\"invalid_token\""]);
 }
+
+#[test]
+fn a_term_that_matches_nothing_is_named_in_a_header() {
+    let hub = TestHub::new();
+    let response = hub.query("", "ASK { ?w a ifc:IfcWäll }").send().unwrap();
+    let expected =
+        "IFC4 has no term ifc:IfcW%C3%A4ll%2C so it matches nothing; the nearest is ifc:IfcWall";
+    assert_eq!(response.headers()["purlin-warning"], expected);
+    assert!(!hub.query("", RATING).send().unwrap().headers().contains_key("purlin-warning"));
+}

@@ -32,9 +32,24 @@ const GRAPH_FORMATS = [
 ];
 
 /** @param {Context} context @param {string} query @param {AbortSignal} signal */
-async function runQuery({ at, project }, query, signal) {
+async function runQuery(context, query, signal) {
   const start = performance.now();
-  const response = await sparql(query, at, `${JSON_RESULTS}, text/turtle`, signal);
+  const response = await sparql(query, context.at, `${JSON_RESULTS}, text/turtle`, signal);
+  // The browser joins the headers with commas, and the hub percent-encodes those inside a warning.
+  const warnings = response.headers.get("Purlin-Warning")?.split(",") ?? [];
+  return [
+    warnings.map((text) =>
+      h("p", { class: "warning", role: "alert" }, decodeURIComponent(text.trim())),
+    ),
+    await renderAnswer(context, query, response, start),
+  ];
+}
+
+/**
+ * @param {Context} context @param {string} query @param {Response} response
+ * @param {number} start When the query was sent.
+ */
+async function renderAnswer({ at, project }, query, response, start) {
   const isGraph = response.headers.get("Content-Type") !== JSON_RESULTS;
   const text = await response.text();
   /** @param {string} size */

@@ -1,7 +1,7 @@
 //! Conditions as SPARQL algebra.
 //!
-//! Oxigraph plans the joins inside `EXISTS` without knowing what is bound, which is quadratic.
-//! So each `EXISTS` here has one triple pattern or path, and the next step is an `EXISTS` in its
+//! The queries are also exported, and sent to other servers. Oxigraph, for one, plans the joins
+//! inside `EXISTS` without knowing what is bound, which is quadratic. So each `EXISTS` here has one triple pattern or path, and the next step is an `EXISTS` in its
 //! filter. That leaves no join to plan: every step is one look-up from a known node.
 
 use oxigraph::model::{Literal, NamedNode, Term, Variable};
@@ -253,7 +253,7 @@ impl SparqlTranslator<'_> {
         }
     }
 
-    /// Translates a conjunction whose cheap parts come first. Oxigraph reorders the operands of
+    /// Translates a conjunction whose cheap parts come first. A server may reorder the operands of
     /// `&&`, so a costly part is put behind an `IF` instead.
     fn conjunction(&self, parts: &[Condition], context: &Context) -> Expression {
         let (first, second) = match parts {

@@ -6,6 +6,7 @@ use oxigraph::model::Term;
 use oxigraph::model::vocab::rdf;
 use rustc_hash::FxHashSet;
 
+use crate::graph::ifcowl::OLD_NAMESPACES;
 use crate::graph::ifcowl::{
     EXPRESS, LIST, OWL, STEP, Space, Vocabulary, Word, schema_of_namespace,
 };
@@ -13,14 +14,6 @@ use crate::model::schema::{Release, Schema};
 use crate::model::syntax::rdf::{Graph, TermId};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
-
-/// Where earlier converters had the terms that ifcOWL imports.
-pub const OLD_NAMESPACES: [(&str, Space); 4] = [
-    ("http://purl.org/voc/express#", Space::Express),
-    ("http://w3id.org/express#", Space::Express),
-    ("http://www.co-ode.org/ontologies/list.owl#", Space::List),
-    ("http://w3id.org/list#", Space::List),
-];
 
 /// The kind of ifcOWL that a graph is in: its schema, and the namespace of that schema's terms.
 #[derive(Clone)]

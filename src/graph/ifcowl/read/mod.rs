@@ -15,7 +15,7 @@ mod values;
 use oxigraph::model::{Term, Triple, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::dialect::{Dialect, OLD_NAMESPACES};
+pub use self::dialect::Dialect;
 use super::{Vocabulary, Word};
 use crate::model::entities::{Builder, EntityId, Model};
 use crate::model::schema::DeclarationId;

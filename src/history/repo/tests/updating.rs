@@ -1,4 +1,5 @@
 use super::Fixture;
+use crate::graph::sparql::Loading;
 use crate::testing::{document, room};
 use crate::{Update, Warnings};
 
@@ -65,4 +66,57 @@ fn an_update_that_leaves_no_valid_model_is_refused_whole() {
         assert!(error.message().contains(reason), "{error}");
         assert!(fixture.status().unwrap().items.iter().all(|item| item.status.is_none()));
     }
+}
+
+#[test]
+fn a_moved_literal_keeps_its_spelling_and_only_that_spelling_is_deleted() {
+    let fixture = Fixture::new();
+    let seats = "'012'^^<http://www.w3.org/2001/XMLSchema#int>";
+    fixture.record_file("notes", &format!("<urn:a> <urn:seats> {seats} ; <urn:size> 1.0, 1.00 ."));
+    let text =
+        "DELETE { ?s <urn:seats> ?o } INSERT { ?s <urn:places> ?o } WHERE { ?s <urn:seats> ?o } ;
+        DELETE DATA { <urn:a> <urn:size> 1.0 }";
+    run(&fixture, text).unwrap();
+    assert!(fixture.holds(":notes", &format!("<urn:a> <urn:places> {seats} ; <urn:size> 1.00 .")));
+}
+
+#[test]
+fn a_template_in_another_namespace_changes_what_its_pattern_matched() {
+    let fixture = Fixture::new();
+    let text = "PREFIX old: <http://purl.org/voc/express#> PREFIX ifc: <http://ifcowl.openbimstandards.org/IFC4_ADD1#>
+        DELETE { ?v old:hasString 'F90' . ?w ifc:tag_IfcElement ?tag } INSERT { ?v old:hasString 'F30' }
+        WHERE { ?v old:hasString 'F90' . ?w a ifc:IfcWall ; ifc:tag_IfcElement ?tag }";
+    run(&fixture, text).unwrap();
+    assert!(fixture.holds(":model", &room(&[("'F90'", "'F30'"), ("'W1'", "$")])));
+}
+
+#[test]
+fn an_update_reads_the_verdicts_and_warns_as_a_query_does() {
+    let fixture = Fixture::new();
+    fixture.record_file("view", include_str!("../../../../data/view.mvdxml"));
+    fixture.record_file("notes", "<urn:a> <urn:b> 1 .");
+    let count = |graph: &str| {
+        fixture.rows(
+            None,
+            Loading::Mount,
+            &format!("SELECT (COUNT(*) AS ?n) {{ {graph} {{ ?s ?p ?o }} }}"),
+        )
+    };
+    let all = count("GRAPH <urn:purlin:results>");
+    assert_ne!(all, ["0"]);
+    assert_eq!(count("VALUES ?g { <urn:purlin:results> } GRAPH ?g"), all);
+    assert_eq!(count("FILTER(STRENDS(STR(?g), 'results')) GRAPH ?g"), all);
+    let copy = "INSERT { GRAPH <urn:purlin:notes> { <urn:a> <urn:count> ?n } }
+        USING <urn:purlin:results> USING <urn:purlin:results> WHERE { SELECT (COUNT(*) AS ?n) { ?s ?p ?o } }";
+    run(&fixture, copy).unwrap();
+    assert!(fixture.holds(":notes", &format!("<urn:a> <urn:b> 1 ; <urn:count> {} .", all[0])));
+
+    let mut warnings = Warnings::new();
+    fixture
+        .update_with_warnings(
+            &Update::parse("DELETE WHERE { ?w ifc:tag_IfcWall ?t }").unwrap(),
+            &mut warnings,
+        )
+        .unwrap();
+    assert!(warnings.as_slice()[0].message.ends_with("ifc:tag_IfcElement"));
 }

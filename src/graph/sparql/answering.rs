@@ -1,0 +1,73 @@
+//! Runs a [`Query`] in each of its four forms.
+
+use oxigraph::model::{Triple, Variable};
+use oxigraph::sparql::{QueryResults, QueryTripleIter};
+use spargebra::Query as Parsed;
+
+use super::execution::{Question, carry, prefixes_with};
+use super::graph_results::{construct, describe};
+use super::query::pattern_of;
+use super::{Answer, GraphSet, Query};
+use crate::graph::plan::PlanStep;
+use crate::support::error::{Error, Result};
+use crate::support::warning::Warnings;
+
+impl Query {
+    fn question(&self, is_explained: bool) -> Question<'_> {
+        Question {
+            pattern: pattern_of(&self.parsed),
+            survey: self.survey(),
+            dataset: self.dataset.as_ref(),
+            base: self.parsed.base_iri(),
+            bindings: &self.bindings,
+            cancellation: &self.cancellation,
+            is_explained,
+        }
+    }
+}
+
+fn graph_results(triples: impl Iterator<Item = Result<Triple>> + 'static) -> QueryResults<'static> {
+    QueryResults::Graph(QueryTripleIter::new(triples.map(|triple| triple.map_err(carry))))
+}
+
+impl GraphSet {
+    /// Runs a query. Its results are computed as the answer is read.
+    pub fn query(&self, query: &Query) -> Result<Answer> {
+        let mut execution = self.start(&query.question(false))?;
+        let mut warnings = Warnings::new();
+        if !query.is_built_in() {
+            execution.take_warnings(&mut warnings);
+        }
+        let prefixes = prefixes_with(execution.ifc_namespace.as_deref().ok());
+        let results = match &*query.parsed {
+            Parsed::Select { .. } => {
+                if let Some(order) = query.column_order() {
+                    let place = |variable: &Variable| {
+                        order.iter().position(|name| name == variable.as_str())
+                    };
+                    execution
+                        .columns
+                        .sort_by_cached_key(|(variable, _)| place(variable).unwrap_or(usize::MAX));
+                }
+                execution.into_solutions()
+            }
+            Parsed::Ask { .. } => QueryResults::Boolean(execution.advance()?),
+            Parsed::Construct { template, .. } => graph_results(construct(execution, template)?),
+            Parsed::Describe { .. } => graph_results(describe(execution)),
+        };
+        Ok(Answer::new(results, prefixes, warnings))
+    }
+
+    /// Runs a query to its end, and returns its plan with the rows of each step.
+    pub fn explain(&self, query: &Query, warnings: &mut Warnings) -> Result<PlanStep> {
+        let mut execution = self.start(&query.question(true))?;
+        if !query.is_built_in() {
+            execution.take_warnings(warnings);
+        }
+        let needs_all_rows = !matches!(*query.parsed, Parsed::Ask { .. });
+        while execution.advance()? && needs_all_rows {}
+        let root =
+            execution.explanation.pop().ok_or_else(|| Error::invalid("the query has no plan"))?;
+        Ok(root.finish())
+    }
+}
