@@ -4,6 +4,7 @@ mod checking;
 mod format;
 mod querying;
 mod reader;
+mod shapes;
 mod validation;
 mod writer;
 

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::{Content, Document};
 use crate::check::validate::{
-    Finding, FindingKind, Validation, shacl, validate_graph, validate_ifcowl, validate_model,
+    Finding, FindingKind, Validation, validate_graph, validate_ifcowl, validate_model,
 };
-use crate::graph::ifcowl::{self, ModelGraph};
 use crate::graph::sparql::{DEFAULT_BASE, SHACL, standard_prefixes};
 use crate::model::syntax::rdf::{self, Graph, RdfFile};
 use crate::support::error::Result;
@@ -77,29 +76,8 @@ impl Document {
         warnings: &mut Warnings,
     ) -> Result<(Validation, Self)> {
         let shapes_graph = shapes.rdf("a file of SHACL shapes")?;
-        let model = matches!(self.content, Content::Model(..))
-            .then(|| self.model_graph(warnings))
-            .transpose()?;
-        let (mut data, vocabulary) = match (&model, &self.content) {
-            (Some(model), _) => (Arc::new(model.triples().collect()), Some(&model.vocabulary)),
-            (_, Content::Rdf(file, dialect)) => {
-                (file.union(), dialect.as_ref().map(|d| &d.vocabulary))
-            }
-            _ => (self.graph(&self.iri(), warnings)?, None),
-        };
-        if let Some(vocabulary) = vocabulary {
-            data = Arc::new(Graph::merged(&[&data, &ifcowl::hierarchy(vocabulary)]));
-        }
-        if let Some(ontology) = ontology {
-            let axioms = ontology.rdf("an ontology")?;
-            data = Arc::new(Graph::merged(&[&data, &axioms]));
-        }
-        let mut results = shapes.about(warnings, |own| shacl(&data, &shapes_graph, own))?;
-        if let Some(model) = &model {
-            for finding in &mut results.findings {
-                place_in_model(finding, model);
-            }
-        }
+        let axioms = ontology.map(|ontology| ontology.rdf("an ontology")).transpose()?;
+        let results = self.check_shapes(&shapes_graph, &shapes.file, axioms.as_ref(), warnings)?;
         let prefixes = standard_prefixes().into_iter().filter(|(_, iri)| iri == SHACL).collect();
         let report = Content::Rdf(RdfFile { prefixes, ..RdfFile::of(results.report) }, None);
         let validation = Validation::new(&self.file, shapes.file.clone(), results.findings);
@@ -139,12 +117,5 @@ impl Document {
                 ..Finding::new(FindingKind::Syntax, fault.fault().to_owned() + &places)
             }
         })
-    }
-}
-
-/// Adds the record that the finding's node belongs to.
-fn place_in_model(finding: &mut Finding, graph: &ModelGraph) {
-    if let Some((id, _)) = finding.subject.as_deref().and_then(|iri| graph.owner(iri)) {
-        finding.set_entity(&graph.named.model, id);
     }
 }
