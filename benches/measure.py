@@ -2,6 +2,7 @@
 
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
@@ -51,8 +52,8 @@ class Table:
         self.runs = runs
         self.missed = False
         self.rows: list[Row] = []
-        print("| Job | Against | Time | Ratio | Bar | Peak memory | Ratio | Bar |")
-        print("|---|---|---|---|---|---|---|---|")
+        print("| Job | Against | Time | Ratio | Peak memory | Ratio |")
+        print("|---|---|---|---|---|---|")
 
     def compare(
         self,
@@ -71,20 +72,19 @@ class Table:
             values = [[getattr(cost, field) for cost in pair] for pair in pairs]
             medians = (form.format(statistics.median(side)) for side in zip(*values, strict=True))
             ratio = statistics.median(a / b for a, b in values)
-            cells += [" / ".join(medians), *self.judged(ratio, bar)]
+            cells += [" / ".join(medians), self.judged(job, ratio, bar)]
             if field == "seconds":
                 self.rows.append(Row(job, against, ratio))
         print(f"| {' | '.join(cells)} |", flush=True)
 
     def size(self, job: str, against: str, ours: int, other: int, bar: float) -> None:
         sizes = f"{ours / 2**10:,.0f} KiB / {other / 2**10:,.0f} KiB of data"
-        cells = [job, against, "", "", "", sizes, *self.judged(ours / other, bar)]
+        cells = [job, against, "", "", sizes, self.judged(job, ours / other, bar)]
         print(f"| {' | '.join(cells)} |", flush=True)
 
-    def judged(self, ratio: float, bar: float | None) -> list[str]:
-        misses = bar is not None and ratio > bar
-        self.missed |= misses
-        return [
-            f"{ratio:.{2 if ratio >= 0.01 else 4}f}" + " (missed)" * misses,
-            "" if bar is None else f"{bar:g}",
-        ]
+    def judged(self, job: str, ratio: float, bar: float | None) -> str:
+        """The ratio as text. One that is above its bar is reported on standard error."""
+        if bar is not None and ratio > bar:
+            self.missed = True
+            print(f"{job}: the ratio {ratio:.3g} misses its bar of {bar:g}", file=sys.stderr)
+        return f"{ratio:.{2 if ratio >= 0.01 else 4}f}"

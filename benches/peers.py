@@ -13,6 +13,11 @@ VALIDATE = (
     "import sys, ifcopenshell, ifcopenshell.validate as v;"
     "v.validate(ifcopenshell.open(sys.argv[1]), v.json_logger())"
 )
+PROPERTIES = (
+    "import sys, ifcopenshell, ifcopenshell.util.element as e;"
+    "model = ifcopenshell.open(sys.argv[1]);"
+    "[e.get_psets(each) for each in model.by_type('IfcObjectDefinition')]"
+)
 
 
 def files(bench: Workbench) -> None:
@@ -24,7 +29,10 @@ def files(bench: Workbench) -> None:
 
     compare("Convert to Turtle", OPENING, convert, bench.open_model, (1, 1.5))
     ours = partial(purlin, "query", WALLS, model)
-    compare("First answer", OPENING, ours, bench.open_model, (0.6, 1.5))
+    compare("First answer", OPENING, ours, bench.open_model, (0.25, 0.7))
+    ours = partial(purlin, "query", "properties", model, "--format", "csv")
+    peer = partial(bench.python, "-c", PROPERTIES, model)
+    compare("All properties", "a loop over IfcOpenShell's `get_psets`", ours, peer, (0.5, None))
     ours = partial(purlin, "check", model, bench.view)
     compare("Check the view", OPENING, ours, bench.open_model, (2, 1.5))
     ours = partial(purlin, "check", model, bench.ids, "--format", "json")

@@ -23,6 +23,7 @@ GROUPS = {
     "files": peers.files,
     "pages": peers.pages,
     "tenfold": scale.tenfold,
+    "committed": scale.committed,
     "large": scale.large,
     "plans": scale.plans,
     "commits": history.commits,

@@ -6,6 +6,7 @@ from functools import partial
 
 import precast
 from measure import Cost, run
+from peers import OPENING
 from workbench import WALLS, Workbench, renamed
 
 LARGE_BYTES = 500e6
@@ -46,6 +47,16 @@ def tenfold(bench: Workbench) -> None:
         bench.table.compare(title, "the model once", ten[job], once[job], (12, 12), runs=3)
 
 
+def committed(bench: Workbench) -> None:
+    """A question to a committed model, which has been asked one before."""
+    model = bench.grown(bench.model, 10)
+    folder = bench.repository("committed", model.read_text("latin-1"), 1)
+    ours = partial(bench.purlin, "query", WALLS, cwd=folder)
+    ours()
+    job, peer = "A later answer, ten times the model", partial(bench.open_model, model)
+    bench.table.compare(job, OPENING, ours, peer, (0.03, 0.15), runs=3)
+
+
 def large(bench: Workbench) -> None:
     """A model of about 500 MB, from its file to a verdict."""
     times = round(LARGE_BYTES / bench.model.stat().st_size)
@@ -77,7 +88,7 @@ def plans(bench: Workbench) -> None:
         precast.write(folder / "model.ifc", folder / "register.csv", count)
         for words in ("add model.ifc", "plans add register.csv", "commit -m Add"):
             bench.purlin(*words.split(), cwd=folder)
-    first = partial(bench.purlin, "query", WALLS, folder / "model.ifc")
+    opening = partial(bench.open_model, folder / "model.ifc")
     job, ours = "Link 2,000 plans to 50,000 elements", partial(link, 50_000)
-    bench.table.compare(job, "a first answer on the model", ours, first, (3, None))
+    bench.table.compare(job, OPENING, ours, opening, (2, None))
     bench.table.compare(job, "a tenth of both", ours, partial(link, 5_000), (12, 12))

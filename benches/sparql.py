@@ -127,7 +127,7 @@ def compare(bench: Workbench, repository: Path, texts: dict[str, str], terms: st
             own, other = map(statistics.median, zip(*pairs, strict=True))
             whole = bench.purlin("query", text, "--format", "csv", cwd=repository).seconds
             cold = f"{whole:.2f} s / {loading + other:.1f} s"
-            ratio = bench.table.judged(whole / (loading + other), 1)[0]
+            ratio = bench.table.judged(name, whole / (loading + other), 1)
             warm = f"{own * 1000:,.1f} ms / {other * 1000:,.1f} ms"
             cells = [f"`{name}`", f"{len(rows[0]):,}", cold, ratio, warm, f"{own / other:.2f}"]
             print(f"| {' | '.join(cells)} |", flush=True)

@@ -34,9 +34,10 @@ class Workbench:
     def python(self, *arguments: str | Path) -> Cost:
         return run([sys.executable, *arguments], cwd=self.scratch)
 
-    def open_model(self) -> Cost:
-        """IfcOpenShell opens the model."""
-        return self.python("-c", "import sys, ifcopenshell as i; i.open(sys.argv[1])", self.model)
+    def open_model(self, other: Path | None = None) -> Cost:
+        """IfcOpenShell opens the model, or another one."""
+        script = "import sys, ifcopenshell as i; i.open(sys.argv[1])"
+        return self.python("-c", script, other or self.model)
 
     def grown(self, source: Path, times: int) -> Path:
         """The model several times over. Once, too, is written by the same program."""
