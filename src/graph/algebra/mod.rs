@@ -229,6 +229,17 @@ impl Path {
         if ways.len() == 1 { ways.remove(0) } else { Self::Alternative(ways) }
     }
 
+    /// Whether it can have length zero, and so match without any triple.
+    pub fn may_stay(&self) -> bool {
+        match self {
+            Self::Link(_) | Self::LinkExcept(_) | Self::Test { .. } => false,
+            Self::ZeroOrMore(_) | Self::ZeroOrOne(_) => true,
+            Self::Reverse(inner) | Self::OneOrMore(inner) => inner.may_stay(),
+            Self::Sequence(steps) => steps.iter().all(Self::may_stay),
+            Self::Alternative(ways) => ways.iter().any(Self::may_stay),
+        }
+    }
+
     pub fn leads_nowhere(&self) -> bool {
         match self {
             Self::Alternative(ways) => ways.is_empty(),

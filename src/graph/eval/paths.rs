@@ -280,7 +280,8 @@ impl Operator for PathScan {
             // A path of length zero joins a constant to itself. Between two variables it only
             // matches the nodes of the graph.
             Some(start)
-                if near.slot().is_some()
+                if self.pattern.path.may_stay()
+                    && near.slot().is_some()
                     && far.slot().is_some()
                     && !walker.view.is_node(walker.scope, start)? => {}
             Some(start) => starts.insert(start),

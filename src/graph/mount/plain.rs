@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use oxigraph::model::vocab::rdf;
+
 use super::{Estimate, Progress, Statistic};
 use crate::model::syntax::rdf::{Graph, TermId};
 use crate::support::column::Buckets;
@@ -142,6 +144,11 @@ impl PlainMount {
             // A subject is sampled as often as it has triples, which the harmonic mean undoes.
             size / sample
                 .map(|row| 1.0 / self.about(row[0], predicate, None).len() as f64)
+                .sum::<f64>()
+        } else if predicate.is_some() && predicate == self.graph.terms().find(rdf::TYPE) {
+            // A class that a query looks up comes from an ontology, so it is no typical triple's object.
+            size / sample
+                .map(|row| 1.0 / self.with_object(predicate, row[2]).len() as f64)
                 .sum::<f64>()
         } else {
             sample.map(|row| self.with_object(predicate, row[2]).len() as f64).sum::<f64>() / size

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::graph::ifcowl::{
-    STEP, Space, Vocabulary, imported_space, property_name, schema_of_namespace, split_iri,
+    OWL, RDF, RDFS, STEP, Space, Vocabulary, imported_space, property_name, schema_of_namespace,
+    split_iri,
 };
 use crate::support::text::excerpt;
 
@@ -31,6 +32,7 @@ fn looks_like_ifc(iri: &str) -> bool {
     local.strip_prefix("Ifc").is_some_and(|rest| {
         rest.starts_with(char::is_uppercase) && rest.chars().all(char::is_alphabetic)
     }) || local.contains("_Ifc")
+        || ["hasString", "hasDouble", "hasContents"].contains(&local)
 }
 
 fn local_name(iri: &str) -> &str {
@@ -51,6 +53,7 @@ impl Advice {
             return false;
         }
         schema_of_namespace(namespace).is_some()
+            || [RDF, RDFS, OWL].contains(&namespace)
             || !vocabularies.is_empty()
                 && (looks_like_ifc(iri)
                     || namespace == STEP
@@ -63,6 +66,14 @@ impl Advice {
     pub fn check_term(&mut self, iri: &str, is_in_data: bool, vocabularies: &[Arc<Vocabulary>]) {
         let local = local_name(iri);
         let namespace = &iri[..iri.len() - local.len()];
+        if [RDF, RDFS, OWL].contains(&namespace) {
+            if let Some(message) = standard_term_message(namespace, local, !vocabularies.is_empty())
+                .filter(|_| !is_in_data)
+            {
+                self.add(message);
+            }
+            return;
+        }
         let space = imported_space(namespace).or((namespace == STEP).then_some(Space::Step));
         let fitting: Vec<_> = (vocabularies.iter())
             .filter(|vocabulary| space.is_some() || vocabulary.is_same_schema(namespace))
@@ -114,6 +125,43 @@ impl Advice {
             }
         }
         self.messages
+    }
+}
+
+/// What to say of a term of RDF, RDFS or OWL that the data lacks.
+fn standard_term_message(namespace: &str, local: &str, has_model: bool) -> Option<String> {
+    const TERMS: &str = "rdf:type rdf:first rdf:rest rdf:nil rdf:value rdf:subject rdf:predicate rdf:object rdf:Property
+        rdf:Statement rdf:List rdf:Bag rdf:Seq rdf:Alt rdf:langString rdf:HTML rdf:XMLLiteral rdf:JSON rdf:PlainLiteral
+        rdfs:subClassOf rdfs:subPropertyOf rdfs:domain rdfs:range rdfs:label rdfs:comment rdfs:seeAlso rdfs:isDefinedBy
+        rdfs:member rdfs:Class rdfs:Resource rdfs:Literal rdfs:Datatype rdfs:Container rdfs:ContainerMembershipProperty";
+    let prefix = [(RDF, "rdf"), (RDFS, "rdfs")]
+        .into_iter()
+        .find(|(known, _)| *known == namespace)
+        .map_or("owl", |(_, prefix)| prefix);
+    let term = format!("{prefix}:{}", excerpt(local));
+    match &*term {
+        "rdf:first" | "rdf:rest" if has_model => Some(format!(
+            "a model has no {term}, so it matches nothing; its lists have list:hasNext and list:hasContents"
+        )),
+        "rdfs:domain" | "rdfs:range" | "owl:Class" | "owl:ObjectProperty" if has_model => {
+            Some(format!(
+                "a model has no {term}, so it matches nothing; the schema's ontology is in `GRAPH ifc: {{ … }}`"
+            ))
+        }
+        _ if prefix == "owl"
+            || term.starts_with("rdf:_")
+            || TERMS.split_whitespace().any(|known| known == term) =>
+        {
+            None
+        }
+        _ => {
+            let nearest = TERMS
+                .split_whitespace()
+                .min_by_key(|known| strsim::damerau_levenshtein(known, &term))?;
+            Some(format!(
+                "there is no term {term}, so it matches nothing; the nearest is {nearest}"
+            ))
+        }
     }
 }
 

@@ -5,8 +5,8 @@ use crate::graph::algebra::{
     Expr, Expression, GraphOperand, Group, Operand, Operation, Path, PathPattern, Pattern, Slots,
     Step, TriplePattern,
 };
-use crate::graph::eval::{Direction, PathWalker};
-use crate::graph::mount::{ActiveGraph, Estimate, Id, Matches, Scope, Statistic};
+use crate::graph::eval::Direction;
+use crate::graph::mount::{ActiveGraph, Estimate, Id, Scope, Statistic};
 use crate::support::error::Result;
 
 /// The share of rows that is taken to pass a test which the counts say nothing about.
@@ -15,8 +15,6 @@ const PASSING_AN_EQUALITY: f64 = 0.1;
 const PASSING_A_FILTER: f64 = 0.5;
 /// A look-up from a variable that may be unbound may turn into a scan.
 const RISK_OF_UNBOUND: f64 = 20.0;
-/// A path from a constant is followed while planning, up to this many nodes.
-const MOST_NODES_FOLLOWED: usize = 2000;
 /// Of the values that a variable is known to take, this many are counted.
 const MOST_VALUES_COUNTED: usize = 256;
 
@@ -43,7 +41,7 @@ impl Known {
     }
 }
 
-fn scope(graph: GraphOperand, with_hierarchy: bool) -> Scope {
+pub(super) fn scope(graph: GraphOperand, with_hierarchy: bool) -> Scope {
     let graph = match graph {
         None => ActiveGraph::Default,
         Some(Operand::Constant(name)) => ActiveGraph::Named(name),
@@ -182,7 +180,7 @@ impl Planner<'_> {
             Operand::Constant(value) => {
                 return self.view.statistic(scope, predicate, Statistic::WithObject(value));
             }
-            Operand::Variable(slot) => self.domains.get(&slot).filter(|values| !values.is_empty()),
+            Operand::Variable(slot) => self.domains.of(slot),
         };
         let Some(values) = values else {
             return self.view.statistic(scope, predicate, Statistic::PerObject);
@@ -196,75 +194,29 @@ impl Planner<'_> {
         Estimate { rows: sum.rows / size, cost: sum.cost / size }
     }
 
-    /// Notes the values that a group's `VALUES`, and its paths from a constant, give their variables.
-    pub(super) fn note_domains(&mut self, group: &Group) -> Result<()> {
-        for step in &group.steps {
-            match &step.pattern {
-                Pattern::Values(values) => {
-                    for (column, slot) in values.slots.iter().enumerate() {
-                        self.domains.insert(
-                            *slot,
-                            values.rows.iter().filter_map(|row| row[column]).collect(),
-                        );
-                    }
-                }
-                Pattern::Path(path) => self.follow_from_constant(path)?,
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn follow_from_constant(&mut self, pattern: &PathPattern) -> Result<()> {
-        let (start, direction, end) = match (pattern.subject, pattern.object) {
-            (Operand::Constant(start), Operand::Variable(end)) => (start, Direction::Forward, end),
-            (Operand::Variable(end), Operand::Constant(start)) => (start, Direction::Backward, end),
-            _ => return Ok(()),
-        };
-        let address = std::ptr::from_ref(pattern).addr();
-        if self.reached_from_constant.contains_key(&address) {
-            return Ok(());
-        }
-        let mut walker = PathWalker {
-            view: self.view,
-            scope: scope(pattern.graph, pattern.with_hierarchy),
-            cancellation: self.cancellation,
-            matches: &mut Matches::default(),
-            most_nodes: MOST_NODES_FOLLOWED,
-        };
-        let reached = walker.reach(&pattern.path, direction, start)?;
-        let cut_short = if reached.len() >= MOST_NODES_FOLLOWED { 10.0 } else { 1.0 };
-        self.reached_from_constant.insert(address, reached.len() as f64 * cut_short);
-        self.domains.insert(end, reached);
-        Ok(())
-    }
-
     /// Also gives the cheaper direction, for when both ends are bound or neither is.
     pub(super) fn estimate_path(
         &mut self,
         pattern: &PathPattern,
         known: &Known,
     ) -> Result<(Estimate, Direction)> {
-        self.follow_from_constant(pattern)?;
         let scope = scope(pattern.graph, pattern.with_hierarchy);
-        let from_constant =
-            self.reached_from_constant.get(&std::ptr::from_ref(pattern).addr()).copied();
-        let mut from = |start: Operand, direction| match from_constant
-            .filter(|_| start.constant().is_some())
-        {
-            Some(rows) => Estimate { rows, cost: 1.0 + 2.0 * rows },
-            None => self.fan_out(&pattern.path, direction, scope),
-        };
+        let forward = self.estimate_from(pattern, Direction::Forward)?;
+        let backward = self.estimate_from(pattern, Direction::Backward)?;
         let (mut estimate, direction) =
             match (known.has(pattern.subject), known.has(pattern.object)) {
-                (true, false) => (from(pattern.subject, Direction::Forward), Direction::Forward),
-                (false, true) => (from(pattern.object, Direction::Backward), Direction::Backward),
+                (true, false) => (forward, Direction::Forward),
+                (false, true) => (backward, Direction::Backward),
                 (true, true) => {
-                    let forward = from(pattern.subject, Direction::Forward).cost;
-                    let backward = from(pattern.object, Direction::Backward).cost;
-                    let direction =
-                        if forward <= backward { Direction::Forward } else { Direction::Backward };
-                    (Estimate { rows: PASSING_A_TEST, cost: forward.min(backward) }, direction)
+                    let direction = if forward.cost <= backward.cost {
+                        Direction::Forward
+                    } else {
+                        Direction::Backward
+                    };
+                    (
+                        Estimate { rows: PASSING_A_TEST, cost: forward.cost.min(backward.cost) },
+                        direction,
+                    )
                 }
                 (false, false) => {
                     return Ok((self.all_pairs(&pattern.path, scope), Direction::Forward));
@@ -274,6 +226,16 @@ impl Planner<'_> {
             estimate.cost *= RISK_OF_UNBOUND;
         }
         Ok((estimate, direction))
+    }
+
+    /// For one value of the end that a path is followed from.
+    fn estimate_from(&mut self, pattern: &PathPattern, direction: Direction) -> Result<Estimate> {
+        Ok(match self.sample_path(pattern, direction)? {
+            Some(rows) => Estimate { rows, cost: 1.0 + 2.0 * rows },
+            None => {
+                self.fan_out(&pattern.path, direction, scope(pattern.graph, pattern.with_hierarchy))
+            }
+        })
     }
 
     /// How many nodes a path leads to from a typical one.
@@ -300,7 +262,13 @@ impl Planner<'_> {
                 Estimate { rows: 1.0, cost: 1.0 + self.fan_out(inner, direction, scope).cost }
             }
             Path::ZeroOrMore(inner) | Path::OneOrMore(inner) => {
-                let step = self.fan_out(inner, direction, scope);
+                // On average, a class has as many classes below it as above it.
+                let is_hierarchy = scope.with_hierarchy && matches!(**inner, Path::Link(_));
+                let step = self.fan_out(
+                    inner,
+                    if is_hierarchy { Direction::Forward } else { direction },
+                    scope,
+                );
                 let rows = 1.0 + 2.0 * step.rows * step.rows.min(10.0);
                 Estimate { rows, cost: rows * 2.0 + step.cost }
             }

@@ -3,16 +3,19 @@
 //! ```text
 //! spargebra's algebra ─▶ lower ─▶ algebra::Group ─▶ order ─▶ build ─▶ eval::Operator
 //!                          │                          │
-//!                   terms, advice                   cost
+//!                   terms, lint                     cost
 //! ```
 //!
-//! `lower` flattens the query, and `terms` fits its IRIs to the data. `order` chooses the order of
+//! `lower` flattens the query, `terms` fits its IRIs to the data, and `lint` looks for slips.
+//! `order` chooses the order of
 //! each group's steps by the estimates of `cost`, which come from the data's own counts.
 
 mod advice;
 mod build;
 mod cost;
+mod domains;
 mod explain;
+mod lint;
 mod lower;
 mod order;
 mod terms;
@@ -23,6 +26,7 @@ use oxigraph::model::{Term, Variable};
 use rustc_hash::FxHashMap;
 use spargebra::algebra::GraphPattern;
 
+use self::domains::Domains;
 pub use self::explain::{PlanNode, PlanStep};
 use self::lower::Lowering;
 pub use self::lower::RENAMED_FUNCTIONS;
@@ -67,11 +71,13 @@ pub fn plan(request: Request, view: &mut View) -> Result<Plan> {
         slot_names: &query.slot_names,
         show_term: request.show_term,
         graph_slots: Slots::default(),
-        domains: query.bindings.iter().map(|(slot, value)| (*slot, vec![*value])).collect(),
-        reached_from_constant: FxHashMap::default(),
+        domains: Domains::default(),
         orders: FxHashMap::default(),
         estimates_made: 0,
     };
+    for (slot, value) in &query.bindings {
+        planner.domains.set(*slot, vec![*value]);
+    }
     let known = Known { certain: given.clone(), possible: given.clone(), substituted: given };
     let mut explanation = Vec::new();
     let root = planner.build_root(&query.select, &known, &mut explanation)?;
@@ -141,10 +147,7 @@ struct Planner<'a> {
     show_term: Option<&'a dyn Fn(&Term) -> String>,
     /// The hidden variables that hold the graph of a `GRAPH ?g`.
     graph_slots: Slots,
-    /// The values that a variable takes, where the query lists them or a path from a constant does.
-    domains: FxHashMap<Slot, Vec<Id>>,
-    /// By the address of a path pattern with a constant end: about how many nodes it leads to.
-    reached_from_constant: FxHashMap<usize, f64>,
+    domains: Domains,
     /// By the address of a group and what is known of its variables.
     orders: FxHashMap<(usize, Known), Rc<Order>>,
     estimates_made: usize,

@@ -36,12 +36,20 @@ pub struct TermResolver<'a> {
     reading: Option<Reading<'a>>,
     /// For each namesake, the term of the query that stands for it.
     claimed: FxHashMap<String, String>,
+    /// Whether the present term is in a `UNION`, in `VALUES` or in a path's `|`.
+    pub(super) is_alternative: bool,
     pub(super) advice: Advice,
 }
 
 impl<'a> TermResolver<'a> {
     pub fn new(view: &'a mut View, reading: Option<Reading<'a>>) -> Self {
-        Self { view, reading, claimed: FxHashMap::default(), advice: Advice::default() }
+        Self {
+            view,
+            reading,
+            claimed: FxHashMap::default(),
+            is_alternative: false,
+            advice: Advice::default(),
+        }
     }
 
     pub(super) fn gives_advice(&self) -> bool {
@@ -84,13 +92,22 @@ impl<'a> TermResolver<'a> {
         };
         for other in namespaces.into_iter().filter(|other| *other != namespace) {
             let namesake = [other, local].concat();
-            // A query that lists a term in several namespaces must not get each row several times.
             let is_listed = reading.iris.contains(&namesake)
                 || other == reading.ifc_namespace
                     && reading.iris.contains(&[UNKNOWN_IFC, local].concat());
-            if !is_listed
-                && *self.claimed.entry(namesake.clone()).or_insert_with(|| iri.clone()) == iri
-            {
+            let is_left_out = if self.is_alternative {
+                // Alternatives that list a term in several namespaces must not each get its rows.
+                is_listed
+                    || *self.claimed.entry(namesake.clone()).or_insert_with(|| iri.clone()) != iri
+            } else {
+                // A query that names the terms of two of its models tells them apart.
+                is_listed
+                    && reading
+                        .vocabularies
+                        .iter()
+                        .any(|vocabulary| vocabulary.namespace() == namespace)
+            };
+            if !is_left_out {
                 candidates.push(namesake);
             }
         }
@@ -108,13 +125,21 @@ impl<'a> TermResolver<'a> {
         if ids.len() == 1 {
             return ids;
         }
-        let is_graph_name = node.as_str().ends_with('#');
-        let present: Vec<_> = (ids.iter().copied())
-            .filter(
-                |id| if is_graph_name { self.view.has_graph(*id) } else { self.view.has_term(*id) },
-            )
+        let present: Vec<_> = ids
+            .iter()
+            .copied()
+            .filter(|id| self.view.has_graph(*id) || self.view.has_term(*id))
             .collect();
         if present.is_empty() { vec![ids[0]] } else { present }
+    }
+
+    /// The IRI in the namespace that the data has, for `STR`. It may be only the start of a term.
+    pub(super) fn iri_for_text(&mut self, node: &NamedNode) -> Id {
+        let candidates = self.candidates(node.as_str());
+        let is_own = |iri: &&String| {
+            self.vocabularies().iter().any(|vocabulary| iri.starts_with(vocabulary.namespace()))
+        };
+        self.id(candidates.iter().find(is_own).unwrap_or(&candidates[0]))
     }
 
     pub fn into_advice(self) -> Vec<String> {

@@ -34,6 +34,16 @@ impl GraphSet {
     /// Runs a query. Its results are computed as the answer is read.
     pub fn query(&self, query: &Query) -> Result<Answer> {
         let mut execution = self.start(&query.question(false))?;
+        let mut templates = Vec::new();
+        if let Parsed::Construct { template, .. } = &*query.parsed {
+            for triple in template {
+                templates.push(execution.template_triple(
+                    &triple.subject,
+                    &triple.predicate,
+                    &triple.object,
+                )?);
+            }
+        }
         let mut warnings = Warnings::new();
         if !query.is_built_in() {
             execution.take_warnings(&mut warnings);
@@ -52,7 +62,7 @@ impl GraphSet {
                 execution.into_solutions()
             }
             Parsed::Ask { .. } => QueryResults::Boolean(execution.advance()?),
-            Parsed::Construct { template, .. } => graph_results(construct(execution, template)?),
+            Parsed::Construct { .. } => graph_results(construct(execution, templates)),
             Parsed::Describe { .. } => graph_results(describe(execution)),
         };
         Ok(Answer::new(results, prefixes, warnings))

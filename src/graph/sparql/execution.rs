@@ -37,7 +37,7 @@ pub(super) struct Execution {
     state: ExecutionState,
     /// What `ifc:` stands for, or why it stands for nothing.
     pub ifc_namespace: Result<String>,
-    advice: Vec<String>,
+    pub advice: Vec<String>,
     pub explanation: Vec<PlanNode>,
 }
 

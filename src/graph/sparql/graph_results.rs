@@ -2,10 +2,9 @@
 
 use oxigraph::model::Triple;
 use rustc_hash::FxHashSet;
-use spargebra::term::TriplePattern;
 
 use super::execution::Execution;
-use super::template::FreshNodes;
+use super::template::{FreshNodes, TemplateTerm};
 use crate::graph::mount::{ActiveGraph, Matches, Scope};
 use crate::support::error::Result;
 
@@ -14,19 +13,11 @@ use crate::support::error::Result;
 const MOST_REMEMBERED: usize = 1 << 20;
 
 pub(super) fn construct(
-    mut execution: Execution,
-    template: &[TriplePattern],
-) -> Result<impl Iterator<Item = Result<Triple>> + use<>> {
-    let mut templates = Vec::new();
-    for triple in template {
-        templates.push(execution.template_triple(
-            &triple.subject,
-            &triple.predicate,
-            &triple.object,
-        )?);
-    }
+    execution: Execution,
+    templates: Vec<[TemplateTerm; 3]>,
+) -> impl Iterator<Item = Result<Triple>> {
     let mut seen = FxHashSet::default();
-    Ok(for_each_solution(execution, move |execution, triples| {
+    for_each_solution(execution, move |execution, triples| {
         let mut fresh = FreshNodes::default();
         if seen.len() >= MOST_REMEMBERED {
             seen.clear();
@@ -38,7 +29,7 @@ pub(super) fn construct(
             }
         }
         Ok(())
-    }))
+    })
 }
 
 /// The default graph's triples about each selected node, and about the blank nodes that they lead to.

@@ -102,7 +102,10 @@ impl GraphSet {
                 hierarchy: None,
             });
         }
-        let warnings = self.add_ontologies(&wanted, &vocabularies, &mut mounted)?;
+        let mut warnings = self.add_ontologies(&wanted, &vocabularies, &mut mounted)?;
+        if survey.reads_default_graph && dataset.is_some_and(|dataset| dataset.default.is_empty()) {
+            warnings.push("FROM NAMED without FROM leaves the default graph empty, so a pattern outside GRAPH matches nothing".to_owned());
+        }
         let directory = if wanted.has_all_named { self.directory() } else { None };
         Ok(Selection { view: View::new(&mounted, directory), vocabularies, warnings })
     }

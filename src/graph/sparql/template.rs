@@ -35,8 +35,15 @@ pub(super) fn resolve_ifc(node: &NamedNode, ifc_namespace: &Result<String>) -> R
 }
 
 impl Execution {
-    fn template_variable(&self, variable: &Variable) -> TemplateTerm {
-        TemplateTerm::Variable(self.slot_of(variable))
+    fn template_variable(&mut self, variable: &Variable) -> TemplateTerm {
+        let slot = self.slot_of(variable);
+        let message = format!(
+            "WHERE does not bind {variable}, so the template's triples with it are left out"
+        );
+        if slot.is_none() && !self.advice.contains(&message) {
+            self.advice.push(message);
+        }
+        TemplateTerm::Variable(slot)
     }
 
     pub(super) fn template_term(&mut self, term: &TermPattern) -> Result<TemplateTerm> {

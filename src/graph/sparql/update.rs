@@ -86,7 +86,7 @@ impl Operation<'_> {
             }
             GraphUpdateOperation::DeleteInsert { delete, insert, using, pattern } => {
                 let survey = Survey::of(pattern, using.as_ref());
-                let mut execution = dataset(&survey)?.start(&Question {
+                let execution = dataset(&survey)?.start(&Question {
                     pattern,
                     survey: &survey,
                     dataset: using.as_ref(),
@@ -95,7 +95,6 @@ impl Operation<'_> {
                     cancellation: &Cancellation::new(),
                     is_explained: false,
                 })?;
-                execution.take_warnings(warnings);
                 let deleted = delete.iter().cloned().map(|quad| QuadPattern {
                     subject: quad.subject.into(),
                     predicate: quad.predicate,
@@ -105,7 +104,7 @@ impl Operation<'_> {
                 let templates = deleted
                     .map(|quad| (Sign::Deleted, quad))
                     .chain(insert.iter().map(|quad| (Sign::Added, quad.clone())));
-                template_rows(execution, templates)
+                template_rows(execution, templates, warnings)
             }
             GraphUpdateOperation::Load { .. } => Err(Error::invalid(
                 "LOAD is not supported, since Purlin never fetches a URL for an update",
@@ -165,6 +164,7 @@ struct QuadTemplate {
 fn template_rows(
     mut execution: Execution,
     quads: impl Iterator<Item = (Sign, QuadPattern)>,
+    warnings: &mut Warnings,
 ) -> Result<Vec<UpdateRow>> {
     let mut templates = Vec::new();
     for (sign, quad) in quads {
@@ -179,6 +179,7 @@ fn template_rows(
             graph: graph.map(|graph| execution.template_term(&graph)).transpose()?,
         });
     }
+    execution.take_warnings(warnings);
     let mut rows = Vec::new();
     while execution.advance()? {
         let mut fresh = FreshNodes::default();

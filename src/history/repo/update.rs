@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use oxigraph::model::{GraphName, NamedOrBlankNode, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dataset::add_item;
 use super::{ItemState, Repo, versions::kind_of};
 use crate::graph::sparql::{GraphSet, Survey, Update, UpdateRow};
 use crate::history::diff::{Item, Sign, TripleEdit};
 use crate::support::error::{Error, Result};
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 impl Repo {
     /// Runs a SPARQL Update on the items as the next commit would have them, and stages the
@@ -54,7 +54,9 @@ impl Repo {
                         own
                     }
                 };
-                route(operation.rows(dataset, vocabularies, warnings)?, &mut edits)?;
+                let rows = operation.rows(dataset, vocabularies, warnings)?;
+                warn_of_futile_deletions(&rows, &edits, warnings);
+                route(rows, &mut edits)?;
             }
             let mut changed = Vec::new();
             for (name, edit) in edits {
@@ -74,6 +76,33 @@ impl Repo {
 
 fn is_graph_of(edit: &TripleEdit, graph: &GraphName) -> bool {
     matches!(graph, GraphName::NamedNode(name) if name.as_str() == edit.iri())
+}
+
+/// Warns of deleting a term of ifcOWL that no item which describes the subject can have. Inserting
+/// one is refused later.
+fn warn_of_futile_deletions(
+    rows: &[UpdateRow],
+    edits: &BTreeMap<String, TripleEdit>,
+    warnings: &mut Warnings,
+) {
+    let mut seen = FxHashSet::default();
+    for (sign, triple, _) in rows {
+        if *sign == Sign::Added || !seen.insert(&triple.predicate) {
+            continue;
+        }
+        let is_ifcowl = |edit: &TripleEdit| {
+            edit.vocabulary()
+                .is_some_and(|own| !own.namesakes(triple.predicate.as_str()).is_empty())
+        };
+        let mut owners = edits.values().filter(|edit| edit.describes(triple.subject.as_ref()));
+        if owners.any(|edit| is_ifcowl(edit) && !edit.accepts(triple)) {
+            let message = format!(
+                "a model has no triples with {}, so none is deleted; it is misspelt, or an inverse attribute",
+                triple.predicate
+            );
+            warnings.push(WarningKind::Notice, 0_u32, message);
+        }
+    }
 }
 
 /// Hands each row to the item that it is for.

@@ -1,11 +1,7 @@
 //! Finds the triples of a model that fit a pattern.
 
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
-
 use super::parts::{Part, PartObject, PartTriple, hash_of_object, hash_of_text};
-use super::{ModelMount, NodeAddress, PartCache, lock};
+use super::{ModelMount, NodeAddress, PartCache};
 use crate::graph::ifcowl::{self, Shape, Word};
 use crate::graph::mount::Progress;
 use crate::model::entities::{EntityId, Nesting, Place, SearchKey, Section, SymbolId, Value};
@@ -46,8 +42,6 @@ pub trait Found {
     fn cache(&mut self) -> &mut PartCache;
     fn add(&mut self, subject: Subject, predicate: Word, object: Object);
 }
-
-pub type SubjectsByObject = FxHashMap<PartObject, Vec<NodeAddress>>;
 
 impl ModelMount {
     /// Hands over some more triples that fit. `position` starts at 0, and says where to go on.
@@ -240,32 +234,44 @@ impl ModelMount {
         position: &mut usize,
         found: &mut impl Found,
     ) -> Progress {
-        let Some(predicate) = wanted.predicate else { return self.scan(wanted, position, found) };
-        if let Some(key) = search_key(predicate, object) {
-            let mut previous = None;
-            for place in self.model().places_of(key).map(|place| self.part_of(place)) {
-                if previous.replace(place) != Some(place) {
-                    self.find_in_part(place.entity, place.position, wanted, found);
-                }
+        if let Some(key) = search_key(wanted.predicate, object) {
+            let mut places: Vec<_> =
+                self.model().places_of(key).map(|place| self.part_of(place)).collect();
+            if wanted.predicate.is_none() {
+                places.extend(&self.objects_of(None).parts_with_markers);
+                places.sort_unstable_by_key(|place| (place.entity, place.position));
+            }
+            places.dedup();
+            for place in places {
+                self.find_in_part(place.entity, place.position, wanted, found);
             }
             return Progress::Done;
         }
         let key = match object {
-            Object::Word(class) if predicate == Word::TYPE && self.is_entity_class(class) => {
+            Object::Word(class)
+                if wanted.predicate == Some(Word::TYPE) && self.is_entity_class(class) =>
+            {
                 return self.find_instances(class, position, found);
             }
             Object::Word(word) => PartObject::Word(word),
             Object::Boolean(value) => PartObject::Boolean(value),
             // Only our own markers and binaries have other literals that no index finds.
-            _ if predicate.is_marker() || predicate == Word::HAS_HEX_BINARY => {
+            _ if wanted.predicate.is_none_or(|predicate| {
+                predicate.is_marker() || predicate == Word::HAS_HEX_BINARY
+            }) =>
+            {
                 return self.scan(wanted, position, found);
             }
             _ => return Progress::Done,
         };
-        for subject in self.subjects_by_object(predicate).get(&key).into_iter().flatten() {
-            found.add(Subject::Node(*subject), predicate, object);
+        const TRIPLES_PER_BATCH: usize = 1024;
+        let index = self.objects_of(wanted.predicate);
+        let triples = index.by_object.get(&key).map_or(&[][..], Vec::as_slice);
+        for (subject, predicate) in triples[*position..].iter().take(TRIPLES_PER_BATCH) {
+            found.add(Subject::Node(*subject), *predicate, object);
         }
-        Progress::Done
+        *position += TRIPLES_PER_BATCH;
+        Progress::until(*position, triples.len())
     }
 
     /// Whether the word is a class that only entities, and no nodes, can have.
@@ -287,7 +293,12 @@ impl ModelMount {
     }
 
     /// Goes through all entities that may have the predicate.
-    fn scan(&self, wanted: Wanted, position: &mut usize, found: &mut impl Found) -> Progress {
+    pub(super) fn scan(
+        &self,
+        wanted: Wanted,
+        position: &mut usize,
+        found: &mut impl Found,
+    ) -> Progress {
         if let Some(predicate) = wanted.predicate.filter(|predicate| self.is_attribute(*predicate))
         {
             let holders = self.attribute_holders.get(&predicate).into_iter().flatten().copied();
@@ -323,47 +334,19 @@ impl ModelMount {
         }
         Progress::Done
     }
-
-    /// Indexes a predicate's triples whose object is a word or a boolean, by one scan.
-    fn subjects_by_object(&self, predicate: Word) -> Arc<SubjectsByObject> {
-        #[derive(Default)]
-        struct Indexer(PartCache, SubjectsByObject);
-
-        impl Found for Indexer {
-            fn cache(&mut self) -> &mut PartCache {
-                &mut self.0
-            }
-
-            fn add(&mut self, subject: Subject, _: Word, object: Object) {
-                let key = match object {
-                    Object::Word(word) => PartObject::Word(word),
-                    Object::Boolean(value) => PartObject::Boolean(value),
-                    _ => return,
-                };
-                if let Subject::Node(subject) = subject {
-                    self.1.entry(key).or_default().push(subject);
-                }
-            }
-        }
-
-        let mut indexes = lock(&self.subjects_by_object);
-        let index = indexes.entry(predicate).or_insert_with(|| {
-            let wanted = Wanted { subject: None, predicate: Some(predicate), object: None };
-            let mut indexer = Indexer::default();
-            let mut position = 0;
-            while self.scan(wanted, &mut position, &mut indexer) == Progress::More {}
-            Arc::new(indexer.1)
-        });
-        index.clone()
-    }
 }
 
-/// What to look for in the model's index of values, if that finds all triples with this object.
-pub(super) fn search_key(predicate: Word, object: Object<'_>) -> Option<SearchKey<'_>> {
+/// What to look for in the model's index of values, if that finds all triples with this object
+/// but those of our own markers.
+pub(super) fn search_key(predicate: Option<Word>, object: Object<'_>) -> Option<SearchKey<'_>> {
     match (predicate, object) {
-        (Word::HAS_STRING, Object::String(text)) => Some(SearchKey::Text(text)),
-        (Word::HAS_DOUBLE, Object::Double(bits)) => Some(SearchKey::Number(f64::from_bits(bits))),
-        (Word::HAS_INTEGER, Object::Integer(whole)) => Some(SearchKey::Number(whole as f64)),
+        (None | Some(Word::HAS_STRING), Object::String(text)) => Some(SearchKey::Text(text)),
+        (None | Some(Word::HAS_DOUBLE), Object::Double(bits)) => {
+            Some(SearchKey::Number(f64::from_bits(bits)))
+        }
+        (None | Some(Word::HAS_INTEGER), Object::Integer(whole)) => {
+            Some(SearchKey::Number(whole as f64))
+        }
         _ => None,
     }
 }

@@ -7,6 +7,7 @@
 
 mod candidates;
 mod matching;
+mod objects;
 mod parts;
 mod statistics;
 
@@ -33,8 +34,8 @@ pub struct ModelMount {
     attribute_holders: FxHashMap<Word, Vec<(SymbolId, u16)>>,
     /// For each class of entities that has instances: the symbols that stand for it.
     class_symbols: FxHashMap<Word, Vec<SymbolId>>,
-    /// For each predicate that has been searched by a word or a boolean: the subjects for each.
-    subjects_by_object: Mutex<FxHashMap<Word, Arc<matching::SubjectsByObject>>>,
+    /// By the predicate that has been searched, or `None` for any.
+    object_indexes: Mutex<FxHashMap<Option<Word>, Arc<objects::ObjectIndex>>>,
     statistics: Mutex<FxHashMap<(Option<Word>, Statistic), Estimate>>,
 }
 
@@ -109,7 +110,7 @@ impl ModelMount {
             classes,
             attribute_holders,
             class_symbols,
-            subjects_by_object: Mutex::default(),
+            object_indexes: Mutex::default(),
             statistics: Mutex::default(),
         })
     }

@@ -46,7 +46,7 @@ impl ModelMount {
                 let symbols = self.class_symbols.get(&class).into_iter().flatten();
                 Estimate::indexed(symbols.map(|symbol| self.instance_count(*symbol)).sum())
             }
-            (Some(predicate @ Word::HAS_STRING), _) => {
+            (Some(Word::HAS_STRING), _) => {
                 let places =
                     search_key(predicate, object).map(|key| self.model().places_of(key).count());
                 Estimate::indexed(places.unwrap_or(0) as f64)
@@ -146,7 +146,11 @@ impl ModelMount {
             (Statistic::PerSubject, None) => Estimate::indexed(5.0),
             (_, Some(Word::HAS_NEXT)) => Estimate::indexed(1.0),
             (_, Some(Word::HAS_CONTENTS | Word::HAS_SET) | None) => Estimate::indexed(2.0),
-            (_, Some(Word::TYPE | Word::HAS_BOOLEAN | Word::HAS_LOGICAL)) => {
+            // A class that a query looks up comes from an ontology, where most have few instances.
+            (_, Some(Word::TYPE)) => Estimate::indexed(
+                total.rows / self.model().schema().declarations().count().max(1) as f64,
+            ),
+            (_, Some(Word::HAS_BOOLEAN | Word::HAS_LOGICAL)) => {
                 Estimate::indexed(total.rows / 10.0)
             }
             // Many values are unique, and some, such as the names of properties, are very common.

@@ -5,6 +5,7 @@ mod translation;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use oxigraph::model::vocab::rdf;
 use rustc_hash::FxHashMap;
 
 use self::translation::Translator;
@@ -154,6 +155,13 @@ impl View {
         self.mounts.iter_mut().any(|mount| mount.has_term(term, &mut self.dictionary))
     }
 
+    /// Whether a scope has a model, and yet none of its graphs has the term.
+    pub fn has_model_without(&mut self, scope: Scope, term: Id) -> bool {
+        let mounts = self.mounts_in(scope);
+        mounts.iter().any(|at| matches!(self.mounts[*at].mount, Mount::Model(_)))
+            && !mounts.iter().any(|at| self.mounts[*at].has_term(term, &mut self.dictionary))
+    }
+
     /// Whether the term is the subject or the object of a triple in one graph.
     pub fn is_node(&mut self, scope: Scope, term: Id) -> Result<bool> {
         let graph = match scope.graph {
@@ -163,8 +171,16 @@ impl View {
         if self.union(graph).mounts(false).iter().any(|at| self.mounts[*at].owns(term)) {
             return Ok(true);
         }
-        Ok(self.has_match(scope, [Some(term), None, None])?
-            || self.has_match(scope, [None, None, Some(term)])?)
+        // A class is found at once by the first two. The last may have to build an index.
+        let is_a = self.dictionary.id(rdf::TYPE);
+        for pattern in
+            [[Some(term), None, None], [None, Some(is_a), Some(term)], [None, None, Some(term)]]
+        {
+            if self.has_match(scope, pattern)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     pub fn has_match(&mut self, scope: Scope, pattern: IdPattern) -> Result<bool> {

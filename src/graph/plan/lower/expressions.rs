@@ -128,6 +128,12 @@ impl Lowering<'_> {
             {
                 return self.is_among(other, std::slice::from_ref(iri), whole);
             }
+            Syntax::FunctionCall(Function::Str, arguments)
+                if let [Syntax::NamedNode(iri)] = &arguments[..] =>
+            {
+                let iri = Expr::Constant(self.terms.iri_for_text(iri));
+                return Ok(Expr::Call(Operation::Function(Function::Str), vec![iri]));
+            }
             Syntax::In(wanted, candidates) => return self.is_among(wanted, candidates, whole),
             Syntax::Or(..) => (Operation::Or, operands_of_chain(syntax, as_or)),
             Syntax::And(..) => (Operation::And, operands_of_chain(syntax, as_and)),

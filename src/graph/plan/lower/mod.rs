@@ -9,6 +9,7 @@ use spargebra::algebra::{AggregateExpression, AggregateFunction, GraphPattern, O
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
 pub use self::expressions::RENAMED_FUNCTIONS;
+use super::lint;
 use super::terms::TermResolver;
 use crate::graph::algebra::{
     Aggregate, Aggregation, GraphOperand, Group, Operand, OrderKey, Pattern, Select, Slot, Slots,
@@ -63,6 +64,14 @@ impl<'a> Lowering<'a> {
         }
         this.global = this.scope.clone();
         let select = this.select(pattern)?;
+        if this.terms.gives_advice() {
+            lint::check(
+                &select,
+                bindings.iter().map(|(slot, _)| *slot).collect(),
+                &this.slot_names,
+                &mut this.terms,
+            );
+        }
         let columns =
             in_scope(pattern).into_iter().zip(select.projection.iter().copied()).collect();
         Ok(Lowered {
@@ -97,6 +106,13 @@ impl<'a> Lowering<'a> {
         let slot = self.fresh_slot();
         self.scope.insert(name.to_owned(), slot);
         slot
+    }
+
+    fn as_alternative<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.terms.is_alternative, true);
+        let lowered = lower(self);
+        self.terms.is_alternative = outer;
+        lowered
     }
 
     /// Lowers something in a scope that shares only these variables with the present one.
@@ -234,14 +250,14 @@ impl<'a> Lowering<'a> {
                 while let Some(next) = open.pop() {
                     match next {
                         GraphPattern::Union { left, right } => open.extend([&**right, &**left]),
-                        branch => branches.push(self.group(branch)?),
+                        branch => branches.push(self.as_alternative(|this| this.group(branch))?),
                     }
                 }
                 group.push(Pattern::Union(branches));
             }
-            GraphPattern::Values { variables, bindings } => {
-                group.push(Pattern::Values(self.values(variables, bindings)?))
-            }
+            GraphPattern::Values { variables, bindings } => group.push(Pattern::Values(
+                self.as_alternative(|this| this.values(variables, bindings))?,
+            )),
             GraphPattern::Graph { name: NamedNodePattern::NamedNode(name), inner } => {
                 group = self.in_named_graph(name, inner)?
             }

@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use oxigraph::model::vocab::{rdf, rdfs, xsd};
-use oxigraph::model::{Literal, NamedNode};
+use oxigraph::model::NamedNode;
+use oxigraph::model::vocab::rdfs;
 use spargebra::algebra::PropertyPathExpression as Syntax;
 use spargebra::term::{self, NamedNodePattern, TermPattern};
 
@@ -14,8 +14,7 @@ use super::{Lowering, rdf_12_error};
 use crate::graph::algebra::{
     Expr, Expression, Group, Operand, Operation, Path, PathPattern, Pattern, TriplePattern, Values,
 };
-use crate::graph::ifcowl::{Space, imported_space, split_iri};
-use crate::graph::mount::{ActiveGraph, Id, Scope, Statistic};
+use crate::graph::mount::{ActiveGraph, Id, Scope};
 use crate::support::error::Result;
 
 /// The two ends of a path.
@@ -78,13 +77,6 @@ impl Lowering<'_> {
                 group.push(self.triple(ends, predicate));
             }
             NamedNodePattern::NamedNode(predicate) => {
-                match &triple.object {
-                    TermPattern::NamedNode(class) if *predicate == rdf::TYPE => {
-                        self.check_class(class)
-                    }
-                    TermPattern::Literal(literal) => self.check_literal(predicate, literal),
-                    _ => {}
-                }
                 self.add_path(&Syntax::NamedNode(predicate.clone()), ends, group);
             }
         }
@@ -123,18 +115,9 @@ impl Lowering<'_> {
                 self.add_path(second, Ends { subject: middle, ..ends }, group);
             }
             Syntax::Alternative(..) => {
-                let mut ways = alternatives(syntax);
-                let first = ways[0];
-                ways.retain(|way| !self.path(way).leads_nowhere());
-                if ways.len() < 2 {
-                    return self.add_path(ways.first().unwrap_or(&first), ends, group);
-                }
-                let branch = |way| {
-                    let mut branch = Group::default();
-                    self.add_path(way, ends, &mut branch);
-                    branch
-                };
-                group.push(Pattern::Union(ways.into_iter().map(branch).collect()));
+                self.as_alternative(|this| {
+                    this.add_alternatives(alternatives(syntax), ends, group)
+                });
             }
             Syntax::NegatedPropertySet(excluded) => {
                 let predicate = self.fresh_slot();
@@ -166,6 +149,21 @@ impl Lowering<'_> {
                 (path, _) => group.push(self.path_step(path, ends, names_subclass_of(syntax))),
             },
         }
+    }
+
+    /// Leaves out the ways that the data has no triples for.
+    fn add_alternatives(&mut self, mut ways: Vec<&Syntax>, ends: Ends, group: &mut Group) {
+        let first = ways[0];
+        ways.retain(|way| !self.path(way).leads_nowhere());
+        if ways.len() < 2 {
+            return self.add_path(ways.first().unwrap_or(&first), ends, group);
+        }
+        let branch = |way| {
+            let mut branch = Group::default();
+            self.add_path(way, ends, &mut branch);
+            branch
+        };
+        group.push(Pattern::Union(ways.into_iter().map(branch).collect()));
     }
 
     fn path_step(
@@ -208,66 +206,6 @@ impl Lowering<'_> {
 
     fn all_variants(&mut self, iris: &[NamedNode]) -> Vec<Id> {
         iris.iter().flat_map(|iri| self.terms.iri_variants(iri)).collect()
-    }
-
-    /// Warns of `a` with a class that has no instances of its own, although its subclasses have.
-    fn check_class(&mut self, class: &NamedNode) {
-        let iri = self.terms.with_ifc_namespace(class.as_str());
-        let Some((namespace, name)) = split_iri(&iri) else { return };
-        let scope = self.scope(false);
-        let is_a = Some(self.terms.view.dictionary.id(rdf::TYPE));
-        for vocabulary in
-            self.terms.vocabularies().iter().filter(|each| each.is_same_schema(namespace))
-        {
-            let declared = vocabulary.find_in(Space::Ifc, name).and(vocabulary.schema().find(name));
-            let Some(declared) = declared.filter(|id| vocabulary.schema().entity(*id).is_some())
-            else {
-                continue;
-            };
-            let own = self.terms.iri_variants(class);
-            let has_instances = |this: &mut Self, classes: Vec<Id>| {
-                classes.into_iter().any(|class| {
-                    this.terms.view.statistic(scope, is_a, Statistic::WithObject(class)).rows > 0.0
-                })
-            };
-            if has_instances(self, own) {
-                return;
-            }
-            let subclasses = self.terms.subclasses(vocabulary, declared);
-            if has_instances(self, subclasses) {
-                self.terms.advice.add(format!(
-                    "`a ifc:{name}` matches nothing, since only its subclasses have instances; `a/rdfs:subClassOf* ifc:{name}` finds those"
-                ));
-            }
-        }
-    }
-
-    /// Warns of a literal that a predicate of ifcOWL can never have as its object.
-    fn check_literal(&mut self, predicate: &NamedNode, literal: &Literal) {
-        let iri = self.terms.with_ifc_namespace(predicate.as_str());
-        let Some((namespace, name)) = split_iri(&iri) else { return };
-        let mut vocabularies = self.terms.vocabularies().iter();
-        if vocabularies.len() > 0 && imported_space(namespace) == Some(Space::Express) {
-            let datatype = match name {
-                "hasString" => xsd::STRING,
-                "hasDouble" => xsd::DOUBLE,
-                "hasInteger" => xsd::INTEGER,
-                "hasBoolean" => xsd::BOOLEAN,
-                _ => return,
-            };
-            if literal.datatype() != datatype {
-                let kind = split_iri(datatype.as_str()).map_or("", |(_, kind)| kind);
-                self.terms.advice.add(format!(
-                    "a model's express:{name} always has an xsd:{kind}, so {literal} matches nothing; give it that type, or compare in a FILTER"
-                ));
-            }
-        } else if vocabularies
-            .any(|each| each.is_same_schema(namespace) && each.find_in(Space::Ifc, name).is_some())
-        {
-            self.terms.advice.add(format!(
-                "ifc:{name} leads to a node and never to a literal, so it matches nothing; add a step such as /express:hasString"
-            ));
-        }
     }
 }
 

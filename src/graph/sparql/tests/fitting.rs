@@ -44,6 +44,8 @@ fn other_published_namespaces_of_the_schema_get_their_rows_once() {
         for pattern in [
             format!("?w a ifc:IfcWall ; {name}"),
             format!("?w a ?class ; {name} FILTER(?class = ifc:IfcWall)"),
+            format!("?w a ifc:IfcWall, ifc4:IfcWall ; {name}"),
+            format!("?w a ?class ; {name} FILTER(STRAFTER(STR(?class), STR(ifc:)) = 'IfcWall')"),
             format!("VALUES ?class {{ ifc:IfcWall ifc4:IfcWall }} ?w a ?class ; {name}"),
         ] {
             let query = format!("PREFIX ifc: <{namespace}> SELECT ?name {{ {pattern} }}");
@@ -81,6 +83,37 @@ fn what_can_match_nothing_gets_one_warning() {
         ("ASK { ?w a ifc:IfcElement }", "only its subclasses"),
         ("ASK { ?w ifc:name_IfcRoot 'North' }", "express:hasString"),
         ("ASK { ?v express:hasDouble 3 }", "xsd:double"),
+        ("ASK { VALUES ?n { 0 40 } ?v express:hasDouble ?n }", "xsd:double"),
+        ("ASK { ?v express:hasLogical true }", "express:TRUE"),
+        ("ASK { ?v <https://w3id.org/express/hasString> ?n }", "no known namespace"),
+        ("ASK { ?w a ?c FILTER(?c = ifc:IfcElement) }", "only its subclasses"),
+        ("ASK { ?w ifc:name_IfcRoot ?n FILTER(?n = 'North') }", "at /express:hasString"),
+        (
+            "ASK { ?w a ?c OPTIONAL { ?w ifc:name_IfcRoot ?n } FILTER(CONTAINS(?n, 'N')) }",
+            "at /express:hasString",
+        ),
+        (
+            "SELECT (SUM(?z) AS ?sum) { ?s ifc:elevation_IfcBuildingStorey ?z }",
+            "at /express:hasDouble",
+        ),
+        (
+            "ASK { ?s ifc:elevation_IfcBuildingStorey/express:hasString ?z }",
+            "at /express:hasDouble",
+        ),
+        ("ASK { ?w ifc:predefinedType_IfcWall 'SHEAR' }", "IRIs such as ifc:"),
+        ("ASK { ?r ifc:relatedObjects_IfcRelAggregates/list:hasContents ?w }", "it is a set"),
+        ("ASK { ?w a ifc:IfcWall ; ifc:name_IfcProperty ?n }", "an ifc:IfcWall has no"),
+        ("ASK { VALUES ?p { ifc:decomposes_IfcObjectDefinition } ?w ?p ?r }", "through a variable"),
+        ("ASK { ?w a/rdfs:subclassOf* ifc:IfcWall }", "the nearest is rdfs:subClassOf"),
+        ("ASK { ?w rdfs:type ?c }", "the nearest is rdf:type"),
+        ("ASK { ?list rdf:first ?member }", "list:hasContents"),
+        ("ASK { ?p rdfs:domain ifc:IfcWall }", "GRAPH ifc:"),
+        ("SELECT ?nmae { ?w ?p ?name }", "the nearest is ?name"),
+        ("SELECT * { BIND(STR(?w) AS ?text) ?w a ?c }", "nothing binds ?w"),
+        ("SELECT * { ?w a ?c { FILTER(?c = 1) } UNION { ?w ?p ?o } }", "nothing binds ?c"),
+        ("SELECT ?c { ?w a ?c } GROUP BY ?c ORDER BY ?w", "nothing binds ?w"),
+        ("CONSTRUCT { ?w a ?typo } { ?w a ?c }", "does not bind ?typo"),
+        ("ASK FROM NAMED <urn:purlin:a> { ?s ?p ?o }", "default graph empty"),
         ("ASK { GRAPH <urn:purlin:z> { ?s ?p ?o } }", "no named graph <urn:purlin:z>"),
         ("ASK FROM <urn:purlin:z> { ?s ?p ?o }", "no graph <urn:purlin:z>"),
         ("ASK { ?s ?p ?o FILTER(REGEX(?o, '(')) }", "is invalid"),
@@ -88,9 +121,17 @@ fn what_can_match_nothing_gets_one_warning() {
         let found = warnings(&data, query);
         assert!(matches!(&found[..], [only] if only.contains(expected)), "{query}: {found:?}");
     }
-    for query in
-        ["ASK { ?d a ifc:IfcDoor }", "ASK { { ?w a ifc2x3:IfcWall } UNION { ?w a ifc4:IfcWall } }"]
-    {
+    for query in [
+        "ASK { ?d a ifc:IfcDoor }",
+        "ASK { { ?w a ifc:IfcElement } UNION { ?w a ifc:IfcWall } }",
+        "ASK { { ?w a <http://ifcowl.openbimstandards.org/IFC4#IfcWall> } UNION { ?w a ifc:IfcWall } }",
+        "ASK { ?s ?p ?o FILTER(STRSTARTS(STR(?p), STR(ifc:name_))) }",
+        "ASK { ?w a ?c OPTIONAL { ?w ?p ?o FILTER(?o != ?c) } FILTER EXISTS { FILTER(?c != ?w) } }",
+        "SELECT (IF(?c = 1, ?c, ?nothing) AS ?one) { ?w a ?c }",
+        "ASK { ?w ifc:name_IfcRoot ?n OPTIONAL { ?n express:hasDouble ?v } FILTER(?n != ?w) }",
+        "ASK { GRAPH ifc: { ?p rdfs:domain ifc:IfcWall } }",
+        "ASK { { ?w a ifc2x3:IfcWall } UNION { ?w a ifc4:IfcWall } }",
+    ] {
         assert_eq!(warnings(&data, query), [""; 0], "{query}");
     }
 }
@@ -100,5 +141,9 @@ fn the_prefix_ifc_follows_the_models_that_a_query_reads() {
     let data = dataset(Loading::Mount, &[&walls("IFC2X3"), &walls("IFC4")]);
     assert_eq!(rows(&data, "SELECT ?w FROM <urn:purlin:a> { ?w a ifc:IfcWall }").len(), 1);
     assert_eq!(rows(&data, "SELECT ?w { GRAPH <urn:purlin:b> { ?w a ifc:IfcWall } }").len(), 1);
+    assert!(
+        warnings(&data, "ASK { GRAPH <urn:purlin:b> { ?w a ifc2x3:IfcWall } }")[0]
+            .contains("IFC2X3")
+    );
     assert!(answer(&data, "ASK { GRAPH ?g { ?w a ifc:IfcWall } }", ResultFormat::Table).is_err());
 }

@@ -63,3 +63,21 @@ fn no_construct_makes_the_work_quadratic() {
         assert!(rows < 12 * THINGS, "{rows} rows for {pattern}");
     }
 }
+
+#[test]
+fn a_class_in_a_variable_is_followed_down_to_its_instances() {
+    let house = dataset(Loading::Mount, &[HOUSE]);
+    let instances = "?e a/rdfs:subClassOf* ?t";
+    for pattern in [
+        format!("VALUES ?t {{ ifc:IfcWall ifc:IfcColumn }} {instances}"),
+        format!("BIND(ifc:IfcWall AS ?t) {instances}"),
+        format!("{instances} FILTER(?t IN (ifc:IfcWall, ifc:IfcSlab))"),
+        format!("?t rdfs:subClassOf ifc:IfcBuildingElement . {instances}"),
+        format!("?t rdfs:subClassOf* ifc:IfcBuildingElement OPTIONAL {{ {instances} }}"),
+        format!("VALUES ?t {{ ifc:IfcWall ifc:IfcRamp }} FILTER NOT EXISTS {{ {instances} }}"),
+        format!("BIND(IRI(CONCAT(STR(ifc:), 'IfcWall')) AS ?t) OPTIONAL {{ {instances} }}"),
+    ] {
+        let rows = work(&house, &pattern);
+        assert!(rows < 600, "{rows} rows for {pattern}");
+    }
+}

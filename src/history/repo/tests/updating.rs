@@ -119,4 +119,13 @@ fn an_update_reads_the_verdicts_and_warns_as_a_query_does() {
         )
         .unwrap();
     assert!(warnings.as_slice()[0].message.ends_with("ifc:tag_IfcElement"));
+    for (template, expected) in [
+        ("DELETE { ?w ifc:tag_IfcWall ?t }", "none is deleted"),
+        ("INSERT { ?w ifc:tag_IfcElement ?typo }", "?typo"),
+    ] {
+        let update =
+            Update::parse(&format!("{template} WHERE {{ ?w ifc:tag_IfcElement ?t }}")).unwrap();
+        fixture.update_with_warnings(&update, &mut warnings).unwrap();
+        assert!(warnings.as_slice().last().unwrap().message.contains(expected), "{warnings:?}");
+    }
 }
