@@ -1,4 +1,4 @@
-//! Runs the `console` blocks of the README and the guides.
+//! Runs the `console` blocks of the README, the tutorial and the guides.
 //!
 //! A command starts with `$ `. The lines after it must be in its output, in that order, where `…`
 //! stands for any text. It must succeed, unless `$ echo $?` follows with its exit status.
@@ -70,4 +70,9 @@ fn the_guide_for_containers_holds() {
 #[test]
 fn the_guide_for_ci_holds() {
     follow("docs/guides/ci.md");
+}
+
+#[test]
+fn the_tutorial_holds() {
+    follow("docs/tutorial.md");
 }
