@@ -72,6 +72,8 @@ impl From<TermRef<'_>> for Node {
                 Some(language) => Self::Tagged(literal.value().to_owned(), language.to_owned()),
                 None => Self::typed(literal.value(), literal.datatype().as_str()),
             },
+            #[allow(unreachable_patterns, reason = "another crate can switch on RDF 1.2")]
+            other => Self::text(other.to_string()),
         }
     }
 }

@@ -114,6 +114,8 @@ fn is_valid_term(term: &Term) -> bool {
             Some(language) => Literal::new_language_tagged_literal("", language).is_ok(),
             None => NamedNodeRef::new(literal.datatype().as_str()).is_ok(),
         },
+        #[allow(unreachable_patterns, reason = "another crate can switch on RDF 1.2")]
+        _ => false,
     }
 }
 

@@ -60,7 +60,7 @@ fn for_xml(quad: QuadRef) -> Result<Triple> {
     match &mut triple.object {
         Term::BlankNode(node) => relabel(node),
         Term::Literal(literal) => xml::check_characters(literal.value())?,
-        Term::NamedNode(_) => {}
+        _ => {}
     }
     Ok(triple)
 }
