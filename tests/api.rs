@@ -397,3 +397,163 @@ traits! {
         (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
     Repository: (std::fmt::Debug);
 }
+
+/// Each name in the module of its wing.
+#[expect(unused_imports, reason = "the paths only have to exist")]
+mod wings {
+    use purlin::check::{
+        CheckFormat, CheckedElement, Direction, ElementResult, Finding, FindingKind, Report,
+        Requirement, RuleResult, Validation, Verdict, VerdictChange,
+    };
+    use purlin::document::{Checker, Dataset, Document, Format, Naming, Reader, Writer};
+    use purlin::graph::{
+        Answer, BuiltInQuery, Endpoint, PlanStep, Quad, Quads, Query, ResultFormat, Solution,
+        Solutions, Term, Triples, Update,
+    };
+    use purlin::history::{
+        BlameEntry, ChangeKind, Choices, Commit, Config, Conflict, ConflictKind, Damage, Diff,
+        DiffFormat, Effect, ElementChange, ElementChanges, EntityCounts, Fetched, GateReport,
+        ItemChange, ItemKind, ItemState, ItemStatus, LogFilter, Merge, MergeOptions, MergeOutcome,
+        Patch, Publication, PublishOptions, PushOptions, Pushed, Reference, RemoteOptions, Side,
+        Status, Summary, ValueChange, Verification,
+    };
+    use purlin::model::{AttributeValue, Entity, Model, Schema};
+    use purlin::project::{
+        AffectedElement, AffectedPlan, AffectedRule, AffectedVerdict, Conformance, Container,
+        ContainerFault, ContainerFinding, ContainerWriter, DateOrder, Decision, DerivedLinks,
+        ElementLink, ElementLinkMethod, ElementLinkStatus, ElementLinks, Exported, Hyphen, Impact,
+        Imported, IndexedPlan, Indexer, LinkCounts, LinkFilter, LinkMethod, LinkRelation,
+        LinkStatus, LinkedElement, ModelElement, Plan, PlanFile, PlanFilter, PlanLink,
+        PlanSettings, PlanVersion, Plans, Repository, Severity, StalePlan, UnmatchedPosition,
+    };
+    use purlin::support::{Cancellation, Error, ErrorKind, Result, Warning, WarningKind, Warnings};
+}
+
+use purlin::graph::{PlanStep, Quad, Quads};
+use purlin::model::{AttributeValue, Entity, Model};
+use purlin::support::Cancellation;
+
+calls! {
+    Answer::warnings(&Answer) -> &[Warning];
+    AttributeValue::untyped(&AttributeValue) -> &AttributeValue;
+    AttributeValue::as_str(&AttributeValue) -> Option<&str>;
+    AttributeValue::as_f64(&AttributeValue) -> Option<f64>;
+    AttributeValue::as_i64(&AttributeValue) -> Option<i64>;
+    AttributeValue::as_bool(&AttributeValue) -> Option<bool>;
+    AttributeValue::as_entity(&AttributeValue) -> Option<Entity>;
+    AttributeValue::members(&AttributeValue) -> Option<&[AttributeValue]>;
+    AttributeValue::entities(&AttributeValue) -> Vec<Entity>;
+    Cancellation::new() -> Cancellation;
+    Cancellation::cancel(&Cancellation) -> ();
+    Cancellation::is_cancelled(&Cancellation) -> bool;
+    Dataset::explain(&Dataset, &Query, &mut Warnings) -> Result<PlanStep>;
+    Document::to_model(&Document, &mut Warnings) -> Result<Arc<Model>>;
+    Document::quads(&Document, &mut Warnings) -> Result<Quads>;
+    Document::quads_in(&Document, &str, &mut Warnings) -> Result<Quads>;
+    Entity::class(Entity) -> &str;
+    Entity::is_a(Entity, &str) -> Result<bool>;
+    Entity::global_id(Entity) -> Option<&str>;
+    Entity::name(Entity) -> Option<&str>;
+    Entity::number(Entity) -> Option<u64>;
+    Entity::attribute(Entity, &str) -> Result<AttributeValue>;
+    Entity::inverse(Entity, &str) -> Result<Vec<Entity>>;
+    Entity::referrers(Entity) -> Vec<Entity>;
+    Model::schema_name(&Model) -> &str;
+    Model::entity_count(&Model) -> usize;
+    Model::by_global_id(&Model, &str) -> Option<Entity>;
+    Model::by_number(&Model, u64) -> Option<Entity>;
+    Quad::subject(&Quad) -> &Term;
+    Quad::predicate(&Quad) -> &Term;
+    Quad::object(&Quad) -> &Term;
+    Quad::graph(&Quad) -> Option<&Term>;
+    Query::with_binding(Query, &str, Term) -> Result<Query>;
+    Query::with_binding(Query, &str, &str) -> Result<Query>;
+    Query::with_cancellation(Query, Cancellation) -> Query;
+    Repository::explain(&Repository, &str, &Query, &mut Warnings) -> Result<PlanStep>;
+    Repository::update_with_warnings(&Repository, &Update, &mut Warnings) -> Result<Vec<ItemState>>;
+    Term::new_iri(&str) -> Result<Term>;
+    Term::new_typed_literal(&str, &str) -> Result<Term>;
+    Term::new_language_literal(&str, &str) -> Result<Term>;
+    Term::as_f64(&Term) -> Option<f64>;
+    Term::as_i64(&Term) -> Option<i64>;
+    Term::as_bool(&Term) -> Option<bool>;
+}
+
+// The iterators have no type to name, so their items are pinned.
+const _: fn(&Model) -> Option<Entity> = |model| model.entities().next();
+const _: fn(&Model) -> Option<Entity> = |model| model.header().next();
+const _: fn(&Model, String) -> Option<Entity> = |model, name| model.entities_of(&name).ok()?.next();
+const _: fn(Entity) -> Option<(String, AttributeValue)> = |entity| entity.attributes().next();
+const _: fn(Entity<'_>) -> Option<&str> = |entity| entity.inverse_names().next();
+const _: fn(&Solution) -> Option<(&str, Term)> = |solution| solution.iter().next();
+
+const _: fn(&Error) -> Option<&(dyn std::error::Error + 'static)> = std::error::Error::source;
+
+calls! {
+    AttributeValue::Integer(i64) -> AttributeValue;
+    AttributeValue::Real(f64) -> AttributeValue;
+    AttributeValue::Text(&str) -> AttributeValue;
+    AttributeValue::Binary(&str) -> AttributeValue;
+    AttributeValue::Boolean(bool) -> AttributeValue;
+    AttributeValue::Enumeration(&str) -> AttributeValue;
+    AttributeValue::Entity(Entity) -> AttributeValue;
+    AttributeValue::Dangling(u64) -> AttributeValue;
+    AttributeValue::List(Vec<AttributeValue>) -> AttributeValue;
+    AttributeValue::Set(Vec<AttributeValue>) -> AttributeValue;
+    AttributeValue::Typed(&str, Box<AttributeValue>) -> AttributeValue;
+}
+
+fields! {
+    PlanStep { description: String, estimated_rows: u64, rows: u64, steps: Vec<PlanStep> }
+}
+
+variants! {
+    AttributeValue { Unset, Derived, Unknown }
+    ErrorKind { Cancelled }
+}
+
+traits! {
+    AttributeValue, Cancellation, Entity, PlanStep, Quad, Term:
+        (Clone + std::fmt::Debug + Send + Sync);
+    AttributeValue: (PartialEq);
+    Cancellation: (Default);
+    Entity: (Copy + Eq + std::hash::Hash);
+    Error: (std::panic::UnwindSafe + std::panic::RefUnwindSafe);
+    Model: (std::fmt::Debug + Send + Sync);
+    PlanStep: (std::fmt::Display + serde::Serialize);
+    Quad: (Eq + std::hash::Hash + std::fmt::Display);
+    Quads: (Iterator<Item = Quad> + std::fmt::Debug + Send);
+    Term: (std::str::FromStr<Err = Error> + for<'a> From<&'a str> + From<String>);
+    Term: (From<i64> + From<f64> + From<bool>);
+    AffectedElement, AffectedPlan, AffectedRule, AffectedVerdict, Answer, BlameEntry,
+    BuiltInQuery, ChangeKind, CheckFormat, CheckedElement, Checker, Choices, Commit, Config,
+    Conflict, ConflictKind, Conformance, Container, ContainerFault, ContainerFinding,
+    ContainerWriter, Damage, Dataset, DateOrder, Decision, DerivedLinks, Diff, DiffFormat,
+    Direction, Document, Effect, ElementChange, ElementChanges, ElementLink, ElementLinkMethod,
+    ElementLinkStatus, ElementLinks, ElementResult, Endpoint, EntityCounts, Error, ErrorKind,
+    Exported, Fetched, Finding, FindingKind, Format, GateReport, Hyphen, Impact, Imported,
+    IndexedPlan, Indexer, ItemChange, ItemKind, ItemState, ItemStatus, LinkCounts, LinkFilter,
+    LinkMethod, LinkRelation, LinkStatus, LinkedElement, LogFilter, Merge, MergeOptions,
+    MergeOutcome, ModelElement, Naming, Patch, Plan, PlanFile, PlanFilter, PlanLink,
+    PlanSettings, PlanVersion, Plans, Publication, PublishOptions, PushOptions, Pushed, Query,
+    Reader, Reference, RemoteOptions, Report, Repository, Requirement, ResultFormat, RuleResult,
+    Schema, Severity, Side, Solution, Solutions, StalePlan, Status, Summary, Term, Triples,
+    UnmatchedPosition, Update, Validation, ValueChange, Verdict, VerdictChange, Verification,
+    Warning, WarningKind, Warnings, Writer:
+        (std::fmt::Debug);
+}
+
+#[cfg(feature = "oxigraph")]
+const _: fn(Quad, Term) -> (oxigraph::model::Quad, oxigraph::model::Term) =
+    |quad, term| (quad.into(), term.into());
+
+#[cfg(feature = "oxigraph")]
+traits! {
+    Term: (From<oxigraph::model::Term>);
+}
+
+#[cfg(feature = "sophia")]
+traits! {
+    Quad: (sophia_api::quad::Quad<Term = Term>);
+    Term: (sophia_api::term::Term);
+}

@@ -147,6 +147,17 @@ impl Document {
 
     /// Its triples in the graph with this IRI, which keeps several models apart in one store. A
     /// model's entities get IRIs below it. The named graphs of an RDF file keep their names.
+    ///
+    /// ```
+    /// use purlin::{Reader, Warnings};
+    ///
+    /// let mut warnings = Warnings::new();
+    /// let house = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// for quad in house.quads_in("urn:site:house", &mut warnings)? {
+    ///     assert_eq!(quad.graph().map(|graph| graph.value()), Some("urn:site:house"));
+    /// }
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
     pub fn quads_in(&self, graph: &str, warnings: &mut Warnings) -> Result<Quads> {
         check_base(graph)?;
         self.quads_under(graph, NamedNode::new_unchecked(graph).into(), warnings)

@@ -20,6 +20,15 @@ impl Solution {
     }
 
     /// The bound variables with their values, in the order of the columns.
+    ///
+    /// ```
+    /// use purlin::{Dataset, Query, Term};
+    ///
+    /// let query = Query::parse("SELECT ?name ?unbound { BIND('Wall' AS ?name) }")?;
+    /// let row = Dataset::new()?.query(&query)?.solutions()?.next().unwrap()?;
+    /// assert_eq!(row.iter().collect::<Vec<_>>(), [("name", Term::from("Wall"))]);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
     pub fn iter(&self) -> impl Iterator<Item = (&str, Term)> {
         self.0.iter().map(|(variable, value)| (variable.as_str(), Term(value.clone())))
     }
