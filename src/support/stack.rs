@@ -4,8 +4,9 @@ use std::thread;
 
 use super::error::Result;
 
-/// The size of the stack. Only the part that is used takes memory.
-const STACK_BYTES: usize = 32 << 20;
+/// The size of the stack. Only the part that is used takes memory. The deepest case is a JSON-LD
+/// context whose 10,000 terms define one another. Each takes 2.5 kB, or 16 kB in unoptimised code.
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 256 << 20 } else { 32 << 20 };
 
 /// Runs `work` on a thread with a large stack, and waits for it.
 pub fn with_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
