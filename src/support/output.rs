@@ -12,8 +12,8 @@ use super::error::Result;
 
 /// Writes a file through a temporary one beside it, which replaces `path` only on success.
 ///
-/// It is gzipped if its name ends in `.gz`. A symbolic link is followed, and a device or named
-/// pipe is written in place.
+/// It is gzipped if its name ends in `.gz`. A symbolic link is followed. A device, a named pipe or
+/// an open file descriptor such as `/dev/stdout` is written in place.
 pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let write = |out: &mut dyn Write| {
         if !is_gzip(path) {
@@ -35,9 +35,16 @@ pub fn is_gzip(path: &Path) -> bool {
 }
 
 fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    // A descriptor may lead to a file that the shell has opened, and that others write to as well.
+    match descriptor_of(path) {
+        Some(1) => return fill(io::stdout().lock(), write),
+        Some(2) => return fill(io::stderr(), write),
+        Some(_) => return fill(File::options().append(true).open(path)?, write),
+        None => {}
+    }
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        return fill(&File::options().write(true).open(path)?, write);
+        return fill(File::options().write(true).open(path)?, write);
     }
     // Windows would refuse to replace it, and Unix would not.
     if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
@@ -53,9 +60,37 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
         temporary.as_file().set_permissions(existing.permissions())?;
     }
     let result = fill(temporary.as_file(), write)?;
+    // Otherwise a power cut could leave the new name on a file whose content was never written.
+    sync(temporary.as_file())?;
     // It is closed first, since not every file system renames an open file.
     rename(&temporary.into_temp_path(), &target)?;
     Ok(result)
+}
+
+/// Returns the number of the file descriptor that a path such as `/dev/stdout` or `/dev/fd/3`
+/// stands for, also through symbolic links.
+fn descriptor_of(path: &Path) -> Option<u32> {
+    /// As many links as Linux follows before it reports a loop.
+    const MOST_LINKS: usize = 40;
+    let descriptors = fs::canonicalize("/dev/fd").ok()?;
+    let mut path = std::path::absolute(path).ok()?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(path.parent()?).ok()?;
+        if folder == descriptors {
+            return path.file_name()?.to_str()?.parse().ok();
+        }
+        path = folder.join(fs::read_link(&path).ok()?);
+    }
+    None
+}
+
+/// Waits until a file's content is on the disk, on file systems that can tell.
+fn sync(file: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), Unsupported | InvalidInput) => Ok(()),
+        result => result,
+    }
 }
 
 /// Unlike `tempfile`, the standard library replaces a file on Windows while our readers have it
@@ -76,9 +111,13 @@ pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
     fs::rename(from, to)
 }
 
-fn fill<T>(file: &File, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let mut buffered = BufWriter::with_capacity(1 << 16, file);
-    let result = write(&mut buffered)?;
-    buffered.flush()?;
-    Ok(result)
+fn fill<T>(out: impl Write, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    let mut buffered = BufWriter::with_capacity(1 << 16, out);
+    let result = write(&mut buffered);
+    if result.is_ok() {
+        buffered.flush()?;
+    }
+    // After an error, what is still buffered would only be the start of a result.
+    drop(buffered.into_parts());
+    result
 }

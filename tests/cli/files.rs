@@ -217,3 +217,21 @@ fn an_unknown_extension_and_a_read_only_output_are_refused() {
     assert_eq!(error, "error: house-b.ifc: the file is read-only\n");
     assert_eq!(project.read("house-b.ifc"), earlier);
 }
+
+#[cfg(unix)]
+#[test]
+fn dev_stdout_adds_to_the_file_that_the_output_is_redirected_to() {
+    use std::io::Write;
+
+    let project = Project::empty();
+    let triple = "<urn:a> <urn:p> <urn:b> .\n";
+    std::fs::write(project.path("a.nt"), triple).unwrap();
+    for path in ["/dev/stdout", "/dev/fd/1"] {
+        let mut log = std::fs::File::create(project.path("log")).unwrap();
+        log.write_all(b"before\n").unwrap();
+        let mut command = project.command("convert a.nt --to nt -o", &[path]);
+        assert!(command.stdout(log.try_clone().unwrap()).status().unwrap().success());
+        log.write_all(b"after\n").unwrap();
+        assert_eq!(project.read("log"), format!("before\n{triple}after\n"));
+    }
+}
