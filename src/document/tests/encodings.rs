@@ -78,3 +78,42 @@ fn xml_gives_the_same_with_any_line_ends() {
         assert_eq!(written(&other, Format::Xml), written(&document(land), Format::Xml));
     }
 }
+
+#[test]
+fn gzip_may_have_several_members_and_padding() {
+    let text = oak();
+    let (start, end) = text.as_bytes().split_at(40);
+    let padded = [gzip(start), gzip(end), vec![0; 500]].concat();
+    let (document, warnings) = read(&padded).unwrap();
+    assert_eq!((written(&document, Format::Step), warnings), (oak(), vec![]));
+    let error = read(&[&padded[..], b"more"].concat()).err().unwrap();
+    assert!(error.message().ends_with("other data follows the end of the gzip data"), "{error}");
+}
+
+#[test]
+fn a_zip_archive_is_read_or_its_method_is_named() {
+    use zip::CompressionMethod::{Bzip2, Stored, Xz};
+    let zipped = |method| {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let options = zip::write::SimpleFileOptions::DEFAULT.compression_method(method);
+        archive.start_file("a.ifc", options).unwrap();
+        archive.write_all(oak().as_bytes()).unwrap();
+        archive.finish().unwrap().into_inner()
+    };
+    // The library reads LZMA and does not write it.
+    let lzma = include_bytes!("oak-lzma.zip").to_vec();
+    for bytes in [zipped(Bzip2), zipped(Xz), lzma] {
+        assert_eq!(written(&read(&bytes).unwrap().0, Format::Step), oak());
+    }
+    // The flags and the method stand at these offsets in the two headers of a file.
+    for (offset, value, problem) in
+        [(6, 1, "is encrypted"), (8, 93, "is compressed with Zstandard")]
+    {
+        let mut bytes = zipped(Stored);
+        let directory = memchr::memmem::find(&bytes, b"PK\x01\x02").unwrap();
+        bytes[offset] = value;
+        bytes[directory + 2 + offset] = value;
+        let expected = format!("the ZIP archive {problem}, which Purlin does not read");
+        assert_eq!(read(&bytes).err().unwrap().message(), expected);
+    }
+}

@@ -2,7 +2,8 @@
 
 use std::io::{self, Cursor, Read, Write};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
+use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
@@ -11,11 +12,13 @@ use crate::support::limits;
 use crate::support::text::excerpt;
 use crate::support::warning::{WarningKind, Warnings};
 
+const GZIP_SIGNATURE: &[u8] = b"\x1F\x8B";
+
 /// Returns the document in an archive, or `None` if the bytes are no archive. A ZIP archive may
 /// itself be gzipped.
 pub fn unpack(bytes: &[u8], warnings: &mut Warnings) -> Result<Option<Vec<u8>>> {
     match bytes {
-        [0x1F, 0x8B, ..] => match gunzip(bytes)? {
+        _ if bytes.starts_with(GZIP_SIGNATURE) => match gunzip(bytes)? {
             inner if is_zip(&inner) => unzip(&inner, bytes.len(), warnings).map(Some),
             inner => Ok(Some(inner)),
         },
@@ -29,19 +32,58 @@ pub fn is_zip(bytes: &[u8]) -> bool {
 }
 
 fn unreadable(error: io::Error) -> Error {
+    let error = match error.downcast::<ZipError>() {
+        Ok(error) => return zip_error(error),
+        Err(error) => error,
+    };
     match error.kind() {
         io::ErrorKind::OutOfMemory => error.into(),
         _ => Error::syntax(format!("the archive is damaged or cut off: {error}")).with_cause(error),
     }
 }
 
-/// Decompresses gzip. It does not state its size in advance, so after each mebibyte the limit on
-/// expansion is checked against the input that has been consumed so far.
+/// Tells an archive that needs a feature which Purlin lacks from one that is damaged.
+fn zip_error(error: ZipError) -> Error {
+    let problem = match error {
+        ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => "is encrypted".to_owned(),
+        ZipError::CompressionMethodNotSupported(method) => {
+            let name = match method {
+                1..=6 => "a method of PKZIP 1".to_owned(),
+                20 | 93 => "Zstandard".to_owned(),
+                98 => "PPMd".to_owned(),
+                _ => format!("method {method}"),
+            };
+            format!("is compressed with {name}")
+        }
+        _ => {
+            let message = format!("the ZIP archive cannot be read: {error}");
+            return Error::syntax(message).with_cause(error);
+        }
+    };
+    Error::invalid(format!("the ZIP archive {problem}, which Purlin does not read"))
+        .with_hint("Unpack it with another program, and name the file in it.")
+        .with_cause(error)
+}
+
+/// Decompresses gzip, which may have several members one after another.
+///
+/// It does not state its size in advance, so after each mebibyte the limit on expansion is checked
+/// against the input that has been consumed so far.
 fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut decoder = MultiGzDecoder::new(bytes);
     let mut plain = Vec::new();
-    while decoder.by_ref().take(1 << 20).read_to_end(&mut plain).map_err(unreadable)? > 0 {
-        limits::check_expansion(bytes.len() - decoder.get_ref().len(), plain.len() as u64)?;
+    let mut rest = bytes;
+    while rest.starts_with(GZIP_SIGNATURE) {
+        let mut member = GzDecoder::new(rest);
+        while member.by_ref().take(1 << 20).read_to_end(&mut plain).map_err(unreadable)? > 0 {
+            limits::check_expansion(bytes.len() - member.get_ref().len(), plain.len() as u64)?;
+        }
+        rest = member.into_inner();
+        // Tapes and some transfers pad a file with zeros to the size of a block.
+        rest = &rest[rest.iter().take_while(|byte| **byte == 0).count()..];
+    }
+    // Anything else may be a further member whose start is damaged, so it is not passed over.
+    if !rest.trim_ascii().is_empty() {
+        return Err(unreadable(io::Error::other("other data follows the end of the gzip data")));
     }
     Ok(plain)
 }
@@ -59,14 +101,11 @@ fn read_entry(entry: impl Read, stated: u64) -> Result<Vec<u8>> {
 /// Returns the one model in a ZIP archive, or else its only file. `packed` is the size of the
 /// outermost archive, which the limit on expansion refers to.
 fn unzip(bytes: &[u8], packed: usize, warnings: &mut Warnings) -> Result<Vec<u8>> {
-    let damaged = |error: zip::result::ZipError| {
-        Error::syntax(format!("the ZIP archive cannot be read: {error}")).with_cause(error)
-    };
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(zip_error)?;
     let mut models = Vec::new();
     let mut others = Vec::new();
     for index in 0..archive.len() {
-        let entry = archive.by_index_raw(index).map_err(damaged)?;
+        let entry = archive.by_index_raw(index).map_err(zip_error)?;
         let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
         let lower = name.to_lowercase().replace('\\', "/");
         // macOS adds a file of attributes for each file.
@@ -94,7 +133,7 @@ fn unzip(bytes: &[u8], packed: usize, warnings: &mut Warnings) -> Result<Vec<u8>
         let fault = || format!("the archive also holds {name}");
         warnings.tolerate(WarningKind::Notice, 0_u32, fault, "only the model is read");
     }
-    let entry = archive.by_index(index).map_err(damaged)?;
+    let entry = archive.by_index(index).map_err(zip_error)?;
     let stated = entry.size();
     limits::check_expansion(packed, stated)?;
     read_entry(entry, stated)
