@@ -9,10 +9,13 @@ use rayon::prelude::*;
 
 use super::words::Space;
 use super::{Description, Literal, ModelGraph, Object, Word, XSD};
-use crate::model::entities::{EntityId, Section};
+use crate::model::entities::{EntityId, Section, Value};
 
 /// How many entities one thread writes at a time.
 const ENTITIES_PER_CHUNK: usize = 256;
+/// From this many members in its lists on, an entity is *huge*: its text is not held in memory as a
+/// whole. The faces of a terrain give gigabytes.
+const HUGE_MEMBERS: usize = 250_000;
 
 /// The syntax to write.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -27,14 +30,36 @@ pub enum Layout {
 pub fn write(graph: &ModelGraph, layout: Layout, out: &mut dyn Write) -> io::Result<()> {
     let formatter = Formatter::new(graph, layout);
     out.write_all(formatter.prologue().as_bytes())?;
-    let total = graph.named.model.len();
+    let model = &*graph.named.model;
+    let is_huge = |id: &EntityId| {
+        let lists = model.values(*id).filter_map(Value::members);
+        lists.map(|members| members.len()).sum::<usize>() >= HUGE_MEMBERS
+    };
+    let mut start = 0;
+    for id in model.ids().filter(is_huge) {
+        write_in_parallel(&formatter, start..id.index(), out)?;
+        formatter.write_in_pieces(id, out)?;
+        start = id.index() + 1;
+    }
+    write_in_parallel(&formatter, start..model.len(), out)?;
+    if layout == Layout::TriG {
+        out.write_all(b"}\n")?;
+    }
+    Ok(())
+}
+
+fn write_in_parallel(
+    formatter: &Formatter,
+    entities: Range<usize>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let batch = ENTITIES_PER_CHUNK * 8 * rayon::current_num_threads();
     // Double buffering: while this thread writes one batch, the others format the next. The last
     // round only writes.
     let mut ready = Vec::<String>::new();
     let mut filling = Vec::new();
-    for start in (0..total + batch).step_by(batch) {
-        let end = total.clamp(start, start + batch);
+    for start in (entities.start..entities.end + batch).step_by(batch) {
+        let end = entities.end.clamp(start, start + batch);
         filling.resize_with((end - start).div_ceil(ENTITIES_PER_CHUNK), String::new);
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
@@ -46,9 +71,6 @@ pub fn write(graph: &ModelGraph, layout: Layout, out: &mut dyn Write) -> io::Res
             ready.iter().try_for_each(|text| out.write_all(text.as_bytes()))
         })?;
         std::mem::swap(&mut ready, &mut filling);
-    }
-    if layout == Layout::TriG {
-        out.write_all(b"}\n")?;
     }
     Ok(())
 }
@@ -135,6 +157,26 @@ impl<'a> Formatter<'a> {
             };
             self.write_statements(description.triples.iter().copied(), node, text);
         }
+    }
+
+    /// Writes the same text as [`Self::write_entities`] for one entity, a subject at a time.
+    fn write_in_pieces(&self, id: EntityId, out: &mut dyn Write) -> io::Result<()> {
+        let mut description = self.graph.description();
+        let mut names = String::new();
+        let mut ends = Vec::new();
+        description.describe(id);
+        self.name_nodes(id, &description, &mut names, &mut ends);
+        let node = |node: u32, text: &mut String| {
+            text.push_str(&names[ends[node as usize]..ends[node as usize + 1]]);
+            text.push_str(self.close);
+        };
+        let mut text = String::from(if self.is_turtle { "\n" } else { "" });
+        for triples in description.triples.chunk_by(|(a, ..), (b, ..)| a == b) {
+            self.write_statements(triples.iter().copied(), node, &mut text);
+            out.write_all(text.as_bytes())?;
+            text.clear();
+        }
+        Ok(())
     }
 
     /// Writes the names of an entity and its value nodes into `names`, without their closing `>`.
@@ -240,5 +282,27 @@ fn quote(string: &str, text: &mut String) {
         text.extend(["\"", string, "\""]);
     } else {
         text.push_str(&oxigraph::model::LiteralRef::new_simple_literal(string).to_string());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::identity::NamedModel;
+
+    #[test]
+    fn an_entity_has_the_same_text_in_pieces() {
+        let named = NamedModel::canonical(crate::testing::house().into());
+        let graph = ModelGraph::new(named, "urn:purlin:model");
+        for layout in [Layout::Turtle, Layout::NQuads] {
+            let formatter = Formatter::new(&graph, layout);
+            let mut whole = String::new();
+            formatter.write_entities(0..graph.named.model.len(), &mut whole);
+            let mut pieces = Vec::new();
+            for id in graph.named.model.ids() {
+                formatter.write_in_pieces(id, &mut pieces).unwrap();
+            }
+            assert_eq!(String::from_utf8(pieces).unwrap(), whole);
+        }
     }
 }
