@@ -117,6 +117,7 @@ calls! {
     Indexer::with_key(Indexer, &str) -> Indexer;
     Indexer::with_folder(Indexer, &Path) -> Indexer;
     Indexer::with_hyphen(Indexer, Hyphen) -> Indexer;
+    Indexer::with_encoding(Indexer, support::Encoding) -> Indexer;
     Indexer::with_dates(Indexer, DateOrder) -> Indexer;
     Merge::of(&Document, &Document, &Document, &Choices, &mut Warnings) -> Result<Merge>;
     Patch::apply(&Patch, &Document, &mut Warnings) -> Result<Document>;
@@ -144,6 +145,8 @@ calls! {
     Reader::new() -> Reader;
     Reader::with_schema(Reader, Schema) -> Reader;
     Reader::with_strict(Reader, bool) -> Reader;
+    Reader::with_format(Reader, Format) -> Reader;
+    Reader::with_encoding(Reader, support::Encoding) -> Reader;
     Reader::read_path(&Reader, &Path, &mut Warnings) -> Result<Document>;
     Reader::read(&Reader, &str, &[u8], &mut Warnings) -> Result<Document>;
     Reader::read_slice(&Reader, &str, &[u8], &mut Warnings) -> Result<Document>;
@@ -375,6 +378,8 @@ calls! {
         -> Result<MergeOutcome>;
     Repository::push(&Repository, &RemoteOptions, &PushOptions, &mut Warnings) -> Result<Pushed>;
 }
+
+const _: fn(&str) -> Result<&str> = |name| name.parse().map(support::Encoding::name);
 
 fields! {
     BlameEntry { commit: Commit, status: ItemStatus, element: ElementChange }

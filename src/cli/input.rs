@@ -5,12 +5,23 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 use super::ui::Ui;
+use crate::support::Encoding;
 use crate::support::limits::{read_file, read_input};
 use crate::support::output::is_gzip;
-use crate::{Document, Reader, Repository, Result, Schema};
+use crate::{Document, Format, Reader, Repository, Result, Schema};
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Default)]
 pub struct ReadOptions {
+    /// The input's format, where its content cannot tell, such as ttl for an empty file
+    ///
+    /// One of ifc, ifcxml, ifczip, ttl, nt, nq, trig, rdf, jsonld, xml, mvdxml and ids.
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<Format>,
+
+    /// The code page of the input's text, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+
     /// Read models with this EXPRESS schema in place of a built-in one
     #[arg(long, value_name = "S.exp")]
     schema: Option<PathBuf>,
@@ -22,10 +33,22 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     pub fn reader(&self) -> Result<Reader> {
-        let reader = Reader::new().with_strict(self.strict);
+        let mut reader = Reader::new().with_strict(self.strict);
+        if let Some(format) = self.from {
+            reader = reader.with_format(format);
+        }
+        if let Some(encoding) = self.encoding {
+            reader = reader.with_encoding(encoding);
+        }
         let Some(path) = &self.schema else { return Ok(reader) };
         let schema = Schema::from_express(&read_file(path)?);
         Ok(reader.with_schema(schema.map_err(|error| error.in_file(path.display()))?))
+    }
+
+    /// Reads the rules, shapes or ontology that the input is checked against. `--from` and
+    /// `--encoding` describe the input, and not these.
+    pub fn read_criteria(&self, ui: &mut Ui, argument: &Path) -> Result<Document> {
+        Self { from: None, encoding: None, ..self.clone() }.read(ui, argument)
     }
 
     /// Reads the document that an argument names.

@@ -1,4 +1,4 @@
-//! The formats that documents are written in.
+//! The formats that documents are read and written in.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -8,7 +8,7 @@ use oxigraph::io::RdfFormat;
 use crate::support::error::Error;
 use crate::support::output::is_gzip;
 
-/// An output format. Input formats are recognised by content.
+/// A format to write. That of an input is recognised, unless `Reader::with_format` names it.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 #[non_exhaustive]
 pub enum Format {

@@ -4,6 +4,8 @@ mod checking;
 mod format;
 mod querying;
 mod reader;
+mod relative_iris;
+mod unread_formats;
 mod validation;
 mod writer;
 
@@ -42,6 +44,8 @@ pub struct Document {
     pub(crate) format: Option<Format>,
     /// What reading tolerated.
     pub(crate) faults: Vec<Warning>,
+    /// Whether it is RDF with relative IRIs, and without a base of its own.
+    pub(crate) has_relative_iris: bool,
 }
 
 /// The item of a repository that a document is a version of.
@@ -66,7 +70,14 @@ pub(crate) enum Content {
 
 impl Document {
     pub(crate) fn new(file: impl Into<String>, content: Content) -> Self {
-        Self { file: file.into(), content, item: None, format: None, faults: Vec::new() }
+        Self {
+            file: file.into(),
+            content,
+            item: None,
+            format: None,
+            faults: Vec::new(),
+            has_relative_iris: false,
+        }
     }
 
     /// The path or revision that it was read from.

@@ -61,6 +61,7 @@ impl Dataset {
     /// ```
     pub fn add(&mut self, name: &str, document: &Document, warnings: &mut Warnings) -> Result<()> {
         let iri = item_iri(DEFAULT_BASE, name);
+        let document = &*document.with_relative_iris_under(&iri);
         let own_name = || NamedOrBlankNode::from(NamedNode::new_unchecked(&iri));
         for model in document.model_iris(&iri) {
             if !self.models.insert(model.clone()) {

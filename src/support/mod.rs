@@ -4,6 +4,7 @@
 //! the caller passes in.
 
 pub(crate) mod code_pages;
+pub(crate) mod encoding;
 pub(crate) mod error;
 pub(crate) mod hash;
 pub(crate) mod http;
@@ -15,5 +16,6 @@ pub(crate) mod text;
 pub(crate) mod warning;
 pub(crate) mod words;
 
+pub use self::encoding::Encoding;
 pub use self::error::{Error, ErrorKind, Result};
 pub use self::warning::{Warning, WarningKind, Warnings};

@@ -35,6 +35,19 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     decode_as(&bytes[mark..], encoding)
 }
 
+/// Does what [`decode`] does, but reads text that is neither marked nor valid UTF-8 in `code_page`.
+pub fn decode_or<'a>(
+    bytes: &'a [u8],
+    code_page: Option<&'static Encoding>,
+) -> Result<Cow<'a, str>> {
+    match (decode(bytes), code_page) {
+        (Err(_), Some(code_page)) if marked_encoding(bytes).is_none() => {
+            decode_as(bytes, code_page)
+        }
+        (result, _) => result,
+    }
+}
+
 /// Decodes without replacing anything: bytes that the encoding does not have are an error.
 pub fn decode_as<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>> {
     // The mark of UTF-32 starts with that of UTF-16.

@@ -218,6 +218,19 @@ fn an_unknown_extension_and_a_read_only_output_are_refused() {
     assert_eq!(project.read("house-b.ifc"), earlier);
 }
 
+#[test]
+fn from_and_encoding_describe_the_input_and_not_its_rules() {
+    let project = Project::new();
+    project.variant("house.ifc", "ru.ifc", "'Ground floor'", r"'\S\]\S\r\S\`\S\f'");
+    let (_, warning) = project.expect(0, "convert ru.ifc --to nt", &[]);
+    assert!(warning.contains("'Этаж'") && warning.contains("--encoding windows-1251"), "{warning}");
+    let (triples, warning) = project.expect(0, "convert ru.ifc --to nt --encoding cp1251", &[]);
+    assert!(triples.contains("\"Этаж\"") && warning.is_empty(), "{warning}");
+    project.run("check ru.ifc view.mvdxml --from ifc --encoding cp1251");
+    assert!(project.expect(2, "convert ru.ifc --from ttl", &[]).1.contains("invalid Turtle"));
+    assert!(project.expect(2, "convert ru.ifc --encoding x", &[]).1.contains("x is no encoding"));
+}
+
 #[cfg(unix)]
 #[test]
 fn dev_stdout_adds_to_the_file_that_the_output_is_redirected_to() {

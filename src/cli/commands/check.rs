@@ -137,7 +137,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let checker = args.rule_options.checker()?;
     let format = args.format()?;
     let server = args.endpoint.as_deref().map(|url| endpoint(url, args.timeout)).transpose()?;
-    let rules = args.read.read(ui, &args.rules)?;
+    let rules = args.read.read_criteria(ui, &args.rules)?;
     let model = args.read.read(ui, &args.model)?;
     ui.working(format!("Checking {}", args.model.display()));
     // Only the current model is on the server, so `checker` stays local for --since.

@@ -10,7 +10,7 @@ use crate::{Format, Naming, Result, Writer};
 ///
 /// IFC and ifcOWL convert into each other, as do mvdXML or IDS and their triples. Rules also
 /// become SPARQL or SHACL, and an EXPRESS schema becomes its ifcOWL ontology. The input's format is
-/// recognised by its content.
+/// recognised by its content, unless --from names it.
 #[derive(clap::Args)]
 pub struct Args {
     /// A file, `-` for standard input, or REV:NAME

@@ -35,7 +35,7 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let checker = args.rule_options.checker()?;
     let writer = Writer::new(args.output.format(Format::Step)?);
-    let rules = args.read.read(ui, &args.rules)?;
+    let rules = args.read.read_criteria(ui, &args.rules)?;
     let model = args.read.read(ui, &args.model)?;
     ui.working(format!("Filtering {}", args.model.display()));
     let part = checker.filter(&model, &rules, &mut ui.warnings)?;

@@ -33,6 +33,8 @@ enum Action {
         /// Only this exchange of a view counts
         #[arg(long, value_name = "NAME")]
         exchange: Option<String>,
+        #[command(flatten)]
+        read: ReadOptions,
     },
     /// List the gates
     List {
@@ -51,10 +53,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     let settings = HubSettings::of(&repository);
     match args.action {
-        Action::Add { rules, name, branch, models, exchange } => {
+        Action::Add { rules, name, branch, models, exchange, read } => {
             let name = name.unwrap_or_else(|| default_item_name(&rules));
             let mut gate = Gate::new(&name, &branch);
-            let rules = ReadOptions::default().read(ui, &rules)?;
+            let rules = read.read(ui, &rules)?;
             gate.models = models;
             gate.exchange = exchange;
             settings.add_gate(gate, &rules, &mut ui.warnings)?;

@@ -16,6 +16,9 @@ pub struct Args {
     #[command(flatten)]
     diff_options: DiffOptions,
 
+    #[command(flatten)]
+    read: ReadOptions,
+
     /// What git passes: PATH OLD-FILE OLD-ID OLD-MODE NEW-FILE NEW-ID NEW-MODE
     #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
     arguments: Vec<PathBuf>,
@@ -30,9 +33,8 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             ui.line(format!("{title}\nThe file is deleted"))?
         }
         [_, old, _, _, new, ..] => {
-            let read = ReadOptions::default();
-            let old = read.read(ui, old)?;
-            let new = read.read(ui, new)?;
+            let old = args.read.read(ui, old)?;
+            let new = args.read.read(ui, new)?;
             let diff =
                 args.diff_options.apply_tolerance(Diff::between(&old, &new, &mut ui.warnings)?);
             let colour = ui.colour();

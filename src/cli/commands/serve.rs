@@ -39,13 +39,16 @@ pub struct Args {
     /// The largest push
     #[arg(long, value_name = "MIB", default_value = "1024")]
     push_size: u32,
+
+    #[command(flatten)]
+    read: ReadOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let bytes = |mebibytes: u32| u64::from(mebibytes) << 20;
     let temporary = if args.files.is_empty() { None } else { Some(tempfile::tempdir()?) };
     let repository = match &temporary {
-        Some(folder) => repository_of_files(ui, &args.files, folder.path())?,
+        Some(folder) => repository_of_files(ui, &args.files, &args.read, folder.path())?,
         None => repository()?,
     };
     let mut hub = Hub::new(repository);
@@ -87,7 +90,12 @@ async fn interrupted() -> std::io::Result<()> {
 
 /// Creates a repository in `folder` with the files as its one commit. A file whose item name is
 /// taken or reserved gets its position as a suffix.
-fn repository_of_files(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<Repository> {
+fn repository_of_files(
+    ui: &mut Ui,
+    files: &[PathBuf],
+    read: &ReadOptions,
+    folder: &Path,
+) -> Result<Repository> {
     let repository = Repository::init(folder, None)?;
     for (file, number) in files.iter().zip(1..) {
         let mut name = default_item_name(file).replace([':', '\\'], "-");
@@ -98,7 +106,7 @@ fn repository_of_files(ui: &mut Ui, files: &[PathBuf], folder: &Path) -> Result<
         if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("icdd")) {
             repository.import_container(&Container::read_path(file)?, &name, &mut ui.warnings)?;
         } else {
-            let document = ReadOptions::default().read(ui, file)?;
+            let document = read.read(ui, file)?;
             repository.add(&name, &document, &mut ui.warnings)?;
         }
     }

@@ -53,8 +53,8 @@ enum ValidationFormat {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let shapes = args.shapes.map(|path| args.read.read(ui, &path)).transpose()?;
-    let ontology = args.ontology.map(|path| args.read.read(ui, &path)).transpose()?;
+    let shapes = args.shapes.map(|path| args.read.read_criteria(ui, &path)).transpose()?;
+    let ontology = args.ontology.map(|path| args.read.read_criteria(ui, &path)).transpose()?;
     let document = args.read.read(ui, &args.file)?;
     ui.working(format!("Validating {}", document.file()));
     let validation = match (&shapes, &ontology) {

@@ -1,9 +1,11 @@
 //! Generated models through every format and back, and through validation.
 
+mod code_pages;
 mod encodings;
 mod generator;
 mod limits;
 mod rdf;
+mod recognition;
 mod validation;
 
 use std::sync::Arc;

@@ -49,6 +49,7 @@ impl Repo {
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
         check_item_name(name)?;
+        document.warn_of_relative_iris(warnings);
         let previous = self.committed(state, name)?;
         let previous_item = previous.as_ref().map(|(_, item)| item);
         let item = Item::read(document, &state.iri(name), previous_item, warnings)?;

@@ -205,7 +205,8 @@ impl Container {
             return Err(Error::syntax("the file is empty"));
         }
         let base = self.file_iri(path);
-        let parsed = if xml::is_xml(&text::without_bom(&file.bytes)?) {
+        let plain = text::without_bom(&file.bytes)?;
+        let parsed = if xml::is_xml(&plain) && !rdf::is_turtle(&plain) {
             rdf::read_xml(&xml::decode(&file.bytes)?, &base)?
         } else {
             rdf::read(&text::decode(&file.bytes)?, &base)?

@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
+use crate::support::Encoding;
 use crate::support::text::printable;
 use crate::{DateOrder, Hyphen, Indexer, Result};
 
@@ -36,6 +37,10 @@ pub struct Args {
     /// Whether 03/04/2025 is `dmy` or `mdy` [default: as the other dates show]
     #[arg(long, value_name = "ORDER")]
     dates: Option<DateOrder>,
+
+    /// The code page of a CSV register or bar list, such as windows-1250 [default: a guess]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
 
     /// The format of the report
     #[arg(long, default_value = "text")]
@@ -87,7 +92,7 @@ struct Values {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let Args { files, key, folder, hyphen, dates, format, values } = args;
+    let Args { files, key, folder, hyphen, dates, encoding, format, values } = args;
     // Each value goes by the heading that its column has in a register.
     let values = [
         ("plan", values.plan),
@@ -120,6 +125,9 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     }
     if let Some(dates) = dates {
         indexer = indexer.with_dates(dates);
+    }
+    if let Some(encoding) = encoding {
+        indexer = indexer.with_encoding(encoding);
     }
     ui.working("Reading the plans".to_owned());
     let plans = repository()?.plans().add(&files, &indexer, &mut ui.warnings)?;

@@ -1,12 +1,13 @@
 //! Reads the text form of RDF Patch.
 
-use oxigraph::model::{BlankNode, GraphName, NamedNode, NamedOrBlankNode, Quad, Term};
+use oxigraph::model::{BlankNode, GraphName, Literal, NamedNode, NamedOrBlankNode, Quad, Term};
 
 use super::LogEntry;
 use super::headers::{check_naming_scheme, read_header};
 use super::rows::Row;
 use super::tokens::Tokens;
 use crate::history::diff::Sign;
+use crate::model::syntax::rdf::is_language_tag;
 use crate::support::error::{Error, Result};
 use crate::support::text::{Lines, excerpt};
 
@@ -228,6 +229,15 @@ fn term(word: &str) -> Result<Term> {
         let node = BlankNode::new(label)
             .unwrap_or_else(|_| BlankNode::new_unchecked(format!("x{}", hex::encode(label))));
         return Ok(node.into());
+    }
+    // Oxigraph would refuse a tag that N-Triples allows and BCP 47 does not.
+    if let Some((string, tag)) = word.rsplit_once('@')
+        && string.ends_with('"')
+        && is_language_tag(tag)
+        && let Ok(literal) = string.parse::<Literal>()
+    {
+        let tag = tag.to_ascii_lowercase();
+        return Ok(Literal::new_language_tagged_literal_unchecked(literal.value(), tag).into());
     }
     word.parse::<Term>().map_err(|error| {
         Error::syntax(format!("`{}` is no N-Triples term", excerpt(word))).with_cause(error)

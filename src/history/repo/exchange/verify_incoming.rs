@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use oxigraph::model::{BlankNodeRef, Literal, NamedNodeRef, Term};
+use oxigraph::model::{BlankNodeRef, NamedNodeRef, Term};
 use rustc_hash::FxHashSet;
 
 use super::{IncomingPack, Pack};
@@ -15,7 +15,7 @@ use crate::history::repo::versions::{differing_items, kind_of};
 use crate::history::repo::{Repo, check_item_name};
 use crate::model::entities::{EntityId, Section};
 use crate::model::identity::NamedModel;
-use crate::model::syntax::rdf::TermId;
+use crate::model::syntax::rdf::{TermId, is_language_tag};
 use crate::model::syntax::step;
 use crate::support::error::{Error, Result};
 
@@ -111,7 +111,7 @@ fn is_valid_term(term: &Term) -> bool {
         Term::NamedNode(node) => NamedNodeRef::new(node.as_str()).is_ok(),
         Term::BlankNode(node) => BlankNodeRef::new(node.as_str()).is_ok(),
         Term::Literal(literal) => match literal.language() {
-            Some(language) => Literal::new_language_tagged_literal("", language).is_ok(),
+            Some(language) => is_language_tag(language),
             None => NamedNodeRef::new(literal.datatype().as_str()).is_ok(),
         },
     }

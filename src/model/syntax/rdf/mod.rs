@@ -2,7 +2,10 @@
 
 mod graph;
 mod json;
+mod json_formats;
+mod language_tags;
 mod properties;
+mod rdf_xml;
 mod read;
 mod write;
 
@@ -11,8 +14,10 @@ use std::sync::Arc;
 use oxigraph::model::{GraphName, NamedOrBlankNode};
 
 pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
+pub use self::language_tags::is_language_tag;
 pub use self::properties::Properties;
-pub use self::read::{may_be_rdf, read, read_with_syntax, read_xml};
+pub use self::rdf_xml::has_rdf_root;
+pub use self::read::{is_turtle, may_be_rdf, read, read_as, read_with_syntax, read_xml};
 pub use self::write::write;
 
 /// Whether a triple is deleted or added.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use oxigraph::io::{RdfFormat, RdfSerializer};
 use oxigraph::model::{BlankNode, NamedOrBlankNode, QuadRef, Term, Triple, TripleRef};
 
-use crate::model::syntax::xml;
+use crate::model::syntax::xml::{self, is_name_part, is_name_start};
 use crate::support::error::{Error, Result};
 
 /// Writes the quads that `produce` hands to its argument. Syntaxes without graphs drop the names.
@@ -69,22 +69,9 @@ fn for_xml(quad: QuadRef) -> Result<Triple> {
 /// starts with `_` is replaced too, so that a new label never equals an old one.
 fn relabel(node: &mut BlankNode) {
     let label = node.as_str();
-    if !label.starts_with(|c| c != '_' && is_name_start(c)) || !label.chars().all(is_name_part) {
+    if label.starts_with('_') || !xml::is_name(label) {
         *node = BlankNode::new_unchecked(format!("_{}", hex::encode(label)));
     }
-}
-
-/// Returns whether the character is one of XML's `NameStartChar`, other than the colon.
-fn is_name_start(c: char) -> bool {
-    matches!(c, 'A'..='Z' | '_' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}'
-        | '\u{F8}'..='\u{2FF}' | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}' | '\u{200D}'
-        | '\u{2070}'..='\u{218F}' | '\u{2C00}'..='\u{2FEF}' | '\u{3001}'..='\u{D7FF}'
-        | '\u{F900}'..='\u{FDCF}' | '\u{FDF0}'..='\u{FFFD}' | '\u{10000}'..='\u{EFFFF}')
-}
-
-fn is_name_part(c: char) -> bool {
-    is_name_start(c)
-        || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}' | '\u{2040}')
 }
 
 /// Writes each carriage return as `&#13;`, because XML parsers turn a raw one into a line feed.

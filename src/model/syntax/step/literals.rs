@@ -9,6 +9,9 @@ use crate::support::error::Result;
 use crate::support::text::excerpt;
 use crate::support::warning::WarningKind;
 
+/// What Microsoft's C library prints after `nan`.
+const NAN_SUFFIXES: [&str; 3] = ["(IND)", "(SNAN)", "(QNAN)"];
+
 impl Parser<'_> {
     /// Parses an enumeration item, such as `.NOTDEFINED.`.
     pub fn parse_item(&mut self) -> Result<()> {
@@ -72,15 +75,14 @@ impl Parser<'_> {
         );
     }
 
-    /// Returns the length of the `(ind)` or `(snan)` that comes next, or 0. Microsoft's C library
-    /// prints these after `nan`.
+    /// Returns the length of the suffix of a NaN that comes next, or 0.
     pub fn nan_suffix_length(&self) -> usize {
         let follows = |suffix: &&str| {
             self.rest()
                 .get(..suffix.len())
                 .is_some_and(|s| s.eq_ignore_ascii_case(suffix.as_bytes()))
         };
-        ["(ind)", "(snan)"].into_iter().find(follows).map_or(0, str::len)
+        NAN_SUFFIXES.into_iter().find(follows).map_or(0, str::len)
     }
 
     /// Adds the infinity or NaN that `token` stands for, with a warning.
@@ -121,7 +123,7 @@ impl Parser<'_> {
 
     /// Parses a string and decodes its escapes.
     pub fn parse_string(&mut self) -> Result<()> {
-        let Self { bytes, at, lines, warnings, encoding_warnings, scratch, .. } = self;
+        let Self { bytes, at, lines, warnings, encoding_warnings, text, .. } = self;
         let mut warn = |kind, fault: &str, handling: &str| {
             let list = if kind == WarningKind::Encoding {
                 &mut *encoding_warnings
@@ -130,7 +132,7 @@ impl Parser<'_> {
             };
             list.tolerate(kind, lines.at(bytes, *at), || fault.to_owned(), handling);
         };
-        let Some((text, length)) = strings::decode(&bytes[*at + 1..], scratch, &mut warn) else {
+        let Some((text, length)) = strings::decode(&bytes[*at + 1..], text, &mut warn) else {
             return Err(self.error("the file is cut off, or this string is never closed"));
         };
         if let Some(texts) = &mut self.header_texts {
@@ -142,11 +144,12 @@ impl Parser<'_> {
     }
 }
 
-/// Parses what C libraries print for an infinity or a NaN: `-1.#IND`, `1.#INF00`, `-nan`, `inf`.
+/// Parses what C libraries print for an infinity or a NaN: `-1.#IND`, `1.#INF00`, `-nan(ind)`, `inf`.
 pub fn non_finite(token: &[u8]) -> Option<f64> {
     let token = String::from_utf8_lossy(token).to_ascii_uppercase();
     let sign = if token.starts_with('-') { -1.0 } else { 1.0 };
     let word = token.trim_start_matches(['-', '+']).trim_start_matches("1.#");
+    let word = NAN_SUFFIXES.iter().find_map(|suffix| word.strip_suffix(suffix)).unwrap_or(word);
     match word.trim_end_matches(['0', '.', 'E', '+']) {
         "INF" | "INFINITY" => Some(sign * f64::INFINITY),
         "IND" | "NAN" | "QNAN" | "SNAN" => Some(f64::NAN),

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use encoding_rs::{Encoding, UTF_8};
 use rustc_hash::FxHashMap;
 
+use super::code_page::TextBuilder;
 use super::header;
 use super::tokens::{Parser, join_split_tokens};
-use crate::model::entities::{EntityId, Model, Section, Source};
-use crate::model::schema::Schema;
+use crate::model::entities::{EntityId, Model, Section, Source, Value};
+use crate::model::schema::{Release, Schema};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::text;
 use crate::support::warning::{WarningKind, Warnings};
@@ -16,14 +18,33 @@ use crate::support::warning::{WarningKind, Warnings};
 ///
 /// Whether the records fit that schema is not checked here.
 pub fn read(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> Result<Model> {
-    if let Some((encoding, _)) = text::marked_encoding(bytes) {
+    read_in_code_page(bytes, schema, None, warnings)
+}
+
+/// Does what [`read`] does. With a `code_page`, the unescaped bytes of strings and those in `\X\`
+/// and `\S\` escapes are read in it.
+pub fn read_in_code_page(
+    bytes: &[u8],
+    schema: Option<Arc<Schema>>,
+    code_page: Option<&'static Encoding>,
+    warnings: &mut Warnings,
+) -> Result<Model> {
+    let mark = text::marked_encoding(bytes);
+    if let Some((encoding, _)) = mark {
         let fault =
             || format!("the file is marked as {}, which STEP does not allow", encoding.name());
         warnings.tolerate(WarningKind::Encoding, 1_u32, fault, "it is read as such");
+    } else if let Some(code_page) = code_page.filter(|code_page| *code_page != UTF_8)
+        && !bytes.is_ascii()
+        && str::from_utf8(bytes).is_ok()
+    {
+        let handling = format_args!("it is read as {} all the same", code_page.name());
+        warnings.push_tolerated(WarningKind::Notice, 0_u32, "the file looks like UTF-8", handling);
     }
+    let new_text = || TextBuilder::new(code_page, mark.is_some());
     let bytes = text::without_bom(bytes)?;
     let earlier_warnings = warnings.clone();
-    let first_error = match parse(&bytes, schema.clone(), warnings) {
+    let first_error = match parse(&bytes, schema.clone(), new_text(), warnings) {
         Err(error) if error.kind() == ErrorKind::Syntax => error,
         result => return result,
     };
@@ -32,14 +53,20 @@ pub fn read(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) 
     let Some(joined) = join_split_tokens(&bytes) else { return Err(first_error) };
     *warnings = earlier_warnings;
     // If both attempts fail, the one that got further has found the real fault.
-    parse(&joined, schema, warnings).map_err(|second_error| {
+    parse(&joined, schema, new_text(), warnings).map_err(|second_error| {
         if second_error.line() > first_error.line() { second_error } else { first_error }
     })
 }
 
-fn parse(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> Result<Model> {
+fn parse(
+    bytes: &[u8],
+    schema: Option<Arc<Schema>>,
+    text: TextBuilder,
+    warnings: &mut Warnings,
+) -> Result<Model> {
     let mut reader = Reader {
-        parser: Parser::new(bytes, warnings),
+        parser: Parser::new(bytes, text, warnings),
+        given_schema: schema.clone(),
         by_number: RecordsByNumber::default(),
         identifier: None,
         is_third_edition: false,
@@ -47,11 +74,15 @@ fn parse(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> 
     reader.read_sections()?;
     let last_line = reader.parser.line();
     let Reader {
-        parser: Parser { mut builder, encoding_warnings, .. }, by_number, identifier, ..
+        parser: Parser { mut builder, encoding_warnings, text, .. },
+        by_number,
+        identifier,
+        ..
     } = reader;
     if !reader.is_third_edition {
         warnings.append(encoding_warnings, None);
     }
+    text.warn_of_likely_code_page(warnings);
     let mut has_dangling = false;
     builder.resolve(|number| {
         let found = by_number.get(number);
@@ -76,6 +107,8 @@ fn parse(bytes: &[u8], schema: Option<Arc<Schema>>, warnings: &mut Warnings) -> 
 /// The state of reading one file, above the level of values.
 struct Reader<'a> {
     parser: Parser<'a>,
+    /// The schema that the caller has chosen.
+    given_schema: Option<Arc<Schema>>,
     by_number: RecordsByNumber,
     /// The first name in FILE_SCHEMA, and its line.
     identifier: Option<(String, u32)>,
@@ -135,7 +168,8 @@ impl Reader<'_> {
 
     /// Reads what follows the last DATA section.
     fn read_ending(&mut self) -> Result<()> {
-        if !self.accept_statement("END-ISO-10303-21")? {
+        let has_end = self.parser.accept_word("END-ISO-10303-21")?;
+        if !has_end || !self.parser.accept(b';')? {
             self.parser.tolerate(
                 WarningKind::Syntax,
                 "the file does not end with END-ISO-10303-21",
@@ -145,9 +179,29 @@ impl Reader<'_> {
         while self.skip_optional_section("SIGNATURE", "a SIGNATURE section is not verified")? {}
         // Old editors end a file with Ctrl-Z, and some transfers pad it with zero bytes.
         self.parser.peek()?;
-        if self.parser.rest().iter().any(|byte| *byte > b' ') {
+        let rest = self.parser.rest();
+        if rest.iter().all(|byte| *byte <= b' ') {
+            return Ok(());
+        }
+        // Without the file's last line, what follows may well belong to the data.
+        if !has_end {
             return Err(self.parser.unexpected("the end of the file"));
         }
+        if memchr::memmem::find(rest, b"FILE_SCHEMA").is_some() {
+            let error = Error::invalid("a second STEP file follows the end of the first");
+            return Err(error
+                .at_line(self.parser.line())
+                .with_hint("Give each a file of its own."));
+        }
+        let start = String::from_utf8_lossy(&rest[..rest.len().min(256)]);
+        let start = text::excerpt(start.lines().next().unwrap_or_default());
+        let line = self.parser.line();
+        self.parser.warnings.push_tolerated(
+            WarningKind::Syntax,
+            line,
+            format!("text follows the end of the file, from `{start}` on"),
+            "it is left out",
+        );
         Ok(())
     }
 
@@ -235,12 +289,65 @@ impl Reader<'_> {
         let record = parser.builder.open_record(class, Section::Data);
         parser.builder.set_source(Source { number, line });
         if is_complex {
-            parser.parse_partial_records()?
+            parser.parse_partial_records()?;
         } else {
-            parser.parse_members(0)?
+            self.read_attributes(keyword)?;
         }
-        parser.builder.close(record);
-        parser.end_statement()
+        self.parser.builder.close(record);
+        self.parser.end_statement()
+    }
+
+    /// Reads the attributes of a record, with their brackets.
+    ///
+    /// Some exporters leave an attribute blank where `*` or `$` belongs. A stray comma looks the
+    /// same, and would shift the later values. So blanks are only read if the record then has as
+    /// many attributes as its class.
+    fn read_attributes(&mut self, keyword: &[u8]) -> Result<()> {
+        self.parser.expect(b'(')?;
+        if self.parser.accept(b')')? {
+            return Ok(());
+        }
+        let mut count = 0;
+        let mut first_blank = None;
+        loop {
+            if matches!(self.parser.peek()?, Some(b',' | b')')) {
+                first_blank.get_or_insert(self.parser.at);
+                let is_derived = self.derived_slots(keyword).get(count) == Some(&true);
+                self.parser.builder.value(if is_derived { Value::Derived } else { Value::Unset });
+            } else {
+                self.parser.parse_value(0)?;
+            }
+            count += 1;
+            if self.parser.accept(b')')? {
+                break;
+            }
+            if !self.parser.accept(b',')? {
+                return Err(self.parser.unexpected("`,` or `)`"));
+            }
+        }
+        let Some(first_blank) = first_blank else { return Ok(()) };
+        if self.derived_slots(keyword).len() != count {
+            self.parser.at = first_blank;
+            return Err(self.parser.unexpected("a value"));
+        }
+        self.parser.tolerate(
+            WarningKind::Syntax,
+            "an attribute is left blank",
+            "it is read as * if it is derived, and else as $",
+        );
+        Ok(())
+    }
+
+    /// Returns for each attribute of a class whether it is derived. An unknown class has none.
+    #[cold]
+    fn derived_slots(&self, keyword: &[u8]) -> Vec<bool> {
+        let schema = self.given_schema.clone().unwrap_or_else(|| {
+            let named = self.identifier.as_ref().and_then(|(name, _)| Release::nearest(name));
+            named.map_or(Release::Ifc4, |(release, _)| release).schema()
+        });
+        let class = schema.find(&String::from_utf8_lossy(keyword));
+        let slots = class.map_or(&[][..], |class| schema.slots(class));
+        slots.iter().map(|slot| slot.derived).collect()
     }
 }
 

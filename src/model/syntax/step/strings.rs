@@ -9,6 +9,7 @@ use std::fmt::Write;
 
 use encoding_rs::Encoding;
 
+use super::code_page::TextBuilder;
 use super::tokens::{is_line_end, is_print_directive};
 use crate::support::warning::WarningKind;
 
@@ -16,10 +17,10 @@ use crate::support::warning::WarningKind;
 ///
 /// Returns the text and the number of bytes used, including the closing apostrophe, or `None` if
 /// the string is never closed. The text borrows from `bytes` if it needs no decoding, and else from
-/// `scratch`. `warn` gets the kind of each fault, the fault, and how it is handled.
+/// `text`. `warn` gets the kind of each fault, the fault, and how it is handled.
 pub fn decode<'a>(
     bytes: &'a [u8],
-    scratch: &'a mut String,
+    text: &'a mut TextBuilder,
     warn: &mut impl FnMut(WarningKind, &str, &str),
 ) -> Option<(&'a str, usize)> {
     let is_plain = |byte: &u8| matches!(byte, b' '..=b'~') && *byte != b'\'' && *byte != b'\\';
@@ -28,8 +29,10 @@ pub fn decode<'a>(
     if bytes.get(at) == Some(&b'\'') && !matches!(bytes.get(at + 1), Some(b'\'' | b'\r' | b'\n')) {
         return Some((start, at + 1));
     }
-    scratch.clear();
-    scratch.push_str(start);
+    text.clear();
+    for byte in start.bytes() {
+        text.push_byte(byte);
+    }
     let mut page = b'A';
     // Each print directive, and the length of the text before it.
     let mut directives = Vec::new();
@@ -39,16 +42,22 @@ pub fn decode<'a>(
         at += match &bytes[at..] {
             [] => return None,
             [b'\'', after @ ..] => match without_line_ends(after).next() {
-                Some((gap, b'\'')) => push(scratch, '\'', gap + 2),
+                Some((gap, b'\'')) => push(text, b'\'', gap + 2),
                 _ => break,
             },
             [b'\r' | b'\n', ..] => 1,
+            rest @ [b'\\', ..]
+                if text.expects_trail_byte()
+                    && let Some(length) = trail_backslash_length(rest) =>
+            {
+                push(text, b'\\', length)
+            }
             rest if is_print_directive(rest) => {
-                directives.push((rest[1], scratch.len()));
+                directives.push((rest[1], text.text().len()));
                 3
             }
-            rest @ [b'\\', ..] => decode_escape(rest, &mut page, scratch, warn)
-                .or_else(|| decode_wrapped_escape(rest, &mut page, scratch, warn))
+            rest @ [b'\\', ..] => decode_escape(rest, &mut page, text, warn)
+                .or_else(|| decode_wrapped_escape(rest, &mut page, text, warn))
                 .unwrap_or_else(|| {
                     warn(
                         WarningKind::Escape,
@@ -56,22 +65,27 @@ pub fn decode<'a>(
                         "it is kept as it is",
                     );
                     has_lone_backslash = true;
-                    push(scratch, '\\', 1)
+                    push(text, b'\\', 1)
                 }),
-            [byte @ b' '..=b'~', ..] => push(scratch, char::from(*byte), 1),
+            [byte @ b' '..=b'~', ..] => push(text, *byte, 1),
             [byte @ 0..=127, ..] => {
                 warn(
                     WarningKind::Encoding,
                     "a string has an unescaped control character",
                     "it is kept",
                 );
-                push(scratch, char::from(*byte), 1)
+                push(text, *byte, 1)
             }
-            rest => decode_non_ascii(rest, scratch, warn),
+            rest => decode_non_ascii(rest, text, warn),
         };
     }
+    if let Some(code_page) = text.violated_code_page() {
+        let fault = format!("a string is not valid {}", code_page.name());
+        warn(WarningKind::CodePage, &fault, "it is read as if no encoding had been named");
+    }
+    let text = text.text();
     if has_lone_backslash {
-        restore_directives(&directives, scratch);
+        restore_directives(&directives, text);
     } else if !directives.is_empty() {
         warn(
             WarningKind::Notice,
@@ -79,7 +93,23 @@ pub fn decode<'a>(
             "it is no part of the text",
         );
     }
-    Some((scratch, at + 1))
+    Some((text, at + 1))
+}
+
+/// Returns how many of the backslashes that `bytes` starts with stand for the second byte of a
+/// character, or `None` if an escape gives that byte.
+///
+/// In Shift-JIS and its kin that byte may be 5C, the backslash. Exporters that work on bytes double
+/// it, and those that work on characters do not. Any further backslashes come in pairs, apart from
+/// one that starts an escape.
+fn trail_backslash_length(bytes: &[u8]) -> Option<usize> {
+    let count = bytes.iter().take_while(|byte| **byte == b'\\').count();
+    let starts_escape =
+        matches!(bytes[count..], [b'S' | b'X', b'\\', ..] | [b'X', b'2' | b'4', b'\\', ..]);
+    match count - usize::from(starts_escape) {
+        0 => None,
+        count => Some(2 - count % 2),
+    }
 }
 
 /// Puts the print directives back into the text, each at its offset.
@@ -104,16 +134,16 @@ pub fn decode_leftover_escapes(text: &str) -> Option<String> {
         return None;
     }
     let quoted = text.replace('\'', "''").replace('\n', r"\X\0A").replace('\r', r"\X\0D") + "',";
-    let mut scratch = String::new();
+    let mut decoded = TextBuilder::default();
     let mut valid = true;
     let mut warn = |kind, _: &str, _: &str| valid &= kind == WarningKind::Encoding;
-    let decoded = decode(quoted.as_bytes(), &mut scratch, &mut warn)?.0.to_owned();
+    let decoded = decode(quoted.as_bytes(), &mut decoded, &mut warn)?.0.to_owned();
     valid.then_some(decoded)
 }
 
-/// Appends a character, and returns `used`: the number of input bytes that stood for it.
-fn push(text: &mut String, c: char, used: usize) -> usize {
-    text.push(c);
+/// Appends a byte, and returns `used`: the number of input bytes that stood for it.
+fn push(text: &mut TextBuilder, byte: u8, used: usize) -> usize {
+    text.push_byte(byte);
     used
 }
 
@@ -121,22 +151,27 @@ fn push(text: &mut String, c: char, used: usize) -> usize {
 /// write them in UTF-8 or in their own code page.
 fn decode_non_ascii(
     bytes: &[u8],
-    text: &mut String,
+    text: &mut TextBuilder,
     warn: &mut impl FnMut(WarningKind, &str, &str),
 ) -> usize {
-    let run = &bytes[..bytes.iter().take_while(|byte| !byte.is_ascii()).count()];
-    if let Ok(valid) = std::str::from_utf8(run) {
-        warn(WarningKind::Encoding, "a string has unescaped characters", "they are read as UTF-8");
-        text.push_str(valid);
-    } else {
+    let unescaped = &bytes[..bytes.iter().take_while(|byte| !byte.is_ascii()).count()];
+    if !text.has_unescaped_code_page() {
+        if let Ok(valid) = std::str::from_utf8(unescaped) {
+            let fault = "a string has unescaped characters";
+            warn(WarningKind::Encoding, fault, "they are read as UTF-8");
+            text.push_unicode(valid);
+            return unescaped.len();
+        }
         warn(
             WarningKind::CodePage,
             "a string has bytes that are not UTF-8",
             "they are read as Windows-1252",
         );
-        text.push_str(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(run).0);
     }
-    run.len()
+    for byte in unescaped {
+        text.push_windows_byte(*byte);
+    }
+    unescaped.len()
 }
 
 /// Decodes one escape and returns its length. For a malformed one it appends nothing and returns
@@ -144,11 +179,11 @@ fn decode_non_ascii(
 fn decode_escape(
     bytes: &[u8],
     page: &mut u8,
-    text: &mut String,
+    text: &mut TextBuilder,
     warn: &mut impl FnMut(WarningKind, &str, &str),
 ) -> Option<usize> {
     Some(match &bytes[1..] {
-        [b'\\', ..] => push(text, '\\', 2),
+        [b'\\', ..] => push(text, b'\\', 2),
         [b'S', b'\\', low @ b' '..=b'~', after @ ..] => {
             // The standard does not double an apostrophe after `\S\`, but some exporters do. The
             // apostrophes that follow must pair up, apart from one that closes the string. If one
@@ -157,26 +192,39 @@ fn decode_escape(
                 && after.first() == Some(&b'\'')
                 && after.iter().take_while(|byte| **byte == b'\'').count() % 2
                     != usize::from(ends_value(after));
-            push(text, upper_half(*page, *low)?, 4 + usize::from(doubled))
+            push_upper_half(text, *page, *low)?;
+            4 + usize::from(doubled)
+        }
+        // An exporter that takes 128 from every byte also arrives at characters that STEP forbids.
+        [b'S', b'\\', low @ 0..=127, ..] if !is_line_end(low) => {
+            push_upper_half(text, *page, *low)?;
+            warn(WarningKind::Escape, "\\S\\ is followed by a control character", "128 is added");
+            4
         }
         [b'P', letter @ b'A'..=b'I', b'\\', ..] => {
             *page = *letter;
             4
         }
-        [b'X', b'\\', rest @ ..] => push(text, char::from_u32(parse_hex(rest.get(..2)?)?)?, 5),
+        [b'X', b'\\', rest @ ..] => push(text, parse_hex(rest.get(..2)?)? as u8, 5),
         [b'X', width @ (b'2' | b'4'), b'\\', rest @ ..] => {
             let is_digit = |byte: &u8| byte.is_ascii_hexdigit() || is_line_end(byte);
             let length = rest.iter().take_while(|byte| is_digit(byte)).count();
             let digits: Vec<u8> = rest[..length].iter().copied().filter(|b| *b > b' ').collect();
             let closed = rest[length..].starts_with(b"\\X0\\");
-            let decoded = decode_code_units(&digits, if *width == b'2' { 4 } else { 8 })?;
+            let unpadded = without_padding(&digits).filter(|_| *width == b'2' && closed);
+            let decoded =
+                decode_code_units(unpadded.unwrap_or(&digits), if *width == b'2' { 4 } else { 8 })?;
+            if unpadded.is_some() {
+                let handling = "they are left out, as is a byte-order mark";
+                warn(WarningKind::Escape, "an escape ends with spare zeros", handling);
+            }
             if !closed {
                 if length == 0 || rest.get(length) != Some(&b'\'') {
                     return None;
                 }
                 warn(WarningKind::Escape, "an escape lacks its \\X0\\", "it ends with its string");
             }
-            text.push_str(&decoded);
+            text.push_unicode(&decoded);
             4 + length + if closed { 4 } else { 0 }
         }
         _ => return None,
@@ -187,7 +235,7 @@ fn decode_escape(
 fn decode_wrapped_escape(
     bytes: &[u8],
     page: &mut u8,
-    text: &mut String,
+    text: &mut TextBuilder,
     warn: &mut impl FnMut(WarningKind, &str, &str),
 ) -> Option<usize> {
     let digits =
@@ -207,12 +255,31 @@ fn ends_value(bytes: &[u8]) -> bool {
     matches!(bytes.iter().find(|byte| **byte != b'\'' && **byte > b' '), Some(b',' | b')'))
 }
 
-/// Returns the character `low + 128` of ISO 8859, whose parts 1 to 9 are the pages `A` to `I`.
-fn upper_half(page: u8, low: u8) -> Option<char> {
-    let label = format!("iso-8859-{}", page - b'A' + 1);
+/// Appends the character `low + 128` of ISO 8859, whose parts 1 to 9 are the pages `A` to `I`.
+/// Returns `None` if the page has no such character.
+fn push_upper_half(text: &mut TextBuilder, page: u8, low: u8) -> Option<()> {
     let byte = [low + 128];
-    let encoding = Encoding::for_label(label.as_bytes())?;
-    encoding.decode_without_bom_handling_and_without_replacement(&byte)?.chars().next()
+    if page == b'A' {
+        text.push_byte(low + 128);
+    } else {
+        let label = format!("iso-8859-{}", page - b'A' + 1);
+        let part = Encoding::for_label(label.as_bytes())?;
+        text.push_unicode(&part.decode_without_bom_handling_and_without_replacement(&byte)?);
+    }
+    Some(())
+}
+
+/// Returns the digits of a padded `\X2\` escape without the padding, or `None` if it has none.
+///
+/// Early BIMserver wrote the whole buffer of its UTF-16 encoder: a byte-order mark, the text, and
+/// an odd number of zero bytes.
+fn without_padding(digits: &[u8]) -> Option<&[u8]> {
+    let mut units = digits.strip_suffix(b"00").filter(|units| units.len().is_multiple_of(4))?;
+    while let Some(shorter) = units.strip_suffix(b"0000") {
+        units = shorter;
+    }
+    let is_marked = units.get(..4).is_some_and(|first| first.eq_ignore_ascii_case(b"FEFF"));
+    Some(if is_marked { &units[4..] } else { units }).filter(|units| !units.is_empty())
 }
 
 fn parse_hex(digits: &[u8]) -> Option<u32> {

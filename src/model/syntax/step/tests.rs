@@ -85,7 +85,7 @@ fn tolerated_faults_are_warned_about() {
     ] {
         assert_eq!(read_bytes(step_file("IFC4", body).as_bytes()).1, [kind], "{body}");
     }
-    assert_eq!(read_bytes(step_file("IFC4X1", "#1=IFCX();").as_bytes()).1, [WarningKind::Schema]);
+    assert_eq!(read_bytes(step_file("IFC4X2", "#1=IFCX();").as_bytes()).1, [WarningKind::Schema]);
 }
 
 #[test]
@@ -174,4 +174,47 @@ fn several_data_sections_are_one_model() {
 #[test]
 fn decoding_leftover_escapes_keeps_line_ends() {
     assert_eq!(super::decode_leftover_escapes("\\X\\E4\r\nb").as_deref(), Some("ä\r\nb"));
+}
+
+#[test]
+fn blank_attributes_are_read_where_their_number_is_right() {
+    for (body, expected) in [
+        ("#1=IFCSIUNIT(,.LENGTHUNIT.,,.METRE.);", "#1=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.);"),
+        ("#1=IFCMATERIAL('Oak', , );", "#1=IFCMATERIAL('Oak',$,$);"),
+        ("#1=IFCDIRECTION((0.,1.,));", "#1=IFCDIRECTION((0.,1.));"),
+    ] {
+        let read = read_bytes(step_file("IFC4", body).as_bytes());
+        assert_eq!(read, (Ok(expected.into()), vec![WarningKind::Syntax]));
+    }
+    for body in ["#1=IFCMATERIAL('Oak',,$,$);", "#1=IFCDIRECTION((0.,,1.));"] {
+        let error = read_bytes(step_file("IFC4", body).as_bytes()).0.unwrap_err();
+        assert!(error.starts_with("line 8: expected a value, found `,"), "{error}");
+    }
+}
+
+#[test]
+fn the_padding_of_an_escape_is_no_part_of_the_text() {
+    for (encoded, text) in [
+        (r"\X2\FEFF67F100\X0\\X2\feff00e400\X0\", "柱ä"),
+        (r"\X2\FEFF4E00968E000000\X0\", "一階"),
+        (r"\X2\FEFF4E0000\X0\", "一"),
+        (r"\X2\00E400\X0\", "ä"),
+        (r"\X2\FEFF00E4\X0\", "\u{FEFF}ä"),
+        (r"\X2\00E401\X0\", r"\X2\00E401\X0\"),
+    ] {
+        assert_eq!(text_of(encoded), text, "{encoded}");
+    }
+}
+
+#[test]
+fn text_after_the_end_is_left_out_unless_it_may_be_data() {
+    let file = step_file("IFC4", "#1=IFCX();");
+    for tail in ["Exported in 3 s", "0.,1.));\nENDSEC;\nEND-ISO-10303-21;", "<html>it's</html>"] {
+        let read = read_bytes(format!("{file}{tail}").as_bytes());
+        assert_eq!(read, (Ok("#1=IFCX();".into()), vec![WarningKind::Syntax]), "{tail}");
+    }
+    let error = read_bytes(file.repeat(2).as_bytes()).0.unwrap_err();
+    assert_eq!(error, "line 11: a second STEP file follows the end of the first");
+    let stray = file.replace("END-ISO", "#2=IFCY();END-ISO");
+    assert!(read_bytes(stray.as_bytes()).0.unwrap_err().contains("expected the end of the file"));
 }

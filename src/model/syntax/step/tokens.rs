@@ -1,5 +1,6 @@
 //! Scans the tokens of a STEP file, and skips the spaces and comments between them.
 
+use super::code_page::TextBuilder;
 use crate::model::entities::Builder;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -12,8 +13,8 @@ pub struct Parser<'a> {
     /// The offset of the next byte.
     pub at: usize,
     pub lines: Lines,
-    /// The buffer that strings with escapes are decoded into.
-    pub scratch: String,
+    /// What strings with escapes are decoded into.
+    pub text: TextBuilder,
     /// While a header record is read, each of its strings is also copied here.
     pub header_texts: Option<Vec<String>>,
     pub builder: Builder,
@@ -62,12 +63,12 @@ pub fn join_split_tokens(bytes: &[u8]) -> Option<Vec<u8>> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(bytes: &'a [u8], warnings: &'a mut Warnings) -> Self {
+    pub fn new(bytes: &'a [u8], text: TextBuilder, warnings: &'a mut Warnings) -> Self {
         Self {
             bytes,
             at: 0,
             lines: Lines::default(),
-            scratch: String::new(),
+            text,
             header_texts: None,
             builder: Builder::default(),
             warnings,

@@ -5,6 +5,7 @@ use super::tokens::Parser;
 use crate::model::entities::Value;
 use crate::support::error::Result;
 use crate::support::limits;
+use crate::support::warning::WarningKind;
 
 impl Parser<'_> {
     /// Parses values between brackets, and adds them to the record or list that the builder has
@@ -17,7 +18,14 @@ impl Parser<'_> {
         loop {
             self.parse_value(depth)?;
             match self.peek()? {
-                Some(b',') => self.at += 1,
+                Some(b',') => {
+                    self.at += 1;
+                    if depth > 0 && self.accept(b')')? {
+                        let fault = "a list ends with a comma";
+                        self.tolerate(WarningKind::Syntax, fault, "the comma is passed over");
+                        return Ok(());
+                    }
+                }
                 Some(b')') => {
                     self.at += 1;
                     return Ok(());
@@ -44,7 +52,7 @@ impl Parser<'_> {
     }
 
     /// Parses one value that lies inside `depth` lists and typed values.
-    fn parse_value(&mut self, depth: usize) -> Result<()> {
+    pub fn parse_value(&mut self, depth: usize) -> Result<()> {
         if depth > limits::VALUE_DEPTH {
             return Err(limits::value_too_deep().at_line(self.line()));
         }

@@ -29,9 +29,17 @@ fn weight(value: &str) -> u64 {
 
 /// Checks how far the document's entities expand, without expanding them. Returns their values.
 fn check_entities(text: &str) -> Result<Vec<&str>> {
-    static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
+    // The parts of the prolog, taken one by one as the parser does, so that a declaration inside
+    // a comment does not count.
+    static PART: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
-            r#"<!ENTITY[ \t\r\n%]+([^ \t\r\n]+)[ \t\r\n]+(?:"([^"]*)"|'([^']*)'|(SYSTEM|PUBLIC))"#,
+            r#"(?sx)
+            <!ENTITY [\ \t\r\n%]+ ([^\ \t\r\n]+) [\ \t\r\n]+ (?: "([^"]*)" | '([^']*)' | SYSTEM | PUBLIC )
+            | <!-- .*? -->
+            | <\? .*? \?>
+            | <!DOCTYPE (?: [^"'\[>] | "[^"]*" | '[^']*' )*
+            | <! (?: ELEMENT | ATTLIST | NOTATION ) [^>]*
+            | (?<root> < [^!?] )"#,
         )
     });
     if !text.contains("<!ENTITY") {
@@ -44,7 +52,8 @@ fn check_entities(text: &str) -> Result<Vec<&str>> {
         names.filter_map(|name| sizes.get(name)).fold(0_u64, |sum, size| sum.saturating_add(*size))
     };
     let mut values = Vec::new();
-    for found in DECLARATION.captures_iter(text) {
+    let prolog = PART.captures_iter(text).take_while(|part| part.name("root").is_none());
+    for found in prolog.filter(|part| part.get(1).is_some()) {
         let (Some(name), Some(value)) = (found.get(1), found.get(2).or(found.get(3))) else {
             let message =
                 format!("the entity {} names another file, which is never read", &found[1]);
@@ -101,4 +110,10 @@ fn depth(text: &str, outer: usize) -> Result<usize> {
 /// Returns the error for elements that nest past the limit.
 pub fn too_deep() -> Error {
     limits::exceeded("the nesting of XML elements", limits::DOCUMENT_DEPTH)
+}
+
+/// Returns the error for a document that ends before its root element does.
+pub fn cut_off(text: &str) -> Error {
+    let line = line_at(text.as_bytes(), text.len());
+    Error::syntax("the file is cut off: its XML is not closed").at_line(line)
 }

@@ -32,12 +32,12 @@ pub fn attributes<'a>(element: Node<'a, 'a>) -> impl Iterator<Item = (Cow<'a, st
         .chain(element.attributes().map(|own| (text[own.range_qname()].into(), own.value())))
 }
 
-/// Writes the elements and text of a document again, without entities, CDATA, comments or a prolog.
-pub fn normalized(document: &Document) -> Result<String> {
+/// Writes the nodes of a document again, without a DTD and with its entities expanded.
+pub fn without_dtd(document: &Document) -> Result<String> {
     let mut text = String::new();
     let mut open = Vec::new();
     let close = |element, text: &mut String| text.extend(["</", tag(element), ">"]);
-    for node in document.root_element().descendants() {
+    for node in document.descendants() {
         while let Some(element) = open.pop_if(|last| Some(*last) != node.parent()) {
             close(element, &mut text);
         }
@@ -50,6 +50,10 @@ pub fn normalized(document: &Document) -> Result<String> {
             open.push(node);
         } else if node.is_text() {
             text += &character_data(node.text().unwrap_or_default())?;
+        } else if node.is_comment() {
+            text.extend(["<!--", node.text().unwrap_or_default(), "-->"]);
+        } else if let Some(pi) = node.pi() {
+            text.extend(["<?", pi.target, " ", pi.value.unwrap_or_default(), "?>"]);
         }
     }
     for element in open.into_iter().rev() {

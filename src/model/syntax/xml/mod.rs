@@ -3,6 +3,8 @@
 mod escape;
 mod limits;
 mod markup;
+mod names;
+mod stream;
 
 use std::borrow::Cow;
 use std::sync::LazyLock;
@@ -12,25 +14,43 @@ use regex::Regex;
 use roxmltree::{Document, ParsingOptions};
 
 pub use self::escape::{character_data, check_characters, escape};
+use self::limits::cut_off;
 pub use self::limits::too_deep;
-pub use self::markup::{attributes, normalized, tag};
+pub use self::markup::{attributes, tag};
+pub use self::names::{is_name, is_name_part, is_name_start};
+pub use self::stream::{Attribute, Event, for_each_event};
 use crate::support::error::{Error, Result};
 use crate::support::stack::with_large_stack;
-use crate::support::text::{self, excerpt, line_at};
+use crate::support::text::{self, excerpt};
 
-/// Returns whether the text is XML, and not Turtle that starts with an IRI in angle brackets.
+/// Returns whether the text looks like XML, and not like Turtle that starts with an IRI in angle
+/// brackets. Turtle that also ends with a `>`, as in a comment, passes for XML.
 pub fn is_xml(bytes: &[u8]) -> bool {
     let bytes = bytes.trim_ascii();
     let first_tag = bytes.split(|byte| *byte == b'>').next().unwrap_or_default();
     let has_space = first_tag.iter().any(u8::is_ascii_whitespace);
-    bytes.starts_with(b"<") && (has_space || bytes.starts_with(b"<!") || bytes.ends_with(b">"))
+    bytes.starts_with(b"<")
+        && !bytes.starts_with(b"<<")
+        && (has_space || bytes.starts_with(b"<!") || bytes.ends_with(b">"))
 }
 
 /// Decodes a document by its byte-order mark or declaration, and checks it against the limits.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let (encoding, mark) = match text::marked_encoding(bytes) {
-        Some(marked) => marked,
-        None => (declared_encoding(bytes)?, 0),
+    decode_in(bytes, None)
+}
+
+/// Does what [`decode`] does, but a `code_page` counts before the declaration. It does not apply to
+/// a document that claims to be UTF-8, and is.
+pub fn decode_in<'a>(
+    bytes: &'a [u8],
+    code_page: Option<&'static Encoding>,
+) -> Result<Cow<'a, str>> {
+    let is_utf8 =
+        || declared_encoding(bytes).is_ok_and(|e| e == UTF_8) && str::from_utf8(bytes).is_ok();
+    let (encoding, mark) = match (text::marked_encoding(bytes), code_page) {
+        (Some(marked), _) => marked,
+        (None, Some(code_page)) if !is_utf8() => (code_page, 0),
+        (None, _) => (declared_encoding(bytes)?, 0),
     };
     let text = text::decode_as(&bytes[mark..], encoding)?;
     limits::check(&text)?;
@@ -53,15 +73,22 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
     with_large_stack(|| Ok(Document::parse_with_options(body, options())))?.map_err(|error| {
         use roxmltree::Error::{NoRootNode, UnclosedRootNode, UnexpectedEndOfStream};
         if matches!(error, UnclosedRootNode | UnexpectedEndOfStream | NoRootNode) {
-            let line = line_at(text.as_bytes(), text.len());
-            return Error::syntax("the file is cut off: its XML is not closed")
-                .at_line(line)
-                .with_cause(error);
+            return cut_off(text).with_cause(error);
         }
         Error::syntax(format!("the XML is not well formed: {error}"))
             .at_line(error.pos().row)
             .with_cause(error)
     })
+}
+
+/// Returns a document in a form that [`for_each_event`] reads. If its DTD has declarations, that
+/// is a copy without the DTD, in which the entities are expanded.
+pub fn with_entities_expanded(text: &str) -> Result<Cow<'_, str>> {
+    let doctype = text.split_once("<!DOCTYPE").map(|(_, rest)| rest).unwrap_or_default();
+    if !doctype.contains('[') {
+        return Ok(Cow::Borrowed(text));
+    }
+    markup::without_dtd(&parse(text)?).map(Cow::Owned)
 }
 
 /// Returns the local name of the root element, without parsing the rest.
@@ -136,5 +163,50 @@ mod tests {
         }
         let external = decode(b"<!DOCTYPE a [<!ENTITY e SYSTEM 'b.txt'>]><a>&e;</a>").unwrap_err();
         assert_eq!(external.message(), "the entity e names another file, which is never read");
+    }
+
+    #[test]
+    fn only_the_dtd_declares_entities() {
+        let external = "<!ENTITY e SYSTEM 'b.txt'>";
+        for text in [
+            format!("<!-- {external} --><a/>"),
+            format!("<!DOCTYPE a [<!-- {external} --><?note {external}?>]><a/>"),
+            format!("<a><![CDATA[{external}]]></a>"),
+        ] {
+            assert!(parse(&decode(text.as_bytes()).unwrap()).is_ok(), "{text}");
+        }
+        for before in ["<!-- <!ENTITY x ' -->", "<!ENTITY x '<!--'>", "<!ATTLIST a b CDATA '<b'>"] {
+            let text = format!("<!DOCTYPE a SYSTEM '<a' [{before}{external}<!-- ' -->]><a/>");
+            assert_eq!(decode(text.as_bytes()).unwrap_err().kind(), ErrorKind::Invalid, "{text}");
+        }
+    }
+
+    #[test]
+    fn the_stream_refuses_what_the_tree_refuses() {
+        for text in [
+            "<a><b></a>",
+            "<a/><a/>",
+            "<a/>text",
+            "<a b='1' b='2'/>",
+            "<a b=1/>",
+            "<a b='<'/>",
+            "<p:a/>",
+            "<a><b xmlns:p='urn:p'/><b p:c=''/></a>",
+            "<a><1/></a>",
+            "<a>&e;</a>",
+            "<a>this & that</a>",
+            "<a>\u{1}</a>",
+            "<a>&#1;</a>",
+            "<a><!-- -- --></a>",
+        ] {
+            assert!(parse(text).is_err(), "{text}");
+            let error = for_each_event(text, &mut |_, _| {}).unwrap_err();
+            assert!(error.message().starts_with("the XML is not well formed"), "{text}: {error}");
+        }
+        let whole = "<?xml version='1.0'?><a b='c'><!-- d --><![CDATA[e]]>&lt;<f/></a>";
+        assert!(for_each_event(whole, &mut |_, _| {}).is_ok());
+        for end in 0..whole.len() {
+            assert!(for_each_event(&whole[..end], &mut |_, _| {}).is_err(), "cut at {end}");
+        }
     }
 }

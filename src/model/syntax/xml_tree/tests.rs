@@ -138,3 +138,17 @@ fn a_feature_in_two_places_or_a_dead_link_stops_a_merge() {
         assert_eq!(merge(ours, theirs, Choices::default()).conflicts[0].ours, fault);
     }
 }
+
+#[test]
+fn text_in_several_parts_and_entities_are_one_text() {
+    let body =
+        |text: &str| written(&document(text), Format::Xml).split_once('\n').unwrap().1.to_owned();
+    let expected =
+        "<LandXML>\n  <!--c-->\n  <P a=\"1 &amp;\">a &lt;b&gt; é</P>\n  <P> </P>\n</LandXML>\n";
+    let parts = "<LandXML><!--c--><P a='1\n&amp;'>a <![CDATA[<b>]]> &#xE9;</P><P> </P></LandXML>";
+    assert_eq!(body(parts), expected);
+    let with_dtd =
+        format!("<!DOCTYPE LandXML [<!ENTITY e 'é'>]>{}", parts.replace("&#xE9;", "&e;"));
+    assert_eq!(body(&with_dtd), expected);
+    assert_eq!(body("<LandXML> <a/> <b/>c</LandXML>"), "<LandXML> <a/> <b/>c</LandXML>\n");
+}

@@ -31,7 +31,7 @@ pub fn write(model: &Model, out: &mut dyn Write) -> Result<()> {
     }
     writer.text.push('\n');
     // An update or a merge may have left a prefix undeclared, or an attribute twice.
-    xml::parse(&writer.text).map_err(|error| {
+    xml::for_each_event(&writer.text, &mut |_, _| {}).map_err(|error| {
         Error::invalid(format!("the model is no XML: {}", error.message())).with_cause(error)
     })?;
     Ok(out.write_all(writer.text.as_bytes())?)

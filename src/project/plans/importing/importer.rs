@@ -16,6 +16,7 @@ use crate::project::plans::notices::Notices;
 use crate::project::plans::words::to_nfc;
 use crate::project::plans::{PlanFile, Register};
 use crate::support::code_pages::decode_undeclared;
+use crate::support::encoding::Encoding;
 use crate::support::error::{Error, Result};
 use crate::support::panics::catch_panic;
 use crate::support::warning::Warnings;
@@ -60,7 +61,7 @@ fn has_register_header(start: &[u8]) -> bool {
     if start.contains(&0) {
         return false;
     }
-    let Ok(sheet) = sheet::from_csv(start, &mut Warnings::new()) else { return false };
+    let Ok(sheet) = sheet::from_csv(start, None, &mut Warnings::new()) else { return false };
     sheet.header_row().is_some_and(|header| header.known_headings > 1)
 }
 
@@ -94,10 +95,11 @@ impl Importer<'_> {
             let file = self.store(path, &bytes)?;
             Ok(vec![self.name_reader().read_plan_file(file, content, given, register, notices)?])
         };
+        let code_page = self.options.encoding.and_then(Encoding::code_page);
         match FileKind::of(path, &bytes) {
             FileKind::BarList => {
                 let mut drafts =
-                    bar_list::read(&decode_undeclared(&bytes, warnings)?, &self.models)?;
+                    bar_list::read(&decode_undeclared(&bytes, code_page, warnings)?, &self.models)?;
                 let file = self.store(path, &bytes)?;
                 for draft in &mut drafts {
                     draft.override_with(given);
@@ -113,7 +115,7 @@ impl Importer<'_> {
                 self.read_sheets(&sheets, folder, given, register, notices)
             }
             FileKind::Csv => {
-                let sheets = [sheet::from_csv(&bytes, warnings)?];
+                let sheets = [sheet::from_csv(&bytes, code_page, warnings)?];
                 self.read_sheets(&sheets, folder, given, register, notices)
             }
         }

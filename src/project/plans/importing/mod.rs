@@ -43,6 +43,7 @@ use super::notices::Notices;
 use super::{Plans, Register};
 use crate::history::diff::ItemStatus;
 use crate::history::repo::ItemKind;
+use crate::support::encoding::Encoding;
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
 
@@ -55,6 +56,7 @@ pub struct Indexer {
     folder: Option<PathBuf>,
     hyphen: Option<Hyphen>,
     dates: Option<DateOrder>,
+    encoding: Option<Encoding>,
 }
 
 impl Indexer {
@@ -95,6 +97,14 @@ impl Indexer {
     #[must_use]
     pub fn with_dates(mut self, order: DateOrder) -> Self {
         self.dates = Some(order);
+        self
+    }
+
+    /// Reads CSV and bar lists that are not Unicode in this encoding. By default it is guessed,
+    /// with a warning.
+    #[must_use]
+    pub fn with_encoding(mut self, encoding: Encoding) -> Self {
+        self.encoding = Some(encoding);
         self
     }
 }

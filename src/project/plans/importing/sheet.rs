@@ -113,8 +113,12 @@ struct ParsedCsv {
 }
 
 /// Reads a CSV file, with the separator that gives the most known headings.
-pub fn from_csv(bytes: &[u8], warnings: &mut Warnings) -> Result<Sheet> {
-    let text = crate::support::code_pages::decode_undeclared(bytes, warnings)?;
+pub fn from_csv(
+    bytes: &[u8],
+    code_page: Option<&'static encoding_rs::Encoding>,
+    warnings: &mut Warnings,
+) -> Result<Sheet> {
+    let text = crate::support::code_pages::decode_undeclared(bytes, code_page, warnings)?;
     if let Some(at) = text.find('\0') {
         let line = text::line_at(text.as_bytes(), at);
         return Err(Error::syntax(format!("line {line} has a NUL byte, which no text has"))

@@ -278,3 +278,15 @@ fn a_bar_list_that_is_cut_inside_a_position_is_refused() {
         Fixture::empty().add("a.abs", "BF2D@Hj@r1@ia@p11@l4@\nBF2D@Hj@r1@ia@p1").unwrap_err();
     assert_eq!(error.line(), Some(2));
 }
+
+#[test]
+fn a_named_encoding_replaces_the_guess() {
+    let fixture = Fixture::empty();
+    let path = fixture.folder.path().join("r.csv");
+    std::fs::write(&path, encoding_rs::WINDOWS_1251.encode("Plan;Index\nД-1;a").0).unwrap();
+    let indexer = crate::Indexer::new().with_encoding("windows-1251".parse().unwrap());
+    let mut warnings = crate::Warnings::new();
+    let plans = fixture.repository.plans().add(&[path], &indexer, &mut warnings).unwrap();
+    assert_eq!(plans[0].plan, "Д-1");
+    assert_eq!(warnings.as_slice(), []);
+}
