@@ -4,6 +4,7 @@ mod code_pages;
 mod encodings;
 mod generator;
 mod limits;
+mod other_converters;
 mod rdf;
 mod recognition;
 mod validation;

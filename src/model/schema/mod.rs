@@ -188,6 +188,13 @@ impl Schema {
         self.resolve(kind).is_set()
     }
 
+    /// Returns whether an attribute must have a list or set, which may be empty. Where other
+    /// programs leave such an attribute out, they mean the empty one.
+    pub(crate) fn is_empty_when_absent(&self, attribute: &Attribute) -> bool {
+        !attribute.optional
+            && matches!(self.resolve(&attribute.kind), Resolved::Aggregate(list) if list.bounds.least == 0)
+    }
+
     /// Returns a type in EXPRESS syntax, such as `SET [1:?] OF IfcProduct`.
     pub(crate) fn spell(&self, kind: &Type) -> String {
         match kind {

@@ -218,10 +218,19 @@ impl Reader<'_> {
         marker: Option<Word>,
     ) -> Result<()> {
         let property = self.vocabulary.property(slot.attribute);
-        let declared = Some(&self.vocabulary.schema().attribute(slot.attribute).kind);
+        let schema = self.vocabulary.schema();
+        let attribute = schema.attribute(slot.attribute);
+        let declared = Some(&attribute.kind);
         match (&objects[..], &property.shape, marker) {
             ([], _, Some(Word::UNSET)) => self.builder.value(Value::Unset),
             ([], _, Some(Word::DERIVED)) => self.builder.value(Value::Derived),
+            // IFCtoRDF writes no triple for an empty list.
+            ([], _, None)
+                if self.is_foreign && !slot.derived && schema.is_empty_when_absent(attribute) =>
+            {
+                let list = self.builder.open_list();
+                self.builder.close(list);
+            }
             ([], _, None | Some(Word::SINGLE)) => {
                 self.builder.value(if slot.derived { Value::Derived } else { Value::Unset });
             }

@@ -10,6 +10,7 @@ mod aggregates;
 mod dialect;
 mod entities;
 mod literals;
+mod selects;
 mod values;
 
 use oxigraph::model::{Term, Triple, TripleRef};
@@ -96,6 +97,8 @@ struct Reader<'a> {
     entities: Vec<Option<EntityId>>,
     /// The declaration that each class of the vocabulary stands for.
     classes: FxHashMap<Word, DeclarationId>,
+    /// The entities and types that each select allows, for the selects that have been met.
+    select_leaves: FxHashMap<DeclarationId, Vec<DeclarationId>>,
     /// For each row of the graph, whether it has been taken.
     used: Vec<bool>,
     /// How many more values may be read. A shared node is read once for each use, so a small graph
@@ -116,6 +119,7 @@ impl<'a> Reader<'a> {
             words: terms.map(|term| dialect::word(vocabulary, graph.iri(term)?)).collect(),
             entities: vec![None; graph.terms().len()],
             classes: declarations.map(|(id, _)| (vocabulary.class(id), id)).collect(),
+            select_leaves: FxHashMap::default(),
             used: vec![false; graph.len()],
             budget: limits::VALUES_PER_TRIPLE * (graph.len() + 10_000)
                 + text_bytes(graph) / limits::BYTES_PER_VALUE,

@@ -34,7 +34,11 @@ impl Reader<'_> {
         if self.read_step_node(object, &classes, depth)? {
             return Ok(());
         }
-        let Some(name) = self.type_name(object, shape, &classes)? else {
+        let mut name = self.type_name(object, shape, &classes)?;
+        if let (Shape::Choice, Some(declared)) = (shape, declared) {
+            name = self.type_in_select(object, name, declared);
+        }
+        let Some(name) = name else {
             return self.read_untyped_node(object, shape, &classes, declared, depth);
         };
         let symbol = self.builder.symbol(&self.vocabulary.schema().declaration(name).name);

@@ -95,14 +95,20 @@ pub fn element(model: &Model) -> (String, bool) {
 /// Returns the schema that a document's first elements name, as a STEP header would call it.
 pub fn identifier(root: Node) -> Option<String> {
     let start = || root.descendants().filter(Node::is_element).take(32);
-    // The entities' own namespace counts first: Revit wraps IFC2X3 in elements of IFC2X2.
+    let stated =
+        start().chain(root.children()).find_map(|node| release(node.attribute("schema_name")?));
     let entity = start().find(|node| node.tag_name().name().starts_with("Ifc"));
-    entity.and_then(|entity| release(entity.tag_name().namespace()?)).or_else(|| {
-        let names = ["schema_name", "schemaLocation", "express", "configuration", "schema"];
-        let stated =
+    let of_entities = entity.and_then(|entity| release(entity.tag_name().namespace()?));
+    // Revit writes the namespace of IFC2X2 or IFC2X3 whatever the schema is, and wraps IFC2X3 in
+    // elements of IFC2X2. So a stated name counts first, unless it is older than the namespace.
+    let is_outdated =
+        |stated: &String| stated.starts_with("IFC2") && stated != "IFC2X3" && of_entities.is_some();
+    stated.filter(|stated| !is_outdated(stated)).or(of_entities).or_else(|| {
+        let names = ["schemaLocation", "express", "configuration", "schema"];
+        let addresses =
             start().flat_map(|node| node.attributes()).filter(|a| names.contains(&a.name()));
         let namespaces = start().flat_map(|node| node.namespaces()).map(|space| space.uri());
-        stated.map(|attribute| attribute.value()).chain(namespaces).find_map(release)
+        addresses.map(|attribute| attribute.value()).chain(namespaces).find_map(release)
     })
 }
 

@@ -263,3 +263,38 @@ fn other_schemas_are_not_written() {
     let error = write(&model, &mut Vec::new(), &mut Warnings::new()).unwrap_err();
     assert_eq!(error.message(), "ifcXML is only written for IFC4, and the model is IFC2X3");
 }
+
+#[test]
+fn a_required_list_that_is_left_out_is_empty() {
+    let join = "#1=IFCRELCONNECTSPATHELEMENTS($,$,$,$,$,$,$,(),(),.ATEND.,$);";
+    assert_reads("<IfcRelConnectsPathElements id='i1' RelatedConnectionType='atend'/>", &[join]);
+    // A list that needs members cannot be empty.
+    assert_reads("<IfcPolyline id='i1'/>", &["#1=IFCPOLYLINE($);"]);
+    let unset = join.replace("(),()", "$,()");
+    assert_eq!(records(&parse(&to_xml(&testing::model(&unset))).unwrap().0), unset);
+}
+
+#[test]
+fn a_stated_schema_counts_before_the_namespace() {
+    for (stated, namespace, expected) in [
+        ("IFC4", "IFC2x2", "IFC4"),
+        ("IFC4X3_ADD2", "IFC2x3", "IFC4X3_ADD2"),
+        ("IFC2X3", "IFC2x2", "IFC2X3"),
+        ("IFC2X2_FINAL", "IFC2x3", "IFC2X3"),
+    ] {
+        let (model, warnings) = parse(&format!(
+            "<iso_10303_28><express schema_name='{stated}'/>
+            <uos xmlns='http://www.iai-tech.org/ifcXML/{namespace}/FINAL'><IfcPerson/></uos>
+            </iso_10303_28>"
+        ))
+        .unwrap();
+        assert_eq!((model.schema().name(), warnings), (expected, vec![]));
+    }
+}
+
+#[test]
+fn microsofts_nan_is_a_number_in_any_letter_case() {
+    let body = "<IfcDirection id='i1' DirectionRatios='NAN(SNAN) -NAN(IND) nan(snan)'/>";
+    let warnings = assert_reads(body, &["#1=IFCDIRECTION((-1.#IND,-1.#IND,-1.#IND));"]);
+    assert_eq!(warnings, ["line 2: NAN(SNAN) is no number in XML; it is read as NaN (first of 3)"]);
+}

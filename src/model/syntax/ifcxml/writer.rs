@@ -149,7 +149,10 @@ impl<'a> Writer<'a> {
                 match value {
                     Value::Derived if slot.derived => {}
                     _ if slot.derived => self.is_exact = false,
-                    Value::Unset => {}
+                    Value::Unset => {
+                        let attribute = schema.attribute(slot.attribute);
+                        self.is_exact &= !schema.is_empty_when_absent(attribute);
+                    }
                     _ if self.omitted.contains(&(id, position)) => {}
                     _ => self.write_attribute(
                         schema.attribute(slot.attribute),

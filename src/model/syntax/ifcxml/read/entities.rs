@@ -124,10 +124,17 @@ impl<'a> Reader<'a> {
             }
         }
         let absent = |position: usize| {
-            if slots[position].derived { RawValue::Derived } else { RawValue::Unset }
+            if slots[position].derived {
+                RawValue::Derived
+            } else if schema.is_empty_when_absent(schema.attribute(slots[position].attribute)) {
+                RawValue::List(Vec::new())
+            } else {
+                RawValue::Unset
+            }
         };
         let values = values.into_iter().enumerate();
-        let mut values: Vec<_> = values.map(|(at, value)| value.unwrap_or(absent(at))).collect();
+        let mut values: Vec<_> =
+            values.map(|(at, value)| value.unwrap_or_else(|| absent(at))).collect();
         self.restore_surface_rows(class, &mut values);
         self.instances[index].values = values;
         Ok(())

@@ -166,8 +166,7 @@ impl<'a> Reader<'a> {
             return Some(RawValue::Number(number));
         }
         let with_point = || lexical::number(&word.replacen(',', ".", 1), false)?.as_number();
-        let real =
-            step::non_finite(word.trim_end_matches("(ind)").as_bytes()).or_else(with_point)?;
+        let real = step::non_finite(word.as_bytes()).or_else(with_point)?;
         let line = self.line(node);
         self.warnings.tolerate(
             WarningKind::Number,
