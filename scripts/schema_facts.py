@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
 """Write the built-in schema facts in `src/model/schema/facts/` from IfcOpenShell's schema tables.
 
-    pip install ifcopenshell && python3 scripts/schema_facts.py
+    pip install 'ifcopenshell==0.8.*' && python3 scripts/schema_facts.py
+
+The wheels of IfcOpenShell 0.9 lack IFC4X1.
 
 The output is a subset of EXPRESS, one declaration a line, so one reader serves built-in and
 users' schemas. It has no functions, WHERE rules or derivation formulas.
@@ -151,4 +153,5 @@ def write(
 if __name__ == "__main__":
     write("IFC2X3", WIDTHS_2X3, KEYS_2X3, LISTS_2X3)
     write("IFC4", WIDTHS_4, KEYS_4, LISTS_4)
+    write("IFC4X1", WIDTHS_4, KEYS_4, LISTS_4)
     write("IFC4X3_ADD2", WIDTHS_4, KEYS_4, LISTS_4X3)

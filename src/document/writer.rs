@@ -13,6 +13,7 @@ use super::{Content, Document, Format, LONE_NAME, check_base};
 use crate::graph::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
 use crate::graph::sparql::{DEFAULT_BASE, prefixes_in};
 use crate::model::identity::{NamedModel, step_names};
+use crate::model::releases;
 use crate::model::schema::{Release, Schema};
 use crate::model::syntax::rdf::{self, RdfFile};
 use crate::model::syntax::{archive, ifcxml, step, xml, xml_tree};
@@ -182,6 +183,10 @@ impl Writer {
             }
             Format::Xml if model.schema().is_xml() => xml_tree::write(&model, out),
             Format::IfcXml | Format::Xml => {
+                let mut model = model;
+                if releases::is_ifc4x1(&model) {
+                    model = releases::read_as(&model, Release::Ifc4)?;
+                }
                 let mut own = Warnings::new();
                 let written = ifcxml::write(&model, out, &mut own);
                 warnings.append(own, Some(&document.file));
@@ -247,7 +252,7 @@ impl Writer {
 
     /// Returns the document's model as a graph, with the chosen names, base and namespace.
     fn model_graph(&self, document: &Document, warnings: &mut Warnings) -> Result<ModelGraph> {
-        let graph = if self.naming == Some(Naming::Step) {
+        let mut graph = if self.naming == Some(Naming::Step) {
             let model = self.refuse_if_strict(document, warnings, |own| document.model(own))?;
             let base = self.base.as_deref().unwrap_or(DEFAULT_BASE);
             let named = NamedModel::new(model.clone(), step_names(&model));
@@ -257,6 +262,14 @@ impl Writer {
                 self.refuse_if_strict(document, warnings, |own| document.named_model(own))?;
             ModelGraph::new(named, &self.iri(document))
         };
+        let chosen = self.namespace.as_deref().and_then(ifcowl::schema_of_namespace);
+        if let Some((release @ (Release::Ifc4 | Release::Ifc4x3), _)) =
+            chosen.as_deref().and_then(Release::nearest)
+            && releases::is_ifc4x1(&graph.named.model)
+        {
+            let model = releases::read_as(&graph.named.model, release)?;
+            graph.named = NamedModel { model, names: graph.named.names.clone() };
+        }
         self.check_namespace(graph.named.model.schema())?;
         Ok(ModelGraph { vocabulary: self.vocabulary(graph.named.model.schema()), ..graph })
     }

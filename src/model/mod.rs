@@ -8,6 +8,7 @@
 pub(crate) mod entities;
 pub(crate) mod geometry;
 pub(crate) mod identity;
+pub(crate) mod releases;
 pub(crate) mod schema;
 pub(crate) mod syntax;
 

@@ -120,7 +120,7 @@ impl RuleFile {
         let releases = self.releases();
         if let (Origin::BuiltIn(release), [stated, ..]) =
             (vocabulary.schema().origin(), &releases[..])
-            && !releases.contains(release)
+            && !releases.iter().any(|stated| stated.base() == release.base())
         {
             let stated = stated.identifier();
             let used = release.identifier();

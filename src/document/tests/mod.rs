@@ -7,6 +7,7 @@ mod limits;
 mod other_converters;
 mod rdf;
 mod recognition;
+mod releases;
 mod validation;
 
 use std::sync::Arc;
@@ -50,6 +51,8 @@ fn assert_comes_back(
     for &format in formats {
         let case = format!("{release:?} as {format:?} with {faults:?} and seed {seed}");
         let refusal = match format {
+            // ifcXML holds it as a model of IFC4, whose records have other names.
+            Format::IfcXml if release == Release::Ifc4x1 => continue,
             Format::IfcXml if release != Release::Ifc4 => Some("ifcXML is only written for IFC4"),
             Format::RdfXml if faults == Faults::Controls => Some("XML cannot hold the character"),
             _ => None,

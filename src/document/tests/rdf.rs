@@ -83,7 +83,7 @@ fn a_schema_that_is_not_built_in_matters_only_for_a_model() {
         assert_eq!(error.message(), "the graph's schema, SHOP, is not built in");
     }
     let mut warnings = Warnings::new();
-    document("<urn:a> a <https://w3id.org/ifc/IFC4X1#IfcWall> .").model(&mut warnings).unwrap();
+    document("<urn:a> a <https://w3id.org/ifc/IFC4X2#IfcWall> .").model(&mut warnings).unwrap();
     assert_eq!(warnings.as_slice()[0].kind, WarningKind::Schema);
 }
 

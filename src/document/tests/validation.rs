@@ -32,7 +32,7 @@ fn the_ifcowl_of_a_valid_model_is_valid() {
 fn ifcowl_has_the_findings_of_its_model_and_meets_our_shapes() {
     let shapes = read(include_str!("../../../ontologies/step.ttl"));
     for (release, faults) in
-        Release::ALL.into_iter().zip([Faults::Misfits, Faults::None, Faults::Misfits])
+        Release::ALL.into_iter().zip([Faults::Misfits, Faults::None, Faults::Misfits, Faults::None])
     {
         let model = document(generator::model(&release.schema(), 200, faults, 7));
         let turtle = through(&model, Format::Turtle).unwrap();

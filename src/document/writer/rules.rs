@@ -19,7 +19,8 @@ impl Writer {
     pub fn with_ifc_schema(mut self, name: &str) -> Result<Self> {
         let known = Release::nearest(name)
             .filter(|(_, is_exact)| *is_exact || name.eq_ignore_ascii_case("IFC4X3"));
-        let unknown = || Error::invalid(format!("{name} is none of IFC2X3, IFC4 and IFC4X3_ADD2"));
+        let unknown =
+            || Error::invalid(format!("{name} is none of IFC2X3, IFC4, IFC4X1 and IFC4X3_ADD2"));
         self.release = Some(known.ok_or_else(unknown)?.0);
         Ok(self)
     }

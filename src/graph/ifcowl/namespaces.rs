@@ -17,6 +17,7 @@ pub fn release_namespace(release: Release) -> &'static str {
         Release::Ifc2x3 => "https://standards.buildingsmart.org/IFC/DEV/IFC2x3/TC1/OWL#",
         Release::Ifc4 => "https://standards.buildingsmart.org/IFC/DEV/IFC4/ADD2_TC1/OWL#",
         Release::Ifc4x3 => "https://w3id.org/ifc/IFC4X3_ADD2#",
+        Release::Ifc4x1 => "https://standards.buildingsmart.org/IFC/DEV/IFC4_1/OWL#",
     }
 }
 
@@ -25,7 +26,10 @@ pub fn default_namespace(schema: &Schema) -> String {
     let name = schema.name().to_ascii_uppercase();
     match (schema.origin(), Release::nearest(&name)) {
         (Origin::BuiltIn(release), _) => release_namespace(*release).to_owned(),
-        (_, Some((release, true))) => release_namespace(release).to_owned(),
+        // Repositories and patches have the terms of a user's IFC4X1 file in our own namespace.
+        (_, Some((release, true))) if release != Release::Ifc4x1 => {
+            release_namespace(release).to_owned()
+        }
         _ => format!("{OTHER_SCHEMAS}{name}#"),
     }
 }

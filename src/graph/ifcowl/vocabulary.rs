@@ -50,7 +50,7 @@ pub struct Vocabulary {
 impl Vocabulary {
     /// The vocabulary in the schema's usual namespace.
     pub fn of(schema: &Arc<Schema>) -> Arc<Self> {
-        static BUILT_IN: [OnceLock<Arc<Vocabulary>>; 3] = [const { OnceLock::new() }; 3];
+        static BUILT_IN: [OnceLock<Arc<Vocabulary>>; 4] = [const { OnceLock::new() }; 4];
         let build = || Self::in_namespace(schema, default_namespace(schema));
         match schema.origin() {
             Origin::BuiltIn(release) => BUILT_IN[*release as usize].get_or_init(build).clone(),

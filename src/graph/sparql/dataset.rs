@@ -244,7 +244,7 @@ impl GraphSet {
     fn aliases(&self) -> Vec<(&str, &str)> {
         let own = self.vocabularies().map(|vocabulary| {
             let release = Release::nearest(vocabulary.schema().name());
-            let release = release.map_or(Release::Ifc4, |(release, _)| release);
+            let release = release.map_or(Release::Ifc4, |(release, _)| release.base());
             (ifcowl::release_namespace(release), vocabulary.namespace())
         });
         let old = ifcowl::OLD_NAMESPACES.map(|(old, space)| (space.namespace(""), old));

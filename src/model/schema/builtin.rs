@@ -10,10 +10,12 @@ pub enum Release {
     Ifc2x3,
     Ifc4,
     Ifc4x3,
+    /// IFC4 with alignments. It was withdrawn, but many infrastructure models use it.
+    Ifc4x1,
 }
 
 impl Release {
-    pub const ALL: [Self; 3] = [Self::Ifc2x3, Self::Ifc4, Self::Ifc4x3];
+    pub const ALL: [Self; 4] = [Self::Ifc2x3, Self::Ifc4, Self::Ifc4x3, Self::Ifc4x1];
 
     /// Returns the name that a STEP header gives the release.
     pub fn identifier(self) -> &'static str {
@@ -21,7 +23,14 @@ impl Release {
             Self::Ifc2x3 => "IFC2X3",
             Self::Ifc4 => "IFC4",
             Self::Ifc4x3 => "IFC4X3_ADD2",
+            Self::Ifc4x1 => "IFC4X1",
         }
+    }
+
+    /// Returns the release whose queries and rules serve this one. IFC4X1 only adds to IFC4, and
+    /// hardly anything is written for it.
+    pub fn base(self) -> Self {
+        if self == Self::Ifc4x1 { Self::Ifc4 } else { self }
     }
 
     /// Returns the release that is closest to a schema identifier, and whether it is exactly that
@@ -36,11 +45,10 @@ impl Release {
             "IFC2X3" | "IFC2X3_TC1" => (Self::Ifc2x3, true),
             "IFC4" | "IFC4_ADD2" | "IFC4_ADD2_TC1" => (Self::Ifc4, true),
             "IFC4X3_ADD2" => (Self::Ifc4x3, true),
+            "IFC4X1" | "IFC4X1_FINAL" => (Self::Ifc4x1, true),
             _ if starts(&["IFC1", "IFC2"]) => (Self::Ifc2x3, false),
-            // IFC4X1 only adds to IFC4, while IFC4X3 reworks what it added.
-            _ if normalized == "IFC4"
-                || starts(&["IFC4X0", "IFC4X1", "IFC4_", "IFC4ADD", "IFC4RC"]) =>
-            {
+            _ if starts(&["IFC4X1"]) => (Self::Ifc4x1, false),
+            _ if normalized == "IFC4" || starts(&["IFC4X0", "IFC4_", "IFC4ADD", "IFC4RC"]) => {
                 (Self::Ifc4, false)
             }
             _ if starts(&["IFC"]) => (Self::Ifc4x3, false),
@@ -50,11 +58,12 @@ impl Release {
 
     /// Returns the release's schema, which is parsed on first use.
     pub fn schema(self) -> Arc<Schema> {
-        static SCHEMAS: [OnceLock<Arc<Schema>>; 3] = [const { OnceLock::new() }; 3];
+        static SCHEMAS: [OnceLock<Arc<Schema>>; 4] = [const { OnceLock::new() }; 4];
         let facts = match self {
             Self::Ifc2x3 => include_str!("facts/IFC2X3.exp"),
             Self::Ifc4 => include_str!("facts/IFC4.exp"),
             Self::Ifc4x3 => include_str!("facts/IFC4X3_ADD2.exp"),
+            Self::Ifc4x1 => include_str!("facts/IFC4X1.exp"),
         };
         #[expect(clippy::expect_used, reason = "a test reads each of the built-in files")]
         let read = || Arc::new(express::read(facts, Origin::BuiltIn(self)).expect("valid facts"));
@@ -88,7 +97,7 @@ mod tests {
             let own = schema.declarations().filter(|(_, declaration)| !declaration.in_header);
             own.filter(|(id, _)| schema.entity(*id).is_some()).count()
         };
-        assert_eq!(Release::ALL.map(entities), [653, 776, 876]);
+        assert_eq!(Release::ALL.map(entities), [653, 776, 876, 801]);
     }
 
     #[test]
@@ -97,6 +106,8 @@ mod tests {
             ("IFC4 { 1 0 16739 }", (Release::Ifc4, true)),
             ("IFC 2x3", (Release::Ifc2x3, false)),
             ("IFC4 ADD2", (Release::Ifc4, false)),
+            ("IFC4x1", (Release::Ifc4x1, true)),
+            ("IFC4X1_RC3", (Release::Ifc4x1, false)),
             ("IFC4.3", (Release::Ifc4x3, false)),
         ] {
             assert_eq!(Release::nearest(identifier), Some(expected), "{identifier}");

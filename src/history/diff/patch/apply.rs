@@ -13,7 +13,10 @@ use super::rows::Row;
 use crate::document::{Content, Document};
 use crate::graph::ifcowl::Dialect;
 use crate::graph::sparql::prefixes_in;
+use crate::model::entities::Model;
 use crate::model::identity::{BlankNodes, NamedModel};
+use crate::model::releases;
+use crate::model::schema::Release;
 use crate::model::syntax::rdf::RdfFile;
 use crate::support::error::{Error, Result};
 use crate::support::text::count;
@@ -71,7 +74,7 @@ impl Patch {
         let content = if is_foreign {
             self.apply_foreign(base, warnings, &mut patch_warnings)
         } else if base.is_model() && is_for_models {
-            let model = NamedModel::canonical(base.model(warnings)?);
+            let model = NamedModel::canonical(self.in_expected_release(base.model(warnings)?)?);
             self.replay_on_model(model, &base.file, &mut patch_warnings)
         } else {
             self.replay_on_graph(base, warnings, &mut patch_warnings)
@@ -79,6 +82,22 @@ impl Patch {
         let content = content.map_err(|error| error.in_file(&self.file))?;
         warnings.append(patch_warnings, Some(&self.file));
         Ok(Document::new(&base.file, content))
+    }
+
+    /// Returns the model as the patch knows it. Purlin 0.1 had no schema for IFC4X1, so its patches
+    /// for such files state another.
+    fn in_expected_release(&self, model: Arc<Model>) -> Result<Arc<Model>> {
+        let stated: Vec<_> = self
+            .changes()
+            .filter_map(|change| Some(Release::nearest(&change.before()?.kind)?.0))
+            .collect();
+        if !releases::is_ifc4x1(&model) || stated.contains(&Release::Ifc4x1) {
+            return Ok(model);
+        }
+        match stated.into_iter().find(|release| *release != Release::Ifc2x3) {
+            Some(release) => releases::read_as(&model, release),
+            None => Ok(model),
+        }
     }
 
     /// Returns the changes of all patches to all graphs, in the order of the log.

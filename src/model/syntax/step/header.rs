@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::model::entities::{Builder, Model, Section, Source, Value};
+use crate::model::schema::Release::{Ifc2x3, Ifc4, Ifc4x1, Ifc4x3};
 use crate::model::schema::{Release, Schema};
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
@@ -17,15 +20,14 @@ const OPTIONAL_RECORDS: [&str; 4] =
 /// Chooses the built-in schema to read a file with.
 ///
 /// `identifier` is the schema name that the file states, with its line. If there is none, this
-/// takes the release in which most of the records' classes exist with the same number of
-/// attributes. IFC4 wins a tie.
+/// takes the release that the records fit best.
 pub fn choose_schema(
     identifier: Option<(String, u32)>,
     records: &Builder,
     warnings: &mut Warnings,
 ) -> Result<Arc<Schema>> {
     let Some((identifier, line)) = identifier.filter(|(name, _)| !name.trim().is_empty()) else {
-        let best = best_fitting_release(records);
+        let best = best_fitting_release(records, &[Ifc4, Ifc4x3, Ifc4x1, Ifc2x3]);
         warnings.tolerate(
             WarningKind::Schema,
             1_u32,
@@ -38,12 +40,16 @@ pub fn choose_schema(
         return Ok(Schema::xml());
     }
     let identifier = excerpt(&identifier);
-    let (release, exact) = Release::nearest(&identifier).ok_or_else(|| {
+    let (mut release, exact) = Release::nearest(&identifier).ok_or_else(|| {
         Error::invalid(format!("{identifier} is not an IFC schema"))
             .at_line(line)
             .with_hint("Give its EXPRESS file with --schema.")
     })?;
     if !exact {
+        // IFC4X2 and the first candidates of IFC4X3 still have the alignments of IFC4X1.
+        if release == Ifc4x3 {
+            release = best_fitting_release(records, &[Ifc4x3, Ifc4x1]);
+        }
         warnings.tolerate(
             WarningKind::Schema,
             line,
@@ -54,15 +60,20 @@ pub fn choose_schema(
     Ok(release.schema())
 }
 
-fn best_fitting_release(records: &Builder) -> Release {
-    let score = |release: &Release| {
+/// Returns the release in which most of the file's classes exist with the same number of
+/// attributes. The earlier candidate wins a tie.
+///
+/// Each class counts once, so that the revisions of a model tend to get the same release.
+fn best_fitting_release(records: &Builder, candidates: &[Release]) -> Release {
+    let forms: FxHashSet<_> = records.record_forms().collect();
+    let misfits = |release: &Release| {
         let schema = release.schema();
-        let fits = |(class, count): &(&str, usize)| {
-            schema.find(class).is_some_and(|class| schema.slots(class).len() == *count)
+        let is_misfit = |(class, count): &&(&str, usize)| {
+            schema.find(class).is_none_or(|class| schema.slots(class).len() != *count)
         };
-        (records.record_forms().filter(fits).count(), *release == Release::Ifc4)
+        forms.iter().filter(is_misfit).count()
     };
-    Release::ALL.into_iter().max_by_key(score).unwrap_or(Release::Ifc4)
+    candidates.iter().copied().min_by_key(misfits).unwrap_or(Ifc4)
 }
 
 /// Warns if the header does not start with [`RECORDS`], or has records that do not belong in it.
