@@ -4,7 +4,9 @@ mod checking;
 mod format;
 mod querying;
 mod reader;
+mod relative_iris;
 mod shapes;
+mod unread_formats;
 mod validation;
 mod writer;
 
@@ -45,6 +47,8 @@ pub struct Document {
     pub(crate) format: Option<Format>,
     /// What reading tolerated.
     pub(crate) faults: Vec<Warning>,
+    /// Whether it is RDF with relative IRIs, and without a base of its own.
+    pub(crate) has_relative_iris: bool,
 }
 
 impl fmt::Debug for Document {
@@ -80,7 +84,14 @@ pub(crate) enum Content {
 
 impl Document {
     pub(crate) fn new(file: impl Into<String>, content: Content) -> Self {
-        Self { file: file.into(), content, item: None, format: None, faults: Vec::new() }
+        Self {
+            file: file.into(),
+            content,
+            item: None,
+            format: None,
+            faults: Vec::new(),
+            has_relative_iris: false,
+        }
     }
 
     /// The path or revision that it was read from.
@@ -161,7 +172,11 @@ impl Document {
     /// ```
     pub fn quads_in(&self, graph: &str, warnings: &mut Warnings) -> Result<Quads> {
         check_base(graph)?;
-        self.quads_under(graph, NamedNode::new_unchecked(graph).into(), warnings)
+        self.with_relative_iris_under(graph).quads_under(
+            graph,
+            NamedNode::new_unchecked(graph).into(),
+            warnings,
+        )
     }
 
     fn quads_under(&self, iri: &str, graph: GraphName, warnings: &mut Warnings) -> Result<Quads> {

@@ -6,6 +6,7 @@
 pub(crate) mod cancellation;
 pub(crate) mod code_pages;
 pub(crate) mod column;
+pub(crate) mod encoding;
 pub(crate) mod error;
 pub(crate) mod hash;
 pub(crate) mod http;
@@ -18,5 +19,6 @@ pub(crate) mod warning;
 pub(crate) mod words;
 
 pub use self::cancellation::Cancellation;
+pub use self::encoding::Encoding;
 pub use self::error::{Error, ErrorKind, Result};
 pub use self::warning::{Warning, WarningKind, Warnings};

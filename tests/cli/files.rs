@@ -217,3 +217,34 @@ fn an_unknown_extension_and_a_read_only_output_are_refused() {
     assert_eq!(error, "error: house-b.ifc: the file is read-only\n");
     assert_eq!(project.read("house-b.ifc"), earlier);
 }
+
+#[test]
+fn from_and_encoding_describe_the_input_and_not_its_rules() {
+    let project = Project::new();
+    project.variant("house.ifc", "ru.ifc", "'Ground floor'", r"'\S\]\S\r\S\`\S\f'");
+    let (_, warning) = project.expect(0, "convert ru.ifc --to nt", &[]);
+    assert!(warning.contains("'Этаж'") && warning.contains("--encoding windows-1251"), "{warning}");
+    let (triples, warning) = project.expect(0, "convert ru.ifc --to nt --encoding cp1251", &[]);
+    assert!(triples.contains("\"Этаж\"") && warning.is_empty(), "{warning}");
+    project.run("check ru.ifc view.mvdxml --from ifc --encoding cp1251");
+    assert!(project.expect(2, "convert ru.ifc --from ttl", &[]).1.contains("invalid Turtle"));
+    assert!(project.expect(2, "convert ru.ifc --encoding x", &[]).1.contains("x is no encoding"));
+}
+
+#[cfg(unix)]
+#[test]
+fn dev_stdout_adds_to_the_file_that_the_output_is_redirected_to() {
+    use std::io::Write;
+
+    let project = Project::empty();
+    let triple = "<urn:a> <urn:p> <urn:b> .\n";
+    std::fs::write(project.path("a.nt"), triple).unwrap();
+    for path in ["/dev/stdout", "/dev/fd/1"] {
+        let mut log = std::fs::File::create(project.path("log")).unwrap();
+        log.write_all(b"before\n").unwrap();
+        let mut command = project.command("convert a.nt --to nt -o", &[path]);
+        assert!(command.stdout(log.try_clone().unwrap()).status().unwrap().success());
+        log.write_all(b"after\n").unwrap();
+        assert_eq!(project.read("log"), format!("before\n{triple}after\n"));
+    }
+}
