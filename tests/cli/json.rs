@@ -74,7 +74,7 @@ fn every_json_output_keeps_its_fields() {
     let lines = format!(
         "query: query storeys house.ifc
          query-list: query --list
-         query-explain: query --explain ASK{?s?p?o} house.ifc
+         query-explain: query --explain ASK{{?s?p?o}} house.ifc
          check: check house-b.ifc view.mvdxml
          check-since: check house-b.ifc handover.ids --since house.ifc
          validate: validate faulty.ifc
