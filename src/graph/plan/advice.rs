@@ -7,6 +7,7 @@ use crate::graph::ifcowl::{
     OWL, RDF, RDFS, STEP, Space, Vocabulary, imported_space, property_name, schema_of_namespace,
     split_iri,
 };
+use crate::model::schema::Release;
 use crate::support::text::excerpt;
 
 /// Terms of the imported ontologies that are not in any model's vocabulary, since no instance uses them.
@@ -18,8 +19,8 @@ pub struct Advice {
     messages: Vec<String>,
     /// The local names, up to any `_`, of the terms that fit the schema of a model.
     fitting_stems: BTreeSet<String>,
-    /// The terms of a schema that no model has: their stem, their namespace and the warning.
-    foreign: Vec<(String, String, String)>,
+    /// The IRIs that are in the namespace of no model, and that the data lacks.
+    foreign: Vec<String>,
 }
 
 fn stem(local: &str) -> &str {
@@ -80,19 +81,12 @@ impl Advice {
             .collect();
         let Some(first) = fitting.first() else {
             if !is_in_data {
-                self.foreign.push((
-                    stem(local).to_owned(),
-                    namespace.to_owned(),
-                    foreign_message(iri, namespace, vocabularies),
-                ));
+                self.foreign.push(iri.to_owned());
             }
             return;
         };
         let own_space = space.unwrap_or(Space::Ifc);
-        let is_known = |vocabulary: &&Arc<Vocabulary>| {
-            vocabulary.find_in(own_space, local).is_some()
-                || vocabulary.find_inverse(local).is_some()
-        };
+        let is_known = |vocabulary: &&Arc<Vocabulary>| has_term(vocabulary, own_space, local);
         if is_in_data
             || fitting.iter().any(is_known)
             || space.is_some() && IMPORTED_CLASSES.contains(&local)
@@ -100,28 +94,18 @@ impl Advice {
             self.fitting_stems.insert(stem(local).to_owned());
             return;
         }
-        let prefix = own_space.prefix();
-        let owner = if space.is_some() {
-            "no model has the term".to_owned()
-        } else {
-            format!("{} has no term", first.schema().name())
-        };
-        let suggestion = nearest(first, own_space, local)
-            .map(|name| format!("; the nearest is {prefix}:{name}"));
-        self.add(format!(
-            "{owner} {prefix}:{}, so it matches nothing{}",
-            excerpt(local),
-            suggestion.unwrap_or_default()
-        ));
+        self.add(missing_message(first, own_space, local));
     }
 
     /// A term of another schema is no mistake if the query also has it for the models' schema. Each
     /// namespace is warned of once.
-    pub fn into_messages(mut self) -> Vec<String> {
+    pub fn into_messages(mut self, vocabularies: &[Arc<Vocabulary>]) -> Vec<String> {
         let mut namespaces = BTreeSet::new();
-        for (stem, namespace, message) in self.foreign {
-            if !self.fitting_stems.contains(&stem) && namespaces.insert(namespace) {
-                self.messages.push(message);
+        for iri in &self.foreign {
+            let local = local_name(iri);
+            let namespace = &iri[..iri.len() - local.len()];
+            if !self.fitting_stems.contains(stem(local)) && namespaces.insert(namespace) {
+                self.messages.push(foreign_message(iri, namespace, vocabularies));
             }
         }
         self.messages
@@ -165,7 +149,35 @@ fn standard_term_message(namespace: &str, local: &str, has_model: bool) -> Optio
     }
 }
 
+fn has_term(vocabulary: &Vocabulary, space: Space, local: &str) -> bool {
+    vocabulary.find_in(space, local).is_some() || vocabulary.find_inverse(local).is_some()
+}
+
+fn missing_message(vocabulary: &Vocabulary, space: Space, local: &str) -> String {
+    let prefix = space.prefix();
+    let owner = if space == Space::Ifc {
+        format!("{} has no term", vocabulary.schema().name())
+    } else {
+        "no model has the term".to_owned()
+    };
+    let suggestion =
+        nearest(vocabulary, space, local).map(|name| format!("; the nearest is {prefix}:{name}"));
+    format!(
+        "{owner} {prefix}:{}, so it matches nothing{}",
+        excerpt(local),
+        suggestion.unwrap_or_default()
+    )
+}
+
 fn foreign_message(iri: &str, namespace: &str, vocabularies: &[Arc<Vocabulary>]) -> String {
+    if let Some((release, true)) =
+        schema_of_namespace(namespace).and_then(|name| Release::nearest(&name))
+    {
+        let own = Vocabulary::of(&release.schema());
+        if !has_term(&own, Space::Ifc, local_name(iri)) {
+            return missing_message(&own, Space::Ifc, local_name(iri));
+        }
+    }
     let schemas: BTreeSet<_> =
         vocabularies.iter().map(|vocabulary| vocabulary.schema().name()).collect();
     let what = match schema_of_namespace(namespace) {

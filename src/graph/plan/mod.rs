@@ -53,6 +53,8 @@ pub struct Plan {
     pub root: BoxedOperator,
     /// The variables of the answer, and where the row has them.
     pub columns: Vec<(Variable, Slot)>,
+    /// The variables that some solutions bind and others may not, as `OPTIONAL` does.
+    pub optional: Slots,
     pub slot_count: usize,
     /// What the row must hold before the root is opened.
     pub bindings: Vec<(Slot, Id)>,
@@ -84,6 +86,12 @@ pub fn plan(request: Request, view: &mut View) -> Result<Plan> {
     Ok(Plan {
         root,
         columns: query.columns,
+        optional: query
+            .select
+            .body
+            .variables
+            .possible
+            .without(&query.select.body.variables.certain),
         slot_count: query.slot_names.len(),
         bindings: query.bindings,
         advice: query.advice,

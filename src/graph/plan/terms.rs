@@ -143,7 +143,8 @@ impl<'a> TermResolver<'a> {
     }
 
     pub fn into_advice(self) -> Vec<String> {
-        self.advice.into_messages()
+        let vocabularies = self.vocabularies();
+        self.advice.into_messages(vocabularies)
     }
 
     fn check(&mut self, candidates: &[String]) {

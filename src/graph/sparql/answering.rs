@@ -4,7 +4,7 @@ use oxigraph::model::{Triple, Variable};
 use oxigraph::sparql::{QueryResults, QueryTripleIter};
 use spargebra::Query as Parsed;
 
-use super::execution::{Question, carry, prefixes_with};
+use super::execution::{Execution, Question, carry, prefixes_with};
 use super::graph_results::{construct, describe};
 use super::query::pattern_of;
 use super::{Answer, GraphSet, Query};
@@ -24,6 +24,22 @@ impl Query {
             is_explained,
         }
     }
+}
+
+/// A selected variable that only an `OPTIONAL` binds would show the given term in every row, also
+/// where the data has another value.
+fn refuse_optional_bindings(query: &Query, execution: &Execution) -> Result<()> {
+    for (variable, _) in &query.bindings {
+        if execution.slot_of(variable).is_some_and(|slot| execution.optional.contains(slot)) {
+            return Err(Error::invalid(format!(
+                "{variable} cannot be given a value, since it is selected and a row may lack it"
+            ))
+            .with_hint(format!(
+                "Add FILTER({variable} = ?wanted) to the query, and bind `wanted`."
+            )));
+        }
+    }
+    Ok(())
 }
 
 fn graph_results(triples: impl Iterator<Item = Result<Triple>> + 'static) -> QueryResults<'static> {
@@ -51,6 +67,7 @@ impl GraphSet {
         let prefixes = prefixes_with(execution.ifc_namespace.as_deref().ok());
         let results = match &*query.parsed {
             Parsed::Select { .. } => {
+                refuse_optional_bindings(query, &execution)?;
                 if let Some(order) = query.column_order() {
                     let place = |variable: &Variable| {
                         order.iter().position(|name| name == variable.as_str())

@@ -11,7 +11,7 @@ use spargebra::algebra::{GraphPattern, QueryDataset};
 use super::query::pattern_of;
 use super::selection::{Selection, ifc_namespace};
 use super::{GraphSet, Survey, standard_prefixes, table};
-use crate::graph::algebra::Slot;
+use crate::graph::algebra::{Slot, Slots};
 use crate::graph::eval::{BoxedOperator, Context};
 use crate::graph::plan::{self, PlanNode, Reading, Request, UNKNOWN_IFC};
 use crate::support::cancellation::Cancellation;
@@ -34,6 +34,8 @@ pub(super) struct Execution {
     pub context: Context,
     root: BoxedOperator,
     pub columns: Vec<(Variable, Slot)>,
+    /// The variables that some solutions bind and others may not.
+    pub optional: Slots,
     state: ExecutionState,
     /// What `ifc:` stands for, or why it stands for nothing.
     pub ifc_namespace: Result<String>,
@@ -163,6 +165,7 @@ fn plan_on(selection: Selection, question: &Question, fits_terms: bool) -> Resul
         context,
         root: plan.root,
         columns: plan.columns,
+        optional: plan.optional,
         state: ExecutionState::NotOpened,
         ifc_namespace: ifc.map(str::to_owned),
         advice: warnings,

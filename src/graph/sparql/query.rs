@@ -63,6 +63,10 @@ impl Query {
     ///
     /// It is an error if the query has no such variable. A second binding replaces the first.
     ///
+    /// A binding is no filter: inside `OPTIONAL` it drops no row. So running the query is an error if
+    /// it selects a bound variable that a row may lack. A model's reals are `xsd:double`, so bind
+    /// `3.0` and not `3`.
+    ///
     /// ```
     /// use purlin::{Dataset, Query, Reader, Warnings};
     ///
@@ -80,7 +84,8 @@ impl Query {
     /// ```
     pub fn with_binding(mut self, variable: &str, value: impl Into<Term>) -> Result<Self> {
         if !variables_in(&self.text).iter().any(|name| name == variable) {
-            return Err(Error::not_found(format!("the query has no variable named {variable}")));
+            return Err(Error::not_found(format!("the query has no variable named {variable}"))
+                .with_hint("A variable is named without its `?`."));
         }
         let Term(value) = value.into();
         if let model::Term::NamedNode(iri) = &value {

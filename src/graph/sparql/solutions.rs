@@ -14,7 +14,8 @@ use crate::support::error::Result;
 pub struct Solution(QuerySolution);
 
 impl Solution {
-    /// The value of a variable, which is named without `?`. `None` if it is unbound.
+    /// The value of a variable, which is named without `?`. `None` if it is unbound, or is none
+    /// of [`Solutions::variables`].
     pub fn get(&self, variable: &str) -> Option<Term> {
         self.0.get(variable).cloned().map(Term)
     }

@@ -5,6 +5,7 @@ use std::fmt;
 use super::{EntityId, Model, SearchKey, Section, Value};
 use crate::model::schema::{DeclarationId, Resolved, Simple, Type};
 use crate::support::error::{Error, Result};
+use crate::support::text::is_misspelling;
 
 impl Model {
     /// The name of the schema that the model is read with, such as `IFC4`.
@@ -44,8 +45,22 @@ impl Model {
 
     fn entity_class(&self, name: &str) -> Result<DeclarationId> {
         let found = self.schema.find(name).filter(|id| self.schema.entity(*id).is_some());
-        found
-            .ok_or_else(|| Error::not_found(format!("{} has no entity {name}", self.schema.name())))
+        found.ok_or_else(|| {
+            let known =
+                self.schema.declarations().map(|(_, declaration)| declaration.name.as_str());
+            with_nearest(
+                Error::not_found(format!("{} has no entity {name}", self.schema.name())),
+                name,
+                known,
+            )
+        })
+    }
+}
+
+fn with_nearest<'a>(error: Error, wrong: &str, mut known: impl Iterator<Item = &'a str>) -> Error {
+    match known.find(|name| is_misspelling(wrong, name)) {
+        Some(near) => error.with_hint(format!("A similar name is {near}.")),
+        None => error,
     }
 }
 
@@ -74,9 +89,9 @@ impl<'a> Entity<'a> {
         self.model.global_id(self.id)
     }
 
-    /// The text of its attribute `Name`, if it has one.
+    /// The text or the enumeration's item of its attribute `Name`, if it has one.
     pub fn name(self) -> Option<&'a str> {
-        self.model.get(self.id, "Name").as_text()
+        self.attribute("Name").ok()?.as_str()
     }
 
     /// Its number in the STEP file that it was read from. A repository keeps no numbers.
@@ -95,15 +110,30 @@ impl<'a> Entity<'a> {
                 return Ok(self.convert(self.model.value(self.id, position), Some(&attribute.kind)));
             }
         }
-        Err(Error::not_found(format!("{} has no attribute {name}", self.class())))
+        if let Some((_, surplus)) = self.attributes().skip(slots.len()).find(|(own, _)| own == name)
+        {
+            return Ok(surplus);
+        }
+        let error = Error::not_found(format!("{} has no attribute {name}", self.class()));
+        if self.inverse_names().any(|inverse| inverse.eq_ignore_ascii_case(name)) {
+            return Err(error.with_hint("It is an inverse attribute, which `inverse` gives."));
+        }
+        Err(with_nearest(
+            error,
+            name,
+            slots.iter().map(|slot| schema.attribute(slot.attribute).name.as_str()),
+        ))
     }
 
     /// The names and values of all explicit attributes, in the order of the record. A value for
-    /// which the schema has no attribute is named by its position, as in `attribute 12`.
+    /// which the schema has no attribute is named by its position, as in `attribute 12`. Those
+    /// that a short record lacks are unset.
     pub fn attributes(self) -> impl Iterator<Item = (String, AttributeValue<'a>)> {
         let schema = &self.model.schema;
         let slots = self.declaration().map_or(&[][..], |class| schema.slots(class));
-        self.model.values(self.id).enumerate().map(move |(position, value)| {
+        let missing = slots.len().saturating_sub(self.model.values(self.id).len());
+        let values = self.model.values(self.id).chain(std::iter::repeat_n(Value::Unset, missing));
+        values.enumerate().map(move |(position, value)| {
             let kind = slots.get(position).map(|slot| &schema.attribute(slot.attribute).kind);
             (self.model.attribute_name(self.id, position), self.convert(value, kind))
         })
@@ -230,7 +260,7 @@ pub enum AttributeValue<'a> {
     Derived,
     /// A whole number.
     Integer(i64),
-    /// A real number.
+    /// A real number. `-0.` is read as `0.`.
     Real(f64),
     /// A string, with its escapes decoded.
     Text(&'a str),
@@ -309,5 +339,30 @@ impl<'a> AttributeValue<'a> {
             Some(members) => members.iter().flat_map(Self::entities).collect(),
             None => Vec::from_iter(self.as_entity()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::AttributeValue;
+    use crate::testing::{read, step_file};
+
+    #[test]
+    fn short_and_overlong_records_give_the_same_values_by_name_and_in_turn() {
+        let model = read(&step_file(
+            "IFC4",
+            "#1=IFCWALL('w',$,'North');#2=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.,7);",
+        ));
+        let [wall, unit] = [1, 2].map(|number| model.by_number(number).unwrap());
+        assert_eq!([wall.attributes().count(), unit.attributes().count()], [9, 5]);
+        for entity in [wall, unit] {
+            for (name, value) in entity.attributes() {
+                assert_eq!(entity.attribute(&name).unwrap(), value);
+            }
+        }
+        assert_eq!(unit.attributes().last().unwrap().1, AttributeValue::Integer(7));
+        assert_eq!([wall.name(), unit.name()], [Some("North"), Some("METRE")]);
+        assert!(wall.attribute("IsDefinedBy").unwrap_err().hint().unwrap().contains("inverse"));
+        assert!(wall.attribute("Nmae").unwrap_err().hint().unwrap().contains("Name"));
     }
 }

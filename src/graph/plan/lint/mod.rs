@@ -14,6 +14,8 @@ use crate::graph::mount::Id;
 struct Linter<'a, 'b> {
     terms: &'a mut TermResolver<'b>,
     slot_names: &'a [String],
+    /// The variables that the caller binds.
+    given: &'a [(Slot, Id)],
     /// Each class that the query asks for the direct instances of, with its pattern.
     classes: Vec<(Id, TriplePattern)>,
 }
@@ -53,10 +55,21 @@ fn triples_of(group: &Group) -> impl Iterator<Item = &TriplePattern> {
     })
 }
 
-/// Adds its warnings to the resolver's advice. `given` are the variables that the caller binds.
-pub(super) fn check(query: &Select, given: Slots, slot_names: &[String], terms: &mut TermResolver) {
-    let mut linter = Linter { terms, slot_names, classes: Vec::new() };
-    linter.check_select(query, &Surroundings { passed_in: given, ..Surroundings::default() });
+/// Adds its warnings to the resolver's advice.
+pub(super) fn check(
+    query: &Select,
+    given: &[(Slot, Id)],
+    slot_names: &[String],
+    terms: &mut TermResolver,
+) {
+    let mut linter = Linter { terms, slot_names, given, classes: Vec::new() };
+    linter.check_select(
+        query,
+        &Surroundings {
+            passed_in: given.iter().map(|(slot, _)| *slot).collect(),
+            ..Surroundings::default()
+        },
+    );
     linter.check_classes();
 }
 

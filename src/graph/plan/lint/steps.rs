@@ -267,6 +267,12 @@ impl<'b> Linter<'_, 'b> {
             _ => return,
         };
         let mut objects = Vec::from_iter(triple.terms[2].constant());
+        objects.extend(
+            self.given
+                .iter()
+                .filter(|(slot, _)| triple.terms[2].slot() == Some(*slot))
+                .map(|(_, value)| *value),
+        );
         for step in &group.steps {
             if let (Pattern::Values(listed), Some(slot)) = (&step.pattern, triple.terms[2].slot()) {
                 objects.extend(column(listed, slot));

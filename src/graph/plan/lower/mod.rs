@@ -65,12 +65,7 @@ impl<'a> Lowering<'a> {
         this.global = this.scope.clone();
         let select = this.select(pattern)?;
         if this.terms.gives_advice() {
-            lint::check(
-                &select,
-                bindings.iter().map(|(slot, _)| *slot).collect(),
-                &this.slot_names,
-                &mut this.terms,
-            );
+            lint::check(&select, &bindings, &this.slot_names, &mut this.terms);
         }
         let columns =
             in_scope(pattern).into_iter().zip(select.projection.iter().copied()).collect();

@@ -125,4 +125,12 @@ fn a_bound_variable_reaches_into_subqueries_and_stays_data() {
         assert_eq!(row.get("n").unwrap().as_i64(), Some(expected));
     }
     assert!(query.with_binding("txet", 1).is_err());
+    let optional = |selected: &str| {
+        let query =
+            Query::parse(&format!("SELECT {selected} {{ ?s ?p 'a' OPTIONAL {{ ?s ?q ?text }} }}"))
+                .unwrap();
+        data.query(&query.with_binding("text", "b").unwrap())
+    };
+    assert!(optional("?s ?text").is_err());
+    assert_eq!(optional("?s").unwrap().solutions().unwrap().count(), 2);
 }

@@ -105,6 +105,7 @@ fn what_can_match_nothing_gets_one_warning() {
         ("ASK { ?w a ifc:IfcWall ; ifc:name_IfcProperty ?n }", "an ifc:IfcWall has no"),
         ("ASK { VALUES ?p { ifc:decomposes_IfcObjectDefinition } ?w ?p ?r }", "through a variable"),
         ("ASK { ?w a/rdfs:subclassOf* ifc:IfcWall }", "the nearest is rdfs:subClassOf"),
+        ("ASK { ?d ifc2x3:overalWidth_IfcDoor ?w }", "has no term ifc:overalWidth_IfcDoor"),
         ("ASK { ?w rdfs:type ?c }", "the nearest is rdf:type"),
         ("ASK { ?list rdf:first ?member }", "list:hasContents"),
         ("ASK { ?p rdfs:domain ifc:IfcWall }", "GRAPH ifc:"),
