@@ -2,6 +2,7 @@
 //! cannot mean what their author thinks. It reads no data beyond counts, and only ever warns.
 
 mod classes;
+mod operands;
 mod steps;
 mod variables;
 

@@ -4,12 +4,9 @@ use std::rc::Rc;
 
 use oxigraph::model::Term;
 use oxigraph::model::vocab::{rdf, xsd};
-use spargebra::algebra::{AggregateFunction, Function};
 
 use super::{Linter, Surroundings, column, triples_of};
-use crate::graph::algebra::{
-    Aggregate, Expr, Group, Operand, Operation, Pattern, Slot, TriplePattern,
-};
+use crate::graph::algebra::{Group, Operand, Pattern, Slot, TriplePattern};
 use crate::graph::ifcowl::{
     Shape, Space, Vocabulary, imported_space, schema_of_namespace, split_iri,
 };
@@ -19,7 +16,7 @@ use crate::model::schema::{AttributeId, DeclarationId, Kind, Simple};
 
 /// An attribute that a predicate stands for.
 #[derive(Clone, Copy)]
-struct Attribute<'a> {
+pub(super) struct Attribute<'a> {
     vocabulary: &'a Vocabulary,
     id: AttributeId,
 }
@@ -37,7 +34,7 @@ impl<'a> Attribute<'a> {
         }
     }
 
-    /// Whether a term of `express:` or `list:` can lead on from its object.
+    /// Whether a predicate can lead on from its object.
     fn may_lead_on(self, space: Space, local: &str) -> bool {
         let is_set = matches!(self.vocabulary.property(self.id).shape, Shape::Set { .. });
         match self.object_shape() {
@@ -81,45 +78,15 @@ fn literal_property(simple: Simple) -> &'static str {
     }
 }
 
-/// Whether the operation fails on any operand that is no literal.
-fn needs_literals(operation: &Operation) -> bool {
-    use Function as F;
-    match operation {
-        Operation::Less | Operation::LessOrEqual | Operation::Arithmetic(_) | Operation::Negate => {
-            true
-        }
-        Operation::Function(function) => matches!(
-            function,
-            F::Contains
-                | F::StrStarts
-                | F::StrEnds
-                | F::StrBefore
-                | F::StrAfter
-                | F::Regex
-                | F::Replace
-                | F::LCase
-                | F::UCase
-                | F::StrLen
-                | F::SubStr
-                | F::Concat
-                | F::Abs
-                | F::Round
-                | F::Ceil
-                | F::Floor
-        ),
-        _ => false,
-    }
-}
-
 impl<'b> Linter<'_, 'b> {
-    fn iri(&self, id: Id) -> Option<String> {
+    pub(super) fn iri(&self, id: Id) -> Option<String> {
         match &**self.terms.view.dictionary.interned(id)? {
             Term::NamedNode(iri) => Some(iri.as_str().to_owned()),
             _ => None,
         }
     }
 
-    fn literal(&mut self, id: Id) -> Option<Rc<Term>> {
+    pub(super) fn literal(&mut self, id: Id) -> Option<Rc<Term>> {
         if matches!(id, Id::Node(_)) {
             return None;
         }
@@ -156,7 +123,7 @@ impl<'b> Linter<'_, 'b> {
     }
 
     /// The attribute that leads to a variable among some triples.
-    fn attribute_leading_to<'a>(
+    pub(super) fn attribute_leading_to<'a>(
         &self,
         slot: Slot,
         triples: impl IntoIterator<Item = &'a TriplePattern>,
@@ -167,7 +134,7 @@ impl<'b> Linter<'_, 'b> {
             .find_map(|triple| self.attribute(triple))
     }
 
-    fn warn_of_node_as_literal(&mut self, attribute: Attribute) {
+    pub(super) fn warn_of_node_as_literal(&mut self, attribute: Attribute) {
         let (name, way) = (attribute.name(), attribute.way_to_value());
         self.terms.advice.add(format!(
             "ifc:{name} never leads to a literal, so taking it for one gives nothing; {way}"
@@ -193,6 +160,7 @@ impl<'b> Linter<'_, 'b> {
             schema_terms.extend(object.constant());
         } else if let Some(attribute) = self.attribute(triple) {
             self.check_owner(attribute, triple, group);
+            self.check_next_step(Space::Ifc, attribute.name(), triple, group);
             if around.terms_of(object).into_iter().any(|term| self.literal(term).is_some()) {
                 self.warn_of_node_as_literal(attribute);
             }
@@ -301,40 +269,6 @@ impl<'b> Linter<'_, 'b> {
                 let graph = self.terms.view.dictionary.term(graph);
                 self.terms.advice.add(format!("the model {graph} is not of {schema}, so the terms of that release match nothing there"));
             }
-        }
-    }
-
-    /// Warns of an attribute's node that is compared with a literal, or calculated with.
-    pub(super) fn check_operands(&mut self, expression: &Expr, around: &Surroundings) {
-        let Expr::Call(operation, operands) = expression else { return };
-        let is_comparison =
-            matches!(operation, Operation::Equal | Operation::SameTerm | Operation::In);
-        let mut is_literal =
-            |operand: &Expr| matches!(operand, Expr::Constant(id) if self.literal(*id).is_some());
-        let takes_literals =
-            needs_literals(operation) || is_comparison && operands.iter().any(&mut is_literal);
-        for operand in operands {
-            if takes_literals {
-                self.check_literal_operand(operand, around);
-            }
-            self.check_operands(operand, around);
-        }
-    }
-
-    pub(super) fn check_aggregate(&mut self, aggregate: &Aggregate, around: &Surroundings) {
-        if let (AggregateFunction::Sum | AggregateFunction::Avg, Some(argument)) =
-            (&aggregate.function, &aggregate.argument)
-        {
-            self.check_literal_operand(&argument.root, around);
-        }
-    }
-
-    fn check_literal_operand(&mut self, operand: &Expr, around: &Surroundings) {
-        if let Expr::Variable(slot) = operand
-            && let Some(attribute) =
-                self.attribute_leading_to(*slot, around.triples.iter().copied())
-        {
-            self.warn_of_node_as_literal(attribute);
         }
     }
 }

@@ -134,6 +134,15 @@ impl Lowering<'_> {
                 let iri = Expr::Constant(self.terms.iri_for_text(iri));
                 return Ok(Expr::Call(Operation::Function(Function::Str), vec![iri]));
             }
+            Syntax::SameTerm(other, given) | Syntax::SameTerm(given, other)
+                if let Syntax::Literal(literal) = &**given =>
+            {
+                let operands = vec![
+                    self.expr(other, whole)?,
+                    Expr::Constant(self.terms.bound_literal(literal)),
+                ];
+                return Ok(Expr::Call(Operation::SameTerm, operands));
+            }
             Syntax::In(wanted, candidates) => return self.is_among(wanted, candidates, whole),
             Syntax::Or(..) => (Operation::Or, operands_of_chain(syntax, as_or)),
             Syntax::And(..) => (Operation::And, operands_of_chain(syntax, as_and)),

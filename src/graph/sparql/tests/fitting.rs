@@ -106,6 +106,16 @@ fn what_can_match_nothing_gets_one_warning() {
         ("ASK { VALUES ?p { ifc:decomposes_IfcObjectDefinition } ?w ?p ?r }", "through a variable"),
         ("ASK { ?w a/rdfs:subclassOf* ifc:IfcWall }", "the nearest is rdfs:subClassOf"),
         ("ASK { ?d ifc2x3:overalWidth_IfcDoor ?w }", "has no term ifc:overalWidth_IfcDoor"),
+        ("ASK { ?v express:hasDouble ?z FILTER(?z > '0') }", "?z is a number"),
+        ("ASK { ?v express:hasString ?tag FILTER(?tag = 12) }", "?tag is a text"),
+        (
+            "ASK { ?s ifc:materialLayers_IfcMaterialLayerSet/ifc:layerThickness_IfcMaterialLayer ?t }",
+            "list:hasNext*",
+        ),
+        (
+            "ASK { ?w a ?c FILTER(STRSTARTS(STR(?c), 'http://ifcowl.openbimstandards.org/IFC4#')) }",
+            "STR(ifc:)",
+        ),
         ("ASK { ?w rdfs:type ?c }", "the nearest is rdf:type"),
         ("ASK { ?list rdf:first ?member }", "list:hasContents"),
         ("ASK { ?p rdfs:domain ifc:IfcWall }", "GRAPH ifc:"),
