@@ -11,6 +11,7 @@
 mod commands;
 mod commit_graph;
 mod history;
+mod inference;
 mod input;
 mod memory;
 mod merging;

@@ -10,6 +10,7 @@ mod built_in;
 mod dataset;
 mod execution;
 mod graph_results;
+mod inferring;
 mod prefixes;
 mod query;
 mod remote;
