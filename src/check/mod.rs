@@ -14,4 +14,4 @@ pub use self::rules::{
     CheckFormat, CheckedElement, Direction, ElementResult, Report, Requirement, RuleResult,
     Verdict, VerdictChange,
 };
-pub use self::validate::{Finding, FindingKind, Validation};
+pub use self::validate::{Finding, FindingKind, Severity, Validation};

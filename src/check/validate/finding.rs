@@ -53,11 +53,32 @@ pub enum FindingKind {
     Shape,
     /// A rule of a rule file cannot be evaluated, or can never hold.
     Rule,
+    /// An ontology has a fault of its own.
+    Ontology,
+}
+
+/// How much a finding weighs. The gravest comes first.
+///
+/// ```
+/// use purlin::check::Severity;
+///
+/// assert!(Severity::Error < Severity::Warning && Severity::Warning < Severity::Info);
+/// ```
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Severity {
+    /// The document is not valid, or the container does not conform.
+    Error,
+    /// Probably a mistake. It alone makes nothing invalid, unless a SHACL shape gives it.
+    Warning,
+    /// Worth knowing, such as a result of the severity `sh:Info`.
+    Info,
 }
 
 impl FindingKind {
     /// Returns the name that the kind has in JSON.
-    fn code(self) -> String {
+    pub(crate) fn code(self) -> String {
         serde_json::json!(self).as_str().unwrap_or_default().to_owned()
     }
 }
@@ -69,6 +90,11 @@ impl FindingKind {
 pub struct Finding {
     /// The demand that is not met.
     pub kind: FindingKind,
+    /// The stable code of the rule that is broken. Where a kind has only one rule, it is the kind's
+    /// name.
+    pub rule: String,
+    /// How much it weighs.
+    pub severity: Severity,
     /// A sentence that names the subject and says what is wrong.
     pub message: String,
     /// The line in the file, counted from 1.
@@ -86,10 +112,12 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// Creates a finding that names no record and no node yet.
+    /// Creates an error that names no record and no node yet. Its rule is named after its kind.
     pub(crate) fn new(kind: FindingKind, message: String) -> Self {
         Self {
             kind,
+            rule: kind.code(),
+            severity: Severity::Error,
             message,
             line: None,
             number: None,
@@ -98,6 +126,11 @@ impl Finding {
             attribute: None,
             subject: None,
         }
+    }
+
+    /// Whether it keeps the document from being valid. SHACL counts a result of any severity.
+    pub(crate) fn blocks(&self) -> bool {
+        self.severity == Severity::Error || self.kind == FindingKind::Shape
     }
 
     /// Fills in the line, the STEP number, the GlobalId and the class of an entity.
@@ -123,7 +156,7 @@ impl Finding {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Validation {
-    /// Whether there are no findings.
+    /// Whether no finding is an error or the result of a shape.
     pub valid: bool,
     /// The document.
     pub file: String,
@@ -136,7 +169,8 @@ pub struct Validation {
 impl Validation {
     pub(crate) fn new(file: &str, against: String, mut findings: Vec<Finding>) -> Self {
         findings.sort_by_key(|finding| finding.line);
-        Self { valid: findings.is_empty(), file: file.to_owned(), against, findings }
+        let valid = !findings.iter().any(Finding::blocks);
+        Self { valid, file: file.to_owned(), against, findings }
     }
 
     /// Writes the totals, and then at most `most` findings of each kind.

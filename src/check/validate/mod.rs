@@ -17,7 +17,7 @@ mod shacl;
 #[cfg(test)]
 mod tests;
 
-pub use self::finding::{Finding, FindingKind, Validation};
+pub use self::finding::{Finding, FindingKind, Severity, Validation};
 pub(crate) use self::ifcowl::validate_ifcowl;
 pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};
 pub(crate) use self::ontology::validate_graph;

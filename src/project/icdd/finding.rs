@@ -7,22 +7,12 @@ use std::io::Write;
 use serde::Serialize;
 
 use super::statements::Node;
+pub use crate::check::Severity;
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
 
 const BASIS: &str = "Checked against the standard's ontologies and the final draft of Part 1; \
                      the published text was not available.";
-
-/// Whether a finding makes a container not conformant.
-#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Severity {
-    /// The container does not conform.
-    Error,
-    /// The container may still conform.
-    Warning,
-}
 
 /// What a finding in a container is about.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq, Serialize)]
