@@ -3,10 +3,12 @@
 //! `validate` holds a model to its schema, and a graph to an ontology or to SHACL shapes. It gives
 //! a [`Validation`] with a [`Finding`] for each fault. `rules` compiles mvdXML and IDS to SPARQL and
 //! runs that on a model. It gives a [`Report`] with a [`Verdict`] for each rule.
+//! `ontology` finds the faults of an ontology itself.
 //!
 //! Both are started from a document: see [`Document::validate`](crate::Document::validate) and
 //! [`Checker`](crate::Checker).
 
+pub(crate) mod ontology;
 pub(crate) mod rules;
 pub(crate) mod validate;
 

@@ -2,7 +2,7 @@
 
 use crate::graph::Inference;
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub enum InferenceName {
     /// Subclasses, subproperties, domains and ranges
     Rdfs,

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
 
 use super::{Content, Document, item_iri};
-use crate::graph::PlanStep;
 use crate::graph::ifcowl::{ModelGraph, STEP};
 use crate::graph::sparql::{Answer, DEFAULT_BASE, GraphSet, Loading, Query, Source, Visibility};
+use crate::graph::{Inference, PlanStep};
 use crate::model::identity::{BlankNodes, NamedModel};
 use crate::model::syntax::rdf::{Graph, graph_node};
 use crate::support::error::{Error, Result};
@@ -70,6 +70,30 @@ impl Dataset {
         self.graphs.explain(query, warnings)
     }
 
+    /// Gives the default graph what follows from it, in place of any earlier inferences. Data that
+    /// is inconsistent gets a warning, with the triples that cause it.
+    ///
+    /// Named graphs stay as they are, and a query that reads one is warned of that. Each document
+    /// that is added later has the inferences computed anew, so add all documents first.
+    ///
+    /// ```
+    /// use purlin::graph::Inference;
+    /// use purlin::{Dataset, Query, Reader, Warnings};
+    ///
+    /// let turtle = "@prefix owl: <http://www.w3.org/2002/07/owl#> . @prefix : <urn:site:> .
+    ///     :holds owl:inverseOf :liesIn . :kitchen :liesIn :groundFloor .";
+    /// let (mut dataset, mut warnings) = (Dataset::new()?, Warnings::new());
+    /// let site = Reader::new().read_slice("site.ttl", turtle.as_bytes(), &mut warnings)?;
+    /// dataset.add("site", &site, &mut warnings)?;
+    /// dataset.infer(Inference::OwlRl, &mut warnings)?;
+    /// let query = Query::parse("PREFIX : <urn:site:> ASK { :groundFloor :holds :kitchen }")?;
+    /// assert_eq!(dataset.query(&query)?.boolean(), Some(true));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn infer(&mut self, inference: Inference, warnings: &mut Warnings) -> Result<()> {
+        self.graphs.infer(inference, warnings)
+    }
+
     /// Adds a document as the graph `urn:purlin:<name>`, which is part of the default graph.
     /// The named graphs of an RDF file keep their names.
     ///
@@ -128,7 +152,10 @@ impl Dataset {
                 self.graphs.set_schema(&name, &dialect.vocabulary);
             }
         }
-        Ok(())
+        match self.graphs.inference() {
+            Some(inference) => self.infer(inference, warnings),
+            None => Ok(()),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Writes a document in another format.
 
+mod inferred;
 mod rules;
 
 use std::io::Write;
@@ -10,6 +11,7 @@ use oxigraph::io::RdfFormat;
 use oxigraph::model::GraphName;
 
 use super::{Content, Document, Format, LONE_NAME, check_base};
+use crate::graph::Inference;
 use crate::graph::ifcowl::{self, Layout, ModelGraph, Space, Vocabulary};
 use crate::graph::sparql::{DEFAULT_BASE, prefixes_in};
 use crate::model::identity::{NamedModel, step_names};
@@ -52,12 +54,21 @@ pub struct Writer {
     /// The schema that rules are compiled for.
     release: Option<Release>,
     strict: bool,
+    inference: Option<Inference>,
 }
 
 impl Writer {
     /// Creates a writer for one format.
     pub fn new(format: Format) -> Self {
-        Self { format, base: None, naming: None, namespace: None, release: None, strict: false }
+        Self {
+            format,
+            base: None,
+            naming: None,
+            namespace: None,
+            release: None,
+            strict: false,
+            inference: None,
+        }
     }
 
     /// Sets what the IRIs of the graph and its entities start with.
@@ -90,6 +101,26 @@ impl Writer {
         self
     }
 
+    /// Also writes the triples that follow from the document's. The format must be one of RDF.
+    ///
+    /// ```
+    /// use purlin::graph::Inference;
+    /// use purlin::{Format, Reader, Warnings, Writer};
+    ///
+    /// let mut warnings = Warnings::new();
+    /// let house = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// let mut turtle = Vec::new();
+    /// let writer = Writer::new(Format::Turtle).with_inference(Inference::Rdfs);
+    /// writer.write(&house, &mut turtle, &mut warnings)?;
+    /// assert!(String::from_utf8_lossy(&turtle).contains("ifc:IfcElement "));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_inference(mut self, inference: Inference) -> Self {
+        self.inference = Some(inference);
+        self
+    }
+
     /// Writes a file, whole or not at all. It is gzipped if its name ends in `.gz`.
     pub fn write_path(
         &self,
@@ -108,16 +139,21 @@ impl Writer {
         warnings: &mut Warnings,
     ) -> Result<()> {
         let Some(syntax) = self.format.rdf() else {
+            if self.inference.is_some() {
+                let message = format!("{} cannot hold inferred triples", self.format.name());
+                return Err(Error::invalid(message).with_hint("Choose a format of RDF."));
+            }
             return self.write_non_rdf(document, out, warnings);
         };
         // ifcOWL keeps its triples, unless an option asks for other IRIs.
         let renames = self.base.is_some() || self.naming.is_some() || self.namespace.is_some();
         match &document.content {
-            Content::Model(..) => write_model(&self.model_graph(document, warnings)?, syntax, out),
+            Content::Model(..) => self.write_as_model(document, syntax, out, warnings),
             Content::Rdf(_, Some(_)) if renames => {
-                write_model(&self.model_graph(document, warnings)?, syntax, out)
+                self.write_as_model(document, syntax, out, warnings)
             }
-            Content::Rdf(file, _) => {
+            Content::Rdf(file, dialect) => {
+                let vocabulary = dialect.as_ref().map(|dialect| &dialect.vocabulary);
                 if renames {
                     document.check_dialect()?;
                 }
@@ -134,20 +170,52 @@ impl Writer {
                     })?;
                     let merged =
                         RdfFile { prefixes: file.prefixes.clone(), ..RdfFile::of(file.union()) };
-                    return write_file_graphs(&merged, syntax, out);
+                    return self.write_graphs(&merged, vocabulary, syntax, out, warnings);
                 }
-                write_file_graphs(file, syntax, out)
+                self.write_graphs(file, vocabulary, syntax, out, warnings)
             }
             Content::Rules(_) => {
                 let graph = document.graph(&self.iri(document), warnings)?;
-                write_graph(graph, &[], syntax, out)
+                self.write_graphs(&with_prefixes(graph, &[]), None, syntax, out, warnings)
             }
             Content::Schema(schema) => {
                 self.check_namespace(schema)?;
                 let vocabulary = self.vocabulary(schema);
                 let prefix = [("ifc".to_owned(), vocabulary.namespace().to_owned())];
-                write_graph(Arc::new(ifcowl::ontology(&vocabulary)), &prefix, syntax, out)
+                let file = with_prefixes(Arc::new(ifcowl::ontology(&vocabulary)), &prefix);
+                self.write_graphs(&file, None, syntax, out, warnings)
             }
+        }
+    }
+
+    fn write_as_model(
+        &self,
+        document: &Document,
+        syntax: RdfFormat,
+        out: &mut dyn Write,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let graph = self.model_graph(document, warnings)?;
+        match self.inference {
+            Some(inference) => inferred::write_model(&graph, inference, syntax, out, warnings),
+            None => write_model(&graph, syntax, out),
+        }
+    }
+
+    /// `vocabulary` is that of a file in ifcOWL.
+    fn write_graphs(
+        &self,
+        file: &RdfFile,
+        vocabulary: Option<&Arc<Vocabulary>>,
+        syntax: RdfFormat,
+        out: &mut dyn Write,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        match self.inference {
+            Some(inference) => {
+                inferred::write_file(file, vocabulary, inference, syntax, out, warnings)
+            }
+            None => write_file_graphs(file, syntax, out),
         }
     }
 
@@ -284,18 +352,13 @@ fn write_model(graph: &ModelGraph, syntax: RdfFormat, out: &mut dyn Write) -> Re
     Ok(ifcowl::write(graph, layout, out)?)
 }
 
-/// Writes a generated graph with the prefixes `own`, and those standard prefixes that it uses.
-fn write_graph(
-    graph: Arc<rdf::Graph>,
-    own: &[(String, String)],
-    syntax: RdfFormat,
-    out: &mut dyn Write,
-) -> Result<()> {
+/// A generated graph with the prefixes `own`, and those standard prefixes that it uses.
+fn with_prefixes(graph: Arc<rdf::Graph>, own: &[(String, String)]) -> RdfFile {
     let is_new =
         |(_, namespace): &(String, String)| own.iter().all(|(_, taken)| taken != namespace);
     let prefixes =
         own.iter().cloned().chain(prefixes_in(&graph).into_iter().filter(is_new)).collect();
-    write_file_graphs(&RdfFile { prefixes, ..RdfFile::of(graph.clone()) }, syntax, out)
+    RdfFile { prefixes, ..RdfFile::of(graph) }
 }
 
 fn write_file_graphs(file: &RdfFile, syntax: RdfFormat, out: &mut dyn Write) -> Result<()> {

@@ -7,6 +7,8 @@
 //! data's counts, and `eval` runs that plan. The [`Answer`] is read as [`Solutions`] or [`Triples`],
 //! or written in a [`ResultFormat`]. An [`Endpoint`] is another SPARQL server.
 //!
+//! `inference` derives what follows from a graph under the rules that an [`Inference`] names.
+//!
 //! Queries are run by a [`Dataset`](crate::Dataset) or a [`Repository`](crate::Repository).
 
 mod algebra;

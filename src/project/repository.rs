@@ -8,8 +8,8 @@ use super::icdd::{self, Container, Imported};
 use super::links::{self, ElementLinks, Impact};
 use super::plans::{self, Plans};
 use crate::document::{Dataset, Document, Format};
-use crate::graph::PlanStep;
 use crate::graph::sparql::{Answer, Endpoint, GraphSet, Loading, Query, Survey, Update};
+use crate::graph::{Inference, PlanStep};
 use crate::history::diff::{Diff, ItemStatus};
 use crate::history::model_diff::Choices;
 use crate::history::repo::{
@@ -485,6 +485,36 @@ impl Repository {
     /// and one that uses those of [`Self::impact`] gets the graphs for the impact of that commit.
     pub fn query(&self, revision: &str, query: &Query) -> Result<Answer> {
         self.graphs_for(Some(revision), Loading::Mount, Some(query))?.query(query)
+    }
+
+    /// Runs a query as [`Self::query`] does, on a default graph that also has what follows from it.
+    /// For several queries, take the [dataset](Self::dataset) and call [`Dataset::infer`] once.
+    ///
+    /// ```
+    /// use purlin::graph::Inference;
+    /// use purlin::{Query, Reader, Repository, Warnings};
+    ///
+    /// let (folder, mut warnings) = (tempfile::tempdir()?, Warnings::new());
+    /// let repository = Repository::init(folder.path(), None)?;
+    /// let house = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// repository.add("house", &house, &mut warnings)?;
+    /// repository.commit("Add the house", Some("Architecture"), &mut warnings)?;
+    /// let query = Query::parse("ASK { ?element a ifc:IfcElement }")?;
+    /// let answer = repository.query_with_inference("HEAD", &query, Inference::Rdfs, &mut warnings)?;
+    /// assert_eq!(answer.boolean(), Some(true));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn query_with_inference(
+        &self,
+        revision: &str,
+        query: &Query,
+        inference: Inference,
+        warnings: &mut Warnings,
+    ) -> Result<Answer> {
+        let mut graphs = self.graphs_for(Some(revision), Loading::Mount, Some(query))?;
+        graphs.infer_until(inference, query.cancellation())?;
+        graphs.add_inference_warnings(warnings);
+        graphs.query(query)
     }
 
     /// Runs a query as [`Self::query`] does, and returns its plan in place of its answer.

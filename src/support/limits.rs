@@ -32,6 +32,8 @@ pub const ENTITY_BYTES: u64 = 64 << 20;
 pub const ENTITY_NODE_BYTES: usize = 256;
 /// SHACL shapes that one shape may come to, with each counted as often as it is used.
 pub const EXPANDED_SHAPES: usize = 1_000_000;
+/// Members of one property chain, key or intersection that inference applies.
+pub const AXIOM_MEMBERS: usize = 500;
 /// Bytes that the merged cells of a plan register may add to it.
 pub const MERGED_CELL_BYTES: usize = 64 << 20;
 /// Positions that one range of a plan register may stand for.

@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use crate::cli::Outcome;
+use crate::cli::inference::InferenceName;
 use crate::cli::input::ReadOptions;
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
@@ -35,6 +36,10 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     ifc_schema: Option<String>,
 
+    /// Also write the triples that follow by these rules
+    #[arg(long, value_name = "RULES")]
+    infer: Option<InferenceName>,
+
     #[command(flatten)]
     read: ReadOptions,
 }
@@ -57,6 +62,9 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     }
     if let Some(schema) = &args.ifc_schema {
         writer = writer.with_ifc_schema(schema)?;
+    }
+    if let Some(inference) = args.infer {
+        writer = writer.with_inference(inference.into());
     }
     writer = match args.names {
         Some(Names::Stable) => writer.with_naming(Naming::Stable),

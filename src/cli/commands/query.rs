@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use crate::cli::Outcome;
+use crate::cli::inference::InferenceName;
 use crate::cli::input::{ReadOptions, file_content, repository, stem};
 use crate::cli::ui::{ReportFormat, Ui, write_json};
 use crate::graph::sparql::{GraphSet, Loading};
@@ -32,6 +33,10 @@ pub struct Args {
     /// Loading is slower, and respells numbers, booleans and times.
     #[arg(long)]
     graphs: Option<Graphs>,
+
+    /// Also find the triples that follow from the default graph by these rules
+    #[arg(long, value_name = "RULES", requires = "query", conflicts_with = "show")]
+    infer: Option<InferenceName>,
 
     /// Run the query, and print its plan with the estimated and the real rows of each step
     #[arg(long, requires = "query", conflicts_with = "show")]
@@ -94,7 +99,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         Some(Graphs::Load) => Loading::Load,
         Some(Graphs::Mount) | None => Loading::Mount,
     };
-    let dataset = if args.files.is_empty() {
+    let mut dataset = if args.files.is_empty() {
         ui.working("Reading the repository".to_owned());
         let repository = repository().map_err(|error| match error.kind() {
             ErrorKind::NotFound => {
@@ -106,6 +111,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     } else {
         of_files(ui, &args, loading)?
     };
+    if let Some(inference) = args.infer {
+        ui.working("Inferring".to_owned());
+        dataset.infer(inference.into(), &mut ui.warnings)?;
+    }
     ui.working("Running the query".to_owned());
     if args.explain {
         return explain(ui, &dataset, &query, format, args.output.as_deref());

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use oxigraph::io::RdfFormat;
 
-use super::{Writer, write_graph};
+use super::{Writer, with_prefixes, write_file_graphs};
 use crate::check::rules::{self, Options};
 use crate::document::{Document, Format};
 use crate::graph::ifcowl::schema_of_namespace;
@@ -75,6 +75,6 @@ impl Writer {
         }
         let shapes = document.about(warnings, |own| Ok(rules::shapes(&rules, &vocabulary, own)))?;
         let prefix = [("ifc".to_owned(), vocabulary.namespace().to_owned())];
-        write_graph(Arc::new(shapes), &prefix, RdfFormat::Turtle, out)
+        write_file_graphs(&with_prefixes(Arc::new(shapes), &prefix), RdfFormat::Turtle, out)
     }
 }

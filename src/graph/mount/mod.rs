@@ -22,7 +22,7 @@ pub use self::directory::Directory;
 pub use self::model::ModelMount;
 pub use self::plain::PlainMount;
 pub use self::stored::{SharedStore, StoredMount};
-pub use self::view::{ActiveGraph, Matches, Mounted, Scope, View};
+pub use self::view::{ActiveGraph, InheritedTypes, Matches, Mounted, Scope, View};
 
 /// A term within one query. Two ids are equal if and only if their terms are.
 #[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]

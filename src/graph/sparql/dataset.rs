@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use oxigraph::store::Store;
 use rustc_hash::FxHashMap;
 
+use super::inferred::Inferred;
 use crate::graph::ifcowl::{self, Vocabulary};
 use crate::graph::mount::{
     Directory, GraphName, ModelMount, Mount, PlainMount, SharedStore, StoredMount,
@@ -79,6 +80,7 @@ pub struct GraphSet {
     directory: OnceLock<Arc<Directory>>,
     /// Where [`Self::insert`] copies graphs to. Without it, they are mounted.
     store: Option<Arc<SharedStore>>,
+    pub(super) inferred: Option<Inferred>,
 }
 
 impl GraphSet {

@@ -3,6 +3,7 @@
 //! `syntax` parses the text, and `survey` reads from the tree which graphs and terms it uses. A
 //! caller fills a [`GraphSet`] with those graphs. `selection` picks one query's dataset from the
 //! set, and `execution` has it planned and run, and `answering` turns the rows into an [`Answer`].
+//! `inferring` adds to the set what follows from its default graph.
 
 mod answer;
 mod answering;
@@ -10,6 +11,7 @@ mod built_in;
 mod dataset;
 mod execution;
 mod graph_results;
+mod inferred;
 mod inferring;
 mod prefixes;
 mod query;

@@ -98,6 +98,10 @@ impl Query {
         self
     }
 
+    pub(crate) fn cancellation(&self) -> &Cancellation {
+        &self.cancellation
+    }
+
     /// The query on these graphs, whichever it names itself. Without any, it stays as it is.
     pub(crate) fn on_graphs(mut self, default: Vec<NamedNode>, named: Vec<NamedNode>) -> Self {
         if !default.is_empty() || !named.is_empty() {

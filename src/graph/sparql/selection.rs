@@ -6,6 +6,7 @@ use std::sync::Arc;
 use oxigraph::model::NamedNode;
 use spargebra::algebra::QueryDataset;
 
+use super::inferred::Inferred;
 use super::{GraphSet, Survey, Visibility};
 use crate::graph::ifcowl::Vocabulary;
 use crate::graph::mount::{GraphName, Mounted, View};
@@ -102,9 +103,18 @@ impl GraphSet {
                 hierarchy: None,
             });
         }
-        let warnings = self.add_ontologies(&wanted, &vocabularies, &mut mounted)?;
+        let mut warnings = self.add_ontologies(&wanted, &vocabularies, &mut mounted)?;
         let directory = if wanted.has_all_named { self.directory() } else { None };
-        Ok(Selection { view: View::new(&mounted, directory), vocabularies, warnings })
+        if let Some(inferred) = &self.inferred {
+            warnings.extend(inferred.advice(survey, wanted.has_own_default));
+        }
+        let inferred = self.inferred.as_ref().filter(|_| !wanted.has_own_default);
+        mounted.extend(inferred.map(Inferred::mounted));
+        let mut view = View::new(&mounted, directory);
+        if inferred.is_some_and(|inferred| inferred.inherits_types) {
+            view.inherit_types()?;
+        }
+        Ok(Selection { view, vocabularies, warnings })
     }
 
     /// By the position of each graph that takes part.

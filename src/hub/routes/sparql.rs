@@ -10,19 +10,30 @@ use oxigraph::model::NamedNode;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::{Parameters, QUEUE_TIME, SharedHub};
+use crate::graph::Inference;
 use crate::graph::sparql::{GraphSet, Loading, Query};
 use crate::hub::limits::{acquire_permit, buffer_up_to};
 use crate::hub::negotiation::{ROWS, TRIPLES, choose};
 use crate::hub::reply::{self, Failure, Reply, bad_request, blocking, streamed};
 use crate::hub::{HubState, SMALL_REQUEST};
 use crate::support::error::{Error, Result};
-use crate::support::warning::Warning;
+use crate::support::warning::{Warning, Warnings};
 
 /// What rdflib sends where it means the default graph.
 const RDFLIB_DEFAULT: &str = "urn:x-rdflib:default";
 
 fn iri(text: &str) -> Result<NamedNode> {
     NamedNode::new(text).map_err(|error| Error::invalid(format!("{text} is no IRI: {error}")))
+}
+
+fn inference(parameters: &Parameters) -> Reply<Option<Inference>> {
+    match parameters.get("infer")? {
+        // A form sends its empty fields too.
+        None | Some("") => Ok(None),
+        Some("rdfs") => Ok(Some(Inference::Rdfs)),
+        Some("owl-rl") => Ok(Some(Inference::OwlRl)),
+        Some(_) => Err(bad_request("the parameter infer must be rdfs or owl-rl")),
+    }
 }
 
 impl HubState {
@@ -32,6 +43,7 @@ impl HubState {
         &self,
         parameters: &Parameters,
         query: &Query,
+        inference: Option<Inference>,
     ) -> Reply<(String, Arc<GraphSet>)> {
         if parameters.get("revision")?.is_none()
             && self.repository.repo.references()?.branches.is_empty()
@@ -39,9 +51,16 @@ impl HubState {
             return Ok((String::new(), Arc::default()));
         }
         let commit = parameters.commit("revision", self)?;
-        let fill = || self.repository.graphs_for(Some(&commit), Loading::Mount, Some(query));
+        let fill = || {
+            let mut graphs =
+                self.repository.graphs_for(Some(&commit), Loading::Mount, Some(query))?;
+            if let Some(inference) = inference {
+                graphs.infer_until(inference, query.cancellation())?;
+            }
+            Ok(graphs)
+        };
         let key = self.repository.repo.dataset_key(query.survey())?;
-        let dataset = self.datasets.get(format!("{commit} {key}"), fill)?;
+        let dataset = self.datasets.get(format!("{commit} {inference:?} {key}"), fill)?;
         Ok((commit, dataset))
     }
 }
@@ -80,7 +99,13 @@ pub async fn query(State(hub): SharedHub, mut parameters: Parameters, request: R
         return Err(Failure::new(StatusCode::FORBIDDEN, "the hub takes no updates")
             .with_hint("Run `purlin update` on a clone, commit and push."));
     }
-    parameters.refuse_typos(&["query", "default-graph-uri", "named-graph-uri", "revision"])?;
+    parameters.refuse_typos(&[
+        "query",
+        "default-graph-uri",
+        "named-graph-uri",
+        "revision",
+        "infer",
+    ])?;
     let shared = hub.clone();
     hub.limited(move |cancel| {
         let text = parameters
@@ -94,9 +119,12 @@ pub async fn query(State(hub): SharedHub, mut parameters: Parameters, request: R
             BTreeSet::from_iter(graphs).into_iter().map(iri).collect::<Result<Vec<_>>>()
         });
         let query = query.on_graphs(default?, named?).with_cancellation(cancel);
-        let (commit, dataset) = shared.dataset(&parameters, &query)?;
+        let (commit, dataset) = shared.dataset(&parameters, &query, inference(&parameters)?)?;
         let answer = dataset.query(&query)?;
-        let warnings = warning_headers(answer.warnings());
+        let mut warnings = Warnings::new();
+        warnings.extend_from(answer.warnings());
+        dataset.add_inference_warnings(&mut warnings);
+        let warnings = warning_headers(warnings.as_slice());
         let (media_type, format) =
             choose(&parts.headers, if answer.is_graph() { TRIPLES } else { ROWS })?;
         let body = buffer_up_to(shared.options.result_bytes, |out| answer.write(format, out))?;
@@ -128,7 +156,7 @@ fn describe(headers: &HeaderMap) -> Reply {
     let description = format!(
         "PREFIX sd: <http://www.w3.org/ns/sparql-service-description#> PREFIX formats: <http://www.w3.org/ns/formats/>
          CONSTRUCT {{ {endpoint} a sd:Service ; sd:endpoint {endpoint} ; sd:supportedLanguage sd:SPARQL11Query ;
-           rdfs:comment 'The default graph is the union of the tracked items. The parameter revision chooses a commit.' ;
+           rdfs:comment 'The default graph is the union of the tracked items. The parameter revision chooses a commit, and infer adds what follows by rdfs or owl-rl.' ;
            sd:resultFormat formats:SPARQL_Results_JSON, formats:SPARQL_Results_XML, formats:SPARQL_Results_CSV,
              formats:SPARQL_Results_TSV, formats:Turtle, formats:N-Triples, formats:RDF_XML, formats:JSON-LD }} WHERE {{}}"
     );
@@ -154,7 +182,7 @@ pub async fn graph(State(hub): SharedHub, parameters: Parameters, headers: Heade
     let found = blocking(move || {
         let query =
             Query::parse(&format!("CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {scope} {{ ?s ?p ?o }} }}"))?;
-        let (commit, dataset) = hub.dataset(&parameters, &query)?;
+        let (commit, dataset) = hub.dataset(&parameters, &query, None)?;
         let exists = dataset.query(&Query::parse(&format!("ASK {{ {scope} {{}} }}"))?)?;
         if exists.boolean() != Some(true) {
             return Err(Failure::new(StatusCode::NOT_FOUND, "the dataset has no such graph"));

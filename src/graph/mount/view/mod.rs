@@ -1,5 +1,6 @@
 //! Several mounts as the dataset of one query: a default graph and named graphs.
 
+mod inheritance;
 mod translation;
 
 use std::rc::Rc;
@@ -7,6 +8,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::inheritance::Hierarchy;
+pub use self::inheritance::InheritedTypes;
 use self::translation::Translator;
 use super::{
     Cursor, Dictionary, Directory, Estimate, GraphName, Id, IdPattern, IdTriple, Mount, Progress,
@@ -54,6 +57,8 @@ pub struct View {
     named_position_of_mount: Vec<Option<usize>>,
     directory: Option<Arc<Directory>>,
     statistics: FxHashMap<(Scope, Option<Id>, Statistic), Estimate>,
+    /// Set if nodes inherit types from it.
+    hierarchy: Option<Rc<Hierarchy>>,
 }
 
 /// The mounts whose triples make up one graph. The first `own` are not only a class hierarchy.
@@ -101,6 +106,7 @@ impl View {
             named_position_of_mount: vec![None; mounted.len()],
             directory,
             statistics: FxHashMap::default(),
+            hierarchy: None,
         };
         for (at, each) in mounted.iter().enumerate() {
             let Some(name) = &each.name else { continue };
@@ -208,6 +214,7 @@ impl View {
             }
         }
         let estimate = if weights > 0.0 { Estimate::indexed(sum.rows / weights) } else { sum };
+        let estimate = self.with_inherited_types(scope, predicate, statistic, estimate);
         self.statistics.insert((scope, predicate, statistic), estimate);
         estimate
     }
@@ -249,10 +256,19 @@ pub struct Matches {
     cursor: Cursor,
     batch: Vec<IdTriple>,
     next_in_batch: usize,
+    /// What is read after the stated triples.
+    inherited: Option<Box<InheritedTypes>>,
 }
 
 impl Matches {
     pub fn start(&mut self, view: &mut View, scope: Scope, pattern: IdPattern) {
+        self.start_stated(view, scope, pattern);
+        self.inherited = InheritedTypes::start(view, scope, pattern);
+    }
+
+    /// As [`Self::start`], without the types that nodes inherit.
+    fn start_stated(&mut self, view: &mut View, scope: Scope, pattern: IdPattern) {
+        self.inherited = None;
         self.pattern = pattern;
         self.with_hierarchy = scope.with_hierarchy;
         self.graphs.clear();
@@ -278,12 +294,16 @@ impl Matches {
     #[inline]
     pub fn next(&mut self, view: &mut View) -> Result<Option<IdTriple>> {
         while self.next_in_batch == self.batch.len() {
-            if !self.read_batch(view)? {
+            if !self.read_batch(view)? && !self.read_inherited(view)? {
                 return Ok(None);
             }
         }
         self.next_in_batch += 1;
         Ok(Some(self.batch[self.next_in_batch - 1]))
+    }
+
+    fn read_inherited(&mut self, view: &mut View) -> Result<bool> {
+        self.inherited.as_mut().map_or(Ok(false), |types| types.read(view, &mut self.batch))
     }
 
     /// Replaces the batch, which may be empty afterwards. False once all has been read.

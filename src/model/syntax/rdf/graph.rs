@@ -73,6 +73,17 @@ impl GraphBuilder {
         self.add(triple.subject, triple.predicate, triple.object);
     }
 
+    /// Adds rows whose ids are those of other terms. Each must be a triple of RDF.
+    pub fn add_rows(&mut self, terms: &Terms, rows: impl Iterator<Item = [TermId; 3]>) {
+        let mut own_ids = vec![None; terms.len()];
+        for row in rows {
+            let row = row.map(|id| {
+                *own_ids[id as usize].get_or_insert_with(|| self.terms.add(terms.get(id).as_ref()))
+            });
+            self.rows.push(row);
+        }
+    }
+
     pub fn finish(mut self) -> Graph {
         self.rows.sort_unstable();
         self.rows.dedup();

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use oxigraph::model::{GraphName, NamedOrBlankNode};
 
-pub use self::graph::{Graph, GraphBuilder, TermId};
+pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
 pub use self::properties::Properties;
 pub use self::read::{may_be_rdf, read, read_with_syntax, read_xml};
 pub use self::write::write;
