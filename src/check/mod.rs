@@ -8,6 +8,7 @@
 //! [`Checker`](crate::Checker).
 
 pub(crate) mod rules;
+pub(crate) mod shacl;
 pub(crate) mod validate;
 
 pub use self::rules::{

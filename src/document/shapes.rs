@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{Content, Document};
-use crate::check::validate::{Finding, ShapeResults, shacl};
+use crate::check::shacl::ShapeResults;
+use crate::check::validate::{Finding, shacl};
 use crate::graph::ifcowl::{self, ModelGraph};
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::Result;
@@ -40,8 +41,8 @@ impl Document {
         warnings.append(own, Some(shapes_file));
         let mut results = results.map_err(|error| error.in_file(shapes_file))?;
         if let Some(model) = &model {
-            for finding in &mut results.findings {
-                place_in_model(finding, model);
+            for result in &mut results.results {
+                place_in_model(&mut result.finding, model);
             }
         }
         Ok(results)

@@ -79,8 +79,8 @@ impl Document {
         let axioms = ontology.map(|ontology| ontology.rdf("an ontology")).transpose()?;
         let results = self.check_shapes(&shapes_graph, &shapes.file, axioms.as_ref(), warnings)?;
         let prefixes = standard_prefixes().into_iter().filter(|(_, iri)| iri == SHACL).collect();
-        let report = Content::Rdf(RdfFile { prefixes, ..RdfFile::of(results.report) }, None);
-        let validation = Validation::new(&self.file, shapes.file.clone(), results.findings);
+        let report = Content::Rdf(RdfFile { prefixes, ..RdfFile::of(results.report()) }, None);
+        let validation = Validation::new(&self.file, shapes.file.clone(), results.into_findings());
         Ok((validation, Self::new("the validation report", report)))
     }
 

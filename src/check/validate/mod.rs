@@ -21,7 +21,7 @@ pub use self::finding::{Finding, FindingKind, Severity, Validation};
 pub(crate) use self::ifcowl::validate_ifcowl;
 pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};
 pub(crate) use self::ontology::validate_graph;
-pub(crate) use self::shacl::{ShapeResults, shacl};
+pub(crate) use self::shacl::shacl;
 
 /// Returns the part of an IRI after its namespace.
 fn local_name(iri: &str) -> &str {

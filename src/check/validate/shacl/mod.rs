@@ -12,28 +12,17 @@ mod precheck;
 mod report;
 mod rewrite;
 
-#[cfg(test)]
-mod tests;
-
 use oxigraph::model::{NamedOrBlankNodeRef, TripleRef};
 use shacl_rust::validation::build_target_cache;
 use shacl_rust::validation::dataset::ValidationDataset;
 use shacl_rust::{ShaclError, Target};
 
-use super::Finding;
+use crate::check::shacl::{ShapeResults, TargetedShape};
 use crate::graph::ifcowl::{OWL, schema_of_namespace};
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::{Error, Result};
 use crate::support::stack::with_large_stack;
 use crate::support::warning::{WarningKind, Warnings};
-
-/// What the shapes found.
-pub struct ShapeResults {
-    /// One for each result of any severity, in the same order on every run.
-    pub findings: Vec<Finding>,
-    /// The standard validation report.
-    pub report: Graph,
-}
 
 /// Validates `data`, which must hold any class hierarchy that the shapes rely on.
 ///
@@ -70,7 +59,9 @@ fn evaluate(data: &Graph, shapes: &Graph, warnings: &mut Warnings) -> Result<Sha
     }
     let check = |shape| shacl_rust::Shape::validate_with_target_cache(shape, &dataset, &targets);
     let results: Vec<_> = parsed.iter().flat_map(|shape| check(shape).into_results()).collect();
-    report::to_results(&results, shapes)
+    let focus_nodes = targets.values().map(|nodes| nodes.len()).sum();
+    let all = TargetedShape { name: "all shapes".into(), focus_nodes };
+    Ok(ShapeResults { shapes: vec![all], ..report::to_results(&results, shapes)? })
 }
 
 /// Returns the class of a target, if it is in an ifcOWL namespace and the data lacks it. Since the

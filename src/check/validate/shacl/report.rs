@@ -5,7 +5,7 @@ use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNodeRef, Ter
 use rustc_hash::FxHashSet;
 use shacl_rust::{PathElement, ValidationResult, sh};
 
-use super::ShapeResults;
+use crate::check::shacl::{ShapeResult, ShapeResults};
 use super::rewrite::original_component;
 use crate::check::validate::{Finding, FindingKind, local_name};
 use crate::graph::sparql::SHACL;
@@ -34,8 +34,14 @@ pub fn to_results(results: &[ValidationResult], shapes: &Graph) -> Result<ShapeR
         graph.add(&root, sh::RESULT, &node);
         add_result(&node, result, shapes, &mut graph);
     }
-    let findings = described.into_iter().map(|(finding, _)| finding).collect();
-    Ok(ShapeResults { findings, report: graph.finish() })
+    let results = described.into_iter().map(|(finding, result)| ShapeResult {
+        finding,
+        targeted_shape: 0,
+        source_shape: result.source_shape().to_string(),
+        component: original_component(result, shapes).iri.as_str().to_owned(),
+        severity: result.severity().as_str().to_owned(),
+    });
+    Ok(ShapeResults { results: results.collect(), shapes: Vec::new(), report: graph.finish() })
 }
 
 /// Returns the shape's own messages, or else the engine's.

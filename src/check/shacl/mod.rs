@@ -1,0 +1,5 @@
+//! SHACL validation.
+
+mod results;
+
+pub use self::results::{ShapeResult, ShapeResults, TargetedShape};
