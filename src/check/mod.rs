@@ -4,9 +4,10 @@
 //! a [`Validation`] with a [`Finding`] for each fault. `rules` compiles mvdXML and IDS to SPARQL and
 //! runs that on a model. It gives a [`Report`] with a [`Verdict`] for each rule.
 //!
-//! Both are started from a document: see [`Document::validate`](crate::Document::validate) and
+//! Both are started from a document: see [`Validator`](crate::document::Validator) and
 //! [`Checker`](crate::Checker).
 
+mod reports;
 pub(crate) mod rules;
 pub(crate) mod shacl;
 pub(crate) mod validate;
@@ -15,4 +16,6 @@ pub use self::rules::{
     CheckFormat, CheckedElement, Direction, ElementResult, Report, Requirement, RuleResult,
     Verdict, VerdictChange,
 };
-pub use self::validate::{Finding, FindingKind, Severity, Validation};
+pub use self::validate::{
+    Finding, FindingKind, Gap, Severity, Validation, ValidationFormat, ValidationRule,
+};

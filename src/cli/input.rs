@@ -1,5 +1,6 @@
 //! Arguments that name a document: a file, `-` for standard input, or `REV:NAME`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use unicode_normalization::UnicodeNormalization;
@@ -7,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::ui::Ui;
 use crate::support::limits::{read_file, read_input};
 use crate::support::output::is_gzip;
-use crate::{Document, Reader, Repository, Result, Schema};
+use crate::{Document, ItemKind, Reader, Repository, Result, Schema};
 
 #[derive(clap::Args, Default)]
 pub struct ReadOptions {
@@ -46,6 +47,33 @@ impl ReadOptions {
         }
         self.reader()?.read_path(argument, &mut ui.warnings)
     }
+
+    /// Reads a document as [`Self::read`] does, or the RDF files of a folder as one.
+    pub fn read_file_or_folder(&self, ui: &mut Ui, argument: &Path) -> Result<Document> {
+        if !argument.is_dir() {
+            return self.read(ui, argument);
+        }
+        ui.working(format!("Reading {}", argument.display()));
+        let folder = self.reader()?.read_folder(argument, &mut ui.warnings)?;
+        ui.inputs.extend(folder.parts().iter().filter_map(|file| file.path()?.canonicalize().ok()));
+        Ok(folder)
+    }
+}
+
+/// Returns the RDF items of each revision that one of these names is a `REV:NAME` of. An item can
+/// import those, as a file can import its neighbours.
+pub fn fellow_items(names: &[String]) -> Result<Vec<Document>> {
+    let items = names.iter().filter(|name| is_revision_item(name));
+    let revisions: BTreeSet<_> = items.filter_map(|name| Some(name.split_once(':')?.0)).collect();
+    let mut fellows = Vec::new();
+    for revision in revisions {
+        let repository = repository()?;
+        let revision = repository.repo.revision(revision)?;
+        for name in revision.names(ItemKind::Rdf)? {
+            fellows.push(revision.document(&name)?);
+        }
+    }
+    Ok(fellows)
 }
 
 /// Opens the repository that the current folder is in.

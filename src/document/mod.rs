@@ -2,10 +2,14 @@
 
 mod checking;
 mod format;
+mod imports;
+mod lines;
+mod origin;
 mod querying;
 mod reader;
 mod shapes;
 mod validation;
+mod validator;
 mod writer;
 
 #[cfg(test)]
@@ -18,8 +22,10 @@ use oxigraph::model::{GraphName, NamedNode};
 
 pub use self::checking::Checker;
 pub use self::format::Format;
+pub(crate) use self::origin::Origin;
 pub use self::querying::Dataset;
 pub use self::reader::Reader;
+pub use self::validator::Validator;
 pub use self::writer::{Naming, Writer};
 use crate::graph::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
 use crate::graph::sparql::{DEFAULT_BASE, Source};
@@ -45,6 +51,7 @@ pub struct Document {
     pub(crate) format: Option<Format>,
     /// What reading tolerated.
     pub(crate) faults: Vec<Warning>,
+    pub(crate) origin: Origin,
 }
 
 impl fmt::Debug for Document {
@@ -80,7 +87,14 @@ pub(crate) enum Content {
 
 impl Document {
     pub(crate) fn new(file: impl Into<String>, content: Content) -> Self {
-        Self { file: file.into(), content, item: None, format: None, faults: Vec::new() }
+        Self {
+            file: file.into(),
+            content,
+            item: None,
+            format: None,
+            faults: Vec::new(),
+            origin: Origin::Memory,
+        }
     }
 
     /// The path or revision that it was read from.

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Content, Document, Format, LONE_NAME};
+use super::{Content, Document, Format, LONE_NAME, Origin};
 use crate::check::validate::warn_of_misfits;
 use crate::graph::ifcowl::Dialect;
 use crate::graph::sparql::DEFAULT_BASE;
@@ -56,7 +56,25 @@ impl Reader {
     /// Reads a file.
     pub fn read_path(&self, path: impl AsRef<Path>, warnings: &mut Warnings) -> Result<Document> {
         let path = path.as_ref();
-        self.read_slice(&path.display().to_string(), &limits::read_file(path)?, warnings)
+        let document =
+            self.read_slice(&path.display().to_string(), &limits::read_file(path)?, warnings)?;
+        Ok(Document { origin: Origin::of_file(path), ..document })
+    }
+
+    /// Reads the RDF files of a folder and its subfolders as one document. They are known by their
+    /// extensions, and hidden ones are left out.
+    ///
+    /// ```
+    /// use purlin::{Reader, Warnings};
+    ///
+    /// let vocabularies = Reader::new().read_folder("ontologies", &mut Warnings::new())?;
+    /// assert_eq!(vocabularies.file(), "ontologies");
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn read_folder(&self, path: impl AsRef<Path>, warnings: &mut Warnings) -> Result<Document> {
+        let paths = super::origin::rdf_files(path.as_ref(), true)?;
+        let files = paths.iter().map(|file| self.read_path(file, warnings));
+        Document::of_folder(path.as_ref(), files.collect::<Result<_>>()?)
     }
 
     /// Reads a stream. `name` is what messages call it.

@@ -1,13 +1,11 @@
-//! Chooses what a document is validated against.
-
-use std::sync::Arc;
+//! Validates a model or a rule file against what its content calls for.
 
 use super::{Content, Document};
 use crate::check::validate::{
-    Finding, FindingKind, Validation, validate_graph, validate_ifcowl, validate_model,
+    Finding, FindingKind, KindRules, Validation, validate_graph, validate_ifcowl, validate_model,
 };
-use crate::graph::sparql::{DEFAULT_BASE, SHACL, standard_prefixes};
-use crate::model::syntax::rdf::{self, Graph, RdfFile};
+use crate::graph::sparql::DEFAULT_BASE;
+use crate::model::syntax::rdf;
 use crate::support::error::Result;
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -15,19 +13,23 @@ const MVD_ONTOLOGY: &str = include_str!("../../ontologies/mvdowl.ttl");
 const IDS_ONTOLOGY: &str = include_str!("../../ontologies/ids.ttl");
 
 impl Document {
-    /// Validates a model against its schema, and ifcOWL also against its ontology.
-    /// WHERE rules are not evaluated. For a rule file, this finds the faults in its rules,
-    /// and checks rules in RDF against their ontology.
-    pub fn validate(&self, warnings: &mut Warnings) -> Result<Validation> {
-        let (against, findings) = match &self.content {
+    /// Validates a model against its schema, ifcOWL also against its ontology, and a rule file for
+    /// faults in its rules.
+    pub(super) fn validate_by_content(&self, warnings: &mut Warnings) -> Result<Validation> {
+        let validation = match &self.content {
             Content::Model(model, _) => {
                 let findings = validate_model(model).into_iter().map(|(_, finding)| finding);
-                (model.schema().name().to_owned(), self.syntax_findings().chain(findings).collect())
+                let findings = self.syntax_findings().chain(findings).collect();
+                Validation::new(&self.file, model.schema().name().to_owned(), findings)
             }
-            Content::Rdf(file, Some(dialect)) => (
-                format!("{} and its ifcOWL ontology", dialect.vocabulary.schema().name()),
-                self.about(warnings, |own| validate_ifcowl(&file.union(), dialect, own))?,
-            ),
+            Content::Rdf(file, Some(dialect)) => {
+                let against =
+                    format!("{} and its ifcOWL ontology", dialect.vocabulary.schema().name());
+                let findings =
+                    self.about(warnings, |own| validate_ifcowl(&file.union(), dialect, own))?;
+                Validation::new(&self.file, against, findings)
+                    .with_rules(KindRules::CLOSED_WORLD.rules())
+            }
             _ if self.is_rules() => return self.validate_rules(warnings),
             _ => {
                 self.check_dialect()?;
@@ -35,7 +37,7 @@ impl Document {
                 return Err(self.unsuitable("a model").with_hint(hint));
             }
         };
-        Ok(Validation::new(&self.file, against, findings))
+        Ok(validation.with_rules(KindRules::SCHEMA.rules()))
     }
 
     /// Finds the faults in a rule file, and checks rules in RDF against their ontology.
@@ -49,47 +51,7 @@ impl Document {
             let ontology = rdf::read(text, DEFAULT_BASE)?.union();
             findings.extend(validate_graph(&data, &ontology)?);
         }
-        Ok(Validation::new(&self.file, against, findings))
-    }
-
-    /// Validates the document's triples against an ontology, read as a closed world: terms,
-    /// domains, ranges and cardinalities. Nothing that the ontology imports is fetched.
-    pub fn validate_with_ontology(
-        &self,
-        ontology: &Self,
-        warnings: &mut Warnings,
-    ) -> Result<Validation> {
-        let axioms = ontology.rdf("an ontology")?;
-        let data = self.graph(&self.iri(), warnings)?;
-        let findings = ontology.about(warnings, |_| validate_graph(&data, &axioms))?;
-        Ok(Validation::new(&self.file, ontology.file.clone(), findings))
-    }
-
-    /// Validates the document's triples against SHACL shapes, and also returns the standard
-    /// validation report. The shapes see a model's class hierarchy, and the triples of `ontology`.
-    ///
-    /// Shapes that cannot be evaluated are an error, and shapes without a target get a warning.
-    pub fn validate_with_shapes(
-        &self,
-        shapes: &Self,
-        ontology: Option<&Self>,
-        warnings: &mut Warnings,
-    ) -> Result<(Validation, Self)> {
-        let shapes_graph = shapes.rdf("a file of SHACL shapes")?;
-        let axioms = ontology.map(|ontology| ontology.rdf("an ontology")).transpose()?;
-        let results = self.check_shapes(&shapes_graph, &shapes.file, axioms.as_ref(), warnings)?;
-        let prefixes = standard_prefixes().into_iter().filter(|(_, iri)| iri == SHACL).collect();
-        let report = Content::Rdf(RdfFile { prefixes, ..RdfFile::of(results.report()) }, None);
-        let validation = Validation::new(&self.file, shapes.file.clone(), results.into_findings());
-        Ok((validation, Self::new("the validation report", report)))
-    }
-
-    /// Returns the triples of a document that must be RDF. `wanted` names its role in the error.
-    fn rdf(&self, wanted: &str) -> Result<Arc<Graph>> {
-        match &self.content {
-            Content::Rdf(file, _) => Ok(file.union()),
-            _ => Err(self.unsuitable(wanted)),
-        }
+        Ok(Validation::new(&self.file, against, findings).with_rules(KindRules::RULE_FILE.rules()))
     }
 
     /// Returns the faults that reading tolerated and that leave no trace in the model, so that

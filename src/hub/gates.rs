@@ -1,13 +1,15 @@
-//! Checks the models of a push against the rules that guard its branch.
+//! Checks the models of a push against the rules or shapes that guard its branch.
 
 use serde::{Deserialize, Serialize};
 
 use super::patterns::{covers, matches};
 use crate::check::rules::CheckFormat;
-use crate::document::{Checker, Document, Reader};
+use crate::check::validate::{MISSING_IMPORT, NO_TARGET, ValidationFormat};
+use crate::document::{Checker, Content, Document, Format, Reader, Validator, Writer};
 use crate::history::repo::{GateReport, ItemKind, Revision};
+use crate::model::syntax::rdf::RdfFile;
 use crate::project::Repository;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 
 /// Rules that the models of a push have to meet.
@@ -23,27 +25,36 @@ pub struct Gate {
     pub models: Vec<String>,
     /// The only exchange of a view that counts.
     pub exchange: Option<String>,
+    /// The rules and shapes that a gate of shapes skips, as `purlin validate --skip` names them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub skip: Vec<String>,
 }
 
 impl Gate {
     /// Creates a gate that checks all models of a branch.
     pub fn new(name: impl Into<String>, branch: impl Into<String>) -> Self {
-        Self { name: name.into(), branch: branch.into(), models: Vec::new(), exchange: None }
+        Self {
+            name: name.into(),
+            branch: branch.into(),
+            models: Vec::new(),
+            exchange: None,
+            skip: Vec::new(),
+        }
     }
 }
 
-/// Returns a report for each model of `after` that the gate refuses. `rules_xml` is the gate's copy
-/// of its rule file.
+/// Returns a report for each model of `after` that the gate refuses. `copy` is the text that
+/// [`copy_for_gate`] has made.
 ///
 /// Only models that differ from `before` are checked, so that one discipline's faults do not hold
 /// up another.
 pub fn refusals(
     gate: &Gate,
-    rules_xml: &str,
+    copy: &str,
     before: Option<&Revision>,
     after: &Revision,
 ) -> Result<Vec<GateReport>> {
-    let rules = Reader::new().read_slice(&gate.name, rules_xml.as_bytes(), &mut Warnings::new())?;
+    let rules = read_copy(gate, copy)?;
     let mut refusals = Vec::new();
     // ifcOWL with further statements is tracked as plain RDF, and is a model all the same.
     for name in [after.names(ItemKind::Model)?, after.names(ItemKind::Rdf)?].concat() {
@@ -55,10 +66,7 @@ pub fn refusals(
             continue;
         }
         let model = Document { file: name.clone(), ..after.document(&name)? };
-        let is_guarded = model.is_ifc() || gate.models.contains(&name);
-        if is_guarded && let Some(refusal) = check(gate, &model, &rules)? {
-            refusals.push(refusal);
-        }
+        refusals.extend(check(gate, &model, &rules));
     }
     Ok(refusals)
 }
@@ -68,9 +76,10 @@ pub fn refusals(
 pub fn warn_about_new_gate(
     repository: &Repository,
     gate: &Gate,
-    rules: &Document,
+    copy: &str,
     warnings: &mut Warnings,
 ) -> Result<()> {
+    let rules = &read_copy(gate, copy)?;
     let mut warn = |message| warnings.push(WarningKind::Notice, 0_u32, message);
     let branches = repository.repo.references()?.branches;
     let Some((branch, tip)) = branches.iter().find(|(name, _)| matches(&gate.branch, name)) else {
@@ -78,7 +87,10 @@ pub fn warn_about_new_gate(
         return Ok(());
     };
     let revision = repository.repo.revision(&tip.to_string())?;
-    let models = revision.names(ItemKind::Model)?;
+    let mut models = revision.names(ItemKind::Model)?;
+    if !rules.is_rules() {
+        models.extend(revision.names(ItemKind::Rdf)?);
+    }
     for pattern in &gate.models {
         if !models.iter().any(|name| matches(pattern, name)) {
             warn(format!("{branch} has no model {pattern}, so that guards nothing yet"));
@@ -86,7 +98,7 @@ pub fn warn_about_new_gate(
     }
     for name in models.iter().filter(|name| covers(&gate.models, name)) {
         let model = Document { file: name.clone(), ..revision.document(name)? };
-        if let Some(refusal) = check(gate, &model, rules)? {
+        if let Some(refusal) = check(gate, &model, rules) {
             let summary = refusal.text.lines().find(|line| line.starts_with(name)).unwrap_or(name);
             warn(format!("{summary}; the gate would refuse such a version"));
         }
@@ -94,30 +106,123 @@ pub fn warn_about_new_gate(
     Ok(())
 }
 
-/// Checks one model, and returns a report unless it conforms. A model that cannot be checked is
+/// Returns the text that a gate keeps: a rule file's XML, or shapes with all that they import.
+pub fn copy_for_gate(
+    gate: &mut Gate,
+    rules: &Document,
+    importable: &[Document],
+    warnings: &mut Warnings,
+) -> Result<String> {
+    let mut text = Vec::new();
+    if rules.is_rules() {
+        if !gate.skip.is_empty() {
+            return Err(Error::invalid("only a gate of shapes can skip rules"));
+        }
+        Writer::new(Format::Xml).write(rules, &mut text, warnings)?;
+    } else {
+        // The copy has no prefixes, so a skipped shape needs its IRI.
+        gate.skip = Validator::expand_names(&gate.skip, rules);
+        let shapes = shapes_for_gate(gate, rules, importable, warnings)?;
+        Writer::new(Format::NTriples).write(&shapes, &mut text, warnings)?;
+    }
+    Ok(String::from_utf8_lossy(&text).into_owned())
+}
+
+fn read_copy(gate: &Gate, copy: &str) -> Result<Document> {
+    Reader::new().read_slice(&gate.name, copy.as_bytes(), &mut Warnings::new())
+}
+
+fn shapes_for_gate(
+    gate: &Gate,
+    shapes: &Document,
+    importable: &[Document],
+    warnings: &mut Warnings,
+) -> Result<Document> {
+    const WANTED: &str = "a rule file or a file of SHACL shapes";
+    shapes.rdf(WANTED)?;
+    let mut validator = with_skipped(Validator::new(), gate).with_shapes(shapes.clone());
+    for document in importable {
+        validator = validator.with_importable(document.clone());
+    }
+    let graph = validator.shapes_with_imports(warnings)?;
+    let whole = Document::new(&shapes.file, Content::Rdf(RdfFile::of(graph), None));
+    if !whole.holds_shapes() {
+        return Err(shapes.unsuitable(WANTED));
+    }
+    if gate.exchange.is_some() {
+        return Err(Error::invalid("only a view has exchanges, and these are shapes"));
+    }
+    // Shapes that cannot be evaluated, or an unknown rule to skip, would refuse every push.
+    let nothing = Document::new("", Content::Rdf(RdfFile::default(), None));
+    gate_validator(gate, &whole).validate(&nothing, &mut Warnings::new())?;
+    Ok(whole)
+}
+
+/// The imports of a gate's shapes were settled when it was added, so none counts as missing.
+fn gate_validator(gate: &Gate, shapes: &Document) -> Validator {
+    with_skipped(Validator::of_stored_shapes(shapes.clone()), gate).with_skipped(MISSING_IMPORT)
+}
+
+fn with_skipped(validator: Validator, gate: &Gate) -> Validator {
+    gate.skip.iter().fold(validator, Validator::with_skipped)
+}
+
+/// A report as text and as JSON.
+type Refusal = (Vec<u8>, serde_json::Value);
+
+/// Checks one item, and returns a report unless it passes. An item that cannot be checked is
 /// refused too.
-fn check(gate: &Gate, model: &Document, rules: &Document) -> Result<Option<GateReport>> {
+fn check(gate: &Gate, item: &Document, rules: &Document) -> Option<GateReport> {
+    let must_apply = item.is_ifc() || gate.models.contains(&item.file);
+    let refusal = if !rules.is_rules() {
+        check_shapes(gate, item, rules, must_apply)
+    } else if must_apply {
+        check_rules(gate, item, rules)
+    } else {
+        Ok(None)
+    };
+    let (text, report) = match refusal {
+        Ok(None) => return None,
+        Ok(Some((text, report))) => (String::from_utf8_lossy(&text).into_owned(), report),
+        Err(error) => {
+            let text = format!("{} cannot be checked: {}\n", item.file, error.message());
+            (text, serde_json::Value::Null)
+        }
+    };
+    Some(GateReport { gate: gate.name.clone(), model: item.file.clone(), text, report })
+}
+
+fn check_rules(gate: &Gate, model: &Document, rules: &Document) -> Result<Option<Refusal>> {
     let mut checker = Checker::new();
     if let Some(exchange) = &gate.exchange {
         checker = checker.with_exchange(exchange);
     }
-    let refusal = |text, report| GateReport {
-        gate: gate.name.clone(),
-        model: model.file.clone(),
-        text,
-        report,
-    };
-    match checker.check(model, rules, &mut Warnings::new()) {
-        Ok(report) if report.conforms => Ok(None),
-        Ok(report) => {
-            let mut text = Vec::new();
-            report.write(CheckFormat::Text, &mut text)?;
-            let text = String::from_utf8_lossy(&text).into_owned();
-            Ok(Some(refusal(text, serde_json::to_value(&report).unwrap_or_default())))
-        }
-        Err(error) => {
-            let text = format!("{} cannot be checked: {}\n", model.file, error.message());
-            Ok(Some(refusal(text, serde_json::Value::Null)))
-        }
+    let report = checker.check(model, rules, &mut Warnings::new())?;
+    if report.conforms {
+        return Ok(None);
     }
+    let mut text = Vec::new();
+    report.write(CheckFormat::Text, &mut text)?;
+    Ok(Some((text, serde_json::to_value(&report).unwrap_or_default())))
+}
+
+/// Unless the shapes `must_apply`, an item in which they have no target passes, as a plan register
+/// does under shapes for walls.
+fn check_shapes(
+    gate: &Gate,
+    item: &Document,
+    shapes: &Document,
+    must_apply: bool,
+) -> Result<Option<Refusal>> {
+    let mut validator = gate_validator(gate, shapes);
+    if !must_apply {
+        validator = validator.with_skipped(NO_TARGET);
+    }
+    let validation = validator.validate(item, &mut Warnings::new())?;
+    if validation.valid {
+        return Ok(None);
+    }
+    let mut text = Vec::new();
+    validation.write(ValidationFormat::Text, &mut text)?;
+    Ok(Some((text, serde_json::to_value(&validation).unwrap_or_default())))
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::gates::{self, Gate};
 use super::secrets::{hash_secret, random_secret};
-use crate::document::{Document, Format, Writer};
+use crate::document::Document;
 use crate::project::Repository;
 use crate::support::error::{Error, Result};
 use crate::support::http;
@@ -160,16 +160,18 @@ impl HubSettings<'_> {
         Ok(without_private_parts(self.read()?.tokens))
     }
 
-    /// Guards a branch with a copy of these rules, which no push can change.
-    pub fn add_gate(&self, gate: Gate, rules: &Document, warnings: &mut Warnings) -> Result<()> {
-        if !rules.is_rules() {
-            return Err(rules.unsuitable("a rule file"));
-        }
-        gates::warn_about_new_gate(self.0, &gate, rules, warnings)?;
-        let mut text = Vec::new();
-        Writer::new(Format::Xml).write(rules, &mut text, warnings)?;
+    /// Guards a branch with a copy of these rules or shapes, which no push can change. Shapes may
+    /// import the documents in `importable`, and the files beside them.
+    pub fn add_gate(
+        &self,
+        mut gate: Gate,
+        rules: &Document,
+        importable: &[Document],
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let text = gates::copy_for_gate(&mut gate, rules, importable, warnings)?;
+        gates::warn_about_new_gate(self.0, &gate, &text, warnings)?;
         let name = gate.name.clone();
-        let text = String::from_utf8_lossy(&text).into_owned();
         self.change(|all| insert(&mut all.gates, "gate", &name, gate, text))
     }
 

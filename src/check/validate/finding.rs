@@ -1,14 +1,9 @@
-//! What validation finds, and how it is reported.
-
-use std::collections::BTreeMap;
-use std::io::Write;
+//! What validation finds.
 
 use oxigraph::model::TermRef;
 use serde::Serialize;
 
 use crate::model::entities::{EntityId, Model};
-use crate::support::error::Result;
-use crate::support::text::{count, printable};
 
 /// Which demand a [`Finding`] is about.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
@@ -83,6 +78,17 @@ impl FindingKind {
     }
 }
 
+impl Severity {
+    /// Returns the name that the severity has in JSON.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Info => "info",
+        }
+    }
+}
+
 /// One thing that is wrong.
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -97,6 +103,12 @@ pub struct Finding {
     pub severity: Severity,
     /// A sentence that names the subject and says what is wrong.
     pub message: String,
+    /// The shape whose target led to the finding: its IRI, or a description of a blank node.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shape: Option<String>,
+    /// The file that has the line, if a folder was validated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
     /// The line in the file, counted from 1.
     pub line: Option<u64>,
     /// The entity's STEP number.
@@ -109,6 +121,9 @@ pub struct Finding {
     pub attribute: Option<String>,
     /// The node, in RDF.
     pub subject: Option<String>,
+    /// The entity, in the model that was validated.
+    #[serde(skip)]
+    pub(crate) entity: Option<EntityId>,
 }
 
 impl Finding {
@@ -119,12 +134,15 @@ impl Finding {
             rule: kind.code(),
             severity: Severity::Error,
             message,
+            shape: None,
+            file: None,
             line: None,
             number: None,
             global_id: None,
             class: None,
             attribute: None,
             subject: None,
+            entity: None,
         }
     }
 
@@ -133,9 +151,15 @@ impl Finding {
         self.severity == Severity::Error || self.kind == FindingKind::Shape
     }
 
+    /// Returns what reports list it under: its shape, or else its rule.
+    pub(crate) fn heading(&self) -> &str {
+        self.shape.as_deref().unwrap_or(&self.rule)
+    }
+
     /// Fills in the line, the STEP number, the GlobalId and the class of an entity.
     pub(crate) fn set_entity(&mut self, model: &Model, id: EntityId) {
         let source = model.source(id);
+        self.entity = Some(id);
         self.line = Some(source.line.into()).filter(|line| *line > 0);
         self.number = Some(source.number).filter(|number| *number > 0);
         self.global_id = model.global_id(id).map(str::to_owned);
@@ -149,52 +173,5 @@ impl Finding {
             _ => node.to_string(),
         };
         Self { subject: Some(subject), ..self }
-    }
-}
-
-/// The result of validating one document.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Validation {
-    /// Whether no finding is an error or the result of a shape.
-    pub valid: bool,
-    /// The document.
-    pub file: String,
-    /// What it was validated against.
-    pub against: String,
-    /// The findings, in the order of the file.
-    pub findings: Vec<Finding>,
-}
-
-impl Validation {
-    pub(crate) fn new(file: &str, against: String, mut findings: Vec<Finding>) -> Self {
-        findings.sort_by_key(|finding| finding.line);
-        let valid = !findings.iter().any(Finding::blocks);
-        Self { valid, file: file.to_owned(), against, findings }
-    }
-
-    /// Writes the totals, and then at most `most` findings of each kind.
-    pub(crate) fn write_text(&self, most: usize, out: &mut dyn Write) -> Result<()> {
-        let Self { file, against, findings, .. } = self;
-        if findings.is_empty() {
-            return Ok(writeln!(out, "{file} is valid against {against}")?);
-        }
-        writeln!(out, "{file} has {} against {against}", count(findings.len(), "finding"))?;
-        let mut by_kind = BTreeMap::<_, Vec<_>>::new();
-        for finding in findings {
-            by_kind.entry(finding.kind).or_default().push(finding);
-        }
-        for (kind, findings) in by_kind {
-            writeln!(out, "\n{} ({})", kind.code(), findings.len())?;
-            for finding in findings.iter().take(most) {
-                let place =
-                    finding.line.map_or_else(String::new, |line| format!("{file}:{line}: "));
-                writeln!(out, "  {place}{}", printable(&finding.message))?;
-            }
-            if findings.len() > most {
-                writeln!(out, "  … and {} more (--all lists them)", findings.len() - most)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -153,7 +153,7 @@ fn whole_ontology(vocabulary: &Vocabulary) -> Result<Graph> {
 }
 
 /// Returns the axioms of the EXPRESS and list terms, in Turtle.
-fn imported_terms() -> String {
+pub fn imported_terms() -> String {
     let mut text = format!(
         "PREFIX e: <{EXPRESS}> PREFIX l: <{LIST}> PREFIX owl: <{OWL}> PREFIX rdfs: <{RDFS}>
         PREFIX xsd: <{XSD}>

@@ -5,25 +5,35 @@
 //! - `ontology` checks any RDF against an ontology.
 //! - `ifcowl` runs both on ifcOWL, and reports each fault once.
 //! - `shacl` checks any RDF against shapes.
+//! - `validation` holds the verdict, and `report` writes it.
 
+mod catalogue;
 mod cross_record;
 mod finding;
 mod ifcowl;
 mod model;
 mod ontology;
 mod records;
+mod report;
 mod shacl;
+mod validation;
 
 #[cfg(test)]
 mod tests;
 
-pub use self::finding::{Finding, FindingKind, Severity, Validation};
-pub(crate) use self::ifcowl::validate_ifcowl;
+pub use self::catalogue::ValidationRule;
+pub(crate) use self::catalogue::{GAP_RULES, KindRules, MISSING_IMPORT, NO_TARGET};
+pub use self::finding::{Finding, FindingKind, Severity};
+pub(crate) use self::ifcowl::{imported_terms, validate_ifcowl};
 pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};
-pub(crate) use self::ontology::validate_graph;
+pub(crate) use self::ontology::{declares_terms, validate_graph};
+pub use self::report::ValidationFormat;
+pub(crate) use self::report::{Section, Status};
 pub(crate) use self::shacl::shacl;
+pub(crate) use self::validation::Checked;
+pub use self::validation::{Gap, Validation};
 
 /// Returns the part of an IRI after its namespace.
-fn local_name(iri: &str) -> &str {
+pub(crate) fn local_name(iri: &str) -> &str {
     iri.rsplit(['#', '/', ':']).next().unwrap_or(iri)
 }

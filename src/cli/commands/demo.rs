@@ -34,7 +34,15 @@ const FILES: &[(&str, &[u8])] = sample!(
     "plans/R-201_a.pdf",
     "plans/R-202_a.pdf",
     "plans/R-203_a.pdf",
-    "plans/D-301_a.pdf"
+    "plans/D-301_a.pdf",
+    "rooms/draft.ttl",
+    "rooms/office.ttl",
+    "rooms/office-b.ttl",
+    "rooms/ontology/catalog-v001.xml",
+    "rooms/ontology/rooms.ttl",
+    "rooms/ontology/sensors.ttl",
+    "rooms/shapes.ttl",
+    "rooms/vendor/places.ttl"
 );
 
 const WALLS_QUERY: &str = "SELECT ?w ?name { ?w a/rdfs:subClassOf* ifc:IfcWall ; ifc:name_IfcRoot/express:hasString ?name } ORDER BY ?name";
@@ -90,9 +98,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             .in_file(folder.display())
             .with_hint("Name a new one."));
     }
-    std::fs::create_dir(folder.join("plans")).map_err(in_folder)?;
     for (name, content) in FILES {
-        std::fs::write(folder.join(name), content).map_err(in_folder)?;
+        let path = folder.join(name);
+        std::fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(in_folder)?;
+        std::fs::write(path, content).map_err(in_folder)?;
     }
     if args.files_only {
         ui.line(format!("The sample files are in {}", folder.display()))?;

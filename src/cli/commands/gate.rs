@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use crate::Result;
-use crate::cli::input::{ReadOptions, default_item_name, repository};
+use crate::cli::input::{ReadOptions, default_item_name, fellow_items, repository};
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::cli::{Outcome, table};
 use crate::hub::{Gate, HubSettings};
@@ -17,9 +17,9 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Guard a branch with a copy of a rule file
+    /// Guard a branch with a copy of a rule file or of SHACL shapes
     Add {
-        /// mvdXML, mvdOWL or IDS, as a file or as REV:NAME
+        /// mvdXML, mvdOWL, IDS or shapes, as a file or as REV:NAME; shapes may be a folder
         rules: PathBuf,
         /// The gate's name [default: that of the rules]
         #[arg(long = "as", value_name = "NAME")]
@@ -33,6 +33,9 @@ enum Action {
         /// Only this exchange of a view counts
         #[arg(long, value_name = "NAME")]
         exchange: Option<String>,
+        /// For shapes: leave out this rule or shape, as `validate --skip` does
+        #[arg(long, value_name = "RULE")]
+        skip: Vec<String>,
     },
     /// List the gates
     List {
@@ -51,13 +54,15 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     let settings = HubSettings::of(&repository);
     match args.action {
-        Action::Add { rules, name, branch, models, exchange } => {
+        Action::Add { rules, name, branch, models, exchange, skip } => {
             let name = name.unwrap_or_else(|| default_item_name(&rules));
             let mut gate = Gate::new(&name, &branch);
-            let rules = ReadOptions::default().read(ui, &rules)?;
+            let rules = ReadOptions::default().read_file_or_folder(ui, &rules)?;
             gate.models = models;
             gate.exchange = exchange;
-            settings.add_gate(gate, &rules, &mut ui.warnings)?;
+            gate.skip = skip;
+            let importable = fellow_items(&[rules.file().to_owned()])?;
+            settings.add_gate(gate, &rules, &importable, &mut ui.warnings)?;
             ui.line(format!("A push to {branch} has to pass {name}"))?;
         }
         Action::Rm { name } => {

@@ -158,7 +158,8 @@ fn with_canonical_times(history: &Source) -> Source {
 }
 
 /// Checking takes time, so the results are only computed for a query that may match one of their
-/// triples, or that has a `GRAPH ?g` and the results' name or terms.
+/// triples, or that has a `GRAPH ?g` and the results' name or terms. The verdicts of shapes have the
+/// same terms as those of rules.
 fn may_read_results(state: &RepoState, survey: &Survey) -> bool {
     let name = state.results_iri();
     let is_their_term = |iri: &str| {

@@ -33,6 +33,7 @@ mod resolver;
 mod results;
 mod rev_parse;
 mod revision;
+mod shape_results;
 mod staging;
 pub(crate) mod storage;
 #[cfg(feature = "rocksdb")]

@@ -1,10 +1,11 @@
-//! The verdicts of each rule file on each model at a revision, as a named graph.
+//! The verdicts of the rule files and shapes at a revision, as a named graph.
 
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, NamedNode};
 
 use super::Repo;
 use super::history_graph::history;
+use super::shape_results::check_shapes;
 use super::storage::{ItemKind, ObjectId, RepoState};
 use crate::document::{Checker, Content, item_iri};
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
@@ -12,14 +13,15 @@ use crate::support::error::Result;
 use crate::support::warning::Warnings;
 
 impl Repo {
-    /// Checks each model of a commit against each of its rule files, and returns the verdicts as a
-    /// graph. They are never stored, so they are never stale.
+    /// Checks each model of a commit against each of its rule files and shapes, and other RDF against
+    /// the shapes. Returns the verdicts as a graph. They are never stored, so they are never stale.
     pub(super) fn results(&self, state: &RepoState, commit: ObjectId) -> Result<Graph> {
         self.results_where(state, commit, &|_, _| true)
     }
 
     /// Returns the verdicts for those pairs that `is_wanted` accepts. It is given the names of a
-    /// model and of a rule file. An item that is in no such pair is not read.
+    /// checked item and of a rule file or shapes. An item that is in no such pair is not read, except
+    /// for RDF that shapes may import.
     pub(super) fn results_where(
         &self,
         state: &RepoState,
@@ -28,19 +30,25 @@ impl Repo {
     ) -> Result<Graph> {
         let mut model_names = Vec::new();
         let mut rules_names = Vec::new();
+        let mut rdf_names = Vec::new();
         for (name, version) in self.tree(Some(commit))? {
             match self.version(version)?.kind {
                 ItemKind::Model => model_names.push(name),
                 ItemKind::Rules => rules_names.push(name),
-                ItemKind::Rdf => {}
+                ItemKind::Rdf => rdf_names.push(name),
             }
         }
+        let read = |name: &String| self.get(&format!("{commit}:{name}"));
+        let mut graph = GraphBuilder::default();
+        for check in check_shapes(&model_names, &rdf_names, &read, is_wanted)? {
+            let node = add_check_node(state, commit, &check.item, &check.shapes, &mut graph);
+            check.add_verdicts(&node, &state.iri(&check.shapes), &mut graph);
+        }
+
         rules_names.retain(|rules| model_names.iter().any(|model| is_wanted(model, rules)));
         model_names.retain(|model| rules_names.iter().any(|rules| is_wanted(model, rules)));
 
-        let read = |name: &String| self.get(&format!("{commit}:{name}"));
         let rule_files: Vec<_> = rules_names.iter().map(read).collect::<Result<_>>()?;
-        let mut graph = GraphBuilder::default();
         for model_name in &model_names {
             let model = read(model_name)?;
             if matches!(&model.content, Content::Model(model, _) if model.schema().is_xml()) {
@@ -67,7 +75,7 @@ impl Repo {
     }
 }
 
-/// Adds the node that stands for checking one model against one rule file, and returns it.
+/// Adds the node that stands for checking one item against one rule file or shapes, and returns it.
 fn add_check_node(
     state: &RepoState,
     commit: ObjectId,

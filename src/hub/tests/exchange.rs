@@ -153,7 +153,7 @@ fn a_gate_refuses_with_its_report_and_a_large_push_with_the_limit() {
     let a = hub.clone("a");
     let rules = document(include_str!("../../../data/view.mvdxml"));
     let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
-    HubSettings::of(&hub.repository).add_gate(gate, &rules, &mut Warnings::new()).unwrap();
+    HubSettings::of(&hub.repository).add_gate(gate, &rules, &[], &mut Warnings::new()).unwrap();
     commit(&a, "house", HOUSE_B);
     let before = object_count(&hub);
     let refused = hub.push(&a);
@@ -228,7 +228,7 @@ fn a_gate_checks_tags_and_says_when_it_guards_nothing() {
     let a = hub.clone("a");
     let rules = document(include_str!("../../../data/view.mvdxml"));
     let gate = Gate { models: vec!["house".into()], ..Gate::new("view", "main") };
-    HubSettings::of(&hub.repository).add_gate(gate, &rules, &mut warnings).unwrap();
+    HubSettings::of(&hub.repository).add_gate(gate, &rules, &[], &mut warnings).unwrap();
     assert!(warnings.as_slice()[0].message.starts_with("main has no model house"));
     commit(&a, "house", HOUSE_B);
     a.create_tag("issue", "HEAD").unwrap();

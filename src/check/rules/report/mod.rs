@@ -27,7 +27,7 @@ use crate::graph::sparql::{DEFAULT_BASE, prefixes_in};
 use crate::model::entities::EntityId;
 use crate::model::syntax::rdf::{self, Graph};
 use crate::support::error::Result;
-use crate::support::text::{count, printable};
+use crate::support::text::count;
 
 /// The result of checking a model against a rule file.
 #[derive(Clone, Debug, Serialize)]
@@ -207,12 +207,6 @@ fn turtle(graph: &Graph, out: &mut dyn Write) -> Result<()> {
     rdf::write(RdfFormat::Turtle, &prefixes_in(graph), out, |emit| {
         graph.triples().try_for_each(|triple| emit(triple.in_graph(GraphNameRef::DefaultGraph)))
     })
-}
-
-/// Escapes text for XML or HTML, and makes its control characters visible.
-fn markup(text: &str) -> String {
-    let plain = printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
-    quick_xml::escape::escape(plain).into_owned()
 }
 
 /// Pairs each key with the number of equal keys before it. Rule files repeat ids and names, and

@@ -36,12 +36,17 @@ pub struct Fault {
 
 /// Checks terms, domains, ranges and cardinalities. Fails if the ontology declares nothing.
 pub fn validate_graph(data: &Graph, ontology: &Graph) -> Result<Vec<Finding>> {
-    let axioms = Axioms(ontology);
-    let mut subjects = ontology.rows().iter().map(|row| row[0]);
-    if axioms.classes().is_empty() && !subjects.any(|term| axioms.property(term).is_some()) {
+    if !declares_terms(ontology) {
         return Err(Error::invalid("the ontology declares no class and no property"));
     }
     Ok(to_findings(data, find_faults(data, ontology, &|_| None)))
+}
+
+/// Whether the graph has a class or a property to check data against.
+pub fn declares_terms(ontology: &Graph) -> bool {
+    let axioms = Axioms(ontology);
+    let mut subjects = ontology.rows().iter().map(|row| row[0]);
+    !axioms.classes().is_empty() || subjects.any(|term| axioms.property(term).is_some())
 }
 
 /// Returns the faults, subject by subject. For an IRI of the data that the ontology lacks, `rename`

@@ -5,8 +5,8 @@ use oxigraph::model::{BlankNode, Literal, NamedNodeRef, NamedOrBlankNodeRef, Ter
 use rustc_hash::FxHashSet;
 use shacl_rust::{PathElement, ValidationResult, sh};
 
-use crate::check::shacl::{ShapeResult, ShapeResults};
 use super::rewrite::original_component;
+use crate::check::shacl::{ShapeResult, ShapeResults};
 use crate::check::validate::{Finding, FindingKind, local_name};
 use crate::graph::sparql::SHACL;
 use crate::model::syntax::rdf::{Graph, GraphBuilder};

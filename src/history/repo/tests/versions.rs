@@ -147,7 +147,7 @@ fn the_history_and_the_results_have_the_shapes_of_their_ontology() {
     let data = crate::model::syntax::rdf::Graph::merged(&[&history, &results]);
     let mut warnings = Warnings::new();
     assert!(
-        crate::check::validate::shacl(&data, &ontology, &mut warnings).unwrap().findings.is_empty()
+        crate::check::validate::shacl(&data, &ontology, &mut warnings).unwrap().results.is_empty()
     );
     assert_eq!(warnings.as_slice(), [], "each shape has a target");
     let terms = (0..data.terms().len() as u32)

@@ -105,8 +105,7 @@ impl Graph {
         for (index, graph) in graphs.iter().enumerate() {
             let mut add = |term: &Term| match term {
                 Term::BlankNode(node) if index > 0 => {
-                    let node = BlankNode::new_unchecked(format!("g{index}x{}", node.as_str()));
-                    builder.terms.add(node.as_ref().into())
+                    builder.terms.add(Self::merged_label(node, index).as_ref().into())
                 }
                 _ => builder.terms.add(term.as_ref()),
             };
@@ -114,6 +113,14 @@ impl Graph {
             builder.rows.extend(graph.rows.iter().map(|row| row.map(|term| ids[term as usize])));
         }
         builder.finish()
+    }
+
+    /// Returns what [`Self::merged`] makes of a blank node of the graph at this position.
+    pub fn merged_label(node: &BlankNode, index: usize) -> BlankNode {
+        if index == 0 {
+            return node.clone();
+        }
+        BlankNode::new_unchecked(format!("g{index}x{}", node.as_str()))
     }
 
     /// Returns the number of triples.

@@ -56,6 +56,7 @@ impl<'a> ImpactGraphs<'a> {
     pub fn of(before: Revision<'a>, after: &Revision<'a>, always_compare: bool) -> Result<Self> {
         let changed = after.changed_since(&before, ItemKind::Model)?;
         let rules = after.changed_since(&before, ItemKind::Rules)?;
+        let rdf = after.changed_since(&before, ItemKind::Rdf)?;
         let may_affect = |revision: &Revision| -> Result<bool> {
             if changed.is_empty() {
                 return Ok(false);
@@ -79,9 +80,10 @@ impl<'a> ImpactGraphs<'a> {
             new.extend(others);
         }
         let state = |revision: Revision<'a>, models: Models| -> Result<_> {
-            let mut graphs = vec![
-                revision.results(&|model, file| changed.contains(model) || rules.contains(file))?,
-            ];
+            let is_changed =
+                |name: &str| [&changed, &rules, &rdf].iter().any(|names| names.contains(name));
+            let mut graphs =
+                vec![revision.results(&|item, file| is_changed(item) || is_changed(file))?];
             if !effects.is_empty() {
                 graphs.extend(dependencies(&revision, &models)?);
             }

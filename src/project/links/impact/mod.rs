@@ -192,8 +192,8 @@ fn plans(dataset: &GraphSet, changes: &mut ChangeList) -> Result<Vec<AffectedPla
 fn rules(dataset: &GraphSet, graphs: &ImpactGraphs) -> Result<Vec<AffectedRule>> {
     let mut items = BTreeMap::new();
     for revision in [&graphs.before.revision, &graphs.after.revision] {
-        for name in [revision.names(ItemKind::Model)?, revision.names(ItemKind::Rules)?].concat() {
-            items.insert(revision.iri(&name), name);
+        for kind in [ItemKind::Model, ItemKind::Rules, ItemKind::Rdf] {
+            items.extend(revision.names(kind)?.into_iter().map(|name| (revision.iri(&name), name)));
         }
     }
     let mut found = BTreeMap::new();

@@ -10,7 +10,8 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use self::camera::Camera;
-use super::{Report, RuleResult, Verdict, markup, numbered};
+use super::{Report, RuleResult, Verdict, numbered};
+use crate::check::reports::markup;
 use crate::model::entities::is_guid;
 use crate::support::error::Result;
 

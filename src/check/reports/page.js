@@ -2,7 +2,7 @@
 
 const PAGE = 100;
 const byId = (id) => document.getElementById(id);
-const { totals, rules, elements, reasons } = JSON.parse(byId("data").textContent);
+const { totals, columns, listsPasses, rules, elements, reasons } = JSON.parse(byId("data").textContent);
 const order = totals.map(([status]) => status);
 const quiet = ["skipped", "not-applicable", "documentation"];
 const busy = order.filter((status) => !quiet.includes(status));
@@ -15,13 +15,12 @@ function make(tag, className, ...children) {
 }
 
 function cells([index, reason, change]) {
-  const { class: kind, globalId, number, name } = elements[index];
   const result = [change, reason === null ? "✓ passes" : reasons[reason]].filter(Boolean).join(": ");
-  return [kind, globalId ?? (number ? `#${number}` : ""), name ?? "", result];
+  return [...elements[index], result];
 }
 
 function table(results) {
-  const heads = ["Class", "GlobalId", "Name", "Result"].map((head) => make("th", "", head));
+  const heads = columns.map((head) => make("th", "", head));
   const body = make("tbody", "");
   const more = make("button", "");
   more.onclick = () => {
@@ -36,14 +35,12 @@ function table(results) {
 }
 
 function card(rule, results, open) {
-  const facts = [rule.appliesTo, rule.requirement !== "none" && rule.requirement];
-  const name = make("span", "name", rule.name, make("small", "", facts.filter(Boolean).join(" · ")));
-  const count = rule.failed ? `broken by ${rule.failed} of ${rule.applicable}` : `${rule.applicable} checked`;
+  const name = make("span", "name", rule.name, make("small", "", rule.facts.filter(Boolean).join(" · ")));
   const status = make("span", "status", rule.status.replace("-", " "));
-  const details = make("details", rule.status, make("summary", "", status, name, rule.results.length && count));
+  const details = make("details", rule.status, make("summary", "", status, name, rule.results.length && rule.count));
   const fill = () => {
     details.ontoggle = null;
-    const notes = [rule.description, ...rule.notes, `Id: ${rule.id}`].filter(Boolean);
+    const notes = [...rule.notes, `Id: ${rule.id}`].filter(Boolean);
     const texts = [rule.reason && make("p", "", rule.reason), ...notes.map((note) => make("p", "note", note))];
     details.append(make("div", "body", ...texts, ...(results.length ? table(results) : [])));
   };
@@ -61,7 +58,7 @@ function draw() {
   const passing = byId("passing").checked;
   const cards = [];
   for (const rule of rules.filter((rule) => shown.has(rule.status))) {
-    const whole = fits([rule.name, rule.appliesTo, rule.id, rule.reason]);
+    const whole = fits([rule.name, rule.facts[0], rule.id, rule.reason]);
     const listed = rule.results.filter(([, reason, change]) => passing || reason !== null || change);
     const results = whole ? listed : listed.filter((result) => fits(cells(result)));
     const open = cards.length < 3 && Boolean(wanted || rule.status === "fail" || rule.reason);
@@ -83,6 +80,7 @@ for (const [status, words, count] of totals) {
   byId("totals").append(button);
 }
 rules.sort((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
+byId("passing").parentElement.hidden = !listsPasses;
 byId("search").oninput = draw;
 byId("passing").onchange = draw;
 draw();
