@@ -5,15 +5,19 @@
 //! runs that on a model. It gives a [`Report`] with a [`Verdict`] for each rule.
 //! `ontology` finds the faults of an ontology itself.
 //!
-//! Both are started from a document: see [`Document::validate`](crate::Document::validate) and
+//! Both are started from a document: see [`Validator`](crate::document::Validator) and
 //! [`Checker`](crate::Checker).
 
 pub(crate) mod ontology;
+mod reports;
 pub(crate) mod rules;
+pub(crate) mod shacl;
 pub(crate) mod validate;
 
 pub use self::rules::{
     CheckFormat, CheckedElement, Direction, ElementResult, Report, Requirement, RuleResult,
     Verdict, VerdictChange,
 };
-pub use self::validate::{Finding, FindingKind, Severity, Validation};
+pub use self::validate::{
+    Finding, FindingKind, Gap, Severity, Validation, ValidationFormat, ValidationRule,
+};
