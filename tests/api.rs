@@ -557,3 +557,20 @@ traits! {
     Quad: (sophia_api::quad::Quad<Term = Term>);
     Term: (sophia_api::term::Term);
 }
+
+use purlin::graph::Inference;
+
+calls! {
+    Dataset::infer(&mut Dataset, Inference, &mut Warnings) -> Result<()>;
+    Repository::query_with_inference(&Repository, &str, &Query, Inference, &mut Warnings)
+        -> Result<Answer>;
+    Writer::with_inference(Writer, Inference) -> Writer;
+}
+
+variants! {
+    Inference { Rdfs, OwlRl }
+}
+
+traits! {
+    Inference: (Copy + std::fmt::Debug + Eq + std::hash::Hash + Send + Sync);
+}

@@ -3,7 +3,7 @@
 use crate::graph::Inference;
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
-pub enum InferenceName {
+pub(super) enum InferenceName {
     /// Subclasses, subproperties, domains and ranges
     Rdfs,
     /// OWL 2 RL: also inverses, property chains, restrictions, keys and owl:sameAs

@@ -27,37 +27,85 @@ fn codes(findings: &[Finding]) -> Vec<&str> {
 const FAULTS: &[[&str; 3]] = &[
     ["inconsistent", ":w a :Wall . :v :bounds :w .", "<urn:x:bounds> rdfs:range <urn:x:Room>"],
     ["unsatisfiable-class", ":Wall rdfs:subClassOf :Room .", "<urn:x:Wall> can have no members"],
-    ["unsatisfiable-class", ":Wall rdfs:subClassOf [ owl:onProperty :bounds ; owl:someValuesFrom :Part ] .", "[ owl:onProperty <urn:x:bounds> ; owl:someValuesFrom <urn:x:Part> ]"],
+    [
+        "unsatisfiable-class",
+        ":Wall rdfs:subClassOf [ owl:onProperty :bounds ; owl:someValuesFrom :Part ] .",
+        "[ owl:onProperty <urn:x:bounds> ; owl:someValuesFrom <urn:x:Part> ]",
+    ],
     ["misspelt-term", ":Wall rdfs:subClassOf :Parts .", "the nearest is <urn:x:Part>"],
     ["misspelt-term", ":Wall rdfs:subclassOf :Part .", "the nearest is rdfs:subClassOf"],
     ["misspelt-term", ":Wall owl:subClassOf :Part .", "the nearest is rdfs:subClassOf"],
-    ["misspelt-term", ":Wall a <https://www.w3.org/2002/07/owl#Class> .", "the nearest is owl:Class"],
+    [
+        "misspelt-term",
+        ":Wall a <https://www.w3.org/2002/07/owl#Class> .",
+        "the nearest is owl:Class",
+    ],
     ["misspelt-term", ":w :area '1'^^xsd:interger .", "the nearest is xsd:integer"],
-    ["undeclared-term", ":Wall rdfs:subClassOf [ owl:unionOf (:Part :Foundation) ] .", "<urn:x:Foundation>"],
+    [
+        "undeclared-term",
+        ":Wall rdfs:subClassOf [ owl:unionOf (:Part :Foundation) ] .",
+        "<urn:x:Foundation>",
+    ],
     ["subclass-cycle", ":Part rdfs:subClassOf :Wall .", "runs in a circle"],
     ["subproperty-cycle", ":bounds rdfs:subPropertyOf :bounds .", "<urn:x:bounds>, <urn:x:bounds>"],
-    ["property-kind-clash", ":area a owl:TransitiveProperty .", "owl:TransitiveProperty and as owl:DatatypeProperty"],
-    ["property-kind-clash", ":bounds rdfs:range xsd:string .", "its range xsd:string is a datatype"],
+    [
+        "property-kind-clash",
+        ":area a owl:TransitiveProperty .",
+        "owl:TransitiveProperty and as owl:DatatypeProperty",
+    ],
+    [
+        "property-kind-clash",
+        ":bounds rdfs:range xsd:string .",
+        "its range xsd:string is a datatype",
+    ],
     ["property-kind-clash", ":area rdfs:range :Room .", "is a class"],
     ["property-kind-clash", ":area rdfs:subPropertyOf :bounds .", "which is an object property"],
     ["property-kind-clash", ":bounds owl:inverseOf :area .", "owl:inverseOf is used with it"],
     ["value-kind-clash", ":w :bounds 'Kitchen' .", "which is an object property"],
     ["malformed-list", ":Part owl:unionOf :Wall .", "is no list"],
-    ["malformed-restriction", ":Wall rdfs:subClassOf [ a owl:Restriction ; owl:minCardinality 1 ] .", "in <urn:x:Wall> has no owl:onProperty"],
+    [
+        "malformed-restriction",
+        ":Wall rdfs:subClassOf [ a owl:Restriction ; owl:minCardinality 1 ] .",
+        "in <urn:x:Wall> has no owl:onProperty",
+    ],
     ["malformed-literal", ": dcterms:issued '2020-13-01'^^xsd:date .", "2020-13-01"],
     ["deprecated-not-boolean", ":area owl:deprecated 'true' .", "no xsd:boolean"],
-    ["deprecated-term", ":Old a owl:Class ; owl:deprecated true . :Wall rdfs:subClassOf [ owl:complementOf :Old ] .", "<urn:x:Wall> uses <urn:x:Old>"],
+    [
+        "deprecated-term",
+        ":Old a owl:Class ; owl:deprecated true . :Wall rdfs:subClassOf [ owl:complementOf :Old ] .",
+        "<urn:x:Wall> uses <urn:x:Old>",
+    ],
     ["replaced-not-deprecated", ":Wall dcterms:isReplacedBy :Part .", "not deprecated"],
     ["redefined-built-in", "rdfs:seeAlso rdfs:domain :Wall .", "rdfs:seeAlso"],
     ["equivalent-classes", ":Wall owl:equivalentClass :Part .", "two names"],
-    ["multiple-equivalences", ":Part owl:equivalentClass [ owl:unionOf (:Wall) ], [ owl:complementOf :Room ] .", "2 class expressions"],
-    ["equivalence-without-genus", ":Wall owl:equivalentClass [ owl:onProperty :bounds ; owl:someValuesFrom :Room ] .", "<urn:x:bounds> alone"],
-    ["missing-label", ":Door a owl:Class ; rdfs:label '' ; rdfs:comment 'Opens.' .", "<urn:x:Door> has no label"],
+    [
+        "multiple-equivalences",
+        ":Part owl:equivalentClass [ owl:unionOf (:Wall) ], [ owl:complementOf :Room ] .",
+        "2 class expressions",
+    ],
+    [
+        "equivalence-without-genus",
+        ":Wall owl:equivalentClass [ owl:onProperty :bounds ; owl:someValuesFrom :Room ] .",
+        "<urn:x:bounds> alone",
+    ],
+    [
+        "missing-label",
+        ":Door a owl:Class ; rdfs:label '' ; rdfs:comment 'Opens.' .",
+        "<urn:x:Door> has no label",
+    ],
     ["multiple-labels", ":Part rdfs:label 'Piece'@en .", "\"Piece\"@en"],
-    ["duplicate-label", ":Door a owl:Class ; rdfs:label 'Wall' ; rdfs:comment 'Opens.' .", "<urn:x:Wall>, <urn:x:Door>"],
+    [
+        "duplicate-label",
+        ":Door a owl:Class ; rdfs:label 'Wall' ; rdfs:comment 'Opens.' .",
+        "<urn:x:Wall>, <urn:x:Door>",
+    ],
     ["label-whitespace", ":Wall rdfs:label 'Wand '@de .", "ends with a space"],
     ["annotation-whitespace", ":Wall rdfs:comment ' Tall.' .", "ends with a space"],
-    ["missing-definition", ":Door a owl:Class ; rdfs:label 'Door' .", "<urn:x:Door> has no definition"],
+    [
+        "missing-definition",
+        ":Door a owl:Class ; rdfs:label 'Door' .",
+        "<urn:x:Door> has no definition",
+    ],
     ["multiple-definitions", ":Part skos:definition 'Any piece.' .", "Any piece."],
     ["duplicate-definition", ":Wall skos:definition 'A built thing.' .", "A built thing."],
 ];
@@ -69,7 +117,10 @@ fn each_fault_gives_one_finding() {
         let found = findings(more);
         assert_eq!(codes(&found), [*code], "{more}");
         assert!(found[0].message.contains(part), "{}", found[0].message);
-        assert!(found[0].subject.as_ref().is_some_and(|subject| !subject.starts_with("_:")), "{more}");
+        assert!(
+            found[0].subject.as_ref().is_some_and(|subject| !subject.starts_with("_:")),
+            "{more}"
+        );
         let graph = turtle(&format!("{SOUND} {more}"));
         assert!(check_ontology(&graph, &[], &[(*code).to_owned()]).unwrap().is_empty());
     }
@@ -99,7 +150,8 @@ fn what_is_usual_raises_no_alarm() {
 
 #[test]
 fn a_cause_has_no_needless_triple() {
-    let found = findings(":Wall rdfs:subClassOf [ owl:onProperty :bounds ; owl:hasValue :r ], :Room .");
+    let found =
+        findings(":Wall rdfs:subClassOf [ owl:onProperty :bounds ; owl:hasValue :r ], :Room .");
     let (_, causes) = found[0].message.split_once(": ").unwrap();
     let expected = [
         "<urn:x:Room> owl:disjointWith <urn:x:Part>",
@@ -129,12 +181,16 @@ fn imports_are_read_and_not_faulted() {
         <urn:y:Odd> a owl:Class ; rdfs:subClassOf <urn:y:Zone>, <urn:y:Thing>, <urn:y:Odd> ; rdfs:lable 'odd' .",
     );
     let check = |more: &str| {
-        check_ontology(&turtle(&format!("{SOUND} {more}")), std::slice::from_ref(&imported), &[]).unwrap()
+        check_ontology(&turtle(&format!("{SOUND} {more}")), std::slice::from_ref(&imported), &[])
+            .unwrap()
     };
     assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zone> .")), [""; 0]);
     assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zones> .")), ["misspelt-term"]);
     assert_eq!(codes(&check(":Room rdfs:subClassOf :Zone .")), ["misspelt-term"]);
-    assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zone>, <urn:y:Thing> .")), ["unsatisfiable-class"]);
+    assert_eq!(
+        codes(&check(":Room rdfs:subClassOf <urn:y:Zone>, <urn:y:Thing> .")),
+        ["unsatisfiable-class"]
+    );
 }
 
 #[test]
@@ -167,4 +223,23 @@ fn the_manual_lists_the_catalogue() {
         })
         .collect();
     assert_eq!(listed, expected);
+}
+
+#[test]
+fn zz_scratch() {
+    for path in std::env::var("ONT").unwrap_or_default().split_whitespace() {
+        let graph = rdf::read(&std::fs::read_to_string(path).unwrap(), "urn:x:").unwrap().union();
+        let t = std::time::Instant::now();
+        let found = check_ontology(&graph, &[], &[]).unwrap();
+        println!("== {path} {:?}", t.elapsed());
+        for check in ontology_checks() {
+            let own: Vec<_> = found.iter().filter(|f| f.rule == check.code).collect();
+            if !own.is_empty() {
+                println!("  {} {}", check.code, own.len());
+            }
+            for f in own.iter().take(if check.severity == Severity::Error { 8 } else { 2 }) {
+                println!("      {}", f.message);
+            }
+        }
+    }
 }

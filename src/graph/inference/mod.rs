@@ -5,6 +5,7 @@
 //! and `literals` to compare values. `justification` traces a contradiction back to stated triples,
 //! and `emptiness` finds the classes that can have no members.
 //! `closure` runs the reasoner on a dataset, and reads from a model only what the axioms ask for.
+//! `misfits` warns of axioms that name terms which the models' schemas lack.
 
 mod closure;
 mod emptiness;
@@ -13,6 +14,7 @@ mod join;
 mod justification;
 mod lists;
 mod literals;
+mod misfits;
 mod reasoner;
 mod rules;
 
@@ -22,6 +24,7 @@ mod tests;
 pub(crate) use self::closure::{Closure, Instances, closure};
 pub(crate) use self::justification::{Justification, show_term};
 pub(crate) use self::literals::is_malformed;
+pub(crate) use self::misfits::misfits;
 pub(crate) use self::reasoner::Reasoner;
 
 /// The rules by which triples follow from others.

@@ -9,7 +9,7 @@ use super::dataset::NamedGraph;
 use super::inferred::Inferred;
 use super::{GraphSet, Query, Survey, Visibility};
 use crate::graph::ifcowl::{Vocabulary, property_name};
-use crate::graph::inference::{Closure, Inference, Instances, closure};
+use crate::graph::inference::{Closure, Inference, Instances, closure, misfits};
 use crate::graph::mount::{ActiveGraph, InheritedTypes, Mount, Mounted, PlainMount, Scope, View};
 use crate::model::syntax::rdf::{Graph, TermId};
 use crate::support::cancellation::Cancellation;
@@ -38,6 +38,7 @@ impl GraphSet {
         documents.sort_by_key(|graph| !matches!(graph.mount, Mount::Model(_)));
 
         let mut whole = Vec::new();
+        let mut hierarchies = Vec::new();
         let mut on_request = Vec::new();
         let mut vocabularies: Vec<Arc<Vocabulary>> = Vec::new();
         for graph in documents {
@@ -50,9 +51,13 @@ impl GraphSet {
                 && let Mount::Plain(hierarchy) = schema.hierarchy()
             {
                 vocabularies.push(schema.vocabulary.clone());
-                whole.push(hierarchy.graph.clone());
+                hierarchies.push(hierarchy.graph.clone());
             }
         }
+
+        let misfits: Vec<_> =
+            whole.iter().flat_map(|graph| misfits(graph, &vocabularies)).collect();
+        whole.extend(hierarchies);
 
         let inherits_types = !on_request.is_empty();
         let read_inverse = |predicate: &NamedNode, add: &mut dyn FnMut(Term, Term)| {
@@ -66,7 +71,8 @@ impl GraphSet {
             vocabularies: &vocabularies,
             read_inverse: &read_inverse,
         });
-        let Closure { graph, warnings } = closure(inference, &whole, instances, cancellation)?;
+        let Closure { graph, mut warnings } = closure(inference, &whole, instances, cancellation)?;
+        warnings.extend(misfits);
         let mount = if self.names_entities(&graph) {
             PlainMount::new(Arc::new(graph))
         } else {

@@ -213,3 +213,16 @@ fn a_term_that_matches_nothing_is_named_in_a_header() {
     assert_eq!(response.headers()["purlin-warning"], expected);
     assert!(!hub.query("", RATING).send().unwrap().headers().contains_key("purlin-warning"));
 }
+
+#[test]
+fn inference_is_asked_for_by_a_parameter() {
+    let hub = TestHub::new();
+    let count = |parameters: &str| {
+        let query = "SELECT (COUNT(*) AS ?n) { ?e a ifc:IfcElement }";
+        status_and_body(hub.query(parameters, query).header("Accept", "text/csv"))
+    };
+    for (parameters, elements) in [("", 0), ("infer=rdfs", 2), ("infer=", 0), ("infer=owl-rl", 2)] {
+        assert_eq!(count(parameters), (200, format!("n\r\n{elements}\r\n")));
+    }
+    assert_eq!([count("infer=owl").0, count("Infer=rdfs").0], [400, 400]);
+}

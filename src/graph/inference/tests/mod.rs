@@ -36,7 +36,8 @@ fn holds(dataset: &Dataset, pattern: &str) -> bool {
 fn rows(dataset: &Dataset, text: &str) -> Vec<String> {
     let mut csv = Vec::new();
     dataset.query(&query(text)).unwrap().write(ResultFormat::Csv, &mut csv).unwrap();
-    let mut rows: Vec<_> = String::from_utf8(csv).unwrap().lines().skip(1).map(Into::into).collect();
+    let mut rows: Vec<_> =
+        String::from_utf8(csv).unwrap().lines().skip(1).map(Into::into).collect();
     rows.sort();
     rows
 }

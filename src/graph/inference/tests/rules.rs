@@ -7,33 +7,121 @@ use crate::{Dataset, ErrorKind, Format, Warnings, Writer};
 /// Stated triples, what follows, and what does not.
 const CASES: &[[&str; 3]] = &[
     [":p rdfs:domain :A ; rdfs:range :B . :x :p :y .", ":x a :A . :y a :B", ":x a :B"],
-    [":p rdfs:subPropertyOf :q . :q owl:equivalentProperty :r . :x :p :y . :u :r :v .", ":x :r :y . :u :q :v", ":u :p :v"],
-    [":A rdfs:subClassOf :B . :B owl:equivalentClass :C . :x a :A . :y a :C .", ":x a :C . :y a :B . :A rdfs:subClassOf :C", ":y a :A"],
-    [":x owl:sameAs :y . :z owl:sameAs :y . :x :p :o . :s :p :z . :p owl:sameAs :q .", ":z :q :o . :s :q :x . :x owl:sameAs :z", ":s :p :o"],
-    [":p a owl:FunctionalProperty . :x :p :a, :b . :y :p :c .", ":a owl:sameAs :b", ":a owl:sameAs :c"],
-    [":p a owl:InverseFunctionalProperty . :x :p 1 . :y :p '01'^^xsd:int . :z :p 2 .", ":x owl:sameAs :y", ":x owl:sameAs :z"],
+    [
+        ":p rdfs:subPropertyOf :q . :q owl:equivalentProperty :r . :x :p :y . :u :r :v .",
+        ":x :r :y . :u :q :v",
+        ":u :p :v",
+    ],
+    [
+        ":A rdfs:subClassOf :B . :B owl:equivalentClass :C . :x a :A . :y a :C .",
+        ":x a :C . :y a :B . :A rdfs:subClassOf :C",
+        ":y a :A",
+    ],
+    [
+        ":x owl:sameAs :y . :z owl:sameAs :y . :x :p :o . :s :p :z . :p owl:sameAs :q .",
+        ":z :q :o . :s :q :x . :x owl:sameAs :z",
+        ":s :p :o",
+    ],
+    [
+        ":p a owl:FunctionalProperty . :x :p :a, :b . :y :p :c .",
+        ":a owl:sameAs :b",
+        ":a owl:sameAs :c",
+    ],
+    [
+        ":p a owl:InverseFunctionalProperty . :x :p 1 . :y :p '01'^^xsd:int . :z :p 2 .",
+        ":x owl:sameAs :y",
+        ":x owl:sameAs :z",
+    ],
     [":p a owl:SymmetricProperty . :x :p :y .", ":y :p :x", ":x :p :x"],
-    [":p a owl:TransitiveProperty . :c :p :d . :a :p :b . :b :p :c .", ":a :p :d . :b :p :d", ":d :p :a"],
+    [
+        ":p a owl:TransitiveProperty . :c :p :d . :a :p :b . :b :p :c .",
+        ":a :p :d . :b :p :d",
+        ":d :p :a",
+    ],
     [":p owl:inverseOf :q . :x :p :y . :u :q :v .", ":y :q :x . :v :p :u", ":x :q :y"],
-    [":r owl:propertyChainAxiom (:p [ owl:inverseOf :q ] :p) . :a :p :b . :c :q :b ; :p :d .", ":a :r :d", ":a :r :c"],
-    [":A owl:hasKey (:p :q) . :x a :A ; :p 1 ; :q 'a' . :y a :A ; :p 1.0 ; :q 'a' . :z :p 1 ; :q 'a' .", ":x owl:sameAs :y", ":x owl:sameAs :z"],
-    [":C owl:intersectionOf (:A :B) . :x a :A, :B . :y a :C . :z a :A .", ":x a :C . :y a :A, :B", ":z a :C"],
+    [
+        ":r owl:propertyChainAxiom (:p [ owl:inverseOf :q ] :p) . :a :p :b . :c :q :b ; :p :d .",
+        ":a :r :d",
+        ":a :r :c",
+    ],
+    [
+        ":A owl:hasKey (:p :q) . :x a :A ; :p 1 ; :q 'a' . :y a :A ; :p 1.0 ; :q 'a' . :z :p 1 ; :q 'a' .",
+        ":x owl:sameAs :y",
+        ":x owl:sameAs :z",
+    ],
+    [
+        ":C owl:intersectionOf (:A :B) . :x a :A, :B . :y a :C . :z a :A .",
+        ":x a :C . :y a :A, :B",
+        ":z a :C",
+    ],
     [":C owl:unionOf (:A :B) . :x a :B .", ":x a :C", ":x a :A"],
     [":C owl:oneOf (:x :y) .", ":x a :C . :y a :C", ":x owl:sameAs :y"],
-    [":R owl:someValuesFrom :A ; owl:onProperty :p . :x :p [ a :A ] . :y :p :z .", ":x a :R", ":y a :R"],
+    [
+        ":R owl:someValuesFrom :A ; owl:onProperty :p . :x :p [ a :A ] . :y :p :z .",
+        ":x a :R",
+        ":y a :R",
+    ],
     [":R owl:someValuesFrom owl:Thing ; owl:onProperty :p . :x :p :y .", ":x a :R", ":y a :R"],
-    [":R owl:someValuesFrom xsd:byte ; owl:onProperty :p . :x :p 100 . :y :p 200 .", ":x a :R", ":y a :R"],
-    [":R owl:allValuesFrom :A ; owl:onProperty :p . :x a :R ; :p :y . :u :p :v .", ":y a :A", ":v a :A"],
-    [":R owl:hasValue 1 ; owl:onProperty :p . :x a :R . :y :p '+1'^^xsd:int . :z :p 1e0 .", ":x :p 1 . :y a :R", ":z a :R"],
-    [":R owl:maxCardinality '1'^^xsd:nonNegativeInteger ; owl:onProperty :p . :x a :R ; :p :a, :b . :y :p :c, :d .", ":a owl:sameAs :b", ":c owl:sameAs :d"],
-    [":R owl:maxQualifiedCardinality 1 ; owl:onProperty :p ; owl:onClass :A . :x a :R ; :p :a, :b, :c . :a a :A . :b a :A .", ":a owl:sameAs :b", ":a owl:sameAs :c"],
-    [":R owl:maxQualifiedCardinality 1 ; owl:onProperty :p ; owl:onClass owl:Thing . :x a :R ; :p :a, :b .", ":a owl:sameAs :b", ":a owl:sameAs :x"],
-    [":A a owl:Class . :x a :A .", ":x a owl:Thing . owl:Nothing rdfs:subClassOf :A", ":x a owl:Nothing"],
-    [":p rdfs:subPropertyOf :q . :q rdfs:domain :A ; rdfs:range :A . :A rdfs:subClassOf :B .", ":p rdfs:domain :B ; rdfs:range :B", ":q rdfs:subPropertyOf :p"],
-    [":p rdfs:subPropertyOf :q . :R owl:allValuesFrom :A ; owl:onProperty :p . :S owl:allValuesFrom :A ; owl:onProperty :q .", ":S rdfs:subClassOf :R", ":R rdfs:subClassOf :S"],
-    [":A rdfs:subClassOf :B . :R owl:someValuesFrom :A ; owl:onProperty :p . :S owl:someValuesFrom :B ; owl:onProperty :p .", ":R rdfs:subClassOf :S", ":S rdfs:subClassOf :R"],
-    [":r owl:propertyChainAxiom (rdf:type :code) . :x a :A . :A rdfs:subClassOf :B . :B :code :c .", ":x :r :c", ":A :r :c"],
-    [":Link rdfs:subClassOf owl:SymmetricProperty . :p a :Link . :x :p :y .", ":y :p :x", ":x :p :x"],
+    [
+        ":R owl:someValuesFrom xsd:byte ; owl:onProperty :p . :x :p 100 . :y :p 200 .",
+        ":x a :R",
+        ":y a :R",
+    ],
+    [
+        ":R owl:allValuesFrom :A ; owl:onProperty :p . :x a :R ; :p :y . :u :p :v .",
+        ":y a :A",
+        ":v a :A",
+    ],
+    [
+        ":R owl:hasValue 1 ; owl:onProperty :p . :x a :R . :y :p '+1'^^xsd:int . :z :p 1e0 .",
+        ":x :p 1 . :y a :R",
+        ":z a :R",
+    ],
+    [
+        ":R owl:maxCardinality '1'^^xsd:nonNegativeInteger ; owl:onProperty :p . :x a :R ; :p :a, :b . :y :p :c, :d .",
+        ":a owl:sameAs :b",
+        ":c owl:sameAs :d",
+    ],
+    [
+        ":R owl:maxQualifiedCardinality 1 ; owl:onProperty :p ; owl:onClass :A . :x a :R ; :p :a, :b, :c . :a a :A . :b a :A .",
+        ":a owl:sameAs :b",
+        ":a owl:sameAs :c",
+    ],
+    [
+        ":R owl:maxQualifiedCardinality 1 ; owl:onProperty :p ; owl:onClass owl:Thing . :x a :R ; :p :a, :b .",
+        ":a owl:sameAs :b",
+        ":a owl:sameAs :x",
+    ],
+    [
+        ":A a owl:Class . :x a :A .",
+        ":x a owl:Thing . owl:Nothing rdfs:subClassOf :A",
+        ":x a owl:Nothing",
+    ],
+    [
+        ":p rdfs:subPropertyOf :q . :q rdfs:domain :A ; rdfs:range :A . :A rdfs:subClassOf :B .",
+        ":p rdfs:domain :B ; rdfs:range :B",
+        ":q rdfs:subPropertyOf :p",
+    ],
+    [
+        ":p rdfs:subPropertyOf :q . :R owl:allValuesFrom :A ; owl:onProperty :p . :S owl:allValuesFrom :A ; owl:onProperty :q .",
+        ":S rdfs:subClassOf :R",
+        ":R rdfs:subClassOf :S",
+    ],
+    [
+        ":A rdfs:subClassOf :B . :R owl:someValuesFrom :A ; owl:onProperty :p . :S owl:someValuesFrom :B ; owl:onProperty :p .",
+        ":R rdfs:subClassOf :S",
+        ":S rdfs:subClassOf :R",
+    ],
+    [
+        ":r owl:propertyChainAxiom (rdf:type :code) . :x a :A . :A rdfs:subClassOf :B . :B :code :c .",
+        ":x :r :c",
+        ":A :r :c",
+    ],
+    [
+        ":Link rdfs:subClassOf owl:SymmetricProperty . :p a :Link . :x :p :y .",
+        ":y :p :x",
+        ":x :p :x",
+    ],
 ];
 
 /// A store is read on request, as a model is, and a mounted graph is read whole.
@@ -41,7 +129,8 @@ const CASES: &[[&str; 3]] = &[
 fn each_rule_concludes_what_it_should_and_no_more() {
     for [stated, follows, does_not_follow] in CASES {
         for loading in [Loading::Mount, Loading::Load] {
-            let (dataset, warnings) = inferred(Inference::OwlRl, loading, &[&with_prefixes(stated)]);
+            let (dataset, warnings) =
+                inferred(Inference::OwlRl, loading, &[&with_prefixes(stated)]);
             assert!(holds(&dataset, follows), "{loading:?}: {stated}");
             assert!(!holds(&dataset, does_not_follow), "{loading:?}: {stated}");
             assert_eq!(warnings, [""; 0], "{stated}");
@@ -59,13 +148,25 @@ fn each_contradiction_is_warned_of_by_its_rule() {
         ("prp-asyp", ":p a owl:AsymmetricProperty . :x :p :y . :y :p :x ."),
         ("prp-pdw", ":p owl:propertyDisjointWith :q . :x :p :y ; :q :y ."),
         ("prp-adp", "[] a owl:AllDisjointProperties ; owl:members (:p :q :r) . :x :p :y ; :r :y ."),
-        ("prp-npa1", "[] owl:sourceIndividual :x ; owl:assertionProperty :p ; owl:targetIndividual :y . :x :p :y ."),
-        ("prp-npa2", "[] owl:sourceIndividual :x ; owl:assertionProperty :p ; owl:targetValue 1 . :x :p 1.0 ."),
+        (
+            "prp-npa1",
+            "[] owl:sourceIndividual :x ; owl:assertionProperty :p ; owl:targetIndividual :y . :x :p :y .",
+        ),
+        (
+            "prp-npa2",
+            "[] owl:sourceIndividual :x ; owl:assertionProperty :p ; owl:targetValue 1 . :x :p 1.0 .",
+        ),
         ("cls-nothing2", ":A rdfs:subClassOf owl:Nothing . :x a :A ."),
         ("cls-com", ":A owl:complementOf :B . :x a :A, :B ."),
         ("cls-maxc1", ":R owl:maxCardinality 0 ; owl:onProperty :p . :x a :R ; :p :y ."),
-        ("cls-maxqc1", ":R owl:maxQualifiedCardinality 0 ; owl:onProperty :p ; owl:onClass :A . :x a :R ; :p [ a :A ] ."),
-        ("cls-maxqc2", ":R owl:maxQualifiedCardinality 0 ; owl:onProperty :p ; owl:onClass owl:Thing . :x a :R ; :p :y ."),
+        (
+            "cls-maxqc1",
+            ":R owl:maxQualifiedCardinality 0 ; owl:onProperty :p ; owl:onClass :A . :x a :R ; :p [ a :A ] .",
+        ),
+        (
+            "cls-maxqc2",
+            ":R owl:maxQualifiedCardinality 0 ; owl:onProperty :p ; owl:onClass owl:Thing . :x a :R ; :p :y .",
+        ),
         ("cax-dw", ":A owl:disjointWith :B . :x a :A, :B ."),
         ("cax-adc", "[] a owl:AllDisjointClasses ; owl:members (:A :B :C) . :x a :A, :C ."),
         ("dt-diff", ":p a owl:FunctionalProperty . :x :p 1, 2 ."),
@@ -153,19 +254,31 @@ fn a_writer_adds_each_inference_once() {
     writer.write(&stated, &mut out, &mut Warnings::new()).unwrap();
     let text = String::from_utf8(out).unwrap();
     assert_eq!(text.lines().count(), 5);
-    assert!(text.ends_with("<urn:x:x> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <urn:x:B> .\n"));
+    assert!(
+        text.ends_with("<urn:x:x> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <urn:x:B> .\n")
+    );
 }
 
 /// The two ways share the rules, but not which triples they read, nor how types are inherited.
 #[test]
 fn reading_on_request_gives_what_reading_all_does() {
     const SHAPES: [&str; 16] = [
-        "C rdfs:subClassOf C", "C rdfs:subClassOf C", "C owl:equivalentClass C", "P rdfs:domain C",
-        "P rdfs:subPropertyOf P", "P owl:inverseOf P", "P a owl:TransitiveProperty",
-        "P a owl:FunctionalProperty", "P owl:propertyChainAxiom ( P P )", "C owl:hasKey ( P )",
-        "C owl:intersectionOf ( C C )", "C owl:someValuesFrom C ; owl:onProperty P",
-        "C owl:allValuesFrom C ; owl:onProperty P", "C owl:hasValue I ; owl:onProperty P",
-        "C owl:unionOf ( C C )", "I owl:sameAs I",
+        "C rdfs:subClassOf C",
+        "C rdfs:subClassOf C",
+        "C owl:equivalentClass C",
+        "P rdfs:domain C",
+        "P rdfs:subPropertyOf P",
+        "P owl:inverseOf P",
+        "P a owl:TransitiveProperty",
+        "P a owl:FunctionalProperty",
+        "P owl:propertyChainAxiom ( P P )",
+        "C owl:hasKey ( P )",
+        "C owl:intersectionOf ( C C )",
+        "C owl:someValuesFrom C ; owl:onProperty P",
+        "C owl:allValuesFrom C ; owl:onProperty P",
+        "C owl:hasValue I ; owl:onProperty P",
+        "C owl:unionOf ( C C )",
+        "I owl:sameAs I",
     ];
     for seed in 0..30 {
         let mut random = fastrand::Rng::with_seed(seed);
@@ -182,7 +295,11 @@ fn reading_on_request_gives_what_reading_all_does() {
         let [all, on_request] = [Loading::Mount, Loading::Load].map(|loading| {
             let (dataset, _) = inferred(Inference::OwlRl, loading, &[&stated]);
             let every = rows(&dataset, "SELECT * { ?s ?p ?o FILTER(isIRI(?s) && isIRI(?o)) }");
-            (every, rows(&dataset, "SELECT * { ?s a :C0 }"), rows(&dataset, "SELECT * { :I0 a ?c }"))
+            (
+                every,
+                rows(&dataset, "SELECT * { ?s a :C0 }"),
+                rows(&dataset, "SELECT * { :I0 a ?c }"),
+            )
         });
         assert_eq!(all, on_request, "{stated}");
     }

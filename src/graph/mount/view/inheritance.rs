@@ -55,6 +55,11 @@ impl View {
         Ok(())
     }
 
+    /// Whether a node of this graph also has the superclasses of its types.
+    pub fn inherits_types(&self, scope: Scope) -> bool {
+        self.hierarchy_for(scope, None).is_some()
+    }
+
     /// The hierarchy, if a look-up for this predicate finds inherited types.
     fn hierarchy_for(&self, scope: Scope, predicate: Option<Id>) -> Option<Rc<Hierarchy>> {
         let hierarchy = self.hierarchy.as_ref().filter(|_| scope.graph == ActiveGraph::Default)?;

@@ -223,12 +223,15 @@ impl<'b> Linter<'_, 'b> {
     fn check_owner(&mut self, attribute: Attribute, triple: &TriplePattern, group: &Group) {
         let is_a = Operand::Constant(self.terms.view.dictionary.id(rdf::TYPE));
         let schema = attribute.vocabulary.schema();
+        let owner = schema.attribute(attribute.id).owner;
+        let inherits = self.terms.view.inherits_types(scope(triple.graph, false));
         for typing in triples_of(group).filter(|other| other.terms[..2] == [triple.terms[0], is_a])
         {
             if let Some((vocabulary, class)) =
                 typing.terms[2].constant().and_then(|class| self.entity_type(class))
                 && vocabulary.namespace() == attribute.vocabulary.namespace()
-                && !schema.is_subtype(class, schema.attribute(attribute.id).owner)
+                && !schema.is_subtype(class, owner)
+                && !(inherits && schema.is_subtype(owner, class))
             {
                 let class = &schema.declaration(class).name;
                 self.terms.advice.add(format!(
