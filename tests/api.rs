@@ -557,3 +557,45 @@ traits! {
     Quad: (sophia_api::quad::Quad<Term = Term>);
     Term: (sophia_api::term::Term);
 }
+
+use purlin::check::{Gap, ValidationFormat, ValidationRule};
+use purlin::document::Validator;
+
+calls! {
+    Reader::read_folder(&Reader, &Path, &mut Warnings) -> Result<Document>;
+    Validation::write(&Validation, ValidationFormat, &mut dyn Write) -> Result<()>;
+    Validator::new() -> Validator;
+    Validator::rules() -> Vec<ValidationRule>;
+    Validator::with_shapes(Validator, Document) -> Validator;
+    Validator::with_ontology(Validator, Document) -> Validator;
+    Validator::with_importable(Validator, Document) -> Validator;
+    Validator::with_catalog(Validator, &Path) -> Validator;
+    Validator::with_imports_from_files(Validator, bool) -> Validator;
+    Validator::with_inference(Validator, purlin::graph::Inference) -> Validator;
+    Validator::with_skipped(Validator, &str) -> Validator;
+    Validator::with_baseline(Validator, Document) -> Validator;
+    Validator::with_baseline_validator(Validator, Validator) -> Validator;
+    Validator::with_only_new(Validator, bool) -> Validator;
+    Validator::validate(&Validator, &Document, &mut Warnings) -> Result<Validation>;
+    Validator::validate_with_report(&Validator, &Document, &mut Warnings)
+        -> Result<(Validation, Document)>;
+}
+
+fields! {
+    Finding { rule: String, severity: purlin::check::Severity, shape: Option<String>,
+        file: Option<String> }
+    Gap { rule: String, message: String, allowed: bool }
+    Validation { gaps: Vec<Gap>, since: Option<String>, old: Vec<Finding>, mended: Vec<Finding> }
+    ValidationRule { rule: String, severity: Severity, text: String }
+}
+
+variants! {
+    FindingKind { Ontology }
+    Severity { Info }
+    ValidationFormat { Text, FullText, Json, Html, JUnit }
+}
+
+traits! {
+    Validator, ValidationFormat: (Clone + Default + std::fmt::Debug + Send + Sync);
+    Gap, ValidationRule: (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+}

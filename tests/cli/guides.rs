@@ -76,3 +76,8 @@ fn the_guide_for_ci_holds() {
 fn the_tutorial_holds() {
     follow("docs/tutorial.md");
 }
+
+#[test]
+fn the_guide_for_ontologies_holds() {
+    follow("docs/guides/ontologies.md");
+}

@@ -15,6 +15,7 @@ mod plans;
 mod reference;
 mod releases;
 mod shell;
+mod validating;
 
 use std::path::Path;
 use std::process::{Command, Output};

@@ -117,7 +117,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         Format::Junit => ValidationFormat::JUnit,
     };
     let validation = validator.validate(&document, &mut ui.warnings)?;
-    protect(ui, validation.files_read.iter().chain(&args.catalog));
+    protect(ui, &validation.files_read);
     ui.output_report(args.output.as_deref(), |out, _| validation.write(format, out))?;
     Ok(Outcome::positive_if(validation.valid))
 }
@@ -134,7 +134,7 @@ fn write_standard_report(
         return Err(Error::invalid("SHACL's report has every result, so --only-new cannot apply"));
     }
     let (validation, report) = validator.validate_with_report(document, &mut ui.warnings)?;
-    protect(ui, validation.files_read.iter().chain(&args.catalog));
+    protect(ui, &validation.files_read);
     ui.output_report(args.output.as_deref(), |out, warnings| {
         Writer::new(crate::Format::Turtle).write(&report, out, warnings)
     })?;
@@ -143,8 +143,8 @@ fn write_standard_report(
 }
 
 /// Keeps the report from replacing these files.
-fn protect<'a>(ui: &mut Ui, paths: impl Iterator<Item = &'a PathBuf>) {
-    ui.inputs.extend(paths.filter_map(|path| path.canonicalize().ok()));
+fn protect(ui: &mut Ui, paths: &[PathBuf]) {
+    ui.inputs.extend(paths.iter().filter_map(|path| path.canonicalize().ok()));
 }
 
 fn list_rules(ui: &mut Ui, args: &Args, format: Format) -> Result<Outcome> {

@@ -75,6 +75,11 @@ impl Files {
         Ok(None)
     }
 
+    /// Returns the catalogs that have been read.
+    pub fn catalog_paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.catalogs.keys().cloned()
+    }
+
     /// Returns the folders to search, with the importer's own first.
     fn folders_for(&self, importer: &Module) -> Vec<PathBuf> {
         let own = importer.path.as_deref().and_then(Path::parent);

@@ -36,11 +36,13 @@ pub(super) struct Importer {
 }
 
 /// Some documents, with all that they import. Each file is in it once.
+#[derive(Default)]
 pub(super) struct Closure {
     modules: Vec<Module>,
     /// How many of the modules are the documents' own. They come first.
     own: usize,
     built_in: Vec<BuiltIn>,
+    catalogs: Vec<PathBuf>,
     /// One for each import that was not found.
     pub gaps: Vec<Gap>,
 }
@@ -91,8 +93,7 @@ impl Importer {
         wanted: &str,
         warnings: &mut Warnings,
     ) -> Result<Closure> {
-        let mut closure =
-            Closure { modules: Vec::new(), own: 0, built_in: Vec::new(), gaps: Vec::new() };
+        let mut closure = Closure::default();
         for part in documents.iter().flat_map(Document::parts) {
             closure.add(Module::of_document(part, wanted)?);
         }
@@ -124,6 +125,7 @@ impl Importer {
                 closure.gaps.push(Gap::new(MISSING_IMPORT, message));
             }
         }
+        closure.catalogs.extend(self.files.iter().flat_map(Files::catalog_paths));
         Ok(closure)
     }
 
@@ -205,7 +207,7 @@ impl Closure {
 
     /// Returns the files that were read.
     pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.modules.iter().filter_map(|module| module.path.clone())
+        self.modules.iter().filter_map(|module| module.path.clone()).chain(self.catalogs.clone())
     }
 
     fn merge(&self, modules: &[Module], is_wanted: fn(&BuiltIn) -> bool) -> Result<Arc<Graph>> {
