@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::check::shacl::{self, ShapeResults};
+use crate::graph::sparql::{GraphSet, Source, Visibility};
 use crate::model::entities::{Builder, EntityId, Model, PerEntity, Section, Value};
 use crate::model::identity::NamedModel;
+use crate::model::syntax::rdf::Graph;
 use crate::model::syntax::step;
+use crate::support::error::Result;
 use crate::support::warning::Warnings;
 
 /// A whole STEP file around the given records, which start on line 8.
@@ -32,6 +36,18 @@ pub fn turtle(text: &str) -> Arc<crate::model::syntax::rdf::Graph> {
     crate::model::syntax::rdf::read(&format!("{prefixes}PREFIX : <urn:x:> {text}"), "urn:x:")
         .unwrap()
         .union()
+}
+
+/// Validates a plain graph against shapes.
+pub fn check_shapes(
+    data: Arc<Graph>,
+    shapes: &Arc<Graph>,
+    warnings: &mut Warnings,
+) -> Result<ShapeResults> {
+    let mut dataset = GraphSet::default();
+    let name = oxigraph::model::NamedNode::new_unchecked("urn:x:data");
+    dataset.mount(name.into(), Source::Graph(data), Visibility::Default);
+    shacl::validate(&dataset, shapes, warnings)
 }
 
 pub fn to_step(model: &Model) -> String {

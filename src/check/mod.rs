@@ -1,8 +1,8 @@
 //! Verdicts on models and graphs.
 //!
-//! `validate` holds a model to its schema, and a graph to an ontology or to SHACL shapes. It gives
-//! a [`Validation`] with a [`Finding`] for each fault. `rules` compiles mvdXML and IDS to SPARQL and
-//! runs that on a model. It gives a [`Report`] with a [`Verdict`] for each rule.
+//! `validate` holds a model to its schema, and a graph to an ontology. It gives a [`Validation`]
+//! with a [`Finding`] for each fault, and so does `shacl` for shapes. `rules` compiles mvdXML and IDS
+//! to SPARQL and runs that on a model. It gives a [`Report`] with a [`Verdict`] for each rule.
 //!
 //! Both are started from a document: see [`Document::validate`](crate::Document::validate) and
 //! [`Checker`](crate::Checker).

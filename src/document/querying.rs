@@ -149,7 +149,7 @@ impl Document {
 }
 
 /// Keeps the blank nodes of one file apart from those with the same labels in another.
-fn scoped(graph: &Arc<Graph>, scope: &str) -> Arc<Graph> {
+pub(super) fn scoped(graph: &Arc<Graph>, scope: &str) -> Arc<Graph> {
     let scope = hash::text(scope) as u32;
     let labels = (0..graph.terms().len() as u32).filter_map(|id| match graph.term(id) {
         Term::BlankNode(node) => {

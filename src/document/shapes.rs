@@ -2,13 +2,20 @@
 
 use std::sync::Arc;
 
+use oxigraph::model::NamedNode;
+
+use super::querying::scoped;
 use super::{Content, Document};
-use crate::check::shacl::ShapeResults;
-use crate::check::validate::{Finding, shacl};
-use crate::graph::ifcowl::{self, ModelGraph};
+use crate::check::shacl::{self, ShapeResults};
+use crate::graph::ifcowl::ModelGraph;
+use crate::graph::sparql::{GraphSet, Source, Visibility};
+use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
+
+const DATA_GRAPH: &str = "urn:purlin:validation#data";
+const ONTOLOGY_GRAPH: &str = "urn:purlin:validation#ontology";
 
 impl Document {
     /// The shapes see the document's triples, a model's class hierarchy, and `ontology`. Errors and
@@ -20,38 +27,37 @@ impl Document {
         ontology: Option<&Arc<Graph>>,
         warnings: &mut Warnings,
     ) -> Result<ShapeResults> {
-        let model = matches!(self.content, Content::Model(..))
-            .then(|| self.model_graph(warnings))
-            .transpose()?;
-        let (mut data, vocabulary) = match (&model, &self.content) {
-            (Some(model), _) => (Arc::new(model.triples().collect()), Some(&model.vocabulary)),
-            (_, Content::Rdf(file, dialect)) => {
-                (file.union(), dialect.as_ref().map(|d| &d.vocabulary))
+        let dataset = self.shapes_dataset(ontology, warnings)?;
+        let mut own = Warnings::new();
+        let results = shacl::validate(&dataset, shapes, &mut own);
+        warnings.append(own, Some(shapes_file));
+        results.map_err(|error| error.in_file(shapes_file))
+    }
+
+    /// The dataset whose default graph is what SHACL calls the data graph.
+    pub(crate) fn shapes_dataset(
+        &self,
+        ontology: Option<&Arc<Graph>>,
+        warnings: &mut Warnings,
+    ) -> Result<GraphSet> {
+        let source = match &self.content {
+            // The entities only get names if a result or a constraint needs an IRI.
+            Content::Model(model, None) => {
+                Source::Model(ModelGraph::new(NamedModel::deferred(model.clone()), &self.iri()))
             }
-            _ => (self.graph(&self.iri(), warnings)?, None),
+            Content::Model(..) => Source::Model(self.model_graph(warnings)?),
+            _ => Source::Graph(self.graph(&self.iri(), warnings)?),
         };
-        if let Some(vocabulary) = vocabulary {
-            data = Arc::new(Graph::merged(&[&data, &ifcowl::hierarchy(vocabulary)]));
+        let mut dataset = GraphSet::default();
+        let name = |iri| NamedNode::new_unchecked(iri).into();
+        dataset.mount(name(DATA_GRAPH), source, Visibility::Default);
+        if let Content::Rdf(_, Some(dialect)) = &self.content {
+            dataset.set_schema(&name(DATA_GRAPH), &dialect.vocabulary);
         }
         if let Some(ontology) = ontology {
-            data = Arc::new(Graph::merged(&[&data, ontology]));
+            let source = Source::Graph(scoped(ontology, ONTOLOGY_GRAPH));
+            dataset.mount(name(ONTOLOGY_GRAPH), source, Visibility::Default);
         }
-        let mut own = Warnings::new();
-        let results = shacl(&data, shapes, &mut own);
-        warnings.append(own, Some(shapes_file));
-        let mut results = results.map_err(|error| error.in_file(shapes_file))?;
-        if let Some(model) = &model {
-            for result in &mut results.results {
-                place_in_model(&mut result.finding, model);
-            }
-        }
-        Ok(results)
-    }
-}
-
-/// Adds the record that the finding's node belongs to.
-fn place_in_model(finding: &mut Finding, graph: &ModelGraph) {
-    if let Some((id, _)) = finding.subject.as_deref().and_then(|iri| graph.owner(iri)) {
-        finding.set_entity(&graph.named.model, id);
+        Ok(dataset)
     }
 }

@@ -30,8 +30,12 @@ pub const BYTES_PER_VALUE: usize = 8;
 pub const ENTITY_BYTES: u64 = 64 << 20;
 /// What a tag or an attribute in an entity counts as.
 pub const ENTITY_NODE_BYTES: usize = 256;
-/// SHACL shapes that one shape may come to, with each counted as often as it is used.
-pub const EXPANDED_SHAPES: usize = 1_000_000;
+/// Parts of one SHACL path or node expression, with each counted as often as it is used.
+pub const SHACL_PARTS: usize = 10_000;
+/// Rounds in which SHACL rules of one order may still infer new triples.
+pub const RULE_ROUNDS: usize = 1_000;
+/// Calls of SPARQL functions inside one another.
+pub const FUNCTION_DEPTH: usize = 256;
 /// Bytes that the merged cells of a plan register may add to it.
 pub const MERGED_CELL_BYTES: usize = 64 << 20;
 /// Positions that one range of a plan register may stand for.

@@ -16,6 +16,7 @@ pub(crate) mod stack;
 pub(crate) mod text;
 pub(crate) mod warning;
 pub(crate) mod words;
+pub(crate) mod xsd_pattern;
 
 pub use self::cancellation::Cancellation;
 pub use self::error::{Error, ErrorKind, Result};

@@ -1,15 +1,16 @@
-//! What shapes find.
+//! What shapes find, as findings.
 
-use crate::check::validate::Finding;
+use super::report::{ValidationResult, report};
+use crate::check::validate::{Finding, FindingKind, Severity, local_name};
+use crate::graph::sparql::{GraphSet, SHACL};
 use crate::model::syntax::rdf::Graph;
 
 /// The outcome of validating a dataset against shapes.
 pub struct ShapeResults {
     /// The results of every severity, in the same order on every run.
     pub results: Vec<ShapeResult>,
-    /// The active shapes that declare a target, sorted by name.
+    /// The active shapes that declare a target, sorted by name. Those with only rules are left out.
     pub shapes: Vec<TargetedShape>,
-    pub(crate) report: Graph,
 }
 
 /// A shape that declares a target.
@@ -32,6 +33,7 @@ pub struct ShapeResult {
     pub component: String,
     /// The IRI of the severity.
     pub severity: String,
+    standard: ValidationResult,
 }
 
 impl ShapeResults {
@@ -42,10 +44,58 @@ impl ShapeResults {
 
     /// Builds the standard validation report.
     pub fn report(&self) -> Graph {
-        self.report.clone()
+        report(self.results.iter().map(|result| &result.standard))
     }
 
     pub fn into_findings(self) -> Vec<Finding> {
         self.results.into_iter().map(|result| result.finding).collect()
     }
+}
+
+impl ShapeResult {
+    pub(super) fn new(result: ValidationResult, targeted_shape: usize, dataset: &GraphSet) -> Self {
+        let mut finding = finding(&result);
+        for graph in dataset.models() {
+            if let Some((entity, _)) = finding.subject.as_deref().and_then(|iri| graph.owner(iri)) {
+                finding.set_entity(&graph.named.model, entity);
+            }
+        }
+        Self {
+            finding,
+            targeted_shape,
+            source_shape: result.source_shape_name.clone(),
+            component: result.component.as_str().to_owned(),
+            severity: result.severity.as_str().to_owned(),
+            standard: result,
+        }
+    }
+
+    pub(super) fn sort_key(&self) -> impl Ord {
+        (&self.finding.message, &self.source_shape, self.targeted_shape)
+    }
+}
+
+/// Words a result as `focus path value: messages (component, severity)`.
+fn finding(result: &ValidationResult) -> Finding {
+    let path = result.path.as_ref().map(|path| path.short());
+    let mut message = result.focus.to_string();
+    if let Some(path) = &path {
+        message += &format!(" {path}");
+    }
+    if let Some(value) = result.value.as_ref().filter(|value| **value != result.focus) {
+        message += &format!(" {value}");
+    }
+    let texts: Vec<_> = result.messages.iter().map(|text| text.value()).collect();
+    let component = local_name(result.component.as_str());
+    let short = component.strip_suffix("ConstraintComponent").filter(|short| !short.is_empty());
+    let severity_name = result.severity.as_str().trim_start_matches(SHACL);
+    message += &format!(": {} ({}, {severity_name})", texts.join("; "), short.unwrap_or(component));
+    let severity = match severity_name {
+        "Warning" => Severity::Warning,
+        "Info" => Severity::Info,
+        _ => Severity::Error,
+    };
+    let finding =
+        Finding { attribute: path, severity, ..Finding::new(FindingKind::Shape, message) };
+    finding.about(result.focus.as_ref())
 }

@@ -1,10 +1,9 @@
-//! Validation against a schema, an ontology or SHACL shapes. Each reports [`Finding`]s.
+//! Validation against a schema or an ontology. Each reports [`Finding`]s.
 //!
 //! - `model` checks a model against its EXPRESS schema, with `records` for each record on its own
 //!   and `cross_record` for inverse attributes and uniqueness.
 //! - `ontology` checks any RDF against an ontology.
 //! - `ifcowl` runs both on ifcOWL, and reports each fault once.
-//! - `shacl` checks any RDF against shapes.
 
 mod cross_record;
 mod finding;
@@ -12,7 +11,6 @@ mod ifcowl;
 mod model;
 mod ontology;
 mod records;
-mod shacl;
 
 #[cfg(test)]
 mod tests;
@@ -21,9 +19,8 @@ pub use self::finding::{Finding, FindingKind, Severity, Validation};
 pub(crate) use self::ifcowl::validate_ifcowl;
 pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};
 pub(crate) use self::ontology::validate_graph;
-pub(crate) use self::shacl::shacl;
 
 /// Returns the part of an IRI after its namespace.
-fn local_name(iri: &str) -> &str {
+pub(crate) fn local_name(iri: &str) -> &str {
     iri.rsplit(['#', '/', ':']).next().unwrap_or(iri)
 }

@@ -108,7 +108,7 @@ fn types_and_inheritance_nest_64_deep() {
 }
 
 #[test]
-fn shapes_nest_64_deep_in_whichever_order_they_are_given() {
+fn paths_and_queries_of_shapes_are_bounded() {
     let data = read(format!("{PREFIXES} :a :p :a .")).unwrap();
     let validate = |shapes: String| {
         data.validate_with_shapes(
@@ -118,8 +118,8 @@ fn shapes_nest_64_deep_in_whichever_order_they_are_given() {
         )
     };
     assert_limit(64, |depth| {
-        let chain: String = (0..depth).map(|n| format!(":s{} sh:node :s{n} . ", n + 1)).collect();
-        validate(format!(":s0 sh:nodeKind sh:IRI . {chain} :s{depth} sh:targetNode :a ."))
+        let path = nested("[ sh:inversePath ", ":p", " ]", depth);
+        validate(format!(":s sh:targetNode :a ; sh:path {path} ; sh:minCount 1 ."))
     });
     let query = format!("SELECT $this {{ FILTER {} }}", nested("(", "true", ")", 100_000));
     let error = validate(format!(":s sh:targetNode :a ; sh:sparql [ sh:select '{query}' ] ."));

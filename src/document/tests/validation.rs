@@ -89,5 +89,47 @@ fn shapes_see_subclasses_and_findings_name_the_record() {
     let (validation, _) = model.validate_with_shapes(&shapes, None, &mut warnings).unwrap();
     let places: Vec<_> = validation.findings.iter().map(|f| (f.line, f.number)).collect();
     assert_eq!(places, [(Some(8), Some(4))]);
-    assert!(warnings.as_slice()[0].message.contains("#IfcWal> is not in the data's schema"));
+    assert!(warnings.as_slice()[0].message.contains("IFC4 has no term ifc:IfcWal,"));
+}
+
+#[test]
+fn shapes_for_another_namespace_apply_and_follow_inverse_attributes() {
+    let model = document(testing::model(
+        "#1=IFCWALL('0000000000000000000001',$,'A',$,$,$,$,$,.SHEAR.);
+        #2=IFCWALL('0000000000000000000002',$,'TODO',$,$,$,$,$,.PARAPET.);
+        #3=IFCBUILDINGSTOREY('0000000000000000000003',$,$,$,$,$,$,$,$,2.5);
+        #4=IFCRELCONTAINEDINSPATIALSTRUCTURE('0000000000000000000004',$,$,$,(#1),#3);",
+    ));
+    let walls = "sh:targetClass old:IfcElement";
+    for (shape, expected) in [
+        (
+            format!("{walls} ; sh:path old:containedInStructure_IfcElement ; sh:minCount 1"),
+            &[2][..],
+        ),
+        (format!("{walls} ; sh:path old:predefinedType_IfcWall ; sh:in (old:PARAPET)"), &[1]),
+        (format!("{walls} ; sh:class old:IfcBuildingElement"), &[]),
+        ("sh:targetSubjectsOf old:containedInStructure_IfcElement ; sh:in ()".into(), &[1]),
+        (
+            "sh:targetClass old:IfcBuildingStorey ; sh:not [ sh:hasValue 2.50e0 ;
+                sh:path (old:elevation_IfcBuildingStorey e:hasDouble) ]"
+                .into(),
+            &[3],
+        ),
+        (
+            format!(
+                "{walls} ; sh:path (old:name_IfcRoot e:hasString) ;
+                sh:sparql [ sh:select 'SELECT $this {{ $this $PATH \"TODO\" }}' ]"
+            ),
+            &[2],
+        ),
+    ] {
+        let shapes = ifcowl(&format!(
+            "PREFIX old: <http://ifcowl.openbimstandards.org/IFC4_ADD2#> :S {shape} ."
+        ));
+        let mut warnings = Warnings::new();
+        let (validation, _) = model.validate_with_shapes(&shapes, None, &mut warnings).unwrap();
+        let numbers: Vec<_> = validation.findings.iter().filter_map(|f| f.number).collect();
+        assert_eq!(numbers, expected, "{shape}");
+        assert_eq!(warnings.as_slice(), [], "{shape}");
+    }
 }

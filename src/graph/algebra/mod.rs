@@ -13,6 +13,7 @@ mod slots;
 
 use std::rc::Rc;
 
+use oxigraph::model::NamedNode;
 use spargebra::algebra::{AggregateFunction, Function};
 
 pub use self::slots::{Slot, Slots};
@@ -203,6 +204,8 @@ pub enum Operation {
     Plus,
     Negate,
     Function(Function),
+    /// A function that the caller of the query has defined.
+    Defined(NamedNode),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -102,6 +102,13 @@ pub fn less(a: &Value, b: &Value, or_equal: bool, context: &mut Context) -> Opti
     Some(order == Ordering::Less || or_equal && order == Ordering::Equal)
 }
 
+impl Context {
+    /// As [`less`], for two terms of the dataset.
+    pub fn is_less(&mut self, a: Id, b: Id, or_equal: bool) -> Option<bool> {
+        less(&Value::Id(a), &Value::Id(b), or_equal, self)
+    }
+}
+
 fn compare_temporal(a: &ExpressionTerm, b: &ExpressionTerm) -> Option<Ordering> {
     use ExpressionTerm as T;
     match (a, b) {

@@ -89,6 +89,14 @@ impl EvaluatorState {
             (Operation::In, [wanted, candidates @ ..]) => {
                 self.is_among(wanted, candidates, context)?.map(Value::boolean)
             }
+            (Operation::Defined(name), _) => {
+                let mut arguments = Vec::with_capacity(operands.len());
+                for operand in operands {
+                    arguments.push(self.evaluate(operand, context)?.map(|value| value.id(context)));
+                }
+                let Some(functions) = context.functions.clone() else { return Ok(None) };
+                functions.call(name, &arguments, context)?.map(Value::Id)
+            }
             (_, [a, b]) => {
                 let Some(a) = self.evaluate(a, context)? else { return Ok(None) };
                 let Some(b) = self.evaluate(b, context)? else { return Ok(None) };

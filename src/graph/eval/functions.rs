@@ -19,6 +19,7 @@ use super::value::{Value, lexical_form, literal_of};
 use crate::graph::algebra::Arithmetic;
 use crate::graph::ifcowl::XSD;
 use crate::graph::mount::Id;
+use crate::support::xsd_pattern;
 
 pub fn call(
     function: &Function,
@@ -306,12 +307,15 @@ pub fn compile_regex(pattern: &str, flags: &str) -> Result<Regex, String> {
     if let Some(unknown) = flags.chars().find(|flag| !"smixq".contains(*flag)) {
         return Err(format!("{unknown} is no flag"));
     }
-    let escaped = flags.contains('q').then(|| regex::escape(pattern));
-    RegexBuilder::new(escaped.as_deref().unwrap_or(pattern))
+    let translated = if flags.contains('q') {
+        regex::escape(pattern)
+    } else {
+        xsd_pattern::translate_xpath(pattern, flags.contains('x'))?
+    };
+    RegexBuilder::new(&translated)
         .dot_matches_new_line(flags.contains('s'))
         .multi_line(flags.contains('m'))
         .case_insensitive(flags.contains('i'))
-        .ignore_whitespace(flags.contains('x'))
         .build()
         .map_err(|error| {
             error

@@ -5,6 +5,7 @@
 //! that it can be taken back before the next. No row is copied unless it must be kept.
 
 mod aggregation;
+mod calls;
 mod comparison;
 mod expression;
 mod functions;
@@ -15,15 +16,18 @@ mod paths;
 mod table;
 mod value;
 
+use std::rc::Rc;
+
 use oxigraph::model::{BlankNode, Term};
 use oxiri::Iri;
 use rustc_hash::FxHashMap;
 
 pub use self::aggregation::{Accumulation, Aggregator};
+pub use self::calls::DefinedFunctions;
 pub use self::expression::Evaluator;
 pub use self::functions::{compile_regex, is_known_cast};
 pub use self::modifiers::{Distinct, Slice, Sort};
-pub use self::number::Number;
+pub use self::number::{INTEGER_TYPES, Number};
 pub use self::operators::{
     Absent, Bind, Counted, EachGraph, Filter, Hide, Optional, Scan, Sequence, Union,
 };
@@ -63,6 +67,7 @@ pub struct Context {
     now: Option<Term>,
     /// What `BNODE(label)` has given for the present solution.
     labelled_nodes: FxHashMap<String, BlankNode>,
+    pub functions: Option<Rc<dyn DefinedFunctions>>,
 }
 
 impl Context {
@@ -80,6 +85,7 @@ impl Context {
             base,
             now: None,
             labelled_nodes: FxHashMap::default(),
+            functions: None,
         }
     }
 

@@ -70,6 +70,19 @@ impl PathWalker<'_> {
         Ok(reached.nodes)
     }
 
+    /// The distinct nodes that a path leads anywhere from.
+    pub fn starts(&mut self, path: &Path, direction: Direction) -> Result<Vec<Id>> {
+        let mut candidates = NodeSet::default();
+        self.add_starts(path, direction, &mut candidates)?;
+        let mut starts = Vec::new();
+        for node in candidates.nodes {
+            if matches!(path, Path::Link(_)) || !self.reach(path, direction, node)?.is_empty() {
+                starts.push(node);
+            }
+        }
+        Ok(starts)
+    }
+
     fn follow(
         &mut self,
         path: &Path,

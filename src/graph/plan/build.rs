@@ -23,6 +23,8 @@ struct Runs {
 
 impl Runs {
     const ONCE: Self = Self { expected: 1.0, is_once: true };
+    /// A guess for a plan with parameters.
+    const REPEATED: Self = Self { expected: 100.0, is_once: false };
 
     /// For an operator after one that gives this many rows in each run.
     fn after(self, rows: f64) -> Self {
@@ -36,10 +38,12 @@ impl Planner<'_> {
         &mut self,
         select: &Select,
         known: &Known,
+        is_repeated: bool,
         nodes: &mut Vec<PlanNode>,
     ) -> Result<BoxedOperator> {
         let mut children = Vec::new();
-        let operator = self.build_select(select, known, Runs::ONCE, &mut children)?;
+        let runs = if is_repeated { Runs::REPEATED } else { Runs::ONCE };
+        let operator = self.build_select(select, known, runs, &mut children)?;
         let rows = self
             .estimate_group(&select.body, known)?
             .rows

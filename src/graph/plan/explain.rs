@@ -232,6 +232,7 @@ impl Planner<'_> {
             Operation::If => call(&"IF"),
             Operation::Coalesce => call(&"COALESCE"),
             Operation::Function(function) => call(function),
+            Operation::Defined(name) => call(name),
         }
     }
 }

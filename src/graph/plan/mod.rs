@@ -19,15 +19,14 @@ mod terms;
 
 use std::rc::Rc;
 
-use oxigraph::model::{Term, Variable};
+use oxigraph::model::{NamedNode, Term, Variable};
 use rustc_hash::FxHashMap;
 use spargebra::algebra::GraphPattern;
 
 pub use self::explain::{PlanNode, PlanStep};
 use self::lower::Lowering;
 pub use self::lower::RENAMED_FUNCTIONS;
-use self::terms::TermResolver;
-pub use self::terms::{Reading, UNKNOWN_IFC};
+pub use self::terms::{Reading, TermResolver, UNKNOWN_IFC};
 use crate::graph::algebra::{Expr, Slot, Slots, Variables};
 use crate::graph::eval::BoxedOperator;
 use crate::graph::mount::{Estimate, Id, View};
@@ -38,6 +37,10 @@ pub struct Request<'a> {
     pub pattern: &'a GraphPattern,
     /// Variables that stand for a given term throughout the query.
     pub bindings: &'a [(Variable, Term)],
+    /// As `bindings`, for a plan that is run many times, with other values each time.
+    pub parameters: &'a [Variable],
+    /// The functions that the caller defines.
+    pub functions: &'a [NamedNode],
     /// `None` takes every term as it is written, and gives no advice.
     pub reading: Option<Reading<'a>>,
     pub cancellation: &'a Cancellation,
@@ -52,15 +55,17 @@ pub struct Plan {
     pub slot_count: usize,
     /// What the row must hold before the root is opened.
     pub bindings: Vec<(Slot, Id)>,
+    /// Where it must hold the value of each parameter.
+    pub parameters: Vec<Slot>,
     /// Warnings about the query, each a message.
     pub advice: Vec<String>,
     pub explanation: Vec<PlanNode>,
 }
 
 pub fn plan(request: Request, view: &mut View) -> Result<Plan> {
-    let query =
-        Lowering::run(request.pattern, request.bindings, TermResolver::new(view, request.reading))?;
-    let given: Slots = query.bindings.iter().map(|(slot, _)| *slot).collect();
+    let query = Lowering::run(&request, TermResolver::new(view, request.reading))?;
+    let bound = query.bindings.iter().map(|(slot, _)| slot);
+    let given: Slots = bound.chain(&query.parameters).copied().collect();
     let mut planner = Planner {
         view,
         cancellation: request.cancellation,
@@ -74,12 +79,14 @@ pub fn plan(request: Request, view: &mut View) -> Result<Plan> {
     };
     let known = Known { certain: given.clone(), possible: given.clone(), substituted: given };
     let mut explanation = Vec::new();
-    let root = planner.build_root(&query.select, &known, &mut explanation)?;
+    let is_repeated = !query.parameters.is_empty();
+    let root = planner.build_root(&query.select, &known, is_repeated, &mut explanation)?;
     Ok(Plan {
         root,
         columns: query.columns,
         slot_count: query.slot_names.len(),
         bindings: query.bindings,
+        parameters: query.parameters,
         advice: query.advice,
         explanation,
     })

@@ -98,7 +98,7 @@ impl<'a> TermResolver<'a> {
     }
 
     /// The terms of the data that an IRI stands for. There is at least one.
-    pub(super) fn iri_variants(&mut self, node: &NamedNode) -> Vec<Id> {
+    pub fn iri_variants(&mut self, node: &NamedNode) -> Vec<Id> {
         if self.reading.is_none() {
             return vec![self.view.dictionary.id(node)];
         }
@@ -134,7 +134,7 @@ impl<'a> TermResolver<'a> {
     ///
     /// A model's double has no text of its own, and converters write it in different ways. So where
     /// there are models, a double stands for every double of its value.
-    pub(super) fn literal_variants(&mut self, literal: &Literal) -> Vec<Id> {
+    pub fn literal_variants(&mut self, literal: &Literal) -> Vec<Id> {
         let double = |literal: &Literal| {
             literal.value().parse::<f64>().ok().filter(|_| literal.datatype() == xsd::DOUBLE)
         };
@@ -164,7 +164,7 @@ impl<'a> TermResolver<'a> {
 
     /// What a predicate stands for: links for its namesakes, and the way back along the attribute
     /// that it is the inverse of. Links that the scope has no triples for are left out.
-    pub(super) fn predicate(&mut self, node: &NamedNode, scope: Scope) -> Path {
+    pub fn predicate(&mut self, node: &NamedNode, scope: Scope) -> Path {
         let candidates = self.candidates(node.as_str());
         self.check(&candidates);
         let mut ways = self.links(&candidates, scope);

@@ -94,6 +94,14 @@ impl GraphSet {
         self.graphs.iter().map(|graph| &graph.name)
     }
 
+    /// The graphs that are mounted models.
+    pub(crate) fn models(&self) -> impl Iterator<Item = &ifcowl::ModelGraph> {
+        self.graphs.iter().filter_map(|graph| match &graph.mount {
+            Mount::Model(model) => Some(&model.graph),
+            _ => None,
+        })
+    }
+
     pub(super) fn position(&self, name: &GraphName) -> Option<usize> {
         self.positions.get(name).copied()
     }

@@ -148,6 +148,8 @@ fn plan_on(selection: Selection, question: &Question, fits_terms: bool) -> Resul
     let request = Request {
         pattern: question.pattern,
         bindings: question.bindings,
+        parameters: &[],
+        functions: &[],
         reading: fits_terms.then_some(reading),
         cancellation: question.cancellation,
         show_term: if question.is_explained { Some(&show_term) } else { None },

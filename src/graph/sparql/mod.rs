@@ -3,6 +3,9 @@
 //! `syntax` parses the text, and `survey` reads from the tree which graphs and terms it uses. A
 //! caller fills a [`GraphSet`] with those graphs. `selection` picks one query's dataset from the
 //! set, and `execution` has it planned and run, and `answering` turns the rows into an [`Answer`].
+//!
+//! A [`Navigator`] is for a caller that works node by node, as the SHACL validator does. It follows
+//! paths, and runs each [`ParameterizedQuery`] by a plan from its `plan_cache`.
 
 mod answer;
 mod answering;
@@ -10,6 +13,9 @@ mod built_in;
 mod dataset;
 mod execution;
 mod graph_results;
+mod navigator;
+mod parameterized;
+mod plan_cache;
 mod prefixes;
 mod query;
 mod remote;
@@ -29,6 +35,9 @@ pub use self::answer::{Answer, ResultFormat};
 pub use self::built_in::BuiltInQuery;
 pub(crate) use self::dataset::Visibility;
 pub use self::dataset::{GraphSet, Loading};
+pub(crate) use self::navigator::Navigator;
+pub(crate) use self::parameterized::{Features, ParameterizedQuery, QueryForm};
+pub(crate) use self::plan_cache::{DefinedFunction, Functions};
 pub(crate) use self::prefixes::*;
 pub use self::query::Query;
 pub use self::remote::Endpoint;
@@ -36,7 +45,9 @@ pub(crate) use self::remote::{GraphRecord, Record, Server};
 pub(crate) use self::rows::Row;
 pub use self::solutions::{Solution, Solutions, Triples};
 pub(crate) use self::survey::{GraphScope, Survey};
-pub(crate) use self::syntax::parse_with;
+pub(crate) use self::syntax::{parse_with, replace_variable};
 pub use self::update::Update;
 pub(crate) use self::update::UpdateRow;
+pub(crate) use super::algebra::Path;
+pub(crate) use super::eval::{INTEGER_TYPES, compile_regex};
 pub(crate) use super::source::Source;

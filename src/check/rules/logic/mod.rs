@@ -20,7 +20,6 @@ mod rule;
 mod sparql;
 mod target;
 pub mod units;
-mod xsd_pattern;
 
 pub use self::access::{AttributeAccess, TypeSet};
 pub use self::algebra::{bind, select, values, variable};

@@ -2,8 +2,9 @@
 
 use regex::{Regex, RegexBuilder};
 
-use super::{Condition, xsd_pattern};
+use super::Condition;
 use crate::support::text::excerpt;
+use crate::support::xsd_pattern;
 
 /// The size limit of a compiled expression. The SPARQL engine silently treats a larger one as
 /// matching nothing, so it must be refused here.

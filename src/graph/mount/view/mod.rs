@@ -46,6 +46,8 @@ pub struct Scope {
 pub struct View {
     pub dictionary: Dictionary,
     mounts: Vec<Translator>,
+    /// How many of the mounts it started with.
+    first_mounts: usize,
     default: Union,
     /// In the order of the mounts.
     named: Vec<(Id, Union)>,
@@ -95,6 +97,7 @@ impl View {
         let mut view = Self {
             dictionary,
             mounts,
+            first_mounts: mounted.len(),
             default: Union::new(mounted, default),
             named: Vec::new(),
             named_positions: FxHashMap::default(),
@@ -110,6 +113,22 @@ impl View {
             view.named.push((name, Union::new(mounted, vec![at])));
         }
         view
+    }
+
+    /// Adds a graph under a name, or else to the default graph. [`Self::has_term`] does not look at
+    /// it, so it has no say in which terms a query's IRIs stand for.
+    pub fn add_graph(&mut self, graph: Arc<super::PlainMount>, name: Option<Id>) {
+        let position = self.mounts.len();
+        self.mounts.push(Translator::new(Mount::Plain(graph), &mut self.dictionary));
+        self.named_position_of_mount.push(name.map(|_| self.named.len()));
+        if let Some(name) = name {
+            self.named_positions.insert(name, self.named.len());
+            self.named.push((name, Union { mounts: vec![position], own: 1 }));
+        } else {
+            self.default.mounts.insert(self.default.own, position);
+            self.default.own += 1;
+        }
+        self.statistics.clear();
     }
 
     pub fn graph_names(&self) -> impl ExactSizeIterator<Item = Id> {
@@ -151,7 +170,9 @@ impl View {
     /// Whether any graph has the term. A model counts as having all the words of its vocabulary,
     /// and no literals.
     pub fn has_term(&mut self, term: Id) -> bool {
-        self.mounts.iter_mut().any(|mount| mount.has_term(term, &mut self.dictionary))
+        self.mounts[..self.first_mounts]
+            .iter_mut()
+            .any(|mount| mount.has_term(term, &mut self.dictionary))
     }
 
     /// Whether the term is the subject or the object of a triple in one graph.

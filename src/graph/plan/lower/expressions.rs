@@ -148,6 +148,11 @@ impl Lowering<'_> {
                 (Operation::If, vec![condition, then, otherwise])
             }
             Syntax::Coalesce(all) => (Operation::Coalesce, all.iter().collect()),
+            Syntax::FunctionCall(Function::Custom(name), arguments)
+                if self.functions.contains(name) =>
+            {
+                (Operation::Defined(name.clone()), arguments.iter().collect())
+            }
             Syntax::FunctionCall(function, arguments) => {
                 let function = match function {
                     Function::Custom(name) => named_function(name, arguments.len())?,

@@ -9,6 +9,7 @@ use spargebra::algebra::{AggregateExpression, AggregateFunction, GraphPattern, O
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
 pub use self::expressions::RENAMED_FUNCTIONS;
+use super::Request;
 use super::terms::TermResolver;
 use crate::graph::algebra::{
     Aggregate, Aggregation, GraphOperand, Group, Operand, OrderKey, Pattern, Select, Slot, Slots,
@@ -23,11 +24,13 @@ pub struct Lowered {
     /// What an explanation calls each variable.
     pub slot_names: Vec<String>,
     pub bindings: Vec<(Slot, Id)>,
+    pub parameters: Vec<Slot>,
     pub advice: Vec<String>,
 }
 
 pub struct Lowering<'a> {
     terms: TermResolver<'a>,
+    functions: &'a [NamedNode],
     slot_names: Vec<String>,
     /// The variables of the present query or subquery.
     scope: FxHashMap<String, Slot>,
@@ -39,13 +42,11 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn run(
-        pattern: &GraphPattern,
-        given: &[(Variable, Term)],
-        terms: TermResolver<'a>,
-    ) -> Result<Lowered> {
+    pub fn run(request: &Request<'a>, terms: TermResolver<'a>) -> Result<Lowered> {
+        let &Request { pattern, bindings: given, parameters, functions, .. } = request;
         let mut this = Self {
             terms,
+            functions,
             slot_names: Vec::new(),
             scope: FxHashMap::default(),
             global: FxHashMap::default(),
@@ -61,6 +62,7 @@ impl<'a> Lowering<'a> {
             };
             bindings.push((this.variable(variable), value));
         }
+        let parameters = parameters.iter().map(|variable| this.variable(variable)).collect();
         this.global = this.scope.clone();
         let select = this.select(pattern)?;
         let columns =
@@ -70,6 +72,7 @@ impl<'a> Lowering<'a> {
             columns,
             slot_names: this.slot_names,
             bindings,
+            parameters,
             advice: this.terms.into_advice(),
         })
     }

@@ -58,6 +58,19 @@ pub(super) fn variables_in(text: &str) -> Vec<String> {
         .collect()
 }
 
+/// The text with each occurrence of a variable replaced, or `None` if it has none.
+pub(crate) fn replace_variable(text: &str, name: &str, replacement: &str) -> Option<String> {
+    let mut replaced = String::new();
+    let mut copied = 0;
+    for token in tokens(text) {
+        if token.kind == TokenKind::Variable && !token.may_be_in_iri && &token.text[1..] == name {
+            replaced.extend([&text[copied..token.start], replacement]);
+            copied = token.start + token.text.len();
+        }
+    }
+    (copied > 0).then(|| replaced + &text[copied..])
+}
+
 /// Whether the first `SELECT` of a query selects `*`. The parser lists the variables instead.
 pub(super) fn selects_all(text: &str) -> bool {
     let outside_iris = tokens(text).filter(|token| !token.may_be_in_iri);

@@ -146,9 +146,8 @@ fn the_history_and_the_results_have_the_shapes_of_their_ontology() {
     .union();
     let data = crate::model::syntax::rdf::Graph::merged(&[&history, &results]);
     let mut warnings = Warnings::new();
-    assert!(
-        crate::check::validate::shacl(&data, &ontology, &mut warnings).unwrap().findings.is_empty()
-    );
+    let checked = crate::testing::check_shapes(data.clone().into(), &ontology, &mut warnings);
+    assert!(checked.unwrap().results.is_empty());
     assert_eq!(warnings.as_slice(), [], "each shape has a target");
     let terms = (0..data.terms().len() as u32)
         .filter_map(|id| data.iri(id))

@@ -1,4 +1,4 @@
-//! Translates XML Schema's regular expressions to the syntax of the `regex` crate.
+//! Translates the regular expressions of XML Schema and XPath to the syntax of the `regex` crate.
 //!
 //! The result also appears in exported queries, so it keeps to syntax that other engines know
 //! wherever it can.
@@ -35,8 +35,30 @@ const BLOCKS: [(&str, &str); 14] = [
     ("HangulSyllables", "\u{AC00}-\u{D7AF}"),
 ];
 
-/// Translates a pattern. Invalid syntax is copied as it is, for the `regex` crate to refuse.
+#[derive(Clone, Copy, PartialEq)]
+enum Dialect {
+    XmlSchema,
+    /// `^` and `$` are anchors, and flags decide what `.` matches.
+    XPath {
+        ignores_space: bool,
+    },
+}
+
+/// Translates a pattern of XML Schema. Invalid syntax is copied as it is, for the `regex` crate to
+/// refuse.
 pub fn translate(source: &str) -> Result<String, String> {
+    translate_from(Dialect::XmlSchema, source)
+}
+
+/// Translates a pattern of XPath, which SPARQL and SHACL use. `ignores_space` is its flag `x`.
+///
+/// What [`translate`] gives keeps its meaning here, since exported rules hold such patterns.
+pub fn translate_xpath(source: &str, ignores_space: bool) -> Result<String, String> {
+    translate_from(Dialect::XPath { ignores_space }, source)
+}
+
+fn translate_from(dialect: Dialect, source: &str) -> Result<String, String> {
+    let is_xpath = dialect != Dialect::XmlSchema;
     let mut text = String::new();
     // The offset in `text` of each character class that is still open.
     let mut classes = Vec::new();
@@ -44,8 +66,17 @@ pub fn translate(source: &str) -> Result<String, String> {
     while let Some(c) = rest.next() {
         match (c, classes.last()) {
             ('\\', class) => text.push_str(&escape(&mut rest, class.is_some())?),
-            ('^' | '$', None) => text.extend(['\\', c]),
-            ('.', None) => text.push_str(r"[^\n\r]"),
+            ('^' | '$', None) if !is_xpath => text.extend(['\\', c]),
+            ('.', None) if !is_xpath => text.push_str(r"[^\n\r]"),
+            (' ' | '\t' | '\n' | '\r', None)
+                if dialect == Dialect::XPath { ignores_space: true } => {}
+            // This is a subtraction that has been translated already.
+            ('-', Some(_))
+                if is_xpath && text.ends_with(']') && rest.as_str().starts_with("-[") =>
+            {
+                rest.next();
+                text.push_str("--");
+            }
             ('-', Some(&start)) if rest.as_str().starts_with('[') => {
                 // This is a class subtraction. The left operand gets brackets of its own, because a
                 // `^` negates only that operand.
