@@ -1,10 +1,9 @@
-//! Validation against a schema, an ontology or SHACL shapes. Each reports [`Finding`]s.
+//! Validation against a schema or an ontology. Each reports [`Finding`]s.
 //!
 //! - `model` checks a model against its EXPRESS schema, with `records` for each record on its own
 //!   and `cross_record` for inverse attributes and uniqueness.
 //! - `ontology` checks any RDF against an ontology.
 //! - `ifcowl` runs both on ifcOWL, and reports each fault once.
-//! - `shacl` checks any RDF against shapes.
 //! - `validation` holds the verdict, and `report` writes it.
 
 mod catalogue;
@@ -15,7 +14,6 @@ mod model;
 mod ontology;
 mod records;
 mod report;
-mod shacl;
 mod validation;
 
 #[cfg(test)]
@@ -29,7 +27,6 @@ pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};
 pub(crate) use self::ontology::{declares_terms, validate_graph};
 pub use self::report::ValidationFormat;
 pub(crate) use self::report::{Section, Status};
-pub(crate) use self::shacl::shacl;
 pub(crate) use self::validation::Checked;
 pub use self::validation::{Gap, Validation};
 
