@@ -3,10 +3,12 @@
 //! `validate` holds a model to its schema, and a graph to an ontology. It gives a [`Validation`]
 //! with a [`Finding`] for each fault, and so does `shacl` for shapes. `rules` compiles mvdXML and IDS
 //! to SPARQL and runs that on a model. It gives a [`Report`] with a [`Verdict`] for each rule.
+//! `ontology` finds the faults of an ontology itself.
 //!
 //! Both are started from a document: see [`Validator`](crate::document::Validator) and
 //! [`Checker`](crate::Checker).
 
+pub(crate) mod ontology;
 mod reports;
 pub(crate) mod rules;
 pub(crate) mod shacl;

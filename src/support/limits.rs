@@ -36,6 +36,8 @@ pub const SHACL_PARTS: usize = 10_000;
 pub const RULE_ROUNDS: usize = 1_000;
 /// Calls of SPARQL functions inside one another.
 pub const FUNCTION_DEPTH: usize = 256;
+/// Members of one property chain, key or intersection that inference applies.
+pub const AXIOM_MEMBERS: usize = 500;
 /// Bytes that the merged cells of a plan register may add to it.
 pub const MERGED_CELL_BYTES: usize = 64 << 20;
 /// Positions that one range of a plan register may stand for.

@@ -9,8 +9,8 @@ use spargebra::algebra::{AggregateExpression, AggregateFunction, GraphPattern, O
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
 pub use self::expressions::RENAMED_FUNCTIONS;
-use super::lint;
 use super::Request;
+use super::lint;
 use super::terms::TermResolver;
 use crate::graph::algebra::{
     Aggregate, Aggregation, GraphOperand, Group, Operand, OrderKey, Pattern, Select, Slot, Slots,
