@@ -7,6 +7,7 @@ use oxigraph::model::NamedNode;
 use super::querying::scoped;
 use super::{Content, Document};
 use crate::check::shacl::{self, ShapeResults};
+use crate::graph::Inference;
 use crate::graph::ifcowl::ModelGraph;
 use crate::graph::sparql::{GraphSet, Source, Visibility};
 use crate::model::identity::NamedModel;
@@ -18,16 +19,20 @@ const DATA_GRAPH: &str = "urn:purlin:validation#data";
 const ONTOLOGY_GRAPH: &str = "urn:purlin:validation#ontology";
 
 impl Document {
-    /// The shapes see the document's triples, a model's class hierarchy, and `ontology`. Errors and
-    /// warnings about them name `shapes_file`.
+    /// The shapes see the document's triples, a model's class hierarchy, `ontology`, and what
+    /// follows from these by `inference`. Errors and warnings about them name `shapes_file`.
     pub(crate) fn check_shapes(
         &self,
         shapes: &Arc<Graph>,
         shapes_file: &str,
         ontology: Option<&Arc<Graph>>,
+        inference: Option<Inference>,
         warnings: &mut Warnings,
     ) -> Result<ShapeResults> {
-        let dataset = self.shapes_dataset(ontology, warnings)?;
+        let mut dataset = self.shapes_dataset(ontology, warnings)?;
+        if let Some(inference) = inference {
+            self.about(warnings, |own| dataset.infer(inference, own))?;
+        }
         let mut own = Warnings::new();
         let results = shacl::validate(&dataset, shapes, &mut own);
         warnings.append(own, Some(shapes_file));

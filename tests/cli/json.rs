@@ -78,7 +78,7 @@ fn every_json_output_keeps_its_fields() {
          check-since: check house-b.ifc handover.ids --since house.ifc
          validate: validate faulty.ifc
          validate-list: validate --list
-         validate-ontology: validate rooms/draft.ttl
+         validate-ontology: validate rooms/meters.ttl
          validate-since: validate rooms/office.ttl --shapes rooms/shapes.ttl --ontology rooms/ontology --since rooms/office-b.ttl
          validate-folder: validate rooms --shapes rooms/shapes.ttl
          diff: diff house.ifc house-b.ifc

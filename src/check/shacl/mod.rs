@@ -47,14 +47,11 @@ pub fn validate(
 ) -> Result<ShapeResults> {
     // Parsing and planning a query recurse as deep as it is nested.
     with_large_stack(|| {
-        let (shapes, mut notices) = reading::read(with_own_blank_nodes(shapes))?;
+        let (shapes, notices) = reading::read(with_own_blank_nodes(shapes))?;
         let inferred = rules::infer(dataset, &shapes)?;
         let mut validator = Validator::new(&shapes, Data::new(dataset, &shapes, inferred)?);
         validator.prepare()?;
         let results = check_targets(&mut validator, &shapes, dataset)?;
-        if results.focus_nodes() == 0 {
-            notices.insert(0, "no shape has a target in the data, so nothing was checked".into());
-        }
         for notice in notices.into_iter().chain(validator.data.navigator.advice()) {
             warnings.push(WarningKind::Notice, 0_u32, notice);
         }

@@ -35,7 +35,7 @@ const FILES: &[(&str, &[u8])] = sample!(
     "plans/R-202_a.pdf",
     "plans/R-203_a.pdf",
     "plans/D-301_a.pdf",
-    "rooms/draft.ttl",
+    "rooms/meters.ttl",
     "rooms/office.ttl",
     "rooms/office-b.ttl",
     "rooms/ontology/catalog-v001.xml",

@@ -192,17 +192,17 @@ impl Closure {
 
     /// Returns all the triples, with the blank nodes of each file apart.
     pub fn graph(&self) -> Result<Arc<Graph>> {
-        self.merge(&self.modules, |_| true)
+        Ok(merged(&self.graphs(&self.modules, |_| true)?))
     }
 
     /// Returns the triples that may hold shapes. ifcOWL has none, and is large.
     pub fn shapes_graph(&self) -> Result<Arc<Graph>> {
-        self.merge(&self.modules, |built_in| matches!(built_in, BuiltIn::Own(_)))
+        Ok(merged(&self.graphs(&self.modules, |built_in| matches!(built_in, BuiltIn::Own(_)))?))
     }
 
-    /// Returns the triples of what is imported, without those of the documents themselves.
-    pub fn imported_graph(&self) -> Result<Arc<Graph>> {
-        self.merge(&self.modules[self.own..], |_| true)
+    /// Returns a graph for each ontology that is imported, without those of the documents themselves.
+    pub fn imported_graphs(&self) -> Result<Vec<Arc<Graph>>> {
+        self.graphs(&self.modules[self.own..], |_| true)
     }
 
     /// Returns the files that were read.
@@ -210,13 +210,17 @@ impl Closure {
         self.modules.iter().filter_map(|module| module.path.clone()).chain(self.catalogs.clone())
     }
 
-    fn merge(&self, modules: &[Module], is_wanted: fn(&BuiltIn) -> bool) -> Result<Arc<Graph>> {
+    fn graphs(
+        &self,
+        modules: &[Module],
+        is_wanted: fn(&BuiltIn) -> bool,
+    ) -> Result<Vec<Arc<Graph>>> {
         let mut graphs: Vec<_> = modules.iter().map(|module| module.graph.clone()).collect();
         for built_in in &self.built_in {
             if *built_in != BuiltIn::Standard && is_wanted(built_in) {
                 graphs.push(built_in.graph()?);
             }
         }
-        Ok(merged(&graphs))
+        Ok(graphs)
     }
 }

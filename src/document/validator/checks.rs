@@ -4,13 +4,17 @@ use std::sync::Arc;
 
 use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{Literal, NamedNodeRef};
-use rustc_hash::FxHashSet;
 
 use super::Validator;
-use super::skipping::Skipped;
+use super::graphs::{
+    class_hierarchy, declarations, holds_shapes, is_about_ontology, is_checked_as_ontology,
+    warn_of_unseen_hierarchy, with_inferred,
+};
+use super::skipping::{Skipped, ontology_rules};
+use crate::check::ontology::check_ontology;
 use crate::check::shacl::ShapeResults;
 use crate::check::validate::{
-    Checked, Finding, Gap, KindRules, NO_TARGET, Validation, declares_terms, validate_graph,
+    Checked, Gap, KindRules, NO_TARGET, Validation, declares_terms, validate_graph,
 };
 use crate::document::imports::Closure;
 use crate::document::{Content, Document};
@@ -72,7 +76,13 @@ impl Validator {
         }
 
         let against = names(&self.shapes);
-        let results = document.check_shapes(&shapes_graph, &against, axioms.as_ref(), warnings)?;
+        let results = document.check_shapes(
+            &shapes_graph,
+            &against,
+            axioms.as_ref(),
+            self.inference,
+            warnings,
+        )?;
         let mut validation = Validation::new(&document.file, against, Vec::new());
         add_imports(&mut validation, shapes);
         add_imports(&mut validation, ontologies);
@@ -96,6 +106,14 @@ impl Validator {
         let has_only_shapes = has_shapes && !declares_terms(&axioms);
         let mut validation = Validation::new(&document.file, against.clone(), Vec::new());
         if !has_only_shapes {
+            let data = match self.inference {
+                // With shapes, the reasoner runs again for them, and gives its warnings then.
+                Some(inference) if has_shapes => {
+                    with_inferred(document, &data, &axioms, inference, &mut Warnings::new())?
+                }
+                Some(inference) => with_inferred(document, &data, &axioms, inference, warnings)?,
+                None => data.clone(),
+            };
             validation.findings = validate_graph(&data, &axioms).map_err(|error| {
                 let error = error.in_file(&against);
                 match closure.gaps.first() {
@@ -109,7 +127,13 @@ impl Validator {
         add_imports(&mut validation, closure);
         let mut outcome = Outcome { validation, shapes: None, skipped };
         if let Some(shapes) = shapes {
-            let mut results = document.check_shapes(&shapes, &against, Some(&axioms), warnings)?;
+            let mut results = document.check_shapes(
+                &shapes,
+                &against,
+                Some(&axioms),
+                self.inference,
+                warnings,
+            )?;
             // The shapes also see the ontology's own nodes, whose faults are not the document's.
             results.results.retain(|result| !is_about_ontology(&result.finding, &data, &axioms));
             outcome.add_shape_results(shapes, results);
@@ -126,7 +150,39 @@ impl Validator {
                 "inference needs shapes or an ontology to validate against",
             ));
         }
-        document.validate_by_content(warnings)
+        match &document.content {
+            Content::Rdf(file, None)
+                if !document.is_rules() && is_checked_as_ontology(&file.union()) =>
+            {
+                self.check_ontology_itself(document, warnings)
+            }
+            _ => document.validate_by_content(warnings),
+        }
+    }
+
+    fn check_ontology_itself(
+        &self,
+        document: &Document,
+        warnings: &mut Warnings,
+    ) -> Result<Validation> {
+        let own = document.rdf(ONTOLOGY)?;
+        let mut importer = self.importer(Some(document))?;
+        let closure = importer.closure(std::slice::from_ref(document), ONTOLOGY, warnings)?;
+        let mut imported = closure.imported_graphs()?;
+        // The checks tell from each graph which namespaces it defines, and the files of a folder
+        // may each have their own.
+        if let parts @ [_, _, ..] = document.parts() {
+            for part in parts {
+                imported.push(Arc::new(declarations(&*part.rdf(ONTOLOGY)?)));
+            }
+        }
+        let findings =
+            document.about(warnings, |_| check_ontology(&own, &imported, &self.skipped))?;
+        let against = "the checks of an ontology".to_owned();
+        let mut validation =
+            Validation::new(&document.file, against, findings).with_rules(ontology_rules());
+        add_imports(&mut validation, closure);
+        Ok(validation)
     }
 }
 
@@ -187,25 +243,6 @@ impl Outcome {
     }
 }
 
-impl Document {
-    /// Whether it is RDF with a SHACL shape.
-    pub(crate) fn holds_shapes(&self) -> bool {
-        match &self.content {
-            Content::Rdf(file, _) => file.graphs.iter().any(|(_, graph)| holds_shapes(graph)),
-            _ => false,
-        }
-    }
-}
-
-fn holds_shapes(graph: &Graph) -> bool {
-    let targets = ["targetClass", "targetNode", "targetSubjectsOf", "targetObjectsOf", "target"];
-    let targets = targets.map(|name| graph.find_iri(&format!("{SHACL}{name}")));
-    let has_instance = |name| graph.instances(&format!("{SHACL}{name}")).next().is_some();
-    has_instance("NodeShape")
-        || has_instance("PropertyShape")
-        || graph.rows().iter().any(|row| targets.contains(&Some(row[1])))
-}
-
 /// Names some documents in a few words.
 fn names(documents: &[Document]) -> String {
     let names: Vec<_> = documents.iter().map(Document::file).collect();
@@ -224,44 +261,5 @@ fn add_imports(validation: &mut Validation, closure: Closure) {
         if !validation.gaps.iter().any(|known| known.message == gap.message) {
             validation.gaps.push(gap);
         }
-    }
-}
-
-/// Whether a finding's node is one that only the ontology describes.
-fn is_about_ontology(finding: &Finding, data: &Graph, ontology: &Graph) -> bool {
-    let Some(subject) = &finding.subject else { return false };
-    let describes =
-        |graph: &Graph| graph.find_iri(subject).is_some_and(|id| !graph.about(id).is_empty());
-    describes(ontology) && !describes(data)
-}
-
-/// Returns the `rdfs:subClassOf` triples between named classes.
-fn class_hierarchy(graph: &Graph) -> Graph {
-    let named = graph
-        .triples()
-        .filter(|triple| triple.subject.is_named_node() && triple.object.is_named_node());
-    named.filter(|triple| triple.predicate == rdfs::SUB_CLASS_OF).collect()
-}
-
-/// SHACL takes subclasses from the data alone. That surprises whoever keeps classes and shapes in
-/// one file, and the instances of a subclass would go unchecked without a word.
-fn warn_of_unseen_hierarchy(document: &Document, shapes: &Graph, warnings: &mut Warnings) {
-    let Content::Rdf(file, None) = &document.content else { return };
-    let data = file.union();
-    let is_a = data.find_iri(rdf::TYPE.as_str());
-    let types: FxHashSet<_> =
-        data.rows().iter().filter(|row| Some(row[1]) == is_a).map(|row| row[2]).collect();
-    let hierarchy = class_hierarchy(shapes);
-    let unseen = hierarchy.triples().find(|triple| {
-        data.terms().find(triple.subject).is_some_and(|class| types.contains(&class))
-            && !data.contains(*triple)
-    });
-    if let Some(triple) = unseen {
-        let message = format!(
-            "only the shapes say that {} is a subclass of {}, and SHACL reads that from the data; \
-             name them as an ontology too",
-            triple.subject, triple.object
-        );
-        warnings.push_about(&document.file, WarningKind::Notice, message);
     }
 }

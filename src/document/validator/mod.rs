@@ -1,10 +1,11 @@
 //! Validates a document against its schema, ontologies or shapes.
 //!
-//! `checks` runs the checks that the inputs call for, `skipping` applies the skipped rules, and
-//! `baseline` tells new findings from old ones.
+//! `checks` runs the checks that the inputs call for, with the help of `graphs`. `skipping` applies
+//! the skipped rules, and `baseline` tells new findings from old ones.
 
 mod baseline;
 mod checks;
+mod graphs;
 mod skipping;
 
 #[cfg(test)]

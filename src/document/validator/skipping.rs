@@ -1,5 +1,6 @@
 //! The catalogue of rules, and those of them that the user skips.
 
+use crate::check::ontology::ontology_checks;
 use crate::check::validate::{Finding, GAP_RULES, KindRules, Severity, Validation, ValidationRule};
 use crate::document::{Content, Document};
 use crate::graph::sparql::SHACL;
@@ -24,8 +25,15 @@ pub fn catalogue() -> Vec<ValidationRule> {
         Severity::Error,
         "Each focus node conforms to its shapes.",
     ));
+    rules.extend(ontology_rules());
     rules.extend(GAP_RULES.rules());
     rules
+}
+
+pub fn ontology_rules() -> impl Iterator<Item = ValidationRule> {
+    ontology_checks()
+        .iter()
+        .map(|check| ValidationRule::new(check.code, check.severity, check.text))
 }
 
 /// The skipped codes of rules and names of shapes. A prefixed name is expanded to its IRI.

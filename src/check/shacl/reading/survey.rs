@@ -88,12 +88,6 @@ pub fn unknown_property(name: &str) -> Error {
 pub fn notices(triples: &Triples) -> Result<Vec<String>> {
     let graph = triples.graph;
     let mut notices = Vec::new();
-    for (_, imported) in triples.with_predicate(&format!("{OWL}imports")) {
-        if graph.about(*imported).is_empty() {
-            let imported = graph.term(*imported);
-            notices.push(format!("{imported} is imported; imports are never fetched"));
-        }
-    }
     for (_, regime) in triples.with_property("entailment") {
         let iri = graph.iri(*regime).unwrap_or_default();
         let regime = graph.term(*regime);

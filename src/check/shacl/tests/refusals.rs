@@ -53,12 +53,8 @@ fn triples_outside_the_shapes_in_use_are_harmless() {
 #[test]
 fn shapes_that_check_less_than_they_seem_to_are_warned_about() {
     assert_eq!(
-        warnings("", ":S sh:targetClass :Door ; sh:minCount 1 . :o owl:imports :more ."),
-        [
-            "no shape has a target in the data, so nothing was checked",
-            "<urn:x:more> is imported; imports are never fetched",
-            "the shape <urn:x:S> has no sh:path, so sh:minCount is about the focus node itself",
-        ]
+        warnings("", ":S sh:targetClass :Door ; sh:minCount 1 ."),
+        ["the shape <urn:x:S> has no sh:path, so sh:minCount is about the focus node itself",]
     );
     assert_eq!(warnings("", ":S sh:targetNode :a ; sh:class :C ."), [""; 0]);
 }

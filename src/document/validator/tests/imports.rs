@@ -131,3 +131,22 @@ fn the_ontologies_that_purlin_has_are_found() {
         validation.findings.into_iter().filter(|found| found.rule != "cardinality").collect();
     assert_eq!(subjects(&domain), ["urn:x:label"]);
 }
+
+#[test]
+fn an_ontology_is_checked_with_its_imports_and_warnings_do_not_fail_it() {
+    let top = ":top a owl:Ontology ; owl:imports :base . :Hall a owl:Class ; rdfs:subClassOf <urn:base:Room> .";
+    let base = ":base a owl:Ontology . <urn:base:Room> a owl:Class .";
+    let sound = Folder::with(&[("top.ttl", top), ("base.ttl", base)]);
+    let validation = validate(&Validator::new(), &sound.read("top.ttl"));
+    assert!(validation.valid && validation.headline().ends_with("warnings"), "{validation:?}");
+
+    let faulty = Folder::with(&[("top.ttl", &top.replace("Room", "Cellar")), ("base.ttl", base)]);
+    let alone = Folder::with(&[("top.ttl", top)]);
+    assert_eq!(validate(&Validator::new(), &alone.read("top.ttl")).gaps.len(), 1);
+    for name in ["top.ttl", ""] {
+        let validation = validate(&Validator::new(), &faulty.read(name));
+        let errors = validation.findings.iter().filter(|finding| finding.blocks());
+        let errors: Vec<_> = errors.map(|finding| (finding.rule.as_str(), finding.line)).collect();
+        assert_eq!(errors, [("undeclared-term", Some(2))], "{name}");
+    }
+}

@@ -79,7 +79,7 @@ fn rules_and_shapes_can_be_skipped_by_known_names() {
     let error = validator.with_skipped(":Sizd").validate(&data, &mut Warnings::new()).unwrap_err();
     assert_eq!(error.hint(), Some("Did you mean urn:x:Sized?"));
 
-    let model = document(testing::model("#1=IFCMATERIAL($,$,$);"));
+    let model = document(&testing::step_file("IFC4", "#1=IFCMATERIAL($,$,$);"));
     assert!(!validate(&Validator::new(), &model).valid);
     assert!(validate(&Validator::new().with_skipped("required"), &model).valid);
 }
@@ -148,7 +148,7 @@ fn a_baseline_tells_new_findings_from_old_and_mended_ones() {
 
 #[test]
 fn a_model_s_findings_are_paired_whatever_their_numbers() {
-    let model = |records| document(testing::model(records));
+    let model = |records| document(&testing::step_file("IFC4", records));
     let before = model("#1=IFCMATERIAL($,'Oak',$);#2=IFCMATERIAL($,'Ash',$);");
     let after = model("#7=IFCMATERIAL($,'Elm',$);#8=IFCMATERIAL($,'Oak',$);");
     let validation = validate(&Validator::new().with_baseline(before), &after);
@@ -170,7 +170,11 @@ fn reports_hold_users_text_only_as_text() {
 
 #[test]
 fn the_manual_has_every_rule() {
-    let manual = [include_str!("../../../../docs/validation.md")].concat();
+    let manual = [
+        include_str!("../../../../docs/validation.md"),
+        include_str!("../../../../docs/ontologies.md"),
+    ]
+    .concat();
     for rule in Validator::rules() {
         assert!(manual.contains(&format!("`{}`", rule.rule)), "{}", rule.rule);
     }

@@ -147,8 +147,9 @@ fn the_history_and_the_results_have_the_shapes_of_their_ontology() {
     let data = crate::model::syntax::rdf::Graph::merged(&[&history, &results]);
     let mut warnings = Warnings::new();
     let checked = crate::testing::check_shapes(data.clone().into(), &ontology, &mut warnings);
-    assert!(checked.unwrap().results.is_empty());
-    assert_eq!(warnings.as_slice(), [], "each shape has a target");
+    let checked = checked.unwrap();
+    assert!(checked.results.is_empty() && checked.focus_nodes() > 0);
+    assert_eq!(warnings.as_slice(), []);
     let terms = (0..data.terms().len() as u32)
         .filter_map(|id| data.iri(id))
         .filter(|iri| iri.starts_with(crate::graph::sparql::HISTORY));
