@@ -13,6 +13,7 @@ mod built_in;
 mod dataset;
 mod execution;
 mod graph_results;
+mod inferring;
 mod navigator;
 mod parameterized;
 mod plan_cache;

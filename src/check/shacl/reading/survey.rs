@@ -84,16 +84,10 @@ pub fn unknown_property(name: &str) -> Error {
     }
 }
 
-/// Warnings about what the shapes rely on, and may not get. An unknown entailment is an error.
+/// Warnings about the entailments that the shapes rely on. An unknown one is an error.
 pub fn notices(triples: &Triples) -> Result<Vec<String>> {
     let graph = triples.graph;
     let mut notices = Vec::new();
-    for (_, imported) in triples.with_predicate(&format!("{OWL}imports")) {
-        if graph.about(*imported).is_empty() {
-            let imported = graph.term(*imported);
-            notices.push(format!("{imported} is imported; imports are never fetched"));
-        }
-    }
     for (_, regime) in triples.with_property("entailment") {
         let iri = graph.iri(*regime).unwrap_or_default();
         let regime = graph.term(*regime);
