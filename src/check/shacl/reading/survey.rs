@@ -84,7 +84,7 @@ pub fn unknown_property(name: &str) -> Error {
     }
 }
 
-/// Warnings about what the shapes rely on, and may not get. An unknown entailment is an error.
+/// Warnings about the entailments that the shapes rely on. An unknown one is an error.
 pub fn notices(triples: &Triples) -> Result<Vec<String>> {
     let graph = triples.graph;
     let mut notices = Vec::new();

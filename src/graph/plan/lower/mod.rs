@@ -63,13 +63,14 @@ impl<'a> Lowering<'a> {
             };
             bindings.push((this.variable(variable), value));
         }
-        let parameters = parameters.iter().map(|variable| this.variable(variable)).collect();
+        let parameters: Vec<_> =
+            parameters.iter().map(|variable| this.variable(variable)).collect();
         this.global = this.scope.clone();
         let select = this.select(pattern)?;
         if this.terms.gives_advice() {
             lint::check(
                 &select,
-                bindings.iter().map(|(slot, _)| *slot).collect(),
+                bindings.iter().map(|(slot, _)| slot).chain(&parameters).copied().collect(),
                 &this.slot_names,
                 &mut this.terms,
             );
