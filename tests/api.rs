@@ -599,3 +599,20 @@ traits! {
     Validator, ValidationFormat: (Clone + Default + std::fmt::Debug + Send + Sync);
     Gap, ValidationRule: (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
 }
+
+use purlin::graph::Inference;
+
+calls! {
+    Dataset::infer(&mut Dataset, Inference, &mut Warnings) -> Result<()>;
+    Repository::query_with_inference(&Repository, &str, &Query, Inference, &mut Warnings)
+        -> Result<Answer>;
+    Writer::with_inference(Writer, Inference) -> Writer;
+}
+
+variants! {
+    Inference { Rdfs, OwlRl }
+}
+
+traits! {
+    Inference: (Copy + std::fmt::Debug + Eq + std::hash::Hash + Send + Sync);
+}

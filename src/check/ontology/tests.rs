@@ -224,3 +224,22 @@ fn the_manual_lists_the_catalogue() {
         .collect();
     assert_eq!(listed, expected);
 }
+
+#[test]
+fn zz_scratch() {
+    for path in std::env::var("ONT").unwrap_or_default().split_whitespace() {
+        let graph = rdf::read(&std::fs::read_to_string(path).unwrap(), "urn:x:").unwrap().union();
+        let t = std::time::Instant::now();
+        let found = check_ontology(&graph, &[], &[]).unwrap();
+        println!("== {path} {:?}", t.elapsed());
+        for check in ontology_checks() {
+            let own: Vec<_> = found.iter().filter(|f| f.rule == check.code).collect();
+            if !own.is_empty() {
+                println!("  {} {}", check.code, own.len());
+            }
+            for f in own.iter().take(if check.severity == Severity::Error { 8 } else { 2 }) {
+                println!("      {}", f.message);
+            }
+        }
+    }
+}

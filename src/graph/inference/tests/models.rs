@@ -25,7 +25,10 @@ fn inherited_types_are_found_but_not_stored() {
     for (dataset, warnings) in in_each_form(Inference::OwlRl, ":a :b :c .") {
         assert_eq!(warnings, [""; 0]);
         assert_eq!(names(&dataset, "?x a ifc:IfcElement"), ["Door", "Wall"]);
-        assert_eq!(advice(&dataset, "SELECT * { ?x a ifc:IfcElement }"), [""; 0]);
+        assert_eq!(
+            advice(&dataset, "ASK { ?x a ifc:IfcElement ; ifc:overallHeight_IfcDoor ?h }"),
+            [""; 0]
+        );
         let by_path = "SELECT DISTINCT ?x ?c { GRAPH ?g { ?x a/rdfs:subClassOf* ?c } FILTER(STRSTARTS(STR(?x), 'urn:purlin:')) }";
         let direct = "SELECT ?x ?c { ?x a ?c FILTER(STRSTARTS(STR(?x), 'urn:purlin:')) }";
         let any_predicate =
@@ -80,6 +83,16 @@ fn an_element_can_have_another_name_and_be_contradicted() {
         &format!("<{wall}> :cost 5 . :w ifc:containedInStructure_IfcElement ?r")
     ));
     assert!(warnings[0].contains("cax-dw") && warnings[0].contains(&wall), "{warnings:?}");
+}
+
+#[test]
+fn an_axiom_that_fits_no_model_is_warned_of() {
+    let warnings = |ontology| {
+        inferred(Inference::Rdfs, Loading::Mount, &[&room(&[]), &with_prefixes(ontology)]).1
+    };
+    assert!(warnings("ifc4:IfcWal rdfs:subClassOf :Part .")[0].contains("ifc:IfcWal,"));
+    assert!(warnings("ifc2x3:IfcWall rdfs:subClassOf :Part .")[0].contains("IFC2X3"));
+    assert!(warnings(":Part owl:unionOf (ifc2x3:IfcWall ifc4:IfcWall) .").is_empty());
 }
 
 #[test]
