@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::built_in::is_datatype;
 use super::catalogue::{
-    MALFORMED_LIST, MALFORMED_LITERAL, MALFORMED_RESTRICTION, PROPERTY_KIND_CLASH, VALUE_KIND_CLASH,
+    MALFORMED_LIST, MALFORMED_LITERAL, MALFORMED_RESTRICTION, OBJECT_ONLY_CHARACTERISTIC,
+    PROPERTY_KIND_CLASH, VALUE_KIND_CLASH,
 };
 use super::report::Report;
 use super::source::{Ontology, declared, ids, rows_with};
@@ -12,9 +13,11 @@ use crate::graph::inference::is_malformed;
 use crate::model::syntax::rdf::TermId;
 
 /// Only an object property can be of these classes.
-const OBJECT_PROPERTY_KINDS: &str = "owl:ObjectProperty owl:InverseFunctionalProperty \
-    owl:TransitiveProperty owl:SymmetricProperty owl:AsymmetricProperty owl:ReflexiveProperty \
-    owl:IrreflexiveProperty";
+const OBJECT_PROPERTY_KINDS: &str =
+    "owl:ObjectProperty owl:TransitiveProperty owl:SymmetricProperty owl:ReflexiveProperty";
+/// OWL DL keeps these for object properties too, but they have a sound meaning for literals.
+const OBJECT_ONLY_CHARACTERISTICS: &str =
+    "owl:AsymmetricProperty owl:IrreflexiveProperty owl:InverseFunctionalProperty";
 const TO_LIST: &str = "owl:unionOf owl:intersectionOf owl:disjointUnionOf owl:oneOf owl:members \
     owl:distinctMembers owl:propertyChainAxiom owl:hasKey owl:withRestrictions owl:onProperties";
 const CONSTRAINTS: &str = "owl:someValuesFrom owl:allValuesFrom owl:hasValue owl:hasSelf \
@@ -27,6 +30,7 @@ pub fn check(ontology: &Ontology, report: &mut Report) {
         datatype: declared(&ontology.all, "owl:DatatypeProperty"),
     };
     check_declared_kinds(ontology, report);
+    check_characteristics(ontology, &kinds, report);
     check_property_axioms(ontology, &kinds, report);
     check_values(ontology, &kinds, report);
     check_lists(ontology, report);
@@ -79,6 +83,18 @@ fn check_declared_kinds(ontology: &Ontology, report: &mut Report) {
             let message =
                 format!("{} is declared as {}", ontology.show(property), kinds.join(" and as "));
             report.add(PROPERTY_KIND_CLASH, property, message);
+        }
+    }
+}
+
+fn check_characteristics(ontology: &Ontology, kinds: &Kinds, report: &mut Report) {
+    let characteristics = ids(ontology.own, OBJECT_ONLY_CHARACTERISTICS);
+    for [property, _, class] in rows_with(ontology.own, "rdf:type") {
+        if characteristics.contains(&class) && kinds.of(property) == Some(Kind::Datatype) {
+            let (name, class) = (ontology.show(property), ontology.show(class));
+            let message =
+                format!("{name} is a datatype property, and OWL DL allows no such {class}");
+            report.add(OBJECT_ONLY_CHARACTERISTIC, property, message);
         }
     }
 }

@@ -53,6 +53,8 @@ catalogue! {
         "A term that names its replacement is deprecated.",
     REDEFINED_BUILT_IN "redefined-built-in" Warning
         "No axiom changes the meaning of a term of RDF, RDFS or OWL.",
+    OBJECT_ONLY_CHARACTERISTIC "object-only-characteristic" Warning
+        "No datatype property is asymmetric, irreflexive or inverse functional, which OWL DL forbids.",
     EQUIVALENT_CLASSES "equivalent-classes" Warning
         "No two of the ontology's own classes are stated to be the same.",
     MULTIPLE_EQUIVALENCES "multiple-equivalences" Warning

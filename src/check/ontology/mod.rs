@@ -20,7 +20,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use self::catalogue::{OntologyCheck, ontology_checks};
+pub use self::catalogue::ontology_checks;
 use self::report::Report;
 use self::source::Ontology;
 pub use self::source::is_ontology;

@@ -61,6 +61,7 @@ const FAULTS: &[[&str; 3]] = &[
     ["property-kind-clash", ":area rdfs:range :Room .", "is a class"],
     ["property-kind-clash", ":area rdfs:subPropertyOf :bounds .", "which is an object property"],
     ["property-kind-clash", ":bounds owl:inverseOf :area .", "owl:inverseOf is used with it"],
+    ["object-only-characteristic", ":area a owl:AsymmetricProperty .", "owl:AsymmetricProperty"],
     ["value-kind-clash", ":w :bounds 'Kitchen' .", "which is an object property"],
     ["malformed-list", ":Part owl:unionOf :Wall .", "is no list"],
     [
@@ -223,23 +224,4 @@ fn the_manual_lists_the_catalogue() {
         })
         .collect();
     assert_eq!(listed, expected);
-}
-
-#[test]
-fn zz_scratch() {
-    for path in std::env::var("ONT").unwrap_or_default().split_whitespace() {
-        let graph = rdf::read(&std::fs::read_to_string(path).unwrap(), "urn:x:").unwrap().union();
-        let t = std::time::Instant::now();
-        let found = check_ontology(&graph, &[], &[]).unwrap();
-        println!("== {path} {:?}", t.elapsed());
-        for check in ontology_checks() {
-            let own: Vec<_> = found.iter().filter(|f| f.rule == check.code).collect();
-            if !own.is_empty() {
-                println!("  {} {}", check.code, own.len());
-            }
-            for f in own.iter().take(if check.severity == Severity::Error { 8 } else { 2 }) {
-                println!("      {}", f.message);
-            }
-        }
-    }
 }

@@ -143,8 +143,10 @@ impl<'a> TurtleLine<'a> {
         }
         let about = (0..self.triples.len()).filter(|at| self.triples[*at][0] == *node);
         let about: Vec<_> = about.collect();
-        if about.iter().any(|at| is_list_triple(&self.triples[*at])) {
-            return self.list(node, depth);
+        if let Some(link) = about.iter().find(|at| is_list_triple(&self.triples[**at])) {
+            // A list may be a member of itself, so each is written once.
+            let is_new = self.written.insert(*link);
+            return if is_new { self.list(node, depth) } else { "( … )".to_owned() };
         }
         let mut properties = Vec::new();
         for position in about {
