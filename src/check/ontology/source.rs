@@ -134,6 +134,12 @@ impl<'a> Ontology<'a> {
         self.own.rows().binary_search(&row).is_ok()
     }
 
+    /// Whether an import has a triple about the term. That counts as a declaration, since it is not
+    /// the file's fault if the import gives no type.
+    pub fn is_described_by_import(&self, term: TermId) -> bool {
+        self.all.rows()[self.all.about(term)].iter().any(|row| !self.states(*row))
+    }
+
     /// The named term in whose description a blank node stands, or else the node itself.
     pub fn owner(&self, node: TermId) -> TermId {
         const MOST_STEPS: usize = 10_000;

@@ -105,6 +105,7 @@ fn check_declarations(ontology: &Ontology, uses: &[(TermId, Row)], report: &mut 
         if !seen.insert(term)
             || !ontology.is_in_known_namespace(term)
             || !ontology.values(term, &is_a).is_empty()
+            || ontology.is_described_by_import(term)
         {
             continue;
         }

@@ -179,13 +179,14 @@ fn one_supposed_member_leaves_no_trace_for_the_next() {
 fn imports_are_read_and_not_faulted() {
     let imported = turtle(
         "<urn:y:> a owl:Ontology . <urn:y:Zone> a owl:Class ; owl:disjointWith <urn:y:Thing> . <urn:y:Thing> a owl:Class .
-        <urn:y:Odd> a owl:Class ; rdfs:subClassOf <urn:y:Zone>, <urn:y:Thing>, <urn:y:Odd> ; rdfs:lable 'odd' .",
+        <urn:y:Odd> a owl:Class ; rdfs:subClassOf <urn:y:Zone>, <urn:y:Thing>, <urn:y:Odd> ; rdfs:lable 'odd' .
+        <urn:y:Untyped> rdfs:subClassOf <urn:y:Zone> .",
     );
     let check = |more: &str| {
         check_ontology(&turtle(&format!("{SOUND} {more}")), std::slice::from_ref(&imported), &[])
             .unwrap()
     };
-    assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zone> .")), [""; 0]);
+    assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zone>, <urn:y:Untyped> .")), [""; 0]);
     assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zones> .")), ["misspelt-term"]);
     assert_eq!(codes(&check(":Room rdfs:subClassOf :Zone .")), ["misspelt-term"]);
     assert_eq!(

@@ -30,22 +30,22 @@ pub fn list_rule(name: &'static str, axiom: ListAxiom, owner: TermId, members: &
     let [x, y] = [0, 1].map(Slot::Variable);
     let owner = Slot::Term(owner);
     let is_a = Slot::Term(TYPE);
-    let numbered = members.iter().copied().map(Slot::Term).enumerate();
+    let terms = members.iter().copied().map(Slot::Term);
     let (body, head): (Vec<Atom>, Atom) = match axiom {
         ListAxiom::Chain => {
             let link = |(at, property)| [Slot::Variable(at), property, Slot::Variable(at + 1)];
-            (numbered.map(link).collect(), [x, owner, Slot::Variable(members.len())])
+            (terms.enumerate().map(link).collect(), [x, owner, Slot::Variable(members.len())])
         }
         ListAxiom::Key => {
             let mut body = vec![[x, is_a, owner], [y, is_a, owner]];
-            for (at, property) in numbered {
+            for (at, property) in terms.enumerate() {
                 let value = Slot::Variable(at + 2);
                 body.extend([[x, property, value], [y, property, value]]);
             }
             (body, [x, Slot::Term(SAME_AS), y])
         }
         ListAxiom::Intersection => {
-            (numbered.map(|(_, class)| [x, is_a, class]).collect(), [x, is_a, owner])
+            (terms.map(|class| [x, is_a, class]).collect(), [x, is_a, owner])
         }
     };
     Rule {
