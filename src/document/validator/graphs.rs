@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use oxigraph::model::vocab::{rdf, rdfs};
-use oxigraph::model::{BlankNodeRef, TripleRef};
+use oxigraph::model::{BlankNodeRef, NamedNode, Term, TripleRef};
 use rustc_hash::FxHashSet;
 
 use crate::check::ontology::is_ontology;
@@ -89,19 +89,26 @@ pub fn with_inferred(
     Ok(Arc::new(data.triples().chain(derived).collect()))
 }
 
-/// Whether a finding's node is one that the ontology describes, and the data does not.
+/// Whether a finding's node is the ontology's: the ontology says more of it than the data does. A
+/// node that a shape names as its target is one that the data should have.
 pub fn is_about_ontology(finding: &Finding, data: &Graph, ontology: &Graph) -> bool {
     let Some(subject) = &finding.subject else { return false };
-    if let Some(label) = subject.strip_prefix("_:") {
-        let has =
-            |graph: &Graph, label| graph.terms().find(BlankNodeRef::new_unchecked(label)).is_some();
+    let node = subject.parse().unwrap_or_else(|_| Term::from(NamedNode::new_unchecked(subject)));
+    let in_data = data.terms().find(&node);
+    let in_ontology = match &node {
+        Term::BlankNode(_) if in_data.is_some() => None,
         // The dataset has put a scope, which ends in `x`, before each label of the ontology.
-        let unscoped = label.split_once('x').map(|(_, own)| own);
-        return !has(data, label) && unscoped.is_some_and(|own| has(ontology, own));
-    }
-    let describes =
-        |graph: &Graph| graph.find_iri(subject).is_some_and(|id| !graph.about(id).is_empty());
-    describes(ontology) && !describes(data)
+        Term::BlankNode(scoped) => {
+            let label = scoped.as_str().split_once('x').map(|(_, label)| label);
+            label.and_then(|label| ontology.terms().find(BlankNodeRef::new_unchecked(label)))
+        }
+        _ => ontology.terms().find(&node),
+    };
+    let Some(id) = in_ontology else { return false };
+    let says_more =
+        in_data.is_none_or(|own| data.about(own).is_empty() && !ontology.about(id).is_empty());
+    let target_node = ontology.find_iri(&format!("{SHACL}targetNode"));
+    says_more && !ontology.rows().iter().any(|row| Some(row[1]) == target_node && row[2] == id)
 }
 
 /// SHACL takes subclasses from the data alone. That surprises whoever keeps classes and shapes in

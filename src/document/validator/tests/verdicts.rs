@@ -88,12 +88,13 @@ fn rules_and_shapes_can_be_skipped_by_known_names() {
 fn an_ontology_alone_has_its_shapes_applied_to_the_data() {
     let ontology = turtle(&format!(
         ":Room a owl:Class . :Office rdfs:subClassOf :Room . :name a owl:DatatypeProperty .
-        :example a :Room . [] a :Room . {NAMED}"
+        :example a :Room ; :like :other, 1 . [] a :Room . {NAMED}
+        :Liked sh:targetObjectsOf :like ; sh:targetNode :lobby ; sh:class :Room ."
     ));
     let validator = Validator::new().with_ontology(ontology);
     let validation =
         validate(&validator, &turtle(":a a :Office . :b a :Room ; :name 'B' . :c a :Hal ."));
-    assert_eq!(subjects(&validation.findings), ["urn:x:a", "urn:x:c"]);
+    assert_eq!(subjects(&validation.findings), ["urn:x:a", "urn:x:c", "urn:x:lobby"]);
 }
 
 #[test]
@@ -110,11 +111,11 @@ fn inference_reaches_shapes_and_the_closed_world() {
         ":Room a owl:Class ; owl:disjointWith :Door . :Door a owl:Class .
         :opens a owl:ObjectProperty ; rdfs:range :Room .",
     );
-    let data = turtle(":door a :Door ; :opens :hall .");
+    let data = turtle(":door a :Door ; :opens <urn:y:hall> .");
     let shapes = named().with_ontology(ontology.clone());
     assert_eq!(validate(&shapes, &data).gaps.len(), 1);
     let inferred = validate(&shapes.with_inference(Inference::Rdfs), &data);
-    assert_eq!(subjects(&inferred.findings), ["urn:x:hall"]);
+    assert_eq!(subjects(&inferred.findings), ["urn:y:hall"]);
 
     let closed = Validator::new().with_ontology(ontology);
     assert_eq!(validate(&closed, &data).findings[0].rule, "range");
