@@ -2,8 +2,8 @@
 
 use crate::graph::Inference;
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum InferenceName {
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(super) enum InferenceName {
     /// Subclasses, subproperties, domains and ranges
     Rdfs,
     /// OWL 2 RL: also inverses, property chains, restrictions, keys and owl:sameAs

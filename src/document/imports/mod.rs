@@ -36,11 +36,13 @@ pub(super) struct Importer {
 }
 
 /// Some documents, with all that they import. Each file is in it once.
+#[derive(Default)]
 pub(super) struct Closure {
     modules: Vec<Module>,
     /// How many of the modules are the documents' own. They come first.
     own: usize,
     built_in: Vec<BuiltIn>,
+    catalogs: Vec<PathBuf>,
     /// One for each import that was not found.
     pub gaps: Vec<Gap>,
 }
@@ -91,8 +93,7 @@ impl Importer {
         wanted: &str,
         warnings: &mut Warnings,
     ) -> Result<Closure> {
-        let mut closure =
-            Closure { modules: Vec::new(), own: 0, built_in: Vec::new(), gaps: Vec::new() };
+        let mut closure = Closure::default();
         for part in documents.iter().flat_map(Document::parts) {
             closure.add(Module::of_document(part, wanted)?);
         }
@@ -124,6 +125,7 @@ impl Importer {
                 closure.gaps.push(Gap::new(MISSING_IMPORT, message));
             }
         }
+        closure.catalogs.extend(self.files.iter().flat_map(Files::catalog_paths));
         Ok(closure)
     }
 
@@ -190,31 +192,35 @@ impl Closure {
 
     /// Returns all the triples, with the blank nodes of each file apart.
     pub fn graph(&self) -> Result<Arc<Graph>> {
-        self.merge(&self.modules, |_| true)
+        Ok(merged(&self.graphs(&self.modules, |_| true)?))
     }
 
     /// Returns the triples that may hold shapes. ifcOWL has none, and is large.
     pub fn shapes_graph(&self) -> Result<Arc<Graph>> {
-        self.merge(&self.modules, |built_in| matches!(built_in, BuiltIn::Own(_)))
+        Ok(merged(&self.graphs(&self.modules, |built_in| matches!(built_in, BuiltIn::Own(_)))?))
     }
 
-    /// Returns the triples of what is imported, without those of the documents themselves.
-    pub fn imported_graph(&self) -> Result<Arc<Graph>> {
-        self.merge(&self.modules[self.own..], |_| true)
+    /// Returns a graph for each ontology that is imported, without those of the documents themselves.
+    pub fn imported_graphs(&self) -> Result<Vec<Arc<Graph>>> {
+        self.graphs(&self.modules[self.own..], |_| true)
     }
 
     /// Returns the files that were read.
     pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
-        self.modules.iter().filter_map(|module| module.path.clone())
+        self.modules.iter().filter_map(|module| module.path.clone()).chain(self.catalogs.clone())
     }
 
-    fn merge(&self, modules: &[Module], is_wanted: fn(&BuiltIn) -> bool) -> Result<Arc<Graph>> {
+    fn graphs(
+        &self,
+        modules: &[Module],
+        is_wanted: fn(&BuiltIn) -> bool,
+    ) -> Result<Vec<Arc<Graph>>> {
         let mut graphs: Vec<_> = modules.iter().map(|module| module.graph.clone()).collect();
         for built_in in &self.built_in {
             if *built_in != BuiltIn::Standard && is_wanted(built_in) {
                 graphs.push(built_in.graph()?);
             }
         }
-        Ok(merged(&graphs))
+        Ok(graphs)
     }
 }

@@ -6,6 +6,7 @@
 //!
 //! A [`Navigator`] is for a caller that works node by node, as the SHACL validator does. It follows
 //! paths, and runs each [`ParameterizedQuery`] by a plan from its `plan_cache`.
+//! `inferring` adds to the set what follows from its default graph.
 
 mod answer;
 mod answering;
@@ -13,6 +14,7 @@ mod built_in;
 mod dataset;
 mod execution;
 mod graph_results;
+mod inferred;
 mod inferring;
 mod navigator;
 mod parameterized;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use oxigraph::model::NamedNode;
 use spargebra::algebra::QueryDataset;
 
+use super::inferred::Inferred;
 use super::{GraphSet, Survey, Visibility};
 use crate::graph::ifcowl::Vocabulary;
 use crate::graph::mount::{GraphName, Mounted, View};
@@ -107,7 +108,16 @@ impl GraphSet {
             warnings.push("FROM NAMED without FROM leaves the default graph empty, so a pattern outside GRAPH matches nothing".to_owned());
         }
         let directory = if wanted.has_all_named { self.directory() } else { None };
-        Ok(Selection { view: View::new(&mounted, directory), vocabularies, warnings })
+        if let Some(inferred) = &self.inferred {
+            warnings.extend(inferred.advice(survey, wanted.has_own_default));
+        }
+        let inferred = self.inferred.as_ref().filter(|_| !wanted.has_own_default);
+        mounted.extend(inferred.map(Inferred::mounted));
+        let mut view = View::new(&mounted, directory);
+        if inferred.is_some_and(|inferred| inferred.inherits_types) {
+            view.inherit_types()?;
+        }
+        Ok(Selection { view, vocabularies, warnings })
     }
 
     /// By the position of each graph that takes part.
