@@ -31,8 +31,6 @@ pub struct ShapeResult {
     pub source_shape: String,
     /// The IRI of the constraint component.
     pub component: String,
-    /// The IRI of the severity.
-    pub severity: String,
     standard: ValidationResult,
 }
 
@@ -65,7 +63,6 @@ impl ShapeResult {
             targeted_shape,
             source_shape: result.source_shape_name.clone(),
             component: result.component.as_str().to_owned(),
-            severity: result.severity.as_str().to_owned(),
             standard: result,
         }
     }

@@ -32,6 +32,10 @@ pub struct Navigator {
     cancellation: Cancellation,
     /// The IRIs that have been fitted to the data outside queries.
     fitted: BTreeSet<String>,
+    /// The size of the added graphs, and how many blank nodes have been made. Together they label
+    /// the next, in the same way on every run, and unlike any that an added graph got from here.
+    added_triples: usize,
+    blank_nodes: usize,
 }
 
 impl GraphSet {
@@ -42,8 +46,15 @@ impl GraphSet {
         let cancellation = Cancellation::new();
         let mut context = Context::new(selection.view, 0, None, cancellation.clone());
         context.functions = Some(plans.clone());
-        let matches = Matches::default();
-        Ok(Navigator { context, plans, matches, cancellation, fitted: BTreeSet::new() })
+        Ok(Navigator {
+            context,
+            plans,
+            matches: Matches::default(),
+            cancellation,
+            fitted: BTreeSet::new(),
+            added_triples: 0,
+            blank_nodes: 0,
+        })
     }
 }
 
@@ -51,6 +62,7 @@ impl Navigator {
     /// Adds a graph under a name, or else to the default graph. Paths and plans that were made
     /// before may miss it.
     pub fn add_graph(&mut self, graph: Arc<Graph>, name: Option<Id>) {
+        self.added_triples += graph.len();
         self.context.view.add_graph(PlainMount::new(graph), name);
     }
 
@@ -134,8 +146,14 @@ impl Navigator {
         self.context.is_less(a, b, or_equal)
     }
 
+    /// Plans a query without running it, to find its faults and to get advice on it.
+    pub fn prepare(&mut self, query: &Rc<ParameterizedQuery>) -> Result<()> {
+        // A plan does not depend on the values of its parameters.
+        let any_values = vec![Some(Id::Boolean(true)); query.parameters().len()];
+        self.solutions(query, &any_values, 0).map(drop)
+    }
+
     /// The first `most` solutions of a query, with an argument or none for each of its parameters.
-    /// With a `most` of 0, the query is only planned.
     pub fn solutions(
         &mut self,
         query: &Rc<ParameterizedQuery>,
@@ -143,6 +161,12 @@ impl Navigator {
         most: usize,
     ) -> Result<Vec<Vec<Option<Id>>>> {
         self.plans.run(query, arguments, most, &mut self.context)
+    }
+
+    fn blank_node(&mut self) -> Id {
+        self.blank_nodes += 1;
+        let label = format!("inferred{}x{}", self.added_triples, self.blank_nodes);
+        self.id(&BlankNode::new_unchecked(label))
     }
 
     /// What a `CONSTRUCT` gives, which may include triples with a literal as subject or predicate.
@@ -153,11 +177,11 @@ impl Navigator {
     ) -> Result<Vec<IdTriple>> {
         let mut triples = Vec::new();
         for solution in self.solutions(query, arguments, usize::MAX)? {
-            let mut fresh_nodes = FxHashMap::<BlankNode, BlankNode>::default();
+            let mut fresh_nodes = FxHashMap::<BlankNode, Id>::default();
             let mut fill = |position: &TermPattern| match position {
                 TermPattern::Variable(variable) => solution[query.column(variable.as_str())?],
                 TermPattern::BlankNode(label) => {
-                    Some(self.id(&*fresh_nodes.entry(label.clone()).or_default()))
+                    Some(*fresh_nodes.entry(label.clone()).or_insert_with(|| self.blank_node()))
                 }
                 TermPattern::NamedNode(node) => Some(self.variants(&node.clone().into())[0]),
                 TermPattern::Literal(literal) => Some(self.id(literal)),

@@ -126,7 +126,10 @@ impl PlanCache {
             show_term: None,
         };
         let plan = plan::plan(request, &mut context.view)?;
-        self.advice.borrow_mut().extend(plan.advice);
+        // The planner would take a parameter without a value for a misspelt variable.
+        if !has_value.contains(&false) {
+            self.advice.borrow_mut().extend(plan.advice);
+        }
         let mut slots: FxHashMap<_, _> = plan.columns.into_iter().collect();
         slots.extend(given.into_iter().zip(plan.parameters.iter().copied()));
         Ok(Planned {

@@ -21,10 +21,7 @@ impl Validator<'_> {
             match part {
                 NodeExpression::Constant(term) => _ = self.data.constant(*term),
                 NodeExpression::Path(path, _) => _ = self.data.path(path),
-                NodeExpression::Call(query, arguments) => {
-                    let any_nodes = vec![Some(self.data.shapes_graph); arguments.len()];
-                    self.solutions(shape, query, &any_nodes, 0)?;
-                }
+                NodeExpression::Call(query, _) => self.prepare_query(shape, query)?,
                 _ => {}
             }
         }

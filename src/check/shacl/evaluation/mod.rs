@@ -97,6 +97,11 @@ impl<'a> Validator<'a> {
             if let Some(path) = &shape.path {
                 self.data.path(path);
             }
+            for target in &shape.targets {
+                if let Target::Query(query, _) = target {
+                    self.prepare_query(shape, query)?;
+                }
+            }
             for constraint in &shape.constraints {
                 match &constraint.test {
                     Test::HasValue(term) | Test::EachValue(ValueTest::Class(term)) => {
@@ -109,13 +114,13 @@ impl<'a> Validator<'a> {
                     Test::Equals(other) | Test::Disjoint(other) | Test::LessThan { other, .. } => {
                         self.data.path(other);
                     }
-                    Test::Query(test) => self.prepare_query(shape, &test.query, &test.arguments)?,
+                    Test::Query(test) => self.prepare_query(shape, &test.query)?,
                     _ => {}
                 }
             }
             for rule in &shape.rules {
                 match &rule.inference {
-                    Inference::Construct(query) => self.prepare_query(shape, query, &[])?,
+                    Inference::Construct(query) => self.prepare_query(shape, query)?,
                     Inference::Triples(positions) => {
                         for expression in positions.iter() {
                             self.prepare_expression(shape, expression)?;

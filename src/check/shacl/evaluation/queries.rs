@@ -34,18 +34,22 @@ impl Validator<'_> {
         arguments
     }
 
-    /// Plans the query of a constraint or a rule.
+    /// Plans one of a shape's queries.
     pub(super) fn prepare_query(
         &mut self,
         shape: &Shape,
         query: &Rc<ParameterizedQuery>,
-        own: &[Option<TermId>],
     ) -> Result<()> {
-        // A plan does not depend on the values of `$this` and `$value`.
-        let any_node = self.data.shapes_graph;
-        let mut arguments = self.arguments(shape, any_node, own);
-        arguments.resize(query.parameters().len(), Some(any_node));
-        self.solutions(shape, query, &arguments, 0).map(drop)
+        self.data.navigator.prepare(query).map_err(|error| shape.failure(error))?;
+        for name in &query.features.functions {
+            if let Some(function) = self.shapes.functions.get(name) {
+                self.data
+                    .navigator
+                    .prepare(&function.body)
+                    .map_err(|error| shape.failure(error))?;
+            }
+        }
+        Ok(())
     }
 
     /// The focus nodes that the query of a target selects.

@@ -40,6 +40,10 @@ impl Reader<'_> {
         name: &str,
         value: TermId,
     ) -> Result<Option<Constraint>> {
+        let has = |name| self.triples.has(shape.node, name);
+        if name == "qualifiedValueShape" && !has("qualifiedMinCount") && !has("qualifiedMaxCount") {
+            self.remarks.push(format!("has no count for sh:{name}, so that demands nothing"));
+        }
         if is_among(name, PASSIVE) || self.is_parameter_of_component(name) {
             return Ok(None);
         }

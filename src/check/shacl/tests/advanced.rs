@@ -64,6 +64,11 @@ fn a_rule_makes_its_blank_nodes_once_and_one_without_an_end_is_an_error() {
         |query| format!("{FUNCTIONS} :S sh:targetNode :a ; sh:rule [ sh:construct '{query}' ]");
     let once = "sh:path :part ; sh:minCount 1 ; sh:maxCount 1 .";
     assert_eq!(failing(DATA, &format!("{} ; {once}", rule("CONSTRUCT { $this :part [] } {}"))), "");
+    let part = format!(
+        "{} . :T sh:targetObjectsOf :part ; sh:in () .",
+        rule("CONSTRUCT { $this :part [] } {}")
+    );
+    assert_eq!(failing(DATA, &part), failing(DATA, &part), "a label is the same on every run");
     let counting = rule("CONSTRUCT { $this :n ?m } { { SELECT (COUNT(*) AS ?m) { ?s :n ?n } } }");
     let error = refusal(DATA, &format!("{counting} ."));
     assert!(error.contains("<urn:x:S>") && error.contains("rounds of its rules"), "{error}");

@@ -25,7 +25,7 @@ fn a_cycle_conforms_unless_a_node_that_it_reaches_does_not() {
 fn negation_is_decided_wherever_the_data_decides_it() {
     let even = ":Even sh:targetSubjectsOf :next ; sh:property [ sh:path :next ; sh:not :Even ] .";
     assert_eq!(failing(":a :next :b . :b :next :c . :c :next :d .", even), "a c");
-    assert_eq!(failing(":a :next :b, :end . :b :next :a .", even), "a");
+    assert_eq!(failing(":a :next :b, :end . :b :next :a .", even), "a a");
     let error = refusal(":a :next :b . :b :next :a .", even);
     assert!(error.contains("<urn:x:Even>") && error.contains("negation in a cycle"), "{error}");
 

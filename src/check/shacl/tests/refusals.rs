@@ -56,5 +56,8 @@ fn shapes_that_check_less_than_they_seem_to_are_warned_about() {
         warnings("", ":S sh:targetClass :Door ; sh:minCount 1 ."),
         ["the shape <urn:x:S> has no sh:path, so sh:minCount is about the focus node itself",]
     );
-    assert_eq!(warnings("", ":S sh:targetNode :a ; sh:class :C ."), [""; 0]);
+    let optional = ":S sh:targetNode :a ; :p 1 . :K a sh:ConstraintComponent ;
+        sh:parameter [ sh:path :p ], [ sh:path :q ; sh:optional true ] ;
+        sh:validator [ sh:ask 'ASK { FILTER ($value != COALESCE($q, $p)) }' ] .";
+    assert_eq!(warnings("", optional), [""; 0]);
 }
