@@ -29,24 +29,14 @@ pub struct ShapeResult {
     pub targeted_shape: usize,
     /// The name of the shape that has the constraint, which may be a property shape of that one.
     pub source_shape: String,
-    /// The IRI of the constraint component.
-    pub component: String,
-    standard: ValidationResult,
+    /// The result as SHACL defines it, with its component and the IRI of its severity.
+    pub standard: ValidationResult,
 }
 
 impl ShapeResults {
-    /// The focus nodes of all shapes together. With none, nothing was checked.
-    pub fn focus_nodes(&self) -> usize {
-        self.shapes.iter().map(|shape| shape.focus_nodes).sum()
-    }
-
     /// Builds the standard validation report.
     pub fn report(&self) -> Graph {
         report(self.results.iter().map(|result| &result.standard))
-    }
-
-    pub fn into_findings(self) -> Vec<Finding> {
-        self.results.into_iter().map(|result| result.finding).collect()
     }
 }
 
@@ -62,7 +52,6 @@ impl ShapeResult {
             finding,
             targeted_shape,
             source_shape: result.source_shape_name.clone(),
-            component: result.component.as_str().to_owned(),
             standard: result,
         }
     }

@@ -41,7 +41,7 @@ fn results_know_their_shapes_and_severities() {
     assert_eq!(counts, [("[sh:targetClass Door]", 0), ("urn:x:S", 2)]);
     let [result] = &all.results[..] else { panic!("one result") };
     assert_eq!((result.targeted_shape, &*result.source_shape), (1, "[sh:path name] in <urn:x:S>"));
-    assert_eq!(result.component, format!("{SHACL}MinCountConstraintComponent"));
+    assert_eq!(result.standard.component.as_str(), format!("{SHACL}MinCountConstraintComponent"));
     assert_eq!(result.finding.severity, Severity::Warning);
 }
 

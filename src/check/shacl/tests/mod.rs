@@ -14,14 +14,14 @@ fn run(data: &str, shapes: &str) -> Result<ShapeResults> {
 }
 
 fn messages(data: &str, shapes: &str) -> Vec<String> {
-    let findings = run(data, shapes).unwrap().into_findings();
-    findings.into_iter().map(|finding| finding.message).collect()
+    let results = run(data, shapes).unwrap().results;
+    results.into_iter().map(|result| result.finding.message).collect()
 }
 
 /// The local name of each result's focus node, separated by spaces.
 fn failing(data: &str, shapes: &str) -> String {
-    let findings = run(data, shapes).unwrap().into_findings();
-    let subjects = findings.iter().filter_map(|finding| finding.subject.as_deref());
+    let results = run(data, shapes).unwrap().results;
+    let subjects = results.iter().filter_map(|result| result.finding.subject.as_deref());
     subjects.map(|iri| iri.trim_start_matches("urn:x:")).collect::<Vec<_>>().join(" ")
 }
 

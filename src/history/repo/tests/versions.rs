@@ -148,7 +148,8 @@ fn the_history_and_the_results_have_the_shapes_of_their_ontology() {
     let mut warnings = Warnings::new();
     let checked = crate::testing::check_shapes(data.clone().into(), &ontology, &mut warnings);
     let checked = checked.unwrap();
-    assert!(checked.results.is_empty() && checked.focus_nodes() > 0);
+    assert!(checked.results.is_empty());
+    assert!(checked.shapes.iter().any(|shape| shape.focus_nodes > 0));
     assert_eq!(warnings.as_slice(), []);
     let terms = (0..data.terms().len() as u32)
         .filter_map(|id| data.iri(id))
