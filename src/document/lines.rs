@@ -12,9 +12,9 @@ use oxigraph::model::{BlankNode, GraphName, Term};
 use regex::Regex;
 use rustc_hash::FxHashMap;
 
-use super::{Content, Document, Format, LONE_NAME, Origin};
+use super::relative_iris::BASE;
+use super::{Content, Document, Format, Origin};
 use crate::check::validate::{Finding, local_name};
-use crate::graph::sparql::DEFAULT_BASE;
 use crate::model::syntax::archive;
 use crate::model::syntax::rdf::{Graph, RdfFile, TermId};
 use crate::support::warning::Warnings;
@@ -110,9 +110,9 @@ fn scan(part: &Document, position: usize, all: &mut FxHashMap<String, Mentions>)
     };
     let bytes = limits::read_file(part.path()?).ok()?;
     let bytes = archive::unpack(&bytes, &mut Warnings::new()).ok()?.unwrap_or(bytes);
-    let text = text::decode(&bytes).ok()?;
-    let base = format!("{DEFAULT_BASE}{LONE_NAME}/");
-    let parser = RdfParser::from_format(syntax).with_base_iri(base).ok()?;
+    // Text in a code page keeps its lines, and those of its IRIs that are ASCII.
+    let text = text::decode(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes));
+    let parser = RdfParser::from_format(syntax).with_base_iri(BASE).ok()?.lenient();
     let line = Cell::new(1);
     let mut labels = Labels::new(file, position);
     for quad in parser.for_reader(LineByLine::new(text.as_bytes(), &line)) {

@@ -6,6 +6,7 @@
 pub(crate) mod cancellation;
 pub(crate) mod code_pages;
 pub(crate) mod column;
+pub(crate) mod encoding;
 pub(crate) mod error;
 pub(crate) mod hash;
 pub(crate) mod http;
@@ -19,5 +20,6 @@ pub(crate) mod words;
 pub(crate) mod xsd_pattern;
 
 pub use self::cancellation::Cancellation;
+pub use self::encoding::Encoding;
 pub use self::error::{Error, ErrorKind, Result};
 pub use self::warning::{Warning, WarningKind, Warnings};

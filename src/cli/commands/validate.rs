@@ -220,7 +220,7 @@ impl Args {
                 found => return found,
             }
         }
-        self.read.read_file_or_folder(ui, argument)
+        self.read.for_criteria().read_file_or_folder(ui, argument)
     }
 
     fn add_baseline(

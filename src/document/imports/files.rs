@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::catalog::{Catalog, USUAL_NAME, local_path};
 use super::module::Module;
+use crate::document::Reader;
 use crate::document::origin::rdf_files;
-use crate::document::{LONE_NAME, Reader};
-use crate::graph::sparql::DEFAULT_BASE;
+use crate::document::relative_iris::BASE;
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
 
@@ -122,7 +122,7 @@ pub fn read_module(path: &Path, warnings: &mut Warnings) -> Result<Module> {
 /// Returns the file that a relative import such as `<core.ttl>` names, if there is one.
 pub fn relative_file(iri: &str, importer: &Module) -> Option<PathBuf> {
     // The reader has resolved the reference against its own base.
-    let reference = iri.strip_prefix(&format!("{DEFAULT_BASE}{LONE_NAME}/"))?;
+    let reference = iri.strip_prefix(BASE)?;
     let relative = local_path(reference).filter(|path| !path.has_root())?;
     Some(importer.path.as_deref()?.parent()?.join(relative)).filter(|path| path.is_file())
 }

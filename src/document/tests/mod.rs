@@ -1,9 +1,13 @@
 //! Generated models through every format and back, and through validation.
 
+mod code_pages;
 mod encodings;
 mod generator;
 mod limits;
+mod other_converters;
 mod rdf;
+mod recognition;
+mod releases;
 mod validation;
 
 use std::sync::Arc;
@@ -47,6 +51,8 @@ fn assert_comes_back(
     for &format in formats {
         let case = format!("{release:?} as {format:?} with {faults:?} and seed {seed}");
         let refusal = match format {
+            // ifcXML holds it as a model of IFC4, whose records have other names.
+            Format::IfcXml if release == Release::Ifc4x1 => continue,
             Format::IfcXml if release != Release::Ifc4 => Some("ifcXML is only written for IFC4"),
             Format::RdfXml if faults == Faults::Controls => Some("XML cannot hold the character"),
             _ => None,

@@ -52,7 +52,7 @@ pub struct Vocabulary {
 impl Vocabulary {
     /// The vocabulary in the schema's usual namespace.
     pub fn of(schema: &Arc<Schema>) -> Arc<Self> {
-        static BUILT_IN: [OnceLock<Arc<Vocabulary>>; 3] = [const { OnceLock::new() }; 3];
+        static BUILT_IN: [OnceLock<Arc<Vocabulary>>; 4] = [const { OnceLock::new() }; 4];
         let build = || Self::in_namespace(schema, default_namespace(schema));
         match schema.origin() {
             Origin::BuiltIn(release) => BUILT_IN[*release as usize].get_or_init(build).clone(),
@@ -159,7 +159,7 @@ impl Vocabulary {
 
     /// Whether a namespace is this vocabulary's own, or another one for the same release of IFC.
     pub fn is_same_schema(&self, namespace: &str) -> bool {
-        let release = |name: &str| Release::nearest(name).map(|(release, _)| release);
+        let release = |name: &str| Release::nearest(name).map(|(release, _)| release.base());
         // A schema of another name that extends IFC is taken to extend IFC4.
         let own =
             release(self.schema.name()).or(self.schema.find("IfcRoot").map(|_| Release::Ifc4));

@@ -34,7 +34,7 @@ pub fn list_rule(name: &'static str, axiom: ListAxiom, owner: TermId, members: &
     let (body, head): (Vec<Atom>, Atom) = match axiom {
         ListAxiom::Chain => {
             let link = |(at, property)| [Slot::Variable(at), property, Slot::Variable(at + 1)];
-            (terms.enumerate().map(link).collect(), [x, owner, Slot::Variable(members.len())])
+            ((0..).zip(terms).map(link).collect(), [x, owner, Slot::Variable(members.len())])
         }
         ListAxiom::Key => {
             let mut body = vec![[x, is_a, owner], [y, is_a, owner]];
