@@ -3,9 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
+use super::relative_iris::BASE;
 use super::{Content, Document, Format};
 use crate::model::syntax::rdf::{Graph, RdfFile};
 use crate::support::error::{Error, Result};
+use crate::support::warning::{WarningKind, Warnings};
 
 #[derive(Clone)]
 pub(crate) enum Origin {
@@ -68,6 +72,29 @@ pub(super) fn merged(graphs: &[Arc<Graph>]) -> Arc<Graph> {
     match graphs {
         [only] => only.clone(),
         _ => Arc::new(Graph::merged(&graphs.iter().map(|graph| &**graph).collect::<Vec<_>>())),
+    }
+}
+
+/// Every file is read with the same base, so `<#a>` in one is `<#a>` in the next. Warns if two of
+/// these files, each given as its name and its triples, describe such a node.
+pub(super) fn warn_of_shared_relative_iris(files: &[(&str, Arc<Graph>)], warnings: &mut Warnings) {
+    if files.len() < 2 {
+        return;
+    }
+    let mut first_files = FxHashMap::default();
+    for (position, (name, graph)) in files.iter().enumerate() {
+        let subjects = graph.rows().iter().filter_map(|row| graph.iri(row[0])?.strip_prefix(BASE));
+        // `<>` is each file's header, which nothing is checked against.
+        for relative in subjects.filter(|relative| !relative.is_empty()) {
+            let first = *first_files.entry(relative).or_insert(position);
+            if first != position {
+                let message = format!(
+                    "its <{relative}> is taken for that of {}; declare a base in each file to keep them apart",
+                    files[first].0
+                );
+                return warnings.push_about(name, WarningKind::Notice, message);
+            }
+        }
     }
 }
 

@@ -102,3 +102,15 @@ fn a_gate_keeps_its_shapes_with_their_imports() {
     let (status, text) = push("house.ifc", "house");
     assert!(status == 1 && text.contains("no shape has a target"), "{text}");
 }
+
+#[test]
+fn two_files_that_describe_one_relative_iri_get_a_warning() {
+    let project = Project::empty();
+    for name in ["a.ttl", "b.ttl"] {
+        write(&project, name, "<#S> <http://www.w3.org/ns/shacl#targetNode> <urn:x:a> .");
+    }
+    for line in ["validate a.ttl --shapes a.ttl --shapes b.ttl", "validate . --shapes a.ttl"] {
+        let (_, warning) = project.expect(0, line, &[]);
+        assert!(warning.contains("b.ttl: its <#S> is taken for that of"), "{warning}");
+    }
+}

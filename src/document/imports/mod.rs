@@ -21,7 +21,7 @@ use std::sync::Arc;
 use self::built_in::BuiltIn;
 use self::files::{Files, choose, read_module, relative_file};
 use self::module::Module;
-use super::origin::merged;
+use super::origin::{merged, warn_of_shared_relative_iris};
 use super::{Document, Origin};
 use crate::check::validate::{Gap, MISSING_IMPORT};
 use crate::model::syntax::rdf::Graph;
@@ -125,6 +125,8 @@ impl Importer {
                 closure.gaps.push(Gap::new(MISSING_IMPORT, message));
             }
         }
+        let files = closure.modules.iter().map(|module| (&*module.name, module.graph.clone()));
+        warn_of_shared_relative_iris(&files.collect::<Vec<_>>(), warnings);
         closure.catalogs.extend(self.files.iter().flat_map(Files::catalog_paths));
         Ok(closure)
     }

@@ -17,6 +17,7 @@ use crate::check::validate::{
     Checked, Gap, KindRules, NO_TARGET, Validation, declares_terms, validate_graph,
 };
 use crate::document::imports::Closure;
+use crate::document::origin::warn_of_shared_relative_iris;
 use crate::document::{Content, Document};
 use crate::graph::sparql::{SHACL, prefixes_in};
 use crate::model::syntax::rdf::{Graph, GraphBuilder, RdfFile};
@@ -38,6 +39,13 @@ pub struct Outcome {
 impl Validator {
     pub(super) fn check(&self, document: &Document, warnings: &mut Warnings) -> Result<Outcome> {
         let skipped = Skipped::new(&self.skipped, self.shapes.iter().chain(&self.ontologies));
+        // An ontology that is checked for itself gets this warning with its imports.
+        if let parts @ [_, _, ..] = document.parts()
+            && !(self.shapes.is_empty() && self.ontologies.is_empty())
+        {
+            let files = parts.iter().map(|part| Ok((part.file(), part.rdf("RDF")?)));
+            warn_of_shared_relative_iris(&files.collect::<Result<Vec<_>>>()?, warnings);
+        }
         let mut outcome = if !self.shapes.is_empty() {
             self.check_against_shapes(document, skipped, warnings)?
         } else if !self.ontologies.is_empty() {
