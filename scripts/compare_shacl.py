@@ -209,7 +209,8 @@ def purlin_results(binary: str, data: str, shapes: str) -> set[str]:
 
 
 def pyshacl_results(data: str, shapes: str) -> set[str]:
-    data_graph, shapes_graph = (Graph().parse(data=text, format="turtle") for text in (data, shapes))
+    data_graph = Graph().parse(data=data, format="turtle")
+    shapes_graph = Graph().parse(data=shapes, format="turtle")
     _, report, _ = pyshacl.validate(data_graph, shacl_graph=shapes_graph, inference="none")
     return results(report)
 
