@@ -7,7 +7,9 @@ mod lines;
 mod origin;
 mod querying;
 mod reader;
+mod relative_iris;
 mod shapes;
+mod unread_formats;
 mod validation;
 mod validator;
 mod writer;
@@ -52,6 +54,8 @@ pub struct Document {
     /// What reading tolerated.
     pub(crate) faults: Vec<Warning>,
     pub(crate) origin: Origin,
+    /// Whether it is RDF with relative IRIs, and without a base of its own.
+    pub(crate) has_relative_iris: bool,
 }
 
 impl fmt::Debug for Document {
@@ -94,6 +98,7 @@ impl Document {
             format: None,
             faults: Vec::new(),
             origin: Origin::Memory,
+            has_relative_iris: false,
         }
     }
 
@@ -175,7 +180,11 @@ impl Document {
     /// ```
     pub fn quads_in(&self, graph: &str, warnings: &mut Warnings) -> Result<Quads> {
         check_base(graph)?;
-        self.quads_under(graph, NamedNode::new_unchecked(graph).into(), warnings)
+        self.with_relative_iris_under(graph).quads_under(
+            graph,
+            NamedNode::new_unchecked(graph).into(),
+            warnings,
+        )
     }
 
     fn quads_under(&self, iri: &str, graph: GraphName, warnings: &mut Warnings) -> Result<Quads> {

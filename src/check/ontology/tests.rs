@@ -61,6 +61,7 @@ const FAULTS: &[[&str; 3]] = &[
     ["property-kind-clash", ":area rdfs:range :Room .", "is a class"],
     ["property-kind-clash", ":area rdfs:subPropertyOf :bounds .", "which is an object property"],
     ["property-kind-clash", ":bounds owl:inverseOf :area .", "owl:inverseOf is used with it"],
+    ["object-only-characteristic", ":area a owl:AsymmetricProperty .", "owl:AsymmetricProperty"],
     ["value-kind-clash", ":w :bounds 'Kitchen' .", "which is an object property"],
     ["malformed-list", ":Part owl:unionOf :Wall .", "is no list"],
     [
@@ -178,13 +179,14 @@ fn one_supposed_member_leaves_no_trace_for_the_next() {
 fn imports_are_read_and_not_faulted() {
     let imported = turtle(
         "<urn:y:> a owl:Ontology . <urn:y:Zone> a owl:Class ; owl:disjointWith <urn:y:Thing> . <urn:y:Thing> a owl:Class .
-        <urn:y:Odd> a owl:Class ; rdfs:subClassOf <urn:y:Zone>, <urn:y:Thing>, <urn:y:Odd> ; rdfs:lable 'odd' .",
+        <urn:y:Odd> a owl:Class ; rdfs:subClassOf <urn:y:Zone>, <urn:y:Thing>, <urn:y:Odd> ; rdfs:lable 'odd' .
+        <urn:y:Untyped> rdfs:subClassOf <urn:y:Zone> .",
     );
     let check = |more: &str| {
         check_ontology(&turtle(&format!("{SOUND} {more}")), std::slice::from_ref(&imported), &[])
             .unwrap()
     };
-    assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zone> .")), [""; 0]);
+    assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zone>, <urn:y:Untyped> .")), [""; 0]);
     assert_eq!(codes(&check(":Room rdfs:subClassOf <urn:y:Zones> .")), ["misspelt-term"]);
     assert_eq!(codes(&check(":Room rdfs:subClassOf :Zone .")), ["misspelt-term"]);
     assert_eq!(
@@ -223,23 +225,4 @@ fn the_manual_lists_the_catalogue() {
         })
         .collect();
     assert_eq!(listed, expected);
-}
-
-#[test]
-fn zz_scratch() {
-    for path in std::env::var("ONT").unwrap_or_default().split_whitespace() {
-        let graph = rdf::read(&std::fs::read_to_string(path).unwrap(), "urn:x:").unwrap().union();
-        let t = std::time::Instant::now();
-        let found = check_ontology(&graph, &[], &[]).unwrap();
-        println!("== {path} {:?}", t.elapsed());
-        for check in ontology_checks() {
-            let own: Vec<_> = found.iter().filter(|f| f.rule == check.code).collect();
-            if !own.is_empty() {
-                println!("  {} {}", check.code, own.len());
-            }
-            for f in own.iter().take(if check.severity == Severity::Error { 8 } else { 2 }) {
-                println!("      {}", f.message);
-            }
-        }
-    }
 }

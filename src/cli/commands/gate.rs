@@ -36,6 +36,8 @@ enum Action {
         /// For shapes: leave out this rule or shape, as `validate --skip` does
         #[arg(long, value_name = "RULE")]
         skip: Vec<String>,
+        #[command(flatten)]
+        read: ReadOptions,
     },
     /// List the gates
     List {
@@ -54,10 +56,10 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     let settings = HubSettings::of(&repository);
     match args.action {
-        Action::Add { rules, name, branch, models, exchange, skip } => {
+        Action::Add { rules, name, branch, models, exchange, skip, read } => {
             let name = name.unwrap_or_else(|| default_item_name(&rules));
             let mut gate = Gate::new(&name, &branch);
-            let rules = ReadOptions::default().read_file_or_folder(ui, &rules)?;
+            let rules = read.read_file_or_folder(ui, &rules)?;
             gate.models = models;
             gate.exchange = exchange;
             gate.skip = skip;
