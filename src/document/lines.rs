@@ -86,6 +86,8 @@ fn word(term: &Term) -> String {
         Term::NamedNode(node) => local_name(node.as_str()).to_owned(),
         Term::BlankNode(node) => node.as_str().to_owned(),
         Term::Literal(literal) => literal.value().to_owned(),
+        #[allow(unreachable_patterns, reason = "another crate can switch on RDF 1.2")]
+        other => other.to_string(),
     }
 }
 
