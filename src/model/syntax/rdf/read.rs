@@ -146,13 +146,13 @@ fn json_ld_fault(quad: &Quad) -> Option<String> {
     nodes.chain([quad.object.as_ref()]).find_map(|term| {
         let iri = match term {
             TermRef::NamedNode(node) => node,
-            TermRef::BlankNode(_) => return None,
             TermRef::Literal(literal) => match literal.language() {
                 Some(tag) if !is_language_tag(tag) => {
                     return Some(format!("'{}' is no language tag", excerpt(tag)));
                 }
                 _ => literal.datatype(),
             },
+            _ => return None,
         };
         (!is_iri(iri)).then(|| format!("'{}' is no IRI", excerpt(iri.as_str())))
     })
