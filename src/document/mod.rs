@@ -2,12 +2,16 @@
 
 mod checking;
 mod format;
+mod imports;
+mod lines;
+mod origin;
 mod querying;
 mod reader;
 mod relative_iris;
 mod shapes;
 mod unread_formats;
 mod validation;
+mod validator;
 mod writer;
 
 #[cfg(test)]
@@ -20,8 +24,10 @@ use oxigraph::model::{GraphName, NamedNode};
 
 pub use self::checking::Checker;
 pub use self::format::Format;
+pub(crate) use self::origin::Origin;
 pub use self::querying::Dataset;
 pub use self::reader::Reader;
+pub use self::validator::Validator;
 pub use self::writer::{Naming, Writer};
 use crate::graph::ifcowl::{self, Dialect, ModelGraph, Vocabulary};
 use crate::graph::sparql::{DEFAULT_BASE, Source};
@@ -47,6 +53,7 @@ pub struct Document {
     pub(crate) format: Option<Format>,
     /// What reading tolerated.
     pub(crate) faults: Vec<Warning>,
+    pub(crate) origin: Origin,
     /// Whether it is RDF with relative IRIs, and without a base of its own.
     pub(crate) has_relative_iris: bool,
 }
@@ -90,6 +97,7 @@ impl Document {
             item: None,
             format: None,
             faults: Vec::new(),
+            origin: Origin::Memory,
             has_relative_iris: false,
         }
     }

@@ -7,17 +7,21 @@
 //! data's counts, and `eval` runs that plan. The [`Answer`] is read as [`Solutions`] or [`Triples`],
 //! or written in a [`ResultFormat`]. An [`Endpoint`] is another SPARQL server.
 //!
+//! `inference` derives what follows from a graph under the rules that an [`Inference`] names.
+//!
 //! Queries are run by a [`Dataset`](crate::Dataset) or a [`Repository`](crate::Repository).
 
 mod algebra;
 mod eval;
 pub(crate) mod ifcowl;
+pub(crate) mod inference;
 pub(crate) mod mount;
 mod plan;
 mod source;
 pub(crate) mod sparql;
 pub(crate) mod terms;
 
+pub use self::inference::Inference;
 pub use self::plan::PlanStep;
 pub use self::sparql::{
     Answer, BuiltInQuery, Endpoint, Query, ResultFormat, Solution, Solutions, Triples, Update,

@@ -1,5 +1,6 @@
 //! Several mounts as the dataset of one query: a default graph and named graphs.
 
+mod inheritance;
 mod translation;
 
 use std::rc::Rc;
@@ -8,6 +9,8 @@ use std::sync::Arc;
 use oxigraph::model::vocab::rdf;
 use rustc_hash::FxHashMap;
 
+use self::inheritance::Hierarchy;
+pub use self::inheritance::InheritedTypes;
 use self::translation::Translator;
 use super::{
     Cursor, Dictionary, Directory, Estimate, GraphName, Id, IdPattern, IdTriple, Mount, Progress,
@@ -47,6 +50,8 @@ pub struct Scope {
 pub struct View {
     pub dictionary: Dictionary,
     mounts: Vec<Translator>,
+    /// How many of the mounts it started with.
+    first_mounts: usize,
     default: Union,
     /// In the order of the mounts.
     named: Vec<(Id, Union)>,
@@ -55,6 +60,8 @@ pub struct View {
     named_position_of_mount: Vec<Option<usize>>,
     directory: Option<Arc<Directory>>,
     statistics: FxHashMap<(Scope, Option<Id>, Statistic), Estimate>,
+    /// Set if nodes inherit types from it.
+    hierarchy: Option<Rc<Hierarchy>>,
 }
 
 /// The mounts whose triples make up one graph. The first `own` are not only a class hierarchy.
@@ -96,12 +103,14 @@ impl View {
         let mut view = Self {
             dictionary,
             mounts,
+            first_mounts: mounted.len(),
             default: Union::new(mounted, default),
             named: Vec::new(),
             named_positions: FxHashMap::default(),
             named_position_of_mount: vec![None; mounted.len()],
             directory,
             statistics: FxHashMap::default(),
+            hierarchy: None,
         };
         for (at, each) in mounted.iter().enumerate() {
             let Some(name) = &each.name else { continue };
@@ -111,6 +120,22 @@ impl View {
             view.named.push((name, Union::new(mounted, vec![at])));
         }
         view
+    }
+
+    /// Adds a graph under a name, or else to the default graph. [`Self::has_term`] does not look at
+    /// it, so it has no say in which terms a query's IRIs stand for.
+    pub fn add_graph(&mut self, graph: Arc<super::PlainMount>, name: Option<Id>) {
+        let position = self.mounts.len();
+        self.mounts.push(Translator::new(Mount::Plain(graph), &mut self.dictionary));
+        self.named_position_of_mount.push(name.map(|_| self.named.len()));
+        if let Some(name) = name {
+            self.named_positions.insert(name, self.named.len());
+            self.named.push((name, Union { mounts: vec![position], own: 1 }));
+        } else {
+            self.default.mounts.insert(self.default.own, position);
+            self.default.own += 1;
+        }
+        self.statistics.clear();
     }
 
     pub fn graph_names(&self) -> impl ExactSizeIterator<Item = Id> {
@@ -152,7 +177,9 @@ impl View {
     /// Whether any graph has the term. A model counts as having all the words of its vocabulary,
     /// and no literals.
     pub fn has_term(&mut self, term: Id) -> bool {
-        self.mounts.iter_mut().any(|mount| mount.has_term(term, &mut self.dictionary))
+        self.mounts[..self.first_mounts]
+            .iter_mut()
+            .any(|mount| mount.has_term(term, &mut self.dictionary))
     }
 
     /// Whether a scope has a model, and yet none of its graphs has the term.
@@ -224,6 +251,7 @@ impl View {
             }
         }
         let estimate = if weights > 0.0 { Estimate::indexed(sum.rows / weights) } else { sum };
+        let estimate = self.with_inherited_types(scope, predicate, statistic, estimate);
         self.statistics.insert((scope, predicate, statistic), estimate);
         estimate
     }
@@ -265,10 +293,19 @@ pub struct Matches {
     cursor: Cursor,
     batch: Vec<IdTriple>,
     next_in_batch: usize,
+    /// What is read after the stated triples.
+    inherited: Option<Box<InheritedTypes>>,
 }
 
 impl Matches {
     pub fn start(&mut self, view: &mut View, scope: Scope, pattern: IdPattern) {
+        self.start_stated(view, scope, pattern);
+        self.inherited = InheritedTypes::start(view, scope, pattern);
+    }
+
+    /// As [`Self::start`], without the types that nodes inherit.
+    fn start_stated(&mut self, view: &mut View, scope: Scope, pattern: IdPattern) {
+        self.inherited = None;
         self.pattern = pattern;
         self.with_hierarchy = scope.with_hierarchy;
         self.graphs.clear();
@@ -294,12 +331,16 @@ impl Matches {
     #[inline]
     pub fn next(&mut self, view: &mut View) -> Result<Option<IdTriple>> {
         while self.next_in_batch == self.batch.len() {
-            if !self.read_batch(view)? {
+            if !self.read_batch(view)? && !self.read_inherited(view)? {
                 return Ok(None);
             }
         }
         self.next_in_batch += 1;
         Ok(Some(self.batch[self.next_in_batch - 1]))
+    }
+
+    fn read_inherited(&mut self, view: &mut View) -> Result<bool> {
+        self.inherited.as_mut().map_or(Ok(false), |types| types.read(view, &mut self.batch))
     }
 
     /// Replaces the batch, which may be empty afterwards. False once all has been read.

@@ -56,21 +56,17 @@ fn triples_of(group: &Group) -> impl Iterator<Item = &TriplePattern> {
     })
 }
 
-/// Adds its warnings to the resolver's advice.
+/// Adds its warnings to the resolver's advice. `passed_in` are all variables that the caller binds,
+/// and `given` those whose values are known already.
 pub(super) fn check(
     query: &Select,
     given: &[(Slot, Id)],
+    passed_in: Slots,
     slot_names: &[String],
     terms: &mut TermResolver,
 ) {
     let mut linter = Linter { terms, slot_names, given, classes: Vec::new() };
-    linter.check_select(
-        query,
-        &Surroundings {
-            passed_in: given.iter().map(|(slot, _)| *slot).collect(),
-            ..Surroundings::default()
-        },
-    );
+    linter.check_select(query, &Surroundings { passed_in, ..Surroundings::default() });
     linter.check_classes();
 }
 

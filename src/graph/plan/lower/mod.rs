@@ -9,6 +9,7 @@ use spargebra::algebra::{AggregateExpression, AggregateFunction, GraphPattern, O
 use spargebra::term::{GroundTerm, NamedNodePattern};
 
 pub use self::expressions::RENAMED_FUNCTIONS;
+use super::Request;
 use super::lint;
 use super::terms::TermResolver;
 use crate::graph::algebra::{
@@ -24,11 +25,13 @@ pub struct Lowered {
     /// What an explanation calls each variable.
     pub slot_names: Vec<String>,
     pub bindings: Vec<(Slot, Id)>,
+    pub parameters: Vec<Slot>,
     pub advice: Vec<String>,
 }
 
 pub struct Lowering<'a> {
     terms: TermResolver<'a>,
+    functions: &'a [NamedNode],
     slot_names: Vec<String>,
     /// The variables of the present query or subquery.
     scope: FxHashMap<String, Slot>,
@@ -40,13 +43,11 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn run(
-        pattern: &GraphPattern,
-        given: &[(Variable, Term)],
-        terms: TermResolver<'a>,
-    ) -> Result<Lowered> {
+    pub fn run(request: &Request<'a>, terms: TermResolver<'a>) -> Result<Lowered> {
+        let &Request { pattern, bindings: given, parameters, functions, .. } = request;
         let mut this = Self {
             terms,
+            functions,
             slot_names: Vec::new(),
             scope: FxHashMap::default(),
             global: FxHashMap::default(),
@@ -62,10 +63,14 @@ impl<'a> Lowering<'a> {
             };
             bindings.push((this.variable(variable), value));
         }
+        let parameters: Vec<_> =
+            parameters.iter().map(|variable| this.variable(variable)).collect();
         this.global = this.scope.clone();
         let select = this.select(pattern)?;
         if this.terms.gives_advice() {
-            lint::check(&select, &bindings, &this.slot_names, &mut this.terms);
+            let passed_in =
+                bindings.iter().map(|(slot, _)| slot).chain(&parameters).copied().collect();
+            lint::check(&select, &bindings, passed_in, &this.slot_names, &mut this.terms);
         }
         let columns =
             in_scope(pattern).into_iter().zip(select.projection.iter().copied()).collect();
@@ -74,6 +79,7 @@ impl<'a> Lowering<'a> {
             columns,
             slot_names: this.slot_names,
             bindings,
+            parameters,
             advice: this.terms.into_advice(),
         })
     }

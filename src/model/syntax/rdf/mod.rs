@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use oxigraph::model::{GraphName, NamedOrBlankNode};
 
-pub use self::graph::{Graph, GraphBuilder, TermId};
+pub use self::graph::{Graph, GraphBuilder, TermId, Terms};
 pub use self::language_tags::is_language_tag;
 pub use self::properties::Properties;
 pub use self::rdf_xml::has_rdf_root;
