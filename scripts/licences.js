@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import satisfies from "spdx-satisfies";
 
 // MPL-2.0 binds only those who change the files of that crate.
+// CECILL-B asks for credit, as the BSD licences do. Only the feature `sophia` brings it in.
 const ACCEPTED = [
   "Apache-2.0",
   "BSD-2-Clause",
@@ -11,6 +12,7 @@ const ACCEPTED = [
   "BSL-1.0",
   "bzip2-1.0.6",
   "CDLA-Permissive-2.0",
+  "CECILL-B",
   "ISC",
   "MIT",
   "MPL-2.0",
