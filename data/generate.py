@@ -5,7 +5,6 @@ from pathlib import Path
 import drawings
 import layout
 from layout import Element, Filling, Kind, Revision, Storey
-
 from model import ORIGIN, Model, Ref, Vector, aggregate, reals
 
 

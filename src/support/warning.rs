@@ -42,12 +42,21 @@ pub enum WarningKind {
     Rule,
     /// Something about the request deserves attention.
     Notice,
+    /// Inference has found that the data contradicts its ontology.
+    Inconsistent,
 }
 
 impl WarningKind {
     /// Whether strict reading refuses it. Types and uniqueness are left to validation.
     pub(crate) fn breaks_strict(self) -> bool {
-        !matches!(self, Self::WrongType | Self::DuplicateGlobalId | Self::Rule | Self::Notice)
+        !matches!(
+            self,
+            Self::WrongType
+                | Self::DuplicateGlobalId
+                | Self::Rule
+                | Self::Notice
+                | Self::Inconsistent
+        )
     }
 }
 

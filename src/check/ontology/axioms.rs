@@ -35,6 +35,8 @@ pub fn check(ontology: &Ontology, report: &mut Report) {
     check_values(ontology, &kinds, report);
     check_lists(ontology, report);
     check_restrictions(ontology, report);
+    check_cardinalities(ontology, report);
+    check_class_positions(ontology, &kinds, report);
 }
 
 struct Kinds {
@@ -209,5 +211,53 @@ fn check_restrictions(ontology: &Ontology, report: &mut Report) {
         };
         let owner = ontology.show(ontology.owner(restriction));
         report.add(MALFORMED_RESTRICTION, restriction, format!("a restriction in {owner} {fault}"));
+    }
+}
+
+fn check_cardinalities(ontology: &Ontology, report: &mut Report) {
+    const PLAIN: &str = "owl:cardinality owl:minCardinality owl:maxCardinality";
+    const QUALIFIED: &str =
+        "owl:qualifiedCardinality owl:minQualifiedCardinality owl:maxQualifiedCardinality";
+    let own = ontology.own;
+    let mut add = |[restriction, predicate, _]: [TermId; 3], fault: &str| {
+        let (owner, predicate) =
+            (ontology.show(ontology.owner(restriction)), ontology.show(predicate));
+        report.add(
+            MALFORMED_RESTRICTION,
+            restriction,
+            format!("the {predicate} in {owner} {fault}"),
+        );
+    };
+    for row in rows_with(own, PLAIN).chain(rows_with(own, QUALIFIED)) {
+        if ontology.literal(row[2]).is_none_or(|count| count.value().trim().parse::<u64>().is_err())
+        {
+            add(row, "is no count");
+        }
+    }
+    let qualified: BTreeSet<_> =
+        rows_with(own, "owl:onClass owl:onDataRange").map(|row| row[0]).collect();
+    for row in rows_with(own, QUALIFIED).filter(|row| !qualified.contains(&row[0])) {
+        add(row, "has neither owl:onClass nor owl:onDataRange");
+    }
+}
+
+/// Finds a literal or a property where an axiom needs a class.
+fn check_class_positions(ontology: &Ontology, kinds: &Kinds, report: &mut Report) {
+    const TO_CLASS: &str = "rdfs:subClassOf rdfs:domain rdfs:range owl:equivalentClass owl:disjointWith \
+        owl:someValuesFrom owl:allValuesFrom owl:onClass";
+    let classes = declared(&ontology.all, "owl:Class rdfs:Class");
+    for [subject, predicate, object] in rows_with(ontology.own, TO_CLASS) {
+        let (check, kind) = match kinds.of(object) {
+            _ if ontology.literal(object).is_some() => (VALUE_KIND_CLASH, "a literal"),
+            Some(kind) if !classes.contains(&object) => (PROPERTY_KIND_CLASH, kind.name()),
+            _ => continue,
+        };
+        let [owner, predicate, object] =
+            [ontology.owner(subject), predicate, object].map(|term| ontology.show(term));
+        report.add(
+            check,
+            subject,
+            format!("{owner} has {predicate} {object}, which is {kind} and no class"),
+        );
     }
 }

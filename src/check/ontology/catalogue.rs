@@ -38,7 +38,7 @@ catalogue! {
     PROPERTY_KIND_CLASH "property-kind-clash" Error
         "A property is an object, a datatype or an annotation property, and its axioms fit that kind.",
     VALUE_KIND_CLASH "value-kind-clash" Error
-        "An object property has no literals as values, and a datatype property has only those.",
+        "An object property has no literals as values, a datatype property has only those, and no literal stands for a class.",
     MALFORMED_LIST "malformed-list" Error
         "An axiom that takes a list has one that ends.",
     MALFORMED_RESTRICTION "malformed-restriction" Error

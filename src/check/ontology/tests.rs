@@ -32,6 +32,18 @@ const FAULTS: &[[&str; 3]] = &[
         ":Wall rdfs:subClassOf [ owl:onProperty :bounds ; owl:someValuesFrom :Part ] .",
         "[ owl:onProperty <urn:x:bounds> ; owl:someValuesFrom <urn:x:Part> ]",
     ],
+    [
+        "malformed-restriction",
+        ":Wall rdfs:subClassOf [ owl:onProperty :bounds ; owl:maxCardinality 'one' ] .",
+        "is no count",
+    ],
+    [
+        "malformed-restriction",
+        ":Wall rdfs:subClassOf [ owl:onProperty :bounds ; owl:minQualifiedCardinality 1 ] .",
+        "owl:onClass",
+    ],
+    ["value-kind-clash", ":Wall rdfs:subClassOf 'Part' .", "a literal and no class"],
+    ["property-kind-clash", ":Wall rdfs:subClassOf :bounds .", "an object property and no class"],
     ["misspelt-term", ":Wall rdfs:subClassOf :Parts .", "the nearest is <urn:x:Part>"],
     ["misspelt-term", ":Wall rdfs:subclassOf :Part .", "the nearest is rdfs:subClassOf"],
     ["misspelt-term", ":Wall owl:subClassOf :Part .", "the nearest is rdfs:subClassOf"],

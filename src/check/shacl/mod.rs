@@ -30,10 +30,10 @@ use self::evaluation::Validator;
 pub use self::results::ShapeResults;
 use self::results::{ShapeResult, TargetedShape};
 use self::shape::Shapes;
-use crate::graph::sparql::{GraphSet, SHACL};
+use crate::graph::sparql::{GraphSet, RemarkKind, SHACL};
 use crate::model::identity::BlankNodes;
 use crate::model::syntax::rdf::{Graph, TermId};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::stack::with_large_stack;
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -47,12 +47,25 @@ pub fn validate(
 ) -> Result<ShapeResults> {
     // Parsing and planning a query recurse as deep as it is nested.
     with_large_stack(|| {
-        let (shapes, notices) = reading::read(with_own_blank_nodes(shapes))?;
+        let (shapes, mut notices) = reading::read(with_own_blank_nodes(shapes))?;
         let inferred = rules::infer(dataset, &shapes)?;
         let mut validator = Validator::new(&shapes, Data::new(dataset, &shapes, inferred)?);
         validator.prepare()?;
-        let results = check_targets(&mut validator, &shapes, dataset)?;
-        for notice in notices.into_iter().chain(validator.data.navigator.advice()) {
+        let mut results = check_targets(&mut validator, &shapes, dataset)?;
+        for remark in validator.data.navigator.advice() {
+            match remark.kind {
+                RemarkKind::InvalidRegex => {
+                    return Err(Error::invalid(format!(
+                        "a shape's query cannot be evaluated: {}",
+                        remark.message
+                    )));
+                }
+                RemarkKind::UnknownTerm => results.unknown_terms.push(remark.message.clone()),
+                RemarkKind::Slip => {}
+            }
+            notices.push(remark.message);
+        }
+        for notice in notices {
             warnings.push(WarningKind::Notice, 0_u32, notice);
         }
         Ok(results)
@@ -67,7 +80,8 @@ fn check_targets(
     let mut targeted: Vec<_> =
         shapes.all.iter().enumerate().filter(|(_, shape)| shape.is_checked()).collect();
     targeted.sort_by_key(|(_, shape)| shape.plain_name());
-    let mut all = ShapeResults { results: Vec::new(), shapes: Vec::new() };
+    let mut all =
+        ShapeResults { results: Vec::new(), shapes: Vec::new(), unknown_terms: Vec::new() };
     for (position, (id, shape)) in targeted.into_iter().enumerate() {
         let focus_nodes = validator.focus_nodes(id)?;
         let name = shape.plain_name().to_owned();

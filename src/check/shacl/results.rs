@@ -11,6 +11,8 @@ pub struct ShapeResults {
     pub results: Vec<ShapeResult>,
     /// The active shapes that declare a target, sorted by name. Those with only rules are left out.
     pub shapes: Vec<TargetedShape>,
+    /// A sentence for each term of the shapes that the model's schema lacks, and that so matches nothing.
+    pub unknown_terms: Vec<String>,
 }
 
 /// A shape that declares a target.

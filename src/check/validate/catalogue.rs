@@ -79,10 +79,12 @@ const TYPE: (&str, &str) =
     ("type", "A value is of its attribute's type, and no node is in disjoint classes.");
 
 pub const NO_TARGET: &str = "no-target";
+pub const TERM_NOT_IN_SCHEMA: &str = "term-not-in-schema";
 pub const MISSING_IMPORT: &str = "missing-import";
 
 /// The rules that a [`Gap`](super::Gap) names.
 pub const GAP_RULES: KindRules = KindRules(&[
     (NO_TARGET, "At least one shape has a target in the data."),
     (MISSING_IMPORT, "Each ontology that owl:imports names is found."),
+    (TERM_NOT_IN_SCHEMA, "The model's schema has each term that the shapes use."),
 ]);

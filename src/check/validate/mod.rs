@@ -20,7 +20,9 @@ mod validation;
 mod tests;
 
 pub use self::catalogue::ValidationRule;
-pub(crate) use self::catalogue::{GAP_RULES, KindRules, MISSING_IMPORT, NO_TARGET};
+pub(crate) use self::catalogue::{
+    GAP_RULES, KindRules, MISSING_IMPORT, NO_TARGET, TERM_NOT_IN_SCHEMA,
+};
 pub use self::finding::{Finding, FindingKind, Severity};
 pub(crate) use self::ifcowl::{imported_terms, validate_ifcowl};
 pub(crate) use self::model::{new_findings, validate_model, warn_of_misfits};

@@ -26,7 +26,7 @@ use super::{Document, Origin};
 use crate::check::validate::{Gap, MISSING_IMPORT};
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::Result;
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// Where imports may come from.
 pub(super) struct Importer {
@@ -108,6 +108,12 @@ impl Importer {
                 }
                 match self.find(iri, &importer, warnings)? {
                     Found::Module(module) => {
+                        if module.is_other_version_than(iri) {
+                            let message = format!(
+                                "it is read for the import <{iri}>, although it states another version IRI"
+                            );
+                            warnings.push_about(&module.name, WarningKind::Notice, message);
+                        }
                         self.add_folder_of(module.path.as_deref());
                         closure.add(module);
                     }

@@ -36,16 +36,18 @@ impl Module {
     }
 
     pub fn of_graph(name: &str, graph: Arc<Graph>) -> Self {
-        let [imports, version_iri] = ["imports", "versionIRI"].map(|property| {
-            let property = graph.find_iri(&format!("{OWL}{property}"));
-            let rows = graph.rows().iter().filter(|row| Some(row[1]) == property);
-            rows.copied().collect::<Vec<_>>()
-        });
+        let [mut imports, misspelt_imports, version_iri] =
+            ["imports", "import", "versionIRI"].map(|property| {
+                let property = graph.find_iri(&format!("{OWL}{property}"));
+                let rows = graph.rows().iter().filter(|row| Some(row[1]) == property);
+                rows.copied().collect::<Vec<_>>()
+            });
+        imports.extend(misspelt_imports);
         let iris_of = |terms: Vec<TermId>| -> Vec<String> {
             terms.into_iter().filter_map(|term| graph.iri(term)).map(str::to_owned).collect()
         };
         let ontologies = graph.instances(&format!("{OWL}Ontology")).collect();
-        // An import that is written as a string is a slip, which should still be found or named.
+        // An import as a string or with `owl:import` is a slip, which should still be found or named.
         let imported = imports.iter().map(|row| match graph.term(row[2]) {
             oxigraph::model::Term::NamedNode(node) => node.as_str().to_owned(),
             oxigraph::model::Term::Literal(literal) => literal.value().to_owned(),
@@ -73,6 +75,12 @@ impl Module {
     /// Whether it holds the ontology with this ontology IRI or version IRI.
     pub fn holds(&self, iri: &str) -> bool {
         self.has_version(iri) || self.iris.iter().any(|own| is_same_iri(own, iri))
+    }
+
+    /// Whether the IRI looks like that of one of its ontology's versions, and is not its own.
+    pub fn is_other_version_than(&self, iri: &str) -> bool {
+        let is_below = |own: &String| iri.starts_with(own.trim_end_matches(['#', '/']));
+        !self.version_iris.is_empty() && !self.holds(iri) && self.iris.iter().any(is_below)
     }
 
     pub fn is_same_file(&self, other: &Self) -> bool {

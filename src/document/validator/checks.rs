@@ -14,7 +14,8 @@ use super::skipping::{Skipped, ontology_rules};
 use crate::check::ontology::check_ontology;
 use crate::check::shacl::ShapeResults;
 use crate::check::validate::{
-    Checked, Gap, KindRules, NO_TARGET, Validation, declares_terms, validate_graph,
+    Checked, Finding, FindingKind, Gap, KindRules, NO_TARGET, TERM_NOT_IN_SCHEMA, Validation,
+    declares_terms, validate_graph,
 };
 use crate::document::imports::Closure;
 use crate::document::origin::warn_of_shared_relative_iris;
@@ -46,6 +47,7 @@ impl Validator {
             let files = parts.iter().map(|part| Ok((part.file(), part.rdf("RDF")?)));
             warn_of_shared_relative_iris(&files.collect::<Result<Vec<_>>>()?, warnings);
         }
+        let earlier_warnings = warnings.as_slice().len();
         let mut outcome = if !self.shapes.is_empty() {
             self.check_against_shapes(document, skipped, warnings)?
         } else if !self.ontologies.is_empty() {
@@ -53,6 +55,15 @@ impl Validator {
         } else {
             Outcome { validation: self.check_alone(document, warnings)?, shapes: None, skipped }
         };
+        for warning in &warnings.as_slice()[earlier_warnings..] {
+            if warning.kind == WarningKind::Inconsistent {
+                let finding = Finding::new(FindingKind::Ontology, warning.message.clone());
+                outcome
+                    .validation
+                    .findings
+                    .push(Finding { rule: "inconsistent".to_owned(), ..finding });
+            }
+        }
         outcome.skipped.apply(&mut outcome.validation);
         Ok(outcome)
     }
@@ -210,13 +221,23 @@ impl Outcome {
             applies: shape.focus_nodes > 0,
             is_skipped: self.skipped.has_shape(&shape.name),
         }));
+        // Shapes that apply to nothing have a gap of their own, and may be meant for other models.
+        if results.shapes.iter().any(|shape| shape.focus_nodes > 0) {
+            let gaps = results
+                .unknown_terms
+                .iter()
+                .map(|message| Gap::new(TERM_NOT_IN_SCHEMA, message.clone()));
+            validation.gaps.extend(gaps);
+        }
         self.shapes = Some((shapes, results));
     }
 
     /// Adds a gap if no shape that counts has a focus node.
     fn require_target(&mut self) {
         if !self.validation.checked.iter().any(|shape| shape.applies && !shape.is_skipped) {
-            let message = "no shape has a target in the data, so nothing was checked".to_owned();
+            let has_skipped = self.validation.checked.iter().any(|shape| shape.applies);
+            let which = if has_skipped { "no shape but the skipped ones" } else { "no shape" };
+            let message = format!("{which} has a target in the data, so nothing was checked");
             self.validation.gaps.push(Gap::new(NO_TARGET, message));
         }
     }

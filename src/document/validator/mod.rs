@@ -16,7 +16,9 @@ use std::sync::Arc;
 
 use super::imports::Importer;
 use super::{Document, lines};
-use crate::check::validate::{MISSING_IMPORT, NO_TARGET, Validation, ValidationRule};
+use crate::check::validate::{
+    MISSING_IMPORT, NO_TARGET, TERM_NOT_IN_SCHEMA, Validation, ValidationRule,
+};
 use crate::graph::Inference;
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::{Error, Result};
@@ -264,4 +266,5 @@ fn lenient() -> Validator {
         .with_imports_from_files(false)
         .with_skipped(NO_TARGET)
         .with_skipped(MISSING_IMPORT)
+        .with_skipped(TERM_NOT_IN_SCHEMA)
 }

@@ -22,6 +22,7 @@ use crate::graph::mount::{ActiveGraph, Id, IdPattern, Matches, Scope, View};
 use crate::model::syntax::rdf::{Graph, GraphBuilder, TermId};
 use crate::support::cancellation::Cancellation;
 use crate::support::error::Result;
+use crate::support::warning::WarningKind;
 
 /// Further contradictions share one warning.
 const MOST_CONTRADICTIONS_SHOWN: usize = 4;
@@ -41,7 +42,7 @@ pub struct Closure {
     /// The derived triples. If there were [`Instances`], it lacks inherited types, and has the whole
     /// class hierarchy that they follow from.
     pub graph: Graph,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<(WarningKind, String)>,
 }
 
 pub fn closure(
@@ -88,23 +89,25 @@ fn rows_as_graph(facts: &Facts, rows: impl Iterator<Item = Row>) -> Graph {
     builder.finish()
 }
 
-fn warnings(reasoner: &Reasoner) -> Result<Vec<String>> {
+fn warnings(reasoner: &Reasoner) -> Result<Vec<(WarningKind, String)>> {
     let mut warnings = Vec::new();
     let mut contradictions = Justification::of_contradictions(reasoner);
     for (rule, mut cause) in contradictions.by_ref().take(MOST_CONTRADICTIONS_SHOWN) {
         cause.minimise_contradiction()?;
-        let warning = format!("the data is inconsistent, by the rule {rule}: {}", cause.text());
+        let message = format!("the data is inconsistent, by the rule {rule}: {}", cause.text());
+        let warning = (WarningKind::Inconsistent, message);
         if !warnings.contains(&warning) {
             warnings.push(warning);
         }
     }
     if contradictions.next().is_some() {
-        warnings.push("the data has further inconsistencies".to_owned());
+        warnings.push((WarningKind::Notice, "the data has further inconsistencies".to_owned()));
     }
     for axiom in &reasoner.broken_lists {
         let axiom = Justification::of(&reasoner.facts, &[*axiom]).text();
-        warnings
-            .push(format!("an axiom is not applied, since its list is broken or empty: {axiom}"));
+        let message =
+            format!("an axiom is not applied, since its list is broken or empty: {axiom}");
+        warnings.push((WarningKind::Notice, message));
     }
     Ok(warnings)
 }

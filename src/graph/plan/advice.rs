@@ -14,9 +14,25 @@ use crate::support::text::excerpt;
 const IMPORTED_CLASSES: [&str; 6] =
     ["ENUMERATION", "SELECT", "SET", "LIST", "OWLList", "EmptyList"];
 
+/// One warning about a query.
+#[derive(Eq, Ord, PartialEq, PartialOrd)]
+pub struct Remark {
+    pub kind: RemarkKind,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Eq, Ord, PartialEq, PartialOrd)]
+pub enum RemarkKind {
+    /// A term that the models' schemas or the W3C's vocabularies lack.
+    UnknownTerm,
+    InvalidRegex,
+    /// Something that is probably not meant, and may yet be.
+    Slip,
+}
+
 #[derive(Default)]
 pub struct Advice {
-    messages: Vec<String>,
+    remarks: Vec<Remark>,
     /// The local names, up to any `_`, of the terms that fit the schema of a model.
     fitting_stems: BTreeSet<String>,
     /// The IRIs that are in the namespace of no model, and that the data lacks.
@@ -42,8 +58,13 @@ fn local_name(iri: &str) -> &str {
 
 impl Advice {
     pub fn add(&mut self, message: String) {
-        if !self.messages.contains(&message) {
-            self.messages.push(message);
+        self.add_as(RemarkKind::Slip, message);
+    }
+
+    pub fn add_as(&mut self, kind: RemarkKind, message: String) {
+        let remark = Remark { kind, message };
+        if !self.remarks.contains(&remark) {
+            self.remarks.push(remark);
         }
     }
 
@@ -68,10 +89,8 @@ impl Advice {
         let local = local_name(iri);
         let namespace = &iri[..iri.len() - local.len()];
         if [RDF, RDFS, OWL].contains(&namespace) {
-            if let Some(message) = standard_term_message(namespace, local, !vocabularies.is_empty())
-                .filter(|_| !is_in_data)
-            {
-                self.add(message);
+            if !is_in_data {
+                self.check_standard_term(namespace, local, !vocabularies.is_empty());
             }
             return;
         }
@@ -94,58 +113,59 @@ impl Advice {
             self.fitting_stems.insert(stem(local).to_owned());
             return;
         }
-        self.add(missing_message(first, own_space, local));
+        self.add_as(RemarkKind::UnknownTerm, missing_message(first, own_space, local));
+    }
+
+    /// For a term of RDF, RDFS or OWL that the data lacks.
+    fn check_standard_term(&mut self, namespace: &str, local: &str, has_model: bool) {
+        const TERMS: &str = "rdf:type rdf:first rdf:rest rdf:nil rdf:value rdf:subject rdf:predicate rdf:object rdf:Property
+        rdf:Statement rdf:List rdf:Bag rdf:Seq rdf:Alt rdf:langString rdf:HTML rdf:XMLLiteral rdf:JSON rdf:PlainLiteral
+        rdfs:subClassOf rdfs:subPropertyOf rdfs:domain rdfs:range rdfs:label rdfs:comment rdfs:seeAlso rdfs:isDefinedBy
+        rdfs:member rdfs:Class rdfs:Resource rdfs:Literal rdfs:Datatype rdfs:Container rdfs:ContainerMembershipProperty";
+        let prefix = [(RDF, "rdf"), (RDFS, "rdfs")]
+            .into_iter()
+            .find(|(known, _)| *known == namespace)
+            .map_or("owl", |(_, prefix)| prefix);
+        let term = format!("{prefix}:{}", excerpt(local));
+        let is_known = prefix == "owl"
+            || term.starts_with("rdf:_")
+            || TERMS.split_whitespace().any(|known| known == term);
+        match &*term {
+            "rdf:first" | "rdf:rest" if has_model => {
+                self.add(format!("a model has no {term}, so it matches nothing; its lists have list:hasNext and list:hasContents"));
+            }
+            "rdfs:domain" | "rdfs:range" | "owl:Class" | "owl:ObjectProperty" if has_model => {
+                self.add(format!("a model has no {term}, so it matches nothing; the schema's ontology is in `GRAPH ifc: {{ … }}`"));
+            }
+            _ if is_known => {}
+            _ => {
+                let nearest = TERMS
+                    .split_whitespace()
+                    .min_by_key(|known| strsim::damerau_levenshtein(known, &term))
+                    .unwrap_or_default();
+                let message = format!(
+                    "there is no term {term}, so it matches nothing; the nearest is {nearest}"
+                );
+                self.add_as(RemarkKind::UnknownTerm, message);
+            }
+        }
     }
 
     /// A term of another schema is no mistake if the query also has it for the models' schema. Each
     /// namespace is warned of once.
-    pub fn into_messages(mut self, vocabularies: &[Arc<Vocabulary>]) -> Vec<String> {
+    pub fn into_remarks(mut self, vocabularies: &[Arc<Vocabulary>]) -> Vec<Remark> {
+        // Data without a model may well refer to the terms of any schema.
+        let kind = if vocabularies.is_empty() { RemarkKind::Slip } else { RemarkKind::UnknownTerm };
         let mut namespaces = BTreeSet::new();
         for iri in &self.foreign {
             let local = local_name(iri);
             let namespace = &iri[..iri.len() - local.len()];
             if !self.fitting_stems.contains(stem(local)) && namespaces.insert(namespace) {
-                self.messages.push(foreign_message(iri, namespace, vocabularies));
+                self.remarks
+                    .push(Remark { kind, message: foreign_message(iri, namespace, vocabularies) });
             }
         }
-        self.messages
-    }
-}
-
-/// What to say of a term of RDF, RDFS or OWL that the data lacks.
-fn standard_term_message(namespace: &str, local: &str, has_model: bool) -> Option<String> {
-    const TERMS: &str = "rdf:type rdf:first rdf:rest rdf:nil rdf:value rdf:subject rdf:predicate rdf:object rdf:Property
-        rdf:Statement rdf:List rdf:Bag rdf:Seq rdf:Alt rdf:langString rdf:HTML rdf:XMLLiteral rdf:JSON rdf:PlainLiteral
-        rdfs:subClassOf rdfs:subPropertyOf rdfs:domain rdfs:range rdfs:label rdfs:comment rdfs:seeAlso rdfs:isDefinedBy
-        rdfs:member rdfs:Class rdfs:Resource rdfs:Literal rdfs:Datatype rdfs:Container rdfs:ContainerMembershipProperty";
-    let prefix = [(RDF, "rdf"), (RDFS, "rdfs")]
-        .into_iter()
-        .find(|(known, _)| *known == namespace)
-        .map_or("owl", |(_, prefix)| prefix);
-    let term = format!("{prefix}:{}", excerpt(local));
-    match &*term {
-        "rdf:first" | "rdf:rest" if has_model => Some(format!(
-            "a model has no {term}, so it matches nothing; its lists have list:hasNext and list:hasContents"
-        )),
-        "rdfs:domain" | "rdfs:range" | "owl:Class" | "owl:ObjectProperty" if has_model => {
-            Some(format!(
-                "a model has no {term}, so it matches nothing; the schema's ontology is in `GRAPH ifc: {{ … }}`"
-            ))
-        }
-        _ if prefix == "owl"
-            || term.starts_with("rdf:_")
-            || TERMS.split_whitespace().any(|known| known == term) =>
-        {
-            None
-        }
-        _ => {
-            let nearest = TERMS
-                .split_whitespace()
-                .min_by_key(|known| strsim::damerau_levenshtein(known, &term))?;
-            Some(format!(
-                "there is no term {term}, so it matches nothing; the nearest is {nearest}"
-            ))
-        }
+        self.remarks
     }
 }
 

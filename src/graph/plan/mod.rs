@@ -26,6 +26,7 @@ use oxigraph::model::{NamedNode, Term, Variable};
 use rustc_hash::FxHashMap;
 use spargebra::algebra::GraphPattern;
 
+pub use self::advice::{Remark, RemarkKind};
 use self::domains::Domains;
 pub use self::explain::{PlanNode, PlanStep};
 use self::lower::Lowering;
@@ -63,8 +64,8 @@ pub struct Plan {
     pub bindings: Vec<(Slot, Id)>,
     /// Where it must hold the value of each parameter.
     pub parameters: Vec<Slot>,
-    /// Warnings about the query, each a message.
-    pub advice: Vec<String>,
+    /// Warnings about the query.
+    pub advice: Vec<Remark>,
     pub explanation: Vec<PlanNode>,
 }
 

@@ -11,7 +11,7 @@ use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Term};
 use rustc_hash::FxHashMap;
 
-use super::advice::Advice;
+use super::advice::{Advice, Remark};
 use crate::graph::algebra::Path;
 use crate::graph::ifcowl::{Shape, Vocabulary, Word, imported_space, namespaces_of, split_iri};
 use crate::graph::mount::{Id, Scope, View};
@@ -142,9 +142,9 @@ impl<'a> TermResolver<'a> {
         self.id(candidates.iter().find(is_own).unwrap_or(&candidates[0]))
     }
 
-    pub fn into_advice(self) -> Vec<String> {
+    pub fn into_advice(self) -> Vec<Remark> {
         let vocabularies = self.vocabularies();
-        self.advice.into_messages(vocabularies)
+        self.advice.into_remarks(vocabularies)
     }
 
     fn check(&mut self, candidates: &[String]) {

@@ -162,7 +162,7 @@ fn plan_on(selection: Selection, question: &Question, fits_terms: bool) -> Resul
     for (slot, value) in plan.bindings {
         context.bind(slot, value);
     }
-    warnings.extend(plan.advice);
+    warnings.extend(plan.advice.into_iter().map(|remark| remark.message));
     Ok(Execution {
         context,
         root: plan.root,

@@ -7,6 +7,7 @@ use oxigraph::model::vocab::{rdf, rdfs};
 use super::Survey;
 use crate::graph::inference::Inference;
 use crate::graph::mount::{Mount, Mounted, PlainMount};
+use crate::support::warning::WarningKind;
 
 pub(super) struct Inferred {
     pub inference: Inference,
@@ -14,7 +15,7 @@ pub(super) struct Inferred {
     pub mount: Arc<PlainMount>,
     /// Whether those lack the inherited types, which each look-up must then find.
     pub inherits_types: bool,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<(WarningKind, String)>,
 }
 
 impl Inferred {

@@ -72,7 +72,7 @@ impl GraphSet {
             read_inverse: &read_inverse,
         });
         let Closure { graph, mut warnings } = closure(inference, &whole, instances, cancellation)?;
-        warnings.extend(misfits);
+        warnings.extend(misfits.into_iter().map(|message| (WarningKind::Notice, message)));
         let mount = if self.names_entities(&graph) {
             PlainMount::new(Arc::new(graph))
         } else {
@@ -88,8 +88,8 @@ impl GraphSet {
     }
 
     pub(crate) fn add_inference_warnings(&self, warnings: &mut Warnings) {
-        for message in self.inferred.iter().flat_map(|inferred| &inferred.warnings) {
-            warnings.push(WarningKind::Notice, 0_u32, message.clone());
+        for (kind, message) in self.inferred.iter().flat_map(|inferred| &inferred.warnings) {
+            warnings.push(*kind, 0_u32, message.clone());
         }
     }
 

@@ -53,4 +53,5 @@ pub use self::update::Update;
 pub(crate) use self::update::UpdateRow;
 pub(crate) use super::algebra::Path;
 pub(crate) use super::eval::{INTEGER_TYPES, compile_regex};
+pub(crate) use super::plan::RemarkKind;
 pub(crate) use super::source::Source;

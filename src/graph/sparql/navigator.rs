@@ -14,6 +14,7 @@ use super::{GraphSet, Survey};
 use crate::graph::algebra::Path;
 use crate::graph::eval::{Context, Direction, PathWalker};
 use crate::graph::mount::{ActiveGraph, Id, IdPattern, IdTriple, Matches, PlainMount, Scope};
+use crate::graph::plan::Remark;
 use crate::graph::plan::TermResolver;
 use crate::model::syntax::rdf::Graph;
 use crate::support::cancellation::Cancellation;
@@ -101,7 +102,7 @@ impl Navigator {
     }
 
     /// Warnings about the terms and the queries so far, such as of a class that the schema lacks.
-    pub fn advice(&mut self) -> BTreeSet<String> {
+    pub fn advice(&mut self) -> BTreeSet<Remark> {
         let reading = self.plans.reading(&self.fitted);
         let mut terms = TermResolver::new(&mut self.context.view, Some(reading));
         for iri in &self.fitted {

@@ -15,6 +15,7 @@ use crate::graph::algebra::Slot;
 use crate::graph::eval::{BoxedOperator, Context, DefinedFunctions};
 use crate::graph::ifcowl::Vocabulary;
 use crate::graph::mount::Id;
+use crate::graph::plan::Remark;
 use crate::graph::plan::{self, Reading, Request, UNKNOWN_IFC};
 use crate::support::cancellation::Cancellation;
 use crate::support::error::{Error, Result};
@@ -51,7 +52,7 @@ pub(super) struct PlanCache {
     /// The plans that are not running. A function that calls itself needs one for each level.
     idle: RefCell<FxHashMap<PlanKey, Vec<Planned>>>,
     call_depth: Cell<usize>,
-    pub advice: RefCell<BTreeSet<String>>,
+    pub advice: RefCell<BTreeSet<Remark>>,
 }
 
 impl PlanCache {

@@ -31,6 +31,21 @@ pub fn declared(triples: &Triples) -> Result<Vec<Component>> {
         let parameters = triples.parameters(node).map_err(|error| in_component(&iri, &error))?;
         components.push(Component { node, iri, parameters });
     }
+    // A slip in a component's type or parameters would otherwise switch it off.
+    for (node, _) in ["validator", "nodeValidator", "propertyValidator"]
+        .into_iter()
+        .flat_map(|name| triples.with_property(name))
+    {
+        let is_usable = components
+            .iter()
+            .any(|component| component.node == *node && !component.parameters.is_empty());
+        if !is_usable && triples.name(*node).is_none() {
+            return Err(Error::invalid(format!(
+                "{} has a validator, but is no sh:ConstraintComponent with an sh:parameter",
+                triples.show(*node)
+            )));
+        }
+    }
     Ok(components)
 }
 

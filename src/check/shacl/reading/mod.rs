@@ -47,6 +47,7 @@ struct Reader<'a> {
 /// Returns the shapes, and warnings about them.
 pub fn read(graph: Arc<Graph>) -> Result<(Shapes, Vec<String>)> {
     let triples = Triples::new(&graph);
+    survey::check_namespace(&triples)?;
     let mut notices = survey::notices(&triples)?;
     let mut reader = Reader {
         classes: survey::classes(&triples),

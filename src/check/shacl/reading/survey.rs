@@ -51,6 +51,9 @@ pub const CONSTRAINTS: [&str; 30] = [
 pub fn classes(triples: &Triples) -> BTreeSet<TermId> {
     let mut classes = triples.instances(rdfs::CLASS.as_str());
     classes.extend(triples.instances(&format!("{OWL}Class")));
+    // DASH and SHACL 1.2 have a type for what is both a class and a shape.
+    classes.extend(triples.instances("http://datashapes.org/dash#ShapeClass"));
+    classes.extend(triples.instances(&format!("{SHACL}ShapeClass")));
     classes
 }
 
@@ -81,6 +84,17 @@ pub fn unknown_property(name: &str) -> Error {
     match known.find(|known| name.len() > 4 && strsim::osa_distance(name, known) == 1) {
         Some(nearest) => error.with_hint(format!("Did you mean sh:{nearest}?")),
         None => error,
+    }
+}
+
+/// Fails for a property of SHACL that is written with `https`, since it would be ignored.
+pub fn check_namespace(triples: &Triples) -> Result<()> {
+    let mut predicates = triples.graph.rows().iter().filter_map(|row| triples.graph.iri(row[1]));
+    match predicates.find(|iri| iri.starts_with("https://www.w3.org/ns/shacl#")) {
+        Some(iri) => Err(Error::invalid(format!(
+            "<{iri}> is no term of SHACL, whose namespace is <{SHACL}>"
+        ))),
+        None => Ok(()),
     }
 }
 

@@ -1,6 +1,28 @@
 use super::{failing, refusal, warnings};
 
 #[test]
+fn a_slip_never_switches_a_constraint_off() {
+    let validator = "sh:validator [ sh:ask 'ASK { FILTER($value <= $max) }' ]";
+    for (shapes, expected) in [
+        (
+            format!(":K a sh:ConstraintComponent ; sh:parameters [ sh:path :max ] ; {validator}"),
+            "has a validator",
+        ),
+        (format!(":K sh:parameter [ sh:path :max ] ; {validator}"), "has a validator"),
+        (":S <https://www.w3.org/ns/shacl#nodeKind> sh:Literal".to_owned(), "no term of SHACL"),
+        (
+            r#":S sh:sparql [ sh:select 'SELECT $this { FILTER REGEX("a", "(?!a)") }' ]"#
+                .to_owned(),
+            "regular expression",
+        ),
+    ] {
+        let message = refusal(":a :p 2 .", &format!(":S sh:targetNode :a ; :max 1 . {shapes} ."));
+        assert!(message.contains(expected), "{message}");
+    }
+    assert_eq!(failing(":a a :C .", ":C a sh:ShapeClass ; sh:nodeKind sh:Literal ."), "a");
+}
+
+#[test]
 fn what_would_not_be_evaluated_is_an_error_that_names_the_shape() {
     let select = |query: &str| format!("sh:sparql [ sh:select '{query}' ]");
     for (constraints, expected) in [

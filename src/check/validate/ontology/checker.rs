@@ -98,7 +98,11 @@ impl ClosedWorld<'_> {
                 add(FindingKind::Range, Some(object), self.out_of_range(name, object, &wanted));
             }
         }
-        if property.is_functional && rows.len() > 1 {
+        let value = |row: &[TermId; 3]| {
+            crate::model::syntax::rdf::canonical_literal(self.data.term(row[2]).clone())
+        };
+        if property.is_functional && rows.windows(2).any(|pair| value(&pair[0]) != value(&pair[1]))
+        {
             add(
                 FindingKind::Cardinality,
                 None,

@@ -23,7 +23,7 @@ fn messages(data: &str) -> Vec<String> {
 #[test]
 fn subclasses_subproperties_inverses_and_individuals_count() {
     let data = ":w a :Wall ; :name 'W' ; :colour :red ; :holds :d ; rdfs:comment 'fine' .
-        :d a :Door ; :mark 'D' ; :leaves 2 ; :built '2024-02-29'^^xsd:date .";
+        :d a :Door ; :mark 'D' ; :leaves 2, 02 ; :built '2024-02-29'^^xsd:date .";
     assert_eq!(messages(data), [""; 0]);
 }
 

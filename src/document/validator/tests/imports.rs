@@ -150,3 +150,20 @@ fn an_ontology_is_checked_with_its_imports_and_warnings_do_not_fail_it() {
         assert_eq!(errors, [("undeclared-term", Some(2))], "{name}");
     }
 }
+
+#[test]
+fn another_version_and_a_misspelt_import_are_named() {
+    let folder = Folder::with(&[
+        ("shapes.ttl", &format!("<urn:s> owl:imports <urn:b/1> ; owl:import <urn:c> . {NAMED}")),
+        ("b.ttl", "<urn:b> a owl:Ontology ; owl:versionIRI <urn:b/2> ."),
+        (
+            "catalog-v001.xml",
+            "<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'><uri name='urn:b/1' uri='b.ttl'/></catalog>",
+        ),
+    ]);
+    let mut warnings = crate::Warnings::new();
+    let validation =
+        folder.shapes("shapes.ttl").validate(&turtle(":a a :Room ."), &mut warnings).unwrap();
+    assert!(warnings.as_slice()[0].message.contains("another version IRI"));
+    assert!(validation.gaps[0].message.contains("<urn:c>"));
+}

@@ -180,3 +180,29 @@ fn the_manual_has_every_rule() {
         assert!(manual.contains(&format!("`{}`", rule.rule)), "{}", rule.rule);
     }
 }
+
+#[test]
+fn a_term_that_the_schema_lacks_is_a_gap() {
+    let shapes = turtle(
+        "PREFIX ifc: <https://standards.buildingsmart.org/IFC/DEV/IFC4/ADD2_TC1/OWL#>
+         :S sh:targetClass ifc:IfcWall ; sh:property [ sh:path ifc:name_IfcWall ; sh:maxCount 0 ] .",
+    );
+    let validator = Validator::new().with_shapes(shapes);
+    let model = crate::testing::document(&crate::testing::room(&[]));
+    let validation = validate(&validator, &model);
+    assert!(!validation.valid && validation.findings.is_empty());
+    assert!(validation.gaps[0].message.ends_with("ifc:name_IfcRoot"));
+    assert!(validate(&validator.with_skipped("term-not-in-schema"), &model).valid);
+}
+
+#[test]
+fn data_that_inference_finds_inconsistent_is_not_valid() {
+    let data = turtle(":a a :Room ; :name 'A' ; :in :a .");
+    let ontology = turtle(":in a owl:IrreflexiveProperty .");
+    let validator = Validator::new().with_shapes(turtle(NAMED)).with_ontology(ontology);
+    assert!(validate(&validator, &data).valid);
+    let inferring = validator.with_inference(crate::graph::Inference::OwlRl);
+    let validation = validate(&inferring, &data);
+    assert!(!validation.valid && validation.findings[0].rule == "inconsistent");
+    assert!(validate(&inferring.with_skipped("inconsistent"), &data).valid);
+}

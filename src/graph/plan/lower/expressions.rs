@@ -13,6 +13,7 @@ use crate::graph::algebra::{
 };
 use crate::graph::eval::{compile_regex, is_known_cast};
 use crate::graph::mount::Id;
+use crate::graph::plan::RemarkKind;
 use crate::support::error::{Error, Result};
 use crate::support::text::excerpt;
 
@@ -217,7 +218,7 @@ impl Lowering<'_> {
             && let Err(fault) = compile_regex(pattern.value(), flags)
         {
             let pattern = excerpt(pattern.value());
-            self.terms.advice.add(format!(
+            self.terms.advice.add_as(RemarkKind::InvalidRegex, format!(
                 "the regular expression `{pattern}` is invalid, so its call has no value: {fault}"
             ));
         }

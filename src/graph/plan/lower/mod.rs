@@ -10,6 +10,7 @@ use spargebra::term::{GroundTerm, NamedNodePattern};
 
 pub use self::expressions::RENAMED_FUNCTIONS;
 use super::Request;
+use super::advice::Remark;
 use super::lint;
 use super::terms::TermResolver;
 use crate::graph::algebra::{
@@ -26,7 +27,7 @@ pub struct Lowered {
     pub slot_names: Vec<String>,
     pub bindings: Vec<(Slot, Id)>,
     pub parameters: Vec<Slot>,
-    pub advice: Vec<String>,
+    pub advice: Vec<Remark>,
 }
 
 pub struct Lowering<'a> {
