@@ -87,7 +87,7 @@ def project(bench: Workbench) -> Path:
 def copy(bench: Workbench, repository: Path, terms: str) -> tuple[Store, float]:
     """A store with what a query with these terms sees, and the time to load it."""
     store, default, named = Store(), bench.scratch / "default.nt", bench.scratch / "named.trig"
-    mention = f"FILTER(!BOUND(?none) || ?none IN ({terms}))"
+    mention = f"FILTER(1 NOT IN ({terms}))"
     query = f"CONSTRUCT {{ ?s ?p ?o }} {{ ?s ?p ?o {mention} }}"
     bench.purlin("query", query, "-o", default, cwd=repository)
     query = f"SELECT ?g ?s ?p ?o {{ GRAPH ?g {{ ?s ?p ?o }} {mention} }}"

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -90,7 +91,7 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
     if let Some(existing) = existing {
         temporary.as_file().set_permissions(existing.permissions())?;
     }
-    let result = fill(temporary.as_file(), write)?;
+    let result = while_syncing(temporary.as_file(), || fill(temporary.as_file(), write))?;
     // Otherwise a power cut could leave the new name on a file whose content was never written.
     sync(temporary.as_file())?;
     // It is closed first, since not every file system renames an open file.
@@ -113,6 +114,28 @@ fn descriptor_of(path: &Path) -> Option<u32> {
         path = folder.join(fs::read_link(&path).ok()?);
     }
     None
+}
+
+/// Runs `write`, while another thread keeps sending what has been written to the disk. The last sync
+/// then has little left to wait for.
+fn while_syncing<T>(file: &File, write: impl FnOnce() -> Result<T>) -> Result<T> {
+    const PAUSE: Duration = Duration::from_millis(20);
+    std::thread::scope(|scope| {
+        let (writing, has_ended) = mpsc::channel::<()>();
+        let syncing = std::thread::Builder::new().spawn_scoped(scope, move || {
+            while has_ended.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
+                sync(file)?;
+            }
+            io::Result::Ok(())
+        });
+        let written = write();
+        drop(writing);
+        // The system reports a failed write to only one sync, so this one's error must not be lost.
+        if let Ok(Ok(Err(error))) = syncing.map(|thread| thread.join()) {
+            return written.and(Err(error.into()));
+        }
+        written
+    })
 }
 
 /// Waits until a file's content is on the disk, on file systems that can tell.

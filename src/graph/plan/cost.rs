@@ -85,9 +85,10 @@ impl Planner<'_> {
                 sum
             }
             Pattern::Group(inner) => self.estimate_group(inner, known)?,
-            Pattern::InGraph { active, inner, .. } => {
+            Pattern::InGraph { name, active, inner } => {
                 self.graph_slots.insert(*active);
-                self.estimate_group(inner, &known.with_graph(*active))?
+                let in_all = self.estimate_group(inner, &known.with_graph(*active))?;
+                self.in_one_graph(in_all, Some(Operand::Variable(*name)), known)
             }
             Pattern::Select(_) | Pattern::Aggregation(_) => self.estimate_subquery(step, known)?,
             Pattern::Optional(inner) => {
@@ -160,12 +161,25 @@ impl Planner<'_> {
             (true, true) => Estimate::indexed(PASSING_A_TEST),
             (true, false) => self.view.statistic(scope, predicate, Statistic::PerSubject),
             (false, true) => self.estimate_by_object(scope, predicate, object),
-            (false, false) => return self.view.statistic(scope, predicate, Statistic::Total),
+            (false, false) => {
+                let in_all = self.view.statistic(scope, predicate, Statistic::Total);
+                return self.in_one_graph(in_all, triple.graph, known);
+            }
         };
         if !known.surely_has_any([subject, object]) {
             estimate.cost *= RISK_OF_UNBOUND;
         }
         estimate
+    }
+
+    /// An average graph's share of an estimate for all named graphs, if the row names the graph.
+    fn in_one_graph(&self, in_all: Estimate, graph: GraphOperand, known: &Known) -> Estimate {
+        let is_named = |slot| known.possible.contains(slot) && !self.graph_slots.contains(slot);
+        if !graph.and_then(Operand::slot).is_some_and(is_named) {
+            return in_all;
+        }
+        let graphs = self.view.graph_names().len().max(1) as f64;
+        Estimate { rows: in_all.rows / graphs, cost: 1.0 + in_all.cost / graphs }
     }
 
     /// The counts for particular objects differ hugely, as between the classes of a model. So they

@@ -125,6 +125,8 @@ impl ModelMount {
         let property = self.graph.vocabulary.property(slot.attribute);
         match (self.model().value(entity, usize::from(position)), &property.shape) {
             (Value::Unset, _) if !slot.derived => {}
+            (Value::Item(_) | Value::Integer(_) | Value::Real(_), _)
+                if wanted.predicate == Some(Word::HAS_STRING) => {}
             (Value::Reference(target), Shape::Choice) => {
                 let object = Object::Node(NodeAddress::entity(target));
                 add_if_wanted(NodeAddress::entity(entity), property.word, object, wanted, found);
@@ -135,7 +137,14 @@ impl ModelMount {
 
     fn find_in_entity(&self, entity: EntityId, wanted: Wanted, found: &mut impl Found) {
         let last = self.last_part(entity);
-        self.find_in_part(entity, last, wanted, found);
+        let has_surplus = self.model().values(entity).len() > usize::from(last);
+        if has_surplus
+            || wanted
+                .predicate
+                .is_none_or(|predicate| predicate == Word::TYPE || predicate.is_marker())
+        {
+            self.find_in_part(entity, last, wanted, found);
+        }
         for position in 0..last {
             self.find_in_attribute(entity, position, wanted, found);
         }
@@ -276,7 +285,11 @@ impl ModelMount {
 
     /// Whether the word is a class that only entities, and no nodes, can have.
     pub(super) fn is_entity_class(&self, class: Word) -> bool {
+        let (space, name) = self.graph.vocabulary.spelling(class);
+        let schema = self.model().schema();
         self.class_symbols.contains_key(&class)
+            || space == ifcowl::Space::Ifc
+                && schema.find(name).is_some_and(|declared| schema.entity(declared).is_some())
             || self.classes_that_may_have(Some(Word::TYPE), Some(class)).next().is_none()
     }
 

@@ -81,3 +81,16 @@ fn a_class_in_a_variable_is_followed_down_to_its_instances() {
         assert!(rows < 600, "{rows} rows for {pattern}");
     }
 }
+
+#[test]
+fn a_graph_that_a_triple_names_is_read_alone() {
+    let large: String = (0..300).map(|n| format!("<urn:s> <urn:p> {n} .")).collect();
+    let listing = "<urn:c> <urn:added> <urn:purlin:c>, <urn:purlin:d>, <urn:x>, <urn:y> .";
+    let mut data =
+        dataset(Loading::Mount, &[&large, listing, "<urn:s> <urn:p> 1 .", "<urn:s> <urn:p> 2 ."]);
+    data.add("e", &crate::testing::document(&large), &mut Warnings::new()).unwrap();
+    for inner in ["?s ?p ?o", "?s ?p ?o FILTER(?o > 0)"] {
+        let rows = work(&data, &format!("GRAPH ?g {{ {inner} }} GRAPH ?h {{ ?c <urn:added> ?g }}"));
+        assert!(rows < 30, "{rows} rows for {inner}");
+    }
+}
