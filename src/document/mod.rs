@@ -1,6 +1,7 @@
 //! Documents of any kind, recognised by their content and written in any format that suits them.
 
 mod checking;
+pub(crate) mod container;
 mod format;
 mod imports;
 mod lines;

@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 
 use jiff::civil::{Date, DateTime};
 
-use super::statements::{Node, Statements};
-use super::violations::{Violation, is_literal_of, violations_of};
-use super::vocabulary::*;
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::violations::{Violation, is_literal_of, violations_of};
+use crate::document::container::vocabulary::*;
 
 /// A tally of the repairs made, for the warnings of an export.
 #[derive(Default)]

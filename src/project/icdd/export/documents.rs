@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use super::Export;
-use crate::history::repo::Blob;
-use crate::project::icdd::archive::{
+use crate::document::container::archive::{
     DOCUMENTS_FOLDER, INDEX_FILE, ONTOLOGY_FOLDER, TRIPLES_FOLDER, folder_path,
 };
-use crate::project::icdd::checksum;
-use crate::project::icdd::container::superseded;
-use crate::project::icdd::statements::Node;
-use crate::project::icdd::vocabulary::*;
+use crate::document::container::checksum;
+use crate::document::container::reading::superseded;
+use crate::document::container::statements::Node;
+use crate::document::container::vocabulary::*;
+use crate::history::repo::Blob;
 use crate::support::error::Result;
 
 /// The `ct:format` for each file extension.

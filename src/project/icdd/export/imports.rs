@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Export;
+use crate::document::container::reading::{documents, iri_segment};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::*;
 use crate::history::diff::Item;
 use crate::history::repo::ItemKind;
-use crate::project::icdd::container::{documents, iri_segment};
 use crate::project::icdd::import::is_import;
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::vocabulary::*;
 use crate::support::error::Result;
 
 /// The item that holds the statements of one imported container.

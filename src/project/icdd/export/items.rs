@@ -6,15 +6,15 @@ use std::path::Path;
 use super::documents::without_payload_folder;
 use super::{EXPORT_BASE, Export};
 use crate::check::rules::CheckFormat;
+use crate::document::container::elements::{ElementFinder, Lookup};
+use crate::document::container::reading::{ends_by_document, iri_segment};
+use crate::document::container::statements::Node;
+use crate::document::container::vocabulary::*;
 use crate::document::{Checker, Document, Format, Writer};
 use crate::history::diff::{DiffFormat, Item};
 use crate::history::repo::{Commit, ItemKind};
 use crate::model::identity::NamedModel;
-use crate::project::icdd::container::{ends_by_document, iri_segment};
-use crate::project::icdd::elements::{ElementFinder, Lookup};
 use crate::project::icdd::import::is_import;
-use crate::project::icdd::statements::Node;
-use crate::project::icdd::vocabulary::*;
 use crate::support::error::Result;
 
 impl Export<'_> {

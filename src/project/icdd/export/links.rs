@@ -2,9 +2,10 @@
 
 use super::linkset::LinkTarget;
 use super::{EXPORT_BASE, Export};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::*;
 use crate::history::repo::ElementResolver;
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::vocabulary::*;
+use crate::project::icdd::relations::RELATIONS;
 use crate::project::links::{ElementLinkStatus, LinkNetwork, link_iri};
 use crate::support::error::Result;
 

@@ -7,10 +7,10 @@ use oxigraph::io::RdfFormat;
 use super::documents::extension;
 use super::payload::first_free_name;
 use super::{EXPORT_BASE, Export, ontology};
-use crate::project::icdd::archive::TRIPLES_FOLDER;
-use crate::project::icdd::container::{iri_segment, superseded};
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::vocabulary::*;
+use crate::document::container::archive::TRIPLES_FOLDER;
+use crate::document::container::reading::{iri_segment, superseded};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::*;
 use crate::support::error::Result;
 
 /// One end of an ICDD link: a whole document, or with a GlobalId one element of it.

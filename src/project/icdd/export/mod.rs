@@ -19,10 +19,10 @@ use oxigraph::io::RdfFormat;
 use serde::Serialize;
 
 use self::payload::Payload;
-use super::container::{documents, iri_segment};
 use super::repair::{Repair, Repairs};
-use super::statements::{Node, Statements};
-use super::vocabulary::*;
+use crate::document::container::reading::{documents, iri_segment};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::*;
 use crate::history::repo::{Commit, LogFilter, Repo, Revision};
 use crate::support::error::{Error, Result};
 use crate::support::text::count;

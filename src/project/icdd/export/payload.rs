@@ -6,7 +6,7 @@ use std::io::{self, Cursor, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, System, ZipWriter};
 
-use crate::project::icdd::archive::{DOCUMENTS_FOLDER, FOLDERS, INDEX_FILE, composed};
+use crate::document::container::archive::{DOCUMENTS_FOLDER, FOLDERS, INDEX_FILE, composed};
 use crate::support::error::Result;
 use crate::support::limits;
 

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::linkset::LinkTarget;
 use super::{EXPORT_BASE, Export};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::*;
 use crate::history::repo::Blob;
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::vocabulary::*;
 use crate::project::plans::{Iris, LinkStatus, Plan, PlanFile, PlanVersion, Register};
 use crate::support::error::Result;
 use crate::support::text::count;

@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use super::{Import, is_import};
 use crate::document::Document;
+use crate::document::container::elements::ElementFinder;
+use crate::document::container::reading::Container;
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::term;
 use crate::history::diff::Item;
 use crate::history::repo::{ItemState, Repo, Revision, check_item_name};
 use crate::model::entities::Model;
 use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::Graph;
-use crate::project::icdd::container::Container;
-use crate::project::icdd::elements::ElementFinder;
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::vocabulary::term;
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
 

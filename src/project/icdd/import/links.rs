@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::Import;
 use super::items::{FileItem, Origin};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::*;
 use crate::history::repo::{ElementResolver, ItemKind};
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::vocabulary::*;
+use crate::project::icdd::relations::RELATIONS;
 use crate::project::links::{
     ElementLinkMethod, ElementLinkStatus, ITEM, LinkNetwork, LinkRelation, StoredLink,
 };

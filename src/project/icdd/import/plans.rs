@@ -8,12 +8,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use super::Import;
 use super::items::{FileItem, Origin};
 use super::register_merge::merge;
+use crate::document::container::elements::{ElementFinder, identifier_text};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::violations::ends_of;
+use crate::document::container::vocabulary::*;
 use crate::history::repo::ItemKind;
 use crate::model::identity::NamedModel;
-use crate::project::icdd::elements::{ElementFinder, identifier_text};
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::violations::ends_of;
-use crate::project::icdd::vocabulary::*;
 use crate::project::plans::{ITEM, LinkKey, LinkMethod, LinkState, LinkStatus, Register};
 use crate::support::error::Result;
 

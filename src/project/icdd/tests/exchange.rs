@@ -1,7 +1,7 @@
 use super::*;
 use crate::BuiltInQuery;
-use crate::project::icdd::statements::Node;
-use crate::project::icdd::vocabulary::term;
+use crate::document::container::statements::Node;
+use crate::document::container::vocabulary::term;
 use crate::testing::{HOUSE, HOUSE_B};
 
 fn item_names(imported: &Imported) -> Vec<&str> {

@@ -1,7 +1,7 @@
 use super::*;
 use crate::LinkRelation;
-use crate::project::icdd::statements::{Node, Statements};
-use crate::project::icdd::vocabulary::{TYPE, term};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::{TYPE, term};
 use crate::project::links::OnDelete;
 use crate::testing::room;
 

@@ -10,9 +10,9 @@ use std::io::{Cursor, Write};
 
 use oxigraph::io::RdfFormat;
 
-use super::statements::Statements;
 use super::{Container, Imported};
 use crate::ContainerWriter;
+use crate::document::container::statements::Statements;
 use crate::graph::sparql::Loading;
 use crate::testing::{document, step_file, turtle};
 use crate::{Query, Repository, ResultFormat, Warnings};

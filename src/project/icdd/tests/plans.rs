@@ -1,6 +1,6 @@
 use super::*;
-use crate::project::icdd::statements::Node;
-use crate::project::icdd::vocabulary::{HAS_END, HAS_FROM_END, HAS_TO_END, LINK, term};
+use crate::document::container::statements::Node;
+use crate::document::container::vocabulary::{HAS_END, HAS_FROM_END, HAS_TO_END, LINK, term};
 use crate::project::plans::{
     LinkKey, LinkMethod, LinkState, LinkStatus, Plan, PlanFile, PlanVersion, Register,
 };

@@ -1,7 +1,5 @@
 //! The classes and properties of ISO 21597, as one table that checking and repair both read.
 
-use crate::project::links::LinkRelation;
-
 /// Expands to the IRI of a term, as in `term!(ct "name")`. An empty name gives the namespace.
 macro_rules! term {
     (ct $local:literal) => {
@@ -35,17 +33,11 @@ macro_rules! term {
         concat!("http://www.w3.org/2001/XMLSchema#", $local)
     };
 }
-pub(super) use term;
+pub(crate) use term;
 
 pub const TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 /// The `ct:conformanceIndicator` of a container that follows Part 1.
 pub const INDICATOR: &str = "ICDD-Part1-Container";
-/// The relations between elements that Part 2 has a type for.
-pub const RELATIONS: [(LinkRelation, &str); 3] = [
-    (LinkRelation::Identical, term!(els "IsIdenticalTo")),
-    (LinkRelation::Alternative, term!(els "IsAlternativeTo")),
-    (LinkRelation::Conflicts, term!(els "ConflictsWith")),
-];
 /// The standard's three namespaces, and then ours.
 const PREFIXES: [(&str, &str); 5] = [
     ("ct", term!(ct "")),

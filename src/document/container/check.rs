@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::archive::{
     DOCUMENTS_FOLDER, INDEX_FILE, TRIPLES_FOLDER, composed, folder_path, safe_relative_path,
 };
-use super::container::{Container, ends_by_document, superseded};
 use super::elements::{ElementFinder, Lookup, identifier_text};
 use super::finding::ContainerFault::*;
 use super::finding::{Conformance, Findings, Severity};
+use super::reading::{Container, ends_by_document, superseded};
 use super::statements::Node;
 use super::violations::{Violation, violations_of};
 use super::vocabulary::*;
@@ -23,7 +23,7 @@ impl Container {
     }
 
     /// Runs every check but that of identifiers, which has to read the container's models.
-    pub(super) fn check_without_models(&self) -> Findings {
+    pub(crate) fn check_without_models(&self) -> Findings {
         let mut findings = self.findings.clone();
         self.check_description(&mut findings);
         for subject in self.statements.subjects() {
@@ -45,7 +45,7 @@ impl Container {
 
     /// Returns the `ct:ContainerDescription`s in the index file that no later version supersedes.
     /// A conformant container has exactly one.
-    pub(super) fn descriptions(&self) -> Vec<Node> {
+    pub(crate) fn descriptions(&self) -> Vec<Node> {
         let earlier = superseded(&self.statements);
         let all = self.statements.instances(CONTAINER).into_iter();
         all.filter(|node| !earlier.contains(node) && !self.stated_in.contains_key(node)).collect()

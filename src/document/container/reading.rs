@@ -21,19 +21,19 @@ use crate::support::{hash, limits, text};
 /// A fault in a container does not make reading fail. [`Container::check`] lists the faults.
 pub struct Container {
     /// The name by which messages refer to the container.
-    pub(super) name: String,
-    pub(super) archive: Archive,
+    pub(crate) name: String,
+    pub(crate) archive: Archive,
     /// The statements of the index file and of all linksets. Terms of the standard's drafts are
     /// replaced by the published ones, and inverse properties are normalised.
-    pub(super) statements: Statements,
+    pub(crate) statements: Statements,
     /// The path of each linkset that has a file.
-    pub(super) linksets: BTreeMap<Node, String>,
+    pub(crate) linksets: BTreeMap<Node, String>,
     /// For each subject that the index file does not describe, the linksets that do.
-    pub(super) stated_in: BTreeMap<Node, BTreeSet<Node>>,
+    pub(crate) stated_in: BTreeMap<Node, BTreeSet<Node>>,
     /// The faults that were found while reading.
-    pub(super) findings: Findings,
+    pub(crate) findings: Findings,
     /// The IRI of the archive's root, against which relative IRIs are resolved.
-    pub(super) base: String,
+    pub(crate) base: String,
 }
 
 impl std::fmt::Debug for Container {
@@ -225,7 +225,7 @@ impl Container {
     }
 
     /// Returns the IRI of a file of the archive.
-    pub(super) fn file_iri(&self, path: &str) -> String {
+    pub(crate) fn file_iri(&self, path: &str) -> String {
         format!("{}{}", self.base, path.split('/').map(iri_segment).collect::<Vec<_>>().join("/"))
     }
 
@@ -233,7 +233,7 @@ impl Container {
     ///
     /// The file belongs below `folder`, but is also looked for at the root and in both payload
     /// folders. Its name is tried as stated, trimmed, and percent-decoded.
-    pub(super) fn locate(&self, subject: &Node, folder: &str) -> Option<&str> {
+    pub(crate) fn locate(&self, subject: &Node, folder: &str) -> Option<&str> {
         let Some(name) = self.statements.text(subject, term!(ct "filename")) else {
             // Some tools list RDF beside the linksets under a class of their own, by its name.
             let name = self.statements.text(subject, term!(ct "name"))?;
@@ -259,12 +259,12 @@ impl Container {
     }
 
     /// Returns the container's documents, as [`documents`] defines them.
-    pub(super) fn documents(&self) -> BTreeSet<Node> {
+    pub(crate) fn documents(&self) -> BTreeSet<Node> {
         documents(&self.statements)
     }
 
     /// Returns the path of each document that has a file.
-    pub(super) fn document_files(&self) -> BTreeMap<Node, String> {
+    pub(crate) fn document_files(&self) -> BTreeMap<Node, String> {
         let located =
             |node: Node| self.locate(&node, DOCUMENTS_FOLDER).map(|path| (node, path.to_owned()));
         let mut files: BTreeMap<_, _> = self.documents().into_iter().filter_map(located).collect();
@@ -277,14 +277,14 @@ impl Container {
     }
 
     /// Returns the name of the file that describes a subject, for use in a finding.
-    pub(super) fn describing_file(&self, subject: &Node) -> &str {
+    pub(crate) fn describing_file(&self, subject: &Node) -> &str {
         let linkset = self.stated_in.get(subject).and_then(BTreeSet::first);
         let path = linkset.and_then(|node| self.linksets.get(node)).map_or(INDEX_FILE, |path| path);
         self.archive.original_name(path)
     }
 
     /// Reads a file that holds a model, rules or RDF. Returns `None` for any other file.
-    pub(super) fn open(&self, path: &str, warnings: &mut Warnings) -> Option<Result<Document>> {
+    pub(crate) fn open(&self, path: &str, warnings: &mut Warnings) -> Option<Result<Document>> {
         let file = self.archive.files.get(path)?;
         let is_step =
             crate::model::syntax::step::is_step(&file.bytes[..file.bytes.len().min(4096)]);

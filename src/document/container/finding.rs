@@ -61,14 +61,14 @@ pub struct ContainerFinding {
 
 impl ContainerFinding {
     /// Sets the subject at fault.
-    pub(super) fn about(&mut self, subject: &Node) -> &mut Self {
+    pub(crate) fn about(&mut self, subject: &Node) -> &mut Self {
         let mark = if matches!(subject, Node::Blank(_)) { "_:" } else { "" };
         self.subject = Some(format!("{mark}{}", subject.as_str()));
         self
     }
 
     /// Sets the value at fault.
-    pub(super) fn with_value(&mut self, value: &str) -> &mut Self {
+    pub(crate) fn with_value(&mut self, value: &str) -> &mut Self {
         self.value = Some(value.to_owned());
         self
     }
@@ -150,13 +150,13 @@ pub struct Conformance {
 }
 
 impl Conformance {
-    pub(super) fn new(Findings(mut findings): Findings, documents: usize, links: usize) -> Self {
+    pub(crate) fn new(Findings(mut findings): Findings, documents: usize, links: usize) -> Self {
         findings.sort_by_key(|finding| finding.severity);
         let conforms = findings.iter().all(|finding| finding.severity != Severity::Error);
         Self { conforms, basis: BASIS, documents, links, findings }
     }
 
-    pub(super) fn errors(&self) -> usize {
+    pub(crate) fn errors(&self) -> usize {
         self.findings.iter().filter(|finding| finding.severity == Severity::Error).count()
     }
 
