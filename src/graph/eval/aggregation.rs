@@ -69,7 +69,18 @@ impl Operator for Aggregator {
             accumulators
                 .extend(self.aggregates.iter().map(|each| Accumulator::new(&each.function)));
         }
-        context.for_each_solution(&mut *self.inner, |context| {
+        let only_counts_rows =
+            self.aggregates.iter().all(|each| each.argument.is_none() && !each.distinct);
+        self.inner.open(context)?;
+        loop {
+            let solutions = if only_counts_rows {
+                self.inner.next_run(context, &self.keys)?
+            } else {
+                u64::from(self.inner.next(context)?)
+            };
+            if solutions == 0 {
+                break;
+            }
             key.clear();
             key.extend(self.keys.iter().map(|slot| context.get(*slot)));
             let group = numbers.get(&key).copied().unwrap_or(numbers.len());
@@ -95,13 +106,16 @@ impl Operator for Aggregator {
                         if aggregate.distinct && !seen_rows.insert((at, row())) {
                             continue;
                         }
-                        Some(Value::boolean(true))
+                        if let Accumulator::Count(count) = &mut accumulators[at] {
+                            *count += solutions as i64;
+                        }
+                        continue;
                     }
                 };
                 accumulators[at].add(&aggregate.function, value, context);
             }
-            Ok(())
-        })?;
+        }
+        context.undo_to(self.mark);
         let mut groups: Vec<_> = numbers.into_iter().collect();
         groups.sort_unstable_by_key(|(_, number)| *number);
         let mut accumulators = accumulators.into_iter();

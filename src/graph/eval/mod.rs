@@ -47,6 +47,12 @@ pub trait Operator {
     /// made since the last call are taken back first. After `false`, the row is undefined until the
     /// caller undoes it, and the operator must be opened again.
     fn next(&mut self, context: &mut Context) -> Result<bool>;
+
+    /// As [`Self::next`], for a caller that reads only the `needed` variables. It may pass several
+    /// solutions that agree on those, and returns how many, or 0 at the end.
+    fn next_run(&mut self, context: &mut Context, _needed: &[Slot]) -> Result<u64> {
+        Ok(u64::from(self.next(context)?))
+    }
 }
 
 pub type BoxedOperator = Box<dyn Operator>;

@@ -29,6 +29,16 @@ impl Scan {
     pub fn new(pattern: TriplePattern) -> Self {
         Self { pattern, matches: Matches::default(), mark: Mark::default() }
     }
+
+    /// Whether each match is a solution, and binds no variable that is needed.
+    fn can_count(&self, context: &Context, needed: &[Slot]) -> bool {
+        let [subject, predicate, object] = self.pattern.terms.map(Some);
+        let open = [subject, predicate, object, self.pattern.graph]
+            .map(|term| term?.slot().filter(|slot| context.get(*slot).is_none()));
+        open.iter().enumerate().all(|(at, slot)| {
+            slot.is_none_or(|slot| !needed.contains(&slot) && !open[..at].contains(&Some(slot)))
+        })
+    }
 }
 
 impl Operator for Scan {
@@ -58,6 +68,19 @@ impl Operator for Scan {
             }
         }
     }
+
+    fn next_run(&mut self, context: &mut Context, needed: &[Slot]) -> Result<u64> {
+        context.undo_to(self.mark);
+        if !self.can_count(context, needed) {
+            return Ok(u64::from(self.next(context)?));
+        }
+        let mut total = 0;
+        while let Some(count) = self.matches.count_some(&mut context.view)? {
+            context.start_solution(self.mark)?;
+            total += count;
+        }
+        Ok(total)
+    }
 }
 
 /// A nested-loop join: each operator runs once for each solution of those before it.
@@ -76,6 +99,34 @@ impl Sequence {
         }
         Box::new(Self { operators, depth: 0, is_fresh: false })
     }
+
+    /// Moves on until the last operator gives solutions through `pull`, and returns how many.
+    #[inline]
+    fn advance(
+        &mut self,
+        context: &mut Context,
+        pull: impl Fn(&mut dyn Operator, &mut Context) -> Result<u64>,
+    ) -> Result<u64> {
+        if self.operators.is_empty() {
+            return Ok(u64::from(std::mem::take(&mut self.is_fresh)));
+        }
+        loop {
+            if self.depth + 1 == self.operators.len() {
+                let count = pull(&mut *self.operators[self.depth], context)?;
+                if count > 0 {
+                    return Ok(count);
+                }
+            } else if self.operators[self.depth].next(context)? {
+                self.depth += 1;
+                self.operators[self.depth].open(context)?;
+                continue;
+            }
+            if self.depth == 0 {
+                return Ok(0);
+            }
+            self.depth -= 1;
+        }
+    }
 }
 
 impl Operator for Sequence {
@@ -86,20 +137,11 @@ impl Operator for Sequence {
     }
 
     fn next(&mut self, context: &mut Context) -> Result<bool> {
-        if self.operators.is_empty() {
-            return Ok(std::mem::take(&mut self.is_fresh));
-        }
-        loop {
-            if self.operators[self.depth].next(context)? {
-                let Some(inner) = self.operators.get_mut(self.depth + 1) else { return Ok(true) };
-                inner.open(context)?;
-                self.depth += 1;
-            } else if self.depth == 0 {
-                return Ok(false);
-            } else {
-                self.depth -= 1;
-            }
-        }
+        Ok(self.advance(context, |last, context| Ok(u64::from(last.next(context)?)))? > 0)
+    }
+
+    fn next_run(&mut self, context: &mut Context, needed: &[Slot]) -> Result<u64> {
+        self.advance(context, |last, context| last.next_run(context, needed))
     }
 }
 
@@ -350,5 +392,11 @@ impl Operator for Counted {
         let found = self.inner.next(context)?;
         self.rows.set(self.rows.get() + u64::from(found));
         Ok(found)
+    }
+
+    fn next_run(&mut self, context: &mut Context, needed: &[Slot]) -> Result<u64> {
+        let count = self.inner.next_run(context, needed)?;
+        self.rows.set(self.rows.get() + count);
+        Ok(count)
     }
 }

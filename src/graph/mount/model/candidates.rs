@@ -1,11 +1,11 @@
-//! Which classes of a model can have triples with a given predicate.
+//! Which classes of a model, and which parts of an entity, can have triples with a given predicate.
 //!
 //! The answers follow from the schema and from the kinds of value that each class holds. They may
 //! name a class that turns out to have no such triple, but never leave one out.
 
 use super::ModelMount;
 use crate::graph::ifcowl::{Shape, Space, Word};
-use crate::model::entities::{ClassSummary, SymbolId, tag};
+use crate::model::entities::{ClassSummary, EntityId, SymbolId, Value, tag};
 
 impl ModelMount {
     /// Whether the model may have a triple with this predicate.
@@ -42,6 +42,30 @@ impl ModelMount {
                 (None, _) => true,
             }
         })
+    }
+
+    /// The parts of an entity that may have this predicate, which is no attribute.
+    pub(super) fn parts_that_may_have(
+        &self,
+        entity: EntityId,
+        predicate: Option<Word>,
+    ) -> impl Iterator<Item = u16> {
+        let slots = self.slots(self.model().class(entity).id);
+        let values = self.model().values(entity);
+        let has_surplus = values.len() > slots.len();
+        let wants_class = predicate.is_none_or(|word| word == Word::TYPE || word.is_marker());
+        let last = (has_surplus || wants_class).then_some(slots.len() as u16);
+        let attributes = (0..).zip(slots.iter().zip(values));
+        last.into_iter().chain(attributes.filter_map(move |(position, (slot, value))| {
+            let may_have = match value {
+                Value::Unset => slot.derived,
+                Value::Item(_) | Value::Integer(_) | Value::Real(_) | Value::Reference(_) => {
+                    predicate != Some(Word::HAS_STRING)
+                }
+                _ => true,
+            };
+            may_have.then_some(position)
+        }))
     }
 
     /// Whether the entities of a class may own a node whose class is `value_class`.

@@ -4,10 +4,7 @@ use super::parts::{Part, PartObject, PartTriple, hash_of_object, hash_of_text};
 use super::{ModelMount, NodeAddress, PartCache};
 use crate::graph::ifcowl::{self, Shape, Word};
 use crate::graph::mount::Progress;
-use crate::model::entities::{EntityId, Nesting, Place, SearchKey, Section, SymbolId, Value};
-
-/// A scan gives the triples of this many entities at a time.
-const ENTITIES_PER_BATCH: usize = 32;
+use crate::model::entities::{EntityId, Nesting, Place, SearchKey, Section, Value};
 
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub enum Subject {
@@ -113,7 +110,7 @@ impl ModelMount {
     }
 
     /// As [`Self::find_in_part`], with shortcuts for the two most common values.
-    fn find_in_attribute(
+    pub(super) fn find_in_attribute(
         &self,
         entity: EntityId,
         position: u16,
@@ -125,8 +122,6 @@ impl ModelMount {
         let property = self.graph.vocabulary.property(slot.attribute);
         match (self.model().value(entity, usize::from(position)), &property.shape) {
             (Value::Unset, _) if !slot.derived => {}
-            (Value::Item(_) | Value::Integer(_) | Value::Real(_), _)
-                if wanted.predicate == Some(Word::HAS_STRING) => {}
             (Value::Reference(target), Shape::Choice) => {
                 let object = Object::Node(NodeAddress::entity(target));
                 add_if_wanted(NodeAddress::entity(entity), property.word, object, wanted, found);
@@ -136,17 +131,12 @@ impl ModelMount {
     }
 
     fn find_in_entity(&self, entity: EntityId, wanted: Wanted, found: &mut impl Found) {
-        let last = self.last_part(entity);
-        let has_surplus = self.model().values(entity).len() > usize::from(last);
-        if has_surplus
-            || wanted
-                .predicate
-                .is_none_or(|predicate| predicate == Word::TYPE || predicate.is_marker())
-        {
-            self.find_in_part(entity, last, wanted, found);
-        }
-        for position in 0..last {
-            self.find_in_attribute(entity, position, wanted, found);
+        for part in self.parts_that_may_have(entity, wanted.predicate) {
+            if part == self.last_part(entity) {
+                self.find_in_part(entity, part, wanted, found);
+            } else {
+                self.find_in_attribute(entity, part, wanted, found);
+            }
         }
     }
 
@@ -292,61 +282,6 @@ impl ModelMount {
                 && schema.find(name).is_some_and(|declared| schema.entity(declared).is_some())
             || self.classes_that_may_have(Some(Word::TYPE), Some(class)).next().is_none()
     }
-
-    fn find_instances(
-        &self,
-        class: Word,
-        position: &mut usize,
-        found: &mut impl Found,
-    ) -> Progress {
-        let symbols = self.class_symbols.get(&class).into_iter().flatten();
-        self.next_batch(symbols.map(|symbol| (*symbol, ())), position, |entity, ()| {
-            found.add(Subject::Node(NodeAddress::entity(entity)), Word::TYPE, Object::Word(class));
-        })
-    }
-
-    /// Goes through all entities that may have the predicate.
-    pub(super) fn scan(
-        &self,
-        wanted: Wanted,
-        position: &mut usize,
-        found: &mut impl Found,
-    ) -> Progress {
-        if let Some(predicate) = wanted.predicate.filter(|predicate| self.is_attribute(*predicate))
-        {
-            let holders = self.attribute_holders.get(&predicate).into_iter().flatten().copied();
-            return self.next_batch(holders, position, |entity, attribute| {
-                self.find_in_attribute(entity, attribute, wanted, found);
-            });
-        }
-        let classes = self.classes_that_may_have(wanted.predicate, None);
-        self.next_batch(classes.map(|class| (class, ())), position, |entity, ()| {
-            self.find_in_entity(entity, wanted, found);
-        })
-    }
-
-    /// Visits the next few entities of these classes, each with what is given beside its class.
-    fn next_batch<T: Copy>(
-        &self,
-        classes: impl Iterator<Item = (SymbolId, T)>,
-        position: &mut usize,
-        mut visit: impl FnMut(EntityId, T),
-    ) -> Progress {
-        let mut skipped = *position;
-        for (class, detail) in classes {
-            let records = self.model().records_of(class);
-            if skipped >= records.len() {
-                skipped -= records.len();
-                continue;
-            }
-            for record in records[skipped..].iter().take(ENTITIES_PER_BATCH) {
-                visit(EntityId::from_index(*record as usize), detail);
-                *position += 1;
-            }
-            return Progress::More;
-        }
-        Progress::Done
-    }
 }
 
 /// What to look for in the model's index of values, if that finds all triples with this object
@@ -365,7 +300,7 @@ pub(super) fn search_key(predicate: Option<Word>, object: Object<'_>) -> Option<
 }
 
 #[inline]
-fn add_if_wanted(
+pub(super) fn add_if_wanted(
     subject: NodeAddress,
     predicate: Word,
     object: Object,

@@ -9,6 +9,7 @@ mod candidates;
 mod matching;
 mod objects;
 mod parts;
+mod scanning;
 mod statistics;
 
 use std::rc::Rc;

@@ -1,6 +1,7 @@
 //! Several mounts as the dataset of one query: a default graph and named graphs.
 
 mod inheritance;
+mod matches;
 mod translation;
 
 use std::rc::Rc;
@@ -11,11 +12,9 @@ use rustc_hash::FxHashMap;
 
 use self::inheritance::Hierarchy;
 pub use self::inheritance::InheritedTypes;
+pub use self::matches::Matches;
 use self::translation::Translator;
-use super::{
-    Cursor, Dictionary, Directory, Estimate, GraphName, Id, IdPattern, IdTriple, Mount, Progress,
-    Statistic,
-};
+use super::{Dictionary, Directory, Estimate, GraphName, Id, IdPattern, Mount, Statistic};
 use crate::support::error::Result;
 
 /// A graph, and the part that it plays in a dataset.
@@ -277,120 +276,5 @@ impl View {
             }
             _ => graphs.extend((0..self.named.len()).map(Some)),
         }
-    }
-}
-
-/// The triples that fit a pattern, read a batch at a time. It is reused from look-up to look-up.
-#[derive(Default)]
-pub struct Matches {
-    pattern: IdPattern,
-    with_hierarchy: bool,
-    /// The graphs to search: the default one, or named ones by their position.
-    graphs: Vec<Option<usize>>,
-    /// The graph that is being searched, and the mount within it.
-    graph: usize,
-    mount: usize,
-    cursor: Cursor,
-    batch: Vec<IdTriple>,
-    next_in_batch: usize,
-    /// What is read after the stated triples.
-    inherited: Option<Box<InheritedTypes>>,
-}
-
-impl Matches {
-    pub fn start(&mut self, view: &mut View, scope: Scope, pattern: IdPattern) {
-        self.start_stated(view, scope, pattern);
-        self.inherited = InheritedTypes::start(view, scope, pattern);
-    }
-
-    /// As [`Self::start`], without the types that nodes inherit.
-    fn start_stated(&mut self, view: &mut View, scope: Scope, pattern: IdPattern) {
-        self.inherited = None;
-        self.pattern = pattern;
-        self.with_hierarchy = scope.with_hierarchy;
-        self.graphs.clear();
-        match scope.graph {
-            ActiveGraph::Default => self.graphs.push(None),
-            ActiveGraph::Named(name) => {
-                self.graphs.extend(view.named_positions.get(&name).copied().map(Some))
-            }
-            ActiveGraph::EachNamed => view.named_graphs_for(scope, pattern, &mut self.graphs),
-        }
-        self.graph = 0;
-        self.mount = 0;
-        self.cursor = Cursor::default();
-        self.batch.clear();
-        self.next_in_batch = 0;
-    }
-
-    /// The name of the graph of the last triple, unless that is the default graph.
-    pub fn graph_name(&self, view: &View) -> Option<Id> {
-        Some(view.named[(*self.graphs.get(self.graph)?)?].0)
-    }
-
-    #[inline]
-    pub fn next(&mut self, view: &mut View) -> Result<Option<IdTriple>> {
-        while self.next_in_batch == self.batch.len() {
-            if !self.read_batch(view)? && !self.read_inherited(view)? {
-                return Ok(None);
-            }
-        }
-        self.next_in_batch += 1;
-        Ok(Some(self.batch[self.next_in_batch - 1]))
-    }
-
-    fn read_inherited(&mut self, view: &mut View) -> Result<bool> {
-        self.inherited.as_mut().map_or(Ok(false), |types| types.read(view, &mut self.batch))
-    }
-
-    /// Replaces the batch, which may be empty afterwards. False once all has been read.
-    fn read_batch(&mut self, view: &mut View) -> Result<bool> {
-        self.batch.clear();
-        self.next_in_batch = 0;
-        let Some(&graph) = self.graphs.get(self.graph) else { return Ok(false) };
-        let Some(&mount) = view.union(graph).mounts(self.with_hierarchy).get(self.mount) else {
-            self.graph += 1;
-            self.mount = 0;
-            return Ok(self.graph < self.graphs.len());
-        };
-        let progress = view.mounts[mount].find(
-            self.pattern,
-            &mut self.cursor,
-            &mut view.dictionary,
-            &mut self.batch,
-        )?;
-        for earlier in 0..self.mount {
-            let earlier = view.union(graph).mounts[earlier];
-            self.drop_triples_of(earlier, view)?;
-        }
-        if progress == Progress::Done {
-            self.mount += 1;
-            self.cursor = Cursor::default();
-        }
-        Ok(true)
-    }
-
-    /// Takes the triples that another mount has out of the batch, since a union has each once.
-    fn drop_triples_of(&mut self, mount: usize, view: &mut View) -> Result<()> {
-        let mut twins = Vec::new();
-        let mut kept = 0;
-        for at in 0..self.batch.len() {
-            let triple = self.batch[at];
-            twins.clear();
-            let mut cursor = Cursor::default();
-            while view.mounts[mount].find(
-                triple.map(Some),
-                &mut cursor,
-                &mut view.dictionary,
-                &mut twins,
-            )? == Progress::More
-            {}
-            if twins.is_empty() {
-                self.batch[kept] = triple;
-                kept += 1;
-            }
-        }
-        self.batch.truncate(kept);
-        Ok(())
     }
 }

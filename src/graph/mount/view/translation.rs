@@ -85,6 +85,34 @@ impl Translator {
         }
     }
 
+    /// Counts the triples that [`Self::find`] would append.
+    pub fn count(
+        &mut self,
+        pattern: IdPattern,
+        cursor: &mut Cursor,
+        dictionary: &mut Dictionary,
+    ) -> Result<(u64, Progress)> {
+        let mut count = 0;
+        let progress = match &self.mount {
+            Mount::Model(model) => {
+                let object_term = pattern[2].and_then(|id| dictionary.interned(id).cloned());
+                let wanted =
+                    self.tables.model_pattern(model, pattern, object_term.as_deref(), dictionary);
+                let mut counter = Counter { cache: &mut dictionary.parts, count: &mut count };
+                wanted.map(|wanted| model.find(wanted, &mut cursor.position, &mut counter))
+            }
+            Mount::Plain(plain) => {
+                let local = self.tables.plain_pattern(plain, pattern, dictionary);
+                local.map(|local| plain.find(local, &mut cursor.position, |_| count += 1))
+            }
+            Mount::Stored(stored) => {
+                let terms = pattern.map(|id| id.map(|id| dictionary.term(id)));
+                Some(stored.find(terms, cursor, |_| count += 1)?)
+            }
+        };
+        Ok((count, progress.unwrap_or(Progress::Done)))
+    }
+
     /// Whether the graph may have a triple with this predicate.
     pub fn may_have(&mut self, predicate: Id, dictionary: &mut Dictionary) -> bool {
         match &self.mount {
@@ -263,6 +291,22 @@ impl Tables {
             },
         })?;
         Some(Wanted { subject, predicate, object })
+    }
+}
+
+/// Counts the triples that a model finds.
+struct Counter<'a> {
+    cache: &'a mut PartCache,
+    count: &'a mut u64,
+}
+
+impl Found for Counter<'_> {
+    fn cache(&mut self) -> &mut PartCache {
+        self.cache
+    }
+
+    fn add(&mut self, _: Subject, _: Word, _: Object) {
+        *self.count += 1;
     }
 }
 
