@@ -8,6 +8,7 @@
 //! Both are started from a document: see [`Validator`](crate::document::Validator) and
 //! [`Checker`](crate::Checker).
 
+mod datatypes;
 pub(crate) mod ontology;
 mod reports;
 pub(crate) mod rules;

@@ -7,9 +7,9 @@ use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{LiteralRef, NamedNode, NamedNodeRef, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::datatypes::{compare_decimals, is_well_formed};
 use super::path::PropertyPath;
 use super::shape::{NodeKind, ShapePath, Shapes};
+use crate::check::datatypes::{compare_decimals, is_well_formed};
 use crate::graph::ifcowl::XSD;
 use crate::graph::mount::Id;
 use crate::graph::sparql::{GraphSet, Navigator, Path};

@@ -9,7 +9,6 @@
 //! the dataset through `data`, so a model is never turned into triples.
 
 mod data;
-mod datatypes;
 mod evaluation;
 mod path;
 mod reading;

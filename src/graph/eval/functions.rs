@@ -14,7 +14,7 @@ use spargebra::algebra::Function;
 use sparopt::algebra::Expression as Oxigraph;
 
 use super::Context;
-use super::number::{INTEGER_TYPES, Number};
+use super::number::{Number, integer_bounds};
 use super::value::{Value, lexical_form, literal_of};
 use crate::graph::algebra::Arithmetic;
 use crate::graph::ifcowl::XSD;
@@ -207,7 +207,7 @@ pub fn is_known_cast(name: NamedNodeRef) -> bool {
         "gDay",
     ];
     let local = name.as_str().strip_prefix(XSD).unwrap_or_default();
-    OTHERS.contains(&local) || INTEGER_TYPES.iter().any(|(known, ..)| *known == local)
+    OTHERS.contains(&local) || integer_bounds(local).is_some()
 }
 
 fn cast(datatype: NamedNodeRef, value: &Value, context: &mut Context) -> Option<Value> {
@@ -219,7 +219,7 @@ fn cast(datatype: NamedNodeRef, value: &Value, context: &mut Context) -> Option<
     // XML Schema ignores white space around a number.
     let text = plain_text(&term).map(str::trim);
     let local = datatype.as_str().strip_prefix(XSD)?;
-    if let Some(&(_, least, greatest)) = INTEGER_TYPES.iter().find(|(known, ..)| *known == local) {
+    if let Some((least, greatest)) = integer_bounds(local) {
         let whole = match (number, text) {
             (Some(number), _) => {
                 Some(number).filter(|number| number.to_f64().abs() < i128::MAX as f64)?.whole_part()

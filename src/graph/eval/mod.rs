@@ -27,7 +27,7 @@ pub use self::calls::DefinedFunctions;
 pub use self::expression::Evaluator;
 pub use self::functions::{compile_regex, is_known_cast};
 pub use self::modifiers::{Distinct, Slice, Sort};
-pub use self::number::{INTEGER_TYPES, Number};
+pub use self::number::{Number, integer_bounds};
 pub use self::operators::{
     Absent, Bind, Counted, EachGraph, Filter, Hide, Optional, Scan, Sequence, Union,
 };

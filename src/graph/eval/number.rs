@@ -26,7 +26,7 @@ pub enum Number {
 }
 
 /// The local names of the datatypes that are integers, with their least and greatest values.
-pub const INTEGER_TYPES: [(&str, i128, i128); 13] = [
+const INTEGER_TYPES: [(&str, i128, i128); 13] = [
     ("integer", i128::MIN, i128::MAX),
     ("long", i64::MIN as i128, i64::MAX as i128),
     ("int", i32::MIN as i128, i32::MAX as i128),
@@ -42,6 +42,13 @@ pub const INTEGER_TYPES: [(&str, i128, i128); 13] = [
     ("negativeInteger", i128::MIN, -1),
 ];
 
+/// The least and the greatest value of an integer type, by its local name. The ends of `i128` stand
+/// for no bound.
+pub fn integer_bounds(datatype: &str) -> Option<(i128, i128)> {
+    let (_, least, greatest) = INTEGER_TYPES.iter().find(|(name, ..)| *name == datatype)?;
+    Some((*least, *greatest))
+}
+
 impl Number {
     /// `None` if the literal is of no numeric type, or is no number.
     pub fn parse(literal: LiteralRef) -> Option<Self> {
@@ -51,9 +58,7 @@ impl Number {
             "double" => text.parse().ok().map(Self::Double),
             "float" => text.parse().ok().map(Self::Float),
             "decimal" => Self::parse_decimal(text),
-            name if INTEGER_TYPES.iter().any(|(known, ..)| *known == name)
-                && !text.contains('.') =>
-            {
+            name if integer_bounds(name).is_some() && !text.contains('.') => {
                 text.parse().ok().map(Self::Integer).or_else(|| Self::parse_decimal(text))
             }
             _ => None,

@@ -13,29 +13,8 @@ use oxsdatatypes::{
     Boolean, Date, DateTime, Double, Duration, Float, GYear, GYearMonth, Time, TimezoneOffset,
 };
 
+use crate::graph::eval::integer_bounds;
 use crate::graph::ifcowl::{OWL, RDF, RDFS, XSD};
-
-/// The least and the greatest value of an integer type, by its local name.
-fn integer_bounds(datatype: &str) -> Option<(i128, i128)> {
-    let signed = |bits: u32| (-1 << (bits - 1), (1 << (bits - 1)) - 1);
-    let unsigned = |bits: u32| (0, (1 << bits) - 1);
-    Some(match datatype {
-        "integer" => (i128::MIN, i128::MAX),
-        "nonNegativeInteger" => (0, i128::MAX),
-        "positiveInteger" => (1, i128::MAX),
-        "nonPositiveInteger" => (i128::MIN, 0),
-        "negativeInteger" => (i128::MIN, -1),
-        "long" => signed(64),
-        "int" => signed(32),
-        "short" => signed(16),
-        "byte" => signed(8),
-        "unsignedLong" => unsigned(64),
-        "unsignedInt" => unsigned(32),
-        "unsignedShort" => unsigned(16),
-        "unsignedByte" => unsigned(8),
-        _ => return None,
-    })
-}
 
 /// The primitive type that a datatype is derived from, both by their local names. `None` if the
 /// values of the datatype are not known here.

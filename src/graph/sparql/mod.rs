@@ -52,6 +52,6 @@ pub(crate) use self::syntax::{parse_with, replace_variable};
 pub use self::update::Update;
 pub(crate) use self::update::UpdateRow;
 pub(crate) use super::algebra::Path;
-pub(crate) use super::eval::{INTEGER_TYPES, compile_regex};
+pub(crate) use super::eval::{compile_regex, integer_bounds};
 pub(crate) use super::plan::RemarkKind;
 pub(crate) use super::source::Source;

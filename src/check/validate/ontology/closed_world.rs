@@ -5,7 +5,7 @@ use oxigraph::model::vocab::{rdf, rdfs};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axioms::{Axioms, ClassProfile, Demand, Property, is_built_in};
-use super::datatypes::is_of_datatype;
+use crate::check::datatypes::is_of_datatype;
 use crate::check::validate::local_name;
 use crate::graph::ifcowl::OWL;
 use crate::model::syntax::rdf::{Graph, TermId};

@@ -8,7 +8,6 @@
 mod axioms;
 mod checker;
 mod closed_world;
-mod datatypes;
 
 #[cfg(test)]
 mod tests;

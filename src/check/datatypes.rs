@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 use std::sync::LazyLock;
 
 use oxigraph::model::LiteralRef;
-use oxigraph::model::vocab::rdf;
+use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use regex::Regex;
 
 use crate::graph::ifcowl::XSD;
-use crate::graph::sparql::{INTEGER_TYPES, compile_regex};
+use crate::graph::sparql::{compile_regex, integer_bounds};
 
 /// A regular expression for the whole of a text, compiled when it is first needed.
 macro_rules! grammar {
@@ -36,7 +36,7 @@ pub fn is_well_formed(literal: LiteralRef) -> bool {
     let Some(datatype) = literal.datatype().as_str().strip_prefix(XSD) else {
         return literal.datatype() != rdf::LANG_STRING || literal.language().is_some();
     };
-    if let Some(&(_, least, greatest)) = INTEGER_TYPES.iter().find(|(name, ..)| *name == datatype) {
+    if let Some((least, greatest)) = integer_bounds(datatype) {
         return is_integer_within(text, least, greatest);
     }
     let fits = |grammar: &LazyLock<Option<Regex>>| {
@@ -76,6 +76,28 @@ pub fn is_well_formed(literal: LiteralRef) -> bool {
         "NCName" | "ID" | "IDREF" | "ENTITY" => fits(grammar!(r"\i\c*")) && !text.contains(':'),
         _ => true,
     }
+}
+
+/// Whether the literal is a well-formed value of the datatype. An integer is a value of each
+/// integer type whose bounds it lies in, and of `xsd:decimal`. Any other literal must have that
+/// very datatype. All are values of `rdfs:Literal`.
+pub fn is_of_datatype(literal: LiteralRef, datatype: &str) -> bool {
+    let own = literal.datatype();
+    // XML Schema ignores space around a value.
+    let trimmed = match literal.language() {
+        Some(_) => literal,
+        None => LiteralRef::new_typed_literal(literal.value().trim(), own),
+    };
+    if !is_well_formed(trimmed) {
+        return false;
+    }
+    if own == datatype || rdfs::LITERAL == datatype {
+        return true;
+    }
+    let bounds = |datatype: &str| integer_bounds(datatype.strip_prefix(XSD)?);
+    let is_within = |(least, greatest)| is_integer_within(trimmed.value(), least, greatest);
+    bounds(own.as_str()).is_some()
+        && (xsd::DECIMAL == datatype || bounds(datatype).is_some_and(is_within))
 }
 
 /// The ends of `i128` stand for no bound.
@@ -121,7 +143,7 @@ type Size<'a> = (usize, &'a str, &'a str);
 
 fn sign_and_size(literal: LiteralRef<'_>) -> Option<(bool, Size<'_>)> {
     let datatype = literal.datatype().as_str().strip_prefix(XSD)?;
-    if datatype != "decimal" && !INTEGER_TYPES.iter().any(|(name, ..)| *name == datatype) {
+    if datatype != "decimal" && integer_bounds(datatype).is_none() {
         return None;
     }
     let digits = literal.value().trim_start_matches(['+', '-', '0']);
