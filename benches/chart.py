@@ -6,7 +6,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from measure import Row
 
-PEERS = ("IfcOpenShell", "ifc")
+PEERS = ("IfcOpenShell", "ifc", "reasonable", "zip")
 
 
 def draw(rows: list[Row], path: Path) -> None:

@@ -18,6 +18,11 @@ PROPERTIES = (
     "model = ifcopenshell.open(sys.argv[1]);"
     "[e.get_psets(each) for each in model.by_type('IfcObjectDefinition')]"
 )
+REASON = (
+    "import sys, reasonable; reasoner = reasonable.PyReasoner();"
+    "[reasoner.load_file(path) for path in sys.argv[1:]]; reasoner.reason()"
+)
+SHAPES = Path(__file__).with_name("shapes.ttl")
 
 
 def files(bench: Workbench) -> None:
@@ -46,6 +51,13 @@ def files(bench: Workbench) -> None:
     )
     ours, peer = partial(purlin, "validate", model), partial(bench.python, "-c", VALIDATE, model)
     compare("Validate", "ifcopenshell.validate", ours, peer, (0.2, None), runs=1)
+    ours = partial(purlin, "validate", model, "--shapes", SHAPES)
+    compare("Four SHACL shapes", OPENING, ours, bench.open_model, (1, 1.2))
+    graphs = bench.building, bench.ontology
+    everything = "CONSTRUCT WHERE { ?s ?p ?o }"
+    ours = partial(purlin, "query", everything, *graphs, "--infer", "owl-rl", "--format", "nt")
+    peer = partial(bench.python, "-c", REASON, *graphs)
+    compare("OWL 2 RL on Brick", "reasonable", ours, peer, (0.5, None))
 
 
 def pages(bench: Workbench) -> None:

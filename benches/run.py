@@ -38,6 +38,8 @@ FILES = {
     "new": "conman-pavilion-arc/v2.ifc",
     "view": "*ReferenceView_V1-2.mvdxml",
     "ids": "IDS_demo_BIM-basis-ILS.ids",
+    "building": "soda_brick.ttl",
+    "ontology": "Brick-1.4.ttl",
 }
 
 

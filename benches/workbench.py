@@ -22,6 +22,8 @@ class Workbench:
     new: Path
     view: Path
     ids: Path
+    building: Path
+    ontology: Path
     scratch: Path
     table: Table
 
