@@ -70,6 +70,15 @@ impl<'a> Reader<'a> {
     /// Adds a string. In a foreign graph, STEP escapes that are left in it are decoded.
     fn read_string(&mut self, node: TermId, object: TermId) -> Result<()> {
         let text = self.lexical_form(node, object)?;
+        let term = self.graph.term(object);
+        if matches!(term, Term::Literal(literal) if literal.language().is_some()) {
+            let problem = format!("has {term}, but a model's texts have no language");
+            if !self.is_foreign {
+                return Err(self.fault(node, &problem));
+            }
+            let fault = || format!("{} {problem}", self.graph.term(node));
+            self.warnings.tolerate(WarningKind::LeftOut, 0_u32, fault, "the tag is left out");
+        }
         let decoded = self.is_foreign.then(|| step::decode_leftover_escapes(text)).flatten();
         if decoded.is_some() {
             let node = self.graph.term(node);

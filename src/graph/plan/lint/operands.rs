@@ -63,6 +63,7 @@ impl Linter<'_, '_> {
         for operand in operands {
             if takes_literals {
                 self.check_literal_operand(operand, around);
+                self.check_text_operand(operand, around);
             }
             self.check_operands(operand, around);
         }
@@ -82,6 +83,18 @@ impl Linter<'_, '_> {
                 self.attribute_leading_to(*slot, around.triples.iter().copied())
         {
             self.warn_of_node_as_literal(attribute);
+        }
+    }
+
+    /// Warns of `STR(?node)` where the text in the node is meant.
+    fn check_text_operand(&mut self, operand: &Expr, around: &Surroundings) {
+        if let Expr::Call(Operation::Function(Function::Str), arguments) = operand
+            && let [Expr::Variable(slot)] = arguments[..]
+            && let Some(attribute) = self.attribute_leading_to(slot, around.triples.iter().copied())
+            && attribute.leads_to_value_node()
+        {
+            let (name, way) = (&self.slot_names[slot], attribute.way_to_value());
+            self.terms.advice.add(format!("STR({name}) is the IRI of a node; {way}"));
         }
     }
 

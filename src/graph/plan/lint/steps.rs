@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use oxigraph::model::Term;
-use oxigraph::model::vocab::{rdf, xsd};
+use oxigraph::model::vocab::{rdf, rdfs, xsd};
 
 use super::{Linter, Surroundings, column, triples_of};
 use crate::graph::algebra::{Group, Operand, Pattern, Slot, TriplePattern};
@@ -45,8 +45,13 @@ impl<'a> Attribute<'a> {
         }
     }
 
+    /// Whether its object is a node that only wraps a literal.
+    pub(super) fn leads_to_value_node(self) -> bool {
+        matches!(self.object_shape(), Shape::Wrapper(..))
+    }
+
     /// How to get from its object to a value.
-    fn way_to_value(self) -> String {
+    pub(super) fn way_to_value(self) -> String {
         match self.object_shape() {
             Shape::Wrapper(_, simple) => {
                 format!("its value is at /express:{}", literal_property(*simple))
@@ -158,6 +163,10 @@ impl<'b> Linter<'_, 'b> {
         if predicate == self.terms.view.dictionary.id(rdf::TYPE) {
             self.classes.extend(around.terms_of(object).into_iter().map(|class| (class, *triple)));
             schema_terms.extend(object.constant());
+        } else if predicate == self.terms.view.dictionary.id(rdfs::LABEL) {
+            if self.terms.view.has_model_without(scope(triple.graph, false), predicate) {
+                self.terms.advice.add("a model has no rdfs:label, so it matches nothing; a name is at ifc:name_IfcRoot/express:hasString".to_owned());
+            }
         } else if let Some(attribute) = self.attribute(triple) {
             self.check_owner(attribute, triple, group);
             self.check_next_step(Space::Ifc, attribute.name(), triple, group);

@@ -134,3 +134,24 @@ fn a_bound_variable_reaches_into_subqueries_and_stays_data() {
     assert!(optional("?s ?text").is_err());
     assert_eq!(optional("?s").unwrap().solutions().unwrap().count(), 2);
 }
+
+#[test]
+fn counting_gives_as_many_rows_as_reading_them() {
+    let data = [
+        "<urn:x> <urn:p> <urn:x>, <urn:y> . <urn:y> <urn:q> 1 .",
+        "<urn:x> <urn:p> <urn:y>, <urn:z> .",
+    ];
+    let data = dataset(Loading::Mount, &data);
+    for (pattern, expected) in [
+        ("?s ?p ?o", 4),
+        ("?s ?p ?s", 1),
+        ("GRAPH ?g { ?s ?p ?o }", 5),
+        ("?s <urn:p> <urn:y> . ?s ?p ?o", 3),
+    ] {
+        assert_eq!(rows(&data, &format!("SELECT * {{ {pattern} }}")).len(), expected);
+        let count = format!("SELECT (COUNT(*) AS ?n) {{ {pattern} }}");
+        assert_eq!(rows(&data, &count), [expected.to_string()]);
+    }
+    let by_graph = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g ORDER BY ?n";
+    assert_eq!(rows(&data, by_graph), ["2", "3"]);
+}

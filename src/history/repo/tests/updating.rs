@@ -51,6 +51,12 @@ fn an_update_that_leaves_no_valid_model_is_refused_whole() {
             format!("INSERT DATA {{ {WALL} ifc:name_IfcRoot [ express:hasString 'second' ] }}"),
             "has 2 values",
         ),
+        (
+            format!(
+                "INSERT DATA {{ {WALL} ifc:description_IfcRoot [ express:hasString 'Wand'@de ] }}"
+            ),
+            "texts have no language",
+        ),
         (format!("INSERT DATA {{ {WALL} rdfs:comment 'x' }}"), "is no term of the schema"),
         (format!("INSERT DATA {{ {WALL} express:hasString 'x' }}"), "would be no part of it"),
         ("INSERT DATA { <urn:new> <urn:b> 1 }".to_owned(), "it is not clear which item"),
