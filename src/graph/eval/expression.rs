@@ -2,7 +2,8 @@
 //! drop a row, while an `Err` ends the query.
 
 use super::comparison::{equal, less, same_term};
-use super::functions::{self, RegexCache};
+use super::functions;
+use super::regexes::RegexCache;
 use super::value::Value;
 use super::{BoxedOperator, Context};
 use crate::graph::algebra::{Expr, Operation};
@@ -101,6 +102,12 @@ impl EvaluatorState {
                 let Some(a) = self.evaluate(a, context)? else { return Ok(None) };
                 let Some(b) = self.evaluate(b, context)? else { return Ok(None) };
                 self.apply(operation, &[a, b], context)
+            }
+            (_, [a, b, c]) => {
+                let Some(a) = self.evaluate(a, context)? else { return Ok(None) };
+                let Some(b) = self.evaluate(b, context)? else { return Ok(None) };
+                let Some(c) = self.evaluate(c, context)? else { return Ok(None) };
+                self.apply(operation, &[a, b, c], context)
             }
             _ => {
                 let mut values = Vec::with_capacity(operands.len());

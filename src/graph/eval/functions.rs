@@ -7,19 +7,17 @@ use std::rc::Rc;
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{BlankNode, Literal, NamedNode, NamedNodeRef, Term};
-use regex::{Regex, RegexBuilder};
-use rustc_hash::FxHashMap;
 use spareval::QueryEvaluator;
 use spargebra::algebra::Function;
 use sparopt::algebra::Expression as Oxigraph;
 
 use super::Context;
 use super::number::{Number, integer_bounds};
+use super::regexes::{RegexCache, regex_replacement};
 use super::value::{Value, lexical_form, literal_of};
 use crate::graph::algebra::Arithmetic;
 use crate::graph::ifcowl::XSD;
 use crate::graph::mount::Id;
-use crate::support::xsd_pattern;
 
 pub fn call(
     function: &Function,
@@ -51,6 +49,13 @@ pub fn call(
                 .now
                 .get_or_insert_with(|| Literal::from(oxsdatatypes::DateTime::now()).into());
             Value::computed(now.clone())
+        }
+        (_, [first, second]) => {
+            call_on_terms(function, &[first.term(context), second.term(context)], regexes, context)?
+        }
+        (_, [first, second, third]) => {
+            let terms = [first, second, third].map(|value| value.term(context));
+            call_on_terms(function, &terms, regexes, context)?
         }
         _ => {
             let terms: Vec<_> = arguments.iter().map(|value| value.term(context)).collect();
@@ -136,7 +141,7 @@ fn string(term: &Term) -> Option<(&str, Option<&str>)> {
 }
 
 /// The text of a string without a language.
-fn plain_text(term: &Term) -> Option<&str> {
+pub fn plain_text(term: &Term) -> Option<&str> {
     string(term).filter(|(_, language)| language.is_none()).map(|(text, _)| text)
 }
 
@@ -279,83 +284,4 @@ fn constant(term: &Term) -> Option<Oxigraph> {
 
 fn by_oxigraph(expression: &Oxigraph) -> Option<Value> {
     QueryEvaluator::new().evaluate_expression(expression, []).map(Value::computed)
-}
-
-/// The compiled patterns of one expression, by pattern and flags. `None` for one that is invalid.
-#[derive(Default)]
-pub struct RegexCache(FxHashMap<PatternAndFlags, Option<Regex>>);
-
-type PatternAndFlags = (Rc<Term>, Option<Rc<Term>>);
-
-impl RegexCache {
-    const MOST_PATTERNS: usize = 256;
-
-    fn get(&mut self, pattern: &Rc<Term>, flags: Option<&Rc<Term>>) -> Option<&Regex> {
-        if self.0.len() > Self::MOST_PATTERNS {
-            self.0.clear();
-        }
-        let compile = || {
-            let flags = flags.map_or(Some(""), |flags| plain_text(flags))?;
-            compile_regex(plain_text(pattern)?, flags).ok()
-        };
-        self.0.entry((pattern.clone(), flags.cloned())).or_insert_with(compile).as_ref()
-    }
-}
-
-/// Compiles a pattern with XPath's flags. The error is a phrase that says what is wrong.
-pub fn compile_regex(pattern: &str, flags: &str) -> Result<Regex, String> {
-    if let Some(unknown) = flags.chars().find(|flag| !"smixq".contains(*flag)) {
-        return Err(format!("{unknown} is no flag"));
-    }
-    let translated = if flags.contains('q') {
-        regex::escape(pattern)
-    } else {
-        xsd_pattern::translate_xpath(pattern, flags.contains('x'))?
-    };
-    RegexBuilder::new(&translated)
-        .dot_matches_new_line(flags.contains('s'))
-        .multi_line(flags.contains('m'))
-        .case_insensitive(flags.contains('i'))
-        .build()
-        .map_err(|error| {
-            error
-                .to_string()
-                .lines()
-                .last()
-                .unwrap_or_default()
-                .trim_start_matches("error: ")
-                .to_owned()
-        })
-}
-
-/// Rewrites an XPath replacement for the `regex` crate, which would read `$1st` as a group's name.
-fn regex_replacement(replacement: &str, regex: &Regex) -> String {
-    let mut rewritten = String::new();
-    let mut characters = replacement.chars().peekable();
-    while let Some(character) = characters.next() {
-        match character {
-            '\\' => match characters.next_if(|next| matches!(next, '\\' | '$')) {
-                Some('$') => rewritten.push_str("$$"),
-                _ => rewritten.push('\\'),
-            },
-            '$' => {
-                let Some(mut group) = characters.peek().and_then(|digit| digit.to_digit(10)) else {
-                    rewritten.push_str("$$");
-                    continue;
-                };
-                characters.next();
-                // A further digit belongs to the number only if there is such a group.
-                while let Some(longer) =
-                    characters.peek().and_then(|digit| Some(10 * group + digit.to_digit(10)?))
-                    && (longer as usize) < regex.captures_len()
-                {
-                    group = longer;
-                    characters.next();
-                }
-                rewritten.push_str(&format!("${{{group}}}"));
-            }
-            other => rewritten.push(other),
-        }
-    }
-    rewritten
 }

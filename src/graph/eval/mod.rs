@@ -13,6 +13,7 @@ mod modifiers;
 mod number;
 mod operators;
 mod paths;
+mod regexes;
 mod table;
 mod value;
 
@@ -25,13 +26,14 @@ use rustc_hash::FxHashMap;
 pub use self::aggregation::{Accumulation, Aggregator};
 pub use self::calls::DefinedFunctions;
 pub use self::expression::Evaluator;
-pub use self::functions::{compile_regex, is_known_cast};
+pub use self::functions::is_known_cast;
 pub use self::modifiers::{Distinct, Slice, Sort};
 pub use self::number::{Number, integer_bounds};
 pub use self::operators::{
     Absent, Bind, Counted, EachGraph, Filter, Hide, Optional, Scan, Sequence, Union,
 };
 pub use self::paths::{Direction, PathScan, PathWalker};
+pub use self::regexes::compile_regex;
 pub use self::table::{EqualityKey, Relation, Table, TableOptions, ValuesScan};
 pub use self::value::parse_boolean;
 use crate::graph::algebra::{Operand, Slot};

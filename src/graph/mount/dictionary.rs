@@ -16,7 +16,8 @@ use crate::graph::ifcowl::Literal;
 #[derive(Default)]
 pub struct Dictionary {
     terms: Vec<Rc<Term>>,
-    positions: HashTable<u32>,
+    /// Each term's hash and position. With the hash at hand, the table grows without reading terms.
+    positions: HashTable<(u64, u32)>,
     /// The models whose nodes have ids of their own. Of several versions of one model, which share
     /// their IRIs, only the first is here. The nodes that it lacks are interned.
     models: Vec<Arc<ModelMount>>,
@@ -55,14 +56,15 @@ impl Dictionary {
     pub(super) fn intern(&mut self, term: TermRef) -> Id {
         let Self { terms, positions, .. } = self;
         let hash = FxBuildHasher.hash_one(term);
-        if let Some(known) = positions.find(hash, |at| Term::as_ref(&terms[*at as usize]) == term) {
+        let is_term = |&(own_hash, at): &(u64, u32)| {
+            own_hash == hash && Term::as_ref(&terms[at as usize]) == term
+        };
+        if let Some((_, known)) = positions.find(hash, is_term) {
             return Id::Interned(*known);
         }
         let position = terms.len() as u32;
         terms.push(Rc::new(term.into_owned()));
-        positions.insert_unique(hash, position, |at| {
-            FxBuildHasher.hash_one(Term::as_ref(&terms[*at as usize]))
-        });
+        positions.insert_unique(hash, (hash, position), |(hash, _)| *hash);
         Id::Interned(position)
     }
 

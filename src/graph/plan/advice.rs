@@ -235,10 +235,16 @@ fn nearest(vocabulary: &Vocabulary, space: Space, wrong: &str) -> Option<String>
             .zip(wrong_owner)
             .is_some_and(|(a, b)| schema.is_subtype(a, b) || schema.is_subtype(b, a))
     };
+    // A name with the same stem outscores all others, which spares measuring their distances.
+    let has_stem = |name: &str| stem(name).eq_ignore_ascii_case(stem(wrong));
+    if names.iter().any(|name| has_stem(name)) {
+        names.retain(|name| has_stem(name));
+    }
     let lower = wrong.to_lowercase();
     let score = |name: &String| {
-        let has_stem = stem(name).eq_ignore_ascii_case(stem(wrong));
-        let likeness = strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &lower);
+        let has_stem = has_stem(name);
+        let distance = strsim::osa_distance(&name.to_lowercase(), &lower);
+        let likeness = 1.0 - distance as f64 / name.len().max(wrong.len()) as f64;
         let has_case =
             name.starts_with(char::is_uppercase) == wrong.starts_with(char::is_uppercase);
         let is_usual = has_stem && !wrong.contains('_') && name.ends_with("_IfcRoot");
