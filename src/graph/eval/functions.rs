@@ -14,7 +14,7 @@ use sparopt::algebra::Expression as Oxigraph;
 use super::Context;
 use super::number::{Number, integer_bounds};
 use super::regexes::{RegexCache, regex_replacement};
-use super::value::{Value, lexical_form, literal_of};
+use super::value::{Value, lexical_form, literal_of, plain_text, string};
 use crate::graph::algebra::Arithmetic;
 use crate::graph::ifcowl::XSD;
 use crate::graph::mount::Id;
@@ -131,18 +131,6 @@ fn call_on_terms(
             by_oxigraph(&Oxigraph::FunctionCall(function.clone(), arguments))?
         }
     })
-}
-
-/// The text and the language of a string.
-fn string(term: &Term) -> Option<(&str, Option<&str>)> {
-    let literal = literal_of(term)?;
-    (literal.language().is_some() || literal.datatype() == xsd::STRING)
-        .then(|| (literal.value(), literal.language()))
-}
-
-/// The text of a string without a language.
-pub fn plain_text(term: &Term) -> Option<&str> {
-    string(term).filter(|(_, language)| language.is_none()).map(|(text, _)| text)
 }
 
 /// The result has a language if all parts have the same.

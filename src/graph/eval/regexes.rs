@@ -6,7 +6,7 @@ use oxigraph::model::Term;
 use regex::{Regex, RegexBuilder};
 use rustc_hash::FxHashMap;
 
-use super::functions::plain_text;
+use super::value::plain_text;
 use crate::support::xsd_pattern;
 
 type PatternAndFlags = (Rc<Term>, Option<Rc<Term>>);

@@ -113,3 +113,15 @@ pub fn parse_boolean(text: &str) -> Option<bool> {
         _ => None,
     }
 }
+
+/// The text and the language of a string.
+pub fn string(term: &Term) -> Option<(&str, Option<&str>)> {
+    let literal = literal_of(term)?;
+    (literal.language().is_some() || literal.datatype() == xsd::STRING)
+        .then(|| (literal.value(), literal.language()))
+}
+
+/// The text of a string without a language.
+pub fn plain_text(term: &Term) -> Option<&str> {
+    string(term).filter(|(_, language)| language.is_none()).map(|(text, _)| text)
+}

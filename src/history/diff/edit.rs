@@ -44,6 +44,10 @@ impl TripleEdit {
         }
     }
 
+    pub fn is_model(&self) -> bool {
+        matches!(self.item, Item::Model(_))
+    }
+
     pub fn iri(&self) -> &str {
         &self.iri
     }

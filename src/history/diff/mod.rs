@@ -34,6 +34,7 @@ pub(crate) use self::item_diff::ItemDiff;
 pub use self::merge::Merge;
 pub(crate) use self::merge::merge_items;
 pub use self::patch::Patch;
+pub(crate) use self::records::warn_of_other_datatype;
 pub use self::summary::{ItemChange, Summary};
 pub(crate) use self::text::write_value_changes;
 pub use crate::history::model_diff::ItemStatus;

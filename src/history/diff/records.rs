@@ -2,15 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use oxigraph::model::{Term, Triple};
+use oxigraph::model::{Term, TermRef, Triple, TripleRef};
 
-use crate::graph::ifcowl::{self, ModelGraph, Vocabulary};
+use crate::graph::ifcowl::{self, EXPRESS, ModelGraph, Vocabulary, XSD};
 use crate::history::model_diff::Delta;
 use crate::model::entities::EntityId;
 use crate::model::identity::{NamedModel, Names};
-use crate::model::syntax::rdf::Graph;
+use crate::model::syntax::rdf::{Graph, Sign};
 use crate::support::error::Result;
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// Replaces the entities `replaced` of a model by those that `triples` describe. Returns the new
 /// model, and the triples that are no part of any entity.
@@ -45,4 +45,24 @@ pub fn replace_records(
     let replaced: Vec<_> = replaced.iter().copied().collect();
     let delta = Delta { before: base.named.part(&replaced)?, after: NamedModel::new(part, names) };
     Ok((Delta::apply_all(&base.named, &[delta])?, unused))
+}
+
+/// Warns of adding a literal with another datatype than ifcOWL has for its property. A model keeps
+/// only the value, and writes each kind of value with one datatype.
+pub fn warn_of_other_datatype(
+    sign: Sign,
+    triple: TripleRef,
+    line: impl Into<u64>,
+    warnings: &mut Warnings,
+) {
+    let (Sign::Added, TermRef::Literal(literal)) = (sign, triple.object) else { return };
+    let kind = triple.predicate.as_str().strip_prefix(EXPRESS).and_then(|p| p.strip_prefix("has"));
+    let datatype = literal.datatype().as_str().strip_prefix(XSD).unwrap_or_default();
+    // `2.5` and `3` are how people write a real.
+    let is_plain_real = kind == Some("Double") && matches!(datatype, "decimal" | "integer");
+    if !is_plain_real && kind.is_some_and(|kind| !kind.eq_ignore_ascii_case(datatype)) {
+        warnings.add(WarningKind::LeftOut, line, || {
+            format!("the model keeps the value of {literal}, but not its datatype or language")
+        });
+    }
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dataset::add_item;
 use super::{ItemState, Repo, versions::kind_of};
 use crate::graph::sparql::{GraphSet, Survey, Update, UpdateRow};
-use crate::history::diff::{Item, Sign, TripleEdit};
+use crate::history::diff::{Item, Sign, TripleEdit, warn_of_other_datatype};
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -56,6 +56,11 @@ impl Repo {
                 };
                 let rows = operation.rows(dataset, vocabularies, warnings)?;
                 warn_of_futile_deletions(&rows, &edits, warnings);
+                if edits.values().any(TripleEdit::is_model) {
+                    for (sign, triple, _) in &rows {
+                        warn_of_other_datatype(*sign, triple.as_ref(), 0_u32, warnings);
+                    }
+                }
                 route(rows, &mut edits)?;
             }
             let mut changed = Vec::new();

@@ -72,11 +72,7 @@ impl<'a> Reader<'a> {
         let text = self.lexical_form(node, object)?;
         let term = self.graph.term(object);
         if matches!(term, Term::Literal(literal) if literal.language().is_some()) {
-            let problem = format!("has {term}, but a model's texts have no language");
-            if !self.is_foreign {
-                return Err(self.fault(node, &problem));
-            }
-            let fault = || format!("{} {problem}", self.graph.term(node));
+            let fault = || format!("a model's texts have no language, but {term} has");
             self.warnings.tolerate(WarningKind::LeftOut, 0_u32, fault, "the tag is left out");
         }
         let decoded = self.is_foreign.then(|| step::decode_leftover_escapes(text)).flatten();

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use oxigraph::model::vocab::{rdf, rdfs};
 use rustc_hash::FxHashMap;
 
-use super::{ActiveGraph, Matches, Scope, View};
+use super::stated::StatedMatches;
+use super::{ActiveGraph, Scope, View};
 use crate::graph::mount::{Estimate, Id, IdPattern, IdTriple, Statistic};
 use crate::support::error::Result;
 
@@ -43,8 +44,8 @@ impl View {
             subclasses: FxHashMap::default(),
         };
         let pattern = [None, Some(self.dictionary.id(rdfs::SUB_CLASS_OF)), None];
-        let mut matches = Matches::default();
-        matches.start_stated(self, DEFAULT_GRAPH, pattern);
+        let mut matches = StatedMatches::default();
+        matches.start(self, DEFAULT_GRAPH, pattern);
         while let Some([class, _, superclass]) = matches.next(self)? {
             if class != superclass {
                 hierarchy.superclasses.entry(class).or_default().push(superclass);
@@ -97,10 +98,10 @@ pub struct InheritedTypes {
     pattern: IdPattern,
     /// The classes whose stated members are still to be visited. `None` stands for all classes.
     classes: Vec<Option<Id>>,
-    members: Matches,
+    members: StatedMatches,
     /// The stated types of the node that is being visited, and the look-up for them.
     types: Vec<Id>,
-    look_up: Matches,
+    look_up: StatedMatches,
 }
 
 impl InheritedTypes {
@@ -118,9 +119,9 @@ impl InheritedTypes {
             hierarchy,
             pattern,
             classes,
-            members: Matches::default(),
+            members: StatedMatches::default(),
             types: Vec::new(),
-            look_up: Matches::default(),
+            look_up: StatedMatches::default(),
         }))
     }
 
@@ -130,11 +131,11 @@ impl InheritedTypes {
         let [wanted_node, _, wanted_class] = self.pattern;
         let Some([node, _, class]) = self.members.next(view)? else {
             let Some(class) = self.classes.pop() else { return Ok(false) };
-            self.members.start_stated(view, DEFAULT_GRAPH, [wanted_node, Some(is_a), class]);
+            self.members.start(view, DEFAULT_GRAPH, [wanted_node, Some(is_a), class]);
             return Ok(true);
         };
         self.types.clear();
-        self.look_up.start_stated(view, DEFAULT_GRAPH, [Some(node), Some(is_a), None]);
+        self.look_up.start(view, DEFAULT_GRAPH, [Some(node), Some(is_a), None]);
         while let Some([_, _, stated]) = self.look_up.next(view)? {
             self.types.push(stated);
         }

@@ -2,6 +2,7 @@
 
 mod inheritance;
 mod matches;
+mod stated;
 mod translation;
 
 use std::rc::Rc;

@@ -5,14 +5,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use oxigraph::model::{NamedOrBlankNode, Term};
+use oxigraph::model::NamedOrBlankNode;
 use rustc_hash::FxHashMap;
 
 use super::headers::{BEFORE, GraphHeaders};
 use super::rows::{Row, apply_rows, no_effect_error};
-use crate::graph::ifcowl::{EXPRESS, ModelGraph, Vocabulary, XSD};
+use crate::graph::ifcowl::{ModelGraph, Vocabulary};
 use crate::history::diff::Sign;
-use crate::history::diff::records::replace_records;
+use crate::history::diff::records::{replace_records, warn_of_other_datatype};
 use crate::model::entities::{EntityId, Model, Section};
 use crate::model::identity::{NamedModel, Names};
 use crate::model::schema::Release;
@@ -35,7 +35,7 @@ pub fn apply_to_model<'a>(
         let NamedOrBlankNode::NamedNode(subject) = &row.quad.subject else {
             return Err(Error::invalid("a model has no blank nodes").at_line(row.line));
         };
-        warn_of_other_datatype(row, warnings);
+        warn_of_other_datatype(row.sign, row.quad.as_ref().into(), row.line, warnings);
         let entity = graph.owner(subject.as_str()).map(|(id, _)| id);
         by_entity.entry(entity).or_default().push(row.in_default_graph());
     }
@@ -81,20 +81,6 @@ pub fn apply_to_model<'a>(
 fn rows_fit(graph: &ModelGraph, id: EntityId, rows: &[Row]) -> bool {
     let triples: Graph = graph.entity_triples(id).into_iter().collect();
     rows.iter().all(|row| triples.contains(row.quad.as_ref().into()) == (row.sign == Sign::Deleted))
-}
-
-/// Warns if a row adds a literal with another datatype than ifcOWL has for its property. A model
-/// keeps only the value, and writes each kind of value with one datatype.
-fn warn_of_other_datatype(row: &Row, warnings: &mut Warnings) {
-    let (Sign::Added, Term::Literal(literal)) = (row.sign, &row.quad.object) else { return };
-    let kind =
-        row.quad.predicate.as_str().strip_prefix(EXPRESS).and_then(|p| p.strip_prefix("has"));
-    let datatype = literal.datatype().as_str().strip_prefix(XSD).unwrap_or_default();
-    if kind.is_some_and(|kind| !kind.eq_ignore_ascii_case(datatype)) {
-        warnings.add(WarningKind::LeftOut, row.line, || {
-            format!("the model keeps the value of {literal}, but not its datatype or language")
-        });
-    }
 }
 
 /// Gives the entities that the headers list their patch names, and their list cells the patch's

@@ -51,12 +51,6 @@ fn an_update_that_leaves_no_valid_model_is_refused_whole() {
             format!("INSERT DATA {{ {WALL} ifc:name_IfcRoot [ express:hasString 'second' ] }}"),
             "has 2 values",
         ),
-        (
-            format!(
-                "INSERT DATA {{ {WALL} ifc:description_IfcRoot [ express:hasString 'Wand'@de ] }}"
-            ),
-            "texts have no language",
-        ),
         (format!("INSERT DATA {{ {WALL} rdfs:comment 'x' }}"), "is no term of the schema"),
         (format!("INSERT DATA {{ {WALL} express:hasString 'x' }}"), "would be no part of it"),
         ("INSERT DATA { <urn:new> <urn:b> 1 }".to_owned(), "it is not clear which item"),
@@ -134,4 +128,14 @@ fn an_update_reads_the_verdicts_and_warns_as_a_query_does() {
         fixture.update_with_warnings(&update, &mut warnings).unwrap();
         assert!(warnings.as_slice().last().unwrap().message.contains(expected), "{warnings:?}");
     }
+}
+
+#[test]
+fn an_update_says_when_a_model_cannot_keep_a_language() {
+    let fixture = Fixture::new();
+    let text =
+        format!("INSERT DATA {{ {WALL} ifc:description_IfcRoot [ express:hasString 'Wand'@de ] }}");
+    let mut warnings = Warnings::new();
+    fixture.repo.update(&Update::parse(&text).unwrap(), &|_, _| Ok(()), &mut warnings).unwrap();
+    assert!(warnings.as_slice()[0].message.contains("not its datatype or language"));
 }
