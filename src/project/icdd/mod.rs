@@ -11,10 +11,10 @@
 //! `import` stages a container with its faults. `export` writes a commit, and uses `repair` to make the
 //! result conform.
 
-mod export;
+pub(crate) mod export;
 mod import;
 mod relations;
-mod repair;
+pub(crate) mod repair;
 
 #[cfg(test)]
 mod tests;

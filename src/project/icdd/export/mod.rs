@@ -9,7 +9,7 @@ mod imports;
 mod items;
 mod links;
 mod linkset;
-mod payload;
+pub(crate) mod payload;
 mod plans;
 
 use std::collections::{BTreeMap, BTreeSet};

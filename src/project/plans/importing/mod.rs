@@ -25,8 +25,8 @@ mod pdf_limits;
 pub(crate) mod positions;
 mod register_file;
 mod rows;
-mod sheet;
-mod workbook;
+pub(crate) mod sheet;
+pub(crate) mod workbook;
 
 use std::path::{Path, PathBuf};
 
