@@ -1,11 +1,13 @@
 //! Documents of any kind, recognised by their content and written in any format that suits them.
 
 mod checking;
+mod conformance;
 pub(crate) mod container;
 mod format;
 mod imports;
 mod lines;
 mod origin;
+mod payload;
 mod querying;
 mod reader;
 mod relative_iris;

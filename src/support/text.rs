@@ -126,3 +126,8 @@ pub fn excerpt(text: &str) -> String {
 pub fn is_misspelling(text: &str, word: &str) -> bool {
     (1..=2).contains(&strsim::osa_distance(&text.to_lowercase(), &word.to_lowercase()))
 }
+
+/// Returns the part of an IRI after its namespace: the last segment that is not empty.
+pub fn local_name(iri: &str) -> &str {
+    iri.rsplit(['#', '/', ':']).find(|part| !part.is_empty()).unwrap_or(iri)
+}

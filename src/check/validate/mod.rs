@@ -31,8 +31,4 @@ pub use self::report::ValidationFormat;
 pub(crate) use self::report::{Section, Status};
 pub(crate) use self::validation::Checked;
 pub use self::validation::{Gap, Validation};
-
-/// Returns the part of an IRI after its namespace.
-pub(crate) fn local_name(iri: &str) -> &str {
-    iri.rsplit(['#', '/', ':']).next().unwrap_or(iri)
-}
+pub(crate) use crate::support::text::local_name;

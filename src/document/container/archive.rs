@@ -1,38 +1,39 @@
-//! Reads the ZIP file of a container. Nothing is ever unpacked to disk.
+//! Reads the ZIP file of a container. Only its directory is kept in memory, and each file is
+//! decompressed when it is asked for.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read, Write};
 
 use unicode_normalization::UnicodeNormalization;
-use zip::ZipArchive;
+use xxhash_rust::xxh3::Xxh3;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::finding::ContainerFault::{Layout, UnsafePath};
 use super::finding::Findings;
+use super::input::Input;
+pub use super::layout::{DOCUMENTS_FOLDER, FOLDERS, INDEX_FILE, ONTOLOGY_FOLDER, TRIPLES_FOLDER};
+use super::layout::{find_index, split_folder};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::text::printable;
 
-/// The container's index file, which describes the container, its documents and its linksets.
-pub const INDEX_FILE: &str = "Index.rdf";
-pub const ONTOLOGY_FOLDER: &str = "Ontology resources/";
-pub const DOCUMENTS_FOLDER: &str = "Payload documents/";
-pub const TRIPLES_FOLDER: &str = "Payload triples/";
-/// The folders that the standard demands at the root of a container.
-pub const FOLDERS: [&str; 3] = [ONTOLOGY_FOLDER, DOCUMENTS_FOLDER, TRIPLES_FOLDER];
-
-/// A file of the archive, decompressed.
+/// A file of the archive.
 pub struct ArchiveFile {
     /// The name exactly as the ZIP file has it. Findings use this, so that a user can find the file.
     pub name: String,
-    pub bytes: Vec<u8>,
+    /// The number of bytes that it states to have. Reading it fails if it has another.
+    pub size: u64,
+    crc32: u32,
+    /// Its place in the ZIP file's directory.
+    position: usize,
 }
 
 /// The files and folders of a container, by normalised path.
 ///
 /// A normalised path uses `/` and composed accents (NFC), and has no wrapping folder. If it starts
 /// with the index file or a standard folder, that part has the standard's letter case.
-#[derive(Default)]
 pub struct Archive {
+    zip: ZipArchive<Input>,
     pub files: BTreeMap<String, ArchiveFile>,
     /// Each path ends with `/`.
     pub folders: BTreeSet<String>,
@@ -41,20 +42,34 @@ pub struct Archive {
 }
 
 impl Archive {
-    /// Reads a ZIP file, and adds the faults of its layout to `findings`.
-    pub fn read(bytes: &[u8], findings: &mut Findings) -> Result<Self> {
-        let entries = read_entries(bytes, findings)?;
-        let wrapper = wrapping_folder(&entries);
+    /// Reads the directory of a ZIP file, and adds the faults of its layout to `findings`.
+    pub fn open(input: Input, findings: &mut Findings) -> Result<Self> {
+        let packed_size = input.packed_size;
+        let zip = ZipArchive::new(input).map_err(|error| {
+            Error::syntax(format!("this is no readable ZIP archive: {error}")).with_cause(error)
+        })?;
+        let entries = list_entries(&zip, packed_size, findings)?;
+        let paths: Vec<_> = entries.iter().map(|(path, _)| path.as_str()).collect();
+        let index = find_index(&paths).unwrap_or(INDEX_FILE).to_owned();
+        let (wrapper, index_name) = split_folder(&index);
         if !wrapper.is_empty() {
-            findings.error(Layout, &wrapper, "the container lies in a folder, and not at the root");
+            findings.error(Layout, wrapper, "the container lies in a folder, and not at the root");
         }
-        let mut archive = Self::default();
+        let mut archive = Self {
+            zip,
+            files: BTreeMap::new(),
+            folders: BTreeSet::new(),
+            by_lower_case: HashMap::new(),
+        };
         let mut reported = BTreeSet::new();
         for (path, file) in entries {
-            let path = path.strip_prefix(&wrapper).unwrap_or(&path);
+            let path = path.strip_prefix(wrapper).unwrap_or(&path);
             let (top, rest) = path.split_at(path.find('/').map_or(path.len(), |at| at + 1));
-            let known =
-                FOLDERS.into_iter().chain([INDEX_FILE]).find(|k| k.eq_ignore_ascii_case(top));
+            let known = if top.eq_ignore_ascii_case(index_name) {
+                Some(INDEX_FILE)
+            } else {
+                FOLDERS.into_iter().find(|folder| folder.eq_ignore_ascii_case(top))
+            };
             if known != Some(top) && !top.is_empty() && reported.insert(top.to_owned()) {
                 match known {
                     Some(known) => {
@@ -100,6 +115,63 @@ impl Archive {
         }
     }
 
+    /// Returns the content of a file.
+    pub fn read(&self, path: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let size = usize::try_from(self.file(path)?.size).unwrap_or(usize::MAX);
+        bytes.try_reserve_exact(size).map_err(io::Error::from)?;
+        self.copy(path, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Returns the first bytes of a file, without verifying them.
+    pub fn read_start(&self, path: &str, length: u64) -> Result<Vec<u8>> {
+        let file = self.file(path)?;
+        let mut zip = self.zip.clone();
+        let entry = zip.by_index(file.position).map_err(|error| unreadable(file, error.into()))?;
+        let mut bytes = Vec::new();
+        entry.take(length).read_to_end(&mut bytes).map_err(|error| unreadable(file, error))?;
+        Ok(bytes)
+    }
+
+    /// Writes the content of a file to `out`. A damaged file fails after some has been written.
+    pub fn copy(&self, path: &str, out: &mut dyn Write) -> Result<()> {
+        let file = self.file(path)?;
+        let mut zip = self.zip.clone();
+        let entry = zip.by_index(file.position).map_err(|error| unreadable(file, error.into()))?;
+        // The limit on expansion was checked against the stated size. One byte more is enough to
+        // tell that the size is wrong.
+        let mut entry = entry.take(file.size + 1);
+        let mut buffer = vec![0; file.size.clamp(1, 1 << 16) as usize];
+        let mut copied = 0;
+        loop {
+            let count = entry.read(&mut buffer).map_err(|error| unreadable(file, error))?;
+            copied += count as u64;
+            if count == 0 || copied > file.size {
+                break;
+            }
+            out.write_all(&buffer[..count])?;
+        }
+        if copied != file.size {
+            return Err(unreadable(file, io::Error::other("it has not the size that it states")));
+        }
+        Ok(())
+    }
+
+    fn file(&self, path: &str) -> Result<&ArchiveFile> {
+        let missing = || Error::not_found(format!("there is no file {}", printable(path)));
+        self.files.get(path).ok_or_else(missing)
+    }
+
+    /// Returns a hash of the files' paths, sizes and CRCs. It does not depend on how they are zipped.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = Xxh3::new();
+        for (path, file) in &self.files {
+            hasher.update(format!("{path}\0{}\0{}\0", file.size, file.crc32).as_bytes());
+        }
+        hasher.digest()
+    }
+
     /// Returns the name that the ZIP file has for a normalised path, or the path if no file has it.
     pub fn original_name<'a>(&'a self, path: &'a str) -> &'a str {
         self.files.get(path).map_or(path, |file| &file.name)
@@ -134,26 +206,30 @@ pub fn folder_path(name: &str) -> String {
     format!("{DOCUMENTS_FOLDER}{}/", composed(name).replace('\\', "/").trim_matches('/'))
 }
 
-/// Decompresses each entry that is safe to read, and returns it with its path.
+fn unreadable(file: &ArchiveFile, error: io::Error) -> Error {
+    let message = format!("the entry {} cannot be read: {error}", printable(&file.name));
+    Error::syntax(message).with_cause(error)
+}
+
+/// Returns each entry that is safe to read, with its path.
 ///
 /// The limit on expansion applies to all entries together.
-fn read_entries(bytes: &[u8], findings: &mut Findings) -> Result<Vec<(String, ArchiveFile)>> {
-    let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
-        Error::syntax(format!("this is no readable ZIP archive: {error}")).with_cause(error)
-    })?;
+fn list_entries(
+    zip: &ZipArchive<Input>,
+    packed_size: usize,
+    findings: &mut Findings,
+) -> Result<Vec<(String, ArchiveFile)>> {
     if zip.len() > limits::ARCHIVE_ENTRIES {
         return Err(limits::exceeded("the number of entries", limits::ARCHIVE_ENTRIES));
     }
     if zip.has_duplicate_names() {
         findings.error(UnsafePath, "/", "several entries have the same path");
     }
-    let packed_size = bytes.len();
-    let limit = limits::expansion(packed_size);
     let mut entries = Vec::new();
-    let mut unpacked_size = 0;
+    let mut unpacked_size = 0_u64;
     let mut has_reported_macos_files = false;
     for position in 0..zip.len() {
-        let entry = zip.by_index_raw(position).map_err(io::Error::from)?;
+        let entry = zip.by_index_data(position).map_err(io::Error::from)?;
         let name = match str::from_utf8(entry.name_raw()) {
             Ok(name) => name.to_owned(),
             Err(_) => {
@@ -170,7 +246,6 @@ fn read_entries(bytes: &[u8], findings: &mut Findings) -> Result<Vec<(String, Ar
             findings.error(UnsafePath, &name, "the path leads outside the container, or is a link");
             continue;
         };
-        drop(entry);
         if path.split('/').any(|part| matches!(part, "__MACOSX" | ".DS_Store")) {
             if !has_reported_macos_files {
                 has_reported_macos_files = true;
@@ -181,31 +256,18 @@ fn read_entries(bytes: &[u8], findings: &mut Findings) -> Result<Vec<(String, Ar
         if name.contains('\\') {
             findings.error(Layout, &name, "the path has \\ where ZIP demands /");
         }
-        let mut bytes = Vec::new();
-        let unreadable = |error: io::Error| {
-            let message = format!("the entry {} cannot be read: {error}", printable(&name));
-            Error::syntax(message).with_cause(error)
-        };
-        let entry = zip.by_index(position).map_err(io::Error::from).map_err(unreadable)?;
-        // One byte more than the limit allows is enough to tell that it is exceeded.
-        entry.take(limit - unpacked_size + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        unpacked_size += bytes.len() as u64;
+        if entry.encrypted() {
+            findings.error(Layout, &name, "ISO/IEC 21320-1 allows no encrypted entry");
+        } else if ![CompressionMethod::STORE, CompressionMethod::DEFLATE]
+            .contains(&entry.compression())
+        {
+            let message = "ISO/IEC 21320-1 allows no compression method but Deflate";
+            findings.error(Layout, &name, message).with_value(&entry.compression().to_string());
+        }
+        let size = entry.size();
+        unpacked_size = unpacked_size.saturating_add(size);
         limits::check_expansion(packed_size, unpacked_size)?;
-        entries.push((path, ArchiveFile { name, bytes }));
+        entries.push((path, ArchiveFile { name, size, crc32: entry.crc32(), position }));
     }
     Ok(entries)
-}
-
-/// Returns the folder that holds the index file, where someone zipped a container's folder instead
-/// of its content. The result is empty if there is no such folder.
-fn wrapping_folder(entries: &[(String, ArchiveFile)]) -> String {
-    let folders = entries.iter().filter_map(|(path, _)| {
-        let (folder, name) = path.split_at(path.rfind('/').map_or(0, |at| at + 1));
-        (name.eq_ignore_ascii_case(INDEX_FILE) && folder.matches('/').count() <= 1)
-            .then_some(folder)
-    });
-    let is_standard =
-        |folder: &&str| FOLDERS.iter().any(|known| known.eq_ignore_ascii_case(folder));
-    let outermost = folders.filter(|folder| !is_standard(folder)).min_by_key(|folder| folder.len());
-    outermost.unwrap_or_default().to_owned()
 }

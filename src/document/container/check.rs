@@ -1,25 +1,36 @@
-//! Checks a container: layout, statements, files, checksums and identifiers.
+//! Checks a container: its statements, its files and their checksums.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+
+use rayon::prelude::*;
 
 use super::archive::{
     DOCUMENTS_FOLDER, INDEX_FILE, TRIPLES_FOLDER, composed, folder_path, safe_relative_path,
 };
-use super::elements::{ElementFinder, Lookup, identifier_text};
+use super::checksum::Hasher;
 use super::finding::ContainerFault::*;
-use super::finding::{Conformance, Findings, Severity};
-use super::reading::{Container, ends_by_document, superseded};
+use super::finding::{Findings, Severity};
+use super::reading::{Container, superseded};
 use super::statements::Node;
 use super::violations::{Violation, violations_of};
 use super::vocabulary::*;
-use crate::support::warning::Warnings;
+use crate::support::error::{Error, Result};
 
 impl Container {
-    /// Checks the container against ISO 21597-1, with the link types of Part 2.
-    pub fn check(&self) -> Conformance {
-        let mut findings = self.check_without_models();
-        self.check_identifiers(&mut findings);
-        Conformance::new(findings, self.documents().len(), self.statements.instances(LINK).len())
+    /// Fails if statements or files may be missing from what was read, so that an answer about the
+    /// container as a whole could be wrong.
+    pub(crate) fn require_whole(&self) -> Result<()> {
+        let fatal = self.findings.0.iter().find(|f| matches!(f.kind, UnsafePath | Syntax));
+        let message = match fatal {
+            Some(finding) => finding.to_string(),
+            None if self.statements.instances(CONTAINER).is_empty() => {
+                "there is no index with a ct:ContainerDescription".to_owned()
+            }
+            None => return Ok(()),
+        };
+        let hint = "`purlin icdd check` lists all of the container's faults.";
+        Err(Error::invalid(message).with_hint(hint).in_file(&self.name))
     }
 
     /// Runs every check but that of identifiers, which has to read the container's models.
@@ -40,6 +51,7 @@ impl Container {
             }
         }
         self.check_files(&mut findings);
+        self.check_contents(&mut findings);
         findings
     }
 
@@ -51,7 +63,7 @@ impl Container {
         all.filter(|node| !earlier.contains(node) && !self.stated_in.contains_key(node)).collect()
     }
 
-    /// Checks the container's description, and that each internal document belongs to a container.
+    /// Checks the container's description, and that it lists each document and linkset.
     fn check_description(&self, findings: &mut Findings) {
         let statements = &self.statements;
         let index = self.archive.original_name(INDEX_FILE);
@@ -70,33 +82,49 @@ impl Container {
                 if other.starts_with("ICDD-Part2") { Severity::Warning } else { Severity::Error };
             findings.add(severity, Value, index, message).about(description).with_value(other);
         }
-        let mut imports = statements.values(description, term!(owl "imports"));
-        if !imports.any(|iri| iri.as_str() == term!(ct "").trim_end_matches('#')) {
-            let message = "the container's description does not import the Container ontology";
-            findings.warning(Value, index, message).about(description);
-        }
-        let listed = statements.pairs(term!(ct "containsDocument"));
-        let listed: BTreeSet<_> = listed.iter().map(|(_, document)| document).collect();
-        for document in
-            statements.instances(INTERNAL_DOCUMENT).iter().filter(|d| !listed.contains(d))
-        {
-            let message = "the document belongs to no container";
-            findings.error(Cardinality, self.describing_file(document), message).about(document);
+        self.check_membership(findings);
+    }
+
+    /// Checks that the index file declares each document and linkset, as part of a container.
+    fn check_membership(&self, findings: &mut Findings) {
+        let statements = &self.statements;
+        let earlier = superseded(statements);
+        for (class, property, noun) in [
+            (DOCUMENT, term!(ct "containsDocument"), "document"),
+            (LINKSET, term!(ct "containsLinkset"), "linkset"),
+        ] {
+            let listed: BTreeSet<_> =
+                statements.pairs(property).into_iter().map(|(_, o)| o).collect();
+            for node in statements.instances(class) {
+                // The ontology demands a container of every internal document, even a superseded one.
+                let is_due = !earlier.contains(&node) || statements.is_a(&node, INTERNAL_DOCUMENT);
+                // Reading has declared, and reported, the linksets that the index file omits.
+                let is_reported = self
+                    .linksets
+                    .get(&node)
+                    .is_some_and(|path| node.as_str() == self.file_iri(path));
+                let file = self.describing_file(&node);
+                if is_due && !is_reported && !listed.contains(&node) {
+                    let message = format!("the {noun} belongs to no container");
+                    findings.error(Cardinality, file, message).about(&node);
+                } else if is_due && self.stated_in.contains_key(&node) {
+                    let message = format!("the {noun} must be declared in the index");
+                    findings.error(UnlistedFile, file, message).about(&node);
+                }
+            }
         }
     }
 
     /// Compares the files and folders that the index file lists with those in the archive.
     fn check_files(&self, findings: &mut Findings) {
-        let listed_files = self.check_listed_files(findings);
-        for (node, path) in self.document_files() {
-            self.check_checksum(&node, &path, findings);
-        }
+        let mut listed_files = self.check_listed_files(findings);
+        listed_files.extend(self.linksets.values().map(String::as_str));
         let listed_folders = self.check_listed_folders(findings);
         for (path, file) in &self.archive.files {
             let is_payload = path.starts_with(DOCUMENTS_FOLDER) || path.starts_with(TRIPLES_FOLDER);
             let in_folder = listed_folders.iter().any(|folder| path.starts_with(folder));
             if is_payload && !in_folder && !listed_files.contains(path.as_str()) {
-                findings.warning(UnlistedFile, &file.name, "the index does not list this file");
+                findings.error(UnlistedFile, &file.name, "the index does not list this file");
             }
         }
     }
@@ -151,71 +179,50 @@ impl Container {
         folders
     }
 
-    /// Verifies a document's checksum, if the index file states one together with its algorithm.
-    fn check_checksum(&self, node: &Node, path: &str, findings: &mut Findings) {
-        let text = |property| self.statements.text(node, property);
-        let Some(checksum) = text(term!(ct "checksum")) else { return };
-        let Some(algorithm) = text(term!(ct "checksumAlgorithm")) else { return };
-        let Some(file) = self.archive.files.get(path) else { return };
-        let finding = match super::checksum::verifies(algorithm, checksum, &file.bytes) {
-            Some(true) => return,
-            Some(false) => {
-                let message = "the file does not have the checksum that the index states";
-                findings.error(Checksum, &file.name, message).with_value(checksum)
-            }
-            None => {
-                let message = "the checksum is not verified, since its algorithm is not known";
-                findings.warning(Checksum, &file.name, message).with_value(algorithm)
-            }
+    /// Reads every file to its end, which finds the damaged ones, and verifies the checksums.
+    fn check_contents(&self, findings: &mut Findings) {
+        let mut documents = BTreeMap::<_, Vec<_>>::new();
+        for (node, path) in self.document_files() {
+            documents.entry(path).or_default().push(node);
+        }
+        // The index file and the linksets have been read already.
+        let linksets: BTreeSet<_> = self.linksets.values().collect();
+        let is_unread = |path: &&String| {
+            documents.contains_key(*path) || (*path != INDEX_FILE && !linksets.contains(path))
         };
-        finding.about(node);
+        let paths: Vec<_> = self.archive.files.keys().filter(is_unread).collect();
+        let check = |path: &&String| {
+            let mut found = Findings::default();
+            let nodes = documents.get(*path).map_or(&[][..], Vec::as_slice);
+            if let Err(error) = self.check_content(path, nodes, &mut found) {
+                found.error(Syntax, self.archive.original_name(path), error.to_string());
+            }
+            found.0
+        };
+        findings.0.par_extend(paths.par_iter().flat_map_iter(check));
     }
 
-    /// Checks that each link end which points into an IFC model names an element of that model.
-    fn check_identifiers(&self, findings: &mut Findings) {
-        let statements = &self.statements;
-        let files = self.document_files();
-        for (document, ends) in ends_by_document(statements) {
-            let path = files.get(&document);
-            let Some(path) = path.filter(|_| !statements.is_a(&document, ENCRYPTED_DOCUMENT))
-            else {
+    /// Reads a file, and verifies the checksum of each of its documents that states one together
+    /// with its algorithm.
+    fn check_content(&self, path: &str, documents: &[Node], findings: &mut Findings) -> Result<()> {
+        let name = self.archive.original_name(path);
+        let mut has_read = false;
+        for node in documents {
+            let text = |property| self.statements.text(node, property);
+            let Some(checksum) = text(term!(ct "checksum")) else { continue };
+            let Some(algorithm) = text(term!(ct "checksumAlgorithm")) else { continue };
+            let Some(mut hasher) = Hasher::new(algorithm) else {
+                let message = "the checksum is not verified, since its algorithm is not known";
+                findings.warning(Checksum, name, message).with_value(algorithm).about(node);
                 continue;
             };
-            let name = self.archive.original_name(path);
-            let mut ignored = Warnings::new();
-            let model = match self.open(path, &mut ignored) {
-                Some(Ok(opened)) if opened.is_model() => opened.model(&mut ignored),
-                Some(Err(error)) => Err(error),
-                _ => continue,
-            };
-            let model = match model {
-                Ok(model) => model,
-                Err(error) => {
-                    let message = format!("links into it are not checked: {}", error.message());
-                    findings.warning(Identifier, name, message).about(&document);
-                    continue;
-                }
-            };
-            let elements = ElementFinder::of(&model);
-            for end in &ends {
-                let place = self.describing_file(end);
-                let finding = match elements.find(statements, end) {
-                    Some(Lookup::Missing) if statements.is_true(end, term!(icdd "unresolved")) => {
-                        let message = format!("the link is marked as naming no element of {name}");
-                        findings.warning(Identifier, place, message)
-                    }
-                    Some(Lookup::Missing) => {
-                        let message = format!("the identifier names no element of {name}");
-                        findings.error(Identifier, place, message)
-                    }
-                    Some(Lookup::Unchecked) => {
-                        let message = format!("this kind of identifier is not looked up in {name}");
-                        findings.warning(Identifier, place, message)
-                    }
-                    _ => continue,
-                };
-                finding.about(end).with_value(identifier_text(statements, end));
+            self.archive.copy(path, &mut hasher)?;
+            has_read = true;
+            if !hasher.verifies(checksum) {
+                let message = "the file does not have the checksum that the index states";
+                findings.error(Checksum, name, message).with_value(checksum).about(node);
             }
         }
+        if has_read { Ok(()) } else { self.archive.copy(path, &mut io::sink()) }
     }
 }

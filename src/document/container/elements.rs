@@ -88,17 +88,21 @@ impl<'a> ElementFinder<'a> {
         })
     }
 
-    /// Looks up an `ls:StringBasedIdentifier`. A GlobalId is recognised whatever `field` says.
+    /// Looks up an `ls:StringBasedIdentifier`. A GlobalId is recognised whatever `field` says. A
+    /// STEP number must show that it is one, by its field or by `#`.
     fn by_string(&self, value: &str, field: Option<&str>) -> Lookup {
         if let Some(id) = self.with_global_id(value) {
             return Lookup::ByGlobalId(id);
         }
         let field = field.unwrap_or_default().to_lowercase().replace(['_', '-', ' '], "");
+        let by_number = || self.with_number(value).map_or(Lookup::Missing, Lookup::ByStepNumber);
         match field.trim_start_matches("ifc") {
             "guid" | "globalid" | "uuid" => Lookup::Missing,
-            "" | "id" | "stepid" | "stepnumber" | "expressid" | "entitylabel" | "line" => {
-                self.with_number(value).map_or(Lookup::Missing, Lookup::ByStepNumber)
-            }
+            "stepid" | "stepnumber" | "expressid" | "entitylabel" => by_number(),
+            "" | "id" if value.starts_with('#') => by_number(),
+            "" | "id" if has_form_of_global_id(value) => Lookup::Missing,
+            // A bare number may as well be the authoring tool's id, a tag or a room's number.
+            "" if !is_number(value) => Lookup::Missing,
             _ => Lookup::Unchecked,
         }
     }
@@ -113,6 +117,11 @@ impl<'a> ElementFinder<'a> {
             return Lookup::ByGlobalId(id);
         }
         let (class, number) = last.rsplit_once('_').unwrap_or(("", &last));
+        // A bare number is a STEP number only as the fragment of the model's file: `house.ifc#12`.
+        let is_in_model = uri.to_lowercase().ends_with(&format!(".ifc#{number}"));
+        if class.is_empty() && is_number(number) && !is_in_model && !has_form_of_global_id(number) {
+            return Lookup::Unchecked;
+        }
         let fits = |id: &EntityId| {
             class.is_empty() || self.model.class(*id).name().eq_ignore_ascii_case(class)
         };
@@ -126,6 +135,15 @@ pub fn identifier_text<'a>(statements: &'a Statements, end: &Node) -> &'a str {
     let identifier = statements.value(end, term!(ls "hasIdentifier"));
     let text = identifier.and_then(|id| properties.iter().find_map(|p| statements.text(id, p)));
     text.unwrap_or_default()
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn has_form_of_global_id(text: &str) -> bool {
+    let is_digit = |byte: u8| byte.is_ascii_alphanumeric() || b"_$".contains(&byte);
+    (text.len() == 22 && text.bytes().all(is_digit)) || uuid_to_global_id(text).is_some()
 }
 
 /// Converts a UUID to the 22 characters of a GlobalId. Returns `None` if the text is no UUID.

@@ -39,6 +39,10 @@ pub enum ContainerFault {
     Checksum,
     /// An identifier that names no element, or cannot be followed.
     Identifier,
+    /// An index file or a linkset in another syntax of RDF than RDF/XML.
+    Serialization,
+    /// An `owl:imports` that the index file or a linkset must have, and lacks.
+    Import,
 }
 
 /// One fault of a container, with its place.

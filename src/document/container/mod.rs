@@ -10,8 +10,13 @@
 pub(crate) mod archive;
 mod check;
 pub(crate) mod checksum;
+mod description;
 pub(crate) mod elements;
 pub(crate) mod finding;
+mod imports;
+pub(crate) mod input;
+pub(crate) mod layout;
+mod node;
 pub(crate) mod reading;
 pub(crate) mod statements;
 pub(crate) mod violations;

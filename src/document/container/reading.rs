@@ -1,4 +1,4 @@
-//! A container in memory: its files, and the statements of its index file and linksets.
+//! An opened container: its archive, and the statements of its index file and linksets.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
@@ -6,19 +6,21 @@ use std::path::Path;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use super::archive::{Archive, DOCUMENTS_FOLDER, INDEX_FILE, TRIPLES_FOLDER, safe_relative_path};
-use super::finding::ContainerFault::{Layout, Syntax, Term, UnlistedFile, Value};
+use super::finding::ContainerFault::{Layout, Serialization, Syntax, Term, UnlistedFile, Value};
 use super::finding::Findings;
+use super::imports;
+use super::input::Input;
+use super::layout::{index_rank, split_folder};
 use super::statements::{Node, Statements};
 use super::vocabulary::*;
-use crate::document::{Document, Format, Reader};
 use crate::model::syntax::{rdf, xml};
 use crate::support::error::{Error, Result};
-use crate::support::warning::Warnings;
-use crate::support::{hash, limits, text};
+use crate::support::{hash, text};
 
 /// An ICDD container (ISO 21597), read as leniently as it can be without guessing.
 ///
 /// A fault in a container does not make reading fail. [`Container::check`] lists the faults.
+/// Only the index file and the linksets are held in memory. Other files are read when needed.
 pub struct Container {
     /// The name by which messages refer to the container.
     pub(crate) name: String,
@@ -51,22 +53,43 @@ struct ParsedFile {
     statements: Statements,
     /// Whether the file used a namespace of the standard's drafts.
     uses_draft: bool,
+    is_rdf_xml: bool,
 }
 
 impl Container {
-    /// Reads a container from a file.
+    /// Reads a container from a file, which stays open for as long as the container lives.
     pub fn read_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::read_slice(&path.display().to_string(), &limits::read_file(path)?)
+        let input = Input::of_path(path).map_err(|error| error.in_file(path.display()))?;
+        Self::read_file(path, input)
     }
 
     /// Reads a container from memory. Messages refer to it as `name`.
     pub fn read_slice(name: &str, bytes: &[u8]) -> Result<Self> {
+        Self::read_input(name, Input::of_slice(bytes).map_err(|error| error.in_file(name))?)
+    }
+
+    /// Reads the input that was opened at `path`, and checks the file's name.
+    pub(crate) fn read_file(path: &Path, input: Input) -> Result<Self> {
+        let mut container = Self::read_input(&path.display().to_string(), input)?;
+        // A link such as `/dev/stdin` has not the name of the file behind it.
+        let has_extension =
+            |path: &Path| path.extension().is_some_and(|e| e.eq_ignore_ascii_case("icdd"));
+        if path.is_file()
+            && !has_extension(path)
+            && !path.canonicalize().is_ok_and(|real| has_extension(&real))
+        {
+            container.findings.error(Layout, "/", "the name of the file must end in .icdd");
+        }
+        Ok(container)
+    }
+
+    pub(crate) fn read_input(name: &str, input: Input) -> Result<Self> {
         let mut findings = Findings::default();
-        let archive = Archive::read(bytes, &mut findings).map_err(|error| error.in_file(name))?;
+        let archive = Archive::open(input, &mut findings).map_err(|error| error.in_file(name))?;
         // The `arcp` scheme names an archive. Naming it by a hash of its content keeps the relative
         // IRIs of two containers apart.
-        let base = format!("arcp://name,{:016x}/", xxhash_rust::xxh3::xxh3_64(bytes));
+        let base = format!("arcp://name,{:016x}/", archive.fingerprint());
         let mut container = Self {
             name: name.to_owned(),
             archive,
@@ -78,6 +101,8 @@ impl Container {
         };
         if container.archive.files.contains_key(INDEX_FILE) {
             container.statements = container.parse_or_report(INDEX_FILE).unwrap_or_default();
+            let name = container.archive.original_name(INDEX_FILE);
+            imports::check_index(&container.statements, name, &mut container.findings);
             container.read_linksets();
         } else {
             container.findings.error(Layout, INDEX_FILE, "the index is missing");
@@ -92,6 +117,8 @@ impl Container {
         let mut parsed = self.read_listed_linksets(&index);
         parsed.extend(self.read_unlisted_linksets());
         for (linkset, statements) in parsed {
+            let name = self.archive.original_name(&self.linksets[&linkset]);
+            imports::check_linkset(&statements, &index, name, &mut self.findings);
             let statements = self.correct_index_references(&index, &linkset, statements);
             for subject in statements.subjects().filter(|subject| index.about(subject).is_none()) {
                 self.stated_in.entry(subject.clone()).or_default().insert(linkset.clone());
@@ -156,12 +183,14 @@ impl Container {
     ) -> Statements {
         let mut by_fragment = HashMap::<_, Vec<_>>::new();
         for subject in index.subjects() {
-            by_fragment.entry(local_name(subject.as_str())).or_default().push(subject);
+            if let Some((_, fragment)) = subject.as_str().split_once('#') {
+                by_fragment.entry(fragment).or_default().push(subject);
+            }
         }
         let corrected = |node: &Node| {
             let Node::Iri(iri) = node else { return None };
             let (file, fragment) = iri.split_once('#')?;
-            if !file.to_lowercase().ends_with("index.rdf") || index.about(node).is_some() {
+            if index_rank(split_folder(file).1).is_none() || index.about(node).is_some() {
                 return None;
             }
             match by_fragment.get(fragment)?[..] {
@@ -187,6 +216,9 @@ impl Container {
                 if file.uses_draft {
                     self.findings.error(Term, name, "the namespace is that of a draft");
                 }
+                if !file.is_rdf_xml {
+                    self.findings.error(Serialization, name, "the file must be in RDF/XML");
+                }
                 Some(file.statements)
             }
             Err(error) => {
@@ -199,29 +231,32 @@ impl Container {
     /// Parses an RDF file. Terms of drafts become the published ones, and blank nodes get labels
     /// that no other file of the container has.
     fn parse(&self, path: &str) -> Result<ParsedFile> {
-        let file = self.archive.files.get(path).ok_or_else(|| Error::not_found("no such file"))?;
+        let bytes = self.archive.read(path)?;
+        let plain = text::without_bom(&bytes)?;
         // An empty file is valid Turtle, but here it is more likely the result of a failed export.
-        if text::without_bom(&file.bytes)?.trim_ascii().is_empty() {
+        if plain.trim_ascii().is_empty() {
             return Err(Error::syntax("the file is empty"));
         }
         let base = self.file_iri(path);
-        let plain = text::without_bom(&file.bytes)?;
-        let parsed = if xml::is_xml(&plain) && !rdf::is_turtle(&plain) {
-            rdf::read_xml(&xml::decode(&file.bytes)?, &base)?
+        let is_rdf_xml = xml::is_xml(&plain) && !rdf::is_turtle(&plain);
+        let parsed = if is_rdf_xml {
+            rdf::read_xml(&xml::decode(&bytes)?, &base)?
         } else {
-            rdf::read(&text::decode(&file.bytes)?, &base)?
+            rdf::read(&text::decode(&bytes)?, &base)?
         };
-        let uses_draft = std::cell::Cell::new(false);
-        let statements = Statements::of(&parsed.union()).renamed(|node| match node {
+        drop(bytes);
+        let mut uses_draft = false;
+        let scope = hash::text(path);
+        let statements = Statements::of_renamed(&parsed.union(), |node| match node {
             Node::Iri(iri) => {
                 let published = published_iri(iri)?;
-                uses_draft.set(true);
-                Some(Node::Iri(published))
+                uses_draft = true;
+                Some(Node::iri(published))
             }
-            Node::Blank(label) => Some(Node::Blank(format!("f{:x}x{label}", hash::text(path)))),
+            Node::Blank(label) => Some(Node::Blank(format!("f{scope:x}x{label}").into())),
             _ => None,
         });
-        Ok(ParsedFile { statements, uses_draft: uses_draft.get() })
+        Ok(ParsedFile { statements, uses_draft, is_rdf_xml })
     }
 
     /// Returns the IRI of a file of the archive.
@@ -281,27 +316,6 @@ impl Container {
         let linkset = self.stated_in.get(subject).and_then(BTreeSet::first);
         let path = linkset.and_then(|node| self.linksets.get(node)).map_or(INDEX_FILE, |path| path);
         self.archive.original_name(path)
-    }
-
-    /// Reads a file that holds a model, rules or RDF. Returns `None` for any other file.
-    pub(crate) fn open(&self, path: &str, warnings: &mut Warnings) -> Option<Result<Document>> {
-        let file = self.archive.files.get(path)?;
-        let is_step =
-            crate::model::syntax::step::is_step(&file.bytes[..file.bytes.len().min(4096)]);
-        let format = Format::from_path(Path::new(path)).or(is_step.then_some(Format::Step))?;
-        let mut read_warnings = Warnings::new();
-        let document = Reader::new().read_slice(&file.name, &file.bytes, &mut read_warnings);
-        // Schedules, CAD parts and much else have these extensions too. Such a file counts only if
-        // its content bears the extension out, and failing to read it is no error.
-        let is_ambiguous = matches!(format, Format::Xml | Format::JsonLd | Format::Sparql)
-            || (format == Format::Step && !path.to_lowercase().contains(".ifc"));
-        let is_supported =
-            |read: &Document| read.is_model() || read.is_rules() || format.rdf().is_some();
-        if is_ambiguous && !document.as_ref().is_ok_and(is_supported) {
-            return None;
-        }
-        warnings.append(read_warnings, None);
-        Some(document)
     }
 }
 

@@ -1,85 +1,22 @@
 //! A small RDF graph that can be edited.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::sync::{Arc, LazyLock};
 
 use oxigraph::io::RdfFormat;
-use oxigraph::model::{BlankNode, GraphNameRef, Literal, NamedNode, Term, TermRef, Triple};
+use oxigraph::model::{GraphNameRef, NamedNode, Triple};
 
-use super::vocabulary::{INVERSES, TYPE, is_subclass, term};
-use crate::model::syntax::rdf::{self, Graph};
+pub(crate) use super::description::Description;
+pub(crate) use super::node::Node;
+use super::vocabulary::{BOOKKEEPING, INVERSES, PROPERTIES, TYPE, is_subclass};
+use crate::model::syntax::rdf::{self, Graph, TermId};
 use crate::support::error::Result;
 
-/// An RDF term.
-#[derive(Clone, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
-pub enum Node {
-    Iri(String),
-    Blank(String),
-    /// A lexical form and its datatype.
-    Literal(String, String),
-    /// A text and its language tag.
-    Tagged(String, String),
-}
-
-impl Node {
-    pub fn iri(iri: impl Into<String>) -> Self {
-        Self::Iri(iri.into())
-    }
-
-    pub fn text(text: impl Into<String>) -> Self {
-        Self::typed(text, term!(xsd "string"))
-    }
-
-    pub fn typed(text: impl Into<String>, datatype: &str) -> Self {
-        Self::Literal(text.into(), datatype.to_owned())
-    }
-
-    /// Returns the `xsd:boolean` literal `true`.
-    pub fn true_literal() -> Self {
-        Self::typed("true", term!(xsd "boolean"))
-    }
-
-    /// Returns the IRI, the blank node's label, or the lexical form.
-    pub fn as_str(&self) -> &str {
-        let (Self::Iri(text) | Self::Blank(text) | Self::Literal(text, _) | Self::Tagged(text, _)) =
-            self;
-        text
-    }
-
-    pub fn is_resource(&self) -> bool {
-        matches!(self, Self::Iri(_) | Self::Blank(_))
-    }
-
-    fn to_term(&self) -> Term {
-        match self {
-            Self::Iri(iri) => NamedNode::new_unchecked(iri).into(),
-            Self::Blank(label) => BlankNode::new_unchecked(label).into(),
-            Self::Literal(text, datatype) => {
-                Literal::new_typed_literal(text, NamedNode::new_unchecked(datatype)).into()
-            }
-            Self::Tagged(text, language) => {
-                Literal::new_language_tagged_literal_unchecked(text, language).into()
-            }
-        }
-    }
-}
-
-impl From<TermRef<'_>> for Node {
-    fn from(term: TermRef) -> Self {
-        match term {
-            TermRef::NamedNode(node) => Self::iri(node.as_str()),
-            TermRef::BlankNode(node) => Self::Blank(node.as_str().to_owned()),
-            TermRef::Literal(literal) => match literal.language() {
-                Some(language) => Self::Tagged(literal.value().to_owned(), language.to_owned()),
-                None => Self::typed(literal.value(), literal.datatype().as_str()),
-            },
-            #[allow(unreachable_patterns, reason = "another crate can switch on RDF 1.2")]
-            other => Self::text(other.to_string()),
-        }
-    }
-}
-
-/// The values of each property of one subject.
-pub type Description = BTreeMap<String, BTreeSet<Node>>;
+static SHARED_PROPERTIES: LazyLock<HashSet<Arc<str>>> = LazyLock::new(|| {
+    let standard = PROPERTIES.iter().map(|property| property.iri);
+    standard.chain(BOOKKEEPING).chain([TYPE]).map(Arc::from).collect()
+});
 
 /// A set of triples, by subject and property.
 ///
@@ -90,17 +27,39 @@ pub struct Statements(BTreeMap<Node, Description>);
 
 impl Statements {
     pub fn of(graph: &Graph) -> Self {
+        Self::of_renamed(graph, |_| None)
+    }
+
+    /// Does what [`Self::of`] and then [`Self::renamed`] do. Each term's text is stored once.
+    pub fn of_renamed(graph: &Graph, mut rename: impl FnMut(&Node) -> Option<Node>) -> Self {
+        let mut nodes = Vec::with_capacity(graph.terms().len());
+        for id in 0..graph.terms().len() as TermId {
+            let node = Node::from(graph.term(id).as_ref());
+            nodes.push(rename(&node).unwrap_or(node));
+        }
         let mut statements = Self::default();
-        for triple in graph.triples() {
-            let subject = TermRef::from(triple.subject).into();
-            statements.add(&subject, triple.predicate.as_str(), triple.object.into());
+        for rows in graph.rows().chunk_by(|a, b| a[0] == b[0]) {
+            let mut pairs = Vec::with_capacity(rows.len());
+            for [_, property, value] in rows {
+                pairs.push((&nodes[*property as usize], &nodes[*value as usize]));
+            }
+            // In this order, each value is added at the end of its list.
+            pairs.sort_unstable();
+            let mut description = Description::default();
+            for (property, value) in pairs {
+                if let Node::Iri(property) = property {
+                    description.add(property, value.clone());
+                }
+            }
+            statements.add_description(&nodes[rows[0][0] as usize], description);
         }
         statements
     }
 
     pub fn add(&mut self, subject: &Node, property: &str, value: Node) {
-        let description = self.0.entry(subject.clone()).or_default();
-        description.entry(property.to_owned()).or_default().insert(value);
+        // The standard's properties are few and repeat endlessly, so their text is shared.
+        let property = SHARED_PROPERTIES.get(property).cloned().unwrap_or_else(|| property.into());
+        self.0.entry(subject.clone()).or_default().add(&property, value);
     }
 
     pub fn add_class(&mut self, subject: &Node, class: &str) {
@@ -122,22 +81,22 @@ impl Statements {
 
     /// Removes one statement, and returns whether it was there.
     pub fn remove(&mut self, subject: &Node, property: &str, value: &Node) -> bool {
-        let values = self.0.get_mut(subject).and_then(|about| about.get_mut(property));
-        let Some(values) = values else { return false };
-        let was_there = values.remove(value);
-        if values.is_empty() {
-            self.take(subject, property);
+        let Some(about) = self.0.get_mut(subject) else { return false };
+        let was_there = about.remove(property, value);
+        if about.is_empty() {
+            self.0.remove(subject);
         }
         was_there
     }
 
     /// Removes all values of a property, and returns them.
     pub fn take(&mut self, subject: &Node, property: &str) -> BTreeSet<Node> {
-        let values = self.0.get_mut(subject).and_then(|about| about.remove(property));
-        if self.0.get(subject).is_some_and(BTreeMap::is_empty) {
+        let Some(about) = self.0.get_mut(subject) else { return BTreeSet::new() };
+        let values = about.take(property);
+        if about.is_empty() {
             self.0.remove(subject);
         }
-        values.unwrap_or_default()
+        values.into_iter().collect()
     }
 
     /// Removes all statements about a subject, and returns them.
@@ -147,10 +106,10 @@ impl Statements {
 
     /// Adds the statements of a description to those about a subject.
     pub fn add_description(&mut self, subject: &Node, description: Description) {
-        for (property, values) in description {
-            for value in values {
-                self.add(subject, &property, value);
-            }
+        match self.0.entry(subject.clone()) {
+            Entry::Occupied(known) => known.into_mut().extend(description),
+            Entry::Vacant(_) if description.is_empty() => {}
+            Entry::Vacant(place) => _ = place.insert(description),
         }
     }
 
@@ -180,13 +139,13 @@ impl Statements {
     pub fn triples(&self) -> impl Iterator<Item = (&Node, &str, &Node)> {
         self.0.iter().flat_map(|(subject, about)| {
             about.iter().flat_map(move |(property, values)| {
-                values.iter().map(move |value| (subject, property.as_str(), value))
+                values.iter().map(move |value| (subject, property, value))
             })
         })
     }
 
     pub fn values(&self, subject: &Node, property: &str) -> impl Iterator<Item = &Node> + use<'_> {
-        self.0.get(subject).and_then(|about| about.get(property)).into_iter().flatten()
+        self.0.get(subject).map(|about| about.values(property)).unwrap_or_default().iter()
     }
 
     /// Returns the first value of a property, in sorted order.
@@ -208,8 +167,11 @@ impl Statements {
     /// Returns the subject and value of each statement with a property. They are copies, so that
     /// the caller can edit the statements while going through them.
     pub fn pairs(&self, property: &str) -> Vec<(Node, Node)> {
-        let pairs = self.subjects().flat_map(|s| self.values(s, property).map(move |o| (s, o)));
-        pairs.map(|(subject, value)| (subject.clone(), value.clone())).collect()
+        let mut pairs = Vec::new();
+        for (subject, about) in &self.0 {
+            pairs.extend(about.values(property).iter().map(|o| (subject.clone(), o.clone())));
+        }
+        pairs
     }
 
     /// Returns whether the subject has the class, or one of its subclasses in the standard.
@@ -219,7 +181,10 @@ impl Statements {
 
     /// Returns the subjects that have the class, or one of its subclasses in the standard.
     pub fn instances(&self, class: &str) -> Vec<Node> {
-        self.subjects().filter(|subject| self.is_a(subject, class)).cloned().collect()
+        let is_instance = |about: &Description| {
+            about.values(TYPE).iter().any(|stated| is_subclass(stated.as_str(), class))
+        };
+        self.0.iter().filter(|(_, about)| is_instance(about)).map(|(s, _)| s.clone()).collect()
     }
 
     /// Returns a copy in which each subject, property and value is replaced by what `rename` gives
@@ -254,9 +219,11 @@ impl Statements {
         // With the class first, RDF/XML makes it the name of the element.
         let ordered = self.0.iter().flat_map(|(subject, about)| {
             let rest = about.iter().filter(|(property, _)| *property != TYPE);
-            about.get_key_value(TYPE).into_iter().chain(rest).flat_map(move |(property, values)| {
-                values.iter().map(move |value| (subject, property, value))
-            })
+            [(TYPE, about.values(TYPE))].into_iter().chain(rest).flat_map(
+                move |(property, values)| {
+                    values.iter().map(move |value| (subject, property, value))
+                },
+            )
         });
         ordered.filter_map(|(subject, property, value)| {
             let property = NamedNode::new_unchecked(property);

@@ -11,6 +11,7 @@ use regex::Regex;
 use super::finding::ContainerFault;
 use super::statements::{Node, Statements};
 use super::vocabulary::*;
+use crate::support::text::local_name;
 
 /// One way in which the statements about a subject violate the standard.
 pub enum Violation {
@@ -112,7 +113,7 @@ pub fn violations_of(statements: &Statements, subject: &Node) -> Vec<Violation> 
     }
     for (iri, values) in properties().filter(|(iri, _)| is_standard(iri)) {
         let Some(property) = find_property(iri) else {
-            violations.push(Violation::UnknownProperty(iri.clone()));
+            violations.push(Violation::UnknownProperty(iri.to_owned()));
             continue;
         };
         if !property.domain.is_empty() && !property.domain.iter().any(|class| has_class(class)) {
@@ -190,11 +191,11 @@ pub fn is_literal_of(value: &Node, datatype: &str) -> bool {
             .expect("a valid pattern")
     });
     let Node::Literal(text, stated_datatype) = value else { return false };
-    if stated_datatype != datatype {
+    if **stated_datatype != *datatype {
         return false;
     }
     match local_name(datatype) {
-        "boolean" => matches!(text.as_str(), "true" | "false" | "1" | "0"),
+        "boolean" => matches!(&**text, "true" | "false" | "1" | "0"),
         "dateTime" => TIME.is_match(text) && text[..10].parse::<jiff::civil::Date>().is_ok(),
         _ => true,
     }

@@ -268,10 +268,6 @@ pub fn is_standard(iri: &str) -> bool {
     PREFIXES[..3].iter().any(|(_, namespace)| iri.starts_with(namespace))
 }
 
-pub fn local_name(iri: &str) -> &str {
-    iri.rsplit_once('#').map_or(iri, |(_, local)| local)
-}
-
 /// Returns a term as messages show it: as a prefixed name, or else in angle brackets.
 pub fn prefixed_name(iri: &str) -> String {
     let mut known = PREFIXES.iter().chain(&[("xsd", term!(xsd ""))]);

@@ -8,7 +8,7 @@ use crate::graph::ifcowl::{
     split_iri,
 };
 use crate::model::schema::Release;
-use crate::support::text::excerpt;
+use crate::support::text::{excerpt, local_name};
 
 /// Terms of the imported ontologies that are not in any model's vocabulary, since no instance uses them.
 const IMPORTED_CLASSES: [&str; 6] =
@@ -50,10 +50,6 @@ fn looks_like_ifc(iri: &str) -> bool {
         rest.starts_with(char::is_uppercase) && rest.chars().all(char::is_alphabetic)
     }) || local.contains("_Ifc")
         || ["hasString", "hasDouble", "hasContents"].contains(&local)
-}
-
-fn local_name(iri: &str) -> &str {
-    iri.rsplit(['#', '/', ':']).next().unwrap_or(iri)
 }
 
 impl Advice {

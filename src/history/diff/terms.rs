@@ -3,10 +3,7 @@
 use oxigraph::model::Term;
 use serde_json::{Value as Json, json};
 
-/// Returns the last segment of an IRI that is not empty.
-pub fn local_name(iri: &str) -> &str {
-    iri.rsplit(['#', '/', ':']).find(|part| !part.is_empty()).unwrap_or(iri)
-}
+pub use crate::support::text::local_name;
 
 /// Shows a literal as its text, a blank node as `[]`, and an IRI in angle brackets.
 pub fn term_to_json(term: &Term) -> Json {

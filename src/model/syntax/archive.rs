@@ -1,5 +1,6 @@
 //! Unpacks and packs gzip and ZIP archives that hold one document.
 
+use std::borrow::Cow;
 use std::io::{self, Cursor, Read, Write};
 
 use flate2::bufread::GzDecoder;
@@ -17,14 +18,16 @@ const GZIP_SIGNATURE: &[u8] = b"\x1F\x8B";
 /// Returns the document in an archive, or `None` if the bytes are no archive. A ZIP archive may
 /// itself be gzipped.
 pub fn unpack(bytes: &[u8], warnings: &mut Warnings) -> Result<Option<Vec<u8>>> {
-    match bytes {
-        _ if bytes.starts_with(GZIP_SIGNATURE) => match gunzip(bytes)? {
-            inner if is_zip(&inner) => unzip(&inner, bytes.len(), warnings).map(Some),
-            inner => Ok(Some(inner)),
-        },
-        _ if is_zip(bytes) => unzip(bytes, bytes.len(), warnings).map(Some),
-        _ => Ok(None),
+    match without_gzip(bytes)? {
+        inner if is_zip(&inner) => unzip(&inner, bytes.len(), warnings).map(Some),
+        Cow::Owned(inner) => Ok(Some(inner)),
+        Cow::Borrowed(_) => Ok(None),
     }
+}
+
+/// Decompresses gzip, and returns any other bytes as they are.
+pub fn without_gzip(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    Ok(if bytes.starts_with(GZIP_SIGNATURE) { gunzip(bytes)?.into() } else { bytes.into() })
 }
 
 pub fn is_zip(bytes: &[u8]) -> bool {
@@ -100,7 +103,7 @@ fn read_entry(entry: impl Read, stated: u64) -> Result<Vec<u8>> {
 
 /// Returns the one model in a ZIP archive, or else its only file. `packed` is the size of the
 /// outermost archive, which the limit on expansion refers to.
-fn unzip(bytes: &[u8], packed: usize, warnings: &mut Warnings) -> Result<Vec<u8>> {
+pub fn unzip(bytes: &[u8], packed: usize, warnings: &mut Warnings) -> Result<Vec<u8>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(zip_error)?;
     let mut models = Vec::new();
     let mut others = Vec::new();

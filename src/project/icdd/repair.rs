@@ -12,6 +12,7 @@ use jiff::civil::{Date, DateTime};
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::violations::{Violation, is_literal_of, violations_of};
 use crate::document::container::vocabulary::*;
+use crate::support::text::local_name;
 
 /// A tally of the repairs made, for the warnings of an export.
 #[derive(Default)]

@@ -144,7 +144,7 @@ impl Export<'_> {
         while let Some(node) = pending.pop() {
             let description = self.previously_derived.remove_subject(&node);
             if !description.is_empty() {
-                pending.extend(description.values().flatten().cloned());
+                pending.extend(description.iter().flat_map(|(_, values)| values).cloned());
                 pending.extend(self.stated_in.get(&node).into_iter().flatten().cloned());
                 self.statements.add_description(&node, description);
                 self.add_imported_file(&node)?;

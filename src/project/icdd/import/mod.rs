@@ -172,10 +172,10 @@ impl Import<'_, '_> {
             owners.entry(path).or_default().push(node);
         }
         let mut file_items = BTreeMap::new();
-        for (path, file) in &container.archive.files {
+        for path in container.archive.files.keys() {
             let nodes = owners.remove(path);
             let nodes = nodes.unwrap_or_else(|| vec![Node::iri(container.file_iri(path))]);
-            let blob = self.revision.repo.put_blob(&file.bytes)?;
+            let blob = self.revision.repo.put_blob(&container.archive.read(path)?)?;
             let stays_a_file = |node: &Node| {
                 container.linksets.contains_key(node)
                     || self.statements.is_a(node, ENCRYPTED_DOCUMENT)

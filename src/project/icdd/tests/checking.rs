@@ -35,8 +35,8 @@ fn faults_of_layout_are_reported_and_the_content_is_still_read() {
     }
     let with_extra_files =
         sound.with("__MACOSX/._Index.rdf", "x").with("Payload documents/more.txt", "x");
-    assert_eq!(kinds(&with_extra_files, Severity::Warning), [Layout, UnlistedFile]);
-    assert_eq!(errors(&with_extra_files), []);
+    assert_eq!(kinds(&with_extra_files, Severity::Warning), [Layout]);
+    assert_eq!(errors(&with_extra_files), [UnlistedFile]);
 }
 
 #[test]
@@ -89,6 +89,7 @@ const FAULTS: &[(&str, &str, ContainerFault)] = &[
     (":c ct:containsDocument :nothing .", "", Value),
     (":tasks ct:name 'Another' .", "", Cardinality),
     (":someone a ct:Person .", "", Cardinality),
+    (":d a ct:ExternalDocument ; ct:name 'd' ; ct:url 'urn:d'^^xsd:anyURI .", "", Cardinality),
     (
         ":d a ct:InternalDocument ; ct:name 'd' ; ct:filetype 'x' ; ct:filename '../d.x' ; ct:belongsToContainer :c .",
         "",

@@ -38,6 +38,9 @@ const INDEX_STATEMENTS: &str = r#"
 :tasks a ct:InternalDocument ; ct:name "Tasks" ; ct:filename "tasks.txt" ; ct:filetype "txt" .
 :links a ct:Linkset ; ct:filename "links.rdf" ."#;
 
+const LINKSET_HEADER: &str =
+    ":header owl:imports :c, <https://standards.iso.org/iso/21597/-1/ed-1/en/Linkset> .";
+
 /// A link between the tasks and what the identifier names in the model.
 fn link(name: &str, identifier: &str) -> String {
     format!(
@@ -65,12 +68,16 @@ impl Files {
             .with("Ontology resources/", "")
             .with("Payload documents/model.ifc", model())
             .with("Payload documents/tasks.txt", "abc")
-            .with("Payload triples/links.rdf", xml(&(link("wall", &by_string(WALL)) + links)))
+            .with(
+                "Payload triples/links.rdf",
+                xml(&(link("wall", &by_string(WALL)) + LINKSET_HEADER + links)),
+            )
     }
 
     fn of(bytes: &[u8]) -> Self {
-        let files = Container::read_slice("c", bytes).unwrap().archive.files.into_iter();
-        Self(files.map(|(path, file)| (path, file.bytes)).collect()).with("Ontology resources/", "")
+        let archive = Container::read_slice("c", bytes).unwrap().archive;
+        let files = archive.files.keys().map(|path| (path.clone(), archive.read(path).unwrap()));
+        Self(files.collect()).with("Ontology resources/", "")
     }
 
     fn with(mut self, path: &str, content: impl Into<Vec<u8>>) -> Self {
