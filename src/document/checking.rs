@@ -1,6 +1,7 @@
 //! Checks a model against a rule file.
 
-use super::{Content, Document};
+use super::payload::Payload;
+use super::{Content, Document, Tracked, item_iri};
 use crate::check::rules::{self, Direction, Engine, Iris, Options, RemoteModel, Report, RuleFile};
 use crate::graph::ifcowl::Vocabulary;
 use crate::graph::sparql::{DEFAULT_BASE, Endpoint};
@@ -94,12 +95,22 @@ impl Checker {
     }
 
     /// Checks a model. A faulty rule is reported as such, and the others are still checked.
+    ///
+    /// Of a container as `model`, each IFC model is checked. One as `rules` must hold one rule file.
     pub fn check(
         &self,
         model: &Document,
         rules: &Document,
         warnings: &mut Warnings,
     ) -> Result<Report> {
+        if let Some(payload) = rules.payload() {
+            // If it holds the models too, they get their warnings when they are checked.
+            let rules = payload.only_part("rule file", Document::is_rules, &mut Warnings::new())?;
+            return self.check(model, &rules, warnings);
+        }
+        if let Some(payload) = model.payload().filter(|_| self.endpoint.is_none()) {
+            return self.check_container(payload, rules, warnings);
+        }
         let endpoint = self.endpoint.as_ref();
         let (results, schema) =
             with_engine(model, rules, &self.options, endpoint, warnings, |engine, compiled| {
@@ -109,6 +120,35 @@ impl Checker {
                 Ok((results?, engine.graph.named.model.schema().clone()))
             })?;
         Ok(Report::new(&model.file, &rules.file, schema.name(), results))
+    }
+
+    /// Checks each IFC model of a container. With several, a rule has one result for each, which
+    /// has the model's path after its name.
+    fn check_container(&self, payload: Payload, rules: &Document, warnings: &mut Warnings) -> Result<Report> {
+        let name = &payload.container.name;
+        let mut parts = payload.parts(warnings)?;
+        parts.retain(|part| part.document.is_ifc());
+        match &parts[..] {
+            [] => return Err(Error::invalid("the container holds no IFC model").in_file(name)),
+            [only] => return self.check(&only.document, rules, warnings),
+            _ => {}
+        }
+        let mut schemas = Vec::new();
+        let mut results = Vec::new();
+        for part in parts {
+            // The elements of two models must not share IRIs.
+            let iri = item_iri(DEFAULT_BASE, &part.path);
+            let item = Some(Tracked { name: part.path.clone(), iri, source: None });
+            let report = self.check(&Document { item, ..part.document }, rules, warnings)?;
+            if !schemas.contains(&report.schema) {
+                schemas.push(report.schema);
+            }
+            for mut result in report.rules {
+                result.name = format!("{} (in {})", result.name, part.path);
+                results.push(result);
+            }
+        }
+        Ok(Report::new(name, &rules.file, &schemas.join(", "), results))
     }
 
     /// Returns the part of a model that the rules cover: the elements that they apply to, what
@@ -161,7 +201,7 @@ fn with_engine<T>(
     if let Some(endpoint) = endpoint {
         let named = iris.stable().named.clone();
         let item = model.item.as_ref();
-        let base = item.and_then(|item| item.iri.strip_suffix(&super::item_iri("", &item.name)));
+        let base = item.and_then(|item| item.iri.strip_suffix(&item_iri("", &item.name)));
         let item = item.map(|item| item.iri.as_str());
         let found = RemoteModel::find(endpoint, base.unwrap_or(DEFAULT_BASE), item, &named)?;
         iris = Iris::new(plain, Some(named.names), found.graph.as_str().to_owned());

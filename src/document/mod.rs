@@ -3,6 +3,7 @@
 mod checking;
 mod conformance;
 pub(crate) mod container;
+mod container_graphs;
 mod format;
 mod imports;
 mod lines;
@@ -26,8 +27,11 @@ use std::sync::Arc;
 use oxigraph::model::{GraphName, NamedNode};
 
 pub use self::checking::Checker;
+use self::container::Container;
+use self::container_graphs::Additions;
 pub use self::format::Format;
 pub(crate) use self::origin::Origin;
+pub(crate) use self::payload::Payload;
 pub use self::querying::Dataset;
 pub use self::reader::Reader;
 pub use self::validator::Validator;
@@ -40,12 +44,14 @@ use crate::model::identity::{NamedModel, Names};
 use crate::model::schema::Schema;
 use crate::model::syntax::rdf::{Graph, RdfFile};
 use crate::support::error::{Error, Result};
-use crate::support::warning::{Warning, Warnings};
+use crate::support::warning::{Warning, WarningKind, Warnings};
 
 /// The name of a document that is not in a repository.
 pub(crate) const LONE_NAME: &str = "model";
+/// The name of the graph with the index file and the links of such a container.
+const LONE_CONTAINER_NAME: &str = "container";
 
-/// A model, a rule file, a schema or any RDF, from a file or from a repository.
+/// A model, a rule file, a schema, any RDF or an ICDD container, from a file or from a repository.
 #[derive(Clone)]
 pub struct Document {
     /// What messages call it.
@@ -90,6 +96,8 @@ pub(crate) enum Content {
     /// The decoded text of a rule file in XML.
     Rules(Arc<str>),
     Schema(Arc<Schema>),
+    /// With the reader for its files.
+    Container(Arc<Container>, Reader),
 }
 
 impl Document {
@@ -130,6 +138,7 @@ impl Document {
             Content::Rdf(_, None) => "RDF without IFC entities",
             Content::Rules(_) => "a rule file",
             Content::Schema(_) => "an EXPRESS schema",
+            Content::Container(..) => "an ICDD container",
         }
     }
 
@@ -151,7 +160,8 @@ impl Document {
     }
 
     /// Its triples, as `purlin convert` writes them to N-Triples. They are in the default graph,
-    /// unless an RDF file has them in a named one.
+    /// unless an RDF file has them in a named one. A container's models have the IRIs that a query
+    /// gives them.
     ///
     /// The features `oxigraph` and `sophia` let those libraries take the quads directly.
     ///
@@ -204,6 +214,11 @@ impl Document {
                     .map(|(name, triples)| (name_of(name), Source::Graph(triples.clone())))
                     .collect()
             }
+            _ if let Some(payload) = self.payload() => {
+                let base = if graph.is_default_graph() { DEFAULT_BASE.to_owned() } else { format!("{iri}/") };
+                let graphs = payload.graphs(&base, Additions::Ties, warnings)?;
+                graphs.into_iter().map(|(_, source)| (graph.clone(), source)).collect()
+            }
             _ => vec![(graph, Source::Graph(self.graph(iri, warnings)?))],
         }))
     }
@@ -223,6 +238,35 @@ impl Document {
             _ => self.check_dialect().and(Err(self.unsuitable("a model"))),
         }
     }
+
+/// Returns the document's model, if the document is a model and nothing more. ifcOWL with other
+/// statements in it gives `None` and a warning. It is to be handled as a graph, so that those
+/// statements are not lost.
+pub(crate) fn whole_model(
+    &self,
+    warnings: &mut Warnings,
+) -> Result<Option<Arc<Model>>> {
+    if !self.is_model() {
+        return Ok(None);
+    }
+    let mut model_warnings = Warnings::new();
+    let model = self.model(&mut model_warnings);
+    let obstacle = match &model {
+        Err(error) => Some(error.message()),
+        Ok(_) => model_warnings
+            .as_slice()
+            .iter()
+            .find(|warning| warning.kind == WarningKind::LeftOut)
+            .map(|warning| warning.fault()),
+    };
+    if let Some(obstacle) = obstacle {
+        let message = format!("{obstacle}; the file is handled as plain RDF, and not as a model");
+        warnings.push_about(&self.file, WarningKind::Notice, message);
+        return Ok(None);
+    }
+    warnings.append(model_warnings, None);
+    model.map(Some)
+}
 
     /// Fails for ifcOWL that is held as plain RDF, since its schema is unknown or mixed.
     fn check_dialect(&self) -> Result<()> {
@@ -266,6 +310,7 @@ impl Document {
                 Arc::new(self.about(warnings, |w| crate::check::rules::read_xml(text, iri, w))?)
             }
             Content::Schema(schema) => Arc::new(ifcowl::ontology(&Vocabulary::of(schema))),
+            Content::Container(..) => return Err(self.unsuitable("a single model or graph")),
         })
     }
 
@@ -282,8 +327,12 @@ impl Document {
     }
 
     pub(crate) fn unsuitable(&self, wanted: &str) -> Error {
-        Error::invalid(format!("this is {}, where {wanted} is needed", self.description()))
-            .in_file(&self.file)
+        let message = format!("this is {}, where {wanted} is needed", self.description());
+        let error = Error::invalid(message).in_file(&self.file);
+        if self.as_container().is_none() {
+            return error;
+        }
+        error.with_hint("Take its files out with `purlin icdd extract`, or stage all of it with `purlin icdd import`.")
     }
 }
 

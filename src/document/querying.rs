@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::Arc;
 
-use oxigraph::model::{NamedNode, NamedOrBlankNode, Term};
+use oxigraph::model::{NamedNode, NamedOrBlankNode};
 
+use super::container_graphs::{Additions, UsedIris, index_graph, part_graphs};
+use super::payload::Payload;
 use super::{Content, Document, item_iri};
 use crate::graph::ifcowl::{ModelGraph, STEP};
 use crate::graph::sparql::{Answer, DEFAULT_BASE, GraphSet, Loading, Query, Source, Visibility};
@@ -13,7 +14,7 @@ use crate::graph::{Inference, PlanStep};
 use crate::model::identity::{BlankNodes, NamedModel};
 use crate::model::syntax::rdf::{Graph, graph_node};
 use crate::support::error::{Error, Result};
-use crate::support::hash;
+use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
 
 /// Named graphs that can be queried with SPARQL.
@@ -24,6 +25,7 @@ pub struct Dataset {
     pub(crate) graphs: GraphSet,
     /// The IRIs of the models in the documents that were added.
     models: BTreeSet<String>,
+    used_by_containers: UsedIris,
 }
 
 impl fmt::Debug for Dataset {
@@ -44,7 +46,7 @@ impl Dataset {
     }
 
     pub(crate) fn of_graphs(graphs: GraphSet) -> Self {
-        Self { graphs, models: BTreeSet::new() }
+        Self { graphs, models: BTreeSet::new(), used_by_containers: UsedIris::default() }
     }
 
     /// Runs a query. Its results are computed as the answer is read.
@@ -97,6 +99,9 @@ impl Dataset {
     /// Adds a document as the graph `urn:purlin:<name>`, which is part of the default graph.
     /// The named graphs of an RDF file keep their names.
     ///
+    /// A container gives that graph its index file and its links. Each of its models, rule files and
+    /// RDF files is a further graph, which is named after the file.
+    ///
     /// ```
     /// use purlin::{Dataset, Query, Reader, ResultFormat, Warnings};
     ///
@@ -124,6 +129,7 @@ impl Dataset {
             }
         }
         let graphs = match &document.content {
+            _ if let Some(payload) = document.payload() => self.container_graphs(name, payload, warnings)?,
             Content::Model(model, None) => {
                 let named = NamedModel::deferred(model.clone());
                 vec![(own_name(), Source::Model(ModelGraph::new(named, &iri)))]
@@ -136,7 +142,7 @@ impl Dataset {
             }
             Content::Rdf(file, _) => {
                 let graphs = file.graphs.iter().map(|(name, graph)| {
-                    (graph_node(name).unwrap_or_else(own_name), Source::Graph(scoped(graph, &iri)))
+                    (graph_node(name).unwrap_or_else(own_name), Source::Graph(BlankNodes::scoped(graph, &iri)))
                 });
                 graphs.collect()
             }
@@ -158,6 +164,44 @@ impl Dataset {
             None => Ok(()),
         }
     }
+
+    /// Returns whether [`Self::add`] would find the name taken.
+    pub(crate) fn has_name(&self, name: &str) -> bool {
+        self.graphs.has_graph(&NamedNode::new_unchecked(item_iri(DEFAULT_BASE, name)).into())
+    }
+
+    /// Returns the graphs of a container, kept apart from those of earlier ones.
+    fn container_graphs(
+        &mut self,
+        name: &str,
+        payload: Payload,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<(NamedOrBlankNode, Source)>> {
+        let container = payload.container;
+        let iri = item_iri(DEFAULT_BASE, name);
+        let is_taken = |iri: &str| self.graphs.has_graph(&NamedNode::new_unchecked(iri).into());
+        let parts = payload.readable_parts(warnings)?;
+        let mut parts = part_graphs(container, name, parts, DEFAULT_BASE, is_taken, warnings)?;
+        let mut index = index_graph(container, &iri, &parts, Additions::Ties, warnings);
+        let mut plain = vec![&mut index];
+        for part in &mut parts {
+            match &mut part.source {
+                Source::Graph(graph) => plain.push(graph),
+                Source::Model(model) => _ = self.models.insert(model.iri.clone()),
+            }
+        }
+        let renamed = self.used_by_containers.keep_apart(&iri, &mut plain);
+        if renamed > 0 {
+            let message = format!(
+                "it shares {} with an earlier container; to keep the two apart, its own lie below <{iri}/>",
+                count(renamed, "IRI")
+            );
+            warnings.push_about(&container.name, WarningKind::Notice, message);
+        }
+        let parts = parts.into_iter().map(|part| (part.iri, part.source));
+        let graphs = [(iri, Source::Graph(index))].into_iter().chain(parts);
+        Ok(graphs.map(|(iri, source)| (NamedNode::new_unchecked(iri).into(), source)).collect())
+    }
 }
 
 impl Document {
@@ -174,16 +218,4 @@ impl Document {
             _ => BTreeSet::new(),
         }
     }
-}
-
-/// Keeps the blank nodes of one file apart from those with the same labels in another.
-pub(super) fn scoped(graph: &Arc<Graph>, scope: &str) -> Arc<Graph> {
-    let scope = hash::text(scope) as u32;
-    let labels = (0..graph.terms().len() as u32).filter_map(|id| match graph.term(id) {
-        Term::BlankNode(node) => {
-            Some((node.as_str().to_owned(), format!("f{scope:x}x{}", node.as_str())))
-        }
-        _ => None,
-    });
-    BlankNodes::relabel(graph, &labels.collect())
 }

@@ -1,11 +1,15 @@
 //! Recognises a document's format by its content, and reads it.
 
-use std::io::Read;
+use std::borrow::Cow;
+use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 
 use oxigraph::io::RdfFormat;
 
+use super::container::Container;
+use super::container::input::Input;
+use super::container::layout::is_container;
 use super::relative_iris::{self, BASE};
 use super::{Content, Document, Format, Origin, unread_formats};
 use crate::check::rules::is_rule_root;
@@ -79,9 +83,34 @@ impl Reader {
         self
     }
 
-    /// Reads a file.
+    pub(crate) fn is_strict(&self) -> bool {
+        self.strict
+    }
+
+    /// Makes a document of a container, whose files this reader will read when they are needed. Each
+    /// is recognised by its content, whatever [`Self::with_format`] says.
+    ///
+    /// ```
+    /// use purlin::{Container, Reader, Warnings};
+    ///
+    /// let container = Container::read_path("tests/releases/0.1.0/delivery.icdd")?;
+    /// let delivery = Reader::new().with_strict(true).read_container(container);
+    /// assert!(!delivery.contained_documents(&mut Warnings::new())?.is_empty());
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn read_container(&self, container: Container) -> Document {
+        let name = container.name.clone();
+        let reader = Self { format: None, ..self.clone() };
+        Document::new(name, Content::Container(Arc::new(container), reader))
+    }
+
+    /// Reads a file. That of a container stays open, and is never read into memory as a whole.
     pub fn read_path(&self, path: impl AsRef<Path>, warnings: &mut Warnings) -> Result<Document> {
         let path = path.as_ref();
+        let zip = Input::of_zip_file(path).map_err(|error| error.in_file(path.display()))?;
+        if let Some(zip) = zip.filter(|zip| is_container(zip.clone())) {
+            return Ok(self.read_container(Container::read_file(path, zip)?));
+        }
         let document =
             self.read_slice(&path.display().to_string(), &limits::read_file(path)?, warnings)?;
         Ok(Document { origin: Origin::of_file(path), ..document })
@@ -133,7 +162,15 @@ impl Reader {
 
     /// Unpacks any archive and reads the document, which has no name yet.
     fn read_packed(&self, name: &str, bytes: &[u8], warnings: &mut Warnings) -> Result<Document> {
-        let unpacked = archive::unpack(bytes, warnings)?;
+        let unpacked = match archive::without_gzip(bytes)? {
+            zip if archive::is_zip(&zip) && is_container(Cursor::new(&*zip)) => {
+                let input = Input::of_vec(zip.into_owned(), bytes.len());
+                return Ok(self.read_container(Container::read_input(name, input)?));
+            }
+            zip if archive::is_zip(&zip) => Some(archive::unzip(&zip, bytes.len(), warnings)?),
+            Cow::Owned(plain) => Some(plain),
+            Cow::Borrowed(_) => None,
+        };
         let plain = unpacked.as_deref().unwrap_or(bytes);
         let mut document = match self.format {
             Some(Format::IfcZip) if unpacked.is_none() => {

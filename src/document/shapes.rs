@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use oxigraph::model::NamedNode;
 
-use super::querying::scoped;
+use super::container_graphs::Additions;
 use super::{Content, Document};
 use crate::check::shacl::{self, ShapeResults};
 use crate::graph::Inference;
 use crate::graph::ifcowl::ModelGraph;
-use crate::graph::sparql::{GraphSet, Source, Visibility};
-use crate::model::identity::NamedModel;
+use crate::graph::sparql::{DEFAULT_BASE, GraphSet, Source, Visibility};
+use crate::model::identity::{BlankNodes, NamedModel};
 use crate::model::syntax::rdf::Graph;
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
@@ -45,24 +45,36 @@ impl Document {
         ontology: Option<&Arc<Graph>>,
         warnings: &mut Warnings,
     ) -> Result<GraphSet> {
-        let source = match &self.content {
+        let mut dataset = GraphSet::mounting(match self.payload() {
+            Some(payload) => payload.graphs(DEFAULT_BASE, Additions::TiesAndEnds, warnings)?,
+            None => vec![(NamedNode::new_unchecked(DATA_GRAPH), self.data_source(warnings)?)],
+        });
+        let name = |iri| NamedNode::new_unchecked(iri).into();
+        if let Content::Rdf(_, Some(dialect)) = &self.content {
+            dataset.set_schema(&name(DATA_GRAPH), &dialect.vocabulary);
+        }
+        if let Some(ontology) = ontology {
+            let source = Source::Graph(BlankNodes::scoped(ontology, ONTOLOGY_GRAPH));
+            dataset.mount(name(ONTOLOGY_GRAPH), source, Visibility::Default);
+        }
+        Ok(dataset)
+    }
+
+    fn data_source(&self, warnings: &mut Warnings) -> Result<Source> {
+        Ok(match &self.content {
             // The entities only get names if a result or a constraint needs an IRI.
             Content::Model(model, None) => {
                 Source::Model(ModelGraph::new(NamedModel::deferred(model.clone()), &self.iri()))
             }
             Content::Model(..) => Source::Model(self.model_graph(warnings)?),
             _ => Source::Graph(self.graph(&self.iri(), warnings)?),
-        };
-        let mut dataset = GraphSet::default();
-        let name = |iri| NamedNode::new_unchecked(iri).into();
-        dataset.mount(name(DATA_GRAPH), source, Visibility::Default);
-        if let Content::Rdf(_, Some(dialect)) = &self.content {
-            dataset.set_schema(&name(DATA_GRAPH), &dialect.vocabulary);
-        }
-        if let Some(ontology) = ontology {
-            let source = Source::Graph(scoped(ontology, ONTOLOGY_GRAPH));
-            dataset.mount(name(ONTOLOGY_GRAPH), source, Visibility::Default);
-        }
-        Ok(dataset)
+        })
+    }
+
+    /// The triples that are checked against an ontology.
+    pub(crate) fn data_graph(&self, warnings: &mut Warnings) -> Result<Arc<Graph>> {
+        let Some(payload) = self.payload() else { return self.graph(&self.iri(), warnings) };
+        let graphs = payload.graphs(DEFAULT_BASE, Additions::OnlyEnds, warnings)?;
+        Ok(Arc::new(graphs.iter().flat_map(|(_, source)| source.triples()).collect()))
     }
 }

@@ -1,5 +1,6 @@
 //! Writes a document in another format.
 
+mod container;
 mod inferred;
 mod rules;
 
@@ -133,12 +134,18 @@ impl Writer {
     }
 
     /// Writes to a stream, which should be buffered.
+    ///
+    /// As RDF, a container is written with its index file, its links and its models. As a model, its
+    /// only one is written, with a warning.
     pub fn write(
         &self,
         document: &Document,
         out: &mut dyn Write,
         warnings: &mut Warnings,
     ) -> Result<()> {
+        if let Some(payload) = document.payload() {
+            return self.write_container(document, payload, out, warnings);
+        }
         let Some(syntax) = self.format.rdf() else {
             if self.inference.is_some() {
                 let message = format!("{} cannot hold inferred triples", self.format.name());
@@ -175,7 +182,7 @@ impl Writer {
                 }
                 self.write_graphs(file, vocabulary, syntax, out, warnings)
             }
-            Content::Rules(_) => {
+            Content::Rules(_) | Content::Container(..) => {
                 let graph = document.graph(&self.iri(document), warnings)?;
                 self.write_graphs(&with_prefixes(graph, &[]), None, syntax, out, warnings)
             }

@@ -67,6 +67,22 @@ impl KindRules {
     pub const RULE_FILE: Self =
         Self(&[("rule", "Each rule of a rule file can be evaluated, and can hold.")]);
 
+    /// For a container against ISO 21597.
+    pub const CONTAINER: Self = Self(&[
+        ("container-layout", "A container is a plain ZIP file with the standard's names."),
+        ("container-unsafe-path", "Each entry has a path of its own, inside the container."),
+        ("container-syntax", "Each entry of a container can be read."),
+        ("container-serialization", "The index file and the linksets are in RDF/XML."),
+        ("container-import", "The index file and the linksets import their ontologies."),
+        ("container-term", "A container uses the standard's classes and properties as defined."),
+        ("container-value", "A value in a container has its property's datatype or class."),
+        ("container-cardinality", "A property has as many values as the standard demands."),
+        ("container-missing-file", "A container has each file that it lists."),
+        ("container-unlisted-file", "A container lists each file that it has."),
+        ("container-checksum", "A file has the checksum that the index file states."),
+        ("container-identifier", "An identifier names an element of its model."),
+    ]);
+
     pub fn rules(&self) -> impl Iterator<Item = ValidationRule> + use<> {
         self.0.iter().map(|(code, text)| ValidationRule::new(code, Severity::Error, text))
     }

@@ -50,6 +50,8 @@ pub enum FindingKind {
     Rule,
     /// An ontology has a fault of its own.
     Ontology,
+    /// A container breaks ISO 21597.
+    Container,
 }
 
 /// How much a finding weighs. The gravest comes first.
@@ -106,7 +108,7 @@ pub struct Finding {
     /// The shape whose target led to the finding: its IRI, or a description of a blank node.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shape: Option<String>,
-    /// The file that has the line, if a folder was validated.
+    /// The file that has the line, if a folder or a container was validated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
     /// The line in the file, counted from 1.

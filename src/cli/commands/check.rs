@@ -10,7 +10,8 @@ use crate::{CheckFormat, Checker, Direction, Document, Error, ErrorKind, Result,
 /// Check a model against mvdXML, mvdOWL or IDS
 ///
 /// Each failure says which element breaks which rule, and what was found. A faulty rule is
-/// reported as not evaluable, and the others are still checked.
+/// reported as not evaluable, and the others are still checked. Of a container, each IFC model
+/// is checked.
 ///
 /// Exits with 1 if a mandatory or excluded rule is broken or cannot be evaluated.
 #[derive(clap::Args)]

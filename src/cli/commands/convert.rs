@@ -12,6 +12,8 @@ use crate::{Format, Naming, Result, Writer};
 /// IFC and ifcOWL convert into each other, as do mvdXML or IDS and their triples. Rules also
 /// become SPARQL or SHACL, and an EXPRESS schema becomes its ifcOWL ontology. The input's format is
 /// recognised by its content, unless --from names it.
+///
+/// A container becomes RDF with its index, links and models, or else the only model that it holds.
 #[derive(clap::Args)]
 pub struct Args {
     /// A file, `-` for standard input, or REV:NAME

@@ -10,6 +10,8 @@ use crate::{Diff, Error, ErrorKind, Result};
 ///
 /// Entities are matched by GlobalId and then by place and content, so STEP numbers and order do
 /// not matter. The summary leaves out bookkeeping and float noise; the other formats are exact.
+///
+/// Of two containers it shows the documents, links, metadata and elements, as text or JSON.
 #[derive(clap::Args)]
 pub struct Args {
     /// A file, REV:NAME, or a revision such as HEAD~1

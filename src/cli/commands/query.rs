@@ -21,7 +21,7 @@ pub struct Args {
     /// Without it, the built-in queries are listed.
     query: Option<String>,
 
-    /// Models, rule files or RDF [default: the repository]
+    /// Models, rule files, RDF or containers [default: the repository]
     files: Vec<PathBuf>,
 
     /// Query the repository as it was at this revision
@@ -199,16 +199,19 @@ fn parse(argument: &str) -> Result<Query> {
     }
 }
 
-/// One file is named `model`. Several are named by their stems, with a number where those repeat.
+/// One file is named `model`, unless it is a container. Others are named by their stems, with a number
+/// where those repeat.
 fn of_files(ui: &mut Ui, args: &Args, loading: Loading) -> Result<GraphSet> {
     let mut dataset = Dataset::with_loading(loading)?;
     let mut taken = Vec::new();
     for file in &args.files {
-        let stem = if args.files.len() == 1 { "model".to_owned() } else { stem(file) };
-        let numbered = (2..).map(|number| format!("{stem}-{number}"));
-        let name = std::iter::once(stem.clone()).chain(numbered).find(|name| !taken.contains(name));
-        let name = name.unwrap_or_default();
         let document = args.read.read(ui, file)?;
+        let is_lone = args.files.len() == 1 && document.as_container().is_none();
+        let stem = if is_lone { "model".to_owned() } else { stem(file) };
+        let numbered = (2..).map(|number| format!("{stem}-{number}"));
+        let mut names = std::iter::once(stem.clone()).chain(numbered);
+        let name = names.find(|name| !taken.contains(name) && !dataset.has_name(name));
+        let name = name.unwrap_or_default();
         dataset.add(&name, &document, &mut ui.warnings)?;
         taken.push(name);
     }

@@ -6,7 +6,7 @@ use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, default_item_name, repository};
 use crate::cli::ui::Ui;
 use crate::hub::Hub;
-use crate::{Container, Repository, Result};
+use crate::{Repository, Result};
 
 /// Serve the repository as a hub, with /sparql and pages
 ///
@@ -103,10 +103,10 @@ fn repository_of_files(
         if is_taken || ["history", "results", "plans", "links"].contains(&&*name) {
             name = format!("{name}-{number}");
         }
-        if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("icdd")) {
-            repository.import_container(&Container::read_path(file)?, &name, &mut ui.warnings)?;
+        let document = read.read(ui, file)?;
+        if let Some(container) = document.as_container() {
+            repository.import_container(container, &name, &mut ui.warnings)?;
         } else {
-            let document = read.read(ui, file)?;
             repository.add(&name, &document, &mut ui.warnings)?;
         }
     }

@@ -77,6 +77,13 @@ impl ContainerFinding {
         self
     }
 
+    /// Returns the message, with the value and the subject.
+    pub(crate) fn sentence(&self) -> String {
+        let message = printable(&self.message);
+        let occurrence = self.occurrence();
+        if occurrence.is_empty() { message.into_owned() } else { format!("{message} ({occurrence})") }
+    }
+
     /// Returns the value and the subject as `'value' at subject`, leaving out what is absent.
     fn occurrence(&self) -> String {
         let value = self.value.iter().map(|value| format!("'{value}'"));
@@ -87,12 +94,7 @@ impl ContainerFinding {
 
 impl fmt::Display for ContainerFinding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", printable(&self.file), printable(&self.message))?;
-        let occurrence = self.occurrence();
-        if !occurrence.is_empty() {
-            write!(f, " ({occurrence})")?;
-        }
-        Ok(())
+        write!(f, "{}: {}", printable(&self.file), self.sentence())
     }
 }
 

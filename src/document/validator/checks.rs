@@ -6,6 +6,7 @@ use oxigraph::model::vocab::{rdf, rdfs};
 use oxigraph::model::{Literal, NamedNodeRef};
 
 use super::Validator;
+use super::container::validate_container;
 use super::graphs::{
     class_hierarchy, declarations, holds_shapes, is_about_ontology, is_checked_as_ontology,
     warn_of_unseen_hierarchy, with_inferred,
@@ -120,7 +121,7 @@ impl Validator {
         let closure = self.importer(None)?.closure(&self.ontologies, ONTOLOGY, warnings)?;
         let against = names(&self.ontologies);
         let axioms = closure.graph()?;
-        let data = document.graph(&document.iri(), warnings)?;
+        let data = document.data_graph(warnings)?;
         let has_shapes = holds_shapes(&axioms);
         let has_only_shapes = has_shapes && !declares_terms(&axioms);
         let mut validation = Validation::new(&document.file, against.clone(), Vec::new());
@@ -175,6 +176,7 @@ impl Validator {
             {
                 self.check_ontology_itself(document, warnings)
             }
+            _ if let Some(payload) = document.payload() => Ok(validate_container(payload, warnings)),
             _ => document.validate_by_content(warnings),
         }
     }

@@ -5,6 +5,7 @@
 
 mod baseline;
 mod checks;
+mod container;
 mod graphs;
 mod skipping;
 
@@ -25,7 +26,8 @@ use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 
 /// Validates documents against SHACL shapes or ontologies, or else against what their content
-/// calls for: a model against its schema, a rule file and an ontology for faults of their own.
+/// calls for: a model against its schema, a rule file and an ontology for faults of their own, and
+/// a container against ISO 21597, with each model and rule file in it.
 ///
 /// The `owl:imports` of shapes and ontologies are followed among the documents that the validator
 /// has. For one that was read from a path, they are also followed in its folder and in the

@@ -4,13 +4,14 @@ use std::fmt;
 use std::io::Write;
 use std::sync::Arc;
 
-use super::item::whole_model;
+use super::containers::{self, ChangedFile, ContainerChanges};
 use super::{Item, ItemDiff, Summary, formats, patch};
-use crate::document::{Content, Document};
+use crate::document::{Content, Document, Payload, item_iri};
+use crate::graph::sparql::DEFAULT_BASE;
 use crate::model::entities::Model;
 use crate::model::identity::match_models;
 use crate::support::error::{Error, Result};
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// The forms of the exact difference.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -46,6 +47,8 @@ pub struct Diff {
     /// `id` headers. Both are `None` between files.
     commit_ids: [Option<u128>; 2],
     tolerance: Option<f64>,
+    /// Between two containers, all that differs beside the items, which are their files.
+    container: Option<ContainerChanges>,
 }
 
 impl fmt::Debug for Diff {
@@ -60,9 +63,61 @@ impl fmt::Debug for Diff {
 }
 
 impl Diff {
-    /// Compares two models, two rule files or two graphs. The IRIs are those of `old`.
+    /// Compares two models, two rule files, two graphs or two containers. The IRIs are those of
+    /// `old`.
     pub fn between(old: &Document, new: &Document, warnings: &mut Warnings) -> Result<Self> {
-        let iri = old.iri();
+        match (old.payload(), new.payload()) {
+            (None, None) => Ok(Self::of(Self::items(old, new, old.iri(), warnings)?, [None, None])),
+            (Some(old), Some(new)) => Self::between_containers([old, new], warnings),
+            _ => Err(different_kinds(old, new)
+                .with_hint("To compare one of its files, take that out with `purlin icdd extract`.")),
+        }
+    }
+
+    fn between_containers(payloads: [Payload; 2], warnings: &mut Warnings) -> Result<Self> {
+        let (changes, files) = containers::compare(payloads.map(|payload| payload.container))?;
+        let candidates = payloads.map(Payload::candidates);
+        let mut items = Vec::new();
+        for ChangedFile { label, paths } in files {
+            let [old, new] = [0, 1].map(|side| {
+                let path = paths[side].as_ref().filter(|path| candidates[side].contains_key(*path));
+                path.and_then(|path| payloads[side].open(path, warnings)).transpose()
+            });
+            match old.and_then(|old| Self::items_of_file(&label, old, new?, warnings)) {
+                Ok(found) => items.extend(found),
+                // The file itself is listed as changed, so the answer stays true.
+                Err(error) => {
+                    let message = format!("{error}; so what changed inside {label} is not shown");
+                    warnings.push(WarningKind::LeftOut, 0_u32, message);
+                }
+            }
+        }
+        Ok(Self { container: Some(changes), ..Self::of(items, [None, None]) })
+    }
+
+    /// Compares two versions of a container's file, as far as they hold a model, rules or RDF.
+    fn items_of_file(
+        label: &str,
+        old: Option<Document>,
+        new: Option<Document>,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<ItemDiff>> {
+        let iri = item_iri(DEFAULT_BASE, label);
+        let mut whole = |document| Item::read(document, &iri, None, warnings).map(Some);
+        let mut items = match (&old, &new) {
+            (None, None) => Vec::new(),
+            (Some(old), None) => ItemDiff::between(None, &iri, whole(old)?, None)?,
+            (None, Some(new)) => ItemDiff::between(None, &iri, None, whole(new)?)?,
+            (Some(old), Some(new)) => Self::items(old, new, iri, warnings)?,
+        };
+        for item in &mut items {
+            item.name = Some(label.to_owned());
+        }
+        Ok(items)
+    }
+
+    /// Compares two documents that are no containers, as versions of the graph `iri`.
+    fn items(old: &Document, new: &Document, iri: String, warnings: &mut Warnings) -> Result<Vec<ItemDiff>> {
         // Two versions of one item have been matched already, by the commits between them.
         let item_name = match (&old.item, &new.item) {
             (Some(item), Some(_)) if iri == new.iri() => Some(item.name.as_str()),
@@ -84,13 +139,7 @@ impl Diff {
         {
             (before, after)
         } else if old.is_model() != new.is_model() {
-            return Err(Error::invalid(format!(
-                "{} is {}, but {} is {}",
-                old.file,
-                old.description(),
-                new.file,
-                new.description()
-            )));
+            return Err(different_kinds(old, new));
         } else {
             let before = match Item::tracked(old) {
                 Some(graph @ Item::Graph(_)) => graph,
@@ -103,11 +152,11 @@ impl Diff {
         for item in &mut items {
             item.canonical_names = canonical_names.clone();
         }
-        Ok(Self::of(items, [None, None]))
+        Ok(items)
     }
 
     pub(crate) fn of(items: Vec<ItemDiff>, commit_ids: [Option<u128>; 2]) -> Self {
-        Self { items, commit_ids, tolerance: None }
+        Self { items, commit_ids, tolerance: None, container: None }
     }
 
     /// Leaves differences up to this size between any reals out of the summary. By default
@@ -120,16 +169,20 @@ impl Diff {
 
     /// Whether the two are exactly the same, down to their headers.
     pub fn is_empty(&self) -> bool {
-        self.items.is_empty()
+        self.items.is_empty() && self.container.as_ref().is_none_or(ContainerChanges::is_empty)
     }
 
     /// Sums up the changes for people, without bookkeeping and float noise.
     pub fn summary(&self) -> Summary {
-        Summary::of(&self.items, self.tolerance)
+        Summary { container: self.container.clone(), ..Summary::of(&self.items, self.tolerance) }
     }
 
-    /// Writes the exact difference.
+    /// Writes the exact difference. That of two containers has no such form, and is an error.
     pub fn write(&self, format: DiffFormat, out: &mut dyn Write) -> Result<()> {
+        if self.container.is_some() {
+            return Err(Error::invalid("a patch cannot hold the files that differ between containers")
+                .with_hint("Use --format text or json, or compare two models from `purlin icdd extract`."));
+        }
         match format {
             DiffFormat::Patch => patch::write(&self.items, self.commit_ids, out),
             DiffFormat::Sparql => formats::update::write(&self.items, out),
@@ -137,6 +190,16 @@ impl Diff {
             DiffFormat::Dpo => formats::dpo::write(&self.items, out),
         }
     }
+}
+
+fn different_kinds(old: &Document, new: &Document) -> Error {
+            Error::invalid(format!(
+                "{} is {}, but {} is {}",
+                old.file,
+                old.description(),
+                new.file,
+                new.description()
+            ))
 }
 
 /// Returns the two models, if each document is a model and nothing more.
@@ -149,8 +212,8 @@ fn whole_models(
         return Ok(None);
     }
     let mut model_warnings = Warnings::new();
-    let old_model = whole_model(old, &mut model_warnings)?;
-    let new_model = whole_model(new, &mut model_warnings)?;
+    let old_model = old.whole_model(&mut model_warnings)?;
+    let new_model = new.whole_model(&mut model_warnings)?;
     warnings.append(model_warnings, None);
     Ok(old_model.zip(new_model))
 }

@@ -38,7 +38,7 @@ impl Item {
         previous: Option<&Self>,
         warnings: &mut Warnings,
     ) -> Result<Self> {
-        if let Some(model) = whole_model(document, warnings)? {
+        if let Some(model) = document.whole_model(warnings)? {
             return Ok(Self::model_named_after(model, previous));
         }
         Self::read_graph(document, iri, previous, warnings)
@@ -125,35 +125,6 @@ impl Item {
             _ => None,
         }
     }
-}
-
-/// Returns the document's model, if the document is a model and nothing more. ifcOWL with other
-/// statements in it gives `None` and a warning. It is to be handled as a graph, so that those
-/// statements are not lost.
-pub(super) fn whole_model(
-    document: &Document,
-    warnings: &mut Warnings,
-) -> Result<Option<Arc<Model>>> {
-    if !document.is_model() {
-        return Ok(None);
-    }
-    let mut model_warnings = Warnings::new();
-    let model = document.model(&mut model_warnings);
-    let obstacle = match &model {
-        Err(error) => Some(error.message()),
-        Ok(_) => model_warnings
-            .as_slice()
-            .iter()
-            .find(|warning| warning.kind == WarningKind::LeftOut)
-            .map(|warning| warning.fault()),
-    };
-    if let Some(obstacle) = obstacle {
-        let message = format!("{obstacle}; the file is handled as plain RDF, and not as a model");
-        warnings.push_about(&document.file, WarningKind::Notice, message);
-        return Ok(None);
-    }
-    warnings.append(model_warnings, None);
-    model.map(Some)
 }
 
 impl Change {

@@ -9,6 +9,7 @@
 //! Models are compared and merged by `model_diff`. This module does the same for graphs, and
 //! presents both kinds as summaries and as rows.
 
+mod containers;
 mod difference;
 mod edit;
 mod formats;
@@ -27,6 +28,7 @@ mod text;
 #[cfg(test)]
 mod tests;
 
+pub use self::containers::{ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange};
 pub use self::difference::{Diff, DiffFormat};
 pub(crate) use self::edit::TripleEdit;
 pub(crate) use self::item::{Change, Item};

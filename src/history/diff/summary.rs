@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Change, Item, ItemDiff, resources};
+use super::{Change, ContainerChanges, Item, ItemDiff, resources};
 use crate::history::model_diff::{
     ElementChange, ElementChanges, EntityCounts, ItemStatus, summarise,
 };
@@ -42,6 +42,9 @@ pub struct Summary {
     pub resources: ElementChanges,
     /// Each item that differs.
     pub items: Vec<ItemChange>,
+    /// Between two containers: their documents, links and metadata. The items are then their files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub container: Option<ContainerChanges>,
 }
 
 impl Summary {

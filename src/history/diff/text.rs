@@ -30,7 +30,10 @@ impl Summary {
         complete: bool,
         out: &mut dyn Write,
     ) -> Result<()> {
-        if self.items.is_empty() {
+        let container = self.container.as_ref().filter(|changes| !changes.is_empty());
+        if let Some(changes) = container {
+            changes.write_totals(out)?;
+        } else if self.items.is_empty() {
             return Ok(writeln!(out, "No differences")?);
         }
         if self.items.iter().any(|item| item.entities.is_some()) {
@@ -43,7 +46,11 @@ impl Summary {
             writeln!(out, "{}", exact_totals(item))?;
         }
         let names_items = self.items.len() > 1;
-        let mut printer = Printer { out, colour, complete, has_shortened: false, names_items };
+        let has_shortened = match container {
+            Some(changes) => changes.write_lists(colour, complete, out)?,
+            None => false,
+        };
+        let mut printer = Printer { out, colour, complete, has_shortened, names_items };
         printer.write_classes(&self.elements)?;
         printer.write_classes(&self.resources)?;
         if printer.has_shortened {
@@ -73,7 +80,7 @@ fn write_totals(title: &str, changes: &ElementChanges, out: &mut dyn Write) -> i
 /// Returns the line that counts the entities or triples in an item's exact difference.
 fn exact_totals(item: &ItemChange) -> String {
     let name = match &item.name {
-        Some(name) => format!(" of {name} ({})", item.status),
+        Some(name) => format!(" of {} ({})", printable(name), item.status),
         None => String::new(),
     };
     if let Some(counts) = item.entities {

@@ -101,6 +101,18 @@ impl<'a> BlankNodes<'a> {
             .collect()
     }
 
+    /// Keeps the blank nodes of one file apart from those with the same labels in another.
+    pub fn scoped(graph: &Arc<Graph>, scope: &str) -> Arc<Graph> {
+        let scope = crate::support::hash::text(scope) as u32;
+        let labels = (0..graph.terms().len() as u32).filter_map(|id| match graph.term(id) {
+            Term::BlankNode(node) => {
+                Some((node.as_str().to_owned(), format!("f{scope:x}x{}", node.as_str())))
+            }
+            _ => None,
+        });
+        Self::relabel(graph, &labels.collect())
+    }
+
     /// Returns the graph with canonical labels.
     pub fn canonical(&self, scope: &str) -> Arc<Graph> {
         Self::relabel(self.graph, &self.canonical_labels(scope))

@@ -160,7 +160,11 @@ impl Validation {
     /// Returns a finding as a line of a report, with its place if that is known.
     fn describe(&self, finding: &Finding) -> String {
         let file = finding.file.as_ref().unwrap_or(&self.file);
-        let place = finding.line.map_or_else(String::new, |line| format!("{file}:{line}: "));
+        let place = match finding.line {
+            Some(line) => format!("{file}:{line}: "),
+            None if finding.file.is_some() => format!("{file}: "),
+            None => String::new(),
+        };
         match finding.severity {
             Severity::Error => format!("{place}{}", finding.message),
             severity => format!("{place}{}: {}", severity.name(), finding.message),

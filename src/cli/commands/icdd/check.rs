@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use crate::cli::Outcome;
 use crate::cli::ui::{ReportFormat, Ui};
+use crate::support::limits::read_input;
 use crate::{Container, Result};
 
 /// Places of one finding that the text report lists without --all.
@@ -16,7 +17,7 @@ const MAX_LISTED: usize = 3;
 /// Exits with 1 if there are errors.
 #[derive(clap::Args)]
 pub struct Args {
-    /// The container
+    /// The container, or `-` for standard input
     file: PathBuf,
 
     /// The format of the report
@@ -30,7 +31,12 @@ pub struct Args {
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working(format!("Checking {}", args.file.display()));
-    let report = Container::read_path(&args.file)?.check();
+    let container = if args.file.as_os_str() == "-" {
+        Container::read_slice("standard input", &read_input(std::io::stdin().lock(), 0)?)?
+    } else {
+        Container::read_path(&args.file)?
+    };
+    let report = container.check();
     let limit = if args.all { usize::MAX } else { MAX_LISTED };
     ui.report(args.format, &report, |out| report.write_text(limit, out))?;
     Ok(Outcome::positive_if(report.conforms))
