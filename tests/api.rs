@@ -621,3 +621,42 @@ variants! {
 traits! {
     Inference: (Copy + std::fmt::Debug + Eq + std::hash::Hash + Send + Sync);
 }
+
+use purlin::history::{ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange};
+
+calls! {
+    Reader::read_container(&Reader, Container) -> Document;
+    Document::from(Container) -> Document;
+    Document::as_container(&Document) -> Option<&Container>;
+    Document::contained_documents(&Document, &mut Warnings) -> Result<Vec<Document>>;
+    ContainerChanges::is_empty(&ContainerChanges) -> bool;
+}
+
+fields! {
+    Summary { container: Option<ContainerChanges> }
+    ContainerChanges {
+        documents: Vec<FileChange>, links: Vec<LinkChange>, metadata: Vec<MetadataChange>,
+        files: Vec<FileChange>
+    }
+    FileChange {
+        status: ItemStatus, path: String, old_path: Option<String>, name: Option<String>,
+        content_changed: bool, old_size: Option<u64>, new_size: Option<u64>,
+        metadata: Vec<MetadataChange>
+    }
+    LinkChange {
+        status: ItemStatus, types: Vec<String>, from: Vec<LinkEnd>, to: Vec<LinkEnd>,
+        ends: Vec<LinkEnd>, metadata: Vec<MetadataChange>
+    }
+    LinkEnd { document: String, identifier: Option<String> }
+    MetadataChange { subject: String, property: String, old: Vec<String>, new: Vec<String> }
+}
+
+variants! {
+    ContainerFault { Serialization, Import }
+    FindingKind { Container }
+}
+
+traits! {
+    ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange:
+        (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+}

@@ -22,6 +22,47 @@ fn a_commit_travels_to_another_repository_in_a_container() {
 }
 
 #[test]
+fn commands_take_a_container_as_a_whole_or_refuse_it() {
+    let project = Project::new();
+    for line in [
+        "init",
+        "add house.ifc",
+        "commit -m First",
+        "icdd export -o first.icdd --publisher Office",
+        "add house-b.ifc --as house",
+        "commit -m Second",
+        "icdd export -o second.icdd --publisher Works",
+    ] {
+        project.run(line);
+    }
+    let (text, _) = project.expect(1, "diff --exit-code first.icdd second.icdd", &[]);
+    for expected in ["Documents: 0 added, 0 removed, 1 modified", "~ Models/house.ifc", "\"Works\"", "IfcColumn"] {
+        assert!(text.contains(expected), "{text}");
+    }
+    let json = project.json(0, "diff first.icdd second.icdd");
+    assert_eq!(json["container"]["documents"][0]["contentChanged"], true);
+    assert_eq!(project.run("diff --exit-code first.icdd first.icdd"), "No differences\n");
+    project.run("validate first.icdd");
+    project.expect(1, "check second.icdd view.mvdxml", &[]);
+
+    let mut query = project.command("query --format csv", &["SELECT ?n { [] ct:publishedBy/ct:name ?n }", "-"]);
+    let output = query.stdin(std::fs::File::open(project.path("first.icdd")).unwrap()).output();
+    assert_eq!(output.unwrap().stdout, b"n\r\nOffice\r\n");
+
+    project.run("diff house.ifc house-b.ifc -o change.rdfp");
+    for line in [
+        "apply first.icdd change.rdfp -o out.ifc",
+        "merge-file house.ifc first.icdd second.icdd -o out.ifc",
+        "filter first.icdd view.mvdxml -o out.ifc",
+        "diff first.icdd house.ifc",
+        "diff first.icdd second.icdd -o out.rdfp",
+    ] {
+        assert!(project.expect(2, line, &[]).1.contains("icdd extract"), "{line}");
+    }
+    assert!(!project.path("out.ifc").exists() && !project.path("out.rdfp").exists());
+}
+
+#[test]
 fn bad_input_gives_an_error_and_no_file() {
     let project = Project::new();
     assert!(project.expect(2, "icdd check house.ifc", &[]).1.contains("no readable ZIP archive"));

@@ -11,9 +11,6 @@ mod files;
 mod links;
 mod text;
 
-#[cfg(test)]
-mod tests;
-
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::changes::{ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange};

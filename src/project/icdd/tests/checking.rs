@@ -28,11 +28,12 @@ fn faults_of_layout_are_reported_and_the_content_is_still_read() {
         sound.clone().renamed(|path| format!("delivery/{path}")),
         sound.clone().renamed(|path| path.replace('/', "\\")),
         sound.clone().without("Ontology resources/"),
-        sound.clone().with("Payload documents/TASKS.txt", "other"),
     ] {
         assert_eq!(errors(&files), [Layout], "{:?}", files.0.keys());
         assert_eq!(files.read().check().links, 1);
     }
+    let with_namesake = sound.clone().with("Payload documents/TASKS.txt", "other");
+    assert_eq!(errors(&with_namesake), [Layout, UnlistedFile]);
     let with_extra_files =
         sound.with("__MACOSX/._Index.rdf", "x").with("Payload documents/more.txt", "x");
     assert_eq!(kinds(&with_extra_files, Severity::Warning), [Layout]);
@@ -162,4 +163,90 @@ fn an_empty_linkset_is_a_fault_and_not_a_linkset_without_links() {
     let report = Files::new("", "").with("Payload triples/links.rdf", "\n").read().check();
     let messages = Vec::from_iter(report.findings.iter().map(|finding| &*finding.message));
     assert_eq!((report.conforms, messages), (false, vec!["the file is empty"]));
+}
+
+#[test]
+fn a_bare_number_is_no_step_number_unless_its_field_says_so() {
+    let in_field = |field: &str, value: &str| format!("{} ; ls:identifierField '{field}'", by_string(value));
+    for (identifier, resolved) in [
+        (in_field("Id", "8"), 1),
+        (in_field("Id", "500"), 1),
+        (in_field("Line", "8"), 1),
+        (by_string("8"), 1),
+        ("a ls:URIBasedIdentifier ; ls:uri 'https://example.org/8'^^xsd:anyURI".to_owned(), 1),
+        (in_field("Id", "#8"), 2),
+        (in_field("STEP id", "8"), 2),
+    ] {
+        let files = Files::new("", &link("l", &identifier));
+        assert_eq!(errors(&files), [], "{identifier}");
+        assert_eq!(kinds(&files, Severity::Warning).len(), 2 - resolved, "{identifier}");
+        assert_eq!(Project::new(None).import(&files, "c").resolved, resolved, "{identifier}");
+    }
+}
+
+#[test]
+fn breaches_of_clause_5_are_errors_and_are_still_imported() {
+    let sound = Files::new("", "");
+    let as_turtle = |text: &str| Statements::of(&turtle(text)).write(RdfFormat::Turtle).unwrap();
+    let links = link("wall", &by_string(WALL));
+    let index = |old: &str, new: &str| sound.clone().with("Index.rdf", xml(&INDEX_STATEMENTS.replace(old, new)));
+    let in_linkset = ":c ct:containsDocument :d . :d a ct:ExternalDocument ; ct:name 'd' ; ct:url 'urn:d'^^xsd:anyURI .";
+    for (files, expected) in [
+        (sound.clone().with("Index.rdf", as_turtle(INDEX_STATEMENTS)), vec![Serialization]),
+        (sound.clone().without("Index.rdf").with("index.ttl", as_turtle(INDEX_STATEMENTS)), vec![Layout, Serialization]),
+        (sound.clone().with("Payload triples/links.rdf", as_turtle(&format!("{links}{LINKSET_HEADER}"))), vec![Serialization]),
+        (sound.clone().with("Payload triples/links.rdf", xml(&links)), vec![Import]),
+        (index("owl:imports", "rdfs:seeAlso"), vec![Import]),
+        (index("; ct:containsLinkset :links", ""), vec![Cardinality]),
+        (index("Part1", "Part9"), vec![Value]),
+        (sound.clone().with("Payload triples/notes.txt", "x"), vec![UnlistedFile]),
+        (Files::new("", in_linkset), vec![UnlistedFile]),
+    ] {
+        assert_eq!(errors(&files), expected);
+        let mut project = Project::new(None);
+        assert_eq!(project.import(&files, "delivery").resolved, 1, "{expected:?}");
+        project.export();
+    }
+}
+
+/// Zips a sound container, with other options for `tasks.txt`.
+fn zipped_with(method: zip::CompressionMethod) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (path, bytes) in Files::new("", "").with("Payload documents/tasks.txt", "to be damaged").0 {
+        let options = zip::write::SimpleFileOptions::default();
+        let is_tasks = path.ends_with("tasks.txt");
+        zip.start_file(path, if is_tasks { options.compression_method(method) } else { options }).unwrap();
+        zip.write_all(&bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+#[test]
+fn entries_that_are_damaged_encrypted_or_oddly_compressed_are_found() {
+    let kinds = |bytes: &[u8]| {
+        let findings = Container::read_slice("c", bytes).unwrap().check().findings;
+        Vec::from_iter(findings.iter().map(|finding| finding.kind))
+    };
+    assert_eq!(kinds(&zipped_with(zip::CompressionMethod::Bzip2)), [Layout]);
+    let stored = zipped_with(zip::CompressionMethod::Stored);
+    assert_eq!(kinds(&stored), []);
+    let content = memchr::memmem::find(&stored, b"to be damaged").unwrap();
+    // The entry's record in the ZIP directory has 46 bytes before its name.
+    let record = memchr::memmem::rfind(&stored, b"Payload documents/tasks.txt").unwrap() - 46;
+    let [flags, size] = [record + 8, record + 24];
+    for (at, expected) in [(content, vec![Syntax]), (size, vec![Syntax]), (flags, vec![Layout, Syntax])] {
+        let mut bytes = stored.clone();
+        bytes[at] ^= 1;
+        assert_eq!(kinds(&bytes), expected);
+    }
+}
+
+#[test]
+fn the_name_of_a_file_must_end_in_icdd() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, conforms) in [("a.icdd", true), ("a.zip", false)] {
+        let path = folder.path().join(name);
+        std::fs::write(&path, Files::new("", "").zip()).unwrap();
+        assert_eq!(Container::read_path(path).unwrap().check().conforms, conforms);
+    }
 }

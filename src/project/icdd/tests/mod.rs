@@ -1,6 +1,8 @@
 //! Containers that the tests write, with the quirks of real ones.
 
+mod as_document;
 mod checking;
+mod comparing;
 mod exchange;
 mod links;
 mod plans;
