@@ -124,7 +124,12 @@ impl Checker {
 
     /// Checks each IFC model of a container. With several, a rule has one result for each, which
     /// has the model's path after its name.
-    fn check_container(&self, payload: Payload, rules: &Document, warnings: &mut Warnings) -> Result<Report> {
+    fn check_container(
+        &self,
+        payload: Payload,
+        rules: &Document,
+        warnings: &mut Warnings,
+    ) -> Result<Report> {
         let name = &payload.container.name;
         let mut parts = payload.parts(warnings)?;
         parts.retain(|part| part.document.is_ifc());

@@ -59,7 +59,9 @@ impl Payload<'_> {
         let iri = item_iri(base, LONE_CONTAINER_NAME);
         let index = index_graph(container, &iri, &parts, additions, warnings);
         let mut graphs = vec![(NamedNode::new_unchecked(iri), Source::Graph(index))];
-        graphs.extend(parts.into_iter().map(|part| (NamedNode::new_unchecked(part.iri), part.source)));
+        graphs.extend(
+            parts.into_iter().map(|part| (NamedNode::new_unchecked(part.iri), part.source)),
+        );
         Ok(graphs)
     }
 }
@@ -79,7 +81,8 @@ pub fn part_graphs(
     for part in parts {
         let stem = Path::new(&part.path).file_stem().unwrap_or_default().to_string_lossy();
         let stated = container.statements.text(&part.nodes[0], term!(icdd "itemName"));
-        let preferred = stated.unwrap_or(&stem).replace(|c: char| c.is_control() || ":/\\".contains(c), "_");
+        let preferred =
+            stated.unwrap_or(&stem).replace(|c: char| c.is_control() || ":/\\".contains(c), "_");
         let qualified = format!("{container_name}-{preferred}");
         let numbered = (2..).map(|number| format!("{qualified}-{number}"));
         let names = [preferred, qualified.clone()].into_iter().chain(numbered);
@@ -115,7 +118,8 @@ pub fn index_graph(
     additions: Additions,
     warnings: &mut Warnings,
 ) -> Arc<Graph> {
-    let mut graph = Triples { graph: GraphBuilder::default(), scope: crate::support::hash::text(iri) };
+    let mut graph =
+        Triples { graph: GraphBuilder::default(), scope: crate::support::hash::text(iri) };
     for (subject, property, value) in container.statements.triples() {
         if BOOKKEEPING.contains(&property) {
             // Only Purlin says which element an end names, whatever the container claims.
@@ -147,7 +151,9 @@ struct Triples {
 impl Triples {
     fn term(&self, node: &Node) -> Term {
         match node {
-            Node::Blank(label) => Node::Blank(format!("c{:x}x{label}", self.scope).into()).to_term(),
+            Node::Blank(label) => {
+                Node::Blank(format!("c{:x}x{label}", self.scope).into()).to_term()
+            }
             _ => node.to_term(),
         }
     }
@@ -197,7 +203,12 @@ impl Triples {
     }
 
     /// Ties each link end to the element that it names, or marks it as unresolved.
-    fn add_elements(&mut self, statements: &Statements, parts: &[PartGraph], warnings: &mut Warnings) {
+    fn add_elements(
+        &mut self,
+        statements: &Statements,
+        parts: &[PartGraph],
+        warnings: &mut Warnings,
+    ) {
         let ends = ends_by_document(statements);
         for PartGraph { part, source, .. } in parts {
             let Source::Model(model) = source else { continue };
@@ -260,13 +271,20 @@ impl UsedIris {
 /// properties are not among them, since containers must share those.
 fn individuals(graph: &Graph) -> Vec<&str> {
     let is_a = graph.find_iri(TYPE);
-    let structure = [HAS_END, HAS_FROM_END, HAS_TO_END, term!(ls "hasDocument"), term!(ls "hasIdentifier")];
+    let structure =
+        [HAS_END, HAS_FROM_END, HAS_TO_END, term!(ls "hasDocument"), term!(ls "hasIdentifier")];
     let structure = structure.map(|property| graph.find_iri(property));
-    let of_terms = [rdfs::SUB_CLASS_OF, rdfs::SUB_PROPERTY_OF, rdfs::DOMAIN, rdfs::RANGE].map(NamedNodeRef::as_str);
-    let of_terms: Vec<_> = of_terms.into_iter().chain([term!(owl "inverseOf")]).filter_map(|iri| graph.find_iri(iri)).collect();
+    let of_terms = [rdfs::SUB_CLASS_OF, rdfs::SUB_PROPERTY_OF, rdfs::DOMAIN, rdfs::RANGE]
+        .map(NamedNodeRef::as_str);
+    let of_terms: Vec<_> = of_terms
+        .into_iter()
+        .chain([term!(owl "inverseOf")])
+        .filter_map(|iri| graph.find_iri(iri))
+        .collect();
     let declares_term = |class| {
         graph.iri(class).is_some_and(|iri| {
-            iri.starts_with("http://www.w3.org/") && (iri.ends_with("Class") || iri.ends_with("Property"))
+            iri.starts_with("http://www.w3.org/")
+                && (iri.ends_with("Class") || iri.ends_with("Property"))
         })
     };
     let mut described = FxHashSet::default();
@@ -304,7 +322,11 @@ fn renamed(graph: &Graph, new_iris: &FxHashMap<String, String>, records_old: boo
     if records_old {
         let property = NamedNodeRef::new_unchecked(term!(prov "specializationOf"));
         for (old, new) in new_iris.iter().collect::<BTreeSet<_>>() {
-            result.add(NamedNodeRef::new_unchecked(new), property, NamedNodeRef::new_unchecked(old));
+            result.add(
+                NamedNodeRef::new_unchecked(new),
+                property,
+                NamedNodeRef::new_unchecked(old),
+            );
         }
     }
     result.finish()

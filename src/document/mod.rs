@@ -215,7 +215,11 @@ impl Document {
                     .collect()
             }
             _ if let Some(payload) = self.payload() => {
-                let base = if graph.is_default_graph() { DEFAULT_BASE.to_owned() } else { format!("{iri}/") };
+                let base = if graph.is_default_graph() {
+                    DEFAULT_BASE.to_owned()
+                } else {
+                    format!("{iri}/")
+                };
                 let graphs = payload.graphs(&base, Additions::Ties, warnings)?;
                 graphs.into_iter().map(|(_, source)| (graph.clone(), source)).collect()
             }
@@ -239,34 +243,32 @@ impl Document {
         }
     }
 
-/// Returns the document's model, if the document is a model and nothing more. ifcOWL with other
-/// statements in it gives `None` and a warning. It is to be handled as a graph, so that those
-/// statements are not lost.
-pub(crate) fn whole_model(
-    &self,
-    warnings: &mut Warnings,
-) -> Result<Option<Arc<Model>>> {
-    if !self.is_model() {
-        return Ok(None);
+    /// Returns the document's model, if the document is a model and nothing more. ifcOWL with other
+    /// statements in it gives `None` and a warning. It is to be handled as a graph, so that those
+    /// statements are not lost.
+    pub(crate) fn whole_model(&self, warnings: &mut Warnings) -> Result<Option<Arc<Model>>> {
+        if !self.is_model() {
+            return Ok(None);
+        }
+        let mut model_warnings = Warnings::new();
+        let model = self.model(&mut model_warnings);
+        let obstacle = match &model {
+            Err(error) => Some(error.message()),
+            Ok(_) => model_warnings
+                .as_slice()
+                .iter()
+                .find(|warning| warning.kind == WarningKind::LeftOut)
+                .map(|warning| warning.fault()),
+        };
+        if let Some(obstacle) = obstacle {
+            let message =
+                format!("{obstacle}; the file is handled as plain RDF, and not as a model");
+            warnings.push_about(&self.file, WarningKind::Notice, message);
+            return Ok(None);
+        }
+        warnings.append(model_warnings, None);
+        model.map(Some)
     }
-    let mut model_warnings = Warnings::new();
-    let model = self.model(&mut model_warnings);
-    let obstacle = match &model {
-        Err(error) => Some(error.message()),
-        Ok(_) => model_warnings
-            .as_slice()
-            .iter()
-            .find(|warning| warning.kind == WarningKind::LeftOut)
-            .map(|warning| warning.fault()),
-    };
-    if let Some(obstacle) = obstacle {
-        let message = format!("{obstacle}; the file is handled as plain RDF, and not as a model");
-        warnings.push_about(&self.file, WarningKind::Notice, message);
-        return Ok(None);
-    }
-    warnings.append(model_warnings, None);
-    model.map(Some)
-}
 
     /// Fails for ifcOWL that is held as plain RDF, since its schema is unknown or mixed.
     fn check_dialect(&self) -> Result<()> {

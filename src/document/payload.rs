@@ -165,7 +165,8 @@ impl Payload<'_> {
         for (node, name) in statements.pairs(term!(ct "filename")) {
             let format = Format::from_path(Path::new(name.as_str()));
             let is_model = matches!(format, Some(Format::Step | Format::IfcXml | Format::IfcZip));
-            let is_due = !earlier.contains(&node) && !statements.is_true(&node, term!(ct "requested"));
+            let is_due =
+                !earlier.contains(&node) && !statements.is_true(&node, term!(ct "requested"));
             if !is_due || !(is_model || statements.is_a(&node, LINKSET)) {
                 continue;
             }

@@ -129,7 +129,9 @@ impl Dataset {
             }
         }
         let graphs = match &document.content {
-            _ if let Some(payload) = document.payload() => self.container_graphs(name, payload, warnings)?,
+            _ if let Some(payload) = document.payload() => {
+                self.container_graphs(name, payload, warnings)?
+            }
             Content::Model(model, None) => {
                 let named = NamedModel::deferred(model.clone());
                 vec![(own_name(), Source::Model(ModelGraph::new(named, &iri)))]
@@ -142,7 +144,10 @@ impl Dataset {
             }
             Content::Rdf(file, _) => {
                 let graphs = file.graphs.iter().map(|(name, graph)| {
-                    (graph_node(name).unwrap_or_else(own_name), Source::Graph(BlankNodes::scoped(graph, &iri)))
+                    (
+                        graph_node(name).unwrap_or_else(own_name),
+                        Source::Graph(BlankNodes::scoped(graph, &iri)),
+                    )
                 });
                 graphs.collect()
             }

@@ -13,7 +13,10 @@ pub(crate) mod diff;
 pub(crate) mod model_diff;
 pub(crate) mod repo;
 
-pub use self::diff::{ContainerChanges, Diff, DiffFormat, FileChange, ItemChange, ItemStatus, LinkChange, LinkEnd, Merge, MetadataChange, Patch, Summary};
+pub use self::diff::{
+    ContainerChanges, Diff, DiffFormat, FileChange, ItemChange, ItemStatus, LinkChange, LinkEnd,
+    Merge, MetadataChange, Patch, Summary,
+};
 pub use self::model_diff::{
     ChangeKind, Choices, Conflict, ConflictKind, Effect, ElementChange, ElementChanges,
     EntityCounts, Side, ValueChange,

@@ -36,7 +36,12 @@ fn commands_take_a_container_as_a_whole_or_refuse_it() {
         project.run(line);
     }
     let (text, _) = project.expect(1, "diff --exit-code first.icdd second.icdd", &[]);
-    for expected in ["Documents: 0 added, 0 removed, 1 modified", "~ Models/house.ifc", "\"Works\"", "IfcColumn"] {
+    for expected in [
+        "Documents: 0 added, 0 removed, 1 modified",
+        "~ Models/house.ifc",
+        "\"Works\"",
+        "IfcColumn",
+    ] {
         assert!(text.contains(expected), "{text}");
     }
     let json = project.json(0, "diff first.icdd second.icdd");
@@ -45,7 +50,8 @@ fn commands_take_a_container_as_a_whole_or_refuse_it() {
     project.run("validate first.icdd");
     project.expect(1, "check second.icdd view.mvdxml", &[]);
 
-    let mut query = project.command("query --format csv", &["SELECT ?n { [] ct:publishedBy/ct:name ?n }", "-"]);
+    let mut query =
+        project.command("query --format csv", &["SELECT ?n { [] ct:publishedBy/ct:name ?n }", "-"]);
     let output = query.stdin(std::fs::File::open(project.path("first.icdd")).unwrap()).output();
     assert_eq!(output.unwrap().stdout, b"n\r\nOffice\r\n");
 

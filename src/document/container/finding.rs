@@ -81,7 +81,11 @@ impl ContainerFinding {
     pub(crate) fn sentence(&self) -> String {
         let message = printable(&self.message);
         let occurrence = self.occurrence();
-        if occurrence.is_empty() { message.into_owned() } else { format!("{message} ({occurrence})") }
+        if occurrence.is_empty() {
+            message.into_owned()
+        } else {
+            format!("{message} ({occurrence})")
+        }
     }
 
     /// Returns the value and the subject as `'value' at subject`, leaving out what is absent.

@@ -176,7 +176,9 @@ impl Validator {
             {
                 self.check_ontology_itself(document, warnings)
             }
-            _ if let Some(payload) = document.payload() => Ok(validate_container(payload, warnings)),
+            _ if let Some(payload) = document.payload() => {
+                Ok(validate_container(payload, warnings))
+            }
             _ => document.validate_by_content(warnings),
         }
     }

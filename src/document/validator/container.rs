@@ -14,7 +14,9 @@ pub fn validate_container(payload: Payload, warnings: &mut Warnings) -> Validati
     for path in payload.candidates().keys() {
         // The faults that reading a part tolerates come back as its findings.
         let own = match payload.open(path, &mut Warnings::new()) {
-            Some(Ok(part)) if part.is_model() || part.is_rules() => part.validate_by_content(warnings),
+            Some(Ok(part)) if part.is_model() || part.is_rules() => {
+                part.validate_by_content(warnings)
+            }
             Some(Err(error)) => Err(error),
             Some(Ok(_)) | None => continue,
         };

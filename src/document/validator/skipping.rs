@@ -13,7 +13,9 @@ const SHAPE: &str = "shape";
 
 pub fn catalogue() -> Vec<ValidationRule> {
     let mut rules: Vec<ValidationRule> = Vec::new();
-    for group in [KindRules::SCHEMA, KindRules::CLOSED_WORLD, KindRules::RULE_FILE, KindRules::CONTAINER] {
+    for group in
+        [KindRules::SCHEMA, KindRules::CLOSED_WORLD, KindRules::RULE_FILE, KindRules::CONTAINER]
+    {
         for rule in group.rules() {
             if !rules.iter().any(|known| known.rule == rule.rule) {
                 rules.push(rule);

@@ -32,7 +32,10 @@ impl Writer {
         }
         let model = payload.only_part("model", Document::is_model, warnings)?;
         self.refuse_if_strict(document, warnings, |own| {
-            let fault = format!("{} cannot hold a container's index, links and other files", self.format.name());
+            let fault = format!(
+                "{} cannot hold a container's index, links and other files",
+                self.format.name()
+            );
             let handling = format!("only {} is written", model.file);
             own.push_tolerated(WarningKind::LeftOut, 0_u32, fault, &handling);
             Ok(())
@@ -71,14 +74,20 @@ impl Writer {
             }
         }
         let mut graphs = vec![(NamedNode::new_unchecked(iri), Source::Graph(index))];
-        graphs.extend(parts.into_iter().map(|part| (NamedNode::new_unchecked(part.iri), part.source)));
+        graphs.extend(
+            parts.into_iter().map(|part| (NamedNode::new_unchecked(part.iri), part.source)),
+        );
         let mut inferred = None;
         if let Some(inference) = self.inference {
             inferred.insert(GraphSet::mounting(graphs.clone())).infer(inference, warnings)?;
         }
         rdf::write(syntax, &prefixes, out, |emit| {
             for (name, source) in &graphs {
-                let name = if syntax.supports_datasets() { name.into() } else { GraphNameRef::DefaultGraph };
+                let name = if syntax.supports_datasets() {
+                    name.into()
+                } else {
+                    GraphNameRef::DefaultGraph
+                };
                 source.triples().try_for_each(|triple| emit(triple.as_ref().in_graph(name)))?;
             }
             let Some(inferred) = &inferred else { return Ok(()) };
@@ -107,11 +116,19 @@ impl Writer {
         if let [only] = models[..] {
             graphs.push(PartGraph::new(parts.remove(only), lone_iri.clone(), warnings)?);
         } else if models.len() > 1 && self.naming == Some(Naming::Step) {
-            let message = "names from STEP numbers would mix the entities of the container's models";
+            let message =
+                "names from STEP numbers would mix the entities of the container's models";
             return Err(Error::invalid(message).in_file(&container.name));
         }
         let is_taken = |iri: &str| models.len() == 1 && iri == lone_iri;
-        graphs.extend(part_graphs(container, LONE_CONTAINER_NAME, parts, base, is_taken, warnings)?);
+        graphs.extend(part_graphs(
+            container,
+            LONE_CONTAINER_NAME,
+            parts,
+            base,
+            is_taken,
+            warnings,
+        )?);
         for PartGraph { part, iri, source } in &mut graphs {
             if let Source::Model(model) = source
                 && (self.naming == Some(Naming::Step) || self.namespace.is_some())

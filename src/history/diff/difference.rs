@@ -69,8 +69,9 @@ impl Diff {
         match (old.payload(), new.payload()) {
             (None, None) => Ok(Self::of(Self::items(old, new, old.iri(), warnings)?, [None, None])),
             (Some(old), Some(new)) => Self::between_containers([old, new], warnings),
-            _ => Err(different_kinds(old, new)
-                .with_hint("To compare one of its files, take that out with `purlin icdd extract`.")),
+            _ => Err(different_kinds(old, new).with_hint(
+                "To compare one of its files, take that out with `purlin icdd extract`.",
+            )),
         }
     }
 
@@ -117,7 +118,12 @@ impl Diff {
     }
 
     /// Compares two documents that are no containers, as versions of the graph `iri`.
-    fn items(old: &Document, new: &Document, iri: String, warnings: &mut Warnings) -> Result<Vec<ItemDiff>> {
+    fn items(
+        old: &Document,
+        new: &Document,
+        iri: String,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<ItemDiff>> {
         // Two versions of one item have been matched already, by the commits between them.
         let item_name = match (&old.item, &new.item) {
             (Some(item), Some(_)) if iri == new.iri() => Some(item.name.as_str()),
@@ -180,8 +186,12 @@ impl Diff {
     /// Writes the exact difference. That of two containers has no such form, and is an error.
     pub fn write(&self, format: DiffFormat, out: &mut dyn Write) -> Result<()> {
         if self.container.is_some() {
-            return Err(Error::invalid("a patch cannot hold the files that differ between containers")
-                .with_hint("Use --format text or json, or compare two models from `purlin icdd extract`."));
+            return Err(Error::invalid(
+                "a patch cannot hold the files that differ between containers",
+            )
+            .with_hint(
+                "Use --format text or json, or compare two models from `purlin icdd extract`.",
+            ));
         }
         match format {
             DiffFormat::Patch => patch::write(&self.items, self.commit_ids, out),
@@ -193,13 +203,13 @@ impl Diff {
 }
 
 fn different_kinds(old: &Document, new: &Document) -> Error {
-            Error::invalid(format!(
-                "{} is {}, but {} is {}",
-                old.file,
-                old.description(),
-                new.file,
-                new.description()
-            ))
+    Error::invalid(format!(
+        "{} is {}, but {} is {}",
+        old.file,
+        old.description(),
+        new.file,
+        new.description()
+    ))
 }
 
 /// Returns the two models, if each document is a model and nothing more.

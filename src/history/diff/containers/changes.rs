@@ -35,7 +35,10 @@ pub struct ContainerChanges {
 impl ContainerChanges {
     /// Whether both containers have the same files, byte for byte.
     pub fn is_empty(&self) -> bool {
-        self.documents.is_empty() && self.links.is_empty() && self.metadata.is_empty() && self.files.is_empty()
+        self.documents.is_empty()
+            && self.links.is_empty()
+            && self.metadata.is_empty()
+            && self.files.is_empty()
     }
 }
 

@@ -50,7 +50,9 @@ impl<'a> Wording<'a> {
         }
         match node {
             Node::Blank(label) => format!("_:{label}"),
-            _ => prefixed_name(node.as_str().strip_prefix(&self.container.base).unwrap_or(node.as_str())),
+            _ => prefixed_name(
+                node.as_str().strip_prefix(&self.container.base).unwrap_or(node.as_str()),
+            ),
         }
     }
 
@@ -67,7 +69,8 @@ impl<'a> Wording<'a> {
         let mut facts = Facts::new();
         let about = self.container.statements.about(subject).into_iter().flatten();
         for (property, values) in about.filter(|(property, _)| !left_out.contains(property)) {
-            let name = if property == TYPE { "type".to_owned() } else { self.name(&Node::iri(property)) };
+            let name =
+                if property == TYPE { "type".to_owned() } else { self.name(&Node::iri(property)) };
             facts.insert(name, values.iter().map(|value| self.value(value, depth)).collect());
         }
         facts
@@ -77,7 +80,9 @@ impl<'a> Wording<'a> {
     fn value(&mut self, value: &'a Node, depth: usize) -> String {
         let statements = &self.container.statements;
         match value {
-            Node::Literal(text, datatype) if **datatype == *term!(xsd "string") => format!("\"{text}\""),
+            Node::Literal(text, datatype) if **datatype == *term!(xsd "string") => {
+                format!("\"{text}\"")
+            }
             Node::Literal(text, _) => text.to_string(),
             Node::Tagged(text, language) => format!("\"{text}\"@{language}"),
             _ if self.labels.contains_key(value) => self.name(value),

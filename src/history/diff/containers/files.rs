@@ -70,11 +70,13 @@ pub fn entries(container: &Container) -> Result<Vec<Entry>> {
     let mut files = container.document_files();
     files.extend(container.linksets.clone());
     let documents = container.documents().into_iter().map(|node| (node, Role::Document, ""));
-    let linksets = statements.instances(LINKSET).into_iter().map(|node| (node, Role::Other, TRIPLES_FOLDER));
+    let linksets =
+        statements.instances(LINKSET).into_iter().map(|node| (node, Role::Other, TRIPLES_FOLDER));
     let mut entries = Vec::new();
     for (node, role, folder) in documents.chain(linksets) {
         let text = |property| statements.text(&node, property).map(str::to_owned);
-        let stated = [term!(ct "filename"), term!(ct "foldername"), term!(ct "url"), term!(ct "name")];
+        let stated =
+            [term!(ct "filename"), term!(ct "foldername"), term!(ct "url"), term!(ct "name")];
         let stated = stated.into_iter().find_map(text).unwrap_or_else(|| "(unnamed)".to_owned());
         let path = files.get(&node).cloned();
         let place = path.as_deref().map_or_else(|| format!("{folder}{stated}"), shown);
@@ -87,7 +89,11 @@ pub fn entries(container: &Container) -> Result<Vec<Entry>> {
         let is_other = path == INDEX_FILE || path.starts_with(ONTOLOGY_FOLDER);
         // An index file in another syntax keeps its own name.
         let name = split_folder(archive.original_name(path)).1;
-        let place = if path == INDEX_FILE && !name.eq_ignore_ascii_case(INDEX_FILE) { name.to_owned() } else { shown(path) };
+        let place = if path == INDEX_FILE && !name.eq_ignore_ascii_case(INDEX_FILE) {
+            name.to_owned()
+        } else {
+            shown(path)
+        };
         let role = if is_other { Role::Other } else { Role::Document };
         entries.push(Entry { path: Some(path.clone()), ..Entry::new(role, &place) });
     }
@@ -127,13 +133,16 @@ impl Write for Hasher {
 pub fn pair(mut old: Vec<Entry>, mut new: Vec<Entry>) -> Vec<Pair> {
     let old = &mut old;
     let new = &mut new;
-    let mut matched = take_pairs(old, new, |e| Some((e.role, e.place.clone(), e.content, e.version.clone(), e.name.clone())));
+    let mut matched = take_pairs(old, new, |e| {
+        Some((e.role, e.place.clone(), e.content, e.version.clone(), e.name.clone()))
+    });
     // A superseded document may share its place with its successor, but only that has the file.
     matched.extend(take_pairs(old, new, |e| Some((e.role, e.place.clone(), e.path.is_some()))));
     matched.extend(take_pairs(old, new, |e| Some((e.role, e.place.clone()))));
     // Empty files are all alike, so their content says nothing.
     let content = |e: &Entry| e.content.filter(|(size, _)| *size > 0);
-    let file_name = |e: &Entry| Some(split_folder(&e.place).1.to_owned()).filter(|name| !name.is_empty());
+    let file_name =
+        |e: &Entry| Some(split_folder(&e.place).1.to_owned()).filter(|name| !name.is_empty());
     matched.extend(take_pairs(old, new, |e| Some((e.role, content(e)?, file_name(e)))));
     matched.extend(take_pairs(old, new, |e| Some((e.role, content(e)?))));
     matched.extend(take_unique_pairs(old, new, |e| Some((e.role, e.name.clone()?))));
@@ -145,7 +154,8 @@ pub fn pair(mut old: Vec<Entry>, mut new: Vec<Entry>) -> Vec<Pair> {
     let mut uses = FxHashMap::<String, usize>::default();
     let mut pairs = Vec::new();
     for entries in all {
-        let place = entries.iter().flatten().last().map(|entry| entry.place.clone()).unwrap_or_default();
+        let place =
+            entries.iter().flatten().last().map(|entry| entry.place.clone()).unwrap_or_default();
         let number = uses.entry(place.clone()).or_default();
         *number += 1;
         let label = if *number == 1 { place } else { format!("{place} ({number})") };

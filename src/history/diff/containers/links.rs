@@ -40,7 +40,9 @@ pub fn compare(wordings: &mut [Wording; 2]) -> Vec<LinkChange> {
     }
     changes.extend(new.into_iter().map(|link| link.into_change(ItemStatus::Added)));
     changes.extend(old.into_iter().map(|link| link.into_change(ItemStatus::Removed)));
-    changes.sort_by(|a, b| (&a.from, &a.ends, &a.to, &a.types).cmp(&(&b.from, &b.ends, &b.to, &b.types)));
+    changes.sort_by(|a, b| {
+        (&a.from, &a.ends, &a.to, &a.types).cmp(&(&b.from, &b.ends, &b.to, &b.types))
+    });
     changes
 }
 
@@ -49,7 +51,8 @@ impl Link {
         let statements = &wording.container.statements;
         // Some tools also state the superclasses, which says nothing more.
         let classes: Vec<_> = statements.values(node, TYPE).map(Node::as_str).collect();
-        let is_implied = |class: &str| classes.iter().any(|other| *other != class && is_subclass(other, class));
+        let is_implied =
+            |class: &str| classes.iter().any(|other| *other != class && is_subclass(other, class));
         let types = classes.iter().filter(|class| is_subclass(class, LINK) && !is_implied(class));
         let mut link = Self {
             types: types.map(|class| prefixed_name(class)).collect(),
@@ -59,12 +62,15 @@ impl Link {
         for class in classes.iter().filter(|class| !is_subclass(class, LINK)) {
             link.facts.entry("type".to_owned()).or_default().insert(prefixed_name(class));
         }
-        let [from, to] = [HAS_FROM_END, HAS_TO_END].map(|property| Vec::from_iter(statements.values(node, property)));
+        let [from, to] = [HAS_FROM_END, HAS_TO_END]
+            .map(|property| Vec::from_iter(statements.values(node, property)));
         for end in ends_of(statements, node) {
             let worded = link.add_facts_of_end(wording, end);
             let leads_from = from.binary_search(&end).is_ok();
             let leads_to = to.binary_search(&end).is_ok();
-            for (list, is_member) in link.ends.iter_mut().zip([leads_from, leads_to, !leads_from && !leads_to]) {
+            for (list, is_member) in
+                link.ends.iter_mut().zip([leads_from, leads_to, !leads_from && !leads_to])
+            {
                 if is_member {
                     list.push(worded.clone());
                 }
@@ -79,11 +85,13 @@ impl Link {
     /// Words an end, and adds what else is said about it and its identifier to the link's facts.
     fn add_facts_of_end<'a>(&mut self, wording: &mut Wording<'a>, end: &'a Node) -> LinkEnd {
         let statements = &wording.container.statements;
-        let documents = statements.values(end, term!(ls "hasDocument")).map(|node| wording.name(node));
+        let documents =
+            statements.values(end, term!(ls "hasDocument")).map(|node| wording.name(node));
         let document = documents.collect::<Vec<_>>().join(", ");
         let has_identifier = statements.value(end, term!(ls "hasIdentifier")).is_some();
         let identifier = has_identifier.then(|| identifier_text(statements, end).to_owned());
-        let shown = [TYPE, term!(ls "hasDocument"), term!(ls "hasIdentifier"), term!(ls "identifier")];
+        let shown =
+            [TYPE, term!(ls "hasDocument"), term!(ls "hasIdentifier"), term!(ls "identifier")];
         for node in [end].into_iter().chain(statements.values(end, term!(ls "hasIdentifier"))) {
             wording.mark_inlined(node);
             for (property, values) in wording.facts_without(node, &shown) {

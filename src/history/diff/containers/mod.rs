@@ -136,7 +136,11 @@ fn other_subjects(wordings: &mut [Wording; 2]) -> Vec<MetadataChange> {
     let none = Facts::new();
     let mut changes = Vec::new();
     for name in old.keys().chain(new.keys()).collect::<BTreeSet<_>>() {
-        changes.extend(changed_facts(name, old.get(name).unwrap_or(&none), new.get(name).unwrap_or(&none)));
+        changes.extend(changed_facts(
+            name,
+            old.get(name).unwrap_or(&none),
+            new.get(name).unwrap_or(&none),
+        ));
     }
     changes
 }

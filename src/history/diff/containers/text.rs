@@ -19,15 +19,21 @@ impl ContainerChanges {
         let documents: Vec<_> = self.documents.iter().map(|change| change.status).collect();
         let links: Vec<_> = self.links.iter().map(|change| change.status).collect();
         for (title, statuses) in [("Documents", documents), ("Links", links)] {
-            let [added, removed, modified] = [ItemStatus::Added, ItemStatus::Removed, ItemStatus::Modified]
-                .map(|wanted| statuses.iter().filter(|status| **status == wanted).count());
+            let [added, removed, modified] =
+                [ItemStatus::Added, ItemStatus::Removed, ItemStatus::Modified]
+                    .map(|wanted| statuses.iter().filter(|status| **status == wanted).count());
             writeln!(out, "{title}: {added} added, {removed} removed, {modified} modified")?;
         }
         Ok(())
     }
 
     /// Writes each list that is not empty, and returns whether one was cut short.
-    pub(crate) fn write_lists(&self, colour: bool, complete: bool, out: &mut dyn Write) -> io::Result<bool> {
+    pub(crate) fn write_lists(
+        &self,
+        colour: bool,
+        complete: bool,
+        out: &mut dyn Write,
+    ) -> io::Result<bool> {
         let subjects = self.metadata.chunk_by(|a, b| a.subject == b.subject);
         let lists: [(_, Vec<_>); 4] = [
             ("Documents", self.documents.iter().map(file_entry).collect()),
@@ -59,7 +65,10 @@ impl ContainerChanges {
             }
         }
         if self.documents.is_empty() && self.links.is_empty() && self.metadata.is_empty() {
-            writeln!(out, "\nDocuments and links are the same, though their IRIs or their spelling may differ.")?;
+            writeln!(
+                out,
+                "\nDocuments and links are the same, though their IRIs or their spelling may differ."
+            )?;
         }
         Ok(has_shortened)
     }
@@ -71,8 +80,14 @@ fn file_entry(change: &FileChange) -> Entry {
         details.push(format!("moved from {old_path}"));
     }
     if change.content_changed {
-        let size = |size: Option<u64>| size.map_or("no file".to_owned(), |size| count(size as usize, "byte"));
-        details.push(format!("content changed: {} → {}", size(change.old_size), size(change.new_size)));
+        let size = |size: Option<u64>| {
+            size.map_or("no file".to_owned(), |size| count(size as usize, "byte"))
+        };
+        details.push(format!(
+            "content changed: {} → {}",
+            size(change.old_size),
+            size(change.new_size)
+        ));
     }
     details.extend(change.metadata.iter().map(detail));
     Entry(change.status, change.path.clone(), details)
@@ -83,7 +98,8 @@ fn link_entry(change: &LinkChange) -> Entry {
         Some(identifier) => format!("{} [{identifier}]", end.document),
         None => end.document.clone(),
     };
-    let list = |ends: &[LinkEnd], separator| ends.iter().map(word).collect::<Vec<_>>().join(separator);
+    let list =
+        |ends: &[LinkEnd], separator| ends.iter().map(word).collect::<Vec<_>>().join(separator);
     let mut parts = Vec::new();
     if !change.from.is_empty() || !change.to.is_empty() {
         parts.push(format!("{} → {}", list(&change.from, ", "), list(&change.to, ", ")));
@@ -101,6 +117,7 @@ fn metadata_entry(changes: &[MetadataChange]) -> Entry {
 }
 
 fn detail(change: &MetadataChange) -> String {
-    let list = |values: &[String]| if values.is_empty() { "none".to_owned() } else { values.join(", ") };
+    let list =
+        |values: &[String]| if values.is_empty() { "none".to_owned() } else { values.join(", ") };
     format!("{}: {} → {}", change.property, list(&change.old), list(&change.new))
 }

@@ -62,7 +62,11 @@ fn a_container_is_recognised_by_its_content_and_other_archives_are_not() {
     gzip.write_all(&sound.zip()).unwrap();
     assert!(read(&gzip.finish().unwrap()).as_container().is_some());
     let empty = Files(BTreeMap::new());
-    assert!(read(&empty.clone().with("Index.rdf", xml(INDEX_STATEMENTS)).zip()).as_container().is_some());
+    assert!(
+        read(&empty.clone().with("Index.rdf", xml(INDEX_STATEMENTS)).zip())
+            .as_container()
+            .is_some()
+    );
     assert!(read(&empty.with("index.json", "{}").with("a.ifc", model()).zip()).is_model());
 }
 
@@ -84,7 +88,10 @@ fn the_hierarchy_and_the_inverses_of_the_standard_can_be_used() {
     assert_eq!(rows(&[&files], "SELECT ?d { ?d ct:belongsToContainer [] }").len(), 2);
     let mut inferred = dataset(&[&files], &mut Warnings::new());
     inferred.infer(Inference::Rdfs, &mut Warnings::new()).unwrap();
-    assert_eq!(rows_of(&inferred, "SELECT ?e { [] a els:HasPart ; ls:hasLinkElement ?e }").len(), 3);
+    assert_eq!(
+        rows_of(&inferred, "SELECT ?e { [] a els:HasPart ; ls:hasLinkElement ?e }").len(),
+        3
+    );
 }
 
 #[test]
@@ -97,7 +104,10 @@ fn two_containers_with_the_same_iris_never_mix() {
         .with("Payload triples/links.rdf", xml(&link("wall", &by_string(SLAB))))
         .with("Payload documents/rooms.ttl", data("Lobby"));
     let links = rows(&[&first, &second], BuiltInQuery::find("container-links").unwrap().text());
-    assert_eq!(links, [format!("IfcSlab,Slab,{SLAB},Costs,"), format!("IfcWall,Wall,{WALL},Tasks,")]);
+    assert_eq!(
+        links,
+        [format!("IfcSlab,Slab,{SLAB},Costs,"), format!("IfcWall,Wall,{WALL},Tasks,")]
+    );
     assert_eq!(rows(&[&first, &second], "SELECT DISTINCT ?r { ?r a <urn:Room> }").len(), 2);
 }
 
@@ -131,7 +141,8 @@ fn a_model_that_cannot_be_read_is_never_passed_over() {
 fn validation_has_the_findings_of_the_container_and_of_its_models() {
     let validate = |files: Files| read(&files.zip()).validate(&mut Warnings::new()).unwrap();
     assert!(validate(Files::new("", "")).valid);
-    let faulty = Files::new(":someone a ct:Person .", "").with(MODEL, model().replace("'Beam'", "1"));
+    let faulty =
+        Files::new(":someone a ct:Person .", "").with(MODEL, model().replace("'Beam'", "1"));
     let findings = validate(faulty).findings;
     let found: Vec<_> = findings.iter().map(|f| (&*f.rule, f.file.as_deref().unwrap())).collect();
     let expected = [
@@ -156,7 +167,11 @@ fn shapes_see_the_index_the_links_and_the_models() {
         );
         let validator = Validator::new().with_shapes(shapes(&text));
         let validation = validator.validate(&container, &mut Warnings::new()).unwrap();
-        assert_eq!((validation.findings.len(), validation.valid), (count, count == 0), "{constraint}");
+        assert_eq!(
+            (validation.findings.len(), validation.valid),
+            (count, count == 0),
+            "{constraint}"
+        );
     }
 }
 
@@ -175,12 +190,12 @@ fn rules_are_checked_on_each_model() {
 
 #[test]
 fn conversion_writes_all_as_rdf_or_the_only_model_with_a_warning() {
-    let convert = |files: &Files, writer: Writer| {
+    let convert = |files: &Files, writer: Writer| -> crate::Result<String> {
         let mut out = Vec::new();
         let mut warnings = Warnings::new();
         writer.write(&read(&files.zip()), &mut out, &mut warnings)?;
         assert_eq!(warnings.as_slice().len(), 1);
-        crate::Result::Ok(String::from_utf8(out).unwrap())
+        Ok(String::from_utf8(out).unwrap())
     };
     let files = Files::new("", "");
     assert!(convert(&files, Writer::new(Format::Step)).unwrap().contains(WALL));
@@ -202,7 +217,9 @@ fn what_needs_a_single_document_refuses_a_container() {
     let errors = [
         container.to_model(warnings).err(),
         Merge::of(&container, &container, &container, &Choices::default(), warnings).err(),
-        Checker::new().filter(&container, &document(include_str!("../../../../data/view.mvdxml")), warnings).err(),
+        Checker::new()
+            .filter(&container, &document(include_str!("../../../../data/view.mvdxml")), warnings)
+            .err(),
         Validator::new().with_shapes(container.clone()).validate(&container, warnings).err(),
     ];
     for error in errors {

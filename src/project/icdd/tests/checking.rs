@@ -167,7 +167,8 @@ fn an_empty_linkset_is_a_fault_and_not_a_linkset_without_links() {
 
 #[test]
 fn a_bare_number_is_no_step_number_unless_its_field_says_so() {
-    let in_field = |field: &str, value: &str| format!("{} ; ls:identifierField '{field}'", by_string(value));
+    let in_field =
+        |field: &str, value: &str| format!("{} ; ls:identifierField '{field}'", by_string(value));
     for (identifier, resolved) in [
         (in_field("Id", "8"), 1),
         (in_field("Id", "500"), 1),
@@ -189,12 +190,22 @@ fn breaches_of_clause_5_are_errors_and_are_still_imported() {
     let sound = Files::new("", "");
     let as_turtle = |text: &str| Statements::of(&turtle(text)).write(RdfFormat::Turtle).unwrap();
     let links = link("wall", &by_string(WALL));
-    let index = |old: &str, new: &str| sound.clone().with("Index.rdf", xml(&INDEX_STATEMENTS.replace(old, new)));
+    let index = |old: &str, new: &str| {
+        sound.clone().with("Index.rdf", xml(&INDEX_STATEMENTS.replace(old, new)))
+    };
     let in_linkset = ":c ct:containsDocument :d . :d a ct:ExternalDocument ; ct:name 'd' ; ct:url 'urn:d'^^xsd:anyURI .";
     for (files, expected) in [
         (sound.clone().with("Index.rdf", as_turtle(INDEX_STATEMENTS)), vec![Serialization]),
-        (sound.clone().without("Index.rdf").with("index.ttl", as_turtle(INDEX_STATEMENTS)), vec![Layout, Serialization]),
-        (sound.clone().with("Payload triples/links.rdf", as_turtle(&format!("{links}{LINKSET_HEADER}"))), vec![Serialization]),
+        (
+            sound.clone().without("Index.rdf").with("index.ttl", as_turtle(INDEX_STATEMENTS)),
+            vec![Layout, Serialization],
+        ),
+        (
+            sound
+                .clone()
+                .with("Payload triples/links.rdf", as_turtle(&format!("{links}{LINKSET_HEADER}"))),
+            vec![Serialization],
+        ),
         (sound.clone().with("Payload triples/links.rdf", xml(&links)), vec![Import]),
         (index("owl:imports", "rdfs:seeAlso"), vec![Import]),
         (index("; ct:containsLinkset :links", ""), vec![Cardinality]),
@@ -215,7 +226,8 @@ fn zipped_with(method: zip::CompressionMethod) -> Vec<u8> {
     for (path, bytes) in Files::new("", "").with("Payload documents/tasks.txt", "to be damaged").0 {
         let options = zip::write::SimpleFileOptions::default();
         let is_tasks = path.ends_with("tasks.txt");
-        zip.start_file(path, if is_tasks { options.compression_method(method) } else { options }).unwrap();
+        zip.start_file(path, if is_tasks { options.compression_method(method) } else { options })
+            .unwrap();
         zip.write_all(&bytes).unwrap();
     }
     zip.finish().unwrap().into_inner()
@@ -234,7 +246,9 @@ fn entries_that_are_damaged_encrypted_or_oddly_compressed_are_found() {
     // The entry's record in the ZIP directory has 46 bytes before its name.
     let record = memchr::memmem::rfind(&stored, b"Payload documents/tasks.txt").unwrap() - 46;
     let [flags, size] = [record + 8, record + 24];
-    for (at, expected) in [(content, vec![Syntax]), (size, vec![Syntax]), (flags, vec![Layout, Syntax])] {
+    for (at, expected) in
+        [(content, vec![Syntax]), (size, vec![Syntax]), (flags, vec![Layout, Syntax])]
+    {
         let mut bytes = stored.clone();
         bytes[at] ^= 1;
         assert_eq!(kinds(&bytes), expected);

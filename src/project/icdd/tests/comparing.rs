@@ -26,7 +26,8 @@ fn edited(files: Files, path: &str, old: &str, new: &str) -> Files {
 #[test]
 fn the_same_files_zipped_differently_are_equal() {
     let files = Files::new("", "");
-    let wrapped = files.clone().renamed(|path| format!("out/{}", path.replace("Payload d", "Payload D")));
+    let wrapped =
+        files.clone().renamed(|path| format!("out/{}", path.replace("Payload d", "Payload D")));
     assert!(diff(&files, &wrapped.with("__MACOSX/._x", "x")).is_empty());
 }
 
@@ -52,7 +53,10 @@ fn a_moved_file_keeps_its_links() {
     for (content, has_changed) in [("abc", false), ("abd", true)] {
         let found = changes(&old, &moved.clone().with("Payload documents/time/plan.txt", content));
         let [document] = &found.documents[..] else { panic!("{found:#?}") };
-        assert_eq!((&*document.path, document.old_path.as_deref()), ("time/plan.txt", Some("tasks.txt")));
+        assert_eq!(
+            (&*document.path, document.old_path.as_deref()),
+            ("time/plan.txt", Some("tasks.txt"))
+        );
         assert_eq!((document.content_changed, found.links.len()), (has_changed, 0));
     }
 }
@@ -63,7 +67,8 @@ fn links_are_compared_by_type_and_ends() {
     let new = Files::new("", &(link("a", &by_string(BEAM)) + ":wall ct:description 'Due' ."));
     let links = changes(&old, &new).links;
     let found = links.iter().map(|link| (link.status, link.ends[0].identifier.as_deref().unwrap()));
-    let expected = [(ItemStatus::Removed, SLAB), (ItemStatus::Added, BEAM), (ItemStatus::Modified, WALL)];
+    let expected =
+        [(ItemStatus::Removed, SLAB), (ItemStatus::Added, BEAM), (ItemStatus::Modified, WALL)];
     assert_eq!(found.collect::<Vec<_>>(), expected);
     assert_eq!(links[2].metadata[0].new, ["\"Due\""]);
     let twice = Files::new("", &link("again", &by_string(WALL)));
@@ -80,16 +85,23 @@ fn metadata_and_all_other_statements_and_files_are_shown() {
         .with("Payload documents/empty/", "");
     let found = changes(&old, &new);
     let metadata = found.metadata.iter().map(|change| (&*change.subject, &*change.property));
-    assert_eq!(Vec::from_iter(metadata), [("the container", "ct:publishedBy"), ("<urn:site>", "<urn:area>")]);
+    assert_eq!(
+        Vec::from_iter(metadata),
+        [("the container", "ct:publishedBy"), ("<urn:site>", "<urn:area>")]
+    );
     assert_eq!(found.documents[0].metadata[0].property, "ct:versionID");
-    assert_eq!((&*found.documents[1].path, found.documents[1].status), ("unlisted.txt", ItemStatus::Added));
+    assert_eq!(
+        (&*found.documents[1].path, found.documents[1].status),
+        ("unlisted.txt", ItemStatus::Added)
+    );
     assert_eq!(found.files.len(), 3);
 }
 
 #[test]
 fn the_elements_of_changed_and_added_models_are_listed() {
     let old = Files::new("", "");
-    let new = edited(old.clone(), "Payload documents/model.ifc", "'Beam'", "'Lintel'").with("Payload documents/b.ifc", model());
+    let new = edited(old.clone(), "Payload documents/model.ifc", "'Beam'", "'Lintel'")
+        .with("Payload documents/b.ifc", model());
     let diff = diff(&old, &new);
     let elements = diff.summary().elements;
     assert_eq!((elements.added.len(), elements.modified.len()), (3, 1));
