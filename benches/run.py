@@ -13,6 +13,7 @@ from pathlib import Path
 
 import chart
 import history
+import packing
 import peers
 import scale
 import sparql
@@ -26,6 +27,7 @@ GROUPS = {
     "committed": scale.committed,
     "large": scale.large,
     "plans": scale.plans,
+    "pack": packing.pack,
     "commits": history.commits,
     "room": history.room,
     "push": history.push,

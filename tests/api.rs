@@ -660,3 +660,64 @@ traits! {
     ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange:
         (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
 }
+
+use purlin::project::{
+    ContainerDocument, ContainerLink, ContainerLinkEnd, ContainerLinkset, ContainerParty, Contents,
+    Extracted, Extractor, Metadata, Packed, Packer,
+};
+
+calls! {
+    Contents::of(&Container) -> Result<Contents>;
+    Extractor::new() -> Extractor;
+    Extractor::with_xlsx(Extractor, bool) -> Extractor;
+    Extractor::extract(&Extractor, &Container, &Path, &mut Warnings) -> Result<Extracted>;
+    Packer::new(&Path) -> Packer;
+    Packer::with_manifest(Packer, &Path) -> Packer;
+    Packer::with_links(Packer, &Path) -> Packer;
+    Packer::with_publisher(Packer, &str) -> Packer;
+    Packer::with_creator(Packer, &str) -> Packer;
+    Packer::with_creation_date(Packer, &str) -> Packer;
+    Packer::with_description(Packer, &str) -> Packer;
+    Packer::with_version(Packer, &str) -> Packer;
+    Packer::with_version_description(Packer, &str) -> Packer;
+    Packer::with_previous(Packer, &Path) -> Packer;
+    Packer::with_encoding(Packer, Encoding) -> Packer;
+    Packer::with_hidden(Packer, bool) -> Packer;
+    Packer::with_symlinks_followed(Packer, bool) -> Packer;
+    Packer::write(&Packer, &mut dyn Write, &mut Warnings) -> Result<Packed>;
+    Packer::write_path(&Packer, &Path, &mut Warnings) -> Result<Packed>;
+}
+
+fields! {
+    ContainerDocument {
+        location: String, kind: &str, size: Option<u64>, format: Option<String>,
+        checksum: Option<String>, metadata: Metadata
+    }
+    ContainerLink {
+        from: Vec<ContainerLinkEnd>, class: String, directed: bool, to: Vec<ContainerLinkEnd>,
+        linkset: Option<String>, name: Option<String>, description: Option<String>, iri: String
+    }
+    ContainerLinkEnd { document: String, id: Option<String>, field: Option<String> }
+    ContainerLinkset { file: String, metadata: Metadata }
+    ContainerParty { name: String, kind: &str, description: Option<String> }
+    Contents {
+        container: Metadata, parties: Vec<ContainerParty>, documents: Vec<ContainerDocument>,
+        linksets: Vec<ContainerLinkset>, links: Vec<ContainerLink>
+    }
+    Extracted { documents: usize, files: usize, links: usize, list: String }
+    Metadata {
+        iri: String, name: Option<String>, description: Option<String>, version: Option<String>,
+        version_description: Option<String>, prior_iri: Option<String>,
+        prior_version: Option<String>, publisher: Option<String>, creator: Option<String>,
+        created: Option<String>, modifier: Option<String>, modified: Option<String>
+    }
+    Packed {
+        iri: String, documents: usize, links: usize, identifiers_found: usize,
+        identifiers_unchecked: usize
+    }
+}
+
+traits! {
+    Extractor, Packer: (Clone + std::fmt::Debug + Send + Sync);
+    Contents, Extracted, Packed: (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+}

@@ -115,6 +115,9 @@ fn every_json_output_keeps_its_fields() {
          impact: impact HEAD
          icdd-export: icdd export --publisher Planner -o house.icdd
          icdd-check: icdd check house.icdd
+         icdd-pack: icdd pack april -o april.icdd
+         icdd-list: icdd list april.icdd
+         icdd-extract: icdd extract april.icdd received
          revert: revert HEAD
          update: update note.ru
          commit -m Note

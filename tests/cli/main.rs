@@ -11,6 +11,7 @@ mod hub;
 mod icdd;
 mod json;
 mod links;
+mod packing;
 mod plans;
 mod reference;
 mod releases;

@@ -45,6 +45,28 @@ const FILES: &[(&str, &[u8])] = sample!(
     "rooms/vendor/places.ttl"
 );
 
+/// Pairs each name with the content of another file in `data/`.
+macro_rules! copies {
+    ($($name:literal = $source:literal),*) => {
+        &[$(($name, include_bytes!(concat!("../../../data/", $source)))),*]
+    };
+}
+
+/// The two folders that the guide to containers packs.
+const DELIVERIES: &[(&str, &[u8])] = copies!(
+    "march/costs.csv" = "deliveries/costs.csv",
+    "march/house.ifc" = "house.ifc",
+    "march/plans/R-201.pdf" = "plans/R-201_a.pdf",
+    "march/plans/S-101.pdf" = "plans/S-101_a.pdf",
+    "march-links.csv" = "deliveries/march-links.csv",
+    "april/costs.csv" = "deliveries/costs.csv",
+    "april/house.ifc" = "house-b.ifc",
+    "april/icdd.toml" = "deliveries/april.toml",
+    "april/links.csv" = "deliveries/april-links.csv",
+    "april/plans/D-301.pdf" = "plans/D-301_a.pdf",
+    "april/plans/S-101.pdf" = "plans/S-101_a.pdf"
+);
+
 const WALLS_QUERY: &str = "SELECT ?w ?name { ?w a/rdfs:subClassOf* ifc:IfcWall ; ifc:name_IfcRoot/express:hasString ?name } ORDER BY ?name";
 
 /// The demo's steps. Each is a remark that introduces a new part, or an empty text, and the
@@ -98,7 +120,8 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             .in_file(folder.display())
             .with_hint("Name a new one."));
     }
-    for (name, content) in FILES {
+    let deliveries = if args.files_only { DELIVERIES } else { &[] };
+    for (name, content) in FILES.iter().chain(deliveries) {
         let path = folder.join(name);
         std::fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(in_folder)?;
         std::fs::write(path, content).map_err(in_folder)?;

@@ -215,7 +215,7 @@ impl Statements {
         self.rdf_triples().collect()
     }
 
-    fn rdf_triples(&self) -> impl Iterator<Item = Triple> {
+    pub fn rdf_triples(&self) -> impl Iterator<Item = Triple> {
         // With the class first, RDF/XML makes it the name of the element.
         let ordered = self.0.iter().flat_map(|(subject, about)| {
             let rest = about.iter().filter(|(property, _)| *property != TYPE);

@@ -4,15 +4,21 @@ use crate::cli::ui::Ui;
 
 mod check;
 mod export;
+mod extract;
 mod import;
+mod list;
+mod pack;
 
 commands! {
+    Pack pack,
+    List list,
+    Extract extract,
     Check check,
     Import import,
     Export export,
 }
 
-/// Check, import and export ICDD containers (ISO 21597)
+/// Pack, list, extract, check, import and export ICDD containers (ISO 21597)
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]

@@ -1,10 +1,10 @@
 //! Puts files into the payload, and gives their documents the properties that the standard demands.
 
-use std::path::Path;
-
 use super::Export;
+use super::file_types::media_type;
+pub use super::file_types::{extension, without_payload_folder};
 use crate::document::container::archive::{
-    DOCUMENTS_FOLDER, INDEX_FILE, ONTOLOGY_FOLDER, TRIPLES_FOLDER, folder_path,
+    DOCUMENTS_FOLDER, INDEX_FILE, ONTOLOGY_FOLDER, folder_path,
 };
 use crate::document::container::checksum;
 use crate::document::container::reading::superseded;
@@ -12,21 +12,6 @@ use crate::document::container::statements::Node;
 use crate::document::container::vocabulary::*;
 use crate::history::repo::Blob;
 use crate::support::error::Result;
-
-/// The `ct:format` for each file extension.
-const MEDIA_TYPES: &[(&str, &str)] = &[
-    ("dwg", "image/vnd.dwg"),
-    ("dxf", "image/vnd.dxf"),
-    ("html", "text/html"),
-    ("ids", "application/xml"),
-    ("ifc", "application/x-step"),
-    ("ifcxml", "application/xml"),
-    ("mvdxml", "application/xml"),
-    ("pdf", "application/pdf"),
-    ("rdfp", "application/rdf-patch"),
-    ("ttl", "text/turtle"),
-    ("xml", "application/xml"),
-];
 
 /// A file as an imported container had it.
 struct ImportedFile {
@@ -63,8 +48,8 @@ impl Export<'_> {
         }
         let statements = &mut self.statements;
         let extension = extension(&name);
-        if let Some((_, format)) = MEDIA_TYPES.iter().find(|(known, _)| *known == extension) {
-            statements.set_if_absent(node, term!(ct "format"), Node::text(*format));
+        if let Some(format) = media_type(&extension) {
+            statements.set_if_absent(node, term!(ct "format"), Node::text(format));
         }
         let filetype = if extension.is_empty() { "unknown" } else { &extension };
         statements.set_if_absent(node, term!(ct "filetype"), Node::text(filetype));
@@ -165,17 +150,4 @@ impl Export<'_> {
             }
         }
     }
-}
-
-/// Returns a path in a container without the payload folder that it starts with.
-pub fn without_payload_folder(path: &str) -> &str {
-    [DOCUMENTS_FOLDER, TRIPLES_FOLDER]
-        .iter()
-        .find_map(|folder| path.strip_prefix(folder))
-        .unwrap_or(path)
-}
-
-/// Returns a file name's extension in lower case. It is empty if there is none.
-pub fn extension(name: &str) -> String {
-    Path::new(name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -5,12 +5,14 @@
 //! whatever does not conform, and splits the statements into the linksets and the index file.
 
 mod documents;
+pub(crate) mod file_types;
 mod imports;
 mod items;
 mod links;
 mod linkset;
 pub(crate) mod payload;
 mod plans;
+pub(crate) mod zip_file;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;

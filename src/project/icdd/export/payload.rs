@@ -1,14 +1,11 @@
-//! Writes the ZIP file of a container, with names that any system can unpack.
+//! Collects the files of a container, under names that any system can unpack.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Cursor, Write};
+use std::io::Write;
 
-use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, System, ZipWriter};
-
-use crate::document::container::archive::{DOCUMENTS_FOLDER, FOLDERS, INDEX_FILE, composed};
+use super::zip_file::{Compressed, ZipFile};
+use crate::document::container::archive::{DOCUMENTS_FOLDER, INDEX_FILE, composed};
 use crate::support::error::Result;
-use crate::support::limits;
 
 /// The files of a container that is being written.
 #[derive(Default)]
@@ -50,33 +47,18 @@ impl Payload {
 
     /// Writes the archive. The same files give the same bytes, on any system.
     pub fn write(&self, index: &[u8], out: &mut dyn Write) -> Result<()> {
-        if 1 + FOLDERS.len() + self.folders.len() + self.files.len() > limits::ARCHIVE_ENTRIES {
-            return Err(limits::exceeded("the number of entries", limits::ARCHIVE_ENTRIES));
-        }
-        let size = index.len() + self.files.values().map(|(_, bytes)| bytes.len()).sum::<usize>();
-        let mut bytes = self.zipped(index, CompressionMethod::Deflated)?;
-        // Files such as blank scans compress so well that Purlin's own reader would refuse the
-        // archive as a ZIP bomb. Such an archive is written without compression.
-        if size as u64 > limits::expansion(bytes.len()) {
-            bytes = self.zipped(index, CompressionMethod::Stored)?;
-        }
-        Ok(out.write_all(&bytes)?)
-    }
-
-    fn zipped(&self, index: &[u8], method: CompressionMethod) -> io::Result<Vec<u8>> {
-        let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-        let options = SimpleFileOptions::DEFAULT.system(System::Unix);
-        zip.start_file(INDEX_FILE, options.compression_method(method))?;
-        zip.write_all(index)?;
-        for folder in FOLDERS.into_iter().chain(self.folders.iter().map(String::as_str)) {
-            zip.add_directory(folder, options)?;
+        // A failure must leave nothing in `out`.
+        let mut archive = Vec::new();
+        let mut zip = ZipFile::new(&mut archive)?;
+        zip.add(Compressed::new(INDEX_FILE, index)?)?;
+        for folder in &self.folders {
+            zip.add_folder(folder)?;
         }
         for (path, bytes) in self.files.values() {
-            let is_large = bytes.len() >= u32::MAX as usize;
-            zip.start_file(path, options.compression_method(method).large_file(is_large))?;
-            zip.write_all(bytes)?;
+            zip.add(Compressed::new(path, bytes)?)?;
         }
-        Ok(zip.finish()?.into_inner())
+        zip.finish()?;
+        Ok(out.write_all(&archive)?)
     }
 }
 
@@ -90,7 +72,7 @@ pub fn first_free_name(preferred: &str, is_free: impl Fn(&str) -> bool) -> Strin
 }
 
 /// Returns a relative path that stays inside its folder, and that Windows and macOS take as it is.
-fn portable(path: &str) -> String {
+pub fn portable(path: &str) -> String {
     let path = composed(path);
     let parts = path.split(['/', '\\']).filter(|part| !part.is_empty());
     let path = parts.map(portable_name).collect::<Vec<_>>().join("/");
@@ -99,7 +81,7 @@ fn portable(path: &str) -> String {
 
 /// Makes one part of a path portable. Forbidden characters become `_`, and a name that Windows
 /// reserves for a device, or that reading a container skips, gets `_` in front.
-fn portable_name(name: &str) -> String {
+pub fn portable_name(name: &str) -> String {
     let is_refused = |c: char| c.is_control() || "<>:\"|?*".contains(c);
     // Windows drops spaces and full stops from the end of a name.
     let name = name.replace(is_refused, "_").trim_end_matches([' ', '.']).to_owned();

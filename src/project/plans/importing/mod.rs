@@ -21,7 +21,7 @@ mod locator;
 pub(crate) mod number_format;
 mod patterns;
 mod pdf;
-mod pdf_limits;
+pub(crate) mod pdf_limits;
 pub(crate) mod positions;
 mod register_file;
 mod rows;

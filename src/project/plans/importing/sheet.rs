@@ -106,10 +106,10 @@ pub fn column_letters(column: u32) -> String {
 
 /// A CSV text, as it reads with one separator.
 #[derive(Default)]
-struct ParsedCsv {
-    sheet: Sheet,
+pub struct ParsedCsv {
+    pub sheet: Sheet,
     /// The place of a cell whose quotation runs to the end of the file.
-    unclosed_quote: Option<String>,
+    pub unclosed_quote: Option<String>,
 }
 
 /// Reads a CSV file, with the separator that gives the most known headings.
@@ -136,7 +136,7 @@ pub fn from_csv(
 }
 
 /// Parses a text without NUL bytes, and numbers its rows as a spreadsheet would.
-fn parse_csv(text: &str, separator: u8) -> ParsedCsv {
+pub fn parse_csv(text: &str, separator: u8) -> ParsedCsv {
     // The `csv` crate accepts an unclosed quotation. It shows by swallowing this last line.
     const SENTINEL: &str = "\0";
     let text = format!("{text}\n{SENTINEL}");

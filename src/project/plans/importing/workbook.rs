@@ -40,7 +40,7 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Sheet>> {
 
 /// Reads a worksheet into `sheet`, and returns its merged areas. It reads cell by cell, since one
 /// stray cell far out would make calamine's dense range huge.
-fn read_cells(
+pub fn read_cells(
     workbook: &mut Xlsx<Cursor<&[u8]>>,
     name: &str,
     sheet: &mut Sheet,
