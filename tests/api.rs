@@ -681,7 +681,7 @@ calls! {
     Packer::with_version(Packer, &str) -> Packer;
     Packer::with_version_description(Packer, &str) -> Packer;
     Packer::with_previous(Packer, &Path) -> Packer;
-    Packer::with_encoding(Packer, Encoding) -> Packer;
+    Packer::with_encoding(Packer, support::Encoding) -> Packer;
     Packer::with_hidden(Packer, bool) -> Packer;
     Packer::with_symlinks_followed(Packer, bool) -> Packer;
     Packer::write(&Packer, &mut dyn Write, &mut Warnings) -> Result<Packed>;

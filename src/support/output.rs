@@ -1,7 +1,7 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
@@ -30,6 +30,26 @@ pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T
         Some(_) => error.in_file(path.display()),
         None => error,
     })
+}
+
+/// Does what [`write_file`] does, for a writer that goes back to fill in what it has written.
+pub fn write_seeking<T>(path: &Path, write: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    if is_gzip(path) || is_special(path) || descriptor_of(path).is_some() {
+        return write_file(path, |out| spool(out, write));
+    }
+    replace_regular(path, write).map_err(|error| match error.io_kind() {
+        Some(_) => error.in_file(path.display()),
+        None => error,
+    })
+}
+
+/// Lets `write` fill a temporary file, and copies that to `out` if it succeeds.
+pub fn spool<T>(out: &mut dyn Write, write: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    let mut file = tempfile::tempfile()?;
+    let result = write(&file)?;
+    file.rewind()?;
+    io::copy(&mut file, out)?;
+    Ok(result)
 }
 
 /// The temporary files that are being written. A process that must end at once runs no destructors.
@@ -65,6 +85,11 @@ pub fn is_gzip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }
 
+/// Returns whether a path is something other than a regular file, such as a device or a pipe.
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file())
+}
+
 fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     // A descriptor may lead to a file that the shell has opened, and that others write to as well.
     match descriptor_of(path) {
@@ -73,10 +98,15 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
         Some(_) => return fill(File::options().append(true).open(path)?, write),
         None => {}
     }
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+    if is_special(path) {
         return fill(File::options().write(true).open(path)?, write);
     }
+    replace_regular(path, |file| fill(file, write))
+}
+
+/// Writes a regular file through a temporary one beside it.
+fn replace_regular<T>(path: &Path, write: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    let existing = fs::metadata(path).ok();
     // Windows would refuse to replace it, and Unix would not.
     if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only").into());
@@ -91,7 +121,7 @@ fn replace<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
     if let Some(existing) = existing {
         temporary.as_file().set_permissions(existing.permissions())?;
     }
-    let result = while_syncing(temporary.as_file(), || fill(temporary.as_file(), write))?;
+    let result = while_syncing(temporary.as_file(), || write(temporary.as_file()))?;
     // Otherwise a power cut could leave the new name on a file whose content was never written.
     sync(temporary.as_file())?;
     // It is closed first, since not every file system renames an open file.

@@ -1,7 +1,8 @@
 //! Puts a container together, once its inputs have been found.
 
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::fs::File;
+use std::io::BufWriter;
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -60,7 +61,7 @@ impl Job {
     /// Checks all inputs, and only then writes the container.
     ///
     /// The files come first in the archive, since the IRIs depend on their checksums.
-    pub fn run(&self, out: &mut dyn Write, warnings: &mut Warnings) -> Result<Packed> {
+    pub fn run(&self, file: &File, warnings: &mut Warnings) -> Result<Packed> {
         let received = &self.received;
         let previous = self.previous.as_ref();
         let mut catalog = Catalog::new(&self.manifest, &self.documents)?;
@@ -78,7 +79,8 @@ impl Job {
             warnings.push(WarningKind::Notice, 0_u32, "the container has no documents".to_owned());
         }
 
-        let mut zip = ZipFile::new(out)?;
+        let mut out = BufWriter::new(file);
+        let mut zip = ZipFile::new(&mut out)?;
         let ontologies = add_files(&mut zip, ONTOLOGY_FOLDER, &self.ontologies)?;
         let checksums = add_files(&mut zip, DOCUMENTS_FOLDER, &self.documents)?;
         add_checksums(&mut draft, &catalog, &checksums);

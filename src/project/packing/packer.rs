@@ -156,13 +156,13 @@ impl Packer {
             let message = "the standard demands that a container's name ends in .icdd".to_owned();
             warnings.push(WarningKind::Notice, 0_u32, message);
         }
-        output::write_file(path, |out| job.run(out, warnings))
+        output::write_seeking(path, |file| job.run(file, warnings))
     }
 
-    /// Writes the container as a stream. Nothing is written until the manifest and the lists have
-    /// been checked, but a document that cannot be read ends the stream early.
+    /// Writes the container, once all of it has been put together in a temporary file.
     pub fn write(&self, out: &mut dyn Write, warnings: &mut Warnings) -> Result<Packed> {
-        self.prepare(None, warnings)?.run(out, warnings)
+        let job = self.prepare(None, warnings)?;
+        output::spool(out, |file| job.run(file, warnings))
     }
 
     fn prepare(&self, output: Option<&Path>, warnings: &mut Warnings) -> Result<Job> {

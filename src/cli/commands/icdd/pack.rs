@@ -4,7 +4,7 @@ use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::project::Packer;
-use crate::support::encoding::Encoding;
+use crate::support::Encoding;
 
 /// Make a container of a folder and a list of links
 ///

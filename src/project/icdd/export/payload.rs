@@ -1,7 +1,7 @@
 //! Collects the files of a container, under names that any system can unpack.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write;
+use std::io::{Cursor, Write};
 
 use super::zip_file::{Compressed, ZipFile};
 use crate::document::container::archive::{DOCUMENTS_FOLDER, INDEX_FILE, composed};
@@ -48,7 +48,7 @@ impl Payload {
     /// Writes the archive. The same files give the same bytes, on any system.
     pub fn write(&self, index: &[u8], out: &mut dyn Write) -> Result<()> {
         // A failure must leave nothing in `out`.
-        let mut archive = Vec::new();
+        let mut archive = Cursor::new(Vec::new());
         let mut zip = ZipFile::new(&mut archive)?;
         zip.add(Compressed::new(INDEX_FILE, index)?)?;
         for folder in &self.folders {
@@ -58,7 +58,7 @@ impl Payload {
             zip.add(Compressed::new(path, bytes)?)?;
         }
         zip.finish()?;
-        Ok(out.write_all(&archive)?)
+        Ok(out.write_all(archive.get_ref())?)
     }
 }
 

@@ -1,10 +1,10 @@
-//! Writes the ZIP file of a container as a stream. The same entries give the same bytes, on any system.
+//! Writes the ZIP file of a container, file by file. The same entries give the same bytes, on any system.
 
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 
 use flate2::Compression;
 use flate2::write::DeflateEncoder;
-use zip::write::{PreparedZipFile, SimpleFileOptions, StreamWriter};
+use zip::write::{PreparedZipFile, SimpleFileOptions};
 use zip::{CompressionMethod, System, ZipWriter};
 
 use crate::document::container::archive::FOLDERS;
@@ -31,7 +31,7 @@ impl<'a> Compressed<'a> {
         for part in bytes.chunks((bytes.len() / SAMPLES).max(SAMPLE_BYTES)) {
             sample.extend_from_slice(&part[..part.len().min(SAMPLE_BYTES)]);
         }
-        let is_worthwhile = deflated_size(&sample)? * 100 < sample.len() * 97;
+        let is_worthwhile = is_worthwhile(&sample, deflated_size(&sample)?);
         let method =
             if is_worthwhile { CompressionMethod::Deflated } else { CompressionMethod::Stored };
         Self::by_method(path, bytes, method)
@@ -44,12 +44,18 @@ impl<'a> Compressed<'a> {
     }
 }
 
+/// Where an archive goes. Seeking lets each file's size stand before its data, as readers that go
+/// through an archive from its start need it.
+pub trait Output: Write + Seek {}
+
+impl<T: Write + Seek> Output for T {}
+
 /// An archive that is being written.
 ///
 /// Files such as blank scans compress so well that Purlin's own reader would refuse the archive as
 /// a ZIP bomb. Such files are stored as they are.
 pub struct ZipFile<'a> {
-    zip: ZipWriter<StreamWriter<&'a mut dyn Write>>,
+    zip: ZipWriter<&'a mut dyn Output>,
     entries: usize,
     /// The sizes of the files that [`Self::add`] has added, before and after compression.
     unpacked_size: u64,
@@ -58,8 +64,8 @@ pub struct ZipFile<'a> {
 
 impl<'a> ZipFile<'a> {
     /// Starts an archive with the folders that the standard demands.
-    pub fn new(out: &'a mut dyn Write) -> Result<Self> {
-        let zip = ZipWriter::new_stream(out);
+    pub fn new(out: &'a mut dyn Output) -> Result<Self> {
+        let zip = ZipWriter::new(out);
         let mut file = Self { zip, entries: 0, unpacked_size: 0, packed_size: 0 };
         for folder in FOLDERS {
             file.add_folder(folder)?;
@@ -89,23 +95,20 @@ impl<'a> ZipFile<'a> {
     /// `most_bytes` bounds its size. `sample` has parts of it, or is empty if it is known to be text.
     pub fn start(&mut self, path: &str, most_bytes: u64, sample: &[u8]) -> Result<&mut dyn Write> {
         self.count_entry()?;
-        let is_blank =
-            deflated_size(sample)? as u64 * limits::EXPANSION_RATIO / 4 < sample.len() as u64;
-        // The size of a streamed file follows its data. Some readers, such as Java's, find the end
-        // of such data only if it is deflated, so even what will not shrink is, at a fast level.
-        let options = if is_blank {
-            OPTIONS.compression_method(CompressionMethod::Stored)
+        let deflated = deflated_size(sample)?;
+        let is_blank = deflated as u64 * limits::EXPANSION_RATIO / 4 < sample.len() as u64;
+        let method = if sample.is_empty() || (is_worthwhile(sample, deflated) && !is_blank) {
+            CompressionMethod::Deflated
         } else {
-            OPTIONS.compression_method(CompressionMethod::Deflated).compression_level(Some(3))
+            CompressionMethod::Stored
         };
-        let options = options.large_file(is_large(most_bytes));
+        let options = OPTIONS.compression_method(method).large_file(is_large(most_bytes));
         self.zip.start_file(path, options).map_err(io::Error::from)?;
         Ok(&mut self.zip)
     }
 
     pub fn finish(self) -> Result<()> {
-        self.zip.finish().map_err(io::Error::from)?;
-        Ok(())
+        Ok(self.zip.finish().map_err(io::Error::from)?.flush()?)
     }
 
     fn count_entry(&mut self) -> Result<()> {
@@ -120,6 +123,10 @@ impl<'a> ZipFile<'a> {
 /// Returns whether a file needs ZIP64. The margin is for data that grows when it is deflated.
 fn is_large(size: u64) -> bool {
     size >= 4_000_000_000
+}
+
+fn is_worthwhile(sample: &[u8], deflated_size: usize) -> bool {
+    deflated_size * 100 < sample.len() * 97
 }
 
 fn deflated_size(bytes: &[u8]) -> io::Result<usize> {
