@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 use super::ui::Ui;
+use crate::document::container::layout::refuse_container;
 use crate::support::Encoding;
 use crate::support::limits::{read_file, read_input};
 use crate::support::output::is_gzip;
@@ -156,7 +157,9 @@ pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
     if !path.exists() || path.is_dir() {
         return Ok(None);
     }
-    Ok(Some((read_file(path)?, argument)))
+    let bytes = read_file(path)?;
+    refuse_container(&bytes, "SPARQL").map_err(|error| error.in_file(argument))?;
+    Ok(Some((bytes, argument)))
 }
 
 /// Returns a file's name without its folder, its extension and any `.gz`.

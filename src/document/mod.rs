@@ -329,12 +329,11 @@ impl Document {
     }
 
     pub(crate) fn unsuitable(&self, wanted: &str) -> Error {
-        let message = format!("this is {}, where {wanted} is needed", self.description());
-        let error = Error::invalid(message).in_file(&self.file);
-        if self.as_container().is_none() {
-            return error;
+        if self.as_container().is_some() {
+            return container::layout::unsuitable_container(wanted).in_file(&self.file);
         }
-        error.with_hint("Take its files out with `purlin icdd extract`, or stage all of it with `purlin icdd import`.")
+        Error::invalid(format!("this is {}, where {wanted} is needed", self.description()))
+            .in_file(&self.file)
     }
 }
 

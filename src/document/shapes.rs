@@ -11,9 +11,9 @@ use crate::graph::Inference;
 use crate::graph::ifcowl::ModelGraph;
 use crate::graph::sparql::{DEFAULT_BASE, GraphSet, Source, Visibility};
 use crate::model::identity::{BlankNodes, NamedModel};
-use crate::model::syntax::rdf::Graph;
+use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::support::error::Result;
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 const DATA_GRAPH: &str = "urn:purlin:validation#data";
 const ONTOLOGY_GRAPH: &str = "urn:purlin:validation#ontology";
@@ -71,10 +71,30 @@ impl Document {
         })
     }
 
-    /// The triples that are checked against an ontology.
-    pub(crate) fn data_graph(&self, warnings: &mut Warnings) -> Result<Arc<Graph>> {
+    /// The triples that are checked against an ontology. A container's model is left out, with a
+    /// warning, if the ontology says nothing in its namespace: each of its terms would be a finding.
+    pub(crate) fn data_graph(
+        &self,
+        ontology: &Graph,
+        warnings: &mut Warnings,
+    ) -> Result<Arc<Graph>> {
         let Some(payload) = self.payload() else { return self.graph(&self.iri(), warnings) };
-        let graphs = payload.graphs(DEFAULT_BASE, Additions::OnlyEnds, warnings)?;
-        Ok(Arc::new(graphs.iter().flat_map(|(_, source)| source.triples()).collect()))
+        let mut data = GraphBuilder::default();
+        for (name, source) in payload.graphs(DEFAULT_BASE, Additions::OnlyEnds, warnings)? {
+            if let Source::Model(model) = &source {
+                let mut subjects = ontology.rows().iter().filter_map(|row| ontology.iri(row[0]));
+                if !subjects.any(|iri| iri.starts_with(model.vocabulary.namespace())) {
+                    let message = format!(
+                        "the model {name} is not checked against the ontology, which has none of its terms"
+                    );
+                    warnings.push_about(&self.file, WarningKind::Notice, message);
+                    continue;
+                }
+            }
+            for triple in source.triples() {
+                data.insert(&triple);
+            }
+        }
+        Ok(Arc::new(data.finish()))
     }
 }

@@ -61,6 +61,8 @@ fn commands_take_a_container_as_a_whole_or_refuse_it() {
         "merge-file house.ifc first.icdd second.icdd -o out.ifc",
         "filter first.icdd view.mvdxml -o out.ifc",
         "diff first.icdd house.ifc",
+        "update first.icdd",
+        "plans add first.icdd",
         "diff first.icdd second.icdd -o out.rdfp",
     ] {
         assert!(project.expect(2, line, &[]).1.contains("icdd extract"), "{line}");

@@ -1,8 +1,11 @@
 //! Where things lie in a container's ZIP file, and how such a file is told from other archives.
 
-use std::io::{Read, Seek};
+use std::io::{Cursor, Read, Seek};
 
 use zip::ZipArchive;
+
+use crate::model::syntax::archive::is_zip;
+use crate::support::error::{Error, Result};
 
 /// The container's index file, which describes the container, its documents and its linksets.
 pub const INDEX_FILE: &str = "Index.rdf";
@@ -76,4 +79,18 @@ pub fn is_container(zip: impl Read + Seek) -> bool {
     // What was read before a fault counts too. Reading the container will report the fault.
     _ = entry.take(SEARCHED_BYTES).read_to_end(&mut text);
     memchr::memmem::find(&text, b"ContainerDescription").is_some()
+}
+
+/// Fails if the bytes are a container. `wanted` says what they should be, with an article.
+pub fn refuse_container(bytes: &[u8], wanted: &str) -> Result<()> {
+    if is_zip(bytes) && is_container(Cursor::new(bytes)) {
+        return Err(unsuitable_container(wanted));
+    }
+    Ok(())
+}
+
+/// Returns the error for a container in the place of something else.
+pub fn unsuitable_container(wanted: &str) -> Error {
+    let hint = "Take its files out with `purlin icdd extract`, or stage all of it with `purlin icdd import`.";
+    Error::invalid(format!("this is an ICDD container, where {wanted} is needed")).with_hint(hint)
 }

@@ -121,7 +121,7 @@ impl Validator {
         let closure = self.importer(None)?.closure(&self.ontologies, ONTOLOGY, warnings)?;
         let against = names(&self.ontologies);
         let axioms = closure.graph()?;
-        let data = document.data_graph(warnings)?;
+        let data = document.data_graph(&axioms, warnings)?;
         let has_shapes = holds_shapes(&axioms);
         let has_only_shapes = has_shapes && !declares_terms(&axioms);
         let mut validation = Validation::new(&document.file, against.clone(), Vec::new());

@@ -23,6 +23,7 @@ use self::headers::GraphHeaders;
 use self::rows::Row;
 pub(super) use self::write::write;
 use super::Sign;
+use crate::document::container::layout::refuse_container;
 use crate::model::syntax::archive;
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
@@ -84,6 +85,7 @@ impl Patch {
     /// Reads bytes. `name` is what messages call them.
     pub fn from_slice(name: &str, bytes: &[u8]) -> Result<Self> {
         let read = || {
+            refuse_container(bytes, "a patch")?;
             let unpacked = archive::unpack(bytes, &mut Warnings::new())?;
             parse::parse(&text::decode(unpacked.as_deref().unwrap_or(bytes))?)
         };

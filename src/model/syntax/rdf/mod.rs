@@ -1,5 +1,6 @@
 //! The W3C syntaxes of RDF, to and from graphs in memory.
 
+mod batches;
 mod graph;
 mod json;
 mod json_formats;

@@ -13,6 +13,7 @@ use quick_xml::name::{Namespace, ResolveResult};
 use roxmltree::{NS_XML_URI, Node};
 use rustc_hash::FxHashMap;
 
+use super::batches::Batches;
 use super::language_tags::is_language_tag;
 use crate::model::syntax::xml;
 use crate::support::error::{Error, Result};
@@ -22,6 +23,8 @@ use crate::support::text::{excerpt, line_at};
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 /// What a language's number is appended to, which gives a tag for private use.
 const PLACEHOLDER: &str = "x-";
+/// About how much of a large document is parsed into one tree.
+const BATCH_BYTES: usize = 1 << 20;
 
 /// Returns whether the root of an XML document describes a resource. A document about a single
 /// resource needs no `rdf:RDF` around it.
@@ -54,10 +57,36 @@ pub struct PlainRdfXml {
 
 impl PlainRdfXml {
     pub fn of(text: &str) -> Result<Self> {
+        // A fault is looked for again in the whole text, which gives it the right line.
+        if let Some(plain) = Self::in_batches(text, BATCH_BYTES) {
+            return Ok(plain);
+        }
         let document = xml::parse(text)?;
         let mut plain = Self::default();
         with_large_stack(|| plain.write_element(document.root_element()))?;
         Ok(plain)
+    }
+
+    /// Does what [`Self::of`] does, for about `size` bytes of the root's children at a time. The tree
+    /// of a whole document takes three times the memory of its text.
+    ///
+    /// Returns `None` for a document that is small, cannot be split or has a fault.
+    fn in_batches(text: &str, size: usize) -> Option<Self> {
+        let batches = Batches::of(text, size)?;
+        let mut plain = Self::default();
+        for position in 0..batches.count() {
+            let batch = batches.document(position);
+            let document = xml::parse(&batch).ok()?;
+            let root = document.root_element();
+            if position == 0 {
+                with_large_stack(|| plain.write_element(root)).ok()?;
+                plain.text.truncate(plain.text.len() - batches.end_tag.len());
+            } else {
+                with_large_stack(|| plain.write_children(root)).ok()?;
+            }
+        }
+        plain.text += &batches.end_tag;
+        Some(plain)
     }
 
     /// Gives a literal of the plain form the language that it has in the original.
@@ -98,15 +127,20 @@ impl PlainRdfXml {
             write_canonical_children(element, &BTreeMap::new(), &mut literal);
             self.text += &xml::character_data(&literal)?;
         } else {
-            for child in element.children() {
-                if child.is_element() {
-                    self.write_element(child)?;
-                } else if child.is_text() {
-                    self.text += &xml::character_data(child.text().unwrap_or_default())?;
-                }
-            }
+            self.write_children(element)?;
         }
         self.text.extend(["</", xml::tag(element), ">"]);
+        Ok(())
+    }
+
+    fn write_children(&mut self, element: Node) -> Result<()> {
+        for child in element.children() {
+            if child.is_element() {
+                self.write_element(child)?;
+            } else if child.is_text() {
+                self.text += &xml::character_data(child.text().unwrap_or_default())?;
+            }
+        }
         Ok(())
     }
 
@@ -198,4 +232,29 @@ fn write_canonical_element(element: Node, declared: &BTreeMap<&str, &str>, out: 
 /// Escapes the characters that the canonical form escapes both in text and in attributes.
 fn escape_canonically(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('\r', "&#xD;")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn batches_give_the_plain_form_of_the_whole() {
+        let children = r#"<e:A r:about="a" xml:lang="de"><e:p>x &amp; ä</e:p></e:A> <!-- > -->
+            <e:B xmlns:f="urn:f" f:q="1"/><e:A><e:p r:parseType="Literal"><b>y</b></e:p></e:A>"#;
+        let text = format!(
+            r#"<?xml version="1.0"?><r:RDF xmlns:r="{RDF}" xmlns:e="urn:e" xml:lang="en">{}</r:RDF >"#,
+            children.repeat(9)
+        );
+        let whole = PlainRdfXml::of(&text).unwrap();
+        for size in [150, 200, 500] {
+            let batched = PlainRdfXml::in_batches(&text, size).unwrap();
+            assert_eq!((&batched.text, &batched.languages), (&whole.text, &whole.languages));
+        }
+        for faulty in
+            [&text[..text.len() - 9], &format!("{text}<more/>"), &text.replace("&amp;", "&")]
+        {
+            assert!(PlainRdfXml::in_batches(faulty, 200).is_none());
+        }
+    }
 }

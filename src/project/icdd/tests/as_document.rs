@@ -176,6 +176,17 @@ fn shapes_see_the_index_the_links_and_the_models() {
 }
 
 #[test]
+fn an_ontology_is_not_held_against_a_model_that_it_does_not_describe() {
+    let ontology = shapes("ct:name a <http://www.w3.org/2002/07/owl#DatatypeProperty> .");
+    let mut warnings = Warnings::new();
+    let container = read(&Files::new("", "").zip());
+    let findings = container.validate_with_ontology(&ontology, &mut warnings).unwrap().findings;
+    assert!(findings.iter().any(|finding| finding.message.contains("InternalDocument")));
+    assert!(!findings.iter().any(|finding| finding.message.contains("IfcWall")));
+    assert!(warnings.as_slice()[0].message.contains("is not checked against the ontology"));
+}
+
+#[test]
 fn rules_are_checked_on_each_model() {
     let files = Files::new("", "")
         .with(MODEL, include_str!("../../../../data/house.ifc"))

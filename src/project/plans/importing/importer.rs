@@ -87,6 +87,7 @@ impl Importer<'_> {
         warnings: &mut Warnings,
     ) -> Result<Vec<Draft>> {
         let bytes = limits::read_file(path)?;
+        crate::document::container::layout::refuse_container(&bytes, "a plan or a register")?;
         if bytes.trim_ascii().is_empty() {
             return Err(Error::invalid("the file is empty"));
         }
