@@ -621,3 +621,45 @@ variants! {
 traits! {
     Inference: (Copy + std::fmt::Debug + Eq + std::hash::Hash + Send + Sync);
 }
+
+use purlin::project::{DocumentEntry, DocumentLink, DocumentLinkEnd, Documents, SourceFile};
+
+calls! {
+    SourceFile::document(&str, Vec<u8>) -> SourceFile;
+    SourceFile::read(&str, Vec<u8>, &Reader, &mut Warnings) -> Result<SourceFile>;
+    SourceFile::recognise(&str, Vec<u8>, &Reader, &mut Warnings) -> Result<SourceFile>;
+    SourceFile::is_document(&SourceFile) -> bool;
+    SourceFile::with_description(SourceFile, String) -> Result<SourceFile>;
+    Repository::add_file(&Repository, &str, SourceFile, &mut Warnings) -> Result<Option<ItemStatus>>;
+    Repository::original_file(&Repository, &str) -> Result<Option<Vec<u8>>>;
+    Repository::documents(&'static Repository) -> Documents<'static>;
+    Repository::import_container_with(&Repository, &Container, &str, &Reader, &mut Warnings)
+        -> Result<Imported>;
+    Documents::at(Documents<'static>, String) -> Documents<'static>;
+    Documents::list(&Documents<'static>) -> Result<Vec<DocumentEntry>>;
+    Documents::content(&Documents<'static>, &str) -> Result<Vec<u8>>;
+    Documents::replace(&Documents<'static>, &str, &str, Vec<u8>, &mut Warnings)
+        -> Result<Option<ItemStatus>>;
+    Documents::remove(&Documents<'static>, &str, &mut Warnings) -> Result<()>;
+    Documents::link(&Documents<'static>, &str, &DocumentLinkEnd, &[DocumentLinkEnd], &mut Warnings)
+        -> Result<DocumentLink>;
+    Documents::unlink(&Documents<'static>, &str) -> Result<DocumentLink>;
+    Documents::links(&Documents<'static>) -> Result<Vec<DocumentLink>>;
+    Documents::parse_end(&Documents<'static>, &str) -> Result<DocumentLinkEnd>;
+    DocumentLinkEnd::new(String) -> DocumentLinkEnd;
+    DocumentLinkEnd::with_identifier(DocumentLinkEnd, String) -> DocumentLinkEnd;
+    ContainerWriter::with_description(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_creator(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_version_id(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_version_description(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_previous(ContainerWriter, &Container) -> ContainerWriter;
+}
+
+variants! {
+    ItemKind { Document }
+}
+
+traits! {
+    DocumentEntry, DocumentLink, DocumentLinkEnd: (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+    SourceFile: (std::fmt::Debug + Send + Sync);
+}

@@ -1,7 +1,7 @@
 // The JSON that the hub sends.
 
 /**
- * @typedef {{name: string, kind: "model" | "rules" | "rdf", iri: string}} Item
+ * @typedef {{name: string, kind: "model" | "rules" | "rdf" | "document", iri: string}} Item
  * @typedef {{id: string, parents: string[], author: string, time: string, message: string, references: string[],
  *   items: {name: string, status: string}[]}} Commit
  * @typedef {{commit: Commit | null, head: string | null, branch: string | null, references: string[], items: Item[],

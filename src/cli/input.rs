@@ -46,6 +46,11 @@ impl ReadOptions {
         Ok(reader.with_schema(schema.map_err(|error| error.in_file(path.display()))?))
     }
 
+    /// Returns whether `--from` says what the input is.
+    pub fn names_format(&self) -> bool {
+        self.from.is_some()
+    }
+
     /// Reads the rules, shapes or ontology that the input is checked against. `--from` and
     /// `--encoding` describe the input, and not these.
     pub fn read_criteria(&self, ui: &mut Ui, argument: &Path) -> Result<Document> {
@@ -157,6 +162,15 @@ pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
         return Ok(None);
     }
     Ok(Some((read_file(path)?, argument)))
+}
+
+/// Reads a file, or standard input for `-`.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    if path == Path::new("-") {
+        return read_input(std::io::stdin().lock(), 0)
+            .map_err(|error| error.in_file("standard input"));
+    }
+    read_file(path)
 }
 
 /// Returns a file's name without its folder, its extension and any `.gz`.

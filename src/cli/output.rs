@@ -24,6 +24,11 @@ impl OutputOptions {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
+    /// Returns whether `--to` was given.
+    pub fn names_format(&self) -> bool {
+        self.to.is_some()
+    }
+
     /// Returns the format of `--to`, or else that of the file's extension. `default` is the one for
     /// standard output.
     pub fn format(&self, default: Format) -> Result<Format> {

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use super::icdd::{ExportOptions, Exported};
+use super::icdd::{Container, ExportOptions, Exported, PriorContainer};
 use super::repository::Repository;
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
 
-/// Writes a commit as an ICDD container. The same commit and settings give the same bytes.
+/// Writes a commit as an ICDD container. The same commit, tags and settings give the same bytes.
 ///
 /// ```
 /// use purlin::{Container, ContainerWriter, Reader, Repository, Warnings};
@@ -56,7 +56,43 @@ impl ContainerWriter {
         self
     }
 
-    /// Writes the container, once all of it has been put together.
+    /// Says what the container is about.
+    #[must_use]
+    pub fn with_description(mut self, text: impl Into<String>) -> Self {
+        self.options.description = Some(text.into());
+        self
+    }
+
+    /// Names the person who has put the container together.
+    #[must_use]
+    pub fn with_creator(mut self, name: impl Into<String>) -> Self {
+        self.options.creator = Some(name.into());
+        self
+    }
+
+    /// Gives the container this version, in place of a tag's name or the commit's id.
+    #[must_use]
+    pub fn with_version_id(mut self, id: impl Into<String>) -> Self {
+        self.options.version_id = Some(id.into());
+        self
+    }
+
+    /// Says what is new in this version, in place of the commit's message.
+    #[must_use]
+    pub fn with_version_description(mut self, text: impl Into<String>) -> Self {
+        self.options.version_description = Some(text.into());
+        self
+    }
+
+    /// Names an earlier container as the prior version of this one.
+    #[must_use]
+    pub fn with_previous(mut self, container: &Container) -> Self {
+        self.options.previous = Some(PriorContainer::of(container));
+        self
+    }
+
+    /// Writes the container, once all of it has been put together and has passed
+    /// [`Container::check`].
     pub fn write(
         &self,
         repository: &Repository,

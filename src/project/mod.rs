@@ -2,16 +2,19 @@
 //!
 //! A [`Repository`] holds a project's versions. `plans` keeps the plan register in it, and links
 //! [`Plans`] to the elements that they show. `links` keeps the [`ElementLinks`] between models, and
-//! works out the [`Impact`] of a commit. `icdd` checks an ISO 21597 [`Container`] and imports it, and
+//! works out the [`Impact`] of a commit. `documents` keeps any other files as [`Documents`], and
+//! links them. `icdd` checks an ISO 21597 [`Container`] and imports it, and
 //! a [`ContainerWriter`] exports a commit as one.
 
 pub(crate) mod container_writer;
+pub(crate) mod documents;
 pub(crate) mod icdd;
 pub(crate) mod links;
 pub(crate) mod plans;
 pub(crate) mod repository;
 
 pub use self::container_writer::ContainerWriter;
+pub use self::documents::{DocumentEntry, DocumentLink, DocumentLinkEnd, Documents, SourceFile};
 pub use self::icdd::{
     Conformance, Container, ContainerFault, ContainerFinding, Exported, Imported, Severity,
 };

@@ -106,6 +106,11 @@ fn every_json_output_keeps_its_fields() {
          plans-suggest: plans suggest
          plans-unmatched: plans unmatched
          links-list: links list structure:{WALL}
+         add register.csv
+         documents-link: documents link architecture#{WALL} IsElaboratedBy register.csv plan:R-202
+         documents-links: documents links
+         documents-list: documents list
+         unstage
          add house-b.ifc --as structure
          commit -m Wider
          show: show HEAD

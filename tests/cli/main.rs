@@ -3,6 +3,7 @@
 
 mod checking;
 mod crashes;
+mod documents;
 mod files;
 mod git;
 mod guides;

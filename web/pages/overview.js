@@ -20,6 +20,9 @@ function items({ project, at }) {
   return entries(
     project.items,
     ({ name, kind, iri }) => {
+      if (kind === "document") {
+        return [h("a", { class: "grow", href: href("describe", { iri }) }, name), badge(kind)];
+      }
       let target = href(kind, { item: name });
       if (kind === "rdf") target = name === "plans" ? href("plans") : href("describe", { iri });
       const save = () =>

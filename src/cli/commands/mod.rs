@@ -32,6 +32,7 @@ mod config;
 mod convert;
 mod demo;
 mod diff;
+mod documents;
 mod dump;
 mod fetch;
 mod filter;
@@ -94,6 +95,7 @@ commands! {
     Merge merge,
     Revert revert,
     Update update,
+    Documents documents,
     Plans plans,
     Links links,
     Impact impact,

@@ -1,8 +1,8 @@
-use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::ui::{ReportFormat, Ui};
 use crate::support::text::printable;
+use crate::{ItemKind, Result};
 
 /// Show the current branch, the items and what is staged
 #[derive(clap::Args)]
@@ -30,10 +30,12 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             )?;
         }
         let width = status.items.iter().map(|item| item.name.chars().count()).max().unwrap_or(0);
+        let has_documents = status.items.iter().any(|item| item.kind == ItemKind::Document);
+        let kind_width = if has_documents { "document".len() } else { "model".len() };
         for item in &status.items {
             let state =
                 item.status.map_or("committed".to_owned(), |status| format!("staged: {status}"));
-            writeln!(out, "  {:width$}  {:5}  {state}", item.name, item.kind)?;
+            writeln!(out, "  {:width$}  {:kind_width$}  {state}", item.name, item.kind)?;
         }
         Ok(())
     })?;

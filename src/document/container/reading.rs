@@ -285,12 +285,22 @@ impl Container {
 
     /// Reads a file that holds a model, rules or RDF. Returns `None` for any other file.
     pub(crate) fn open(&self, path: &str, warnings: &mut Warnings) -> Option<Result<Document>> {
+        self.open_with(&Reader::new(), path, warnings)
+    }
+
+    /// Reads a file as [`Self::open`] does, with a reader that may know its code page.
+    pub(crate) fn open_with(
+        &self,
+        reader: &Reader,
+        path: &str,
+        warnings: &mut Warnings,
+    ) -> Option<Result<Document>> {
         let file = self.archive.files.get(path)?;
         let is_step =
             crate::model::syntax::step::is_step(&file.bytes[..file.bytes.len().min(4096)]);
         let format = Format::from_path(Path::new(path)).or(is_step.then_some(Format::Step))?;
         let mut read_warnings = Warnings::new();
-        let document = Reader::new().read_slice(&file.name, &file.bytes, &mut read_warnings);
+        let document = reader.read_slice(&file.name, &file.bytes, &mut read_warnings);
         // Schedules, CAD parts and much else have these extensions too. Such a file counts only if
         // its content bears the extension out, and failing to read it is no error.
         let is_ambiguous = matches!(format, Format::Xml | Format::JsonLd | Format::Sparql)

@@ -116,7 +116,7 @@ struct RecordSlots<'a> {
     sources: Vec<&'a NamedModel>,
     /// The slots for the base's records come first, in their order. A removed record's is empty.
     slots: Vec<Option<SourceRecord>>,
-    /// The slot for each name that the base lacks.
+    /// The slot for each name that a delta has added.
     added: FxHashMap<&'a str, usize>,
 }
 
@@ -127,8 +127,8 @@ impl<'a> RecordSlots<'a> {
     }
 
     fn find(&self, name: &str) -> Option<usize> {
-        let in_base = self.sources[BASE].names.find(name).map(EntityId::index);
-        in_base.or_else(|| self.added.get(name).copied())
+        let added = self.added.get(name).copied();
+        added.or_else(|| self.sources[BASE].names.find(name).map(EntityId::index))
     }
 
     /// Empties the slots of the delta's `before`, and fills those of its `after`.
@@ -146,7 +146,10 @@ impl<'a> RecordSlots<'a> {
         self.sources.push(after);
         for id in after.model.own_ids() {
             let name = after.names.get(id);
-            let slot = self.find(name).unwrap_or_else(|| {
+            // A record that an earlier delta removed comes back at the end. So the order is the
+            // same whether deltas are applied together or one by one.
+            let is_kept = |slot: &usize| self.slots[*slot].is_some() || before.own(name).is_some();
+            let slot = self.find(name).filter(is_kept).unwrap_or_else(|| {
                 self.added.insert(name, self.slots.len());
                 self.slots.push(None);
                 self.slots.len() - 1

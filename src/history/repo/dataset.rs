@@ -1,11 +1,13 @@
 //! The dataset that follows from a revision.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::Arc;
 
 use oxigraph::model::{NamedNode, NamedOrBlankNode, Triple};
 
 use super::Repo;
+use super::deliveries::keep_imports_apart;
 use super::storage::{ObjectId, RepoState};
 use crate::document::Format;
 use crate::graph::ifcowl::{RDF, RDFS};
@@ -76,8 +78,13 @@ impl Repo {
             return Ok(dataset);
         }
         let mut dataset = GraphSet::with_loading(loading)?;
+        let mut items = BTreeMap::new();
         for (name, version) in self.tree(Some(tip))? {
-            add_item(&mut dataset, &state.iri(&name), &self.item_to_query(state, version)?)?;
+            items.insert(name, self.item_to_query(state, version)?);
+        }
+        keep_imports_apart(state, &mut items);
+        for (name, item) in items {
+            add_item(&mut dataset, &state.iri(&name), &item)?;
         }
         self.add_history(state, tip, scope, &mut dataset)?;
         Ok(dataset)

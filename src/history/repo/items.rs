@@ -32,7 +32,7 @@ impl Repo {
             let Some(latest) = new.or(old) else { continue };
             states.push(ItemState {
                 name: name.to_owned(),
-                kind: self.version(latest)?.kind,
+                kind: self.kind(latest)?,
                 status: Some(ItemStatus::of(old.is_some(), new.is_some())),
             });
         }

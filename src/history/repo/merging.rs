@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 
 use super::storage::{ObjectId, PendingMerge, RepoState, Tree};
 use super::versions::differing_items;
-use super::{Commit, Repo};
+use super::{Commit, Original, Repo};
 use crate::history::diff::{Item, merge_items};
 use crate::history::model_diff::{Choices, Conflict, ConflictKind, ConflictResolver, Side};
 use crate::support::error::{Error, Result};
@@ -199,9 +199,20 @@ impl Repo {
                 MergedItem::Removed => {
                     tree.remove(name);
                 }
-                MergedItem::New { item, source } => {
+                MergedItem::New { item, source, original } => {
                     let previous = self.committed(state, name)?;
-                    let version = self.put_version(previous.as_ref(), &item, source.as_deref())?;
+                    let original = match (&item, original) {
+                        (Item::Model(named), Some(original)) => {
+                            Some(original.prepare(Some(&named.model)))
+                        }
+                        _ => None,
+                    };
+                    let version = self.put_version(
+                        previous.as_ref(),
+                        &item,
+                        source.as_deref(),
+                        original.as_ref(),
+                    )?;
                     tree.insert(name.to_owned(), version);
                 }
             }
@@ -233,7 +244,7 @@ impl Repo {
             if let (Some(ours), Some(theirs)) = (&ours, &theirs) {
                 let merged = merge_items(base.as_ref(), ours, theirs, &iri, resolver, warnings);
                 if let Some(item) = merged.map_err(|error| error.in_file(name))? {
-                    return Ok(MergedItem::New { item, source: None });
+                    return Ok(MergedItem::New { item, source: None, original: None });
                 }
             }
             resolver.decide(whole_item_conflict(
@@ -248,7 +259,10 @@ impl Repo {
             (Side::Ours, _) => MergedItem::Ours,
             (Side::Theirs, None) => MergedItem::Removed,
             (Side::Theirs, Some(item)) => {
-                MergedItem::New { item, source: self.source(sides.theirs[name])? }
+                let version = sides.theirs[name];
+                // A file that cannot be rebuilt is no reason to refuse the model. `verify` reports it.
+                let original = self.original(version, &item).ok().flatten();
+                MergedItem::New { item, source: self.source(version)?, original }
             }
         })
     }
@@ -312,6 +326,8 @@ enum MergedItem {
         item: Item,
         /// The text of its rule file. A version that combines both sides has none.
         source: Option<String>,
+        /// The file of its model, of which the same is true.
+        original: Option<Original>,
     },
 }
 

@@ -2,7 +2,8 @@
 //!
 //! The terms of this module:
 //!
-//! - An *item* is a named document that the repository tracks: a model, a rule file or other RDF.
+//! - An *item* is a named document that the repository tracks: a model, a rule file, other RDF,
+//!   or a file that is kept as it is.
 //! - A *version* is an item's content at one time. It is stored as the *change* from the version
 //!   before it.
 //! - A *tree* maps the names of items to their versions. Each commit has one.
@@ -20,12 +21,14 @@ mod blobs;
 mod branches;
 mod config;
 mod dataset;
+pub(crate) mod deliveries;
 pub(crate) mod exchange;
 mod history_graph;
 mod items;
 mod log;
 mod mapped;
 mod merging;
+mod original;
 mod policy;
 mod private_files;
 mod publish;
@@ -38,6 +41,7 @@ mod staging;
 pub(crate) mod storage;
 #[cfg(feature = "rocksdb")]
 mod store;
+mod stored_document;
 mod update;
 mod verify;
 pub(crate) mod versions;
@@ -58,6 +62,7 @@ pub use self::items::ItemState;
 pub(crate) use self::items::check_item_name;
 pub use self::log::{Commit, LogFilter};
 pub use self::merging::{MergeOptions, MergeOutcome};
+pub(crate) use self::original::Original;
 pub(crate) use self::policy::CommitPolicy;
 pub use self::publish::{Publication, PublishOptions};
 pub(crate) use self::resolver::ElementResolver;
@@ -65,6 +70,7 @@ pub(crate) use self::revision::{Models, Revision};
 pub use self::staging::Status;
 pub use self::storage::ItemKind;
 use self::storage::{ObjectId, Objects, RepoState, disk};
+pub(crate) use self::stored_document::StoredDocument;
 pub use self::verify::{Damage, Verification};
 use crate::document::check_base;
 use crate::graph::sparql::DEFAULT_BASE;

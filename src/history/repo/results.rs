@@ -35,7 +35,7 @@ impl Repo {
             match self.version(version)?.kind {
                 ItemKind::Model => model_names.push(name),
                 ItemKind::Rules => rules_names.push(name),
-                ItemKind::Rdf => rdf_names.push(name),
+                ItemKind::Rdf | ItemKind::Document => rdf_names.push(name),
             }
         }
         let read = |name: &String| self.get(&format!("{commit}:{name}"));

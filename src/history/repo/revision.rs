@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::storage::{ItemKind, ObjectId, RepoState, Tree};
 use super::versions::{differing_items, no_such_item};
-use super::{Commit, Repo, check_item_name};
+use super::{Commit, Original, Repo, check_item_name};
 use crate::document::Document;
 use crate::history::diff::{Change, Item, ItemStatus};
 use crate::model::identity::NamedModel;
@@ -119,7 +119,7 @@ impl Revision<'_> {
     }
 
     pub fn kind(&self, name: &str) -> Result<Option<ItemKind>> {
-        self.tree.get(name).map(|id| Ok(self.repo.version(*id)?.kind)).transpose()
+        self.tree.get(name).map(|id| self.repo.kind(*id)).transpose()
     }
 
     /// Returns the sorted names of the items of one kind.
@@ -131,6 +131,11 @@ impl Revision<'_> {
             }
         }
         Ok(names)
+    }
+
+    /// Returns the names of all items, by the IRIs of their graphs.
+    pub fn names_by_iri(&self) -> BTreeMap<String, String> {
+        self.tree.keys().map(|name| (self.iri(name), name.clone())).collect()
     }
 
     /// Returns an item's digest, which is equal for two versions with the same content.
@@ -148,6 +153,16 @@ impl Revision<'_> {
         let version =
             self.tree.get(name).ok_or_else(|| no_such_item(name, &self.tree, &self.label))?;
         self.repo.document(&self.state, &self.label, name, *version)
+    }
+
+    /// Returns the file that a model was added from, or `None` if it is not kept.
+    pub fn original(&self, name: &str) -> Result<Option<Original>> {
+        match self.tree.get(name) {
+            Some(&id) if self.repo.version(id)?.original.is_some() => {
+                self.repo.original(id, &self.repo.item(id)?)
+            }
+            _ => Ok(None),
+        }
     }
 
     /// Reads a model. An item that is missing or of another kind is an error.
@@ -244,9 +259,22 @@ impl Revision<'_> {
     pub fn stage(&mut self, name: &str, item: &Item) -> Result<Option<ItemStatus>> {
         check_item_name(name)?;
         let previous = self.repo.committed(&self.state, name)?;
-        let status = self.repo.stage(&mut self.state, name, previous.as_ref(), item, None)?;
+        let status = self.repo.stage(&mut self.state, name, previous.as_ref(), item, None, None)?;
         self.tree = self.repo.staged_tree(&self.state)?;
         Ok(status)
+    }
+
+    /// Stages the removal of an item.
+    pub fn remove(&mut self, name: &str) -> Result<()> {
+        if self.tree.remove(name).is_none() {
+            return Err(no_such_item(name, &self.tree, ""));
+        }
+        if self.repo.tree(self.commit)?.contains_key(name) {
+            self.state.staged.insert(name.to_owned(), None);
+        } else {
+            self.state.staged.remove(name);
+        }
+        Ok(())
     }
 
     /// Stages `graph` in place of those triples of an RDF item that use a vocabulary: the triples
@@ -272,7 +300,19 @@ impl Revision<'_> {
         document: &Document,
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
-        let status = self.repo.stage_document(&mut self.state, name, document, warnings)?;
+        self.add_with_original(name, document, None, warnings)
+    }
+
+    /// Stages a document. If it is a model, the file that it was read from is kept with it.
+    pub fn add_with_original(
+        &mut self,
+        name: &str,
+        document: &Document,
+        original: Option<Original>,
+        warnings: &mut Warnings,
+    ) -> Result<Option<ItemStatus>> {
+        let status =
+            self.repo.stage_document(&mut self.state, name, document, original, warnings)?;
         self.tree = self.repo.staged_tree(&self.state)?;
         Ok(status)
     }

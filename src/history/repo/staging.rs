@@ -5,13 +5,14 @@
 
 use serde::Serialize;
 
+use super::original::PreparedOriginal;
 use super::storage::{CommitRecord, ObjectId, Position, RepoState, Tree, shortcut_depth};
-use super::versions::{kind_of, no_such_item};
-use super::{Commit, ItemState, Repo, check_item_name};
+use super::versions::kind_of;
+use super::{Commit, ItemKind, ItemState, Original, Repo, StoredDocument, check_item_name};
 use crate::document::{Content, Document};
 use crate::history::diff::{Item, ItemStatus};
 use crate::support::error::{Error, Result};
-use crate::support::warning::Warnings;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// Where a repository stands.
 #[derive(Clone, Debug, Serialize)]
@@ -40,22 +41,34 @@ impl Repo {
     }
 
     /// Stages a document in the given state. Its entities take their names from the item's
-    /// committed version, and the item must keep its kind.
+    /// committed version, and the item must keep its kind. `original` is the file of a model.
     pub(super) fn stage_document(
         &self,
         state: &mut RepoState,
         name: &str,
         document: &Document,
+        original: Option<Original>,
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
         check_item_name(name)?;
         document.warn_of_relative_iris(warnings);
-        let previous = self.committed(state, name)?;
-        let previous_item = previous.as_ref().map(|(_, item)| item);
-        let item = Item::read(document, &state.iri(name), previous_item, warnings)?;
-        if let Some(previous_item) = previous_item {
-            let old_kind = kind_of(previous_item);
-            let new_kind = kind_of(&item);
+        let model = match &document.content {
+            Content::Model(model, _) => Some(&**model),
+            _ => None,
+        };
+        let read_both = || -> Result<_> {
+            let previous = self.committed(state, name)?;
+            let previous_item = previous.as_ref().map(|(_, item)| item);
+            let item = Item::read(document, &state.iri(name), previous_item, warnings)?;
+            Ok((previous, item))
+        };
+        let (both, original) =
+            rayon::join(read_both, || original.map(|original| original.prepare(model)));
+        let (previous, item) = both?;
+        if let Some((version, _)) = &previous {
+            let old_kind = self.kind(*version)?;
+            let is_document = StoredDocument::of(&item).is_some();
+            let new_kind = if is_document { ItemKind::Document } else { kind_of(&item) };
             if old_kind != new_kind {
                 return Err(Error::invalid(format!(
                     "the item {name} is of the kind {old_kind}, and this is of the kind {new_kind}"
@@ -68,7 +81,21 @@ impl Repo {
             Content::Rules(text) => Some(&**text),
             _ => document.item.as_ref().and_then(|item| item.source.as_deref()),
         };
-        self.stage(state, name, previous.as_ref(), &item, source)
+        let status =
+            self.stage(state, name, previous.as_ref(), &item, source, original.as_ref())?;
+        if let (None, Some(original), Some((version, _))) = (status, &original, &previous)
+            && self
+                .version(*version)?
+                .original
+                .is_some_and(|kept| kept.checksum != original.checksum)
+        {
+            let message = format!(
+                "the file has other bytes than the one that {name} was committed from, but the same \
+                 model; an export delivers the earlier file"
+            );
+            warnings.push_about(&document.file, WarningKind::Notice, message);
+        }
+        Ok(status)
     }
 
     /// Returns the id and the content of the version that an item has at `HEAD`, if it has one.
@@ -92,8 +119,9 @@ impl Repo {
         previous: Option<&(ObjectId, Item)>,
         item: &Item,
         source: Option<&str>,
+        original: Option<&PreparedOriginal>,
     ) -> Result<Option<ItemStatus>> {
-        let version = self.put_version(previous, item, source)?;
+        let version = self.put_version(previous, item, source, original)?;
         if previous.is_some_and(|(id, _)| *id == version) {
             state.staged.remove(name);
             return Ok(None);
@@ -104,19 +132,7 @@ impl Repo {
 
     /// Stages the removal of an item. Its history stays.
     pub fn remove(&self, name: &str) -> Result<()> {
-        self.transaction(|state| {
-            state.require_no_merge()?;
-            let next = self.staged_tree(state)?;
-            if !next.contains_key(name) {
-                return Err(no_such_item(name, &next, ""));
-            }
-            if self.tree(state.head_commit())?.contains_key(name) {
-                state.staged.insert(name.to_owned(), None);
-            } else {
-                state.staged.remove(name);
-            }
-            Ok(())
-        })
+        self.edit(|next| next.remove(name))
     }
 
     /// Drops what is staged for one item, or for all. Returns the items' names.
@@ -146,7 +162,7 @@ impl Repo {
         let mut items = self.item_states(&committed, &self.staged_tree(&state)?)?;
         for (name, version) in committed {
             if !state.staged.contains_key(&name) {
-                items.push(ItemState { name, kind: self.version(version)?.kind, status: None });
+                items.push(ItemState { name, kind: self.kind(version)?, status: None });
             }
         }
         items.sort_by(|a, b| a.name.cmp(&b.name));

@@ -66,7 +66,7 @@ impl Repo {
                 };
                 let item: Item =
                     item.named_after(previous.as_ref().map(|(_, item)| item), &state.iri(&name))?;
-                let status = self.stage(state, &name, previous.as_ref(), &item, None)?;
+                let status = self.stage(state, &name, previous.as_ref(), &item, None, None)?;
                 changed.push(ItemState { name, kind: kind_of(&item), status });
             }
             Ok(changed)

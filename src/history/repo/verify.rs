@@ -165,6 +165,11 @@ impl Repo {
                 Ok(_) => intact += 1,
                 Err(error) => log.add(error, &uses[&id]),
             }
+            if let Ok(Some(item)) = &rebuilt
+                && let Err(error) = self.original(id, item)
+            {
+                log.add(&error, &uses[&id]);
+            }
             if let Ok(version) = self.version(id) {
                 for file in version.source.into_iter().chain(version.blobs) {
                     if let Err(error) = self.objects.get(file) {

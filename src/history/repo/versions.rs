@@ -12,10 +12,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::Repo;
+use super::original::PreparedOriginal;
 use super::storage::{
     ItemKind, ObjectId, RepoState, Tree, VersionRecord, codec, disk, seal, unseal,
 };
+use super::{Repo, StoredDocument};
 use crate::document::{Document, Tracked};
 use crate::history::diff::{Change, Diff, Item, ItemDiff};
 use crate::history::model_diff::Delta;
@@ -84,12 +85,13 @@ impl Repo {
     }
 
     /// Stores an item as the version after `previous`, and returns its id. If nothing differs, that
-    /// is the id of `previous`. `source` is the text of a rule file.
+    /// is the id of `previous`. `source` is the text of a rule file, and `original` the file of a model.
     pub(super) fn put_version(
         &self,
         previous: Option<&(ObjectId, Item)>,
         item: &Item,
         source: Option<&str>,
+        original: Option<&PreparedOriginal>,
     ) -> Result<ObjectId> {
         let source = source.map(|text| self.objects.put(text.as_bytes())).transpose()?;
         let change = match previous {
@@ -109,19 +111,36 @@ impl Repo {
             Some(change) => change,
             None => Change::creating(item)?,
         };
-        let blobs = match &change {
-            Change::Graph { added, .. } => self.blobs_in(added),
-            Change::Model(_) => Vec::new(),
+        let mut blobs = match (&change, item) {
+            // Each version of a document names its file, which is how its kind is told quickly.
+            (_, Item::Graph(graph)) if StoredDocument::of(item).is_some() => self.blobs_in(graph),
+            (Change::Graph { added, .. }, _) => self.blobs_in(added),
+            (Change::Model(_), _) => Vec::new(),
         };
-        let (encoded, digest) =
-            rayon::join(|| codec::encode(&change), || item.digest().to_string());
+        let put_original = || {
+            let (Some(original), Item::Model(named)) = (original, item) else { return Ok(None) };
+            let previous = match previous {
+                Some((_, Item::Model(previous))) => Some(previous),
+                _ => None,
+            };
+            self.put_original(original, named, previous).map(Some)
+        };
+        let (change, (digest, original)) = rayon::join(
+            || self.objects.put(&codec::encode(&change)),
+            || rayon::join(|| item.digest().to_string(), put_original),
+        );
+        let original = original?;
+        if let Some(original) = &original {
+            blobs.extend(original.objects());
+        }
         let record = VersionRecord {
             blobs,
             kind: kind_of(item),
             parent,
-            change: self.objects.put(&encoded)?,
+            change: change?,
             digest,
             source,
+            original,
         };
         self.objects.put_json(&record)
     }
@@ -135,16 +154,27 @@ impl Repo {
     /// Returns the document that `REV:NAME` names. With an empty `REV` it is the staged version.
     pub fn get(&self, specifier: &str) -> Result<Document> {
         let state = self.state()?;
+        let (name, version) = self.find_version(&state, specifier)?;
+        let revision = specifier.split(':').next().unwrap_or_default();
+        self.document(&state, revision, &name, version)
+    }
+
+    /// Returns the item's name and the version that `REV:NAME` names.
+    pub(super) fn find_version(
+        &self,
+        state: &RepoState,
+        specifier: &str,
+    ) -> Result<(String, ObjectId)> {
         let (revision, name) = specifier.split_once(':').ok_or_else(|| {
             Error::invalid(format!("{specifier} names no item"))
                 .with_hint("Name one as REV:NAME, such as HEAD:architecture.")
         })?;
-        let tree = self.tree_at(&state, revision)?;
+        let tree = self.tree_at(state, revision)?;
         // A shell on macOS completes names in decomposed Unicode (NFD).
         let found =
             tree.get_key_value(name).or_else(|| tree.get_key_value(&name.nfc().to_string()));
         let (name, version) = found.ok_or_else(|| no_such_item(name, &tree, revision))?;
-        self.document(&state, revision, name, *version)
+        Ok((name.clone(), *version))
     }
 
     /// Reads a version as a document, whose file name in messages is `REV:NAME`.

@@ -19,8 +19,8 @@ pub(crate) mod repair;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::export::ExportOptions;
 pub use self::export::Exported;
+pub(crate) use self::export::{ExportOptions, PriorContainer};
 pub use self::import::Imported;
 pub(crate) use self::import::import;
 pub use crate::document::container::{

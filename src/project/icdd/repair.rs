@@ -58,7 +58,10 @@ impl Repair<'_> {
         ];
         for (property, class) in evidence {
             for (subject, _) in self.statements.pairs(property) {
-                if !self.statements.is_a(&subject, class) {
+                // Some tools state the folder that a file lies in, which does not make it one.
+                let is_file = class == FOLDER_DOCUMENT
+                    && self.statements.value(&subject, term!(ct "filename")).is_some();
+                if !is_file && !self.statements.is_a(&subject, class) {
                     self.statements.add_class(&subject, class);
                     self.done.mended += 1;
                 }

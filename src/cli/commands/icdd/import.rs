@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use crate::cli::Outcome;
 use crate::cli::input::{default_item_name, repository};
 use crate::cli::ui::{ReportFormat, Ui};
-use crate::{Container, Result};
+use crate::support::Encoding;
+use crate::{Container, Reader, Result};
 
 /// Stage all that a container holds
 ///
@@ -19,6 +20,10 @@ pub struct Args {
     #[arg(long = "as", value_name = "NAME")]
     name: Option<String>,
 
+    /// The code page of the text in the container's models, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
+
     /// The format of the report
     #[arg(long, default_value = "text")]
     format: ReportFormat,
@@ -29,7 +34,12 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.working(format!("Importing {}", args.file.display()));
     let container = Container::read_path(&args.file)?;
     let name = args.name.unwrap_or_else(|| default_item_name(&args.file));
-    let imported = repository.import_container(&container, &name, &mut ui.warnings)?;
+    let mut reader = Reader::new();
+    if let Some(encoding) = args.encoding {
+        reader = reader.with_encoding(encoding);
+    }
+    let imported =
+        repository.import_container_with(&container, &name, &reader, &mut ui.warnings)?;
     ui.report(args.format, &imported, |out| {
         for item in &imported.items {
             match item.status {

@@ -17,10 +17,21 @@ pub(crate) struct IncomingPack {
 }
 
 /// What a version holds, whichever chain of changes has led to it.
-#[derive(PartialEq)]
 struct VersionContent {
     digest: String,
     source: Option<ObjectId>,
+    /// The checksum of the file that a model was added from.
+    original: Option<ObjectId>,
+}
+
+impl VersionContent {
+    /// Returns whether this holds nothing that `other` does not. It may have lost the original, as
+    /// in a merge by an earlier release.
+    fn repeats(&self, other: &Self) -> bool {
+        self.digest == other.digest
+            && self.source == other.source
+            && (self.original.is_none() || self.original == other.original)
+    }
 }
 
 impl IncomingPack {
@@ -90,8 +101,12 @@ impl IncomingPack {
         let own = self.contents(commit)?;
         let others: Vec<_> = others.iter().map(|id| self.contents(*id)).collect::<Result<_>>()?;
         let names = own.keys().chain(others.iter().flat_map(BTreeMap::keys));
-        let differs =
-            |name: &&String| others.iter().all(|other| other.get(*name) != own.get(*name));
+        let differs = |name: &&String| {
+            others.iter().all(|other| match (own.get(*name), other.get(*name)) {
+                (Some(own), Some(other)) => !own.repeats(other),
+                (own, other) => own.is_some() != other.is_some(),
+            })
+        };
         Ok(names.filter(differs).cloned().collect())
     }
 
@@ -100,8 +115,11 @@ impl IncomingPack {
         let mut contents = BTreeMap::new();
         for (name, id) in self.preview.tree(Some(commit))? {
             let version = self.preview.version(id)?;
-            contents
-                .insert(name, VersionContent { digest: version.digest, source: version.source });
+            let original = version.original.map(|original| original.checksum);
+            contents.insert(
+                name,
+                VersionContent { digest: version.digest, source: version.source, original },
+            );
         }
         Ok(contents)
     }

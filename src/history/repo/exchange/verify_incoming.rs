@@ -84,6 +84,11 @@ impl Repo {
                     "a version of {name} is not what it claims to be"
                 )));
             }
+            let mut original_objects =
+                version.original.iter().flat_map(|original| original.objects());
+            if original_objects.any(|object| !version.blobs.contains(&object)) {
+                return Err(Error::invalid(format!("a version of {name} lacks its author's file")));
+            }
             for file in version.source.iter().chain(&version.blobs) {
                 self.objects.get(*file)?;
             }

@@ -77,11 +77,11 @@ fn decode_graph(bytes: &[u8]) -> Option<Arc<Graph>> {
 
 /// A stream that is being written.
 #[derive(Default)]
-struct Output(Vec<u8>);
+pub struct Output(pub Vec<u8>);
 
 impl Output {
     /// Writes a number in LEB128: seven bits to a byte, the lowest first.
-    fn number(&mut self, mut number: u64) {
+    pub fn number(&mut self, mut number: u64) {
         while number >= 128 {
             self.0.push(number as u8 | 128);
             number >>= 7;
@@ -90,12 +90,12 @@ impl Output {
     }
 
     /// Writes a number in zigzag encoding, which keeps small negative numbers short.
-    fn signed(&mut self, number: i64) {
+    pub fn signed(&mut self, number: i64) {
         self.number((number << 1 ^ number >> 63) as u64);
     }
 
     /// Writes a block: the length, and then the bytes.
-    fn bytes(&mut self, bytes: &[u8]) {
+    pub fn bytes(&mut self, bytes: &[u8]) {
         self.number(bytes.len() as u64);
         self.0.extend_from_slice(bytes);
     }
@@ -112,10 +112,10 @@ impl Output {
 }
 
 /// The unread rest of a stream. Its methods read what those of [`Output`] write.
-struct Input<'a>(&'a [u8]);
+pub struct Input<'a>(pub &'a [u8]);
 
 impl<'a> Input<'a> {
-    fn number(&mut self) -> Option<u64> {
+    pub fn number(&mut self) -> Option<u64> {
         let mut number = 0;
         for shift in (0..64).step_by(7) {
             let byte = *self.0.split_off_first()?;
@@ -127,11 +127,11 @@ impl<'a> Input<'a> {
         None
     }
 
-    fn size(&mut self) -> Option<usize> {
+    pub fn size(&mut self) -> Option<usize> {
         self.number()?.try_into().ok()
     }
 
-    fn signed(&mut self) -> Option<i64> {
+    pub fn signed(&mut self) -> Option<i64> {
         self.number().map(|number| (number >> 1) as i64 ^ -((number & 1) as i64))
     }
 
@@ -140,7 +140,7 @@ impl<'a> Input<'a> {
         Some(u64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?))
     }
 
-    fn bytes(&mut self) -> Option<&'a [u8]> {
+    pub fn bytes(&mut self) -> Option<&'a [u8]> {
         let length = self.size()?;
         self.0.split_off(..length)
     }

@@ -9,6 +9,7 @@ mod state;
 
 pub use self::objects::{ObjectId, Objects, SealedObjects, seal, seal_with, unseal, unseal_within};
 pub use self::records::{
-    CommitRecord, Commits, ItemKind, Position, Tree, VersionRecord, shortcut_depth,
+    CommitRecord, Commits, ItemKind, OriginalRecord, Position, ResidueRecord, Tree, VersionRecord,
+    shortcut_depth,
 };
 pub use self::state::{Head, ORIGIN, PendingMerge, RepoState};

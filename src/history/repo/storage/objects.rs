@@ -167,6 +167,19 @@ impl Objects {
 
     /// Stores content, and returns its id. Storing it again mends a damaged copy.
     pub fn put(&self, content: &[u8]) -> Result<ObjectId> {
+        self.put_sealed_by(content, seal)
+    }
+
+    /// Stores content as [`Self::put`] does, and takes more time to compress it.
+    pub fn put_tightly(&self, content: &[u8]) -> Result<ObjectId> {
+        self.put_sealed_by(content, |content| seal_with(content, Compression::new(7)))
+    }
+
+    fn put_sealed_by(
+        &self,
+        content: &[u8],
+        seal: fn(&[u8]) -> Result<Vec<u8>>,
+    ) -> Result<ObjectId> {
         let id = ObjectId::of(content);
         if self.get(id).is_err() {
             disk::replace(&self.root, &self.path(id), &seal(content)?)?;

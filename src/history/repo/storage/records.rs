@@ -68,6 +68,8 @@ pub enum ItemKind {
     Rules,
     /// Any other RDF.
     Rdf,
+    /// A file that is kept byte for byte, such as a spreadsheet or a drawing.
+    Document,
 }
 
 impl std::fmt::Display for ItemKind {
@@ -76,6 +78,7 @@ impl std::fmt::Display for ItemKind {
             Self::Model => "model",
             Self::Rules => "rules",
             Self::Rdf => "rdf",
+            Self::Document => "document",
         })
     }
 }
@@ -83,6 +86,7 @@ impl std::fmt::Display for ItemKind {
 /// A version of an item as it is stored.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct VersionRecord {
+    /// A document is recorded as RDF, which is how it is stored.
     pub kind: ItemKind,
     /// The version that the change applies to. Without one, the change creates the item.
     pub parent: Option<ObjectId>,
@@ -92,7 +96,36 @@ pub struct VersionRecord {
     pub digest: String,
     /// The text of a rule file, with the comments and the layout that its triples lack.
     pub source: Option<ObjectId>,
-    /// The stored files that the change's added triples refer to.
+    /// The stored files that the change's added triples refer to, and the objects of `original`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blobs: Vec<ObjectId>,
+    /// The file that a model was added from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub original: Option<OriginalRecord>,
+}
+
+/// How the file that a model was added from is stored.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct OriginalRecord {
+    /// The file's SHA-256. Without a residue, this is the object that holds the whole file.
+    pub checksum: ObjectId,
+    pub extension: String,
+    pub residue: Option<ResidueRecord>,
+}
+
+/// The objects from which a STEP file is rebuilt, together with its model.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct ResidueRecord {
+    pub frame: ObjectId,
+    pub layout: ObjectId,
+}
+
+impl OriginalRecord {
+    /// Returns the objects that must travel with the version.
+    pub fn objects(&self) -> Vec<ObjectId> {
+        match self.residue {
+            Some(residue) => vec![residue.frame, residue.layout],
+            None => vec![self.checksum],
+        }
+    }
 }

@@ -16,7 +16,7 @@ pub fn project(request: &PageRequest) -> JsonReply {
     let revision = if has_commit { Some(request.revision()?) } else { None };
     let mut items = Vec::new();
     if let Some(revision) = &revision {
-        for kind in [ItemKind::Model, ItemKind::Rules, ItemKind::Rdf] {
+        for kind in [ItemKind::Model, ItemKind::Rules, ItemKind::Rdf, ItemKind::Document] {
             for name in revision.names(kind)? {
                 items.push(json!({ "iri": revision.iri(&name), "name": name, "kind": kind }));
             }

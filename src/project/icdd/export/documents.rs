@@ -8,7 +8,7 @@ use crate::document::container::archive::{
 };
 use crate::document::container::checksum;
 use crate::document::container::reading::superseded;
-use crate::document::container::statements::Node;
+use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::*;
 use crate::history::repo::Blob;
 use crate::support::error::Result;
@@ -29,10 +29,10 @@ const MEDIA_TYPES: &[(&str, &str)] = &[
 ];
 
 /// A file as an imported container had it.
-struct ImportedFile {
+pub(super) struct ImportedFile {
     /// The path in that container.
-    path: String,
-    bytes: Vec<u8>,
+    pub path: String,
+    pub bytes: Vec<u8>,
 }
 
 impl Export<'_> {
@@ -50,7 +50,9 @@ impl Export<'_> {
 
     /// Makes `node` an internal document with this file name, and fills in the name, file type and
     /// format where it has none.
-    fn make_internal_document(&mut self, node: &Node, name: String) {
+    pub(super) fn make_internal_document(&mut self, node: &Node, name: String) {
+        self.repair().remove_from_class(node, FOLDER_DOCUMENT);
+        self.repair().move_aside(node, term!(ct "foldername"));
         self.repair().remove_from_class(node, EXTERNAL_DOCUMENT);
         self.repair().move_extra_values_aside(node, term!(ct "filename"));
         self.statements.remove(node, TYPE, &Node::iri(DOCUMENT));
@@ -74,7 +76,7 @@ impl Export<'_> {
     }
 
     /// Returns the file that an import stored for a node, if the repository has it.
-    fn imported_file(&self, node: &Node) -> Result<Option<ImportedFile>> {
+    pub(super) fn imported_file(&self, node: &Node) -> Result<Option<ImportedFile>> {
         let Some(blob) = self.bookkeeping.text(node, term!(icdd "file")).and_then(Blob::from_iri)
         else {
             return Ok(None);
@@ -114,7 +116,8 @@ impl Export<'_> {
                 self.payload.add_file(ONTOLOGY_FOLDER, &format!("{folder}{name}"), bytes);
                 return Ok(());
             }
-            let folders = self.statements.pairs(term!(ct "foldername"));
+            let mut folders = self.statements.pairs(term!(ct "foldername"));
+            folders.retain(|(node, _)| is_folder(&self.statements, node));
             if folders.iter().any(|(_, name)| path.starts_with(&folder_path(name.as_str()))) {
                 self.payload.add_file(DOCUMENTS_FOLDER, without_payload_folder(&path), bytes);
                 return Ok(());
@@ -141,9 +144,15 @@ impl Export<'_> {
             }
             let text = |property| self.statements.text(&node, property).map(str::to_owned);
             let filename = text(term!(ct "filename"));
-            if let Some(folder) = text(term!(ct "foldername")) {
+            if let Some(folder) =
+                text(term!(ct "foldername")).filter(|_| is_folder(&self.statements, &node))
+            {
                 let name = self.payload.add_folder(&folder);
                 self.statements.set(&node, term!(ct "foldername"), Node::text(name));
+                if filename.is_some() {
+                    self.repair().remove_from_class(&node, INTERNAL_DOCUMENT);
+                    self.repair().move_aside(&node, term!(ct "filename"));
+                }
             } else if text(term!(ct "url")).is_some()
                 && (filename.is_none() || self.statements.is_a(&node, EXTERNAL_DOCUMENT))
             {
@@ -165,6 +174,12 @@ impl Export<'_> {
             }
         }
     }
+}
+
+/// Returns whether a document is a folder. One that also has a file name is a file, unless it has
+/// the class of folders.
+fn is_folder(statements: &Statements, node: &Node) -> bool {
+    statements.value(node, term!(ct "filename")).is_none() || statements.is_a(node, FOLDER_DOCUMENT)
 }
 
 /// Returns a path in a container without the payload folder that it starts with.

@@ -1,15 +1,15 @@
 //! Brings the statements of all imported containers together under one description.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::Export;
-use crate::document::container::reading::{documents, iri_segment};
+use crate::document::container::reading::documents;
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::*;
-use crate::history::diff::Item;
-use crate::history::repo::ItemKind;
-use crate::project::icdd::import::is_import;
+use crate::history::repo::deliveries::kept_apart;
+use crate::project::documents::imported::{containers, documents_by_name, remove_documents};
 use crate::support::error::Result;
+use crate::support::text::count;
 
 /// The item that holds the statements of one imported container.
 struct ImportItem {
@@ -24,15 +24,11 @@ impl Export<'_> {
     /// Their bookkeeping and their derived subjects are set apart.
     pub(super) fn gather_imports(&mut self) -> Result<()> {
         let mut imports = Vec::new();
-        for name in self.revision.names(ItemKind::Rdf)? {
-            let iri = self.revision.iri(&name);
-            let Some(Item::Graph(graph)) = self.revision.item(&name)? else { continue };
-            if is_import(&graph, &iri) {
-                let mut statements = Statements::of(&graph);
-                statements.remove(&Node::iri(iri), TYPE, &Node::iri(term!(icdd "Import")));
-                let digest = Node::text(self.revision.digest(&name)?.unwrap_or_default());
-                imports.push(ImportItem { name, digest, statements });
-            }
+        for (name, mut statements) in containers(&self.revision)? {
+            let iri = Node::iri(self.revision.iri(&name));
+            statements.remove(&iri, TYPE, &Node::iri(term!(icdd "Import")));
+            let digest = Node::text(self.revision.digest(&name)?.unwrap_or_default());
+            imports.push(ImportItem { name, digest, statements });
         }
         // An export lists the imports that it includes. If that export was imported in turn, it
         // replaces them, so that nothing is repeated after a round trip.
@@ -40,13 +36,18 @@ impl Export<'_> {
             imports.iter().flat_map(|import| import.statements.pairs(term!(icdd "includes")));
         let included: BTreeSet<_> = included.map(|(_, digest)| digest).collect();
         let mut digests = Vec::new();
-        for ImportItem { name, digest, statements } in imports {
-            if !included.contains(&digest) {
-                let statements = rename_clashes(&self.statements, statements, &name);
+        for ImportItem { name, digest, mut statements } in imports {
+            let is_replaced = included.contains(&digest);
+            if !is_replaced {
+                statements = without_clashes(&self.statements, statements, &name);
+            }
+            self.imported_documents.extend(documents_by_name(&name, &statements));
+            if !is_replaced {
                 self.statements.extend(statements);
             }
             digests.push(digest);
         }
+        self.leave_out_removed_items();
         self.separate_bookkeeping();
         self.repair().mend();
         self.demote_descriptions();
@@ -57,6 +58,26 @@ impl Export<'_> {
             self.previously_derived.add_description(&node, self.statements.remove_subject(&node));
         }
         Ok(())
+    }
+
+    /// Leaves out the imported documents whose items have been removed, and the links to them.
+    fn leave_out_removed_items(&mut self) {
+        let items = self.revision.names_by_iri();
+        let mut pairs = self.statements.pairs(term!(icdd "item"));
+        pairs.retain(|(_, item)| !items.contains_key(item.as_str()));
+        if pairs.is_empty() {
+            return;
+        }
+        let links = remove_documents(
+            &mut self.statements,
+            pairs.into_iter().map(|(node, _)| node).collect(),
+        );
+        if links > 0 {
+            self.warn(format!(
+                "the ends of {} at removed items are left out",
+                count(links, "imported link")
+            ));
+        }
     }
 
     /// Moves the bookkeeping out of the statements that will be written.
@@ -154,38 +175,16 @@ impl Export<'_> {
     }
 }
 
-/// Returns the statements `new` of the import `name`, made safe to add to `known`.
-///
-/// Two deliveries often use the same IRIs. An individual that the two describe differently gets an
-/// IRI of its own in `new`. That changes the descriptions which refer to it, so the step repeats
-/// until nothing clashes. A subject that is derived in both is dropped from `new` instead.
-fn rename_clashes(known: &Statements, mut new: Statements, name: &str) -> Statements {
+/// Returns the statements `new` of the import `name`, made safe to add to `known`. A subject that is
+/// derived in both is dropped from `new`, since the export makes it anew.
+fn without_clashes(known: &Statements, mut new: Statements, name: &str) -> Statements {
+    let is_derived = |node: &Node| known.is_true(node, term!(icdd "derived"));
+    let mut dropped = BTreeSet::new();
     for (node, _) in new.pairs(term!(icdd "derived")) {
-        if known.is_true(&node, term!(icdd "derived")) {
+        if is_derived(&node) {
             new.remove_subject(&node);
+            dropped.insert(node);
         }
     }
-    loop {
-        let is_individual = |node: &Node| {
-            new.about(node)
-                .into_iter()
-                .flatten()
-                .any(|(iri, _)| is_standard(iri) || iri == term!(icdd "file"))
-        };
-        let differs = |node: &Node| {
-            known.about(node).is_some_and(|existing| Some(existing) != new.about(node))
-        };
-        let clashes = new.subjects().filter(|node| differs(node) && is_individual(node));
-        let names: BTreeMap<_, _> =
-            clashes.map(|node| (node.clone(), Node::iri(iri_within_import(node, name)))).collect();
-        if names.is_empty() {
-            return new;
-        }
-        new = new.renamed(|node| names.get(node).cloned());
-    }
-}
-
-/// Returns an IRI for `node` that only the import `item` uses.
-fn iri_within_import(node: &Node, item: &str) -> String {
-    format!("{}import/{}/{}", super::EXPORT_BASE, iri_segment(item), iri_segment(node.as_str()))
+    kept_apart(known, new, name, &|node| dropped.contains(node))
 }

@@ -3,22 +3,25 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::documents::without_payload_folder;
+use super::description::xml_text;
+use super::documents::{extension, without_payload_folder};
 use super::{EXPORT_BASE, Export};
 use crate::check::rules::CheckFormat;
+use crate::document::container::checksum;
 use crate::document::container::elements::{ElementFinder, Lookup};
 use crate::document::container::reading::{ends_by_document, iri_segment};
 use crate::document::container::statements::Node;
 use crate::document::container::vocabulary::*;
 use crate::document::{Checker, Document, Format, Writer};
 use crate::history::diff::{DiffFormat, Item};
-use crate::history::repo::{Commit, ItemKind};
+use crate::history::repo::{Blob, Commit, ItemKind};
 use crate::model::identity::NamedModel;
-use crate::project::icdd::import::is_import;
+use crate::project::documents::ends::is_written_as_links;
+use crate::project::documents::imported::add_prior_version;
 use crate::support::error::Result;
 
 impl Export<'_> {
-    /// Adds a document for each model, rule file and RDF item. An imported item keeps the document
+    /// Adds a document for each model, rule file, RDF item and document. An imported item keeps the document
     /// and the path that it came with.
     pub(super) fn add_items(&mut self) -> Result<()> {
         let mut imported = BTreeMap::<_, Vec<_>>::new();
@@ -27,17 +30,21 @@ impl Export<'_> {
         }
         // These are added last, so that imported files have the first choice of names.
         let mut not_imported = Vec::new();
-        let kinds =
-            [(ItemKind::Model, "Models"), (ItemKind::Rules, "Rules"), (ItemKind::Rdf, "Data")];
+        let kinds = [
+            (ItemKind::Model, "Models"),
+            (ItemKind::Rules, "Rules"),
+            (ItemKind::Rdf, "Data"),
+            (ItemKind::Document, "Documents"),
+        ];
         for (kind, folder) in kinds {
             for name in self.revision.names(kind)? {
                 match imported.remove(&self.revision.iri(&name)) {
                     Some(nodes) => {
                         for node in &nodes {
-                            self.add_imported_item(&name, node)?;
+                            self.add_imported_item(&name, node, &nodes)?;
                         }
                     }
-                    None if kind == ItemKind::Rdf && self.is_written_as_links(&name)? => {}
+                    None if is_written_as_links(&self.revision, &name)? => {}
                     None => not_imported.push((name, folder)),
                 }
             }
@@ -49,47 +56,91 @@ impl Export<'_> {
                 iri.push('~');
             }
             let node = Node::iri(iri);
-            let document = self.document(&name)?;
-            let format = usual_format(&document);
-            let bytes = self.serialize(&document, format)?;
-            self.statements.add(&node, term!(ct "name"), Node::text(&name));
-            self.add_file(&node, &format!("{folder}/{name}.{}", format.name()), bytes);
-            self.set_item_version(&name, &node);
+            self.statements.add(&node, term!(ct "name"), xml_text(&name));
+            if self.revision.kind(&name)? == Some(ItemKind::Document) {
+                self.add_stored_document(&name, &node, &format!("{folder}/"))?;
+            } else {
+                let (bytes, extension) = self.item_file(&name, None)?;
+                self.add_file(&node, &format!("{folder}/{name}.{extension}"), bytes);
+                self.set_item_version(&name, &node);
+            }
             self.statements.set(&node, term!(icdd "itemName"), Node::text(&name));
             self.items.insert(name, node);
         }
         Ok(())
     }
 
-    /// Returns whether an RDF item is written into the index file and the linksets, and so gets no
-    /// document. That holds for the plan register, the element links and imported containers.
-    fn is_written_as_links(&self, name: &str) -> Result<bool> {
-        Ok([crate::project::plans::ITEM, crate::project::links::ITEM].contains(&name)
-            || is_import(&*self.revision.graph(name)?, &self.revision.iri(name)))
+    /// Returns the file of a model, a rule file or RDF, and its extension. That is the author's own
+    /// for a model that has it. Otherwise the item is written anew, in `format` or its usual one.
+    fn item_file(&mut self, name: &str, format: Option<Format>) -> Result<(Vec<u8>, String)> {
+        let reason = match self.revision.original(name) {
+            Ok(Some(original)) => return Ok((original.bytes, original.extension)),
+            Ok(None) => "this version was not added from a file that is kept".to_owned(),
+            Err(error) => error.message().to_owned(),
+        };
+        if self.revision.kind(name)? == Some(ItemKind::Model) {
+            self.warn(format!("{name} is written anew, and is not its author's file: {reason}"));
+        }
+        let document = self.document(name)?;
+        let format = format.unwrap_or(usual_format(&document));
+        Ok((self.serialize(&document, format)?, format.name().to_owned()))
     }
 
-    /// Adds the file of an imported item: the original bytes if the item is unchanged, and otherwise
-    /// the item written anew.
-    fn add_imported_item(&mut self, name: &str, node: &Node) -> Result<()> {
-        let digest = self.bookkeeping.text(node, term!(icdd "digest"));
-        if digest == self.revision.digest(name)?.as_deref() {
+    /// Adds the file of an imported item: the delivered bytes if the item is unchanged, and otherwise
+    /// its present file. `fellows` are all imported documents that have become this item.
+    fn add_imported_item(&mut self, name: &str, node: &Node, fellows: &[Node]) -> Result<()> {
+        let digest = self.revision.digest(name)?;
+        let is_current =
+            |node: &&Node| self.bookkeeping.text(node, term!(icdd "digest")) == digest.as_deref();
+        let current = [node].into_iter().chain(fellows).find(is_current);
+        if current == Some(node) {
             // Links and the next import need a document, even for a file that no index listed.
             self.statements.add_class(node, DOCUMENT);
             self.add_imported_file(node)?;
         }
         if !self.documents_with_file.contains(node) {
-            let document = self.document(name)?;
-            let path = self.bookkeeping.text(node, term!(icdd "path")).unwrap_or(name).to_owned();
-            let format = Format::from_path(Path::new(&path)).unwrap_or(usual_format(&document));
-            let bytes = self.serialize(&document, format)?;
-            self.add_file(node, without_payload_folder(&path).trim_end_matches(".gz"), bytes);
-            self.set_item_version(name, node);
-            if let Some(Item::Model(model)) = self.revision.item(name)? {
-                self.update_identifiers(node, &model);
-            }
+            self.add_changed_item(name, node, current)?;
         }
         self.statements.set(node, term!(icdd "itemName"), Node::text(name));
         self.items.entry(name.to_owned()).or_insert(node.clone());
+        Ok(())
+    }
+
+    /// Gives an imported document the present file of its item, with the delivered one as its prior
+    /// version. `later` is the document of another import that has brought that file, if any.
+    fn add_changed_item(&mut self, name: &str, node: &Node, later: Option<&Node>) -> Result<()> {
+        let path = self.bookkeeping.text(node, term!(icdd "path")).unwrap_or(name);
+        let path = without_payload_folder(path).to_owned();
+        if self.revision.kind(name)? == Some(ItemKind::Document) {
+            let folder = &path[..path.rfind('/').map_or(0, |at| at + 1)];
+            return self.add_stored_document(name, node, folder);
+        }
+        let delivered = later.map(|later| self.imported_file(later)).transpose()?.flatten();
+        let (bytes, path) = match delivered {
+            Some(file) => (file.bytes, without_payload_folder(&file.path).to_owned()),
+            None => {
+                let (bytes, extension) =
+                    self.item_file(name, Format::from_path(Path::new(&path)))?;
+                (bytes, with_format_of(&path, &extension))
+            }
+        };
+        let old = self.bookkeeping.text(node, term!(icdd "file")).and_then(Blob::from_iri);
+        if let Some(old) = old.map(Blob::checksum).filter(|old| *old != checksum::of(&bytes)) {
+            add_prior_version(&mut self.statements, node, &old);
+        }
+        if self
+            .statements
+            .text(node, term!(ct "filename"))
+            .is_some_and(|old| extension(old) != extension(&path))
+        {
+            self.statements.take(node, term!(ct "filetype"));
+            self.statements.take(node, term!(ct "format"));
+        }
+        self.add_file(node, &path, bytes);
+        self.set_item_version(name, node);
+        if let Some(Item::Model(model)) = self.revision.item(name)? {
+            self.update_identifiers(node, &model);
+        }
         Ok(())
     }
 
@@ -111,7 +162,7 @@ impl Export<'_> {
                     self.repair().move_aside(&end, term!(ls "hasIdentifier"));
                     let key = crate::support::hash::text(&format!("{} {global_id}", end.as_str()));
                     let identifier = Node::iri(format!("{EXPORT_BASE}identifier/{key:016x}"));
-                    self.add_identifier(&end, &identifier, global_id);
+                    self.add_identifier(&end, &identifier, global_id, Some("GlobalId"));
                     let linksets = self.stated_in.get(&end).cloned().unwrap_or_default();
                     self.stated_in.insert(identifier, linksets);
                 }
@@ -155,16 +206,18 @@ impl Export<'_> {
         node
     }
 
-    /// Adds an HTML report for each pair of a STEP model and a rule file.
+    /// Adds an HTML report for each pair of a model and a rule file.
     pub(super) fn add_reports(&mut self) -> Result<()> {
         let rule_files = self.revision.names(ItemKind::Rules)?;
-        let models = self.revision.names(ItemKind::Model)?;
+        let models =
+            [self.revision.names(ItemKind::Model)?, self.revision.names(ItemKind::Rdf)?].concat();
         if rule_files.is_empty() {
             return Ok(());
         }
         for name in &models {
             let model = self.document(name)?;
-            if model.format() != Format::Step {
+            // ifcOWL with further statements is an RDF item.
+            if !model.is_model() {
                 continue;
             }
             for rules in &rule_files {
@@ -210,6 +263,14 @@ impl Export<'_> {
         self.add_derived(&format!("patch/{name}"), &format!("Patches/{name}.rdfp"), &[], bytes);
         Ok(())
     }
+}
+
+/// Returns a path with the extension of another file, unless its own shows the same format.
+fn with_format_of(path: &str, extension: &str) -> String {
+    let other = Path::new(path.trim_end_matches(".gz")).with_extension(extension);
+    let is_same = Format::from_path(&other) == Format::from_path(Path::new(path))
+        && path.ends_with(".gz") == extension.ends_with(".gz");
+    if is_same { path.to_owned() } else { other.to_string_lossy().into_owned() }
 }
 
 /// Returns the format in which to write a document. For a rule file, the root element decides, so

@@ -32,8 +32,8 @@ impl Export<'_> {
                 self.statements.set(&node, term!(link "status"), orphan);
                 continue;
             };
-            let from = LinkTarget { document: first, global_id: Some(&link.ends[0].global_id) };
-            let to = LinkTarget { document: second, global_id: Some(&link.ends[1].global_id) };
+            let from = LinkTarget::at(first, Some(&link.ends[0].global_id));
+            let to = LinkTarget::at(second, Some(&link.ends[1].global_id));
             let typed = RELATIONS.iter().find(|(relation, _)| *relation == link.relation);
             let class = typed.map_or(BINARY_LINK, |(_, class)| *class);
             self.add_link(&linkset, &node, class, from, &[to]);

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use oxigraph::io::RdfFormat;
 
+use super::description::xml_text;
 use super::documents::extension;
 use super::payload::first_free_name;
 use super::{EXPORT_BASE, Export, ontology};
@@ -13,10 +14,19 @@ use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::*;
 use crate::support::error::Result;
 
-/// One end of an ICDD link: a whole document, or with a GlobalId one element of it.
+/// One end of an ICDD link: a whole document, or with an identifier one part of it.
 pub struct LinkTarget<'a> {
     pub document: &'a Node,
-    pub global_id: Option<&'a str>,
+    pub identifier: Option<&'a str>,
+    /// What the identifier is, such as the heading of a column.
+    pub field: Option<&'a str>,
+}
+
+impl<'a> LinkTarget<'a> {
+    /// An end at the element with a GlobalId, or without one at the whole document.
+    pub fn at(document: &'a Node, global_id: Option<&'a str>) -> Self {
+        Self { document, identifier: global_id, field: Some("GlobalId") }
+    }
 }
 
 impl Export<'_> {
@@ -69,10 +79,10 @@ impl Export<'_> {
             self.statements.add(link, if is_directed { direction } else { HAS_END }, node.clone());
             self.add_to_linkset(linkset, &node, LINK_END);
             self.statements.add(&node, term!(ls "hasDocument"), end.document.clone());
-            if let Some(global_id) = end.global_id {
+            if let Some(text) = end.identifier {
                 let identifier = Node::iri(format!("{}/identifier", node.as_str()));
                 self.add_to_linkset(linkset, &identifier, BY_STRING);
-                self.add_identifier(&node, &identifier, global_id);
+                self.add_identifier(&node, &identifier, text, end.field);
             }
         }
     }
@@ -84,12 +94,20 @@ impl Export<'_> {
         self.stated_in.insert(node.clone(), [linkset.clone()].into());
     }
 
-    /// Gives a link end the identifier `identifier`, which names an element by its GlobalId.
-    pub(super) fn add_identifier(&mut self, end: &Node, identifier: &Node, global_id: &str) {
+    /// Gives a link end the identifier `identifier`, which names a part by a text.
+    pub(super) fn add_identifier(
+        &mut self,
+        end: &Node,
+        identifier: &Node,
+        text: &str,
+        field: Option<&str>,
+    ) {
         self.statements.add(end, term!(ls "hasIdentifier"), identifier.clone());
         self.statements.add_class(identifier, BY_STRING);
-        self.statements.add(identifier, term!(ls "identifier"), Node::text(global_id));
-        self.statements.add(identifier, term!(ls "identifierField"), Node::text("GlobalId"));
+        self.statements.add(identifier, term!(ls "identifier"), xml_text(text));
+        if let Some(field) = field {
+            self.statements.add(identifier, term!(ls "identifierField"), xml_text(field));
+        }
     }
 
     /// Gives each linkset a unique file name, and returns the names of those that get a file.

@@ -1,9 +1,12 @@
 //! Writes a commit as a container.
 //!
 //! An [`Export`] starts from the statements of the containers that were imported. It adds the
-//! commit's items, what is derived from them, the plans and the element links. It then repairs
+//! commit's items, what is derived from them, the plans and the links. It then repairs
 //! whatever does not conform, and splits the statements into the linksets and the index file.
+//! The result is read again and checked before anything is written.
 
+mod description;
+mod document_links;
 mod documents;
 mod imports;
 mod items;
@@ -11,6 +14,7 @@ mod links;
 mod linkset;
 pub(crate) mod payload;
 mod plans;
+mod stored_documents;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
@@ -18,11 +22,13 @@ use std::io::Write;
 use oxigraph::io::RdfFormat;
 use serde::Serialize;
 
+pub(crate) use self::description::PriorContainer;
 use self::payload::Payload;
 use super::repair::{Repair, Repairs};
-use crate::document::container::reading::{documents, iri_segment};
+use crate::document::container::elements::identifier_text;
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::*;
+use crate::document::container::{Container, ContainerFault, Severity};
 use crate::history::repo::{Commit, LogFilter, Repo, Revision};
 use crate::support::error::{Error, Result};
 use crate::support::text::count;
@@ -39,6 +45,11 @@ pub(crate) struct ExportOptions {
     pub revision: Option<String>,
     pub ifcowl: bool,
     pub since: Option<String>,
+    pub description: Option<String>,
+    pub creator: Option<String>,
+    pub version_id: Option<String>,
+    pub version_description: Option<String>,
+    pub previous: Option<PriorContainer>,
 }
 
 /// What an exported container holds.
@@ -54,19 +65,67 @@ pub struct Exported {
 }
 
 impl ExportOptions {
-    /// Writes the container. Nothing is written to `out` until all of it has been put together.
+    /// Writes the container. Nothing is written to `out` until all of it has passed our own check.
     pub fn write(
         &self,
         repo: &Repo,
         out: &mut dyn Write,
         warnings: &mut Warnings,
     ) -> Result<Exported> {
-        if self.publisher.trim().is_empty() {
-            return Err(Error::invalid("the publisher's name is empty"));
-        }
+        self.check()?;
         let commit = repo.find_commit(self.revision.as_deref().unwrap_or("HEAD"))?;
+        let mut unresolved = BTreeSet::new();
+        loop {
+            let mut bytes = Vec::new();
+            let mut own_warnings = Warnings::new();
+            let export = Export::new(repo, commit.clone(), &mut own_warnings)?;
+            let exported = self.assemble(export, &unresolved, &mut bytes)?;
+            let report = Container::read_slice("the export", &bytes)?.check();
+            let errors = report.findings.iter().filter(|found| found.severity == Severity::Error);
+            let Some(first) = errors.clone().next() else {
+                warnings.append(own_warnings, None);
+                out.write_all(&bytes)?;
+                return Ok(exported);
+            };
+            // Only the finished files show all imported ends that name nothing in them. Those are
+            // marked in a second attempt.
+            let is_first_attempt = unresolved.is_empty();
+            let ends = errors.filter(|found| found.kind == ContainerFault::Identifier);
+            unresolved
+                .extend(ends.flat_map(|found| [&found.subject, &found.value]).flatten().cloned());
+            if !is_first_attempt || unresolved.is_empty() {
+                return Err(Error::invalid(format!("the container would not conform: {first}")));
+            }
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        for (what, text) in [
+            ("the publisher's name", Some(&self.publisher)),
+            ("the creator's name", self.creator.as_ref()),
+            ("the version's id", self.version_id.as_ref()),
+        ] {
+            if text.is_some_and(|text| text.trim().is_empty()) {
+                return Err(Error::invalid(format!("{what} is empty")));
+            }
+        }
+        if self.previous.as_ref().is_some_and(|previous| previous.iri.is_none()) {
+            return Err(Error::invalid(
+                "the previous container does not have one ct:ContainerDescription",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Puts the container together. `unresolved` has the link ends that are to be marked as such.
+    fn assemble(
+        &self,
+        mut export: Export,
+        unresolved: &BTreeSet<String>,
+        out: &mut dyn Write,
+    ) -> Result<Exported> {
+        let repo = export.revision.repo;
         let since = self.since.as_ref().map(|since| repo.find_commit(since)).transpose()?;
-        let mut export = Export::new(repo, commit, warnings)?;
         if self.revision.is_none() {
             export.warn_of_staged()?;
         }
@@ -82,8 +141,10 @@ impl ExportOptions {
         }
         export.add_plans()?;
         export.add_element_links()?;
+        export.add_document_links()?;
         export.restore_derived()?;
-        export.describe_container(self.publisher.trim());
+        export.mark_unresolved(unresolved);
+        export.describe_container(self);
         export.finish(out)
     }
 }
@@ -94,6 +155,8 @@ struct Export<'a> {
     commit: Commit,
     /// The commit and its first parents, newest first.
     history: Vec<Commit>,
+    /// The name of a tag for each commit that has one, by the commit's id.
+    tags: BTreeMap<String, String>,
     /// The `ct:ContainerDescription` of the new container.
     description: Node,
     /// The statements of the index file and of all linksets.
@@ -107,6 +170,10 @@ struct Export<'a> {
     previously_derived: Statements,
     /// The document of each item, by the item's name.
     items: BTreeMap<String, Node>,
+    /// The documents of imported containers, by the names that document links have for them.
+    imported_documents: BTreeMap<String, Node>,
+    /// The documents of each plan's current version, by the plan's number.
+    plan_documents: BTreeMap<String, Vec<Node>>,
     /// The documents whose files are in the payload.
     documents_with_file: BTreeSet<Node>,
     payload: Payload,
@@ -128,6 +195,9 @@ impl<'a> Export<'a> {
             bookkeeping: Statements::default(),
             previously_derived: Statements::default(),
             items: BTreeMap::new(),
+            imported_documents: BTreeMap::new(),
+            plan_documents: BTreeMap::new(),
+            tags: repo.tags()?.into_iter().map(|tag| (tag.commit, tag.name)).collect(),
             documents_with_file: BTreeSet::new(),
             payload: Payload::default(),
             repairs: Repairs::default(),
@@ -161,38 +231,15 @@ impl<'a> Export<'a> {
         self.statements.add(node, term!(icdd "derived"), Node::true_literal());
     }
 
-    /// Gives a subject the commit's id and message as its version. The commit's time becomes its
-    /// creation date, or its modification date if it has a creation date already.
-    fn set_version(&mut self, node: &Node, commit: &Commit) {
-        let time = Node::typed(&commit.time, term!(xsd "dateTime"));
-        let is_new = self.statements.value(node, term!(ct "creationDate")).is_none();
-        let date = if is_new { term!(ct "creationDate") } else { term!(ct "modificationDate") };
-        self.statements.set(node, date, time);
-        self.statements.set(node, term!(ct "versionID"), Node::text(commit.short_id()));
-        let message = commit.message.replace(|c: char| c.is_control() && c != '\n', " ");
-        self.statements.set(node, term!(ct "versionDescription"), Node::text(message));
-    }
-
-    /// Adds the container's description, which lists all documents and linksets, and its publisher.
-    fn describe_container(&mut self, publisher: &str) {
-        let node = self.description.clone();
-        self.statements.take(&node, term!(ct "creationDate"));
-        self.set_version(&node, &self.commit.clone());
-        let party = Node::iri(format!("{EXPORT_BASE}party/{}", iri_segment(publisher)));
-        let statements = &mut self.statements;
-        statements.add_class(&party, term!(ct "Organisation"));
-        statements.set(&party, term!(ct "name"), Node::text(publisher));
-        statements.add_class(&node, CONTAINER);
-        statements.add_class(&node, term!(owl "Ontology"));
-        statements.add(&node, term!(owl "imports"), ontology(term!(ct "")));
-        statements.set(&node, term!(ct "conformanceIndicator"), Node::text(INDICATOR));
-        statements.set(&node, term!(ct "publishedBy"), party);
-        statements.set(&node, term!(icdd "commit"), Node::text(&self.commit.id));
-        for document in documents(statements) {
-            statements.add(&node, term!(ct "containsDocument"), document);
-        }
-        for linkset in statements.instances(LINKSET) {
-            statements.add(&node, term!(ct "containsLinkset"), linkset);
+    /// Marks the link ends with these IRIs as naming nothing. Blank nodes are labelled anew when a
+    /// container is read, so for those the identifier's text has to do.
+    fn mark_unresolved(&mut self, ends: &BTreeSet<String>) {
+        for (end, _) in self.statements.pairs(term!(ls "hasIdentifier")) {
+            let is_blank = matches!(end, Node::Blank(_));
+            let key = if is_blank { identifier_text(&self.statements, &end) } else { end.as_str() };
+            if ends.contains(key) {
+                self.statements.set(&end, term!(icdd "unresolved"), Node::true_literal());
+            }
         }
     }
 
@@ -202,6 +249,7 @@ impl<'a> Export<'a> {
         let linksets = self.name_linksets();
         self.repair().remedy_violations();
         self.warn_of_repairs();
+        self.add_memberships();
         let exported = Exported {
             commit: self.commit.id.clone(),
             documents: self.statements.instances(DOCUMENT).len(),

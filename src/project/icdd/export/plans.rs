@@ -27,7 +27,7 @@ impl Export<'_> {
         self.embed_in_linkset(&linkset, Statements::of(&register.to_graph(EXPORT_BASE)));
         let mut current_documents = BTreeMap::new();
         for plan in register.plans.values() {
-            current_documents.insert(&plan.number, self.add_plan(plan)?);
+            current_documents.insert(plan.number.clone(), self.add_plan(plan)?);
         }
         let models =
             if register.links.is_empty() { BTreeMap::new() } else { self.revision.models()? };
@@ -51,10 +51,11 @@ impl Export<'_> {
                 continue;
             };
             let to: Vec<_> =
-                documents.iter().map(|document| LinkTarget { document, global_id: None }).collect();
-            let from = LinkTarget { document: &model, global_id };
+                documents.iter().map(|document| LinkTarget::at(document, None)).collect();
+            let from = LinkTarget::at(&model, global_id);
             self.add_link(&linkset, &node, term!(els "IsElaboratedBy"), from, &to);
         }
+        self.plan_documents = current_documents;
         Ok(())
     }
 

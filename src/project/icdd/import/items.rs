@@ -4,14 +4,17 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Import, is_import};
+use super::{Import, RESERVED_NAMES};
 use crate::document::Document;
 use crate::document::container::elements::ElementFinder;
 use crate::document::container::reading::Container;
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::term;
 use crate::history::diff::Item;
-use crate::history::repo::{ItemState, Repo, Revision, check_item_name};
+use crate::history::repo::deliveries::is_import;
+use crate::history::repo::{
+    Blob, ItemKind, ItemState, Repo, Revision, StoredDocument, check_item_name,
+};
 use crate::model::entities::Model;
 use crate::model::identity::NamedModel;
 use crate::model::syntax::rdf::Graph;
@@ -92,7 +95,7 @@ impl Import<'_, '_> {
         node: &Node,
         origin: &Origin,
     ) -> Result<Option<FileItem>> {
-        let document = match self.container.open(path, self.warnings) {
+        let document = match self.container.open_with(self.reader, path, self.warnings) {
             Some(Ok(document)) => document,
             Some(Err(error)) => {
                 self.warn(format!("{error}; it is kept as a file, but cannot be queried"));
@@ -136,11 +139,79 @@ impl Import<'_, '_> {
         Ok(None)
     }
 
+    /// Stages a file that another repository has tracked as a document, so that it is one here too.
+    /// If an unrelated item has its name, it stays a document of the container.
+    pub(super) fn stage_unread_file(
+        &mut self,
+        path: &str,
+        node: &Node,
+        blob: Blob,
+        origin: &Origin,
+    ) -> Result<Option<FileItem>> {
+        let name =
+            self.statements.text(node, term!(icdd "itemName")).unwrap_or_default().to_owned();
+        if !self.is_available(&name) {
+            return Ok(None);
+        }
+        let digest = self.revision.digest(&name)?;
+        let current = self.revision.stored_document(&name)?;
+        let mut last_seen = origin.last_imported.get(&self.revision.iri(&name)).cloned();
+        let mut exported_blob = None;
+        if let Some(exported) = &origin.exported
+            && let Some(old) = exported.stored_document(&name)?
+        {
+            last_seen = exported.digest(&name)?;
+            exported_blob = Some(old.blob);
+        }
+        let is_same = current.as_ref().is_some_and(|current| current.blob == blob);
+        let is_outdated = !is_same && current.is_some() && exported_blob == Some(blob);
+        let mut status = None;
+        if is_outdated {
+            self.warn(format!("{name} has changed since it was exported, and stays as it is"));
+        } else if !is_same {
+            let follows = current.is_some()
+                && (last_seen == digest || self.has_prior_version(node, current.as_ref()));
+            if digest.is_some() && !follows {
+                self.warn(format!(
+                    "the name {name} is taken, so {path} stays a document of {}",
+                    self.name
+                ));
+                return Ok(None);
+            }
+            let document = StoredDocument {
+                file_name: path.rsplit('/').next().unwrap_or(path).to_owned(),
+                blob,
+                description: self.statements.text(node, term!(ct "description")).map(str::to_owned),
+            };
+            status = self.revision.stage_stored_document(&name, &document)?;
+        }
+        self.result.items.push(ItemState { name: name.clone(), kind: ItemKind::Document, status });
+        let digest = self.revision.digest(&name)?.filter(|_| !is_outdated);
+        Ok(Some(FileItem { name, digest, model: None }))
+    }
+
+    /// Returns whether the container lists a stored document as a prior version of `node`.
+    fn has_prior_version(&self, node: &Node, stored: Option<&StoredDocument>) -> bool {
+        let checksum = stored.map(|stored| stored.blob.checksum());
+        let prior = |node: &&Node| self.statements.value(node, term!(ct "priorVersion"));
+        // The limit ends a circle of versions.
+        let versions = std::iter::successors(Some(node), prior).take(10_000);
+        versions
+            .filter_map(|version| self.statements.text(version, term!(ct "checksum")))
+            .any(|sum| Some(sum) == checksum.as_deref())
+    }
+
+    /// Returns whether a file of this container may become the item `name`.
+    fn is_available(&self, name: &str) -> bool {
+        name != self.name
+            && !RESERVED_NAMES.contains(&name)
+            && self.result.items.iter().all(|item| item.name != name)
+            && check_item_name(name).is_ok()
+    }
+
     /// Decides how a file's document relates to the item `name`.
     fn relation(&self, name: &str, document: &Document, origin: &Origin) -> Result<FileRelation> {
-        let is_taken = [self.name, crate::project::plans::ITEM].contains(&name)
-            || self.result.items.iter().any(|item| item.name == name);
-        if is_taken || check_item_name(name).is_err() {
+        if !self.is_available(name) || self.revision.kind(name)? == Some(ItemKind::Document) {
             return Ok(FileRelation::Unrelated);
         }
         let iri = self.revision.iri(name);

@@ -16,6 +16,7 @@ use serde::Serialize;
 
 use self::items::{FileItem, ImportedModel, Origin};
 use super::repair::{Repair, Repairs};
+use crate::document::Reader;
 use crate::document::container::archive::{INDEX_FILE, ONTOLOGY_FOLDER};
 use crate::document::container::elements::{ElementFinder, Lookup, identifier_text};
 use crate::document::container::finding::{Conformance, ContainerFault, Severity};
@@ -23,12 +24,18 @@ use crate::document::container::reading::{Container, ends_by_document};
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::*;
 use crate::history::diff::{Item, ItemStatus};
+use crate::history::repo::deliveries::{is_import, kept_apart};
 use crate::history::repo::{ItemKind, ItemState, Repo, Revision};
 use crate::model::identity::match_models;
-use crate::model::syntax::rdf::Graph;
+use crate::project::documents::ends::LINKS_ITEM;
+use crate::project::documents::imported::containers;
 use crate::support::error::{Error, Result};
 use crate::support::text::{count, excerpt, printable};
 use crate::support::warning::{WarningKind, Warnings};
+
+/// The items that Purlin keeps under fixed names.
+const RESERVED_NAMES: [&str; 3] =
+    [crate::project::plans::ITEM, crate::project::links::ITEM, LINKS_ITEM];
 
 /// What importing a container has staged.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -51,6 +58,7 @@ pub(crate) fn import(
     repo: &Repo,
     container: &Container,
     name: &str,
+    reader: &Reader,
     warnings: &mut Warnings,
 ) -> Result<Imported> {
     let mut import_warnings = Warnings::new();
@@ -60,6 +68,7 @@ pub(crate) fn import(
         let import = Import {
             container,
             name,
+            reader,
             revision,
             statements: container.statements.clone(),
             result: Imported::default(),
@@ -95,16 +104,13 @@ fn check_importable(container: &Container, warnings: &mut Warnings) -> Result<()
     Ok(())
 }
 
-/// Returns whether the RDF item with this graph and IRI is the item of an imported container.
-pub fn is_import(graph: &Graph, iri: &str) -> bool {
-    graph.instances(term!(icdd "Import")).any(|subject| graph.iri(subject) == Some(iri))
-}
-
 /// An import in progress.
 struct Import<'a, 'r> {
     container: &'a Container,
     /// The name of the container's item.
     name: &'a str,
+    /// Reads the models, rule files and RDF among the container's files.
+    reader: &'a Reader,
     revision: &'a mut Revision<'r>,
     /// What the container's item will hold.
     statements: Statements,
@@ -116,8 +122,7 @@ impl Import<'_, '_> {
     fn run(mut self) -> Result<Imported> {
         let iri = self.revision.iri(self.name);
         let previous = self.revision.item(self.name)?;
-        let is_reserved =
-            [crate::project::plans::ITEM, crate::project::links::ITEM].contains(&self.name);
+        let is_reserved = RESERVED_NAMES.contains(&self.name);
         let previous_graph = match &previous {
             Some(Item::Graph(graph)) if is_import(graph, &iri) => graph.clone(),
             None if !is_reserved => Arc::default(),
@@ -140,6 +145,7 @@ impl Import<'_, '_> {
                 }
             }
         }
+        self.keep_apart_from_other_imports()?;
         self.statements.add_class(&Node::iri(&iri), term!(icdd "Import"));
         let item = Item::Graph(Arc::new(self.statements.to_graph()));
         let status = self.revision.stage(self.name, &item.named_after(previous.as_ref(), &iri)?)?;
@@ -148,6 +154,24 @@ impl Import<'_, '_> {
         self.result.documents = self.container.documents().len();
         self.result.links = self.statements.instances(LINK).len();
         Ok(self.result)
+    }
+
+    /// Gives new IRIs to what another imported container describes differently.
+    ///
+    /// Exports replace an import that this container includes, and make derived subjects anew. Both
+    /// depend on the IRIs staying as they are.
+    fn keep_apart_from_other_imports(&mut self) -> Result<()> {
+        let included = self.statements.pairs(term!(icdd "includes"));
+        let mut known = Statements::default();
+        for (name, statements) in containers(self.revision)? {
+            let digest = Node::text(self.revision.digest(&name)?.unwrap_or_default());
+            if name != self.name && !included.iter().any(|(_, other)| *other == digest) {
+                known.extend(statements);
+            }
+        }
+        let is_derived = |node: &Node| self.statements.is_true(node, term!(icdd "derived"));
+        self.statements = kept_apart(&known, self.statements.clone(), self.name, &is_derived);
+        Ok(())
     }
 
     /// Moves aside any bookkeeping that the container itself states. Otherwise a container could
@@ -184,7 +208,13 @@ impl Import<'_, '_> {
             let is_item = path != INDEX_FILE
                 && !path.starts_with(ONTOLOGY_FOLDER)
                 && !nodes.iter().any(stays_a_file);
-            let item = if is_item { self.stage_file(path, &nodes[0], origin)? } else { None };
+            let item = if !is_item {
+                None
+            } else if self.statements.is_true(&nodes[0], term!(icdd "unread")) {
+                self.stage_unread_file(path, &nodes[0], blob, origin)?
+            } else {
+                self.stage_file(path, &nodes[0], origin)?
+            };
             for node in nodes {
                 self.statements.add(&node, term!(icdd "path"), Node::text(path));
                 self.statements.add(&node, term!(icdd "file"), Node::iri(blob.iri().as_str()));

@@ -1,8 +1,10 @@
 //! Containers that the tests write, with the quirks of real ones.
 
 mod checking;
+mod documents;
 mod exchange;
 mod links;
+mod originals;
 mod plans;
 
 use std::collections::BTreeMap;
@@ -14,6 +16,7 @@ use super::{Container, Imported};
 use crate::ContainerWriter;
 use crate::document::container::statements::Statements;
 use crate::graph::sparql::Loading;
+use crate::project::SourceFile;
 use crate::testing::{document, step_file, turtle};
 use crate::{Query, Repository, ResultFormat, Warnings};
 
@@ -124,6 +127,13 @@ impl Project {
 
     fn add(&mut self, name: &str, text: &str) {
         self.repository.add(name, &document(text), &mut self.warnings).unwrap();
+        self.commit();
+    }
+
+    fn add_file(&mut self, name: &str, file_name: &str, bytes: &[u8]) {
+        let reader = crate::Reader::new();
+        let file = SourceFile::recognise(file_name, bytes.to_vec(), &reader, &mut self.warnings);
+        self.repository.add_file(name, file.unwrap(), &mut self.warnings).unwrap();
         self.commit();
     }
 

@@ -192,7 +192,7 @@ fn plans(dataset: &GraphSet, changes: &mut ChangeList) -> Result<Vec<AffectedPla
 fn rules(dataset: &GraphSet, graphs: &ImpactGraphs) -> Result<Vec<AffectedRule>> {
     let mut items = BTreeMap::new();
     for revision in [&graphs.before.revision, &graphs.after.revision] {
-        for kind in [ItemKind::Model, ItemKind::Rules, ItemKind::Rdf] {
+        for kind in [ItemKind::Model, ItemKind::Rules, ItemKind::Rdf, ItemKind::Document] {
             items.extend(revision.names(kind)?.into_iter().map(|name| (revision.iri(&name), name)));
         }
     }

@@ -1,0 +1,310 @@
+//! Stores document links in the item `document-links`.
+//!
+//! They are stated in the terms of ISO 21597, so that one query finds them together with the links
+//! of imported containers. A link's IRI is a hash of what it says, so branches merge by union.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::ends::{DocumentLinkEnd, FoundEnd, LINKS_CLASS, LINKS_ITEM, PLAN_PREFIX, Targets};
+use crate::document::container::statements::{Node, Statements};
+use crate::document::container::vocabulary::*;
+use crate::history::diff::Item;
+use crate::history::repo::{ItemKind, Revision};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::hash;
+use crate::support::text::printable;
+use crate::support::warning::{WarningKind, Warnings};
+
+const LABEL: &str = "http://www.w3.org/2000/01/rdf-schema#label";
+
+/// A link between documents, elements and plans. [`Documents`](super::Documents) has an example.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct DocumentLink {
+    /// Sixteen digits that follow from the type and the ends.
+    pub id: String,
+    /// The type of ISO 21597-2, such as `IsElaboratedBy`.
+    #[serde(rename = "type")]
+    pub link_type: String,
+    /// The end that the link leads from.
+    pub from: DocumentLinkEnd,
+    /// The ends that it leads to.
+    pub to: Vec<DocumentLinkEnd>,
+    /// Why an end no longer holds, as when its element was deleted. Such an end is not exported.
+    pub fault: Option<String>,
+}
+
+/// A link as the item has it.
+pub struct StoredLink {
+    pub id: String,
+    pub class: String,
+    /// The end that it leads from, and then the others. Each has the name of its element, if any.
+    pub ends: Vec<(DocumentLinkEnd, Option<String>)>,
+}
+
+/// A link whose ends have been looked up. Each is found, or has the reason why not.
+pub struct ResolvedLink {
+    pub stored: StoredLink,
+    pub ends: Vec<Result<FoundEnd, String>>,
+}
+
+impl StoredLink {
+    pub fn has_target(&self, name: &str) -> bool {
+        self.ends.iter().any(|(end, _)| end.target == name)
+    }
+
+    fn to_public(&self, fault: Option<String>) -> DocumentLink {
+        DocumentLink {
+            id: self.id.clone(),
+            link_type: local_name(&self.class).to_owned(),
+            from: self.ends[0].0.clone(),
+            to: self.ends[1..].iter().map(|(end, _)| end.clone()).collect(),
+            fault,
+        }
+    }
+
+    fn resolve(self, targets: &mut Targets) -> Result<ResolvedLink> {
+        let mut ends = Vec::new();
+        for (end, element) in &self.ends {
+            match targets.find(end, element.as_deref()) {
+                Ok(found) => ends.push(Ok(found)),
+                Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Invalid) => {
+                    ends.push(Err(error.message().to_owned()));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(ResolvedLink { stored: self, ends })
+    }
+}
+
+impl ResolvedLink {
+    pub fn fault(&self) -> Option<&String> {
+        self.ends.iter().find_map(|end| end.as_ref().err())
+    }
+}
+
+/// Returns the item's statements. They are `None` if other content has its name.
+fn statements(revision: &Revision) -> Result<Option<Statements>> {
+    match revision.kind(LINKS_ITEM)? {
+        None => Ok(Some(Statements::default())),
+        Some(ItemKind::Rdf) => {
+            let statements = Statements::of(&*revision.graph(LINKS_ITEM)?);
+            Ok(Some(statements).filter(|found| !found.instances(LINKS_CLASS).is_empty()))
+        }
+        Some(_) => Ok(None),
+    }
+}
+
+fn statements_to_edit(revision: &Revision) -> Result<Statements> {
+    statements(revision)?.ok_or_else(|| {
+        Error::invalid(format!(
+            "the item {LINKS_ITEM} holds something else, but this command needs its name"
+        ))
+        .with_hint(format!(
+            "Rename it with `purlin add :{LINKS_ITEM} --as OTHER` and `purlin rm {LINKS_ITEM}`."
+        ))
+    })
+}
+
+fn end_node(link: &Node, number: usize) -> Node {
+    Node::iri(format!("{}/end/{number}", link.as_str()))
+}
+
+fn read_link(statements: &Statements, link: &Node) -> Option<StoredLink> {
+    let class =
+        statements.values(link, TYPE).find(|class| class.as_str().starts_with(term!(els "")))?;
+    let mut ends = Vec::new();
+    loop {
+        let node = end_node(link, ends.len());
+        let Some(target) = statements.text(&node, term!(icdd "target")) else { break };
+        let identifier = statements.value(&node, term!(ls "hasIdentifier"));
+        let identifier = identifier.and_then(|node| statements.text(node, term!(ls "identifier")));
+        let element =
+            statements.text(&node, term!(icdd "element")).and_then(|iri| iri.rsplit('/').next());
+        let end = DocumentLinkEnd::new(target).with_identifier(identifier.unwrap_or_default());
+        ends.push((end, element.map(str::to_owned)));
+    }
+    let id = link.as_str().rsplit('/').next()?.to_owned();
+    (ends.len() >= 2).then(|| StoredLink { id, class: class.as_str().to_owned(), ends })
+}
+
+/// Returns the links of a revision, in the order of their ends.
+pub fn stored(revision: &Revision) -> Result<Vec<StoredLink>> {
+    let statements = statements(revision)?.unwrap_or_default();
+    let mut links: Vec<_> =
+        statements.instances(LINK).iter().filter_map(|link| read_link(&statements, link)).collect();
+    links.sort_by(|a, b| a.ends.cmp(&b.ends));
+    Ok(links)
+}
+
+/// Looks up the ends of some of a revision's links.
+pub fn resolve(revision: &Revision, links: Vec<StoredLink>) -> Result<Vec<ResolvedLink>> {
+    if links.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut targets = Targets::at(revision)?;
+    links.into_iter().map(|link| link.resolve(&mut targets)).collect()
+}
+
+/// Returns the links of a revision, each with its fault.
+pub fn checked(revision: &Revision) -> Result<Vec<DocumentLink>> {
+    let links = resolve(revision, stored(revision)?)?;
+    Ok(links.iter().map(|link| link.stored.to_public(link.fault().cloned())).collect())
+}
+
+/// Warns of each link to a part that a document's new file lacks.
+pub fn warn_of_lost_parts(next: &Revision, name: &str, warnings: &mut Warnings) -> Result<()> {
+    let mut links = stored(next)?;
+    links.retain(|link| {
+        link.ends.iter().any(|(end, _)| end.target == name && end.identifier.is_some())
+    });
+    for link in resolve(next, links)? {
+        if let Some(fault) = link.fault() {
+            let message = format!("the link {} no longer holds: {fault}", link.stored.id);
+            warnings.push(WarningKind::Notice, 0_u32, message);
+        }
+    }
+    Ok(())
+}
+
+pub fn stage(next: &mut Revision, mut statements: Statements) -> Result<()> {
+    statements.add_class(&Node::iri(next.iri(LINKS_ITEM)), LINKS_CLASS);
+    next.stage(LINKS_ITEM, &Item::Graph(Arc::new(statements.to_graph()))).map(drop)
+}
+
+/// Stages the removal of the one link whose id starts with `id`.
+pub fn remove(next: &mut Revision, id: &str) -> Result<DocumentLink> {
+    let mut found = stored(next)?;
+    found.retain(|link| !id.is_empty() && link.id.starts_with(id));
+    let [link] = &found[..] else {
+        let how_many = if found.is_empty() { "no link has" } else { "several links have" };
+        return Err(Error::not_found(format!(
+            "{how_many} an id that starts with {}",
+            printable(id)
+        ))
+        .with_hint("`purlin documents links` shows the ids."));
+    };
+    let mut statements = statements_to_edit(next)?;
+    let iri = format!("{}/{}", next.iri(LINKS_ITEM), link.id);
+    let subjects = statements.subjects().filter(|node| node.as_str().starts_with(&iri));
+    for subject in subjects.cloned().collect::<Vec<_>>() {
+        statements.remove_subject(&subject);
+    }
+    stage(next, statements)?;
+    Ok(link.to_public(None))
+}
+
+/// Adds links to those of a revision.
+pub struct LinkEditor<'a, 'r> {
+    revision: &'a Revision<'r>,
+    pub targets: Targets<'a, 'r>,
+    statements: Statements,
+}
+
+impl<'a, 'r> LinkEditor<'a, 'r> {
+    pub fn new(revision: &'a Revision<'r>) -> Result<Self> {
+        Ok(Self {
+            revision,
+            targets: Targets::at(revision)?,
+            statements: statements_to_edit(revision)?,
+        })
+    }
+
+    /// Checks a link and adds it. Adding one that exists changes nothing.
+    pub fn add(
+        &mut self,
+        link_type: &str,
+        from: &DocumentLinkEnd,
+        to: &[DocumentLinkEnd],
+        warnings: &mut Warnings,
+    ) -> Result<DocumentLink> {
+        let class = link_class(link_type)?;
+        let mut ends = Vec::new();
+        for end in [from].into_iter().chain(to) {
+            let found = self.targets.find(end, None)?;
+            if found.is_unchecked {
+                let message = format!(
+                    "the identifier of {} is not checked, since nothing is looked up in such a file",
+                    found.end
+                );
+                warnings.push(WarningKind::Notice, 0_u32, message);
+            }
+            if ends.iter().any(|earlier: &FoundEnd| earlier.end == found.end) {
+                return Err(Error::invalid(format!("the link has the end {} twice", found.end)));
+            }
+            ends.push(found);
+        }
+        let is_binary = is_subclass(class, BINARY_LINK);
+        if to.is_empty() || (is_binary && to.len() > 1) {
+            let how_many = if is_binary { "exactly" } else { "at least" };
+            return Err(Error::invalid(format!(
+                "a link of the type {} has {how_many} two ends",
+                local_name(class)
+            )));
+        }
+        // A binary type has no direction, and the ends that a link leads to have no order.
+        ends[usize::from(!is_binary)..].sort_by(|a, b| a.end.cmp(&b.end));
+        Ok(self.insert(class, ends).to_public(None))
+    }
+
+    fn insert(&mut self, class: &str, ends: Vec<FoundEnd>) -> StoredLink {
+        let texts: Vec<_> = ends.iter().map(|found| found.end.to_string()).collect();
+        let label = format!("{} {} {}", texts[0], local_name(class), texts[1..].join(", "));
+        let id = format!("{:016x}", hash::text(&format!("{class}\n{}", texts.join("\n"))));
+        let link = Node::iri(format!("{}/{id}", self.revision.iri(LINKS_ITEM)));
+        let statements = &mut self.statements;
+        statements.add_class(&link, class);
+        statements.add(&link, LABEL, Node::text(label));
+        for (number, found) in ends.iter().enumerate() {
+            let node = end_node(&link, number);
+            let property = match number {
+                _ if is_subclass(class, BINARY_LINK) => HAS_END,
+                0 => HAS_FROM_END,
+                _ => HAS_TO_END,
+            };
+            statements.add(&link, property, node.clone());
+            statements.add_class(&node, LINK_END);
+            statements.add(&node, term!(icdd "target"), Node::text(&found.end.target));
+            statements.set(&node, term!(ls "hasDocument"), Node::iri(&found.iri));
+            // Queries tell documents by their names, which plans and models do not state themselves.
+            if !found.end.target.contains('/') || found.end.target.starts_with(PLAN_PREFIX) {
+                let name = found.end.target.trim_start_matches(PLAN_PREFIX);
+                statements.set(&Node::iri(&found.iri), term!(ct "name"), Node::text(name));
+            }
+            if let Some(element) = &found.element {
+                statements.set(
+                    &node,
+                    term!(icdd "element"),
+                    Node::iri(format!("{}/{element}", found.iri)),
+                );
+            }
+            if let Some(text) = &found.end.identifier {
+                let identifier = Node::iri(format!("{}/identifier", node.as_str()));
+                statements.add(&node, term!(ls "hasIdentifier"), identifier.clone());
+                statements.add_class(&identifier, BY_STRING);
+                statements.add(&identifier, term!(ls "identifier"), Node::text(text));
+            }
+        }
+        let ends = ends.into_iter().map(|found| (found.end, found.element)).collect();
+        StoredLink { id, class: class.to_owned(), ends }
+    }
+
+    pub fn finish(self) -> Statements {
+        self.statements
+    }
+}
+
+fn link_class(name: &str) -> Result<&'static str> {
+    let wanted = name.replace(' ', "");
+    let classes =
+        CLASSES.iter().map(|class| class.iri).filter(|iri| iri.starts_with(term!(els "")));
+    classes.clone().find(|iri| local_name(iri).eq_ignore_ascii_case(&wanted)).ok_or_else(|| {
+        Error::invalid(format!("{} is no type of link", printable(name))).with_hint(format!(
+            "The types are {}.",
+            classes.map(local_name).collect::<Vec<_>>().join(", ")
+        ))
+    })
+}
