@@ -14,7 +14,7 @@ use crate::history::diff::Item;
 use crate::history::repo::{ItemKind, Revision};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::hash;
-use crate::support::text::printable;
+use crate::support::text::{local_name, printable};
 use crate::support::warning::{WarningKind, Warnings};
 
 const LABEL: &str = "http://www.w3.org/2000/01/rdf-schema#label";

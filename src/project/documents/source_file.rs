@@ -89,13 +89,12 @@ impl SourceFile {
     ) -> Result<Self> {
         let path = Path::new(file);
         if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("icdd")) {
-            return Err(Error::invalid("this is an ICDD container").in_file(file).with_hint(
-                "`purlin icdd import` stages its content, and --document keeps it as one file.",
-            ));
+            return Err(is_a_container(file));
         }
         let must_be_read = has_telling_extension(path) || has_signs(&bytes);
         let mut own = Warnings::new();
         match reader.read_slice(file, &bytes, &mut own) {
+            Ok(document) if document.as_container().is_some() => Err(is_a_container(file)),
             Ok(document) if must_be_read || !is_read_by_accident(&document, path, &bytes) => {
                 warnings.append(own, None);
                 Ok(Self::with_bytes(document, bytes))
@@ -188,6 +187,12 @@ impl SourceFile {
         }
         Ok(status)
     }
+}
+
+fn is_a_container(file: &str) -> Error {
+    Error::invalid("this is an ICDD container")
+        .in_file(file)
+        .with_hint("`purlin icdd import` stages its content, and --document keeps it as one file.")
 }
 
 /// Returns whether a file's extension is used only for what Purlin reads.

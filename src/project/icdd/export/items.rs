@@ -113,6 +113,7 @@ impl Export<'_> {
         let path = without_payload_folder(path).to_owned();
         if self.revision.kind(name)? == Some(ItemKind::Document) {
             let folder = &path[..path.rfind('/').map_or(0, |at| at + 1)];
+            self.drop_repeated_versions(name, node)?;
             return self.add_stored_document(name, node, folder);
         }
         let delivered = later.map(|later| self.imported_file(later)).transpose()?.flatten();
@@ -124,7 +125,9 @@ impl Export<'_> {
                 (bytes, with_format_of(&path, &extension))
             }
         };
-        let old = self.bookkeeping.text(node, term!(icdd "file")).and_then(Blob::from_iri);
+        // A model that has come back from our own export is no delivery of another's.
+        let is_own = node.as_str().starts_with(self.description.as_str());
+        let old = self.bookkeeping.text(node, term!(icdd "file")).filter(|_| !is_own).and_then(Blob::from_iri);
         if let Some(old) = old.map(Blob::checksum).filter(|old| *old != checksum::of(&bytes)) {
             add_prior_version(&mut self.statements, node, &old);
         }

@@ -2,11 +2,12 @@
 
 use super::Export;
 use super::description::xml_text;
+use crate::document::container::archive::DOCUMENTS_FOLDER;
 use crate::document::container::statements::Node;
 use crate::document::container::vocabulary::*;
 use crate::history::diff::ItemStatus;
 use crate::history::repo::{Commit, StoredDocument};
-use crate::project::documents::imported::add_prior_version;
+use crate::project::documents::imported::{add_prior_version, remove_documents};
 use crate::support::error::Result;
 
 impl Export<'_> {
@@ -27,7 +28,7 @@ impl Export<'_> {
             if position + 1 < versions.len() {
                 let path = self
                     .payload
-                    .free_name(crate::document::container::archive::DOCUMENTS_FOLDER, &path);
+                    .free_name(DOCUMENTS_FOLDER, &path);
                 self.make_internal_document(node, path);
                 add_prior_version(&mut self.statements, node, &document.blob.checksum());
                 continue;
@@ -38,6 +39,18 @@ impl Export<'_> {
             }
         }
         self.statements.set(node, term!(icdd "unread"), Node::true_literal());
+        Ok(())
+    }
+
+    /// Drops the prior versions of an imported document, unless the item began with its file. The
+    /// item's own history then tells what came before.
+    pub(super) fn drop_repeated_versions(&mut self, name: &str, node: &Node) -> Result<()> {
+        let first = self.document_versions(name)?.first().map(|(_, document)| document.blob.iri());
+        if first.as_ref().map(|iri| iri.as_str()) != self.bookkeeping.text(node, term!(icdd "file")) {
+            let mut priors = self.statements.take(node, term!(ct "priorVersion"));
+            priors.retain(|prior| prior != node && self.bookkeeping.about(prior).is_none());
+            remove_documents(&mut self.statements, priors);
+        }
         Ok(())
     }
 

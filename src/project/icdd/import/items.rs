@@ -95,7 +95,8 @@ impl Import<'_, '_> {
         node: &Node,
         origin: &Origin,
     ) -> Result<Option<FileItem>> {
-        let document = match self.container.open_with(self.reader, path, self.warnings) {
+        let file_name = self.container.archive.original_name(path);
+        let document = match self.container.open_with(self.reader, path, file_name, self.warnings) {
             Some(Ok(document)) => document,
             Some(Err(error)) => {
                 self.warn(format!("{error}; it is kept as a file, but cannot be queried"));
