@@ -127,7 +127,11 @@ impl Export<'_> {
         };
         // A model that has come back from our own export is no delivery of another's.
         let is_own = node.as_str().starts_with(self.description.as_str());
-        let old = self.bookkeeping.text(node, term!(icdd "file")).filter(|_| !is_own).and_then(Blob::from_iri);
+        let old = self
+            .bookkeeping
+            .text(node, term!(icdd "file"))
+            .filter(|_| !is_own)
+            .and_then(Blob::from_iri);
         if let Some(old) = old.map(Blob::checksum).filter(|old| *old != checksum::of(&bytes)) {
             add_prior_version(&mut self.statements, node, &old);
         }

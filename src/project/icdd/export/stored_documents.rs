@@ -26,9 +26,7 @@ impl Export<'_> {
             self.statements.take(node, term!(ct "filetype"));
             self.statements.take(node, term!(ct "format"));
             if position + 1 < versions.len() {
-                let path = self
-                    .payload
-                    .free_name(DOCUMENTS_FOLDER, &path);
+                let path = self.payload.free_name(DOCUMENTS_FOLDER, &path);
                 self.make_internal_document(node, path);
                 add_prior_version(&mut self.statements, node, &document.blob.checksum());
                 continue;
@@ -46,7 +44,8 @@ impl Export<'_> {
     /// item's own history then tells what came before.
     pub(super) fn drop_repeated_versions(&mut self, name: &str, node: &Node) -> Result<()> {
         let first = self.document_versions(name)?.first().map(|(_, document)| document.blob.iri());
-        if first.as_ref().map(|iri| iri.as_str()) != self.bookkeeping.text(node, term!(icdd "file")) {
+        if first.as_ref().map(|iri| iri.as_str()) != self.bookkeeping.text(node, term!(icdd "file"))
+        {
             let mut priors = self.statements.take(node, term!(ct "priorVersion"));
             priors.retain(|prior| prior != node && self.bookkeeping.about(prior).is_none());
             remove_documents(&mut self.statements, priors);

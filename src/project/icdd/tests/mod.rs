@@ -2,8 +2,8 @@
 
 mod as_document;
 mod checking;
-mod documents;
 mod comparing;
+mod documents;
 mod exchange;
 mod links;
 mod originals;
