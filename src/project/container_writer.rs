@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use super::icdd::{Container, ExportOptions, Exported, PriorContainer};
+use super::packing::for_repository::look_up_parts;
 use super::repository::Repository;
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
@@ -99,6 +100,6 @@ impl ContainerWriter {
         out: &mut dyn Write,
         warnings: &mut Warnings,
     ) -> Result<Exported> {
-        self.options.write(&repository.repo, out, warnings)
+        self.options.write(&repository.repo, look_up_parts, out, warnings)
     }
 }

@@ -62,3 +62,25 @@ fn an_import_reads_models_in_a_named_code_page() {
     receiver.run("icdd import in.icdd --encoding windows-1251");
     assert!(receiver.run("get :house").contains("\\X2\\04210442\\X0\\"));
 }
+
+#[test]
+fn a_list_of_links_is_checked_cell_by_cell() {
+    let project = Project::new();
+    let write = |name: &str, text: &str| std::fs::write(project.path(name), text).unwrap();
+    let list = "From;From id;Type;To;To id\nhouse.ifc;0SRBnXO1XKRgRIeU8VO$SU;is controlled by;costs.csv;C-1\n";
+    write("costs.csv", "Item;Cost\nC-1;12\n");
+    write("good.csv", list);
+    write("bad.csv", &format!("{list}house;;HasPart;costs.csv;C-9\n"));
+    project.run("init");
+    project.run("add house.ifc costs.csv");
+    let (_, error) = project.expect(2, "documents link --links bad.csv", &[]);
+    assert!(error.contains("cell E3") && error.contains("C-9"), "{error}");
+    assert_eq!(project.run("documents links"), "No links\n");
+    project.run("documents link --links good.csv");
+    project.run("commit -m First");
+    assert!(project.run("query container-links --format csv").contains("costs.csv,C-1"));
+    assert_eq!(project.json(0, "icdd export -o out.icdd --publisher Office")["links"], 1);
+
+    write("costs.csv", "Item;Cost\nC-2;12\n");
+    assert!(project.expect(0, "add costs.csv", &[]).1.contains("no longer holds"));
+}

@@ -7,23 +7,31 @@
 
 pub(crate) mod ends;
 pub(crate) mod imported;
+pub(crate) mod link_editor;
 pub(crate) mod links;
 mod listing;
-mod parts;
+pub(crate) mod parts;
 mod source_file;
 
 use std::fmt;
+use std::path::Path;
 
 pub use self::ends::DocumentLinkEnd;
+use self::link_editor::LinkEditor;
 pub use self::links::DocumentLink;
 pub use self::listing::DocumentEntry;
 use self::listing::Listing;
+use self::parts::FileLookUp;
 pub use self::source_file::SourceFile;
 use crate::history::diff::ItemStatus;
 use crate::history::repo::{Repo, Revision};
 use crate::support::error::{Error, Result};
 use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
+
+/// Adds the links of a CSV or XLSX file, and returns them. It is passed in, since reading such lists
+/// belongs to `packing`.
+pub(crate) type ListReader = fn(&Path, &mut LinkEditor, &mut Warnings) -> Result<Vec<DocumentLink>>;
 
 /// The documents of a repository and their links. Methods that change them stage the result.
 ///
@@ -44,7 +52,7 @@ use crate::support::warning::{WarningKind, Warnings};
 /// documents.link("IsElaboratedBy", &column, &[DocumentLinkEnd::new("notes.txt")], &mut warnings)?;
 /// assert_eq!(documents.list()?[0].name, "notes.txt");
 /// assert_eq!(documents.content("notes.txt")?, b"Check the column");
-/// assert_eq!(documents.links()?[0].from, column);
+/// assert_eq!(documents.links()?[0].from.identifier, column.identifier);
 /// # Ok::<_, purlin::Error>(())
 /// ```
 #[derive(Clone)]
@@ -52,6 +60,8 @@ pub struct Documents<'a> {
     repo: &'a Repo,
     /// The revision that is read. It is empty for what is staged.
     revision: String,
+    look_up: FileLookUp,
+    read_list: ListReader,
 }
 
 impl fmt::Debug for Documents<'_> {
@@ -61,8 +71,8 @@ impl fmt::Debug for Documents<'_> {
 }
 
 impl<'a> Documents<'a> {
-    pub(crate) fn staged(repo: &'a Repo) -> Self {
-        Self { repo, revision: String::new() }
+    pub(crate) fn staged(repo: &'a Repo, look_up: FileLookUp, read_list: ListReader) -> Self {
+        Self { repo, look_up, read_list, revision: String::new() }
     }
 
     /// Reads the documents of a revision in place of the staged ones. They cannot be changed.
@@ -101,12 +111,32 @@ impl<'a> Documents<'a> {
             let listing = Listing::at(next)?;
             let listed = listing.find(name)?;
             listed.check_is_no_item("`purlin add FILE --as", "stages its next version")?;
-            let Some(container) = &listed.container else {
-                let file = SourceFile::document(file_name, bytes);
-                return file.stage(next, &listed.name, warnings);
+            let status = match &listed.container {
+                Some(container) => {
+                    imported::replace(next, container, &listed.name, file_name, &bytes)?
+                }
+                None => {
+                    SourceFile::document(file_name, bytes).stage(next, &listed.name, warnings)?
+                }
             };
-            let status = imported::replace(next, container, &listed.name, file_name, &bytes)?;
-            links::warn_of_lost_parts(next, &listed.name, warnings)?;
+            links::warn_of_lost_parts(next, &listed.name, self.look_up, warnings)?;
+            Ok(status)
+        })
+    }
+
+    /// Stages a file as the next version of an item, which `Repository::add_file` offers.
+    pub(crate) fn add(
+        &self,
+        name: &str,
+        file: SourceFile,
+        warnings: &mut Warnings,
+    ) -> Result<Option<ItemStatus>> {
+        self.edit(|next| {
+            let replaces_document = file.is_document() && next.kind(name)?.is_some();
+            let status = file.stage(next, name, warnings)?;
+            if replaces_document {
+                links::warn_of_lost_parts(next, name, self.look_up, warnings)?;
+            }
             Ok(status)
         })
     }
@@ -145,11 +175,29 @@ impl<'a> Documents<'a> {
         warnings: &mut Warnings,
     ) -> Result<DocumentLink> {
         self.edit(|next| {
-            let mut editor = links::LinkEditor::new(next)?;
-            let link = editor.add(link_type, from, to, warnings)?;
-            let graph = editor.finish();
-            links::stage(next, graph)?;
+            let mut editor = LinkEditor::new(next, self.look_up)?;
+            let link = editor.add(link_type, from, to)?;
+            let statements = editor.finish(warnings);
+            links::stage(next, statements)?;
             Ok(link)
+        })
+    }
+
+    /// Adds all links of a list in CSV or XLSX, as `purlin icdd pack` takes it, and returns them. A
+    /// bad row is an error that names its cell, and then nothing is staged.
+    pub fn link_from_list(
+        &self,
+        path: impl AsRef<Path>,
+        warnings: &mut Warnings,
+    ) -> Result<Vec<DocumentLink>> {
+        self.edit(|next| {
+            let mut editor = LinkEditor::new(next, self.look_up)?;
+            let added = (self.read_list)(path.as_ref(), &mut editor, warnings)?;
+            let statements = editor.finish(warnings);
+            if !added.is_empty() {
+                links::stage(next, statements)?;
+            }
+            Ok(added)
         })
     }
 
@@ -160,13 +208,13 @@ impl<'a> Documents<'a> {
 
     /// Lists the links that were made in this repository, and says of each whether it still holds.
     pub fn links(&self) -> Result<Vec<DocumentLink>> {
-        links::checked(&self.repo.revision(&self.revision)?)
+        links::checked(&self.repo.revision(&self.revision)?, self.look_up)
     }
 
     /// Reads ends that are written as `TARGET` or `TARGET#IDENTIFIER`. Either may have a `#` itself,
     /// so the longest target that exists is taken.
     pub fn parse_end(&self, text: &str) -> Result<DocumentLinkEnd> {
-        ends::Targets::at(&self.repo.revision(&self.revision)?)?.parse(text)
+        ends::Targets::at(&self.repo.revision(&self.revision)?, self.look_up)?.parse(text)
     }
 
     fn edit<T>(&self, edit: impl FnOnce(&mut Revision) -> Result<T>) -> Result<T> {

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::path::Path;
 
-use super::links;
 use crate::document::container::archive::composed;
 use crate::document::{Content, Document, Format, Reader};
 use crate::history::diff::ItemStatus;
@@ -174,18 +173,14 @@ impl SourceFile {
             SourceContent::Opaque { bytes, description } => (bytes, description),
         };
         let earlier = next.stored_document(name)?;
-        let description = description.or(earlier.clone().and_then(|earlier| earlier.description));
+        let description = description.or(earlier.and_then(|earlier| earlier.description));
         let file_name = Path::new(&self.file).file_name().unwrap_or(name.as_ref());
         let document = StoredDocument {
             file_name: composed(&file_name.to_string_lossy()),
             blob: next.repo.put_blob(&bytes)?,
             description: description.filter(|text| !text.trim().is_empty()),
         };
-        let status = next.stage_stored_document(name, &document)?;
-        if earlier.is_some() {
-            links::warn_of_lost_parts(next, name, warnings)?;
-        }
-        Ok(status)
+        next.stage_stored_document(name, &document)
     }
 }
 

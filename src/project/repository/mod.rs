@@ -11,6 +11,7 @@ use std::path::Path;
 use super::documents::Documents;
 use super::icdd::{self, Container, Imported};
 use super::links::{self, ElementLinks, Impact};
+use super::packing::for_repository::{look_up_parts, read_list};
 use super::plans::Plans;
 use crate::document::Reader;
 use crate::history::repo::{Config, Repo, Revision, Verification};
@@ -123,7 +124,7 @@ impl Repository {
 
     /// Returns the documents and their links as the next commit would have them.
     pub fn documents(&self) -> Documents<'_> {
-        Documents::staged(&self.repo)
+        Documents::staged(&self.repo, look_up_parts, read_list)
     }
 
     /// Returns the links between models as the next commit would have them.

@@ -33,7 +33,7 @@ impl Repository {
         file: SourceFile,
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
-        self.repo.edit(|next| file.stage(next, name, warnings))
+        self.documents().add(name, file, warnings)
     }
 
     /// Stages the removal of an item. Its history stays.

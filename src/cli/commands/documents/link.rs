@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use crate::Result;
 use crate::cli::Outcome;
 use crate::cli::input::repository;
@@ -10,15 +12,20 @@ use crate::cli::ui::{ReportFormat, Ui};
 #[derive(clap::Args)]
 pub struct Args {
     /// The end that the link leads from
-    from: String,
+    #[arg(required_unless_present = "links")]
+    from: Option<String>,
 
     /// A type of ISO 21597-2, such as IsElaboratedBy, IsControlledBy or HasPart
-    #[arg(value_name = "TYPE")]
-    link_type: String,
+    #[arg(value_name = "TYPE", required_unless_present = "links")]
+    link_type: Option<String>,
 
     /// The ends that it leads to
-    #[arg(required = true)]
+    #[arg(required_unless_present = "links")]
     to: Vec<String>,
+
+    /// Take the links from a list in CSV or XLSX, as `icdd pack` does
+    #[arg(long, value_name = "LIST", conflicts_with = "from")]
+    links: Option<PathBuf>,
 
     /// The format of the report
     #[arg(long, default_value = "text")]
@@ -28,8 +35,12 @@ pub struct Args {
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
     let documents = repository.documents();
-    let from = documents.parse_end(&args.from)?;
+    if let Some(list) = &args.links {
+        let links = documents.link_from_list(list, &mut ui.warnings)?;
+        return super::links::report(ui, args.format, &links);
+    }
+    let from = documents.parse_end(&args.from.unwrap_or_default())?;
     let to: Vec<_> = args.to.iter().map(|end| documents.parse_end(end)).collect::<Result<_>>()?;
-    let link = documents.link(&args.link_type, &from, &to, &mut ui.warnings)?;
+    let link = documents.link(&args.link_type.unwrap_or_default(), &from, &to, &mut ui.warnings)?;
     super::links::report(ui, args.format, &[link])
 }

@@ -6,17 +6,18 @@ use crate::document::container::statements::Node;
 use crate::document::container::vocabulary::*;
 use crate::project::documents::ends::{FoundEnd, LINKS_ITEM, PLAN_PREFIX};
 use crate::project::documents::links;
+use crate::project::documents::parts::FileLookUp;
 use crate::support::error::Result;
 
 impl Export<'_> {
     /// Adds an ICDD link for each document link, with those of its ends that still hold.
-    pub(super) fn add_document_links(&mut self) -> Result<()> {
+    pub(super) fn add_document_links(&mut self, look_up: FileLookUp) -> Result<()> {
         let stored = links::stored(&self.revision)?;
         if stored.is_empty() {
             return Ok(());
         }
         let linkset = self.add_linkset(LINKS_ITEM, "Links between documents, elements and plans");
-        for link in links::resolve(&self.revision, stored)? {
+        for link in links::resolve(&self.revision, stored, look_up)? {
             let mut fault = link.fault().cloned();
             let mut sides = Vec::new();
             for end in &link.ends {
@@ -34,7 +35,11 @@ impl Export<'_> {
                 let most = if number == 0 || is_binary { 1 } else { documents.len() };
                 for document in documents.iter().take(most) {
                     let identifier = found.end.identifier.as_deref();
-                    ends.push(LinkTarget { document, identifier, field: found.field.as_deref() });
+                    ends.push(LinkTarget {
+                        document,
+                        identifier,
+                        field: found.end.field.as_deref(),
+                    });
                 }
             }
             let is_exported = !sides[0].is_empty() && ends.len() >= 2;
@@ -47,6 +52,14 @@ impl Export<'_> {
                     Node::iri(format!("{}/link/{}", self.description.as_str(), link.stored.id));
                 let from = ends.remove(0);
                 self.add_lasting_link(&linkset, &node, &link.stored.class, from, &ends);
+                for (property, text) in [
+                    (term!(ct "name"), &link.stored.name),
+                    (term!(ct "description"), &link.stored.description),
+                ] {
+                    if let Some(text) = text {
+                        self.statements.set(&node, property, Node::text(text));
+                    }
+                }
             }
         }
         Ok(())

@@ -8,6 +8,7 @@
 mod description;
 mod document_links;
 mod documents;
+pub(crate) mod file_types;
 mod imports;
 mod items;
 mod links;
@@ -15,6 +16,7 @@ mod linkset;
 pub(crate) mod payload;
 mod plans;
 mod stored_documents;
+pub(crate) mod zip_file;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
@@ -30,6 +32,7 @@ use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::*;
 use crate::document::container::{Container, ContainerFault, Severity};
 use crate::history::repo::{Commit, LogFilter, Repo, Revision};
+use crate::project::documents::parts::FileLookUp;
 use crate::support::error::{Error, Result};
 use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
@@ -69,6 +72,7 @@ impl ExportOptions {
     pub fn write(
         &self,
         repo: &Repo,
+        look_up: FileLookUp,
         out: &mut dyn Write,
         warnings: &mut Warnings,
     ) -> Result<Exported> {
@@ -79,7 +83,7 @@ impl ExportOptions {
             let mut bytes = Vec::new();
             let mut own_warnings = Warnings::new();
             let export = Export::new(repo, commit.clone(), &mut own_warnings)?;
-            let exported = self.assemble(export, &unresolved, &mut bytes)?;
+            let exported = self.assemble(export, look_up, &unresolved, &mut bytes)?;
             let report = Container::read_slice("the export", &bytes)?.check();
             let errors = report.findings.iter().filter(|found| found.severity == Severity::Error);
             let Some(first) = errors.clone().next() else {
@@ -121,6 +125,7 @@ impl ExportOptions {
     fn assemble(
         &self,
         mut export: Export,
+        look_up: FileLookUp,
         unresolved: &BTreeSet<String>,
         out: &mut dyn Write,
     ) -> Result<Exported> {
@@ -141,7 +146,7 @@ impl ExportOptions {
         }
         export.add_plans()?;
         export.add_element_links()?;
-        export.add_document_links()?;
+        export.add_document_links(look_up)?;
         export.restore_derived()?;
         export.mark_unresolved(unresolved);
         export.describe_container(self);
