@@ -25,7 +25,7 @@ impl Container {
     }
 
     /// Does what [`Self::open`] does. Messages call the file `name`.
-    fn open_with(
+    pub(crate) fn open_with(
         &self,
         reader: &Reader,
         path: &str,

@@ -5,15 +5,19 @@
 //! works out the [`Impact`] of a commit. `icdd` checks an ISO 21597 [`Container`] and imports it, and
 //! a [`ContainerWriter`] exports a commit as one. `packing` needs no repository: a [`Packer`] makes a
 //! container of a folder, [`Contents`] lists one, and an [`Extractor`] turns one into a folder.
+//! `documents` keeps any other files in a repository as [`Documents`], and links them.
 
 pub(crate) mod container_writer;
+pub(crate) mod documents;
 pub(crate) mod icdd;
+pub(crate) mod link_types;
 pub(crate) mod links;
 pub(crate) mod packing;
 pub(crate) mod plans;
 pub(crate) mod repository;
 
 pub use self::container_writer::ContainerWriter;
+pub use self::documents::{DocumentEntry, DocumentLink, DocumentLinkEnd, Documents, SourceFile};
 pub use self::icdd::{
     Conformance, Container, ContainerFault, ContainerFinding, Exported, Imported, Severity,
 };

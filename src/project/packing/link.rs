@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::violations::ends_of;
 use crate::document::container::vocabulary::*;
+pub use crate::project::link_types::{folded, link_type, link_types};
 use crate::support::text::local_name;
 
 const DIRECTED_LINK: &str = term!(ls "DirectedLink");
@@ -209,23 +210,4 @@ pub fn class_of(statements: &Statements, node: &Node) -> &'static str {
 /// Returns a text as it comes back from a cell of a list.
 pub fn cell_text(text: &str) -> String {
     text.trim().replace("\r\n", "\n").replace('\r', "\n")
-}
-
-/// Returns the link classes of Parts 1 and 2.
-pub fn link_types() -> impl Iterator<Item = &'static str> {
-    static TYPES: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| {
-        CLASSES.iter().map(|class| class.iri).filter(|iri| is_subclass(iri, LINK)).collect()
-    });
-    TYPES.iter().copied()
-}
-
-/// Returns a text's letters and digits, in lower case.
-pub fn folded(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// Returns the class that a text names, in any letter case, with or without spaces and a prefix.
-pub fn link_type(text: &str) -> Option<&'static str> {
-    let name = folded(text.rsplit(['#', ':']).next()?).replace("specializ", "specialis");
-    link_types().find(|class| local_name(class).eq_ignore_ascii_case(&name))
 }

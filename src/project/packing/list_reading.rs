@@ -17,6 +17,30 @@ use crate::support::text::excerpt;
 use crate::support::text::local_name;
 use crate::support::warning::{WarningKind, Warnings};
 
+/// What the cells of a list can name: the documents of a folder, or those of a repository.
+pub trait DocumentNames {
+    /// Returns the label of the document that a cell names.
+    fn document(&mut self, text: &str) -> Option<String>;
+    /// Says that a text names no document.
+    fn explain_absence(&mut self, text: &str) -> String;
+    /// Returns the name of the linkset that a cell names, or what is wrong with it.
+    fn linkset(&mut self, text: &str) -> Result<String, String>;
+}
+
+impl DocumentNames for Catalog<'_> {
+    fn document(&mut self, text: &str) -> Option<String> {
+        Catalog::document(self, text)
+    }
+
+    fn explain_absence(&mut self, text: &str) -> String {
+        Catalog::explain_absence(self, text)
+    }
+
+    fn linkset(&mut self, text: &str) -> Result<String, String> {
+        Catalog::linkset(self, text)
+    }
+}
+
 /// A cell of a list.
 #[derive(Clone, Debug)]
 pub struct Place {
@@ -63,7 +87,7 @@ impl Lists {
         &mut self,
         path: &Path,
         code_page: Option<&'static encoding_rs::Encoding>,
-        catalog: &mut Catalog,
+        catalog: &mut dyn DocumentNames,
         warnings: &mut Warnings,
     ) -> Result<()> {
         let file = path.display().to_string();
@@ -113,9 +137,9 @@ impl Lists {
     }
 }
 
-struct SheetReader<'a, 'folder> {
+struct SheetReader<'a> {
     lists: &'a mut Lists,
-    catalog: &'a mut Catalog<'folder>,
+    catalog: &'a mut dyn DocumentNames,
     sheet: &'a Sheet,
     header: Header,
     prefix: Arc<str>,
@@ -126,7 +150,7 @@ struct SheetReader<'a, 'folder> {
 /// A row, with its number.
 type NumberedRow<'a> = (u32, &'a Row);
 
-impl SheetReader<'_, '_> {
+impl SheetReader<'_> {
     fn read_rows(&mut self) {
         let sheet = self.sheet;
         for (row, column) in sheet.uncomputed.iter().copied() {
@@ -267,7 +291,7 @@ impl SheetReader<'_, '_> {
         let name = self.text(row, column);
         let Some(document) = self.catalog.document(&name) else {
             let place = self.place(row, column);
-            let catalog = &*self.catalog;
+            let catalog = &mut *self.catalog;
             self.lists.faults.add(|| match name.as_str() {
                 "" => format!("{place}: the document is missing"),
                 name => format!("{place}: {}", catalog.explain_absence(name)),

@@ -19,6 +19,7 @@ mod describing;
 mod extractor;
 mod faults;
 mod folder;
+pub(crate) mod for_repository;
 mod identifiers;
 mod index;
 mod inventory;

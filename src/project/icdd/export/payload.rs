@@ -21,10 +21,11 @@ impl Payload {
     /// Adds a file, and returns its path below `folder`. That is `preferred` if it is portable and
     /// free. Adding the same content under the same path again adds no second file.
     pub fn add_file(&mut self, folder: &str, preferred: &str, bytes: Vec<u8>) -> String {
-        let name = first_free_name(preferred, |name| {
+        let name = first_free_name(&self.below_no_file(folder, preferred), |name| {
             let path = format!("{folder}{name}");
             let taken = self.files.get(&path.to_lowercase());
             taken.is_none_or(|(taken, content)| *taken == path && *content == bytes)
+                && !self.is_folder(&path)
         });
         let path = format!("{folder}{name}");
         self.files.insert(path.to_lowercase(), (path, bytes));
@@ -33,14 +34,39 @@ impl Payload {
 
     /// Returns a portable name below `folder` that no file has, without reserving it.
     pub fn free_name(&self, folder: &str, preferred: &str) -> String {
-        first_free_name(preferred, |name| {
-            !self.files.contains_key(&format!("{folder}{name}").to_lowercase())
+        first_free_name(&self.below_no_file(folder, preferred), |name| {
+            let path = format!("{folder}{name}");
+            !self.files.contains_key(&path.to_lowercase()) && !self.is_folder(&path)
         })
+    }
+
+    /// Returns whether a path is that of a folder, in any letter case.
+    fn is_folder(&self, path: &str) -> bool {
+        let prefix = format!("{path}/").to_lowercase();
+        let next_file = self.files.range(prefix.clone()..).next();
+        next_file.is_some_and(|(file, _)| file.starts_with(&prefix))
+            || self.folders.iter().any(|folder| folder.to_lowercase().starts_with(&prefix))
+    }
+
+    /// Makes a path portable, and renames each of its folders that has the name of a file.
+    fn below_no_file(&self, folder: &str, path: &str) -> String {
+        let mut clear = String::new();
+        for part in portable(path).split_inclusive('/') {
+            clear.push_str(part.trim_end_matches('/'));
+            if part.ends_with('/') {
+                while self.files.contains_key(&format!("{folder}{clear}").to_lowercase()) {
+                    clear.push_str(" (folder)");
+                }
+                clear.push('/');
+            }
+        }
+        clear
     }
 
     /// Adds a folder below that of the documents, and returns its path there.
     pub fn add_folder(&mut self, preferred: &str) -> String {
-        let name = portable(preferred);
+        let inside = self.below_no_file(DOCUMENTS_FOLDER, &format!("{}/_", portable(preferred)));
+        let name = inside.strip_suffix("/_").unwrap_or(&inside).to_owned();
         self.folders.insert(format!("{DOCUMENTS_FOLDER}{name}/"));
         name
     }

@@ -3,8 +3,10 @@
 mod as_document;
 mod checking;
 mod comparing;
+mod documents;
 mod exchange;
 mod links;
+mod originals;
 mod plans;
 
 use std::collections::BTreeMap;
@@ -16,6 +18,7 @@ use super::{Container, Imported};
 use crate::ContainerWriter;
 use crate::document::container::statements::Statements;
 use crate::graph::sparql::Loading;
+use crate::project::SourceFile;
 use crate::testing::{document, step_file, turtle};
 use crate::{Query, Repository, ResultFormat, Warnings};
 
@@ -133,6 +136,13 @@ impl Project {
 
     fn add(&mut self, name: &str, text: &str) {
         self.repository.add(name, &document(text), &mut self.warnings).unwrap();
+        self.commit();
+    }
+
+    fn add_file(&mut self, name: &str, file_name: &str, bytes: &[u8]) {
+        let reader = crate::Reader::new();
+        let file = SourceFile::recognise(file_name, bytes.to_vec(), &reader, &mut self.warnings);
+        self.repository.add_file(name, file.unwrap(), &mut self.warnings).unwrap();
         self.commit();
     }
 
