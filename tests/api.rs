@@ -621,3 +621,16 @@ variants! {
 traits! {
     Inference: (Copy + std::fmt::Debug + Eq + std::hash::Hash + Send + Sync);
 }
+
+calls! {
+    Indexer::with_column(Indexer, &str, &str) -> Indexer;
+}
+
+fields! {
+    IndexedPlan { page: Option<u32>, guessed: BTreeSet<String> }
+    PlanFile { page: Option<u32> }
+    PlanFilter { approval: Option<String>, only_guessed: bool }
+    PlanSettings { columns: BTreeSet<String> }
+    PlanVersion { approval: Option<String>, approver: Option<String>, details: BTreeSet<String>,
+        guessed: BTreeSet<String> }
+}

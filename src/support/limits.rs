@@ -46,9 +46,11 @@ pub const POSITIONS_IN_RANGE: u64 = 10_000;
 pub const PDF_FORMS: usize = 1_000_000;
 /// Positions in one plan register. Ranges and inheritance let a few bytes stand for very many.
 pub const POSITIONS_IN_FILE: usize = 1_000_000;
-/// Bytes of drawing instructions, with a form counted each time that it is drawn. The extractor
-/// needs over fifty times as much memory.
-pub const PDF_DRAWN_BYTES: usize = 32 << 20;
+/// Bytes of instructions that the pages of one PDF may draw for its text to be read.
+pub const PDF_DRAWN_BYTES: usize = 1 << 30;
+/// Bytes of instructions for text on one page of a PDF. The parser needs over fifty times as much
+/// memory.
+pub const PDF_TEXT_BYTES: usize = 16 << 20;
 
 /// Returns the error for input past a limit.
 pub fn exceeded(what: &str, limit: impl std::fmt::Display) -> Error {

@@ -1,8 +1,9 @@
 //! Compares the indexes of plan versions, such as `a`, `02` or `P01.2`.
 //!
 //! An index is split into *tokens*, which are its runs of digits and of letters. Two indexes are of
-//! one *series* if the first tokens in which they differ are both numbers, or are both a final one
-//! or two letters. An index is also of one series with any index that it is the start of.
+//! one *series* if the first tokens in which they differ are both numbers, or are both final letters
+//! that differ only in the last, as `a` and `b` or `pa` and `pb` do. An index is also of one series
+//! with any index that it is the start of.
 
 use std::cmp::Ordering;
 
@@ -30,7 +31,7 @@ pub fn precedes(first: DatedIndex, second: DatedIndex) -> bool {
     let first_index = first.index.to_lowercase();
     let second_index = second.index.to_lowercase();
     let order = compare_in_series(&first_index, &second_index)
-        .or_else(|| Some(first.date?.cmp(second.date?)))
+        .or_else(|| Some(first.date?.cmp(second.date?)).filter(|order| order.is_ne()))
         .or_else(|| compare_by_convention(&first_index, &second_index));
     order == Some(Ordering::Less)
 }
@@ -58,34 +59,49 @@ fn compare_in_series(first: &str, second: &str) -> Option<Ordering> {
     let second = tokens(second);
     let differ = |(a, b): (&&[u8], &&[u8])| shortlex_key(a) != shortlex_key(b);
     let Some(at) = first.iter().zip(&second).position(differ) else {
-        return Some(first.len().cmp(&second.len()));
+        // In ISO 19650, `P01.02` is work in progress towards `P01`. Elsewhere, `1.2` follows `1`.
+        let is_iso = |tokens: &[&[u8]]| {
+            matches!(tokens, [b"p" | b"c", _] | [b"p" | b"c", _, [b'0'..=b'9', ..]])
+        };
+        let by_length = first.len().cmp(&second.len());
+        return Some(if is_iso(&first) && is_iso(&second) {
+            by_length.reverse()
+        } else {
+            by_length
+        });
     };
     let is_number = |tokens: &[&[u8]]| tokens[at][0].is_ascii_digit();
     let is_final_letter =
         |tokens: &[&[u8]]| !is_number(tokens) && tokens[at].len() <= 2 && at + 1 == tokens.len();
+    let has_same_start = first[at][..first[at].len() - 1] == second[at][..second[at].len() - 1];
     let is_one_series = (is_number(&first) && is_number(&second))
-        || (is_final_letter(&first) && is_final_letter(&second));
+        || (is_final_letter(&first) && is_final_letter(&second) && has_same_start);
     is_one_series.then(|| shortlex_key(first[at]).cmp(&shortlex_key(second[at])))
 }
 
-/// Compares indexes of different series by two conventions: a first issue is often `0` or `00`, and
-/// ISO 19650 has preliminary revisions (`P01`) before contractual ones (`C01`).
+/// Compares indexes of different series by two conventions. Preliminary revisions (`P01`, `PA`) come
+/// before contractual ones (`C01`, `CA`) and `PA` before plain letters, and `z` is followed by `aa`.
+///
+/// There is none for `0` and `A`: some offices start with `0`, and others go from letters to `0`
+/// when a drawing is released for construction.
 fn compare_by_convention(first: &str, second: &str) -> Option<Ordering> {
-    #[derive(Eq, Ord, PartialEq, PartialOrd)]
-    enum Stage {
-        FirstIssue,
-        Preliminary,
-        Contractual,
-    }
-    let stage = |index: &str| match tokens(index)[..] {
-        [only] if only.iter().all(|byte| *byte == b'0') => Some(Stage::FirstIssue),
-        [b"p", _, ..] => Some(Stage::Preliminary),
-        [b"c", _, ..] => Some(Stage::Contractual),
-        _ => None,
+    let is_letters =
+        |index: &str| index.len() <= 2 && index.bytes().all(|b| b.is_ascii_lowercase());
+    let has_prefix = |index: &str, prefix| {
+        index.strip_prefix(prefix).is_some_and(|rest: &str| {
+            rest.starts_with(|c: char| c.is_ascii_digit()) || (rest.len() == 1 && is_letters(rest))
+        })
     };
-    match (stage(first), stage(second)) {
-        (Some(first), Some(second)) => Some(first.cmp(&second)),
-        (Some(Stage::FirstIssue), None) => Some(Ordering::Less),
-        _ => None,
+    let is_preliminary_to = |early: &str, late: &str| {
+        has_prefix(early, 'p') && (has_prefix(late, 'c') || (is_letters(early) && is_letters(late)))
+    };
+    if is_preliminary_to(first, second) {
+        Some(Ordering::Less)
+    } else if is_preliminary_to(second, first) {
+        Some(Ordering::Greater)
+    } else if is_letters(first) && is_letters(second) {
+        Some(shortlex_key(first.as_bytes()).cmp(&shortlex_key(second.as_bytes())))
+    } else {
+        None
     }
 }

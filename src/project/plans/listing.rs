@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
+use super::index_order::is_same_index;
 use super::resolving::LinkResolver;
-use super::words::{class_candidates, folded, plan_type, storey_key};
+use super::words::{approval, class_candidates, folded, plan_type, storey_key};
 use super::{LinkMethod, LinkStatus, Plan, PlanSettings, PlanVersion, Plans, Register};
 use crate::history::model_diff::ElementChange;
 use crate::model::entities::relations::{AGGREGATES, NESTS, Neighbours};
@@ -41,6 +42,10 @@ pub struct PlanFilter {
     pub element_type: Option<String>,
     /// A position that it names.
     pub position: Option<String>,
+    /// Its approval, such as `approved`.
+    pub approval: Option<String>,
+    /// Whether only versions with a guessed value are listed.
+    pub only_guessed: bool,
 }
 
 /// Which links to list.
@@ -89,7 +94,7 @@ pub struct PlanLink {
     pub decided: bool,
     /// How likely a suggestion is right, from 0 to 1.
     pub score: Option<f64>,
-    /// Why it is suggested.
+    /// Why it is suggested, or how it follows from an association that does not name the element.
     pub reason: Option<String>,
 }
 
@@ -127,6 +132,7 @@ impl PlanFilter {
     /// Returns whether a version of the plan with this number meets every condition that is set.
     fn matches(&self, number: &str, version: &PlanVersion, settings: &PlanSettings) -> bool {
         self.matches_description(number, version)
+            && !(self.only_guessed && version.guessed.is_empty())
             && self.matches_date(version.date.as_ref())
             && self.matches_content(version, settings)
     }
@@ -137,7 +143,11 @@ impl PlanFilter {
         any_contains(title_and_number, self.text.as_deref())
             && any_contains(version.editor.as_deref(), self.editor.as_deref())
             && any_contains(locations, self.location.as_deref())
-            && equals_folded(Some(&version.index), self.index.as_deref())
+            && self.index.as_deref().is_none_or(|index| {
+                // As in a register's cell, a dash stands for no index.
+                is_same_index(&version.index, index.trim().trim_matches('-'))
+            })
+            && equals_folded(version.approval.as_deref(), self.approval.as_deref().map(approval))
             && equals_folded(version.plan_type.as_deref(), self.plan_type.as_deref().map(plan_type))
     }
 

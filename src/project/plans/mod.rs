@@ -11,14 +11,17 @@
 //! overrule them, `stale` finds the plans that a change has outdated, and `writing` puts the links
 //! into an IFC model.
 
+mod association_links;
 mod associations;
 mod decisions;
 mod files;
 pub(crate) mod importing;
 mod index_order;
+mod information;
 mod iris;
 mod linking;
 mod listing;
+mod locations;
 mod notices;
 mod register;
 mod resolving;

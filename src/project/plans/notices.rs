@@ -24,6 +24,13 @@ impl Notices {
         warnings.add(WarningKind::Notice, 0_u32, message);
     }
 
+    /// Adds a warning that is reported by itself, since it has its own remedy.
+    pub fn add_each(&mut self, message: String) {
+        let mut warnings = Warnings::new();
+        warnings.push(WarningKind::Notice, 0_u32, message);
+        self.topics.push(("", warnings));
+    }
+
     /// Appends one warning for each topic to `warnings`.
     pub fn report(self, file: Option<&str>, warnings: &mut Warnings) {
         for (_, of_topic) in self.topics {

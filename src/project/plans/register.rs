@@ -31,6 +31,8 @@ pub struct PlanSettings {
     pub position_properties: BTreeSet<String>,
     /// `CODE=NAME`: what a code for a storey, zone, element type or plan type stands for.
     pub aliases: BTreeSet<String>,
+    /// `HEADING=COLUMN`: what a register's column with that heading holds.
+    pub columns: BTreeSet<String>,
 }
 
 /// A drawing, through all its indexes.
@@ -81,6 +83,14 @@ pub struct PlanVersion {
     pub fields: BTreeMap<String, String>,
     /// Whether it was already stale in the container that it came in.
     pub arrived_stale: bool,
+    /// `draft`, `review`, `approved`, `rejected`, or the user's own word.
+    pub approval: Option<String>,
+    /// Who approved it.
+    pub approver: Option<String>,
+    /// The numbers of the plans that show parts of it in more detail.
+    pub details: BTreeSet<String>,
+    /// Which of `plan`, `index`, `title` and `date` were guessed from a sheet, and not stated since.
+    pub guessed: BTreeSet<String>,
 }
 
 /// A file of a plan version.
@@ -91,6 +101,8 @@ pub struct PlanFile {
     pub location: String,
     /// The SHA-256 that [`Repository::file`](crate::Repository::file) takes, if it is stored.
     pub checksum: Option<String>,
+    /// The page that the plan is on, from 1, if the file has several plans.
+    pub page: Option<u32>,
 }
 
 /// The two ends of a link: a plan, by its number, and an element of a model item.
@@ -114,7 +126,7 @@ pub(crate) struct LinkState {
     pub decided: bool,
     /// How likely a suggestion is right, from 0 to 1.
     pub score: Option<f64>,
-    /// Why the link is suggested.
+    /// Why the link is suggested, or how it follows from an association that does not name the element.
     pub reason: Option<String>,
 }
 
@@ -169,13 +181,28 @@ impl Plan {
         exact.or_else(|| indexes().position(|known| index_order::is_same_index(known, index)))
     }
 
-    /// Inserts a version, and returns where in `versions` it is. It goes last, unless it is known
-    /// to precede the versions at the end.
+    /// Inserts a version, and returns where in `versions` it is. It goes as late as it can: after
+    /// the last version that is known to precede it, and there before the first that it precedes.
     pub(crate) fn insert(&mut self, version: PlanVersion) -> usize {
-        let later = self.versions.iter().rev().take_while(|known| version.precedes(known));
-        let at = self.versions.len() - later.count();
+        let earlier = self.versions.iter().rposition(|known| known.precedes(&version));
+        let mut later = earlier.map_or(0, |at| at + 1)..self.versions.len();
+        let at = later.find(|at| version.precedes(&self.versions[*at]));
+        let at = at.unwrap_or(self.versions.len());
         self.versions.insert(at, version);
         at
+    }
+
+    /// Sorts the versions again if one precedes the one before it, as it may once it has a date.
+    /// Returns whether that changed their order.
+    pub(super) fn restore_order(&mut self) -> bool {
+        if !self.versions.windows(2).any(|pair| pair[1].precedes(&pair[0])) {
+            return false;
+        }
+        let before = std::mem::take(&mut self.versions);
+        for version in &before {
+            self.insert(version.clone());
+        }
+        self.versions != before
     }
 }
 

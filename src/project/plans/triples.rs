@@ -16,12 +16,18 @@ use crate::support::error::{Error, Result};
 impl PlanVersion {
     /// Returns the fields with one text, each with the local name of its property. They are mutable so
     /// that reading and writing can share this table.
-    fn text_properties(&mut self) -> [(&'static str, &mut Option<String>); 3] {
-        [("title", &mut self.title), ("type", &mut self.plan_type), ("editor", &mut self.editor)]
+    fn text_properties(&mut self) -> [(&'static str, &mut Option<String>); 5] {
+        [
+            ("title", &mut self.title),
+            ("type", &mut self.plan_type),
+            ("editor", &mut self.editor),
+            ("approval", &mut self.approval),
+            ("approver", &mut self.approver),
+        ]
     }
 
-    /// Returns the fields that list what the version shows, each with the local name of its property.
-    fn list_properties(&mut self) -> [(&'static str, &mut BTreeSet<String>); 6] {
+    /// Returns the fields with several texts, each with the local name of its property.
+    fn list_properties(&mut self) -> [(&'static str, &mut BTreeSet<String>); 8] {
         [
             ("model", &mut self.models),
             ("storey", &mut self.storeys),
@@ -29,6 +35,8 @@ impl PlanVersion {
             ("elementType", &mut self.element_types),
             ("position", &mut self.positions),
             ("globalId", &mut self.global_ids),
+            ("detail", &mut self.details),
+            ("guessed", &mut self.guessed),
         ]
     }
 }
@@ -58,6 +66,9 @@ impl Register {
         }
         for alias in &self.settings.aliases {
             graph.add(&root, &term("alias"), text(alias));
+        }
+        for mapping in &self.settings.columns {
+            graph.add(&root, &term("column"), text(mapping));
         }
         for plan in self.plans.values() {
             let node = iris.plan(&plan.number);
@@ -92,6 +103,7 @@ impl Register {
             key,
             position_properties: all_texts("positionProperty"),
             aliases: all_texts("alias"),
+            columns: all_texts("column"),
         };
         let mut register = Self { settings, ..Self::default() };
         for node in reader.subjects("number") {
@@ -137,6 +149,9 @@ fn describe_version(
         let own = iris.file(number, &version.index, file);
         graph.add(&node, &term("file"), &own);
         graph.add(&own, &term("location"), text(&file.location));
+        if let Some(page) = file.page {
+            graph.add(&own, &term("page"), &Literal::from(i64::from(page)));
+        }
         if let Some(blob) = file.checksum.as_deref().and_then(Blob::from_checksum) {
             graph.add(&own, &term("content"), &blob.iri());
         }
@@ -227,7 +242,8 @@ fn read_version(reader: &Properties, node: TermId) -> Result<PlanVersion> {
     for file in reader.objects(node, "file") {
         let blob = reader.text(file, "content")?.and_then(|iri| Blob::from_iri(&iri));
         let location = reader.required(file, "location")?;
-        version.files.push(PlanFile { location, checksum: blob.map(Blob::checksum) });
+        let page = reader.text(file, "page")?.and_then(|page| page.parse().ok());
+        version.files.push(PlanFile { location, checksum: blob.map(Blob::checksum), page });
     }
     version.files.sort();
     for field in reader.objects(node, "field") {

@@ -49,6 +49,41 @@ pub fn plan_type(text: &str) -> &str {
     look_up(&TYPES, stem.unwrap_or(&word)).unwrap_or(text)
 }
 
+/// Returns the standard approval that a text such as `freigegeben` or ISO 19650's `A1` means.
+pub fn standard_approval(text: &str) -> Option<&'static str> {
+    const APPROVALS: [(&str, &str); 4] = [
+        (
+            "draft",
+            "draft wip workinprogress preliminary entwurf vorabzug concept voorlopig brouillon s0",
+        ),
+        (
+            "review",
+            "review inreview forreview forapproval submitted finaldraft zurprüfung inprüfung \
+             zurfreigabe tergoedkeuring pourapprobation s3 s4",
+        ),
+        (
+            "approved",
+            "approved final released forconstruction issuedforconstruction freigegeben genehmigt \
+             goedgekeurd definitief approuvé bonpourexécution a1 a2 a3 a4 a5 a6 a7",
+        ),
+        ("rejected", "rejected notapproved abgelehnt nichtfreigegeben afgekeurd refusé"),
+    ];
+    let word = folded(text);
+    let means = |words: &str| words.split_whitespace().any(|known| folded(known) == word);
+    APPROVALS.iter().find(|(_, words)| means(words)).map(|(approval, _)| *approval)
+}
+
+/// Returns the standard approval that a text means, or else the text itself.
+pub fn approval(text: &str) -> &str {
+    standard_approval(text).unwrap_or(text)
+}
+
+/// Writes the 128 bits of a UUID as a GlobalId.
+pub fn global_id_of(bits: u128) -> String {
+    const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
+    (0..22).rev().map(|at| char::from(DIGITS[(bits >> (6 * at)) as usize & 63])).collect()
+}
+
 /// Returns a text that is equal for all ways to write one storey, such as `1. Obergeschoss` and
 /// `OG1`. It has the name's letters, abbreviated, and then each of its numbers.
 pub fn storey_key(name: &str) -> String {

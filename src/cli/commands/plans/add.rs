@@ -15,7 +15,8 @@ const MAX_LISTED: usize = 20;
 /// Add plan files, or the plans of a register
 ///
 /// A register is CSV, XLSX or a BVBS bar list. Any other file is a plan, which is known by its
-/// name, and as a PDF by its metadata and text. Values that are given as options count most, and
+/// name, and as a PDF or SVG by its title block. Each sheet of a PDF becomes a plan.
+/// Values that are given as options count most, and
 /// without files they describe one plan. A new index supersedes the one before it.
 #[derive(clap::Args)]
 pub struct Args {
@@ -25,6 +26,10 @@ pub struct Args {
     /// The pattern of the files' names, or iso19650 [default: the project's]
     #[arg(long, value_name = "PATTERN")]
     key: Option<String>,
+
+    /// What a register's column holds, such as 'Our ref=plan' or 'Step=index'. May be repeated
+    #[arg(long = "column", value_name = "HEADING=COLUMN")]
+    columns: Vec<String>,
 
     /// Also look in this folder for the files that a register names
     #[arg(long, value_name = "DIR")]
@@ -47,7 +52,7 @@ pub struct Args {
     format: ReportFormat,
 
     #[command(flatten)]
-    values: Values,
+    values: Box<Values>,
 }
 
 #[derive(clap::Args)]
@@ -71,13 +76,19 @@ struct Values {
     /// Its day of issue
     #[arg(long)]
     date: Option<String>,
+    /// draft, review, approved, rejected, or a word of your own
+    #[arg(long, value_name = "STATE")]
+    approval: Option<String>,
+    /// Who approved it
+    #[arg(long, value_name = "NAME")]
+    approver: Option<String>,
     /// The items that it shows; here and below, - clears the list
     #[arg(long, value_name = "LIST")]
     model: Option<String>,
     /// The storeys that it shows
     #[arg(long, value_name = "LIST")]
     storey: Option<String>,
-    /// The zones that it shows
+    /// The zones or rooms that it shows
     #[arg(long, value_name = "LIST")]
     zone: Option<String>,
     /// The classes or type names of what it shows
@@ -89,10 +100,13 @@ struct Values {
     /// The GlobalIds of what it shows
     #[arg(long, value_name = "LIST")]
     global_ids: Option<String>,
+    /// The numbers of the plans that detail it
+    #[arg(long, value_name = "LIST")]
+    details: Option<String>,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    let Args { files, key, folder, hyphen, dates, encoding, format, values } = args;
+    let Args { files, key, columns, folder, hyphen, dates, encoding, format, values } = args;
     // Each value goes by the heading that its column has in a register.
     let values = [
         ("plan", values.plan),
@@ -107,12 +121,19 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         ("element type", values.element_type),
         ("positions", values.positions),
         ("GlobalIds", values.global_ids),
+        ("approval", values.approval),
+        ("approver", values.approver),
+        ("detail plans", values.details),
     ];
     let mut indexer = Indexer::new();
     for (heading, text) in values {
         if let Some(text) = text {
             indexer = indexer.with_value(heading, text);
         }
+    }
+    for mapping in &columns {
+        let (heading, column) = mapping.rsplit_once('=').unwrap_or((mapping, ""));
+        indexer = indexer.with_column(heading, column);
     }
     if let Some(key) = key {
         indexer = indexer.with_key(key);
@@ -134,11 +155,18 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     ui.report(format, &json!({ "plans": plans }), |out| {
         let changed: Vec<_> = plans.iter().filter_map(|plan| Some((plan, plan.status?))).collect();
         for (plan, status) in changed.iter().take(MAX_LISTED) {
-            writeln!(
-                out,
-                "{status:8} {}",
-                printable(format!("{} {}", plan.plan, plan.index).trim_end())
-            )?;
+            let mut line = format!("{} {}", plan.plan, plan.index).trim_end().to_owned();
+            if let Some(page) = plan.page {
+                line += &format!(", page {page}");
+            }
+            if !plan.guessed.is_empty() {
+                line += &format!(" (guessed: {})", Vec::from_iter(plan.guessed.clone()).join(", "));
+            }
+            writeln!(out, "{status:8} {}", printable(&line))?;
+        }
+        if changed.len() > MAX_LISTED {
+            let more = changed.len() - MAX_LISTED;
+            writeln!(out, "… and {more} more; `purlin plans list` shows all")?;
         }
         if changed.is_empty() {
             writeln!(out, "Nothing to stage: the register has all that")?;

@@ -28,6 +28,8 @@ enum Setting {
     PositionProperty,
     /// What a code stands for, such as 'E02=Second floor'. It is added to the others
     Alias,
+    /// What a register's column holds, such as 'Our ref=plan'. It is added to the others
+    Column,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
@@ -39,6 +41,8 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
             Setting::PositionProperty => settings.position_properties = values.collect(),
             Setting::Alias if last.is_empty() => settings.aliases.clear(),
             Setting::Alias => settings.aliases.extend(values),
+            Setting::Column if last.is_empty() => settings.columns.clear(),
+            Setting::Column => settings.columns.extend(values),
         })?;
     }
     let settings = repository.plans().settings()?;
@@ -51,6 +55,7 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
                 Vec::from_iter(&settings.position_properties),
             ),
             (Setting::Alias, "alias", Vec::from_iter(&settings.aliases)),
+            (Setting::Column, "column", Vec::from_iter(&settings.columns)),
         ];
         for (setting, name, values) in all {
             if args.setting.is_none_or(|requested| requested == setting) {

@@ -47,6 +47,12 @@ pub struct Args {
     /// Only plans that name this position
     #[arg(long)]
     position: Option<String>,
+    /// Only plans with this approval, such as approved
+    #[arg(long, value_name = "STATE")]
+    approval: Option<String>,
+    /// Only plans with a value that was guessed from their sheet
+    #[arg(long)]
+    guessed: bool,
 
     #[command(flatten)]
     report: ReportOptions,
@@ -67,19 +73,24 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         zone: args.zone,
         element_type: args.element_type,
         position: args.position,
+        approval: args.approval,
+        only_guessed: args.guessed,
     };
     let plans = repository()?.plans().at(&args.report.at).list(&filter)?;
     let rows = plans
         .iter()
         .flat_map(|plan| plan.versions.iter().map(|version| row(&plan.number, version.clone())));
-    let headings = ["plan", "index", "type", "title", "date", "editor", "shows", "files"];
+    let headings = [
+        "plan", "index", "type", "title", "date", "editor", "approval", "shows", "details",
+        "files", "guessed",
+    ];
     ui.report(args.report.format, &json!({ "plans": plans }), |out| {
         table::write(out, headings, rows, "No plans")
     })?;
     Ok(Outcome::Success)
 }
 
-fn row(number: &str, version: PlanVersion) -> [String; 8] {
+fn row(number: &str, version: PlanVersion) -> [String; 11] {
     let lists = [
         &version.models,
         &version.storeys,
@@ -94,11 +105,30 @@ fn row(number: &str, version: PlanVersion) -> [String; 8] {
         shows.push(format!("{more} more"));
     }
     let files = version.files.iter().map(|file| {
-        format!("{}{}", file.name(), if file.checksum.is_some() { "" } else { " (not stored)" })
+        let page = file.page.map(|page| format!(" (page {page})")).unwrap_or_default();
+        format!(
+            "{}{page}{}",
+            file.name(),
+            if file.checksum.is_some() { "" } else { " (not stored)" }
+        )
     });
     let files = files.collect::<Vec<_>>().join(", ");
-    let [plan_type, title, date, editor] =
-        [version.plan_type, version.title, version.date, version.editor]
+    let [plan_type, title, date, editor, approval] =
+        [version.plan_type, version.title, version.date, version.editor, version.approval]
             .map(Option::unwrap_or_default);
-    [number.to_owned(), version.index, plan_type, title, date, editor, shows.join(", "), files]
+    let [details, guessed] =
+        [version.details, version.guessed].map(|list| Vec::from_iter(list).join(", "));
+    [
+        number.to_owned(),
+        version.index,
+        plan_type,
+        title,
+        date,
+        editor,
+        approval,
+        shows.join(", "),
+        details,
+        files,
+        guessed,
+    ]
 }

@@ -2,7 +2,7 @@ use crate::cli::Outcome;
 use crate::cli::input::repository;
 use crate::cli::output::OutputOptions;
 use crate::cli::ui::Ui;
-use crate::{Format, Result};
+use crate::{Error, Format, Result};
 
 /// Write a model with its links as IFC document associations
 ///
@@ -21,9 +21,14 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
-    // The name may be `REV:NAME`, whose revision then counts in place of --at.
-    let (at, name) =
-        args.name.split_once(':').unwrap_or((args.at.as_deref().unwrap_or_default(), &args.name));
+    let (at, name) = match (args.name.split_once(':'), args.at.as_deref()) {
+        (Some((revision, _)), Some(at)) if revision != at => {
+            return Err(Error::invalid(format!("{} and --at {at} name two revisions", args.name))
+                .with_hint("Give the revision in one of the two ways."));
+        }
+        (Some(both), _) => both,
+        (None, at) => (at.unwrap_or_default(), args.name.as_str()),
+    };
     let document = repository()?.plans().at(at).write(name, &mut ui.warnings)?;
     args.output.write_with_default_format(ui, &document, Format::Step)?;
     Ok(Outcome::Success)

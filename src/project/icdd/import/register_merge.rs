@@ -25,6 +25,7 @@ pub fn merge(
     let properties = settings.position_properties.difference(&known.position_properties);
     ours.settings.position_properties.extend(properties.cloned());
     ours.settings.aliases.extend(settings.aliases.difference(&known.aliases).cloned());
+    ours.settings.columns.extend(settings.columns.difference(&known.columns).cloned());
 
     let mut disputed = 0;
     let dropped = base.links.keys().filter(|key| !theirs.links.contains_key(key));

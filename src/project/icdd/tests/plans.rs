@@ -36,13 +36,16 @@ fn project_with_plans() -> Project {
     let version = |index: &str, location: &str, content: Option<&str>| {
         let checksum =
             content.map(|c| project.repository.repo.put_blob(c.as_bytes()).unwrap().checksum());
-        let file = Some(PlanFile { location: location.to_owned(), checksum })
+        let file = Some(PlanFile { page: Some(2), location: location.to_owned(), checksum })
             .filter(|_| !location.is_empty());
         let index = index.to_owned();
         let date = Some("2024-05-06".to_owned());
         PlanVersion {
             index,
             date,
+            approval: Some("approved".to_owned()),
+            details: ["D-3".to_owned()].into(),
+            guessed: ["date".to_owned()].into(),
             files: Vec::from_iter(file),
             models: ["model".to_owned()].into(),
             ..Default::default()

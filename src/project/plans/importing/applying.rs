@@ -31,7 +31,7 @@ pub fn apply_drafts(
     let mut position_count = 0;
     for draft in drafts {
         let applied = apply_draft(draft, register, notices);
-        let IndexedPlan { plan: number, index, status } = &applied;
+        let IndexedPlan { plan: number, index, status, .. } = &applied;
         let plan = &register.plans[number];
         position_count += plan.version(index)?.positions.len();
         positions::check_total(position_count)?;
@@ -41,15 +41,34 @@ pub fn apply_drafts(
                 format!("index '{index}' of {number} comes before '{current}', which stays the current one")
             });
         }
+        if *status == Some(ItemStatus::Added) {
+            warn_of_unknown_order(plan, index, notices);
+        }
         // Several files of one version in a row, such as a PDF and a DWG, are reported once.
         match indexed.last_mut() {
             Some(last) if last.plan == *number && last.index == *index => {
                 last.status = last.status.or(*status);
+                last.guessed = applied.guessed;
             }
             _ => indexed.push(applied),
         }
     }
     Ok(())
+}
+
+/// Warns if neither the indexes nor the dates tell where a new version belongs.
+fn warn_of_unknown_order(plan: &Plan, index: &str, notices: &mut Notices) {
+    let mut neighbours = plan.versions.iter().zip(&plan.versions[1..]);
+    if let Some((first, second)) = neighbours.find(|(first, second)| {
+        (first.index == index || second.index == index) && !first.precedes(second)
+    }) {
+        notices.add("order", || {
+            format!(
+                "it is not known whether index '{}' of {} comes before '{}'; it is taken to, unless their dates say otherwise",
+                first.index, plan.number, second.index
+            )
+        });
+    }
 }
 
 /// Returns a version with only the index and the date of a draft, which decide where it sorts.
@@ -109,9 +128,30 @@ fn apply_draft(draft: Draft, register: &mut Register, notices: &mut Notices) -> 
         version.title = draft.fallback_title;
     }
     let keep_known = draft.only_fills_gaps && before.is_some();
+    let stated_approval = approval_by_status(&draft.values, &register.settings);
     for (column, values) in draft.values {
-        assign(version, column, values, keep_known, &register.settings);
+        let is_guess = draft.guessed.contains(&column);
+        let mark = if column == Column::Plan { "plan" } else { column.name() }.to_owned();
+        let has_value = match column {
+            Column::Title => version.title.is_some(),
+            Column::Date => before.as_ref().is_some_and(|known| known.date.is_some()),
+            _ => before.is_some(),
+        };
+        // A guess never replaces a value, and a stated value always replaces a guess.
+        if !is_guess {
+            let was_guess = version.guessed.remove(&mark);
+            assign(version, column, values, keep_known && !was_guess, &register.settings);
+        } else if !has_value {
+            version.guessed.insert(mark);
+            assign(version, column, values, false, &register.settings);
+        }
     }
+    if let Some(approval) = stated_approval
+        && (!keep_known || version.approval.is_none())
+    {
+        version.approval = Some(approval.to_owned());
+    }
+    let page = draft.files.first().and_then(|file| file.page);
     for file in draft.files {
         attach_file(&number, version, file, notices);
     }
@@ -120,7 +160,31 @@ fn apply_draft(draft: Draft, register: &mut Register, notices: &mut Notices) -> 
         Some(before) if was_from_model || before != *version => Some(ItemStatus::Modified),
         Some(_) => None,
     };
-    IndexedPlan { plan: number, index: version.index.clone(), status }
+    let index = version.index.clone();
+    let guessed = version.guessed.clone();
+    if plan.restore_order() {
+        let current = &plan.current().index;
+        notices.add("reordered", || {
+            format!("the indexes of {number} are put in another order, and '{current}' is the current one")
+        });
+    }
+    IndexedPlan { plan: number, index, status, page, guessed }
+}
+
+/// Returns the approval that a further column `Status` or `Suitability` states, if there is no column
+/// for the approval itself.
+fn approval_by_status(
+    values: &BTreeMap<Column, BTreeSet<String>>,
+    settings: &PlanSettings,
+) -> Option<&'static str> {
+    if values.contains_key(&Column::Approval) {
+        return None;
+    }
+    let is_status = |column: &Column| {
+        ["status", "planstatus", "statut", "suitability"].contains(&&*words::folded(column.name()))
+    };
+    let (_, status) = values.iter().find(|(column, _)| is_status(column))?;
+    settings.expand_alias(status.first()?).into_iter().find_map(words::standard_approval)
 }
 
 /// Gives the new version at `at` the title, the type and the lists of the version before it.
@@ -129,7 +193,12 @@ fn inherit(plan: &mut Plan, at: usize) {
         return;
     }
     let PlanVersion { index, date, .. } = std::mem::take(&mut plan.versions[at]);
+    // Only the title is inherited of what can be a guess.
+    let guessed = plan.versions[at - 1].guessed.iter().filter(|name| *name == "title");
     plan.versions[at] = PlanVersion {
+        guessed: guessed.cloned().collect(),
+        approval: None,
+        approver: None,
         index,
         date,
         editor: None,
@@ -169,6 +238,7 @@ fn list_mut<'a>(version: &'a mut PlanVersion, column: &Column) -> Option<&'a mut
         Column::Zone => Some(&mut version.zones),
         Column::ElementType => Some(&mut version.element_types),
         Column::Position => Some(&mut version.positions),
+        Column::Detail => Some(&mut version.details),
         Column::GlobalId => Some(&mut version.global_ids),
         _ => None,
     }
@@ -198,6 +268,12 @@ fn assign(
         Column::Title => set(&mut version.title, value),
         Column::Editor => set(&mut version.editor, value),
         Column::Date => set(&mut version.date, value),
+        Column::Approver => set(&mut version.approver, value),
+        Column::Approval => {
+            let name =
+                value.as_deref().and_then(|code| settings.expand_alias(code).first().copied());
+            set(&mut version.approval, name.map(|name| words::approval(name).to_owned()));
+        }
         Column::Type => {
             let name =
                 value.as_deref().and_then(|code| settings.expand_alias(code).first().copied());
@@ -225,6 +301,10 @@ fn attach_file(number: &str, version: &mut PlanVersion, file: PlanFile, notices:
                 notices.add("replaced", || {
                     format!("{location} differs from the stored file of {number}, but has no new index; it takes its place")
                 });
+            }
+            // A register that names the same file again does not know the page.
+            if known.checksum != file.checksum || file.page.is_some() {
+                known.page = file.page;
             }
             known.checksum = file.checksum;
         }

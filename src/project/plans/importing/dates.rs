@@ -1,4 +1,4 @@
-//! Parses dates in the forms that English and German offices write.
+//! Parses dates in the forms that English, German, Dutch and French offices write.
 
 use std::sync::LazyLock;
 
@@ -19,18 +19,18 @@ crate::support::words::word_enum! {
 
 /// The names of each month, [`folded`] and separated by spaces.
 const MONTHS: [&str; 12] = [
-    "january januar janner",
-    "february februar",
-    "march marz mrz",
-    "april",
-    "may mai",
-    "june juni",
-    "july juli",
-    "august",
-    "september",
-    "october oktober",
-    "november",
-    "december dezember",
+    "january januar janner januari janvier",
+    "february februar februari février fevrier",
+    "march marz mrz maart mrt mars",
+    "april avril",
+    "may mai mei",
+    "june juni juin",
+    "july juli juillet",
+    "augustus août aout",
+    "september septembre",
+    "october oktober octobre",
+    "november novembre",
+    "december dezember décembre decembre",
 ];
 
 /// Returns the number of the month whose name starts with a word of at least three letters.

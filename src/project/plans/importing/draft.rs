@@ -15,6 +15,8 @@ use crate::support::text::excerpt;
 pub struct Draft {
     /// A column with an empty set clears the register's value. A missing column leaves it.
     pub values: BTreeMap<Column, BTreeSet<String>>,
+    /// The columns whose values are guesses.
+    pub guessed: BTreeSet<Column>,
     pub files: Vec<PlanFile>,
     /// The row's empty cells in list columns, each with its place. They leave the register's list
     /// as it is, which may deserve a warning.
@@ -55,7 +57,8 @@ impl Draft {
         options: &Indexer,
         notices: &mut Notices,
     ) -> Result<()> {
-        let is_prose = matches!(column, Column::Title | Column::Editor | Column::Other(_));
+        let is_prose =
+            matches!(column, Column::Title | Column::Editor | Column::Approver | Column::Other(_));
         let text = &if is_prose { text.trim().to_owned() } else { words::to_nfc(text.trim()) };
         if text.is_empty() {
             return Ok(());
@@ -83,14 +86,26 @@ impl Draft {
     /// Takes from `other` the columns that this draft lacks.
     pub fn fill_from(&mut self, other: Self) {
         for (column, values) in other.values {
+            if !self.values.contains_key(&column) && other.guessed.contains(&column) {
+                self.guessed.insert(column.clone());
+            }
             self.values.entry(column).or_insert(values);
         }
         self.fallback_title = self.fallback_title.take().or(other.fallback_title);
     }
 
+    /// Adds a further page of the same sheet. Lists add up, and other values only fill gaps.
+    pub fn add_page(&mut self, page: Self) {
+        for (column, values) in page.values.iter().filter(|(column, _)| column.is_list()) {
+            self.values.entry(column.clone()).or_default().extend(values.iter().cloned());
+        }
+        self.fill_from(page);
+    }
+
     /// Replaces each column that `other` has.
     pub fn override_with(&mut self, other: &Self) {
         self.values.extend(other.values.clone());
+        self.guessed.retain(|column| !other.values.contains_key(column));
     }
 }
 

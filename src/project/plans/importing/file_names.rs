@@ -1,4 +1,4 @@
-//! Decides which plan and index a plan file is, from its name and from what its PDF says.
+//! Decides which plan and index a plan file is, from its name and from what its content says.
 
 use std::sync::LazyLock;
 
@@ -6,6 +6,7 @@ use regex::Regex;
 
 use super::column::Column;
 use super::draft::Draft;
+use super::drawing::Drawing;
 use super::patterns::compile;
 use super::{Hyphen, Indexer, PlanKey};
 use crate::project::plans::notices::Notices;
@@ -24,17 +25,65 @@ pub struct NameReader<'a> {
 }
 
 impl NameReader<'_> {
-    /// Returns the draft of a plan file. Each value comes from the first of these that has it:
+    /// Returns the drafts of a plan file: one for each of its sheets if it has several, unless the
+    /// caller or the register says that the whole file is one plan.
+    pub fn read_drawing(
+        &self,
+        file: PlanFile,
+        drawing: Drawing,
+        given: &Draft,
+        register: &Register,
+        notices: &mut Notices,
+    ) -> Result<Vec<Draft>> {
+        let is_one_plan = given.get(&Column::Plan).is_some()
+            || version_missing_file(file.name(), register).is_some();
+        let mut about_set = Notices::default();
+        let sheets = drawing.sheets(if is_one_plan { &mut about_set } else { notices });
+        let mut drafts = Vec::new();
+        match sheets {
+            Some(sheets) if !is_one_plan => {
+                for (page, mut draft) in sheets {
+                    draft.override_with(given);
+                    draft.only_fills_gaps = given.values.is_empty();
+                    draft.files = vec![PlanFile { page: Some(page), ..file.clone() }];
+                    drafts.push(draft);
+                }
+            }
+            _ => {
+                if let Some(sheets) = &sheets {
+                    let count = sheets.len();
+                    notices.add("set", || format!("the file has {count} sheets with their own numbers, but is taken as one plan"));
+                }
+                let is_read = !drawing.pages.is_empty();
+                let content = drawing.into_one(sheets.is_some());
+                drafts.push(self.read_plan_file(file, content, is_read, given, register, notices)?);
+            }
+        }
+        for draft in drafts.iter().filter(|draft| !draft.guessed.is_empty()) {
+            let guesses = draft
+                .guessed
+                .iter()
+                .filter_map(|column| Some(format!("the {} {}", column.name(), draft.get(column)?)));
+            notices.add("guessed", || {
+                format!("guessed, since no label states it: {}", Vec::from_iter(guesses).join(", "))
+            });
+        }
+        Ok(drafts)
+    }
+
+    /// Returns the draft of a file that is one plan.
+    /// Each value comes from the first of these that has it:
     ///
     /// 1. the `given` values;
     /// 2. the one version that lists a missing file of this name, or else the key;
     /// 3. the name, if it reads as a plan's number and an index;
-    /// 4. `content`, which is what a PDF says about itself;
+    /// 4. `content`, which is what the file says about itself, if its format `is_read`;
     /// 5. the whole name, as the plan's number.
-    pub fn read_plan_file(
+    fn read_plan_file(
         &self,
         file: PlanFile,
         mut content: Draft,
+        is_read: bool,
         given: &Draft,
         register: &Register,
         notices: &mut Notices,
@@ -57,15 +106,23 @@ impl NameReader<'_> {
         // The PDF's number shows where the index starts, but only in a name that starts with it.
         let number = known_number.or(pdf_number.filter(|number| stem.starts_with(number)));
         let mut guess = guess_from_name(stem, number, register);
+        // In `Depot_C01`, what looks like an index may be the sheet's number.
+        if pdf_number.is_some_and(|number| number.eq_ignore_ascii_case(guess.index())) {
+            guess = draft_of(stem, "");
+        }
         if self.key.is_some() {
             guess.values.remove(&Column::Index);
         }
         let plan = guess.number();
         let index = guess.index();
         if known_number.is_none() && pdf_number.is_none() && !register.plans.contains_key(plan) {
+            let cause = if is_read { "no plan number is found on the sheet and " } else { "" };
             notices.add("guess", || {
-                format!("no key is set, so the name is read as plan {plan} with index '{index}'; `purlin plans config key` sets one")
+                format!("{cause}no key is set, so the name is read as plan {plan} with index '{index}'; `purlin plans config key` sets one")
             });
+            if is_read && index.is_empty() {
+                draft.guessed.insert(Column::Plan);
+            }
         }
         if !index.is_empty() {
             draft.fill_from(guess.clone());
@@ -106,25 +163,28 @@ impl NameReader<'_> {
     }
 }
 
-/// Warns if a PDF's plan number or index differs from what is `known` without it, or if its number is
+/// Warns if a sheet's plan number or index differs from what is `known` without it, or if its number is
 /// not in the file's name.
 fn warn_of_disagreement(known: &Draft, content: &Draft, stem: &str, notices: &mut Notices) {
+    let gives = |column| if content.guessed.contains(&column) { "seems to give" } else { "gives" };
+    let gives_number = gives(Column::Plan);
     match (known.get(&Column::Plan), content.get(&Column::Plan)) {
         (Some(own), Some(other)) if !own.eq_ignore_ascii_case(other) => {
             notices.add("other plan", || {
-                format!("the PDF gives {other} as its plan number; {own} is taken")
+                format!("the sheet {gives_number} {other} as its plan number; {own} is taken")
             });
         }
         (_, Some(number)) if !contains_number(stem, number) => notices.add("unnamed", || {
-            format!("the PDF gives {number} as its plan number, which is not in the file's name; it is taken")
+            format!("the sheet {gives_number} {number} as its plan number, which is not in the file's name; it is taken")
         }),
         _ => {}
     }
     if let Some((own, other)) = known.get(&Column::Index).zip(content.get(&Column::Index))
         && !index_order::is_same_index(own, other)
     {
-        notices
-            .add("other index", || format!("the PDF gives {other} as its index; {own} is taken"));
+        notices.add("other index", || {
+            format!("the sheet {} {other} as its index; {own} is taken", gives(Column::Index))
+        });
     }
 }
 
@@ -175,6 +235,8 @@ fn version_missing_file(name: &str, register: &Register) -> Option<Draft> {
 fn guess_from_name(stem: &str, number: Option<&str>, register: &Register) -> Draft {
     static WITH_INDEX: LazyLock<Regex> =
         LazyLock::new(|| compile(r"^(.+)[-_ .]([A-Za-z]|[PC]\d\d|\d\d?|\d{4}-\d\d-\d\d)$"));
+    static WORK_IN_PROGRESS: LazyLock<Regex> =
+        LazyLock::new(|| compile(r"^(.+)[-_ ]([PC]\d\d\.\d\d)$"));
     // A date is looked for first, since its day alone would also pass as an index.
     if let Some(at) = stem.len().checked_sub("_YYYY-MM-DD".len())
         && let Some((plan, end)) = stem.split_at_checked(at)
@@ -189,7 +251,8 @@ fn guess_from_name(stem: &str, number: Option<&str>, register: &Register) -> Dra
         None => register.plans.contains_key(plan),
     };
     if !is_known(stem)
-        && let Some(captures) = WITH_INDEX.captures(stem)
+        && let Some(captures) =
+            WORK_IN_PROGRESS.captures(stem).or_else(|| WITH_INDEX.captures(stem))
     {
         let (_, [plan, index]) = captures.extract();
         let is_underscore_and_letter =

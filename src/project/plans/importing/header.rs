@@ -39,10 +39,16 @@ impl<'a> Header<'a> {
             headings.insert(*at, Heading { row: main_row, text: &cell.text });
         }
         let row_below = main_row.saturating_add(1);
-        if let Some(second) = sheet.rows.get(&row_below).filter(|row| is_second_row(main, row)) {
+        if let Some(second) =
+            sheet.rows.get(&row_below).filter(|row| is_second_row(sheet, main, row))
+        {
             rows.push(second);
             for (at, cell) in second {
-                if lower_heading_wins(main, second, *at) {
+                let is_mapped = |cell: &Cell| sheet.mapping.has(&cell.text);
+                if is_mapped(cell)
+                    || (!main.get(at).is_some_and(is_mapped)
+                        && lower_heading_wins(main, second, *at))
+                {
                     headings.insert(*at, Heading { row: row_below, text: &cell.text });
                 }
             }
@@ -76,10 +82,10 @@ fn is_known_heading(cell: &Cell) -> bool {
 
 /// Returns whether the row below the main row belongs to the header: it has a known heading, and no
 /// plan's number or file. `Nr.` under `Plan` is no number, since the two make a known heading.
-fn is_second_row(main: &Row, row: &Row) -> bool {
+fn is_second_row(sheet: &Sheet, main: &Row, row: &Row) -> bool {
     let names_plan = |(at, cell): (&u32, &Cell)| {
         main.get(at).is_some_and(|upper| {
-            matches!(Column::of(&upper.text), Column::Plan | Column::File)
+            matches!(sheet.mapping.column(&upper.text), Column::Plan | Column::File)
                 && !Column::of(&format!("{} {}", upper.text, cell.text)).is_known()
         })
     };
@@ -106,7 +112,7 @@ fn assign_columns(
     notices: &mut Notices,
 ) -> BTreeMap<u32, Column> {
     let mut ranked: Vec<_> =
-        headings.iter().map(|(at, heading)| (Column::ranked(heading.text), *at)).collect();
+        headings.iter().map(|(at, heading)| (sheet.mapping.ranked(heading.text), *at)).collect();
     ranked.sort_by_key(|((_, rank), at)| (*rank, *at));
     let place = |at| sheet.place(headings[&at].row, at);
     let mut columns = BTreeMap::<u32, Column>::new();
@@ -134,5 +140,29 @@ fn assign_columns(
         }
         columns.insert(at, column);
     }
+    warn_of_lookalikes(sheet, headings, &columns, notices);
     columns
+}
+
+/// Warns of the unknown headings that look like that of a column which the sheet lacks.
+fn warn_of_lookalikes(
+    sheet: &Sheet,
+    headings: &Headings,
+    columns: &BTreeMap<u32, Column>,
+    notices: &mut Notices,
+) {
+    for (at, Heading { row, text }) in headings {
+        if sheet.mapping.has(text) || Column::of(text).is_known() {
+            continue;
+        }
+        let is_lacking = |column: &Column| columns.values().all(|known| known != column);
+        if let Some(column) = Column::resembled_by(text).into_iter().find(is_lacking) {
+            notices.add_each(format!(
+                "{} has the heading {}, which is kept as a further column; if it gives the {}, say so with --column",
+                sheet.place(*row, *at),
+                excerpt(text),
+                column.name()
+            ));
+        }
+    }
 }

@@ -3,14 +3,15 @@
 
 use std::path::Path;
 
-use super::column::Column;
+use super::column::{Column, ColumnMap};
 use super::draft::Draft;
+use super::drawing::{self, Drawing};
 use super::file_names::NameReader;
 use super::locator::{Located, Locator};
 use super::register_file::{self, MergedRows};
 use super::rows::{self, RowDraft};
 use super::sheet::{self, Sheet};
-use super::{Indexer, PlanKey, bar_list, pdf, workbook};
+use super::{Indexer, PlanKey, bar_list, pdf, svg, workbook};
 use crate::history::repo::Repo;
 use crate::project::plans::notices::Notices;
 use crate::project::plans::words::to_nfc;
@@ -30,6 +31,7 @@ const OLE_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
 enum FileKind {
     BarList,
     Pdf,
+    Svg,
     /// A plan file whose content is not read, such as a DWG.
     OtherPlan,
     Workbook,
@@ -46,6 +48,8 @@ impl FileKind {
             Self::BarList
         } else if pdf::is_pdf(bytes) || extension == "pdf" {
             Self::Pdf
+        } else if extension == "svg" {
+            Self::Svg
         } else if !TABLE_EXTENSIONS.contains(&&*extension) && !has_register_header(&start) {
             Self::OtherPlan
         } else if bytes.starts_with(ZIP_SIGNATURE) || bytes.starts_with(OLE_SIGNATURE) {
@@ -71,6 +75,8 @@ pub struct Importer<'a> {
     pub options: &'a Indexer,
     /// The key of the options, or else the project's.
     pub key: Option<PlanKey>,
+    /// The project's mappings of headings, and those of the options.
+    pub columns: ColumnMap,
     /// The names of the repository's models.
     pub models: Vec<String>,
     pub locator: Locator,
@@ -91,9 +97,9 @@ impl Importer<'_> {
             return Err(Error::invalid("the file is empty"));
         }
         let folder = path.parent().unwrap_or(Path::new(""));
-        let read_plan = |content: Draft, notices: &mut Notices| {
+        let read_plan = |drawing: Drawing, notices: &mut Notices| {
             let file = self.store(path, &bytes)?;
-            Ok(vec![self.name_reader().read_plan_file(file, content, given, register, notices)?])
+            self.name_reader().read_drawing(file, drawing, given, register, notices)
         };
         let code_page = self.options.encoding.and_then(Encoding::code_page);
         match FileKind::of(path, &bytes) {
@@ -108,15 +114,50 @@ impl Importer<'_> {
                 Ok(drafts)
             }
             FileKind::Pdf => read_plan(pdf::read(&bytes, self.options, notices)?, notices),
-            FileKind::OtherPlan => read_plan(Draft::default(), notices),
+            FileKind::Svg => read_plan(self.read_svg(&bytes, notices)?, notices),
+            FileKind::OtherPlan => read_plan(Drawing::default(), notices),
             FileKind::Workbook => {
-                let sheets = catch_panic(|| workbook::read(&bytes))
+                let mut sheets = catch_panic(|| workbook::read(&bytes))
                     .unwrap_or_else(|| Err(Error::syntax("the workbook is damaged")))?;
+                for sheet in &mut sheets {
+                    sheet.mapping = self.columns.clone();
+                }
                 self.read_sheets(&sheets, folder, given, register, notices)
             }
             FileKind::Csv => {
-                let sheets = [sheet::from_csv(&bytes, code_page, warnings)?];
+                let sheets = [sheet::from_mapped_csv(&bytes, code_page, &self.columns, warnings)?];
                 self.read_sheets(&sheets, folder, given, register, notices)
+            }
+        }
+    }
+
+    /// Reads an SVG sheet. One that is not well formed is still a plan, as any other file is.
+    fn read_svg(&self, bytes: &[u8], notices: &mut Notices) -> Result<Drawing> {
+        let svg = match svg::read(bytes) {
+            Ok(svg) => svg,
+            Err(error) => {
+                notices.add("text", || {
+                    format!("the SVG cannot be read, so only its name counts: {error}")
+                });
+                return Ok(Drawing::default());
+            }
+        };
+        let mut draft = drawing::read_page(&svg.page, "the SVG's text", self.options, notices)?;
+        if !svg.global_ids.is_empty() {
+            draft.values.entry(Column::GlobalId).or_default().extend(svg.global_ids);
+        }
+        Ok(Drawing { pages: vec![draft], ..Drawing::default() })
+    }
+
+    /// Warns of each heading that the options map and no sheet has.
+    fn warn_of_unused_mappings(&self, sheets: &[Sheet], notices: &mut Notices) {
+        let cells = sheets.iter().flat_map(|sheet| sheet.rows.values().take(52).flatten());
+        for (heading, _) in self.options.columns.iter().filter_map(|text| text.rsplit_once('=')) {
+            let key = ColumnMap::key(heading);
+            if cells.clone().all(|(_, cell)| ColumnMap::key(&cell.text) != key) {
+                notices.add_each(format!(
+                    "no column has the heading {heading}, so its mapping does nothing"
+                ));
             }
         }
     }
@@ -135,6 +176,7 @@ impl Importer<'_> {
         Ok(PlanFile {
             location: to_nfc(&location.to_string_lossy()).replace('\\', "/"),
             checksum: Some(self.repo.put_blob(bytes)?.checksum()),
+            page: None,
         })
     }
 
@@ -147,6 +189,7 @@ impl Importer<'_> {
         register: &Register,
         notices: &mut Notices,
     ) -> Result<Vec<Draft>> {
+        self.warn_of_unused_mappings(sheets, notices);
         let mut position_count = 0;
         let mut merged = MergedRows::default();
         for sheet in register_file::sheets_to_read(sheets, notices)? {
@@ -208,7 +251,7 @@ impl Importer<'_> {
                     format!("{place} names {location}, outside the register's folder; it is not stored unless --folder allows it")
                 }),
             }
-            draft.files.push(PlanFile { location, checksum });
+            draft.files.push(PlanFile { location, checksum, page: None });
         }
         Ok(())
     }

@@ -92,7 +92,7 @@ pub fn values_in_drawing(text: &str, notices: &mut Notices) -> Vec<LabelledValue
 }
 
 /// Returns whether a word is likely a GlobalId, and not some other word of 22 characters.
-fn looks_like_global_id(word: &str) -> bool {
+pub fn looks_like_global_id(word: &str) -> bool {
     crate::model::entities::is_guid(word)
         && word.starts_with(['0', '1', '2', '3'])
         && word.contains(char::is_lowercase)
@@ -138,7 +138,7 @@ fn callouts(text: &str, notices: &mut Notices) -> Vec<String> {
             if !fits || is_quantity {
                 notices.add("callout", || {
                     format!(
-                        "the PDF's text has {}, where {} is not taken as a position",
+                        "the drawing has {}, where {} is not taken as a position",
                         excerpt(&text[whole.start()..after]),
                         excerpt(item)
                     )

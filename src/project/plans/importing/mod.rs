@@ -12,6 +12,7 @@ mod bar_list;
 mod column;
 pub(crate) mod dates;
 mod draft;
+mod drawing;
 mod file_names;
 mod header;
 mod importer;
@@ -19,21 +20,28 @@ mod key;
 mod labels;
 mod locator;
 pub(crate) mod number_format;
+mod page;
 mod patterns;
 mod pdf;
+mod pdf_content;
 mod pdf_limits;
+mod pdf_pages;
 pub(crate) mod positions;
 mod register_file;
 mod rows;
-mod sheet;
-mod workbook;
+pub(crate) mod sheet;
+mod svg;
+mod title_block;
+pub(crate) mod workbook;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
 use self::applying::apply_drafts;
 use self::column::Column;
+pub(super) use self::column::ColumnMap;
 pub use self::dates::DateOrder;
 use self::draft::Draft;
 use self::importer::Importer;
@@ -52,6 +60,8 @@ use crate::support::warning::Warnings;
 pub struct Indexer {
     /// The values of [`Self::with_value`], which override those of any file.
     given: Vec<(Column, String)>,
+    /// The mappings of [`Self::with_column`], as `HEADING=COLUMN`.
+    columns: Vec<String>,
     key: Option<String>,
     folder: Option<PathBuf>,
     hyphen: Option<Hyphen>,
@@ -69,6 +79,27 @@ impl Indexer {
     #[must_use]
     pub fn with_value(mut self, heading: &str, text: impl Into<String>) -> Self {
         self.given.push((Column::of(heading), text.into()));
+        self
+    }
+
+    /// Says what a register's column with this heading holds, beside the project's own mappings.
+    /// `column` is any known heading, such as `plan` or `index`, or `field` for a further column.
+    ///
+    /// ```
+    /// use purlin::{Indexer, Repository, Warnings};
+    ///
+    /// let folder = tempfile::tempdir()?;
+    /// let register = folder.path().join("register.csv");
+    /// std::fs::write(&register, "Our ref,Step\nA-101,B\n")?;
+    /// let indexer = Indexer::new().with_column("Our ref", "plan").with_column("Step", "index");
+    /// let repository = Repository::init(folder.path(), None)?;
+    /// let added = repository.plans().add(&[register], &indexer, &mut Warnings::new())?;
+    /// assert_eq!((&*added[0].plan, &*added[0].index), ("A-101", "B"));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_column(mut self, heading: &str, column: &str) -> Self {
+        self.columns.push(format!("{heading}={column}"));
         self
     }
 
@@ -119,6 +150,10 @@ pub struct IndexedPlan {
     pub index: String,
     /// How the version has changed, or `None` if the register already had it like this.
     pub status: Option<ItemStatus>,
+    /// Its page, if it was read from a PDF with several sheets.
+    pub page: Option<u32>,
+    /// Which of its values are guesses, as in [`PlanVersion::guessed`](super::PlanVersion::guessed).
+    pub guessed: BTreeSet<String>,
 }
 
 impl Plans<'_> {
@@ -136,6 +171,9 @@ impl Plans<'_> {
                 repo: self.repo,
                 options: indexer,
                 key: key.map(|key| PlanKey::new(key)).transpose()?,
+                columns: ColumnMap::parse(
+                    register.settings.columns.iter().chain(&indexer.columns),
+                )?,
                 models: next.names(ItemKind::Model)?,
                 locator: Default::default(),
             };
@@ -181,8 +219,12 @@ fn draft_without_file(given: &Draft, register: &Register) -> Result<Draft> {
             .with_hint("Name plan files or a register, or give --plan.")
     })?;
     let mut draft = given.clone();
-    if let Some(plan) = register.plans.get(number) {
-        draft.values.entry(Column::Index).or_insert([plan.current().index.clone()].into());
+    if let Some(plan) = register.plans.get(number)
+        && !draft.values.contains_key(&Column::Index)
+    {
+        draft.values.insert(Column::Index, [plan.current().index.clone()].into());
+        // The caller has not stated the index, so one that was guessed stays a guess.
+        draft.guessed.insert(Column::Index);
     }
     Ok(draft)
 }

@@ -1,15 +1,16 @@
-//! Reads what a PDF says about itself: its metadata, and the labelled values in its text.
+//! Reads what a PDF says about itself: its metadata, and the texts of its pages.
 
 use std::sync::LazyLock;
 
-use pdf_extract::{Document, Object, PlainTextOutput, decode_text_string};
+use pdf_extract::{Document, Object, decode_text_string};
 use regex::Regex;
 
 use super::column::Column;
 use super::draft::Draft;
-use super::labels::{LabelledValue, labelled_values, values_in_drawing};
+use super::drawing::{self, Drawing};
+use super::labels::{LabelledValue, labelled_values};
 use super::patterns::compile;
-use super::{Indexer, pdf_limits};
+use super::{Indexer, pdf_limits, pdf_pages};
 use crate::project::plans::notices::Notices;
 use crate::support::error::{Error, Result};
 use crate::support::panics::catch_panic;
@@ -19,52 +20,45 @@ pub fn is_pdf(bytes: &[u8]) -> bool {
     memchr::memmem::find(&bytes[..bytes.len().min(1024)], b"%PDF-").is_some()
 }
 
-/// Returns the draft that a PDF gives. Metadata that is named like a column wins over the text, and
-/// the text wins over the standard metadata that any PDF has.
-pub fn read(bytes: &[u8], options: &Indexer, notices: &mut Notices) -> Result<Draft> {
+/// Returns what a PDF's metadata and pages say.
+pub fn read(bytes: &[u8], options: &Indexer, notices: &mut Notices) -> Result<Drawing> {
     let damaged = || Error::syntax("the PDF is damaged or cut off");
     let loaded = catch_panic(|| pdf_limits::load(bytes)).ok_or_else(damaged)?;
     let mut document = loaded.map_err(|error| damaged().with_cause(error))?;
-    let text = extract_text(&mut document, bytes.len()).unwrap_or_else(|error| {
-        notices.add("text", || {
-            format!("the PDF's text cannot be read, so only its name and metadata count: {error}")
-        });
-        String::new()
-    });
     let metadata = read_metadata(&document);
-    let mut draft = Draft { fallback_title: metadata.title, ..Draft::default() };
-    for (place, values) in [
-        ("the PDF's metadata", metadata.custom),
-        ("the PDF's text", values_in_drawing(&text, notices)),
-        ("the PDF's metadata", metadata.standard),
-    ] {
-        let mut source = Draft::default();
-        for (column, value) in &values {
-            if column.is_known() && *column != Column::File {
-                source.set(column, value, place, options, notices)?;
-            }
-        }
-        // A source that contradicts itself about a single value gives none.
-        source.values.retain(|column, values| {
-            let is_consistent = column.is_list() || values.len() < 2;
-            if !is_consistent && !draft.values.contains_key(column) {
-                let examples = Vec::from_iter(values.iter().take(4).cloned()).join(" and ");
-                notices.add("several", || {
-                    format!("{place} gives {examples} as the {}; none is taken", column.name())
+    let mut drawing = Drawing::default();
+    let place = "the PDF's metadata";
+    drawing::fill_with(&mut drawing.stated, &metadata.custom, place, options, notices)?;
+    drawing::fill_with(&mut drawing.fallback, &metadata.standard, place, options, notices)?;
+    drawing.fallback.fallback_title = metadata.title;
+
+    let pages =
+        pdf_pages::read(&mut document, bytes.len()).unwrap_or_else(|error| vec![Err(error)]);
+    let is_single = pages.len() == 1;
+    for (number, page) in (1..).zip(pages) {
+        let place = if is_single {
+            "the PDF's text".to_owned()
+        } else {
+            format!("the text of page {number}")
+        };
+        drawing.pages.push(match page {
+            Ok(page) => drawing::read_page(&page, &place, options, notices)?,
+            Err(error) => {
+                notices.add("text", || {
+                    format!("{place} cannot be read, so it does not count: {error}")
                 });
+                Draft::default()
             }
-            is_consistent
         });
-        draft.fill_from(source);
     }
-    Ok(draft)
+    Ok(drawing)
 }
 
 /// The entries of a PDF's information dictionary.
 #[derive(Default)]
 struct Metadata {
     title: Option<String>,
-    /// The author and the creation date.
+    /// The author. The creation date is when the PDF was printed, and is not read.
     standard: Vec<LabelledValue>,
     /// The other entries, and the labelled values in the subject and the keywords.
     custom: Vec<LabelledValue>,
@@ -81,10 +75,6 @@ fn read_metadata(document: &Document) -> Metadata {
         match &*String::from_utf8_lossy(name) {
             "Subject" | "Keywords" => {
                 metadata.custom.extend(labelled_values(&value.replace(';', "\n")))
-            }
-            "CreationDate" => {
-                let day = value.trim_start_matches("D:").chars().take("YYYYMMDD".len()).collect();
-                metadata.standard.push((Column::Date, day));
             }
             "Title" | "Author" if is_placeholder(&value) => {}
             "Title" => metadata.title = Some(value.trim().to_owned()),
@@ -107,16 +97,4 @@ fn is_placeholder(value: &str) -> bool {
         ))
     });
     PLACEHOLDER.is_match(value.trim())
-}
-
-/// Returns the text of all pages, or an error that says why it cannot be read.
-fn extract_text(document: &mut Document, file_size: usize) -> Result<String> {
-    let mut text = String::new();
-    let extract = || {
-        pdf_limits::prepare(document, file_size)?;
-        pdf_extract::output_doc(document, &mut PlainTextOutput::new(&mut text))
-            .map_err(|error| pdf_limits::not_understood().with_cause(error))
-    };
-    catch_panic(extract).unwrap_or_else(|| Err(pdf_limits::not_understood()))?;
-    Ok(text)
 }

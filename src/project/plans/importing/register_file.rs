@@ -26,7 +26,7 @@ pub fn sheets_to_read<'a>(sheets: &'a [Sheet], notices: &mut Notices) -> Result<
         let aside = about_hidden.map(|message| format!(", and {message}")).unwrap_or_default();
         let message = format!("no row near the top has a heading for the plan's number{aside}");
         return Err(Error::invalid(message)
-            .with_hint("A register has a column such as Plan, Plannummer or Drawing No."));
+            .with_hint("A register has a column such as Plan, Plannummer or Drawing No. --column 'HEADING=plan' names another."));
     }
     visible.retain(|sheet| !sheet.rows.is_empty());
     Ok(visible)

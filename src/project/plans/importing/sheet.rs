@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::column::Column;
+use super::column::{Column, ColumnMap};
 use crate::support::error::{Error, Result};
 use crate::support::text::{self, Lines};
 use crate::support::warning::Warnings;
@@ -54,6 +54,8 @@ pub struct Sheet {
     /// The rows and columns of formulas that were saved without a value.
     pub uncomputed: Vec<(u32, u32)>,
     pub is_hidden: bool,
+    /// What the user has said its headings mean.
+    pub mapping: ColumnMap,
 }
 
 impl Sheet {
@@ -78,7 +80,7 @@ impl Sheet {
             let columns: Vec<_> = row
                 .values()
                 .filter(|cell| !cell.is_merged)
-                .map(|cell| Column::of(&cell.text))
+                .map(|cell| self.mapping.column(&cell.text))
                 .collect();
             let names_plans = columns.contains(&Column::Plan) || columns.contains(&Column::File);
             let known_headings = columns.iter().filter(|column| column.is_known()).count();
@@ -118,6 +120,16 @@ pub fn from_csv(
     code_page: Option<&'static encoding_rs::Encoding>,
     warnings: &mut Warnings,
 ) -> Result<Sheet> {
+    from_mapped_csv(bytes, code_page, &ColumnMap::default(), warnings)
+}
+
+/// Does what [`from_csv`] does, and also knows the headings of a mapping.
+pub fn from_mapped_csv(
+    bytes: &[u8],
+    code_page: Option<&'static encoding_rs::Encoding>,
+    mapping: &ColumnMap,
+    warnings: &mut Warnings,
+) -> Result<Sheet> {
     let text = crate::support::code_pages::decode_undeclared(bytes, code_page, warnings)?;
     if let Some(at) = text.find('\0') {
         let line = text::line_at(text.as_bytes(), at);
@@ -126,7 +138,11 @@ pub fn from_csv(
     }
     let best = [b';', b'\t', b',', b'|']
         .into_iter()
-        .map(|separator| parse_csv(&text, separator))
+        .map(|separator| {
+            let mut parsed = parse_csv(&text, separator);
+            parsed.sheet.mapping = mapping.clone();
+            parsed
+        })
         .min_by_key(|parsed| Reverse(parsed.sheet.header_row().map(|row| row.known_headings)))
         .unwrap_or_default();
     match best.unclosed_quote {

@@ -28,7 +28,9 @@ use self::facts::LinkingFacts;
 use self::methods::Linker;
 use super::iris::{Iris, term};
 use super::resolving::LinkResolver;
-use super::{LinkKey, LinkMap, LinkMethod, LinkState, LinkStatus, Plans, Register, associations};
+use super::{
+    LinkKey, LinkMap, LinkMethod, LinkState, LinkStatus, Plans, Register, association_links,
+};
 use crate::graph::sparql::{GraphSet, Source, Survey, Visibility};
 use crate::history::repo::{Models, Revision};
 use crate::project::plans::notices::Notices;
@@ -84,7 +86,7 @@ impl Plans<'_> {
             let mut notices = Notices::default();
             let resolver = LinkResolver::new(&models);
             let before = resolver.rebind(std::mem::take(&mut register.links));
-            let associated = associations::links(register, &models, &mut notices);
+            let associated = association_links::links(register, &models, &mut notices);
             let facts = LinkingFacts::new(register, &models, next.base())?;
             let without_links = register.clone();
             let linker = Linker::new(&facts, &without_links);
@@ -165,7 +167,7 @@ pub(super) fn would_hold(register: &Register, models: &Models, base: &str) -> Re
         links: LinkMap::new(),
     };
     let mut ignored = Notices::default();
-    let associated = associations::links(&mut without_links, models, &mut ignored);
+    let associated = association_links::links(&mut without_links, models, &mut ignored);
     let facts = LinkingFacts::new(&without_links, models, base)?;
     let linker = Linker::new(&facts, &without_links);
     let kept =

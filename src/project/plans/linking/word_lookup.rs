@@ -42,13 +42,16 @@ impl<'a> WordLookup<'a> {
         self.by_key.get(&(self.to_key)(name)).into_iter().flatten().copied()
     }
 
-    /// Returns the words that mean an entity: by its name, long name or GlobalId, or by a short
+    /// Returns the words that mean an entity: by its name, long name, both or GlobalId, or by a short
     /// code at the start of its name, such as `E02` in `E02 Offices`.
     pub fn by_entity(&self, model: &Model, id: EntityId) -> Vec<&'a str> {
         let name = model.label(id);
         let is_code = |word: &&str| folded(word).len() <= 3 && !word.ends_with('.');
         let code = name.and_then(|name| name.split(' ').next()).filter(is_code);
-        let names = [name, code, model.get(id, "LongName").as_text(), model.global_id(id)];
+        let long_name = model.get(id, "LongName").as_text();
+        // A room's name is its number, and plans often write both: `1.04 Kitchen`.
+        let both = name.zip(long_name).map(|(name, long_name)| format!("{name} {long_name}"));
+        let names = [name, code, long_name, both.as_deref(), model.global_id(id)];
         names.into_iter().flatten().flat_map(|name| self.by_name(name)).collect()
     }
 }

@@ -1,11 +1,14 @@
 //! Tests the register through its public API, on a small model that each test can vary.
 
+mod documents;
+mod headings;
 mod importing;
 mod linking;
 mod locations;
 mod pdfs;
 mod sheets;
 mod stale;
+mod title_blocks;
 mod writing;
 
 use crate::testing::{document, step_file};

@@ -9,7 +9,7 @@ fn pdf(text: &str, info: &str) -> Vec<u8> {
     drawing(text, info, None)
 }
 
-fn stream(entries: &str, content: &[u8]) -> Vec<u8> {
+pub fn stream(entries: &str, content: &[u8]) -> Vec<u8> {
     let start = format!("<<{entries}/Length {}>>\nstream\n", content.len());
     [start.as_bytes(), content, b"\nendstream"].concat()
 }
@@ -29,13 +29,19 @@ fn drawing(text: &str, info: &str, drawn: Option<Vec<u8>>) -> Vec<u8> {
         format!("<<{info}>>").into(),
         drawn.unwrap_or("null".into()),
     ];
+    file_of(objects.into())
+}
+
+/// Builds a PDF whose first object is the catalogue, and whose sixth is the metadata.
+pub fn file_of(objects: Vec<Vec<u8>>) -> Vec<u8> {
+    let size = objects.len() + 1;
     let (mut file, mut table) = (b"%PDF-1.4\n".to_vec(), String::new());
     for (number, object) in (1..).zip(objects) {
         table += &format!("{:010} 00000 n \n", file.len());
         file.extend([format!("{number} 0 obj\n").as_bytes(), &object, b"\nendobj\n"].concat());
     }
-    let trailer = format!("<</Size 8/Root 1 0 R/Info 6 0 R>>\nstartxref\n{}", file.len());
-    write!(file, "xref\n0 8\n0000000000 65535 f \n{table}trailer\n{trailer}\n%%EOF").unwrap();
+    let trailer = format!("<</Size {size}/Root 1 0 R/Info 6 0 R>>\nstartxref\n{}", file.len());
+    write!(file, "xref\n0 {size}\n0000000000 65535 f \n{table}trailer\n{trailer}\n%%EOF").unwrap();
     file
 }
 
@@ -47,10 +53,12 @@ fn a_pdf_past_a_limit_is_kept_without_its_text() {
         encoder.finish().unwrap()
     };
     let huge = spaces(65);
+    let long_text = [b"(", &vec![b'x'; 16 << 20][..], b") Tj"].concat();
     for (entries, content, warning) in [
         ("/Subtype/Image/Filter/FlateDecode", &huge[..], ""),
         ("/Subtype/Form/Filter/FlateDecode", &huge, "its expansion exceeds the limit of 67108864"),
-        ("/Subtype/Form/Filter/FlateDecode", &spaces(32), "what it draws exceeds the limit"),
+        ("/Subtype/Form/Filter/FlateDecode", &spaces(33), ""),
+        ("/Subtype/Form", &long_text, "the text of a page exceeds the limit"),
         ("/Subtype/Form", b"/X % itself\nDo", "the nesting of its forms exceeds the limit of 64"),
     ] {
         let (fixture, drawn) = (Fixture::empty(), Some(stream(entries, content)));

@@ -3,7 +3,7 @@ use crate::testing::{canonical_records, document, step_file, written};
 use crate::{Decision, Format, Warnings};
 
 /// Writes the links, stages the result, and returns it.
-fn write_back(fixture: &Fixture) -> String {
+pub fn write_back(fixture: &Fixture) -> String {
     let mut warnings = Warnings::new();
     let text =
         written(&fixture.repository.plans().write("frame", &mut warnings).unwrap(), Format::Step);
@@ -11,7 +11,7 @@ fn write_back(fixture: &Fixture) -> String {
     text
 }
 
-fn same(a: &str, b: &str) -> bool {
+pub fn same(a: &str, b: &str) -> bool {
     canonical_records(crate::testing::read(a)) == canonical_records(crate::testing::read(b))
 }
 

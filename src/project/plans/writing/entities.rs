@@ -5,27 +5,17 @@
 
 use std::collections::BTreeSet;
 
-use super::AssociationWriter;
+use super::information::{self, DESCRIBING, label, main_file, text};
+use super::{AssociationWriter, relations};
 use crate::model::entities::EntityId;
 use crate::model::entities::editor::NewValue;
-use crate::project::plans::Plan;
 use crate::project::plans::associations::{Association, CONFIRMED};
-
-/// Returns a text value, or `None` for an empty text.
-fn text(value: &str) -> Option<NewValue> {
-    Some(value).filter(|value| !value.is_empty()).map(|value| NewValue::Text(value.to_owned()))
-}
-
-/// Returns a text value that is cut to the 255 characters of an `IfcLabel`.
-fn label(value: &str) -> Option<NewValue> {
-    text(&value.chars().take(255).collect::<String>())
-}
+use crate::project::plans::words::global_id_of;
+use crate::project::plans::{Plan, PlanVersion};
 
 /// Returns the location of the current version's PDF, or else of its first file.
 fn location(plan: &Plan) -> Option<NewValue> {
-    let files = &plan.current().files;
-    let pdf = files.iter().find(|file| file.location.to_lowercase().ends_with(".pdf"));
-    text(&pdf.or(files.first())?.location)
+    text(&main_file(plan.current())?.location)
 }
 
 impl AssociationWriter<'_> {
@@ -41,24 +31,20 @@ impl AssociationWriter<'_> {
                 ("Location", location(plan)),
             ],
         );
-        let information = self.editor.add(
-            "IfcDocumentInformation",
-            [
-                ("Identification", text(&plan.number)),
-                ("DocumentId", text(&plan.number)),
-                ("Name", label(version.title.as_ref().unwrap_or(&plan.number))),
-                ("Location", location(plan)),
-                ("Purpose", version.plan_type.as_deref().and_then(text)),
-                ("Revision", label(&version.index)),
-                ("DocumentReferences", Some(NewValue::Entities(vec![reference]))),
-            ],
+        let information = information::add(&mut self.editor, self.model, &plan.number, version);
+        self.editor.set(information, "Location", location(plan));
+        self.editor.set(
+            information,
+            "DocumentReferences",
+            Some(NewValue::Entities(vec![reference])),
         );
         self.editor.set(reference, "ReferencedDocument", Some(NewValue::Entity(information)));
         reference
     }
 
     /// Moves an association's document to the plan's current version, if it is at an earlier one.
-    /// Otherwise the model's own wording stays. `all` are the existing associations of the plan.
+    /// Otherwise the model's own wording stays, and only its editor, date and approval follow the
+    /// register where that has others. `all` are the existing associations of the plan.
     pub(super) fn update_document(
         &mut self,
         plan: &Plan,
@@ -70,9 +56,22 @@ impl AssociationWriter<'_> {
             Some(at) => at + 1 < plan.versions.len(),
             None => association.version.precedes(plan.current()),
         };
+        let version = plan.current();
         if !is_earlier {
+            let stated = &association.version;
+            let is_current = plan.find_version(&stated.index) == Some(plan.versions.len() - 1);
+            for (attribute, own, registered) in [
+                ("Editors", &stated.editor, &version.editor),
+                ("LastRevisionTime", &stated.date, &version.date),
+                ("Status", &stated.approval, &version.approval),
+            ] {
+                if is_current && registered.is_some() && own != registered {
+                    self.describe(information, &[attribute], version);
+                }
+            }
             return;
         }
+        self.describe(information, &DESCRIBING, version);
         self.editor.set(information, "Revision", label(&plan.current().index));
         if let Some(title) = &plan.current().title {
             self.editor.set(information, "Name", label(title));
@@ -92,6 +91,32 @@ impl AssociationWriter<'_> {
         }
     }
 
+    /// Sets some of the [`DESCRIBING`] attributes of an information that the model already has.
+    fn describe(&mut self, id: EntityId, attributes: &[&'static str], version: &PlanVersion) {
+        self.remove_parts(id, attributes);
+        for attribute in attributes {
+            let value = information::value_of(attribute, version, &mut self.editor, self.model);
+            self.editor.set(id, attribute, value);
+        }
+    }
+
+    fn remove_parts(&mut self, information: EntityId, attributes: &[&str]) {
+        for part in relations::own_parts(self.model, &self.references, information, attributes) {
+            self.editor.remove(part);
+        }
+    }
+
+    /// Removes the relations between documents that an earlier writing has added.
+    pub(super) fn remove_relations(&mut self, existing: &[Association]) {
+        let written =
+            relations::written_earlier(self.model, &self.references, existing, self.register);
+        for id in &written {
+            self.remove_parts(*id, &DESCRIBING);
+            self.editor.remove(*id);
+        }
+        self.removed_relations = written;
+    }
+
     /// Removes an association's document, unless something still uses it other than Purlin's own
     /// associations among the `emptied` ones.
     pub(super) fn remove_document(
@@ -106,8 +131,11 @@ impl AssociationWriter<'_> {
             emptied.contains(&id) && description.is_some_and(|text| text.starts_with(CONFIRMED))
         };
         let mut users = parts.iter().flat_map(|id| self.references.to(*id)).map(|link| link.other);
-        if users.all(|id| is_own_and_emptied(id) || parts.contains(&id)) {
+        if users.all(|id| {
+            is_own_and_emptied(id) || parts.contains(&id) || self.removed_relations.contains(&id)
+        }) {
             for id in &parts {
+                self.remove_parts(*id, &DESCRIBING);
                 self.editor.remove(*id);
             }
         }
@@ -179,7 +207,5 @@ impl AssociationWriter<'_> {
 
 /// Derives a GlobalId from a hash of `seed`, so that writing twice gives the same file.
 fn global_id_from_seed(seed: &str) -> String {
-    const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz_$";
-    let bits = xxhash_rust::xxh3::xxh3_128(seed.as_bytes());
-    (0..22).rev().map(|at| char::from(DIGITS[(bits >> (6 * at)) as usize & 63])).collect()
+    global_id_of(xxhash_rust::xxh3::xxh3_128(seed.as_bytes()))
 }

@@ -4,6 +4,8 @@
 //! writing a second time changes nothing. The module `associations` defines the terms.
 
 mod entities;
+mod information;
+mod relations;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -11,6 +13,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::associations::{self, Association, CONFIRMED, DERIVED};
+use super::locations::Locations;
+use super::notices::Notices;
 use super::resolving::LinkResolver;
 use super::{LinkMethod, LinkState, LinkStatus, Plan, Plans, Register};
 use crate::document::{Content, Document};
@@ -48,7 +52,11 @@ impl Plans<'_> {
         let resolver = LinkResolver::new(&models);
         let mut wanted_by_plan = BTreeMap::<&str, WantedObjects>::new();
         for (key, link) in &register.links {
+            // A link through a type or a sheet's drawing already follows from the model.
+            let is_implied =
+                link.method == LinkMethod::Association && link.reason.is_some() && !link.decided;
             if link.status != LinkStatus::Suggested
+                && !is_implied
                 && let Some((_, id)) = resolver.find(key, link)
             {
                 wanted_by_plan.entry(&key.plan).or_default().insert(id, description_for(link));
@@ -59,18 +67,27 @@ impl Plans<'_> {
                 format!("no plan is linked to {model}; `purlin plans link` finds the links");
             warnings.push(WarningKind::Notice, 0_u32, message);
         }
+        let locations = Locations::new(&revision.models()?, &register);
+        let existing = associations::read(&named.model, &register, &locations);
+        let mut writer = AssociationWriter::new(&named.model, &register);
+        writer.remove_relations(&existing);
         let mut existing_by_plan = BTreeMap::<String, Vec<Association>>::new();
-        for association in associations::read(&named.model, &register) {
+        for association in existing {
             existing_by_plan.entry(association.plan.clone()).or_default().push(association);
         }
 
-        let mut writer = AssociationWriter::new(&named.model, &register);
         for (number, plan) in &register.plans {
             let existing = existing_by_plan.remove(number).unwrap_or_default();
             let wanted = wanted_by_plan.remove(number.as_str()).unwrap_or_default();
             writer.write_plan(plan, &existing, &wanted);
         }
-        Ok(Document::new(model, Content::Model(Arc::new(writer.editor.finish()?), None)))
+        let linked = writer.editor.finish()?;
+
+        let mut notices = Notices::default();
+        let written = associations::read(&linked, &register, &locations);
+        let related = relations::add(&linked, &written, &register, &mut notices)?;
+        notices.report(None, warnings);
+        Ok(Document::new(model, Content::Model(Arc::new(related.unwrap_or(linked)), None)))
     }
 }
 
@@ -93,17 +110,16 @@ struct AssociationWriter<'a> {
     /// The GlobalIds that are taken, including those of new associations.
     global_ids: FxHashSet<String>,
     project: Option<EntityId>,
-    /// Whether the schema is like IFC2X3, which demands an owner history. It is recognised by an
-    /// information that lists its references.
+    /// The relationships between documents that are written anew, with their own informations.
+    removed_relations: BTreeSet<EntityId>,
+    /// Whether the schema is like IFC2X3, which demands an owner history.
     needs_owner_history: bool,
     owner_history: Option<EntityId>,
 }
 
 impl<'a> AssociationWriter<'a> {
     fn new(model: &'a Model, register: &'a Register) -> Self {
-        let schema = model.schema();
         let project = model.instances("IfcProject").next();
-        let information = schema.find("IfcDocumentInformation");
         let of_project = project.and_then(|id| model.get(id, "OwnerHistory").as_entity());
         Self {
             editor: Editor::new(model),
@@ -113,9 +129,8 @@ impl<'a> AssociationWriter<'a> {
                 .filter_map(|id| model.global_id(id))
                 .map(str::to_owned)
                 .collect(),
-            needs_owner_history: information
-                .and_then(|class| schema.position(class, "DocumentReferences"))
-                .is_some(),
+            removed_relations: BTreeSet::new(),
+            needs_owner_history: information::is_before_ifc4(model),
             owner_history: of_project.or_else(|| model.instances("IfcOwnerHistory").next()),
             model,
             register,
