@@ -131,10 +131,18 @@ impl Container {
     fn read_listed_linksets(&mut self, index: &Statements) -> Vec<(Node, Statements)> {
         let mut parsed = Vec::new();
         let listed = index.pairs(term!(ct "containsLinkset")).into_iter().map(|(_, node)| node);
-        for linkset in listed.chain(index.instances(LINKSET)).collect::<BTreeSet<_>>() {
+        let linksets: BTreeSet<_> = listed.chain(index.instances(LINKSET)).collect();
+        let earlier = superseded(index);
+        let (prior, current): (Vec<_>, Vec<_>) =
+            linksets.into_iter().partition(|linkset| earlier.contains(linkset));
+        for linkset in current.into_iter().chain(prior) {
             let Some(path) = self.locate(&linkset, TRIPLES_FOLDER).map(str::to_owned) else {
                 continue;
             };
+            // A superseded linkset often has the same file name as its successor, whose file it is.
+            if earlier.contains(&linkset) && self.linksets.values().any(|taken| *taken == path) {
+                continue;
+            }
             if let Some(statements) = self.parse_or_report(&path) {
                 parsed.push((linkset.clone(), statements));
             }

@@ -15,6 +15,7 @@ pub fn manifest_of(inventory: &mut Inventory) -> Manifest {
     label_parties(inventory);
     let statements = &inventory.statements;
     let labels: BTreeMap<_, _> = inventory.documents.iter().map(|(l, node)| (node, l)).collect();
+    let linksets: BTreeSet<_> = inventory.linksets.values().collect();
     let entry = |kind: Kind, node: &Node| {
         let mut entry = Entry::new(kind);
         let keys = kind.keys();
@@ -24,8 +25,10 @@ pub fn manifest_of(inventory: &mut Inventory) -> Manifest {
         let Some(prior) = statements.value(node, term!(ct "priorVersion")) else { return entry };
         match (labels.get(prior), statements.text(prior, term!(ct "versionID"))) {
             (Some(label), _) => entry.with("replaces", *label),
-            (None, Some(version)) => entry.with("prior-version", version),
-            (None, None) => entry,
+            (None, Some(version)) if !linksets.contains(prior) => {
+                entry.with("prior-version", version)
+            }
+            (None, _) => entry,
         }
     };
     let mut entries = Vec::new();

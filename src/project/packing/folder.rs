@@ -233,3 +233,20 @@ fn is_litter(name: &str) -> bool {
     NAMES.iter().any(|litter| name.eq_ignore_ascii_case(litter))
         || PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_changes_after_it_was_found_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("a.txt"), "first").unwrap();
+        let found = Selection::default().scan(folder.path(), &mut Warnings::new()).unwrap();
+        let file = &found.files["a.txt"];
+        assert_eq!(file.read().unwrap(), b"first");
+        fs::write(&file.path, "first and second").unwrap();
+        assert!(file.read().unwrap_err().message().contains("changed while"));
+        assert!(file.copy_to(&mut io::sink()).unwrap_err().message().contains("changed while"));
+    }
+}

@@ -11,7 +11,7 @@ use super::catalog::Catalog;
 use super::faults::{Faults, suggestion};
 use super::index::{ORGANISATION, PERSON};
 use super::inventory::{Inventory, Labelled, description_of};
-use super::manifest::Entry;
+use super::manifest::{Entry, Kind};
 use super::naming::{earlier_subject, new_subject};
 use crate::document::container::Container;
 use crate::document::container::checksum::{self, Hasher};
@@ -160,6 +160,12 @@ impl<'a> Versions<'a> {
     fn add(&mut self, node: &Node, entry: &Entry, before: Option<&Node>) {
         let received = self.statements.value(node, PRIOR).cloned();
         let received = received.filter(|prior| self.statements.about(prior).is_some());
+        // The manifest has no key for a linkset that supersedes another one of the container.
+        if entry.kind == Kind::Linkset
+            && received.as_ref().is_some_and(|p| self.current.contains(p))
+        {
+            return;
+        }
         let older = received.filter(|prior| !self.current.contains(prior));
         let older_version = older.as_ref().and_then(|prior| self.statements.text(prior, VERSION));
         let stated = entry.get("prior-version");

@@ -167,7 +167,7 @@ fn the_delivery_before_gives_the_prior_versions_of_what_has_changed() {
     assert_eq!(after["documents"][0]["priorIri"], Value::Null);
     assert_eq!(after["documents"][1]["priorIri"], before["documents"][1]["iri"]);
     assert_eq!(after["documents"][1]["priorVersion"], "A");
-    let (difference, _) = project.expect(1, "diff out.icdd next.icdd", &[]);
+    let difference = project.run("diff out.icdd next.icdd");
     assert!(difference.contains("Documents: 2 added, 1 removed, 1 modified"), "{difference}");
 
     project.run("icdd extract next.icdd third");

@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::document::container::Container;
 use crate::document::container::archive::{DOCUMENTS_FOLDER, FOLDERS, TRIPLES_FOLDER};
 use crate::document::container::layout::{INDEX_FILE, ONTOLOGY_FOLDER, split_folder};
+use crate::document::container::reading::superseded;
 use crate::document::container::statements::Node;
 use crate::document::container::vocabulary::{LINKSET, term};
 use crate::support::error::Result;
@@ -19,7 +20,7 @@ use crate::support::error::Result;
 pub enum Role {
     /// A document, or a payload file that the index file does not list.
     Document,
-    /// The index file, a linkset, an ontology or an empty folder.
+    /// The index file, a linkset, an ontology, an empty folder or an absent prior version.
     Other,
 }
 
@@ -73,13 +74,19 @@ pub fn entries(container: &Container) -> Result<Vec<Entry>> {
     let linksets =
         statements.instances(LINKSET).into_iter().map(|node| (node, Role::Other, TRIPLES_FOLDER));
     let mut entries = Vec::new();
-    for (node, role, folder) in documents.chain(linksets) {
+    let earlier = superseded(statements);
+    for (node, mut role, folder) in documents.chain(linksets) {
         let text = |property| statements.text(&node, property).map(str::to_owned);
         let stated =
             [term!(ct "filename"), term!(ct "foldername"), term!(ct "url"), term!(ct "name")];
         let stated = stated.into_iter().find_map(text).unwrap_or_else(|| "(unnamed)".to_owned());
         let path = files.get(&node).cloned();
-        let place = path.as_deref().map_or_else(|| format!("{folder}{stated}"), shown);
+        let mut place = path.as_deref().map_or_else(|| format!("{folder}{stated}"), shown);
+        // A prior version without a file is only described, and not delivered.
+        if path.is_none() && earlier.contains(&node) {
+            role = Role::Other;
+            place.push_str(" (prior version)");
+        }
         let name = text(term!(ct "name"));
         let version = text(term!(ct "versionID"));
         entries.push(Entry { node: Some(node), name, version, path, ..Entry::new(role, &place) });
