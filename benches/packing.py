@@ -15,14 +15,14 @@ LINKS = 100_000
 MOST_BYTES_OF_MEMORY = 500_000_000
 
 
-def write_delivery(folder: Path, links: Path, model: Path, share: float = 1) -> None:
+def write_delivery(folder: Path, links: Path, model: Path) -> None:
     """A model and documents of many sizes. Three in four are like scans, which do not shrink."""
     dice = random.Random(1)
     folder.mkdir()
     shutil.copyfile(model, folder / "model.ifc")
     text = model.read_bytes()
-    weights = [dice.lognormvariate(0, 1) for _ in range(int(DOCUMENTS * share) - 1)]
-    unit = TOTAL_BYTES * share / sum(weights)
+    weights = [dice.lognormvariate(0, 1) for _ in range(DOCUMENTS - 1)]
+    unit = TOTAL_BYTES / sum(weights)
     names = []
     for number, weight in enumerate(weights):
         size = int(weight * unit)
@@ -30,11 +30,12 @@ def write_delivery(folder: Path, links: Path, model: Path, share: float = 1) -> 
         names.append(f"part {number % 20}/{number}.{'txt' if is_text else 'jpg'}")
         path = folder / names[-1]
         path.parent.mkdir(exist_ok=True)
-        path.write_bytes((text * (size // len(text) + 1))[:size] if is_text else dice.randbytes(size))
+        content = text * (size // len(text) + 1) if is_text else dice.randbytes(size)
+        path.write_bytes(content[:size])
     ids = sorted(set(re.findall(rb"=\s*IFC\w+\('([\w$]{22})',\s*[#$]", text)))
     with links.open("w", encoding="utf-8") as out:
         out.write("From,From id,Type,To,To id\n")
-        for pair in dice.sample(range(len(ids) * len(names)), int(LINKS * share)):
+        for pair in dice.sample(range(len(ids) * len(names)), LINKS):
             element, name = divmod(pair, len(names))
             out.write(f"model.ifc,{ids[element].decode()},IsElaboratedBy,{names[name]},\n")
 

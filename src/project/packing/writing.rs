@@ -21,9 +21,9 @@ use crate::project::icdd::export::zip_file::{Compressed, SAMPLE_BYTES, ZipFile};
 use crate::support::error::{Error, Result};
 
 /// Files up to this size are read whole, and compressed side by side. Larger ones are streamed.
-const WHOLE_FILE_BYTES: u64 = 32 << 20;
+const WHOLE_FILE_BYTES: u64 = 16 << 20;
 /// How much is read at once. About twice as much memory is needed for it.
-const BATCH_BYTES: u64 = 64 << 20;
+const BATCH_BYTES: u64 = 32 << 20;
 
 /// Adds a folder's content below `prefix`, and returns the checksum of each file.
 pub fn add_files<'a>(
