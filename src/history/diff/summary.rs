@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{Change, ContainerChanges, Item, ItemDiff, resources};
+use crate::document::container::vocabulary::term;
 use crate::history::model_diff::{
     ElementChange, ElementChanges, EntityCounts, ItemStatus, summarise,
 };
@@ -113,6 +114,14 @@ fn summarise_item(item: &ItemDiff, tolerance: Option<f64>) -> (ItemChange, Eleme
             change.triples_added = Some(added.len());
             change.triples_removed = Some(removed.len());
             found = resources::summarise([&old, &new], [removed, added]);
+            // The name of a document link spells out its ends, so their own resources say nothing.
+            let has_links =
+                |graph: &Graph| graph.instances(term!(icdd "DocumentLinks")).next().is_some();
+            if has_links(&old) || has_links(&new) {
+                for resources in [&mut found.added, &mut found.removed, &mut found.modified] {
+                    resources.retain(|resource| resource.name.is_some());
+                }
+            }
         }
     }
     (change, found)

@@ -8,7 +8,7 @@ use oxigraph::model::{NamedNode, NamedOrBlankNode, Triple};
 
 use super::Repo;
 use super::deliveries::keep_imports_apart;
-use super::storage::{ObjectId, RepoState};
+use super::storage::{ItemKind, ObjectId, RepoState};
 use crate::document::Format;
 use crate::graph::ifcowl::{RDF, RDFS};
 use crate::graph::sparql::{
@@ -73,6 +73,7 @@ impl Repo {
         #[cfg(feature = "rocksdb")]
         if loading == Loading::Load
             && Some(tip) == state.head_commit()
+            && !self.has_clashing_imports(state, &self.tree(Some(tip))?)?
             && let Some(dataset) = self.stored_dataset(state, tip)?
         {
             return Ok(dataset);
@@ -136,15 +137,23 @@ impl Repo {
         })?;
         let state = self.state()?;
         let tip = self.resolve(&state, revision)?;
+        let tree = self.tree(Some(tip))?;
+        let mut graphs = BTreeMap::new();
+        for (name, version) in &tree {
+            if self.version(*version)?.kind == ItemKind::Rdf {
+                graphs.insert(name.clone(), self.item(*version)?);
+            }
+        }
+        keep_imports_apart(&state, &mut graphs);
         rdf::write(syntax, &standard_prefixes(), out, |emit| {
             let mut add = |name: NamedNode, source: Source| {
                 source.triples().try_for_each(|triple| emit(triple.as_ref().in_graph(&name)))
             };
-            for (name, version) in self.tree(Some(tip))? {
-                add(
-                    NamedNode::new_unchecked(state.iri(&name)),
-                    self.item(version)?.source(&state.iri(&name)),
-                )?;
+            for (name, version) in tree {
+                // Models are read one at a time, so that they are never all in memory.
+                let item = graphs.remove(&name).map_or_else(|| self.item(version), Ok)?;
+                let iri = state.iri(&name);
+                add(NamedNode::new_unchecked(&iri), item.source(&iri))?;
             }
             self.history_graphs(&state, Some(tip), &GraphScope::EVERYTHING, &mut add)?;
             add(

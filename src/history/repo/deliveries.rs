@@ -8,12 +8,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::storage::RepoState;
+use super::Repo;
+use super::storage::{ItemKind, RepoState, Tree};
 use crate::document::container::reading::iri_segment;
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::{TYPE, is_standard, term};
 use crate::history::diff::Item;
 use crate::model::syntax::rdf::Graph;
+use crate::support::error::Result;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// Returns whether the RDF item with this graph and IRI is the item of an imported container.
 pub(crate) fn is_import(graph: &Graph, iri: &str) -> bool {
@@ -124,5 +127,41 @@ pub(super) fn keep_imports_apart(state: &RepoState, items: &mut BTreeMap<String,
             statements.extend(delivered.renamed(|node| renaming.get(node).cloned()));
         }
         *graph = Arc::new(statements.to_graph());
+    }
+}
+
+impl Repo {
+    /// Returns whether the imports of a tree clash as they are stored.
+    pub(super) fn has_clashing_imports(&self, state: &RepoState, tree: &Tree) -> Result<bool> {
+        let mut known = Statements::default();
+        for (name, version) in tree {
+            if self.version(*version)?.kind != ItemKind::Rdf {
+                continue;
+            }
+            let Item::Graph(graph) = self.item(*version)? else { continue };
+            if is_import(&graph, &state.iri(name)) {
+                let statements = Statements::of(&graph);
+                if kept_apart(&known, statements.clone(), name, &|_| false) != statements {
+                    return Ok(true);
+                }
+                known.extend(statements);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Warns if imports clash, for a command that has to take the items as they are stored.
+    pub(super) fn warn_of_clashing_imports(
+        &self,
+        state: &RepoState,
+        tree: &Tree,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        if self.has_clashing_imports(state, tree)? {
+            let message = "two imported containers use the same IRIs for different things, so a pattern \
+                           across their graphs can find links that neither has";
+            warnings.push(WarningKind::Notice, 0_u32, message.to_owned());
+        }
+        Ok(())
     }
 }

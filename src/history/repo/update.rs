@@ -25,6 +25,7 @@ impl Repo {
     ) -> Result<Vec<ItemState>> {
         self.transaction(|state| {
             state.require_no_merge()?;
+            self.warn_of_clashing_imports(state, &self.tree_at(state, "")?, warnings)?;
             let mut edits = BTreeMap::new();
             for (name, version) in self.tree_at(state, "")? {
                 edits.insert(name.clone(), TripleEdit::new(self.item(version)?, state.iri(&name)));

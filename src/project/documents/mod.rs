@@ -211,7 +211,7 @@ impl<'a> Documents<'a> {
         links::checked(&self.repo.revision(&self.revision)?, self.look_up)
     }
 
-    /// Reads ends that are written as `TARGET` or `TARGET#IDENTIFIER`. Either may have a `#` itself,
+    /// Reads an end that is written as `TARGET` or `TARGET#IDENTIFIER`. Either may have a `#` itself,
     /// so the longest target that exists is taken.
     pub fn parse_end(&self, text: &str) -> Result<DocumentLinkEnd> {
         ends::Targets::at(&self.repo.revision(&self.revision)?, self.look_up)?.parse(text)

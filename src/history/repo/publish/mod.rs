@@ -68,6 +68,7 @@ impl Repo {
     ) -> Result<Publication> {
         let state = &self.state()?;
         let tip = self.resolve(state, options.revision.as_deref().unwrap_or("HEAD"))?;
+        self.warn_of_clashing_imports(state, &self.tree(Some(tip))?, warnings)?;
         let targets = self.target_graphs(state, tip, options.all_deltas)?;
         let server = &Server::connect(endpoint)?;
         let record = Record::read(server, &state.base)?;

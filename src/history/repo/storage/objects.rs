@@ -64,7 +64,7 @@ impl TryFrom<String> for ObjectId {
 /// Compresses content, and appends a checksum of the compressed bytes. Unlike the id, that checksum
 /// also covers the bits that decompression ignores.
 pub fn seal(content: &[u8]) -> Result<Vec<u8>> {
-    seal_with(content, Compression::new(3))
+    seal_with(content, Compression::new(4))
 }
 
 /// Seals content at a given level of compression.
