@@ -681,7 +681,7 @@ calls! {
     Packer::with_version(Packer, &str) -> Packer;
     Packer::with_version_description(Packer, &str) -> Packer;
     Packer::with_previous(Packer, &Path) -> Packer;
-    Packer::with_encoding(Packer, Encoding) -> Packer;
+    Packer::with_encoding(Packer, support::Encoding) -> Packer;
     Packer::with_hidden(Packer, bool) -> Packer;
     Packer::with_symlinks_followed(Packer, bool) -> Packer;
     Packer::write(&Packer, &mut dyn Write, &mut Warnings) -> Result<Packed>;
@@ -765,4 +765,17 @@ variants! {
 traits! {
     DocumentEntry, DocumentLink, DocumentLinkEnd: (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
     SourceFile: (std::fmt::Debug + Send + Sync);
+}
+
+calls! {
+    Indexer::with_column(Indexer, &str, &str) -> Indexer;
+}
+
+fields! {
+    IndexedPlan { page: Option<u32>, guessed: BTreeSet<String> }
+    PlanFile { page: Option<u32> }
+    PlanFilter { approval: Option<String>, only_guessed: bool }
+    PlanSettings { columns: BTreeSet<String> }
+    PlanVersion { approval: Option<String>, approver: Option<String>, details: BTreeSet<String>,
+        guessed: BTreeSet<String> }
 }
