@@ -22,6 +22,7 @@ mod branches;
 mod config;
 mod dataset;
 pub(crate) mod deliveries;
+mod document_staging;
 pub(crate) mod exchange;
 mod history_graph;
 mod items;

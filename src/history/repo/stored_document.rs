@@ -3,15 +3,13 @@
 //! Such an item is stored as a small RDF graph that describes the file and names its blob. It is
 //! therefore compared, merged, queried and exchanged as any RDF is, also by earlier releases.
 
-use std::sync::Arc;
-
 use super::storage::{ItemKind, ObjectId};
-use super::{Blob, Repo, Revision};
+use super::{Blob, Repo};
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::vocabulary::{INTERNAL_DOCUMENT, term};
-use crate::history::diff::{Item, ItemStatus};
+use crate::history::diff::Item;
 use crate::model::syntax::rdf::Graph;
-use crate::support::error::{Error, Result};
+use crate::support::error::Result;
 
 /// The class that makes an RDF item a document.
 const CLASS: &str = term!(icdd "Document");
@@ -45,7 +43,7 @@ impl StoredDocument {
         })
     }
 
-    fn to_graph(&self, name: &str, iri: &str) -> Graph {
+    pub(super) fn to_graph(&self, name: &str, iri: &str) -> Graph {
         let node = Node::iri(iri);
         let mut statements = Statements::default();
         statements.add_class(&node, CLASS);
@@ -81,32 +79,5 @@ impl Repo {
             return Ok(None);
         }
         Ok(StoredDocument::of(&self.item(version)?))
-    }
-}
-
-impl Revision<'_> {
-    /// Returns the document with a name, or `None` if there is no such item of that kind.
-    pub fn stored_document(&self, name: &str) -> Result<Option<StoredDocument>> {
-        if self.kind(name)? != Some(ItemKind::Document) {
-            return Ok(None);
-        }
-        Ok(self.item(name)?.as_ref().and_then(StoredDocument::of))
-    }
-
-    /// Stages the next version of a document, whose blob is stored already.
-    pub fn stage_stored_document(
-        &mut self,
-        name: &str,
-        document: &StoredDocument,
-    ) -> Result<Option<ItemStatus>> {
-        if let Some(version) = self.repo.tree(self.commit)?.get(name) {
-            let kind = self.repo.kind(*version)?;
-            if kind != ItemKind::Document {
-                let message =
-                    format!("the item {name} is of the kind {kind}, and this is a document");
-                return Err(Error::invalid(message).with_hint("Choose another name with --as."));
-            }
-        }
-        self.stage(name, &Item::Graph(Arc::new(document.to_graph(name, &self.iri(name)))))
     }
 }
