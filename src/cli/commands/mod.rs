@@ -5,6 +5,7 @@
 macro_rules! commands {
     ($($variant:ident $module:ident,)*) => {
         #[derive(clap::Subcommand)]
+        #[allow(clippy::large_enum_variant, reason = "a run has only one command")]
         pub enum Command {
             $($variant($module::Args),)*
         }
