@@ -65,6 +65,8 @@ impl Repo {
         let (both, original) =
             rayon::join(read_both, || original.map(|original| original.prepare(model)));
         let (previous, item) = both?;
+        // ifcOWL with further statements has become RDF, which keeps no file.
+        let original = original.filter(|_| matches!(item, Item::Model(_)));
         if let Some((version, _)) = &previous {
             let old_kind = self.kind(*version)?;
             let is_document = StoredDocument::of(&item).is_some();

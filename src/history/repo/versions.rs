@@ -117,19 +117,12 @@ impl Repo {
             (Change::Graph { added, .. }, _) => self.blobs_in(added),
             (Change::Model(_), _) => Vec::new(),
         };
-        let put_original = || {
-            let (Some(original), Item::Model(named)) = (original, item) else { return Ok(None) };
-            let previous = match previous {
-                Some((_, Item::Model(previous))) => Some(previous),
-                _ => None,
-            };
-            self.put_original(original, named, previous).map(Some)
-        };
-        let (change, (digest, original)) = rayon::join(
-            || self.objects.put(&codec::encode(&change)),
-            || rayon::join(|| item.digest().to_string(), put_original),
+        let layout = || original?.layout(item, previous.map(|(_, previous)| previous));
+        let (encoded, (digest, layout)) = rayon::join(
+            || codec::encode(&change),
+            || rayon::join(|| item.digest().to_string(), layout),
         );
-        let original = original?;
+        let original = original.map(|original| self.put_original(original, layout)).transpose()?;
         if let Some(original) = &original {
             blobs.extend(original.objects());
         }
@@ -137,7 +130,7 @@ impl Repo {
             blobs,
             kind: kind_of(item),
             parent,
-            change: change?,
+            change: self.objects.put(&encoded)?,
             digest,
             source,
             original,

@@ -12,7 +12,6 @@ use super::Repo;
 use super::storage::{ObjectId, OriginalRecord, ResidueRecord};
 use crate::history::diff::Item;
 use crate::model::entities::{Model, Section};
-use crate::model::identity::NamedModel;
 use crate::support::error::{Error, Result};
 
 /// The file that a model was read from.
@@ -57,18 +56,32 @@ impl Original {
     }
 }
 
+impl PreparedOriginal {
+    /// Returns the layout for `item`, which is being stored as a change of `previous`. A file that is
+    /// kept whole has none.
+    pub fn layout(&self, item: &Item, previous: Option<&Item>) -> Option<Vec<u8>> {
+        let (PreparedContent::Residue(residue), Item::Model(named)) = (&self.content, item) else {
+            return None;
+        };
+        let previous = match previous {
+            Some(Item::Model(previous)) => Some(previous),
+            _ => None,
+        };
+        Some(residue.layout(named, previous))
+    }
+}
+
 impl Repo {
-    /// Stores the original of `named`, which is being stored as a change of `previous`.
+    /// Stores an original, with what [`PreparedOriginal::layout`] has returned for it.
     pub(super) fn put_original(
         &self,
         original: &PreparedOriginal,
-        named: &NamedModel,
-        previous: Option<&NamedModel>,
+        layout: Option<Vec<u8>>,
     ) -> Result<OriginalRecord> {
         let residue = match &original.content {
             PreparedContent::Residue(residue) => Some(ResidueRecord {
                 frame: self.objects.put(&residue.frame)?,
-                layout: self.objects.put_tightly(&residue.layout(named, previous))?,
+                layout: self.objects.put_tightly(&layout.unwrap_or_default())?,
             }),
             PreparedContent::Whole(bytes) => {
                 self.objects.put(bytes)?;
