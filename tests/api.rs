@@ -621,3 +621,161 @@ variants! {
 traits! {
     Inference: (Copy + std::fmt::Debug + Eq + std::hash::Hash + Send + Sync);
 }
+
+use purlin::history::{ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange};
+
+calls! {
+    Reader::read_container(&Reader, Container) -> Document;
+    Document::from(Container) -> Document;
+    Document::as_container(&Document) -> Option<&Container>;
+    Document::contained_documents(&Document, &mut Warnings) -> Result<Vec<Document>>;
+    ContainerChanges::is_empty(&ContainerChanges) -> bool;
+}
+
+fields! {
+    Summary { container: Option<ContainerChanges> }
+    ContainerChanges {
+        documents: Vec<FileChange>, links: Vec<LinkChange>, metadata: Vec<MetadataChange>,
+        files: Vec<FileChange>
+    }
+    FileChange {
+        status: ItemStatus, path: String, old_path: Option<String>, name: Option<String>,
+        content_changed: bool, old_size: Option<u64>, new_size: Option<u64>,
+        metadata: Vec<MetadataChange>
+    }
+    LinkChange {
+        status: ItemStatus, types: Vec<String>, from: Vec<LinkEnd>, to: Vec<LinkEnd>,
+        ends: Vec<LinkEnd>, metadata: Vec<MetadataChange>
+    }
+    LinkEnd { document: String, identifier: Option<String> }
+    MetadataChange { subject: String, property: String, old: Vec<String>, new: Vec<String> }
+}
+
+variants! {
+    ContainerFault { Serialization, Import }
+    FindingKind { Container }
+}
+
+traits! {
+    ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange:
+        (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+}
+
+use purlin::project::{
+    ContainerDocument, ContainerLink, ContainerLinkEnd, ContainerLinkset, ContainerParty, Contents,
+    Extracted, Extractor, Metadata, Packed, Packer,
+};
+
+calls! {
+    Contents::of(&Container) -> Result<Contents>;
+    Extractor::new() -> Extractor;
+    Extractor::with_xlsx(Extractor, bool) -> Extractor;
+    Extractor::extract(&Extractor, &Container, &Path, &mut Warnings) -> Result<Extracted>;
+    Packer::new(&Path) -> Packer;
+    Packer::with_manifest(Packer, &Path) -> Packer;
+    Packer::with_links(Packer, &Path) -> Packer;
+    Packer::with_publisher(Packer, &str) -> Packer;
+    Packer::with_creator(Packer, &str) -> Packer;
+    Packer::with_creation_date(Packer, &str) -> Packer;
+    Packer::with_description(Packer, &str) -> Packer;
+    Packer::with_version(Packer, &str) -> Packer;
+    Packer::with_version_description(Packer, &str) -> Packer;
+    Packer::with_previous(Packer, &Path) -> Packer;
+    Packer::with_encoding(Packer, support::Encoding) -> Packer;
+    Packer::with_hidden(Packer, bool) -> Packer;
+    Packer::with_symlinks_followed(Packer, bool) -> Packer;
+    Packer::write(&Packer, &mut dyn Write, &mut Warnings) -> Result<Packed>;
+    Packer::write_path(&Packer, &Path, &mut Warnings) -> Result<Packed>;
+}
+
+fields! {
+    ContainerDocument {
+        location: String, kind: &str, size: Option<u64>, format: Option<String>,
+        checksum: Option<String>, metadata: Metadata
+    }
+    ContainerLink {
+        from: Vec<ContainerLinkEnd>, class: String, directed: bool, to: Vec<ContainerLinkEnd>,
+        linkset: Option<String>, name: Option<String>, description: Option<String>, iri: String
+    }
+    ContainerLinkEnd { document: String, id: Option<String>, field: Option<String> }
+    ContainerLinkset { file: String, metadata: Metadata }
+    ContainerParty { name: String, kind: &str, description: Option<String> }
+    Contents {
+        container: Metadata, parties: Vec<ContainerParty>, documents: Vec<ContainerDocument>,
+        linksets: Vec<ContainerLinkset>, links: Vec<ContainerLink>
+    }
+    Extracted { documents: usize, files: usize, links: usize, list: String }
+    Metadata {
+        iri: String, name: Option<String>, description: Option<String>, version: Option<String>,
+        version_description: Option<String>, prior_iri: Option<String>,
+        prior_version: Option<String>, publisher: Option<String>, creator: Option<String>,
+        created: Option<String>, modifier: Option<String>, modified: Option<String>
+    }
+    Packed {
+        iri: String, documents: usize, links: usize, identifiers_found: usize,
+        identifiers_unchecked: usize
+    }
+}
+
+traits! {
+    Extractor, Packer: (Clone + std::fmt::Debug + Send + Sync);
+    Contents, Extracted, Packed: (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+}
+
+use purlin::project::{DocumentEntry, DocumentLink, DocumentLinkEnd, Documents, SourceFile};
+
+calls! {
+    SourceFile::document(&str, Vec<u8>) -> SourceFile;
+    SourceFile::read(&str, Vec<u8>, &Reader, &mut Warnings) -> Result<SourceFile>;
+    SourceFile::recognise(&str, Vec<u8>, &Reader, &mut Warnings) -> Result<SourceFile>;
+    SourceFile::is_document(&SourceFile) -> bool;
+    SourceFile::with_description(SourceFile, String) -> Result<SourceFile>;
+    Repository::add_file(&Repository, &str, SourceFile, &mut Warnings) -> Result<Option<ItemStatus>>;
+    Repository::original_file(&Repository, &str) -> Result<Option<Vec<u8>>>;
+    Repository::documents(&'static Repository) -> Documents<'static>;
+    Repository::import_container_with(&Repository, &Container, &str, &Reader, &mut Warnings)
+        -> Result<Imported>;
+    Documents::at(Documents<'static>, String) -> Documents<'static>;
+    Documents::list(&Documents<'static>) -> Result<Vec<DocumentEntry>>;
+    Documents::content(&Documents<'static>, &str) -> Result<Vec<u8>>;
+    Documents::replace(&Documents<'static>, &str, &str, Vec<u8>, &mut Warnings)
+        -> Result<Option<ItemStatus>>;
+    Documents::remove(&Documents<'static>, &str, &mut Warnings) -> Result<()>;
+    Documents::link(&Documents<'static>, &str, &DocumentLinkEnd, &[DocumentLinkEnd], &mut Warnings)
+        -> Result<DocumentLink>;
+    Documents::link_from_list(&Documents<'static>, std::path::PathBuf, &mut Warnings)
+        -> Result<Vec<DocumentLink>>;
+    DocumentLinkEnd::with_field(DocumentLinkEnd, String) -> DocumentLinkEnd;
+    Documents::unlink(&Documents<'static>, &str) -> Result<DocumentLink>;
+    Documents::links(&Documents<'static>) -> Result<Vec<DocumentLink>>;
+    Documents::parse_end(&Documents<'static>, &str) -> Result<DocumentLinkEnd>;
+    DocumentLinkEnd::new(String) -> DocumentLinkEnd;
+    DocumentLinkEnd::with_identifier(DocumentLinkEnd, String) -> DocumentLinkEnd;
+    ContainerWriter::with_description(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_creator(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_version_id(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_version_description(ContainerWriter, String) -> ContainerWriter;
+    ContainerWriter::with_previous(ContainerWriter, &Container) -> ContainerWriter;
+}
+
+variants! {
+    ItemKind { Document }
+}
+
+traits! {
+    DocumentEntry, DocumentLink, DocumentLinkEnd: (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+    SourceFile: (std::fmt::Debug + Send + Sync);
+}
+
+calls! {
+    Indexer::with_column(Indexer, &str, &str) -> Indexer;
+}
+
+fields! {
+    IndexedPlan { page: Option<u32>, guessed: BTreeSet<String> }
+    PlanFile { page: Option<u32> }
+    PlanFilter { approval: Option<String>, only_guessed: bool }
+    PlanSettings { columns: BTreeSet<String> }
+    PlanVersion { approval: Option<String>, approver: Option<String>, details: BTreeSet<String>,
+        guessed: BTreeSet<String> }
+}

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 use super::ui::Ui;
+use crate::document::container::layout::refuse_container;
 use crate::support::Encoding;
 use crate::support::limits::{read_file, read_input};
 use crate::support::output::is_gzip;
@@ -44,6 +45,11 @@ impl ReadOptions {
         let Some(path) = &self.schema else { return Ok(reader) };
         let schema = Schema::from_express(&read_file(path)?);
         Ok(reader.with_schema(schema.map_err(|error| error.in_file(path.display()))?))
+    }
+
+    /// Returns whether `--from` says what the input is.
+    pub fn names_format(&self) -> bool {
+        self.from.is_some()
     }
 
     /// Reads the rules, shapes or ontology that the input is checked against. `--from` and
@@ -156,7 +162,18 @@ pub fn file_content(argument: &str) -> Result<Option<(Vec<u8>, &str)>> {
     if !path.exists() || path.is_dir() {
         return Ok(None);
     }
-    Ok(Some((read_file(path)?, argument)))
+    let bytes = read_file(path)?;
+    refuse_container(&bytes, "SPARQL").map_err(|error| error.in_file(argument))?;
+    Ok(Some((bytes, argument)))
+}
+
+/// Reads a file, or standard input for `-`.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    if path == Path::new("-") {
+        return read_input(std::io::stdin().lock(), 0)
+            .map_err(|error| error.in_file("standard input"));
+    }
+    read_file(path)
 }
 
 /// Returns a file's name without its folder, its extension and any `.gz`.

@@ -106,6 +106,11 @@ fn every_json_output_keeps_its_fields() {
          plans-suggest: plans suggest
          plans-unmatched: plans unmatched
          links-list: links list structure:{WALL}
+         add register.csv
+         documents-link: documents link architecture#{WALL} IsElaboratedBy register.csv plan:R-202
+         documents-links: documents links
+         documents-list: documents list
+         unstage
          add house-b.ifc --as structure
          commit -m Wider
          show: show HEAD
@@ -115,6 +120,9 @@ fn every_json_output_keeps_its_fields() {
          impact: impact HEAD
          icdd-export: icdd export --publisher Planner -o house.icdd
          icdd-check: icdd check house.icdd
+         icdd-pack: icdd pack april -o april.icdd
+         icdd-list: icdd list april.icdd
+         icdd-extract: icdd extract april.icdd received
          revert: revert HEAD
          update: update note.ru
          commit -m Note

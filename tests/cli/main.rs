@@ -3,6 +3,7 @@
 
 mod checking;
 mod crashes;
+mod documents;
 mod files;
 mod git;
 mod guides;
@@ -11,6 +12,7 @@ mod hub;
 mod icdd;
 mod json;
 mod links;
+mod packing;
 mod plans;
 mod reference;
 mod releases;

@@ -5,6 +5,7 @@
 macro_rules! commands {
     ($($variant:ident $module:ident,)*) => {
         #[derive(clap::Subcommand)]
+        #[allow(clippy::large_enum_variant, reason = "a run has only one command")]
         pub enum Command {
             $($variant($module::Args),)*
         }
@@ -32,6 +33,7 @@ mod config;
 mod convert;
 mod demo;
 mod diff;
+mod documents;
 mod dump;
 mod fetch;
 mod filter;
@@ -94,6 +96,7 @@ commands! {
     Merge merge,
     Revert revert,
     Update update,
+    Documents documents,
     Plans plans,
     Links links,
     Impact impact,

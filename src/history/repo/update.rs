@@ -25,6 +25,7 @@ impl Repo {
     ) -> Result<Vec<ItemState>> {
         self.transaction(|state| {
             state.require_no_merge()?;
+            self.warn_of_clashing_imports(state, &self.tree_at(state, "")?, warnings)?;
             let mut edits = BTreeMap::new();
             for (name, version) in self.tree_at(state, "")? {
                 edits.insert(name.clone(), TripleEdit::new(self.item(version)?, state.iri(&name)));
@@ -71,7 +72,7 @@ impl Repo {
                 };
                 let item: Item =
                     item.named_after(previous.as_ref().map(|(_, item)| item), &state.iri(&name))?;
-                let status = self.stage(state, &name, previous.as_ref(), &item, None)?;
+                let status = self.stage(state, &name, previous.as_ref(), &item, None, None)?;
                 changed.push(ItemState { name, kind: kind_of(&item), status });
             }
             Ok(changed)

@@ -11,16 +11,16 @@
 //! `import` stages a container with its faults. `export` writes a commit, and uses `repair` to make the
 //! result conform.
 
-mod export;
+pub(crate) mod export;
 mod import;
 mod relations;
-mod repair;
+pub(crate) mod repair;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::export::ExportOptions;
 pub use self::export::Exported;
+pub(crate) use self::export::{ExportOptions, PriorContainer};
 pub use self::import::Imported;
 pub(crate) use self::import::import;
 pub use crate::document::container::{

@@ -12,6 +12,7 @@ use jiff::civil::{Date, DateTime};
 use crate::document::container::statements::{Node, Statements};
 use crate::document::container::violations::{Violation, is_literal_of, violations_of};
 use crate::document::container::vocabulary::*;
+use crate::support::text::local_name;
 
 /// A tally of the repairs made, for the warnings of an export.
 #[derive(Default)]
@@ -58,7 +59,10 @@ impl Repair<'_> {
         ];
         for (property, class) in evidence {
             for (subject, _) in self.statements.pairs(property) {
-                if !self.statements.is_a(&subject, class) {
+                // Some tools state the folder that a file lies in, which does not make it one.
+                let is_file = class == FOLDER_DOCUMENT
+                    && self.statements.value(&subject, term!(ct "filename")).is_some();
+                if !is_file && !self.statements.is_a(&subject, class) {
                     self.statements.add_class(&subject, class);
                     self.done.mended += 1;
                 }

@@ -1,8 +1,12 @@
 //! Containers that the tests write, with the quirks of real ones.
 
+mod as_document;
 mod checking;
+mod comparing;
+mod documents;
 mod exchange;
 mod links;
+mod originals;
 mod plans;
 
 use std::collections::BTreeMap;
@@ -14,6 +18,7 @@ use super::{Container, Imported};
 use crate::ContainerWriter;
 use crate::document::container::statements::Statements;
 use crate::graph::sparql::Loading;
+use crate::project::SourceFile;
 use crate::testing::{document, step_file, turtle};
 use crate::{Query, Repository, ResultFormat, Warnings};
 
@@ -37,6 +42,9 @@ const INDEX_STATEMENTS: &str = r#"
 :model a ct:InternalDocument ; ct:name "Model" ; ct:filename "model.ifc" ; ct:filetype "ifc" .
 :tasks a ct:InternalDocument ; ct:name "Tasks" ; ct:filename "tasks.txt" ; ct:filetype "txt" .
 :links a ct:Linkset ; ct:filename "links.rdf" ."#;
+
+const LINKSET_HEADER: &str =
+    ":header owl:imports :c, <https://standards.iso.org/iso/21597/-1/ed-1/en/Linkset> .";
 
 /// A link between the tasks and what the identifier names in the model.
 fn link(name: &str, identifier: &str) -> String {
@@ -65,12 +73,16 @@ impl Files {
             .with("Ontology resources/", "")
             .with("Payload documents/model.ifc", model())
             .with("Payload documents/tasks.txt", "abc")
-            .with("Payload triples/links.rdf", xml(&(link("wall", &by_string(WALL)) + links)))
+            .with(
+                "Payload triples/links.rdf",
+                xml(&(link("wall", &by_string(WALL)) + LINKSET_HEADER + links)),
+            )
     }
 
     fn of(bytes: &[u8]) -> Self {
-        let files = Container::read_slice("c", bytes).unwrap().archive.files.into_iter();
-        Self(files.map(|(path, file)| (path, file.bytes)).collect()).with("Ontology resources/", "")
+        let archive = Container::read_slice("c", bytes).unwrap().archive;
+        let files = archive.files.keys().map(|path| (path.clone(), archive.read(path).unwrap()));
+        Self(files.collect()).with("Ontology resources/", "")
     }
 
     fn with(mut self, path: &str, content: impl Into<Vec<u8>>) -> Self {
@@ -124,6 +136,13 @@ impl Project {
 
     fn add(&mut self, name: &str, text: &str) {
         self.repository.add(name, &document(text), &mut self.warnings).unwrap();
+        self.commit();
+    }
+
+    fn add_file(&mut self, name: &str, file_name: &str, bytes: &[u8]) {
+        let reader = crate::Reader::new();
+        let file = SourceFile::recognise(file_name, bytes.to_vec(), &reader, &mut self.warnings);
+        self.repository.add_file(name, file.unwrap(), &mut self.warnings).unwrap();
         self.commit();
     }
 
