@@ -31,7 +31,7 @@ pub struct Container {
     /// The path of each linkset that has a file.
     pub(crate) linksets: BTreeMap<Node, String>,
     /// For each subject that the index file does not describe, the linksets that do.
-    pub(crate) stated_in: BTreeMap<Node, BTreeSet<Node>>,
+    pub(crate) stated_in: BTreeMap<Node, Vec<Node>>,
     /// The faults that were found while reading.
     pub(crate) findings: Findings,
     /// The IRI of the archive's root, against which relative IRIs are resolved.
@@ -121,7 +121,10 @@ impl Container {
             imports::check_linkset(&statements, &index, name, &mut self.findings);
             let statements = self.correct_index_references(&index, &linkset, statements);
             for subject in statements.subjects().filter(|subject| index.about(subject).is_none()) {
-                self.stated_in.entry(subject.clone()).or_default().insert(linkset.clone());
+                // Nearly every subject is in one linkset, and there may be very many.
+                let linksets =
+                    self.stated_in.entry(subject.clone()).or_insert_with(|| Vec::with_capacity(1));
+                linksets.push(linkset.clone());
             }
             self.statements.extend(statements);
         }
@@ -313,7 +316,7 @@ impl Container {
 
     /// Returns the name of the file that describes a subject, for use in a finding.
     pub(crate) fn describing_file(&self, subject: &Node) -> &str {
-        let linkset = self.stated_in.get(subject).and_then(BTreeSet::first);
+        let linkset = self.stated_in.get(subject).and_then(|linksets| linksets.first());
         let path = linkset.and_then(|node| self.linksets.get(node)).map_or(INDEX_FILE, |path| path);
         self.archive.original_name(path)
     }
