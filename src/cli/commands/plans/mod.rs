@@ -48,7 +48,7 @@ commands! {
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
-    command: Command,
+    command: Box<Command>,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {

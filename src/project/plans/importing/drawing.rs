@@ -45,30 +45,42 @@ impl Drawing {
                 sheets.push((page, draft.clone()));
             }
         }
-        if sheets.len() < 2 {
-            return None;
-        }
-        if !unnumbered.is_empty() {
+        if !sheets.is_empty() && !unnumbered.is_empty() {
+            let outcome = if sheets.len() == 1 {
+                format!("the whole file is taken as {}", sheets[0].1.number())
+            } else {
+                "no plan is made of that".to_owned()
+            };
+            let pages = unnumbered.join(", ");
             notices.add("unnumbered", || {
-                format!(
-                    "no plan number is found on page {}, so no plan is made of that",
-                    unnumbered.join(", ")
-                )
+                format!("no plan number is found on page {pages}, so {outcome}")
             });
         }
-        Some(sheets)
+        (sheets.len() > 1).then_some(sheets)
     }
 
-    /// Returns what the whole file says, as one plan. If its pages have several numbers, it has none.
-    pub fn into_one(self, is_set: bool) -> Draft {
-        let mut pages = Draft::default();
-        for page in self.pages {
-            pages.add_page(page);
+    /// Returns what the whole file says, as one plan. Lists add up. Any other value is that of the
+    /// first page with a number, or else what all pages agree on. A set of sheets has none.
+    pub fn into_one(self, is_set: bool, notices: &mut Notices) -> Draft {
+        let first_sheet = self.pages.iter().find(|page| !page.number().is_empty());
+        let stated = first_sheet.cloned().unwrap_or_default();
+        let mut pages = stated.clone();
+        for page in &self.pages {
+            pages.add_page(page.clone());
         }
-        if is_set {
-            pages.values.retain(|column, _| column.is_list());
-            pages.guessed.clear();
-        }
+        pages.values.retain(|column, values| {
+            if column.is_list() || is_set || stated.values.contains_key(column) {
+                return column.is_list() || !is_set;
+            }
+            let mut others = self.pages.iter().filter_map(|page| page.values.get(column));
+            let is_agreed = others.all(|other| other == values);
+            if !is_agreed {
+                notices.add("several", || {
+                    format!("the pages differ in the {}; none is taken", column.name())
+                });
+            }
+            is_agreed
+        });
         let mut draft = self.stated;
         draft.fill_from(pages);
         draft.fill_from(self.fallback);
@@ -119,7 +131,8 @@ pub fn read_page(
     in_strip.retain(|(column, value)| {
         let is_outdone = *column == Column::Plan && guesses.values.contains_key(column);
         let is_code = !value.contains(' ') && value.contains(|c: char| c.is_ascii_digit());
-        !column.is_list() && (is_code || !is_outdone)
+        !column.is_list()
+            && (!is_outdone || (is_code && block.foreign_number.as_ref() != Some(value)))
     });
     let mut anywhere = values_in_drawing(&without_print_dates(&plain_text(&page.texts)), notices);
     if block.get(&Column::Plan).is_some() {

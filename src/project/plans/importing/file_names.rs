@@ -55,7 +55,7 @@ impl NameReader<'_> {
                     notices.add("set", || format!("the file has {count} sheets with their own numbers, but is taken as one plan"));
                 }
                 let is_read = !drawing.pages.is_empty();
-                let content = drawing.into_one(sheets.is_some());
+                let content = drawing.into_one(sheets.is_some(), notices);
                 drafts.push(self.read_plan_file(file, content, is_read, given, register, notices)?);
             }
         }

@@ -30,7 +30,11 @@ pub struct TextContent {
 }
 
 /// Returns the text instructions of a page, or fails if the page exceeds a limit.
-pub fn of_page(document: &Document, page: ObjectId, usage: &mut Usage) -> Result<TextContent> {
+pub fn of_page<'a>(
+    document: &'a Document,
+    page: ObjectId,
+    usage: &mut Usage,
+) -> Result<TextContent> {
     let mut reducer =
         Reducer { document, usage, result: TextContent::default(), font_names: HashMap::new() };
     let mut content = Vec::new();
@@ -40,12 +44,20 @@ pub fn of_page(document: &Document, page: ObjectId, usage: &mut Usage) -> Result
             content.push(b'\n');
         }
     }
-    let (own, inherited) =
-        document.get_page_resources(page).map_err(|error| not_understood().with_cause(error))?;
-    if let Some(resources) = own.or_else(|| document.get_dictionary(*inherited.first()?).ok()) {
+    let resources =
+        |node: &'a Dictionary| node.get_deref(b"Resources", document).ok()?.as_dict().ok();
+    if let Some(resources) = lineage(document, page).find_map(resources) {
         reducer.reduce(&content, resources, 0)?;
     }
     Ok(reducer.result)
+}
+
+/// Iterates over a page and its ancestors, from which it inherits its resources and its boxes.
+pub fn lineage(document: &Document, page: ObjectId) -> impl Iterator<Item = &Dictionary> {
+    let parent = |node: &&Dictionary| {
+        document.get_dictionary(node.get(b"Parent").ok()?.as_reference().ok()?).ok()
+    };
+    std::iter::successors(document.get_dictionary(page).ok(), parent).take(limits::VALUE_DEPTH)
 }
 
 struct Reducer<'a> {

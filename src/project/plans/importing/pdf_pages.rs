@@ -8,7 +8,6 @@ use super::page::{Matrix, Page, Text};
 use super::pdf_content::{self, Usage, numbers};
 use super::pdf_limits::{self, not_understood};
 use crate::support::error::Result;
-use crate::support::limits;
 use crate::support::panics::catch_panic;
 
 /// Returns each page, or the reason why its text cannot be read. It fails if none can be read. The
@@ -88,14 +87,7 @@ struct View {
 
 impl View {
     fn of(document: &Document, page: ObjectId) -> Option<Self> {
-        // A page inherits these entries from its ancestors.
-        let lineage = || {
-            let parent = |node: &&Dictionary| {
-                document.get_dictionary(node.get(b"Parent").ok()?.as_reference().ok()?).ok()
-            };
-            std::iter::successors(document.get_dictionary(page).ok(), parent)
-                .take(limits::VALUE_DEPTH)
-        };
+        let lineage = || pdf_content::lineage(document, page);
         let rectangle = |key: &[u8]| lineage().find_map(|node| numbers(document, node, key));
         let [x0, y0, x1, y1] = rectangle(b"CropBox").or_else(|| rectangle(b"MediaBox"))?;
         let clockwise = lineage()

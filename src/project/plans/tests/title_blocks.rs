@@ -121,6 +121,7 @@ fn a_page_reads_alike_however_it_is_drawn() {
         (A3, "q 2 0 0 2 0 0 cm /X Do Q".to_owned(), &*plain),
         (A3, format!("q 9 0 0 9 0 0 cm BI /W 1 /H 1 ID ( EI Q % (\n{plain}"), ""),
         (A3, bold, ""),
+        (A3, format!("{plain} BT /F 7 Tf 1040 700 Td (Drawing: A-501) Tj ET"), ""),
         (A3, kerned, ""),
     ] {
         let (found, said) = read(pdf(&[(entries, content)], form));
@@ -147,8 +148,8 @@ fn a_cid_font_is_read_by_its_unicode_map_and_its_ranges_of_widths() {
         1 beginbfrange <0030> <005A> <0030> endbfrange endcmap end end";
     let file = file_of(vec![
         "<</Type/Catalog/Pages 2 0 R>>".into(),
-        format!("<</Type/Pages/Kids[3 0 R]/Count 1{A3}>>").into(),
-        "<</Type/Page/Parent 2 0 R/Contents 4 0 R/Resources<</Font<</C#201 5 0 R>>>>>>".into(),
+        format!("<</Type/Pages/Kids[3 0 R]/Count 1{A3}/Resources<</Font<</C#201 5 0 R>>>>>>").into(),
+        "<</Type/Page/Parent 2 0 R/Contents 4 0 R>>".into(),
         stream("", format!("BT /C#201 30 Tf 1060 60 Td {glyphs} ET").as_bytes()),
         "<</Type/Font/Subtype/Type0/BaseFont/A/Encoding/Identity-H/DescendantFonts[7 0 R]/ToUnicode 8 0 R>>".into(),
         "<<>>".into(),
@@ -227,6 +228,14 @@ fn each_sheet_of_a_set_is_a_plan_with_its_page() {
     let whole = Fixture::empty();
     let said = whole.add_with("set.pdf", &set, &Indexer::new().with_value("plan", "Set")).unwrap();
     assert!(said.contains("has 2 sheets") && whole.versions() == "Set/=", "{said}");
+}
+
+#[test]
+fn pages_without_a_number_only_give_what_they_agree_on() {
+    let page = |index| (A3, instructions(&[(400, 600, 9, index), (400, 580, 9, "Editor: KL")]));
+    let (found, said) = read(pdf(&[page("Index: a"), page("Index: b")], ""));
+    assert_eq!(found, "print||||KL|plan");
+    assert!(said.contains("the pages differ in the index"), "{said}");
 }
 
 #[test]

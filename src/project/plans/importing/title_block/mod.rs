@@ -31,6 +31,8 @@ pub struct TitleBlock {
     pub fields: Vec<Field>,
     /// Two texts of which either may be the number, so that neither is taken.
     pub tied_numbers: Option<[String; 2]>,
+    /// A labelled number that seems to be of another sheet, so that the guess is taken.
+    pub foreign_number: Option<String>,
     /// The text of the title strips, as plain lines.
     pub strip_text: String,
 }
@@ -182,9 +184,12 @@ impl<'a> Reader<'a> {
             matches!(guess, NumberGuess::Found(other) if is_doubtful && weight(other) > 1.5 * weight(value))
         };
         if let Some(value) = labelled.filter(|value| !is_outdone(value)) {
-            block.set(Column::Plan, &value.content, !layout.is_in_strip(value));
+            let is_certain = layout.is_in_strip(value)
+                && (firm.is_some() || layout.distance_to_corner(value) <= 0.3);
+            block.set(Column::Plan, &value.content, !is_certain);
             return Some(value);
         }
+        block.foreign_number = labelled.map(|value| value.content.clone());
         match guess {
             NumberGuess::Found(text) => {
                 block.set(Column::Plan, &text.content, true);
