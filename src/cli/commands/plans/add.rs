@@ -52,7 +52,7 @@ pub struct Args {
     format: ReportFormat,
 
     #[command(flatten)]
-    values: Box<Values>,
+    values: Values,
 }
 
 #[derive(clap::Args)]
