@@ -180,7 +180,7 @@ impl Lister<'_> {
             if !directed && !to.is_empty() {
                 from.push(to.remove(0));
             }
-            let linkset = self.container.stated_in.get(&node).and_then(BTreeSet::first);
+            let linkset = self.container.stated_in.get(&node).and_then(|linksets| linksets.first());
             let path = linkset.and_then(|linkset| self.container.linksets.get(linkset));
             links.push(ContainerLink {
                 from,
