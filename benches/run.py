@@ -30,6 +30,8 @@ GROUPS = {
     "pack": packing.pack,
     "commits": history.commits,
     "room": history.room,
+    "blame": history.blame,
+    "packing": history.packing,
     "push": history.push,
     "queries": sparql.queries,
     "load": history.load,

@@ -779,3 +779,17 @@ fields! {
     PlanVersion { approval: Option<String>, approver: Option<String>, details: BTreeSet<String>,
         guessed: BTreeSet<String> }
 }
+
+use purlin::history::Compaction;
+
+calls! {
+    Repository::gc(&Repository) -> Result<Compaction>;
+}
+
+fields! {
+    Compaction { objects: usize, removed: usize, bytes_before: u64, bytes_after: u64 }
+}
+
+traits! {
+    Compaction: (Clone + std::fmt::Debug + Default + Send + Sync + serde::Serialize);
+}

@@ -21,7 +21,7 @@ pub use self::containers::container;
 pub use self::models::{express, ifcowl, model};
 pub use self::patches::patch;
 pub use self::registers::{cell, key, register};
-pub use self::repositories::{change, push, repository};
+pub use self::repositories::{change, pack_file, push, repository};
 pub use self::rules::{expression, rules};
 use crate::model::syntax::rdf::{Graph, GraphBuilder};
 use crate::{Document, Format, Reader, Repository, Result, Warnings, Writer};

@@ -8,6 +8,7 @@ use regex::bytes::{Captures, Regex};
 use super::{GRAPH, WALL, new_repository, parts, read, read_own, written};
 use crate::history::diff::{Diff, Item, ItemDiff};
 use crate::history::repo::exchange::verify_incoming::is_well_formed;
+use crate::history::repo::storage::packs::{PackFile, block, delta};
 use crate::history::repo::storage::{ObjectId, Objects, codec, seal};
 use crate::history::repo::versions::replay;
 use crate::history::repo::{Pack, PushRequest};
@@ -110,6 +111,39 @@ pub fn repository(bytes: &[u8]) -> Result<()> {
     repository.find_commit("HEAD~1")?;
     read_revision(&repository, "HEAD")?;
     repository.commit("Next", Some("Fuzzer"), &mut Warnings::new()).map(drop)
+}
+
+/// Reads the input as a pack file, and then each pair of its parts as a block: the entries of a
+/// table, and their bytes. Fails unless each of those entries can be read.
+pub fn pack_file(bytes: &[u8]) -> Result<()> {
+    _ = read_pack_file(bytes);
+    let parts = parts(bytes);
+    let mut file = block::FIRST_LINE.to_vec();
+    for [entries, expanded] in parts.as_chunks().0 {
+        let changes = delta::encode(entries, expanded);
+        assert_eq!(delta::apply(entries, &changes, expanded.len()).as_deref(), Some(*expanded));
+        file.extend(block::with_entries(entries, expanded)?);
+    }
+    file.extend(block::LAST_LINE);
+    read_pack_file(&file)
+}
+
+fn read_pack_file(bytes: &[u8]) -> Result<()> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, bytes)?;
+    let pack = PackFile::open(file.path())?;
+    let mut result = if pack.is_whole() { Ok(()) } else { Err(pack.damaged()) };
+    // A few bytes of deltas can rightly stand for more than a fuzzer has memory.
+    if pack.entries().any(|entry| entry.length > 1 << 24) {
+        return Err(Error::invalid("an object is too large to try"));
+    }
+    for entry in pack.entries() {
+        match pack.read(entry.key) {
+            Ok(content) => assert_eq!(content.len(), pack.entry(entry.key).unwrap().length),
+            Err(error) => result = Err(error),
+        }
+    }
+    result
 }
 
 /// Summarises the changes of a revision, and dumps its triples.

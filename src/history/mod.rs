@@ -22,7 +22,7 @@ pub use self::model_diff::{
     EntityCounts, Side, ValueChange,
 };
 pub use self::repo::{
-    BlameEntry, Commit, Config, Damage, Fetched, GateReport, ItemKind, ItemState, LogFilter,
-    MergeOptions, MergeOutcome, Publication, PublishOptions, PushOptions, Pushed, Reference,
-    RemoteOptions, Status, Verification,
+    BlameEntry, Commit, Compaction, Config, Damage, Fetched, GateReport, ItemKind, ItemState,
+    LogFilter, MergeOptions, MergeOutcome, Publication, PublishOptions, PushOptions, Pushed,
+    Reference, RemoteOptions, Status, Verification,
 };

@@ -40,6 +40,33 @@ fn a_command_killed_at_any_moment_leaves_the_old_or_the_new_state() {
     }
 }
 
+#[test]
+fn gc_killed_at_any_moment_loses_nothing() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let project = Project::with_repository();
+    project.run("add house-b.ifc --as architecture");
+    project.run("commit -m Wider");
+    let start = Instant::now();
+    project.run("gc");
+    let duration = start.elapsed();
+    for round in 0..8 {
+        std::fs::write(project.path("note.ttl"), format!("<urn:a> <urn:b> {round} .")).unwrap();
+        project.run("add note.ttl");
+        project.run("commit -m Note");
+        let mut command = project.command("gc", &[]);
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        std::thread::sleep(duration.mul_f64(random.f64().powi(2)));
+        child.kill().unwrap();
+        child.wait().unwrap();
+        assert_eq!(project.json(0, "verify")["commits"], round + 3);
+    }
+    project.run("gc");
+    assert_eq!(std::fs::read_dir(project.path(".purlin/packs")).unwrap().count(), 1);
+    assert_eq!(std::fs::read_dir(project.path(".purlin/tmp")).unwrap().count(), 0);
+    project.run("diff --exit-code HEAD:architecture house-b.ifc");
+    project.run("diff --exit-code HEAD~9:architecture house.ifc");
+}
+
 #[cfg(unix)]
 #[test]
 fn a_write_that_the_system_refuses_changes_nothing() {
@@ -54,6 +81,8 @@ fn a_write_that_the_system_refuses_changes_nothing() {
         assert_eq!(output.status.code(), Some(2), "{output:?}");
     };
     limited("add house-b.ifc --as second");
+    limited("gc");
+    assert_eq!(project.read(".purlin/format"), "purlin repository 1\n");
     limited("get HEAD:architecture -o out.ifc");
     assert!(!project.path("out.ifc").exists());
     assert_eq!(project.json(0, "status")["items"].as_array().unwrap().len(), 1);

@@ -24,7 +24,11 @@ fn shorten(value: &mut Value) {
         }
         Value::Object(fields) => {
             fields.values_mut().for_each(shorten);
-            fields.get_mut("bytes").into_iter().for_each(|size| *size = 1.into());
+            for name in ["bytes", "bytesBefore", "bytesAfter"] {
+                if let Some(size) = fields.get_mut(name) {
+                    *size = 1.into();
+                }
+            }
         }
         Value::String(text) => {
             let id = regex::Regex::new(r"[0-9a-f]{64}|127\.0\.0\.1:\d+").unwrap();
@@ -135,7 +139,8 @@ fn every_json_output_keeps_its_fields() {
          branch: branch
          merge: merge variant
          merge-settled: merge --prefer ours
-         verify: verify"
+         verify: verify
+         gc: gc"
     );
     recorder.run(&project, "", &lines);
 

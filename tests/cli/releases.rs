@@ -1,7 +1,7 @@
 //! Opens what each release has stored: a repository, a patch and a container.
 //!
 //! The folders in `tests/releases` never change. For a release with a new format,
-//! `KEEP_RELEASE=1 cargo test --test cli releases` adds one.
+//! `KEEP_RELEASE=NAME cargo test --test cli releases` adds one.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -53,6 +53,7 @@ fn make(folder: &Path) {
         gate add view.mvdxml";
     lines.lines().for_each(|line| drop(project.run(line.trim())));
     project.expect(1, "merge variant", &[]);
+    project.run("gc");
     for (name, line, more) in RECORDS {
         fs::write(project.path(name), project.expect(0, line, more).0).unwrap();
     }
@@ -107,8 +108,7 @@ fn assert_has_models_and_plans(project: &Project, originals: &Project, at: &str)
     assert_eq!(project.json(0, "links list")["links"].as_array().unwrap().len(), 1);
 }
 
-fn assert_repository_opens(release: &Path) {
-    let project = unpack(release);
+fn assert_repository_opens(project: &Project) {
     assert_eq!(project.json(0, "verify")["commits"], 4);
     for (name, line, more) in RECORDS {
         let (then, (now, _)) = (project.read(name), project.expect(0, line, more));
@@ -116,7 +116,7 @@ fn assert_repository_opens(release: &Path) {
         assert!(then.len() > 5, "{name} is empty");
         assert_eq!(then.symmetric_difference(&now).next(), None, "{name}");
     }
-    assert_has_models_and_plans(&project, &project, "wider");
+    assert_has_models_and_plans(project, project, "wider");
     project.run("diff --exit-code first:architecture house.ifc");
     assert_eq!(project.json(0, "token list")["tokens"][0]["name"], "planner");
     assert_eq!(project.json(0, "gate list")["gates"][0]["name"], "view");
@@ -144,7 +144,10 @@ fn assert_container_opens(release: &Path) {
 }
 
 fn assert_all_opens(release: &Path) {
-    assert_repository_opens(release);
+    assert_repository_opens(&unpack(release));
+    let packed = unpack(release);
+    packed.run("gc");
+    assert_repository_opens(&packed);
     assert_patch_applies(release);
     assert_container_opens(release);
 }
@@ -155,8 +158,8 @@ fn releases() -> PathBuf {
 
 #[test]
 fn what_each_release_stored_still_opens() {
-    if std::env::var_os("KEEP_RELEASE").is_some() {
-        make(&releases().join(env!("CARGO_PKG_VERSION")));
+    if let Some(name) = std::env::var_os("KEEP_RELEASE") {
+        make(&releases().join(name));
     }
     let folders: Vec<_> =
         fs::read_dir(releases()).unwrap().map(|each| each.unwrap().path()).collect();

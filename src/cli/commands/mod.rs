@@ -38,6 +38,7 @@ mod dump;
 mod fetch;
 mod filter;
 mod gate;
+mod gc;
 mod get;
 mod git_diff;
 mod icdd;
@@ -90,6 +91,7 @@ commands! {
     Blame blame,
     Dump dump,
     Verify verify,
+    Gc gc,
     Branch branch,
     Checkout checkout,
     Tag tag,

@@ -30,6 +30,7 @@ pub fn targets() -> Vec<Target> {
         ("container", container, vec![CONTAINER.into(), zipped(CONTAINER.as_bytes()).unwrap()]),
         ("change", change, changes()),
         ("repository", repository, vec![stored]),
+        ("pack_file", pack_file, pack_files()),
         ("push", push, vec![pushed]),
     ]
 }
@@ -140,6 +141,22 @@ fn changes() -> Seeds {
     });
     let first = step_files().into_iter().map(|file| Change::creating(&item(&file, None)).unwrap());
     first.chain(edits).map(|change| codec::encode(&change)).collect()
+}
+
+/// Returns a whole pack file, and the parts of two blocks: an object, and a delta from it.
+fn pack_files() -> Seeds {
+    let (repository, folder) = new_repository();
+    repository.add("a", &document(GRAPH), &mut Warnings::new()).unwrap();
+    repository.gc().unwrap();
+    let mut packs = std::fs::read_dir(folder.path().join(".purlin/packs")).unwrap();
+    let whole = std::fs::read(packs.next().unwrap().unwrap().path()).unwrap();
+    let parts: [&[u8]; 4] = [
+        b"AAAAAAAAAAAAAAAA\x05\x00",
+        b"walls",
+        b"BBBBBBBBBBBBBBBB\x06\x05AAAAAAAAAAAAAAAA",
+        b"\x02a \x04\x00",
+    ];
+    vec![whole, parts.join(SEPARATOR)]
 }
 
 /// Returns a repository with three commits and a staged version, as inputs for the targets

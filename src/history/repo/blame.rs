@@ -1,13 +1,16 @@
 //! The history of one element.
 //!
 //! An element keeps its stored name from version to version, even if its GlobalId changes. So the
-//! GlobalId is first turned into names, and those are then followed through the commits.
+//! GlobalId is first turned into names, and those are then followed through the commits. The
+//! element index says which of them can be passed over without reading a version.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::element_index::{ElementIndex, Step, StepFacts};
 use super::storage::{CommitRecord, ItemKind, ObjectId, RepoState, Tree};
 use super::versions::{differing_items, replay};
 use super::{Commit, Repo};
@@ -44,6 +47,15 @@ struct LoadedModel {
     named: NamedModel,
 }
 
+/// A commit with the trees of its parents.
+struct CommitInContext<'a> {
+    id: ObjectId,
+    tree: &'a Tree,
+    /// The tree of the first parent, which is empty if there is none.
+    parent_tree: Cow<'a, Tree>,
+    merged_tree: Option<Cow<'a, Tree>>,
+}
+
 /// How an element differs between two versions of its model.
 struct ElementDifference {
     status: ItemStatus,
@@ -66,7 +78,9 @@ impl Repo {
         commits: &[(ObjectId, CommitRecord)],
         global_id: &str,
     ) -> Result<Vec<BlameEntry>> {
-        let elements = self.elements_with_global_id(commits, global_id)?;
+        let commits = self.in_context(commits)?;
+        let mut index = ElementIndex::read(&self.root);
+        let elements = self.elements_with_global_id(&commits, global_id, &mut index)?;
         if elements.is_empty() {
             return Err(Error::not_found(format!(
                 "no version of any model has the GlobalId {global_id}"
@@ -77,22 +91,30 @@ impl Repo {
         // The version that was read last of each item. The commits are visited oldest first, so
         // the next version is mostly one change away from it.
         let mut last_read = FxHashMap::<&str, LoadedModel>::default();
-        for (id, commit) in commits.iter().rev() {
-            let parent_trees: Vec<Tree> = commit
-                .parents
-                .iter()
-                .map(|parent| self.tree(Some(*parent)))
-                .collect::<Result<_>>()?;
+        for commit in commits.iter().rev() {
             for TrackedElement { item, name } in &elements {
-                let old = parent_trees.first().and_then(|tree| tree.get(item).copied());
-                let new = commit.items.get(item).copied();
+                let old = commit.parent_tree.get(item).copied();
+                let new = commit.tree.get(item).copied();
                 if old == new {
+                    continue;
+                }
+                let step = old.zip(new).map(|(old, new)| Step::new(old, new));
+                let may_change = |index: &ElementIndex| index.get(step?)?.may_change(name);
+                if may_change(&index) == Some(false) {
                     continue;
                 }
                 let before = self.load_model(old, last_read.remove(item.as_str()))?;
                 let after = self.load_model(new, before.clone())?;
-                let mut difference = compare_element(before.as_ref(), after.as_ref(), name)?;
-                if let Some(merged_tree) = parent_trees.get(1)
+                if may_change(&index).is_none()
+                    && let (Some(before), Some(after)) = (&before, &after)
+                {
+                    self.index_step(before, after, &mut index)?;
+                }
+                let mut difference = None;
+                if may_change(&index) != Some(false) {
+                    difference = compare_element(before.as_ref(), after.as_ref(), name)?;
+                }
+                if let Some(merged_tree) = &commit.merged_tree
                     && let Some(from_first) = difference.take()
                 {
                     let merged = self.load_model(merged_tree.get(item).copied(), None)?;
@@ -102,7 +124,7 @@ impl Repo {
                 if let Some(ElementDifference { status, mut element }) = difference {
                     element.item = Some(item.clone());
                     element.iri = format!("{}/{name}", state.iri(item));
-                    let commit = self.describe_commit(state, *id)?;
+                    let commit = self.describe_commit(state, commit.id)?;
                     entries.push(BlameEntry { commit, status, element });
                 }
                 if let Some(after) = after {
@@ -114,20 +136,74 @@ impl Repo {
         Ok(entries)
     }
 
+    /// Adds the trees of their parents to commits. Most parents are among them, and are not read again.
+    fn in_context<'a>(
+        &self,
+        commits: &'a [(ObjectId, CommitRecord)],
+    ) -> Result<Vec<CommitInContext<'a>>> {
+        let trees: FxHashMap<_, _> =
+            commits.iter().map(|(id, commit)| (*id, &commit.items)).collect();
+        let tree = |id: &ObjectId| match trees.get(id) {
+            Some(tree) => Ok(Cow::Borrowed(*tree)),
+            None => self.tree(Some(*id)).map(Cow::Owned),
+        };
+        let mut all = Vec::new();
+        for (id, commit) in commits {
+            all.push(CommitInContext {
+                id: *id,
+                tree: &commit.items,
+                parent_tree: commit.parents.first().map(tree).transpose()?.unwrap_or_default(),
+                merged_tree: commit.parents.get(1).map(tree).transpose()?,
+            });
+        }
+        Ok(all)
+    }
+
+    /// Compares two versions, and tells the index which elements differ. If the later one starts a
+    /// new chain of changes, there is no step between them to tell of.
+    fn index_step(
+        &self,
+        before: &LoadedModel,
+        after: &LoadedModel,
+        index: &mut ElementIndex,
+    ) -> Result<()> {
+        let version = self.version(after.version)?;
+        if version.parent == Some(before.version)
+            && let Change::Model(delta) = self.stored_change(&version)?
+        {
+            let facts = StepFacts::of_versions(&before.named, &after.named, &delta);
+            index.insert(Step::new(before.version, after.version), facts);
+        }
+        Ok(())
+    }
+
     /// Finds every element that has had the GlobalId in one of these commits. Only the stored
     /// changes are searched, since an element gets its GlobalId through one of them.
     fn elements_with_global_id(
         &self,
-        commits: &[(ObjectId, CommitRecord)],
+        commits: &[CommitInContext],
         global_id: &str,
+        index: &mut ElementIndex,
     ) -> Result<BTreeSet<TrackedElement>> {
         let mut elements = BTreeSet::new();
-        for (_, commit) in commits {
-            let parent_tree = self.tree(commit.first_parent())?;
-            for (item, [_, new]) in differing_items(&parent_tree, &commit.items) {
-                let Some(version) = new else { continue };
-                let change = self.stored_change(&self.version(version)?)?;
-                let Change::Model(Delta { after, .. }) = change else { continue };
+        for commit in commits {
+            for (item, [old, new]) in differing_items(&commit.parent_tree, commit.tree) {
+                let Some(new) = new else { continue };
+                let facts = old.and_then(|old| index.get(Step::new(old, new)));
+                if facts.is_some_and(|facts| !facts.may_give(global_id)) {
+                    continue;
+                }
+                let version = self.version(new)?;
+                if version.kind != ItemKind::Model {
+                    continue;
+                }
+                let Change::Model(delta) = self.stored_change(&version)? else { continue };
+                if let Some(step) = version.parent.map(|parent| Step::new(parent, new))
+                    && index.get(step).is_none()
+                {
+                    index.insert(step, StepFacts::of_change(&delta));
+                }
+                let after = delta.after;
                 for id in after.model.own_ids() {
                     if after.model.global_id(id) == Some(global_id) {
                         let name = after.names.get(id).to_owned();

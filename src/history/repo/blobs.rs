@@ -33,6 +33,15 @@ impl Blob {
     }
 }
 
+/// Returns the ids of the stored files whose IRIs are in a text, such as N-Triples.
+pub(super) fn blobs_named_in(text: &[u8]) -> Vec<ObjectId> {
+    let id_after = |start: usize| {
+        let digits = text.get(start + PREFIX.len()..)?.get(..64)?;
+        Blob::from_checksum(str::from_utf8(digits).ok()?).map(|Blob(id)| id)
+    };
+    memchr::memmem::find_iter(text, PREFIX).filter_map(id_after).collect()
+}
+
 impl Repo {
     /// Stores a file.
     pub(crate) fn put_blob(&self, content: &[u8]) -> Result<Blob> {
@@ -42,7 +51,7 @@ impl Repo {
     /// Returns a file's content, or `None` if the repository never had it, as when only the graph
     /// that refers to it was copied here.
     pub(crate) fn blob(&self, Blob(id): Blob) -> Result<Option<Vec<u8>>> {
-        if !self.objects.has(id) {
+        if !self.objects.may_have(id) {
             return Ok(None);
         }
         self.objects.get(id).map(Some)

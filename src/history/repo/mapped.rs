@@ -34,7 +34,7 @@ fn label(version: ObjectId) -> String {
 }
 
 impl Repo {
-    fn mapped_folder(&self) -> PathBuf {
+    pub(super) fn mapped_folder(&self) -> PathBuf {
         self.root.join("mapped")
     }
 
@@ -74,11 +74,8 @@ impl Repo {
     }
 
     fn write_mapped(&self, version: ObjectId, named: &NamedModel) -> Result<()> {
-        let unfinished = self.root.join(disk::UNFINISHED);
-        fs::create_dir_all(&unfinished)?;
         fs::create_dir_all(self.mapped_folder())?;
-        let mut file =
-            tempfile::Builder::new().make_in(unfinished, |path| File::create_new(path))?;
+        let mut file = disk::unfinished_file(&self.root)?;
         let mut all = vec![Bytes::from(label(version))];
         all.append(&mut sections_of(named));
         // It is not flushed to the disk. After a power cut, the checksum tells whether it is whole.

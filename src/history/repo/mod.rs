@@ -7,8 +7,8 @@
 //! - A *version* is an item's content at one time. It is stored as the *change* from the version
 //!   before it.
 //! - A *tree* maps the names of items to their versions. Each commit has one.
-//! - An *object* is an immutable file that is named by the hash of its content. Commits, versions
-//!   and changes are objects.
+//! - An *object* is immutable content that is named by its hash. Commits, versions and changes are
+//!   objects.
 //! - The *state* is the one file that changes. It holds the branches, the tags and what is staged.
 //! - A *revision* is a text that names a commit, such as `HEAD~2`. Where a function allows it, the
 //!   empty revision stands for the *staged tree*: that of `HEAD` with the staged changes applied.
@@ -23,7 +23,9 @@ mod config;
 mod dataset;
 pub(crate) mod deliveries;
 mod document_staging;
+mod element_index;
 pub(crate) mod exchange;
+mod gc;
 mod history_graph;
 mod items;
 mod log;
@@ -59,6 +61,7 @@ pub use self::branches::Reference;
 pub use self::config::Config;
 pub use self::exchange::{Fetched, GateReport, PushOptions, Pushed, RemoteOptions};
 pub(crate) use self::exchange::{IncomingPack, Pack, PushRequest, References};
+pub use self::gc::Compaction;
 pub use self::items::ItemState;
 pub(crate) use self::items::check_item_name;
 pub use self::log::{Commit, LogFilter};
@@ -78,15 +81,17 @@ use crate::graph::sparql::DEFAULT_BASE;
 use crate::support::error::{Error, Result};
 
 const FOLDER: &str = ".purlin";
-/// The newest format that this release reads, and the one that it writes.
-const FORMAT: u32 = 1;
+/// The format of a new repository, and of what travels between repositories of any format.
+const LOOSE_FORMAT: u32 = 1;
+/// The format of a repository that may have pack files. It is the newest that this release reads.
+const PACKED_FORMAT: u32 = 2;
 /// The length of the first line of the file `state`: a SHA-256 in hexadecimal, and a line feed.
 const CHECKSUM_LINE_BYTES: usize = 65;
 
 /// The commits, references and staged changes in a `.purlin` folder.
 ///
-/// It caches nothing, so each call sees what other processes have written. It knows nothing of
-/// plans, links or containers: the public `Repository` wraps it and adds those.
+/// It caches only immutable objects, so each call sees what other processes have written. It knows
+/// nothing of plans, links or containers: the public `Repository` wraps it and adds those.
 #[derive(Clone)]
 pub(crate) struct Repo {
     /// The `.purlin` folder.
@@ -121,8 +126,7 @@ impl Repo {
             fs::create_dir_all(folder)?;
             let temporary = tempfile::Builder::new().prefix(".purlin-").tempdir_in(folder)?;
             let repo = Self::at(temporary.path().join(FOLDER), policy);
-            let format_line = format!("purlin repository {FORMAT}\n");
-            disk::replace(&repo.root, &repo.root.join("format"), format_line.as_bytes())?;
+            repo.write_format(LOOSE_FORMAT)?;
             repo.save_state(&RepoState::new(base))?;
             fill(&repo)?;
             crate::support::output::rename(&repo.root, &root)?;
@@ -140,12 +144,31 @@ impl Repo {
             return Err(Error::not_found("there is no repository in this folder or above it")
                 .with_hint("`purlin init` creates one."));
         };
-        check_format(&root.join("format"))?;
+        read_format(&root.join("format"))?;
         Ok(Self::at(root, policy))
     }
 
     fn at(root: PathBuf, policy: CommitPolicy) -> Self {
         Self { objects: Objects::new(&root), root, policy }
+    }
+
+    /// Returns the same repository with nothing cached.
+    fn reopened(&self) -> Self {
+        Self::at(self.root.clone(), self.policy)
+    }
+
+    fn write_format(&self, format: u32) -> Result<()> {
+        let line = format!("purlin repository {format}\n");
+        disk::replace(&self.root, &self.root.join("format"), line.as_bytes())
+    }
+
+    /// Raises the format, so that a release which knows no pack files refuses the repository, and
+    /// does not take its objects for lost.
+    fn mark_as_packed(&self) -> Result<()> {
+        if read_format(&self.root.join("format"))? == PACKED_FORMAT {
+            return Ok(());
+        }
+        self.write_format(PACKED_FORMAT)
     }
 
     /// Returns the path of the `.purlin` folder.
@@ -155,6 +178,9 @@ impl Repo {
 
     /// Reads the state from the disk, and checks it against its checksum.
     fn state(&self) -> Result<RepoState> {
+        // Every task starts here. A writer must not count on an object in a pack file that `gc` has
+        // removed, and a hub must let go of such a file. An error comes again with the first read.
+        _ = self.objects.packs().refresh();
         let path = self.root.join("state");
         let damaged = || {
             Error::damaged(
@@ -220,16 +246,16 @@ impl Repo {
     }
 }
 
-/// Fails unless the file `format` at this path names a format that this release reads.
-fn check_format(path: &Path) -> Result<()> {
+/// Reads the file `format` at this path. A format that this release does not read is an error.
+fn read_format(path: &Path) -> Result<u32> {
     let text = fs::read(path).map_err(|error| Error::from(error).in_file(path.display()))?;
     let number = str::from_utf8(&text).ok().and_then(|text| {
         text.strip_prefix("purlin repository ")?.strip_suffix('\n')?.parse::<u32>().ok()
     });
     match number {
-        Some(FORMAT) => Ok(()),
-        Some(newer) if newer > FORMAT => Err(Error::invalid(format!(
-            "the repository has format {newer}, and this release reads formats up to {FORMAT}"
+        Some(format @ (LOOSE_FORMAT | PACKED_FORMAT)) => Ok(format),
+        Some(newer) if newer > PACKED_FORMAT => Err(Error::invalid(format!(
+            "the repository has format {newer}, and this release reads formats up to {PACKED_FORMAT}"
         ))
         .in_file(path.display())
         .with_hint("Open it with a newer Purlin.")),

@@ -107,9 +107,9 @@ impl Repo {
         let lock = self.lock_file("store.lock")?;
         lock.try_lock().map_err(std::io::Error::from)?;
         let (state, path) = (self.state()?, self.store_path());
-        let (mut from, Some(tip)) = (self.stored_commit(), state.head_commit()) else {
-            return Ok(());
-        };
+        let Some(tip) = state.head_commit() else { return Ok(()) };
+        // `gc` may have removed the commit that the store holds.
+        let mut from = self.stored_commit().filter(|commit| self.objects.has(*commit));
         let opened = match Store::open(&path) {
             Err(error) if is_in_use(&error) => return Err(error.into()),
             opened => opened.ok().filter(|_| from.is_some()),

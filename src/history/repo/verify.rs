@@ -12,6 +12,9 @@ use super::versions::replay;
 use crate::history::diff::Item;
 use crate::support::error::{Error, Result};
 
+/// How often a check that found damage is repeated because the state changed under it.
+const REPEATS: usize = 2;
+
 /// One damaged or missing file.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -81,6 +84,20 @@ type RebuiltParent = Result<Option<Item>, Rc<Error>>;
 impl Repo {
     /// Checks all stored files, and rebuilds every version from its changes.
     pub(crate) fn verify(&self) -> Result<Verification> {
+        // No lock is held, so `gc` may remove what was in use when the check began. That is no
+        // damage. It takes a change of the state, and the check is then repeated.
+        let mut repeats = 0;
+        loop {
+            let state = self.state().ok();
+            let report = self.reopened().verify_once()?;
+            if report.intact || repeats == REPEATS || self.state().ok() == state {
+                return Ok(report);
+            }
+            repeats += 1;
+        }
+    }
+
+    fn verify_once(&self) -> Result<Verification> {
         let mut log = DamageLog::default();
         let mut report = Verification::default();
         match self.state() {
@@ -91,11 +108,9 @@ impl Repo {
             }
             Err(error) => log.add(&error, &["all branches and tags".to_owned()]),
         }
-        for id in self.objects.starting_with("")? {
-            report.objects += 1;
-            if let Err(error) = self.objects.get(id) {
-                log.add(&error, &[]);
-            }
+        report.objects = self.objects.keys()?.len();
+        for error in self.objects.check_files()? {
+            log.add(&error, &[]);
         }
         self.verify_snapshots(&mut log)?;
         #[cfg(feature = "rocksdb")]
@@ -119,6 +134,9 @@ impl Repo {
         let mut pending = Vec::new();
         if let Some(head) = state.head_commit() {
             pending.push((head, "HEAD"));
+        }
+        if let Some(merge) = &state.merge {
+            pending.push((merge.commit, "the merge that has stopped"));
         }
         for (name, id) in state.branches.iter().chain(&state.tags).chain(&state.remote) {
             pending.push((*id, name.as_str()));
@@ -185,13 +203,10 @@ impl Repo {
     }
 
     fn verify_snapshots(&self, log: &mut DamageLog) -> Result<()> {
-        let Ok(entries) = std::fs::read_dir(self.root.join("snapshots")) else { return Ok(()) };
-        for entry in entries {
-            let path = entry?.path();
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            // Files of other programs, such as `.DS_Store`, are never read, so they do no harm.
-            let Ok(id) = ObjectId::try_from(name) else { continue };
-            if !self.has_intact_snapshot(id) {
+        for id in self.snapshot_ids()? {
+            let path = self.snapshot_path(id);
+            // `gc` may have removed the snapshot just now, or its version while a reader wrote it.
+            if !self.has_intact_snapshot(id) && path.exists() && self.objects.has(id) {
                 let error = Error::damaged(
                     "the snapshot is damaged; it is derived, so deleting it loses nothing",
                 );

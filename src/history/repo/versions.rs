@@ -12,6 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
+use super::element_index::{ElementIndex, Step, StepFacts};
 use super::original::PreparedOriginal;
 use super::storage::{
     ItemKind, ObjectId, RepoState, Tree, VersionRecord, codec, disk, seal, unseal,
@@ -65,6 +66,16 @@ impl Repo {
 
     pub(super) fn snapshot_path(&self, id: ObjectId) -> PathBuf {
         self.root.join("snapshots").join(id.to_string())
+    }
+
+    /// Returns the versions that have a snapshot. Files of other programs, such as `.DS_Store`, are
+    /// passed over.
+    pub(super) fn snapshot_ids(&self) -> Result<Vec<ObjectId>> {
+        let mut ids = Vec::new();
+        for entry in fs::read_dir(self.root.join("snapshots")).into_iter().flatten() {
+            ids.extend(ObjectId::try_from(entry?.file_name().to_string_lossy().into_owned()));
+        }
+        Ok(ids)
     }
 
     /// Reads a version's snapshot, or returns `None` if it is missing or damaged. The file holds
@@ -135,7 +146,14 @@ impl Repo {
             source,
             original,
         };
-        self.objects.put_json(&record)
+        let id = self.objects.put_json(&record)?;
+        if let (Some((parent, Item::Model(old))), Change::Model(delta)) = (previous, &change) {
+            // `blame` compares versions as they are read back, with their records in that order.
+            let new = Delta::apply_all(old, std::slice::from_ref(delta))?;
+            let facts = StepFacts::of_versions(old, &new, delta);
+            ElementIndex::append(&self.root, Step::new(*parent, id), &facts);
+        }
+        Ok(id)
     }
 
     /// Returns the text of the rule file that a version was read from, if it has one.

@@ -14,7 +14,7 @@ use super::links::{self, ElementLinks, Impact};
 use super::packing::for_repository::{look_up_parts, read_list};
 use super::plans::Plans;
 use crate::document::Reader;
-use crate::history::repo::{Config, Repo, Revision, Verification};
+use crate::history::repo::{Compaction, Config, Repo, Revision, Verification};
 use crate::support::error::Result;
 use crate::support::warning::Warnings;
 
@@ -112,6 +112,29 @@ impl Repository {
     /// ```
     pub fn verify(&self) -> Result<Verification> {
         self.repo.verify()
+    }
+
+    /// Packs the history into one file, and removes what nothing uses, such as versions that were
+    /// unstaged and the commits of deleted branches.
+    ///
+    /// Other writers wait until it is done, and readers go on. If an object in use is damaged or
+    /// missing, that is an error, and nothing is removed. Packing raises the repository to format 2,
+    /// which releases without this method do not open.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let repository = purlin::Repository::init(folder.path(), None)?;
+    /// # let mut warnings = purlin::Warnings::new();
+    /// # let model = purlin::Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// repository.add("architecture", &model, &mut warnings)?;
+    /// repository.commit("First issue", Some("Structural design"), &mut warnings)?;
+    /// let compaction = repository.gc()?;
+    /// assert!(compaction.bytes_after < compaction.bytes_before);
+    /// assert!(repository.verify()?.intact);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn gc(&self) -> Result<Compaction> {
+        self.repo.gc()
     }
 }
 

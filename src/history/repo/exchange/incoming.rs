@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::protocol::PushRequest;
+use crate::history::repo::element_index::{ElementIndex, Step, StepFacts};
 use crate::history::repo::storage::{Commits, ObjectId, RepoState};
 use crate::history::repo::versions::differing_items;
 use crate::history::repo::{Repo, Revision};
@@ -14,6 +15,10 @@ pub(crate) struct IncomingPack {
     pub(super) preview: Repo,
     /// The commits that the repository did not have.
     pub(super) commits: Commits,
+    /// The commits that were asked for, or pushed.
+    pub(super) tips: Vec<ObjectId>,
+    /// What the element index is to know of the new versions.
+    pub(super) steps: Vec<(Step, StepFacts)>,
 }
 
 /// What a version holds, whichever chain of changes has led to it.
@@ -124,10 +129,28 @@ impl IncomingPack {
         Ok(contents)
     }
 
-    /// Writes the objects that the new commits need to the disk, and nothing else from the pack.
+    /// Writes the objects that the new commits need to the disk, and nothing else from the pack. The
+    /// caller holds the writers' lock, and has not saved a state that names these commits.
     pub(super) fn store(&self, repo: &Repo) -> Result<()> {
-        for id in self.preview.objects_of(&self.commits)? {
-            repo.objects.store_from_overlay(id, &self.preview.objects)?;
+        // The pack was verified without the lock. Since then, a branch that it builds on may have
+        // been deleted, and its objects removed by `gc`. So what is needed is found again.
+        let known = repo.ancestor_ids(repo.state()?.tips())?;
+        let needed = || -> Result<_> {
+            let mut commits = self.preview.ancestry(self.tips.iter().copied())?;
+            commits.retain(|(id, _)| !known.contains(id));
+            self.preview.objects_of(&commits)
+        };
+        let objects = &self.preview.objects;
+        let needed = needed().ok().filter(|ids| ids.iter().all(|id| objects.has(*id)));
+        let needed = needed.ok_or_else(|| {
+            Error::invalid("the commits build on others that have been removed meanwhile")
+                .with_hint("Try again.")
+        })?;
+        for id in needed {
+            repo.objects.store_from_overlay(id, objects)?;
+        }
+        for (step, facts) in &self.steps {
+            ElementIndex::append(&repo.root, *step, facts);
         }
         Ok(())
     }

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::history::repo::storage::ObjectId;
-use crate::history::repo::{FORMAT, Repo};
+use crate::history::repo::{LOOSE_FORMAT, Repo};
 use crate::support::error::{Error, Result};
 
 /// A repository's branches and tags, which is the answer to `GET /api/references`.
 #[derive(Clone, Deserialize, PartialEq, Serialize)]
 pub(crate) struct References {
-    /// The number of the repository's format.
+    /// The format of the objects that travel. Packing a repository does not change it.
     pub format: u32,
     pub base: String,
     /// The branch that is checked out.
@@ -82,7 +82,7 @@ impl Repo {
     pub(crate) fn references(&self) -> Result<References> {
         let state = self.state()?;
         Ok(References {
-            format: FORMAT,
+            format: LOOSE_FORMAT,
             branch: state.current_branch().map(str::to_owned),
             base: state.base,
             branches: state.branches,
@@ -100,9 +100,9 @@ impl References {
     /// Fails unless commits can go between the hub with these references and a repository with the
     /// given base.
     pub fn check_compatible(&self, base: &str) -> Result<()> {
-        if self.format > FORMAT {
+        if self.format > LOOSE_FORMAT {
             return Err(Error::invalid(format!(
-                "the hub has format {}, and this release reads formats up to {FORMAT}",
+                "the hub has format {}, and this release exchanges formats up to {LOOSE_FORMAT}",
                 self.format
             )));
         }

@@ -193,7 +193,10 @@ impl Repo {
             warnings.push(WarningKind::Notice, 0_u32, message);
         }
         self.transaction(|state| {
-            state.remote.insert(branch.clone(), new);
+            // The branch may have been deleted during the push, and its commits removed by `gc`.
+            if self.objects.has(new) {
+                state.remote.insert(branch.clone(), new);
+            }
             Ok(())
         })?;
         Ok(Pushed { accepted: true, branch, commits: accepted.commits, bytes, ..Pushed::default() })

@@ -9,7 +9,8 @@ use oxigraph::model::{BlankNodeRef, NamedNodeRef, Term};
 use rustc_hash::FxHashSet;
 
 use super::{IncomingPack, Pack};
-use crate::history::diff::Item;
+use crate::history::diff::{Change, Item};
+use crate::history::repo::element_index::{Step, StepFacts};
 use crate::history::repo::storage::{CommitRecord, Commits, ObjectId};
 use crate::history::repo::versions::{differing_items, kind_of};
 use crate::history::repo::{Repo, check_item_name};
@@ -29,23 +30,26 @@ impl Repo {
     pub(crate) fn verify_pack(&self, pack: Pack, tips: &[ObjectId]) -> Result<IncomingPack> {
         let preview = Self { objects: self.objects.with_overlay(pack.objects), ..self.clone() };
         let known = self.ancestor_ids(self.state()?.tips())?;
-        let commits = preview.verify_new_commits(tips, &known).map_err(|error| {
+        let mut steps = Vec::new();
+        let commits = preview.verify_new_commits(tips, &known, &mut steps).map_err(|error| {
             Error::invalid(format!("the commits are not whole and valid: {}", error.message()))
         })?;
-        Ok(IncomingPack { preview, commits })
+        Ok(IncomingPack { preview, commits, tips: tips.to_vec(), steps })
     }
 
-    /// Verifies `tips` and their ancestors, apart from the `known` ones, and returns them.
+    /// Verifies `tips` and their ancestors, apart from the `known` ones, and returns them. Adds
+    /// to `steps` what the element index is to know of them, while their versions are at hand.
     fn verify_new_commits(
         &self,
         tips: &[ObjectId],
         known: &FxHashSet<ObjectId>,
+        steps: &mut Vec<(Step, StepFacts)>,
     ) -> Result<Commits> {
         let mut commits = self.ancestry(tips.iter().copied())?;
         commits.retain(|(id, _)| !known.contains(id));
         let mut last_rebuilt = LastRebuilt::new();
         for (_, commit) in commits.iter().rev() {
-            self.verify_new_commit(commit, &mut last_rebuilt)?;
+            self.verify_new_commit(commit, &mut last_rebuilt, steps)?;
         }
         Ok(commits)
     }
@@ -54,6 +58,7 @@ impl Repo {
         &self,
         commit: &CommitRecord,
         last_rebuilt: &mut LastRebuilt,
+        steps: &mut Vec<(Step, StepFacts)>,
     ) -> Result<()> {
         // Times are shown by cutting them at fixed places, so only one form is allowed.
         let has_valid_time = commit.time.len() == "2026-03-01T14:05:00+01:00".len()
@@ -76,9 +81,9 @@ impl Repo {
             }
             let parent_item = match last_rebuilt.remove(name) {
                 Some((last_id, item)) if Some(last_id) == version.parent => Some(item),
-                _ => None,
+                _ => version.parent.map(|parent| self.item(parent)).transpose()?,
             };
-            let item = self.rebuild(id, parent_item)?;
+            let item = self.rebuild(id, parent_item.clone())?;
             if kind_of(&item) != version.kind || !is_well_formed(&item) {
                 return Err(Error::invalid(format!(
                     "a version of {name} is not what it claims to be"
@@ -91,6 +96,12 @@ impl Repo {
             }
             for file in version.source.iter().chain(&version.blobs) {
                 self.objects.get(*file)?;
+            }
+            if let (Some(parent), Some(Item::Model(before)), Item::Model(after)) =
+                (version.parent, &parent_item, &item)
+                && let Change::Model(delta) = self.stored_change(&version)?
+            {
+                steps.push((Step::new(parent, id), StepFacts::of_versions(before, after, &delta)));
             }
             last_rebuilt.insert(name.to_owned(), (id, item));
         }

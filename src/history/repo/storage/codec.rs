@@ -101,7 +101,7 @@ impl Output {
     }
 
     /// Writes the number of keys, and then each key as its difference from the one before.
-    fn keys(&mut self, keys: &[u32]) {
+    pub fn keys(&mut self, keys: &[u32]) {
         self.number(keys.len() as u64);
         let mut last = 0;
         for key in keys {
@@ -136,7 +136,7 @@ impl<'a> Input<'a> {
     }
 
     /// Reads eight bytes as a little-endian number.
-    fn fixed(&mut self) -> Option<u64> {
+    pub fn fixed(&mut self) -> Option<u64> {
         Some(u64::from_le_bytes(self.0.split_off(..8)?.try_into().ok()?))
     }
 
@@ -149,7 +149,7 @@ impl<'a> Input<'a> {
         std::str::from_utf8(self.bytes()?).ok()
     }
 
-    fn keys(&mut self) -> Option<Vec<u32>> {
+    pub fn keys(&mut self) -> Option<Vec<u32>> {
         let length = self.size()?;
         let mut last = 0_i64;
         let next = |_| {

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+use tempfile::NamedTempFile;
+
 use crate::support::error::{Error, Result};
 use crate::support::output::rename;
 
@@ -14,15 +16,12 @@ pub const UNFINISHED: &str = "tmp";
 /// file under `root`, which is then renamed to `path`.
 pub fn replace(root: &Path, path: &Path, bytes: &[u8]) -> Result<()> {
     let write = || {
-        let unfinished = root.join(UNFINISHED);
         let folder = path.parent().unwrap_or(root);
-        fs::create_dir_all(&unfinished)?;
+        let mut file = unfinished_file(root)?;
         if !folder.is_dir() {
             fs::create_dir_all(folder)?;
             sync_folder(folder.parent().unwrap_or(root))?;
         }
-        let mut file =
-            tempfile::Builder::new().make_in(unfinished, |path| File::create_new(path))?;
         // Writing in two halves lets tests fail with a file that is partly written.
         let (first, second) = bytes.split_at(bytes.len() / 2);
         file.write_all(first)?;
@@ -34,6 +33,13 @@ pub fn replace(root: &Path, path: &Path, bytes: &[u8]) -> Result<()> {
         sync_folder(folder)
     };
     write().map_err(|error| Error::from(error).in_file(path.display()))
+}
+
+/// Creates an empty file among the unfinished ones under `root`. It is removed when it is dropped.
+pub fn unfinished_file(root: &Path) -> io::Result<NamedTempFile> {
+    let unfinished = root.join(UNFINISHED);
+    fs::create_dir_all(&unfinished)?;
+    tempfile::Builder::new().make_in(unfinished, |path| File::create_new(path))
 }
 
 /// Flushes a folder's entries to the disk, since a rename is only durable once its folder is. Only
@@ -51,7 +57,7 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
 
 /// Marks a step of writing at which tests can simulate a full disk.
 #[cfg(not(test))]
-fn fault_point() -> io::Result<()> {
+pub fn fault_point() -> io::Result<()> {
     Ok(())
 }
 
@@ -62,7 +68,7 @@ thread_local! {
 }
 
 #[cfg(test)]
-fn fault_point() -> io::Result<()> {
+pub fn fault_point() -> io::Result<()> {
     let left = STEPS_LEFT.get().checked_sub(1).ok_or(io::ErrorKind::StorageFull)?;
     STEPS_LEFT.set(left);
     Ok(())

@@ -3,6 +3,7 @@
 pub mod codec;
 pub mod disk;
 mod objects;
+pub mod packs;
 mod records;
 pub mod sections;
 mod state;

@@ -1,6 +1,7 @@
 //! The content-addressed store: immutable files that are named by the hash of their content.
 //!
-//! On the disk and in packs an object is *sealed*: compressed with zlib, with a checksum after it.
+//! A new object is *loose*: it has a file of its own, until `gc` moves it into a pack file. In its own file
+//! and on its way to a hub it is *sealed*: compressed with zlib, with a checksum after it.
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -10,13 +11,15 @@ use std::{fmt, fs};
 use flate2::Compression;
 use flate2::read::ZlibDecoder;
 use flate2::write::ZlibEncoder;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::disk;
+use super::packs::block::Key;
+use super::packs::{PackFile, PackSet};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
@@ -35,7 +38,7 @@ impl ObjectId {
         hex::encode(&self.0[..5])
     }
 
-    /// Returns the first 128 bits, from which a patch's id is made.
+    /// Returns the first 128 bits, which are its key in a pack file, and make a patch's id.
     pub fn first_bits(self) -> u128 {
         self.0[..16].iter().fold(0, |bits, byte| bits << 8 | u128::from(*byte))
     }
@@ -103,16 +106,21 @@ pub struct Objects {
     /// Objects that are read like the stored ones, but are only in memory. Incoming commits are
     /// checked here before anything is written.
     overlay: SealedObjects,
+    packs: Arc<PackSet>,
 }
 
 impl Objects {
     pub fn new(root: &Path) -> Self {
-        Self { root: root.to_owned(), overlay: Arc::default() }
+        Self { root: root.to_owned(), overlay: Arc::default(), packs: Arc::new(PackSet::new(root)) }
     }
 
     /// Returns a view of the stored objects that also has the given ones.
     pub fn with_overlay(&self, overlay: SealedObjects) -> Self {
-        Self { root: self.root.clone(), overlay }
+        Self { overlay, ..self.clone() }
+    }
+
+    pub fn packs(&self) -> &PackSet {
+        &self.packs
     }
 
     pub fn is_in_overlay(&self, id: ObjectId) -> bool {
@@ -129,6 +137,7 @@ impl Objects {
         Ok(())
     }
 
+    /// Returns the path that an object has while it is loose.
     pub fn path(&self, id: ObjectId) -> PathBuf {
         let digits = id.to_string();
         self.root.join("objects").join(&digits[..2]).join(&digits[2..])
@@ -136,33 +145,106 @@ impl Objects {
 
     /// Returns whether the object exists, without checking that it is intact.
     pub fn has(&self, id: ObjectId) -> bool {
-        self.is_in_overlay(id) || self.path(id).is_file()
+        let is_in = |packs: Vec<Arc<PackFile>>| {
+            packs.iter().any(|pack| pack.entry(id.first_bits()).is_some())
+        };
+        self.is_in_overlay(id)
+            || is_in(self.packs.known())
+            || self.path(id).is_file()
+            || self.packs.refresh().is_ok_and(is_in)
     }
 
-    /// Returns an object's content. A missing or damaged object is an error.
+    /// Returns whether the object exists, or may be in a part of a pack file that cannot be read.
+    pub fn may_have(&self, id: ObjectId) -> bool {
+        let are_whole = |packs: Vec<Arc<PackFile>>| packs.iter().all(|pack| pack.is_whole());
+        self.has(id) || !self.packs.refresh().is_ok_and(are_whole)
+    }
+
+    /// Returns an object's content, from any intact copy. Without one, that is an error.
     pub fn get(&self, id: ObjectId) -> Result<Vec<u8>> {
-        Ok(self.read(id)?.content)
+        Ok(self.find(id)?.content)
     }
 
     /// Returns an object both sealed and unsealed. A missing or damaged object is an error.
     pub fn read(&self, id: ObjectId) -> Result<IntactObject> {
-        let path = self.path(id);
-        let damaged = |problem: &str| {
-            Error::damaged(format!("the object is {problem}"))
-                .in_file(path.display())
-                .with_hint("`purlin verify` says what this affects.")
+        let Found { sealed, content } = self.find(id)?;
+        let sealed = match sealed {
+            Some(sealed) => sealed,
+            None => seal(&content)?,
         };
-        let sealed = match self.overlay.get(&id) {
-            Some(sealed) => sealed.clone(),
-            None => fs::read(&path).map_err(|error| match error.kind() {
-                std::io::ErrorKind::NotFound => damaged("missing").with_cause(error),
-                _ => Error::from(error).in_file(path.display()),
-            })?,
-        };
-        match unseal(&sealed) {
-            Some(content) if ObjectId::of(&content) == id => Ok(IntactObject { sealed, content }),
-            _ => Err(damaged("damaged")),
+        Ok(IntactObject { sealed, content })
+    }
+
+    fn find(&self, id: ObjectId) -> Result<Found> {
+        if let Some(sealed) = self.overlay.get(&id) {
+            return self.unseal_checked(id, sealed.clone());
         }
+        if let Ok(Some(found)) = find_packed(&self.packs.known(), id) {
+            return Ok(found);
+        }
+        let loose = self.find_loose(id);
+        if let Ok(Some(found)) = loose {
+            return Ok(found);
+        }
+        // `gc` removes a loose object only after its pack file is in place.
+        let packs = self.packs.refresh()?;
+        if let Some(found) = find_packed(&packs, id)? {
+            return Ok(found);
+        }
+        loose?;
+        Err(match packs.iter().find(|pack| !pack.is_whole()) {
+            Some(pack) => pack.damaged(),
+            None => self.problem(id, "missing"),
+        })
+    }
+
+    fn find_loose(&self, id: ObjectId) -> Result<Option<Found>> {
+        let path = self.path(id);
+        match fs::read(&path) {
+            Ok(sealed) => self.unseal_checked(id, sealed).map(Some),
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(Error::from(error).in_file(path.display())),
+        }
+    }
+
+    fn unseal_checked(&self, id: ObjectId, sealed: Vec<u8>) -> Result<Found> {
+        match unseal(&sealed) {
+            Some(content) if ObjectId::of(&content) == id => {
+                Ok(Found { sealed: Some(sealed), content })
+            }
+            _ => Err(self.problem(id, "damaged")),
+        }
+    }
+
+    fn problem(&self, id: ObjectId, problem: &str) -> Error {
+        Error::damaged(format!("the object is {problem}"))
+            .in_file(self.path(id).display())
+            .with_hint("`purlin verify` says what this affects.")
+    }
+
+    /// Reads every copy of every object, and returns an error for each damaged file.
+    pub fn check_files(&self) -> Result<Vec<Error>> {
+        let loose = self.loose_starting_with("")?.into_iter();
+        let mut errors: Vec<_> = loose.filter_map(|id| self.find_loose(id).err()).collect();
+        for pack in self.packs.refresh()? {
+            let is_intact = |key: Key| {
+                pack.read(key).is_ok_and(|content| ObjectId::of(&content).first_bits() == key)
+            };
+            if !pack.is_whole() || !pack.entries().all(|entry| is_intact(entry.key)) {
+                errors.push(pack.damaged());
+            }
+        }
+        Ok(errors)
+    }
+
+    /// Returns the keys of all stored objects, loose or packed.
+    pub fn keys(&self) -> Result<FxHashSet<Key>> {
+        let loose = self.loose_starting_with("")?;
+        let mut keys: FxHashSet<_> = loose.into_iter().map(ObjectId::first_bits).collect();
+        for pack in self.packs.refresh()? {
+            keys.extend(pack.entries().map(|entry| entry.key));
+        }
+        Ok(keys)
     }
 
     /// Stores content, and returns its id. Storing it again mends a damaged copy.
@@ -199,9 +281,28 @@ impl Objects {
         self.put(&serde_json::to_vec(record).map_err(std::io::Error::from)?)
     }
 
-    /// Returns the sorted ids of the objects on the disk that start with a prefix. That is empty,
-    /// or has at least two digits, in lower case.
+    /// Returns the sorted ids of the stored objects that start with a prefix. That is empty, or has
+    /// at least two digits, in lower case. Packed objects have to be read for their whole ids.
     pub fn starting_with(&self, prefix: &str) -> Result<Vec<ObjectId>> {
+        let mut found = self.loose_starting_with(prefix)?;
+        let key_prefix = prefix.get(..2 * size_of::<Key>()).unwrap_or(prefix);
+        for pack in self.packs.refresh()? {
+            for entry in pack.entries() {
+                if format!("{:032x}", entry.key).starts_with(key_prefix)
+                    && let Ok(content) = pack.read(entry.key)
+                {
+                    found.push(ObjectId::of(&content));
+                }
+            }
+        }
+        found.retain(|id| id.to_string().starts_with(prefix));
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
+    /// As [`Self::starting_with`], for the loose objects alone.
+    pub fn loose_starting_with(&self, prefix: &str) -> Result<Vec<ObjectId>> {
         let mut found = Vec::new();
         for first_byte in 0..=u8::MAX {
             let folder = format!("{first_byte:02x}");
@@ -225,9 +326,31 @@ impl Objects {
     }
 }
 
+/// Returns the first intact copy of an object in these files. If all copies are damaged, that is an
+/// error.
+fn find_packed(packs: &[Arc<PackFile>], id: ObjectId) -> Result<Option<Found>> {
+    let mut result = Ok(None);
+    for pack in packs.iter().filter(|pack| pack.entry(id.first_bits()).is_some()) {
+        result = match pack.read(id.first_bits()) {
+            Ok(content) if ObjectId::of(&content) == id => {
+                return Ok(Some(Found { sealed: None, content }));
+            }
+            Ok(_) => Err(pack.damaged()),
+            Err(error) => Err(error),
+        };
+    }
+    result
+}
+
+/// An intact copy of an object.
+struct Found {
+    /// `None` for a packed one.
+    sealed: Option<Vec<u8>>,
+    content: Vec<u8>,
+}
+
 /// An object whose content matches its id.
 pub struct IntactObject {
-    /// The bytes as they are stored.
     pub sealed: Vec<u8>,
     pub content: Vec<u8>,
 }

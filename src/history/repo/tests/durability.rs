@@ -1,7 +1,7 @@
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::Fixture;
+use super::{Fixture, files};
 use crate::history::repo::storage::disk::STEPS_LEFT;
 use crate::testing::{document, room};
 use crate::{ErrorKind, LogFilter, Repository, Warnings};
@@ -54,11 +54,6 @@ fn two_writers_lose_nothing() {
     let commits = fixture.log(&LogFilter::default()).unwrap();
     assert_eq!(commits.iter().map(|commit| commit.items.len()).sum::<usize>(), 17);
     assert!(fixture.verify().unwrap().intact);
-}
-
-fn files(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
 }
 
 #[test]
@@ -114,11 +109,11 @@ fn a_missing_change_affects_the_versions_from_it_on() {
 #[test]
 fn a_newer_format_is_refused() {
     let fixture = Fixture::new();
-    fs::write(fixture.folder.path().join(".purlin/format"), "purlin repository 2\n").unwrap();
+    fs::write(fixture.folder.path().join(".purlin/format"), "purlin repository 3\n").unwrap();
     let error = Repository::open(fixture.folder.path()).err().unwrap();
     assert_eq!(
         error.message(),
-        "the repository has format 2, and this release reads formats up to 1"
+        "the repository has format 3, and this release reads formats up to 2"
     );
 }
 

@@ -1,17 +1,28 @@
+mod blaming;
 mod branching;
 mod durability;
 mod mapped;
+mod packing;
 mod shapes;
 #[cfg(feature = "rocksdb")]
 mod store;
 mod updating;
 mod versions;
 
+use std::fs;
+use std::path::{Path, PathBuf};
+
 use tempfile::TempDir;
 
 use crate::graph::sparql::Loading;
 use crate::testing::{document, room};
 use crate::{Diff, Query, Repository, ResultFormat, Warnings};
+
+/// Returns all files in a folder and below it.
+fn files(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
+}
 
 struct Fixture {
     repository: Repository,
