@@ -60,11 +60,15 @@ def packing(bench: Workbench) -> None:
     for model, revisions in ((bench.old, 300), (bench.model, 5)):
         text, name = model.read_text("latin-1"), f"packed-{revisions}"
         repository = bench.repository(name, text, revisions)
+        loose = shutil.copytree(repository, bench.scratch / f"loose-{revisions}")
         bench.purlin("gc", cwd=repository)
         ours = size_of(repository / ".purlin")
         theirs = size_in_git(bench.scratch / "git", text, revisions)
         job = f"{revisions} revisions of {len(text) / 1e6:.1f} MB after `gc`"
         bench.table.size(job, "`git gc --aggressive`", ours, theirs, 1)
+        get = ["get", "HEAD:model", "-o", "got.ifc"]
+        after, before = (partial(bench.purlin, *get, cwd=at) for at in (repository, loose))
+        bench.table.compare(f"`get` of {job}", "before `gc`", after, before, (2, None))
 
 
 def size_in_git(folder: Path, text: str, revisions: int) -> int:

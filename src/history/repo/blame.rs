@@ -167,10 +167,8 @@ impl Repo {
         after: &LoadedModel,
         index: &mut ElementIndex,
     ) -> Result<()> {
-        let version = self.version(after.version)?;
-        if version.parent == Some(before.version)
-            && let Change::Model(delta) = self.stored_change(&version)?
-        {
+        if self.version(after.version)?.parent == Some(before.version) {
+            let delta = Delta::between(&before.named, &after.named)?;
             let facts = StepFacts::of_versions(&before.named, &after.named, &delta);
             index.insert(Step::new(before.version, after.version), facts);
         }

@@ -9,7 +9,8 @@ use oxigraph::model::{BlankNodeRef, NamedNodeRef, Term};
 use rustc_hash::FxHashSet;
 
 use super::{IncomingPack, Pack};
-use crate::history::diff::{Change, Item};
+use crate::history::diff::Item;
+use crate::history::model_diff::Delta;
 use crate::history::repo::element_index::{Step, StepFacts};
 use crate::history::repo::storage::{CommitRecord, Commits, ObjectId};
 use crate::history::repo::versions::{differing_items, kind_of};
@@ -99,8 +100,9 @@ impl Repo {
             }
             if let (Some(parent), Some(Item::Model(before)), Item::Model(after)) =
                 (version.parent, &parent_item, &item)
-                && let Change::Model(delta) = self.stored_change(&version)?
             {
+                // The sender's change is not trusted to say what the records were before.
+                let delta = Delta::between(before, after)?;
                 steps.push((Step::new(parent, id), StepFacts::of_versions(before, after, &delta)));
             }
             last_rebuilt.insert(name.to_owned(), (id, item));

@@ -20,6 +20,8 @@ use crate::support::output::rename;
 /// The size of the blocks with commits, versions and small changes. Reading one of those
 /// decompresses its whole block, which then takes a millisecond or two.
 const SMALL_BLOCK: usize = 128 << 10;
+/// The most bytes that a small change has.
+const SMALL_CHANGE: usize = SMALL_BLOCK / 2;
 /// The size of the blocks with stored files.
 const FILE_BLOCK: usize = 1 << 20;
 /// The size of the blocks with an item's large changes. A change repeats the records that it removes,
@@ -63,8 +65,9 @@ impl Repo {
         let read = |key: Key| self.objects.get(usage.ids[&key]);
         let mut writer = PackWriter::new(&self.root, &read)?;
         let mut copied = FxHashSet::default();
+        let to_regroup = self.changes_to_regroup(usage, packs)?;
         for pack in packs {
-            copy_blocks(pack, usage, &mut copied, &mut writer)?;
+            copy_blocks(pack, usage, &to_regroup, &mut copied, &mut writer)?;
         }
         let mut groups = BTreeMap::<&Purpose, Vec<ObjectId>>::new();
         for (id, purpose) in &usage.objects {
@@ -81,7 +84,7 @@ impl Repo {
             for id in ids {
                 let content = self.objects.get(id)?;
                 match purpose {
-                    Purpose::Change(_) if content.len() > SMALL_BLOCK / 2 => {
+                    Purpose::Change(_) if content.len() > SMALL_CHANGE => {
                         large_changes.entry(purpose).or_default().push(id);
                     }
                     Purpose::File => writer.add(id.first_bits(), content, FILE_BLOCK)?,
@@ -97,6 +100,40 @@ impl Repo {
         }
         writer.finish()
     }
+
+    /// Returns the packed large changes that are to be compressed again, together with the new ones
+    /// of their item. Those are the ones in blocks that still have room, and are at most four times
+    /// as large as what is new. So the work stays in proportion to what was added.
+    fn changes_to_regroup(&self, usage: &Usage, packs: &[Arc<PackFile>]) -> Result<FxHashSet<Key>> {
+        let mut keys = FxHashSet::default();
+        if packs.is_empty() {
+            return Ok(keys);
+        }
+        let mut new_bytes = BTreeMap::<&str, usize>::new();
+        let mut packed = Vec::new();
+        for (id, purpose) in &usage.objects {
+            let Purpose::Change(item) = purpose else { continue };
+            let key = id.first_bits();
+            if let Some(pack) = packs.iter().find(|pack| pack.entry(key).is_some()) {
+                packed.push((key, item, pack));
+                continue;
+            }
+            let length = self.objects.get(*id)?.len();
+            if length > SMALL_CHANGE {
+                *new_bytes.entry(item).or_default() += length;
+            }
+        }
+        for (key, item, pack) in packed {
+            if let Some(new) = new_bytes.get(item.as_str())
+                && pack.entry(key).is_some_and(|entry| entry.length > SMALL_CHANGE)
+                && let Some(block) = pack.block_of(key)
+                && block.table.expanded_length <= (4 * new).min(LARGE_BLOCK / 2)
+            {
+                keys.insert(key);
+            }
+        }
+        Ok(keys)
+    }
 }
 
 /// Copies the blocks of a pack file that are intact and wholly in use, and adds their keys to
@@ -104,6 +141,7 @@ impl Repo {
 fn copy_blocks(
     pack: &PackFile,
     usage: &Usage,
+    to_regroup: &FxHashSet<Key>,
     copied: &mut FxHashSet<Key>,
     writer: &mut PackWriter,
 ) -> Result<()> {
@@ -121,6 +159,7 @@ fn copy_blocks(
             block.table.expanded_length >= SMALL_BLOCK / 2 || !keys.is_disjoint(&bases);
         if is_wanted
             && has_bases
+            && keys.is_disjoint(to_regroup)
             && is_worth_copying
             && let Ok(bytes) = pack.block_bytes(block)
         {

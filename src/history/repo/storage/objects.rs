@@ -1,27 +1,22 @@
-//! The content-addressed store: immutable files that are named by the hash of their content.
+//! The content-addressed store: immutable content that is named by its hash.
 //!
-//! A new object is *loose*: it has a file of its own, until `gc` moves it into a pack file. In its own file
-//! and on its way to a hub it is *sealed*: compressed with zlib, with a checksum after it.
+//! A new object is *loose*: it has a file of its own, until `gc` moves it into a pack file.
 
-use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs};
 
 use flate2::Compression;
-use flate2::read::ZlibDecoder;
-use flate2::write::ZlibEncoder;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::disk;
 use super::packs::block::Key;
 use super::packs::{PackFile, PackSet};
+use super::sealing::{seal, seal_with, unseal};
 use crate::support::error::{Error, Result};
-use crate::support::limits;
 
 /// The SHA-256 of an object's content.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd)]
@@ -62,37 +57,6 @@ impl TryFrom<String> for ObjectId {
     fn try_from(digits: String) -> Result<Self, Self::Error> {
         hex::FromHex::from_hex(digits).map(Self)
     }
-}
-
-/// Compresses content, and appends a checksum of the compressed bytes. Unlike the id, that checksum
-/// also covers the bits that decompression ignores.
-pub fn seal(content: &[u8]) -> Result<Vec<u8>> {
-    seal_with(content, Compression::new(4))
-}
-
-/// Seals content at a given level of compression.
-pub fn seal_with(content: &[u8], level: Compression) -> Result<Vec<u8>> {
-    let mut encoder = ZlibEncoder::new(Vec::new(), level);
-    encoder.write_all(content)?;
-    let mut bytes = encoder.finish()?;
-    bytes.extend(xxh3_64(&bytes).to_le_bytes());
-    Ok(bytes)
-}
-
-/// Returns the content of a sealed object, or `None` if any byte has changed.
-pub fn unseal(bytes: &[u8]) -> Option<Vec<u8>> {
-    unseal_within(bytes, 2 * limits::INPUT_BYTES)
-}
-
-/// Unseals an object, but returns no more than the first `limit` bytes of its content.
-pub fn unseal_within(bytes: &[u8], limit: u64) -> Option<Vec<u8>> {
-    let (compressed, checksum) = bytes.split_last_chunk()?;
-    if xxh3_64(compressed).to_le_bytes() != *checksum {
-        return None;
-    }
-    let mut content = Vec::new();
-    ZlibDecoder::new(compressed).take(limit).read_to_end(&mut content).ok()?;
-    Some(content)
 }
 
 /// Sealed objects in memory, by their ids.

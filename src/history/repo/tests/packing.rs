@@ -138,7 +138,7 @@ fn a_stopped_merge_keeps_its_commit() {
     let merge = fixture.merge(&theirs, None, None, &Choices::default(), &mut Warnings::new());
     assert!(merge.unwrap().commit.is_none());
     assert_eq!(fixture.gc().unwrap().removed, 0);
-    let choices = Choices::default().prefer(Side::Theirs);
+    let choices = Choices::default().with_preference(Side::Theirs);
     fixture.continue_merge(&choices, &mut Warnings::new()).unwrap();
     assert!(fixture.holds("HEAD:model", &rated(1)));
 }
@@ -171,6 +171,21 @@ fn revisions_of_a_file_cost_their_differences_across_many_runs() {
     for (blob, content) in stored {
         assert!(fixture.file(&blob.checksum()).unwrap() == content);
     }
+}
+
+#[test]
+fn large_changes_share_a_block_however_often_they_are_packed() {
+    let fixture = Fixture::new();
+    for seed in 1..=2 {
+        let text = hex::encode(noise(seed, 40_000));
+        fixture.record_file("notes", &format!("<urn:a> <urn:b> '{text}' ."));
+        fixture.gc().unwrap();
+    }
+    let pack = &fixture.repo.objects.packs().refresh().unwrap()[0];
+    assert_eq!(pack.blocks().last().unwrap().table.entries.len(), 2);
+    // The second change repeats the first text, which it removes.
+    assert!(fs::metadata(pack.path()).unwrap().len() < 95_000);
+    assert!(fixture.verify().unwrap().intact);
 }
 
 #[test]

@@ -151,6 +151,10 @@ impl PackFile {
         self.places.get(&key).map(|place| &self.blocks[place.block].table.entries[place.entry])
     }
 
+    pub fn block_of(&self, key: Key) -> Option<&Block> {
+        self.places.get(&key).map(|place| &self.blocks[place.block])
+    }
+
     /// Returns the error for damage to this file.
     pub fn damaged(&self) -> Error {
         Error::damaged("the pack is damaged")
