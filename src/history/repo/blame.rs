@@ -136,7 +136,7 @@ impl Repo {
         Ok(entries)
     }
 
-    /// Adds the trees of their parents to commits. Most parents are among them, and are not read again.
+    /// Adds the trees of their parents to commits. Most are among them, and are not read again.
     fn in_context<'a>(
         &self,
         commits: &'a [(ObjectId, CommitRecord)],
