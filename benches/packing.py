@@ -32,7 +32,7 @@ def write_delivery(folder: Path, links: Path, model: Path) -> None:
         path.parent.mkdir(exist_ok=True)
         content = text * (size // len(text) + 1) if is_text else dice.randbytes(size)
         path.write_bytes(content[:size])
-    ids = sorted(set(re.findall(rb"=\s*IFC\w+\('([\w$]{22})',\s*[#$]", text)))
+    ids = sorted(set(re.findall(rb"=\s*IFC\w+\('([0-3][\w$]{21})',\s*[#$]", text)))
     with links.open("w", encoding="utf-8") as out:
         out.write("From,From id,Type,To,To id\n")
         for pair in dice.sample(range(len(ids) * len(names)), LINKS):
