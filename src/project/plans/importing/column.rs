@@ -48,7 +48,7 @@ const HEADINGS: [(Column, &str); 16] = [
         "|plan|änderungs|revisions+index current|latest|last|aktuelle|aktueller|huidige+revision|rev|index|revisie|issue \
          |sheet|drawing|drg|dwg|layout|document+revision|rev+|no|nr|number|id|code|letter|mark|index \
          currentrevision+id|no|number revisie|wijzigings+|nr|nummer|letter indice+|derevision \
-         idx ind issueno version versie",
+         idx ind issueno issue version versie",
     ),
     (
         Column::Title,
@@ -82,7 +82,7 @@ const HEADINGS: [(Column, &str); 16] = [
     (Column::Model, "model models modell modelle teilmodell fachmodell maquette"),
     (
         Column::Storey,
-        "storey storeys story stories geschoss geschosse etage stockwerk ebene level levels floor \
+        "storey storeys story stories geschoss geschosse etage stockwerk ebene level levels lvl floor \
          verdieping bouwlaag niveau",
     ),
     (

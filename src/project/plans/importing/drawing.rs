@@ -9,7 +9,7 @@ use super::draft::Draft;
 use super::labels::{LabelledValue, labelled_values, values_in_drawing};
 use super::page::{Page, plain_text};
 use super::patterns::compile;
-use super::title_block::TitleBlock;
+use super::title_block::{TitleBlock, without_plot_stamp};
 use super::{Indexer, dates};
 use crate::project::plans::index_order::is_same_index;
 use crate::project::plans::notices::Notices;
@@ -105,6 +105,7 @@ pub fn read_page(
             format!("a part of {place} is left out, since its font is not understood")
         });
     }
+    let page = &without_plot_stamp(page);
     let all_texts = page.texts.iter().map(|text| text.content.as_str());
     let date_order = options.dates.or_else(|| dates::infer_order(all_texts));
     let block = TitleBlock::read(page, date_order);
@@ -131,7 +132,9 @@ pub fn read_page(
     in_strip.retain(|(column, value)| {
         let is_outdone = *column == Column::Plan && guesses.values.contains_key(column);
         let is_code = !value.contains(' ') && value.contains(|c: char| c.is_ascii_digit());
+        let is_weighed = *column == Column::Title && guesses.values.contains_key(column);
         !column.is_list()
+            && !is_weighed
             && (!is_outdone || (is_code && block.foreign_number.as_ref() != Some(value)))
     });
     let mut anywhere = values_in_drawing(&without_print_dates(&plain_text(&page.texts)), notices);

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::column::Column;
+use super::dates::{self, DateOrder};
 use super::sheet::{Cell, Row, Sheet, column_letters};
 use crate::project::plans::notices::Notices;
 use crate::project::plans::words::folded;
@@ -151,6 +152,18 @@ fn warn_of_lookalikes(
     columns: &BTreeMap<u32, Column>,
     notices: &mut Notices,
 ) {
+    let is_date = |text| {
+        dates::parse(text, Some(DateOrder::DayFirst)).is_ok()
+            || dates::parse(text, Some(DateOrder::MonthFirst)).is_ok()
+    };
+    if columns.values().all(|column| *column != Column::Index)
+        && let Some((at, heading)) = headings.iter().find(|(_, heading)| is_date(heading.text))
+    {
+        notices.add_each(format!(
+            "{} has a date as its heading, as in an issue sheet; the indexes below dates are kept as further columns, and the plans get none",
+            sheet.place(heading.row, *at)
+        ));
+    }
     for (at, Heading { row, text }) in headings {
         if sheet.mapping.has(text) || Column::of(text).is_known() {
             continue;

@@ -259,3 +259,39 @@ fn an_svg_sheet_names_its_number_and_its_elements() {
     );
     assert!(fixture.add("cut.svg", &svg[..200]).unwrap().contains("the SVG cannot be read"));
 }
+
+#[test]
+fn a_number_in_boxes_is_joined() {
+    let page = |last| {
+        let mut block =
+            vec![(850, 62, 6, "Drawing Number"), (1140, 62, 6, "Rev"), (1140, 45, 12, "P01")];
+        let fields = ["2417", "ABC", "ZZ", "01", "DR", "A", last];
+        block.extend((850..).step_by(40).zip(fields).map(|(x, field)| (x, 45, 12, field)));
+        (A3, instructions(&block))
+    };
+    let (found, _) = read(pdf(&[page("1001"), page("1002")], ""));
+    assert_eq!(found, "2417-ABC-ZZ-01-DR-A-1001|P01||||plan 2417-ABC-ZZ-01-DR-A-1002|P01||||plan");
+}
+
+#[test]
+fn a_plot_stamp_gives_no_date() {
+    let number = [(1030, 62, 6, "Drawing No."), (1030, 45, 12, "Q-1")];
+    for stamp in [
+        &[(600, 20, 6, "File: q.dwg   Plotted by: jk   Date: 24.12.2025")][..],
+        &[(600, 20, 6, "Plotted by: jk"), (700, 20, 6, "Date: 24.12.2025")],
+        &[(700, 20, 6, "Date: 24.12.2025"), (800, 20, 6, "Time: 10:15")],
+        &[(1030, 127, 6, "PLOT"), (1030, 120, 6, "DATE"), (1030, 106, 10, "24.12.2025")],
+    ] {
+        assert_eq!(read(sheet(&[&number, stamp].concat())).0, "Q-1|||||", "{stamp:?}");
+    }
+}
+
+#[test]
+fn a_note_on_another_drawing_gives_neither_number_nor_title() {
+    let note =
+        [(1030, 400, 6, "Drawing No: 4711-01"), (1030, 50, 14, "S201"), (1030, 100, 14, "Slab")];
+    assert_eq!(read(sheet(&note)).0, "S201||Slab|||plan,title");
+    let mut block = strip("A105");
+    block.push((1030, 600, 6, "Title: Lot 12"));
+    assert_eq!(read(sheet(&block)).0, "A105||Ground floor and yard|2025-03-14|KL|plan,title");
+}

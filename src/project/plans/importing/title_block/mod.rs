@@ -5,12 +5,14 @@
 
 mod layout;
 mod pairing;
+mod plot_stamp;
 mod schedule;
 mod unlabelled;
 mod vocabulary;
 
 use self::layout::Layout;
 use self::pairing::{Item, Pair};
+pub use self::plot_stamp::without_plot_stamp;
 use self::schedule::Revision;
 use self::unlabelled::NumberGuess;
 use self::vocabulary::Label;
@@ -55,7 +57,16 @@ impl TitleBlock {
 
         let in_strip = page.texts.iter().filter(|text| layout.is_in_strip(text));
         let mut block = Self { strip_text: plain_text(in_strip), ..Self::default() };
-        let number = reader.read_number(&mut block);
+        let mut number = reader.read_number(&mut block);
+        // A box of letters alone is no number, so it has not been paired with its label.
+        let is_stated = block.get(&Column::Plan).is_some_and(|field| !field.is_guess);
+        let labelled_boxes = reader.below_number_labels().filter(|_| !is_stated);
+        let mut boxes = labelled_boxes.chain(number);
+        if let Some((text, whole)) = boxes.find_map(|text| Some((text, reader.joined_boxes(text)?)))
+        {
+            block.set(Column::Plan, &whole, true);
+            number = Some(text);
+        }
         for (label, column) in [
             (Label::Index, Column::Index),
             (Label::Date, Column::Date),
@@ -66,13 +77,15 @@ impl TitleBlock {
         ] {
             match reader.value_near(label, number) {
                 Some(line) if label == Label::Title => {
-                    block.set(column, &unlabelled::paragraph(line, &reader.free), false);
+                    // Far from the number, it may be the title of a key plan or of another sheet.
+                    let is_far = number.is_some_and(|number| layout.distance(number, line) > 0.45);
+                    block.set(column, &unlabelled::paragraph(line, &reader.free), is_far);
                 }
                 Some(value) => block.set(column, &value.content, false),
                 None => {}
             }
         }
-        if block.get(&Column::Title).is_none()
+        if block.get(&Column::Title).is_none_or(|title| title.is_guess)
             && let Some(number) = number
             && let Some(line) = unlabelled::title(number, &reader.free, &reader.labels(), &layout)
         {
@@ -92,9 +105,19 @@ impl TitleBlock {
     }
 
     /// Takes the date of the sheet's index from the schedule, since the title block's own date is
-    /// often that of the first issue. Without an index, the latest row is a guess for both.
+    /// often that of the first issue. Without an index, the latest row is a guess for both. An index
+    /// that the schedule has gone beyond is a guess too.
     fn apply_schedule(&mut self, revisions: &[Revision], date_order: Option<DateOrder>) {
         let stated = self.get(&Column::Index).map(|field| field.text.clone());
+        if let Some((index, last)) = stated.as_ref().zip(latest(revisions, date_order))
+            && index_order::precedes(
+                DatedIndex { index, date: None },
+                DatedIndex { index: &last.index, date: None },
+            )
+            && !index_order::is_same_index(index, &last.index)
+        {
+            self.set(Column::Index, index, true);
+        }
         let revision = match &stated {
             Some(index) => revisions.iter().find(|r| index_order::is_same_index(&r.index, index)),
             None => latest(revisions, date_order),
@@ -173,7 +196,13 @@ impl<'a> Reader<'a> {
         let best = |label| self.values(label).max_by(|a, b| weight(a).total_cmp(&weight(b)));
         let firm = best(Label::Number);
         let labelled = firm.or(best(Label::MaybeNumber).filter(|text| layout.is_in_strip(text)));
-        let guess = unlabelled::number(&self.free, &self.labels(), layout);
+        let mut guess = unlabelled::number(&self.free, &self.labels(), layout);
+        if let (NumberGuess::Missing, Some(value)) = (&guess, labelled)
+            && layout.distance_to_corner(value) > 0.3
+            && let Some(rival) = unlabelled::larger_code_in_corner(value, &self.free, layout)
+        {
+            guess = NumberGuess::Found(rival);
+        }
 
         // A label in the drawing or its notes is about another sheet, if a far larger number is in
         // the corner.
@@ -201,6 +230,45 @@ impl<'a> Reader<'a> {
             NumberGuess::Missing => {}
         }
         None
+    }
+
+    /// Iterates over the texts right below the labels of a number in the title strips.
+    fn below_number_labels(&self) -> impl Iterator<Item = &'a Text> {
+        let labels = self.items.iter().filter(|item| {
+            item.label == Some(Label::Number) && self.layout.is_in_strip(&item.text)
+        });
+        labels.take(3).filter_map(|Item { text: label, .. }| {
+            self.items.iter().map(|item| &item.text).find(|text| {
+                let gap = (label.baseline - text.top()) / label.size;
+                text.angle == label.angle
+                    && label.horizontal_gap(text) == 0.0
+                    && (0.0..3.0).contains(&gap)
+            })
+        })
+    }
+
+    /// Returns the whole number, if this text is one of three or more boxes in a row, as the fields
+    /// of ISO 19650 often are.
+    fn joined_boxes(&self, number: &Text) -> Option<String> {
+        let is_other_value = |at: usize| {
+            let may_head_box = |label| matches!(label, Label::Number | Label::Other);
+            self.pairs.iter().any(|pair| pair.value == at && !may_head_box(pair.label))
+        };
+        let mut row = Vec::new();
+        for (at, Item { text, .. }) in self.items.iter().enumerate() {
+            let is_field = text.content.len() <= 12
+                && text.content.bytes().all(|c| c.is_ascii_digit() || c.is_ascii_uppercase());
+            let is_in_row = text.is_level_with(number) && text.has_size_of(number);
+            if is_field && is_in_row && (std::ptr::eq(text, number) || !is_other_value(at)) {
+                row.push(text);
+            }
+        }
+        row.sort_by(|a, b| a.left.total_cmp(&b.left));
+        let mut runs = row.chunk_by(|a, b| a.horizontal_gap(b) < 4.0 * number.size);
+        let boxes = runs.find(|run| run.iter().any(|text| std::ptr::eq(*text, number)))?;
+        let fields = Vec::from_iter(boxes.iter().map(|text| text.content.as_str()));
+        let has_digit = fields.iter().any(|field| field.contains(|c: char| c.is_ascii_digit()));
+        (fields.len() >= 3 && has_digit).then(|| fields.join("-"))
     }
 
     /// Returns the value of a label that is nearest to the number, or without that, to the corner.

@@ -73,6 +73,19 @@ fn stands_out(
     }
 }
 
+/// Returns the code that is nearest to the corner, of those there that are much larger than `other`.
+pub fn larger_code_in_corner<'a>(
+    other: &Text,
+    free: &[&'a Text],
+    layout: &Layout,
+) -> Option<&'a Text> {
+    free.iter().copied().find(|text| {
+        text.size >= 1.5 * other.size
+            && layout.distance_to_corner(text) < 0.2
+            && is_code(&text.content)
+    })
+}
+
 /// Guesses the title: the nearest words above the number that are no small print.
 pub fn title<'a>(
     number: &Text,
