@@ -50,6 +50,7 @@ impl Container {
                 }
             }
         }
+        self.check_versions(&mut findings);
         self.check_files(&mut findings);
         self.check_contents(&mut findings);
         findings
@@ -111,6 +112,27 @@ impl Container {
                     let message = format!("the {noun} must be declared in the index");
                     findings.error(UnlistedFile, file, message).about(&node);
                 }
+            }
+        }
+    }
+
+    /// Warns of versions in a circle, and of links into a superseded document without a file.
+    fn check_versions(&self, findings: &mut Findings) {
+        let earlier = superseded(&self.statements);
+        for (later, prior) in self.statements.pairs(term!(ct "priorVersion")) {
+            if !earlier.contains(&prior) {
+                let message = "its prior versions lead in a circle";
+                findings.warning(Value, self.describing_file(&later), message).about(&later);
+            }
+        }
+        let files = self.document_files();
+        for (end, document) in self.statements.pairs(term!(ls "hasDocument")) {
+            if earlier.contains(&document)
+                && self.statements.is_a(&document, INTERNAL_DOCUMENT)
+                && !files.contains_key(&document)
+            {
+                let message = "the link leads to a superseded document whose file is absent";
+                findings.warning(MissingFile, self.describing_file(&end), message).about(&end);
             }
         }
     }

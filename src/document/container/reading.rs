@@ -346,9 +346,20 @@ pub fn ends_by_document(statements: &Statements) -> BTreeMap<Node, Vec<Node>> {
     ends
 }
 
-/// Returns whatever has a later version. The file of such a document may be absent.
+/// Returns whatever has a later version. The file of such a document may be absent. Versions that
+/// only follow each other in a circle do not count, since none of them is the later one.
 pub fn superseded(statements: &Statements) -> BTreeSet<Node> {
-    statements.pairs(term!(ct "priorVersion")).into_iter().map(|(_, prior)| prior).collect()
+    let pairs = statements.pairs(term!(ct "priorVersion"));
+    let priors: BTreeSet<_> = pairs.iter().map(|(_, prior)| prior).collect();
+    let from_latest = pairs.iter().filter(|(later, _)| !priors.contains(later));
+    let mut pending: Vec<_> = from_latest.map(|(_, prior)| prior).collect();
+    let mut earlier = BTreeSet::new();
+    while let Some(version) = pending.pop() {
+        if earlier.insert(version.clone()) {
+            pending.extend(statements.values(version, term!(ct "priorVersion")));
+        }
+    }
+    earlier
 }
 
 /// Percent-encodes a text for use as one segment of an IRI.

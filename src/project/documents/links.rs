@@ -194,6 +194,15 @@ pub fn warn_of_lost_parts(
         if let Some(fault) = link.fault() {
             let message = format!("the link {} no longer holds: {fault}", link.stored.id);
             warnings.push(WarningKind::Notice, 0_u32, message);
+        } else if let Some(reason) = link
+            .ends
+            .iter()
+            .flatten()
+            .find_map(|found| found.unchecked.as_ref().filter(|_| found.end.target == name))
+        {
+            let message =
+                format!("the link {} is not looked up in the new file: {reason}", link.stored.id);
+            warnings.push(WarningKind::Notice, 0_u32, message);
         }
     }
     Ok(())

@@ -5,6 +5,7 @@
 //! - A *document link* has a type of ISO 21597-2 and two or more *ends*. Each end has a *target*,
 //!   which is a document, another item or a plan, and may have an identifier for a part of that.
 
+mod delivered_links;
 pub(crate) mod ends;
 pub(crate) mod imported;
 pub(crate) mod link_editor;
@@ -120,6 +121,7 @@ impl<'a> Documents<'a> {
                 }
             };
             links::warn_of_lost_parts(next, &listed.name, self.look_up, warnings)?;
+            delivered_links::look_up_again(next, &listed.name, self.look_up, warnings)?;
             Ok(status)
         })
     }
@@ -136,6 +138,7 @@ impl<'a> Documents<'a> {
             let status = file.stage(next, name, warnings)?;
             if replaces_document {
                 links::warn_of_lost_parts(next, name, self.look_up, warnings)?;
+                delivered_links::look_up_again(next, name, self.look_up, warnings)?;
             }
             Ok(status)
         })

@@ -161,12 +161,18 @@ fn remove_orphans(draft: &mut Inventory, received: &Inventory) {
 }
 
 fn mark_unresolved(draft: &mut Inventory, unresolved: &HashSet<End>) {
-    if unresolved.is_empty() {
-        return;
-    }
     let reader = draft.link_reader();
     let mut ends = draft.statements.instances(LINK_END);
-    ends.retain(|node| reader.end(node).is_some_and(|end| unresolved.contains(&end)));
+    // A list shows an empty identifier as none, so it has not been looked up.
+    let has_empty_identifier = |node: &Node| {
+        let statements = &draft.statements;
+        let identifier = statements.value(node, term!(ls "hasIdentifier"));
+        let text = identifier.and_then(|id| statements.text(id, term!(ls "identifier")));
+        text.is_some_and(|text| text.trim().is_empty())
+    };
+    ends.retain(|node| {
+        has_empty_identifier(node) || reader.end(node).is_some_and(|end| unresolved.contains(&end))
+    });
     for node in ends {
         draft.statements.set(&node, term!(icdd "unresolved"), Node::true_literal());
     }

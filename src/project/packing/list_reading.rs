@@ -8,9 +8,10 @@ use super::catalog::Catalog;
 use super::columns::{Column, Header, Side};
 use super::faults::{Faults, some_of, suggestion};
 use super::link::{End, IdKind, Link, cell_text, link_type, link_types};
+use super::mishaps::{looks_like_row, mangled_into};
 use super::tables::{needs_apostrophe, read_sheets, shown};
 use crate::model::syntax::xml;
-use crate::project::plans::importing::sheet::{Cell, CellKind, Row, Sheet, column_letters};
+use crate::project::plans::importing::sheet::{Cell, Row, Sheet, column_letters};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::text::excerpt;
@@ -158,6 +159,15 @@ impl SheetReader<'_> {
                 let place = Place { prefix: self.prefix.clone(), row, column };
                 let fault = "the formula was saved without a value; open and save the workbook";
                 self.lists.faults.add(|| format!("{place}: {fault}"));
+            }
+        }
+        for (number, row) in sheet.rows.range(..self.header.row) {
+            let row = (*number, row);
+            if self.cell(row, Column::Type).is_some_and(|cell| link_type(&cell.text).is_some())
+                && self.cell(row, Column::Document(Side::To)).is_some()
+            {
+                let fault = "this link stands above the header, as after sorting the whole sheet";
+                self.fault(row, Column::Type, || fault.to_owned());
             }
         }
         let headings = &sheet.rows[&self.header.row];
@@ -328,6 +338,10 @@ impl SheetReader<'_> {
         if let Err(error) = xml::check_characters(text) {
             self.fault(row, column, || error.message().to_owned());
         }
+        if self.sheet.name.is_none() && text.lines().skip(1).any(looks_like_row) {
+            let fault = "the cell holds the rows below it, since a quotation mark is not closed";
+            self.fault(row, column, || fault.to_owned());
+        }
         cell_text(text.strip_prefix('\'').filter(|rest| needs_apostrophe(rest)).unwrap_or(text))
     }
 
@@ -339,24 +353,5 @@ impl SheetReader<'_> {
     fn fault(&mut self, row: NumberedRow, column: Column, message: impl FnOnce() -> String) {
         let place = self.place(row, column);
         self.lists.faults.add(|| format!("{place}: {}", message()));
-    }
-}
-
-/// Returns what a spreadsheet seems to have made of a typed identifier, if anything.
-fn mangled_into(cell: &Cell) -> Option<&'static str> {
-    const ERRORS: [&str; 6] = ["#NAME?", "#REF!", "#VALUE!", "#N/A", "#DIV/0!", "#NUM!"];
-    let is_scientific =
-        cell.text.contains("E+") && cell.text.replace(',', ".").parse::<f64>().is_ok();
-    // A spreadsheet keeps 15 digits of a number, and fills up with zeros.
-    let is_rounded = cell.text.len() > 16
-        && cell.text.bytes().all(|byte| byte.is_ascii_digit())
-        && cell.text.bytes().skip(16).all(|byte| byte == b'0');
-    match cell.kind {
-        CellKind::Date => Some("a date"),
-        CellKind::Error => Some("an error"),
-        CellKind::Fraction => Some("a number"),
-        CellKind::Text if ERRORS.contains(&cell.text.as_str()) => Some("an error"),
-        CellKind::Text if is_scientific || is_rounded => Some("a number"),
-        CellKind::Text => None,
     }
 }

@@ -30,6 +30,7 @@ mod list_reading;
 mod list_writing;
 mod listing;
 mod manifest;
+mod mishaps;
 mod naming;
 mod packer;
 mod parts;

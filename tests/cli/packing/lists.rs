@@ -197,3 +197,18 @@ fn a_workbook_has_merged_cells_and_makes_dates_of_identifiers() {
     let expected = ["house.ifc Controls plans/R-201.pdf[page=1]", "house.ifc HasPart costs.csv"];
     assert_eq!(links(&listed(&project, "out.icdd")), expected);
 }
+
+#[test]
+fn no_row_is_lost_above_the_header_or_in_a_quotation() {
+    let project = Project::with_plans();
+    let (header, row) = ("From,Type,To,Description", "house.ifc,Controls,costs.csv");
+    for (list, fault) in [
+        (format!("{row}\n{header}\n{row}\n"), "cell B1: this link stands above the header"),
+        (
+            format!("{header}\n{row},\"12 inch\n{row},3\"\n"),
+            "cell D2: the cell holds the rows below",
+        ),
+    ] {
+        assert_list_refused(&project, &list, &[fault]);
+    }
+}

@@ -1,15 +1,19 @@
 //! Compares the links of two containers by their types and ends.
 
+use std::collections::HashMap;
+
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::changes::{LinkChange, LinkEnd};
 use super::facts::{Facts, Wording, changed_facts};
 use super::files::take_pairs;
-use crate::document::container::elements::identifier_text;
+use crate::document::container::elements::{ElementFinder, Lookup, identifier_text};
+use crate::document::container::reading::{Container, ends_by_document};
 use crate::document::container::statements::Node;
 use crate::document::container::violations::ends_of;
 use crate::document::container::vocabulary::*;
 use crate::history::model_diff::ItemStatus;
+use crate::support::warning::Warnings;
 
 /// A link in words.
 #[derive(Debug)]
@@ -23,14 +27,20 @@ struct Link {
 
 pub fn compare(wordings: &mut [Wording; 2]) -> Vec<LinkChange> {
     // Most links are unchanged, so at first only a hash of each is kept.
-    let [mut old, mut new] = wordings.each_mut().map(|wording| {
+    let numbered = wordings.each_ref().map(|wording| numbered_elements(wording.container));
+    let [mut old, mut new] = [0, 1].map(|side| {
+        let wording = &mut wordings[side];
         let links = wording.container.statements.instances(LINK).into_iter();
-        let hashed = |node| (xxh3_128(format!("{:?}", Link::of(wording, &node)).as_bytes()), node);
+        let hashed = |node| {
+            (xxh3_128(format!("{:?}", Link::of(wording, &numbered[side], &node)).as_bytes()), node)
+        };
         links.map(hashed).collect::<Vec<_>>()
     });
     take_pairs(&mut old, &mut new, |(hash, _)| Some(*hash));
-    let mut old: Vec<_> = old.iter().map(|(_, node)| Link::of(&mut wordings[0], node)).collect();
-    let mut new: Vec<_> = new.iter().map(|(_, node)| Link::of(&mut wordings[1], node)).collect();
+    let mut old: Vec<_> =
+        old.iter().map(|(_, node)| Link::of(&mut wordings[0], &numbered[0], node)).collect();
+    let mut new: Vec<_> =
+        new.iter().map(|(_, node)| Link::of(&mut wordings[1], &numbered[1], node)).collect();
 
     let mut changes = Vec::new();
     let kept = take_pairs(&mut old, &mut new, |link| Some((link.types.clone(), link.ends.clone())));
@@ -46,8 +56,40 @@ pub fn compare(wordings: &mut [Wording; 2]) -> Vec<LinkChange> {
     changes
 }
 
+/// Returns the GlobalId of the element of each end that gives a STEP number, since another file of
+/// the model may use that number for another element.
+fn numbered_elements(container: &Container) -> HashMap<Node, String> {
+    let statements = &container.statements;
+    let may_be_number = |end: &Node| {
+        let last = identifier_text(statements, end).rsplit(['#', '_', '/', '=', ':']).next();
+        last.is_some_and(|last| last.trim().parse::<u64>().is_ok())
+    };
+    let files = container.document_files();
+    let mut numbered = HashMap::new();
+    // What is wrong with a model is reported where the models are compared.
+    let ignored = &mut Warnings::new();
+    for (document, mut ends) in ends_by_document(statements) {
+        ends.retain(may_be_number);
+        if !ends.is_empty()
+            && let Some(path) = files.get(&document)
+            && let Some(Ok(opened)) = container.open(path, ignored)
+            && let Ok(model) = opened.model(ignored)
+        {
+            let elements = ElementFinder::of(&model);
+            for end in ends {
+                if let Some(Lookup::ByStepNumber(id)) = elements.find(statements, &end)
+                    && let Some(global_id) = model.global_id(id)
+                {
+                    numbered.insert(end, global_id.to_owned());
+                }
+            }
+        }
+    }
+    numbered
+}
+
 impl Link {
-    fn of(wording: &mut Wording, node: &Node) -> Self {
+    fn of(wording: &mut Wording, numbered: &HashMap<Node, String>, node: &Node) -> Self {
         let statements = &wording.container.statements;
         // Some tools also state the superclasses, which says nothing more.
         let classes: Vec<_> = statements.values(node, TYPE).map(Node::as_str).collect();
@@ -66,6 +108,10 @@ impl Link {
             .map(|property| Vec::from_iter(statements.values(node, property)));
         for end in ends_of(statements, node) {
             let worded = link.add_facts_of_end(wording, end);
+            if let Some(global_id) = numbered.get(end) {
+                let property = format!("element at {}", worded.document);
+                link.facts.entry(property).or_default().insert(global_id.clone());
+            }
             let leads_from = from.binary_search(&end).is_ok();
             let leads_to = to.binary_search(&end).is_ok();
             for (list, is_member) in

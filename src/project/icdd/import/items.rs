@@ -26,7 +26,7 @@ pub struct Origin<'r> {
     /// The commit of this repository from which the container was exported, if any.
     pub exported: Option<Revision<'r>>,
     /// The digest of each item that the last import under this name staged, by the item's IRI.
-    last_imported: HashMap<String, String>,
+    pub last_imported: HashMap<String, String>,
 }
 
 impl<'r> Origin<'r> {

@@ -7,6 +7,7 @@
 mod items;
 mod links;
 mod plans;
+mod predecessors;
 mod register_merge;
 
 use std::collections::BTreeMap;
@@ -136,6 +137,8 @@ impl Import<'_, '_> {
         let origin = Origin::of(self.container, self.revision.repo, &previous_graph);
         let file_items = self.store_files(&origin)?;
         self.resolve_link_ends(&file_items);
+        self.warn_of_replaced_items()?;
+        self.warn_of_withdrawn_items(&origin);
         self.import_plans(&origin, &file_items)?;
         self.import_element_links(&origin, &file_items)?;
         for (subject, linksets) in &self.container.stated_in {
@@ -263,7 +266,7 @@ impl Import<'_, '_> {
             if let Some(first) = missing.first() {
                 let ends = count(missing.len(), "link end");
                 self.warn(format!(
-                    "{name} has no element for {ends}, such as {first}; all are kept"
+                    "{name} has no element for {ends}, such as '{first}'; all are kept"
                 ));
             }
         }

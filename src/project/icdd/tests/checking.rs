@@ -264,3 +264,11 @@ fn the_name_of_a_file_must_end_in_icdd() {
         assert_eq!(Container::read_path(path).unwrap().check().conforms, conforms);
     }
 }
+
+#[test]
+fn a_document_that_is_its_own_prior_version_still_needs_its_file() {
+    let files = Files::new(":tasks ct:priorVersion :tasks .", "");
+    let report = files.without("Payload documents/tasks.txt").read().check();
+    assert!(!report.conforms);
+    assert!(report.findings.iter().any(|finding| finding.message.contains("in a circle")));
+}

@@ -115,3 +115,13 @@ fn a_container_is_not_compared_with_its_model() {
     let container = Files::new("", "").read().into();
     assert!(Diff::between(&container, &document(&model()), &mut Warnings::new()).is_err());
 }
+
+#[test]
+fn a_step_number_that_now_means_another_element_changes_its_link() {
+    let old = Files::new("", &link("numbered", &by_string("#7")));
+    let swapped = model().replace("#7=", "#0=").replace("#8=", "#7=").replace("#0=", "#8=");
+    let found = changes(&old, &old.clone().with("Payload documents/model.ifc", swapped));
+    let [link] = &found.links[..] else { panic!("{:?}", found.links) };
+    assert_eq!(link.status, ItemStatus::Modified);
+    assert!(format!("{:?}", link.metadata).contains(SLAB));
+}

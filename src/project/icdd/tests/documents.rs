@@ -262,3 +262,41 @@ fn a_file_does_not_take_the_name_of_the_links() {
     let imported = Project::new(None).import(&files, "delivery");
     assert!(imported.items.iter().any(|item| item.name == "delivery-links"));
 }
+
+#[test]
+fn a_new_file_of_an_imported_document_is_searched_for_the_delivered_links() {
+    let index = ":c ct:containsDocument :costs .
+        :costs a ct:InternalDocument ; ct:name 'Costs' ; ct:filename 'costs.csv' ; ct:filetype 'csv' .";
+    let links = link("cost", &by_string("C-1")).replace(":model", ":costs");
+    let files = Files::new(index, &links).with("Payload documents/costs.csv", "Item,Cost\nC-1,3\n");
+    let mut project = Project::new(None);
+    project.import(&files, "delivery");
+    for (item, marked) in [("C-7", 1), ("C-1", 0)] {
+        let bytes = format!("Item,Cost\n{item},4\n").into_bytes();
+        project
+            .repository
+            .documents()
+            .replace("costs.csv", "new.csv", bytes, &mut project.warnings)
+            .unwrap();
+        project.commit();
+        assert_eq!(project.rows("SELECT * { ?end icdd:unresolved true }").len(), marked);
+    }
+    assert!(project.has_warned("1 link end of delivery will be marked as unresolved"));
+}
+
+#[test]
+fn an_import_says_what_it_does_to_earlier_deliveries() {
+    let mut project = Project::new(None);
+    let first = Files::new("", "");
+    project.import(&first, "first");
+    let other_wall = model()
+        .replace(WALL, "1O2Fr$t4X7Zf8NOew3FLOH")
+        .replace("IFCWALL", "IFCCOLUMN")
+        .replace("'Wall'", "'Post'");
+    project.import(&first.clone().with("Payload documents/model.ifc", other_wall), "second");
+    assert!(
+        project.has_warned("the version that first delivered, and lacks the element of 1 link end")
+    );
+    project.import(&first.without("Payload documents/model.ifc"), "second");
+    assert!(project.has_warned("model is no longer delivered"));
+}

@@ -153,12 +153,15 @@ impl Project {
         imported
     }
 
-    /// Every export must be free of findings, but for ends that are marked as unresolved.
+    /// Every export must be free of findings, but for unresolved ends and circles of versions that
+    /// were received.
     fn export_with(&mut self, writer: ContainerWriter) -> Vec<u8> {
         let mut bytes = Vec::new();
         writer.write(&self.repository, &mut bytes, &mut self.warnings).unwrap();
         let report = Container::read_slice("out.icdd", &bytes).unwrap().check();
-        assert!(report.findings.iter().all(|f| f.message.contains("is marked")), "{report:#?}");
+        let is_received =
+            |message: &str| message.contains("is marked") || message.contains("circle");
+        assert!(report.findings.iter().all(|f| is_received(&f.message)), "{report:#?}");
         bytes
     }
 
