@@ -5,7 +5,7 @@ use std::io::Write;
 use super::history::{announce_commit, headline};
 use super::ui::{ReportFormat, Ui};
 use super::{Outcome, table};
-use crate::{Choices, Conflict, ConflictKind, MergeOutcome, Result, Side};
+use crate::{Choices, Conflict, MergeOutcome, Result, Side};
 
 #[derive(clap::Args)]
 pub struct ChoiceOptions {
@@ -82,11 +82,7 @@ pub fn write_conflicts(
     if !open.is_empty() {
         writeln!(out, "The merge stopped at {}", table::count(open.len(), "conflict"))?;
         Conflict::write_text(open, out)?;
-        if open.iter().all(|conflict| conflict.kind == ConflictKind::Invalid) {
-            writeln!(out, "\nNo choice settles this. Mend one side, and merge again.")?;
-        } else {
-            writeln!(out, "\n{advice}")?;
-        }
+        writeln!(out, "\n{advice}")?;
     }
     Ok(())
 }

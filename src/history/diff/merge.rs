@@ -7,9 +7,11 @@ use serde::Serialize;
 
 use super::Item;
 use super::graph_merge::merge_graphs;
+use super::merge_check::first_fault;
 use crate::document::{Content, Document, Tracked};
-use crate::history::model_diff::{Choices, Conflict, ConflictResolver, merge_models};
+use crate::history::model_diff::{Choices, Conflict, ConflictResolver, Side, merge_models};
 use crate::model::identity::{BlankNodes, match_models};
+use crate::model::syntax::rdf::Graph;
 use crate::support::error::{Error, Result};
 use crate::support::warning::Warnings;
 
@@ -113,12 +115,34 @@ pub(crate) fn merge_items(
             Item::Model(merge_models(&ours.part(&[])?, ours, theirs, iri, resolver, warnings)?)
         }
         (Some(Item::Graph(base)), Item::Graph(ours), Item::Graph(theirs)) => {
-            Item::Graph(merge_graphs([base, ours, theirs], resolver))
+            Item::Graph(merge_checked([base, ours, theirs], iri, resolver, warnings))
         }
         (None, Item::Graph(ours), Item::Graph(theirs)) => {
             let theirs = BlankNodes::of(theirs)?.named_after(&BlankNodes::of(ours)?, iri);
-            Item::Graph(merge_graphs([&Arc::default(), ours, &theirs], resolver))
+            Item::Graph(merge_checked([&Arc::default(), ours, &theirs], iri, resolver, warnings))
         }
         _ => return Ok(None),
     }))
+}
+
+/// Merges the base, ours and theirs, and reports a fault of the result as a conflict.
+fn merge_checked(
+    graphs: [&Arc<Graph>; 3],
+    iri: &str,
+    resolver: &mut ConflictResolver,
+    warnings: &mut Warnings,
+) -> Arc<Graph> {
+    let [_, ours, theirs] = graphs;
+    let merged = merge_graphs(graphs, resolver);
+    if resolver.has_open_conflicts() || Arc::ptr_eq(&merged, ours) || Arc::ptr_eq(&merged, theirs) {
+        return merged;
+    }
+    let inputs = graphs.map(|graph| &**graph);
+    let Some(fault) = first_fault(inputs, &merged, &resolver.disputed_iris()) else {
+        return merged;
+    };
+    match resolver.decide_whole_file(iri, &fault, warnings) {
+        Side::Ours => ours.clone(),
+        Side::Theirs => theirs.clone(),
+    }
 }

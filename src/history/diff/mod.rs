@@ -17,6 +17,7 @@ mod graph_merge;
 mod item;
 mod item_diff;
 mod merge;
+mod merge_check;
 mod patch;
 mod records;
 mod resources;

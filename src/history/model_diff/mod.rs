@@ -16,6 +16,7 @@ mod display;
 mod effects;
 mod exact;
 mod merge;
+mod pose;
 mod rewrite_rule;
 mod summary;
 mod tolerance;

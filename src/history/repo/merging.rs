@@ -134,7 +134,7 @@ impl Repo {
                 theirs: self.tree(parent)?,
             }
         } else {
-            let bases = self.merge_bases(head, merge.commit)?;
+            let bases = self.merge_bases(&[head], merge.commit)?;
             if bases.contains(&merge.commit) {
                 return Ok(MergeOutcome::default());
             }
@@ -271,38 +271,40 @@ impl Repo {
         tree.get(name).map(|id| self.item(*id)).transpose()
     }
 
-    /// Returns an item as the merge bases have it. Where there are several, the first two are
-    /// merged into a virtual base, as in git's recursive strategy.
+    /// Returns an item as the merge bases have it. Where there are several, they are merged one
+    /// after the other into a virtual base, as in git's recursive strategy.
     fn base_item(&self, state: &RepoState, name: &str, bases: &[ObjectId]) -> Result<Option<Item>> {
         let item_at = |commit: ObjectId| self.item_in(&self.tree(Some(commit))?, name);
-        let (first, second) = match *bases {
-            [] => return Ok(None),
-            [only] => return item_at(only),
-            [first, second, ..] => (first, second),
-        };
-        let older = self.base_item(state, name, &self.merge_bases(first, second)?)?;
-        let (Some(first), Some(second)) = (item_at(first)?, item_at(second)?) else {
-            return Ok(older);
-        };
-        let no_choices = Choices::default();
-        let mut resolver = ConflictResolver::new(&no_choices);
-        let iri = state.iri(name);
-        let merged =
-            merge_items(older.as_ref(), &first, &second, &iri, &mut resolver, &mut Warnings::new());
-        if let Ok(Some(merged)) = merged
-            && resolver.finish(&no_choices).is_ok_and(|(open, _)| open.is_empty())
-        {
-            return Ok(Some(merged));
+        let Some(&first) = bases.first() else { return Ok(None) };
+        let mut item = item_at(first)?;
+        for count in 1..bases.len() {
+            let older_bases = self.merge_bases(&bases[..count], bases[count])?;
+            let older = self.base_item(state, name, &older_bases)?;
+            match merge_cleanly(older, item, item_at(bases[count])?, &state.iri(name)) {
+                Some(merged) => item = merged,
+                // The bases conflict. Merging from their own base makes sure that this is seen again.
+                None => {
+                    return self.base_item(state, name, &self.bases_of_all(first, &bases[1..])?);
+                }
+            }
         }
-        // The bases conflict. Merging from their own base makes sure that this is seen again.
-        Ok(older)
+        Ok(item)
     }
 
-    /// Returns the best common ancestors of two commits: those that are not ancestors of another
-    /// common ancestor.
-    fn merge_bases(&self, first: ObjectId, second: ObjectId) -> Result<Vec<ObjectId>> {
+    /// Returns the best of the ancestors that all these commits have in common.
+    fn bases_of_all(&self, first: ObjectId, others: &[ObjectId]) -> Result<Vec<ObjectId>> {
+        let mut bases = vec![first];
+        for other in others {
+            bases = self.merge_bases(&bases, *other)?;
+        }
+        Ok(bases)
+    }
+
+    /// Returns the best ancestors that `second` has in common with any of `first`: those that are
+    /// not ancestors of another common ancestor.
+    fn merge_bases(&self, first: &[ObjectId], second: ObjectId) -> Result<Vec<ObjectId>> {
         let ancestors_of_second = self.ancestor_ids([second])?;
-        let mut common = self.ancestry([first])?;
+        let mut common = self.ancestry(first.iter().copied())?;
         common.retain(|(id, _)| ancestors_of_second.contains(id));
         let older: FxHashSet<_> = common.iter().flat_map(|(_, commit)| &commit.parents).collect();
         Ok(common.iter().map(|(id, _)| *id).filter(|id| !older.contains(id)).collect())
@@ -329,6 +331,29 @@ enum MergedItem {
         /// The file of its model, of which the same is true.
         original: Option<Original>,
     },
+}
+
+/// Merges two versions of an item, each of which may lack it. Returns `None` if they conflict.
+fn merge_cleanly(
+    base: Option<Item>,
+    first: Option<Item>,
+    second: Option<Item>,
+    iri: &str,
+) -> Option<Option<Item>> {
+    let [base_digest, first_digest, second_digest] =
+        [&base, &first, &second].map(|item| item.as_ref().map(Item::digest));
+    if first_digest == base_digest {
+        return Some(second);
+    }
+    if second_digest == base_digest || second_digest == first_digest {
+        return Some(first);
+    }
+    let no_choices = Choices::default();
+    let mut resolver = ConflictResolver::new(&no_choices);
+    let merged =
+        merge_items(base.as_ref(), &first?, &second?, iri, &mut resolver, &mut Warnings::new());
+    let merged = merged.ok()??;
+    (!resolver.has_open_conflicts()).then_some(Some(merged))
 }
 
 /// Returns the conflict for an item that both sides have changed, and whose contents cannot be

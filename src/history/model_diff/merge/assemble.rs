@@ -9,6 +9,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::axes::NewRecord;
 use super::memberships::Grouping;
 use super::values::{MergedRecord, MergedValue, ValueContext};
 use super::{FIRST, InputEntity, Merger, SECOND};
@@ -37,6 +38,8 @@ pub(super) enum Job<'a> {
     /// Write a grouping or an unreferenced entity, which has been merged already. `shape` is as in
     /// [`ReferenceMode::Weak`].
     Record { record: MergedRecord<'a>, shape: Option<EntityId> },
+    /// Write a record that no input has.
+    New(Box<NewRecord>),
 }
 
 /// How the references of a record are written.
@@ -72,8 +75,7 @@ impl<'a> Assembly<'a> {
         if let Some(known) = key.and_then(|key| self.ids_by_key.get(&key)) {
             return *known;
         }
-        let id = EntityId::from_index(self.requested);
-        self.requested += 1;
+        let id = self.enqueue(job);
         if let Some(key) = key {
             self.ids_by_key.insert(key, id);
         }
@@ -81,8 +83,14 @@ impl<'a> Assembly<'a> {
         if first != id {
             self.multiple_versions.entry(name).or_insert_with(|| vec![first]).push(id);
         }
-        self.jobs.push_back(job);
         id
+    }
+
+    /// Queues a job, and returns the id that its record will have.
+    pub fn enqueue(&mut self, job: Job<'a>) -> EntityId {
+        self.jobs.push_back(job);
+        self.requested += 1;
+        EntityId::from_index(self.requested - 1)
     }
 
     /// Returns every record that has been requested under a name.
@@ -242,6 +250,11 @@ impl<'a> Merger<'a, '_, '_> {
                     }
                     Some(record)
                 }
+                Job::New(record) => {
+                    record.write(&mut assembly.builder);
+                    assembly.names.push(&record.name, None);
+                    continue;
+                }
             };
             if let Some(record) = record {
                 self.write_record(&record, mode, assembly);
@@ -337,6 +350,10 @@ impl<'a> Merger<'a, '_, '_> {
                     self.write_value(member, mode, true, assembly);
                 }
                 assembly.builder.close(list);
+            }
+            MergedValue::Axes(placement, ref pose) => {
+                let id = self.request_axes(placement, pose, assembly);
+                assembly.builder.value(Value::Reference(id));
             }
             MergedValue::Combined(position) => {
                 let name = self.name(self.combined[position].origin);

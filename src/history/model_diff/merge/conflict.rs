@@ -2,13 +2,15 @@
 
 use std::io::Write;
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 
 use crate::history::model_diff::display::format_value;
 use crate::support::error::{Error, Result};
 use crate::support::hash;
 use crate::support::text::printable;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// One of the two sides of a merge.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -81,7 +83,7 @@ impl Conflict {
         path: &str,
         [base, ours, theirs]: [Json; 3],
     ) -> Self {
-        let id = format!("{:06x}", hash::mix(hash::text(iri), hash::text(path)) >> 40);
+        let id = short_id(iri, path);
         Self {
             id,
             item: None,
@@ -115,7 +117,7 @@ impl Conflict {
 
     /// Writes the conflict's id, kind and path, and then its three values.
     fn write_details(&self, out: &mut dyn Write) -> Result<()> {
-        let kind = serde_json::json!(self.kind);
+        let kind = json!(self.kind);
         let kind = kind.as_str().unwrap_or_default();
         let heading = format!("  [{}] {kind}  {}", self.id, printable(&self.path));
         writeln!(out, "{}", heading.trim_end())?;
@@ -141,10 +143,20 @@ impl Conflict {
         Ok(())
     }
 
+    /// Returns whether another conflict is this one, reported again.
+    fn is_same_as(&self, other: &Self) -> bool {
+        (&self.iri, &self.path, self.kind) == (&other.iri, &other.path, other.kind)
+            && [&self.base, &self.ours, &self.theirs] == [&other.base, &other.ours, &other.theirs]
+    }
+
     /// Returns whether a user's selector is the conflict's id, or its element's IRI or GlobalId.
     fn is_selected_by(&self, selector: &str) -> bool {
         selector == self.id || selector == self.iri || Some(selector) == self.global_id.as_deref()
     }
+}
+
+fn short_id(first: &str, second: &str) -> String {
+    format!("{:06x}", hash::mix(hash::text(first), hash::text(second)) >> 40)
 }
 
 /// Which side to take where changes conflict.
@@ -187,11 +199,13 @@ pub struct ConflictResolver<'a> {
     /// The item that is being merged.
     pub item: Option<String>,
     conflicts: Vec<Conflict>,
+    /// The position in `conflicts` of each id.
+    positions: FxHashMap<String, usize>,
 }
 
 impl<'a> ConflictResolver<'a> {
     pub fn new(choices: &'a Choices) -> Self {
-        Self { choices, item: None, conflicts: Vec::new() }
+        Self { choices, item: None, conflicts: Vec::new(), positions: FxHashMap::default() }
     }
 
     /// Records a conflict, and returns the side to go on with. A choice by id comes before one for
@@ -199,13 +213,61 @@ impl<'a> ConflictResolver<'a> {
     ///
     /// An open conflict gives our side. Any would do, since the result is then never used.
     pub fn decide(&mut self, conflict: Conflict) -> Side {
-        let newest_first = || self.choices.single.iter().rev();
+        let choices = self.choices;
+        let conflict = self.record(conflict);
+        let newest_first = || choices.single.iter().rev();
         let chosen = newest_first()
             .find(|(selector, _)| *selector == conflict.id)
             .or_else(|| newest_first().find(|(selector, _)| conflict.is_selected_by(selector)));
-        let choice = chosen.map(|(_, side)| *side).or(self.choices.prefer);
-        self.conflicts.push(Conflict { choice, item: self.item.clone(), ..conflict });
-        choice.unwrap_or(Side::Ours)
+        conflict.choice = chosen.map(|(_, side)| *side).or(choices.prefer);
+        conflict.choice.unwrap_or(Side::Ours)
+    }
+
+    /// Records that a merge has a fault which no smaller choice mends, and returns the side whose
+    /// whole file is to be taken. That drops the other side's work, so only a choice by id counts.
+    pub fn decide_whole_file(&mut self, iri: &str, fault: &str, warnings: &mut Warnings) -> Side {
+        let choices = self.choices;
+        let text = json!(format!(
+            "{fault}. Correct one side and merge again, or choose a side by this id to take its \
+             whole file"
+        ));
+        let values = [Json::Null, text.clone(), text];
+        let conflict =
+            Conflict::about_resource(iri, "File", None, ConflictKind::Invalid, "", values);
+        let conflict = self.record(conflict);
+        let chosen = choices.single.iter().rev().find(|(selector, _)| *selector == conflict.id);
+        conflict.choice = chosen.map(|(_, side)| *side);
+        if conflict.choice.is_some() {
+            let message = "one side's file is taken whole, without the other side's changes";
+            warnings.push(WarningKind::Notice, 0_u32, message.to_owned());
+        }
+        conflict.choice.unwrap_or(Side::Ours)
+    }
+
+    /// Adds a conflict unless it is known, and returns it. It gets another id if its own is taken.
+    fn record(&mut self, mut conflict: Conflict) -> &mut Conflict {
+        while let Some(&position) = self.positions.get(&conflict.id) {
+            if self.conflicts[position].is_same_as(&conflict) {
+                return &mut self.conflicts[position];
+            }
+            // The values are added up, so that the id does not depend on which side is ours.
+            let values = [&conflict.base, &conflict.ours, &conflict.theirs];
+            let sum = values
+                .map(|value| hash::text(&value.to_string()))
+                .into_iter()
+                .fold(0, u64::wrapping_add);
+            conflict.id = short_id(&conflict.id, &sum.to_string());
+        }
+        let position = self.conflicts.len();
+        self.positions.insert(conflict.id.clone(), position);
+        self.conflicts.push(Conflict { item: self.item.clone(), ..conflict });
+        &mut self.conflicts[position]
+    }
+
+    /// Returns the IRIs that the current item's conflicts are about.
+    pub fn disputed_iris(&self) -> Vec<&str> {
+        let own = self.conflicts.iter().filter(|conflict| conflict.item == self.item);
+        own.map(|conflict| conflict.iri.as_str()).collect()
     }
 
     /// Returns whether the current item has an open conflict.
@@ -227,7 +289,6 @@ impl<'a> ConflictResolver<'a> {
         self.conflicts.sort_by(|a, b| {
             (&a.item, &a.class, &a.iri, &a.path).cmp(&(&b.item, &b.class, &b.iri, &b.path))
         });
-        self.conflicts.dedup_by(|a, b| a.id == b.id && a.iri == b.iri);
         Ok(self.conflicts.into_iter().partition(|conflict| conflict.choice.is_none()))
     }
 }

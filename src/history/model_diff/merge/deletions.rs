@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
 use super::memberships::{Grouping, Memberships, targets};
+use super::rulings::Aspect;
 use super::{BASE, ConflictKind, FIRST, InputEntity, Merger, SECOND, other_side};
 use crate::history::model_diff::compare::Differences;
 use crate::history::model_diff::display::title;
@@ -108,6 +109,7 @@ impl<'a> Merger<'a, '_, '_> {
                 }
             }
         }
+        self.apply_rulings(&mut kept, &mut dropped);
         let dropped_names = dropped.iter().map(|entity| self.name(*entity)).collect();
         self.restore(kept, &dropped_names);
         self.drop_dependants(dropped);
@@ -119,6 +121,38 @@ impl<'a> Merger<'a, '_, '_> {
         }
     }
 
+    /// Keeps or drops the elements and relationships that a ruling takes whole from one side.
+    fn apply_rulings(&mut self, kept: &mut Vec<InputEntity>, dropped: &mut Vec<InputEntity>) {
+        for (name, side) in self.rulings.wholes() {
+            let ids = self.find(name);
+            let Some(entity) = InputEntity::first_of(ids) else { continue };
+            let model = self.inputs[entity.side].model();
+            let role = model.role(entity.id);
+            if !matches!(role, Role::Object | Role::Relationship)
+                || Grouping::of(model, entity.id).is_some()
+            {
+                continue;
+            }
+            if let Some(id) = ids[side] {
+                dropped.retain(|entity| self.name(*entity) != name);
+                if role == Role::Object {
+                    kept.push(InputEntity { side, id });
+                }
+                continue;
+            }
+            self.deleted.insert(self.name(entity));
+            if role == Role::Object {
+                dropped.push(entity);
+                if ids[BASE].is_none() {
+                    let what = title(model, entity.id);
+                    self.warn(|| {
+                        format!("the new {what} is left out, since the chosen side lacks it")
+                    });
+                }
+            }
+        }
+    }
+
     /// Decides about a relationship that one side deleted. It goes with a deleted end, and comes
     /// back with a restored one. Otherwise it stays only if its keeper changed it and wins.
     fn relationship_stays(&mut self, relationship: InputEntity) -> bool {
@@ -126,6 +160,9 @@ impl<'a> Merger<'a, '_, '_> {
         let attributes = Value::List(self.inputs[keeper].model().values(id));
         if self.refers_to(keeper, attributes, &self.deleted) {
             return false;
+        }
+        if let Some(side) = self.rulings.side(self.name(relationship), &Aspect::Whole) {
+            return side == keeper;
         }
         if self.refers_to(keeper, attributes, &self.restored) {
             return true;
@@ -158,8 +195,11 @@ impl<'a> Merger<'a, '_, '_> {
         }
 
         if let Some(placement) = model.get(id, "ObjectPlacement").as_entity() {
-            let placements = self.find(input.name(placement));
-            if placements[BASE].is_some() {
+            let name = input.name(placement);
+            let placements = self.find(name);
+            if placements[BASE].is_some()
+                && self.motions.resting_frame(keeper, name, name).is_none()
+            {
                 let changes = self.record_differences(placements, BASE, keeper);
                 if let Some(objection) = Objection::modified("ObjectPlacement", &changes) {
                     return Some(objection);
@@ -317,6 +357,7 @@ impl<'a> Merger<'a, '_, '_> {
                 let ids = self.find(name);
                 let is_new = ids[BASE].is_none() && ids[other_side(dependant.side)].is_none();
                 if is_new && self.deleted.insert(name) {
+                    self.disclosures.left_out.insert(name);
                     let model = self.inputs[dependant.side].model();
                     self.warn(|| {
                         format!(

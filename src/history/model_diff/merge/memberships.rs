@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::inputs::MergeInput;
+use super::rulings::Aspect;
 use super::values::{MergedRecord, MergedValue, ValueContext, unopposed_side};
 use super::{BASE, FIRST, InputEntity, Merger, PerInput, SECOND, first_present, other_side};
 use crate::model::entities::{EntityId, Model, Role, Value};
@@ -51,6 +52,10 @@ impl<'a> Grouping<'a> {
         }
         let target = model.value(id, target_position);
         Some(Self { id, target, target_position, members_position })
+    }
+
+    pub fn members(&self, model: &'a Model) -> impl Iterator<Item = EntityId> + use<'a> {
+        model.value(self.id, self.members_position).references()
     }
 
     /// Returns what a membership in this grouping is called in a conflict: its path from
@@ -120,7 +125,7 @@ impl<'a> Merger<'a, '_, '_> {
             for grouping in groupings {
                 let class = model.class(grouping.id).name();
                 let discriminator = self.discriminator(input, grouping);
-                for member in model.value(grouping.id, grouping.members_position).references() {
+                for member in grouping.members(model) {
                     let member = input.name(member);
                     let mut key = MembershipKey { member, class, discriminator, rank: 0 };
                     while memberships.get(&key).is_some_and(|taken| taken[side].is_some()) {
@@ -213,7 +218,9 @@ impl<'a> Merger<'a, '_, '_> {
             }
             (None, None) => false,
         };
-        let target = if let Some(ignored) = [FIRST, SECOND].into_iter().find(has_no_say) {
+        let overruled = self.ruled_side(member_name, groupings).map(other_side);
+        let ignored = overruled.or_else(|| [FIRST, SECOND].into_iter().find(has_no_say));
+        let target = if let Some(ignored) = ignored {
             let side = other_side(ignored);
             MergedValue::Copied(side, targets[side]?)
         } else {
@@ -238,7 +245,7 @@ impl<'a> Merger<'a, '_, '_> {
                 hash
             }
             MergedValue::Combined(position) => mix(0, position as u64),
-            MergedValue::Members(_) => hash::text(member_name),
+            MergedValue::Members(_) | MergedValue::Axes(..) => hash::text(member_name),
         };
         // Which relationship holds the membership is itself merged three ways.
         let names = [BASE, FIRST, SECOND]
@@ -247,6 +254,13 @@ impl<'a> Merger<'a, '_, '_> {
         let (side, layout) = unopposed.or(first_present(&groupings))?;
         let name = inputs[side].name(layout.id);
         Some(MergedGrouping { name, layout, target, target_hash, members: Vec::new() })
+    }
+
+    /// Returns the side from which a ruling takes a membership.
+    fn ruled_side(&self, member: &str, groupings: PerInput<Grouping>) -> Option<usize> {
+        let (side, grouping) = first_present(&groupings).filter(|_| !self.rulings.is_empty())?;
+        let class = self.inputs[side].model().class(grouping.id).keyword.to_string();
+        self.rulings.side(member, &Aspect::Membership(class))
     }
 
     /// Joins groupings that have one class and one target, unless a side has them side by side.

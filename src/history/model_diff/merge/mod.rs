@@ -13,36 +13,47 @@
 //! A merge has these steps:
 //!
 //! 1. Sides with different schemas or units are refused (`compatibility`).
-//! 2. What both sides added is given one name (`additions`).
+//! 2. What both sides added is given one name (`additions`), and so is a product's placement
+//!    (`placement_names`).
 //! 3. Relationships are taken apart into memberships (`memberships`).
 //! 4. It is decided which deletions stand (`deletions`).
 //! 5. The memberships are merged, and grouped into relationships again (`memberships`).
-//! 6. The result is built from the anchors down (`assemble`, with `records`, `values` and
-//!    `aggregates`). Styles, layers and the like are added last (`unreferenced`).
-//! 7. The result is checked for faults that neither side has (`validity`).
+//! 6. The placements are merged (`placements`, with `frames` and `motions`).
+//! 7. The result is built from the anchors down (`assemble`, with `records`, `values`,
+//!    `aggregates` and `axes`). Styles, layers and the like are added last (`unreferenced`).
+//! 8. The result is checked (`check`). Each fault is a conflict. Once they are settled, the merge
+//!    goes back to step 3 with what has been decided (`rulings`).
 
 mod additions;
 mod aggregates;
 mod assemble;
+mod axes;
+mod check;
 mod compatibility;
 mod conflict;
 mod deletions;
+mod frames;
 mod inputs;
 mod memberships;
+mod motions;
+mod placement_names;
+mod placements;
 mod records;
+mod rulings;
 mod subject;
 mod unreferenced;
-mod validity;
 mod values;
 
 #[cfg(test)]
 mod tests;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 
 pub use self::conflict::{Choices, Conflict, ConflictKind, ConflictResolver, Side};
 use self::inputs::MergeInput;
+use self::motions::Motions;
+use self::rulings::{Disclosures, Fault, Rulings};
 use self::values::MergedRecord;
 use super::Delta;
 use super::compare::{Comparer, Version};
@@ -59,6 +70,11 @@ use crate::support::warning::{WarningKind, Warnings};
 const BASE: usize = 0;
 const FIRST: usize = 1;
 const SECOND: usize = 2;
+/// The position of the result, where it is checked beside the inputs.
+const RESULT: usize = 3;
+
+/// How often a merge is made again to settle faults. Settling one seldom brings up another.
+const MAX_ATTEMPTS: usize = 8;
 
 /// The pairs of inputs that are compared, from and to. At `BASE` is the pair of the two sides, and
 /// at each side is the pair of the base and that side.
@@ -104,49 +120,57 @@ pub fn merge_models(
     compatibility::check_compatible(base, ours, theirs)?;
     let ours_first = our_digest < their_digest;
     let (first, second) = if ours_first { (ours, theirs) } else { (theirs, ours) };
+    let (first, second) = &rayon::join(
+        || placement_names::name_after_products(base, first),
+        || placement_names::name_after_products(base, second),
+    );
     let second = additions::unify_additions(base, first, second);
     let our_side = if ours_first { FIRST } else { SECOND };
-    let merged = combine([base, first, &second], our_side, iri, resolver, warnings)?;
-    // This gives the result the order and the STEP numbers of ours, as far as it has them.
-    let delta = Delta::between(ours, &merged)?;
-    drop(merged);
-    let merged = Delta::apply_all(ours, &[delta])?;
-    if !resolver.has_open_conflicts() {
-        validity::check_validity(&merged, [first, &second], iri, resolver)?;
-    }
-    Ok(merged)
-}
+    let versions = map_in_parallel([base, first, &second], Version::new);
+    let inputs = MergeInput::all(versions.each_ref());
+    let motions = Motions::new(&inputs, Tolerance::of_models(&[&first.model, &second.model]));
 
-/// Runs the steps 3 to 6 of the module's description.
-fn combine(
-    models: [&NamedModel; 3],
-    our_side: usize,
-    iri: &str,
-    resolver: &mut ConflictResolver,
-    warnings: &mut Warnings,
-) -> Result<NamedModel> {
-    let versions = map_in_parallel(models, Version::new);
-    let versions = versions.each_ref();
-    let inputs = MergeInput::all(versions);
-    let tolerance = Tolerance::of_models(&[&models[FIRST].model, &models[SECOND].model]);
-    let mut merger = Merger {
-        inputs: &inputs,
-        comparers: COMPARISONS
-            .map(|(from, to)| Comparer::new(versions[from], versions[to], tolerance, None)),
-        resolver,
-        our_side,
-        iri,
-        deleted: FxHashSet::default(),
-        restored: FxHashSet::default(),
-        overruled: FxHashSet::default(),
-        combined: Vec::new(),
-        combined_positions: FxHashMap::default(),
-        warnings,
-    };
-    let memberships = merger.collect_memberships();
-    merger.settle_deletions(&memberships);
-    let relationships = merger.merge_memberships(&memberships);
-    merger.assemble(relationships)
+    let mut rulings = Rulings::default();
+    let mut attempts = 0;
+    loop {
+        let merger = Merger::new(&inputs, &motions, &rulings, our_side, iri, resolver);
+        let (merged, disclosures) = merger.combine()?;
+        // This gives the result the order and the STEP numbers of ours, as far as it has them.
+        let delta = Delta::between(ours, &merged)?;
+        drop(merged);
+        let merged = Delta::apply_all(ours, &[delta])?;
+        if resolver.has_open_conflicts() {
+            return Ok(merged);
+        }
+        let result = Version::new(&merged);
+        let faults = check::faults(&inputs, &motions, &result, &disclosures, &rulings);
+        let Some(first_fault) = faults.first() else {
+            for message in disclosures.warnings {
+                warnings.push(WarningKind::Notice, 0_u32, message);
+            }
+            return Ok(merged.clone());
+        };
+
+        let as_conflict = |fault: &Fault| {
+            let version = versions.get(fault.model).unwrap_or(&result);
+            let values = [Json::Null, json!(fault.message), json!(fault.message)];
+            let kind = ConflictKind::Invalid;
+            subject::conflict_about(version, fault.id, iri, kind, &fault.path, values)
+        };
+        let mut has_new_rulings = false;
+        for fault in &faults {
+            let side = position_of(resolver.decide(as_conflict(fault)), our_side);
+            has_new_rulings |= rulings.add(&fault.scope, side);
+        }
+        if resolver.has_open_conflicts() {
+            return Ok(merged.clone());
+        }
+        attempts += 1;
+        if !has_new_rulings || attempts == MAX_ATTEMPTS {
+            let side = resolver.decide_whole_file(iri, &first_fault.message, warnings);
+            return Ok(if side == Side::Ours { ours.clone() } else { theirs.clone() });
+        }
+    }
 }
 
 /// The state of one merge. Each step adds its methods in its own module.
@@ -154,6 +178,8 @@ struct Merger<'a, 'r, 'c> {
     inputs: &'a [MergeInput<'a>; 3],
     /// A comparer for each of the [`COMPARISONS`].
     comparers: [Comparer<'a>; 3],
+    motions: &'a Motions<'a>,
+    rulings: &'r Rulings,
     resolver: &'r mut ConflictResolver<'c>,
     /// `FIRST` or `SECOND`.
     our_side: usize,
@@ -168,10 +194,54 @@ struct Merger<'a, 'r, 'c> {
     combined: Vec<MergedRecord<'a>>,
     /// The position in `combined` of what was made from these entities.
     combined_positions: FxHashMap<PerInput<EntityId>, usize>,
-    warnings: &'r mut Warnings,
+    /// The winners of the conflicts in each record of `combined` that had any.
+    combined_winners: FxHashMap<usize, Vec<usize>>,
+    /// The record of each placement, by its name.
+    placements: FxHashMap<&'a str, MergedRecord<'a>>,
+    disclosures: Disclosures<'a>,
 }
 
-impl<'a> Merger<'a, '_, '_> {
+impl<'a, 'r, 'c> Merger<'a, 'r, 'c> {
+    fn new(
+        inputs: &'a [MergeInput<'a>; 3],
+        motions: &'a Motions<'a>,
+        rulings: &'r Rulings,
+        our_side: usize,
+        iri: &'a str,
+        resolver: &'r mut ConflictResolver<'c>,
+    ) -> Self {
+        let comparers = COMPARISONS.map(|(from, to)| {
+            Comparer::new(inputs[from].version, inputs[to].version, motions.tolerance, None)
+        });
+        Self {
+            inputs,
+            comparers,
+            motions,
+            rulings,
+            resolver,
+            our_side,
+            iri,
+            deleted: FxHashSet::default(),
+            restored: FxHashSet::default(),
+            overruled: FxHashSet::default(),
+            combined: Vec::new(),
+            combined_positions: FxHashMap::default(),
+            combined_winners: FxHashMap::default(),
+            placements: FxHashMap::default(),
+            disclosures: Disclosures::default(),
+        }
+    }
+
+    /// Runs the steps 3 to 7 of the module's description.
+    fn combine(mut self) -> Result<(NamedModel, Disclosures<'a>)> {
+        let memberships = self.collect_memberships();
+        self.settle_deletions(&memberships);
+        let relationships = self.merge_memberships(&memberships);
+        self.merge_placements();
+        let merged = self.assemble(relationships)?;
+        Ok((merged, Disclosures { restored: self.restored, ..self.disclosures }))
+    }
+
     /// Returns the entity with this name in each input.
     fn find(&self, name: &str) -> PerInput<EntityId> {
         self.inputs.each_ref().map(|input| input.find(name))
@@ -203,18 +273,30 @@ impl<'a> Merger<'a, '_, '_> {
         }
         let version = self.inputs[about.side].version;
         let conflict = subject::conflict_about(version, about.id, self.iri, kind, path, values);
-        match self.resolver.decide(conflict) {
-            Side::Ours => self.our_side,
-            Side::Theirs => other_side(self.our_side),
-        }
+        let winner = position_of(self.resolver.decide(conflict), self.our_side);
+        self.winners_mut(about).push(winner);
+        winner
     }
 
-    /// Adds a warning about the result, unless an open conflict means that there will be none.
-    fn warn(&mut self, message: impl FnOnce() -> String) {
-        if !self.resolver.has_open_conflicts() {
-            self.warnings.add(WarningKind::Notice, 0_u32, message);
-        }
+    /// Returns the sides that have won the conflicts about an entity so far.
+    fn winners_mut(&mut self, about: InputEntity) -> &mut Vec<usize> {
+        self.disclosures.winners.entry(self.name(about)).or_default()
     }
+
+    /// Returns the side that has won the latest conflict about the entity with this name.
+    fn winner(&self, name: &str) -> Option<usize> {
+        self.disclosures.winners.get(name)?.last().copied()
+    }
+
+    /// Adds a warning about the result.
+    fn warn(&mut self, message: impl FnOnce() -> String) {
+        self.disclosures.warnings.push(message());
+    }
+}
+
+/// Returns `FIRST` or `SECOND` for our side or theirs.
+fn position_of(side: Side, our_side: usize) -> usize {
+    if side == Side::Ours { our_side } else { other_side(our_side) }
 }
 
 fn map_in_parallel<T: Send, U: Send>([a, b, c]: [T; 3], work: impl Fn(T) -> U + Sync) -> [U; 3] {

@@ -2,12 +2,12 @@
 
 use serde_json::{Value as Json, json};
 
+use super::rulings::Aspect;
 use super::values::{
     AttributeOf, MergedRecord, MergedValue, ValueContext, format_change, unopposed_side,
 };
 use super::{
-    BASE, COMPARISONS, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, only_side,
-    other_side,
+    BASE, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, only_side, other_side,
 };
 use crate::history::model_diff::compare::{Differences, OMITTED_FROM_PATHS};
 use crate::history::model_diff::display::main_attribute;
@@ -16,6 +16,10 @@ use crate::model::entities::{EntityId, Section, Value};
 /// The attributes that hold a shape or a placement. Half of one from each side would make no sense.
 const INDIVISIBLE_ATTRIBUTES: [&str; 4] =
     ["Representation", "MappedRepresentation", "ConnectionGeometry", "ObjectPlacement"];
+
+/// The attributes that refine an entity's class.
+const CLASS_ATTRIBUTES: [&str; 5] =
+    ["PredefinedType", "ObjectType", "ElementType", "ProcessType", "ResourceType"];
 
 impl<'a> Merger<'a, '_, '_> {
     /// Merges the versions of an entity. If only one side has it, that version is copied.
@@ -27,16 +31,23 @@ impl<'a> Merger<'a, '_, '_> {
         context: &ValueContext,
         ignored: &[usize],
     ) -> Option<MergedRecord<'a>> {
+        let name = self.name(InputEntity::first_of(ids)?);
+        if let Some(placement) = self.placements.get(name) {
+            return Some(placement.clone());
+        }
+        if let Some(side) = self.rulings.side(name, &Aspect::Whole)
+            && ids[side].is_some()
+        {
+            return self.copy_record(only_side(ids, side));
+        }
         if ids[FIRST].is_none() || ids[SECOND].is_none() {
             return self.copy_record(ids);
         }
         let inputs = self.inputs;
-        let class_side = self.choose_class(ids, context);
+        let ruled_side = self.rulings.side(name, &Aspect::Class);
+        let class_side = ruled_side.unwrap_or_else(|| self.choose_class(ids, context));
         let model = inputs[class_side].model();
         let id = ids[class_side]?;
-        if model.is_a(id, "IFCOBJECTPLACEMENT") {
-            return self.merge_placement(ids, context);
-        }
         let class = model.class(id);
         let same_class =
             self.class_hashes(ids).into_iter().flatten().all(|hash| hash == class.hash);
@@ -65,6 +76,10 @@ impl<'a> Merger<'a, '_, '_> {
             let side = if !same_class && !self.classes_share_attribute(ids, class_side, position) {
                 // The other class lacks the attribute, or means something else by it.
                 Some(class_side)
+            } else if ruled_side.is_some()
+                && CLASS_ATTRIBUTES.contains(&&*model.attribute_name(id, position))
+            {
+                ruled_side
             } else {
                 self.side_without_deleted_target(values)
                     .or_else(|| self.side_to_copy(values, context))
@@ -194,24 +209,6 @@ impl<'a> Merger<'a, '_, '_> {
                 .find_map(|name| model.get(id, name).as_number())
         };
         if date(SECOND) > date(FIRST) { SECOND } else { FIRST }
-    }
-
-    /// Takes a placement whole from one side, since its position only makes sense together with
-    /// what it is relative to.
-    fn merge_placement(
-        &mut self,
-        ids: PerInput<EntityId>,
-        context: &ValueContext,
-    ) -> Option<MergedRecord<'a>> {
-        let inputs = self.inputs;
-        let attributes = [BASE, FIRST, SECOND]
-            .map(|side| ids[side].map(|id| Value::List(inputs[side].model().values(id))));
-        let side = unopposed_side(self.hashes(attributes, false)).unwrap_or_else(|| {
-            let found = COMPARISONS.map(|(from, to)| self.record_differences(ids, from, to));
-            let references = ids.map(|id| id.map(Value::Reference));
-            self.choose_side(&found, references, &context.descend("ObjectPlacement"))
-        });
-        self.copy_record(only_side(ids, side))
     }
 
     /// Returns the value that each of the records has at one position.

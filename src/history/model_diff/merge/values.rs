@@ -9,6 +9,7 @@ use super::{
 };
 use crate::history::model_diff::compare::{Difference, Differences};
 use crate::history::model_diff::display::{format_value, value_as_json};
+use crate::history::model_diff::pose::Pose;
 use crate::history::model_diff::tolerance::Measure;
 use crate::model::entities::{EntityId, Role, Value};
 
@@ -28,6 +29,8 @@ pub(super) enum MergedValue<'a> {
     Members(Vec<MergedValue<'a>>),
     /// A reference to the record at this position of [`Merger::combined`].
     Combined(usize),
+    /// A reference to new axes with this pose, for the placement with this name.
+    Axes(&'a str, Box<Pose>),
 }
 
 /// A record of the result, in terms of the inputs.
@@ -334,12 +337,23 @@ impl<'a> Merger<'a, '_, '_> {
         if INDIVISIBLE.iter().any(|class| model.is_a(first, class)) {
             return None;
         }
-        if let Some(position) = self.combined_positions.get(&ids) {
-            return Some(MergedValue::Combined(*position));
+        if let Some(&position) = self.combined_positions.get(&ids) {
+            // A conflict in a shared value is reported once, and settled for all its users.
+            if let Some(winners) = self.combined_winners.get(&position).cloned() {
+                self.winners_mut(context.subject).extend(winners);
+            }
+            return Some(MergedValue::Combined(position));
         }
         let context = ValueContext { attribute: None, ..context.clone() };
+        let subject = self.name(context.subject);
+        let earlier = self.disclosures.winners.get(subject).map_or(0, Vec::len);
         let record = self.merge_record(ids, &context, &[])?;
         let position = self.combined.len();
+        if let Some(winners) =
+            self.disclosures.winners.get(subject).filter(|all| all.len() > earlier)
+        {
+            self.combined_winners.insert(position, winners[earlier..].to_vec());
+        }
         self.combined.push(record);
         self.combined_positions.insert(ids, position);
         Some(MergedValue::Combined(position))

@@ -1,0 +1,91 @@
+//! Turns the findings of validation that neither side has into faults.
+
+use super::scope::{part, tie, with_users};
+use crate::check::validate::{FindingKind, new_findings};
+use crate::history::model_diff::compare::Version;
+use crate::history::model_diff::merge::RESULT;
+use crate::history::model_diff::merge::inputs::anchors;
+use crate::history::model_diff::merge::rulings::{Aspect, Fault, Scope};
+use crate::model::entities::{EntityId, Role};
+use crate::model::identity::hash_value;
+
+pub(super) fn new_faults(result: &Version, sides: [&Version; 2]) -> Vec<Fault> {
+    let findings = new_findings(result.named, &sides.map(|side| side.named));
+    if findings.is_empty() {
+        return Vec::new();
+    }
+    let model = result.model();
+    let is_anchor = anchors(model);
+    let mut faults = Vec::new();
+    for (id, finding) in findings {
+        let path = finding.attribute.unwrap_or_default();
+        let mut scope = match model.role(id) {
+            Role::Relationship => relationship_scope(result, sides, id),
+            Role::Object if finding.kind == FindingKind::Inverse => {
+                inverse_scope(result, id, &path)
+            }
+            Role::Object => vec![part(result, id, Aspect::Whole)],
+            Role::Definition | Role::Resource => {
+                with_users(result, id, |id| is_anchor[id] && finding.kind != FindingKind::Inverse)
+            }
+        };
+        if finding.kind == FindingKind::Unique {
+            scope.extend(with_same_value(result, id, &path));
+        }
+        faults.push(Fault { model: RESULT, id, path, message: finding.message, scope });
+    }
+    faults
+}
+
+/// Returns the ends of a relationship whose classes differ between the sides, and their ties. If
+/// there are none, it returns the ties of all ends.
+fn relationship_scope(result: &Version, sides: [&Version; 2], relationship: EntityId) -> Scope {
+    let model = result.model();
+    let ends = model.references(relationship).filter(|id| model.role(*id) == Role::Object);
+    let mut scope = Vec::new();
+    for end in ends.clone() {
+        let classes = sides
+            .map(|side| side.named.own(result.name(end)).map(|id| side.model().class(id).hash));
+        if let [Some(first), Some(second)] = classes
+            && first != second
+        {
+            scope.push(part(result, end, Aspect::Class));
+            scope.extend(tie(result, relationship, end));
+        }
+    }
+    if scope.is_empty() {
+        scope.push(part(result, relationship, Aspect::Whole));
+        let aspect = Aspect::Membership(model.class(relationship).keyword.to_string());
+        scope.extend(ends.map(|end| part(result, end, aspect.clone())));
+    }
+    scope
+}
+
+/// Returns an object's class, and its ties to what fills one of its inverse attributes.
+fn inverse_scope(result: &Version, id: EntityId, attribute: &str) -> Scope {
+    let model = result.model();
+    let schema = model.schema();
+    let mut inverses = model.class(id).declaration.into_iter().flat_map(|c| schema.inverses(c));
+    let source = inverses.find(|inverse| inverse.name == attribute).map(|inverse| inverse.source);
+    let mut scope = Vec::new();
+    for user in result.references().to(id).iter().map(|user| user.other) {
+        let classes = model.class(user).declaration.zip(source);
+        if classes.is_some_and(|(class, source)| schema.is_subtype(class, source)) {
+            scope.extend(tie(result, user, id));
+        }
+    }
+    // With nothing to take away, the object itself must go if the chosen side lacks it.
+    let aspect = if scope.is_empty() { Aspect::Whole } else { Aspect::Class };
+    scope.push(part(result, id, aspect));
+    scope
+}
+
+/// Returns the entities that have the same value for an attribute as this one.
+fn with_same_value(result: &Version, id: EntityId, attribute: &str) -> Scope {
+    let model = result.model();
+    let hash = |id| hash_value(model.get(id, attribute), &|id| id.index() as u64, &f64::to_bits);
+    let wanted = hash(id);
+    let equal =
+        model.ids().filter(|other| model.role(*other) == model.role(id) && hash(*other) == wanted);
+    equal.map(|other| part(result, other, Aspect::Whole)).collect()
+}
