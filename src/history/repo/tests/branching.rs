@@ -166,3 +166,26 @@ fn names_need_not_suit_any_file_system() {
     }
     assert_eq!(fixture.find_commit("main").unwrap().message, "Change model");
 }
+
+#[test]
+fn all_of_three_merge_bases_count() {
+    let fixture = Fixture::new();
+    let branches = ["a", "b", "c"];
+    for (branch, edit) in branches.into_iter().zip([FIRE, GATE, DEEP]) {
+        fixture.checkout("main", Some(branch)).unwrap();
+        fixture.edit(&[edit]);
+    }
+    // Each of two branches merges all three, in an order of its own.
+    for (name, [start, second, third]) in [("left", ["a", "b", "c"]), ("right", ["c", "b", "a"])] {
+        fixture.checkout(start, Some(name)).unwrap();
+        fixture.merge_in(second);
+        fixture.merge_in(third);
+    }
+    // Against a base that lacked one of the three edits, undoing that would be no change.
+    fixture.edit(&[]);
+    fixture.checkout("left", None).unwrap();
+    let renamed = ("'Wall'", "'Mauer'");
+    fixture.edit(&[FIRE, GATE, DEEP, renamed]);
+    assert!(fixture.merge_in("right").conflicts.is_empty());
+    assert!(fixture.holds("HEAD:model", &room(&[renamed])));
+}

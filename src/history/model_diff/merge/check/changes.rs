@@ -93,6 +93,29 @@ pub(super) fn unfaithful_parts<'a>(
             }
         }
     }
+    faults.extend(invented_entities(inputs, result));
+    faults
+}
+
+/// Finds the objects, and the resources without a user, that neither side has.
+fn invented_entities(inputs: &[MergeInput; 3], result: &Version) -> Vec<Fault> {
+    let model = result.model();
+    let mut faults = Vec::new();
+    for id in model.section(Section::Data) {
+        let name = result.name(id);
+        let original = match model.role(id) {
+            Role::Object => name,
+            // A style is copied with its shape, and the copy's name has a tilde and a number.
+            Role::Resource if result.references().to(id).is_empty() => {
+                name.rsplit_once('~').map_or(name, |(original, _)| original)
+            }
+            _ => continue,
+        };
+        if inputs[FIRST..].iter().all(|side| side.find(name).or(side.find(original)).is_none()) {
+            let message = "neither side has it".to_owned();
+            faults.push(Fault { model: RESULT, id, path: String::new(), message, scope: Vec::new() });
+        }
+    }
     faults
 }
 

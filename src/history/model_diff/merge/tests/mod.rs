@@ -1,5 +1,11 @@
+mod building;
+mod checking;
+mod placements;
+mod random;
+
 use std::sync::Arc;
 
+use self::building::{Building, Edit};
 use crate::check::validate::validate_model;
 use crate::model::entities::Model;
 use crate::testing::{HOUSE, canonical_records, document, mutated, read, records, room};
@@ -411,4 +417,19 @@ fn placements_that_are_relative_to_each_other_stop_the_merge() {
     let found =
         merged_from(other, &[("(#21,#3)", "(#31,#3)")], &[("(#21,#32)", "(#81,#32)")], None);
     assert_eq!(found.unwrap_err(), ["Invalid "]);
+}
+
+/// Merges two series of edits to the sample building, both ways round. Returns the result, which
+/// must be valid, or else the path of each conflict with its kind.
+fn merged_building(ours: &[Edit], theirs: &[Edit], prefer: Option<Side>) -> Result<Building, Vec<String>> {
+    let [base, our_file, their_file] = [&[], ours, theirs].map(|edits| Building::after(edits).to_step());
+    let (result, conflicts) = attempt([&base, &our_file, &their_file], &preferring(prefer)).unwrap();
+    let opposite = prefer.map(|side| if side == Side::Ours { Side::Theirs } else { Side::Ours });
+    let swapped = attempt([&base, &their_file, &our_file], &preferring(opposite)).unwrap().0;
+    assert_eq!(result.clone().map(canonical_records), swapped.map(canonical_records), "{ours:?} {theirs:?}");
+    let Some(result) = result else {
+        return Err(conflicts.iter().map(|c| format!("{:?} {}", c.kind, c.path)).collect());
+    };
+    assert!(validate_model(&result).is_empty(), "{ours:?} {theirs:?} {:?}", validate_model(&result));
+    Ok(Building::of(&result))
 }
