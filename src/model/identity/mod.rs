@@ -5,6 +5,7 @@
 //!   the records does not change it.
 //! - *Matching* pairs the entities of two versions, so that the new version can take over the names
 //!   of the old one (`matching`). After that, diffs and merges only compare names.
+//! - A pair is *firm* or *weak*, by how much speaks for it (`strength`).
 //! - A *digest* is a hash of named records, by which a version is recognised (`digest`).
 
 mod alignment;
@@ -12,12 +13,17 @@ mod blank_nodes;
 mod canonical;
 mod cell_keys;
 mod colour_refinement;
+mod definitions;
 mod digest;
 mod fingerprints;
+mod landxml;
+mod likeness;
 mod matching;
 mod names;
 mod partial;
+mod prefixes;
 mod sharded_set;
+mod strength;
 mod structure;
 
 #[cfg(test)]
@@ -26,8 +32,12 @@ mod tests;
 pub use self::alignment::align;
 pub use self::blank_nodes::BlankNodes;
 pub use self::canonical::{SCHEME, join_hashed, split_hashed, step_names};
+pub use self::definitions::Definitions;
 pub use self::digest::Digest;
 pub use self::fingerprints::Fingerprints;
+pub use self::landxml::addresses;
 pub use self::matching::match_models;
 pub use self::names::{CellKeys, NamedModel, Names};
+pub use self::prefixes::with_prefixes_of;
+pub use self::strength::{WeakPair, weak_pairs};
 pub use self::structure::{Structure, hash_value};

@@ -1,7 +1,11 @@
 //! What the matcher knows about one of the two versions.
 
+use rustc_hash::FxHashMap;
+
 use crate::model::entities::{EntityId, Model, PerEntity};
-use crate::model::identity::{Fingerprints, Names, Structure};
+use crate::model::identity::landxml::{self, Address};
+use crate::model::identity::likeness::Traits;
+use crate::model::identity::{Definitions, Fingerprints, Names, Structure};
 use crate::support::hash::{self, mix};
 
 /// An entity with more users than this says little about any one of them.
@@ -10,6 +14,9 @@ pub const MANY_USERS: usize = 16;
 /// One version, with the hashes that its entities are compared by and the pairs found so far.
 pub struct MatchInput<'a> {
     pub structure: Structure<'a>,
+    pub definitions: Definitions<'a>,
+    /// The addresses of the named features, if the model is LandXML.
+    pub addresses: FxHashMap<EntityId, Address>,
     pub canonical_names: Names,
     /// The hashes of the canonical names, which break ties between equally good candidates.
     pub name_hashes: PerEntity<u64>,
@@ -27,11 +34,26 @@ impl<'a> MatchInput<'a> {
         let canonical_names = structure.names();
         let name_hashes = model.ids().map(|id| hash::text(canonical_names.get(id))).collect();
         let partners = PerEntity::new(model, None);
-        Self { structure, canonical_names, name_hashes, skeletons, real_sums, partners }
+        let definitions = Definitions::new(model);
+        let addresses = landxml::addresses(model);
+        Self {
+            structure,
+            definitions,
+            addresses,
+            canonical_names,
+            name_hashes,
+            skeletons,
+            real_sums,
+            partners,
+        }
     }
 
     pub fn model(&self) -> &'a Model {
         self.structure.model
+    }
+
+    pub fn traits(&self, id: EntityId) -> Traits {
+        Traits::of(self.model(), id, &self.skeletons, &self.real_sums)
     }
 
     pub fn is_unpaired(&self, id: EntityId) -> bool {

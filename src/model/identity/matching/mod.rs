@@ -10,6 +10,7 @@
 //!
 //! Every choice among equals goes by canonical names, so the order of the files plays no part.
 
+mod definitions;
 mod input;
 mod objects;
 mod relationships;
@@ -21,7 +22,7 @@ mod tests;
 use std::sync::Arc;
 
 use self::input::MatchInput;
-use super::{NamedModel, Names, cell_keys};
+use super::{NamedModel, Names, Structure, cell_keys, with_prefixes_of};
 use crate::model::entities::{EntityId, Model, PerEntity, Section};
 
 /// Two versions in which paired entities, and only those, have the same name.
@@ -35,17 +36,24 @@ pub struct Matched {
 /// Matches two versions, and gives each paired entity of `new` the name of its partner in `old`.
 /// Without `old_names`, the old version goes by its canonical names.
 pub fn match_models(old: &Arc<Model>, old_names: Option<&Arc<Names>>, new: &Arc<Model>) -> Matched {
-    let inputs = rayon::join(|| MatchInput::new(old), || MatchInput::new(new)).into();
+    let with_old_prefixes = with_prefixes_of(new, old);
+    let compared = with_old_prefixes.as_ref().unwrap_or(new);
+    let inputs = rayon::join(|| MatchInput::new(old), || MatchInput::new(compared)).into();
     let mut matcher = Matcher { inputs, pairs_to_vote: Vec::new() };
     matcher.pair_header();
     matcher.pair_global_ids();
+    matcher.pair_named_features();
+    matcher.pair_definitions();
     matcher.pair_renewed_objects();
     matcher.pair_relationships();
     matcher.pair_unreferenced();
     matcher.pair_leftovers();
     // The rest of the analysis is freed here, before the new names are built.
-    let [(_, old_canonical), (partners, new_canonical)] =
+    let [(_, old_canonical), (partners, mut new_canonical)] =
         matcher.inputs.map(|input| (input.partners, Arc::new(input.canonical_names)));
+    if with_old_prefixes.is_some() {
+        new_canonical = Arc::new(Structure::new(new).names());
+    }
     let old = NamedModel { model: old.clone(), names: old_names.unwrap_or(&old_canonical).clone() };
     let names = inherit_names(&old, new, &new_canonical, &partners);
     let new = NamedModel::new(new.clone(), names);

@@ -1,14 +1,16 @@
 //! Pairs entities by GlobalId, and then the objects whose GlobalId was renewed.
 
 use super::input::MatchInput;
-use super::{Matcher, OLD, Ties};
+use super::{Matcher, NEW, OLD, Ties};
 use crate::model::entities::{EntityId, PerEntity, Role};
 use crate::support::hash::{self, mix};
 
 impl Matcher<'_> {
     /// Pairs the entities that have the same GlobalId.
     pub(super) fn pair_global_ids(&mut self) {
-        let mut candidates = self.unpaired(|input, id| input.structure.has_global_id[id]);
+        let mut candidates = self.unpaired(|input, id| {
+            input.structure.has_global_id[id] && !input.addresses.contains_key(&id)
+        });
         let global_id = |input: &MatchInput, id| input.model().global_id(id).map_or(0, hash::text);
         // An element may change its class, but it does not turn into a relationship.
         self.pair_by(&mut candidates, Ties::Skip, |this, side, id| {
@@ -48,19 +50,31 @@ impl Matcher<'_> {
         self.pair_by(&mut objects, Ties::PairIfEqualCounts, |_, side, id| {
             Some(surroundings[side][id])
         });
-        let keys: [fn(&MatchInput, EntityId) -> Option<u64>; 4] = [
-            |input, id| Some(input.content(id)),
-            |input, id| Some(mix(input.class(id), hash_text(input, id, "Tag")?)),
-            name_type_and_placement,
-            |input, id| input.model().is_a(id, "IFCPROJECT").then_some(0),
-        ];
+        self.pair_by(&mut objects, Ties::Skip, |this, side, id| {
+            Some(this.inputs[side].content(id))
+        });
         // XML is matched by content alone. A tag there says no more than a class, and there is no
         // placement to tell features of the same name apart.
-        let is_xml = self.inputs[OLD].model().schema().is_xml();
-        let keys = if is_xml { &keys[..1] } else { &keys[..] };
-        for key in keys {
-            self.pair_by(&mut objects, Ties::Skip, |this, side, id| key(&this.inputs[side], id));
+        if self.inputs[OLD].model().schema().is_xml() {
+            return;
         }
+        // Tags are given out again, so something else has to agree too.
+        let class_and_tag = |side: usize, id| {
+            let input = &self.inputs[side];
+            Some(mix(input.class(id), hash_text(input, id, "Tag")?))
+        };
+        for [old, new] in self.pairs_with_equal_keys(&objects, Ties::Skip, class_and_tag) {
+            let likeness = self.inputs[OLD].traits(old).compare(&self.inputs[NEW].traits(new));
+            if likeness.shared.len() > 1 {
+                self.pair([old, new]);
+            }
+        }
+        self.pair_by(&mut objects, Ties::Skip, |this, side, id| {
+            name_type_and_placement(&this.inputs[side], id)
+        });
+        self.pair_by(&mut objects, Ties::Skip, |this, side, id| {
+            this.inputs[side].model().is_a(id, "IFCPROJECT").then_some(0)
+        });
     }
 }
 

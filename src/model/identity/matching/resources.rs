@@ -201,8 +201,9 @@ impl Matcher<'_> {
         for max_users in [usize::MAX, MANY_USERS] {
             for key in UNCHANGED.iter().chain(&EDITED) {
                 self.pair_by(&mut candidates, Ties::Pair, |this, side, id| {
+                    let input = &this.inputs[side];
                     let targets = this.hash_paired_targets(side, id, max_users)?;
-                    Some(mix(targets, key(&this.inputs[side], id)))
+                    Some(mix(mix(targets, fixed_name(input, id)), key(input, id)))
                 });
             }
             self.propagate_pairs();
@@ -210,7 +211,10 @@ impl Matcher<'_> {
         self.pair_unchanged(&mut candidates);
         self.pair_by(&mut candidates, Ties::Skip, |this, side, id| {
             let input = &this.inputs[side];
-            input.model().label(id).map(|_| input.structure.class_and_label(id))
+            match input.definitions.key(id) {
+                Some(key) => Some(key.full),
+                None => input.model().label(id).map(|_| input.structure.class_and_label(id)),
+            }
         });
         self.propagate_pairs();
     }
@@ -261,6 +265,15 @@ impl Matcher<'_> {
             self.propagate_pairs();
         }
     }
+}
+
+/// Hashes the name of an unused definition, unless it may be paired under another. Two contexts
+/// are not the same for having one parent, but a layer is known by its members.
+fn fixed_name(input: &MatchInput, id: EntityId) -> u64 {
+    let Some(key) = input.definitions.key(id) else { return 0 };
+    let sets = input.model().values(id).filter(|value| matches!(value, Value::Set(_)));
+    let mut members = sets.flat_map(Value::references);
+    if members.any(|member| input.definitions.key(member).is_none()) { 0 } else { key.short }
 }
 
 /// Hashes each member of a list. A reference counts as the content of its target, except that the
