@@ -149,7 +149,8 @@ impl Diff {
         } else {
             let before = match Item::tracked(old) {
                 Some(graph @ Item::Graph(_)) => graph,
-                _ => Item::read_graph(old, &iri, None, warnings)?,
+                // With the file's own labels, another tool can apply a patch to that file.
+                _ => Item::Graph(Item::triples_of(old, &iri, warnings)?),
             };
             let after = Item::read_graph(new, &iri, Some(&before), warnings)?;
             (before, after)
@@ -180,7 +181,8 @@ impl Diff {
 
     /// Sums up the changes for people, without bookkeeping and float noise.
     pub fn summary(&self) -> Summary {
-        Summary { container: self.container.clone(), ..Summary::of(&self.items, self.tolerance) }
+        let items: Vec<_> = self.items.iter().map(ItemDiff::with_old_prefixes).collect();
+        Summary { container: self.container.clone(), ..Summary::of(&items, self.tolerance) }
     }
 
     /// Writes the exact difference. That of two containers has no such form, and is an error.

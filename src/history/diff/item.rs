@@ -23,7 +23,7 @@ pub enum Item {
     Graph(Arc<Graph>),
 }
 
-/// The exact changed_rows between two versions of one kind that share their names.
+/// The exact difference between two versions of one kind that share their names.
 #[derive(Clone)]
 pub enum Change {
     Model(Delta),
@@ -51,13 +51,22 @@ impl Item {
         previous: Option<&Self>,
         warnings: &mut Warnings,
     ) -> Result<Self> {
+        Self::Graph(Self::triples_of(document, iri, warnings)?).named_after(previous, iri)
+    }
+
+    /// Returns a document's triples as one graph, with the labels that its file gives blank nodes.
+    pub(super) fn triples_of(
+        document: &Document,
+        iri: &str,
+        warnings: &mut Warnings,
+    ) -> Result<Arc<Graph>> {
         if let Content::Rdf(file, _) = &document.content
             && file.graphs.len() > 1
         {
             let message = "the file has several graphs; their triples are taken as one graph";
             warnings.push_about(&document.file, WarningKind::LeftOut, message.into());
         }
-        Self::Graph(document.graph(iri, warnings)?).named_after(previous, iri)
+        document.graph(iri, warnings)
     }
 
     /// Renames the entities or blank nodes. Those that `previous` has too take their names from

@@ -6,11 +6,12 @@ use oxigraph::model::Triple;
 
 use super::{Change, Item, Sign};
 use crate::graph::ifcowl::ModelGraph;
-use crate::model::identity::Names;
+use crate::model::identity::{NamedModel, Names, with_prefixes_of};
 use crate::support::error::Result;
 
 /// An item that was added, removed or changed. If it has two versions, they are of one kind and
 /// share their names.
+#[derive(Clone)]
 pub(crate) struct ItemDiff {
     /// The item's name in its repository. The rows of an item with a name are written in the graph
     /// `iri`, and those of a plain file in the default graph.
@@ -49,6 +50,20 @@ impl ItemDiff {
             Some(change) => vec![diff(old, new, Some(change))],
             None => vec![diff(old, None, None), diff(None, new, None)],
         })
+    }
+
+    /// Returns the difference that is left once the new version of an XML model has the namespace
+    /// prefixes of the old one.
+    pub fn with_old_prefixes(&self) -> Self {
+        if let (Some(old @ Item::Model(before)), Some(Item::Model(after))) = (&self.old, &self.new)
+            && let Some(model) = with_prefixes_of(&after.model, &before.model)
+        {
+            let new = Item::Model(NamedModel { model: model.into(), names: after.names.clone() });
+            if let Ok(change) = Change::between(old, &new) {
+                return Self { new: Some(new), change, ..self.clone() };
+            }
+        }
+        self.clone()
     }
 
     /// Returns the deleted and added triples. For an item that is added or removed as a whole,

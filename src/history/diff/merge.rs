@@ -113,11 +113,11 @@ pub(crate) fn merge_items(
             Item::Model(merge_models(&ours.part(&[])?, ours, theirs, iri, resolver, warnings)?)
         }
         (Some(Item::Graph(base)), Item::Graph(ours), Item::Graph(theirs)) => {
-            Item::Graph(merge_graphs([base, ours, theirs], resolver))
+            Item::Graph(merge_graphs([base, ours, theirs], resolver)?)
         }
         (None, Item::Graph(ours), Item::Graph(theirs)) => {
             let theirs = BlankNodes::of(theirs)?.named_after(&BlankNodes::of(ours)?, iri);
-            Item::Graph(merge_graphs([&Arc::default(), ours, &theirs], resolver))
+            Item::Graph(merge_graphs([&Arc::default(), ours, &theirs], resolver)?)
         }
         _ => return Ok(None),
     }))

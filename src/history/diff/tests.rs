@@ -301,3 +301,26 @@ fn a_patch_with_rows_that_would_be_skipped_or_misread_is_refused() {
         assert!(error.contains(expected), "{error}");
     }
 }
+
+#[test]
+fn patches_name_blank_nodes_as_the_file_does() {
+    for label in ["r1", "c9a1f3b2d4e5460f8a7b6c5d4e3f2a1b", "a1f3b2d4e5460f8a7b"] {
+        let file = |count: u8| {
+            let text = format!("@prefix : <urn:x:> . :a :p _:{label}, [] . _:{label} :n {count} .");
+            crate::testing::document(&text)
+        };
+        let mut warnings = Warnings::new();
+        let mut own = Vec::new();
+        let diff = Diff::between(&file(1), &file(2), &mut warnings).unwrap();
+        diff.write(DiffFormat::Patch, &mut own).unwrap();
+        let own = String::from_utf8(own).unwrap();
+        assert!(own.contains(&format!("D _:{label} <urn:x:n> ")), "{own}");
+        // Without its headers the patch is applied row by row, as another tool would.
+        let foreign = &own[own.find("TX .").unwrap()..];
+        for text in [&own, foreign] {
+            let patch = Patch::from_slice("patch", text.as_bytes()).unwrap();
+            let result = patch.apply(&file(1), &mut warnings).unwrap();
+            assert!(Diff::between(&file(2), &result, &mut warnings).unwrap().is_empty(), "{text}");
+        }
+    }
+}

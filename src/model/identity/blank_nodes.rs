@@ -1,14 +1,15 @@
 //! Labels for blank nodes that depend on the graph alone, or on its earlier version.
 //!
-//! The triples with blank nodes are read as a model, so that they are named and matched by the
-//! same code as entities.
+//! The triples with blank nodes are read as a model, so that they are named and hashed by the
+//! same code as entities. `blank_matching` pairs those of two versions.
 
 use std::sync::{Arc, LazyLock};
 
-use oxigraph::model::{BlankNode, NamedOrBlankNode, Term, Triple};
+use oxigraph::model::{BlankNode, BlankNodeRef, NamedOrBlankNode, Term, Triple};
 use rustc_hash::FxHashMap;
 
-use super::{NamedModel, Names, match_models};
+use super::blank_matching::{BlankGraph, NodeHashes, pair_additions, pair_versions};
+use super::{NamedModel, Names, Structure};
 use crate::model::entities::{Builder, EntityId, Model, Section, Value};
 use crate::model::schema::Schema;
 use crate::model::syntax::rdf::{Graph, TermId};
@@ -85,10 +86,10 @@ impl<'a> BlankNodes<'a> {
         Ok(Self { graph, model: Arc::new(builder.finish(PARSED.clone())?), entities })
     }
 
-    /// Returns the label and the entity of each blank node.
-    fn blanks(&self) -> impl Iterator<Item = (&str, EntityId)> {
+    /// Returns the term, the label and the entity of each blank node.
+    fn blanks(&self) -> impl Iterator<Item = (TermId, &str, EntityId)> {
         self.entities.iter().filter_map(|(term, id)| match self.graph.term(*term) {
-            Term::BlankNode(node) => Some((node.as_str(), *id)),
+            Term::BlankNode(node) => Some((*term, node.as_str(), *id)),
             _ => None,
         })
     }
@@ -97,7 +98,7 @@ impl<'a> BlankNodes<'a> {
     pub fn canonical_labels(&self, scope: &str) -> FxHashMap<String, String> {
         let names = NamedModel::canonical(self.model.clone()).names;
         self.blanks()
-            .map(|(label, id)| (label.to_owned(), fresh_label(scope, names.get(id))))
+            .map(|(_, label, id)| (label.to_owned(), fresh_label(scope, names.get(id))))
             .collect()
     }
 
@@ -121,31 +122,59 @@ impl<'a> BlankNodes<'a> {
     /// Returns the graph with the labels that its blank nodes have in `old`. A node that `old`
     /// lacks gets a canonical label.
     pub fn named_after(&self, old: &Self, scope: &str) -> Arc<Graph> {
-        // The old blank nodes are named `=label`, and the other old entities `!number`. So after
-        // matching, a name that starts with `=` is an inherited label.
-        let old_labels: FxHashMap<_, _> = old.blanks().map(|(label, id)| (id, label)).collect();
-        let mut old_names = Names::default();
-        for id in old.model.ids() {
-            let name = match old_labels.get(&id) {
-                Some(label) => format!("={label}"),
-                None => format!("!{}", id.index()),
+        let ((before, _), (after, names)) = rayon::join(|| old.analyse(), || self.analyse());
+        let partners = pair_versions(&before, &after);
+        let is_free = |label: &str| !old.has_label(label);
+        let mut labels = FxHashMap::default();
+        for (node, label, id) in self.blanks() {
+            let new_label = match partners.get(&node) {
+                Some(partner) => old.label(*partner).to_owned(),
+                None => free_label(scope, names.get(id), is_free),
             };
-            old_names.push(&name, None);
+            labels.insert(label.to_owned(), new_label);
         }
-        let old_names = Arc::new(old_names);
-        let names = match_models(&old.model, Some(&old_names), &self.model).new.names;
-        let new_label = |id| {
-            let name = names.get(id);
-            if let Some(inherited) = name.strip_prefix('=') {
-                return inherited.to_owned();
-            }
-            let is_unused = |label: &String| old_names.find(&format!("={label}")).is_none();
-            let mut candidates =
-                (0..).map(|attempt| fresh_label(scope, &("+".repeat(attempt) + name)));
-            candidates.find(is_unused).unwrap_or_default()
-        };
-        let labels = self.blanks().map(|(label, id)| (label.to_owned(), new_label(id))).collect();
         Self::relabel(self.graph, &labels)
+    }
+
+    /// Returns the graph with labels under which it can be merged with `other`. Both must have been
+    /// named after `base`. A node that both added gets the label that it has in `other`. Any other
+    /// new node gets one that `other` lacks, since a canonical label says only where a node is.
+    pub fn aligned_with(&self, other: &Self, base: &Graph) -> Arc<Graph> {
+        let ((first, _), (second, _)) = rayon::join(|| other.analyse(), || self.analyse());
+        let partners = pair_additions(base, &first, &second);
+        let is_in_base =
+            |label: &str| base.terms().find(BlankNodeRef::new_unchecked(label)).is_some();
+        let is_free =
+            |label: &str| !self.has_label(label) && !other.has_label(label) && !is_in_base(label);
+        let mut labels = FxHashMap::default();
+        for (node, label, _) in self.blanks().filter(|(_, label, _)| !is_in_base(label)) {
+            if let Some(partner) = partners.get(&node) {
+                labels.insert(label.to_owned(), other.label(*partner).to_owned());
+            } else if other.has_label(label) {
+                labels.insert(label.to_owned(), free_label("", label, is_free));
+            }
+        }
+        Self::relabel(self.graph, &labels)
+    }
+
+    /// Returns the graph as the matcher needs it, and the canonical names of the model.
+    fn analyse(&self) -> (BlankGraph<'a>, Names) {
+        let structure = Structure::new(&self.model);
+        let names = structure.names();
+        let mut nodes = FxHashMap::default();
+        for (node, _, id) in self.blanks() {
+            let canonical_name = hash::text(names.get(id));
+            nodes.insert(node, NodeHashes { content: structure.content[id], canonical_name });
+        }
+        (BlankGraph::new(self.graph, nodes), names)
+    }
+
+    fn has_label(&self, label: &str) -> bool {
+        self.graph.terms().find(BlankNodeRef::new_unchecked(label)).is_some()
+    }
+
+    fn label(&self, node: TermId) -> &str {
+        if let Term::BlankNode(node) = self.graph.term(node) { node.as_str() } else { "" }
     }
 
     /// Returns the graph with its labels replaced as the map says. Other labels stay.
@@ -175,4 +204,10 @@ impl<'a> BlankNodes<'a> {
 /// stay apart in one dataset.
 fn fresh_label(scope: &str, name: &str) -> String {
     format!("n{:016x}", hash::mix(hash::text(scope), hash::text(name)))
+}
+
+/// Returns the [`fresh_label`] for a name, or a variant of it if that is not free.
+fn free_label(scope: &str, name: &str, is_free: impl Fn(&str) -> bool) -> String {
+    let mut candidates = (0..).map(|attempt| fresh_label(scope, &("+".repeat(attempt) + name)));
+    candidates.find(|label| is_free(label)).unwrap_or_default()
 }

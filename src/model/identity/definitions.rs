@@ -158,9 +158,4 @@ impl<'a> Definitions<'a> {
     pub fn is_unique(&self, id: EntityId) -> bool {
         self.key(id).is_some_and(|key| self.counts.get(&key.full) == Some(&1))
     }
-
-    /// Returns whether an attribute of an entity holds a name or an identifier.
-    pub(super) fn is_name(&self, id: EntityId, position: usize) -> bool {
-        self.naming(id).is_some_and(|naming| naming.names.contains(&position))
-    }
 }

@@ -9,7 +9,9 @@
 //! - A *digest* is a hash of named records, by which a version is recognised (`digest`).
 
 mod alignment;
+mod blank_matching;
 mod blank_nodes;
+mod blank_subjects;
 mod canonical;
 mod cell_keys;
 mod colour_refinement;
@@ -31,6 +33,7 @@ mod tests;
 
 pub use self::alignment::align;
 pub use self::blank_nodes::BlankNodes;
+pub use self::blank_subjects::{ListCell, is_identifying, plain_lists};
 pub use self::canonical::{SCHEME, join_hashed, split_hashed, step_names};
 pub use self::definitions::Definitions;
 pub use self::digest::Digest;

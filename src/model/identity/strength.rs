@@ -147,7 +147,9 @@ impl<'a> Judge<'a> {
         // A layer has no users. Its neighbours are its members, which come and go.
         let is_unused = before.structure.references.to(ids[0]).is_empty()
             && after.structure.references.to(ids[1]).is_empty();
-        if self.values_but_name(0, ids[0], is_unused) != self.values_but_name(1, ids[1], is_unused)
+        let [old, new] = [0, 1].map(|side| self.value_hashes(side, ids[side], is_unused));
+        if old.len() != new.len()
+            || old.iter().zip(&new).filter(|(old, new)| old != new).count() > 1
         {
             return Some("it has another name, and other values too");
         }
@@ -160,7 +162,7 @@ impl<'a> Judge<'a> {
     }
 
     /// Hashes the class and the values of a definition, with other definitions by their names.
-    fn values_but_name(&self, side: usize, id: EntityId, without_sets: bool) -> Vec<u64> {
+    fn value_hashes(&self, side: usize, id: EntityId, without_sets: bool) -> Vec<u64> {
         let named = self.versions[side];
         let fingerprints = self.fingerprints()[side];
         let definitions = &self.definitions[side];
@@ -169,10 +171,8 @@ impl<'a> Judge<'a> {
             None => fingerprints.content(target),
         };
         let mut hashes = vec![named.model.class(id).hash];
-        for (position, value) in named.model.values(id).enumerate() {
-            let is_left_out = definitions.is_name(id, position)
-                || (without_sets && matches!(value, Value::Set(_)));
-            if !is_left_out {
+        for value in named.model.values(id) {
+            if !(without_sets && matches!(value, Value::Set(_))) {
                 hashes.push(hash_value(value, &hash_target, &f64::to_bits));
             }
         }

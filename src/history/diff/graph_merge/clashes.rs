@@ -7,6 +7,8 @@ use oxigraph::model::{TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
+use super::anonymous::{Doubt, doubtful_nodes, has_topic};
+use super::lists::Lists;
 use super::versions::{BASE, Decisions, OURS, THEIRS, Versions, other_side};
 use crate::history::diff::terms::{local_name, one_or_many, term_to_json};
 use crate::history::model_diff::{ConflictKind, ConflictResolver};
@@ -24,21 +26,34 @@ struct Clash {
 }
 
 /// Reports the first clash of each owner as a conflict, and returns the sides that were taken.
-pub fn decide<'v>(versions: &'v Versions, resolver: &mut ConflictResolver) -> Decisions<'v> {
+pub fn decide<'v, 'a>(
+    versions: &'v Versions<'a>,
+    lists: &'v Lists<'a>,
+    resolver: &mut ConflictResolver,
+) -> Decisions<'v> {
     // Keyed by owner, topic and predicate, which is also the order of the conflicts.
     let mut properties = BTreeMap::<_, PropertyTriples>::new();
     let mut finder = ClashFinder {
         versions,
+        lists,
         multivalued: FxHashSet::default(),
         references_to_deleted: FxHashMap::default(),
     };
+    let old_members: FxHashSet<_> =
+        lists.changed.iter().flat_map(|list| &list.members[BASE]).collect();
     for (side, graph) in versions.graphs.into_iter().enumerate() {
         let mut seen = FxHashSet::default();
         for triple in graph.triples().filter(|triple| !versions.is_order_triple(*triple)) {
             let (topic, target) = versions.topic_and_target(triple);
             let predicate = triple.predicate.as_str();
             let owner = versions.owner(topic).unwrap_or_default();
-            properties.entry((owner, topic.to_string(), predicate)).or_default()[side].push(triple);
+            if !lists.cells.contains(&topic) {
+                properties.entry((owner, topic.to_string(), predicate)).or_default()[side]
+                    .push(triple);
+            } else if triple.predicate == rdf::REST || old_members.contains(&target) {
+                // A member that has moved to another cell is no new reference.
+                continue;
+            }
             if !seen.insert((topic, predicate, language(&triple))) {
                 finder.multivalued.insert(predicate);
             }
@@ -58,7 +73,54 @@ pub fn decide<'v>(versions: &'v Versions, resolver: &mut ConflictResolver) -> De
             decisions.insert(*owner, versions.resolve(resolver, owner, kind, &path, values));
         }
     }
+    for (node, Clash { kind, path, values }) in whole_node_clashes(versions, lists) {
+        let owner = versions.owner(node).unwrap_or_default();
+        if !decisions.contains_key(owner) {
+            decisions.insert(owner, versions.resolve(resolver, owner, kind, &path, values));
+        }
+    }
     decisions
+}
+
+/// Returns the lists whose changes overlap, and the blank nodes that must not be blended.
+fn whole_node_clashes<'a>(versions: &Versions<'a>, lists: &Lists<'a>) -> Vec<(TermRef<'a>, Clash)> {
+    let path = |node| versions.path(node, "").trim_end_matches('.').to_owned();
+    let mut clashes = Vec::new();
+    for list in lists.changed.iter().filter(|list| list.merged.is_none()) {
+        let show = |member: &TermRef| term_to_json(&member.into_owned());
+        let values = list.members.each_ref().map(|members| members.iter().map(show).collect());
+        let kind = ConflictKind::BothModified;
+        clashes.push((list.head, Clash { kind, path: path(list.head), values }));
+    }
+    for (node, doubt) in doubtful_nodes(versions) {
+        let mut values = versions.graphs.map(|graph| show_node(graph, node));
+        let kind = match doubt {
+            Doubt::Rivals => ConflictKind::BothAdded,
+            Doubt::Replaced(side) => {
+                let successor = values[side].as_str().unwrap_or_default();
+                values[side] = format!(
+                    "deleted, unless it is now {successor}: too little is the same to be sure"
+                )
+                .into();
+                ConflictKind::ModifiedDeleted
+            }
+        };
+        clashes.push((node, Clash { kind, path: path(node), values }));
+    }
+    clashes
+}
+
+/// Shows the statements about a blank node as `[ predicate object; … ]`, or null if there are none.
+fn show_node(graph: &Graph, node: TermRef) -> Json {
+    let Some(id) = graph.terms().find(node) else { return Json::Null };
+    let mut statements = Vec::new();
+    for &[_, predicate, object] in &graph.rows()[graph.about(id)] {
+        let predicate = local_name(graph.iri(predicate).unwrap_or_default());
+        let object = term_to_json(graph.term(object));
+        statements.push(format!("{predicate} {}", object.as_str().unwrap_or_default()));
+    }
+    statements.sort_unstable();
+    format!("[ {} ]", statements.join("; ")).into()
 }
 
 fn language<'a>(triple: &TripleRef<'a>) -> Option<&'a str> {
@@ -67,6 +129,7 @@ fn language<'a>(triple: &TripleRef<'a>) -> Option<&'a str> {
 
 struct ClashFinder<'v, 'a> {
     versions: &'v Versions<'a>,
+    lists: &'v Lists<'a>,
     /// The predicates of which some subject has several values in one language. Any other is taken
     /// to allow one value for each language.
     multivalued: FxHashSet<&'a str>,
@@ -142,23 +205,30 @@ impl<'a> ClashFinder<'_, 'a> {
         if self.multivalued.contains(sample.predicate.as_str()) {
             return None;
         }
-        let both_set_first_literal = |tag: &Option<&str>| {
-            let is_literal_in_language =
-                |t: &TripleRef| t.object.is_literal() && language(t) == *tag;
-            !triples[BASE].iter().any(is_literal_in_language)
-                && added.iter().all(|of_side| of_side.iter().any(is_literal_in_language))
+        let both_set_first_value = |tag: &Option<&str>| {
+            // A blank node is a value as a literal is, unless it says what it is about.
+            let is_value = |t: &TripleRef| {
+                let is_compound = t.object.is_blank_node()
+                    && !versions.graphs.iter().any(|graph| has_topic(graph, t.object));
+                (t.object.is_literal() || is_compound) && language(t) == *tag
+            };
+            !triples[BASE].iter().any(is_value)
+                && added.iter().all(|of_side| of_side.iter().any(is_value))
         };
-        disputed.iter().any(both_set_first_literal).then_some(ConflictKind::BothAdded)
+        disputed.iter().any(both_set_first_value).then_some(ConflictKind::BothAdded)
     }
 
-    /// Finds an RDF list that the sides have changed differently. The cells of a list have no
-    /// identity but their position, so a whole list is compared as one value, at its head.
+    /// Finds lists that the sides have added or replaced differently. Each is compared as one
+    /// value. Those that all versions have are left to `lists`.
     fn list_clash(&self, triples: &PropertyTriples<'a>, sample: TripleRef) -> Option<ConflictKind> {
         if [rdf::FIRST, rdf::REST].contains(&sample.predicate) {
             return None;
         }
-        let [base, ours, theirs] = [BASE, OURS, THEIRS]
-            .map(|side| list_triples(self.versions.graphs[side], &triples[side]));
+        let [base, ours, theirs] = [BASE, OURS, THEIRS].map(|side| {
+            let mut triples = triples[side].clone();
+            triples.retain(|triple| !self.lists.common_heads.contains(&triple.object));
+            list_triples(self.versions.graphs[side], &triples)
+        });
         if base == ours || base == theirs || ours == theirs {
             None
         } else if base.is_empty() {

@@ -157,10 +157,93 @@ fn templates_that_are_moved_into_each_other_conflict() {
 }
 
 #[test]
-fn a_list_is_one_value() {
-    assert_either(["(1 2 3 4)", "(1 3 4)", "(1 2 4)"].map(turtle), ConflictKind::BothModified);
+fn lists_merge_member_by_member() {
+    assert_merges(["(1 2 3 4)", "(1 3 4)", "(1 2 4)"].map(turtle), &turtle("(1 4)"));
+    assert_merges(["(1 2 3)", "(0 1 2 3)", "(1 2 3 4)"].map(turtle), &turtle("(0 1 2 3 4)"));
+    assert_merges(["(1 2 3)", "(2 3)", "(1 2 9)"].map(turtle), &turtle("(2 9)"));
+    let nested = ["((1 2) (3 4))", "((1 2 5) (3 4) 7)", "((0 1 2) (3 4))"];
+    assert_merges(nested.map(turtle), &turtle("((0 1 2 5) (3 4) 7)"));
+    let nodes = ["([:n 1; :m 1] [:n 2; :m 2])", "([:n 2; :m 2])", "([:n 1; :m 1] [:n 2; :m 3] 4)"];
+    assert_merges(nodes.map(turtle), &turtle("([:n 2; :m 3] 4)"));
     let lists = ["(1 2) ; :q (3 4)", "(2) ; :q (3 4)", "(1 2) ; :q (3 5 4)"];
     assert_merges(lists.map(turtle), &turtle("(2) ; :q (3 5 4)"));
+}
+
+#[test]
+fn overlapping_changes_to_a_list_conflict() {
+    for lists in [
+        ["(1 2 3)", "(1 8 3)", "(1 9 3)"],
+        ["(1 2 3)", "(1 3)", "(1 9 3)"],
+        ["(1 2)", "(1 2 3)", "(1 2 4)"],
+        ["(1 2)", "(1)", "(2)"],
+        ["(1 2 3 4 5 6)", "(2 3 4 5 6 1)", "(2 3 4 5 6)"],
+        ["(1 2 3 4 5 6)", "(2 3 4 5 6 1)", "(2 3 4 1 5 6)"],
+    ] {
+        assert_either(lists.map(turtle), ConflictKind::BothModified);
+    }
+    let long = |last: u8| turtle(&format!("({} {last})", "0 ".repeat(100)));
+    assert_either([long(1), long(2), long(3)], ConflictKind::BothModified);
+}
+
+fn owl(text: &str) -> String {
+    format!(
+        "@prefix : <urn:x:> . @prefix owl: <http://www.w3.org/2002/07/owl#> . \
+         @prefix sh: <http://www.w3.org/ns/shacl#> . \
+         @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . {text} ."
+    )
+}
+
+#[test]
+fn a_list_that_stands_for_a_set_takes_both_additions() {
+    let union = |members: &str| owl(&format!(":A owl:unionOf ({members})"));
+    assert_merges([":a", ":a :c", ":a :b"].map(union), &union(":a :b :c"));
+    assert_either([":a :x", ":a :c", ":a :b"].map(union), ConflictKind::BothModified);
+}
+
+#[test]
+fn an_anonymous_subject_keeps_its_identity() {
+    for (before, topic) in [
+        ("", "owl:annotatedSource :A; owl:annotatedTarget"),
+        ("", "rdf:subject :A; rdf:object"),
+        (":A :is", "owl:onProperty"),
+        (":A sh:property", "sh:path"),
+    ] {
+        // Two nodes that differ only in what they are about.
+        let file = |[p, q, more]: [&str; 3]| {
+            owl(&format!("{before} [{topic} :p; :n {p} {more}] . {before} [{topic} :q; :n {q}]"))
+        };
+        let base = ["1", "1", ""];
+        assert_either([base, ["2", "1", ""], ["3", "1", ""]].map(file), ConflictKind::BothModified);
+        let files = [base, ["2", "3", ""], ["1", "1", "; :m 4"]].map(file);
+        assert_merges(files, &file(["2", "3", "; :m 4"]));
+    }
+}
+
+#[test]
+fn an_edit_never_lands_on_another_blank_node() {
+    let shape = |text: &str| owl(&format!(":A sh:property [sh:path {text}]"));
+    let files = [":p; sh:minCount 1", ":q; sh:minCount 1", ":p; sh:minCount 1; sh:maxCount 2"];
+    assert_either(files.map(shape), ConflictKind::ModifiedDeleted);
+    let note = |text: &str| owl(&format!("[a :Note; :text {text}]"));
+    assert_either(["'x'", "'y'", "'x'; :due 5"].map(note), ConflictKind::ModifiedDeleted);
+    assert_either(["'x'", "'y'", "'z'"].map(note), ConflictKind::BothModified);
+    // The only value of a property is known by its place.
+    let files = ["[:s 1]", "[:s 2]", "[:s 1; :due 5]"];
+    assert_merges(files.map(turtle), &turtle("[:s 2; :due 5]"));
+}
+
+#[test]
+fn blank_nodes_that_both_sides_add_are_not_blended() {
+    let class = |more: &str| owl(&format!(":A a owl:Class {more}"));
+    let [p, q] = [
+        "; :is [owl:onProperty :p; owl:hasValue :x]",
+        "; :is [owl:onProperty :q; owl:hasValue :y]",
+    ];
+    assert_merges(["", p, q].map(class), &class(&format!("{p}{q}")));
+    assert_merges(["", p, &format!("{p}{q}")].map(class), &class(&format!("{p}{q}")));
+    let shapes = ["", "; :has [sh:path :p; sh:class :x]", "; :has [sh:path :p; sh:class :y]"];
+    assert_either(shapes.map(class), ConflictKind::BothAdded);
+    assert_either(["", "; :at [:x :a]", "; :at [:x :b]"].map(class), ConflictKind::BothAdded);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use oxigraph::model::{TermRef, TripleRef};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
 use crate::check::rules::is_rule_graph;
@@ -46,6 +46,29 @@ pub fn contained_class(triple: TripleRef<'_>) -> Option<&str> {
     rule_property(triple)?.strip_prefix("has").filter(|_| !triple.object.is_literal())
 }
 
+/// Gives the far cells of a long list the owner of its head. The search for an owner stops after
+/// some steps, at a blank node that has an owner itself.
+fn join_long_chains(locations: &mut FxHashMap<TermRef, Location>) {
+    let blanks = locations.iter().filter(|(subject, _)| subject.is_blank_node());
+    let mut owners: BTreeMap<_, _> =
+        blanks.map(|(node, location)| (node.to_string(), location.owner.clone())).collect();
+    for start in owners.keys().cloned().collect::<Vec<_>>() {
+        let mut chain = FxHashSet::default();
+        let mut owner = start;
+        while let Some(next) = owners.get(&owner)
+            && chain.insert(owner.clone())
+        {
+            owner = next.clone();
+        }
+        owners.extend(chain.into_iter().map(|node| (node, owner.clone())));
+    }
+    for location in locations.values_mut() {
+        if let Some(owner) = owners.get(&location.owner) {
+            location.owner.clone_from(owner);
+        }
+    }
+}
+
 impl<'a> Versions<'a> {
     pub fn of(graphs: [&'a Graph; 3]) -> Self {
         let are_rules = graphs.into_iter().any(is_rule_graph);
@@ -56,6 +79,7 @@ impl<'a> Versions<'a> {
                 locations.entry(triple.subject.into()).or_insert_with(|| owners.locate(row[0]));
             }
         }
+        join_long_chains(&mut locations);
         let containment = graphs.map(|graph| {
             let triples =
                 graph.triples().filter(|triple| are_rules && contained_class(*triple).is_some());

@@ -1,13 +1,13 @@
 //! Recognises what both sides added under different names, so that it counts once.
 //!
-//! This applies to relationships, layers, and anchors such as materials. Elements are left alone,
+//! This applies to relationships, named definitions, and other anchors. Elements are left alone,
 //! since two GlobalIds are two elements.
 
 use rustc_hash::FxHashMap;
 
 use super::inputs::anchors;
 use crate::model::entities::{EntityId, PerEntity, Role, Section};
-use crate::model::identity::{NamedModel, Names, Structure};
+use crate::model::identity::{Definitions, NamedModel, Names, Structure};
 use crate::support::hash::{self, mix};
 
 /// Anchors that belong to one element or type. Two of them stay two, even with equal content.
@@ -65,9 +65,14 @@ fn additions<'a>(base: &NamedModel, side: &'a NamedModel, other: &NamedModel) ->
     }
     let structure = Structure::new(&side.model);
     let is_anchor = anchors(&side.model);
+    let definitions = Definitions::new(&side.model);
     let mut additions = Vec::new();
     for id in added {
-        if let Some(key) = addition_key(&structure, &side.names, &is_anchor, id) {
+        // Two versions of a program are two applications, although they have one name.
+        let is_named = definitions.is_unique(id) && !side.model.is_a(id, "IFCAPPLICATION");
+        let by_name = definitions.key(id).filter(|_| is_named).map(|key| key.full);
+        if let Some(key) = by_name.or_else(|| addition_key(&structure, &side.names, &is_anchor, id))
+        {
             additions.push(Addition { key, name: side.names.get(id), id });
         }
     }

@@ -208,6 +208,11 @@ impl<'a> ConflictResolver<'a> {
         choice.unwrap_or(Side::Ours)
     }
 
+    /// Returns the conflicts so far, so that a later step can say more about them.
+    pub(super) fn conflicts_mut(&mut self) -> &mut [Conflict] {
+        &mut self.conflicts
+    }
+
     /// Returns whether the current item has an open conflict.
     pub fn has_open_conflicts(&self) -> bool {
         self.conflicts

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::map_in_parallel;
 use crate::history::model_diff::compare::Version;
 use crate::model::entities::{EntityId, Model, PerEntity, Role, Section, Value};
-use crate::model::identity::{Structure, hash_value};
+use crate::model::identity::{Definitions, Structure, hash_value};
 use crate::support::hash::{self, mix};
 
 /// The resources that are anchors: people know each as one thing, however many elements use it.
@@ -36,6 +36,7 @@ const ANCHOR_CLASSES: [&str; 17] = [
 /// The base or one side of a merge.
 pub(super) struct MergeInput<'a> {
     pub version: &'a Version<'a>,
+    pub definitions: Definitions<'a>,
     pub is_anchor: PerEntity<bool>,
     /// A hash that is equal for entities that can share a record in the result. For an anchor it
     /// is the hash of its name. For a value it covers the name and all below, down to the anchors.
@@ -48,22 +49,22 @@ pub(super) struct MergeInput<'a> {
 impl<'a> MergeInput<'a> {
     /// Analyses the three versions in parallel.
     pub fn all(versions: [&'a Version<'a>; 3]) -> [Self; 3] {
+        let mut anchor_names = super::definitions::library_entries(versions);
         // An entity with a cycle below it cannot be hashed as a value. It becomes an anchor, and
         // does so in all three inputs.
-        let mut cyclic_names = FxHashSet::default();
         for version in versions {
             let cyclic = version.fingerprints.structure.cyclic();
-            cyclic_names.extend(cyclic.iter().map(|id| version.name(*id)));
+            anchor_names.extend(cyclic.iter().map(|id| version.name(*id)));
         }
-        map_in_parallel(versions, |version| Self::new(version, &cyclic_names))
+        map_in_parallel(versions, |version| Self::new(version, &anchor_names))
     }
 
-    fn new(version: &'a Version<'a>, cyclic_names: &FxHashSet<&str>) -> Self {
+    fn new(version: &'a Version<'a>, anchor_names: &FxHashSet<&str>) -> Self {
         let model = version.model();
         let structure = &version.fingerprints.structure;
         let mut is_anchor = anchors(model);
-        if !cyclic_names.is_empty() {
-            for id in model.ids().filter(|id| cyclic_names.contains(version.name(*id))) {
+        if !anchor_names.is_empty() {
+            for id in model.ids().filter(|id| anchor_names.contains(version.name(*id))) {
                 is_anchor[id] = true;
             }
         }
@@ -73,7 +74,14 @@ impl<'a> MergeInput<'a> {
         let is_rooted = reachable(structure, model.ids().filter(|id| has_no_users(*id)));
         let is_unreferenced =
             model.ids().map(|id| has_no_users(id) || (!is_owned[id] && !is_rooted[id])).collect();
-        Self { version, is_anchor, identity, is_owned, is_unreferenced }
+        Self {
+            version,
+            definitions: Definitions::new(model),
+            is_anchor,
+            identity,
+            is_owned,
+            is_unreferenced,
+        }
     }
 
     pub fn model(&self) -> &'a Model {

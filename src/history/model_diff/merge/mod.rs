@@ -13,7 +13,8 @@
 //! A merge has these steps:
 //!
 //! 1. Sides with different schemas or units are refused (`compatibility`).
-//! 2. What both sides added is given one name (`additions`).
+//! 2. What may be two things is given two names (`pairings`), and what both sides added is given
+//!    one (`additions`).
 //! 3. Relationships are taken apart into memberships (`memberships`).
 //! 4. It is decided which deletions stand (`deletions`).
 //! 5. The memberships are merged, and grouped into relationships again (`memberships`).
@@ -26,15 +27,20 @@ mod aggregates;
 mod assemble;
 mod compatibility;
 mod conflict;
+mod definitions;
 mod deletions;
 mod inputs;
 mod memberships;
+mod pairings;
 mod records;
 mod subject;
 mod unreferenced;
 mod validity;
 mod values;
+mod xml;
 
+#[cfg(test)]
+mod identity_tests;
 #[cfg(test)]
 mod tests;
 
@@ -104,9 +110,16 @@ pub fn merge_models(
     compatibility::check_compatible(base, ours, theirs)?;
     let ours_first = our_digest < their_digest;
     let (first, second) = if ours_first { (ours, theirs) } else { (theirs, ours) };
-    let second = additions::unify_additions(base, first, second);
     let our_side = if ours_first { FIRST } else { SECOND };
+    let first = xml::with_prefixes(first, base);
+    let second = xml::with_prefixes(&xml::with_prefixes(second, base), &first);
+    let ([first, second], doubts) =
+        pairings::separate([base, &first, &second], our_side, iri, resolver);
+    let first = &first;
+    let second = additions::unify_additions(base, first, &second);
     let merged = combine([base, first, &second], our_side, iri, resolver, warnings)?;
+    pairings::explain(&doubts, resolver);
+    let merged = xml::with_distinct_ids(xml::with_prefixes(&merged, ours));
     // This gives the result the order and the STEP numbers of ours, as far as it has them.
     let delta = Delta::between(ours, &merged)?;
     drop(merged);

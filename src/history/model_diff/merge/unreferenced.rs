@@ -179,7 +179,9 @@ impl<'a> Merger<'a, '_, '_> {
         let Some(entity) = InputEntity::first_of(ids) else { return false };
         let InputEntity { side: keeper, id } = entity;
         let model = self.inputs[keeper].model();
-        if ids[BASE].is_none() || DISPOSABLE_GEOMETRY.iter().any(|class| model.is_a(id, class)) {
+        let is_disposable = DISPOSABLE_GEOMETRY.iter().any(|class| model.is_a(id, class))
+            && !self.inputs[keeper].definitions.is_unique(id);
+        if ids[BASE].is_none() || is_disposable {
             return false;
         }
         let objection = (0..model.values(id).len()).find_map(|position| {

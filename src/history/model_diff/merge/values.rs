@@ -314,6 +314,18 @@ impl<'a> Merger<'a, '_, '_> {
         }
     }
 
+    /// Returns whether a side has put another definition in the place of one, such as another
+    /// classification reference. One with only a new name is still the same.
+    fn is_replaced(&self, ids: PerInput<EntityId>) -> bool {
+        let key = |side: usize| Some(self.inputs[side].definitions.key(ids[side]?)?.short);
+        let Some(old) = ids[BASE] else { return key(FIRST) != key(SECOND) };
+        [FIRST, SECOND].into_iter().filter(|side| key(*side) != key(BASE)).any(|side| {
+            let positions = 0..self.inputs[BASE].model().values(old).len();
+            let hashes = positions.map(|at| self.hashes(self.values_at(ids, at), false));
+            key(FIRST) != key(SECOND) && hashes.filter(|hash| hash[side] != hash[BASE]).count() > 1
+        })
+    }
+
     /// Merges entities attribute by attribute, such as two versions of a property set. Returns
     /// `None` unless they are all values of one class that is not [`INDIVISIBLE`].
     fn combine_entities(
@@ -331,7 +343,7 @@ impl<'a> Merger<'a, '_, '_> {
                 return None;
             }
         }
-        if INDIVISIBLE.iter().any(|class| model.is_a(first, class)) {
+        if INDIVISIBLE.iter().any(|class| model.is_a(first, class)) || self.is_replaced(ids) {
             return None;
         }
         if let Some(position) = self.combined_positions.get(&ids) {

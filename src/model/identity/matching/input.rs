@@ -1,5 +1,7 @@
 //! What the matcher knows about one of the two versions.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
 use crate::model::entities::{EntityId, Model, PerEntity};
@@ -17,6 +19,10 @@ pub struct MatchInput<'a> {
     pub definitions: Definitions<'a>,
     /// The addresses of the named features, if the model is LandXML.
     pub addresses: FxHashMap<EntityId, Address>,
+    /// For each of the model's symbols, whether it is a class of geometry.
+    geometry_classes: Vec<bool>,
+    /// The sorted content hashes of all geometry. They are only needed once some has changed.
+    geometry_contents: OnceLock<Vec<u64>>,
     pub canonical_names: Names,
     /// The hashes of the canonical names, which break ties between equally good candidates.
     pub name_hashes: PerEntity<u64>,
@@ -40,6 +46,8 @@ impl<'a> MatchInput<'a> {
             structure,
             definitions,
             addresses,
+            geometry_classes: geometry_classes(model),
+            geometry_contents: OnceLock::new(),
             canonical_names,
             name_hashes,
             skeletons,
@@ -54,6 +62,30 @@ impl<'a> MatchInput<'a> {
 
     pub fn traits(&self, id: EntityId) -> Traits {
         Traits::of(self.model(), id, &self.skeletons, &self.real_sums)
+    }
+
+    pub fn is_geometry(&self, id: EntityId) -> bool {
+        self.geometry_classes[self.model().class(id).id.index()]
+    }
+
+    /// Returns whether the entity is geometry that only other geometry refers to.
+    pub fn is_inner_geometry(&self, id: EntityId) -> bool {
+        let users = self.structure.references.to(id);
+        self.is_geometry(id)
+            && !users.is_empty()
+            && users.iter().all(|end| self.is_geometry(end.other))
+    }
+
+    /// Counts the geometry that has this content.
+    pub fn count_geometry(&self, content: u64) -> usize {
+        let contents = self.geometry_contents.get_or_init(|| {
+            let geometry = self.model().ids().filter(|id| self.is_geometry(*id));
+            let mut contents: Vec<_> = geometry.map(|id| self.content(id)).collect();
+            contents.sort_unstable();
+            contents
+        });
+        contents.partition_point(|other| *other <= content)
+            - contents.partition_point(|other| *other < content)
     }
 
     pub fn is_unpaired(&self, id: EntityId) -> bool {
@@ -90,4 +122,12 @@ impl<'a> MatchInput<'a> {
     pub fn level(&self, id: EntityId) -> u32 {
         if self.structure.has_global_id[id] { u32::MAX } else { self.structure.height[id] }
     }
+}
+
+fn geometry_classes(model: &Model) -> Vec<bool> {
+    let schema = model.schema();
+    let classes = ["IFCGEOMETRICREPRESENTATIONITEM", "IFCTOPOLOGICALREPRESENTATIONITEM"];
+    let classes: Vec<_> = classes.iter().filter_map(|class| schema.find(class)).collect();
+    let is_listed = |own| classes.iter().any(|class| schema.is_subtype(own, *class));
+    model.symbols().iter().map(|symbol| symbol.declaration.is_some_and(is_listed)).collect()
 }

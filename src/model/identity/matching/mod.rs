@@ -11,6 +11,7 @@
 //! Every choice among equals goes by canonical names, so the order of the files plays no part.
 
 mod definitions;
+mod geometry;
 mod input;
 mod objects;
 mod relationships;
@@ -48,6 +49,7 @@ pub fn match_models(old: &Arc<Model>, old_names: Option<&Arc<Names>>, new: &Arc<
     matcher.pair_relationships();
     matcher.pair_unreferenced();
     matcher.pair_leftovers();
+    matcher.pair_rebuilt_geometry();
     // The rest of the analysis is freed here, before the new names are built.
     let [(_, old_canonical), (partners, mut new_canonical)] =
         matcher.inputs.map(|input| (input.partners, Arc::new(input.canonical_names)));

@@ -73,7 +73,9 @@ impl Matcher<'_> {
         }
         match after.model().role(new) {
             Role::Resource => {
-                !before.structure.has_global_id[old] && !after.structure.has_global_id[new]
+                !before.structure.has_global_id[old]
+                    && !after.structure.has_global_id[new]
+                    && !self.has_only_moved([old, new])
             }
             Role::Definition => same_label(),
             Role::Object | Role::Relationship => false,

@@ -60,6 +60,52 @@ fn a_renewed_object_is_known_by_its_tag_but_never_guessed() {
 }
 
 #[test]
+fn a_tag_alone_pairs_nothing() {
+    let wall = |id: &str| model(&format!("#1=IFCWALL('{id}',$,'{id}',$,$,$,$,'T',$);"));
+    assert_eq!(counts(wall("a"), &wall("b")), [1, 1, 0]);
+}
+
+#[test]
+fn a_definition_is_known_by_its_name_whatever_its_class() {
+    let old = model("#1=IFCRECTANGLEPROFILEDEF(.AREA.,'Post',$,1.,1.);");
+    assert_eq!(counts(old, &model("#1=IFCCIRCLEPROFILEDEF(.AREA.,'Post',$,1.);")), [0, 0, 1]);
+    let context = |view: &str| {
+        read(&room(&[(
+            "",
+            &format!(
+                "#90=IFCGEOMETRICREPRESENTATIONSUBCONTEXT('Note','Plan',*,*,*,*,#2,$,{view},$);"
+            ),
+        )]))
+    };
+    assert_eq!(counts(context(".PLAN_VIEW."), &context(".SECTION_VIEW.")), [1, 1, 0]);
+}
+
+#[test]
+fn rebuilt_geometry_touches_no_more_than_what_differs() {
+    // Two curves of two lines each, which a list of four line numbers shares out.
+    let file = |lines: [usize; 4], z: u8| {
+        let [a, b, c, d] = lines.map(|line| format!("#{}", 10 + line));
+        let mut text = format!(
+            "#1=IFCWALL('w',$,$,$,$,$,#2,$,$);#2=IFCPRODUCTDEFINITIONSHAPE($,$,(#3,#4));\
+             #3=IFCSHAPEREPRESENTATION($,'A',$,(#5));#4=IFCSHAPEREPRESENTATION($,'B',$,(#6));\
+             #5=IFCGEOMETRICCURVESET(({a},{b}));#6=IFCGEOMETRICCURVESET(({c},{d}));"
+        );
+        for line in 0..4 {
+            text += &format!(
+                "#1{line}=IFCPOLYLINE((#2{line},#3{line}));#2{line}=IFCCARTESIANPOINT(({line}.,0.,{z}.));\
+                 #3{line}=IFCCARTESIANPOINT(({line}.,1.,{z}.));"
+            );
+        }
+        text
+    };
+    let old = || model(&file([0, 1, 2, 3], 0));
+    assert_eq!(counts(old(), &model(&file([2, 1, 0, 3], 0))), [0, 0, 2]);
+    // The sets are of another class and all points are new, but they are still points of this wall.
+    let rebuilt = file([0, 1, 2, 3], 7).replace("CURVESET", "SET");
+    assert_eq!(counts(old(), &model(&rebuilt))[..2], [2, 2]);
+}
+
+#[test]
 fn a_shared_resource_goes_with_most_of_its_parents() {
     let file = |own: &str| {
         let users: String =

@@ -5,7 +5,7 @@ use oxigraph::model::{
     BlankNode, BlankNodeRef, GraphName, Literal, NamedNodeRef, NamedOrBlankNode, Quad, Term,
     TermRef,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::language_tags::{self, is_language_tag};
 use super::rdf_xml::PlainRdfXml;
@@ -235,6 +235,9 @@ struct StableLabels<'a> {
     salt: Option<u32>,
     /// The number that each random label has been given, in order of appearance.
     numbers: FxHashMap<u128, usize>,
+    /// The long hexadecimal numbers in the text, found on first use. The parser gives such a label
+    /// the same form as a random one.
+    written: Option<FxHashSet<u128>>,
 }
 
 impl StableLabels<'_> {
@@ -251,7 +254,9 @@ impl StableLabels<'_> {
     }
 
     fn relabel(&mut self, node: &mut BlankNode) {
-        if let Some(random) = node.as_ref().unique_id().filter(|id| *id > u128::from(u64::MAX)) {
+        if let Some(random) = node.as_ref().unique_id().filter(|id| *id > u128::from(u64::MAX))
+            && !self.written.get_or_insert_with(|| long_numbers(self.text)).contains(&random)
+        {
             let next = self.numbers.len() + 1;
             let number = self.numbers.entry(random).or_insert(next);
             let salt = self.salt.get_or_insert_with(|| hash::text(self.text) as u32);
@@ -260,4 +265,10 @@ impl StableLabels<'_> {
             *node = BlankNode::new_unchecked(format!("x{}", hex::encode(node.as_str())));
         }
     }
+}
+
+/// Returns the values of all runs of 17 to 32 lower-case hexadecimal digits.
+fn long_numbers(text: &str) -> FxHashSet<u128> {
+    let runs = text.split(|c| !matches!(c, '0'..='9' | 'a'..='f')).filter(|run| run.len() > 16);
+    runs.filter_map(|run| u128::from_str_radix(run, 16).ok()).collect()
 }
