@@ -115,11 +115,11 @@ pub(crate) fn merge_items(
             Item::Model(merge_models(&ours.part(&[])?, ours, theirs, iri, resolver, warnings)?)
         }
         (Some(Item::Graph(base)), Item::Graph(ours), Item::Graph(theirs)) => {
-            Item::Graph(merge_checked([base, ours, theirs], iri, resolver, warnings))
+            Item::Graph(merge_checked([base, ours, theirs], iri, resolver, warnings)?)
         }
         (None, Item::Graph(ours), Item::Graph(theirs)) => {
             let theirs = BlankNodes::of(theirs)?.named_after(&BlankNodes::of(ours)?, iri);
-            Item::Graph(merge_checked([&Arc::default(), ours, &theirs], iri, resolver, warnings))
+            Item::Graph(merge_checked([&Arc::default(), ours, &theirs], iri, resolver, warnings)?)
         }
         _ => return Ok(None),
     }))
@@ -131,18 +131,18 @@ fn merge_checked(
     iri: &str,
     resolver: &mut ConflictResolver,
     warnings: &mut Warnings,
-) -> Arc<Graph> {
+) -> Result<Arc<Graph>> {
     let [_, ours, theirs] = graphs;
-    let merged = merge_graphs(graphs, resolver);
+    let merged = merge_graphs(graphs, resolver)?;
     if resolver.has_open_conflicts() || Arc::ptr_eq(&merged, ours) || Arc::ptr_eq(&merged, theirs) {
-        return merged;
+        return Ok(merged);
     }
     let inputs = graphs.map(|graph| &**graph);
     let Some(fault) = first_fault(inputs, &merged, &resolver.disputed_iris()) else {
-        return merged;
+        return Ok(merged);
     };
-    match resolver.decide_whole_file(iri, &fault, warnings) {
+    Ok(match resolver.decide_whole_file(iri, &fault, warnings) {
         Side::Ours => ours.clone(),
         Side::Theirs => theirs.clone(),
-    }
+    })
 }

@@ -13,8 +13,8 @@
 //! A merge has these steps:
 //!
 //! 1. Sides with different schemas or units are refused (`compatibility`).
-//! 2. What both sides added is given one name (`additions`), and so is a product's placement
-//!    (`placement_names`).
+//! 2. What may be two things is given two names (`pairings`). What both sides added is given one
+//!    name (`additions`), and so is a product's placement (`placement_names`).
 //! 3. Relationships are taken apart into memberships (`memberships`).
 //! 4. It is decided which deletions stand (`deletions`).
 //! 5. The memberships are merged, and grouped into relationships again (`memberships`).
@@ -31,11 +31,13 @@ mod axes;
 mod check;
 mod compatibility;
 mod conflict;
+mod definitions;
 mod deletions;
 mod frames;
 mod inputs;
 mod memberships;
 mod motions;
+mod pairings;
 mod placement_names;
 mod placements;
 mod records;
@@ -43,7 +45,10 @@ mod rulings;
 mod subject;
 mod unreferenced;
 mod values;
+mod xml;
 
+#[cfg(test)]
+mod identity_tests;
 #[cfg(test)]
 mod tests;
 
@@ -120,12 +125,30 @@ pub fn merge_models(
     compatibility::check_compatible(base, ours, theirs)?;
     let ours_first = our_digest < their_digest;
     let (first, second) = if ours_first { (ours, theirs) } else { (theirs, ours) };
+    let our_side = if ours_first { FIRST } else { SECOND };
+    let first = xml::with_prefixes(first, base);
+    let second = xml::with_prefixes(&xml::with_prefixes(second, base), &first);
+    let ([first, second], doubts) =
+        pairings::separate([base, &first, &second], our_side, iri, resolver);
+    let merged = merge_sides([base, &first, &second], our_side, iri, resolver, warnings)?;
+    pairings::explain(&doubts, resolver);
+    Ok(xml::with_distinct_ids(xml::with_prefixes(&merged, ours)))
+}
+
+/// Merges inputs in which entities with one name are one thing.
+fn merge_sides(
+    [base, first, second]: [&NamedModel; 3],
+    our_side: usize,
+    iri: &str,
+    resolver: &mut ConflictResolver,
+    warnings: &mut Warnings,
+) -> Result<NamedModel> {
+    let (ours, theirs) = if our_side == FIRST { (first, second) } else { (second, first) };
     let (first, second) = &rayon::join(
         || placement_names::name_after_products(base, first),
         || placement_names::name_after_products(base, second),
     );
     let second = additions::unify_additions(base, first, second);
-    let our_side = if ours_first { FIRST } else { SECOND };
     let versions = map_in_parallel([base, first, &second], Version::new);
     let inputs = MergeInput::all(versions.each_ref());
     let motions = Motions::new(&inputs, Tolerance::of_models(&[&first.model, &second.model]));
