@@ -84,7 +84,10 @@ fn patterns(graph: &Graph, are_rules: bool) -> FxHashSet<Pattern<'_>> {
             object: Some(object).filter(lasting),
         }
     };
-    graph.triples().map(pattern).collect()
+    // An empty wrapper such as `<Concepts/>` rightly goes when the other side fills it.
+    let is_wrapper =
+        |triple: &TripleRef| are_rules && triple.predicate.as_str().ends_with("#xmlName");
+    graph.triples().filter(|triple| !is_wrapper(triple)).map(pattern).collect()
 }
 
 /// Finds something that `purlin validate` has against a merged rule file, and against neither side.

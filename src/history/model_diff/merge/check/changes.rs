@@ -113,7 +113,13 @@ fn invented_entities(inputs: &[MergeInput; 3], result: &Version) -> Vec<Fault> {
         };
         if inputs[FIRST..].iter().all(|side| side.find(name).or(side.find(original)).is_none()) {
             let message = "neither side has it".to_owned();
-            faults.push(Fault { model: RESULT, id, path: String::new(), message, scope: Vec::new() });
+            faults.push(Fault {
+                model: RESULT,
+                id,
+                path: String::new(),
+                message,
+                scope: Vec::new(),
+            });
         }
     }
     faults

@@ -41,7 +41,11 @@ pub(super) fn faults<'a>(
         },
         || changes::unfaithful_parts(inputs, motions, result, disclosures, rulings),
     );
-    faults.extend(lost);
+    // A cycle also leaves positions undefined, which would only report it twice. What is really
+    // lost is found when the merge is made again.
+    if faults.is_empty() {
+        faults = lost;
+    }
     faults.sort_by_cached_key(|fault| {
         let version = if fault.model == RESULT { result } else { inputs[fault.model].version };
         (version.name(fault.id), fault.path.clone())

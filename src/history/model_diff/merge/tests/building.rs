@@ -20,7 +20,12 @@ pub type Place = [f64; 4];
 
 fn compose([x, y, z, turn]: Place, inner: Place) -> Place {
     let (sin, cos) = turn.to_radians().sin_cos();
-    [x + cos * inner[0] - sin * inner[1], y + sin * inner[0] + cos * inner[1], z + inner[2], turn + inner[3]]
+    [
+        x + cos * inner[0] - sin * inner[1],
+        y + sin * inner[0] + cos * inner[1],
+        z + inner[2],
+        turn + inner[3],
+    ]
 }
 
 fn relative(place: Place, [x, y, z, turn]: Place) -> Place {
@@ -28,7 +33,8 @@ fn relative(place: Place, [x, y, z, turn]: Place) -> Place {
 }
 
 pub fn are_near(a: Place, b: Place) -> bool {
-    (0..3).all(|at| (a[at] - b[at]).abs() < 1e-6) && ((a[3] - b[3]).to_radians() / 2.0).sin().abs() < 1e-8
+    (0..3).all(|at| (a[at] - b[at]).abs() < 1e-6)
+        && ((a[3] - b[3]).to_radians() / 2.0).sin().abs() < 1e-8
 }
 
 #[derive(Clone, Debug)]
@@ -80,7 +86,9 @@ impl Building {
             set(0, "Steel", "metal"),
         ];
         let mut building = Self::default();
-        for (thing, class) in TASKS.map(|task| (task, "IFCTASK")).into_iter().chain([(WALL_TYPE, "IFCWALLTYPE")]) {
+        for (thing, class) in
+            TASKS.map(|task| (task, "IFCTASK")).into_iter().chain([(WALL_TYPE, "IFCWALLTYPE")])
+        {
             building.facts.insert((thing, "Class".to_owned()), class.to_owned());
             building.apply(&set(thing, "Name", format!("Thing {thing}")));
         }
@@ -95,7 +103,9 @@ impl Building {
     }
 
     pub fn place(&self, thing: u32) -> Option<Place> {
-        let Some((parent, place)) = self.places.get(&thing) else { return (thing == 0).then_some([0.0; 4]) };
+        let Some((parent, place)) = self.places.get(&thing) else {
+            return (thing == 0).then_some([0.0; 4]);
+        };
         Some(compose(self.place(*parent)?, *place))
     }
 
@@ -160,16 +170,26 @@ impl Building {
             #4=IFCCARTESIANPOINT((0.,0.,0.));#5=IFCDIRECTION((0.,0.,1.));"
             .to_owned();
         for (number, context) in [(6, "Body"), (7, "Axis")] {
-            _ = write!(text, "#{number}=IFCGEOMETRICREPRESENTATIONSUBCONTEXT('{context}','Model',*,*,*,*,#2,$,.MODEL_VIEW.,$);");
+            _ = write!(
+                text,
+                "#{number}=IFCGEOMETRICREPRESENTATIONSUBCONTEXT('{context}','Model',*,*,*,*,#2,$,.MODEL_VIEW.,$);"
+            );
         }
         for (count, ((thing, fact), value)) in self.facts.iter().enumerate() {
             let n = thing * 100;
             let own = 10_000 + 3 * count;
-            let id = format!("'2{thing:03}{:_>12}{:0>6}',$,$,$", fact.replace(' ', "_"), value.parse().unwrap_or(0));
+            let id = format!(
+                "'2{thing:03}{:_>12}{:0>6}',$,$,$",
+                fact.replace(' ', "_"),
+                value.parse().unwrap_or(0)
+            );
             _ = match fact.split(' ').next().unwrap() {
                 _ if *thing == 0 => write!(text, "#{own}=IFCMATERIAL('{fact}','{value}',$);"),
                 "Class" => write!(text, "{}", self.records(*thing, value)),
-                "Container" => write!(text, "#{own}=IFCRELCONTAINEDINSPATIALSTRUCTURE({id},(#{n}),#{value}00);"),
+                "Container" => write!(
+                    text,
+                    "#{own}=IFCRELCONTAINEDINSPATIALSTRUCTURE({id},(#{n}),#{value}00);"
+                ),
                 "Type" => write!(text, "#{own}=IFCRELDEFINESBYTYPE({id},(#{n}),#{value}00);"),
                 "Voids" => write!(text, "#{own}=IFCRELVOIDSELEMENT({id},#{value}00,#{n});"),
                 "Fills" => write!(text, "#{own}=IFCRELFILLSELEMENT({id},#{value}00,#{n});"),
@@ -193,7 +213,8 @@ impl Building {
     fn records(&self, thing: u32, class: &str) -> String {
         let [n, placement, axes, point, direction, shape, body, solid, profile] =
             std::array::from_fn(|at| thing * 100 + at as u32);
-        let start = format!("#{n}={class}('{thing:022}',$,'{}',$,$", self.fact(thing, "Name").unwrap());
+        let start =
+            format!("#{n}={class}('{thing:022}',$,'{}',$,$", self.fact(thing, "Name").unwrap());
         let predefined = self.fact(thing, "PredefinedType");
         let Some((parent, [x, y, z, turn])) = self.places.get(&thing) else {
             return match class {
@@ -238,30 +259,45 @@ impl Building {
         for id in model.ids() {
             let mut tie = |member, fact: &str, target| {
                 let target = thing(to(id, target).unwrap()).unwrap();
-                let fact = if fact == "After" { format!("After {target}") } else { fact.to_owned() };
+                let fact =
+                    if fact == "After" { format!("After {target}") } else { fact.to_owned() };
                 for member in model.get(id, member).references() {
                     let key = (thing(member).unwrap(), fact.clone());
-                    assert!(building.facts.insert(key, target.to_string()).is_none(), "two of {fact}");
+                    assert!(
+                        building.facts.insert(key, target.to_string()).is_none(),
+                        "two of {fact}"
+                    );
                 }
             };
             let text = |id, attribute| model.get(id, attribute).as_text().map(str::to_owned);
             match &*model.class(id).keyword {
-                "IFCRELCONTAINEDINSPATIALSTRUCTURE" => tie("RelatedElements", "Container", "RelatingStructure"),
+                "IFCRELCONTAINEDINSPATIALSTRUCTURE" => {
+                    tie("RelatedElements", "Container", "RelatingStructure")
+                }
                 "IFCRELDEFINESBYTYPE" => tie("RelatedObjects", "Type", "RelatingType"),
-                "IFCRELVOIDSELEMENT" => tie("RelatedOpeningElement", "Voids", "RelatingBuildingElement"),
-                "IFCRELFILLSELEMENT" => tie("RelatedBuildingElement", "Fills", "RelatingOpeningElement"),
+                "IFCRELVOIDSELEMENT" => {
+                    tie("RelatedOpeningElement", "Voids", "RelatingBuildingElement")
+                }
+                "IFCRELFILLSELEMENT" => {
+                    tie("RelatedBuildingElement", "Fills", "RelatingOpeningElement")
+                }
                 "IFCRELSEQUENCE" => tie("RelatedProcess", "After", "RelatingProcess"),
                 "IFCMATERIAL" => {
-                    building.facts.insert((0, text(id, "Name").unwrap()), text(id, "Description").unwrap());
+                    building
+                        .facts
+                        .insert((0, text(id, "Name").unwrap()), text(id, "Description").unwrap());
                 }
                 "IFCRELDEFINESBYPROPERTIES" => {
-                    let property = to(to(id, "RelatingPropertyDefinition").unwrap(), "HasProperties");
+                    let property =
+                        to(to(id, "RelatingPropertyDefinition").unwrap(), "HasProperties");
                     for member in model.get(id, "RelatedObjects").references() {
                         let value = text(property.unwrap(), "NominalValue").unwrap();
                         building.facts.insert((thing(member).unwrap(), "Fire".to_owned()), value);
                     }
                 }
-                _ if model.global_id(id).and_then(|_| thing(id)).is_some() => building.read_thing(model, id, thing(id).unwrap()),
+                _ if model.global_id(id).and_then(|_| thing(id)).is_some() => {
+                    building.read_thing(model, id, thing(id).unwrap())
+                }
                 _ => {}
             }
         }
@@ -272,7 +308,9 @@ impl Building {
         let to = |id, attribute| model.get(id, attribute).references().next();
         let body = to(id, "Representation").and_then(|shape| to(shape, "Representations"));
         let predefined = match model.get(id, "PredefinedType") {
-            crate::model::entities::Value::Item(item) if &*item.keyword != "NOTDEFINED" => Some(&*item.keyword),
+            crate::model::entities::Value::Item(item) if &*item.keyword != "NOTDEFINED" => {
+                Some(&*item.keyword)
+            }
             _ => None,
         };
         let depth = body.and_then(|body| model.get(to(body, "Items")?, "Depth").as_number());
@@ -294,7 +332,8 @@ impl Building {
                 let numbers = model.value(to(axes, attribute).unwrap(), 0).members().unwrap();
                 numbers.map(|number| number.as_number().unwrap()).collect::<Vec<_>>()
             });
-            let outer = [point[0], point[1], point[2], direction[1].atan2(direction[0]).to_degrees()];
+            let outer =
+                [point[0], point[1], point[2], direction[1].atan2(direction[0]).to_degrees()];
             let (_, place) = self.places.entry(thing).or_default();
             *place = compose(outer, *place);
             next = to(placement, "PlacementRelTo");

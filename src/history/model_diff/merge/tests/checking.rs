@@ -26,10 +26,10 @@ fn assert_either(ours: &[Edit], theirs: &[Edit], conflict: &str) {
 
 #[test]
 fn a_class_must_suit_the_type() {
-    let typed = set(WALLS[1], "Type", WALL_TYPE);
-    assert_either(&[set(WALLS[1], "Class", "IFCCOLUMN")], &[typed.clone()], "Invalid Type");
-    assert_either(&[set(WALL_TYPE, "Class", "IFCBEAMTYPE")], &[typed.clone()], "Invalid Type");
-    merged_building(&[set(WALLS[1], "Class", "IFCWALLELEMENTEDCASE")], &[typed], None).unwrap();
+    let typed = [set(WALLS[1], "Type", WALL_TYPE)];
+    assert_either(&[set(WALLS[1], "Class", "IFCCOLUMN")], &typed, "Invalid Type");
+    assert_either(&[set(WALL_TYPE, "Class", "IFCBEAMTYPE")], &typed, "Invalid Type");
+    merged_building(&[set(WALLS[1], "Class", "IFCWALLELEMENTEDCASE")], &typed, None).unwrap();
 }
 
 #[test]
@@ -74,12 +74,21 @@ fn a_new_class_does_not_take_on_what_was_meant_for_the_old_one() {
 #[test]
 fn a_choice_mends_a_finding_and_a_cycle_of_placements() {
     let beam = "#80=IFCBEAM('000000000000000000Beam',$,'Beam',$,$,#81,$,$,$);#81=IFCLOCALPLACEMENT(#21,#3);";
-    let text = merged_from(beam, &[("(#21,#3)", "(#31,#3)")], &[("(#21,#32)", "(#81,#32)")], Some(Side::Ours));
+    let text = merged_from(
+        beam,
+        &[("(#21,#3)", "(#31,#3)")],
+        &[("(#21,#32)", "(#81,#32)")],
+        Some(Side::Ours),
+    );
     assert!(text.unwrap().contains("#31=IFCLOCALPLACEMENT(#21,#32)"));
 
-    let joined: Edits = &[("", "#82=IFCRELCONNECTSELEMENTS('0000000000000000Joined',$,$,$,$,#30,#80);")];
+    let joined: Edits =
+        &[("", "#82=IFCRELCONNECTSELEMENTS('0000000000000000Joined',$,$,$,$,#30,#80);")];
     let note: Edits = &[("IFCBEAM", "IFCANNOTATION"), ("#81,$,$,$", "#81,$")];
-    assert_eq!(merged_from(beam, joined, note, None).unwrap_err(), ["Invalid RelatedElement"]);
+    assert_eq!(
+        merged_from(beam, joined, note, None).unwrap_err(),
+        ["Invalid IfcRelConnectsElements.RelatedElement"]
+    );
     let text = merged_from(beam, joined, note, Some(Side::Theirs)).unwrap();
     assert!(text.contains("IFCANNOTATION") && !text.contains("Joined"), "{text}");
 }
@@ -87,8 +96,8 @@ fn a_choice_mends_a_finding_and_a_cycle_of_placements() {
 /// Returns the paths of the faults that the check finds in a result, which no merge has made.
 fn faults(ours: Edits, theirs: Edits, result: Edits) -> Vec<String> {
     let base = NamedModel::canonical(read(&room(&[])).into());
-    let [ours, theirs, result] =
-        [ours, theirs, result].map(|edits| match_models(&base.model, Some(&base.names), &read(&room(edits)).into()).new);
+    let [ours, theirs, result] = [ours, theirs, result]
+        .map(|edits| match_models(&base.model, Some(&base.names), &read(&room(edits)).into()).new);
     let versions = [&base, &ours, &theirs].map(Version::new);
     let inputs = MergeInput::all(versions.each_ref());
     let motions = Motions::new(&inputs, Tolerance::Precision(1e-5));
@@ -117,7 +126,11 @@ fn the_check_finds_each_change_that_is_lost_or_made_up() {
         assert_eq!(faults(&[edit], &[other], &[edit, other]), [""; 0]);
         let lost = faults(&[edit], &[other], &[other]);
         assert!(lost.iter().any(|found| found.starts_with(path)), "{edit:?}: {lost:?}");
-        assert!(!faults(&[("'Roof',", "'Top',")], &[other], &[("'Roof',", "'Top',"), other, edit]).is_empty(), "{edit:?}");
+        assert!(
+            !faults(&[("'Roof',", "'Top',")], &[other], &[("'Roof',", "'Top',"), other, edit])
+                .is_empty(),
+            "{edit:?}"
+        );
     }
 }
 

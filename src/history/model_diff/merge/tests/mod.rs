@@ -154,7 +154,11 @@ fn a_new_reference_to_something_deleted_is_a_conflict() {
 fn two_changes_to_one_shape_or_placement_do_not_mix() {
     assert_eq!(conflicts(&[("#38,3.", "#38,4.")], &[("5.,0.2", "6.,0.2")]).len(), 1);
     assert_eq!(
-        conflicts(&[("(#53,$,$)", "(#53,#38,$)")], &[("(2.,0.,0.)", "(2.,1.,0.)")]).len(),
+        conflicts(
+            &[("(#53,$,$)", "(#53,$,#80)"), ("", "#80=IFCDIRECTION((0.,1.,0.));")],
+            &[("(2.,0.,0.)", "(2.,1.,0.)")]
+        )
+        .len(),
         1
     );
     let (wall, door) = (("(1.,0.,0.)", "(1.,7.,0.)"), ("(2.,0.,0.)", "(4.,0.,0.)"));
@@ -421,15 +425,29 @@ fn placements_that_are_relative_to_each_other_stop_the_merge() {
 
 /// Merges two series of edits to the sample building, both ways round. Returns the result, which
 /// must be valid, or else the path of each conflict with its kind.
-fn merged_building(ours: &[Edit], theirs: &[Edit], prefer: Option<Side>) -> Result<Building, Vec<String>> {
-    let [base, our_file, their_file] = [&[], ours, theirs].map(|edits| Building::after(edits).to_step());
-    let (result, conflicts) = attempt([&base, &our_file, &their_file], &preferring(prefer)).unwrap();
+fn merged_building(
+    ours: &[Edit],
+    theirs: &[Edit],
+    prefer: Option<Side>,
+) -> Result<Building, Vec<String>> {
+    let [base, our_file, their_file] =
+        [&[], ours, theirs].map(|edits| Building::after(edits).to_step());
+    let (result, conflicts) =
+        attempt([&base, &our_file, &their_file], &preferring(prefer)).unwrap();
     let opposite = prefer.map(|side| if side == Side::Ours { Side::Theirs } else { Side::Ours });
     let swapped = attempt([&base, &their_file, &our_file], &preferring(opposite)).unwrap().0;
-    assert_eq!(result.clone().map(canonical_records), swapped.map(canonical_records), "{ours:?} {theirs:?}");
+    assert_eq!(
+        result.clone().map(canonical_records),
+        swapped.map(canonical_records),
+        "{ours:?} {theirs:?}"
+    );
     let Some(result) = result else {
         return Err(conflicts.iter().map(|c| format!("{:?} {}", c.kind, c.path)).collect());
     };
-    assert!(validate_model(&result).is_empty(), "{ours:?} {theirs:?} {:?}", validate_model(&result));
+    assert!(
+        validate_model(&result).is_empty(),
+        "{ours:?} {theirs:?} {:?}",
+        validate_model(&result)
+    );
     Ok(Building::of(&result))
 }

@@ -57,7 +57,10 @@ fn what_is_placed_in_a_thing_follows_it() {
 fn a_settled_conflict_puts_an_element_where_the_chosen_side_has_it() {
     let ours = [NEW_DATUM, WALL_MOVED];
     let theirs = [WALL_MOVED_ELSEWHERE];
-    assert_eq!(merged_building(&ours, &theirs, None).unwrap_err(), ["BothModified ObjectPlacement.Location"]);
+    assert_eq!(
+        merged_building(&ours, &theirs, None).unwrap_err(),
+        ["BothModified ObjectPlacement.Location"]
+    );
     assert_places(&ours, &theirs, Some(Side::Ours), &ours);
     assert_places(&ours, &theirs, Some(Side::Theirs), &[NEW_DATUM, WALL_MOVED_ELSEWHERE]);
 
@@ -93,7 +96,8 @@ fn a_column_on_a_grid_follows_it_and_a_settled_one_says_so() {
     let text = merged_from(ON_GRID, &[grid_moved], &[east], None).unwrap();
     assert!(text.contains(grid_moved.1) && text.contains(east.1), "{text}");
 
-    let files = [&[][..], &[grid_moved, north], &[east]].map(|edits| room(&[&[("", ON_GRID)], edits].concat()));
+    let files = [&[][..], &[grid_moved, north], &[east]]
+        .map(|edits| room(&[&[("", ON_GRID)], edits].concat()));
     let files = files.each_ref().map(String::as_str);
     assert_eq!(attempt(files, &preferring(None)).unwrap().1.len(), 1);
     let [base, ours, theirs] = files.map(crate::testing::document);
