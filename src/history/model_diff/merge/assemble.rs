@@ -9,7 +9,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::axes::NewRecord;
+use super::axes::{NewRecord, add_axes};
 use super::memberships::Grouping;
 use super::values::{MergedRecord, MergedValue, ValueContext};
 use super::{FIRST, InputEntity, Merger, SECOND};
@@ -352,7 +352,9 @@ impl<'a> Merger<'a, '_, '_> {
                 assembly.builder.close(list);
             }
             MergedValue::Axes(placement, ref pose) => {
-                let id = self.request_axes(placement, pose, assembly);
+                let is_taken = |name: &str| self.find(name) != [None; 3];
+                let add = |record| assembly.enqueue(Job::New(Box::new(record)));
+                let id = add_axes(placement, pose, is_taken, add);
                 assembly.builder.value(Value::Reference(id));
             }
             MergedValue::Combined(position) => {

@@ -1,7 +1,5 @@
 //! Writes the records of a calculated placement, which no input has.
 
-use super::Merger;
-use super::assemble::{Assembly, Job};
 use super::placement_names::derived_name;
 use crate::history::model_diff::pose::{Pose, Vector};
 use crate::model::entities::{Builder, EntityId, Section, Value};
@@ -40,24 +38,22 @@ impl NewRecord {
     }
 }
 
-impl<'a> Merger<'a, '_, '_> {
-    /// Requests an `IfcAxis2Placement3D` with this pose, for the placement with this name.
-    pub(super) fn request_axes(
-        &self,
-        placement: &str,
-        pose: &Pose,
-        assembly: &mut Assembly<'a>,
-    ) -> EntityId {
-        let mut request = |class, role: &str, content| {
-            let seed = format!("{placement} {role}");
-            let name = derived_name(class, &seed, |name| self.find(name) != [None; 3]);
-            assembly.enqueue(Job::New(Box::new(NewRecord { name, class, content })))
-        };
-        let parts = [
-            request("IfcCartesianPoint", "Location", Content::Numbers(pose.origin)),
-            request("IfcDirection", "Axis", Content::Numbers(pose.axes[2])),
-            request("IfcDirection", "RefDirection", Content::Numbers(pose.axes[0])),
-        ];
-        request("IfcAxis2Placement3D", "RelativePlacement", Content::References(parts))
-    }
+/// Makes an `IfcAxis2Placement3D` with this pose, for the placement with this name, and returns its
+/// id. `add` takes each record and gives it an id.
+pub(super) fn add_axes(
+    placement: &str,
+    pose: &Pose,
+    is_taken: impl Fn(&str) -> bool,
+    mut add: impl FnMut(NewRecord) -> EntityId,
+) -> EntityId {
+    let mut add = |class, role: &str, content| {
+        let name = derived_name(class, &format!("{placement} {role}"), &is_taken);
+        add(NewRecord { name, class, content })
+    };
+    let parts = [
+        add("IfcCartesianPoint", "Location", Content::Numbers(pose.origin)),
+        add("IfcDirection", "Axis", Content::Numbers(pose.axes[2])),
+        add("IfcDirection", "RefDirection", Content::Numbers(pose.axes[0])),
+    ];
+    add("IfcAxis2Placement3D", "RelativePlacement", Content::References(parts))
 }
