@@ -1,7 +1,7 @@
 //! Pairs what has a name in place of a GlobalId: named definitions, and the features of LandXML.
 
 use super::input::MatchInput;
-use super::{Matcher, Ties};
+use super::{Matcher, NEW, Pair, Ties};
 use crate::model::entities::EntityId;
 use crate::model::identity::landxml;
 use crate::support::hash::mix;
@@ -12,7 +12,11 @@ type KeyFn = fn(&MatchInput, EntityId) -> Option<u64>;
 impl Matcher<'_> {
     /// Pairs the definitions whose name only one has in each version, wherever they are used.
     /// Namesakes are left to the votes of their users.
-    pub(super) fn pair_definitions(&mut self) {
+    ///
+    /// Returns the pairs that must wait to vote until all objects have. A layer lists the shapes of
+    /// many elements, and knows less about each than its element does.
+    pub(super) fn pair_definitions(&mut self) -> Vec<Pair> {
+        let start = self.pairs_to_vote.len();
         let all = self.inputs.each_ref().map(|input| input.definitions.ids().collect());
         let keys: [KeyFn; 2] = [
             |input, id| Some(input.definitions.key(id)?.full),
@@ -24,6 +28,9 @@ impl Matcher<'_> {
                 self.pair(pair);
             }
         }
+        let is_unused =
+            |[_, new]: &mut Pair| self.inputs[NEW].structure.references.to(*new).is_empty();
+        self.pairs_to_vote.extract_if(start.., is_unused).collect()
     }
 
     /// Pairs the named features of LandXML by their addresses. One that has moved is known by its

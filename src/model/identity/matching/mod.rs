@@ -44,9 +44,10 @@ pub fn match_models(old: &Arc<Model>, old_names: Option<&Arc<Names>>, new: &Arc<
     matcher.pair_header();
     matcher.pair_global_ids();
     matcher.pair_named_features();
-    matcher.pair_definitions();
+    let unused_definitions = matcher.pair_definitions();
     matcher.pair_renewed_objects();
     matcher.pair_relationships();
+    matcher.pairs_to_vote.extend(unused_definitions);
     matcher.pair_unreferenced();
     matcher.pair_leftovers();
     matcher.pair_rebuilt_geometry();
