@@ -10,7 +10,7 @@
 
 mod datatypes;
 pub(crate) mod ontology;
-mod reports;
+pub(crate) mod reports;
 pub(crate) mod rules;
 pub(crate) mod shacl;
 pub(crate) mod validate;

@@ -1,17 +1,18 @@
 //! How commits and differences are shown, which several commands share.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
+use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 
 use super::ui::{ReportFormat, Ui, write_json};
 use crate::history::diff::write_value_changes;
 use crate::support::text::printable;
-use crate::{Commit, Diff, DiffFormat, Effect, ElementChange, ItemState, Reference, Result};
+use crate::{Commit, Diff, DiffFormat, Effect, ElementChange, Error, ItemState, Reference, Result};
 
 #[derive(clap::Args)]
 pub struct DiffOptions {
-    /// A summary for people (text, json), or the exact difference [default: text]
+    /// A summary for people (text, json, bcf), or the exact difference [default: text]
     #[arg(long)]
     pub format: Option<ChangeFormat>,
 
@@ -30,6 +31,9 @@ pub enum ChangeFormat {
     Text,
     /// The same as JSON
     Json,
+    /// The same as BCF topics, for a modelling tool
+    #[value(alias = "bcfzip")]
+    Bcf,
     /// RDF Patch, which `purlin apply` takes
     Patch,
     /// A SPARQL Update
@@ -38,6 +42,14 @@ pub enum ChangeFormat {
     Trig,
     /// A double push-out rule as JSON
     Dpo,
+}
+
+fn format_by_extension(path: &Path) -> Option<ChangeFormat> {
+    match &*path.extension()?.to_str()?.to_ascii_lowercase() {
+        "rdfp" => Some(ChangeFormat::Patch),
+        "ru" => Some(ChangeFormat::Sparql),
+        other => clap::ValueEnum::from_str(other, false).ok(),
+    }
 }
 
 fn parse_tolerance(text: &str) -> Result<f64, &'static str> {
@@ -52,6 +64,18 @@ impl DiffOptions {
         self.format.unwrap_or(ChangeFormat::Text)
     }
 
+    /// Lets the extension of the output's file choose the format, unless one was given. Fails if an
+    /// archive would go to a terminal.
+    pub fn settle_format(&mut self, output: Option<&Path>) -> Result<()> {
+        self.format = self.format.or(output.and_then(format_by_extension));
+        let is_stdout = output.is_none_or(|path| path == Path::new("-"));
+        if self.format() == ChangeFormat::Bcf && is_stdout && std::io::stdout().is_terminal() {
+            return Err(Error::invalid("BCF is a ZIP archive, and no text")
+                .with_hint("Write it to a file with -o changes.bcf"));
+        }
+        Ok(())
+    }
+
     pub fn apply_tolerance(&self, diff: Diff) -> Diff {
         match self.tolerance {
             Some(tolerance) => diff.with_tolerance(tolerance),
@@ -63,6 +87,7 @@ impl DiffOptions {
         match self.format() {
             ChangeFormat::Text => diff.summary().write_text(colour, self.all, out),
             ChangeFormat::Json => write_json(&diff.summary(), out),
+            ChangeFormat::Bcf => diff.write_bcf(out),
             ChangeFormat::Patch => diff.write(DiffFormat::Patch, out),
             ChangeFormat::Sparql => diff.write(DiffFormat::Sparql, out),
             ChangeFormat::Trig => diff.write(DiffFormat::TriG, out),

@@ -18,8 +18,9 @@ pub use self::diff::{
     Merge, MetadataChange, Patch, Summary,
 };
 pub use self::model_diff::{
-    ChangeKind, Choices, Conflict, ConflictKind, Effect, ElementChange, ElementChanges,
-    EntityCounts, Side, ValueChange,
+    AffectedElement, Cause, ChangeKind, Choices, ClassChange, Conflict, ConflictDifference,
+    ConflictKind, Effect, ElementChange, ElementChanges, EntityCounts, Partition, Rename, Side,
+    ValueChange,
 };
 pub use self::repo::{
     BlameEntry, Commit, Config, Damage, Fetched, GateReport, ItemKind, ItemState, LogFilter,

@@ -1,5 +1,7 @@
-//! The report formats that checks and validations share: JUnit XML, and one HTML page.
+//! The report formats that checks, validations and comparisons share: BCF, JUnit XML, and one HTML
+//! page.
 
+pub mod bcf;
 pub mod junit;
 pub mod page;
 

@@ -1,7 +1,7 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::cli::Outcome;
-use crate::cli::history::{ChangeFormat, DiffOptions};
+use crate::cli::history::DiffOptions;
 use crate::cli::input::{ReadOptions, as_revision, repository};
 use crate::cli::ui::Ui;
 use crate::{Diff, Error, ErrorKind, Result};
@@ -11,7 +11,7 @@ use crate::{Diff, Error, ErrorKind, Result};
 /// Entities are matched by GlobalId and then by place and content, so STEP numbers and order do
 /// not matter. The summary leaves out bookkeeping and float noise; the other formats are exact.
 ///
-/// Of two containers it shows the documents, links, metadata and elements, as text or JSON.
+/// Of two containers it shows the documents, links, metadata and elements, as text, JSON or BCF.
 #[derive(clap::Args)]
 pub struct Args {
     /// A file, REV:NAME, or a revision such as HEAD~1
@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long)]
     exit_code: bool,
 
-    /// Write to this file. Without --format, .json, .rdfp, .ru and .trig choose their formats
+    /// Write to this file. Without --format, .json, .bcf, .rdfp, .ru and .trig choose their formats
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
@@ -36,17 +36,8 @@ pub struct Args {
     read: ReadOptions,
 }
 
-fn format_by_extension(path: &Path) -> Option<ChangeFormat> {
-    match &*path.extension()?.to_str()?.to_ascii_lowercase() {
-        "rdfp" => Some(ChangeFormat::Patch),
-        "ru" => Some(ChangeFormat::Sparql),
-        other => clap::ValueEnum::from_str(other, false).ok(),
-    }
-}
-
 pub fn run(ui: &mut Ui, mut args: Args) -> Result<Outcome> {
-    args.diff_options.format =
-        args.diff_options.format.or(args.output.as_deref().and_then(format_by_extension));
+    args.diff_options.settle_format(args.output.as_deref())?;
     let old_revision = as_revision(&args.old);
     let new_with_revision = args.new.as_deref().map(|new| (new, as_revision(new)));
     let diff = match (old_revision, new_with_revision) {

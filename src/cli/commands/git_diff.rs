@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use crate::cli::Outcome;
-use crate::cli::history::DiffOptions;
+use crate::cli::history::{ChangeFormat, DiffOptions};
 use crate::cli::input::ReadOptions;
 use crate::cli::ui::Ui;
 use crate::support::text::printable;
-use crate::{Diff, Result};
+use crate::{Diff, Error, Result};
 
 /// Serve as git's diff driver
 ///
@@ -25,6 +25,10 @@ pub struct Args {
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+    if args.diff_options.format() == ChangeFormat::Bcf {
+        return Err(Error::invalid("git shows text, and BCF is a ZIP archive")
+            .with_hint("Use `purlin diff OLD NEW -o changes.bcf`."));
+    }
     let title = format!("purlin diff {}", printable(&args.arguments[0].to_string_lossy()));
     match &args.arguments[..] {
         // Git gives `.` for the id of a version that does not exist.

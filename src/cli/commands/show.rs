@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use serde_json::json;
 
 use crate::Result;
@@ -16,22 +18,27 @@ pub struct Args {
 
     #[command(flatten)]
     diff_options: DiffOptions,
+
+    /// Write to this file. Without --format, .json, .bcf, .rdfp, .ru and .trig choose their formats
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
 }
 
-pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
+pub fn run(ui: &mut Ui, mut args: Args) -> Result<Outcome> {
+    args.diff_options.settle_format(args.output.as_deref())?;
     let (revision, item) = match args.revision.split_once(':') {
         Some((revision, item)) => (revision, Some(item)),
         None => (&*args.revision, None),
     };
     let repository = repository()?;
-    let colour = ui.colour();
+    let colour = ui.colour() && args.output.is_none();
     let commit = repository.find_commit(revision)?;
     let diff = args.diff_options.apply_tolerance(repository.changes(&commit.id, item)?);
     if diff.is_empty() && item.is_some() {
         // This fails if the commit lacks the item, which must not pass for an unchanged one.
         repository.get(&args.revision)?;
     }
-    ui.print(|out, _| {
+    ui.output_report(args.output.as_deref(), |out, _| {
         if args.diff_options.format() == ChangeFormat::Json {
             let mut report = json!(diff.summary());
             report["commit"] = json!(commit);

@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::io::Write;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::containers::{self, ChangedFile, ContainerChanges};
-use super::{Item, ItemDiff, Summary, formats, patch};
+use super::{Item, ItemDiff, Summary, bcf, formats, patch};
 use crate::document::{Content, Document, Payload, item_iri};
 use crate::graph::sparql::DEFAULT_BASE;
 use crate::model::entities::Model;
@@ -49,6 +50,8 @@ pub struct Diff {
     tolerance: Option<f64>,
     /// Between two containers, all that differs beside the items, which are their files.
     container: Option<ContainerChanges>,
+    /// Between two files, the new one's name without its folder.
+    file: String,
 }
 
 impl fmt::Debug for Diff {
@@ -66,13 +69,17 @@ impl Diff {
     /// Compares two models, two rule files, two graphs or two containers. The IRIs are those of
     /// `old`.
     pub fn between(old: &Document, new: &Document, warnings: &mut Warnings) -> Result<Self> {
-        match (old.payload(), new.payload()) {
-            (None, None) => Ok(Self::of(Self::items(old, new, old.iri(), warnings)?, [None, None])),
-            (Some(old), Some(new)) => Self::between_containers([old, new], warnings),
-            _ => Err(different_kinds(old, new).with_hint(
-                "To compare one of its files, take that out with `purlin icdd extract`.",
-            )),
-        }
+        let diff = match (old.payload(), new.payload()) {
+            (None, None) => Self::of(Self::items(old, new, old.iri(), warnings)?, [None, None]),
+            (Some(old), Some(new)) => Self::between_containers([old, new], warnings)?,
+            _ => {
+                return Err(different_kinds(old, new).with_hint(
+                    "To compare one of its files, take that out with `purlin icdd extract`.",
+                ));
+            }
+        };
+        let file = Path::new(&new.file).file_name().unwrap_or_default().to_string_lossy();
+        Ok(Self { file: file.into_owned(), ..diff })
     }
 
     fn between_containers(payloads: [Payload; 2], warnings: &mut Warnings) -> Result<Self> {
@@ -162,7 +169,7 @@ impl Diff {
     }
 
     pub(crate) fn of(items: Vec<ItemDiff>, commit_ids: [Option<u128>; 2]) -> Self {
-        Self { items, commit_ids, tolerance: None, container: None }
+        Self { items, commit_ids, tolerance: None, container: None, file: String::new() }
     }
 
     /// Leaves differences up to this size between any reals out of the summary. By default
@@ -181,6 +188,25 @@ impl Diff {
     /// Sums up the changes for people, without bookkeeping and float noise.
     pub fn summary(&self) -> Summary {
         Summary { container: self.container.clone(), ..Summary::of(&self.items, self.tolerance) }
+    }
+
+    /// Writes the summary as a BCF 2.1 archive, with a topic for each changed element or group of
+    /// like changes. The same two versions always give the same bytes.
+    ///
+    /// ```
+    /// use purlin::{Diff, Reader, Warnings};
+    ///
+    /// let mut warnings = Warnings::new();
+    /// let old = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// let new = Reader::new().read_path("data/house-b.ifc", &mut warnings)?;
+    /// let mut archive = Vec::new();
+    /// Diff::between(&old, &new, &mut warnings)?.write_bcf(&mut archive)?;
+    /// assert!(archive.starts_with(b"PK"));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn write_bcf(&self, out: &mut dyn Write) -> Result<()> {
+        let container = Summary { container: self.container.clone(), ..Summary::default() };
+        bcf::write(&self.items, &container, &self.file, self.tolerance, out)
     }
 
     /// Writes the exact difference. That of two containers has no such form, and is an error.

@@ -9,6 +9,7 @@
 //! Models are compared and merged by `model_diff`. This module does the same for graphs, and
 //! presents both kinds as summaries and as rows.
 
+mod bcf;
 mod containers;
 mod difference;
 mod edit;

@@ -50,18 +50,25 @@ pub fn summarise([old, new]: [&Graph; 2], changed: [&Graph; 2]) -> ElementChange
 
 /// Does the work of [`summarise`], for versions in which the same part has the same IRI.
 fn summarise_aligned(versions: [&Graph; 2], changed: [&Graph; 2]) -> ElementChanges {
+    let found = changed_owners(versions, changed, false);
+    // A rule file in which only links differ must not pass for an unchanged one.
+    if found.is_empty() { changed_owners(versions, changed, true) } else { found }
+}
+
+/// With `all_links`, the changed links between the parts of a rule file are listed too.
+fn changed_owners(versions: [&Graph; 2], changed: [&Graph; 2], all_links: bool) -> ElementChanges {
     let mut found = ElementChanges::default();
-    for (owner, values) in changed_values(versions, changed) {
+    for (owner, values) in changed_values(versions, changed, all_links) {
         match versions.map(|graph| describe_resource(graph, &owner)) {
             [Some(_), Some(mut resource)] if !values.is_empty() => {
                 resource.more_changes = values.len().saturating_sub(LISTED_CHANGES);
                 for (path, [old, new]) in values.into_iter().take(LISTED_CHANGES) {
-                    resource.changes.push(ValueChange {
-                        kind: ChangeKind::Attribute,
+                    resource.changes.push(ValueChange::new(
+                        ChangeKind::Attribute,
                         path,
-                        old: one_or_many(old),
-                        new: one_or_many(new),
-                    });
+                        one_or_many(old),
+                        one_or_many(new),
+                    ));
                 }
                 found.modified.push(resource);
             }
@@ -78,7 +85,11 @@ fn summarise_aligned(versions: [&Graph; 2], changed: [&Graph; 2]) -> ElementChan
 
 /// Groups the objects of the changed triples by owner. An owner is listed even if none of its
 /// changed triples has a value to show.
-fn changed_values(versions: [&Graph; 2], changed: [&Graph; 2]) -> BTreeMap<String, ValuesByPath> {
+fn changed_values(
+    versions: [&Graph; 2],
+    changed: [&Graph; 2],
+    all_links: bool,
+) -> BTreeMap<String, ValuesByPath> {
     let are_rules = versions.into_iter().any(is_rule_graph);
     let mut by_owner = BTreeMap::<String, ValuesByPath>::new();
     for (version, graph) in versions.into_iter().enumerate() {
@@ -88,7 +99,7 @@ fn changed_values(versions: [&Graph; 2], changed: [&Graph; 2]) -> BTreeMap<Strin
             let Location { owner, path } = owners.locate(subject);
             let values = by_owner.entry(owner).or_default();
             // Where the structure of a rule file changes, the paths of its literals show that.
-            if !are_rules || triple.object.is_literal() {
+            if all_links || !are_rules || triple.object.is_literal() {
                 let path = property_path(&path, local_name(triple.predicate.as_str()));
                 let value = term_to_json(&triple.object.into_owned());
                 values.entry(path).or_default()[version].push(value);
@@ -128,6 +139,7 @@ pub fn describe_resource(graph: &Graph, owner: &str) -> Option<ElementChange> {
         item: None,
         changes: Vec::new(),
         more_changes: 0,
+        renames: Vec::new(),
     })
 }
 

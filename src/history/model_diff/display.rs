@@ -7,6 +7,8 @@ use crate::support::text::printable;
 
 /// A list or set with more members than this is shown by their number.
 const MAX_LISTED_MEMBERS: usize = 12;
+/// How many levels of a cost value's components are shown. The limit also ends a cycle.
+const MAX_FORMULA_DEPTH: usize = 3;
 
 /// Returns a value as a report shows it. Numbers, texts, booleans and short lists stay as they are,
 /// and a reference is shown by [`entity_as_json`].
@@ -62,8 +64,11 @@ pub fn main_attribute(model: &Model, id: EntityId) -> Option<usize> {
 }
 
 /// Returns the value of the entity's main attribute if that is set and holds no references, and
-/// otherwise the entity's title.
+/// otherwise the entity's title. A cost value is shown by its amount.
 pub fn entity_as_json(model: &Model, id: EntityId) -> Json {
+    if let Some(amount) = amount(model, id, MAX_FORMULA_DEPTH) {
+        return amount;
+    }
     let main = main_attribute(model, id).map(|position| model.value(id, position));
     let is_data =
         |value: &Value| !matches!(value, Value::Unset) && value.references().next().is_none();
@@ -71,6 +76,38 @@ pub fn entity_as_json(model: &Model, id: EntityId) -> Json {
         Some(value) => value_as_json(model, value),
         None => json!(title(model, id)),
     }
+}
+
+/// Returns the amount of a cost value, or else the formula of its components, such as `(40 + 60)`.
+fn amount(model: &Model, id: EntityId, depth: usize) -> Option<Json> {
+    if !matches!(&*model.class(id).keyword, "IFCCOSTVALUE" | "IFCAPPLIEDVALUE") {
+        return None;
+    }
+    let mut value = model.get(id, "AppliedValue");
+    if let Some(with_unit) = value.as_entity() {
+        value = model.get(with_unit, "ValueComponent");
+    }
+    let stated = scalar_as_json(value.plain());
+    if !stated.is_null() {
+        return Some(stated);
+    }
+    let operator = match scalar_as_json(model.get(id, "ArithmeticOperator")).as_str() {
+        Some("SUBTRACT") => " - ",
+        Some("MULTIPLY") => " * ",
+        Some("DIVIDE") => " / ",
+        Some("MODULO") => " mod ",
+        _ => " + ",
+    };
+    let depth = depth.checked_sub(1)?;
+    let term = |component| match amount(model, component, depth) {
+        Some(Json::String(formula)) => formula,
+        Some(number) => format_value(&number, true),
+        None => title(model, component),
+    };
+    let mut components = model.get(id, "Components").references();
+    let mut terms: Vec<_> = components.by_ref().take(MAX_LISTED_MEMBERS).map(term).collect();
+    terms.extend(components.next().map(|_| "…".to_owned()));
+    (!terms.is_empty()).then(|| json!(format!("({})", terms.join(operator))))
 }
 
 /// Returns the entity's class and whatever identifies it to a person: `IfcMaterial 'Concrete'`.

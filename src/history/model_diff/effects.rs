@@ -9,45 +9,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::{ChangeKind, Delta, ElementChange, ElementChanges, summarise};
+use super::{ChangeKind, Delta, ElementChange, ElementChanges, ItemStatus, summarise};
 use crate::model::entities::relations::{AGGREGATES, NESTS, Neighbours, PROJECTS, TYPES, VOIDS};
 use crate::model::entities::{Model, Value};
 use crate::model::identity::NamedModel;
 use crate::support::error::Result;
-
-/// What happened to an item or an element as a whole.
-#[derive(Clone, Copy, Debug, Eq, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ItemStatus {
-    /// Only the new state has it.
-    Added,
-    /// Only the old state has it.
-    Removed,
-    /// Both have it, and it differs.
-    Modified,
-}
-
-impl ItemStatus {
-    /// Returns the status of something that differs, given which of the two states have it.
-    pub(crate) fn of(in_old: bool, in_new: bool) -> Self {
-        match (in_old, in_new) {
-            (false, _) => Self::Added,
-            (_, false) => Self::Removed,
-            _ => Self::Modified,
-        }
-    }
-}
-
-impl std::fmt::Display for ItemStatus {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(match self {
-            Self::Added => "added",
-            Self::Removed => "removed",
-            Self::Modified => "modified",
-        })
-    }
-}
 
 /// A change to an element that is more than bookkeeping.
 #[derive(Clone, Debug, Serialize)]
@@ -125,7 +91,8 @@ impl Effects {
         ] {
             for mut element in elements {
                 element.changes.retain(|change| {
-                    change.kind != ChangeKind::Document && change.path != "GlobalId"
+                    !matches!(change.kind, ChangeKind::Document | ChangeKind::Order)
+                        && change.path != "GlobalId"
                 });
                 if status == ItemStatus::Modified && element.changes.is_empty() {
                     continue;

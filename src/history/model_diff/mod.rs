@@ -21,8 +21,13 @@ mod summary;
 mod tolerance;
 
 pub use self::display::{format_value, main_attribute, title, value_as_json};
-pub use self::effects::{Effect, Effects, ItemStatus};
+pub use self::effects::{Effect, Effects};
 pub use self::exact::{Delta, EntityCounts};
-pub use self::merge::{Choices, Conflict, ConflictKind, ConflictResolver, Side, merge_models};
+pub use self::merge::{
+    Choices, Conflict, ConflictDifference, ConflictKind, ConflictResolver, Side, merge_models,
+};
 pub use self::rewrite_rule::RewriteRule;
-pub use self::summary::{ChangeKind, ElementChange, ElementChanges, ValueChange, summarise};
+pub use self::summary::{
+    AffectedElement, Cause, ChangeKind, ClassChange, ElementChange, ElementChanges, ItemStatus,
+    ModelSummary, Partition, Rename, ValueChange, summarise,
+};

@@ -42,11 +42,12 @@ pub async fn patch(State(hub): SharedHub, parameters: Parameters) -> Reply {
     parameters.only(&["from", "to", "format"])?;
     let to = parameters.commit("to", &hub)?;
     let from = parameters.get("from")?.map(|_| parameters.commit("from", &hub)).transpose()?;
-    let (format, extension, media_type) = match parameters.get("format")?.unwrap_or("patch") {
-        "patch" => (DiffFormat::Patch, "rdfp", "application/rdf-patch"),
-        "sparql" => (DiffFormat::Sparql, "ru", "application/sparql-update"),
-        "trig" => (DiffFormat::TriG, "trig", "application/trig"),
-        _ => return Err(bad_request("the formats are patch, sparql and trig")),
+    let (exact_format, extension, media_type) = match parameters.get("format")?.unwrap_or("patch") {
+        "patch" => (Some(DiffFormat::Patch), "rdfp", "application/rdf-patch"),
+        "sparql" => (Some(DiffFormat::Sparql), "ru", "application/sparql-update"),
+        "trig" => (Some(DiffFormat::TriG), "trig", "application/trig"),
+        "bcf" => (None, "bcf", "application/zip"),
+        _ => return Err(bad_request("the formats are patch, sparql, trig and bcf")),
     };
     let name = format!("{to:.10}.{extension}");
     let permit = acquire_permit(&hub.transfers, QUEUE_TIME).await?;
@@ -57,7 +58,10 @@ pub async fn patch(State(hub): SharedHub, parameters: Parameters) -> Reply {
             Some(from) => repository.diff(&from, &to)?,
             None => repository.changes(&to, None)?,
         };
-        diff.write(format, out)
+        match exact_format {
+            Some(format) => diff.write(format, out),
+            None => diff.write_bcf(out),
+        }
     });
     Ok((download(&name, media_type), body.await?).into_response())
 }

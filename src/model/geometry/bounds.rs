@@ -31,6 +31,10 @@ impl Bounds {
         [0, 1, 2].map(|axis| self.max[axis] - self.min[axis])
     }
 
+    pub fn diagonal(self) -> f64 {
+        self.size().into_iter().fold(0.0, f64::hypot)
+    }
+
     /// Returns the length by which the boxes overlap on each axis. It is negative for a gap.
     pub fn shared(self, other: Self) -> Point {
         [0, 1, 2]

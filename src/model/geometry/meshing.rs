@@ -18,7 +18,11 @@ use crate::support::panics::{PANIC_CATCHING_THREAD, catch_panic};
 impl Geometry {
     /// Meshes the products of a model. The mesher reads STEP, so the model is written out for it,
     /// and its meshes are matched to products by STEP number.
-    pub fn of(NamedModel { model, .. }: &NamedModel) -> Result<Self> {
+    pub fn of(named: &NamedModel) -> Result<Self> {
+        Self::of_model(&named.model)
+    }
+
+    pub(super) fn of_model(model: &Model) -> Result<Self> {
         let mut file = Vec::new();
         step::write(model, &mut file)?;
         let result = catch_panic(|| run_mesher(&file))

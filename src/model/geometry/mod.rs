@@ -1,15 +1,18 @@
 //! Triangle meshes and bounding boxes of a model's products: in metres, with Z up, in the model's
 //! own world coordinates.
 
+mod bodies;
 mod bounds;
 mod map;
 mod meshing;
+mod solid;
 
 #[cfg(test)]
 mod tests;
 
 pub use self::bounds::Bounds;
 pub use self::map::MapConversion;
+pub use self::solid::Solid;
 use crate::model::entities::EntityId;
 
 /// X, Y and Z, in metres.

@@ -176,20 +176,16 @@ impl<'a> Comparer<'a> {
     pub fn compare_entities(&mut self, old: EntityId, new: EntityId) -> Rc<Differences> {
         let before = self.old.model();
         let after = self.new.model();
-        let same_name = self.old.name(old) == self.new.name(new);
         let same_content = self.old.content(old) == self.new.content(new);
         let replaced = || {
             let [old, new] = distinct_titles([(before, old), (after, new)]);
             Rc::new(Differences::one(json!(old), json!(new)))
         };
         if before.role(old) == Role::Object || after.role(new) == Role::Object {
+            let same_name = self.old.name(old) == self.new.name(new);
             return if same_name { Rc::default() } else { replaced() };
         }
-        let is_unchanged = match &self.touched {
-            Some(touched) => same_name && !touched[new],
-            None => same_content,
-        };
-        if is_unchanged {
+        if self.is_unchanged(old, new) {
             return Rc::default();
         }
         if before.class(old).hash != after.class(new).hash {
@@ -214,6 +210,14 @@ impl<'a> Comparer<'a> {
         let found = Rc::new(found);
         self.cache.insert((old, new), found.clone());
         found
+    }
+
+    /// Returns whether two resources are known to be equal without a look at their values.
+    pub fn is_unchanged(&self, old: EntityId, new: EntityId) -> bool {
+        match &self.touched {
+            Some(touched) => !touched[new] && self.old.name(old) == self.new.name(new),
+            None => self.old.content(old) == self.new.content(new),
+        }
     }
 
     /// Compares the attributes of two entities of one class, except GlobalId and owner history.
@@ -242,7 +246,7 @@ impl<'a> Comparer<'a> {
     }
 
     /// Adds the differences in what is attached to two entities, and in the layers they are on.
-    fn add_attachments_and_layers(
+    pub fn add_attachments_and_layers(
         &mut self,
         old: EntityId,
         new: EntityId,

@@ -44,7 +44,7 @@ impl<'a> Version<'a> {
 
     /// Returns the names of the layers that an entity is on, as one text, or null if there are
     /// none.
-    pub(super) fn layers(&self, id: EntityId) -> Json {
+    pub fn layers(&self, id: EntityId) -> Json {
         let users = self.references().to(id).iter().map(|user| user.other);
         let layers = users
             .filter(|user| self.model().class(*user).keyword.starts_with("IFCPRESENTATIONLAYER"));

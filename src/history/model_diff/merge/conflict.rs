@@ -5,10 +5,14 @@ use std::io::Write;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
+use crate::history::model_diff::compare::Differences;
 use crate::history::model_diff::display::format_value;
 use crate::support::error::{Error, Result};
 use crate::support::hash;
-use crate::support::text::printable;
+use crate::support::text::{count, printable};
+
+/// How many of a conflict's differences its text shows.
+const SHOWN_DIFFERENCES: usize = 6;
 
 /// One of the two sides of a merge.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
@@ -68,6 +72,44 @@ pub struct Conflict {
     /// The side that was taken.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub choice: Option<Side>,
+    /// Where the two sides differ within a value that is taken whole, such as a shape. It is empty
+    /// if the three values above say it all.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub differences: Vec<ConflictDifference>,
+    /// In how many further places they differ. At most 20 are listed.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub more_differences: usize,
+}
+
+fn is_zero(number: &usize) -> bool {
+    *number == 0
+}
+
+/// One place in which the two sides of a [`Conflict`] differ.
+///
+/// ```
+/// use purlin::{Choices, Merge, Reader, Warnings};
+///
+/// let text = std::fs::read_to_string("data/house.ifc")?;
+/// let version = |size: &str| {
+///     let edited = text.replace(",0.3,0.3)", size);
+///     Reader::new().read_slice("house.ifc", edited.as_bytes(), &mut Warnings::new())
+/// };
+/// let [base, ours, theirs] = [version(",0.3,0.3)")?, version(",0.4,0.4)")?, version(",0.5,0.6)")?];
+/// let merge = Merge::of(&base, &ours, &theirs, &Choices::default(), &mut Warnings::new())?;
+/// let last = merge.conflicts[0].differences.last().unwrap();
+/// assert!(last.path.ends_with("YDim") && last.ours == 0.4 && last.theirs == 0.6);
+/// # Ok::<_, purlin::Error>(())
+/// ```
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ConflictDifference {
+    /// The way from the value that is taken whole to this place.
+    pub path: String,
+    /// What we have there, or null.
+    pub ours: Json,
+    /// What they have there, or null.
+    pub theirs: Json,
 }
 
 impl Conflict {
@@ -95,6 +137,8 @@ impl Conflict {
             ours,
             theirs,
             choice: None,
+            differences: Vec::new(),
+            more_differences: 0,
         }
     }
 
@@ -137,6 +181,25 @@ impl Conflict {
                 format_value(value, rounded)
             };
             writeln!(out, "      {side:6}  {text}")?;
+        }
+        self.write_differences(out)
+    }
+
+    fn write_differences(&self, out: &mut dyn Write) -> Result<()> {
+        if !self.differences.is_empty() {
+            writeln!(out, "      The sides differ in:")?;
+        }
+        for ConflictDifference { path, ours, theirs } in
+            self.differences.iter().take(SHOWN_DIFFERENCES)
+        {
+            let rounded = format_value(ours, true) != format_value(theirs, true);
+            let [ours, theirs] = [ours, theirs].map(|value| format_value(value, rounded));
+            writeln!(out, "        {}: ours {ours}, theirs {theirs}", printable(path))?;
+        }
+        let unshown = self.differences.len().saturating_sub(SHOWN_DIFFERENCES);
+        let more = self.more_differences.saturating_add(unshown);
+        if more > 0 {
+            writeln!(out, "        … and {}", count(more, "more place"))?;
         }
         Ok(())
     }
@@ -206,6 +269,25 @@ impl<'a> ConflictResolver<'a> {
         let choice = chosen.map(|(_, side)| *side).or(self.choices.prefer);
         self.conflicts.push(Conflict { choice, item: self.item.clone(), ..conflict });
         choice.unwrap_or(Side::Ours)
+    }
+
+    /// Tells the latest conflict where its sides differ, unless that is only at the path `shown`.
+    /// `between` leads from one side to the other, and `from_ours` says which way.
+    pub(super) fn add_differences(&mut self, between: &Differences, shown: &str, from_ours: bool) {
+        let Some(conflict) = self.conflicts.last_mut() else { return };
+        if between.total == 1 && between.listed[0].path == shown {
+            return;
+        }
+        conflict.more_differences = between.total - between.listed.len();
+        for difference in between.listed.iter().cloned() {
+            let path = difference.path.trim_start_matches('.').to_owned();
+            let [ours, theirs] = if from_ours {
+                [difference.old, difference.new]
+            } else {
+                [difference.new, difference.old]
+            };
+            conflict.differences.push(ConflictDifference { path, ours, theirs });
+        }
     }
 
     /// Returns whether the current item has an open conflict.

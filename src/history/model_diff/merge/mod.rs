@@ -24,6 +24,7 @@
 mod additions;
 mod aggregates;
 mod assemble;
+mod clash;
 mod compatibility;
 mod conflict;
 mod deletions;
@@ -41,7 +42,9 @@ mod tests;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;
 
-pub use self::conflict::{Choices, Conflict, ConflictKind, ConflictResolver, Side};
+pub use self::conflict::{
+    Choices, Conflict, ConflictDifference, ConflictKind, ConflictResolver, Side,
+};
 use self::inputs::MergeInput;
 use self::values::MergedRecord;
 use super::Delta;

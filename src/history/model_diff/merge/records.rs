@@ -2,9 +2,8 @@
 
 use serde_json::{Value as Json, json};
 
-use super::values::{
-    AttributeOf, MergedRecord, MergedValue, ValueContext, format_change, unopposed_side,
-};
+use super::clash::format_change;
+use super::values::{AttributeOf, MergedRecord, MergedValue, ValueContext, unopposed_side};
 use super::{
     BASE, COMPARISONS, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, only_side,
     other_side,

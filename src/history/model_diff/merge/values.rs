@@ -2,13 +2,14 @@
 //! merged by its parts. Where that is not possible either, there is a conflict.
 
 use rustc_hash::FxHashSet;
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use super::{
-    BASE, COMPARISONS, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, other_side,
+    BASE, COMPARISONS, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, clash,
+    other_side,
 };
-use crate::history::model_diff::compare::{Difference, Differences};
-use crate::history::model_diff::display::{format_value, value_as_json};
+use crate::history::model_diff::compare::Differences;
+use crate::history::model_diff::display::value_as_json;
 use crate::history::model_diff::tolerance::Measure;
 use crate::model::entities::{EntityId, Role, Value};
 
@@ -95,11 +96,6 @@ pub(super) fn unopposed_side([base, first, second]: PerInput<u64>) -> Option<usi
     } else {
         None
     }
-}
-
-/// Returns `old → new` for a difference.
-pub(super) fn format_change(change: &Difference) -> String {
-    format!("{} → {}", format_value(&change.old, true), format_value(&change.new, true))
 }
 
 impl<'a> Merger<'a, '_, '_> {
@@ -218,46 +214,15 @@ impl<'a> Merger<'a, '_, '_> {
             [Some(_), Some(_), Some(_)] => ConflictKind::BothModified,
             _ => ConflictKind::ModifiedDeleted,
         };
-        let (path, reported) = self.describe_conflict(kind, found, values);
+        let wholes = [BASE, FIRST, SECOND].map(|side| self.as_json(values, side));
+        let (path, reported) = clash::describe(kind, found, wholes);
         let winner =
             self.decide(context.subject, kind, &format!("{}{path}", context.path), reported);
+        self.resolver.add_differences(between_sides, path, self.our_side == FIRST);
         if context.indivisible {
             self.overrule(other_side(winner), values);
         }
         winner
-    }
-
-    /// Returns the path within a value at which the sides clash, and what each input has there.
-    fn describe_conflict<'d>(
-        &self,
-        kind: ConflictKind,
-        found: &'d [Differences; 3],
-        values: PerInput<Value>,
-    ) -> (&'d str, [Json; 3]) {
-        let [between_sides, first_changes, second_changes] = found;
-        if kind == ConflictKind::BothAdded
-            && let Some(between) = between_sides.listed.first()
-        {
-            return (&between.path, [Json::Null, between.old.clone(), between.new.clone()]);
-        }
-        for first in &first_changes.listed {
-            for second in &second_changes.listed {
-                if first.path == second.path && first.new != second.new {
-                    return (
-                        &first.path,
-                        [first.old.clone(), first.new.clone(), second.new.clone()],
-                    );
-                }
-            }
-        }
-        // The sides changed different parts, so each is described by its first change.
-        let describe = |side: usize| match found[side].listed.first() {
-            Some(change) if side != BASE && values[side].is_some() && !change.path.is_empty() => {
-                json!(format!("{}: {}", change.path.trim_start_matches('.'), format_change(change)))
-            }
-            _ => self.as_json(values, side),
-        };
-        ("", [BASE, FIRST, SECOND].map(describe))
     }
 
     /// Records all the parts of a shape that lost, both before and after the loser's change.

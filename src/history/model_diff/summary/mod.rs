@@ -1,145 +1,86 @@
 //! Summarises a delta for people: which elements were added, removed and modified, and how.
+//!
+//! [`summarise`] gives only that. A [`ModelSummary`] adds what follows from it, such as splits, and
+//! what changed outside the elements.
 
+mod affected;
+mod changes;
+mod costs;
+mod definitions;
+mod order;
 mod placement;
 mod relations;
+mod remainder;
+mod renames;
+mod splits;
 
 #[cfg(test)]
 mod tests;
 
-use serde::Serialize;
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
+pub use self::affected::{AffectedElement, Cause};
+pub use self::changes::{
+    ChangeKind, ElementChange, ElementChanges, ItemStatus, Rename, ValueChange,
+};
+use self::changes::{elements, sorted};
+use self::definitions::Definitions;
 use self::placement::Poses;
+pub use self::remainder::ClassChange;
+pub use self::splits::Partition;
 use super::compare::{Comparer, Differences, Version, attaches_to};
 use super::tolerance::Tolerance;
 use super::{Delta, EntityCounts};
-use crate::model::entities::{EntityId, Model, PerEntity, Role, Section, Value};
+use crate::model::entities::{EntityId, Model, PerEntity, Role, Value};
 use crate::model::identity::NamedModel;
 
-/// Which aspect of an element changed.
-#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ChangeKind {
-    /// Its class.
-    Class,
-    /// One of its attributes, or a relationship that no other kind covers.
-    Attribute,
-    /// Its type object.
-    Type,
-    /// The storey, space or whole that it is in.
-    Container,
-    /// Where it is in the world.
-    Placement,
-    /// Its shape, with styles and layers.
-    Geometry,
-    /// Its material.
-    Material,
-    /// A property.
-    Property,
-    /// A quantity.
-    Quantity,
-    /// A classification reference.
-    Classification,
-    /// A document reference.
-    Document,
+/// All that a summary says about one model. Its elements have their names in place of IRIs.
+#[derive(Default)]
+pub struct ModelSummary {
+    pub elements: ElementChanges,
+    pub splits: Vec<Partition>,
+    pub joins: Vec<Partition>,
+    pub affected: Vec<AffectedElement>,
+    pub definitions: ElementChanges,
+    pub other: Vec<ClassChange>,
 }
 
-/// One changed value of an element.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct ValueChange {
-    /// The aspect that it belongs to.
-    pub kind: ChangeKind,
-    /// The way from the element to the value, such as `Pset_WallCommon.FireRating`.
-    pub path: String,
-    /// The old value, or null if there was none.
-    pub old: Json,
-    /// The new value, or null if there is none.
-    pub new: Json,
-}
-
-/// An element that was added, removed or modified.
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "camelCase")]
-#[non_exhaustive]
-pub struct ElementChange {
-    /// Its GlobalId, in the newest version that has the element.
-    pub global_id: Option<String>,
-    /// Its class, in the newest version that has the element.
-    pub class: String,
-    /// Its name, in the newest version that has the element.
-    pub name: Option<String>,
-    /// Its IRI, which stays the same when its GlobalId is renewed.
-    pub iri: String,
-    /// The repository's item that it belongs to.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub item: Option<String>,
-    /// Empty unless it was modified.
-    pub changes: Vec<ValueChange>,
-    /// How many further values changed. At most 20 are listed for one shape or property set.
-    pub more_changes: usize,
-}
-
-/// The elements that a change is about. Each list is sorted by class, name and IRI.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct ElementChanges {
-    /// Only in the new version.
-    pub added: Vec<ElementChange>,
-    /// Only in the old version.
-    pub removed: Vec<ElementChange>,
-    /// In both, with a difference that is neither bookkeeping nor noise.
-    pub modified: Vec<ElementChange>,
-}
-
-impl ElementChange {
-    /// Describes an element, with no changes yet.
-    pub(crate) fn of(named: &NamedModel, id: EntityId) -> Self {
-        let model = &named.model;
-        Self {
-            global_id: model.global_id(id).map(str::to_owned),
-            class: model.shown_class(id).to_owned(),
-            name: model.label(id).map(str::to_owned),
-            item: None,
-            changes: Vec::new(),
-            more_changes: 0,
-            // The caller puts the graph's IRI in front.
-            iri: named.names.get(id).to_owned(),
+impl ModelSummary {
+    /// Compares two matched versions. The arguments are those of [`summarise`].
+    pub fn between(
+        old: &NamedModel,
+        new: &NamedModel,
+        delta: &Delta,
+        tolerance: Option<f64>,
+    ) -> Self {
+        if delta.counts() == EntityCounts::default() {
+            return Self::default();
         }
+        let (before, after) = rayon::join(|| Version::new(old), || Version::new(new));
+        let mut summariser = Summariser::new(&before, &after, delta, tolerance);
+        let mut elements = summariser.compare_elements();
+        costs::add_amounts(new, ItemStatus::Added, &mut elements.added);
+        costs::add_amounts(old, ItemStatus::Removed, &mut elements.removed);
+        let all_definitions = [&before, &after].map(Definitions::of);
+        let definitions = summariser.compare_definitions(&all_definitions);
+        let other = summariser.count_remainder(delta, &all_definitions, [&elements, &definitions]);
+        let [splits, joins] = splits::splits_and_joins([old, new], &elements);
+        let affected = affected::affected([old, new], &elements);
+        Self { elements, splits, joins, affected, definitions, other }
     }
 
-    /// Describes all the elements of a model, in sorted order.
-    pub(crate) fn all(named: &NamedModel) -> Vec<Self> {
-        sorted(elements(&named.model).map(|id| Self::of(named, id)).collect())
+    /// Lists the elements of a model that was added or removed as a whole.
+    pub fn of_whole(named: &NamedModel, status: ItemStatus) -> Self {
+        let mut all = ElementChange::all(named);
+        costs::add_amounts(named, status, &mut all);
+        let mut summary = Self::default();
+        if status == ItemStatus::Added {
+            summary.elements.added = all;
+        } else {
+            summary.elements.removed = all;
+        }
+        summary
     }
-
-    /// Adds differences as changes of one kind, with `path` in front of their paths.
-    fn add(&mut self, kind: ChangeKind, path: &str, found: &Differences) {
-        self.more_changes = self.more_changes.saturating_add(found.total - found.listed.len());
-        self.changes.extend(found.listed.iter().map(|difference| ValueChange {
-            kind,
-            path: format!("{path}{}", difference.path).trim_start_matches('.').to_owned(),
-            old: difference.old.clone(),
-            new: difference.new.clone(),
-        }));
-    }
-}
-
-/// Returns the elements of a model. Those are its objects, and the entities with a GlobalId whose
-/// class the schema lacks, unless that class is named like a relationship.
-fn elements(model: &Model) -> impl Iterator<Item = EntityId> {
-    let is_unknown = |id| model.role(id) == Role::Resource && model.global_id(id).is_some();
-    let is_element = move |id: &EntityId| {
-        model.role(*id) == Role::Object
-            || (is_unknown(*id) && !model.class(*id).keyword.starts_with("IFCREL"))
-    };
-    model.section(Section::Data).filter(is_element)
-}
-
-fn sorted(mut elements: Vec<ElementChange>) -> Vec<ElementChange> {
-    elements.sort_by(|a, b| (&a.class, &a.name, &a.iri).cmp(&(&b.class, &b.name, &b.iri)));
-    elements
 }
 
 /// Compares the elements of two matched versions. `delta` must be the delta between the two.
@@ -154,30 +95,7 @@ pub fn summarise(
         return ElementChanges::default();
     }
     let (before, after) = rayon::join(|| Version::new(old), || Version::new(new));
-    let tolerance =
-        tolerance.map_or_else(|| Tolerance::of_models(&[&old.model, &new.model]), Tolerance::Given);
-    let mut summariser = Summariser {
-        comparer: Comparer::new(&before, &after, tolerance, Some(touched(&after, delta))),
-        poses: [Poses::new(&old.model), Poses::new(&new.model)],
-    };
-    let mut changes = ElementChanges::default();
-    for id in elements(&new.model) {
-        match old.own(new.names.get(id)) {
-            Some(partner) => {
-                let element = summariser.compare_element(partner, id);
-                if !element.changes.is_empty() {
-                    changes.modified.push(element);
-                }
-            }
-            None => changes.added.push(ElementChange::of(new, id)),
-        }
-    }
-    let removed = elements(&old.model).filter(|id| new.own(old.names.get(*id)).is_none());
-    ElementChanges {
-        added: sorted(changes.added),
-        removed: sorted(removed.map(|id| ElementChange::of(old, id)).collect()),
-        modified: sorted(changes.modified),
-    }
+    Summariser::new(&before, &after, delta, tolerance).compare_elements()
 }
 
 /// Marks the entities of the new version that may differ from their old selves. Those are the ones
@@ -223,20 +141,58 @@ struct Summariser<'a> {
     poses: [Poses<'a>; 2],
 }
 
-impl Summariser<'_> {
+impl<'a> Summariser<'a> {
+    fn new(old: &'a Version, new: &'a Version, delta: &Delta, tolerance: Option<f64>) -> Self {
+        let models = [old.model(), new.model()];
+        let tolerance = tolerance.map_or_else(|| Tolerance::of_models(&models), Tolerance::Given);
+        Self {
+            comparer: Comparer::new(old, new, tolerance, Some(touched(new, delta))),
+            poses: models.map(Poses::new),
+        }
+    }
+
+    fn compare_elements(&mut self) -> ElementChanges {
+        let old = self.comparer.old.named;
+        let new = self.comparer.new.named;
+        let mut changes = ElementChanges::default();
+        for id in elements(&new.model) {
+            match old.own(new.names.get(id)) {
+                Some(partner) => {
+                    let element = self.compare_element(partner, id);
+                    if !element.changes.is_empty() {
+                        changes.modified.push(element);
+                    }
+                }
+                None => changes.added.push(ElementChange::of(new, id)),
+            }
+        }
+        let removed = elements(&old.model).filter(|id| new.own(old.names.get(*id)).is_none());
+        ElementChanges {
+            added: sorted(changes.added),
+            removed: sorted(removed.map(|id| ElementChange::of(old, id)).collect()),
+            modified: sorted(changes.modified),
+        }
+    }
+
     /// Returns an element with all its changes, sorted by kind.
     fn compare_element(&mut self, old: EntityId, new: EntityId) -> ElementChange {
         let mut element = ElementChange::of(self.comparer.new.named, new);
+        self.add_class_change(old, new, &mut element);
+        self.add_attribute_changes(old, new, &mut element);
+        let groups = self.add_relationship_changes(old, new, &mut element);
+        self.add_renames(&groups, &mut element);
+        self.add_order_changes(old, new, &mut element);
+        element.changes.sort_by_key(|change| change.kind);
+        element
+    }
+
+    fn add_class_change(&self, old: EntityId, new: EntityId, element: &mut ElementChange) {
         let old_class = self.comparer.old.model().class(old).name();
         let new_class = self.comparer.new.model().class(new).name();
         if old_class != new_class {
             let found = Differences::one(json!(old_class), json!(new_class));
             element.add(ChangeKind::Class, "Class", &found);
         }
-        self.add_attribute_changes(old, new, &mut element);
-        self.add_relationship_changes(old, new, &mut element);
-        element.changes.sort_by_key(|change| change.kind);
-        element
     }
 
     /// Adds the changes in an element's attributes. They are paired by name, since another class

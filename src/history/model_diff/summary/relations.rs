@@ -13,6 +13,9 @@ use crate::model::entities::{EntityId, Model, Role, Value};
 /// Some entities of the old version, and some of the new version.
 type OldAndNew = [Vec<EntityId>; 2];
 
+/// What an element has through relationships, by the kind and the path of its changes.
+pub(super) type Groups = BTreeMap<(ChangeKind, String), OldAndNew>;
+
 /// Something that an element has through a relationship.
 struct Related {
     kind: ChangeKind,
@@ -24,30 +27,30 @@ struct Related {
 }
 
 impl Summariser<'_> {
-    /// Adds the changes in what an element has through relationships.
+    /// Adds the changes in what an element has through relationships, and returns all of that.
     pub(super) fn add_relationship_changes(
         &mut self,
         old: EntityId,
         new: EntityId,
         element: &mut ElementChange,
-    ) {
+    ) -> Groups {
         let before = self.comparer.old;
         let after = self.comparer.new;
-        let mut groups = BTreeMap::<(ChangeKind, String), OldAndNew>::new();
+        let mut groups = Groups::new();
         let both = [related_to(before, old, after), related_to(after, new, before)];
         for (side, related) in both.into_iter().enumerate() {
             for Related { kind, path, id } in related {
                 groups.entry((kind, path)).or_default()[side].push(id);
             }
         }
-        for ((kind, path), mut group) in groups {
-            for ids in &mut group {
+        for ((kind, path), group) in &mut groups {
+            for ids in group.iter_mut() {
                 ids.sort_unstable();
                 ids.dedup();
             }
-            let [old, new] = &group;
+            let [old, new] = &*group;
             let found = match (kind, &old[..], &new[..]) {
-                (ChangeKind::Attribute, ..) => self.compare_relationships(&group),
+                (ChangeKind::Attribute, ..) => self.compare_relationships(group),
                 (ChangeKind::Property | ChangeKind::Quantity, [old], [new]) => {
                     Differences::clone(&self.comparer.compare_entities(*old, *new))
                 }
@@ -61,11 +64,12 @@ impl Summariser<'_> {
                 (_, [old], [new]) => self.compare_single(*old, *new),
                 _ => self.compare_as_sets(old, new),
             };
-            element.add(kind, &path, &found);
+            element.add(*kind, path, &found);
         }
+        groups
     }
 
-    fn compare_as_sets(&mut self, old: &[EntityId], new: &[EntityId]) -> Differences {
+    pub(super) fn compare_as_sets(&mut self, old: &[EntityId], new: &[EntityId]) -> Differences {
         let [old, new] = [old, new].map(|ids| ids.iter().copied().map(Value::Reference).collect());
         self.comparer.compare_sets(old, new, Measure::Other)
     }
@@ -153,7 +157,7 @@ impl Summariser<'_> {
 }
 
 /// Returns the properties or quantities of some sets. A set that has neither stands for itself.
-fn properties_of(model: &Model, sets: &[EntityId]) -> Vec<EntityId> {
+pub(super) fn properties_of(model: &Model, sets: &[EntityId]) -> Vec<EntityId> {
     let properties = |&set: &EntityId| {
         let members = ["HasProperties", "Quantities"]
             .into_iter()
@@ -165,7 +169,7 @@ fn properties_of(model: &Model, sets: &[EntityId]) -> Vec<EntityId> {
 }
 
 /// Returns the entities at the `Relating…` end of a relationship.
-fn relating(model: &Model, id: EntityId) -> impl Iterator<Item = EntityId> {
+pub(super) fn relating(model: &Model, id: EntityId) -> impl Iterator<Item = EntityId> {
     // The first four attributes are those of `IfcRoot`.
     let positions = (4..model.values(id).len())
         .filter(move |at| model.attribute_name(id, *at).starts_with("Relating"));
@@ -225,7 +229,7 @@ fn related_to(version: &Version, element: EntityId, other: &Version) -> Vec<Rela
 }
 
 /// Returns the kind and the path for a class of relationship that has a kind of its own.
-fn kind_and_path(class: &str) -> Option<(ChangeKind, &'static str)> {
+pub(super) fn kind_and_path(class: &str) -> Option<(ChangeKind, &'static str)> {
     Some(match class {
         "IFCRELDEFINESBYTYPE" => (ChangeKind::Type, "Type"),
         "IFCRELASSOCIATESMATERIAL" => (ChangeKind::Material, "Material"),
@@ -240,7 +244,7 @@ fn kind_and_path(class: &str) -> Option<(ChangeKind, &'static str)> {
 
 /// Returns the name of the element's inverse attribute for a relationship that refers to it at
 /// `position`. If there is none, returns the relationship's class.
-fn inverse_name(
+pub(super) fn inverse_name(
     model: &Model,
     element: EntityId,
     relationship: EntityId,

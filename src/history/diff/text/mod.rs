@@ -1,12 +1,15 @@
 //! A summary as text for a terminal: totals first, then the elements by class.
 
+mod sections;
+
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
+pub(super) use self::sections::class_and_name;
 use super::{ItemChange, Summary};
 use crate::history::model_diff::{
-    ChangeKind, ElementChange, ElementChanges, ValueChange, format_value,
+    ChangeKind, ElementChange, ElementChanges, Rename, ValueChange, format_value,
 };
 use crate::support::error::Result;
 use crate::support::text::{count, printable};
@@ -39,20 +42,38 @@ impl Summary {
         if self.items.iter().any(|item| item.entities.is_some()) {
             write_totals("Elements", &self.elements, out)?;
         }
+        if !self.definitions.is_empty() {
+            write_totals("Definitions", &self.definitions, out)?;
+        }
         if self.items.iter().any(|item| item.entities.is_none()) {
             write_totals("Resources", &self.resources, out)?;
         }
         for item in &self.items {
             writeln!(out, "{}", exact_totals(item))?;
         }
+        self.write_lists(colour, complete, out)
+    }
+
+    /// Writes all that follows the totals.
+    pub(super) fn write_lists(
+        &self,
+        colour: bool,
+        complete: bool,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         let names_items = self.items.len() > 1;
-        let has_shortened = match container {
+        let has_shortened = match self.container.as_ref().filter(|changes| !changes.is_empty()) {
             Some(changes) => changes.write_lists(colour, complete, out)?,
             None => false,
         };
         let mut printer = Printer { out, colour, complete, has_shortened, names_items };
-        printer.write_classes(&self.elements)?;
-        printer.write_classes(&self.resources)?;
+        printer.write_partitions("Split", "into", &self.splits)?;
+        printer.write_partitions("Joined", "from", &self.joins)?;
+        printer.write_classes(&self.elements, true)?;
+        printer.write_affected(&self.affected)?;
+        printer.write_classes(&self.definitions, false)?;
+        printer.write_other(&self.other)?;
+        printer.write_classes(&self.resources, true)?;
         if printer.has_shortened {
             writeln!(printer.out, "\nLong lists are cut short; --all shows them.")?;
         }
@@ -101,6 +122,8 @@ struct MarkedElement<'a> {
     mark: char,
     colour: AnsiColor,
     element: &'a ElementChange,
+    /// What tells it from others of its name, if people can look that up.
+    id: Option<&'a String>,
 }
 
 struct Printer<'a> {
@@ -127,15 +150,27 @@ impl Printer<'_> {
         shown
     }
 
-    /// Writes the elements under a heading for each class.
-    fn write_classes(&mut self, changes: &ElementChanges) -> io::Result<()> {
+    /// Returns ` in ITEM`, if lines are to say which item they are about.
+    fn item_suffix(&self, item: Option<&str>) -> String {
+        match item {
+            Some(item) if self.names_items => format!(" in {}", printable(item)),
+            _ => String::new(),
+        }
+    }
+
+    /// Writes the elements under a heading for each class. With `with_iris`, one that has no
+    /// GlobalId is shown with its IRI.
+    fn write_classes(&mut self, changes: &ElementChanges, with_iris: bool) -> io::Result<()> {
         let mut all = Vec::new();
         for (mark, colour, elements) in [
             ('+', AnsiColor::Green, &changes.added),
             ('-', AnsiColor::Red, &changes.removed),
             ('~', AnsiColor::Yellow, &changes.modified),
         ] {
-            all.extend(elements.iter().map(|element| MarkedElement { mark, colour, element }));
+            for element in elements {
+                let id = element.global_id.as_ref().or(with_iris.then_some(&element.iri));
+                all.push(MarkedElement { mark, colour, element, id });
+            }
         }
         all.sort_by_key(|marked| &marked.element.class);
         let bold = self.style(Style::new().bold());
@@ -155,7 +190,7 @@ impl Printer<'_> {
         let style = self.style(group[0].colour.on_default());
         let shown = self.limit(group.len(), ELEMENTS_PER_GROUP);
         for marked in &group[..shown] {
-            self.write_element(mark, style, marked.element)?;
+            self.write_element(style, marked)?;
         }
         if shown < group.len() {
             writeln!(self.out, "  {style}{mark}{style:#} … and {} more", group.len() - shown)?;
@@ -163,24 +198,17 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn write_element(
-        &mut self,
-        mark: char,
-        style: Style,
-        element: &ElementChange,
-    ) -> io::Result<()> {
+    fn write_element(&mut self, style: Style, marked: &MarkedElement) -> io::Result<()> {
+        let MarkedElement { mark, element, id, .. } = marked;
         let dim = self.style(Style::new().dimmed());
         let name = element.name.as_deref().filter(|name| !name.is_empty()).unwrap_or("(unnamed)");
-        let id = element.global_id.as_ref().unwrap_or(&element.iri);
-        let item = match &element.item {
-            Some(item) if self.names_items => format!(" in {item}"),
-            _ => String::new(),
-        };
+        let gap = if id.is_some() { "  " } else { "" };
+        let id = printable(id.map_or("", String::as_str));
+        let item = self.item_suffix(element.item.as_deref());
         writeln!(
             self.out,
-            "  {style}{mark} {}{style:#}  {dim}{}{item}{dim:#}",
-            printable(name),
-            printable(id)
+            "  {style}{mark} {}{style:#}{gap}{dim}{id}{item}{dim:#}",
+            printable(name)
         )?;
         self.write_changes(element)
     }
@@ -188,8 +216,15 @@ impl Printer<'_> {
     fn write_changes(&mut self, element: &ElementChange) -> io::Result<()> {
         let dim = self.style(Style::new().dimmed());
         // Each kind gets its share, so that a changed shape does not crowd out a changed property.
-        let kinds: Vec<_> = element.changes.chunk_by(|a, b| a.kind == b.kind).collect();
-        let mut hidden = element.more_changes;
+        let mut changes: Vec<_> = element.changes.iter().filter(|change| !change.renamed).collect();
+        changes.extend(element.renames.iter().flat_map(|rename| &rename.changes));
+        changes.sort_by_key(|change| change.kind);
+        let kinds: Vec<_> = changes.chunk_by(|a, b| a.kind == b.kind).collect();
+        let renames = self.limit(element.renames.len(), CHANGES_PER_ELEMENT);
+        for rename in &element.renames[..renames] {
+            self.write_rename(rename)?;
+        }
+        let mut hidden = element.more_changes.saturating_add(element.renames.len() - renames);
         for changes in &kinds {
             let share = if changes[0].kind == ChangeKind::Geometry {
                 GEOMETRY_CHANGES
@@ -206,6 +241,13 @@ impl Printer<'_> {
             writeln!(self.out, "      {dim}… and {}{dim:#}", count(hidden, "more change"))?;
         }
         Ok(())
+    }
+
+    fn write_rename(&mut self, Rename { old, new, .. }: &Rename) -> io::Result<()> {
+        let red = self.style(AnsiColor::Red.on_default());
+        let green = self.style(AnsiColor::Green.on_default());
+        let [old, new] = [old, new].map(|path| printable(path));
+        writeln!(self.out, "      renamed    {red}{old}{red:#} → {green}{new}{green:#}")
     }
 
     /// Writes `kind  path: old → new`, on up to three lines.

@@ -4,5 +4,5 @@
     <Selection>
 {selection}    </Selection>
     <Visibility DefaultVisibility="true"/>
-  </Components>
+{colouring}  </Components>
 {camera}</VisualizationInfo>
