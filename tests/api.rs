@@ -779,3 +779,32 @@ fields! {
     PlanVersion { approval: Option<String>, approver: Option<String>, details: BTreeSet<String>,
         guessed: BTreeSet<String> }
 }
+
+use purlin::history::{AffectedElement, Cause, ClassChange, ConflictDifference, Partition, Rename};
+
+calls! {
+    Diff::write_bcf(&Diff, &mut dyn Write) -> Result<()>;
+}
+
+fields! {
+    Summary { splits: Vec<Partition>, joins: Vec<Partition>, affected: Vec<AffectedElement>,
+        definitions: ElementChanges, other: Vec<ClassChange> }
+    Partition { whole: ElementChange, pieces: Vec<ElementChange> }
+    AffectedElement { element: ElementChange, causes: Vec<Cause> }
+    Cause { status: ItemStatus, element: ElementChange }
+    ClassChange { class: String, item: Option<String>, entities: EntityCounts }
+    ElementChange { renames: Vec<Rename> }
+    ValueChange { renamed: bool }
+    Rename { kind: ChangeKind, old: String, new: String, changes: Vec<ValueChange> }
+    Conflict { differences: Vec<ConflictDifference>, more_differences: usize }
+    ConflictDifference { path: String, ours: Json, theirs: Json }
+}
+
+variants! {
+    ChangeKind { Order }
+}
+
+traits! {
+    AffectedElement, Cause, ClassChange, ConflictDifference, Partition, Rename:
+        (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+}

@@ -6,9 +6,10 @@
  *   items: {name: string, status: string}[]}} Commit
  * @typedef {{commit: Commit | null, head: string | null, branch: string | null, references: string[], items: Item[],
  *   staged: string[], mayDecide: boolean, holder: string | null, prefixes: [string, string][]}} Project
- * @typedef {{kind: string, path: string, old: unknown, new: unknown}} ValueChange
+ * @typedef {{kind: string, path: string, old: unknown, new: unknown, renamed?: boolean}} ValueChange
+ * @typedef {{kind: string, old: string, new: string, changes: ValueChange[]}} Rename
  * @typedef {{globalId: string | null, class: string, name: string | null, iri: string, item: string,
- *   changes: ValueChange[], moreChanges: number}} ElementChange
+ *   changes: ValueChange[], moreChanges: number, renames?: Rename[]}} ElementChange
  * @typedef {ElementChange & {status: string}} Effect
  * @typedef {{model: string, globalId: string, class: string | null, name: string | null}} ModelElement
  * @typedef {{location: string, checksum: string | null}} PlanFile

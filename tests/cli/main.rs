@@ -2,6 +2,7 @@
 #![expect(clippy::unwrap_used, reason = "a failed step fails the test")]
 
 mod checking;
+mod comparing;
 mod crashes;
 mod documents;
 mod files;

@@ -89,6 +89,46 @@ test("two revisions are compared, with values, impact and patch", async (t) => {
   );
 });
 
+test("a comparison shows splits, renames, definitions and all other changes", async (t) => {
+  const prepare = (purlin, folder) => {
+    const text = readFileSync(join(folder, "house-b.ifc"), "utf8");
+    const context = text.match(/(#\d+)=IFCGEOMETRICREPRESENTATIONSUBCONTEXT\('Body'/)[1];
+    const pier = (n, name, x, length) =>
+      `#${n}0=IFCWALL('${String(n).padStart(22, "0")}',$,'${name}',$,$,#${n}1,#${n}4,$,$);
+      #${n}1=IFCLOCALPLACEMENT($,#${n}2);#${n}2=IFCAXIS2PLACEMENT3D(#${n}3,$,$);
+      #${n}3=IFCCARTESIANPOINT((${x}.,-3.,0.));#${n}4=IFCPRODUCTDEFINITIONSHAPE($,$,(#${n}5));
+      #${n}5=IFCSHAPEREPRESENTATION(${context},'Body','SweptSolid',(#${n}6));
+      #${n}6=IFCEXTRUDEDAREASOLID(#${n}7,$,#${n}8,2.);#${n}8=IFCDIRECTION((0.,0.,1.));
+      #${n}7=IFCRECTANGLEPROFILEDEF(.AREA.,$,$,${length}.,0.2);`;
+    const commit = (base, records) => {
+      writeFileSync(join(folder, "next.ifc"), base.replace("DATA;", `DATA;${records}`));
+      purlin("add", "next.ifc", "--as", "architecture");
+      purlin("commit", "-m", "Garden wall");
+    };
+    commit(text, pier(9001, "Garden west", 2, 4));
+    commit(
+      text.replaceAll("'FireRating'", "'FireResistance'").replace("'Precast wall'", "'Precast'"),
+      `${pier(9001, "Garden west", 1, 2)}${pier(9002, "Garden east", 3, 2)}
+      #99998=IFCMATERIAL('Oak',$,$);#99999=IFCCARTESIANPOINT((7.,8.,9.));`,
+    );
+  };
+  const { page, open } = await sample(t, { prepare });
+  await open("#/compare");
+  const region = (name) => page.getByRole("region", { name, exact: true });
+  const choose = async (words) => {
+    await page.getByRole("searchbox", { name: "Search the changes" }).fill(words);
+    await page.getByRole("option", { name: new RegExp(words) }).click();
+  };
+  await region("Other changed entities").getByText("IfcCartesianPoint").waitFor();
+  await choose("Garden east");
+  await region("Split").getByText("Garden west was split into").waitFor();
+  await choose("Wall GF east");
+  assert.match(await page.locator("ins").innerText(), /FireResistance$/);
+  await choose("Oak");
+  await page.getByRole("heading", { name: "Oak" }).waitFor();
+  assert.match(await saved(page, page.getByRole("button", { name: "Download as BCF" })), /^PK/);
+});
+
 test("a suggestion is only accepted through the one-time link", async (t) => {
   const { page, open, hub, purlin } = await sample(t, { allowed: /status of 409/ });
   await open("#/plans?view=suggestions");

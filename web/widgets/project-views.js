@@ -33,11 +33,16 @@ export const byline = (commit) =>
   `${commit.author} · ${formatTime(commit.time)} · ${shortId(commit.id)}`;
 
 /**
- * Lists the old and new values of an element.
+ * Lists the renames of an element, and its old and new values.
  * @param {import("../types.js").ElementChange} element
  */
 export function changes(element) {
-  const each = element.changes.map((change) =>
+  const renames = element.renames ?? [];
+  const all = [
+    ...renames.flatMap((rename) => [{ ...rename, path: "Renamed" }, ...rename.changes]),
+    ...element.changes.filter((change) => !change.renamed),
+  ];
+  const each = all.map((change) =>
     h(
       "li",
       {},

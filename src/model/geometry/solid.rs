@@ -51,9 +51,14 @@ impl Solid {
         Self { bounds: shape.bounds, triangles, index }
     }
 
+    /// Returns the area of the surface, in square metres.
+    pub fn area(&self) -> f64 {
+        self.triangles.iter().map(Triangle::area).sum()
+    }
+
     /// Returns about `count` points that are spread evenly over the surface, always the same ones.
     pub fn samples(&self, count: usize) -> Vec<Point> {
-        let area_per_sample = self.triangles.iter().map(Triangle::area).sum::<f64>() / count as f64;
+        let area_per_sample = self.area() / count as f64;
         let mut samples = Vec::with_capacity(count);
         let mut area_so_far = 0.0;
         for triangle in &self.triangles {

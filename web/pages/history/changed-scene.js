@@ -74,6 +74,7 @@ export async function changedScene(item, { from, to }, effects, signal, choose, 
         if (effect && effect === selected) return Appearance.selected;
         // A changed room would hide all that is in it.
         if (isSpace(nodes[object])) return Appearance.hidden;
+        if (effect?.status === "affected") return Appearance.plain;
         if (effect)
           return Appearance[/** @type {"added" | "removed" | "modified"} */ (effect.status)];
         if (isOld) return Appearance.hidden;

@@ -20,30 +20,47 @@ import { empty, failure, deferred, loading } from "../../widgets/states.js";
 import { changedScene } from "./changed-scene.js";
 import { revisionPicker } from "./revision-picker.js";
 import { impact } from "./impact.js";
+import { classCounts, entriesOf, whatHappened } from "./summary.js";
 
 /** @typedef {import("../../types.js").Effect} Effect */
-/** @typedef {Record<string, import("../../types.js").ElementChange[]>} Changes */
-/** @typedef {{name: string, status: string, entities: object | null, triplesAdded: number | null, triplesRemoved: number | null}} ItemChange */
+/** @typedef {import("./summary.js").Entry} Entry */
+/** @typedef {import("./summary.js").ItemChange} ItemChange */
 
 /**
- * Shows the old and new values of the chosen change.
- * @param {Effect | undefined} effect
+ * Shows the old and new values of the chosen change, and the elements that belong with it.
+ * @param {Entry | undefined} entry
  * @param {{from: string, to: string}} revisions
- * @param {boolean} isElement
  */
-function changeDetails(effect, { from, to }, isElement) {
-  if (!effect)
+function changeDetails(entry, { from, to }) {
+  if (!entry)
     return empty(
       "No change is chosen",
       "Choose one in the list or in the view, to see its old and new values.",
     );
-  const name = isElement
-    ? elementLink({ ...effect, model: effect.item }, effect.status === "removed" ? from : to)
-    : title(effect);
+  /** @param {import("../../types.js").ElementChange} element @param {boolean} isOld */
+  const link = (element, isOld) =>
+    elementLink({ ...element, model: element.item }, isOld ? from : to);
+  const partitions = (entry.partitions ?? []).map(({ word, whole, pieces }) => {
+    const isSplit = word === "split";
+    return section(
+      isSplit ? "Split" : "Joined",
+      h("p", {}, link(whole, isSplit), isSplit ? " was split into" : " was joined from"),
+      entries(pieces, (piece) => link(piece, !isSplit)),
+    );
+  });
   return [
-    h("h2", {}, name),
-    h("div", { class: "bar" }, badge(effect.status), h("span", { class: "quiet" }, effect.class)),
-    changes(effect),
+    h("h2", {}, entry.isElement ? link(entry, entry.status === "removed") : title(entry)),
+    h("div", { class: "bar" }, badge(entry.status), h("span", { class: "quiet" }, entry.class)),
+    partitions,
+    entry.causes &&
+      section(
+        "Affected by",
+        entries(entry.causes, (cause) => [
+          h("span", { class: "grow" }, link(cause, cause.status === "removed")),
+          badge(cause.status),
+        ]),
+      ),
+    changes(entry),
   ];
 }
 
@@ -63,21 +80,25 @@ const tripleCounts = (item) =>
 export async function render({ route, signal, project, at }) {
   const to = route.get("to") ?? at.revision;
   const hasParent = route.has("to") || Boolean(project.commit?.parents.length);
-  /** @type {[{from: string, to: string, summary: {elements: Changes, resources: Changes, items: ItemChange[]}}, import("../../types.js").Commit[]]} */
+  /** @type {[{from: string, to: string, summary: import("./summary.js").Summary}, import("../../types.js").Commit[]]} */
   const [{ summary, ...revisions }, commits] = await Promise.all([
     get("comparison", { from: route.get("from") ?? (hasParent ? `${to}~1` : to), to }),
     get("commits"),
   ]);
   const revisionForLink = (/** @type {string} */ id) => (id === project.head ? "" : shortId(id));
-  const patch = button("Download the patch", () =>
-    download("api/patch", revisions, `${shortId(revisions.from)}-${shortId(revisions.to)}.rdfp`),
-  );
+  const stem = `${shortId(revisions.from)}-${shortId(revisions.to)}`;
+  const downloads = [
+    button("Download as BCF", () =>
+      download("api/patch", { ...revisions, format: "bcf" }, `${stem}.bcf`),
+    ),
+    button("Download the patch", () => download("api/patch", revisions, `${stem}.rdfp`)),
+  ];
   const top = h(
     "div",
     { class: "bar" },
     revisionPicker(commits, revisions.from, revisions.to),
     h("span", { class: "grow" }),
-    summary.items.length > 0 && patch,
+    summary.items.length > 0 && downloads,
   );
   const item =
     summary.items.find(({ name }) => name === route.get("item")) ??
@@ -95,28 +116,18 @@ export async function render({ route, signal, project, at }) {
       ),
     );
 
-  const all = Object.entries(item.entities ? summary.elements : summary.resources);
-  const effects = all.flatMap(([status, each]) =>
-    each
-      .filter((element) => element.item === item.name)
-      .map((element) => ({
-        ...element,
-        name:
-          element.name ??
-          (item.entities ? null : element.iri.split("/").slice(1).join(" / ") || element.iri),
-        status,
-      })),
-  );
+  const effects = entriesOf(summary, item);
+  const other = summary.other.filter((each) => each.item === item.name);
   const chosen = h("div", { class: "stack" });
   const stage = h("div", { class: "stage" }, loading("Making the meshes"));
-  const show = (/** @type {Effect} */ effect) => [
+  const show = (/** @type {Entry} */ effect) => [
     h(
       "div",
       { class: "lines" },
       clipped(title(effect)),
       h("span", { class: "cut quiet" }, effect.class),
     ),
-    badge(effect.status),
+    badge(whatHappened(effect)),
   ];
   const list = new List({ label: "Changes", height: 46, show, choose });
   /** @type {{select: (effect: Effect | undefined) => void} | undefined} */
@@ -130,9 +141,8 @@ export async function render({ route, signal, project, at }) {
     put(
       chosen,
       changeDetails(
-        effect,
+        effects.find((entry) => entry === effect),
         { from: revisionForLink(revisions.from), to: revisionForLink(revisions.to) },
-        Boolean(item?.entities),
       ),
     );
   }
@@ -140,7 +150,14 @@ export async function render({ route, signal, project, at }) {
   list.show(effects);
   choose(effects.find((effect) => effect.iri === route.get("element")) ?? effects.at(0));
   if (item.entities) {
-    changedScene(item.name, revisions, effects, signal, choose, item.status)
+    changedScene(
+      item.name,
+      revisions,
+      effects.filter((effect) => effect.isElement),
+      signal,
+      choose,
+      item.status,
+    )
       .then((made) => {
         put(stage, made.elements);
         scene = made;
@@ -149,14 +166,16 @@ export async function render({ route, signal, project, at }) {
       .catch((error) => put(stage, failure(error)));
   } else put(stage, empty(`${item.name} has no shapes`, "Its changes are in the list."));
 
-  const tally = all
-    .map(([status]) => `${effects.filter((effect) => effect.status === status).length} ${status}`)
+  const definitions = item.entities ? effects.filter((effect) => !effect.isElement) : [];
+  const counted = effects.slice(0, effects.length - definitions.length);
+  const tally = ["added", "removed", "modified"]
+    .map((status) => `${counted.filter((effect) => effect.status === status).length} ${status}`)
     .join(", ");
   const search = (/** @type {string} */ words) => {
     const matches = wordMatcher(words);
     list.show(
       effects.filter((effect) =>
-        matches(effect.name, effect.class, effect.globalId, effect.status),
+        matches(effect.name, effect.class, effect.globalId, effect.status, whatHappened(effect)),
       ),
     );
   };
@@ -176,11 +195,33 @@ export async function render({ route, signal, project, at }) {
           : h("h2", {}, item.name),
         effects.length > 0
           ? [
-              h("p", { class: "quiet" }, tally),
+              h(
+                "p",
+                { class: "quiet" },
+                tally,
+                definitions.length > 0 && `; ${count(definitions.length, "definition")}`,
+              ),
               searchBox("Search the changes", "", search),
               list.element,
             ]
-          : empty("No element has changed", "Only bookkeeping differs. The patch has it."),
+          : empty(
+              "No element has changed",
+              other.length > 0
+                ? "Only the entities below differ."
+                : "Only bookkeeping differs. The patch has it.",
+            ),
+        other.length > 0 &&
+          section(
+            "Other changed entities",
+            entries(
+              other,
+              (each) => [
+                h("span", { class: "grow" }, each.class),
+                h("span", { class: "quiet" }, classCounts(each)),
+              ],
+              4,
+            ),
+          ),
       ),
       stage,
       h(

@@ -13,6 +13,7 @@ use self::groups::{Group, groups};
 use super::{Item, ItemDiff, Summary};
 use crate::check::reports::bcf::{self, Camera, Component, Topic, View};
 use crate::history::model_diff::{ElementChange, ItemStatus};
+use crate::model::entities::relations::{Neighbours, TYPES};
 use crate::model::entities::{EntityId, Model, Section};
 use crate::model::geometry::Bounds;
 use crate::model::identity::NamedModel;
@@ -65,13 +66,7 @@ fn topics<'a>(
     let created = newest.and_then(export_time).unwrap_or(Timestamp::UNIX_EPOCH);
     let groups = groups(summary);
     let shown: Vec<_> = groups.iter().map(|group| shown_elements(&group.part, models)).collect();
-    let bounds = [0, 1].map(|side| {
-        let of_side = |all: &Vec<Shown>| {
-            all.iter().filter(|element| element.side == side).map(|element| element.id).collect()
-        };
-        let ids: Vec<_> = shown.iter().map(of_side).collect();
-        models[side].map(|named| bcf::bounds_of_groups(&named.model, &ids))
-    });
+    let bounds = [0, 1].map(|side| Some(bounds_in(&models[side]?.model, side, &shown)));
     let mut topics = Vec::new();
     for (position, Group { kind, title, part }) in groups.into_iter().enumerate() {
         let mut text = Vec::new();
@@ -104,6 +99,16 @@ fn shown_elements(part: &Summary, models: [Option<&NamedModel>; 2]) -> Vec<Shown
         ItemStatus::Modified => find(element, 1, YELLOW),
     });
     changed.chain(part.affected.iter().filter_map(|it| find(&it.element, 1, BLUE))).collect()
+}
+
+/// Returns the box around each topic's elements in one version. A type stands for its objects.
+fn bounds_in(model: &Model, side: usize, shown: &[Vec<Shown>]) -> Vec<Option<Bounds>> {
+    let objects: Neighbours =
+        model.pairs(&[TYPES]).map(|(object, its_type)| (its_type, object)).collect();
+    let of_topic = |elements: &Vec<Shown>| {
+        objects.closure(elements.iter().filter(|it| it.side == side).map(|it| it.id))
+    };
+    bcf::bounds_of_groups(model, &shown.iter().map(of_topic).collect::<Vec<_>>())
 }
 
 fn view<'a>(

@@ -175,11 +175,13 @@ fn explained(version: &Version, other: &Version, listed: [&ElementChanges; 2]) -
     let mut starts: Vec<_> = listed.filter_map(|(_, it)| version.named.own(&it.iri)).collect();
     starts.extend(model.section(Section::Header));
     starts.extend(model.instances("IfcOwnerHistory").chain(model.instances("IfcApplication")));
-    // Shape aspects are not compared, but they come and go with their shapes.
-    parts_of(version, starts, |user| {
-        &*model.class(user).keyword == "IFCSHAPEASPECT"
-            && other.named.own(version.name(user)).is_none()
-    })
+    let is_aspect = |id| &*model.class(id).keyword == "IFCSHAPEASPECT";
+    let mut explained = parts_of(version, starts, is_aspect);
+    // Shape aspects come and go with their shapes, but an edit to one is not shown for its element.
+    for aspect in model.instances("IfcShapeAspect") {
+        explained[aspect] &= other.named.own(version.name(aspect)).is_none();
+    }
+    explained
 }
 
 /// Marks the given entities and their parts: what is below them, what is attached to that, and what

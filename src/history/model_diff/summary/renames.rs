@@ -103,7 +103,9 @@ impl Summariser<'_> {
         let label = |side: usize, id| models[side].label(id).unwrap_or_default();
         let mut unpaired = [0, 1].map(|side| {
             let is_unpaired = |id: &_| labels[1 - side].binary_search(&label(side, *id)).is_err();
-            members[side].iter().copied().filter(is_unpaired).collect::<Vec<_>>()
+            // A predefined set stands for itself, and goes by its class whatever its name is.
+            let properties = members[side].iter().filter(|id| !sets[side].contains(id));
+            properties.copied().filter(is_unpaired).collect::<Vec<_>>()
         });
         let mut pairs = unique_pairs(&unpaired, |old, new| {
             are_alike(label(0, old), label(1, new)) && self.differ_only_in_name(old, new)

@@ -28,7 +28,10 @@ const PIECE_SAMPLES: usize = 300;
 /// How far two surfaces may be apart and count as one, relative to the whole's diagonal. A curve is
 /// meshed with other chords after it has been cut.
 const RELATIVE_SLACK: f64 = 0.002;
-/// The most that this comes to, in metres.
+/// The most that this comes to, relative to the whole's area per length. That is about its girth,
+/// and keeps a long pipe from being taken for a thinner one.
+const SLACK_PER_GIRTH: f64 = 0.01;
+/// The most that it comes to in any case, in metres.
 const MAX_SLACK: f64 = 0.02;
 
 /// An element, and the pieces that take up the same space in the other version.
@@ -217,7 +220,9 @@ fn pieces_among<'a>(
     if near.len() < 2 {
         return None;
     }
-    let slack = (whole.shape.bounds.diagonal() * RELATIVE_SLACK).min(MAX_SLACK);
+    let diagonal = whole.shape.bounds.diagonal();
+    let girth = whole.solid().area() / diagonal;
+    let slack = (diagonal * RELATIVE_SLACK).min(girth * SLACK_PER_GIRTH).min(MAX_SLACK);
     near.retain(|body| {
         let samples = body.solid().samples(PIECE_SAMPLES);
         let inside = samples.iter().filter(|point| whole.solid().holds(**point, slack));

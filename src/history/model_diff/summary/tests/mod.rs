@@ -1,5 +1,18 @@
+mod outside;
+mod splits;
+
 use crate::testing::{document, room};
-use crate::{Diff, Warnings};
+use crate::{Diff, Summary, Warnings};
+
+fn between(old: &str, new: &str) -> Summary {
+    Diff::between(&document(old), &document(new), &mut Warnings::new()).unwrap().summary()
+}
+
+fn text(summary: &Summary) -> String {
+    let mut bytes = Vec::new();
+    summary.write_text(false, false, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
 
 /// Returns the summary of two files, with one line for each added or removed element and each
 /// change.
