@@ -51,14 +51,20 @@ impl Solid {
         Self { bounds: shape.bounds, triangles, index }
     }
 
-    /// Returns the area of the surface, in square metres.
-    pub fn area(&self) -> f64 {
-        self.triangles.iter().map(Triangle::area).sum()
+    /// Returns the extent at right angles to the largest triangle, in metres. For a wall or a slab
+    /// that is its thickness, and for a pipe its diameter, however it is turned.
+    pub fn thickness(&self) -> f64 {
+        let largest = self.triangles.iter().max_by(|a, b| a.area().total_cmp(&b.area()));
+        let Some(largest) = largest else { return 0.0 };
+        let normal = largest.normal();
+        let corners = self.triangles.iter().flat_map(|triangle| triangle.corners);
+        let heights = corners.map(|corner| dot(minus(corner, largest.corners[0]), normal));
+        (heights.clone().fold(0.0, f64::max) - heights.fold(0.0, f64::min)) / length(normal)
     }
 
     /// Returns about `count` points that are spread evenly over the surface, always the same ones.
     pub fn samples(&self, count: usize) -> Vec<Point> {
-        let area_per_sample = self.area() / count as f64;
+        let area_per_sample = self.triangles.iter().map(Triangle::area).sum::<f64>() / count as f64;
         let mut samples = Vec::with_capacity(count);
         let mut area_so_far = 0.0;
         for triangle in &self.triangles {

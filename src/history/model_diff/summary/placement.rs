@@ -58,6 +58,11 @@ impl<'a> Poses<'a> {
         Self { model, cache: FxHashMap::default() }
     }
 
+    /// Returns where a placement is in the world.
+    pub fn origin(&mut self, placement: EntityId) -> Option<Vector> {
+        self.world(placement).map(|pose| pose.origin)
+    }
+
     /// Returns the pose of a placement in the world, by following `PlacementRelTo`.
     fn world(&mut self, placement: EntityId) -> Option<Pose> {
         let mut chain = Vec::new();

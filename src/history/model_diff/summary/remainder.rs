@@ -1,18 +1,18 @@
 //! Counts the records of a delta that no listed element or definition accounts for, so that a
 //! summary leaves out nothing but bookkeeping and noise.
 
-use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::definitions::Definitions;
+use super::ownership::{Compared, explained};
 use super::relations::{kind_and_path, relating};
-use super::{ElementChanges, Summariser, elements};
-use crate::history::model_diff::compare::{Version, attaches_to};
+use super::{ElementChanges, Summariser};
+use crate::history::model_diff::compare::Version;
 use crate::history::model_diff::{Delta, EntityCounts};
-use crate::model::entities::{EntityId, Model, PerEntity, Role, Section, Value};
+use crate::model::entities::{EntityId, Model, PerEntity, Role, Value};
 use crate::model::identity::hash_value;
 use crate::support::hash;
 
@@ -53,15 +53,9 @@ impl<'a> Summariser<'a> {
     ) -> Vec<ClassChange> {
         let versions = [self.comparer.old, self.comparer.new];
         let explained = [0, 1].map(|side| explained(versions[side], versions[1 - side], listed));
-        // What was compared and found equal has only been written anew. A definition's repeats
-        // count as compared, too.
-        let compared = LazyCell::new(|| {
-            [0, 1].map(|side| {
-                let version = versions[side];
-                let starts = elements(version.model()).chain(definitions[side].ids());
-                parts_of(version, starts.collect(), |_| false)
-            })
-        });
+        // What was compared and found equal has only been written anew.
+        let mut compared =
+            [0, 1].map(|side| Compared::new(versions[side], definitions[side].ids()));
         let mut counts = BTreeMap::<&str, EntityCounts>::new();
         let mut unpaired = [Vec::new(), Vec::new()];
         for (name, _) in delta.records() {
@@ -81,7 +75,7 @@ impl<'a> Summariser<'a> {
                 if relates_unseen(versions[side], versions[1 - side], id, &explained[side]) {
                     unpaired[side].push(id);
                 }
-            } else if !compared[side][id] {
+            } else if !compared[side].has(id) {
                 unpaired[side].push(id);
             }
         }
@@ -166,63 +160,6 @@ impl<'a> Summariser<'a> {
         }
         left
     }
-}
-
-/// Marks the records of a version that are bookkeeping, or part of a listed element or definition.
-fn explained(version: &Version, other: &Version, listed: [&ElementChanges; 2]) -> PerEntity<bool> {
-    let model = version.model();
-    let listed = listed.into_iter().flat_map(ElementChanges::iter);
-    let mut starts: Vec<_> = listed.filter_map(|(_, it)| version.named.own(&it.iri)).collect();
-    starts.extend(model.section(Section::Header));
-    starts.extend(model.instances("IfcOwnerHistory").chain(model.instances("IfcApplication")));
-    let is_aspect = |id| &*model.class(id).keyword == "IFCSHAPEASPECT";
-    let mut explained = parts_of(version, starts, is_aspect);
-    // Shape aspects come and go with their shapes, but an edit to one is not shown for its element.
-    for aspect in model.instances("IfcShapeAspect") {
-        explained[aspect] &= other.named.own(version.name(aspect)).is_none();
-    }
-    explained
-}
-
-/// Marks the given entities and their parts: what is below them, what is attached to that, and what
-/// an element's relationships give it. `is_attached` adds to the users that count as attachments.
-fn parts_of(
-    version: &Version,
-    mut todo: Vec<EntityId>,
-    is_attached: impl Fn(EntityId) -> bool,
-) -> PerEntity<bool> {
-    let model = version.model();
-    let references = version.references();
-    let is_part = |id: &EntityId| model.role(*id) != Role::Object;
-    let mut marked = PerEntity::new(model, false);
-    while let Some(id) = todo.pop() {
-        if std::mem::replace(&mut marked[id], true) {
-            continue;
-        }
-        // What is on a layer belongs to elements, and so does the placement above another one.
-        let foreign = match &*model.class(id).keyword {
-            "IFCLOCALPLACEMENT" => Some(0),
-            keyword if keyword.starts_with("IFCPRESENTATIONLAYER") => Some(2),
-            _ => None,
-        };
-        let below = references.from(id).iter().filter(|end| Some(end.attribute) != foreign);
-        todo.extend(below.map(|end| end.other).filter(is_part));
-        for user in references.to(id).iter().map(|end| end.other) {
-            if model.role(user) != Role::Relationship {
-                if attaches_to(model, user) == Some(id) || is_attached(user) {
-                    todo.push(user);
-                }
-            } else if model.role(id) == Role::Object {
-                // A relationship is shared by many elements, so it is not a part itself.
-                let given = model
-                    .values(user)
-                    .skip(4)
-                    .filter(|value| !matches!(value, Value::Set(_) | Value::List(_)));
-                todo.extend(given.flat_map(Value::references).filter(is_part));
-            }
-        }
-    }
-    marked
 }
 
 /// Returns the entities at the `Related…` end of a relationship.

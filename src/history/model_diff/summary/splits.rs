@@ -13,6 +13,7 @@ use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::reach::Reaches;
 use super::{ChangeKind, ElementChange, ElementChanges, sorted};
 use crate::model::entities::EntityId;
 use crate::model::geometry::{Bounds, Point, Shape, Solid};
@@ -28,9 +29,9 @@ const PIECE_SAMPLES: usize = 300;
 /// How far two surfaces may be apart and count as one, relative to the whole's diagonal. A curve is
 /// meshed with other chords after it has been cut.
 const RELATIVE_SLACK: f64 = 0.002;
-/// The most that this comes to, relative to the whole's area per length. That is about its girth,
-/// and keeps a long pipe from being taken for a thinner one.
-const SLACK_PER_GIRTH: f64 = 0.01;
+/// The most that this comes to, relative to the whole's thickness. It keeps a pipe from being taken
+/// for a thinner one, and a finish for a part of its slab.
+const SLACK_PER_THICKNESS: f64 = 0.05;
 /// The most that it comes to in any case, in metres.
 const MAX_SLACK: f64 = 0.02;
 
@@ -67,7 +68,7 @@ pub struct Partition {
 struct Candidates {
     /// Those that only the old version has, and those that only the new one has.
     unpaired: [Vec<EntityId>; 2],
-    /// Those whose shape changed, in the old and in the new version.
+    /// Those whose shape changed, in the old and in the new version, in the same order.
     reshaped: [Vec<EntityId>; 2],
 }
 
@@ -78,6 +79,34 @@ impl Candidates {
         let fresh_pieces = self.unpaired[1 - side].len();
         (fresh_pieces >= 1 && !self.reshaped[side].is_empty())
             || (fresh_pieces >= 2 && !self.unpaired[side].is_empty())
+    }
+
+    fn are_enough(&self) -> bool {
+        self.suffice(0) || self.suffice(1)
+    }
+
+    /// Keeps only those that may share some space with a candidate of the other version.
+    fn keep_near(&mut self, reaches: &mut [Reaches; 2]) {
+        let mut balls = |lists: &[Vec<EntityId>; 2]| {
+            [0, 1].map(|side| {
+                lists[side].iter().map(|id| reaches[side].ball(*id)).collect::<Vec<_>>()
+            })
+        };
+        let unpaired = balls(&self.unpaired);
+        let reshaped = balls(&self.reshaped);
+        // A reshaped element is the whole of a piece that only the other version has.
+        let is_whole = |side: usize, at: usize| {
+            unpaired[1 - side].iter().any(|other| reshaped[side][at].meets(other))
+        };
+        let kept: Vec<_> =
+            (0..reshaped[0].len()).filter(|at| is_whole(0, *at) || is_whole(1, *at)).collect();
+        for side in [0, 1] {
+            self.reshaped[side] = kept.iter().map(|at| self.reshaped[side][*at]).collect();
+            let others = kept.iter().map(|at| &reshaped[1 - side][*at]).chain(&unpaired[1 - side]);
+            let near = self.unpaired[side].iter().zip(&unpaired[side]);
+            let near = near.filter(|(_, ball)| others.clone().any(|other| ball.meets(other)));
+            self.unpaired[side] = near.map(|(id, _)| *id).collect();
+        }
     }
 }
 
@@ -112,8 +141,10 @@ pub(super) fn splits_and_joins(
     changes: &ElementChanges,
 ) -> [Vec<Partition>; 2] {
     let mut to_mesh = [Vec::new(), Vec::new()];
-    for of_class in candidates(versions, changes).into_values() {
-        if of_class.suffice(0) || of_class.suffice(1) {
+    let mut reaches = versions.map(|named| Reaches::new(&named.model));
+    for mut of_class in candidates(versions, changes).into_values().filter(Candidates::are_enough) {
+        of_class.keep_near(&mut reaches);
+        if of_class.are_enough() {
             for (side, products) in to_mesh.iter_mut().enumerate() {
                 products.extend(of_class.unpaired[side].iter().chain(&of_class.reshaped[side]));
             }
@@ -147,10 +178,11 @@ fn candidates<'a>(
         }
     }
     for element in changes.modified.iter().filter(|element| is_reshaped(element)) {
-        if let Some(of_class) = by_class.get_mut(class_family(&element.class)) {
-            for (side, products) in of_class.reshaped.iter_mut().enumerate() {
-                products.extend(product(side, element));
-            }
+        if let Some(of_class) = by_class.get_mut(class_family(&element.class))
+            && let (Some(old), Some(new)) = (product(0, element), product(1, element))
+        {
+            of_class.reshaped[0].push(old);
+            of_class.reshaped[1].push(new);
         }
     }
     by_class
@@ -220,9 +252,9 @@ fn pieces_among<'a>(
     if near.len() < 2 {
         return None;
     }
-    let diagonal = whole.shape.bounds.diagonal();
-    let girth = whole.solid().area() / diagonal;
-    let slack = (diagonal * RELATIVE_SLACK).min(girth * SLACK_PER_GIRTH).min(MAX_SLACK);
+    let slack = (whole.shape.bounds.diagonal() * RELATIVE_SLACK)
+        .min(whole.solid().thickness() * SLACK_PER_THICKNESS)
+        .min(MAX_SLACK);
     near.retain(|body| {
         let samples = body.solid().samples(PIECE_SAMPLES);
         let inside = samples.iter().filter(|point| whole.solid().holds(**point, slack));
