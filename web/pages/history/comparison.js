@@ -136,14 +136,15 @@ export async function render({ route, signal, project, at }) {
   /** @param {Effect | undefined} effect */
   function choose(effect) {
     if (chosen.isConnected) updateUrl({ element: effect?.iri });
-    list.select(effect);
+    const entry = effects.find((each) => each === effect);
+    list.select(entry);
     scene?.select(effect);
     put(
       chosen,
-      changeDetails(
-        effects.find((entry) => entry === effect),
-        { from: revisionForLink(revisions.from), to: revisionForLink(revisions.to) },
-      ),
+      changeDetails(entry, {
+        from: revisionForLink(revisions.from),
+        to: revisionForLink(revisions.to),
+      }),
     );
   }
 
