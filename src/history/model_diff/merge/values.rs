@@ -10,6 +10,7 @@ use super::{
 };
 use crate::history::model_diff::compare::Differences;
 use crate::history::model_diff::display::value_as_json;
+use crate::history::model_diff::pose::Pose;
 use crate::history::model_diff::tolerance::Measure;
 use crate::model::entities::{EntityId, Role, Value};
 
@@ -29,6 +30,8 @@ pub(super) enum MergedValue<'a> {
     Members(Vec<MergedValue<'a>>),
     /// A reference to the record at this position of [`Merger::combined`].
     Combined(usize),
+    /// A reference to new axes with this pose, for the placement with this name.
+    Axes(&'a str, Box<Pose>),
 }
 
 /// A record of the result, in terms of the inputs.
@@ -279,6 +282,18 @@ impl<'a> Merger<'a, '_, '_> {
         }
     }
 
+    /// Returns whether a side has put another definition in the place of one, such as another
+    /// classification reference. One with only a new name is still the same.
+    fn is_replaced(&self, ids: PerInput<EntityId>) -> bool {
+        let key = |side: usize| Some(self.inputs[side].definitions.key(ids[side]?)?.short);
+        let Some(old) = ids[BASE] else { return key(FIRST) != key(SECOND) };
+        [FIRST, SECOND].into_iter().filter(|side| key(*side) != key(BASE)).any(|side| {
+            let positions = 0..self.inputs[BASE].model().values(old).len();
+            let hashes = positions.map(|at| self.hashes(self.values_at(ids, at), false));
+            key(FIRST) != key(SECOND) && hashes.filter(|hash| hash[side] != hash[BASE]).count() > 1
+        })
+    }
+
     /// Merges entities attribute by attribute, such as two versions of a property set. Returns
     /// `None` unless they are all values of one class that is not [`INDIVISIBLE`].
     fn combine_entities(
@@ -296,15 +311,26 @@ impl<'a> Merger<'a, '_, '_> {
                 return None;
             }
         }
-        if INDIVISIBLE.iter().any(|class| model.is_a(first, class)) {
+        if INDIVISIBLE.iter().any(|class| model.is_a(first, class)) || self.is_replaced(ids) {
             return None;
         }
-        if let Some(position) = self.combined_positions.get(&ids) {
-            return Some(MergedValue::Combined(*position));
+        if let Some(&position) = self.combined_positions.get(&ids) {
+            // A conflict in a shared value is reported once, and settled for all its users.
+            if let Some(winners) = self.combined_winners.get(&position).cloned() {
+                self.winners_mut(context.subject).extend(winners);
+            }
+            return Some(MergedValue::Combined(position));
         }
         let context = ValueContext { attribute: None, ..context.clone() };
+        let subject = self.name(context.subject);
+        let earlier = self.disclosures.winners.get(subject).map_or(0, Vec::len);
         let record = self.merge_record(ids, &context, &[])?;
         let position = self.combined.len();
+        if let Some(winners) =
+            self.disclosures.winners.get(subject).filter(|all| all.len() > earlier)
+        {
+            self.combined_winners.insert(position, winners[earlier..].to_vec());
+        }
         self.combined.push(record);
         self.combined_positions.insert(ids, position);
         Some(MergedValue::Combined(position))
