@@ -780,17 +780,19 @@ fields! {
         guessed: BTreeSet<String> }
 }
 
-use purlin::history::{AffectedElement, Cause, ClassChange, ConflictDifference, Partition, Rename};
+use purlin::history::{
+    Cause, ClassChange, ConflictDifference, DependentElement, Partition, Rename,
+};
 
 calls! {
     Diff::write_bcf(&Diff, &mut dyn Write) -> Result<()>;
 }
 
 fields! {
-    Summary { splits: Vec<Partition>, joins: Vec<Partition>, affected: Vec<AffectedElement>,
+    Summary { splits: Vec<Partition>, joins: Vec<Partition>, affected: Vec<DependentElement>,
         definitions: ElementChanges, other: Vec<ClassChange> }
     Partition { whole: ElementChange, pieces: Vec<ElementChange> }
-    AffectedElement { element: ElementChange, causes: Vec<Cause> }
+    DependentElement { element: ElementChange, causes: Vec<Cause> }
     Cause { status: ItemStatus, element: ElementChange }
     ClassChange { class: String, item: Option<String>, entities: EntityCounts }
     ElementChange { renames: Vec<Rename> }
@@ -805,6 +807,6 @@ variants! {
 }
 
 traits! {
-    AffectedElement, Cause, ClassChange, ConflictDifference, Partition, Rename:
+    DependentElement, Cause, ClassChange, ConflictDifference, Partition, Rename:
         (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
 }

@@ -18,8 +18,8 @@ pub use self::diff::{
     Merge, MetadataChange, Patch, Summary,
 };
 pub use self::model_diff::{
-    AffectedElement, Cause, ChangeKind, Choices, ClassChange, Conflict, ConflictDifference,
-    ConflictKind, Effect, ElementChange, ElementChanges, EntityCounts, Partition, Rename, Side,
+    Cause, ChangeKind, Choices, ClassChange, Conflict, ConflictDifference, ConflictKind,
+    DependentElement, Effect, ElementChange, ElementChanges, EntityCounts, Partition, Rename, Side,
     ValueChange,
 };
 pub use self::repo::{

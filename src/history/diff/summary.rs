@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Change, ContainerChanges, Item, ItemDiff, resources};
 use crate::document::container::vocabulary::term;
 use crate::history::model_diff::{
-    AffectedElement, ClassChange, ElementChange, ElementChanges, EntityCounts, ItemStatus,
+    ClassChange, DependentElement, ElementChange, ElementChanges, EntityCounts, ItemStatus,
     ModelSummary, Partition,
 };
 use crate::model::entities::Section;
@@ -49,7 +49,7 @@ pub struct Summary {
     /// The elements that were made out of several. Each whole and piece is among `elements` too.
     pub joins: Vec<Partition>,
     /// The elements that are not among `elements`, but whose type or openings are.
-    pub affected: Vec<AffectedElement>,
+    pub affected: Vec<DependentElement>,
     /// The named profiles, materials, contexts, styles, layers, classifications and library entries
     /// of models that are in both states, whether or not an element uses them.
     pub definitions: ElementChanges,

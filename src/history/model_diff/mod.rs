@@ -29,6 +29,6 @@ pub use self::merge::{
 };
 pub use self::rewrite_rule::RewriteRule;
 pub use self::summary::{
-    AffectedElement, Cause, ChangeKind, ClassChange, ElementChange, ElementChanges, ItemStatus,
+    Cause, ChangeKind, ClassChange, DependentElement, ElementChange, ElementChanges, ItemStatus,
     ModelSummary, Partition, Rename, ValueChange, summarise,
 };

@@ -6,7 +6,7 @@ use std::io;
 use anstyle::Style;
 
 use super::{ELEMENTS_PER_GROUP, Printer};
-use crate::history::model_diff::{AffectedElement, ClassChange, ElementChange, Partition};
+use crate::history::model_diff::{ClassChange, DependentElement, ElementChange, Partition};
 use crate::support::text::printable;
 
 /// How many causes of one affected element a brief text lists.
@@ -37,7 +37,7 @@ impl Printer<'_> {
         })
     }
 
-    pub(super) fn write_affected(&mut self, affected: &[AffectedElement]) -> io::Result<()> {
+    pub(super) fn write_affected(&mut self, affected: &[DependentElement]) -> io::Result<()> {
         self.write_heading("Affected by a type or an opening", affected.len())?;
         self.write_list(affected, ELEMENTS_PER_GROUP, "  ", |printer, each| {
             printer.write_mention("  ", &each.element)?;

@@ -25,7 +25,7 @@ use crate::model::identity::NamedModel;
 /// ```
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct AffectedElement {
+pub struct DependentElement {
     /// The element, which has no changes.
     #[serde(flatten)]
     pub element: ElementChange,
@@ -33,7 +33,7 @@ pub struct AffectedElement {
     pub causes: Vec<Cause>,
 }
 
-/// The type, opening or projection through which an element is affected. See [`AffectedElement`].
+/// The type, opening or projection through which an element is affected. See [`DependentElement`].
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Cause {
@@ -48,7 +48,7 @@ pub struct Cause {
 pub(super) fn affected(
     versions: [&NamedModel; 2],
     changes: &ElementChanges,
-) -> Vec<AffectedElement> {
+) -> Vec<DependentElement> {
     let changed: FxHashMap<_, _> =
         changes.iter().map(|(status, element)| (&*element.iri, (status, element))).collect();
     let mut causes = BTreeMap::<&str, BTreeMap<&str, Cause>>::new();
@@ -70,7 +70,7 @@ pub(super) fn affected(
     }
     let describe = |(name, causes): (&str, BTreeMap<_, _>)| {
         let element = ElementChange::of(versions[1], versions[1].own(name)?);
-        Some(AffectedElement { element, causes: causes.into_values().collect() })
+        Some(DependentElement { element, causes: causes.into_values().collect() })
     };
     let mut affected: Vec<_> = causes.into_iter().filter_map(describe).collect();
     affected.sort_by(|a, b| a.element.sort_key().cmp(&b.element.sort_key()));

@@ -21,7 +21,7 @@ mod tests;
 
 use serde_json::json;
 
-pub use self::affected::{AffectedElement, Cause};
+pub use self::affected::{Cause, DependentElement};
 pub use self::changes::{
     ChangeKind, ElementChange, ElementChanges, ItemStatus, Rename, ValueChange,
 };
@@ -42,7 +42,7 @@ pub struct ModelSummary {
     pub elements: ElementChanges,
     pub splits: Vec<Partition>,
     pub joins: Vec<Partition>,
-    pub affected: Vec<AffectedElement>,
+    pub affected: Vec<DependentElement>,
     pub definitions: ElementChanges,
     pub other: Vec<ClassChange>,
 }
