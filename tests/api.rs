@@ -793,3 +793,34 @@ fields! {
 traits! {
     Compaction: (Clone + std::fmt::Debug + Default + Send + Sync + serde::Serialize);
 }
+
+use purlin::history::{
+    Cause, ClassChange, ConflictDifference, DependentElement, Partition, Rename,
+};
+
+calls! {
+    Diff::write_bcf(&Diff, &mut dyn Write) -> Result<()>;
+}
+
+fields! {
+    Summary { splits: Vec<Partition>, joins: Vec<Partition>, affected: Vec<DependentElement>,
+        definitions: ElementChanges, other: Vec<ClassChange> }
+    Partition { whole: ElementChange, pieces: Vec<ElementChange> }
+    DependentElement { element: ElementChange, causes: Vec<Cause> }
+    Cause { status: ItemStatus, element: ElementChange }
+    ClassChange { class: String, item: Option<String>, entities: EntityCounts }
+    ElementChange { renames: Vec<Rename> }
+    ValueChange { renamed: bool }
+    Rename { kind: ChangeKind, old: String, new: String, changes: Vec<ValueChange> }
+    Conflict { differences: Vec<ConflictDifference>, more_differences: usize }
+    ConflictDifference { path: String, ours: Json, theirs: Json }
+}
+
+variants! {
+    ChangeKind { Order }
+}
+
+traits! {
+    DependentElement, Cause, ClassChange, ConflictDifference, Partition, Rename:
+        (Clone + std::fmt::Debug + Send + Sync + serde::Serialize);
+}

@@ -18,8 +18,9 @@ pub use self::diff::{
     Merge, MetadataChange, Patch, Summary,
 };
 pub use self::model_diff::{
-    ChangeKind, Choices, Conflict, ConflictKind, Effect, ElementChange, ElementChanges,
-    EntityCounts, Side, ValueChange,
+    Cause, ChangeKind, Choices, ClassChange, Conflict, ConflictDifference, ConflictKind,
+    DependentElement, Effect, ElementChange, ElementChanges, EntityCounts, Partition, Rename, Side,
+    ValueChange,
 };
 pub use self::repo::{
     BlameEntry, Commit, Compaction, Config, Damage, Fetched, GateReport, ItemKind, ItemState,

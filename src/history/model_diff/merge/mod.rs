@@ -29,6 +29,7 @@ mod aggregates;
 mod assemble;
 mod axes;
 mod check;
+mod clash;
 mod compatibility;
 mod conflict;
 mod definitions;
@@ -55,7 +56,9 @@ mod tests;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value as Json, json};
 
-pub use self::conflict::{Choices, Conflict, ConflictKind, ConflictResolver, Side};
+pub use self::conflict::{
+    Choices, Conflict, ConflictDifference, ConflictKind, ConflictResolver, Side,
+};
 use self::inputs::MergeInput;
 use self::motions::Motions;
 use self::rulings::{Disclosures, Fault, Rulings};

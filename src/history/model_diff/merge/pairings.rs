@@ -125,7 +125,7 @@ impl Separator<'_, '_, '_> {
             return true;
         }
         let path = change.path.trim_start_matches('.');
-        let edit = json!(format!("{path}: {}", super::values::format_change(change)));
+        let edit = json!(format!("{path}: {}", super::clash::format_change(change)));
         self.decide(side, pair, ConflictKind::ModifiedDeleted, edit) == side
     }
 

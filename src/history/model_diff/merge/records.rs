@@ -2,10 +2,9 @@
 
 use serde_json::{Value as Json, json};
 
+use super::clash::format_change;
 use super::rulings::Aspect;
-use super::values::{
-    AttributeOf, MergedRecord, MergedValue, ValueContext, format_change, unopposed_side,
-};
+use super::values::{AttributeOf, MergedRecord, MergedValue, ValueContext, unopposed_side};
 use super::{
     BASE, ConflictKind, FIRST, InputEntity, Merger, PerInput, SECOND, only_side, other_side,
 };
