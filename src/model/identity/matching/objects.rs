@@ -65,7 +65,9 @@ impl Matcher<'_> {
         };
         for [old, new] in self.pairs_with_equal_keys(&objects, Ties::Skip, class_and_tag) {
             let likeness = self.inputs[OLD].traits(old).compare(&self.inputs[NEW].traits(new));
-            if likeness.shared.len() > 1 {
+            let is_serial_number = is_named_after_tag(&self.inputs[OLD], old)
+                && is_named_after_tag(&self.inputs[NEW], new);
+            if likeness.shared.len() > 1 || is_serial_number {
                 self.pair([old, new]);
             }
         }
@@ -76,6 +78,14 @@ impl Matcher<'_> {
             this.inputs[side].model().is_a(id, "IFCPROJECT").then_some(0)
         });
     }
+}
+
+/// Returns whether an object's tag is one of the fields of its name, as in `Basic Roof:184483`.
+/// Revit writes its element ids so, and does not give them out again.
+fn is_named_after_tag(input: &MatchInput, id: EntityId) -> bool {
+    let tag = input.model().get(id, "Tag").as_text();
+    let name = input.model().label(id).unwrap_or_default();
+    name.split(':').skip(1).any(|field| Some(field) == tag)
 }
 
 /// Hashes an object's class, name, object type and placement. Returns `None` if it has neither a

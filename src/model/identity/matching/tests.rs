@@ -63,6 +63,8 @@ fn a_renewed_object_is_known_by_its_tag_but_never_guessed() {
 fn a_tag_alone_pairs_nothing() {
     let wall = |id: &str| model(&format!("#1=IFCWALL('{id}',$,'{id}',$,$,$,$,'T',$);"));
     assert_eq!(counts(wall("a"), &wall("b")), [1, 1, 0]);
+    let serial = |id: &str| model(&format!("#1=IFCWALL('{id}',$,'{id}:7',$,$,$,$,'7',$);"));
+    assert_eq!(counts(serial("a"), &serial("b")), [0, 0, 1]);
 }
 
 #[test]
