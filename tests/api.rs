@@ -779,3 +779,26 @@ fields! {
     PlanVersion { approval: Option<String>, approver: Option<String>, details: BTreeSet<String>,
         guessed: BTreeSet<String> }
 }
+
+use purlin::history::{Applied, ElementSelection, PushOutRule};
+
+calls! {
+    Patch::apply_by_context(&Patch, &Document, &mut Warnings) -> Result<Applied>;
+    PushOutRule::from_path(&Path) -> Result<PushOutRule>;
+    PushOutRule::from_slice(&str, &[u8]) -> Result<PushOutRule>;
+    PushOutRule::is_rule(&[u8]) -> bool;
+    PushOutRule::reversed(PushOutRule) -> PushOutRule;
+    PushOutRule::apply_by_context(&PushOutRule, &Document, &mut Warnings) -> Result<Applied>;
+    Applied::write_conflicts(&Applied, &mut dyn Write) -> Result<()>;
+    ElementSelection::default() -> ElementSelection;
+    ElementSelection::with_element(ElementSelection, &str) -> ElementSelection;
+    ElementSelection::with_class(ElementSelection, &str) -> ElementSelection;
+    Repository::add_elements(&Repository, &str, &Document, &ElementSelection, &mut Warnings)
+        -> Result<Option<ItemStatus>>;
+    Repository::cherry_pick(&Repository, &str, Option<usize>, &MergeOptions, &mut Warnings)
+        -> Result<MergeOutcome>;
+}
+
+fields! {
+    Applied { conflicts: Vec<Conflict>, already_applied: bool, document: Option<Document> }
+}

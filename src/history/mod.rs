@@ -14,8 +14,8 @@ pub(crate) mod model_diff;
 pub(crate) mod repo;
 
 pub use self::diff::{
-    ContainerChanges, Diff, DiffFormat, FileChange, ItemChange, ItemStatus, LinkChange, LinkEnd,
-    Merge, MetadataChange, Patch, Summary,
+    Applied, ContainerChanges, Diff, DiffFormat, ElementSelection, FileChange, ItemChange,
+    ItemStatus, LinkChange, LinkEnd, Merge, MetadataChange, Patch, PushOutRule, Summary,
 };
 pub use self::model_diff::{
     ChangeKind, Choices, Conflict, ConflictKind, Effect, ElementChange, ElementChanges,

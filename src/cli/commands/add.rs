@@ -5,6 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::cli::Outcome;
 use crate::cli::input::{ReadOptions, default_item_name, item_name, read_bytes, repository};
 use crate::cli::ui::Ui;
+use crate::history::ElementSelection;
 use crate::project::SourceFile;
 use crate::{Error, ErrorKind, ItemKind, Repository, Result};
 
@@ -33,12 +34,23 @@ pub struct Args {
     #[arg(long, value_name = "TEXT")]
     description: Option<String>,
 
+    /// Stage only the changes to the elements with these GlobalIds
+    #[arg(long, value_name = "GLOBALID", num_args = 1.., conflicts_with_all = ["document", "description"])]
+    element: Vec<String>,
+
+    /// Stage only the changes to the elements of these classes, such as IfcWall
+    #[arg(long, value_name = "CLASS", num_args = 1.., conflicts_with_all = ["document", "description"])]
+    class: Vec<String>,
+
     #[command(flatten)]
     read: ReadOptions,
 }
 
 pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
     let repository = repository()?;
+    if !args.element.is_empty() || !args.class.is_empty() {
+        return add_elements(ui, &repository, &args);
+    }
     let items = repository.status()?.items;
     // All are read first, so that one bad file stages none.
     let mut files = Vec::<(String, SourceFile)>::new();
@@ -78,6 +90,29 @@ pub fn run(ui: &mut Ui, args: Args) -> Result<Outcome> {
         match repository.add_file(&name, file, &mut ui.warnings)? {
             Some(status) => ui.line(format!("Staged {name} ({status}){kind}"))?,
             None => ui.line(format!("Nothing to stage: {name} is the same as in HEAD"))?,
+        }
+    }
+    Ok(Outcome::Success)
+}
+
+fn add_elements(ui: &mut Ui, repository: &Repository, args: &Args) -> Result<Outcome> {
+    let [path] = &args.files[..] else {
+        return Err(Error::new(ErrorKind::Invalid, "elements are chosen from one file at a time"));
+    };
+    let mut selection = ElementSelection::default();
+    for global_id in &args.element {
+        selection = selection.with_element(global_id);
+    }
+    for class in &args.class {
+        selection = selection.with_class(class);
+    }
+    let name = args.name.clone().unwrap_or_else(|| default_item_name(path));
+    let document = args.read.read(ui, path)?;
+    ui.working(format!("Staging {name}"));
+    match repository.add_elements(&name, &document, &selection, &mut ui.warnings)? {
+        Some(status) => ui.line(format!("Staged the chosen elements of {name} ({status})"))?,
+        None => {
+            ui.line(format!("Nothing to stage: the chosen elements of {name} are as in HEAD"))?
         }
     }
     Ok(Outcome::Success)

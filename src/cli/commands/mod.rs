@@ -26,6 +26,7 @@ mod blame;
 mod branch;
 mod check;
 mod checkout;
+mod cherry_pick;
 mod clone;
 mod commit;
 mod completions;
@@ -95,6 +96,7 @@ commands! {
     Tag tag,
     Merge merge,
     Revert revert,
+    CherryPick cherry_pick,
     Update update,
     Documents documents,
     Plans plans,

@@ -10,6 +10,7 @@
 //! presents both kinds as summaries and as rows.
 
 mod containers;
+mod context;
 mod difference;
 mod edit;
 mod formats;
@@ -17,10 +18,14 @@ mod graph_merge;
 mod item;
 mod item_diff;
 mod merge;
+mod named_record;
+mod ownership;
 mod patch;
+mod push_out;
 mod records;
 mod resources;
 mod rule_parts;
+mod selection;
 mod summary;
 mod terms;
 mod text;
@@ -29,6 +34,7 @@ mod text;
 mod tests;
 
 pub use self::containers::{ContainerChanges, FileChange, LinkChange, LinkEnd, MetadataChange};
+pub use self::context::Applied;
 pub use self::difference::{Diff, DiffFormat};
 pub(crate) use self::edit::TripleEdit;
 pub(crate) use self::item::{Change, Item};
@@ -36,7 +42,10 @@ pub(crate) use self::item_diff::ItemDiff;
 pub use self::merge::Merge;
 pub(crate) use self::merge::merge_items;
 pub use self::patch::Patch;
+pub use self::push_out::PushOutRule;
 pub(crate) use self::records::warn_of_other_datatype;
+pub use self::selection::ElementSelection;
+pub(crate) use self::selection::with_changes_of;
 pub use self::summary::{ItemChange, Summary};
 pub(crate) use self::text::write_value_changes;
 pub use crate::history::model_diff::ItemStatus;

@@ -16,7 +16,7 @@ mod display;
 mod effects;
 mod exact;
 mod merge;
-mod rewrite_rule;
+pub mod rewrite_rule;
 mod summary;
 mod tolerance;
 

@@ -7,7 +7,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::Delta;
@@ -16,70 +16,70 @@ use crate::model::entities::{EntityId, PerEntity, ReferenceIndex, Role, Section,
 use crate::model::identity::NamedModel;
 
 /// A rule that turns the old version into the new one. A node's id is the name of its entity.
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct RewriteRule {
-    attribute_changes: Vec<AttributeChange>,
+    pub attribute_changes: Vec<AttributeChange>,
     /// What only the left side of the rule has.
-    removed: Subgraph,
+    pub removed: Subgraph,
     /// What only the right side has.
-    inserted: Subgraph,
+    pub inserted: Subgraph,
 }
 
-#[derive(Serialize)]
-struct AttributeChange {
-    node: LocatedNode,
-    attribute: String,
-    old: Json,
-    new: Json,
+#[derive(Clone, Deserialize, Serialize)]
+pub struct AttributeChange {
+    pub node: LocatedNode,
+    pub attribute: String,
+    pub old: Json,
+    pub new: Json,
 }
 
 /// What a rule removes, or what it inserts.
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Subgraph {
+pub struct Subgraph {
     /// The nodes that are removed or inserted, and the edges among them.
-    push_out: PushOut,
+    pub push_out: PushOut,
     /// The nodes that stay and that the glue attaches to.
-    context: Vec<LocatedNode>,
+    pub context: Vec<LocatedNode>,
     /// The removed or inserted edges that have at least one end in the context.
-    glue: Vec<Edge>,
+    pub glue: Vec<Edge>,
 }
 
-#[derive(Default, Serialize)]
-struct PushOut {
-    nodes: Vec<Node>,
-    edges: Vec<Edge>,
+#[derive(Clone, Default, Deserialize, Serialize)]
+pub struct PushOut {
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
 }
 
-#[derive(Serialize)]
-struct Node {
-    id: String,
-    class: String,
-    role: &'static str,
-    attributes: serde_json::Map<String, Json>,
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Node {
+    pub id: String,
+    pub class: String,
+    pub role: String,
+    pub attributes: serde_json::Map<String, Json>,
 }
 
 /// A node that stays, and how to find it in the old version.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
-struct LocatedNode {
-    id: String,
-    class: String,
+pub struct LocatedNode {
+    pub id: String,
+    pub class: String,
     /// The GlobalId of the node, or else of the nearest node that leads to it. Null if there is
     /// none.
-    global_id: Option<String>,
+    pub global_id: Option<String>,
     /// The attributes that lead from the node with that GlobalId to this one.
-    path: Vec<String>,
+    pub path: Vec<String>,
 }
 
-#[derive(Clone, Eq, Ord, PartialEq, PartialOrd, Serialize)]
-struct Edge {
-    from: String,
-    attribute: String,
+#[derive(Clone, Eq, Ord, PartialEq, PartialOrd, Deserialize, Serialize)]
+pub struct Edge {
+    pub from: String,
+    pub attribute: String,
     /// Positions in lists, counted from 1. Empty for a single reference or a member of a set.
-    index: Vec<usize>,
-    to: String,
+    pub index: Vec<usize>,
+    pub to: String,
 }
 
 impl RewriteRule {
@@ -109,6 +109,21 @@ impl RewriteRule {
         rule.removed.set_edges(removed_edges, &paths);
         rule.inserted.set_edges(inserted_edges, &paths);
         rule
+    }
+
+    /// Returns a checksum of the rule, and how many bytes it takes.
+    pub fn checksum_and_size(&self) -> (u64, usize) {
+        let text = serde_json::to_vec_pretty(self).unwrap_or_default();
+        (xxhash_rust::xxh3::xxh3_64(&text), text.len())
+    }
+
+    /// Returns the rule that undoes this one. Its paths are still those of the old version.
+    pub fn reversed(mut self) -> Self {
+        std::mem::swap(&mut self.removed, &mut self.inserted);
+        for change in &mut self.attribute_changes {
+            std::mem::swap(&mut change.old, &mut change.new);
+        }
+        self
     }
 
     /// Adds the attributes in which two versions of a node differ. The class counts as one.
@@ -154,13 +169,14 @@ fn node(named: &NamedModel, id: EntityId) -> Node {
             Role::Object | Role::Definition => "primary",
             Role::Relationship => "connection",
             Role::Resource => "secondary",
-        },
+        }
+        .to_owned(),
         attributes: model.values(id).enumerate().filter_map(attribute).collect(),
     }
 }
 
 /// Returns a value without its references, since those are edges, or `None` if nothing is left.
-fn attribute_data(value: Value) -> Option<Json> {
+pub fn attribute_data(value: Value) -> Option<Json> {
     match value {
         Value::Unset | Value::Reference(_) => None,
         Value::Typed(name, inner) => {

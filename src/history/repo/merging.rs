@@ -61,6 +61,7 @@ impl Repo {
             let merge = PendingMerge {
                 commit,
                 reverts: false,
+                pick_bases: None,
                 message: options.message.clone().unwrap_or(default_message),
                 author: state.author(options.author.as_deref())?,
                 choices: options.choices.clone(),
@@ -87,6 +88,7 @@ impl Repo {
             let merge = PendingMerge {
                 commit,
                 reverts: true,
+                pick_bases: None,
                 message: options.message.clone().unwrap_or(default_message),
                 author: state.author(options.author.as_deref())?,
                 choices: options.choices.clone(),
@@ -118,7 +120,7 @@ impl Repo {
 
     /// Carries out a merge or a revert. It commits the result or, if conflicts stay open, leaves
     /// `merge` in the state. `new_choices` are those of `merge.choices` that this call has added.
-    fn attempt_merge(
+    pub(super) fn attempt_merge(
         &self,
         state: &mut RepoState,
         merge: PendingMerge,
@@ -132,6 +134,12 @@ impl Repo {
                 bases: vec![merge.commit],
                 ours: self.tree(Some(head))?,
                 theirs: self.tree(parent)?,
+            }
+        } else if let Some(bases) = merge.pick_bases.clone() {
+            MergeSides {
+                bases,
+                ours: self.tree(Some(head))?,
+                theirs: self.tree(Some(merge.commit))?,
             }
         } else {
             let bases = self.merge_bases(head, merge.commit)?;
@@ -163,10 +171,11 @@ impl Repo {
 
         let tree = self.store_merged_items(state, sides.ours.clone(), merged_items)?;
         state.merge = None;
-        if merge.reverts && tree == sides.ours {
+        let has_one_parent = merge.reverts || merge.pick_bases.is_some();
+        if has_one_parent && tree == sides.ours {
             return Ok(MergeOutcome { settled, ..MergeOutcome::default() });
         }
-        let second_parent = if merge.reverts { None } else { Some(merge.commit) };
+        let second_parent = if has_one_parent { None } else { Some(merge.commit) };
         self.check_policy(state, second_parent, &tree, warnings)?;
         let id = self.write_commit(state, second_parent, tree, &merge.message, merge.author)?;
         let commit = Some(self.describe_commit(state, id)?);

@@ -30,6 +30,7 @@ mod log;
 mod mapped;
 mod merging;
 mod original;
+mod picking;
 mod policy;
 mod private_files;
 mod publish;

@@ -10,7 +10,8 @@ use super::storage::{CommitRecord, ObjectId, Position, RepoState, Tree, shortcut
 use super::versions::kind_of;
 use super::{Commit, ItemKind, ItemState, Original, Repo, StoredDocument, check_item_name};
 use crate::document::{Content, Document};
-use crate::history::diff::{Item, ItemStatus};
+use crate::history::diff::{ElementSelection, Item, ItemStatus, with_changes_of};
+use crate::model::identity::match_models;
 use crate::support::error::{Error, Result};
 use crate::support::warning::{WarningKind, Warnings};
 
@@ -24,7 +25,7 @@ pub struct Status {
     pub head: Option<String>,
     /// The committed and the staged items.
     pub items: Vec<ItemState>,
-    /// The message of a merge or revert that has stopped at conflicts.
+    /// The message of a merge, revert or cherry-pick that has stopped at conflicts.
     pub merging: Option<String>,
 }
 
@@ -38,6 +39,35 @@ impl Repo {
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
         self.edit(|next| next.add(name, document, warnings))
+    }
+
+    /// Stages only the changes that a model has made to some of an item's elements, on top of
+    /// what is staged for the item already.
+    pub fn add_elements(
+        &self,
+        name: &str,
+        document: &Document,
+        selection: &ElementSelection,
+        warnings: &mut Warnings,
+    ) -> Result<Option<ItemStatus>> {
+        let model =
+            document.whole_model(warnings)?.ok_or_else(|| document.unsuitable("a model"))?;
+        self.transaction(|state| {
+            state.require_no_merge()?;
+            let staged = self.staged_tree(state)?.get(name).map(|id| self.item(*id)).transpose()?;
+            let Some(Item::Model(old)) = staged else {
+                return Err(Error::not_found(format!("there is no model named {name}")).with_hint(
+                    "Elements are staged into a model that exists. Name it with --as.",
+                ));
+            };
+            let new = match_models(&old.model, Some(&old.names), &model).new;
+            let result = with_changes_of(&old, &new, selection, warnings)
+                .map_err(|error| error.in_file(&document.file))?;
+            let previous = self.committed(state, name)?;
+            let committed = previous.as_ref().map(|(_, item)| item);
+            let item = Item::Model(result).named_after(committed, &state.iri(name))?;
+            self.stage(state, name, previous.as_ref(), &item, None, None)
+        })
     }
 
     /// Stages a document in the given state. Its entities take their names from the item's

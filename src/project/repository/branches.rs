@@ -143,6 +143,38 @@ impl Repository {
         self.repo.revert(revision, options, warnings)
     }
 
+    /// Commits the change that one commit made, on the current branch. The new commit has that
+    /// commit's author and message, unless the options give others, and a line that names it.
+    ///
+    /// `mainline` is the parent that the change is taken against, counted from 1. A merge commit
+    /// needs it. Conflicts are as in [`Self::merge_with`], and "theirs" is the picked change. If the
+    /// branch has the change already, the outcome has no commit.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let repository = purlin::Repository::init(folder.path(), None)?;
+    /// # let mut warnings = purlin::Warnings::new();
+    /// # for (file, message) in [("house", "First issue"), ("house-b", "Wider columns")] {
+    /// #     let model = purlin::Reader::new().read_path(format!("data/{file}.ifc"), &mut warnings)?;
+    /// #     repository.add("architecture", &model, &mut warnings)?;
+    /// #     repository.commit(message, Some("Structural design"), &mut warnings)?;
+    /// # }
+    /// let options = purlin::history::MergeOptions::default();
+    /// repository.revert_with("HEAD", &options, &mut warnings)?;
+    /// let outcome = repository.cherry_pick("HEAD~1", None, &options, &mut warnings)?;
+    /// assert!(outcome.commit.is_some_and(|commit| commit.message.starts_with("Wider columns")));
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn cherry_pick(
+        &self,
+        revision: &str,
+        mainline: Option<usize>,
+        options: &MergeOptions,
+        warnings: &mut Warnings,
+    ) -> Result<MergeOutcome> {
+        self.repo.cherry_pick(revision, mainline, options, warnings)
+    }
+
     /// Adds choices to a merge that has stopped, and commits it if no conflict stays open.
     pub fn continue_merge(
         &self,

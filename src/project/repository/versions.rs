@@ -5,7 +5,7 @@ use std::io::Write;
 use super::Repository;
 use crate::document::{Document, Format};
 use crate::graph::sparql::Update;
-use crate::history::diff::{Diff, ItemStatus};
+use crate::history::diff::{Diff, ElementSelection, ItemStatus};
 use crate::history::repo::{BlameEntry, Commit, ItemState, LogFilter, Status};
 use crate::project::documents::SourceFile;
 use crate::support::error::Result;
@@ -34,6 +34,38 @@ impl Repository {
         warnings: &mut Warnings,
     ) -> Result<Option<ItemStatus>> {
         self.documents().add(name, file, warnings)
+    }
+
+    /// Stages only the changes that a model has made to the selected elements of an item, on top
+    /// of what is staged already. Their openings and new types come along. It is an error if one
+    /// of the changes depends on that of an element which is not selected.
+    ///
+    /// ```
+    /// use purlin::history::ElementSelection;
+    /// use purlin::{Reader, Repository, Warnings};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// let repository = Repository::init(folder.path(), None)?;
+    /// let mut warnings = Warnings::new();
+    /// let first = Reader::new().read_path("data/house.ifc", &mut warnings)?;
+    /// repository.add("architecture", &first, &mut warnings)?;
+    /// repository.commit("First issue", Some("Structural design"), &mut warnings)?;
+    ///
+    /// let wider = Reader::new().read_path("data/house-b.ifc", &mut warnings)?;
+    /// let column = ElementSelection::default().with_element("0SRBnXO1XKRgRIeU8VO$SU");
+    /// repository.add_elements("architecture", &wider, &column, &mut warnings)?;
+    /// repository.commit("One wider column", Some("Structural design"), &mut warnings)?;
+    /// assert_eq!(repository.diff("HEAD~1", "HEAD")?.summary().elements.modified.len(), 1);
+    /// # Ok::<_, purlin::Error>(())
+    /// ```
+    pub fn add_elements(
+        &self,
+        name: &str,
+        document: &Document,
+        selection: &ElementSelection,
+        warnings: &mut Warnings,
+    ) -> Result<Option<ItemStatus>> {
+        self.repo.add_elements(name, document, selection, warnings)
     }
 
     /// Stages the removal of an item. Its history stays.

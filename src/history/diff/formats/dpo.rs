@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use crate::history::diff::context::Excerpt;
 use crate::history::diff::{Change, Item, ItemDiff};
 use crate::history::model_diff::{Delta, RewriteRule};
 use crate::support::error::{Error, Result};
@@ -14,6 +15,8 @@ use crate::support::error::{Error, Result};
 struct ItemRule<'a> {
     item: Option<&'a str>,
     graph: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    excerpt: Option<String>,
     #[serde(flatten)]
     rule: RewriteRule,
 }
@@ -23,7 +26,8 @@ pub fn write(items: &[ItemDiff], out: &mut dyn Write) -> Result<()> {
     let mut rules = Vec::new();
     for item in items {
         let rule = rewrite_rule(item)?;
-        rules.push(ItemRule { item: item.name.as_deref(), graph: &item.iri, rule });
+        let excerpt = Excerpt::write(item, || rule.checksum_and_size())?;
+        rules.push(ItemRule { item: item.name.as_deref(), graph: &item.iri, excerpt, rule });
     }
     let document = BTreeMap::from([("rules", rules)]);
     serde_json::to_writer_pretty(&mut *out, &document).map_err(io::Error::from)?;

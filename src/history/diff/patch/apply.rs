@@ -22,6 +22,9 @@ use crate::support::error::{Error, Result};
 use crate::support::text::count;
 use crate::support::warning::{WarningKind, Warnings};
 
+const CONTEXT_HINT: &str = "With --context, it applies wherever its context is found. \
+                            `purlin merge-file` combines changes that were made side by side.";
+
 /// What one patch of a log does to one graph.
 #[derive(Clone, Copy)]
 struct GraphChange<'a> {
@@ -242,11 +245,12 @@ impl Patch {
             format!("it expects {}, and the file has {}", count(expected.size, unit), found.size);
         match try_rows(change) {
             Some(error) => Error::invalid(format!("{start}: {}; {sizes}", error.message()))
-                .at_line(error.line().unwrap_or(0)),
+                .at_line(error.line().unwrap_or(0))
+                .with_hint(CONTEXT_HINT),
             None => Error::invalid(format!(
                 "{start}: its rows fit, but the rest of the file differs from its base; {sizes}"
             ))
-            .with_hint("`purlin merge-file` combines changes that were made side by side."),
+            .with_hint(CONTEXT_HINT),
         }
     }
 }

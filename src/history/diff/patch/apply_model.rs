@@ -28,6 +28,16 @@ pub fn apply_to_model<'a>(
     rows: impl Iterator<Item = &'a Row>,
     warnings: &mut Warnings,
 ) -> Result<Arc<Model>> {
+    Ok(apply_to_named_model(base, headers, rows, warnings)?.model)
+}
+
+/// Does what [`apply_to_model`] does, and returns the result under the patch's names.
+pub fn apply_to_named_model<'a>(
+    base: &NamedModel,
+    headers: &GraphHeaders,
+    rows: impl Iterator<Item = &'a Row>,
+    warnings: &mut Warnings,
+) -> Result<NamedModel> {
     let graph = ModelGraph::new(under_patch_names(base, headers), &headers.graph);
     // The rows of new entities, and those about the model as a whole, are under `None`.
     let mut by_entity = BTreeMap::<_, Vec<_>>::new();
@@ -74,7 +84,7 @@ pub fn apply_to_model<'a>(
     if let Some(triple) = unused.first() {
         return Err(Error::invalid(format!("the triple {triple} would be no part of the model")));
     }
-    Ok(result.model)
+    Ok(result)
 }
 
 /// Whether the entity has each triple that the rows delete, and none that they add.
@@ -85,7 +95,7 @@ fn rows_fit(graph: &ModelGraph, id: EntityId, rows: &[Row]) -> bool {
 
 /// Gives the entities that the headers list their patch names, and their list cells the patch's
 /// keys. Any other entity that has one of those names is moved out of the way.
-fn under_patch_names(base: &NamedModel, headers: &GraphHeaders) -> NamedModel {
+pub fn under_patch_names(base: &NamedModel, headers: &GraphHeaders) -> NamedModel {
     let patch_names: FxHashMap<_, _> = headers
         .names
         .iter()

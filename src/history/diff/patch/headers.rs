@@ -66,6 +66,8 @@ pub struct GraphHeaders {
     pub names: BTreeMap<String, [Option<String>; 2]>,
     /// The keys of list cells by patch name, for the lists whose keys are not 1, 2, 3 and so on.
     pub cells: [BTreeMap<String, CellKeys>; 2],
+    /// The written excerpt, by which the change is applied to other files.
+    pub excerpt: Option<String>,
 }
 
 impl GraphHeaders {
@@ -107,6 +109,9 @@ impl GraphHeaders {
                     header("cells", format!("{name} {version} {path} {keys}"))?;
                 }
             }
+        }
+        if let Some(excerpt) = &self.excerpt {
+            header("excerpt", excerpt.clone())?;
         }
         Ok(())
     }
@@ -163,6 +168,7 @@ fn try_read_header(
             let keys = parse_ranges(keys, cell_keys_read)?;
             cells.entry((*name).to_owned()).or_default().insert(path, keys);
         }
+        ("excerpt", ..) => graphs.last_mut()?.excerpt = Some(text.to_owned()),
         ("graph" | "before" | "after" | "name" | "cells", ..) => return None,
         _ => {}
     }

@@ -10,6 +10,7 @@ mod apply;
 mod apply_foreign;
 mod apply_graph;
 mod apply_model;
+mod by_context;
 mod headers;
 mod parse;
 mod rows;

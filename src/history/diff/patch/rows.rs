@@ -24,6 +24,11 @@ impl Row {
     }
 }
 
+/// Hashes a row, given as its sign and its triple's text. A patch's checksum is the sum of these.
+pub fn row_hash(is_added: bool, triple: &str) -> u64 {
+    xxhash_rust::xxh3::xxh3_64_with_seed(triple.as_bytes(), is_added.into())
+}
+
 /// Describes a row that adds a triple which is there, or deletes one which is not.
 pub fn no_effect_error(row: &Row) -> Error {
     let Quad { subject, predicate, object, .. } = &row.quad;

@@ -7,6 +7,8 @@ use oxigraph::model::{NamedOrBlankNodeRef, TermRef, Triple};
 use rustc_hash::FxHashMap;
 
 use super::headers::{AFTER, BEFORE, Fingerprint, GraphHeaders};
+use super::rows::row_hash;
+use crate::history::diff::context::Excerpt;
 use crate::history::diff::{Change, Item, ItemDiff, Sign};
 use crate::history::model_diff::Delta;
 use crate::model::entities::Section;
@@ -29,7 +31,8 @@ pub fn write(items: &[ItemDiff], commit_ids: [Option<u128>; 2], out: &mut dyn Wr
                 *total = [*total, version.digest_with_header].into_iter().sum();
             }
         }
-        graphs.push(graph_headers(item, &versions));
+        let excerpt = Excerpt::write(item, || checksum_and_size(item))?;
+        graphs.push(GraphHeaders { excerpt, ..graph_headers(item, &versions) });
     }
     // Between files, a version's digest is its id, so that successive patches form a log.
     let [previous, id] =
@@ -51,6 +54,18 @@ pub fn write(items: &[ItemDiff], commit_ids: [Option<u128>; 2], out: &mut dyn Wr
         }
     }
     Ok(writeln!(out, "TC .")?)
+}
+
+/// Returns the checksum of an item's rows, and how many bytes they take.
+fn checksum_and_size(item: &ItemDiff) -> (u64, usize) {
+    let mut checksum = 0_u64;
+    let mut size = 0;
+    for (sign, triple) in item.rows() {
+        let text = triple.to_string();
+        checksum = checksum.wrapping_add(row_hash(sign == Sign::Added, &text));
+        size += text.len();
+    }
+    (checksum, size)
 }
 
 /// Writes a header with the id as a UUID, if there is an id.

@@ -29,6 +29,7 @@ pub struct RepoState {
     pub remote: BTreeMap<String, ObjectId>,
     /// The versions for the next commit, by the names of their items. `None` removes the item.
     pub staged: BTreeMap<String, Option<ObjectId>>,
+    #[serde(flatten, with = "stored_merge")]
     pub merge: Option<PendingMerge>,
 }
 
@@ -42,17 +43,52 @@ pub enum Head {
     Commit(ObjectId),
 }
 
-/// A merge or a revert that has stopped at conflicts. No partial result is kept: each attempt
-/// merges afresh, with the choices made so far.
+/// A merge, revert or cherry-pick that has stopped at conflicts. No partial result is kept: each
+/// attempt merges afresh, with the choices made so far.
 #[derive(Clone, Deserialize, PartialEq, Serialize)]
 pub struct PendingMerge {
-    /// The commit that is merged or reverted.
+    /// The commit that is merged, reverted or picked.
     pub commit: ObjectId,
     /// Whether this is a revert.
     pub reverts: bool,
+    /// For a cherry-pick, the commits that give its base: the parent that the change is taken
+    /// against, or none if the picked commit has no parent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pick_bases: Option<Vec<ObjectId>>,
     pub message: String,
     pub author: String,
     pub choices: Choices,
+}
+
+/// Stores a stopped cherry-pick under the key `pick`. Under `merge`, a release that has no
+/// cherry-pick would go on with it as a merge of the commit and all its ancestors.
+mod stored_merge {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::PendingMerge;
+
+    #[derive(Deserialize, Serialize)]
+    struct Stored {
+        merge: Option<PendingMerge>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pick: Option<PendingMerge>,
+    }
+
+    pub fn serialize<S: Serializer>(
+        pending: &Option<PendingMerge>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        let mut merge = pending.clone();
+        let pick = merge.take_if(|merge| merge.pick_bases.is_some());
+        Stored { merge, pick }.serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Option<PendingMerge>, D::Error> {
+        let Stored { merge, pick } = Stored::deserialize(deserializer)?;
+        Ok(merge.or(pick))
+    }
 }
 
 /// Branches and commits.
