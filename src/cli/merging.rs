@@ -1,4 +1,4 @@
-//! The options and the report that `merge`, `merge-file` and `revert` share.
+//! The options and the report that `merge`, `merge-file`, `revert` and `cherry-pick` share.
 
 use std::io::Write;
 

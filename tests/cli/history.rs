@@ -13,6 +13,26 @@ impl Project {
 }
 
 #[test]
+fn a_change_applies_by_context_or_writes_nothing() {
+    let project = Project::new();
+    project.variant("house.ifc", "corner.ifc", "'Column GF A2'", "'Corner column'");
+    project.variant("house.ifc", "main.ifc", "'Column GF A2'", "'Main column'");
+    for change in ["change.rdfp", "change.dpo"] {
+        project.run(&format!("diff house.ifc corner.ifc -o {change}"));
+        let (_, error) = project.expect(2, &format!("apply house-b.ifc {change} -o no.ifc"), &[]);
+        assert!(error.contains("--context"), "{error}");
+        project.run(&format!("apply house-b.ifc {change} --context -o both.ifc"));
+        assert!(project.read("both.ifc").contains("'Corner column'"));
+        let (_, notice) = project.expect(0, &format!("apply both.ifc {change} --context"), &[]);
+        assert!(notice.contains("already applied"), "{notice}");
+        let (report, _) =
+            project.expect(1, &format!("apply main.ifc {change} --context -o no.ifc"), &[]);
+        assert!(report.contains("found     'Main column'"), "{report}");
+        assert!(!project.path("no.ifc").exists());
+    }
+}
+
+#[test]
 fn a_session_with_branches_reads_well() {
     let project = Project::with_repository();
     project.variant("house.ifc", "ours.ifc", "'Column GF A2'", "'Corner column'");

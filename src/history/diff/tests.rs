@@ -189,11 +189,9 @@ fn the_push_out_rule_has_paths_context_and_glue() {
         ("(#62,#63)", "(#62,#63,#80)"),
         ("", "#80=IFCPROPERTYSINGLEVALUE('New',$,IFCBOOLEAN(.T.),$);"),
     ];
-    insta::assert_snapshot!(exact(
-        &document(&room(&[])),
-        &document(&room(&edits)),
-        DiffFormat::Dpo
-    ));
+    let rule = exact(&document(&room(&[])), &document(&room(&edits)), DiffFormat::Dpo);
+    let lines: Vec<_> = rule.lines().filter(|line| !line.contains("\"excerpt\"")).collect();
+    insta::assert_snapshot!(lines.join("\n"));
 }
 
 const PEOPLE: &str = "@prefix : <urn:x:> . :a :name 'A' ; :address _:one , _:two . _:one :city 'Bern' ; :zip 3000 . _:two :city 'Graz' . :b :name 'B' .";

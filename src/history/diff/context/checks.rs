@@ -107,6 +107,19 @@ pub fn check_direct_result(
             Some(_) => {}
         }
     }
+    // Canonical names tell the elements with one GlobalId apart by a suffix.
+    let has_twin = |id: &EntityId| target.named.own(&format!("{}-2", target.name(*id))).is_some();
+    if target.model.objects().any(|(_, id)| has_twin(&id)) {
+        let names = delta.before.model.own_ids().map(|id| delta.before.names.get(id));
+        let replaced = names.filter_map(|name| target.named.own(name));
+        let described = replaced.filter(|id| target.model.role(*id) != Role::Relationship);
+        let mut elements: BTreeSet<_> =
+            described.flat_map(|id| target.elements_using(id)).collect();
+        elements.extend(&borrowed);
+        for id in elements.into_iter().filter(has_twin) {
+            conflicts.push(fault_at(target, id, iri, "GlobalId", "the file has it twice"));
+        }
+    }
     for id in borrowed.into_iter().filter(|id| !is_known_by_name(target, *id)) {
         let fault = "the change reuses it, and without an excerpt does not say what it must hold";
         conflicts.push(fault_at(target, id, iri, "", fault));

@@ -10,6 +10,7 @@
 
 mod checks;
 mod cut;
+mod definitions;
 mod excerpt;
 mod graphs;
 mod models;

@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 use super::Outcome;
 use super::checks::{conflict_at, fault_at, missing_entity};
 use super::cut::ModelExcerpt;
+use super::definitions::paired_by_name;
 use crate::check::validate::new_findings;
 use crate::history::diff::item::Item;
 use crate::history::diff::named_record::build;
@@ -25,7 +26,8 @@ pub fn merge_into(
 ) -> Result<Outcome> {
     check_compatible(excerpt, &target.model)?;
     let [old, new] = versions(excerpt, &target.model)?;
-    let target = match_models(&old.model, Some(&old.names), &target.model).new;
+    let matched = match_models(&old.model, Some(&old.names), &target.model).new;
+    let target = paired_by_name(&old, matched);
     let doubts = doubtful_matches(&old, &new, &target, iri);
     if !doubts.is_empty() {
         return Ok(Outcome::Conflicts(doubts));

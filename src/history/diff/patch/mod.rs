@@ -7,6 +7,7 @@
 //! Other readers can ignore those headers. A *foreign* patch is one without them.
 
 mod apply;
+mod apply_directly;
 mod apply_foreign;
 mod apply_graph;
 mod apply_model;

@@ -1,6 +1,7 @@
 mod branching;
 mod durability;
 mod mapped;
+mod picking;
 mod shapes;
 #[cfg(feature = "rocksdb")]
 mod store;
