@@ -84,6 +84,8 @@ fn every_json_output_keeps_its_fields() {
          validate-folder: validate rooms --shapes rooms/shapes.ttl
          diff: diff house.ifc house-b.ifc
          merge-file: merge-file house.ifc ours.ifc theirs.ifc -o merged.ifc
+         diff house.ifc theirs.ifc -o change.rdfp
+         apply: apply ours.ifc change.rdfp --context
          init
          config author Planner
          config: config
@@ -133,6 +135,8 @@ fn every_json_output_keeps_its_fields() {
          add ours.ifc --as architecture
          commit -m Ours
          branch: branch
+         cherry-pick: cherry-pick variant
+         merge --abort
          merge: merge variant
          merge-settled: merge --prefer ours
          verify: verify"
