@@ -187,7 +187,11 @@ impl<'a> Sharing<'a> {
     pub fn warn_of_shared_definitions(&self, warnings: &mut Warnings) {
         let new = self.new;
         for id in new.model.ids().filter(|id| self.is_changed[*id] && self.is_frozen(*id)) {
+            // A context also counts as changed when an unused shape refers to it.
+            let is_same_context = new.model.is_a(id, "IFCREPRESENTATIONCONTEXT")
+                && self.old.named.own(new.name(id)).is_some_and(|old| !self.differs(old, id));
             if is_shared_definition(new.model, id)
+                && !is_same_context
                 && new.elements_using(id).into_iter().any(|element| self.is_chosen(new, element))
             {
                 warnings.add(WarningKind::Notice, 0_u32, || {
