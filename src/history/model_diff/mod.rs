@@ -17,7 +17,7 @@ mod effects;
 mod exact;
 mod merge;
 mod pose;
-mod rewrite_rule;
+pub mod rewrite_rule;
 mod summary;
 mod tolerance;
 

@@ -3,6 +3,7 @@ mod branching;
 mod durability;
 mod mapped;
 mod packing;
+mod picking;
 mod shapes;
 #[cfg(feature = "rocksdb")]
 mod store;
