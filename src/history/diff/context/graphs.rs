@@ -74,7 +74,7 @@ impl GraphExcerpt {
 
         let no_choices = Choices::default();
         let mut resolver = ConflictResolver::new(&no_choices);
-        let result = merge_graphs([&old, &ours, &new], &mut resolver);
+        let result = merge_graphs([&old, &ours, &new], &mut resolver)?;
         let (conflicts, _) = resolver.finish(&no_choices)?;
         if !conflicts.is_empty() {
             return Ok(Outcome::Conflicts(conflicts));
