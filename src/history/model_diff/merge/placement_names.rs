@@ -42,9 +42,13 @@ pub(super) fn name_after_products(base: &NamedModel, side: &NamedModel) -> Named
             displaced.extend(side.own(name).map(|holder| (name, holder)));
         }
     }
-    // A new placement must not go by the name of another product's.
+    // A new placement must not go by the name of another product's. One that placed no product, and
+    // was only the frame of others, stays what it was.
+    let placing: FxHashSet<_> =
+        placed_products(&base.model).map(|(_, placement)| placement).collect();
     for &(product, placement, _) in &misnamed {
-        let was_placing = base.own(side.names.get(placement)).is_some();
+        let was_placing =
+            base.own(side.names.get(placement)).is_some_and(|id| placing.contains(&id));
         if was_placing && settled.insert(placement) {
             renamed.insert(placement, unused_name(base, side, placement, product));
         }
