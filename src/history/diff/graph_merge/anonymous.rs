@@ -21,6 +21,8 @@ pub enum Doubt {
     Replaced(usize),
     /// Both sides have added it, with different statements.
     Rivals,
+    /// Both sides have replaced one of its properties, each by another.
+    Rewritten,
 }
 
 /// Returns the blank nodes that conflict as wholes, sorted by label.
@@ -43,6 +45,10 @@ pub fn doubtful_nodes<'a>(versions: &Versions<'a>) -> Vec<(TermRef<'a>, Doubt)> 
             found.push((node, Doubt::Rivals));
             continue;
         }
+        if are_rival_rewrites([&base, &ours, &theirs]) {
+            found.push((node, Doubt::Rewritten));
+            continue;
+        }
         let is_replaced = |side: usize, new: &FxHashSet<Statement>| {
             let has_own_place = [BASE, side].iter().all(|at| only_objects[*at].contains(&node));
             !is_recognisable(&base, new, has_own_place)
@@ -56,6 +62,15 @@ pub fn doubtful_nodes<'a>(versions: &Versions<'a>) -> Vec<(TermRef<'a>, Doubt)> 
     }
     found.sort_by_cached_key(|(node, _)| node.to_string());
     found
+}
+
+/// Returns whether both sides have dropped a predicate, and each has one that nobody else has.
+fn are_rival_rewrites(versions: [&FxHashSet<Statement>; 3]) -> bool {
+    let predicates = versions
+        .map(|statements| FxHashSet::from_iter(statements.iter().map(|(predicate, _)| *predicate)));
+    let is_unique =
+        |predicate: &&str| predicates.iter().filter(|own| own.contains(predicate)).count() == 1;
+    predicates.iter().all(|own| own.iter().any(is_unique))
 }
 
 /// Returns whether a graph says what a node is about, as a restriction names its property.

@@ -96,6 +96,7 @@ fn whole_node_clashes<'a>(versions: &Versions<'a>, lists: &Lists<'a>) -> Vec<(Te
         let mut values = versions.graphs.map(|graph| show_node(graph, node));
         let kind = match doubt {
             Doubt::Rivals => ConflictKind::BothAdded,
+            Doubt::Rewritten => ConflictKind::BothModified,
             Doubt::Replaced(side) => {
                 let successor = values[side].as_str().unwrap_or_default();
                 values[side] = format!(

@@ -96,6 +96,15 @@ fn merge_members<'a>(
     is_unordered: bool,
 ) -> Option<Vec<TermRef<'a>>> {
     let lists = [BASE, OURS, THEIRS].map(|side| &members[side][..]);
+    // A list without any of its old members is another list, and the other side's edit is not for it.
+    let old: FxHashSet<_> = lists[BASE].iter().collect();
+    let is_replaced = |side: usize| !lists[side].iter().any(|member| old.contains(member));
+    if lists[OURS] != lists[THEIRS]
+        && [OURS, THEIRS].iter().all(|side| lists[*side] != lists[BASE])
+        && (is_replaced(OURS) || is_replaced(THEIRS))
+    {
+        return None;
+    }
     let merged = match merge_sequences(lists) {
         None if is_unordered => merge_sets(lists, TermRef::to_string),
         merged => merged,

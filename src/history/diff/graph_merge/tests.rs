@@ -255,3 +255,17 @@ fn each_language_has_its_own_value() {
     assert_either([turtle("'x'@en"), labels("x", "1"), labels("x", "2")], ConflictKind::BothAdded);
     assert_either(["1, 2", "1, 3", "1, 4"].map(turtle), ConflictKind::BothModified);
 }
+
+#[test]
+fn two_rewrites_of_a_restriction_are_not_fused() {
+    let class = |text: &str| owl(&format!(":A :is [owl:onProperty :p; {text}]"));
+    let files = ["owl:someValuesFrom :B", "owl:allValuesFrom :B", "owl:hasValue :b"];
+    assert_either(files.map(class), ConflictKind::BothModified);
+}
+
+#[test]
+fn a_new_member_never_joins_a_list_that_has_replaced_its_own() {
+    let axiom =
+        |members: &str| owl(&format!("[a owl:AllDisjointClasses; owl:members ({members})]"));
+    assert_either([":A :B", ":X :Y", ":A :B :D"].map(axiom), ConflictKind::BothModified);
+}
