@@ -4,6 +4,7 @@
 //! the two differ only where the versions do. The scope takes in:
 //!
 //! - each changed entity, and all the users that the change reaches;
+//! - around each changed placement, enough others to tell a moved frame from a shifted datum;
 //! - all that an entity in scope refers to;
 //! - for each resource, at least one chain of users up to an element, its *witness*, by which it is
 //!   recognised in another file.
@@ -29,6 +30,8 @@ use crate::model::identity::NamedModel;
 const MOST_RECORDS: usize = 200_000;
 /// An owner history with more users than this tells of an export, and not of an edit.
 const MOST_USERS_OF_OWN_HISTORY: usize = 8;
+/// So many of a changed placement's siblings show what a target has done to their frame.
+const SAMPLED_SIBLINGS: usize = 9;
 
 /// The excerpt of a model. Each array holds the old and the new version.
 #[derive(Deserialize, Serialize)]
@@ -69,6 +72,7 @@ pub fn cut(old: &NamedModel, new: &NamedModel, delta: &Delta) -> Option<ModelExc
     for (name, _) in delta.records() {
         cutter.add_change(name);
     }
+    cutter.add_neighbouring_placements();
     cutter.complete();
     (cutter.scope.len() <= MOST_RECORDS).then(|| ModelExcerpt {
         schema: old.model.schema().name().to_owned(),
@@ -142,6 +146,33 @@ impl<'a> Cutter<'a> {
         } else {
             for (side, id) in found {
                 self.tell_users(side, id);
+            }
+        }
+    }
+
+    /// Takes in the products around the changed placements: that of each one's frame, a sample of the
+    /// others in that frame, and all of them if the frame has changed too.
+    fn add_neighbouring_placements(&mut self) {
+        for (side, version) in self.versions.iter().enumerate() {
+            let model = version.model;
+            let changed =
+                self.affected[side].iter().filter(|id| model.is_a(**id, "IFCLOCALPLACEMENT"));
+            let frames: BTreeSet<_> =
+                changed.filter_map(|id| model.get(*id, "PlacementRelTo").as_entity()).collect();
+            let users = |id| version.references.to(id).iter().map(|user| user.other);
+            let product = |placement| {
+                let products = users(placement).filter(|user| is_element(model, *user));
+                products.min_by_key(|product| version.name(*product))
+            };
+            for frame in frames {
+                let contents = users(frame).filter(|user| model.is_a(*user, "IFCLOCALPLACEMENT"));
+                let mut products: Vec<_> = contents.filter_map(product).collect();
+                if !self.affected[side].contains(&frame) {
+                    products.sort_unstable_by_key(|product| version.name(*product));
+                    products.truncate(SAMPLED_SIBLINGS);
+                }
+                products.extend(product(frame));
+                self.to_hold.extend(products.into_iter().map(|product| (side, product)));
             }
         }
     }

@@ -9,6 +9,8 @@ use crate::history::diff::named_record::Data;
 use crate::history::diff::ownership::is_shared_definition;
 use crate::model::entities::{EntityId, Model};
 use crate::model::identity::{NamedModel, Names, Structure};
+use crate::support::text::excerpt;
+use crate::support::warning::{WarningKind, Warnings};
 
 /// The classes, beside the shared definitions, whose instances people know by their names.
 const NAMED_CLASSES: [&str; 7] = [
@@ -63,6 +65,29 @@ pub fn paired_by_name(old: &NamedModel, target: NamedModel) -> NamedModel {
         names.push(name, target.names.cells(id));
     }
     NamedModel::new(model.clone(), names)
+}
+
+/// Warns of each definition that the change only uses, and that the result has although the target
+/// lacks it. The target may have it under another name.
+pub fn warn_of_restored(
+    old: &NamedModel,
+    target: &NamedModel,
+    result: &NamedModel,
+    warnings: &mut Warnings,
+) {
+    for id in old.model.ids().filter(|id| is_definition(&old.model, *id)) {
+        let name = old.names.get(id);
+        if let Some(label) = old.model.label(id)
+            && target.own(name).is_none()
+            && result.own(name).is_some()
+        {
+            let (class, label) = (old.model.shown_class(id), excerpt(label));
+            let message = format!(
+                "the file lacks the {class} '{label}' that the change uses, or has changed it, so it is added"
+            );
+            warnings.push(WarningKind::Notice, 0_u32, message);
+        }
+    }
 }
 
 fn is_definition(model: &Model, id: EntityId) -> bool {

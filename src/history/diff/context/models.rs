@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use super::Outcome;
 use super::checks::{conflict_at, fault_at, missing_entity};
 use super::cut::ModelExcerpt;
-use super::definitions::paired_by_name;
+use super::definitions::{paired_by_name, warn_of_restored};
 use crate::check::validate::new_findings;
 use crate::history::diff::item::Item;
 use crate::history::diff::named_record::build;
@@ -58,6 +58,7 @@ pub fn merge_into(
     } else if has_same_content(&result, &target) {
         Outcome::AlreadyApplied
     } else {
+        warn_of_restored(&old, &target, &result, warnings);
         Outcome::Changed(Item::Model(result))
     })
 }

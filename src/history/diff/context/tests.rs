@@ -317,3 +317,22 @@ fn another_tools_patch_must_fit_row_by_row() {
     assert!(apply(patch, &graph(2)).already_applied);
     assert!(refusal(&apply(patch, &graph(3))).contains("found     '3'"));
 }
+
+#[test]
+fn a_moved_frame_and_a_shifted_datum_carry_the_same_as_in_a_merge() {
+    let lowered: Edit = &[
+        ("#21=IFCLOCALPLACEMENT($,#3);", "#21=IFCLOCALPLACEMENT($,#95);"),
+        ("", "#95=IFCAXIS2PLACEMENT3D(#96,$,$);#96=IFCCARTESIANPOINT((0.,0.,-1.));"),
+    ];
+    let wall_held: Edit = &[("((1.,0.,0.))", "((1.,0.,1.))")];
+    let wall_moved: Edit = &[("((1.,0.,0.))", "((1.,2.,0.))")];
+    let shifted = with(&[lowered, wall_held]);
+    for (target, new) in [
+        (with(&[lowered]), with(&[wall_moved])),
+        (shifted.clone(), with(&[ADD_BEAM])),
+        (with(&[ADD_BEAM]), shifted),
+    ] {
+        let change = change(&room(&[]), &new, DiffFormat::Patch);
+        assert_gives(&apply(&change, &target), &merged(&room(&[]), &target, &new));
+    }
+}
