@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::frames::{Frame, Positions, placed_products};
+use super::frames::{Frame, Position, Positions, placed_products};
 use super::inputs::MergeInput;
 use super::{BASE, FIRST, SECOND, map_in_parallel};
 use crate::history::model_diff::pose::Pose;
@@ -100,6 +100,26 @@ impl<'a> Motions<'a> {
             let before = self.positions[BASE].seen_from(old, *frame);
             self.are_near(before, self.positions[side].seen_from(new, *frame))
         })
+    }
+
+    /// Returns the new position of a placement that the sides have brought to one place in different
+    /// ways, as by moving it and by moving its parent. `names` are its names in the inputs.
+    pub fn common_move(&self, names: [&str; 3]) -> Option<Position<'a>> {
+        let pose = |side: usize, frame| self.positions[side].seen_from(names[side], frame);
+        let mut frames = self.positions[BASE].frames_above(names[BASE]).enumerate();
+        let (depth, frame) =
+            frames.find(|(_, frame)| self.are_near(pose(FIRST, *frame), pose(SECOND, *frame)))?;
+        if depth == 0 || self.are_near(pose(BASE, frame), pose(FIRST, frame)) {
+            return None;
+        }
+        Some(Position { frame, pose: pose(FIRST, frame)? })
+    }
+
+    /// Returns whether both sides have moved a frame to the same place in an outer one.
+    pub fn have_both_moved(&self, frame: Frame, outer: Frame) -> bool {
+        let [old, first, second] =
+            self.positions.each_ref().map(|positions| positions.seen_from(frame?, outer));
+        self.are_near(first, second) && !self.are_near(old, first)
     }
 
     /// Returns whether two poses are both known, and the same but for noise.

@@ -141,7 +141,9 @@ impl<'a> Merger<'a, '_, '_> {
             Some(side) => side,
             None => {
                 if let Some(old) = versions[BASE]
-                    && let Some(position) = self.unopposed_position([old, first, second])
+                    && let names = [old, first, second]
+                    && let Some(position) =
+                        motions.common_move(names).or_else(|| self.unopposed_position(names))
                 {
                     return Some(position);
                 }
@@ -181,6 +183,10 @@ impl<'a> Merger<'a, '_, '_> {
             });
             for side in [FIRST, SECOND] {
                 if !motions.are_near(poses[BASE], poses[other_side(side)]) {
+                    continue;
+                }
+                // Where both sides have moved the frame alike, holding a thing in place is no change.
+                if resting(side).is_some_and(|outer| motions.have_both_moved(frame, outer)) {
                     continue;
                 }
                 // What a side has put into a new place under a new parent has left the old one.

@@ -38,6 +38,20 @@ fn a_shifted_datum_moves_nothing_that_the_other_side_moved_added_or_deleted() {
 }
 
 #[test]
+fn contents_move_with_one_side_if_the_other_only_shifts_the_datum_as_far() {
+    let lowered = [100.0, 50.0, -1.0, 30.0];
+    let with_contents = [Move(LOWER, lowered)];
+    assert_places(&[ShiftDatum(LOWER, lowered)], &with_contents, None, &with_contents);
+}
+
+#[test]
+fn a_move_that_both_sides_made_in_different_ways_counts_once() {
+    let raised = [Move(LOWER, [100.0, 50.0, 1.0, 30.0])];
+    let place = Building::after(&raised).place(WALL).unwrap();
+    assert_places(&raised, &[Move(WALL, place)], None, &raised);
+}
+
+#[test]
 fn a_new_storey_does_not_conflict_with_a_move() {
     assert_combine(&[WALL_MOVED], &[Contain(WALL, UPPER)]);
     // The placements of the two storeys swap most of their users.
