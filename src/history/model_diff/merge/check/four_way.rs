@@ -181,7 +181,11 @@ impl<'a> FourWay<'a> {
         if self.follows_a_deletion(cells) {
             return Ok(());
         }
-        let is_untouched = base.is_some_and(|cell| cell.model == BASE)
+        // For a restored element, the base stands in for the side that deleted it. That side may
+        // still have changed a material or a context that the element uses.
+        let has_stand_in = [first, second].iter().flatten().any(|cell| cell.model == BASE);
+        let is_untouched = !has_stand_in
+            && base.is_some_and(|cell| cell.model == BASE)
             && hashes[FIRST] == hashes[BASE]
             && hashes[SECOND] == hashes[BASE];
         if is_untouched {

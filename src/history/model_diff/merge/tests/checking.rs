@@ -164,3 +164,17 @@ fn a_whole_file_is_only_taken_by_the_id_of_its_conflict() {
     let (side, rest) = open(&Choices::default().with_choice(&conflicts[0].id, Side::Theirs));
     assert_eq!((side, rest.len()), (Side::Theirs, 0));
 }
+
+#[test]
+fn a_restored_element_may_use_a_material_that_its_deleter_renamed() {
+    let slab = "#80=IFCSLAB('000000000000000000Slab',$,'Slab',$,$,$,$,$,$);
+        #81=IFCRELASSOCIATESMATERIAL('0000000000000000Layers',$,$,$,(#80),#82);
+        #82=IFCMATERIALLAYERSETUSAGE(#83,.AXIS3.,.POSITIVE.,0.,$);";
+    let layers =
+        "#83=IFCMATERIALLAYERSET((#84),'Floor',$);#84=IFCMATERIALLAYER(#70,0.2,$,$,$,$,$);";
+    let deleted: Edits = &[(slab, ""), ("'Brick'", "'Clay'")];
+    let renamed: Edits = &[("'Slab'", "'Floor slab'")];
+    let text =
+        merged_from(&format!("{slab}{layers}"), deleted, renamed, Some(Side::Theirs)).unwrap();
+    assert!(text.contains("'Floor slab'") && text.contains("'Clay'") && !text.contains("'Brick'"));
+}
