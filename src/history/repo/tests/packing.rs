@@ -198,7 +198,8 @@ fn a_delta_outlives_its_base() {
     fixture.checkout("main", None).unwrap();
     let content = [&base[..], &noise(2, 70_000)].concat();
     let blob = fixture.record_blob(&content);
-    assert!(fixture.gc().unwrap().bytes_after < 380_000);
+    fixture.gc().unwrap();
+    assert!(fs::metadata(fixture.pack_file()).unwrap().len() < 380_000);
     fixture.drop_branch("trial");
     assert_eq!(fixture.gc().unwrap().removed, 4);
     assert!(fixture.file(&blob.checksum()).unwrap() == content);
