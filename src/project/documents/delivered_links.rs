@@ -24,6 +24,9 @@ pub fn look_up_again(
 ) -> Result<()> {
     for (container, mut statements) in containers(next)? {
         let ends = ends_into(next, name, &container, &statements);
+        if ends.is_empty() {
+            continue;
+        }
         let mut targets = Targets::at(next, look_up)?;
         for (_, end) in &ends {
             targets.expect(end, None);

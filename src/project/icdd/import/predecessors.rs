@@ -14,6 +14,9 @@ impl Import<'_, '_> {
         let changed =
             self.result.items.iter().filter(|item| item.status == Some(ItemStatus::Modified));
         let changed: Vec<_> = changed.map(|item| item.name.clone()).collect();
+        if changed.is_empty() {
+            return Ok(());
+        }
         for (container, statements) in containers(self.revision)? {
             let delivered = statements.pairs(term!(icdd "item"));
             for name in &changed {
